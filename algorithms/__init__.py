@@ -1,0 +1,1 @@
+"""pymoo algorithms and operators for the routing problem."""

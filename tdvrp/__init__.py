@@ -1,0 +1,40 @@
+"""Delivery routes for traffic that changes through the day."""
+
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from tdvrp.errors import InputError
+from tdvrp.front import Front
+from tdvrp.instance import Clock, Instance
+from tdvrp.objective import Objective
+from tdvrp.solution import Solution, evaluate
+from tdvrp.traffic import ArrivalFunctions, SpeedProfile
+
+__version__ = "1.0.0"
+__all__ = [
+    "ArrivalFunctions",
+    "Clock",
+    "Front",
+    "InputError",
+    "Instance",
+    "Objective",
+    "Solution",
+    "SpeedProfile",
+    "evaluate",
+    "solve",
+]
+
+# In a checkout, algorithms/, problems/ and conf/ lie beside this package instead of inside it.
+_checkout = Path(__file__).parent.parent
+if not (Path(__file__).parent / "algorithms").is_dir() and (_checkout / "pyproject.toml").is_file():
+    __path__.append(str(_checkout))
+
+# These names pull in pymoo or a plotting library, so they load on first use.
+_LAZY = {"solve": "tdvrp.solver"}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _LAZY:
+        return getattr(import_module(_LAZY[name]), name)
+    raise AttributeError(f"module 'tdvrp' has no attribute {name!r}")

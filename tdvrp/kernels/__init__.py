@@ -1,0 +1,1 @@
+"""The compiled evaluator: travel times, best departures and the one cost function."""

@@ -1,0 +1,8 @@
+"""Sizes above which input is refused, before memory is spent on it."""
+
+MAX_CUSTOMERS = 10_000
+MAX_VEHICLES = 10_000
+MAX_PERIODS = 1_440
+MAX_BREAKPOINTS = 200_000_000
+MAX_UNPACKED_BYTES = 1 << 30
+MAX_MAGNITUDE = 1e12

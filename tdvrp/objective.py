@@ -1,0 +1,94 @@
+"""What a plan is judged by: the weights of the one cost, and the terms that a front keeps apart."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tdvrp import checks
+from tdvrp.checks import Floats
+from tdvrp.errors import InputError
+from tdvrp.instance import Instance
+
+TERMS = ("travel_time", "duration", "distance", "imbalance", "vehicles", "spread")
+"""Everything the evaluator measures of a plan, in the order of its columns."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Objective:
+    """Weights for the terms of the cost.
+
+    Attributes:
+        travel_time: Weight of the time spent driving.
+        duration: Weight of the time from departure to return, summed over routes.
+        distance: Weight of the distance driven.
+        imbalance: Weight of the sum over all vehicles, idle ones too, of |load - mean load|.
+        vehicles: Weight of the number of vehicles used, on top of the instance's `vehicle_cost`.
+        spread: Weight of the longest route's duration less the shortest's, among vehicles used.
+        priced: Multiply the weights of time and distance by the instance's unit costs.
+        free_departure: Each route leaves at its cheapest time. None: as the instance says.
+        front: Two or more terms to trade against each other instead of minimising the sum.
+    """
+
+    travel_time: float = 0.0
+    duration: float = 0.0
+    distance: float = 0.0
+    imbalance: float = 0.0
+    vehicles: float = 0.0
+    spread: float = 0.0
+    priced: bool = False
+    free_departure: bool | None = None
+    front: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        weights = {term: checks.number(f"objective.{term}", getattr(self, term)) for term in TERMS}
+        if not any(weights.values()):
+            raise InputError(f"the objective needs a weight above 0 for one of {', '.join(TERMS)}")
+        checks.flag("objective.priced", self.priced)
+        if self.free_departure is not None:
+            checks.flag("objective.free_departure", self.free_departure)
+        if not isinstance(self.front, list | tuple):
+            raise InputError(f"objective.front must be a list of terms, not {self.front!r:.40}")
+        for term in self.front:
+            if term not in TERMS:
+                raise InputError(f"objective.front has {term!r:.40}; the terms are {', '.join(TERMS)}")
+        if len(self.front) == 1 or len(set(self.front)) < len(self.front):
+            raise InputError("objective.front needs two or more terms, each named once")
+        checks.settle(self, front=tuple(self.front), **weights)
+
+    @classmethod
+    def of(cls, objective: "Objective | str") -> "Objective":
+        """The preset of that name (weighted, duration, distance or pareto), or the objective itself."""
+        if isinstance(objective, Objective):
+            return objective
+        if not isinstance(objective, str) or objective not in _PRESETS:
+            raise InputError(f"unknown objective {objective!r:.40}; choose from {', '.join(_PRESETS)}")
+        return _PRESETS[objective]
+
+    def weights(self, instance: Instance) -> Floats:
+        """The cost of one unit of each of `TERMS` on this instance."""
+        travel, duration, distance = self.travel_time, self.duration, self.distance
+        if self.priced:
+            if instance.pay_waiting:
+                travel, duration = 0.0, travel + duration
+            travel, duration = travel * instance.time_cost, duration * instance.time_cost
+            distance *= instance.distance_cost
+        vehicles = self.vehicles + instance.vehicle_cost
+        return np.array([travel, duration, distance, self.imbalance, vehicles, self.spread])
+
+    def departs_freely(self, instance: Instance) -> bool:
+        """Whether routes on this instance choose their departure time."""
+        return instance.free_departure if self.free_departure is None else self.free_departure
+
+
+_PRESETS = {
+    "weighted": Objective(travel_time=0.3, distance=0.5, imbalance=0.2, priced=True),
+    "duration": Objective(duration=1.0, free_departure=True),
+    "distance": Objective(distance=1.0),
+    "pareto": Objective(
+        travel_time=0.3,
+        distance=0.5,
+        imbalance=0.2,
+        priced=True,
+        front=("travel_time", "distance", "imbalance"),
+    ),
+}

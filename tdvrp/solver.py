@@ -1,0 +1,184 @@
+"""Run a pymoo algorithm on a routing problem under a budget, and read off its plans."""
+
+import copy
+import time
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.population import Population
+from pymoo.indicators.hv import HV
+from pymoo.termination.max_gen import MaximumGenerationTermination
+from pymoo.termination.max_time import TimeBasedTermination
+
+from tdvrp import checks
+from tdvrp.algorithms import ALGORITHMS, algorithms_for, default_generations, supports
+from tdvrp.errors import InputError
+from tdvrp.front import Front
+from tdvrp.instance import Instance
+from tdvrp.objective import Objective
+from tdvrp.problems import RoutingProblem
+from tdvrp.solution import Solution, checked_routes
+
+
+class Progress(NamedTuple):
+    """Where a search stands after a generation."""
+
+    generation: int
+    iterations: int
+    """Plans tried so far: moves for an annealer, evaluations for a population."""
+    seconds: float
+    done: float
+    """The share of the budget that is spent, from 0 to 1."""
+    objective: float | None
+    """The least cost of a feasible plan so far; for a front, under the objective's weights."""
+
+
+class Search:
+    """One run of an algorithm. Iterating over it runs the generations; stop whenever you like.
+
+    Making it checks the arguments and compiles the kernels, so neither counts against the budget.
+    The search ends at `time_limit` seconds or, without one, after `generations`, whose default
+    grows with the instance. `threads` and `start` become the algorithm's attributes of those names.
+    """
+
+    def __init__(
+        self,
+        problem: RoutingProblem,
+        algorithm: Algorithm,
+        *,
+        seed: int = 1,
+        time_limit: float | None = None,
+        generations: int | None = None,
+        threads: int = 1,
+        start: Iterable[Iterable[int]] | None = None,
+    ) -> None:
+        name = type(algorithm).__name__
+        if not supports(algorithm, problem):
+            goal = f"trade {', '.join(problem.terms)}" if problem.n_obj > 1 else "minimise a single objective"
+            raise InputError(f"{name} cannot {goal}; these can: {', '.join(algorithms_for(problem))}")
+        if time_limit is not None and generations is not None:
+            raise InputError("give time_limit or generations, not both")
+        if time_limit is not None:
+            termination = TimeBasedTermination(checks.positive("time_limit", time_limit))
+        else:
+            budget = default_generations(algorithm, problem) if generations is None else generations
+            termination = MaximumGenerationTermination(checks.integer("generations", budget, 1))
+
+        self.problem, self.algorithm = problem, copy.deepcopy(algorithm)
+        self.history: list[Progress] = []
+        if checks.integer("threads", threads, 1, 256) > 1:
+            if not hasattr(algorithm, "threads"):
+                raise InputError(f"{name} runs on one thread; isa can use more")
+            self.algorithm.threads = threads
+        if start is not None:
+            if not hasattr(algorithm, "start"):
+                raise InputError(f"{name} cannot start from a given plan")
+            self.algorithm.start = _checked_start(problem.instance, start)
+        problem.price(np.empty((0, problem.n_var), np.int64))  # Loads the evaluator before the clock starts.
+        self.algorithm.setup(problem, termination=termination, seed=checks.integer("seed", seed))
+
+    def __iter__(self) -> Iterator[Progress]:
+        algorithm, began = self.algorithm, time.perf_counter()
+        weights = self.problem.objective.weights(self.problem.instance)
+        while algorithm.has_next():
+            algorithm.next()
+            terms, excess = self.problem.price(self._best().get("X"))
+            costs = terms[~excess.any(axis=1)] @ weights
+            progress = Progress(
+                generation=len(self.history) + 1,
+                iterations=int(algorithm.evaluator.n_eval),
+                seconds=time.perf_counter() - began,
+                done=min(float(algorithm.termination.perc), 1.0),
+                objective=float(costs.min()) if len(costs) else None,
+            )
+            self.history.append(progress)
+            yield progress
+
+    def run(self) -> "Search":
+        """Spend the whole budget."""
+        for _ in self:
+            pass
+        return self
+
+    def solution(self) -> Solution:
+        """The best plan so far, or the least infeasible; for a front, its compromise."""
+        if self.problem.n_obj > 1:
+            return self.front().compromise
+        return self.problem.solution(self._best()[0].X)
+
+    def front(self) -> Front:
+        """The non-dominated plans so far, in rising order of the first term."""
+        best = self._best()
+        values = best.get("F")
+        order = [k for k in np.lexsort(values.T[::-1]) if not _is_redundant(values, k)]
+        return Front(self.problem.terms, [self.problem.solution(best[k].X) for k in order], values[order])
+
+    def hypervolume(self) -> float:
+        """The share of the box from zero to the problem's reference point that the front dominates."""
+        best = self._best()
+        values = best.get("F")[best.get("feas")] / self.problem.reference_point
+        return float(HV(ref_point=np.ones(self.problem.n_obj))(values)) if len(values) else 0.0
+
+    def _best(self) -> Population:
+        return self.algorithm.opt
+
+
+def solve(
+    instance: Instance,
+    objective: Objective | str = "weighted",
+    *,
+    algorithm: Algorithm | str = "isa",
+    seed: int = 1,
+    time_limit: float | None = None,
+    generations: int | None = None,
+    threads: int = 1,
+    start: Iterable[Iterable[int]] | None = None,
+) -> Solution | Front:
+    """Plan an instance.
+
+    Args:
+        instance: What to plan.
+        objective: "weighted", "duration", "distance", "pareto" or an `Objective`.
+        algorithm: The name of a bundled algorithm, or a pymoo algorithm.
+        seed: Without a time limit, the same seed gives the same plan.
+        time_limit: Seconds of search, compilation excluded.
+        generations: The budget if there is no time limit. The default grows with the instance.
+        threads: The number of cooperating searches.
+        start: The routes of a plan to begin from.
+
+    Returns:
+        The best plan found, which says whether it is `feasible`; for an objective with a front, the `Front`.
+    """
+    if isinstance(algorithm, str):
+        if algorithm not in ALGORITHMS:
+            raise InputError(f"unknown algorithm {algorithm!r}; choose from {', '.join(ALGORITHMS)}")
+        algorithm = ALGORITHMS[algorithm]()
+    problem = RoutingProblem(instance, objective)
+    search = Search(
+        problem,
+        algorithm,
+        seed=seed,
+        time_limit=time_limit,
+        generations=generations,
+        threads=threads,
+        start=start,
+    ).run()
+    return search.front() if problem.n_obj > 1 else search.solution()
+
+
+def _checked_start(instance: Instance, start: Iterable[Iterable[int]]) -> list[list[int]]:
+    routes = [route for route in checked_routes(instance, start) if route]
+    if sorted(c for route in routes for c in route) != list(range(1, instance.customers + 1)):
+        raise InputError(f"the plan to start from must serve each of the {instance.customers} customers once")
+    if len(routes) > instance.vehicles:
+        raise InputError(f"the plan to start from has {len(routes)} routes for {instance.vehicles} vehicles")
+    return routes
+
+
+def _is_redundant(values: np.ndarray, k: int) -> bool:
+    """Whether another row is as good on every term but for rounding, and is better or comes first."""
+    slack = 1e-9 * np.maximum(np.abs(values[k]), 1.0)
+    as_good = (values <= values[k] + slack).all(axis=1)
+    return bool((as_good & ((values < values[k] - slack).any(axis=1) | (np.arange(len(values)) < k))).any())

@@ -1,0 +1,101 @@
+"""The two sources of travel time. Both are FIFO: leaving later never arrives earlier."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from tdvrp import checks
+from tdvrp.checks import Floats, Ints
+from tdvrp.errors import InputError
+from tdvrp.limits import MAX_BREAKPOINTS, MAX_MAGNITUDE, MAX_PERIODS
+
+NO_ROAD = 1e7
+"""An arrival function that takes this long, or longer, marks a pair of places with no road between them."""
+
+
+@dataclass(frozen=True, eq=False)
+class SpeedProfile:
+    """Speeds by road type and period, after Ichoua, Gendreau and Potvin (2003).
+
+    A vehicle changes speed when a period ends, in mid-arc if need be. The first period has no
+    beginning and the last has no end.
+
+    Attributes:
+        period_starts: Rising times, one per period.
+        speeds: Road type x period, in distance units per time unit.
+        road_types: Node x node, the row of `speeds` for each arc. None: row 0 everywhere.
+    """
+
+    period_starts: Floats
+    speeds: Floats
+    road_types: Ints | None = None
+
+    def __post_init__(self) -> None:
+        starts = checks.floats("period_starts", self.period_starts, (None,), -math.inf)
+        checks.integer("the number of periods", len(starts), 1, MAX_PERIODS)
+        if (stalled := np.diff(starts) <= 0).any():
+            raise InputError(f"period_starts[{np.argmax(stalled) + 1}] must be later than the one before")
+        speeds = checks.floats("speeds", self.speeds, (None, len(starts)))
+        checks.integer("the number of road types", len(speeds), 1)
+        if (standing := speeds < 1 / MAX_MAGNITUDE).any():
+            raise InputError(f"speeds{list(checks.first_place(standing))} must be above 0")
+        checks.settle(self, period_starts=starts, speeds=speeds)
+        if self.road_types is not None:
+            types = checks.indices("road_types", self.road_types, (None, None), len(speeds) - 1)
+            checks.settle(self, road_types=types)
+
+    @classmethod
+    def constant(cls, speed: float = 1.0) -> "SpeedProfile":
+        """No traffic: one speed, everywhere and always."""
+        return cls(np.zeros(1), np.array([[speed]]))
+
+    def check_size(self, nodes: int) -> None:
+        """Refuse a profile that was made for another number of nodes."""
+        if self.road_types is not None:
+            checks.table("road_types", self.road_types, (nodes, nodes))
+
+
+@dataclass(frozen=True, eq=False)
+class ArrivalFunctions:
+    """One piecewise-linear function per arc, from departure time to arrival time.
+
+    Arc (i, j) owns `breakpoints[offsets[a]:offsets[a + 1]]` with `a = i * nodes + j`; every arc,
+    (i, i) too, has at least one. A repeated departure is a jump, and at the jump the earlier
+    arrival holds. Before the first breakpoint and after the last, the travel time is constant.
+
+    Attributes:
+        offsets: `nodes * nodes + 1` rising positions in `breakpoints`.
+        breakpoints: Rows of (departure, arrival); neither falls within an arc.
+    """
+
+    offsets: Ints
+    breakpoints: Floats
+
+    def __post_init__(self) -> None:
+        count = len(checks.table("breakpoints", self.breakpoints, (None, 2)))
+        checks.integer("the number of breakpoints", count, 1, MAX_BREAKPOINTS)
+        points = checks.floats("breakpoints", self.breakpoints, (None, 2), -math.inf)
+        offsets = checks.indices("offsets", self.offsets, (None,), MAX_BREAKPOINTS)
+        nodes = math.isqrt(max(len(offsets) - 1, 1))
+        if len(offsets) != nodes**2 + 1 or offsets[0] != 0 or offsets[-1] != count:
+            raise InputError("offsets must run from 0 to the number of breakpoints, with one step per arc")
+        if (bare := offsets[1:] <= offsets[:-1]).any():
+            raise InputError(f"arc {divmod(int(np.argmax(bare)), nodes)} has no breakpoints")
+        falls = np.concatenate([[False], (points[1:] < points[:-1]).any(axis=1)])
+        falls[offsets[:-1]] = False
+        for cause, mask in (
+            ("has breakpoints that go back in time, so it is not FIFO", falls),
+            ("arrives before it departs", points[:, 1] < points[:, 0]),
+        ):
+            if mask.any():
+                arc = int(np.searchsorted(offsets, np.argmax(mask), side="right")) - 1
+                raise InputError(f"arc {divmod(arc, nodes)} {cause}")
+        checks.settle(self, offsets=offsets, breakpoints=points)
+
+    def check_size(self, nodes: int) -> None:
+        """Refuse functions that were made for another number of nodes."""
+        if len(self.offsets) != nodes**2 + 1:
+            raise InputError(
+                f"the arrival functions cover {math.isqrt(len(self.offsets))} nodes, not {nodes}"
+            )
