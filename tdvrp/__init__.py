@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from tdvrp.errors import InputError
+from tdvrp.formats import load_front, load_instance, load_solution, save
 from tdvrp.front import Front
 from tdvrp.instance import Clock, Instance
 from tdvrp.objective import Objective
@@ -22,6 +23,10 @@ __all__ = [
     "Solution",
     "SpeedProfile",
     "evaluate",
+    "load_front",
+    "load_instance",
+    "load_solution",
+    "save",
     "solve",
 ]
 

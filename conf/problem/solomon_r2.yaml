@@ -1,0 +1,6 @@
+defaults:
+  - solomon
+  - _self_
+
+name: solomon_r2
+family: R2

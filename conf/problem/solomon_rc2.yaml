@@ -1,0 +1,6 @@
+defaults:
+  - solomon
+  - _self_
+
+name: solomon_rc2
+family: RC2

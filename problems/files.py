@@ -1,0 +1,15 @@
+"""The builder behind `problem=file`."""
+
+from pathlib import Path
+from typing import Any
+
+from tdvrp.errors import InputError
+from tdvrp.formats import load_instance
+from tdvrp.instance import Instance
+
+
+def file_instances(path: str | Path | None = None, **options: Any) -> list[Instance]:
+    """The one instance in a file; the options are those of `tdvrp.load_instance`."""
+    if path is None:
+        raise InputError("problem=file needs a file: add problem.path=...")
+    return [load_instance(path, **options)]

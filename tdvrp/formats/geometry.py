@@ -1,0 +1,49 @@
+"""Distances from coordinates, and the conventions by which benchmarks round them."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from tdvrp.checks import Floats
+
+EARTH_RADIUS_KM = 6371.0088
+_NOISE = 1e-9
+"""Keeps a distance that is whole in exact arithmetic from being rounded a full step away."""
+
+ROUNDINGS: dict[str, tuple[Callable[[Floats], Floats], str]] = {
+    "none": (lambda d: d, "not rounded"),
+    "round": (lambda d: np.floor(d + 0.5), "rounded to the nearest whole number"),
+    "floor": (lambda d: np.floor(d + _NOISE), "rounded down to whole numbers"),
+    "ceil": (lambda d: np.abs(np.ceil(d - _NOISE)), "rounded up to whole numbers"),
+    "dimacs": (lambda d: np.floor(10 * d + _NOISE) / 10, "cut to one decimal"),
+}
+
+
+def euclidean(points: Floats) -> Floats:
+    """The distance between each two points of a plane."""
+    distances = np.empty((len(points), len(points)))
+    for row, point in zip(distances, points, strict=True):
+        row[:] = np.sqrt(np.square(points - point).sum(axis=1))
+    return distances
+
+
+def great_circle(points: Floats) -> Floats:
+    """The distance in km between each two points, given as (longitude, latitude) in degrees."""
+    lon, lat = np.radians(points).T
+    distances, width = np.empty((len(points), len(points))), np.cos(lat)
+    for k, row in enumerate(distances):
+        haversine = np.sin((lat - lat[k]) / 2) ** 2 + width * width[k] * np.sin((lon - lon[k]) / 2) ** 2
+        row[:] = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1.0)))
+    return distances
+
+
+def rounded(distances: Floats, rounding: str, scale: float = 1.0) -> Floats:
+    """Round in place, in steps of 1 / `scale`."""
+    for row in distances:
+        row[:] = ROUNDINGS[rounding][0](row * scale) / scale
+    return distances
+
+
+def rounding_note(rounding: str, reason: str) -> str:
+    """The sentence that tells a user which convention is in force."""
+    return f"Distances are {ROUNDINGS[rounding][1]} (rounding={rounding}), {reason}."

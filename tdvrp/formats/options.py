@@ -1,0 +1,93 @@
+"""What a user may say about a file besides its path."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from difflib import get_close_matches
+from typing import Any
+
+from tdvrp import checks
+from tdvrp.errors import InputError
+from tdvrp.formats.geometry import ROUNDINGS
+
+MINUTES_PER = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0}
+KM_PER = {"m": 0.001, "km": 1.0, "miles": 1.609344}
+_INSTANCE_FIELDS = (
+    "vehicles",
+    "capacity",
+    "max_duration",
+    "max_distance",
+    "vehicle_cost",
+    "time_cost",
+    "distance_cost",
+    "use_all_vehicles",
+    "free_departure",
+    "pay_waiting",
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The keys of conf/problem/file.yaml. None leaves a matter to the file, or to its format's default.
+
+    The first ten replace the `Instance` fields of the same names.
+
+    Attributes:
+        traffic: "rush_hour", "none", a speed in km/h, the path of speeds or of travel-time matrices,
+            a mapping from clock times to matrices, a `SpeedProfile` or `ArrivalFunctions`.
+        distances: A distance matrix, or the path of one.
+        matrix_time_unit: The unit of travel-time matrices, a key of `MINUTES_PER`.
+        matrix_distance_unit: The unit of the distance matrix, a key of `KM_PER`.
+        day: The working day, as "07:00-17:00".
+        detour: Road distance over straight-line distance, for a table of stops.
+        rounding: For Solomon and VRPLIB files, a key of `ROUNDINGS`.
+        encoding: The code page of text files that are not Unicode.
+    """
+
+    vehicles: int | None = None
+    capacity: float | None = None
+    max_duration: float | None = None
+    max_distance: float | None = None
+    vehicle_cost: float | None = None
+    time_cost: float | None = None
+    distance_cost: float | None = None
+    use_all_vehicles: bool | None = None
+    free_departure: bool | None = None
+    pay_waiting: bool | None = None
+    traffic: Any = None
+    distances: Any = None
+    matrix_time_unit: str | None = None
+    matrix_distance_unit: str | None = None
+    day: str | None = None
+    detour: float | None = None
+    rounding: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        choices = {"rounding": ROUNDINGS, "matrix_time_unit": MINUTES_PER, "matrix_distance_unit": KM_PER}
+        for name in (*choices, "day", "encoding"):
+            if not isinstance(getattr(self, name), str | None):
+                raise InputError(f"{name} must be text, not {getattr(self, name)!r:.40}")
+        for name, known in choices.items():
+            if getattr(self, name) not in (None, *known):  # type: ignore[misc]
+                raise InputError(f"{name} cannot be {getattr(self, name)!r:.40}; choose from {', '.join(known)}")  # type: ignore[arg-type]
+        if self.detour is not None:
+            checks.number("detour", self.detour, 1.0, 100.0)
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> "Options":
+        """Options from keywords, with a hint for one that is mistyped."""
+        known = [field.name for field in fields(cls)]
+        for name in given:
+            if name not in known:
+                likely = get_close_matches(name, known, n=1) or known
+                raise InputError(f"unknown option {name!r}; did you mean {', '.join(likely)}?")
+        return cls(**given)
+
+    def overrides(self) -> dict[str, Any]:
+        """The fields of the instance that the user has set."""
+        return {name: getattr(self, name) for name in _INSTANCE_FIELDS if getattr(self, name) is not None}
+
+    def refuse(self, name: str, reason: str) -> None:
+        """Stop if an option is set that would have no effect."""
+        if getattr(self, name) is not None:
+            raise InputError(f"the option {name} {reason}")

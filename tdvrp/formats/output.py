@@ -1,0 +1,58 @@
+"""Write files so that no reader sees half of one, and users' text does no harm."""
+
+import csv
+import io
+import json
+import os
+import re
+import secrets
+import zlib
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+_LONGEST_NAME = 60
+"""Characters. At four bytes each they still fit the usual limit of 255 bytes."""
+
+
+def write_atomically(path: str | Path, data: str | bytes) -> None:
+    """Replace the file at `path` in one step, making its folder if need be. Text is saved as UTF-8."""
+    path = Path(path)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{secrets.token_hex(8)}.tmp")
+    try:
+        with draft.open("xb") as file:
+            file.write(data.encode(errors="backslashreplace") if isinstance(data, str) else data)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_csv(path: str | Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Write a table. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    text = io.StringIO()
+    csv.writer(text).writerows([_inert(cell) for cell in row] for row in (header, *rows))
+    write_atomically(path, text.getvalue())
+
+
+def write_json(path: str | Path, document: Mapping[str, Any]) -> None:
+    """Write strict JSON with one top-level key to a line."""
+    encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+    lines = ",\n".join(f"  {encode(key)}: {encode(value)}" for key, value in document.items())
+    write_atomically(path, f"{{\n{lines}\n}}\n")
+
+
+def safe_name(text: str) -> str:
+    """`text` as a file or folder name that is valid everywhere and cannot leave its folder."""
+    name = re.sub(r"[^\w.-]+|\.{2,}", "_", text).strip("._-") or "unnamed"
+    if len(name) > _LONGEST_NAME:
+        name = f"{name[: _LONGEST_NAME - 9]}-{zlib.crc32(name.encode()):08x}"
+    return f"_{name}" if _DEVICE.match(name) else name
+
+
+def _inert(cell: object) -> object:
+    risky = isinstance(cell, str) and (cell.lstrip().startswith(tuple("=+-@")) or cell[:1] in ("\t", "\r"))
+    return f"'{cell}" if risky else cell
