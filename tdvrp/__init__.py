@@ -26,8 +26,10 @@ __all__ = [
     "load_front",
     "load_instance",
     "load_solution",
+    "plot",
     "save",
     "solve",
+    "write_report",
 ]
 
 # In a checkout, algorithms/, problems/ and conf/ lie beside this package instead of inside it.
@@ -36,7 +38,7 @@ if not (Path(__file__).parent / "algorithms").is_dir() and (_checkout / "pyproje
     __path__.append(str(_checkout))
 
 # These names pull in pymoo or a plotting library, so they load on first use.
-_LAZY = {"solve": "tdvrp.solver"}
+_LAZY = {"plot": "tdvrp.report", "write_report": "tdvrp.report", "solve": "tdvrp.solver"}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,0 +1,88 @@
+"""A plan for other programs: the schedule for a spreadsheet, and the routes for a GIS."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from tdvrp.formats.output import write_atomically, write_csv
+from tdvrp.instance import Instance
+from tdvrp.report.canvas import FilePath
+from tdvrp.report.style import colour
+from tdvrp.solution import Solution, Stop
+
+_COLUMNS = ("vehicle", "stop", "arrive", "wait", "leave", "load", "late")
+
+
+def write_schedule(solution: Solution, path: FilePath) -> None:
+    """Write a CSV row for each stop of each vehicle, from the depot back to the depot.
+
+    `load` is what is on board on leaving. If the instance has a clock, `arrive` and `leave` are
+    HH:MM and `wait` and `late` are minutes; otherwise all four are in the instance's time unit.
+    """
+    rows = [
+        list(_entry(solution.instance, vehicle, stop).values())
+        for vehicle, schedule in enumerate(solution.schedules, 1)
+        for stop in schedule
+    ]
+    write_csv(Path(path), _COLUMNS, rows)
+
+
+def write_geojson(solution: Solution, path: FilePath) -> None:
+    """Write a point for the depot, a line for each route, and a point with its schedule for each stop.
+
+    Coordinates are the instance's own, so only a geographic instance lies on a world map. Without
+    coordinates every geometry is null.
+    """
+    collection = {
+        "type": "FeatureCollection",
+        "format": "tdvrp-routes",
+        "version": 1,
+        "name": solution.instance.name,
+        "feasible": solution.feasible,
+        "features": list(_features(solution)),
+    }
+    write_atomically(Path(path), json.dumps(collection, allow_nan=False) + "\n")
+
+
+def _features(solution: Solution) -> Iterator[dict[str, Any]]:
+    instance = solution.instance
+    yield _feature(instance, "Point", 0, {"kind": "depot", "stop": instance.label(0)})
+    for vehicle, schedule in enumerate(solution.schedules, 1):
+        route = {
+            "kind": "route",
+            "vehicle": vehicle,
+            "leave": _moment(instance, schedule[0].leave),
+            "arrive": _moment(instance, schedule[-1].arrive),
+            "load": _rounded(schedule[0].load),
+            "distance": _rounded(schedule[-1].distance),
+            "stroke": colour(vehicle - 1),
+        }
+        yield _feature(instance, "LineString", [stop.node for stop in schedule], route)
+        for order, stop in enumerate(schedule[1:-1], 1):
+            entry = {"kind": "stop", "order": order, **_entry(instance, vehicle, stop)}
+            yield _feature(instance, "Point", stop.node, entry)
+
+
+def _feature(instance: Instance, shape: str, nodes: int | list[int], facts: dict[str, Any]) -> dict[str, Any]:
+    places = instance.coordinates
+    geometry = None if places is None else {"type": shape, "coordinates": places[nodes].tolist()}
+    return {"type": "Feature", "geometry": geometry, "properties": facts}
+
+
+def _entry(instance: Instance, vehicle: int, stop: Stop) -> dict[str, str | float]:
+    unit, digits = (1.0, 3) if instance.clock is None else (instance.clock.minutes_per_unit, 1)
+    arrive, leave = _moment(instance, stop.arrive), _moment(instance, stop.leave)
+    wait = _rounded(stop.wait * unit, digits)
+    late = max(_rounded(stop.late * unit, digits), 10.0**-digits) if stop.late else 0
+    cells = (vehicle, instance.label(stop.node), arrive, wait, leave, _rounded(stop.load, 6), late)
+    return dict(zip(_COLUMNS, cells, strict=True))
+
+
+def _moment(instance: Instance, time: float) -> str | float:
+    return _rounded(time) if instance.clock is None else instance.show_time(time)
+
+
+def _rounded(value: float, digits: int = 3) -> float:
+    rounded = round(value, digits)
+    return int(rounded) if rounded.is_integer() else rounded

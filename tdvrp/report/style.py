@@ -1,0 +1,43 @@
+"""The colours and wording that the pictures and the page share."""
+
+from tdvrp.solution import Solution
+
+INK, FAINT, GRID, ACCENT = "#1f2933", "#7b8794", "#e8ebef", "#d62839"
+_COLOURS = (
+    *("#2a6fbb", "#e8801a", "#2e9e5b", "#8a5cc2", "#14a3b8", "#d1569b"),
+    *("#a8901a", "#8c5a44", "#5c7080", "#7fb52e", "#3d3d9e", "#e0705f"),
+)
+
+
+def colour(index: int) -> str:
+    """The colour of a route or a curve, counted from 0."""
+    return _COLOURS[index % len(_COLOURS)]
+
+
+def term_label(term: str) -> str:
+    """What to call an objective on an axis."""
+    return {"spread": "spread of durations", "imbalance": "load imbalance"}.get(term, term.replace("_", " "))
+
+
+def amount(value: float) -> str:
+    """A figure with about as many digits as a reader wants."""
+    if abs(value) < 1:
+        return f"{round(value, 6) + 0.0:.3g}"
+    return f"{value:,.{2 if abs(value) < 100 else 1}f}".rstrip("0").removesuffix(".")
+
+
+def figures(solution: Solution) -> dict[str, str]:
+    """A plan's headline figures, by name."""
+    clock = solution.instance.clock
+
+    def span(time: float) -> str:
+        return amount(time) if clock is None else f"{time * clock.minutes_per_unit:,.0f} min"
+
+    return {
+        "objective": amount(solution.objective),
+        "vehicles": f"{solution.vehicles} of {solution.instance.vehicles}",
+        "distance": amount(solution.distance),
+        "travel time": span(solution.travel_time),
+        "duration": span(solution.duration),
+        "load imbalance": amount(solution.imbalance),
+    }
