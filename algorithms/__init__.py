@@ -1,1 +1,33 @@
 """pymoo algorithms and operators for the routing problem."""
+
+from tdvrp.algorithms.catalogue import ALGORITHMS
+from tdvrp.algorithms.genetic import ga, nsga2, nsga3, sms_emoa, with_operators
+from tdvrp.algorithms.isa import ISA
+from tdvrp.algorithms.operators import (
+    LocalSearch,
+    RouteCrossover,
+    RouteDuplicates,
+    RouteMutation,
+    RouteRepair,
+    RouteSampling,
+    split,
+)
+from tdvrp.algorithms.pso import PSO
+
+__all__ = [
+    "ALGORITHMS",
+    "ISA",
+    "PSO",
+    "LocalSearch",
+    "RouteCrossover",
+    "RouteDuplicates",
+    "RouteMutation",
+    "RouteRepair",
+    "RouteSampling",
+    "ga",
+    "nsga2",
+    "nsga3",
+    "sms_emoa",
+    "split",
+    "with_operators",
+]

@@ -116,6 +116,19 @@ def price(
     return Solution(instance, objective, plan, schedules, cost, violations=violations, **figures)
 
 
+def complete_routes(instance: Instance, routes: Iterable[Iterable[int]], name: str) -> list[list[int]]:
+    """The routes that are not empty, if they serve every customer once and the fleet can drive them."""
+    try:
+        plan = [route for route in checked_routes(instance, routes) if route]
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    if sorted(customer for route in plan for customer in route) != list(range(1, instance.customers + 1)):
+        raise InputError(f"{name} must serve each of the {instance.customers} customers once")
+    if len(plan) > instance.vehicles:
+        raise InputError(f"{name} has {len(plan)} routes for a fleet of {instance.vehicles}")
+    return plan
+
+
 def checked_routes(instance: Instance, routes: Iterable[Iterable[int]]) -> list[list[int]]:
     """`routes` as lists in which every entry is the number of one of the instance's customers."""
     try:

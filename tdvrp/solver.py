@@ -13,13 +13,14 @@ from pymoo.termination.max_gen import MaximumGenerationTermination
 from pymoo.termination.max_time import TimeBasedTermination
 
 from tdvrp import checks
-from tdvrp.algorithms import ALGORITHMS, algorithms_for, default_generations, supports
+from tdvrp.algorithms.catalogue import ALGORITHMS, algorithms_for, default_generations, supports
+from tdvrp.algorithms.chain import Chain
 from tdvrp.errors import InputError
 from tdvrp.front import Front
 from tdvrp.instance import Instance
 from tdvrp.objective import Objective
 from tdvrp.problems import RoutingProblem
-from tdvrp.solution import Solution, checked_routes
+from tdvrp.solution import Solution, complete_routes
 
 
 class Progress(NamedTuple):
@@ -75,8 +76,8 @@ class Search:
         if start is not None:
             if not hasattr(algorithm, "start"):
                 raise InputError(f"{name} cannot start from a given plan")
-            self.algorithm.start = _checked_start(problem.instance, start)
-        problem.price(np.empty((0, problem.n_var), np.int64))  # Loads the evaluator before the clock starts.
+            self.algorithm.start = complete_routes(problem.instance, start, "the plan to start from")
+        _load_kernels(problem)
         self.algorithm.setup(problem, termination=termination, seed=checks.integer("seed", seed))
 
     def __iter__(self) -> Iterator[Progress]:
@@ -168,13 +169,11 @@ def solve(
     return search.front() if problem.n_obj > 1 else search.solution()
 
 
-def _checked_start(instance: Instance, start: Iterable[Iterable[int]]) -> list[list[int]]:
-    routes = [route for route in checked_routes(instance, start) if route]
-    if sorted(c for route in routes for c in route) != list(range(1, instance.customers + 1)):
-        raise InputError(f"the plan to start from must serve each of the {instance.customers} customers once")
-    if len(routes) > instance.vehicles:
-        raise InputError(f"the plan to start from has {len(routes)} routes for {instance.vehicles} vehicles")
-    return routes
+def _load_kernels(problem: RoutingProblem) -> None:
+    """Compile every kernel, or read it from the cache, by using it once."""
+    x = Chain(problem, np.random.default_rng(0)).current
+    problem.price(x[None])
+    problem.solution(x)
 
 
 def _is_redundant(values: np.ndarray, k: int) -> bool:

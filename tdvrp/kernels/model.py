@@ -114,6 +114,8 @@ def _pack_speeds(traffic: SpeedProfile, grid: Table) -> Table:
 
 def _pack_functions(traffic: ArrivalFunctions, arcs: Table) -> Table:
     knots = traffic.breakpoints.copy().view(KNOT)[:, 0]
+    stay = knots[: traffic.offsets[1]]
+    stay["arrive"] = stay["leave"]  # The depot's arc to itself is an idle vehicle's route.
     arcs["key"] = traffic.offsets
     fastest = np.minimum.reduceat(knots["arrive"] - knots["leave"], traffic.offsets[:-1].astype(np.intp))
     arcs["fastest"][:-1] = _rounded_down(fastest)

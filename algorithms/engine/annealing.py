@@ -1,0 +1,145 @@
+"""One temperature step: propose a move, accept or undo it, and adapt the penalties."""
+
+import math
+
+from tdvrp.algorithms.engine.chance import below, uniform
+from tdvrp.algorithms.engine.memory import archive, extends_front, harvest, keep_if_best
+from tdvrp.algorithms.engine.moves import exchange_tails, relocate, reverse, ruin_and_recreate
+from tdvrp.algorithms.engine.routes import (
+    commit,
+    is_feasible,
+    is_unchanged,
+    penalised_cost,
+    price,
+    recount,
+    undo,
+)
+from tdvrp.algorithms.engine.state import Guide, Memory, Plan
+from tdvrp.kernels.jit import Row, inline, kernel
+from tdvrp.kernels.model import Model
+
+REVIEW = 100
+"""The penalties are reviewed after this many moves."""
+DOUBT = 3.0
+"""An estimate is trusted to within this many times its usual error."""
+
+
+@kernel
+def anneal(
+    model: Model, plan: Plan, guide: Guide, memory: Memory, work: int, moves: int, accepted: int
+) -> None:
+    """Search until `work` is done, `moves` are tried or `accepted` are kept, whichever comes first.
+
+    Work is a count of steps, weighted so that one unit takes about a nanosecond. Unlike a clock, it
+    is the same on every run.
+    """
+    state, settings = plan.state, guide.settings
+    work, moves, accepted = state.work + work, state.iterations + moves, state.accepted + accepted
+    recount(model, plan)
+    _remember(model, plan, memory)
+    while state.work < work and state.iterations < moves and state.accepted < accepted:
+        if (settings.until_feasible and is_feasible(state)) or state.archived + 1 >= len(memory.front_terms):
+            break
+        current = penalised_cost(model, plan)
+        moved, temperature = _propose(model, plan, guide)
+        if moved and not is_unchanged(model, plan):
+            _offer_to_front(model, plan, memory)
+            limit = current - temperature * math.log(1.0 - uniform(state))
+            if _costs_less(model, plan, limit):
+                _accept(model, plan, settings, memory)
+        undo(model, plan)
+        state.iterations += 1
+        state.work += 200
+        if settings.feasible_share:
+            _adapt_penalties(state, settings)
+
+
+@inline
+def _propose(model: Model, plan: Plan, guide: Guide) -> tuple[bool, float]:
+    """Make a random move. Returns whether it could be made, and the temperature at which to judge it."""
+    state, settings = plan.state, guide.settings
+    draw, customer = uniform(state), _next_seed(model, state, guide)
+    if draw < settings.relocate:
+        return relocate(model, plan, guide), settings.temperature
+    draw -= settings.relocate
+    ruin = uniform(state) < settings.ruin
+    if draw < settings.reverse:
+        moved = reverse(model, plan, guide, customer)
+        if not ruin:
+            return moved, 0.0
+    elif draw < settings.reverse + settings.exchange:
+        moved = exchange_tails(model, plan, guide, customer)
+        if not ruin:
+            return moved, settings.temperature
+    return ruin_and_recreate(model, plan, guide, customer), settings.temperature
+
+
+@inline
+def _next_seed(model: Model, state: Row, guide: Guide) -> int:
+    """A random customer; on a large instance mostly one near the last, whose data are still in the cache."""
+    customers, near = model.rules.size - 1, guide.neighbours.shape[1]
+    if customers > 4 * near and uniform(state) < 0.97:
+        state.seed = guide.neighbours[state.seed, below(state, near // 4)]
+    else:
+        state.seed = 1 + below(state, customers)
+    return state.seed
+
+
+@inline
+def _costs_less(model: Model, plan: Plan, limit: float) -> bool:
+    """Whether the changed plan is under `limit` or a new best. It is priced only if its estimate is close."""
+    state, estimate = plan.state, penalised_cost(model, plan)
+    if estimate - DOUBT * state.error >= (max(limit, state.best_cost) if is_feasible(state) else limit):
+        return False
+    estimated = state.totals.cost
+    for r in plan.touched[: state.touched]:
+        price(model, plan, r)
+    state.error += 0.01 * (max(estimated - state.totals.cost, 0.0) - state.error)
+    return penalised_cost(model, plan) < (max(limit, state.best_cost) if is_feasible(state) else limit)
+
+
+@inline
+def _accept(model: Model, plan: Plan, settings: Row, memory: Memory) -> None:
+    if settings.harvest:
+        score = penalised_cost(model, plan)
+        for r in plan.touched[: plan.state.touched]:
+            harvest(model, plan, memory, r, score)
+    commit(model, plan)
+    keep_if_best(model, plan, memory.best)
+    plan.state.accepted += 1
+
+
+@inline
+def _remember(model: Model, plan: Plan, memory: Memory) -> None:
+    keep_if_best(model, plan, memory.best)
+    _offer_to_front(model, plan, memory)
+    if len(memory.pool) > 1:
+        score = penalised_cost(model, plan)
+        for r in range(model.rules.vehicles):
+            harvest(model, plan, memory, r, score)
+
+
+@inline
+def _offer_to_front(model: Model, plan: Plan, memory: Memory) -> None:
+    if len(memory.front_columns) and is_feasible(plan.state) and extends_front(model, plan, memory):
+        for r in plan.touched[: plan.state.touched]:
+            price(model, plan, r)
+        if is_feasible(plan.state) and extends_front(model, plan, memory):
+            archive(model, plan, memory)
+
+
+@inline
+def _adapt_penalties(state: Row, settings: Row) -> None:
+    """Steer each penalty so that the plan keeps that constraint a set share of the time."""
+    state.overloads += state.totals.overloaded > 0
+    state.overtimes += state.totals.overdue > 0
+    if state.iterations % REVIEW == 0:
+        state.load_penalty = _steered(state.load_penalty, state.load_scale, state.overloads, settings)
+        state.time_penalty = _steered(state.time_penalty, state.time_scale, state.overtimes, settings)
+        state.overloads = state.overtimes = 0
+
+
+@inline
+def _steered(penalty: float, scale: float, broken: int, settings: Row) -> float:
+    shortfall = settings.feasible_share - (1 - broken / REVIEW)
+    return min(max(penalty * math.exp(0.1 * shortfall), 0.01 * scale), 1e6 * scale)

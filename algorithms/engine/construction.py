@@ -1,0 +1,147 @@
+"""Give a search its first plan: the paper's construction, or an encoded plan from elsewhere."""
+
+import math
+
+from tdvrp.algorithms.engine.chance import uniform
+from tdvrp.algorithms.engine.insertion import insert_cheapest, trip_with
+from tdvrp.algorithms.engine.memory import keep_if_best
+from tdvrp.algorithms.engine.routes import clear, commit, insert, link, price, rebuild, recount
+from tdvrp.algorithms.engine.state import Guide, Memory, Plan
+from tdvrp.algorithms.engine.timing import head
+from tdvrp.kernels.evaluator import departure_of, load_excess, time_excess
+from tdvrp.kernels.jit import Table, inline, kernel, routine
+from tdvrp.kernels.model import Model
+from tdvrp.kernels.travel import arc, arrival
+
+
+@kernel
+def begin(model: Model, plan: Plan, guide: Guide, memory: Memory, x: Table, seeded: int, group: int) -> None:
+    """Take up the valid encoded plan `x` or, if `x` is empty, construct one.
+
+    The construction (section 3.2 of the paper) seeds the first `seeded` routes with the customers that
+    are reached at the highest speed. It then extends each route in turn by the fastest to reach of the
+    nearest `group` unserved customers that fits, or else of the next `group`, and so on. Customers
+    that are left over, or have no vehicle in `x`, go where they cost least, even if that breaks a constraint.
+    """
+    state, vehicles = plan.state, model.rules.vehicles
+    clear(model, plan)
+    _link_encoded(model, plan, guide.removed, x)
+    for r in range(vehicles):
+        rebuild(model, plan, r)
+    recount(model, plan)
+    if not len(x):
+        _construct(model, plan, guide, seeded, group)
+    while state.removed:
+        state.removed -= 1
+        insert_cheapest(model, plan, guide, guide.removed[state.removed].customer, vehicles)
+    for r in range(vehicles):
+        price(model, plan, r)
+    commit(model, plan)
+    keep_if_best(model, plan, memory.best)
+
+
+@kernel
+def find_solo_departures(model: Model, stops: Table, solo: Table) -> None:
+    """Fill in the departure of each customer's own route."""
+    for customer in range(1, len(solo)):
+        stops[0] = customer
+        solo[customer] = departure_of(model, stops[:1])
+
+
+@kernel
+def encode_links(following: Table, x: Table) -> None:
+    """Write the encoding of the plan in which visit `following[u]` comes after visit `u`."""
+    n, k = len(x) // 2, 0
+    for r in range((len(following) - n - 1) // 2):
+        u = following[n + 1 + 2 * r]
+        while u <= n:
+            x[k], x[n + u - 1] = u, r
+            k, u = k + 1, following[u]
+
+
+@inline
+def _link_encoded(model: Model, plan: Plan, removed: Table, x: Table) -> None:
+    n = len(x) // 2
+    for customer in x[:n]:
+        if x[n + customer - 1] < 0:
+            removed[plan.state.removed].customer = customer
+            plan.state.removed += 1
+            continue
+        end = head(model, x[n + customer - 1]) + 1
+        link(model, plan.visits, plan.visits[end].prev, customer)
+        link(model, plan.visits, customer, end)
+
+
+@inline
+def _construct(model: Model, plan: Plan, guide: Guide, seeded: int, group: int) -> None:
+    state, waiting, vehicles = plan.state, guide.removed, model.rules.vehicles
+    state.removed = customers = model.rules.size - 1
+    for k in range(customers):
+        waiting[k].customer = k + 1
+    for r in range(seeded):
+        _extend(model, plan, waiting, r, customers)
+    for r in range(vehicles):
+        while _extend(model, plan, waiting, r, group):
+            pass
+
+
+@routine
+def _extend(model: Model, plan: Plan, removed: Table, r: int, group: int) -> bool:
+    """Add one waiting customer to the end of route `r`. False if none fits."""
+    state, waiting = plan.state, removed[: plan.state.removed]
+    last = plan.visits[head(model, r) + 1].prev
+    here = plan.visits[last]
+    for k in range(len(waiting)):
+        waiting[k].rank = arc(model, here.node, waiting[k].customer).distance
+    nearest = -1
+    for k in range(len(waiting)):
+        if (nearest < 0 or waiting[k].rank < waiting[nearest].rank) and _fits(
+            model, plan, last, waiting[k].customer
+        ):
+            nearest = k
+    if nearest < 0:
+        return False
+    edge, chosen, top_speed = _edge_of_group(waiting, waiting[nearest].rank, group), nearest, -1.0
+    for k in range(len(waiting)):
+        customer, distance = waiting[k].customer, waiting[k].rank
+        if waiting[nearest].rank <= distance <= edge:
+            time = arrival(model, here.node, customer, here.earliest) - here.earliest
+            speed = (
+                distance / max(time, model.rules.tie) * (1 + 1e-9 * uniform(state))
+            )  # Ties fall at random.
+            if speed > top_speed and _fits(model, plan, last, customer):
+                chosen, top_speed = k, speed
+    insert(model, plan, waiting[chosen].customer, last)
+    state.removed -= 1
+    waiting[chosen] = waiting[state.removed]
+    return True
+
+
+@routine
+def _fits(model: Model, plan: Plan, u: int, customer: int) -> bool:
+    here = plan.visits[u]
+    route = plan.routes[here.route]
+    if load_excess(model.rules, 1, route.load + model.nodes[customer].demand):
+        return False
+    if not plan.state.timed:
+        return True
+    return not time_excess(
+        model.rules, trip_with(model, plan.state, route, here, plan.visits[here.next], customer)
+    )
+
+
+@inline
+def _edge_of_group(waiting: Table, distance: float, group: int) -> float:
+    """With the waiting cut into groups by distance, how far the group that holds `distance` reaches."""
+    if group >= len(waiting):
+        return math.inf
+    nearer = 0
+    for k in range(len(waiting)):
+        nearer += waiting[k].rank < distance
+    for _ in range(group - 1 - nearer % group):
+        following = math.inf
+        for k in range(len(waiting)):
+            if waiting[k].rank > distance:
+                following = min(following, waiting[k].rank)
+        distance = following
+    return distance

@@ -1,0 +1,99 @@
+"""Remember the best plan, good routes for recombination, and the non-dominated plans."""
+
+from tdvrp.algorithms.engine.chance import scramble
+from tdvrp.algorithms.engine.routes import is_feasible, list_stops, penalised_cost, spread, trip_of
+from tdvrp.algorithms.engine.state import Memory, Plan
+from tdvrp.algorithms.engine.timing import head
+from tdvrp.kernels.evaluator import SPREAD, add_trip
+from tdvrp.kernels.jit import Table, inline, routine
+from tdvrp.kernels.model import NEVER, Model
+
+
+@routine
+def keep_if_best(model: Model, plan: Plan, best: Table) -> None:
+    """Save the committed plan if it is the cheapest feasible one yet, or else the least infeasible."""
+    state = plan.state
+    if is_feasible(state):
+        cost, excess = penalised_cost(model, plan), 0.0
+    else:
+        cost, excess = NEVER, state.totals.overload + state.totals.overtime
+    if cost < state.best_cost or (state.best_excess and excess < state.best_excess):
+        state.best_cost, state.best_excess = cost, excess
+        for r in range(model.rules.vehicles):
+            if plan.routes[r].unsaved:
+                plan.routes[r].unsaved, u = False, head(model, r)
+                for _ in range(plan.routes[r].stops + 1):
+                    best[u] = plan.visits[u].next
+                    u = best[u]
+
+
+@routine
+def harvest(model: Model, plan: Plan, memory: Memory, r: int, score: float) -> None:
+    """Pool a feasible route, met in a plan that costs `score`.
+
+    A set of customers has one slot, which holds its cheapest order. Of two sets that want the same
+    slot, the one from the cheaper plan gets it.
+    """
+    route = plan.routes[r]
+    if route.overload or route.overtime or not 0 < route.stops <= memory.pool_stops.shape[1]:
+        return
+    list_stops(model, plan, r)
+    key = 0
+    for k in range(route.stops):
+        key ^= scramble(plan.stops[k])
+    slot = key & (len(memory.pool) - 1)
+    entry = memory.pool[slot]
+    known = entry.key == key
+    if route.cost < entry.cost if known else (not entry.stops or score < entry.score):
+        entry.key, entry.stops, entry.cost = key, route.stops, route.cost
+        entry.score = min(entry.score, score) if known else score
+        for k in range(route.stops):
+            memory.pool_stops[slot, k] = plan.stops[k]
+    elif known:
+        entry.score = min(entry.score, score)
+
+
+@routine
+def extends_front(model: Model, plan: Plan, memory: Memory) -> bool:
+    """Whether no archived plan is as good on every term. Leaves the terms in the archive's next row."""
+    count = plan.state.archived
+    terms = memory.front_terms[count]
+    terms[:] = 0.0
+    for r in range(model.rules.vehicles):
+        add_trip(model.rules, trip_of(plan.routes[r]), terms)
+    terms[SPREAD] = spread(plan.routes)
+    plan.state.work += 4 * model.rules.vehicles + count
+    for k in range(count - 1, -1, -1):
+        if _as_good(memory.front_columns, memory.front_terms[k], terms):
+            return False
+    return True
+
+
+@routine
+def archive(model: Model, plan: Plan, memory: Memory) -> None:
+    """Add the plan that `extends_front` has just approved, and drop the plans that it beats."""
+    terms, plans, new = memory.front_terms, memory.front_plans, plan.state.archived
+    for u in range(len(plan.visits)):
+        plans[new, u] = plan.visits[u].next
+    for k in range(new - 1, -1, -1):
+        if _as_good(memory.front_columns, terms[new], terms[k]):
+            _move_row(memory, new - 1, k)
+            _move_row(memory, new, new - 1)
+            new -= 1
+    plan.state.archived = new + 1
+
+
+@inline
+def _as_good(compared: Table, these: Table, those: Table) -> bool:
+    for term in compared:  # noqa: SIM110
+        if these[term] > those[term] + 1e-10 * (1 + those[term]):
+            return False
+    return True
+
+
+@inline
+def _move_row(memory: Memory, source: int, target: int) -> None:
+    for term in range(memory.front_terms.shape[1]):
+        memory.front_terms[target, term] = memory.front_terms[source, term]
+    for u in range(memory.front_plans.shape[1]):
+        memory.front_plans[target, u] = memory.front_plans[source, u]

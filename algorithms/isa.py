@@ -1,0 +1,197 @@
+"""Improved simulated annealing, as published and as we would run it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.population import Population
+from pymoo.termination.max_gen import MaximumGenerationTermination
+from pymoo.util.display.multi import MultiObjectiveOutput
+from pymoo.util.display.single import SingleObjectiveOutput
+
+from tdvrp import checks
+from tdvrp.algorithms.archive import archived
+from tdvrp.algorithms.budget import read_budget
+from tdvrp.algorithms.chain import Chain
+from tdvrp.algorithms.front_schedule import FrontSchedule
+from tdvrp.algorithms.options import checked_options
+from tdvrp.algorithms.recombination import pool_size
+from tdvrp.algorithms.schedules import FittedSchedule, PublishedSchedule
+from tdvrp.algorithms.team import Team
+from tdvrp.algorithms.user_moves import Move, checked_moves, try_moves
+from tdvrp.errors import InputError
+from tdvrp.problems import RoutingProblem, encode
+from tdvrp.solution import complete_routes
+
+
+class ISA(Algorithm):
+    """Simulated annealing: a move that costs d more is accepted with probability exp(-d / T).
+
+    The construction, the random move and 2-opt are those of Norouzi, Sadegh-Amalnick and
+    Tavakkoli-Moghaddam; `ISA.published()` uses nothing else. `ISA()` adds string ruin-and-recreate,
+    tail exchange, adaptive penalties and recombination of routes, on a schedule fitted to the
+    termination. Given an objective with a front, it returns a front.
+
+    One generation is one temperature step, and each move counts as one evaluation.
+
+    Args:
+        start_temperature: In units of the cost of a typical arc.
+        end_temperature: Likewise.
+        removed: How many customers a ruin takes out, on average.
+        string_length: The most that it takes from one route.
+        blink: The chance of overlooking a place when a customer is put back.
+        recombine: Whether to combine routes of different plans by set partitioning.
+        popsize: How many plans are constructed, to start from the best.
+        neighbourhood: How many nearest customers the construction looks at in one go.
+        front_size: The most plans that a front holds.
+        moves: The user's own moves, tried between temperature steps.
+        threads: The number of cooperating searches.
+        start: The routes of a plan to begin from.
+        **kwargs: For pymoo's `Algorithm`.
+    """
+
+    def __init__(
+        self,
+        *,
+        start_temperature: float = 2.0,
+        end_temperature: float = 0.05,
+        removed: float = 10.0,
+        string_length: float = 10.0,
+        blink: float = 0.01,
+        recombine: bool = True,
+        popsize: int = 1,
+        neighbourhood: int = 3,
+        front_size: int = 200,
+        moves: Sequence[Move] = (),
+        threads: int = 1,
+        start: Sequence[Sequence[int]] | None = None,
+        **kwargs: Any,
+    ) -> None:
+        super().__init__(**checked_options(kwargs))
+        self.schedule: FittedSchedule | PublishedSchedule
+        self.schedule = FittedSchedule(start_temperature, end_temperature, recombine)
+        self.settings = {
+            "removed": checks.number("algorithm.removed", removed, 1),
+            "string_length": checks.number("algorithm.string_length", string_length, 1),
+            "blink": checks.number("algorithm.blink", blink, 0, 1),
+        }
+        self.popsize = checks.integer("algorithm.popsize", popsize, 1)
+        self.neighbourhood = checks.integer("algorithm.neighbourhood", neighbourhood, 1)
+        self.front_size = checks.integer("algorithm.front_size", front_size, 8, 10_000)
+        self.moves = checked_moves(moves)
+        self.threads = checks.integer("threads", threads, 1, 256)
+        self.start = start
+
+    @classmethod
+    def published(
+        cls,
+        *,
+        start_temperature: float = 150.0,
+        cooling: float = 0.99,
+        temperatures: int = 100,
+        epoch_length: int = 100,
+        max_attempts: int = 10_000,
+        popsize: int = 20,
+        neighbourhood: int = 5,
+        **kwargs: Any,
+    ) -> "ISA":
+        """The paper's algorithm and parameters. It ends after its last temperature, whatever the budget.
+
+        Args:
+            start_temperature: T0, in units of the objective.
+            cooling: The factor from one temperature to the next.
+            temperatures: Their number, MTT.
+            epoch_length: The accepted moves at each, EL.
+            max_attempts: The most moves tried at each.
+            popsize: How many plans are constructed, to start from the best.
+            neighbourhood: How many nearest customers the construction looks at in one go.
+            **kwargs: For pymoo's `Algorithm`.
+        """
+        algorithm = cls(popsize=popsize, neighbourhood=neighbourhood, **checked_options(kwargs))
+        algorithm.schedule = PublishedSchedule(
+            start_temperature, cooling, temperatures, epoch_length, max_attempts
+        )
+        return algorithm
+
+    def supports(self, problem: RoutingProblem) -> bool:
+        """The kernels know only the built-in terms, and the published method only one objective."""
+        return not problem.added_terms and (problem.n_obj == 1 or isinstance(self.schedule, FittedSchedule))
+
+    def default_generations(self, problem: RoutingProblem) -> int:
+        """The budget if none is given."""
+        if isinstance(self.schedule, PublishedSchedule):
+            return self.schedule.temperatures + 1
+        return max(problem.instance.customers, 60) * (2 if problem.n_obj > 1 else 1)
+
+    @property
+    def compiled_seconds(self) -> float:
+        """The time spent in the kernels, on one thread, and in HiGHS."""
+        return self.team.chains[0].compiled_seconds + self.team.solver_seconds
+
+    def setup(self, problem: RoutingProblem, **kwargs: Any) -> "ISA":
+        """As in pymoo, but with the default budget in place of a test for convergence."""
+        if not self.supports(problem):
+            raise InputError(f"this ISA cannot trade {', '.join(problem.terms)}; nsga2 can")
+        if kwargs.get("termination", self.termination) is None:
+            kwargs["termination"] = MaximumGenerationTermination(self.default_generations(problem))
+        self.output = self.output or (
+            MultiObjectiveOutput() if problem.n_obj > 1 else SingleObjectiveOutput()
+        )
+        return super().setup(problem, **kwargs)
+
+    def _setup(self, problem: RoutingProblem, **kwargs: Any) -> None:
+        self.stepper: FittedSchedule | PublishedSchedule | FrontSchedule = self.schedule
+        pool, rows = 1, 0
+        if isinstance(self.schedule, FittedSchedule):
+            self.schedule.warm = self.start is not None
+            pool = pool_size(problem) if self.schedule.recombine else 1
+            if problem.n_obj > 1:
+                weights, rows = problem.objective.weights(problem.instance), 2 * self.front_size
+                self.stepper = FrontSchedule(self.schedule, weights, self.front_size)
+        self.team = Team(
+            [Chain(problem, self.random_state, pool, rows, **self.settings) for _ in range(self.threads)]
+        )
+        self.known: dict[bytes, Any] = {}
+
+    def _initialize_infill(self) -> Population:
+        if self.start is None:
+            self.team.each(self._construct)
+        else:
+            self.team.adopt(
+                encode(complete_routes(self.problem.instance, self.start, "the plan to start from"))
+            )
+        return self._report()
+
+    def _infill(self) -> Population:
+        before = self.team.iterations
+        self.stepper.step(self.team, read_budget(self, self.default_generations(self.problem)))
+        self.evaluator.n_eval += self.team.iterations - before
+        if self.moves:
+            self.evaluator.n_eval += sum(try_moves(self.moves, c, self.problem) for c in self.team.chains)
+        if isinstance(self.schedule, PublishedSchedule) and self.schedule.epoch >= self.schedule.temperatures:
+            self.termination.terminate()
+        return self._report()
+
+    def _advance(self, infills: Population | None = None, **kwargs: Any) -> None:
+        self.pop = infills
+
+    def _set_optimum(self) -> None:
+        self.opt = self.pop
+
+    def _construct(self, chain: Chain) -> None:
+        for attempt in range(self.popsize):
+            group = int(chain.rng.integers(1, 2 * self.neighbourhood)) if attempt else self.neighbourhood
+            chain.construct(group, seed_all=isinstance(self.schedule, PublishedSchedule))
+        chain.load(chain.best)
+        chain.anneal(0.0, work=0)
+
+    def _report(self) -> Population:
+        """The front, or else the best plan. Plans that pymoo has evaluated before are handed back as they are."""
+        leader = self.team.leader
+        plans = {links.tobytes(): links for links in [*archived(leader)[1]] or [leader.memory.best]}
+        fresh = [key for key in plans if key not in self.known]
+        created = Population.new(X=np.array([leader.encode(plans[key]) for key in fresh])) if fresh else []
+        known = self.known | dict(zip(fresh, created, strict=True))
+        self.known = {key: known[key] for key in plans}
+        return Population(list(self.known.values()))

@@ -1,0 +1,185 @@
+"""pymoo operators for the shared encoding. Any genetic algorithm can use them."""
+
+from collections.abc import Sequence
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from pymoo.core.crossover import Crossover
+from pymoo.core.duplicate import DuplicateElimination
+from pymoo.core.mutation import Mutation
+from pymoo.core.population import Population
+from pymoo.core.repair import Repair
+from pymoo.core.sampling import Sampling
+
+from tdvrp import checks
+from tdvrp.algorithms.chain import Chain
+from tdvrp.algorithms.user_moves import Move, apply_move, checked_moves
+from tdvrp.checks import Ints
+from tdvrp.objective import TERMS
+from tdvrp.problems import RoutingProblem, decode, encode
+from tdvrp.problems.encoding import canonical
+from tdvrp.solution import complete_routes
+
+Generator = np.random.Generator
+
+
+_SPLITTERS: WeakKeyDictionary[RoutingProblem, Chain] = WeakKeyDictionary()
+
+
+def split(problem: RoutingProblem, tour: Sequence[int] | Ints) -> Ints:
+    """Cut a permutation of the customers 1..n into routes: the cheapest feasible way, if it finds one."""
+    order = encode(complete_routes(problem.instance, [tour], "the tour"))[: len(tour)]
+    if problem not in _SPLITTERS:
+        _SPLITTERS[problem] = Chain(problem, np.random.default_rng(0))
+        _SPLITTERS[problem].reset_penalties(1e6)
+    return _SPLITTERS[problem].split(order)
+
+
+class _OnEngine:
+    """Gives an operator a chain of its own, made on first use."""
+
+    _engine: tuple[RoutingProblem, Chain] | None = None
+
+    def _chain(self, problem: RoutingProblem, rng: Generator | None) -> Chain:
+        if self._engine is None or self._engine[0] is not problem:
+            self._engine = problem, Chain(problem, rng or np.random.default_rng())
+        return self._engine[1]
+
+
+class RouteSampling(_OnEngine, Sampling):
+    """Ten plans from the paper's construction, or the algorithm's `start`, and mutants of them."""
+
+    def _do(
+        self, problem: RoutingProblem, count: int, *, random_state: Generator, algorithm: Any = None, **_: Any
+    ) -> Ints:
+        chain, plans = self._chain(problem, random_state), []
+        if (start := getattr(algorithm, "start", None)) is not None:
+            plans.append(encode(complete_routes(problem.instance, start, "the plan to start from")))
+        for k in range(len(plans), count):
+            if k < 10:
+                chain.construct(k + 1, seed_all=k % 2 == 1)
+                plans.append(chain.current)
+            else:
+                plans.append(
+                    _mutant(plans[random_state.integers(k)], problem.instance.vehicles, random_state)
+                )
+        return np.array(plans)
+
+
+class RouteCrossover(_OnEngine, Crossover):
+    """Route exchange (after Nagata and Kobayashi, 2010).
+
+    A child takes from one parent the routes around a random customer, in place of as many routes of
+    the other parent: those that overlap them most. Customers left without a route go where they cost least.
+    """
+
+    def __init__(self, prob: float = 0.9) -> None:
+        super().__init__(n_parents=2, n_offsprings=1, prob=checks.number("algorithm.crossover", prob, 0, 1))
+
+    def _do(self, problem: RoutingProblem, parents: Ints, *, random_state: Generator, **_: Any) -> Ints:
+        chain, children = self._chain(problem, random_state), []
+        for donor, base in zip(*parents, strict=True):
+            chain.load(_exchanged(donor, base, chain.survey.neighbours, random_state))
+            children.append(chain.current)
+        return np.array([children])
+
+
+class RouteMutation(Mutation):
+    """Move a customer, swap two, or reverse part of a route; or make one of the user's `moves`."""
+
+    def __init__(self, prob: float = 0.5, moves: Sequence[Move] = ()) -> None:
+        super().__init__(prob=checks.number("algorithm.mutation", prob, 0, 1))
+        self.moves = checked_moves(moves)
+
+    def _do(self, problem: RoutingProblem, plans: Ints, *, random_state: Generator, **_: Any) -> Ints:
+        return np.array([self._mutate(problem, x, random_state) for x in plans])
+
+    def _mutate(self, problem: RoutingProblem, x: Ints, rng: Generator) -> Ints:
+        choice = rng.integers(len(self.moves) + 1)
+        if choice < len(self.moves):
+            return apply_move(self.moves[choice], x, problem.instance, rng)
+        return _mutant(x, problem.instance.vehicles, rng)
+
+
+class RouteRepair(_OnEngine, Repair):
+    """Search briefly from each infeasible plan for a feasible one."""
+
+    def _do(
+        self, problem: RoutingProblem, plans: Ints, *, random_state: Generator | None = None, **_: Any
+    ) -> Ints:
+        chain, plans = self._chain(problem, random_state), np.array(plans)
+        for k in np.flatnonzero(problem.price(plans)[1].any(axis=1)):
+            chain.forget_best()
+            chain.load(plans[k])
+            chain.repair(chain.step // 20)
+            plans[k] = chain.best
+        return plans
+
+
+class LocalSearch(RouteRepair):
+    """A descent of so many `moves` on a share `prob` of the plans, then repair. Pass it to pymoo as `repair`.
+
+    For a front, each descent follows weights of its own, drawn at random.
+    """
+
+    def __init__(self, moves: int = 100, prob: float = 0.5) -> None:
+        super().__init__()
+        self.moves = checks.integer("algorithm.local_search", moves, 0, 10**9)
+        self.prob = checks.number("prob", prob, 0, 1)
+
+    def _do(
+        self, problem: RoutingProblem, plans: Ints, *, random_state: Generator | None = None, **_: Any
+    ) -> Ints:
+        chain, plans = self._chain(problem, random_state), np.array(plans)
+        columns = [TERMS.index(term) for term in problem.objective.front]
+        terms = problem.price(plans)[0]
+        for k in np.flatnonzero(chain.rng.random(len(plans)) < (self.prob if self.moves else 0)):
+            if columns:
+                chain.draw_weights(terms, columns)
+            plans[k] = chain.descend(plans[k], self.moves)
+        return super()._do(problem, plans)
+
+
+class RouteDuplicates(DuplicateElimination):
+    """Plans with the same routes are duplicates, whichever vehicles drive them."""
+
+    def _do(self, plans: Population, others: Population | None, is_duplicate: Any) -> Any:
+        seen = set() if others is None else {canonical(other.X).tobytes() for other in others}
+        for k, plan in enumerate(plans):
+            key = canonical(plan.X).tobytes()
+            is_duplicate[k] = key in seen
+            seen.add(key)
+        return is_duplicate
+
+
+def _exchanged(donor: Ints, base: Ints, neighbours: Ints, rng: Generator) -> Ints:
+    """The child's encoding, with vehicle -1 for the customers that neither parent places."""
+    (donor_order, donor_vehicle), (order, vehicle) = donor.reshape(2, -1), base.reshape(2, -1)
+    near = neighbours[rng.integers(1, len(neighbours)), : rng.integers(1, neighbours.shape[1] // 2 + 2)] - 1
+    used = np.unique(vehicle)
+    given = np.unique(donor_vehicle[near])[: len(used)]
+    taken = np.isin(donor_vehicle, given)
+    overlap = np.bincount(vehicle, taken)[used] / np.bincount(vehicle)[used]
+    freed = used[np.argsort(-overlap, kind="stable")[: len(given)]]
+    child = np.where(np.isin(vehicle, freed), -1, vehicle)
+    child[taken] = freed[np.searchsorted(given, donor_vehicle[taken])]
+    return np.concatenate([donor_order[taken[donor_order - 1]], order[~taken[order - 1]], child])
+
+
+def _mutant(x: Ints, vehicles: int, rng: Generator) -> Ints:
+    routes = decode(x)
+    source = routes[rng.integers(len(routes))]
+    i, kind = rng.integers(len(source)), rng.integers(3)
+    if kind == 0:
+        routes += [[]] * (len(routes) < vehicles)
+        customer, target = source.pop(i), routes[rng.integers(len(routes))]
+        target.insert(rng.integers(len(target) + 1), customer)
+    elif kind == 1:
+        target = routes[rng.integers(len(routes))]
+        j = rng.integers(len(target))
+        source[i], target[j] = target[j], source[i]
+    else:
+        i, j = sorted(rng.choice(len(source) + 1, 2, replace=False))
+        source[i:j] = source[i:j][::-1]
+    return encode(routes)

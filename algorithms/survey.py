@@ -1,0 +1,124 @@
+"""What a search learns about a problem before it starts: neighbours, and the size of a typical step."""
+
+import math
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from tdvrp.algorithms.engine.construction import find_solo_departures
+from tdvrp.checks import Floats, Ints
+from tdvrp.kernels.model import NEVER, Model
+from tdvrp.problems import RoutingProblem
+
+NEIGHBOURS = 64
+TYPICAL = 10
+"""A typical arc leads to one of this many nearest neighbours."""
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """Facts about one problem that all its chains share.
+
+    Attributes:
+        model: The problem's model, set up for search.
+        neighbours: For each customer: itself, then the nearest others.
+        solo: For each customer, the best departure of a route that serves no one else.
+        timed: Whether time can matter at all.
+        frozen: Whether it matters to the cost, and not only to feasibility.
+        distance: The length of a typical arc.
+        time: The time that a typical arc takes.
+        demand: The mean demand.
+        fewest_routes: A lower bound from the demands, capped at the fleet.
+    """
+
+    model: Model
+    neighbours: Ints
+    solo: Floats
+    timed: bool
+    frozen: bool
+    distance: float
+    time: float
+    demand: float
+    fewest_routes: int
+
+    def __deepcopy__(self, memo: object) -> "Survey":
+        return self
+
+    def scale(self, weights: Floats) -> float:
+        """The cost of a typical arc: the unit of temperatures and penalties."""
+        step = (self.time, self.time, self.distance, 0.2 * self.demand, 1e-3, self.time)
+        return float(weights @ step) or 1.0
+
+
+_SURVEYS: WeakKeyDictionary[RoutingProblem, Survey] = WeakKeyDictionary()
+
+
+def survey(problem: RoutingProblem) -> Survey:
+    """Survey a problem, once."""
+    if problem not in _SURVEYS:
+        _SURVEYS[problem] = _survey(problem)
+    return _SURVEYS[problem]
+
+
+def _survey(problem: RoutingProblem) -> Survey:
+    instance, objective, model = problem.instance, problem.objective, problem.model.fork()
+    weights = objective.weights(instance)
+    costs_time = any(
+        getattr(objective, term) or term in objective.front for term in ("travel_time", "duration", "spread")
+    )
+    frozen = costs_time or math.isfinite(instance.max_duration)
+    timed = frozen or math.isfinite(instance.max_distance) or model.nodes["closes"].min() < NEVER
+    model.rules["rewind"] = True
+    model.rules["free_departure"] &= frozen
+
+    solo = np.full(len(model.nodes), model.rules["start"])
+    find_solo_departures(model, np.zeros(1, np.int64), solo)
+    neighbours = _neighbours(model, per_time=weights[0] + weights[1], per_distance=weights[2])
+    near = model.arcs[np.arange(len(solo))[:, None] * len(solo) + neighbours[:, 1 : TYPICAL + 1]][1:]
+    distance, time = (_typical(near[column]) for column in ("distance", "fastest"))
+    total = float(instance.demands.sum())
+    fewest = min(max(math.ceil(total / instance.capacity), 1), instance.vehicles)
+    return Survey(
+        model,
+        neighbours,
+        solo,
+        bool(timed),
+        frozen,
+        distance,
+        time,
+        total / instance.customers or 1.0,
+        fewest,
+    )
+
+
+def _typical(values: Floats) -> float:
+    """The mean, but for far outliers such as missing roads."""
+    values = values[values > 0]
+    return float(np.minimum(values, 10 * np.median(values)).mean()) if len(values) else 1.0
+
+
+def _neighbours(model: Model, per_time: float, per_distance: float) -> Ints:
+    """Nearness is the cost of the arc in its better direction, with a charge for windows that do not suit."""
+    size, nodes = len(model.nodes), model.nodes
+    grid, count = model.arcs[:-1].reshape(size, size), min(NEIGHBOURS, size - 1)
+    neighbours = np.ones((size, count), np.uint16)
+    for first in range(1, size, 64):
+        rows = slice(first, min(first + 64, size))
+        out, back = grid[rows], grid[:, rows].T
+        these = nodes[rows, None]
+        apart = np.minimum(
+            _apartness(out, these, nodes, per_time, per_distance),
+            _apartness(back, nodes, these, per_time, per_distance),
+        )
+        apart[:, 0] = np.inf
+        apart[np.arange(len(apart)), np.arange(rows.start, rows.stop)] = -1
+        nearest = np.sort(np.argpartition(apart, count - 1, axis=1)[:, :count], axis=1)
+        order = np.argsort(np.take_along_axis(apart, nearest, axis=1), axis=1, kind="stable")
+        neighbours[rows] = np.take_along_axis(nearest, order, axis=1)
+    return neighbours
+
+
+def _apartness(arcs: Floats, start: Floats, end: Floats, per_time: float, per_distance: float) -> Floats:
+    time = arcs["fastest"].astype(np.float64)
+    return per_distance * arcs["distance"] + per_time * time if per_time or per_distance else arcs["distance"]
