@@ -31,7 +31,7 @@ def new_figure(size: tuple[float, float], title: str, subtitle: str = "") -> Fig
     left, top = 0.9 / width, 1 - (0.85 if subtitle else 0.6) / height
     figure.subplots_adjust(left=left, right=1 - 0.3 / width, bottom=0.65 / height, top=top)
     figure.text(left, 1 - 0.38 / height, literal(title), size=14, weight="bold", color=INK)
-    figure.text(left, 1 - 0.66 / height, literal(subtitle, 130), size=9, color=FAINT)
+    figure.text(left, 1 - 0.66 / height, literal(subtitle, int(15 * (width - 1))), size=9, color=FAINT)
     return figure
 
 
@@ -43,7 +43,7 @@ def dress(axes: Axes, xlabel: str = "", ylabel: str = "") -> Axes:
     axes.tick_params(length=0, labelsize=8, labelcolor=FAINT)
     axes.ticklabel_format(useOffset=False)
     for axis in axes.xaxis, axes.yaxis:
-        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
     axes.grid(color=GRID)
     axes.set_axisbelow(True)
     return axes

@@ -47,7 +47,7 @@ def plot_convergence(
 def _route_map(solution: Solution) -> Figure:
     instance, layout = solution.instance, lay_out(solution.instance)
     title = instance.name if solution.feasible else f"Infeasible: {instance.name}"
-    summary = "  ·  ".join(f"{name} {text}" for name, text in figures(solution).items() if name != "duration")
+    summary = " · ".join(f"{name} {text}" for name, text in figures(solution).items() if name != "duration")
     figure = new_figure((8, 7.5), title, summary)
     axes = dress(figure.add_subplot(), layout.xlabel, layout.ylabel)
     axes.set_aspect(layout.aspect, adjustable="datalim")
@@ -109,4 +109,4 @@ def _draw_pair(axes: Axes, points: Floats, chosen: int) -> None:
     axes.plot(*points[chosen], "*", color=ACCENT, ms=18, mec="white", label="compromise")
     for axis, column in zip((axes.xaxis, axes.yaxis), points.T, strict=True):
         whole = bool((column == column.round()).all())
-        axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], integer=whole))
+        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10], integer=whole))

@@ -1,0 +1,138 @@
+"""The HTML report, in a real browser."""
+
+import math
+import shutil
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from report_days import AWKWARD, awkward_plan, line_day, random_front
+from support import random_instance
+
+from tdvrp import ArrivalFunctions, Instance, evaluate, write_report
+from tdvrp.traffic import NO_ROAD
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    api = pytest.importorskip("playwright.sync_api")
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if chromium is None:
+        pytest.skip("there is no Chromium on PATH")
+    with api.sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=[*QUIET, "--disable-gpu"])
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Opens a report offline. The test fails if the page logs an error or asks for any other file."""
+    page, path, trouble = browser.new_page(offline=True), tmp_path / "report.html", []
+    page.on("pageerror", lambda error: trouble.append(error))
+    page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
+    page.on("request", lambda request: request.url == path.as_uri() or trouble.append(request.url))
+
+    def open_report(result, history=()):
+        write_report(result, path, history)
+        page.goto(path.as_uri())
+        page.wait_for_selector("#loads .main-svg")
+        return page
+
+    yield open_report
+    page.close()
+    assert trouble == []
+
+
+def point_at(page, mark):
+    """Plotly takes the mouse on a layer above its marks, so the mark itself cannot be hovered."""
+    mark.scroll_into_view_if_needed()
+    box = mark.bounding_box()
+    centre = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    page.mouse.move(0, 0)
+    page.wait_for_selector(".hovertext", state="detached")
+    page.mouse.move(*centre)
+    page.wait_for_selector(".hovertext")
+    return centre
+
+
+def test_the_page_shows_the_day_worked_out_by_hand(show):
+    history = [SimpleNamespace(seconds=k, objective=cost) for k, cost in enumerate([None, 9.0, 7.0])]
+    page = show(evaluate(line_day(notes=("Roads are straight.",)), [[1, 2]]), history)
+    assert page.inner_text("#verdict") == "This plan meets every constraint."
+    assert page.inner_text("#notes") == "Roads are straight."
+    row = page.locator("#schedule tr").nth(3).locator("td").all_inner_texts()
+    assert row == ["B", "09:00 to 11:20", "08:30", "30 min", "09:05", "0"]
+    bars = page.eval_on_selector("#timeline", "chart => chart.data.slice(0, 3).map(t => [t.base, t.x])")
+    assert bars == [[[480, 495, 545], [10, 15, 40]], [[510], [30]], [[490, 540], [5, 5]]]
+    assert page.locator("#timeline .annotation").all_text_contents() == ["100% speed", "50% speed"]
+    assert "09:00" in page.locator("#timeline .xtick").all_text_contents()
+    assert page.eval_on_selector("#loads", "chart => chart.data[0].y") == [7]
+    assert page.eval_on_selector("#convergence", "chart => chart.data[0].y") == [9, 7]
+    assert page.is_hidden("#front-card")
+    assert page.is_hidden("#violations-card")
+
+
+def test_names_stay_text_everywhere(show):
+    plan = awkward_plan()
+    page = show(plan)
+    assert page.inner_text("h1") == plan.instance.name
+    assert page.locator("#violations li").all_inner_texts() == plan.violations
+    assert page.inner_text("#notes") == AWKWARD[1]
+    assert set(AWKWARD) <= set(page.locator("#schedule td").all_inner_texts())
+    for marks, names, lead in (
+        ("#map .scatterlayer .point", (*AWKWARD, "<i>depot</i>"), ""),
+        ("#timeline .barlayer .trace:last-child .point", AWKWARD, "Serving "),
+    ):
+        for mark, name in zip(page.locator(marks).all(), names, strict=True):
+            point_at(page, mark)
+            assert page.text_content(".hovertext").removeprefix(lead).startswith(name)
+    assert page.evaluate("window.hacked") is None
+    assert page.locator("img, body b, body i").count() == 0
+
+
+def test_a_click_on_the_front_shows_that_plan(show):
+    front = random_front(["travel_time", "distance", "imbalance"])
+    page = show(replace(front, terms=("travel_time", "distance", "<b>")))
+
+    def routes_on_map():
+        return page.eval_on_selector("#map", "c => c.data.filter(t => /^Vehicle/.test(t.name)).map(t => t.x)")
+
+    def routes_of(plan):
+        return [plan.instance.coordinates[route, 0].tolist() for route in plan.routes]
+
+    assert routes_on_map() == routes_of(front.compromise)
+    assert page.text_content("#front .ytitle") == "<b>"
+    for index in (0, 4):
+        page.mouse.click(*point_at(page, page.locator("#front .scatterlayer .point").nth(index)), delay=20)
+        page.wait_for_selector(f"text=Plan {index + 1} of 6")
+        assert routes_on_map() == routes_of(front.solutions[index])
+        page.wait_for_timeout(400)  # Or the next click would be half of a double click.
+    page.select_option("#plan", index=2)
+    assert routes_on_map() == routes_of(front.solutions[2])
+    page.select_option("#up", label="distance")
+    assert page.eval_on_selector("#front", "chart => chart.data[0].y") == front.values[:, 1].tolist()
+
+
+def test_the_legend_hides_a_route(show):
+    page = show(evaluate(random_instance(traffic="functions"), [[1, 2, 3], [4, 5, 6, 7]]))
+    assert page.locator("#map .legendtext").all_text_contents()[-2:] == ["Not served", "Depot"]
+    page.locator("#map .legendtoggle").first.click()
+    page.locator("#map .scatterlayer .point").nth(6).wait_for(state="detached")
+    assert page.locator("#map .scatterlayer .point").count() == 4 + 1 + 1
+
+
+@pytest.mark.parametrize("routes", [[[1]], []])
+def test_the_barest_instance_has_a_report(show, routes):
+    instance = Instance(demands=[0, 0], vehicles=1, capacity=math.inf, distances=np.zeros((2, 2)))
+    page = show(evaluate(instance, routes))
+    assert page.locator("#map .scatterlayer .point").count() == 2
+    assert page.is_visible("#violations-card") == (not routes)
+
+
+def test_a_missing_road_does_not_stretch_the_timeline(show):
+    points = np.column_stack([np.zeros(9), [0, 5, 5, 5, 0, NO_ROAD, 5, 5, 0]])
+    page = show(evaluate(line_day(traffic=ArrivalFunctions(np.arange(10), points)), [[1, 2]]))
+    assert "no road" in page.inner_text("#violations")
+    assert page.eval_on_selector("#timeline", "chart => chart.layout.xaxis.range[1]") < 500

@@ -1,0 +1,83 @@
+import subprocess
+import sys
+from dataclasses import replace
+from math import comb
+
+import numpy as np
+import pytest
+from report_days import AWKWARD, awkward_plan, line_day, random_front
+from scipy.spatial.distance import cdist
+from support import random_instance, random_routes
+
+from tdvrp import InputError, Instance, evaluate, plot
+from tdvrp.objective import TERMS
+from tdvrp.report import plot_convergence
+from tdvrp.report.layout import lay_out
+from tdvrp.traffic import NO_ROAD
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+@pytest.mark.parametrize(("customers", "vehicles"), [(1, 1), (40, 5), (1500, 90)])
+def test_the_map_draws_each_route_through_its_stops(tmp_path, customers, vehicles):
+    instance = random_instance(customers=customers, vehicles=vehicles, traffic="static")
+    plan = evaluate(instance, random_routes(np.random.default_rng(0), instance))
+    lines = plot(plan, tmp_path / "map.png").axes[0].collections[1].get_segments()
+    assert [line.tolist() for line in lines] == [instance.coordinates[r].tolist() for r in plan.routes]
+    assert (tmp_path / "map.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_names_are_drawn_as_they_are_written(tmp_path):
+    import matplotlib
+
+    with matplotlib.rc_context({"svg.fonttype": "none"}):
+        plot(awkward_plan(), tmp_path / "map.svg")
+        plot_convergence({"_$x^$": ([0, 1], [None, 2]), "none": ([], [])}, tmp_path / "c.svg", title="$y^$")
+    drawn = (tmp_path / "map.svg").read_text(encoding="utf-8")
+    assert all(f">{text}<" in drawn for text in ("$x^$", "=1+1", "&lt;b&gt;", AWKWARD[-1], "late"))
+    assert "Infeasible" in drawn
+    assert all(f">{text}<" in (tmp_path / "c.svg").read_text(encoding="utf-8") for text in ("_$x^$", "$y^$"))
+
+
+@pytest.mark.parametrize("customers", [1, 2, 200])
+def test_a_sketch_from_plane_distances_reproduces_them(customers):
+    instance = random_instance(customers=customers)
+    distances = cdist(instance.coordinates, instance.coordinates)
+    points = lay_out(replace(instance, coordinates=None, distances=distances)).points
+    assert cdist(points, points) == pytest.approx(distances, abs=1e-5)
+
+
+@pytest.mark.parametrize("length", [0, NO_ROAD])
+def test_useless_distances_still_keep_the_stops_apart(tmp_path, length):
+    instance = Instance(demands=[0, 1, 1], vehicles=1, capacity=2, distances=np.full((3, 3), length))
+    plot(evaluate(instance, [[1, 2]]), tmp_path / "map.png")
+    assert len(np.unique(lay_out(instance).points.round(3), axis=0)) == 3
+
+
+def test_degrees_are_drawn_to_scale_and_across_the_date_line():
+    places = [(179.9, 60), (-179.9, 60), (179.8, 60)]
+    day = line_day(coordinates=places, distances=np.ones((3, 3)), geographic=True)
+    assert plot(evaluate(day, [[1, 2]])).axes[0].get_aspect() == pytest.approx(2)
+    assert np.ptp(lay_out(day).points[:, 0]) == pytest.approx(0.3)
+
+
+@pytest.mark.parametrize(("count", "size"), [(2, 1), (3, 6), (4, 6), (6, 6)])
+def test_a_front_shows_every_pair_of_terms_with_the_compromise(tmp_path, count, size):
+    front = random_front(TERMS[:count], size)
+    panels = plot(front, tmp_path / "front.png").axes
+    assert len(panels) == comb(count, 2)
+    star = next(line for line in panels[0].lines if line.get_label() == "compromise")
+    assert star.get_xydata().tolist() == [[front.compromise.travel_time, front.compromise.duration]]
+
+
+def test_an_unknown_kind_of_picture_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"map\.docx"):
+        plot(awkward_plan(), tmp_path / "map.docx")
+
+
+def test_plotting_loads_neither_pyplot_nor_plotly():
+    script = (
+        "import sys, tdvrp.report; tdvrp.report.plot_convergence({'a': ([0], [1])});"
+        "print({'matplotlib.pyplot', 'plotly'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"

@@ -1,0 +1,69 @@
+import math
+
+import numpy as np
+import pytest
+from report_days import line_day
+from support import DAY, random_instance, random_routes
+
+from tdvrp import ArrivalFunctions, evaluate
+from tdvrp.report.periods import traffic_periods
+from tdvrp.traffic import NO_ROAD
+from tdvrp.worth import traffic_worth
+
+
+def keeping(routes, objective="weighted"):
+    return lambda instance: evaluate(instance, routes, objective)
+
+
+def test_the_replay_keeps_the_planned_departure_and_is_late():
+    # The mean speed is (20 + 0.5 * 180) / 200 = 0.55. To be at A at 10:00 sharp, the plan allows
+    # 10 / 0.55 minutes for a drive that takes 20; and as much again for the drive on to B.
+    day = line_day(time_windows=[(0, 200), (120, 120), (0, 145)])
+    worth = traffic_worth(evaluate(day, [[1, 2]], "duration"), keeping([[1, 2]], "duration"))
+    assert worth.promised.feasible
+    assert worth.replayed.departures == pytest.approx([120 - 10 / 0.55])
+    assert [(stop.node, stop.late) for stop in sorted(worth.late_stops)] == [
+        (1, pytest.approx(20 - 10 / 0.55)),
+        (2, pytest.approx(20 - 10 / 0.55)),
+    ]
+    text = "\n".join(worth.lines())
+    assert "2 late arrivals, against 0" in text
+    assert "A: reached at 10:02, 1.818 min late" in text
+    assert "7.27 min more than promised" in text
+
+
+def test_extra_time_is_against_the_aware_plan_and_may_be_negative():
+    worth = traffic_worth(evaluate(line_day(), [[2, 1]]), keeping([[1, 2]]))
+    assert worth.extra_time == pytest.approx(105 - 110)
+    assert "5 min less than those planned for the traffic" in "\n".join(worth.lines())
+
+
+def test_an_endless_day_is_averaged_until_the_last_return():
+    day = line_day(time_windows=None, horizon=(0, math.inf))
+    worth = traffic_worth(evaluate(day, [[1, 2]]), keeping([[1, 2]]))
+    assert worth.promised.instance.traffic.speeds.item() == pytest.approx((20 + 0.5 * 55) / 75)
+
+
+@pytest.mark.parametrize("horizon", [(0, DAY), (90, 250), (-100, DAY + 100)])
+def test_arrival_functions_are_averaged_over_the_day(horizon):
+    instance = random_instance(traffic="functions", customers=4, horizon=horizon)
+    routes = random_routes(np.random.default_rng(0), instance)
+    steady = traffic_worth(evaluate(instance, routes), keeping(routes)).promised.instance.traffic
+    times = np.linspace(*horizon, 100_001)
+    arcs = np.split(instance.traffic.breakpoints, instance.traffic.offsets[1:-1])
+    sampled = [np.interp(times, arc[:, 0], arc[:, 1] - arc[:, 0]).mean() for arc in arcs]
+    assert np.diff(steady.breakpoints).ravel() == pytest.approx(sampled, rel=1e-3, abs=5e-3)
+
+
+def test_a_missing_road_is_missing_at_average_speeds_too():
+    points = np.column_stack([np.zeros(9), [0, 5, 5, 5, 0, NO_ROAD, 5, 5, 0]])
+    day = line_day(traffic=ArrivalFunctions(np.arange(10), points))
+    worth = traffic_worth(evaluate(day, [[2, 1]]), keeping([[1, 2]]))
+    assert "no road" in worth.lines()[-1]
+
+
+def test_periods_are_the_same_from_either_kind_of_traffic():
+    arc = [(0, 10), (20, 30), (20, 40), (60, 80)]
+    functions = ArrivalFunctions(np.arange(0, 37, 4), arc * 9)
+    for traffic in line_day().traffic, functions:
+        assert traffic_periods(traffic, 0, 60) == [(0, 20, 1.0), (20, 60, 0.5)]
