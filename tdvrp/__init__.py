@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from tdvrp.errors import InputError
-from tdvrp.formats import load_front, load_instance, load_solution, save
+from tdvrp.formats import instance_from_frame, load_front, load_instance, load_solution, save
 from tdvrp.front import Front
 from tdvrp.instance import Clock, Instance
 from tdvrp.objective import Objective
@@ -23,6 +23,7 @@ __all__ = [
     "Solution",
     "SpeedProfile",
     "evaluate",
+    "instance_from_frame",
     "load_front",
     "load_instance",
     "load_solution",

@@ -1,6 +1,6 @@
 """What a user may say about a file besides its path."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields
 from difflib import get_close_matches
 from typing import Any
@@ -11,6 +11,11 @@ from tdvrp.formats.geometry import ROUNDINGS
 
 MINUTES_PER = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0}
 KM_PER = {"m": 0.001, "km": 1.0, "miles": 1.609344}
+_CHOICES: dict[str, Collection[str]] = {
+    "rounding": ROUNDINGS,
+    "matrix_time_unit": MINUTES_PER,
+    "matrix_distance_unit": KM_PER,
+}
 _INSTANCE_FIELDS = (
     "vehicles",
     "capacity",
@@ -33,7 +38,7 @@ class Options:
 
     Attributes:
         traffic: "rush_hour", "none", a speed in km/h, the path of speeds or of travel-time matrices,
-            a mapping from clock times to matrices, a `SpeedProfile` or `ArrivalFunctions`.
+            a mapping from clock times to either, a `SpeedProfile` or `ArrivalFunctions`.
         distances: A distance matrix, or the path of one.
         matrix_time_unit: The unit of travel-time matrices, a key of `MINUTES_PER`.
         matrix_distance_unit: The unit of the distance matrix, a key of `KM_PER`.
@@ -63,13 +68,12 @@ class Options:
     encoding: str | None = None
 
     def __post_init__(self) -> None:
-        choices = {"rounding": ROUNDINGS, "matrix_time_unit": MINUTES_PER, "matrix_distance_unit": KM_PER}
-        for name in (*choices, "day", "encoding"):
-            if not isinstance(getattr(self, name), str | None):
-                raise InputError(f"{name} must be text, not {getattr(self, name)!r:.40}")
-        for name, known in choices.items():
-            if getattr(self, name) not in (None, *known):  # type: ignore[misc]
-                raise InputError(f"{name} cannot be {getattr(self, name)!r:.40}; choose from {', '.join(known)}")  # type: ignore[arg-type]
+        for name in (*_CHOICES, "day", "encoding"):
+            value = getattr(self, name)
+            if not isinstance(value, str | None):
+                raise InputError(f"{name} must be text, not {value!r:.40}")
+            if value is not None and name in _CHOICES and value not in _CHOICES[name]:
+                raise InputError(f"{name} cannot be {value!r:.40}; choose from {', '.join(_CHOICES[name])}")
         if self.detour is not None:
             checks.number("detour", self.detour, 1.0, 100.0)
 
