@@ -1,0 +1,14 @@
+# @package _global_
+# The study of Norouzi, Sadegh-Amalnick and Tavakkoli-Moghaddam: 56 scenarios, three runs of each.
+time_limit: 5
+
+tracking:
+  experiment: paper
+
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      problem: solomon_c1,solomon_c2,solomon_r1,solomon_r2,solomon_rc1,solomon_rc2
+      algorithm: isa_paper,pso,isa
+      seed: 1,2,3

@@ -1,0 +1,12 @@
+# The total distance.
+name: distance
+problem_class: tdvrp.problems.RoutingProblem
+travel_time: 0.0
+duration: 0.0
+distance: 1.0
+imbalance: 0.0
+vehicles: 0.0
+spread: 0.0
+priced: false
+free_departure: null
+front: []

@@ -1,0 +1,3 @@
+name: mlflow
+uri: null  # null: MLFLOW_TRACKING_URI, or else sqlite:///mlflow.db
+experiment: tdvrp

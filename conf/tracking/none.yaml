@@ -1,0 +1,3 @@
+name: none
+uri: null
+experiment: tdvrp

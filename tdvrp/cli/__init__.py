@@ -1,0 +1,1 @@
+"""The commands: tdvrp, tdvrp-compare, tdvrp-evaluate and tdvrp-pick."""

@@ -1,0 +1,132 @@
+"""The `tdvrp-compare` command: tables, tests and convergence plots from the runs in MLflow."""
+
+import argparse
+from collections.abc import Iterator
+from pathlib import Path
+
+from tdvrp.cli.failures import Parser, command
+from tdvrp.errors import InputError
+from tdvrp.experiment.pairing import Study, pair
+from tdvrp.experiment.runs import Log, Run
+from tdvrp.experiment.settings import tracking_uri
+from tdvrp.experiment.tables import printable
+from tdvrp.formats.output import safe_name, write_atomically
+
+_EXAMPLES = """\
+  tdvrp-compare
+  tdvrp-compare --experiment paper
+  tdvrp-compare --sweep last --algorithms isa ga --baseline ga --plot R101"""
+
+
+@command
+def main() -> int:
+    """Run the command line, and return its exit status."""
+    options = _parser().parse_args()
+    log = Log(tracking_uri(options.uri), options.experiment)
+    studies, notes = pair(_selected(list(log.runs()), options))
+    if not studies:
+        advice = "nothing to compare; narrow the runs with --algorithms or --sweep"
+        raise InputError(". ".join([advice, *notes]))
+    baselines = [_baseline(study, options.baseline) for study in studies]
+    if options.baseline and not any(name.startswith(options.baseline) for name in baselines):
+        names = sorted({name for study in studies for name in study.contenders})
+        raise InputError(f"--baseline must be one of {', '.join(map(repr, names))}")
+    for study, baseline in zip(studies, baselines, strict=True):
+        folder = options.output / safe_name(study.objective)
+        folder.mkdir(parents=True, exist_ok=True)
+        _tabulate(study, baseline, folder)
+        _plot(study, log, options.plot, folder)
+    if len(studies) > 1:
+        notes.append("Runs under different objectives are never paired; each objective has its own tables.")
+    text = "\n".join(map(printable, notes)) or "No run was left out."
+    write_atomically(options.output / "left_out.txt", f"{text}\n")
+    print(f"{text}\nTables as Markdown, CSV and LaTeX, and convergence plots: {options.output}")
+    return 0
+
+
+def _parser() -> Parser:
+    parser = Parser("tdvrp-compare", "Compare the algorithms whose runs are logged in MLflow.", _EXAMPLES)
+    add = parser.add_argument
+    add("--uri", help="the store (default: MLFLOW_TRACKING_URI, or else sqlite:///mlflow.db)")
+    add("--experiment", default="tdvrp", metavar="NAME", help="the MLflow experiment (default: tdvrp)")
+    add("--sweep", metavar="NAME", help="only the runs with this sweep tag; 'last' for the latest sweep")
+    add("--algorithms", nargs="+", metavar="NAME", help="only these algorithms")
+    add(
+        "--baseline", metavar="NAME", help="what the others are measured against (default: pso, or the first)"
+    )
+    add(
+        "--plot",
+        nargs="+",
+        default=["C201"],
+        metavar="INSTANCE",
+        help="also plot these alone (default: C201)",
+    )
+    add("--output", type=Path, default=Path("comparison"), metavar="FOLDER", help="(default: comparison)")
+    return parser
+
+
+def _selected(runs: list[Run], options: argparse.Namespace) -> list[Run]:
+    if not runs:
+        raise InputError(f"the experiment {options.experiment!r} has no runs")
+    if options.sweep is not None:
+        sweeps = sorted({run.tags["sweep"] for run in runs if "sweep" in run.tags})
+        sweep = sweeps[-1] if options.sweep == "last" and sweeps else options.sweep
+        runs = _tagged(runs, "sweep", [sweep])
+    return runs if options.algorithms is None else _tagged(runs, "algorithm", options.algorithms)
+
+
+def _tagged(runs: list[Run], tag: str, wanted: list[str]) -> list[Run]:
+    known = sorted({run.tags[tag] for run in runs if tag in run.tags})
+    for name in wanted:
+        if name not in known:
+            raise InputError(f"no run has the {tag} {name!r}; found: {', '.join(known) or 'none'}")
+    return [run for run in runs if run.tags.get(tag) in wanted]
+
+
+def _baseline(study: Study, wanted: str | None) -> str:
+    """The first contender that is `wanted` or one of its settings; failing that, the first of all."""
+    names = study.contenders
+    return next((name for name in names if f"{name} ".startswith(f"{wanted or 'pso'} ")), names[0])
+
+
+def _tabulate(study: Study, baseline: str, folder: Path) -> None:
+    from tdvrp.experiment.comparison import Comparison  # scipy loads slowly, and --help has no use for it.
+
+    comparison = Comparison(study, baseline)
+    better = "higher" if study.is_front else "lower"
+    print(printable(f"objective={study.objective}: mean {comparison.metric}, {better} is better"))
+    print(printable(f"Improvement and the paired Wilcoxon test's p are against {baseline}."))
+    if len(set((budgets := study.budgets()).values())) > 1:
+        print(printable("The budgets differ: " + "; ".join(f"{k} had {v}" for k, v in budgets.items())))
+    for name, table in (("details", comparison.details()), ("summary", comparison.summary())):
+        table.save(folder, name)
+        print(f"\n{table.text()}")
+    print()
+
+
+def _plot(study: Study, log: Log, instances: list[str], folder: Path) -> None:
+    from tdvrp.experiment.comparison import mean_curve
+    from tdvrp.report import plot_convergence
+
+    metric = "hypervolume" if study.is_front else "best_objective"
+    for title, contenders in _subjects(study, instances):
+        plot_convergence(
+            {name: mean_curve([log.curve(run, metric) for run in runs]) for name, runs in contenders.items()},
+            folder / f"convergence-{safe_name(title)}.png",
+            xlabel="seconds of search",
+            ylabel=f"mean {metric.replace('_', ' ')}",
+            title=title,
+        )
+
+
+def _subjects(study: Study, instances: list[str]) -> Iterator[tuple[str, dict[str, list[Run]]]]:
+    """Each class, and each of `instances` that the study has, with every contender's runs on it."""
+    for group, samples in study.classes.items():
+        runs = {name: [run for seeds in samples[name].values() for run in seeds] for name in sorted(samples)}
+        yield group, runs
+        for instance in instances:
+            alone = {
+                name: [run for run in own if run.tags["instance"] == instance] for name, own in runs.items()
+            }
+            if all(alone.values()):
+                yield instance, alone

@@ -1,0 +1,68 @@
+"""The `tdvrp-evaluate` command: price and check anyone's plan."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import hydra
+
+from tdvrp.cli.failures import Parser, command
+from tdvrp.cli.overrides import CONFIG_ERRORS, as_input_error, for_hydra
+from tdvrp.cli.summary import of_plan
+from tdvrp.errors import InputError
+from tdvrp.experiment.results import Status
+from tdvrp.experiment.settings import Settings
+from tdvrp.formats import load_routes, load_solution, save
+from tdvrp.solution import evaluate
+
+_DESCRIPTION = "Price a plan and name each constraint it breaks. Exits with 0 if it is feasible, or else 3."
+_EXAMPLES = """\
+  tdvrp-evaluate R101/instance.json R101/solution.json
+  tdvrp-evaluate X-n101-k25.vrp X-n101-k25.sol objective=distance
+  tdvrp-evaluate stops.csv plan.sol problem.vehicles=4 problem.capacity=120"""
+
+
+@command
+def main() -> int:
+    """Run the command line, and return its exit status."""
+    options = _parser().parse_intermixed_args()
+    settings = _settings(options.overrides)
+    (instance,) = replace(settings, problem=settings.problem | {"path": options.instance}).instances()
+    routes, departures = load_routes(options.plan)
+    if any(override.startswith("objective") for override in options.overrides):
+        objective = settings.pricing()
+    else:
+        objective = load_solution(options.plan, instance).pricing
+    solution = evaluate(instance, routes, objective, departures=None if options.reschedule else departures)
+    of_plan(solution)
+    if options.output is not None:
+        save(solution, options.output)
+    return Status.SOLVED if solution.feasible else Status.INFEASIBLE
+
+
+def _parser() -> Parser:
+    parser = Parser("tdvrp-evaluate", _DESCRIPTION, _EXAMPLES)
+    add = parser.add_argument
+    add("instance", metavar="INSTANCE", help="any file that problem=file reads")
+    add("plan", metavar="PLAN", help='a .sol file, or JSON with "routes" and perhaps "departures"')
+    add(
+        "overrides",
+        nargs="*",
+        default=[],
+        metavar="KEY=VALUE",
+        help="objective=..., objective.KEY=... and problem.KEY=..., as for tdvrp; "
+        "the objective is by default the one saved in the plan, or else weighted",
+    )
+    add("--reschedule", action="store_true", help="ignore the departure times in the plan")
+    add("--output", type=Path, metavar="FILE", help="save the priced plan as .json or .sol")
+    return parser
+
+
+def _settings(overrides: list[str]) -> Settings:
+    for override in overrides:
+        if not override.startswith(("objective=", "objective.", "problem.")):
+            raise InputError(f"{override}: only objective=..., objective.KEY and problem.KEY apply to a plan")
+    try:
+        with hydra.initialize_config_module("tdvrp.conf", version_base="1.3"):
+            return Settings.of(hydra.compose("config", ["problem=file", *for_hydra(overrides)]))
+    except CONFIG_ERRORS as error:
+        raise as_input_error(error) from error

@@ -1,0 +1,54 @@
+"""How every command ends when its input is wrong: one line and exit status 2."""
+
+import argparse
+import os
+import sys
+import warnings
+from collections.abc import Callable
+from functools import wraps
+from typing import NoReturn
+
+from tdvrp.errors import InputError
+from tdvrp.experiment.console import warn
+from tdvrp.experiment.results import Status
+
+
+class Parser(argparse.ArgumentParser):
+    """An argument parser that keeps its examples' layout, and complains in one line."""
+
+    def __init__(self, prog: str, description: str, examples: str) -> None:
+        layout = argparse.RawDescriptionHelpFormatter
+        super().__init__(prog, None, description, f"examples:\n{examples}", formatter_class=layout)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}; see {self.prog} --help")
+
+
+def command(function: Callable[[], int]) -> Callable[[], NoReturn]:
+    """Make an entry point of a function that returns an exit status."""
+
+    @wraps(function)
+    def main() -> NoReturn:
+        quieten()
+        try:
+            status = function()
+            sys.stdout.flush()
+        except KeyboardInterrupt:
+            status = Status.INTERRUPTED
+        except BrokenPipeError:  # The reader has all it wants, as in `tdvrp --help | head`.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            status = Status.CRASHED
+        except (InputError, OSError) as error:
+            warn(f"error: {error}")
+            status = Status.REFUSED
+        sys.exit(int(status))
+
+    return main
+
+
+def quieten() -> None:
+    """Hide libraries' warnings unless Python was asked for them, and let any name be printed anywhere."""
+    if not sys.warnoptions:
+        warnings.simplefilter("ignore")
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")

@@ -1,0 +1,73 @@
+"""Ease the way into Hydra's command line, and put its complaints in one plain line."""
+
+import re
+from pathlib import Path
+
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.errors import HydraException, MissingConfigException
+from omegaconf import DictConfig
+from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
+
+from tdvrp.errors import InputError
+from tdvrp.experiment.settings import unknown_key
+
+CONFIG_ERRORS = (HydraException, OmegaConfBaseException)
+
+_EXTRAS = {"joblib": "parallel", "ray": "ray", "submitit": "slurm", "optuna": "tune", "tpe": "tune"}
+
+
+def for_hydra(arguments: list[str]) -> list[str]:
+    """The arguments with flags first, awkward values quoted, and --config-path read from this folder."""
+    flags, overrides = [], []
+    for argument in arguments:
+        after_flag = bool(flags) and flags[-1] in ("--config-path", "-cp", "--config-dir", "-cd")
+        if argument.startswith("-"):
+            flags += argument.split("=", 1)
+        elif "=" in argument and not after_flag:
+            overrides.append(_quoted(argument))
+        else:
+            flags.append(argument)
+    for k, flag in enumerate(flags[:-1]):
+        if flag in ("--config-path", "-cp") and "://" not in flags[k + 1]:
+            flags[k + 1] = str(Path(flags[k + 1]).absolute())
+    return flags + overrides
+
+
+def as_input_error(error: Exception) -> InputError:
+    """Hydra's or OmegaConf's complaint, in the terms of this application."""
+    text, cause = str(error), error.__cause__
+    if isinstance(error, MissingConfigException) and "/" in (error.missing_cfg_file or ""):
+        return _unknown_option(error)
+    if isinstance(error, MissingMandatoryValue):
+        return InputError(f"give a value for {error.full_key}")
+    if (key := re.match(r"Could not override '(.*?)'", text)) is not None:
+        beside = getattr(cause, "parent_node", None)
+        known = [str(name) for name in beside] if isinstance(beside, DictConfig) else []
+        return unknown_key(getattr(cause, "full_key", None) or key[1], known)
+    if (sweep := re.match(r"(?:Ambiguous value for argument|Sweep parameters) '(.*)'", text)) is not None:
+        return InputError(
+            f"{sweep[1]} has several values: add -m to sweep over them, or write a list as [a,b]"
+        )
+    if "expecting EQUAL" in text or "missing EQUAL" in text:
+        return InputError("each argument must have the form KEY=VALUE; see tdvrp --help")
+    lines = [str(part).strip().partition("\n")[0] for part in (error, cause) if part is not None]
+    return InputError(": ".join(filter(None, dict.fromkeys(lines))))
+
+
+def _unknown_option(error: MissingConfigException) -> InputError:
+    group, _, option = str(error.missing_cfg_file).rpartition("/")
+    if group.startswith("hydra/") and (extra := _EXTRAS.get(option.partition("_")[0])):
+        return InputError(f"Hydra's {option} plugin is not installed; it comes with tdvrp's [{extra}] extra")
+    choices = f"; choose from {', '.join(error.options)}" if error.options else ""
+    return InputError(f"unknown {group} {option!r}{choices}")
+
+
+def _quoted(override: str) -> str:
+    """Quote a value, such as a file name with brackets or accents, that Hydra's grammar would refuse."""
+    try:
+        OverridesParser.create().parse_overrides([override])
+    except HydraException:
+        key, _, value = override.partition("=")
+        if not re.match(r"[\[{]|(range|choice|interval|glob|tag|int|float|sort|shuffle)\(", value):
+            return "{}='{}'".format(key, value.replace("'", "\\'"))
+    return override

@@ -1,0 +1,52 @@
+"""The `tdvrp-pick` command: choose another plan of a saved front."""
+
+import argparse
+from pathlib import Path
+
+from tdvrp.cli.failures import Parser, command
+from tdvrp.cli.summary import of_plan
+from tdvrp.experiment.results import Status
+from tdvrp.experiment.tables import printable
+from tdvrp.formats import load_front, load_instance
+
+_EXAMPLES = """\
+  tdvrp-pick R101 --weights travel_time=1 distance=2
+  tdvrp-pick R101 --weights imbalance=1 --within distance=3%     the fairest within 3% of the shortest"""
+
+
+@command
+def main() -> int:
+    """Run the command line, and return its exit status."""
+    options = _parser().parse_args()
+    path = options.front / "front.json" if options.front.is_dir() else options.front
+    front = load_front(path, load_instance(path.parent / "instance.json"))
+    solution = front.pick(dict(options.weights), dict(options.within))
+    print(f"Plan {front.solutions.index(solution)} of the {len(front)} in front.csv, which counts from 0.")
+    of_plan(solution)
+
+    from tdvrp.experiment.files import Folder  # The plots load slowly, and --help has no use for them.
+
+    folder = Folder(options.output or path.parent / "picked")
+    folder.save_plans(solution)
+    folder.save_views(solution)
+    print(printable(f"Files: {folder.path}"))
+    return Status.SOLVED if solution.feasible else Status.INFEASIBLE
+
+
+def _parser() -> Parser:
+    parser = Parser("tdvrp-pick", "Choose a plan from a front that objective=pareto saved.", _EXAMPLES)
+    add = parser.add_argument
+    terms = {"nargs": "+", "action": "extend", "type": _term, "metavar": "TERM=NUMBER"}
+    add("front", type=Path, metavar="FRONT", help="an instance's folder, or the front.json in it")
+    add("--weights", required=True, help="minimise this weighted sum, each term in its own unit", **terms)
+    add("--within", default=[], help="only plans this near a term's best, as 3%% or 0.03", **terms)
+    add("--output", type=Path, metavar="FOLDER", help="for the plan's files (default: picked, in FRONT)")
+    return parser
+
+
+def _term(text: str) -> tuple[str, float]:
+    term, _, number = text.partition("=")
+    try:
+        return term, float(number.removesuffix("%")) / (100 if number.endswith("%") else 1)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} must look like distance=2 or distance=3%") from None

@@ -1,0 +1,116 @@
+"""What is printed of a plan, a job and a sweep."""
+
+import shlex
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from omegaconf import OmegaConf
+
+from tdvrp.experiment.results import Outcome, Result, Status, mean_figures
+from tdvrp.experiment.settings import tracking_uri
+from tdvrp.experiment.store import how_to_open, without_password
+from tdvrp.experiment.sweep import Entry, Sweep
+from tdvrp.experiment.tables import Cell, Column, Table, printable
+from tdvrp.formats.output import safe_name
+from tdvrp.objective import TERMS
+from tdvrp.solution import Solution
+
+_FIGURES = {
+    "objective": ".2f",
+    "travel_time": ".2f",
+    "distance": ".2f",
+    "imbalance": ".2f",
+    "vehicles": ".4g",
+    "seconds": ".1f",
+    "plans": ".4g",
+    "hypervolume": ".4f",
+}
+
+
+def of_plan(solution: Solution) -> None:
+    """Print a plan's figures in full, and each constraint that it breaks."""
+    for key in ("objective", *TERMS):
+        print(f"{key:12} {getattr(solution, key):.14g}")
+    print(f"{'feasible':12} {'yes' if solution.feasible else 'no'}")
+    for violation in solution.violations:
+        print(printable(f"  {violation}"))
+
+
+def of_job(outcome: Outcome, output: Path) -> None:
+    """Print a row for each instance and one for their mean, then where to look further."""
+    results = outcome.results
+    if not any(result.figures for result in results):
+        return
+    rows = [([r.instance], r.figures, _remark(r.status, [r])) for r in results]
+    if len(results) > 1:
+        rows.append((["mean"], mean_figures(results), ""))
+    print(f"\n{_table(['instance'], rows).text()}\n")
+    if "hypervolume" in mean_figures(results):
+        print("Each row is a front's compromise plan; tdvrp-pick chooses another.")
+    print(printable(f"Files:     {_shown(output)}"))
+    if len(results) == 1 and (page := output / safe_name(results[0].instance) / "report.html").is_file():
+        print(printable(f"Report:    {_shown(page)}"))
+    if outcome.store is not None:
+        print(f"MLflow UI: {how_to_open(outcome.store)}")
+
+
+def of_sweep(sweep: Sweep, status: Status) -> Status:
+    """Print and save a row for each job, and return the status of the whole sweep."""
+    entries = sweep.entries()
+    status = Status.worst([status, *(entry.outcome.status for entry in entries)])
+    if not any(entry.outcome.results for entry in entries):
+        return status
+    table = _jobs_table(entries)
+    table.save(sweep.folder, "summary")
+    print(f"\n{table.text()}\n")
+    if (tuned := sweep.folder / "optimization_results.yaml").is_file():
+        best = OmegaConf.load(tuned).best_params
+        print("Best:      " + " ".join(f"{key}={value}" for key, value in best.items()))
+    print(printable(f"Files:     {_shown(sweep.folder)}"))
+    logged = {(e.outcome.store, str(e.outcome.experiment)) for e in entries if e.outcome.store is not None}
+    for store, experiment in sorted(logged):
+        options = ["--uri", without_password(store)] * (store != tracking_uri(None))
+        options += ["--experiment", experiment] * (experiment != "tdvrp")
+        print(f"MLflow UI: {how_to_open(store)}\nCompare:   {shlex.join(['tdvrp-compare', *options])}")
+    if logged and status in (Status.INTERRUPTED, Status.CRASHED):
+        print("To finish the sweep, run the same command with resume=true.")
+    return status
+
+
+def _jobs_table(entries: Sequence[Entry]) -> Table:
+    """Each job is known by the overrides that not all of them have."""
+    shared = set.intersection(*(set(entry.overrides) for entry in entries))
+    own = [dict(item.partition("=")[::2] for item in e.overrides if item not in shared) for e in entries]
+    keys = list(dict.fromkeys(key for overrides in own for key in overrides))
+    rows = [
+        (
+            [str(entry.number), *(overrides.get(key, "") for key in keys)],
+            mean_figures(entry.outcome.results),
+            _remark(entry.outcome.status, entry.outcome.results),
+        )
+        for entry, overrides in zip(entries, own, strict=True)
+    ]
+    return _table(["job", *keys], rows)
+
+
+def _table(titles: list[str], rows: list[tuple[list[str], dict[str, float], str]]) -> Table:
+    """Rows of (labels, figures, remark), without the columns that would be empty."""
+    keys = [key for key in _FIGURES if any(key in figures for _, figures, _ in rows)]
+    remarks = any(remark for _, _, remark in rows)
+    columns = [*map(Column, titles), *(Column(key.replace("_", " "), _FIGURES[key]) for key in keys)]
+    cells: list[list[Cell]] = [
+        [*labels, *map(figures.get, keys), *[remark] * remarks] for labels, figures, remark in rows
+    ]
+    return Table(columns + [Column("note")] * remarks, cells)
+
+
+def _remark(status: int, results: Iterable[Result]) -> str:
+    resumed = [result.resumed for result in results]
+    remarks = [Status(status).name.lower()] * (status != Status.SOLVED)
+    if any(resumed):
+        remarks.append("finished earlier" if all(resumed) else f"{sum(resumed)} finished earlier")
+    return ", ".join(remarks)
+
+
+def _shown(path: Path) -> Path:
+    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path

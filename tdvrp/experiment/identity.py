@@ -1,0 +1,43 @@
+"""Digests that tell when two runs met the same instance, objective or whole configuration."""
+
+import hashlib
+import json
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+import numpy as np
+
+from tdvrp.experiment.settings import Settings
+from tdvrp.instance import Instance
+
+_LABELS = ("names", "notes", "clock")
+"""Fields of an instance that no plan depends on."""
+
+
+def identify(settings: Settings, instance: Instance, start: list[list[int]] | None) -> dict[str, str]:
+    """The tags by which `tdvrp-compare` pairs a run, and by which `resume` recognises it."""
+    instance_id = _digest(instance)
+    objective_id = _digest({key: value for key, value in settings.objective.items() if key != "name"})
+    budget = [settings.seed, settings.time_limit, settings.generations, settings.threads]
+    return {
+        "instance_id": instance_id,
+        "objective_id": objective_id,
+        "configuration_id": _digest([instance_id, objective_id, settings.algorithm, budget, start]),
+    }
+
+
+def _digest(value: Any) -> str:
+    return hashlib.sha256(json.dumps(_plain(value), sort_keys=True, default=repr).encode()).hexdigest()[:16]
+
+
+def _plain(value: Any) -> Any:
+    """`value` in JSON's types, with 1 and 1.0 alike and each array reduced to a hash."""
+    if is_dataclass(value):
+        value = {f.name: getattr(value, f.name) for f in fields(value) if f.name not in _LABELS}
+    if isinstance(value, dict):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, np.ndarray):
+        return [value.shape, hashlib.sha256(np.ascontiguousarray(value).data).hexdigest()]
+    return int(value) if isinstance(value, float) and value.is_integer() else value

@@ -1,0 +1,234 @@
+"""The run loop: search each instance of a job, save its plans, then log them."""
+
+import time
+import traceback
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from pymoo.core.algorithm import Algorithm
+
+from tdvrp.diagnosis import explain
+from tdvrp.errors import InputError
+from tdvrp.experiment import interrupts
+from tdvrp.experiment.console import Console
+from tdvrp.experiment.files import Folder
+from tdvrp.experiment.identity import identify
+from tdvrp.experiment.results import Curve, Outcome, Result, Status
+from tdvrp.experiment.settings import Settings
+from tdvrp.experiment.tracking import Tracker
+from tdvrp.formats import load_routes
+from tdvrp.formats.output import safe_name, write_atomically
+from tdvrp.front import Front
+from tdvrp.instance import Instance
+from tdvrp.objective import TERMS
+from tdvrp.problems import encode
+from tdvrp.report import write_report
+from tdvrp.solution import Solution
+from tdvrp.solver import Search
+from tdvrp.worth import traffic_worth
+
+_CHECKPOINT_SECONDS = 1.0
+_HYPERVOLUME_SECONDS = 0.05
+_LONGEST_PAUSE = 20.0
+_VIOLATIONS_SHOWN = 10
+_CRASHES = (Exception, SystemExit)
+
+
+@dataclass
+class Job:
+    """One configuration, run on each of its instances.
+
+    Attributes:
+        settings: What to run.
+        output: Where each instance gets its folder.
+        console: Shows progress and messages.
+        tags: For each MLflow run.
+        stopping: Asked between generations; true ends the job with the best plan so far.
+    """
+
+    settings: Settings
+    output: Path
+    console: Console
+    tags: Mapping[str, str]
+    stopping: Callable[[], bool]
+
+    def run(self) -> Outcome:
+        """Run the job. Bad input raises `InputError` before MLflow is touched; a crash is only reported."""
+        self._tracker = Tracker(self.settings, self.tags, self.console.warn_once)
+        try:
+            instances = self._prepare()
+        except InputError:
+            raise
+        except _CRASHES as error:
+            self._report_crash("the set-up", error, Folder(self.output))
+            self._tracker.begin_job()
+            return self._end(Status.CRASHED, [])
+        with interrupts.deferred():
+            results = list(self._run_all(instances))
+            cut_short = [Status.INTERRUPTED] * (len(results) < len(instances))
+            return self._end(Status.worst([*(result.status for result in results), *cut_short]), results)
+
+    def _prepare(self) -> list[Instance]:
+        """Build everything once, which checks it and compiles the kernels."""
+        self._algorithm = self.settings.new_algorithm()
+        if not isinstance(self._algorithm, Algorithm):
+            raise InputError("algorithm._target_ must give a pymoo Algorithm")
+        instances = self.settings.instances()
+        if len({safe_name(instance.name).casefold() for instance in instances}) < len(instances):
+            raise InputError("two instances of the problem would share a folder; give each its own name")
+        self._start = None if self.settings.start is None else load_routes(self.settings.start)[0]
+        self._ready = [self._new_search(instances[0])]
+        return instances
+
+    def _new_search(self, instance: Instance) -> Search:
+        settings, problem = self.settings, self.settings.new_problem(instance)
+        problem.solution(encode([range(1, instance.customers + 1)]))  # Loads what a checkpoint needs.
+        return Search(
+            problem,
+            self._algorithm,
+            seed=settings.seed,
+            time_limit=settings.time_limit,
+            generations=settings.generations,
+            threads=settings.threads,
+            start=self._start,
+        )
+
+    def _run_all(self, instances: list[Instance]) -> Iterator[Result]:
+        for number, instance in enumerate(instances, 1):
+            if self.stopping():
+                return
+            for note in instance.notes:
+                self.console.say_once(note)
+            identity = identify(self.settings, instance, self._start) if self._tracker.on else {}
+            earlier = None
+            if self.settings.resume:
+                earlier = self._tracker.finished(instance.name, identity.get("configuration_id"))
+            with self.console.searching(instance.name, number, len(instances)):
+                result = earlier or self._run_one(instance, identity)
+            self._ready.clear()
+            self.console.finished(result, number, len(instances))
+            yield result
+
+    def _run_one(self, instance: Instance, identity: Mapping[str, str]) -> Result:
+        folder = Folder(self.output / safe_name(instance.name))
+        curves: dict[str, Curve] = {}
+        self._tracker.begin_run(instance.name, identity)
+        try:
+            result = self._solve(instance, folder, curves)
+        except InputError as error:
+            self.console.warn_once(f"error: {instance.name}: {error}")
+            result = Result(instance.name, Status.REFUSED)
+        except _CRASHES as error:
+            self._report_crash(instance.name, error, folder)
+            result = Result(instance.name, Status.CRASHED)
+        self._tracker.end_run(result, curves, folder.files)
+        return result
+
+    def _solve(self, instance: Instance, folder: Folder, curves: dict[str, Curve]) -> Result:
+        for reason in explain(instance):
+            self.console.say_once(f"{instance.name} cannot be planned: {reason}")
+        search = self._ready.pop() if self._ready else self._new_search(instance)
+        folder.save_inputs(self.settings, instance, is_front=search.problem.n_obj > 1)
+        try:
+            complete = self._search(search, folder, curves)
+        finally:
+            if search.history:  # Also after a crash: the generations before it still count.
+                folder.save_plans(best := _best(search))
+                folder.remove_stale()
+        solution = best.compromise if isinstance(best, Front) else best
+        folder.save_views(best)
+        folder.save_convergence(instance.name, self.settings.algorithm["name"], curves)
+        wanted = self.settings.report
+        if wanted or (wanted is None and (self.settings.reads_file or isinstance(best, Front))):
+            write_report(best, folder.new("report.html"), search.history)
+        status = Status.SOLVED if solution.feasible else Status.INFEASIBLE
+        if not solution.feasible:
+            self._report_violations(solution)
+        elif self.settings.traffic_worth and complete:
+            complete = self._report_worth(solution, folder)
+        figures = _figures(search, best, solution)
+        return Result(instance.name, status if complete else Status.INTERRUPTED, figures)
+
+    def _search(self, search: Search, folder: Folder, curves: dict[str, Curve]) -> bool:
+        """Spend the budget, saving as it goes and filling `curves`. Returns false if it was cut short."""
+        volumes: list[tuple[float, float]] = []
+        checkpoint = _Chore(lambda: folder.save_plans(_best(search)), _CHECKPOINT_SECONDS)
+        measure = _Chore(
+            lambda: volumes.append((search.history[-1].seconds, search.hypervolume())), _HYPERVOLUME_SECONDS
+        )
+        chores = [checkpoint, measure] if search.problem.n_obj > 1 else [checkpoint]
+        for progress in search:
+            self.console.advance(progress.done, progress.objective)
+            for chore in chores:
+                chore.do_if_due()
+            if self.stopping():
+                break
+        curves["best_objective"] = [
+            (p.seconds, p.objective) for p in search.history if p.objective is not None
+        ]
+        if measure in chores:
+            measure.action()
+            curves["hypervolume"] = volumes
+        return not search.algorithm.has_next()
+
+    def _report_worth(self, solution: Solution, folder: Folder) -> bool:
+        """Plan again at average speeds and say what that costs. Returns false if it was cut short."""
+
+        def solve(instance: Instance) -> Solution:
+            search = self._new_search(instance)
+            for _ in search:
+                if self.stopping():
+                    break
+            return search.solution()
+
+        text = "\n".join(traffic_worth(solution, solve).lines())
+        if self.stopping():
+            return False
+        write_atomically(folder.new("traffic_worth.txt"), f"{text}\n")
+        self.console.say(f"What traffic awareness is worth on {solution.instance.name}:", *text.split("\n"))
+        return True
+
+    def _report_violations(self, solution: Solution) -> None:
+        lines = [f"  {violation}" for violation in solution.violations[:_VIOLATIONS_SHOWN]]
+        if (more := len(solution.violations) - len(lines)) > 0:
+            lines.append(f"  and {more} more, listed in solution.json")
+        heading = f"No feasible plan was found for {solution.instance.name}. In the least infeasible one:"
+        self.console.say(heading, *lines)
+
+    def _report_crash(self, place: str, error: BaseException, folder: Folder) -> None:
+        write_atomically(folder.new("error.txt"), "".join(traceback.format_exception(error)))
+        cause = f"{type(error).__name__}: {error}".partition("\n")[0]
+        self.console.warn_once(f"error: {place} crashed with {cause}; see {folder.path / 'error.txt'}")
+
+    def _end(self, status: Status, results: list[Result]) -> Outcome:
+        self._tracker.end_job(status, results)
+        store = self._tracker.uri if self._tracker.on else None
+        return Outcome(status, results, store, self.settings.tracking.experiment)
+
+
+@dataclass
+class _Chore:
+    """Work between generations: every `interval` seconds, or less often to stay under 1% of the time."""
+
+    action: Callable[[], object]
+    interval: float
+    _due: float = 0.0
+
+    def do_if_due(self) -> None:
+        if (began := time.perf_counter()) >= self._due:
+            self.action()
+            self._due = began + max(self.interval, min(100 * (time.perf_counter() - began), _LONGEST_PAUSE))
+
+
+def _best(search: Search) -> Solution | Front:
+    return search.front() if search.problem.n_obj > 1 else search.solution()
+
+
+def _figures(search: Search, best: Solution | Front, solution: Solution) -> dict[str, float]:
+    figures = {key: getattr(solution, key) for key in ("objective", *TERMS, "feasible")}
+    figures |= zip(search.problem.added_terms, search.problem.measure(solution), strict=True)
+    figures |= {"seconds": search.history[-1].seconds, "iterations": search.history[-1].iterations}
+    if isinstance(best, Front):
+        figures |= {"plans": len(best), "hypervolume": search.hypervolume()}
+    return {key: float(value) for key, value in figures.items()}

@@ -1,0 +1,75 @@
+"""How a run and a job ended."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
+from statistics import fmean
+
+Curve = Sequence[tuple[float, float]]
+"""Points of (seconds of search, value)."""
+
+
+class Status(IntEnum):
+    """The exit statuses."""
+
+    SOLVED = 0
+    CRASHED = 1
+    REFUSED = 2
+    INFEASIBLE = 3
+    INTERRUPTED = 130
+
+    @classmethod
+    def worst(cls, statuses: Iterable[int]) -> "Status":
+        """The one status that speaks for several."""
+        found = set(statuses)
+        order = (cls.INTERRUPTED, cls.CRASHED, cls.REFUSED, cls.INFEASIBLE)
+        return next((status for status in order if status in found), cls.SOLVED)
+
+
+@dataclass(frozen=True)
+class Result:
+    """One search on one instance.
+
+    Attributes:
+        instance: The instance's name.
+        status: A `Status`.
+        figures: The plan's terms, the search's seconds and so on. Empty if there is no plan.
+        resumed: The figures are those of an earlier run.
+    """
+
+    instance: str
+    status: int
+    figures: dict[str, float] = field(default_factory=dict)
+    resumed: bool = False
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One job.
+
+    Attributes:
+        status: A `Status`.
+        results: One for each instance that the job reached.
+        store: The URI of the MLflow store, if all of the results are in it.
+        experiment: Their MLflow experiment.
+    """
+
+    status: int
+    results: list[Result] = field(default_factory=list)
+    store: str | None = None
+    experiment: str | None = None
+
+    @property
+    def score(self) -> float:
+        """What a tuner minimises: the mean objective, or for fronts one less the mean hypervolume."""
+        if self.status != Status.SOLVED:
+            return math.inf
+        means = mean_figures(self.results)
+        return 1 - means["hypervolume"] if "hypervolume" in means else means["objective"]
+
+
+def mean_figures(results: Iterable[Result]) -> dict[str, float]:
+    """The mean of each figure over the results that have a plan."""
+    rows = [result.figures for result in results if result.figures]
+    return {key: fmean(row[key] for row in rows if key in row) for key in (rows[0] if rows else ())}

@@ -1,0 +1,79 @@
+"""Read finished and unfinished runs back from MLflow."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from tdvrp.errors import InputError
+from tdvrp.experiment import store
+
+_SEARCH_KEYS = ("time_limit", "generations", "threads", "start")
+
+
+@dataclass(frozen=True)
+class Run:
+    """One logged search on one instance.
+
+    Attributes:
+        id: MLflow's id for it.
+        state: RUNNING, FINISHED, FAILED or KILLED.
+        tags: The names and digests that the tracker gave it.
+        setup: The algorithm's parameters and the budget.
+        seed: The search's seed.
+        metrics: The last value of each metric.
+    """
+
+    id: str
+    state: str
+    tags: dict[str, str]
+    setup: dict[str, str]
+    seed: str
+    metrics: dict[str, float]
+
+    @property
+    def group(self) -> str:
+        """The instance's class: R1 for Solomon's R101, and otherwise the name of the problem."""
+        solomon = re.fullmatch(r"((?:C|R|RC)[12])\d\d", self.tags["instance"])
+        return solomon[1] if solomon else self.tags["problem"]
+
+
+class Log:
+    """An experiment in a store. Any failure to read it is an `InputError`."""
+
+    def __init__(self, uri: str, experiment: str) -> None:
+        if (file := store.sqlite_file(uri)) is not None and not file.is_file():
+            raise InputError(f"there is no MLflow store at {file}; run tdvrp here first, or give --uri")
+        self._uri = uri
+        self._client = self._ask(store.connect, uri)
+        ids = {found.name: found.experiment_id for found in self._ask(self._client.search_experiments)}
+        if experiment not in ids:
+            raise InputError(f"the store has no experiment {experiment!r}; it has {', '.join(sorted(ids))}")
+        self._experiment = ids[experiment]
+
+    def runs(self) -> Iterator[Run]:
+        """The runs on single instances, newest first."""
+        token = None
+        while True:
+            page = self._ask(self._client.search_runs, [self._experiment], page_token=token)
+            for run in page:
+                tags, params = run.data.tags, run.data.params
+                if "configuration_id" in tags:
+                    setup = {
+                        k: v for k, v in params.items() if k.startswith("algorithm.") or k in _SEARCH_KEYS
+                    }
+                    seed = params.get("seed", "")
+                    yield Run(run.info.run_id, run.info.status, tags, setup, seed, run.data.metrics)
+            if not (token := page.token):
+                return
+
+    def curve(self, run: Run, metric: str) -> list[tuple[float, float]]:
+        """A metric's points as (seconds of search, value)."""
+        history = self._ask(self._client.get_metric_history, run.id, metric)
+        return sorted((point.step / 1000, point.value) for point in history)
+
+    def _ask(self, method: Any, *args: Any, **options: Any) -> Any:
+        try:
+            return method(*args, **options)
+        except Exception as error:  # MLflow passes on whatever its database or HTTP library raises.
+            raise InputError(store.describe_failure(self._uri, error)) from error

@@ -1,0 +1,180 @@
+"""A job's configuration, checked, and the objects that it describes."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import MISSING, dataclass, fields
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any, TypeVar
+
+from hydra.errors import InstantiationException
+from hydra.utils import get_class, instantiate
+from omegaconf import DictConfig, OmegaConf
+
+from tdvrp import checks
+from tdvrp.errors import InputError
+from tdvrp.instance import Instance
+from tdvrp.objective import Objective
+
+Options = dict[str, Any]
+Checked = TypeVar("Checked")
+
+DEFAULT_URI = "sqlite:///mlflow.db"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tracking:
+    """The `tracking` group."""
+
+    name: str
+    uri: str | None
+    experiment: str
+
+    def __post_init__(self) -> None:
+        if self.name not in ("mlflow", "none"):
+            raise InputError(f"tracking.name must be mlflow or none, not {self.name!r:.40}")
+        uri = tracking_uri(None if self.uri is None else _text("tracking.uri", self.uri))
+        checks.settle(self, uri=uri, experiment=_text("tracking.experiment", self.experiment))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The top level of the configuration. `tdvrp --help` describes each key."""
+
+    algorithm: Options
+    problem: Options
+    objective: Options
+    tracking: Tracking
+    seed: int
+    time_limit: float | None
+    generations: int | None
+    threads: int
+    start: str | None
+    resume: bool
+    traffic_worth: bool
+    report: bool | None
+    output_dir: str | None
+
+    @classmethod
+    def of(cls, config: DictConfig) -> "Settings":
+        """Resolve and check a composed configuration."""
+        values: Any = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
+        for group in ("algorithm", "problem", "objective", "tracking"):
+            if not isinstance(values.get(group), dict):
+                raise InputError(f"choose an option for the group {group}; tdvrp --help lists them")
+        return _fill(cls, values | {"tracking": _fill(Tracking, values["tracking"], "tracking.")})
+
+    def __post_init__(self) -> None:
+        checks.settle(self, seed=checks.integer("seed", self.seed))
+        checks.settle(self, threads=checks.integer("threads", self.threads, 1))
+        checks.flag("resume", self.resume)
+        checks.flag("traffic_worth", self.traffic_worth)
+        for key, check in (
+            ("time_limit", checks.positive),
+            ("generations", lambda name, value: checks.integer(name, value, 1)),
+            ("report", checks.flag),
+            ("start", _text),
+            ("output_dir", _text),
+        ):
+            if getattr(self, key) is not None:
+                checks.settle(self, **{key: check(key, getattr(self, key))})
+        for group in ("algorithm", "problem", "objective"):
+            options = getattr(self, group)
+            options["name"] = _text(f"{group}.name", options.get("name"))
+        if self.resume and self.tracking.name == "none":
+            raise InputError("resume=true asks MLflow what has finished, so it needs tracking=mlflow")
+
+    @property
+    def reads_file(self) -> bool:
+        """Whether the problem is the user's own file, as opposed to a scenario."""
+        return "path" in self.problem
+
+    def instances(self) -> list[Instance]:
+        """Build or read the instances."""
+        instances = _build("problem", self.problem)
+        if not (isinstance(instances, list) and instances and all(type(i) is Instance for i in instances)):
+            raise InputError("problem._target_ must give a list of one or more instances")
+        return instances
+
+    def new_algorithm(self) -> Any:
+        """The pymoo algorithm, not yet set up."""
+        return _build("algorithm", self.algorithm)
+
+    def pricing(self) -> Objective:
+        """The objective's weights and terms."""
+        values = {key: value for key, value in self.objective.items() if key not in ("name", "problem_class")}
+        return _fill(Objective, values, "objective.")
+
+    def new_problem(self, instance: Instance) -> Any:
+        """The `RoutingProblem`, or the user's subclass of it, for an instance."""
+        path = _text("objective.problem_class", self.objective.get("problem_class"))
+        try:
+            problem_class = get_class(path)
+        except (ImportError, ValueError) as error:
+            raise InputError(f"objective.problem_class: cannot load {path}: {_cause(error)}") from error
+        if not hasattr(problem_class, "added_terms"):
+            raise InputError(f"objective.problem_class must be a subclass of RoutingProblem, not {path}")
+        return problem_class(instance, self.pricing())
+
+
+def tracking_uri(given: str | None) -> str:
+    """The store to use: the given one, else MLflow's environment variable, else a file in this folder."""
+    return given or os.environ.get("MLFLOW_TRACKING_URI") or DEFAULT_URI
+
+
+def unknown_key(key: str, known: list[str]) -> InputError:
+    """The error for a mistyped key, given its full name and the keys that exist beside it."""
+    close = get_close_matches(key.rpartition(".")[2], known, n=1)
+    shown = [name for name in known if not name.startswith("_") and name not in ("hydra", "name")]
+    hint = f"did you mean {close[0]}?" if close else f"the keys are {', '.join(shown)}"
+    return InputError(f"unknown key {key}" + (f"; {hint}" if shown else ""))
+
+
+def with_absolute_paths(value: Any) -> Any:
+    """A copy of a configuration value in which each name of an existing file holds from any folder."""
+    if isinstance(value, dict):
+        return {key: item if key == "name" else with_absolute_paths(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [with_absolute_paths(item) for item in value]
+    if isinstance(value, str) and os.path.isfile(value):  # noqa: PTH113 (no error for odd text)
+        return str(Path(value).absolute())
+    return value
+
+
+def _fill(cls: type[Checked], values: Mapping[str, Any], prefix: str = "") -> Checked:
+    known = fields(cls)  # type: ignore[arg-type]
+    names = [field.name for field in known]
+    for key in values:
+        if key not in names:
+            raise unknown_key(f"{prefix}{key}", names)
+    for field in known:
+        if field.name not in values and field.default is MISSING:
+            raise InputError(f"the key {prefix}{field.name} is missing")
+    return cls(**values)
+
+
+def _text(name: str, value: Any) -> str:
+    """Return `value` as text; the command line turns a name such as 2024 into a number."""
+    if isinstance(value, bool) or not isinstance(value, str | int) or value == "":
+        raise InputError(f"{name} must be some text, not {value!r:.40}")
+    return str(value)
+
+
+def _build(group: str, options: Options) -> Any:
+    """Call a group's `_target_`, and see through the exception in which Hydra wraps every failure."""
+    target = _text(f"{group}._target_", options.get("_target_"))
+    try:
+        return instantiate({key: value for key, value in options.items() if key != "name"}, _convert_="all")
+    except InstantiationException as error:
+        cause = error.__cause__
+        if cause is None or isinstance(cause, ImportError):
+            raise InputError(f"{group}: cannot load {target}: {_cause(error)}") from error
+        if isinstance(cause, TypeError) and "argument" in str(cause):
+            raise InputError(f"{group}: {cause}") from error
+        raise cause from None
+
+
+def _cause(error: BaseException) -> str:
+    while error.__cause__ is not None:
+        error = error.__cause__
+    return str(error).partition("\n")[0]

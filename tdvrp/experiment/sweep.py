@@ -1,0 +1,91 @@
+"""What the jobs of a sweep share with the process that started it.
+
+Jobs may run in other processes or on other machines, so they meet in a folder: each leaves its
+outcome there, and watches it for the word to stop.
+"""
+
+import hashlib
+import json
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from tdvrp.experiment.results import Outcome, Result
+from tdvrp.formats.output import write_atomically
+
+_SAVING_SECONDS = 30.0
+
+
+class Entry(NamedTuple):
+    """A job of a sweep: its number, the overrides that made it, and how it ended."""
+
+    number: int
+    overrides: list[str]
+    outcome: Outcome
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """A sweep's output folder, and the name under which MLflow groups its runs."""
+
+    folder: Path
+    name: str
+
+    def begin(self) -> None:
+        """Forget any earlier sweep in the same folder."""
+        shutil.rmtree(self._shared, ignore_errors=True)
+        self._shared.mkdir(parents=True)
+
+    @contextmanager
+    def running(self, number: int) -> Iterator[None]:
+        """Mark a job as one that `stop` must wait for."""
+        mark = self._shared / f"{number}.running"
+        self._shared.mkdir(parents=True, exist_ok=True)
+        mark.touch()
+        try:
+            yield
+        finally:
+            mark.unlink(missing_ok=True)
+
+    def record(self, entry: Entry) -> None:
+        """Leave a job's outcome for the summary."""
+        record = [entry.number, entry.overrides, asdict(entry.outcome)]
+        write_atomically(self._shared / f"{entry.number}.json", json.dumps(record))
+
+    def entries(self) -> list[Entry]:
+        """The jobs that have ended, in order."""
+        entries = []
+        for file in self._shared.glob("*.json"):
+            number, overrides, outcome = json.loads(file.read_text(encoding="utf-8"))
+            outcome["results"] = [Result(**result) for result in outcome["results"]]
+            entries.append(Entry(number, overrides, Outcome(**outcome)))
+        return sorted(entries, key=lambda entry: entry.number)
+
+    def is_new(self, message: str) -> bool:
+        """True for the first job that asks about a message."""
+        digest = hashlib.sha256(message.encode(errors="replace")).hexdigest()[:16]
+        try:
+            (self._shared / f"{digest}.said").touch(exist_ok=False)
+        except FileExistsError:
+            return False
+        return True
+
+    def stopped(self) -> bool:
+        """Whether the jobs have been told to stop."""
+        return (self._shared / "stop").exists()
+
+    def stop(self) -> None:
+        """Tell every job to stop, and wait until those that are running have saved their plans."""
+        if not self.stopped():
+            (self._shared / "stop").touch()
+            deadline = time.monotonic() + _SAVING_SECONDS
+            while any(self._shared.glob("*.running")) and time.monotonic() < deadline:
+                time.sleep(0.05)
+
+    @property
+    def _shared(self) -> Path:
+        return self.folder / ".jobs"

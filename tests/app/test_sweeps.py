@@ -1,0 +1,121 @@
+"""Sweeps, launchers, tuning, resuming and plugins."""
+
+import csv
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from app_support import QUICK, ROOT, ended, logged, read, started
+from omegaconf import OmegaConf
+
+PLUGIN = ("--config-dir", str(ROOT / "docs/examples/plugin"))
+BROKEN = """
+from my_plugin import Climber
+
+class Broken(Climber):
+    def _infill(self):
+        raise ZeroDivisionError("on purpose")
+"""
+
+
+def summary(folder="out"):
+    with Path(folder, "summary.csv").open() as file:
+        return list(csv.DictReader(file))
+
+
+def test_a_sweep_is_grouped_summarised_and_resumed(commands):
+    status, out, _ = commands.run(*QUICK, "algorithm=isa,pso", "-m", "output_dir=out")
+    assert status == 0 and "tdvrp-compare" in out
+    assert [row["algorithm"] for row in summary()] == ["isa", "pso"]
+    for row in summary():
+        assert float(row["objective"]) == read(f"out/{row['job']}/random-0/solution.json")["objective"]
+    _, parents, children = logged()
+    assert len(parents) == 2 and len({run.data.tags["sweep"] for run in parents + children}) == 1
+
+    first = summary()
+    commands.run("-m", *QUICK, "algorithm=isa,pso", "seed=1,2", "resume=true", "output_dir=more")
+    assert [row["note"] for row in summary("more")] == ["finished earlier", ""] * 2
+    assert [row["objective"] for row in summary("more")[::2]] == [row["objective"] for row in first]
+    assert [len(runs) for runs in logged()[1:]] == [4, 4]
+    commands.run(*QUICK, "problem.capacity=99", "resume=true")
+    assert len(logged()[2]) == 5
+
+
+def test_a_crashed_job_is_marked_failed_and_the_others_finish(commands):
+    Path("broken_plugin.py").write_text(BROKEN)
+    targets = "algorithm._target_=broken_plugin.Broken,my_plugin.Climber"
+    status, _, err = commands.run("-m", *PLUGIN, *QUICK, "algorithm=climber", targets, "output_dir=out")
+    assert status == 1 and "ZeroDivisionError: on purpose" in err and "Traceback" not in err
+    assert "Traceback" in Path("out/0/random-0/error.txt").read_text()
+    assert read("out/0/random-0/solution.json")["routes"]
+    _, parents, children = logged()
+    for runs in (parents, children):
+        assert {run.data.tags["job"]: run.info.status for run in runs} == {"0": "FAILED", "1": "FINISHED"}
+
+
+def test_the_plugins_of_the_guide_are_tracked_and_compared(commands):
+    assert commands.run("-m", *PLUGIN, *QUICK, "algorithm=climber,isa_rotate").status == 0
+    status, out, _ = commands.compare()
+    assert status == 0 and "climber" in out and "isa_rotate" in out
+    added = ("algorithm=nsga2", "objective=early_finish", "output_dir=out")
+    assert commands.run(*PLUGIN, *QUICK, *added).status == 0
+    assert read("out/random-0/front.json")["terms"] == ["objective", "last_return"]
+    last_return = max(route[-1]["arrive"] for route in read("out/random-0/solution.json")["schedules"])
+    assert logged()[2][0].data.metrics["last_return"] == pytest.approx(last_return)
+
+
+def test_the_guide_shows_the_example_as_it_is():
+    guide = (ROOT / "docs/plugins.md").read_text()
+    for file in (ROOT / "docs/examples/plugin").glob("*/*.yaml"):
+        assert file.read_text() in guide
+    for definition in (ROOT / "docs/examples/plugin/my_plugin.py").read_text().split("\n\n\n")[1:]:
+        assert definition in guide
+
+
+def test_the_papers_study_covers_three_algorithms(commands):
+    narrowed = ("problem=solomon_c2", "problem.instances=[C201]", "seed=1", "time_limit=0.1")
+    assert commands.run("experiment=paper", *narrowed, "output_dir=out").status == 0
+    assert [row["algorithm"] for row in summary()] == ["isa_paper", "pso", "isa"]
+    assert commands.compare("--experiment", "paper").status == 0
+    assert Path("comparison/weighted/convergence-C201.png").is_file()
+
+
+def test_optuna_finds_the_best_of_its_trials(commands):
+    pytest.importorskip("hydra_plugins.hydra_optuna_sweeper")
+    arguments = ("experiment=tune", *QUICK, "time_limit=null", "hydra.sweeper.n_trials=3", "tracking=none")
+    status, out, _ = commands.run(*arguments, "output_dir=out")
+    assert status == 0 and "Best:      algorithm." in out
+    best = OmegaConf.load("out/optimization_results.yaml").best_value
+    assert best == min(float(row["objective"]) for row in summary())
+
+
+def test_sixteen_jobs_on_four_workers_all_reach_a_new_store(commands):
+    pytest.importorskip("hydra_plugins.hydra_joblib_launcher")
+    Path("mlflow.db").unlink(missing_ok=True)
+    sweep = ("algorithm=isa,climber", "seed=range(8)", "launcher=parallel", "hydra.launcher.n_jobs=4")
+    with started(*PLUGIN, *QUICK, *sweep) as process:
+        status, _, err = ended(process)
+    assert status == 0 and all(line.startswith("job ") for line in err.splitlines())
+    _, parents, children = logged()
+    assert [run.info.status for run in parents + children] == ["FINISHED"] * 32
+
+
+def test_submitit_runs_jobs_locally(commands):
+    pytest.importorskip("hydra_plugins.hydra_submitit_launcher")
+    sweep = ("launcher=slurm", "hydra/launcher=submitit_local", "seed=1,2", "output_dir=out", "tracking=none")
+    with started(*QUICK, *sweep) as process:
+        assert ended(process).status == 0
+    assert [row["seed"] for row in summary()] == ["1", "2"]
+
+
+def test_ray_runs_jobs_in_a_network_of_their_own(commands, monkeypatch):
+    pytest.importorskip("hydra_plugins.hydra_ray_launcher")
+    isolated = ("unshare", "-n", "sh", "-c", 'ip link set lo up && exec "$@"', "-")
+    if not shutil.which("unshare") or subprocess.run([*isolated, "true"], capture_output=True).returncode:
+        pytest.skip("Ray listens on the machine's address, so it is only tried in a network namespace")
+    monkeypatch.setenv("RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER", "0")
+    sweep = ("launcher=ray", "algorithm=isa,climber", "output_dir=out", "tracking=none")
+    with started(*PLUGIN, *QUICK, *sweep, before=isolated) as process:
+        assert ended(process).status == 0
+    assert [row["algorithm"] for row in summary()] == ["isa", "climber"]
