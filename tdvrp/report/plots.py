@@ -73,7 +73,15 @@ def _draw_routes(axes: Axes, solution: Solution, points: Floats) -> None:
     fills = np.full(len(points), FAINT)
     for route, fill in zip(routes, colours, strict=True):
         fills[route] = fill
-    axes.scatter(*points.T, s=36 * scale**1.5, c=fills, edgecolors="white", linewidths=0.6 * scale, zorder=3)
+    axes.scatter(
+        points[:, 0],
+        points[:, 1],
+        36 * scale**1.5,
+        fills,
+        edgecolors="white",
+        linewidths=0.6 * scale,
+        zorder=3,
+    )
     late = [stop.node for schedule in solution.schedules for stop in schedule if stop.late]
     if late:
         axes.plot(*points[late].T, "o", ms=12 * scale, mfc="none", mec=ACCENT, zorder=6, label="late")

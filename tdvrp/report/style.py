@@ -27,11 +27,11 @@ def amount(value: float) -> str:
 
 
 def figures(solution: Solution) -> dict[str, str]:
-    """A plan's headline figures, by name."""
+    """A plan's headline figures, by name. They stay in the instance's units, as in its files and fronts."""
     clock = solution.instance.clock
 
     def span(time: float) -> str:
-        return amount(time) if clock is None else f"{time * clock.minutes_per_unit:,.0f} min"
+        return f"{time:,.0f} min" if clock and clock.minutes_per_unit == 1 else amount(time)
 
     return {
         "objective": amount(solution.objective),

@@ -9,10 +9,11 @@ from report_days import AWKWARD, awkward_plan, line_day, random_front
 from scipy.spatial.distance import cdist
 from support import random_instance, random_routes
 
-from tdvrp import InputError, Instance, evaluate, plot
+from tdvrp import Clock, InputError, Instance, evaluate, plot
 from tdvrp.objective import TERMS
 from tdvrp.report import plot_convergence
 from tdvrp.report.layout import lay_out
+from tdvrp.report.style import figures
 from tdvrp.traffic import NO_ROAD
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -81,3 +82,8 @@ def test_plotting_loads_neither_pyplot_nor_plotly():
         "print({'matplotlib.pyplot', 'plotly'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+def test_headline_times_are_in_the_units_of_the_front_and_the_files():
+    minutes, other = (figures(evaluate(line_day(clock=Clock(480, unit)), [[1, 2]])) for unit in (1, 2))
+    assert (minutes["duration"], other["duration"]) == ("105 min", "105")

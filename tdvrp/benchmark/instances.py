@@ -1,0 +1,82 @@
+"""From a run's `instance` to the product's `Instance`, and to the record that it is measured against."""
+
+import csv
+import json
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from tdvrp.formats import load_instance
+from tdvrp.instance import Instance
+from tdvrp.problems.solomon import solomon_instances, solomon_path
+from tdvrp.traffic import SpeedProfile
+
+
+class Record(NamedTuple):
+    """The reference cost of an instance."""
+
+    cost: float
+    proven: bool = False
+    origin: str = ""
+    """Its date or, failing that, its source."""
+
+
+def locate(instance: str, data: Path) -> Path | None:
+    """The instance's file; None if it is made in memory."""
+    kind, _, name = instance.partition("/")
+    if kind == "solomon":
+        return solomon_path(name)
+    return None if kind in ("scenario", "generated") else data / instance
+
+
+def build(instance: str, data: Path) -> Instance:
+    """Read or make the instance, as a user of the product would."""
+    kind, _, name = instance.partition("/")
+    if path := locate(instance, data):
+        return load_instance(path)
+    return generate(int(name)) if kind == "generated" else solomon_instances(instances=[name])[0]
+
+
+def generate(customers: int) -> Instance:
+    """Uniform customers with two-hour windows, three road types and two rush hours.
+
+    The area, the day and the vehicles are the same at every size, so routes stay about as long.
+    """
+    rng, nodes, day = np.random.default_rng(customers), customers + 1, 720.0
+    opens = rng.uniform(60, day - 300, customers)
+    roads = np.triu(rng.integers(0, 3, (nodes, nodes), dtype=np.uint8), 1)
+    return Instance(
+        name=f"generated-{customers}",
+        coordinates=np.vstack([(50, 50), rng.uniform(0, 100, (customers, 2))]),
+        demands=np.r_[0, rng.integers(1, 30, customers)],
+        service_times=np.r_[0, np.full(customers, 10.0)],
+        time_windows=np.vstack([(0, day), np.column_stack([opens, opens + 120])]),
+        vehicles=customers // 4,
+        capacity=200,
+        horizon=(0, day),
+        traffic=SpeedProfile(
+            day * np.array([0, 0.2, 0.3, 0.7, 0.8]),
+            np.outer([0.9, 1.2, 1.6], [1, 0.6, 1, 0.6, 1]),
+            roads + roads.T,
+        ),
+    )
+
+
+def find_record(instance: str, data: Path) -> Record | None:
+    """The best cost that the data folder knows for the instance, if any."""
+    kind, _, name = instance.partition("/")
+    if kind == "solomon" and (table := data / "solomon-best-known.csv").is_file():
+        rows = {row["instance"]: row for row in csv.DictReader(table.read_text().splitlines())}
+        return Record(float(rows[name]["shortest_distance"]), origin=table.name)
+    if instance.endswith(".vrp.json"):
+        best = json.loads((data / instance.replace(".vrp.json", ".bks.Duration.json")).read_text())
+        facts = best["metadata"]
+        proven = facts.get("published_as_optimal") or facts.get("optimality", {}).get("proven")
+        return Record(best["cost"], bool(proven), facts.get("date", "")[:10] or facts.get("source", ""))
+    if kind == "vrplib":
+        cost = (data / instance).with_suffix(".sol").read_text().rpartition("Cost")[2]
+        return Record(float(cost), origin="CVRPLIB")
+    if kind == "weighted" and (path := (data / instance).with_suffix(".best.json")).is_file():
+        return Record(json.loads(path.read_text())["objective"], origin="the best of earlier short runs")
+    return None

@@ -1,0 +1,162 @@
+"""Which runs make up each suite."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from tdvrp.errors import InputError
+
+Result = dict[str, Any]
+"""What a run measured, as JSON. `fault` says why its plan does not count, and is empty if it does."""
+
+
+@dataclass(frozen=True)
+class Run:
+    """One measurement.
+
+    Attributes:
+        solver: Whose run it is: isa, kayros, pyvrp or nsga2.
+        seconds: The time limit; 0 for a task that does not search.
+        task: What to do, one of `runner.TASKS`. Unless given, the solver's plain search.
+        objective: The name of a preset.
+        cores: Threads of the search, or workers of a sweep.
+        alone: No other run shares the machine.
+        fresh: The process starts from nothing, so that its peak memory is its own.
+        instance: A path in the data folder, or `solomon/NAME` (the static file), `scenario/NAME`
+            (the paper's scenario) or `generated/CUSTOMERS`.
+    """
+
+    solver: str
+    seconds: float
+    task: str = "search"
+    objective: str = "duration"
+    cores: int = 1
+    alone: bool = False
+    fresh: bool = False
+    suite: str = ""
+    instance: str = ""
+    seed: int = 1
+
+    @property
+    def name(self) -> str:
+        """The instance's name, short enough for a table."""
+        return self.instance.partition("/")[2].removesuffix(".json").removesuffix(".vrp")
+
+    @property
+    def label(self) -> str:
+        """The solver and its time limit."""
+        solver = {"kayros": "KAYROS", "pyvrp": "PyVRP", "nsga2": "NSGA-II"}.get(self.solver, self.solver)
+        return f"{solver} {self.seconds:g} s"
+
+
+def plan_runs(suite: str, data: Path | None, seeds: int, scale: float) -> list[Run]:
+    """The runs of a suite, with every time limit multiplied by `scale`."""
+    runs = SUITES[suite](_Planner(data, seeds))
+    return [replace(run, suite=suite, seconds=round(run.seconds * scale, 6)) for run in runs]
+
+
+@dataclass(frozen=True)
+class _Planner:
+    data: Path | None
+    seeds: int
+
+    def files(self, *patterns: str) -> list[str]:
+        if self.data is None:
+            raise InputError("this suite needs the benchmark files: give --data or set TDVRP_DATA")
+        found: list[str] = []
+        for pattern in patterns:
+            paths = sorted(path for path in self.data.glob(pattern) if not path.name.endswith(".best.json"))
+            if not paths:
+                raise InputError(f"{self.data} holds no {pattern}")
+            found += [path.relative_to(self.data).as_posix() for path in paths]
+        return found
+
+    def mamut(self, *folders: str) -> list[str]:
+        return self.files(*(f"{folder}/*.vrp.json" for folder in folders))
+
+    def each_seed(self, instances: Iterable[str], *kinds: Run) -> list[Run]:
+        seeds = range(1, self.seeds + 1)
+        return [replace(kind, instance=i, seed=seed) for i in instances for seed in seeds for kind in kinds]
+
+    def once(self, instances: Iterable[str], *kinds: Run) -> list[Run]:
+        return replace(self, seeds=1).each_seed(instances, *kinds)
+
+
+def _large(plan: _Planner) -> list[Run]:
+    files = plan.mamut("lera/n=1000")
+    ours, theirs = Run("isa", 60, fresh=True), Run("kayros", 0, "load", fresh=True)
+    return plan.each_seed(files, ours) + plan.once(files, theirs)
+
+
+def _static(plan: _Planner, instances: Iterable[str], seconds: float) -> list[Run]:
+    kinds = (Run(solver, seconds, objective="distance") for solver in ("isa", "pyvrp"))
+    return plan.each_seed(instances, *kinds)
+
+
+def _threads(plan: _Planner) -> list[Run]:
+    files = plan.files("dabia/n=100/RC104.vrp.json", "lera/n=200/Lera-R[12]_2_1-S2.vrp.json")
+    return plan.each_seed(files, *(Run("isa", 3, cores=cores, alone=True) for cores in (1, 2)))
+
+
+def _kernels(plan: _Planner) -> list[Run]:
+    return [
+        *plan.once(["scenario/R101", "scenario/RC201"], Run("isa", 5, objective="weighted")),
+        *plan.once(["generated/100", "generated/1000"], Run("isa", 5)),
+        *plan.once(
+            ["scenario/R101"], Run("isa", 2, "evaluator", "weighted"), Run("isa", 0, "compile", "weighted")
+        ),
+    ]
+
+
+def _fronts(plan: _Planner) -> list[Run]:
+    return plan.each_seed(
+        (f"scenario/{group}01" for group in ("C1", "C2", "R1", "R2", "RC1", "RC2")),
+        Run("nsga2", 100, "front", "pareto"),
+        Run("isa", 10, "front", "pareto"),
+        Run("isa", 10, "ten_weights", "pareto"),
+        Run("isa", 10, objective="weighted"),
+    )
+
+
+def _sweep(plan: _Planner) -> list[Run]:
+    sweeps = (Run("isa", 10, "sweep", "weighted", cores=cores, alone=True) for cores in (1, 2))
+    singles = (Run("isa", 10, task, "weighted", alone=True) for task in ("untracked", "tracked"))
+    return plan.once(["scenario/R101"], *sweeps) + plan.each_seed(["scenario/R101"], *singles)
+
+
+_SOLOMON = (
+    "C101",
+    "C104",
+    "C201",
+    "C204",
+    "R101",
+    "R107",
+    "R202",
+    "R211",
+    "RC101",
+    "RC107",
+    "RC202",
+    "RC208",
+)
+_SIZES = ("generated/100", "generated/1000", "generated/5000")
+
+SUITES: dict[str, Callable[[_Planner], list[Run]]] = {
+    "weighted": lambda plan: plan.each_seed(
+        plan.files("weighted/*.json"), Run("isa", 5, objective="weighted")
+    ),
+    "small": lambda plan: plan.each_seed(plan.mamut("dabia/n=25", "rifki/n=10"), Run("isa", 1)),
+    "dabia": lambda plan: plan.each_seed(
+        plan.mamut("dabia/n=100"), Run("isa", 1), Run("isa", 10), Run("kayros", 10)
+    ),
+    "lera": lambda plan: plan.each_seed(plan.mamut("lera/n=200"), Run("isa", 1), Run("kayros", 10)),
+    "rifki": lambda plan: plan.each_seed(plan.mamut("rifki/n=60"), Run("isa", 2), Run("kayros", 10)),
+    "large": _large,
+    "cvrp": lambda plan: _static(plan, plan.files("vrplib/X-*.vrp"), 10),
+    "vrptw": lambda plan: _static(plan, (f"solomon/{name}" for name in _SOLOMON), 5),
+    "scaling": lambda plan: plan.each_seed(_SIZES, Run("isa", 10, fresh=True)),
+    "threads": _threads,
+    "kernels": _kernels,
+    "fronts": _fronts,
+    "sweep": _sweep,
+}
