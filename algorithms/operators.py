@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from pymoo.core.crossover import Crossover
 from pymoo.core.duplicate import DuplicateElimination
+from pymoo.core.individual import Individual
 from pymoo.core.mutation import Mutation
 from pymoo.core.population import Population
 from pymoo.core.repair import Repair
@@ -86,7 +87,7 @@ class RouteCrossover(_OnEngine, Crossover):
 
 
 class RouteMutation(Mutation):
-    """Move a customer, swap two, or reverse part of a route; or make one of the user's `moves`."""
+    """Move a customer, swap two, or reverse part of a route, once or more; or make one of the user's `moves`."""
 
     def __init__(self, prob: float = 0.5, moves: Sequence[Move] = ()) -> None:
         super().__init__(prob=checks.number("algorithm.mutation", prob, 0, 1))
@@ -99,7 +100,9 @@ class RouteMutation(Mutation):
         choice = rng.integers(len(self.moves) + 1)
         if choice < len(self.moves):
             return apply_move(self.moves[choice], x, problem.instance, rng)
-        return _mutant(x, problem.instance.vehicles, rng)
+        for _ in range(rng.geometric(0.5)):
+            x = _mutant(x, problem.instance.vehicles, rng)
+        return x
 
 
 class RouteRepair(_OnEngine, Repair):
@@ -120,6 +123,7 @@ class RouteRepair(_OnEngine, Repair):
 class LocalSearch(RouteRepair):
     """A descent of so many `moves` on a share `prob` of the plans, then repair. Pass it to pymoo as `repair`.
 
+    A descent has at most one move per customer, or it would wipe out the variety on a small instance.
     For a front, each descent follows weights of its own, drawn at random.
     """
 
@@ -137,7 +141,7 @@ class LocalSearch(RouteRepair):
         for k in np.flatnonzero(chain.rng.random(len(plans)) < (self.prob if self.moves else 0)):
             if columns:
                 chain.draw_weights(terms, columns)
-            plans[k] = chain.descend(plans[k], self.moves)
+            plans[k] = chain.descend(plans[k], min(self.moves, chain.customers))
         return super()._do(problem, plans)
 
 
@@ -145,12 +149,20 @@ class RouteDuplicates(DuplicateElimination):
     """Plans with the same routes are duplicates, whichever vehicles drive them."""
 
     def _do(self, plans: Population, others: Population | None, is_duplicate: Any) -> Any:
-        seen = set() if others is None else {canonical(other.X).tobytes() for other in others}
+        seen = set() if others is None else set(map(_fingerprint, others))
         for k, plan in enumerate(plans):
-            key = canonical(plan.X).tobytes()
+            key = _fingerprint(plan)
             is_duplicate[k] = key in seen
             seen.add(key)
         return is_duplicate
+
+
+def _fingerprint(plan: Individual) -> bytes:
+    """The canonical encoding, kept on the individual for as long as its `X` stays the same."""
+    x = plan.X.tobytes()
+    if plan.data.get("fingerprint", (None,))[0] != x:
+        plan.data["fingerprint"] = x, canonical(plan.X).tobytes()
+    return plan.data["fingerprint"][1]
 
 
 def _exchanged(donor: Ints, base: Ints, neighbours: Ints, rng: Generator) -> Ints:

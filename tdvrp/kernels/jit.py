@@ -38,7 +38,7 @@ def kernel(function: Function) -> Function:
 
 
 def routine(function: Function) -> Function:
-    """Compile a function that only compiled code can call."""
+    """Compile a function for other compiled code to call."""
     return _internal(function, forceinline=False)
 
 
@@ -49,8 +49,6 @@ def inline(function: Function) -> Function:
 
 def _internal(function: Function, forceinline: bool) -> Function:
     compiled = numba.njit(no_cpython_wrapper=True, forceinline=forceinline, **_OPTIONS)(function)
-    if numba.config.DISABLE_JIT:
-        return compiled
     resolve = compiled.get_call_template
 
     def resolve_widened(args: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
@@ -58,12 +56,10 @@ def _internal(function: Function, forceinline: bool) -> Function:
         plain = map(types.unliteral, args)
         return resolve(tuple(types.int64 if isinstance(a, types.Integer) else a for a in plain), keywords)
 
-    def refuse(*args: Any, **keywords: Any) -> None:
-        raise TypeError(f"{function.__name__} can only be called from compiled code")
-
     compiled.get_call_template = resolve_widened
-    compiled._compile_for_args = refuse
-    return compiled
+    # Python sees the plain function, as calling one compiled without a wrapper would crash it.
+    function.__dict__.update(_numba_type_=types.Dispatcher(compiled), compiled=compiled)
+    return function
 
 
 @cache
