@@ -90,7 +90,7 @@ class Scenario:
             horizon=(0, end),
             clock=stretched(0, end, self.day),
             traffic=SpeedProfile(
-                np.arange(self.periods) * (end / self.periods),
+                np.linspace(0.0, end, self.periods, endpoint=False, dtype=np.float64),
                 np.array(kmh) / self.unit_speed,
                 (highways | highways.T).astype(int),
             ),
@@ -109,8 +109,8 @@ class Scenario:
         return rng.uniform(ends[0], ends[1], size)
 
     def _overrides(self) -> dict[str, Any]:
-        keys = ("vehicles", "capacity", "vehicle_cost", "max_duration", "max_distance")
-        keys += ("free_departure", "pay_waiting", "use_all_vehicles")  # type: ignore[assignment]
+        keys = ["vehicles", "capacity", "vehicle_cost", "max_duration", "max_distance"]
+        keys += ["free_departure", "pay_waiting", "use_all_vehicles"]
         return {key: getattr(self, key) for key in keys if getattr(self, key) is not None}
 
 

@@ -88,8 +88,8 @@ def _of_limits(instance: Instance, model: Model) -> Iterator[str]:
         spans = _round_trips(arcs["fastest"]) + instance.service_times
         for node in np.flatnonzero(spans > instance.max_duration + _SLACK).tolist():
             yield (
-                f"{instance.label(node)} takes too long: at least {instance.show_span(spans[node])} there and "
-                f"back, and a route may last {instance.show_span(instance.max_duration)}"
+                f"{instance.label(node)} takes too long: at least {instance.show_span(spans[node])} there "
+                f"and back, and a route may last {instance.show_span(instance.max_duration)}"
             )
     start, end = instance.windows()[0]
     shift = min(end - start, instance.max_duration)

@@ -5,6 +5,9 @@ import re
 from tdvrp.formats.tables import TIME_UNITS, Role
 
 _DEGREES = dict.fromkeys(("deg", "degrees", "dd", "wgs84"), 1.0)
+_MEASURES = ("kg", "t", "tonnes", "tons", "lb", "lbs", "l", "litres", "liters", "m3")
+_PIECES = ("units", "items", "pcs", "pieces", "boxes", "cases", "crates", "packages", "pallets", "parcels")
+_LOADS = dict.fromkeys(_MEASURES + _PIECES, 1.0)
 _LENGTHS = {"km": 1.0, "m": 0.001, "metres": 0.001, "meters": 0.001, "mi": 1.609344, "miles": 1.609344}
 _SPEEDS = {"kmh": 1.0, "kph": 1.0, "kmph": 1.0, "kmperh": 1.0, "mph": 1.609344, "ms": 3.6, "mps": 3.6}
 
@@ -21,7 +24,7 @@ STOP_ROLES = {
     "demand": Role(
         "demand demands load quantity qty weight volume amount units parcels packages pallets boxes "
         "menge bedarf demande demanda quantite",
-        None,
+        _LOADS,
     ),
     "service": Role(
         "service servicetime servicetimes serviceduration duration stoptime stopduration dwell dwelltime "
@@ -35,9 +38,9 @@ STOP_ROLES = {
         TIME_UNITS,
     ),
     "closes": Role(
-        "closes close closing closetime closingtime closesat openuntil to until end endtime latest latesttime "
-        "latestarrival due duetime duedate deadline twend twclose twlate twto windowend windowclose windowto "
-        "timewindowend timeto notafter bis fermeture",
+        "closes close closing closetime closingtime closesat openuntil to until end endtime latest "
+        "latesttime latestarrival due duetime duedate deadline twend twclose twlate twto windowend "
+        "windowclose windowto timewindowend timeto notafter bis fermeture",
         TIME_UNITS,
     ),
     "window": Role("window timewindow deliverywindow openinghours zeitfenster"),
@@ -59,5 +62,7 @@ CONSTRAINTS = re.compile(
 )
 """Headings of columns that would change which plans are allowed, and so must not be ignored."""
 DEPOT_WORDS = {"depot", "dépôt", "warehouse"}
+PICKUP_WORDS = {"pickup", "pick-up", "pick up", "backhaul", "collection"}
+TOTAL_WORDS = {"total", "totals", "sum", "summe"}
 YES = {"1", "x", "y", "yes", "true", "ja", "oui", "wahr", "vrai", "depot"}
 NO = {"", "-", "0", "n", "no", "false", "nein", "non", "falsch", "faux"}

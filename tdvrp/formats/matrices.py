@@ -47,19 +47,14 @@ def load_matrix(given: Any, kind: str, places: Places, factor: float, encoding: 
 
 def read_matrix(source: Source, kind: str, places: Places, factor: float) -> Floats:
     """`load_matrix`, for a file that is open."""
-    if is_npy(source):
+    if source.is_npy:
         return read_npy(io.BytesIO(source.data), places, factor)
-    if not source.is_zip and source.is_json:
+    if source.is_json:
         if (matrix := read_osrm(source.json(), kind, places)) is None:
             raise InputError(f"the OSRM reply has no {kind}; ask for annotations=duration,distance")
         return matrix
     sheet = next((sheet for sheet in read_sheets(source) if sheet.rows), Sheet([]))
     return _from_sheet(sheet, places, factor)
-
-
-def is_npy(source: Source) -> bool:
-    """Whether the file is one NumPy array."""
-    return source.data.startswith(b"\x93NUMPY")
 
 
 def read_npy(file: IO[bytes], places: Places, factor: float) -> Floats:

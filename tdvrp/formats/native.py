@@ -40,7 +40,8 @@ def instance_from_json(document: dict[str, Any], name: str) -> Instance:
     if "clock" in given:
         check_keys(given["clock"], (), ("origin", "minutes_per_unit"), "clock")
         given["clock"] = Clock(**given["clock"])
-    return Instance(**{"name": name, "capacity": math.inf} | given, traffic=_traffic_from_json(document))
+    defaults: dict[str, Any] = {"name": name, "capacity": math.inf}
+    return Instance(**defaults | given, traffic=_traffic_from_json(document))
 
 
 def _plain(value: Any) -> Any:

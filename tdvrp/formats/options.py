@@ -74,6 +74,10 @@ class Options:
                 raise InputError(f"{name} must be text, not {value!r:.40}")
             if value is not None and name in _CHOICES and value not in _CHOICES[name]:
                 raise InputError(f"{name} cannot be {value!r:.40}; choose from {', '.join(_CHOICES[name])}")
+        try:
+            b"text".decode(self.encoding or "utf-8")
+        except (LookupError, ValueError):
+            raise InputError(f"unknown encoding {self.encoding!r:.40}") from None
         if self.detour is not None:
             checks.number("detour", self.detour, 1.0, 100.0)
 

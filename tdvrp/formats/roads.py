@@ -124,11 +124,11 @@ class _Reader:
         with opened(path, self.encoding) as source:
             if source.is_zip and all(name.endswith(".npy") for name in source.archive().namelist()):
                 return self._from_npz(source)
-            if source.is_zip or not (matrices.is_npy(source) or source.is_json):
-                table = Table.find(read_sheets(source), PERIOD_ROLES)
-                if table is not None:
-                    return self._from_table(table, source)
-            with within("there is no header like 'from,speed_kmh' or 'from,file', and as a matrix it fails"):
+            if source.is_npy or source.is_json:
+                return Timetable([0.0], [self._matrix_in(source)])
+            if (table := Table.find(read_sheets(source), PERIOD_ROLES)) is not None:
+                return self._from_table(table, source)
+            with within("read as a matrix, for want of a header like 'from,speed_kmh'"):
                 return Timetable([0.0], [self._matrix_in(source)])
 
     def _from_folder(self, folder: Path) -> Timetable:
@@ -180,8 +180,7 @@ class _Reader:
 
     def _matrix_in(self, source: Source) -> Floats:
         matrix = matrices.read_matrix(source, "durations", self.places, self.factor)
-        is_osrm = not (source.is_zip or matrices.is_npy(source)) and source.is_json
-        if is_osrm and self.roads.distances is None:
+        if source.is_json and self.roads.distances is None:
             self.roads.distances = matrices.read_osrm(source.json(), "distances", self.places)
             if self.roads.distances is not None:
                 self.roads.notes.append(f"Distances come from {source.path.name}.")

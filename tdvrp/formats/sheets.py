@@ -24,7 +24,7 @@ Cell = str | float | dt.time | dt.datetime | dt.timedelta
 MAX_TITLE_ROWS = 50
 _MAX_ROWS = MAX_CUSTOMERS + 2 + MAX_TITLE_ROWS
 _LAST_WORKBOOK_ROW = 1 << 20
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+_INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f-\x9f\u200b\u200e\u200f\u2060\ufeff]")
 
 
 class Row(NamedTuple):
@@ -93,13 +93,14 @@ def _kept(rows: Iterable[Iterable[Any]], first: int) -> list[Row]:
 
 def _cell(value: Any) -> Cell:
     if isinstance(value, str):
-        plain = value if value.isascii() else unicodedata.normalize("NFC", value.translate(_INVISIBLE))
-        return " ".join(plain.split())
+        if not (value.isascii() and value.isprintable()):
+            value = unicodedata.normalize("NFC", _INVISIBLE.sub("", value))
+        return " ".join(value.split())
     if value is None or str(value) in ("nan", "NaT", "<NA>"):
         return ""
     if isinstance(value, dt.time | dt.datetime | dt.timedelta):
         return value
-    if isinstance(value, Real) and not isinstance(value, bool | np.timedelta64) and abs(value) < 2**53:
+    if isinstance(value, Real) and not isinstance(value, bool | np.timedelta64) and -(2**53) < value < 2**53:
         return float(value)
     return str(value)
 

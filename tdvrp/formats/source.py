@@ -26,6 +26,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "backslashreplace") for b in range(128, 256)}
+"""From what UTF-8 decoding leaves of a byte it cannot read, to that byte's letter in Windows-1252."""
 
 
 class Source:
@@ -53,16 +55,24 @@ class Source:
         return self.data.startswith(b"PK\x03\x04")
 
     @property
+    def is_npy(self) -> bool:
+        """Whether the file is one NumPy array."""
+        return self.data.startswith(b"\x93NUMPY")
+
+    @property
     def is_json(self) -> bool:
-        """Whether the file begins as JSON does."""
-        return re.match(r'\s*(\{|\[\s*[\[{"\d\]])', self.text) is not None
+        """Whether the file is called JSON, or begins as JSON does."""
+        if self.is_zip or self.is_npy:
+            return False
+        return self.path.suffix.lower() == ".json" or re.match(r'\s*(\{|\[\s*[\[{"])', self.text) is not None
 
     @cached_property
     def text(self) -> str:
         """The decoded text, with plain line ends."""
         text = self._decode().lstrip("\ufeff").rstrip("\x1a\0")
-        if "\0" in text:
-            raise InputError("this is neither text nor an .xlsx workbook; save it as CSV or .xlsx")
+        if (zero := text.find("\0")) >= 0:
+            line = text.count("\n", 0, zero) + 1
+            raise InputError(f"line {line} holds a zero byte, so this is not text; save it as CSV or .xlsx")
         if not text or text.isspace():
             raise InputError("the file is empty")
         return text.replace("\r\n", "\n").replace("\r", "\n")
@@ -105,23 +115,22 @@ class Source:
         return folder / relative
 
     def _decode(self) -> str:
-        encoding = _marked_encoding(self.data) or self.encoding
+        marked = _marked_encoding(self.data)
+        try:
+            return self.data.decode(marked or "utf-8")
+        except UnicodeDecodeError:
+            encoding = self.encoding if marked in (None, "utf-8") else marked
         if encoding is None:
-            try:
-                return self.data.decode()
-            except UnicodeDecodeError:
-                encoding = "cp1252"
-                self.notes.append(
-                    f"{self.path.name} is not UTF-8 and was read as Windows-1252; "
-                    "if names look wrong, set encoding (cp1250, cp1251, ...)."
-                )
+            self.notes.append(
+                f"{self.path.name} is not UTF-8 and was read as Windows-1252; "
+                "if names look wrong, set encoding (cp1250, cp1251, ...)."
+            )
+            return self.data.decode(errors="surrogateescape").translate(_STRAY_BYTES)
         try:
             return self.data.decode(encoding)
         except UnicodeDecodeError as error:
             line = self.data.count(b"\n", 0, error.start) + 1
-            raise InputError(f"line {line} is not {encoding} text; save as UTF-8, or set encoding") from None
-        except (LookupError, ValueError):
-            raise InputError(f"unknown encoding {encoding!r:.40}") from None
+            raise InputError(f"line {line} is not {encoding} text") from None
 
 
 @contextmanager

@@ -9,7 +9,7 @@ import numpy as np
 from tdvrp.checks import Floats
 from tdvrp.errors import InputError
 from tdvrp.formats import clock, geometry
-from tdvrp.formats.headings import CONSTRAINTS, DEPOT_WORDS, NO, STOP_ROLES, YES
+from tdvrp.formats.headings import CONSTRAINTS, DEPOT_WORDS, NO, PICKUP_WORDS, STOP_ROLES, TOTAL_WORDS, YES
 from tdvrp.formats.matrices import Places
 from tdvrp.formats.options import Options
 from tdvrp.formats.overlay import with_roads
@@ -69,6 +69,12 @@ def _find_table(sheets: Iterable[Sheet]) -> Table:
         raise InputError("a table of stops needs the depot and at least one more row")
     if len(table.rows) > MAX_CUSTOMERS + 1:
         raise InputError(f"there are {len(table.rows) - 1} stops, above the limit of {MAX_CUSTOMERS}")
+    if _word(table, table.rows[-1], "name") in TOTAL_WORDS:
+        raise InputError(f"row {table.rows[-1].number} looks like a row of totals; remove or rename it")
+    for row in table.rows:
+        if _word(table, row, "kind") in PICKUP_WORDS:
+            with table.at(row, "kind"):
+                raise InputError("pickups are not supported, only deliveries from the depot")
     return table
 
 
@@ -139,16 +145,16 @@ def _points(table: Table, rows: list[Row]) -> Floats | None:
     return None
 
 
-def _amounts(table: Table, rows: list[Row], role: str, notes: list[str]) -> list[float]:
+def _amounts(table: Table, rows: list[Row], role: str, notes: list[str]) -> Floats:
     """Demands or service times. The depot has none."""
     if role not in table:
         notes.append(f"There is no {role} column, so {role} is 0 at every stop.")
-        return [0.0] * len(rows)
+        return np.zeros(len(rows))
     read = table.span if role == "service" else table.number
     if table.cell(rows[0], role) not in ("", "-") and read(rows[0], role):
         with table.at(rows[0], role):
             raise InputError(f"the depot's {role} must be 0 or empty; put the depot first, or mark its row")
-    return [0.0, *(read(row, role) for row in rows[1:])]
+    return np.array([0.0, *(read(row, role) for row in rows[1:])])
 
 
 def _windows(table: Table, rows: list[Row], day: str | None, notes: list[str]) -> Floats:

@@ -28,12 +28,12 @@ class Role(NamedTuple):
 
     Attributes:
         spellings: Headings in small letters with no punctuation, set apart by spaces, best first.
-        units: What may follow a spelling, each with its factor to our own unit. None: any word.
+        units: What may follow a spelling, each with its factor to our own unit.
         rivals: Several columns may fit, and the best spelling wins.
     """
 
     spellings: str
-    units: Mapping[str, float] | None = {}
+    units: Mapping[str, float] = {}
     rivals: bool = False
 
 
@@ -61,7 +61,7 @@ class Table:
         used = {column.place for column in self.columns.values()}
         self.ignored = {place: text for place, text in enumerate(headings) if place not in used}
         self.rows = _even_rows(sheet, header)
-        numeric = [column.place for role, column in self.columns.items() if roles[role].units != {}]
+        numeric = [column.place for role, column in self.columns.items() if roles[role].units]
         self._decimals = Decimals((row.cells[k] for row in self.rows for k in numeric), sheet.delimiter)
 
     @classmethod
@@ -127,16 +127,16 @@ def words_of(heading: str) -> list[str]:
 def _role_of(heading: str, roles: Mapping[str, Role]) -> tuple[str, int, float | None] | None:
     """The role that a heading names, the rank of its spelling and the factor of its unit."""
     words = [word for word in words_of(heading) if word not in ("in", "hh", "mm", "hhmm", "optional")]
-    key, matches = "".join(words), []
+    key = "".join(words)
+    matches: list[tuple[int, str, int, float | None]] = []
     for name, role in roles.items():
         for rank, spelling in enumerate(role.spellings.split()):
             if not key.startswith(spelling):
                 continue
             unit = key.removeprefix(spelling)
-            apart = unit == words[-1]
-            if not unit or (role.units is None and apart):
+            if not unit:
                 matches.append((len(spelling), name, rank, None))
-            elif role.units and unit in role.units and (apart or len(unit) > 2):
+            elif unit in role.units and (unit == words[-1] or len(unit) > 1):
                 matches.append((len(spelling), name, rank, role.units[unit]))
     return max(matches, key=lambda match: match[0])[1:] if matches else None
 

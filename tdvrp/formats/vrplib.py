@@ -133,6 +133,8 @@ def _parse(source: Source) -> _File:
             file.keys.setdefault(key, (number, value))
         if key == "DIMENSION":
             _ = file.nodes  # Refuses an oversized file before its sections are read.
+    if section and section[-1][1].split()[-1] != "-1" and not source.text.endswith("\n"):
+        raise InputError(f"line {section[-1][0]} looks cut short; if the file is complete, end it with EOF")
     return file
 
 

@@ -1,0 +1,106 @@
+"""Small files in each format, written for these tests."""
+
+import gzip
+import json
+from dataclasses import fields
+
+import numpy as np
+
+FLEET = {"vehicles": 2, "capacity": 40}
+STOPS = """\
+name,lat,lon,demand,service_minutes,opens,closes
+Depot,48.2,16.35,0,0,07:00,17:00
+Bäckerei,48.21,16.372,12.5,10,08:00,13:30
+Café,48.19,16.33,8,5,,
+Kiosk,48.235,16.41,20,7.5,13:30,16:00
+"""
+SPEEDS = "from,speed_kmh\n07:00,18.5\n09:30,30\n16:00,21\n"
+MINUTES = np.array([[0, 11.5, 9, 20], [12, 0, 14, 10], [8, 15, 0, 25], [21, 9.5, 26, 0]])
+SOLOMON = """\
+TINY
+
+VEHICLE
+NUMBER     CAPACITY
+  2         30
+
+CUSTOMER
+CUST NO.  XCOORD.   YCOORD.    DEMAND   READY TIME  DUE DATE   SERVICE TIME
+
+    0      10         10          0          0        200          0
+    1      13         14         10         20         90          5
+    2      11         12         15          0        150          5
+    3       2          7          9         40        160          8
+"""
+VRPLIB = """\
+NAME : tiny
+COMMENT : made up
+TYPE : CVRP
+DIMENSION : 4
+EDGE_WEIGHT_TYPE : EUC_2D
+CAPACITY : 30
+NODE_COORD_SECTION
+1 10 10
+2 13 14
+3 11 12
+4 2 7
+DEMAND_SECTION
+1 0
+2 10
+3 15
+4 9
+DEPOT_SECTION
+1
+-1
+EOF
+"""
+
+
+def write(path, content):
+    """Save text as UTF-8, bytes as they are and anything else as JSON."""
+    if not isinstance(content, str | bytes):
+        content = json.dumps(content)
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return path
+
+
+def matrix_csv(matrix, labels=None):
+    rows = [["" if np.isinf(value) else f"{value:g}" for value in row] for row in matrix]
+    if labels:
+        rows = [["", *labels], *([label, *row] for label, row in zip(labels, rows, strict=True))]
+    return "".join(",".join(row) + "\n" for row in rows)
+
+
+def mamut(folder, model="igp-profile", **changes):
+    """Two customers, 30 and 40 from the depot, at speed 1 until time 50 and half of it after."""
+    if model == "igp-profile":
+        td = {"time_periods": [[0, 50], [50, 500]], "speeds": [[9, 9], [1, 0.5]], "categories_path": "t.gz"}
+        sidecar = {"format": "mamut-td-igp-categories", "categories": ["011", "101", "110"]}
+    else:
+        lengths = {(0, 1): 30, (0, 2): 40, (1, 2): 50}
+        arcs = [
+            [i, j, [0, 50 - d, 50, 500], [d, 50, 50 + 2 * d, 500 + 2 * d]]
+            for pair, d in lengths.items()
+            for i, j in (pair, pair[::-1])
+        ]
+        td, sidecar = {"atf_path": "t.gz"}, {"format": "mamut-td-atf", "arcs": arcs}
+    sidecar |= {"format_version": 1, "num_customers": 2}
+    write(folder / "t.gz", gzip.compress(json.dumps(sidecar).encode(), mtime=0))
+    document = {
+        "instance_name": "tiny",
+        "num_customers": 2,
+        "vehicle_capacity": 10,
+        "coordinates": [[0, 0], [30, 0], [0, 40]],
+        "demands": [0, 4, 5],
+        "service_times": [0, 10, 10],
+        "depot": 0,
+        "horizon": [0, 500],
+        "td": {"model": model, **td},
+    }
+    return write(folder / "tiny.vrp.json", document | changes)
+
+
+def contents(thing, but=("name", "notes")):
+    """An instance as plain values that `==` can compare."""
+    if hasattr(thing, "__dataclass_fields__"):
+        return {f.name: contents(getattr(thing, f.name)) for f in fields(thing) if f.name not in but}
+    return thing.tolist() if isinstance(thing, np.ndarray) else thing
