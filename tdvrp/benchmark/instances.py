@@ -34,7 +34,7 @@ def build(instance: str, data: Path) -> Instance:
     """Read or make the instance, as a user of the product would."""
     kind, _, name = instance.partition("/")
     if path := locate(instance, data):
-        return load_instance(path)
+        return load_instance(path, rounding="none") if kind == "solomon" else load_instance(path)
     return generate(int(name)) if kind == "generated" else solomon_instances(instances=[name])[0]
 
 

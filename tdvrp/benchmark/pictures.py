@@ -23,8 +23,10 @@ def draw_pictures(results: Results, out: Path) -> Iterator[Path]:
     searches = {run: result for run, result in where(results, task="search").items() if result.get("record")}
     races = {suite: its for suite, its in grouped(searches, "suite").items() if suite in _RACES}
     if races:
-        note = "Mean over instances and seeds, from when every run has a plan"
-        figure, panels = _panels("Gap to the record against time", note, list(races), "seconds", "gap, %")
+        note = "Mean over instances and seeds, once every run has a plan"
+        figure, panels = _panels(
+            "Gap to the record against time", note, list(races), "seconds", "gap, % (logarithmic beyond 1)"
+        )
         for axes, its in zip(panels, races.values(), strict=True):
             _draw_race(axes, its)
         save(figure, out / "gap-against-time.png")
@@ -80,7 +82,11 @@ def _draw_race(axes: Axes, results: Results) -> None:
     axes.axhline(0, color=FAINT, lw=0.8)
     axes.set_xscale("log")
     axes.set_xlim(longest / 100, longest * 1.2)
-    axes.xaxis.set_major_formatter("{x:g}")
+    axes.set_yscale("symlog", linthresh=1, linscale=0.7)
+    axes.set_yticks([-10, -3, -1, 0, 0.5, 1, 3, 10, 30, 100])
+    axes.autoscale(axis="y")
+    for axis in axes.xaxis, axes.yaxis:
+        axis.set_major_formatter("{x:g}")
     axes.tick_params(which="minor", length=0)
     axes.legend(frameon=False, fontsize=9)
 

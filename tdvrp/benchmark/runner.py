@@ -105,7 +105,7 @@ def _measure(run: Run, data: Path, cores: list[int]) -> Result:
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, cores)
     result, record = TASKS[run.solver, run.task](run, data), find_record(run.instance, data)
-    if len(cores) < run.cores:
+    if len(cores) < run.cores and not result["fault"]:
         result["fault"] = f"needs {run.cores} cores and had {len(cores)}"
     return result | {"record": record and record._asdict(), "setting": _setting(run)}
 

@@ -63,8 +63,9 @@ def search_kayros(run: Run, data: Path) -> Result:
         )
     except kayros.InfeasibleError:
         return {"fault": "found no feasible plan and said so"}
+    times = {"loading": start[0] - began, "seconds": perf_counter() - start[0]}
     curve = _improvements((found.seconds, found.value) for found in plan.incumbents)
-    return {"loading": start[0] - began, "curve": curve} | check(run, data, plan.routes, plan.duration)
+    return {**times, "curve": curve} | check(run, data, plan.routes, plan.duration)
 
 
 def load_kayros(run: Run, data: Path) -> Result:
@@ -91,7 +92,7 @@ def search_pyvrp(run: Run, data: Path) -> Result:
     curve = _improvements(zip(accumulate(found.stats.runtimes), costs, strict=True))
     routes = [[stop.idx + 1 for stop in route if stop.is_client()] for route in found.best.routes()]
     claim = found.best.distance() if plain.rounded else None
-    return {"loading": loading, "curve": curve} | check(run, data, routes, claim)
+    return {"loading": loading, "seconds": found.runtime, "curve": curve} | check(run, data, routes, claim)
 
 
 def _pyvrp_problem(plain: Plain, scale: int) -> Any:

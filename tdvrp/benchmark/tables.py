@@ -58,7 +58,10 @@ def _gaps(results: Results) -> Blocks:
     for name in totals[0] if totals else ():
         if any(side[name] != "n/a" for side in totals):
             rows.append([f"**{name}**", "", *(side[name] for side in totals)])
-    yield "Gaps to the record, as means over seeds."
+    yield (
+        "Gaps to the record, as means over seeds. Loading is outside the time limit, as is isa's one "
+        "compilation, which the kernels suite times; other solvers come compiled."
+    )
     yield _table(["instance", "record", *sides], rows)
 
 
@@ -74,6 +77,7 @@ def _totals(side: Results) -> dict[str, str]:
         "mean cost": _show(mean(recorded or side, "cost"), ",.2f", recorded or side),
         "feasible and confirmed": f"{len(counted(side))} of {len(side)}",
         "loading, s": _show(mean(side, "loading"), ".2f"),
+        "search, s": _show(mean(side, "seconds"), ".2f"),
     }
 
 

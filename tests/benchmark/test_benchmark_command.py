@@ -102,9 +102,11 @@ def test_bad_arguments_get_one_line(arguments, message, tmp_path, monkeypatch, c
     assert message in line
 
 
-def test_pyvrp_reaches_the_known_optimum_of_c101_in_unscaled_units():
-    pytest.importorskip("pyvrp")
-    found = TASKS["pyvrp", "search"](Run("pyvrp", 2, objective="distance", instance="solomon/C101"), Path())
+@pytest.mark.parametrize("solver", ["isa", "pyvrp"])
+def test_both_sides_reach_the_unrounded_optimum_of_c101(solver):
+    if solver == "pyvrp":
+        pytest.importorskip("pyvrp")
+    found = TASKS[solver, "search"](Run(solver, 2, objective="distance", instance="solomon/C101"), Path())
     assert (found["fault"], found["cost"]) == ("", pytest.approx(828.94, abs=0.005))
 
 
