@@ -21,7 +21,9 @@ def step_functions(starts: Sequence[float] | Floats, matrices: Sequence[Floats])
         needed = _is_needed(corners)
         counts.append(needed.sum(axis=1))
         points.append(corners[needed])
-    return ArrivalFunctions(np.cumsum(np.concatenate([[0], *counts])), np.concatenate(points))
+    breakpoints = np.concatenate(points)
+    points.clear()  # Checking makes another copy, so free this one first.
+    return ArrivalFunctions(np.cumsum(np.concatenate([[0], *counts])), breakpoints)
 
 
 def _corners(starts: Floats, times: Floats) -> Floats:

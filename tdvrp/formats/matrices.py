@@ -4,6 +4,7 @@ import io
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from os import PathLike
 from typing import IO, Any, NamedTuple
 
@@ -153,6 +154,9 @@ def _labelled(cells: list[Cell], places: Places, side: str) -> list[int]:
 
 
 def _numbers(row: Row, skip: int, decimals: Decimals) -> list[float]:
+    if decimals.mark == ".":
+        with suppress(TypeError, ValueError):  # The usual row, many times faster than cell by cell.
+            return list(map(float, row.cells[skip:]))  # type: ignore[arg-type]
     values = []
     for column, cell in enumerate(row.cells[skip:], skip + 1):
         try:

@@ -1,5 +1,6 @@
 """Read the options `traffic` and `distances`: speeds by time of day, or a matrix for each departure time."""
 
+import os
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -116,8 +117,8 @@ class _Reader:
     def _from_path(self, given: Any) -> Speeds | Timetable:
         with within("traffic"):
             path = as_path(given)
-        with within(f"traffic {str(path)!r}"), damaged("path"):
-            if not path.exists():
+        with within(f"traffic {str(path)!r}"), damaged("folder"):
+            if not os.path.lexists(path):
                 raise InputError("no such file; give rush_hour, none, a speed, or speeds or matrices on disk")
             if path.is_dir():
                 return self._from_folder(path)

@@ -5,9 +5,9 @@ import datetime as dt
 import io
 import re
 import unicodedata
-import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from numbers import Real
@@ -100,8 +100,9 @@ def _cell(value: Any) -> Cell:
         return ""
     if isinstance(value, dt.time | dt.datetime | dt.timedelta):
         return value
-    if isinstance(value, Real) and not isinstance(value, bool | np.timedelta64) and -(2**53) < value < 2**53:
-        return float(value)
+    if isinstance(value, Real) and not isinstance(value, bool | np.timedelta64):
+        with suppress(OverflowError):
+            return float(value)
     return str(value)
 
 
@@ -136,14 +137,14 @@ def _workbook_sheets(source: Source) -> Iterator[Sheet]:
 
     if not any(name.startswith("xl/") and name.endswith(".xml") for name in source.archive().namelist()):
         raise InputError("this archive is not an .xlsx workbook; save the table as CSV or .xlsx")
-    with damaged("workbook"), warnings.catch_warnings(action="ignore"):
+    with damaged("workbook"):
         books = [
             openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=computed)
             for computed in (True, False)
         ]
     for values, formulas in zip(*(book.worksheets for book in books), strict=True):
         if values.sheet_state == "visible":
-            with damaged("workbook"), warnings.catch_warnings(action="ignore"):
+            with damaged("workbook"):
                 rows = _kept(_workbook_rows(values, formulas), 1)
             yield Sheet(rows)
 

@@ -5,6 +5,7 @@ import gzip
 import io
 import json
 import re
+import warnings
 import zipfile
 import zlib
 from collections import Counter
@@ -19,6 +20,8 @@ from tdvrp import checks
 from tdvrp.errors import InputError
 from tdvrp.limits import MAX_UNPACKED_BYTES
 
+_BEST_COMPRESSION = 1032
+"""Deflate cannot shrink anything by more than this factor."""
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -152,9 +155,10 @@ def within(place: str) -> Iterator[None]:
 
 @contextmanager
 def damaged(kind: str) -> Iterator[None]:
-    """Around a library's parser, which may meet a damaged file with any exception at all."""
+    """Around a library's parser, which may meet a damaged file with any exception or warning."""
     try:
-        yield
+        with warnings.catch_warnings(action="ignore"):
+            yield
     except InputError:
         raise
     except Exception as error:
@@ -211,6 +215,8 @@ def _stored(path: Path) -> bytes:
 def _unpacked(data: bytes) -> bytes:
     if not data.startswith(b"\x1f\x8b"):
         return data
+    if MAX_UNPACKED_BYTES < int.from_bytes(data[-4:], "little") <= _BEST_COMPRESSION * len(data):
+        raise InputError(f"this gzip file is cut short, or above the limit of {MAX_UNPACKED_BYTES >> 20} MiB")
     try:
         # The size in the trailer can lie, so a first pass measures and keeps nothing.
         for _ in _chunks(gzip.GzipFile(fileobj=io.BytesIO(data))):

@@ -18,8 +18,8 @@ from tdvrp.limits import MAX_MAGNITUDE
 Value = TypeVar("Value")
 TIME_UNITS = {
     **dict.fromkeys(("s", "sec", "secs", "seconds"), 1 / 60),
-    **dict.fromkeys(("m", "min", "mins", "minutes"), 1.0),
-    **dict.fromkeys(("h", "hr", "hrs", "hours"), 60.0),
+    **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), 1.0),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 60.0),
 }
 
 

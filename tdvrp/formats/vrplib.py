@@ -122,6 +122,7 @@ def _parse(source: Source) -> _File:
             continue
         match = re.fullmatch(r"([A-Za-z]\w*)\s*:?\s*(.*)", text)
         if match is None:
+            _refuse_unsupported(file)  # The line may continue a key of another dialect.
             raise InputError(f"line {number} is neither 'KEY : value' nor part of a section: {text!r:.40}")
         key, value, section = match[1].upper(), match[2], None
         name = key.removesuffix("_SECTION")

@@ -150,6 +150,7 @@ def test_distance_includes_service_time(load):
         ("EOF", "BACKHAUL_SECTION\n2 -1", "BACKHAUL_SECTION"),
         ("EOF", "EOF\nPRIZE_SECTION\n1 0", "PRIZE_SECTION"),
         ("NAME", "RISK_THRESHOLD : 5\nNAME", "RISK_THRESHOLD"),
+        ("CAPACITY : 30", "CAPACITIES\n30 50", "CAPACITIES"),
         ("CVRP", "OVRP", "OVRP"),
         ("EUC_2D", "GEO", "GEO"),
         ("1\n-1", "1\n2\n-1", "several depots"),

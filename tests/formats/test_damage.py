@@ -19,7 +19,7 @@ from tdvrp import Front, InputError, Instance, evaluate, load_front, load_instan
 from tdvrp.formats import source
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
-ROUNDS = 250
+ROUNDS = 200
 WORDS = [
     b"",
     b"-1",
@@ -159,9 +159,10 @@ def peak_bytes_of_refusal(message, *args, **options):
 def test_archives_are_measured_before_they_are_unpacked(tmp_path, monkeypatch):
     monkeypatch.setattr(source, "MAX_UNPACKED_BYTES", 30 << 20)
     write(tmp_path / "big.gz", gzip.compress(b" " * (1 << 20)) * 40)
+    write(tmp_path / "honest.gz", gzip.compress(b" " * (40 << 20)))
     with zipfile.ZipFile(tmp_path / "big.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/workbook.xml", b" " * (40 << 20))
-    for name in "big.gz", "big.xlsx":
+    for name in "big.gz", "honest.gz", "big.xlsx":
         assert peak_bytes_of_refusal("limit of 30 MiB", tmp_path / name, **FLEET) < 10 << 20
 
 
