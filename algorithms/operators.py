@@ -169,12 +169,13 @@ def _exchanged(donor: Ints, base: Ints, neighbours: Ints, rng: Generator) -> Int
     """The child's encoding, with vehicle -1 for the customers that neither parent places."""
     (donor_order, donor_vehicle), (order, vehicle) = donor.reshape(2, -1), base.reshape(2, -1)
     near = neighbours[rng.integers(1, len(neighbours)), : rng.integers(1, neighbours.shape[1] // 2 + 2)] - 1
-    used = np.unique(vehicle)
-    given = np.unique(donor_vehicle[near])[: len(used)]
-    taken = np.isin(donor_vehicle, given)
-    overlap = np.bincount(vehicle, taken)[used] / np.bincount(vehicle)[used]
+    sizes = np.bincount(vehicle)
+    used = np.flatnonzero(sizes)
+    given = np.flatnonzero(np.bincount(donor_vehicle[near]))[: len(used)]
+    taken = (donor_vehicle[:, None] == given).any(axis=1)
+    overlap = np.bincount(vehicle, taken)[used] / sizes[used]
     freed = used[np.argsort(-overlap, kind="stable")[: len(given)]]
-    child = np.where(np.isin(vehicle, freed), -1, vehicle)
+    child = np.where((vehicle[:, None] == freed).any(axis=1), -1, vehicle)
     child[taken] = freed[np.searchsorted(given, donor_vehicle[taken])]
     return np.concatenate([donor_order[taken[donor_order - 1]], order[~taken[order - 1]], child])
 

@@ -58,7 +58,7 @@ def anneal(
 def _propose(model: Model, plan: Plan, guide: Guide) -> tuple[bool, float]:
     """Make a random move. Returns whether it could be made, and the temperature at which to judge it."""
     state, settings = plan.state, guide.settings
-    draw, customer = uniform(state), _next_seed(model, state, guide)
+    draw, customer = uniform(state), _next_seed(model, plan, guide)
     if draw < settings.relocate:
         return relocate(model, plan, guide), settings.temperature
     draw -= settings.relocate
@@ -75,13 +75,22 @@ def _propose(model: Model, plan: Plan, guide: Guide) -> tuple[bool, float]:
 
 
 @inline
-def _next_seed(model: Model, state: Row, guide: Guide) -> int:
-    """A random customer; on a large instance mostly one near the last, whose data are still in the cache."""
-    customers, near = model.rules.size - 1, guide.neighbours.shape[1]
-    if customers > 4 * near and uniform(state) < 0.97:
+def _next_seed(model: Model, plan: Plan, guide: Guide) -> int:
+    """A random customer around which to move.
+
+    On a large instance it is mostly one near the last, whose data are still in the processor's cache,
+    and now and then one on a route that breaks a constraint, which chance alone would be slow to find.
+    """
+    state, customers, near = plan.state, model.rules.size - 1, guide.neighbours.shape[1]
+    large = customers > 4 * near
+    if large and uniform(state) < 0.9:
         state.seed = guide.neighbours[state.seed, below(state, near // 4)]
-    else:
+        return state.seed
+    for _ in range(customers // 8 if large and not is_feasible(state) and uniform(state) < 0.5 else 1):
         state.seed = 1 + below(state, customers)
+        route = plan.routes[plan.visits[state.seed].route]
+        if route.overload or route.overtime:
+            break
     return state.seed
 
 

@@ -32,6 +32,7 @@ def insert_cheapest(model: Model, plan: Plan, guide: Guide, customer: int, barre
     near = guide.neighbours[customer, 1 : NEAR + 1]
     spare = spare_route(model, plan, guide, customer)
     far = below(state, vehicles)
+    dear = DEAR * state.scale + model.rules.weights.duration * model.nodes[customer].service
     local = len(near) + state.touched + 1
     best = (math.inf, NOWHERE)
     for k in range(local + vehicles):
@@ -41,7 +42,7 @@ def insert_cheapest(model: Model, plan: Plan, guide: Guide, customer: int, barre
             r = plan.touched[k - len(near)]
         elif k < local:
             r = spare
-        elif best[1] == NOWHERE or (k < local + FAR and best[0] > DEAR * state.scale):
+        elif best[1] == NOWHERE or (k < local + FAR and best[0] > dear):
             r = far + k - local
             r = r - vehicles if r >= vehicles else r
         else:
