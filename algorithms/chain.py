@@ -119,7 +119,7 @@ class Chain:
 
     def load(self, x: Ints) -> None:
         """Go on from a valid encoded plan. Customers whose vehicle is -1 are put where they cost least."""
-        self._run(construction.begin, np.require(x, np.int64, "CW"), 0, 0)
+        self._run(construction.begin, np.array(x, np.int64), 0, 0)
 
     def anneal(
         self, temperature: float, work: int = ENDLESS, moves: int = ENDLESS, accepted: int = ENDLESS

@@ -51,6 +51,8 @@ class ISA(Algorithm):
         **kwargs: For pymoo's `Algorithm`.
     """
 
+    output: Any
+
     def __init__(
         self,
         *,
@@ -187,7 +189,7 @@ class ISA(Algorithm):
         chain.anneal(0.0, work=0)
 
     def _report(self) -> Population:
-        """The front, or else the best plan. Plans that pymoo has evaluated before are handed back as they are."""
+        """The front, or else the best plan. Plans that pymoo has evaluated before keep their figures."""
         leader = self.team.leader
         plans = {links.tobytes(): links for links in [*archived(leader)[1]] or [leader.memory.best]}
         fresh = [key for key in plans if key not in self.known]

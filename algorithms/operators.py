@@ -87,7 +87,7 @@ class RouteCrossover(_OnEngine, Crossover):
 
 
 class RouteMutation(Mutation):
-    """Move a customer, swap two, or reverse part of a route, once or more; or make one of the user's `moves`."""
+    """Move a customer, swap two or reverse part of a route, once or more; or make one of `moves`."""
 
     def __init__(self, prob: float = 0.5, moves: Sequence[Move] = ()) -> None:
         super().__init__(prob=checks.number("algorithm.mutation", prob, 0, 1))

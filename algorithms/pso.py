@@ -36,6 +36,8 @@ class PSO(Algorithm):
         **kwargs: For pymoo's `Algorithm`.
     """
 
+    pop: Population
+
     def __init__(
         self,
         *,
@@ -101,7 +103,7 @@ class PSO(Algorithm):
         self.pop = Population([new if (new.cv, new.f) <= (old.cv, old.f) else old for old, new in pairs])
 
     def _sweep_keys(self) -> Floats:
-        """Keys that roughly follow the angle around the depot, so that the particles can learn from each other."""
+        """Keys that roughly follow the angle around the depot, so that particles have a common order."""
         instance = self.problem.instance
         keys = self.random_state.random((self.swarm, instance.customers))
         if instance.coordinates is None:

@@ -17,7 +17,7 @@ FINALISTS = 500
 """Routes in the integer programme: those with the least reduced cost."""
 LARGEST = 400
 """The most customers for which recombination pays."""
-_OPTIONS = {
+_OPTIONS: dict[str, bool | float | str] = {
     "output_flag": False,
     "threads": 1,
     "presolve": "off",
@@ -36,7 +36,7 @@ _OPTIONS = {
 
 
 def pool_size(problem: RoutingProblem) -> int:
-    """How many routes to pool; 1, for none, where the programme would be too slow or cannot express the cost."""
+    """How many routes to pool; 1, for none, if the programme is too slow or cannot express the cost."""
     return 1 << 15 if problem.instance.customers <= LARGEST and not problem.objective.spread else 1
 
 
@@ -78,7 +78,7 @@ def _candidates(chains: Sequence[Chain]) -> tuple[list[Ints], Floats]:
     slots = slots[np.lexsort((pool["cost"][slots], pool["key"][slots]))]
     firsts = np.flatnonzero(np.diff(pool["key"][slots], prepend=-1))
     scores = np.minimum.reduceat(pool["score"][slots], firsts)
-    slots = slots[firsts][np.argsort(scores, kind="stable")[:CANDIDATES]]
+    slots = slots[firsts][np.argsort(scores, kind="stable")[:CANDIDATES]].tolist()
     routes = [chains[slot // size].memory.pool_stops[slot % size, : pool["stops"][slot]] for slot in slots]
     return routes, pool["cost"][slots]
 

@@ -44,7 +44,7 @@ class PublishedSchedule:
 
 @dataclass(frozen=True)
 class Stage:
-    """One cooling from `heat`, between two shares of the budget. If `meet`, the chains then pool their finds."""
+    """One cooling from `heat`, between two shares of the budget. If `meet`, chains then pool their finds."""
 
     start: float
     end: float

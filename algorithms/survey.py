@@ -8,6 +8,7 @@ import numpy as np
 
 from tdvrp.algorithms.engine.construction import find_solo_departures
 from tdvrp.checks import Floats, Ints
+from tdvrp.kernels.jit import Table
 from tdvrp.kernels.model import NEVER, Model
 from tdvrp.problems import RoutingProblem
 
@@ -99,26 +100,20 @@ def _typical(values: Floats) -> float:
 
 
 def _neighbours(model: Model, per_time: float, per_distance: float) -> Ints:
-    """Nearness is the cost of the arc in its better direction, with a charge for windows that do not suit."""
-    size, nodes = len(model.nodes), model.nodes
+    """Nearness is the cost of the arc in its better direction."""
+
+    def cost(arcs: Table) -> Floats:
+        return (per_distance if per_time else 1.0) * arcs["distance"] + per_time * arcs["fastest"]
+
+    size = len(model.nodes)
     grid, count = model.arcs[:-1].reshape(size, size), min(NEIGHBOURS, size - 1)
     neighbours = np.ones((size, count), np.uint16)
     for first in range(1, size, 64):
         rows = slice(first, min(first + 64, size))
-        out, back = grid[rows], grid[:, rows].T
-        these = nodes[rows, None]
-        apart = np.minimum(
-            _apartness(out, these, nodes, per_time, per_distance),
-            _apartness(back, nodes, these, per_time, per_distance),
-        )
+        apart = np.minimum(cost(grid[rows]), cost(grid[:, rows].T))
         apart[:, 0] = np.inf
         apart[np.arange(len(apart)), np.arange(rows.start, rows.stop)] = -1
         nearest = np.sort(np.argpartition(apart, count - 1, axis=1)[:, :count], axis=1)
         order = np.argsort(np.take_along_axis(apart, nearest, axis=1), axis=1, kind="stable")
         neighbours[rows] = np.take_along_axis(nearest, order, axis=1)
     return neighbours
-
-
-def _apartness(arcs: Floats, start: Floats, end: Floats, per_time: float, per_distance: float) -> Floats:
-    time = arcs["fastest"].astype(np.float64)
-    return per_distance * arcs["distance"] + per_time * time if per_time or per_distance else arcs["distance"]

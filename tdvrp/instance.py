@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -80,6 +81,10 @@ class Instance:
     geographic: bool = False
     clock: Clock | None = None
     notes: tuple[str, ...] = ()
+
+    if TYPE_CHECKING:  # The fields hold arrays, but anything like an array may be passed.
+
+        def __init__(self, **fields: Any) -> None: ...
 
     def __post_init__(self) -> None:
         demands = checks.floats("demands", self.demands, (None,))

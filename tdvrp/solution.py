@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -12,22 +12,7 @@ from tdvrp.instance import Instance
 from tdvrp.kernels import evaluator
 from tdvrp.kernels.model import Model, build_model
 from tdvrp.objective import TERMS, Objective
-from tdvrp.violations import find_violations
-
-
-class Stop(NamedTuple):
-    """One line of a route's schedule. A route's first and last lines are the depot, node 0."""
-
-    node: int
-    arrive: float
-    wait: float
-    leave: float
-    late: float
-    """By how much the vehicle missed the node's closing time; 0 if it did not."""
-    load: float
-    """What is still on board on leaving."""
-    distance: float
-    """Driven since the depot."""
+from tdvrp.schedule import Stop, find_violations
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +95,7 @@ def price(
 
     lines = (Stop(*line) for line in log.tolist())
     schedules = [[next(lines) for _ in range(len(route) + 2)] for route in plan]
-    figures = dict(zip(TERMS, terms.tolist(), strict=True)) | {"vehicles": len(plan)}
+    figures: dict[str, Any] = dict(zip(TERMS, terms.tolist(), strict=True)) | {"vehicles": len(plan)}
     cost = float(terms @ objective.weights(instance))
     violations = find_violations(instance, model, schedules)
     return Solution(instance, objective, plan, schedules, cost, violations=violations, **figures)

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tdvrp.instance import Instance
-from tdvrp.solution import Solution, Stop, evaluate
+from tdvrp.schedule import Stop
+from tdvrp.solution import Solution, evaluate
 from tdvrp.traffic import ArrivalFunctions, SpeedProfile
 
 _MOST_LISTED = 10

@@ -16,7 +16,7 @@ VISIT = columns(
     f8=" ".join(
         [
             "distance",  # to the next visit
-            "earliest reach late_before",  # Leaving the depot at once: leave here, reach the next, delay so far.
+            "earliest reach late_before",  # At the soonest: leave here, reach the next, and delay so far.
             "latest late_after",  # The last arrival that adds no delay, and the delay to come regardless.
             "leave drive",  # On the route's present schedule: leave here, and time to the next visit.
             "head_opens head_closes",  # With drives frozen, the window that earlier stops put on leaving,
@@ -48,7 +48,9 @@ SETTINGS = columns(
     f8="temperature relocate reverse exchange ruin removed string_length blink feasible_share",
     u1="harvest until_feasible",
 )
-"""`relocate`, `reverse`, `exchange` and `ruin` are the moves' probabilities. A `feasible_share` of 0 fixes the penalties."""
+"""`relocate`, `reverse`, `exchange` and `ruin` are probabilities: the first three of those moves, the rest
+going to ruin-and-recreate, and the last that a reversal or an exchange is followed by one.
+A `feasible_share` of 0 fixes the penalties."""
 REMOVED = columns(i8="customer", f8="rank")
 MEMO = columns(i8="key", f8="departure")
 POOLED = columns(i8="key stops", f8="cost score")

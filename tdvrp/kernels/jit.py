@@ -16,6 +16,7 @@ from typing import Any, TypeVar
 
 import numba
 from numba.core import event, types
+from numba.core.types.misc import unliteral
 from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -53,7 +54,7 @@ def _internal(function: Function, forceinline: bool) -> Function:
 
     def resolve_widened(args: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
         # Left alone, numba compiles a function anew for each constant and each width of integer.
-        plain = map(types.unliteral, args)
+        plain = map(unliteral, args)
         return resolve(tuple(types.int64 if isinstance(a, types.Integer) else a for a in plain), keywords)
 
     compiled.get_call_template = resolve_widened

@@ -9,7 +9,8 @@ from tdvrp.formats.output import write_atomically, write_csv
 from tdvrp.instance import Instance
 from tdvrp.report.canvas import FilePath
 from tdvrp.report.style import colour
-from tdvrp.solution import Solution, Stop
+from tdvrp.schedule import Stop
+from tdvrp.solution import Solution
 
 _COLUMNS = ("vehicle", "stop", "arrive", "wait", "leave", "load", "late")
 

@@ -1,19 +1,31 @@
-"""Name each constraint that a scheduled plan breaks."""
+"""The lines of a route's schedule, and the constraints that a plan's schedules break."""
 
 from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 from tdvrp.instance import Instance
 from tdvrp.kernels.model import Model
 from tdvrp.traffic import NO_ROAD, ArrivalFunctions
 
-if TYPE_CHECKING:
-    from tdvrp.solution import Stop
+
+class Stop(NamedTuple):
+    """One line of a route's schedule. A route's first and last lines are the depot, node 0."""
+
+    node: int
+    arrive: float
+    wait: float
+    leave: float
+    late: float
+    """By how much the vehicle missed the node's closing time; 0 if it did not."""
+    load: float
+    """What is still on board on leaving."""
+    distance: float
+    """Driven since the depot."""
 
 
-def find_violations(instance: Instance, model: Model, schedules: "list[list[Stop]]") -> list[str]:
+def find_violations(instance: Instance, model: Model, schedules: list[list[Stop]]) -> list[str]:
     """One sentence per violation, judged with the evaluator's own rounding allowances."""
     found = list(_of_plan(instance, schedules))
     for number, schedule in enumerate(schedules, 1):
@@ -21,7 +33,7 @@ def find_violations(instance: Instance, model: Model, schedules: "list[list[Stop
     return found
 
 
-def _of_plan(instance: Instance, schedules: "list[list[Stop]]") -> Iterator[str]:
+def _of_plan(instance: Instance, schedules: list[list[Stop]]) -> Iterator[str]:
     visits = Counter(stop.node for schedule in schedules for stop in schedule)
     for customer in range(1, instance.customers + 1):
         if visits[customer] != 1:
@@ -33,7 +45,7 @@ def _of_plan(instance: Instance, schedules: "list[list[Stop]]") -> Iterator[str]
         yield f"the plan uses {len(schedules)} of {instance.vehicles} vehicles, and all must be used"
 
 
-def _of_route(instance: Instance, model: Model, schedule: "list[Stop]") -> Iterator[str]:
+def _of_route(instance: Instance, model: Model, schedule: list[Stop]) -> Iterator[str]:
     rules, first, last = model.rules, schedule[0], schedule[-1]
     if first.load - instance.capacity > rules["load_slack"]:
         yield f"carries {first.load:g}, above the capacity of {instance.capacity:g}"
@@ -45,7 +57,8 @@ def _of_route(instance: Instance, model: Model, schedule: "list[Stop]") -> Itera
             yield f"goes from {instance.label(before.node)} to {place}, where there is no road"
             return
         if stop.late:
-            yield f"reaches {place} at {instance.show_time(stop.arrive)}, {instance.show_span(stop.late)} late"
+            delay = instance.show_span(stop.late)
+            yield f"reaches {place} at {instance.show_time(stop.arrive)}, {delay} late"
     if (duration := last.arrive - first.leave) - instance.max_duration > rules["time_slack"]:
         limit = instance.show_span(instance.max_duration)
         yield f"lasts {instance.show_span(duration)}, above the limit of {limit}"
