@@ -6,7 +6,7 @@ from pathlib import Path
 import hydra
 
 from tdvrp.cli.failures import Parser, command
-from tdvrp.cli.overrides import CONFIG_ERRORS, as_input_error, for_hydra
+from tdvrp.cli.overrides import for_hydra, plain_errors
 from tdvrp.cli.summary import of_plan
 from tdvrp.errors import InputError
 from tdvrp.experiment.results import Status
@@ -61,8 +61,5 @@ def _settings(overrides: list[str]) -> Settings:
     for override in overrides:
         if not override.startswith(("objective=", "objective.", "problem.")):
             raise InputError(f"{override}: only objective=..., objective.KEY and problem.KEY apply to a plan")
-    try:
-        with hydra.initialize_config_module("tdvrp.conf", version_base="1.3"):
-            return Settings.of(hydra.compose("config", ["problem=file", *for_hydra(overrides)]))
-    except CONFIG_ERRORS as error:
-        raise as_input_error(error) from error
+    with plain_errors(), hydra.initialize_config_module("tdvrp.conf", version_base="1.3"):
+        return Settings.of(hydra.compose("config", ["problem=file", *for_hydra(overrides)]))

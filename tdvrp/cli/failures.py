@@ -24,14 +24,14 @@ class Parser(argparse.ArgumentParser):
         raise InputError(f"{message}; see {self.prog} --help")
 
 
-def command(function: Callable[[], int]) -> Callable[[], NoReturn]:
-    """Make an entry point of a function that returns an exit status."""
+def command(function: Callable[..., int]) -> Callable[..., NoReturn]:
+    """Have a function that returns an exit status end the program with it."""
 
     @wraps(function)
-    def main() -> NoReturn:
+    def main(*arguments: object) -> NoReturn:
         quieten()
         try:
-            status = function()
+            status = function(*arguments)
             sys.stdout.flush()
         except KeyboardInterrupt:
             status = Status.INTERRUPTED

@@ -1,17 +1,18 @@
 """Ease the way into Hydra's command line, and put its complaints in one plain line."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException, MissingConfigException
 from omegaconf import DictConfig
 from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
+from yaml import YAMLError
 
 from tdvrp.errors import InputError
 from tdvrp.experiment.settings import unknown_key
-
-CONFIG_ERRORS = (HydraException, OmegaConfBaseException)
 
 _EXTRAS = {"joblib": "parallel", "ray": "ray", "submitit": "slurm", "optuna": "tune", "tpe": "tune"}
 
@@ -33,8 +34,18 @@ def for_hydra(arguments: list[str]) -> list[str]:
     return flags + overrides
 
 
-def as_input_error(error: Exception) -> InputError:
-    """Hydra's or OmegaConf's complaint, in the terms of this application."""
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """Turn a complaint about the configuration into an `InputError` in the terms of this application."""
+    try:
+        yield
+    except YAMLError as error:
+        raise InputError(" ".join(str(error).split())) from error
+    except (HydraException, OmegaConfBaseException) as error:
+        raise _reworded(error) from error
+
+
+def _reworded(error: Exception) -> InputError:
     text, cause = str(error), error.__cause__
     if isinstance(error, MissingConfigException) and "/" in (error.missing_cfg_file or ""):
         return _unknown_option(error)

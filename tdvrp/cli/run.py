@@ -5,7 +5,9 @@ import os
 import signal
 import sys
 from datetime import datetime
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import hydra
@@ -13,18 +15,18 @@ from hydra.core.hydra_config import HydraConfig
 from hydra.experimental.callback import Callback
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
-from yaml import YAMLError
 
 import tdvrp
 from tdvrp.cli import summary
 from tdvrp.cli.failures import command, quieten
-from tdvrp.cli.overrides import CONFIG_ERRORS, as_input_error, for_hydra
+from tdvrp.cli.overrides import for_hydra, plain_errors
 from tdvrp.errors import InputError
 from tdvrp.experiment import interrupts
 from tdvrp.experiment.console import Console, warn
 from tdvrp.experiment.results import Outcome, Status
 from tdvrp.experiment.settings import Settings
 from tdvrp.experiment.sweep import Entry, Sweep
+from tdvrp.experiment.tracking import Tracker
 
 
 class Sweeps(Callback):
@@ -32,15 +34,14 @@ class Sweeps(Callback):
 
     current: Sweep | None = None
     started_here = False
+    config: Any = None
 
     def on_multirun_start(self, config: DictConfig, **kwargs: Any) -> None:
         name = f"{datetime.now():%Y-%m-%d_%H-%M-%S_%f}"
         self.sweep = Sweeps.current = Sweep(Path(config.hydra.sweep.dir).absolute(), name)
-        Sweeps.started_here = True
+        Sweeps.started_here, Sweeps.config = True, config
         self.sweep.begin()
         interrupts.before_stopping(self.sweep.stop)
-        if not config.hydra.launcher._target_.endswith("BasicLauncher"):
-            _compile_kernels()
 
     def on_job_start(self, config: DictConfig, **kwargs: Any) -> None:
         Sweeps.current = getattr(self, "sweep", None)
@@ -60,9 +61,8 @@ def main() -> int:
     sys.argv[1:] = [*for_hydra(sys.argv[1:]), f"++hydra.callbacks.sweeps._target_={__name__}.Sweeps"]
     status = Status.SOLVED
     try:
-        hydra.main("pkg://tdvrp.conf", "config", version_base="1.3")(job)()
-    except (*CONFIG_ERRORS, YAMLError) as error:
-        raise as_input_error(error) from error
+        with plain_errors():
+            hydra.main("pkg://tdvrp.conf", "config", version_base="1.3")(job)()
     except (Exception, KeyboardInterrupt, SystemExit) as error:
         if Sweeps.current is None or isinstance(error, InputError | OSError):
             raise
@@ -77,11 +77,16 @@ def job(config: DictConfig) -> float:
     with contextlib.chdir(runtime.cwd):
         if HydraConfig.get().mode == RunMode.MULTIRUN and Sweeps.current is not None:
             return _job_of_sweep(config, Sweeps.current)
-        settings = Settings.of(config)
-        output = Path(settings.output_dir or runtime.output_dir)
-        outcome = _run(settings, output, Console(live=True), {}, interrupts.received)
-        summary.of_job(outcome, output)
-    sys.exit(int(outcome.status))
+        return _only_job(config)
+
+
+@command
+def _only_job(config: DictConfig) -> int:
+    settings = _settings(config)
+    output = Path(settings.output_dir or HydraConfig.get().runtime.output_dir)
+    outcome = _jobs().Job(settings, output, Console(live=True), {}, interrupts.received).run()
+    summary.of_job(outcome, output)
+    return outcome.status
 
 
 def _job_of_sweep(config: DictConfig, sweep: Sweep) -> float:
@@ -89,42 +94,55 @@ def _job_of_sweep(config: DictConfig, sweep: Sweep) -> float:
     if not Sweeps.started_here:
         quieten()
         interrupts.listen(wait=True)  # A worker that died of a signal would take the others with it.
-    hydra_config = HydraConfig.get()
-    number, output = hydra_config.job.num, Path(hydra_config.runtime.output_dir)
+        sweep.once(_jobs().compile_kernels)
+    number, overrides = HydraConfig.get().job.num, list(HydraConfig.get().overrides.task)
     console = Console(Sweeps.started_here, f"job {number}: ", sweep.is_new)
     with sweep.running(number):
         if sweep.stopped():
             return Outcome(Status.INTERRUPTED).score
         try:
-            settings = Settings.of(config)
-            if settings.output_dir is not None:
-                output = Path(settings.output_dir, str(number))
-            tags = {"sweep": sweep.name, "job": str(number)}
-            outcome = _run(settings, output, console, tags, lambda: interrupts.received() or sweep.stopped())
-        except (InputError, OSError, *CONFIG_ERRORS) as error:
-            console.warn_once(
-                f"error: {as_input_error(error) if isinstance(error, CONFIG_ERRORS) else error}"
-            )
+            outcome = _run_in_sweep(_settings(config), sweep, number, console)
+        except (InputError, OSError) as error:
+            console.warn_once(f"error: {error}")
             outcome = Outcome(Status.REFUSED)
-        sweep.record(Entry(number, list(hydra_config.overrides.task), outcome))
+        sweep.record(Entry(number, overrides, outcome))
     if Sweeps.started_here and interrupts.received():
         raise KeyboardInterrupt
     return outcome.score
 
 
-def _run(*arguments: Any) -> Outcome:
-    from tdvrp.experiment.job import Job  # pymoo and the plots load slowly, and --help needs neither.
+def _run_in_sweep(settings: Settings, sweep: Sweep, number: int, console: Console) -> Outcome:
+    output = Path(HydraConfig.get().runtime.output_dir)
+    if settings.output_dir is not None:
+        output = Path(settings.output_dir, str(number))
+    tags = {"sweep": sweep.name, "job": str(number)}
+    return (
+        _jobs().Job(settings, output, console, tags, lambda: interrupts.received() or sweep.stopped()).run()
+    )
 
-    return Job(*arguments).run()
+
+def _settings(config: DictConfig) -> Settings:
+    with plain_errors():
+        return Settings.of(config)
+
+
+def _jobs() -> ModuleType:
+    """The run loop. It brings in pymoo and the plots, which load slowly and which --help does not need."""
+    return import_module("tdvrp.experiment.job")
 
 
 def _abandon(sweep: Sweep, error: BaseException) -> Status:
     """Wind up a sweep that a signal or its launcher cut short. Ray turns SIGTERM into an exit."""
     if isinstance(error, KeyboardInterrupt) or getattr(error, "code", None) == signal.SIGTERM:
         sweep.stop()
-        return Status.INTERRUPTED
-    warn(f"error: the sweep broke off with {type(error).__name__}: {error}".partition("\n")[0])
-    return Status.CRASHED
+        status = Status.INTERRUPTED
+    else:
+        warn(f"error: the sweep broke off with {type(error).__name__}: {error}".partition("\n")[0])
+        status = Status.CRASHED
+    if sweep.is_busy():
+        config = OmegaConf.masked_copy(Sweeps.config, [key for key in Sweeps.config if key != "hydra"])
+        Tracker(_settings(config), {}, warn).close_abandoned(sweep.name, status)
+    return status
 
 
 def _find_plugins(config_folders: list[str], working_folder: str) -> None:
@@ -132,10 +150,3 @@ def _find_plugins(config_folders: list[str], working_folder: str) -> None:
     for folder in (*config_folders, *(str(Path(path).parent) for path in config_folders), working_folder):
         if folder not in sys.path:
             sys.path.append(folder)
-
-
-def _compile_kernels() -> None:
-    """Fill numba's cache once, so that the workers do not all compile the same code."""
-    instance = tdvrp.Instance(demands=[0, 1, 1], vehicles=2, capacity=2, coordinates=[[0, 0], [0, 1], [1, 0]])
-    for algorithm in ("isa", "pso"):
-        tdvrp.solve(instance, algorithm=algorithm, generations=2)

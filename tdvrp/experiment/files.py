@@ -42,7 +42,7 @@ class Folder:
         """Save what it takes to repeat the run, and the instance if it was drawn or `tdvrp-pick` needs it."""
         config = asdict(settings) | {"output_dir": None, "resume": False}
         config["tracking"]["uri"] = None  # It may hold a password.
-        if "instances" in config["problem"]:
+        if "family" in config["problem"]:  # A class of scenarios narrows to this one.
             config["problem"]["instances"] = [instance.name]
         config |= {key: with_absolute_paths(config[key]) for key in ("problem", "start")}
         write_atomically(self.new("config.yaml"), OmegaConf.to_yaml(config))

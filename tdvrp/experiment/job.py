@@ -1,6 +1,5 @@
 """The run loop: search each instance of a job, save its plans, then log them."""
 
-import time
 import traceback
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -14,9 +13,10 @@ from tdvrp.experiment import interrupts
 from tdvrp.experiment.console import Console
 from tdvrp.experiment.files import Folder
 from tdvrp.experiment.identity import identify
-from tdvrp.experiment.results import Curve, Outcome, Result, Status
+from tdvrp.experiment.results import Outcome, Result, Status
 from tdvrp.experiment.settings import Settings
 from tdvrp.experiment.tracking import Tracker
+from tdvrp.experiment.watch import best_of, watch
 from tdvrp.formats import load_routes
 from tdvrp.formats.output import safe_name, write_atomically
 from tdvrp.front import Front
@@ -25,12 +25,9 @@ from tdvrp.objective import TERMS
 from tdvrp.problems import encode
 from tdvrp.report import write_report
 from tdvrp.solution import Solution
-from tdvrp.solver import Search
+from tdvrp.solver import Search, solve
 from tdvrp.worth import traffic_worth
 
-_CHECKPOINT_SECONDS = 1.0
-_HYPERVOLUME_SECONDS = 0.05
-_LONGEST_PAUSE = 20.0
 _VIOLATIONS_SHOWN = 10
 _CRASHES = (Exception, SystemExit)
 
@@ -53,9 +50,11 @@ class Job:
     tags: Mapping[str, str]
     stopping: Callable[[], bool]
 
+    def __post_init__(self) -> None:
+        self._tracker = Tracker(self.settings, self.tags, self.console.warn_once)
+
     def run(self) -> Outcome:
         """Run the job. Bad input raises `InputError` before MLflow is touched; a crash is only reported."""
-        self._tracker = Tracker(self.settings, self.tags, self.console.warn_once)
         try:
             instances = self._prepare()
         except InputError:
@@ -106,36 +105,31 @@ class Job:
                 earlier = self._tracker.finished(instance.name, identity.get("configuration_id"))
             with self.console.searching(instance.name, number, len(instances)):
                 result = earlier or self._run_one(instance, identity)
-            self._ready.clear()
+            self._ready.clear()  # The search that `_prepare` built is for the first instance alone.
             self.console.finished(result, number, len(instances))
             yield result
 
     def _run_one(self, instance: Instance, identity: Mapping[str, str]) -> Result:
         folder = Folder(self.output / safe_name(instance.name))
-        curves: dict[str, Curve] = {}
         self._tracker.begin_run(instance.name, identity)
         try:
-            result = self._solve(instance, folder, curves)
+            result = self._solve(instance, folder)
         except InputError as error:
             self.console.warn_once(f"error: {instance.name}: {error}")
             result = Result(instance.name, Status.REFUSED)
         except _CRASHES as error:
             self._report_crash(instance.name, error, folder)
             result = Result(instance.name, Status.CRASHED)
-        self._tracker.end_run(result, curves, folder.files)
+        self._tracker.end_run(result, folder.files)
         return result
 
-    def _solve(self, instance: Instance, folder: Folder, curves: dict[str, Curve]) -> Result:
+    def _solve(self, instance: Instance, folder: Folder) -> Result:
         for reason in explain(instance):
             self.console.say_once(f"{instance.name} cannot be planned: {reason}")
         search = self._ready.pop() if self._ready else self._new_search(instance)
         folder.save_inputs(self.settings, instance, is_front=search.problem.n_obj > 1)
-        try:
-            complete = self._search(search, folder, curves)
-        finally:
-            if search.history:  # Also after a crash: the generations before it still count.
-                folder.save_plans(best := _best(search))
-                folder.remove_stale()
+        curves = watch(search, folder, self.console, self.stopping)
+        best, complete = best_of(search), not search.algorithm.has_next()
         solution = best.compromise if isinstance(best, Front) else best
         folder.save_views(best)
         folder.save_convergence(instance.name, self.settings.algorithm["name"], curves)
@@ -148,41 +142,19 @@ class Job:
         elif self.settings.traffic_worth and complete:
             complete = self._report_worth(solution, folder)
         figures = _figures(search, best, solution)
-        return Result(instance.name, status if complete else Status.INTERRUPTED, figures)
-
-    def _search(self, search: Search, folder: Folder, curves: dict[str, Curve]) -> bool:
-        """Spend the budget, saving as it goes and filling `curves`. Returns false if it was cut short."""
-        volumes: list[tuple[float, float]] = []
-        checkpoint = _Chore(lambda: folder.save_plans(_best(search)), _CHECKPOINT_SECONDS)
-        measure = _Chore(
-            lambda: volumes.append((search.history[-1].seconds, search.hypervolume())), _HYPERVOLUME_SECONDS
-        )
-        chores = [checkpoint, measure] if search.problem.n_obj > 1 else [checkpoint]
-        for progress in search:
-            self.console.advance(progress.done, progress.objective)
-            for chore in chores:
-                chore.do_if_due()
-            if self.stopping():
-                break
-        curves["best_objective"] = [
-            (p.seconds, p.objective) for p in search.history if p.objective is not None
-        ]
-        if measure in chores:
-            measure.action()
-            curves["hypervolume"] = volumes
-        return not search.algorithm.has_next()
+        return Result(instance.name, status if complete else Status.INTERRUPTED, figures, curves)
 
     def _report_worth(self, solution: Solution, folder: Folder) -> bool:
         """Plan again at average speeds and say what that costs. Returns false if it was cut short."""
 
-        def solve(instance: Instance) -> Solution:
+        def plan(instance: Instance) -> Solution:
             search = self._new_search(instance)
             for _ in search:
                 if self.stopping():
                     break
             return search.solution()
 
-        text = "\n".join(traffic_worth(solution, solve).lines())
+        text = "\n".join(traffic_worth(solution, plan).lines())
         if self.stopping():
             return False
         write_atomically(folder.new("traffic_worth.txt"), f"{text}\n")
@@ -207,22 +179,11 @@ class Job:
         return Outcome(status, results, store, self.settings.tracking.experiment)
 
 
-@dataclass
-class _Chore:
-    """Work between generations: every `interval` seconds, or less often to stay under 1% of the time."""
-
-    action: Callable[[], object]
-    interval: float
-    _due: float = 0.0
-
-    def do_if_due(self) -> None:
-        if (began := time.perf_counter()) >= self._due:
-            self.action()
-            self._due = began + max(self.interval, min(100 * (time.perf_counter() - began), _LONGEST_PAUSE))
-
-
-def _best(search: Search) -> Solution | Front:
-    return search.front() if search.problem.n_obj > 1 else search.solution()
+def compile_kernels() -> None:
+    """Fill numba's cache, by solving a tiny instance."""
+    instance = Instance(demands=[0, 1, 1], vehicles=2, capacity=2, coordinates=[[0, 0], [0, 1], [1, 0]])
+    for algorithm in ("isa", "pso"):
+        solve(instance, algorithm=algorithm, generations=2)
 
 
 def _figures(search: Search, best: Solution | Front, solution: Solution) -> dict[str, float]:

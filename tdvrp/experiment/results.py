@@ -35,12 +35,14 @@ class Result:
         instance: The instance's name.
         status: A `Status`.
         figures: The plan's terms, the search's seconds and so on. Empty if there is no plan.
+        curves: The course of the best objective and, for a front, of the hypervolume.
         resumed: The figures are those of an earlier run.
     """
 
     instance: str
     status: int
     figures: dict[str, float] = field(default_factory=dict)
+    curves: dict[str, Curve] = field(default_factory=dict)
     resumed: bool = False
 
 

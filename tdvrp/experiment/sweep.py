@@ -8,11 +8,13 @@ import hashlib
 import json
 import shutil
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import NamedTuple
+
+from filelock import FileLock
 
 from tdvrp.experiment.results import Outcome, Result
 from tdvrp.formats.output import write_atomically
@@ -40,6 +42,14 @@ class Sweep:
         shutil.rmtree(self._shared, ignore_errors=True)
         self._shared.mkdir(parents=True)
 
+    def once(self, action: Callable[[], None]) -> None:
+        """The first job to come here runs `action`, and the others wait for it."""
+        done = self._shared / "done"
+        with FileLock(self._shared / "lock"):
+            if not done.exists():
+                action()
+                done.touch()
+
     @contextmanager
     def running(self, number: int) -> Iterator[None]:
         """Mark a job as one that `stop` must wait for."""
@@ -65,6 +75,10 @@ class Sweep:
             entries.append(Entry(number, overrides, Outcome(**outcome)))
         return sorted(entries, key=lambda entry: entry.number)
 
+    def is_busy(self) -> bool:
+        """Whether any job began and has not ended."""
+        return any(self._shared.glob("*.running"))
+
     def is_new(self, message: str) -> bool:
         """True for the first job that asks about a message."""
         digest = hashlib.sha256(message.encode(errors="replace")).hexdigest()[:16]
@@ -83,7 +97,7 @@ class Sweep:
         if not self.stopped():
             (self._shared / "stop").touch()
             deadline = time.monotonic() + _SAVING_SECONDS
-            while any(self._shared.glob("*.running")) and time.monotonic() < deadline:
+            while self.is_busy() and time.monotonic() < deadline:
                 time.sleep(0.05)
 
     @property

@@ -4,22 +4,20 @@ The store is only spoken to between searches, so it takes none of their time, an
 ever stops a job.
 """
 
+import math
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property, wraps
 from pathlib import Path
 from typing import Any, TypeVar
 
-import numpy as np
-
 from tdvrp import __version__
 from tdvrp.experiment import store
-from tdvrp.experiment.results import Curve, Result, Status, mean_figures
+from tdvrp.experiment.results import Result, Status, mean_figures
 from tdvrp.experiment.settings import Settings
 
 Answer = TypeVar("Answer")
 
-_CURVE_POINTS = 200
 _RETRY_SECONDS = 300
 _STATES = {Status.SOLVED: "FINISHED", Status.INFEASIBLE: "FINISHED", Status.INTERRUPTED: "KILLED"}
 _failures: dict[str, float] = {}
@@ -48,7 +46,7 @@ class Tracker:
 
     def __init__(self, settings: Settings, tags: Mapping[str, str], warn: Callable[[str], None]) -> None:
         self.uri, self.warn = str(settings.tracking.uri), warn
-        rested = time.monotonic() - _failures.get(self.uri, -np.inf) > _RETRY_SECONDS
+        rested = time.monotonic() - _failures.get(self.uri, -math.inf) > _RETRY_SECONDS
         self.on = settings.tracking.name == "mlflow" and rested
         self._settings, self._tags = settings, dict(tags)
         self._parent: str | None = None
@@ -79,15 +77,15 @@ class Tracker:
             self._child = self._new_run(instance, {**tags, **family}, {"instance": instance})
 
     @_unless_down
-    def end_run(self, result: Result, curves: Mapping[str, Curve], files: Sequence[Path]) -> None:
+    def end_run(self, result: Result, files: Sequence[Path]) -> None:
         """Close the instance's run. A curve's steps are milliseconds of search, so any two overlay."""
         from mlflow.entities import Metric
 
-        now = int(time.time() * 1000)
+        now, curves = int(time.time() * 1000), result.curves
         began = now - int(result.figures.get("seconds", 0) * 1000)
         metrics = [Metric(key, value, now, 0) for key, value in result.figures.items() if key not in curves]
         for key, curve in curves.items():
-            steps = {round(seconds * 1000): value for seconds, value in _thinned(curve)}
+            steps = {round(seconds * 1000): value for seconds, value in curve}
             metrics += [Metric(key, value, began + step, step) for step, value in steps.items()]
         self._client.log_batch(self._child, metrics=metrics)
         for file in files:
@@ -104,6 +102,13 @@ class Tracker:
             means = [Metric(f"mean_{key}", value, now, 0) for key, value in mean_figures(results).items()]
             self._client.log_batch(self._parent, metrics=means)
             self._client.set_terminated(self._parent, _STATES.get(status, "FAILED"))
+
+    @_unless_down
+    def close_abandoned(self, sweep: str, status: Status) -> None:
+        """Close the runs of a sweep whose workers died before they could."""
+        query = f"tags.sweep = '{sweep}' and attributes.status = 'RUNNING'"
+        for run in self._client.search_runs([self._experiment], query):
+            self._client.set_terminated(run.info.run_id, _STATES.get(status, "FAILED"))
 
     @cached_property
     def _client(self) -> Any:
@@ -134,9 +139,3 @@ def _parameters(settings: Settings) -> Iterator[tuple[str, Any]]:
         for key, value in getattr(settings, group).items():
             if key != "name":
                 yield f"{group}.{key}", value
-
-
-def _thinned(curve: Curve) -> Curve:
-    """The points where the value changes, and the last; of many, an even selection."""
-    points = [p for k, p in enumerate(curve) if k in (0, len(curve) - 1) or p[1] != curve[k - 1][1]]
-    return [points[k] for k in np.linspace(0, len(points) - 1, min(len(points), _CURVE_POINTS), dtype=int)]

@@ -1,3 +1,4 @@
+import logging
 import signal
 import sys
 from functools import partial
@@ -8,6 +9,7 @@ from support import random_instance
 
 import tdvrp
 from tdvrp.cli import compare, evaluate, pick, run
+from tdvrp.experiment import interrupts
 from tdvrp.formats import save
 
 
@@ -32,7 +34,10 @@ def commands(tmp_path, capsys, monkeypatch):
     save(random_instance(), "small.json")
     tdvrp.solve(random_instance(), generations=1)  # A first compilation would announce itself.
     capsys.readouterr()
+    monkeypatch.setattr(logging.root, "handlers", [])  # Hydra's --help adds one for good.
     handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
     yield Commands(capsys, monkeypatch)
     for number, handler in handlers.items():
         signal.signal(number, handler)
+    if interrupts.received():
+        pytest.exit("interrupted")

@@ -76,6 +76,7 @@ def test_a_store_that_is_down_costs_one_message(commands, monkeypatch, kind):
 def test_a_real_server_logs_runs_until_it_goes_away(commands, monkeypatch):
     with mlflow_server(Path.cwd()) as (address, server):
         monkeypatch.setenv("MLFLOW_TRACKING_URI", address)
+        monkeypatch.setenv("MLFLOW_HTTP_REQUEST_TIMEOUT", "120")  # The server shares a busy machine.
         assert commands.run("-m", *QUICK, "algorithm=isa,pso").status == 0
         assert commands.compare().status == 0
         client, _, children = logged(address)

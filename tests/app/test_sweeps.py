@@ -101,6 +101,19 @@ def test_sixteen_jobs_on_four_workers_all_reach_a_new_store(commands):
     assert [run.info.status for run in parents + children] == ["FINISHED"] * 32
 
 
+def test_the_runs_of_a_worker_that_dies_are_marked_failed(commands):
+    pytest.importorskip("hydra_plugins.hydra_joblib_launcher")
+    Path("dying.py").write_text(
+        BROKEN.replace('raise ZeroDivisionError("on purpose")', "import os; os._exit(9)")
+    )
+    sweep = ("algorithm=climber", "algorithm._target_=dying.Broken", "hydra.launcher.n_jobs=2")
+    with started(*PLUGIN, *QUICK, "launcher=parallel", *sweep) as process:
+        status, _, err = ended(process)
+    assert status == 1 and "the sweep broke off" in err
+    _, parents, children = logged()
+    assert [run.info.status for run in parents + children] == ["FAILED"] * 2
+
+
 def test_submitit_runs_jobs_locally(commands):
     pytest.importorskip("hydra_plugins.hydra_submitit_launcher")
     sweep = ("launcher=slurm", "hydra/launcher=submitit_local", "seed=1,2", "output_dir=out", "tracking=none")
@@ -115,7 +128,9 @@ def test_ray_runs_jobs_in_a_network_of_their_own(commands, monkeypatch):
     if not shutil.which("unshare") or subprocess.run([*isolated, "true"], capture_output=True).returncode:
         pytest.skip("Ray listens on the machine's address, so it is only tried in a network namespace")
     monkeypatch.setenv("RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER", "0")
+    monkeypatch.setenv("RAY_raylet_start_wait_time_s", "180")
     sweep = ("launcher=ray", "algorithm=isa,climber", "output_dir=out", "tracking=none")
     with started(*PLUGIN, *QUICK, *sweep, before=isolated) as process:
-        assert ended(process).status == 0
+        status, _, err = ended(process)
+    assert status == 0, err
     assert [row["algorithm"] for row in summary()] == ["isa", "climber"]
