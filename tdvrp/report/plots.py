@@ -17,7 +17,7 @@ from tdvrp.report.layout import lay_out
 from tdvrp.report.style import ACCENT, FAINT, INK, amount, colour, figures, term_label
 from tdvrp.solution import Solution
 
-_MOST_NAMES = 25
+_MOST_NAMES = 40
 
 
 def plot(result: Solution | Front, path: FilePath | None = None) -> Figure:
