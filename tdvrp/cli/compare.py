@@ -7,6 +7,7 @@ from pathlib import Path
 from tdvrp.cli.failures import Parser, command
 from tdvrp.errors import InputError
 from tdvrp.experiment.pairing import Study, pair
+from tdvrp.experiment.results import mean_curve
 from tdvrp.experiment.runs import Log, Run
 from tdvrp.experiment.settings import tracking_uri
 from tdvrp.experiment.tables import printable
@@ -105,13 +106,15 @@ def _tabulate(study: Study, baseline: str, folder: Path) -> None:
 
 
 def _plot(study: Study, log: Log, instances: list[str], folder: Path) -> None:
-    from tdvrp.experiment.comparison import mean_curve
     from tdvrp.report import plot_convergence
 
     metric = "hypervolume" if study.is_front else "best_objective"
     for title, contenders in _subjects(study, instances):
+        means = {
+            name: mean_curve([log.curve(run, metric) for run in own]) for name, own in contenders.items()
+        }
         plot_convergence(
-            {name: mean_curve([log.curve(run, metric) for run in runs]) for name, runs in contenders.items()},
+            {name: tuple(zip(*curve, strict=True)) for name, curve in means.items()},
             folder / f"convergence-{safe_name(title)}.png",
             xlabel="seconds of search",
             ylabel=f"mean {metric.replace('_', ' ')}",

@@ -51,7 +51,7 @@ def of_job(outcome: Outcome, output: Path) -> None:
     if len(results) == 1 and (page := output / safe_name(results[0].instance) / "report.html").is_file():
         print(printable(f"Report:    {_shown(page)}"))
     if outcome.store is not None:
-        print(f"MLflow UI: {how_to_open(outcome.store)}")
+        _point_to_ui(outcome.store, str(outcome.experiment))
 
 
 def of_sweep(sweep: Sweep, status: Status) -> Status:
@@ -71,10 +71,16 @@ def of_sweep(sweep: Sweep, status: Status) -> Status:
     for store, experiment in sorted(logged):
         options = ["--uri", without_password(store)] * (store != tracking_uri(None))
         options += ["--experiment", experiment] * (experiment != "tdvrp")
-        print(f"MLflow UI: {how_to_open(store)}\nCompare:   {shlex.join(['tdvrp-compare', *options])}")
+        _point_to_ui(store, experiment)
+        print(f"Compare:   {shlex.join(['tdvrp-compare', *options])}")
     if logged and status in (Status.INTERRUPTED, Status.CRASHED):
         print("To finish the sweep, run the same command with resume=true.")
     return status
+
+
+def _point_to_ui(store: str, experiment: str) -> None:
+    print(f"MLflow UI: {how_to_open(store)}")
+    print(printable(f'           there, choose "Model training" and the experiment "{experiment}"'))
 
 
 def _jobs_table(entries: Sequence[Entry]) -> Table:

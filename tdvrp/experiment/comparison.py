@@ -1,6 +1,6 @@
 """The statistics, tables and mean curves of a study."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from statistics import fmean, stdev
 from typing import NamedTuple
 
@@ -9,10 +9,7 @@ from scipy.stats import wilcoxon
 
 from tdvrp.checks import Floats
 from tdvrp.experiment.pairing import Sample, Study
-from tdvrp.experiment.results import Curve
 from tdvrp.experiment.tables import Cell, Column, Table
-
-_GRID_POINTS = 200
 
 
 class Score(NamedTuple):
@@ -108,13 +105,6 @@ class Comparison:
             for side in (sample, baseline)
         )
         return np.array([ours[seed] - theirs[seed] for seed in ours if seed in theirs])
-
-
-def mean_curve(curves: Sequence[Curve]) -> tuple[Floats, Floats]:
-    """The mean of step curves, from the moment that all have a value. One that has ended keeps its last."""
-    tables = [np.array(curve) for curve in curves]
-    grid = np.linspace(max(t[0, 0] for t in tables), max(t[-1, 0] for t in tables), _GRID_POINTS)
-    return grid, np.mean([t[np.searchsorted(t[:, 0], grid, side="right") - 1, 1] for t in tables], axis=0)
 
 
 def _means(sample: Sample, metric: str) -> list[float]:

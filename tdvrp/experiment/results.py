@@ -6,8 +6,12 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from statistics import fmean
 
+import numpy as np
+
 Curve = Sequence[tuple[float, float]]
 """Points of (seconds of search, value)."""
+CURVE_POINTS = 200
+"""The most that a stored curve has."""
 
 
 class Status(IntEnum):
@@ -75,3 +79,11 @@ def mean_figures(results: Iterable[Result]) -> dict[str, float]:
     """The mean of each figure over the results that have a plan."""
     rows = [result.figures for result in results if result.figures]
     return {key: fmean(row[key] for row in rows if key in row) for key in (rows[0] if rows else ())}
+
+
+def mean_curve(curves: Sequence[Curve]) -> Curve:
+    """The mean of step curves, from the moment that all have a value. One that has ended keeps its last."""
+    tables = [np.array(curve) for curve in curves]
+    grid = np.linspace(max(t[0, 0] for t in tables), max(t[-1, 0] for t in tables), CURVE_POINTS)
+    means = np.mean([t[np.searchsorted(t[:, 0], grid, side="right") - 1, 1] for t in tables], axis=0)
+    return list(zip(grid.tolist(), means.tolist(), strict=True))

@@ -60,8 +60,9 @@ def open_experiment(client: "MlflowClient", name: str) -> str:
 
     if client.get_experiment_by_name(name) is None:
         file = sqlite_file(client.tracking_uri)
+        artifacts = None if file is None else (file.parent / "mlartifacts").as_uri()
         try:
-            return client.create_experiment(name, file and (file.parent / "mlartifacts").as_uri())
+            return client.create_experiment(name, artifacts)
         except MlflowException as error:
             if error.error_code != "RESOURCE_ALREADY_EXISTS":  # Another job was quicker.
                 raise

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 from tdvrp import __version__
 from tdvrp.experiment import store
-from tdvrp.experiment.results import Result, Status, mean_figures
+from tdvrp.experiment.results import Curve, Result, Status, mean_curve, mean_figures
 from tdvrp.experiment.settings import Settings
 
 Answer = TypeVar("Answer")
@@ -78,16 +78,8 @@ class Tracker:
 
     @_unless_down
     def end_run(self, result: Result, files: Sequence[Path]) -> None:
-        """Close the instance's run. A curve's steps are milliseconds of search, so any two overlay."""
-        from mlflow.entities import Metric
-
-        now, curves = int(time.time() * 1000), result.curves
-        began = now - int(result.figures.get("seconds", 0) * 1000)
-        metrics = [Metric(key, value, now, 0) for key, value in result.figures.items() if key not in curves]
-        for key, curve in curves.items():
-            steps = {round(seconds * 1000): value for seconds, value in curve}
-            metrics += [Metric(key, value, began + step, step) for step, value in steps.items()]
-        self._client.log_batch(self._child, metrics=metrics)
+        """Close the instance's run."""
+        self._client.log_batch(self._child, metrics=_metrics(result.figures, result.curves))
         for file in files:
             self._client.log_artifact(self._child, str(file))
         self._client.set_terminated(self._child, _STATES.get(Status(result.status), "FAILED"))
@@ -95,12 +87,11 @@ class Tracker:
     @_unless_down
     def end_job(self, status: Status, results: Sequence[Result]) -> None:
         """Close the parent run, if there is one, with the means over its instances."""
-        from mlflow.entities import Metric
-
         if self._parent is not None:
-            now = int(time.time() * 1000)
-            means = [Metric(f"mean_{key}", value, now, 0) for key, value in mean_figures(results).items()]
-            self._client.log_batch(self._parent, metrics=means)
+            keys = [key for result in results[:1] for key in result.curves]
+            complete = [key for key in keys if all(result.curves.get(key) for result in results)]
+            curves = {key: mean_curve([result.curves[key] for result in results]) for key in complete}
+            self._client.log_batch(self._parent, metrics=_metrics(mean_figures(results), curves, "mean_"))
             self._client.set_terminated(self._parent, _STATES.get(status, "FAILED"))
 
     @_unless_down
@@ -129,6 +120,19 @@ class Tracker:
         values = {**labels, **dict(_parameters(settings)), **extra}
         self._client.log_batch(run, params=[Param(key, str(value)[:6000]) for key, value in values.items()])
         return run
+
+
+def _metrics(figures: Mapping[str, float], curves: Mapping[str, Curve], prefix: str = "") -> list[Any]:
+    """A curve's steps are milliseconds of search, so that the curves of any two algorithms overlay."""
+    from mlflow.entities import Metric
+
+    now = int(time.time() * 1000)
+    began = now - int(figures.get("seconds", 0) * 1000)
+    metrics = [Metric(prefix + key, value, now, 0) for key, value in figures.items() if key not in curves]
+    for key, curve in curves.items():
+        steps = {round(seconds * 1000): value for seconds, value in curve}
+        metrics += [Metric(prefix + key, value, began + step, step) for step, value in steps.items()]
+    return metrics
 
 
 def _parameters(settings: Settings) -> Iterator[tuple[str, Any]]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from tdvrp.experiment.console import Console
 from tdvrp.experiment.files import Folder
-from tdvrp.experiment.results import Curve
+from tdvrp.experiment.results import CURVE_POINTS, Curve
 from tdvrp.front import Front
 from tdvrp.solution import Solution
 from tdvrp.solver import Search
@@ -16,7 +16,6 @@ from tdvrp.solver import Search
 _CHECKPOINT_SECONDS = 1.0
 _HYPERVOLUME_SECONDS = 0.05
 _LONGEST_PAUSE = 20.0
-_CURVE_POINTS = 200
 
 
 def watch(search: Search, folder: Folder, console: Console, stopping: Callable[[], bool]) -> dict[str, Curve]:
@@ -74,4 +73,4 @@ class _Chore:
 def _thinned(curve: Curve) -> Curve:
     """The points where the value changes, and the last; of many, an even selection."""
     points = [p for k, p in enumerate(curve) if k in (0, len(curve) - 1) or p[1] != curve[k - 1][1]]
-    return [points[k] for k in np.linspace(0, len(points) - 1, min(len(points), _CURVE_POINTS), dtype=int)]
+    return [points[k] for k in np.linspace(0, len(points) - 1, min(len(points), CURVE_POINTS), dtype=int)]

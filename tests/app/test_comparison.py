@@ -8,8 +8,9 @@ import pytest
 from app_support import QUICK, read
 from support import random_instance
 
-from tdvrp.experiment.comparison import Comparison, mean_curve
+from tdvrp.experiment.comparison import Comparison
 from tdvrp.experiment.pairing import pair
+from tdvrp.experiment.results import mean_curve
 from tdvrp.experiment.runs import Run
 from tdvrp.experiment.tables import Column, Table
 from tdvrp.formats import save
@@ -72,7 +73,7 @@ def test_settings_and_objectives_are_never_pooled():
 
 
 def test_a_mean_curve_holds_the_last_value_of_a_run_that_ended():
-    seconds, values = mean_curve([[(0, 10), (1, 6)], [(0.5, 20), (2, 8)]])
+    seconds, values = zip(*mean_curve([[(0, 10), (1, 6)], [(0.5, 20), (2, 8)]]), strict=True)
     assert (seconds[0], values[0], seconds[-1], values[-1]) == (0.5, 15, 2, 7)
     assert set(values) == {15, 13, 7}
 

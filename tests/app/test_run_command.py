@@ -30,6 +30,7 @@ def test_a_class_is_solved_saved_and_logged(commands):
 
     client, (parent,), children = logged()
     assert parent.data.metrics["mean_objective"] == pytest.approx(sum(costs.values()) / 2)
+    assert parent.data.metrics["mean_best_objective"] == pytest.approx(sum(costs.values()) / 2)
     assert {run.info.run_name for run in children} == {"isa R101 seed=4", "isa R102 seed=4"}
     for run in children:
         name, params = run.data.tags["instance"], run.data.params
