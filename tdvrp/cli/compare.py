@@ -114,7 +114,7 @@ def _plot(study: Study, log: Log, instances: list[str], folder: Path) -> None:
             name: mean_curve([log.curve(run, metric) for run in own]) for name, own in contenders.items()
         }
         plot_convergence(
-            {name: tuple(zip(*curve, strict=True)) for name, curve in means.items()},
+            {name: ([t for t, _ in curve], [v for _, v in curve]) for name, curve in means.items()},
             folder / f"convergence-{safe_name(title)}.png",
             xlabel="seconds of search",
             ylabel=f"mean {metric.replace('_', ' ')}",

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import pairwise
 from pathlib import Path
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
@@ -19,7 +20,8 @@ _EXTRAS = {"joblib": "parallel", "ray": "ray", "submitit": "slurm", "optuna": "t
 
 def for_hydra(arguments: list[str]) -> list[str]:
     """The arguments with flags first, awkward values quoted, and --config-path read from this folder."""
-    flags, overrides = [], []
+    flags: list[str] = []
+    overrides = []
     for argument in arguments:
         after_flag = bool(flags) and flags[-1] in ("--config-path", "-cp", "--config-dir", "-cd")
         if argument.startswith("-"):
@@ -31,7 +33,7 @@ def for_hydra(arguments: list[str]) -> list[str]:
     for k, flag in enumerate(flags[:-1]):
         if flag in ("--config-path", "-cp") and "://" not in flags[k + 1]:
             flags[k + 1] = str(Path(flags[k + 1]).absolute())
-    return flags + overrides
+    return flags + _own_config(flags) + overrides
 
 
 @contextmanager
@@ -43,6 +45,16 @@ def plain_errors() -> Iterator[None]:
         raise InputError(" ".join(str(error).split())) from error
     except (HydraException, OmegaConfBaseException) as error:
         raise _reworded(error) from error
+
+
+def _own_config(flags: list[str]) -> list[str]:
+    """Asked for config.yaml in a --config-dir, Hydra would silently take the bundled one of that name."""
+    values = dict(pairwise(flags))
+    folder = values.get("--config-dir") or values.get("-cd")
+    name = values.get("--config-name") or values.get("-cn")
+    if folder and name in ("config", "config.yaml") and Path(folder, "config.yaml").is_file():
+        return ["--config-path", str(Path(folder).absolute())]
+    return []
 
 
 def _reworded(error: Exception) -> InputError:

@@ -2,6 +2,7 @@
 
 import argparse
 from pathlib import Path
+from typing import Any
 
 from tdvrp.cli.failures import Parser, command
 from tdvrp.cli.summary import of_plan
@@ -36,7 +37,7 @@ def main() -> int:
 def _parser() -> Parser:
     parser = Parser("tdvrp-pick", "Choose a plan from a front that objective=pareto saved.", _EXAMPLES)
     add = parser.add_argument
-    terms = {"nargs": "+", "action": "extend", "type": _term, "metavar": "TERM=NUMBER"}
+    terms: dict[str, Any] = {"nargs": "+", "action": "extend", "type": _term, "metavar": "TERM=NUMBER"}
     add("front", type=Path, metavar="FRONT", help="an instance's folder, or the front.json in it")
     add("--weights", required=True, help="minimise this weighted sum, each term in its own unit", **terms)
     add("--within", default=[], help="only plans this near a term's best, as 3%% or 0.03", **terms)

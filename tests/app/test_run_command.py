@@ -52,8 +52,10 @@ def test_the_logged_config_repeats_its_plan_from_another_folder(commands, monkey
     commands.run(*QUICK, "seed=7", "objective.imbalance=3", "tracking=none", "output_dir=first")
     Path("elsewhere").mkdir()
     monkeypatch.chdir("elsewhere")
-    assert commands.run("--config-path", "../first/random-0", "output_dir=again").status == 0
-    assert read("again/random-0/solution.json") == read("../first/random-0/solution.json")
+    for flags in (["--config-path"], ["--config-name", "config", "--config-dir"]):
+        assert commands.run(*flags, "../first/random-0", "output_dir=again").status == 0
+        assert read("again/random-0/solution.json") == read("../first/random-0/solution.json")
+        Path("again/random-0/solution.json").unlink()
 
 
 @pytest.mark.parametrize(
