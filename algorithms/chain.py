@@ -24,9 +24,9 @@ DEFAULTS = {
     "until_feasible": False,
     "relocate": 0.01,
     "reverse": 0.05,
-    "exchange": 0.1,
-    "ruin": 0.5,
-    "removed": 10.0,
+    "exchange": 0.2,
+    "ruin": 0.7,
+    "removed": 8.0,
     "string_length": 10.0,
     "blink": 0.01,
     "feasible_share": 0.5,
@@ -89,18 +89,25 @@ class Chain:
         self.state["time_scale"] = self.scale / self.survey.time
         self.forget_best()
 
-    def draw_weights(self, terms: Floats, columns: Sequence[int]) -> Floats:
-        """Minimise a random mix of some columns of `terms`, each scaled to its range among those rows."""
+    def draw_weights(self, terms: Floats, columns: Sequence[int], evenness: float = 0.6) -> Floats:
+        """Minimise a random mix of some columns of `terms`, each scaled to its range among those rows.
+
+        With an `evenness` of 1 all mixes are equally likely; near 0, one column has nearly all the weight.
+        """
         values, weights = terms[:, columns], np.zeros(len(TERMS))
         spans = np.maximum(np.ptp(values, axis=0), 0.02 * values.max(axis=0))
-        mix = self.rng.dirichlet(np.full(len(columns), 0.6)) + 1e-3
+        mix = self.rng.dirichlet(np.full(len(columns), evenness)) + 1e-3
         weights[columns] = mix / np.where(spans > 0, spans, 1)
         self.set_weights(weights)
         self.reset_penalties()
         return weights
 
-    def reset_penalties(self, severity: float = 10.0) -> None:
-        """Price a typical demand too many, or a typical drive too late, at `severity` typical arcs."""
+    def reset_penalties(self, severity: float | None = None) -> None:
+        """Price a typical demand too many, or a typical drive too late, at `severity` typical arcs.
+
+        The default grows with the instance: the more routes, the harder to have all feasible at once.
+        """
+        severity = severity or max(10.0, 0.1 * self.customers)
         self.state["load_penalty"] = severity * self.state["load_scale"]
         self.state["time_penalty"] = severity * self.state["time_scale"]
 

@@ -15,6 +15,8 @@ ANCHOR = 0.25
 """The share of the budget for the first search."""
 PROBES = 0.3
 """The share of excursions that probe around a random plan, for parts of the front that no weights reach."""
+EXTREMES = 0.2
+"""The share that push one term as far as it goes. They start hotter and last longer."""
 
 
 @dataclass
@@ -60,13 +62,14 @@ class FrontSchedule:
 
     def _set_out(self, chain: Chain) -> Excursion:
         rng, (terms, plans) = chain.rng, archived(chain)
-        weights = chain.draw_weights(terms, chain.memory.front_columns)
-        cold = self.anchor.end_temperature
-        if rng.random() < PROBES:
-            chain.set(blink=rng.uniform(0, 0.6), removed=rng.uniform(1, 6), reverse=0.2, exchange=0.2)
+        hot, cold, kind = self.anchor.start_temperature, self.anchor.end_temperature, rng.random()
+        extreme = kind > 1 - EXTREMES
+        weights = chain.draw_weights(terms, chain.memory.front_columns, 0.05 if extreme else 0.6)
+        if kind < PROBES:
+            chain.set(blink=rng.uniform(0, 0.6), removed=rng.uniform(1, 6), reverse=0.2)
             chain.load(chain.encode(plans[rng.integers(len(plans))]))
-            return Excursion([cold * (self.anchor.start_temperature / cold) ** rng.random()], 300)
+            return Excursion([cold * (hot / cold) ** rng.random()], 300)
         chain.set()
         chain.load(chain.encode(plans[np.argmin(terms @ weights)]))
-        heat = self.anchor.start_temperature * 0.25 ** rng.uniform(0, 2)
-        return Excursion(np.geomspace(max(heat, cold), cold, 6).tolist(), 8 * chain.customers)
+        heat = hot * (cold / hot) ** rng.uniform(0, 0.5 if extreme else 0.9)
+        return Excursion(np.geomspace(heat, cold / 3, 12 if extreme else 6).tolist(), 8 * chain.customers)

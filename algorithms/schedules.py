@@ -101,7 +101,7 @@ class FittedSchedule:
         lap = max(math.ceil(budget.done) - 1, 0)
         spent = budget.done - self.origin
         moves, steps = chain.iterations / spent, (budget.generation - 1) / spent
-        plenty = moves / (1.5 * chain.customers**2)
+        plenty = moves / (2.5 * chain.customers**2)
         coolings = int(min(plenty**0.6, steps / 8))
         if coolings < 2:
             cuts = [(0.95, self._first_heat(), True)]

@@ -100,17 +100,23 @@ def _typical(values: Floats) -> float:
 
 
 def _neighbours(model: Model, per_time: float, per_distance: float) -> Ints:
-    """Nearness is the cost of the arc in its better direction."""
+    """Nearness is the cost of an arc in its better direction, with a charge for windows that clash."""
+    size, nodes = len(model.nodes), model.nodes
+    per_distance = per_distance if per_time else 1.0
 
-    def cost(arcs: Table) -> Floats:
-        return (per_distance if per_time else 1.0) * arcs["distance"] + per_time * arcs["fastest"]
+    def cost(arcs: Table, start: Table, end: Table) -> Floats:
+        least = start["service"] + arcs["fastest"]
+        wait = np.maximum(end["opens"] - start["closes"] - least, 0)
+        late = np.maximum(start["opens"] + least - end["closes"], 0)
+        clash = (per_time + per_distance) * (0.2 * wait + late)
+        return per_distance * arcs["distance"] + per_time * arcs["fastest"] + clash
 
-    size = len(model.nodes)
     grid, count = model.arcs[:-1].reshape(size, size), min(NEIGHBOURS, size - 1)
     neighbours = np.ones((size, count), np.uint16)
     for first in range(1, size, 64):
         rows = slice(first, min(first + 64, size))
-        apart = np.minimum(cost(grid[rows]), cost(grid[:, rows].T))
+        these = nodes[rows, None]
+        apart = np.minimum(cost(grid[rows], these, nodes), cost(grid[:, rows].T, nodes, these))
         apart[:, 0] = np.inf
         apart[np.arange(len(apart)), np.arange(rows.start, rows.stop)] = -1
         nearest = np.sort(np.argpartition(apart, count - 1, axis=1)[:, :count], axis=1)

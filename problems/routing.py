@@ -60,7 +60,7 @@ class RoutingProblem(Problem):
             raise InputError("X must hold whole numbers; use the operators in tdvrp.algorithms")
         terms, excess = np.empty((len(rows), len(TERMS))), np.empty((len(rows), 2))
         scratch = Scratch(np.empty(n, np.int64), np.empty(vehicles + 1, np.int64), np.empty(vehicles))
-        invalid = price_population(self.model, np.array(rows, np.int64, order="C"), scratch, terms, excess)
+        invalid = price_population(self.model, np.ascontiguousarray(rows, np.int64), scratch, terms, excess)
         if invalid >= 0:
             raise InputError(f"X[{invalid}] is not a permutation of 1..{n} followed by {n} vehicles")
         return terms, excess

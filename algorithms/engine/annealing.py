@@ -20,7 +20,7 @@ from tdvrp.kernels.model import Model
 
 REVIEW = 100
 """The penalties are reviewed after this many moves."""
-DOUBT = 3.0
+DOUBT = 5.0
 """An estimate is trusted to within this many times its usual error."""
 
 
@@ -38,7 +38,7 @@ def anneal(
     recount(model, plan)
     _remember(model, plan, memory)
     while state.work < work and state.iterations < moves and state.accepted < accepted:
-        if (settings.until_feasible and is_feasible(state)) or state.archived + 1 >= len(memory.front_terms):
+        if (settings.until_feasible and is_feasible(state)) or _archive_is_full(state, memory):
             break
         current = penalised_cost(model, plan)
         moved, temperature = _propose(model, plan, guide)
@@ -130,11 +130,18 @@ def _remember(model: Model, plan: Plan, memory: Memory) -> None:
 
 @inline
 def _offer_to_front(model: Model, plan: Plan, memory: Memory) -> None:
-    if len(memory.front_columns) and is_feasible(plan.state) and extends_front(model, plan, memory):
+    if _archive_is_full(plan.state, memory) or not len(memory.front_columns):
+        return
+    if is_feasible(plan.state) and extends_front(model, plan, memory):
         for r in plan.touched[: plan.state.touched]:
             price(model, plan, r)
         if is_feasible(plan.state) and extends_front(model, plan, memory):
             archive(model, plan, memory)
+
+
+@inline
+def _archive_is_full(state: Row, memory: Memory) -> bool:
+    return state.archived + 1 >= len(memory.front_terms)
 
 
 @inline
@@ -151,4 +158,4 @@ def _adapt_penalties(state: Row, settings: Row) -> None:
 @inline
 def _steered(penalty: float, scale: float, broken: int, settings: Row) -> float:
     shortfall = settings.feasible_share - (1 - broken / REVIEW)
-    return min(max(penalty * math.exp(0.1 * shortfall), 0.01 * scale), 1e6 * scale)
+    return min(max(penalty * math.exp(0.15 * shortfall), 0.01 * scale), 1e6 * scale)

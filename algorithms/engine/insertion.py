@@ -11,11 +11,11 @@ from tdvrp.kernels.jit import Row, inline, routine
 from tdvrp.kernels.model import Model
 from tdvrp.kernels.travel import arc, arrival, unsigned
 
-NEAR = 24
+NEAR = 12
 """A customer is offered to the routes of this many neighbours."""
 FAR = 24
 """If it fits in none of them, it is offered to this many others."""
-DEAR = 2.0
+DEAR = 4.0
 """A place that costs more than this many typical arcs does not count as a fit."""
 NOWHERE = -1
 

@@ -11,7 +11,7 @@ from tdvrp.kernels.travel import arc
 
 CLOSE = 10
 """Reversals and exchanges join a customer to one of this many neighbours."""
-NEW_ROUTE = 0.02
+NEW_ROUTE = 0.05
 """How often a recreation opens a route on purpose: more and shorter routes often wait less."""
 GAP_ENDS = 0.1
 """The chance, at each customer, that the part of a string that stays in its route ends there."""

@@ -2,8 +2,8 @@
 name: isa
 _target_: tdvrp.algorithms.ISA
 start_temperature: 2.0 # in typical arcs
-end_temperature: 0.05
-removed: 10.0 # customers per ruin, on average
+end_temperature: 0.1
+removed: 8.0 # customers per ruin, on average
 string_length: 10.0 # the most from one route
 blink: 0.01 # chance of overlooking a place
 recombine: true # set partitioning over pooled routes

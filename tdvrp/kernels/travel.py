@@ -69,7 +69,9 @@ def _share_of_day(rules: Row, time: float) -> float:
 
 @inline
 def _period_at(rules: Row, periods: Table, time: float) -> int:
-    p = 0 if time < rules.start else rules.first_period[unsigned(int(_share_of_day(rules, time) * BUCKETS))]
+    p = 0
+    if len(periods) > 8 and time >= rules.start:  # Through a few periods, stepping beats looking up.
+        p = rules.first_period[unsigned(int(_share_of_day(rules, time) * BUCKETS))]
     while time >= periods[unsigned(p)].end:
         p += 1
     return unsigned(p)
