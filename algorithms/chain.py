@@ -111,6 +111,12 @@ class Chain:
         self.state["load_penalty"] = severity * self.state["load_scale"]
         self.state["time_penalty"] = severity * self.state["time_scale"]
 
+    def cap_penalties(self, severity: float) -> None:
+        """Lower the penalties to at most `severity`, in the unit of `reset_penalties`."""
+        for kind in ("load", "time"):
+            cap = severity * self.state[f"{kind}_scale"]
+            self.state[f"{kind}_penalty"] = min(self.state[f"{kind}_penalty"], cap)
+
     def forget_best(self) -> None:
         """Let the next plan, however poor, count as the best."""
         self.state["best_cost"], self.state["best_excess"] = NEVER, math.inf

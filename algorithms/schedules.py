@@ -65,6 +65,8 @@ class FittedSchedule:
     recombine: bool
     warm: bool = field(default=False, init=False)
     """The search begins from a plan worth keeping, which the first cooling must not melt."""
+    tight: bool = field(default=False, init=False)
+    """No feasible plan came quickly. Soaring penalties would freeze the search, so they rise as it cools."""
     origin: float = field(default=0.0, init=False)
     """The share of the budget that was spent before the first step."""
     stages: list[Stage] = field(default_factory=list, init=False)
@@ -86,7 +88,10 @@ class FittedSchedule:
         phase = max(budget.done - stage.start, 0.0) / (stage.end - stage.start)
         temperature = stage.heat * (min(self.end_temperature, stage.heat) / stage.heat) ** phase
         moves = max(int(min(budget.moves / len(team.chains), ENDLESS)), 1)
+        self.tight |= team.leader.record[0] > 0 and team.leader.iterations > 150 * team.leader.customers
         for chain in team.chains:
+            if self.tight and stage.heat > self.end_temperature and phase < 0.85:
+                chain.cap_penalties((self.start_temperature / temperature) ** 1.5)
             chain.set(harvest=self.recombine and temperature < 0.5 * self.start_temperature)
         team.each(lambda chain: chain.anneal(temperature * chain.scale, chain.step, moves))
 

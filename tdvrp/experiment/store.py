@@ -4,6 +4,8 @@ import logging
 import os
 import re
 import shlex
+import shutil
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -91,7 +93,10 @@ def how_to_open(uri: str) -> str:
     """The address of the store's UI, or the command that serves it."""
     if uri.startswith(("http://", "https://")):
         return without_password(uri)
-    return f"MLFLOW_DISABLE_TELEMETRY=true mlflow ui --backend-store-uri {shlex.quote(without_password(uri))}"
+    beside = Path(sys.executable).with_name("mlflow")  # The environment need not be activated.
+    program = str(beside) if beside.is_file() and shutil.which("mlflow") != str(beside) else "mlflow"
+    command = [program, "ui", "--backend-store-uri", without_password(uri)]
+    return f"MLFLOW_DISABLE_TELEMETRY=true {shlex.join(command)}"
 
 
 def _exists(file: Path) -> bool:
