@@ -34,7 +34,7 @@ DEFAULTS = {
 
 
 class Chain:
-    """A plan that the compiled moves work on.
+    """A plan that the compiled moves work on. It has none until `construct` or `load` gives it one.
 
     Args:
         problem: What is being solved.
@@ -74,7 +74,6 @@ class Chain:
         self.set()
         self.set_weights(problem.objective.weights(problem.instance))
         self.reset_penalties()
-        self._load_kernels()
 
     def set(self, **settings: float) -> None:
         """Use the chain's usual `SETTINGS`, but for those given."""
@@ -193,12 +192,3 @@ class Chain:
         began = time.perf_counter()
         kernel(self.model, self.plan, self.guide, self.memory, *arguments)
         self.compiled_seconds += time.perf_counter() - began
-
-    def _load_kernels(self) -> None:
-        """Compile now, or read the cache, so that it does not count as search time."""
-        self.load(self.split(np.arange(1, self.customers + 1)))
-        self.anneal(0.0, work=0)
-        self.encode(self.memory.best)
-        self.forget_best()
-        self.memory.pool[:] = 0
-        self.state["archived"], self.compiled_seconds = 0, 0.0

@@ -20,6 +20,7 @@ from tdvrp.algorithms.recombination import pool_size
 from tdvrp.algorithms.schedules import FittedSchedule, PublishedSchedule
 from tdvrp.algorithms.team import Team
 from tdvrp.algorithms.user_moves import Move, checked_moves, try_moves
+from tdvrp.algorithms.warm_up import warm_up
 from tdvrp.errors import InputError
 from tdvrp.problems import RoutingProblem, encode
 from tdvrp.solution import complete_routes
@@ -143,6 +144,7 @@ class ISA(Algorithm):
         return super().setup(problem, **kwargs)
 
     def _setup(self, problem: RoutingProblem, **kwargs: Any) -> None:
+        warm_up()
         self.stepper: FittedSchedule | PublishedSchedule | FrontSchedule = self.schedule
         pool, rows = 1, 0
         if isinstance(self.schedule, FittedSchedule):

@@ -12,6 +12,7 @@ from pymoo.util.display.single import SingleObjectiveOutput
 from tdvrp import checks
 from tdvrp.algorithms.chain import Chain
 from tdvrp.algorithms.options import checked_options
+from tdvrp.algorithms.warm_up import warm_up
 from tdvrp.checks import Floats, Ints
 from tdvrp.errors import InputError
 from tdvrp.problems import RoutingProblem, decode, encode
@@ -74,6 +75,7 @@ class PSO(Algorithm):
         return super().setup(problem, **kwargs)
 
     def _setup(self, problem: RoutingProblem, **kwargs: Any) -> None:
+        warm_up()
         self.chain = Chain(problem, self.random_state)
 
     def _initialize_infill(self) -> Population:

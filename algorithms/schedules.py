@@ -9,6 +9,13 @@ from tdvrp.algorithms.chain import ENDLESS, Chain
 from tdvrp.algorithms.recombination import recombine
 from tdvrp.algorithms.team import Team
 
+EXPLORED, REFINED = 0.7, 0.94
+"""The shares of the budget at which routes are recombined."""
+COOLING_MOVES = 2.5
+"""A cooling is worth having once it can try this many moves per pair of customers."""
+PATIENCE = 150
+"""Moves per customer after which an instance that has had no feasible plan counts as tight."""
+
 
 @dataclass
 class PublishedSchedule:
@@ -88,7 +95,7 @@ class FittedSchedule:
         phase = max(budget.done - stage.start, 0.0) / (stage.end - stage.start)
         temperature = stage.heat * (min(self.end_temperature, stage.heat) / stage.heat) ** phase
         moves = max(int(min(budget.moves / len(team.chains), ENDLESS)), 1)
-        self.tight |= team.leader.record[0] > 0 and team.leader.iterations > 150 * team.leader.customers
+        self.tight |= team.leader.record[0] > 0 and team.leader.iterations > PATIENCE * team.leader.customers
         for chain in team.chains:
             if self.tight and stage.heat > self.end_temperature and phase < 0.85:
                 chain.cap_penalties((self.start_temperature / temperature) ** 1.5)
@@ -99,21 +106,21 @@ class FittedSchedule:
         return self._mild_heat() if self.warm else self.start_temperature
 
     def _mild_heat(self) -> float:
-        return self.start_temperature**0.6 * self.end_temperature ** (1 - 0.6)
+        return self.start_temperature**0.6 * self.end_temperature**0.4
 
     def _plan(self, chain: Chain, budget: Budget) -> list[Stage]:
         """Lay out the budget, now that a first step has shown how many moves it will allow."""
         lap = max(math.ceil(budget.done) - 1, 0)
         spent = budget.done - self.origin
         moves, steps = chain.iterations / spent, (budget.generation - 1) / spent
-        plenty = moves / (2.5 * chain.customers**2)
-        coolings = int(min(plenty**0.6, steps / 8))
+        plenty = moves / (COOLING_MOVES * chain.customers**2)
+        coolings = int(min(plenty**0.6, steps / 8))  # More budget buys both more coolings and longer ones.
         if coolings < 2:
-            cuts = [(0.95, self._first_heat(), True)]
+            cuts = [(REFINED, self._first_heat(), True)]
         else:
             heats = [self._first_heat()] + [self.start_temperature] * (coolings - 1)
-            cuts = [(0.7 * (k + 1) / coolings, heat, k + 1 == coolings) for k, heat in enumerate(heats)]
-            cuts.append((0.93, self._mild_heat(), True))
+            cuts = [(EXPLORED * (k + 1) / coolings, heat, k + 1 == coolings) for k, heat in enumerate(heats)]
+            cuts.append((REFINED, self._mild_heat(), True))
         cuts.append((1.0, self.end_temperature, False))
         starts = [0.0] + [end for end, _, _ in cuts]
         return [Stage(lap + a, lap + b, heat, meet) for a, (b, heat, meet) in zip(starts, cuts, strict=False)]
@@ -123,6 +130,8 @@ class FittedSchedule:
             return
         (excess, cost), x = team.leader.record, None
         if self.recombine and not excess:
-            seconds = budget.seconds * min(0.08, 0.8 * (1 - budget.done)) if budget.done < 1 else 0.0
-            x = recombine(team, cost, seconds if math.isfinite(budget.seconds) else math.inf)
+            seconds = budget.seconds
+            if math.isfinite(seconds):
+                seconds = min(seconds * min(0.08, 0.8 * (1 - budget.done)), 3.0)
+            x = recombine(team, cost, seconds)
         team.adopt(team.leader.best if x is None else x)

@@ -80,17 +80,8 @@ def _survey(problem: RoutingProblem) -> Survey:
     distance, time = (_typical(near[column]) for column in ("distance", "fastest"))
     total = float(instance.demands.sum())
     fewest = min(max(math.ceil(total / instance.capacity), 1), instance.vehicles)
-    return Survey(
-        model,
-        neighbours,
-        solo,
-        bool(timed),
-        frozen,
-        distance,
-        time,
-        total / instance.customers or 1.0,
-        fewest,
-    )
+    demand = total / instance.customers or 1.0
+    return Survey(model, neighbours, solo, bool(timed), frozen, distance, time, demand, fewest)
 
 
 def _typical(values: Floats) -> float:

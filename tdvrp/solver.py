@@ -14,7 +14,7 @@ from pymoo.termination.max_time import TimeBasedTermination
 
 from tdvrp import checks
 from tdvrp.algorithms.catalogue import ALGORITHMS, algorithms_for, default_generations, supports
-from tdvrp.algorithms.chain import Chain
+from tdvrp.algorithms.warm_up import warm_up
 from tdvrp.errors import InputError
 from tdvrp.front import Front
 from tdvrp.instance import Instance
@@ -77,7 +77,7 @@ class Search:
             if not hasattr(algorithm, "start"):
                 raise InputError(f"{name} cannot start from a given plan")
             self.algorithm.start = complete_routes(problem.instance, start, "the plan to start from")
-        _load_kernels(problem)
+        warm_up()
         self.algorithm.setup(problem, termination=termination, seed=checks.integer("seed", seed))
 
     def __iter__(self) -> Iterator[Progress]:
@@ -167,13 +167,6 @@ def solve(
         start=start,
     ).run()
     return search.front() if problem.n_obj > 1 else search.solution()
-
-
-def _load_kernels(problem: RoutingProblem) -> None:
-    """Compile every kernel, or read it from the cache, by using it once."""
-    x = Chain(problem, np.random.default_rng(0)).current
-    problem.price(x[None])
-    problem.solution(x)
 
 
 def _is_redundant(values: np.ndarray, k: int) -> bool:

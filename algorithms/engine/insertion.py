@@ -35,7 +35,7 @@ def insert_cheapest(model: Model, plan: Plan, guide: Guide, customer: int, barre
     dear = DEAR * state.scale + model.rules.weights.duration * model.nodes[customer].service
     local = len(near) + state.touched + 1
     best = (math.inf, NOWHERE)
-    for k in range(local + vehicles):
+    for k in range(local + vehicles):  # One loop over all four sources, so that `_scan` is compiled once.
         if k < len(near):
             r = plan.visits[near[k]].route
         elif k < local - 1:
@@ -82,12 +82,8 @@ def _scan(model: Model, plan: Plan, blink: float, customer: int, r: int, best: P
     if floor > 0 and floor >= best[0]:
         return best
     floor += weights.duration * (node.service - route.wait) - state.time_penalty * route.overtime
-    per_distance, per_time, penalty = (
-        weights.distance,
-        weights.travel_time + weights.duration,
-        state.time_penalty,
-    )
-    timed, v = state.timed, head(model, r)
+    per_distance, per_time = weights.distance, weights.travel_time + weights.duration
+    penalty, timed, v = state.time_penalty, state.timed, head(model, r)
     state.work += 5 * stops
     for _ in range(stops):
         u, v = v, visits[unsigned(v)].next

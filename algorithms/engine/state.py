@@ -27,30 +27,40 @@ VISIT = columns(
 ROUTE = columns(
     i8="stops priced seen",  # `priced`: the hash of the stops that the figures are exact for, or 0
     f8="load distance travel duration late wait departure cost overload overtime",
-    u1="used touched unsaved",
+    b1="used touched unsaved",
 )
 TOTALS = columns(f8="cost overload overtime", i8="overloaded overdue used")
-STATE = np.dtype(
-    [
-        ("totals", TOTALS),
-        ("saved_totals", TOTALS),
-        *columns(
-            u8="random",
-            i8="touched removed spare scan seed iterations accepted work overloads overtimes archived",
-            f8="scale load_penalty time_penalty load_scale time_scale error best_cost best_excess",
-            u1="timed frozen",
-        ).descr[:-1],
-    ],
-    align=True,
+STATE = columns(
+    totals=TOTALS,
+    saved_totals=TOTALS,
+    u8="random",
+    i8="touched removed spare scan seed iterations accepted work overloads overtimes archived",
+    f8="scale load_penalty time_penalty load_scale time_scale error best_cost best_excess",
+    b1="timed frozen",
 )
-"""`timed`: time can matter at all. `frozen`: it matters to the cost, not only to feasibility."""
+"""The scalars of a search.
+
+touched, removed, archived: How many rows of those arrays are in use.
+spare: The idle vehicle that was found last.
+scan: Counts the passes over routes; a route's `seen` says whether the present pass has met it.
+seed: The customer around which the last move was made.
+overloads, overtimes: Moves since the penalties' last review that ended with that excess.
+scale: The cost of a typical arc; `load_scale` and `time_scale` are the same per unit of excess.
+error: By how much an estimate usually exceeds the evaluator's price.
+timed, frozen: As in `Survey`.
+"""
 SETTINGS = columns(
     f8="temperature relocate reverse exchange ruin removed string_length blink feasible_share",
-    u1="harvest until_feasible",
+    b1="harvest until_feasible",
 )
-"""`relocate`, `reverse`, `exchange` and `ruin` are probabilities: the first three of those moves, the rest
-going to ruin-and-recreate, and the last that a reversal or an exchange is followed by one.
-A `feasible_share` of 0 fixes the penalties."""
+"""What Python sets between temperature steps.
+
+relocate, reverse, exchange: The chances of those moves; the rest goes to ruin-and-recreate.
+ruin: The chance that a reversal or an exchange is followed by a ruin-and-recreate at the same place.
+removed, string_length, blink: As in `ISA`.
+feasible_share: How much of the time the plan should keep each constraint; 0 fixes the penalties.
+harvest: Pool the routes of accepted plans.
+"""
 REMOVED = columns(i8="customer", f8="rank")
 MEMO = columns(i8="key", f8="departure")
 POOLED = columns(i8="key stops", f8="cost score")

@@ -94,7 +94,7 @@ def _job_of_sweep(config: DictConfig, sweep: Sweep) -> float:
     if not Sweeps.started_here:
         quieten()
         interrupts.listen(wait=True)  # A worker that died of a signal would take the others with it.
-        sweep.once(_jobs().compile_kernels)
+        sweep.once(import_module("tdvrp.algorithms.warm_up").warm_up)
     number, overrides = HydraConfig.get().job.num, list(HydraConfig.get().overrides.task)
     console = Console(Sweeps.started_here, f"job {number}: ", sweep.is_new)
     with sweep.running(number):

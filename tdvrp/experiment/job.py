@@ -22,10 +22,9 @@ from tdvrp.formats.output import safe_name, write_atomically
 from tdvrp.front import Front
 from tdvrp.instance import Instance
 from tdvrp.objective import TERMS
-from tdvrp.problems import encode
 from tdvrp.report import write_report
 from tdvrp.solution import Solution
-from tdvrp.solver import Search, solve
+from tdvrp.solver import Search
 from tdvrp.worth import traffic_worth
 
 _VIOLATIONS_SHOWN = 10
@@ -82,7 +81,6 @@ class Job:
 
     def _new_search(self, instance: Instance) -> Search:
         settings, problem = self.settings, self.settings.new_problem(instance)
-        problem.solution(encode([range(1, instance.customers + 1)]))  # Loads what a checkpoint needs.
         return Search(
             problem,
             self._algorithm,
@@ -177,13 +175,6 @@ class Job:
         self._tracker.end_job(status, results)
         store = self._tracker.uri if self._tracker.on else None
         return Outcome(status, results, store, self.settings.tracking.experiment)
-
-
-def compile_kernels() -> None:
-    """Fill numba's cache, by solving a tiny instance."""
-    instance = Instance(demands=[0, 1, 1], vehicles=2, capacity=2, coordinates=[[0, 0], [0, 1], [1, 0]])
-    for algorithm in ("isa", "pso"):
-        solve(instance, algorithm=algorithm, generations=2)
 
 
 def _figures(search: Search, best: Solution | Front, solution: Solution) -> dict[str, float]:

@@ -1,6 +1,6 @@
 """An instance and an objective, packed into the flat arrays that kernels read."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,9 +17,12 @@ NEVER = 1e18
 BUCKETS = 256
 
 
-def columns(**kinds: str) -> np.dtype:
-    """The type of a structured array, from NumPy type codes and the names of the columns of each."""
-    return np.dtype([(name, kind) for kind, names in kinds.items() for name in names.split()], align=True)
+def columns(**kinds: Any) -> np.dtype:
+    """The type of a structured array: `f8="x y"` gives two columns of that type, and `name=TYPE` one."""
+    fields: list[tuple[str, Any]] = []
+    for key, value in kinds.items():
+        fields += [(name, key) for name in value.split()] if isinstance(value, str) else [(key, value)]
+    return np.dtype(fields, align=True)
 
 
 NODE = columns(f8="demand service opens closes")
@@ -28,25 +31,26 @@ ARC = columns(f8="distance", f4="fastest", u4="key")
 PERIOD = columns(f8="start end speed pace")
 KNOT = columns(f8="leave arrive")
 POINT = columns(f8="departure time travel")
-RULES = np.dtype(
-    [
-        ("weights", columns(f8=" ".join(TERMS))),
-        # What a route's departure is chosen to minimise. It stays put when a search varies `weights`.
-        ("timing", columns(f8="travel_time duration")),
-        *((name, "f8") for name in ("capacity", "mean_load", "idle_excess", "max_duration", "max_distance")),
-        ("start", "f8"),
-        ("steady", "f8"),  # From this time on, traffic is constant and every node has opened.
-        ("per_time", "f8"),  # 1 / (steady - start)
-        ("tie", "f8"),  # Times this close count as equal.
-        ("time_slack", "f8"),  # Excesses this small are rounding.
-        ("load_slack", "f8"),
-        *((name, "i8") for name in ("size", "vehicles", "source")),
-        ("free_departure", "?"),
-        ("rewind", "?"),  # After a late arrival, go on from the closing time: one delay is counted once.
-        ("first_period", "u2", (BUCKETS + 1,)),  # The period in force when each slice of the day begins.
-    ],
-    align=True,
+RULES = columns(
+    weights=columns(f8=" ".join(TERMS)),
+    timing=columns(f8="travel_time duration"),
+    f8="capacity mean_load idle_excess max_duration max_distance "
+    "start steady per_time tie time_slack load_slack",
+    i8="size vehicles source",
+    b1="free_departure rewind",
+    first_period=("u2", BUCKETS + 1),
 )
+"""The scalars of a model.
+
+timing: What a route's departure is chosen to minimise. It stays put when a search varies `weights`.
+idle_excess: The excess of load that an idle vehicle counts as.
+start, steady: When vehicles may first leave; and from when traffic is constant and every node is open.
+per_time: 1 / (steady - start).
+tie: Times this close count as equal.
+time_slack, load_slack: Excesses this small are rounding.
+rewind: After a late arrival, go on from the closing time, so that one delay is counted once.
+first_period: The period in force when each of `BUCKETS` slices of the day begins.
+"""
 
 
 class Model(NamedTuple):
