@@ -12,7 +12,7 @@ from tdvrp.algorithms.engine.state import POOLED, REMOVED, SETTINGS, Guide, Memo
 from tdvrp.algorithms.survey import survey
 from tdvrp.algorithms.tours import split_tour
 from tdvrp.checks import Floats, Ints
-from tdvrp.kernels.model import NEVER
+from tdvrp.kernels.model import NEVER, own_row
 from tdvrp.objective import TERMS
 from tdvrp.problems import RoutingProblem
 
@@ -69,11 +69,17 @@ class Chain:
         self.customers, self.vehicles = n, problem.instance.vehicles
         self.step = min(STEP, STEP * n // 40)
         self.compiled_seconds = 0.0
-        self.state["timed"], self.state["frozen"] = self.survey.timed, self.survey.frozen
+        self.state["timed"], self.state["costs_time"] = self.survey.timed, self.survey.costs_time
         self.usual = DEFAULTS | settings
         self.set()
         self.set_weights(problem.objective.weights(problem.instance))
         self.reset_penalties()
+
+    def __setstate__(self, attributes: dict[str, Any]) -> None:
+        vars(self).update(attributes)
+        self.model, self.state, self.settings = self.model.fork(), own_row(self.state), own_row(self.settings)
+        self.plan = self.plan._replace(state=self.state)
+        self.guide = self.guide._replace(settings=self.settings)
 
     def set(self, **settings: float) -> None:
         """Use the chain's usual `SETTINGS`, but for those given."""

@@ -1,6 +1,7 @@
 """Improved simulated annealing, as published and as we would run it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -43,7 +44,7 @@ class ISA(Algorithm):
         string_length: The most that it takes from one route.
         blink: The chance of overlooking a place when a customer is put back.
         recombine: Whether to combine routes of different plans by set partitioning.
-        popsize: How many plans are constructed, to start from the best.
+        constructions: How many plans are constructed, to start from the best.
         neighbourhood: How many nearest customers the construction looks at in one go.
         front_size: The most plans that a front holds.
         moves: The user's own moves, tried between temperature steps.
@@ -63,7 +64,7 @@ class ISA(Algorithm):
         string_length: float = 10.0,
         blink: float = 0.01,
         recombine: bool = True,
-        popsize: int = 1,
+        constructions: int = 1,
         neighbourhood: int = 3,
         front_size: int = 200,
         moves: Sequence[Move] = (),
@@ -79,7 +80,7 @@ class ISA(Algorithm):
             "string_length": checks.number("algorithm.string_length", string_length, 1),
             "blink": checks.number("algorithm.blink", blink, 0, 1),
         }
-        self.popsize = checks.integer("algorithm.popsize", popsize, 1)
+        self.constructions = checks.integer("algorithm.constructions", constructions, 1)
         self.neighbourhood = checks.integer("algorithm.neighbourhood", neighbourhood, 1)
         self.front_size = checks.integer("algorithm.front_size", front_size, 8, 10_000)
         self.moves = checked_moves(moves)
@@ -95,7 +96,7 @@ class ISA(Algorithm):
         temperatures: int = 100,
         epoch_length: int = 100,
         max_attempts: int = 10_000,
-        popsize: int = 20,
+        constructions: int = 20,
         neighbourhood: int = 5,
         **kwargs: Any,
     ) -> "ISA":
@@ -107,11 +108,11 @@ class ISA(Algorithm):
             temperatures: Their number, MTT.
             epoch_length: The accepted moves at each, EL.
             max_attempts: The most moves tried at each.
-            popsize: How many plans are constructed, to start from the best.
+            constructions: How many plans are constructed, to start from the best.
             neighbourhood: How many nearest customers the construction looks at in one go.
             **kwargs: For pymoo's `Algorithm`.
         """
-        algorithm = cls(popsize=popsize, neighbourhood=neighbourhood, **checked_options(kwargs))
+        algorithm = cls(constructions=constructions, neighbourhood=neighbourhood, **checked_options(kwargs))
         algorithm.schedule = PublishedSchedule(
             start_temperature, cooling, temperatures, epoch_length, max_attempts
         )
@@ -145,6 +146,7 @@ class ISA(Algorithm):
 
     def _setup(self, problem: RoutingProblem, **kwargs: Any) -> None:
         warm_up()
+        self.schedule, self.is_initialized = replace(self.schedule), False  # Forget any earlier run.
         self.stepper: FittedSchedule | PublishedSchedule | FrontSchedule = self.schedule
         pool, rows = 1, 0
         if isinstance(self.schedule, FittedSchedule):
@@ -184,7 +186,7 @@ class ISA(Algorithm):
         self.opt = self.pop
 
     def _construct(self, chain: Chain) -> None:
-        for attempt in range(self.popsize):
+        for attempt in range(self.constructions):
             group = int(chain.rng.integers(1, 2 * self.neighbourhood)) if attempt else self.neighbourhood
             chain.construct(group, seed_all=isinstance(self.schedule, PublishedSchedule))
         chain.load(chain.best)

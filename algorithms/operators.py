@@ -121,15 +121,15 @@ class RouteRepair(_OnEngine, Repair):
 
 
 class LocalSearch(RouteRepair):
-    """A descent of so many `moves` on a share `prob` of the plans, then repair. Pass it to pymoo as `repair`.
+    """A descent of so many `steps` on a share `prob` of the plans, then repair. Pass it to pymoo as `repair`.
 
     A descent has at most one move per customer, or it would wipe out the variety on a small instance.
     For a front, each descent follows weights of its own, drawn at random.
     """
 
-    def __init__(self, moves: int = 100, prob: float = 0.5) -> None:
+    def __init__(self, steps: int = 100, prob: float = 0.5) -> None:
         super().__init__()
-        self.moves = checks.integer("algorithm.local_search", moves, 0, 10**9)
+        self.steps = checks.integer("algorithm.local_search", steps, 0, 10**9)
         self.prob = checks.number("prob", prob, 0, 1)
 
     def _do(
@@ -138,10 +138,10 @@ class LocalSearch(RouteRepair):
         chain, plans = self._chain(problem, random_state), np.array(plans)
         columns = [TERMS.index(term) for term in problem.objective.front]
         terms = problem.price(plans)[0]
-        for k in np.flatnonzero(chain.rng.random(len(plans)) < (self.prob if self.moves else 0)):
+        for k in np.flatnonzero(chain.rng.random(len(plans)) < (self.prob if self.steps else 0)):
             if columns:
                 chain.draw_weights(terms, columns)
-            plans[k] = chain.descend(plans[k], min(self.moves, chain.customers))
+            plans[k] = chain.descend(plans[k], min(self.steps, chain.customers))
         return super()._do(problem, plans)
 
 

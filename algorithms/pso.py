@@ -28,7 +28,7 @@ class PSO(Algorithm):
     descent with ISA's moves then improves the plan, and the keys are rearranged to match it.
 
     Args:
-        swarm: The number of particles.
+        pop_size: The number of particles.
         inertia: How much of its velocity a particle keeps.
         cognitive: The pull of its own best position.
         social: The pull of the best position among itself and its two neighbours.
@@ -42,7 +42,7 @@ class PSO(Algorithm):
     def __init__(
         self,
         *,
-        swarm: int = 10,
+        pop_size: int = 10,
         inertia: float = 0.4,
         cognitive: float = 1.2,
         social: float = 1.2,
@@ -51,7 +51,7 @@ class PSO(Algorithm):
         **kwargs: Any,
     ) -> None:
         super().__init__(**{"output": SingleObjectiveOutput()} | checked_options(kwargs))
-        self.swarm = checks.integer("algorithm.swarm", swarm, 2, 10_000)
+        self.pop_size = checks.integer("algorithm.pop_size", pop_size, 2, 10_000)
         self.inertia = checks.number("algorithm.inertia", inertia, 0, 1)
         self.cognitive = checks.number("algorithm.cognitive", cognitive, 0, 4)
         self.social = checks.number("algorithm.social", social, 0, 4)
@@ -90,9 +90,9 @@ class PSO(Algorithm):
 
     def _infill(self) -> Population:
         own = self.pop.get("keys")
-        ring = (np.arange(self.swarm)[:, None] + [-1, 0, 1]) % self.swarm
+        ring = (np.arange(self.pop_size)[:, None] + [-1, 0, 1]) % self.pop_size
         rank = np.argsort(np.lexsort((self.pop.get("f"), self.pop.get("cv"))))
-        leaders = own[ring[np.arange(self.swarm), rank[ring].argmin(axis=1)]]
+        leaders = own[ring[np.arange(self.pop_size), rank[ring].argmin(axis=1)]]
         r1, r2 = self.random_state.random((2, *own.shape))
         pull = self.cognitive * r1 * (own - self.keys) + self.social * r2 * (leaders - self.keys)
         self.velocity = np.clip(self.inertia * self.velocity + pull, -1, 1)
@@ -107,7 +107,7 @@ class PSO(Algorithm):
     def _sweep_keys(self) -> Floats:
         """Keys that roughly follow the angle around the depot, so that particles have a common order."""
         instance = self.problem.instance
-        keys = self.random_state.random((self.swarm, instance.customers))
+        keys = self.random_state.random((self.pop_size, instance.customers))
         if instance.coordinates is None:
             return keys
         x, y = (instance.coordinates[1:] - instance.coordinates[0]).T

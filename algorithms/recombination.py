@@ -104,5 +104,7 @@ def _programme(chain: Chain, routes: list[Ints], costs: Floats) -> highspy.Highs
 def _run(solver: highspy.Highs, team: Team, seconds: float) -> None:
     solver.setOptionValue("time_limit", seconds)
     began = time.perf_counter()
-    solver.run()
+    if solver.run() == highspy.HighsStatus.kError:  # Its threads are fixed by a process's first run.
+        solver.setOptionValue("threads", 0)
+        solver.run()
     team.solver_seconds += time.perf_counter() - began

@@ -26,7 +26,7 @@ class Survey:
         neighbours: For each customer: itself, then the nearest others.
         solo: For each customer, the best departure of a route that serves no one else.
         timed: Whether time can matter at all.
-        frozen: Whether it matters to the cost, and not only to feasibility.
+        costs_time: Whether it matters to the cost, and not only to feasibility.
         distance: The length of a typical arc.
         time: The time that a typical arc takes.
         demand: The mean demand.
@@ -37,7 +37,7 @@ class Survey:
     neighbours: Ints
     solo: Floats
     timed: bool
-    frozen: bool
+    costs_time: bool
     distance: float
     time: float
     demand: float
@@ -49,7 +49,7 @@ class Survey:
     def scale(self, weights: Floats) -> float:
         """The cost of a typical arc: the unit of temperatures and penalties."""
         step = (self.time, self.time, self.distance, 0.2 * self.demand, 1e-3, self.time)
-        return float(weights @ step) or 1.0
+        return _unit(weights @ step)
 
 
 _SURVEYS: WeakKeyDictionary[RoutingProblem, Survey] = WeakKeyDictionary()
@@ -65,13 +65,12 @@ def survey(problem: RoutingProblem) -> Survey:
 def _survey(problem: RoutingProblem) -> Survey:
     instance, objective, model = problem.instance, problem.objective, problem.model.fork()
     weights = objective.weights(instance)
-    costs_time = any(
+    costs_time = math.isfinite(instance.max_duration) or any(
         getattr(objective, term) or term in objective.front for term in ("travel_time", "duration", "spread")
     )
-    frozen = costs_time or math.isfinite(instance.max_duration)
-    timed = frozen or math.isfinite(instance.max_distance) or model.nodes["closes"].min() < NEVER
+    timed = costs_time or math.isfinite(instance.max_distance) or model.nodes["closes"].min() < NEVER
     model.rules["rewind"] = True
-    model.rules["free_departure"] &= frozen
+    model.rules["free_departure"] &= costs_time
 
     solo = np.full(len(model.nodes), model.rules["start"])
     find_solo_departures(model, np.zeros(1, np.int64), solo)
@@ -79,15 +78,20 @@ def _survey(problem: RoutingProblem) -> Survey:
     near = model.arcs[np.arange(len(solo))[:, None] * len(solo) + neighbours[:, 1 : TYPICAL + 1]][1:]
     distance, time = (_typical(near[column]) for column in ("distance", "fastest"))
     total = float(instance.demands.sum())
-    fewest = min(max(math.ceil(total / instance.capacity), 1), instance.vehicles)
-    demand = total / instance.customers or 1.0
-    return Survey(model, neighbours, solo, bool(timed), frozen, distance, time, demand, fewest)
+    fewest = max(math.ceil(min(total / instance.capacity, instance.vehicles)), 1)
+    demand = _unit(total / instance.customers)
+    return Survey(model, neighbours, solo, bool(timed), costs_time, distance, time, demand, fewest)
 
 
 def _typical(values: Floats) -> float:
     """The mean, but for far outliers such as missing roads."""
     values = values[values > 0]
-    return float(np.minimum(values, 10 * np.median(values)).mean()) if len(values) else 1.0
+    return _unit(np.minimum(values, 10 * np.median(values)).mean() if len(values) else 0.0)
+
+
+def _unit(size: float) -> float:
+    """A size that is safe to divide by."""
+    return float(size) if size > 1e-30 else 1.0
 
 
 def _neighbours(model: Model, per_time: float, per_distance: float) -> Ints:

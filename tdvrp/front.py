@@ -29,7 +29,10 @@ class Front:
         if not self.solutions:
             raise InputError("a front needs at least one plan")
         shape = (len(self.solutions), len(self.terms))
-        checks.settle(self, values=checks.floats("front values", self.values, shape, -np.inf))
+        values = checks.table("the front's values", self.values, shape).astype(np.float64)
+        if not np.isfinite(values).all():
+            raise InputError("the front's values must be finite")
+        checks.settle(self, values=values)
 
     def __len__(self) -> int:
         return len(self.solutions)

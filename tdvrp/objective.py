@@ -26,7 +26,8 @@ class Objective:
         spread: Weight of the longest route's duration less the shortest's, among vehicles used.
         priced: Multiply the weights of time and distance by the instance's unit costs.
         free_departure: Each route leaves at its cheapest time. None: as the instance says.
-        front: Two or more terms to trade against each other instead of minimising the sum.
+        front: Two or more terms to trade against each other instead of minimising the sum. If no
+            weight is given, each of them has weight 1.
     """
 
     travel_time: float = 0.0
@@ -41,8 +42,6 @@ class Objective:
 
     def __post_init__(self) -> None:
         weights = {term: checks.number(f"objective.{term}", getattr(self, term)) for term in TERMS}
-        if not any(weights.values()):
-            raise InputError(f"the objective needs a weight above 0 for one of {', '.join(TERMS)}")
         checks.flag("objective.priced", self.priced)
         if self.free_departure is not None:
             checks.flag("objective.free_departure", self.free_departure)
@@ -53,6 +52,10 @@ class Objective:
                 raise InputError(f"objective.front has {term!r:.40}; the terms are {', '.join(TERMS)}")
         if len(self.front) == 1 or len(set(self.front)) < len(self.front):
             raise InputError("objective.front needs two or more terms, each named once")
+        if not any(weights.values()):
+            if not self.front:
+                raise InputError(f"the objective needs a weight above 0 for one of {', '.join(TERMS)}")
+            weights |= dict.fromkeys(self.front, 1.0)
         checks.settle(self, front=tuple(self.front), **weights)
 
     @classmethod

@@ -123,6 +123,8 @@ class Search:
         return float(HV(ref_point=np.ones(self.problem.n_obj))(values)) if len(values) else 0.0
 
     def _best(self) -> Population:
+        if self.algorithm.opt is None:
+            next(iter(self))
         return self.algorithm.opt
 
 

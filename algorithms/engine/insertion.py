@@ -125,7 +125,7 @@ def trip_with(model: Model, state: Row, route: Row, here: Row, there: Row, custo
     onward = arrival(model, customer, there.node, leave)
     late = beyond(_lateness(node, here, there, reach, onward), 0.0, model.rules.time_slack)
     travel, duration = route.travel, route.duration
-    if state.frozen:
+    if state.costs_time:
         into, out = reach - here.earliest, onward - leave
         if here.leave != here.earliest:
             into = arrival(model, here.node, customer, here.leave) - here.leave

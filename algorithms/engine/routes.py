@@ -70,7 +70,7 @@ def commit(model: Model, plan: Plan) -> None:
     for r in plan.touched[: plan.state.touched]:
         route = plan.routes[r]
         route.touched, route.unsaved = False, True
-        if plan.state.frozen and model.rules.free_departure:
+        if plan.state.costs_time and model.rules.free_departure:
             departure = route.departure
             freeze(model, plan, r)
             route.departure = departure

@@ -13,8 +13,9 @@ LABEL = columns(f8="cost", i8="first")
 
 @kernel
 def cut_tour(model: Model, state: Row, tour: Table, longest: int, labels: Table, x: Table) -> int:
-    """Encode the best cut into `x`, with at most `longest` customers a route. Returns the number of routes.
+    """Encode the best cut into `x`, and return the number of routes.
 
+    Only a route that keeps every constraint may have more than `longest` customers.
     `labels` has a row for each position in the tour. With one column the fleet is unlimited; with
     more, column k is for plans of k routes.
     """
@@ -25,9 +26,13 @@ def cut_tour(model: Model, state: Row, tour: Table, longest: int, labels: Table,
             labels[i, k].cost = math.inf if i or k else 0.0
     for i in range(n):
         trip, here, leave = no_trip(), 0, _departure(model, tour[i])
-        for j in range(i, min(i + longest, n)):
+        for j in range(i, n):
             trip, _, leave = extend(model, trip, here, tour[j], leave)
             here = tour[j]
+            if j - i >= longest and (
+                load_excess(model.rules, 1, trip.load) or time_excess(model.rules, trip)
+            ):
+                break
             cost = _penalised(model.rules, state, extend(model, trip, here, 0, leave)[0]) - idle
             for k in range(layers - step):
                 label = labels[j + 1, k + step]

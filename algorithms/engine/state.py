@@ -36,7 +36,7 @@ STATE = columns(
     u8="random",
     i8="touched removed spare scan seed iterations accepted work overloads overtimes archived",
     f8="scale load_penalty time_penalty load_scale time_scale error best_cost best_excess",
-    b1="timed frozen",
+    b1="timed costs_time",
 )
 """The scalars of a search.
 
@@ -47,7 +47,7 @@ seed: The customer around which the last move was made.
 overloads, overtimes: Moves since the penalties' last review that ended with that excess.
 scale: The cost of a typical arc; `load_scale` and `time_scale` are the same per unit of excess.
 error: By how much an estimate usually exceeds the evaluator's price.
-timed, frozen: As in `Survey`.
+timed, costs_time: As in `Survey`.
 """
 SETTINGS = columns(
     f8="temperature relocate reverse exchange ruin removed string_length blink feasible_share",

@@ -25,7 +25,7 @@ def retime(model: Model, plan: Plan, r: int, first: int, last: int) -> None:
     _pull_latest(model, visits, last, first, start)
     route.late = visits[start + 1].late_before
     plan.state.work += 10 * route.stops
-    if plan.state.frozen:
+    if plan.state.costs_time:
         if model.rules.free_departure:
             route.departure = max(min(route.departure, visits[start].latest), model.rules.start)
         route.travel, service = freeze(model, plan, r)

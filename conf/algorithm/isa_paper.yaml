@@ -6,5 +6,5 @@ cooling: 0.99
 temperatures: 100 # MTT
 epoch_length: 100 # EL: accepted moves per temperature
 max_attempts: 10000 # moves tried per temperature
-popsize: 20 # constructions to choose the start from
+constructions: 20 # popsize: plans to choose the start from
 neighbourhood: 5 # k

@@ -1,7 +1,7 @@
 # Particle swarm on random keys, with an optimal split and local search.
 name: pso
 _target_: tdvrp.algorithms.PSO
-swarm: 10
+pop_size: 10
 inertia: 0.4
 cognitive: 1.2
 social: 1.2

@@ -8,7 +8,7 @@ from tdvrp.checks import Floats
 from tdvrp.instance import Instance
 from tdvrp.kernels.jit import Row, Table
 from tdvrp.objective import TERMS, Objective
-from tdvrp.traffic import ArrivalFunctions, SpeedProfile
+from tdvrp.traffic import NO_ROAD, ArrivalFunctions, SpeedProfile
 
 STATIC, SPEEDS, FUNCTIONS = range(3)
 """Where travel times come from; STATIC is the one-period case of SPEEDS."""
@@ -23,6 +23,11 @@ def columns(**kinds: Any) -> np.dtype:
     for key, value in kinds.items():
         fields += [(name, key) for name in value.split()] if isinstance(value, str) else [(key, value)]
     return np.dtype(fields, align=True)
+
+
+def own_row(row: Row) -> Row:
+    """A copy of a row that can be written to, which a row that has been pickled cannot."""
+    return np.array([row], row.dtype)[0]
 
 
 NODE = columns(f8="demand service opens closes")
@@ -67,7 +72,7 @@ class Model(NamedTuple):
     def fork(self, stops: int = 0) -> "Model":
         """A model with its own rules and scratch space, for another thread or a route of so many `stops`."""
         width = self.curves.shape[1] * max(1, -(-stops // len(self.nodes)))
-        return self._replace(rules=np.array([self.rules], RULES)[0], curves=np.empty((3, width), POINT))
+        return self._replace(rules=own_row(self.rules), curves=np.empty((3, width), POINT))
 
     def set_weights(self, weights: Floats) -> None:
         """Price the terms anew, given in the order of `TERMS`."""
@@ -94,6 +99,8 @@ def build_model(instance: Instance, objective: Objective) -> Model:
         periods, knots = np.zeros((1, 1), PERIOD), _pack_functions(traffic, arcs)
         source, kinks = FUNCTIONS, int(np.diff(traffic.offsets).max())
         last_change = knots["leave"].max()
+        if arcs["fastest"].max() >= 0.99 * NO_ROAD:  # A route that uses a missing road must come back late.
+            nodes["closes"][0] = min(nodes["closes"][0], nodes["opens"][0] + 0.9 * NO_ROAD)
 
     rules = _rules(instance, objective, nodes, last_change)
     rules["source"] = source
@@ -130,9 +137,17 @@ def _rounded_down(times: Floats) -> Floats:
     return times * (1 - 2.0**-22)
 
 
+def _timing(instance: Instance, objective: Objective) -> tuple[float, float]:
+    """The weights of travel time and duration in choosing a departure: a front's own terms come first."""
+    travel, duration = "travel_time" in objective.front, "duration" in objective.front
+    if travel or duration:
+        return float(travel), float(duration or (objective.priced and instance.pay_waiting))
+    return tuple(objective.weights(instance)[:2])
+
+
 def _rules(instance: Instance, objective: Objective, nodes: Table, last_change: float) -> Row:
     rules, weights = np.zeros(1, RULES)[0], objective.weights(instance)
-    rules["weights"], rules["timing"] = tuple(weights), tuple(weights[:2])
+    rules["weights"], rules["timing"] = tuple(weights), _timing(instance, objective)
     rules["size"], rules["vehicles"] = len(nodes), instance.vehicles
     rules["free_departure"] = objective.departs_freely(instance)
     for limit in ("capacity", "max_duration", "max_distance"):

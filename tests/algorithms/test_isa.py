@@ -120,7 +120,7 @@ def test_a_users_move_is_tried_and_kept_if_it_is_better():
         lambda: ISA(colling=0.9),
         lambda: ISA(moves=["swap"]),
         lambda: ISA.published(cooling=1.5),
-        lambda: PSO(swarm="many"),
+        lambda: PSO(pop_size="many"),
         lambda: solve(random_instance(), time_limit=-1),
         lambda: solve(random_instance(), algorithm="pso", threads=2),
         lambda: solve(random_instance(), start=[[1, 2]]),

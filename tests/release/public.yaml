@@ -36,16 +36,16 @@ signatures:
   tdvrp.problems:encode: [routes]
   tdvrp.problems:file_instances: [path]
   tdvrp.problems:solomon_instances: [instances, family]
-  tdvrp.algorithms:ISA: [start_temperature, end_temperature, removed, string_length, blink, recombine, popsize,
+  tdvrp.algorithms:ISA: [start_temperature, end_temperature, removed, string_length, blink, recombine, constructions,
     neighbourhood, front_size, moves, threads, start]
-  tdvrp.algorithms:ISA.published: [start_temperature, cooling, temperatures, epoch_length, max_attempts, popsize,
+  tdvrp.algorithms:ISA.published: [start_temperature, cooling, temperatures, epoch_length, max_attempts, constructions,
     neighbourhood]
   tdvrp.algorithms:ISA.supports: [self, problem]
   tdvrp.algorithms:ISA.default_generations: [self, problem]
-  tdvrp.algorithms:PSO: [swarm, inertia, cognitive, social, local_search, start]
+  tdvrp.algorithms:PSO: [pop_size, inertia, cognitive, social, local_search, start]
   tdvrp.algorithms:PSO.supports: [self, problem]
   tdvrp.algorithms:PSO.default_generations: [self, problem]
-  tdvrp.algorithms:LocalSearch: [moves, prob]
+  tdvrp.algorithms:LocalSearch: [steps, prob]
   tdvrp.algorithms:RouteCrossover: [prob]
   tdvrp.algorithms:RouteMutation: [prob, moves]
   tdvrp.algorithms:ga: []
@@ -67,12 +67,13 @@ names: ['tdvrp:Front.compromise', 'tdvrp:InputError', 'tdvrp:Instance.customers'
   'tdvrp.algorithms:RouteRepair', 'tdvrp.algorithms:RouteSampling']
 config:
   algorithm/ga: [name, pop_size, offspring, crossover, mutation, local_search, moves]
-  algorithm/isa: [name, start_temperature, end_temperature, removed, string_length, blink, recombine, popsize, neighbourhood,
-    front_size, moves]
-  algorithm/isa_paper: [name, start_temperature, cooling, temperatures, epoch_length, max_attempts, popsize, neighbourhood]
+  algorithm/isa: [name, start_temperature, end_temperature, removed, string_length, blink, recombine, constructions,
+    neighbourhood, front_size, moves]
+  algorithm/isa_paper: [name, start_temperature, cooling, temperatures, epoch_length, max_attempts, constructions,
+    neighbourhood]
   algorithm/nsga2: [name, pop_size, offspring, crossover, mutation, local_search, moves]
   algorithm/nsga3: [name, pop_size, offspring, crossover, mutation, local_search, moves]
-  algorithm/pso: [name, swarm, inertia, cognitive, social, local_search]
+  algorithm/pso: [name, pop_size, inertia, cognitive, social, local_search]
   algorithm/sms_emoa: [name, pop_size, offspring, crossover, mutation, local_search, moves]
   config: [seed, time_limit, generations, threads, start, resume, traffic_worth, report, output_dir]
   experiment/paper: [time_limit, tracking]

@@ -7,7 +7,7 @@ algorithm:
   string_length: 10.0
   blink: 0.01
   recombine: true
-  popsize: 1
+  constructions: 1
   neighbourhood: 3
   front_size: 200
   moves: []
