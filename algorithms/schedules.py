@@ -1,6 +1,7 @@
 """Cooling schedules for a single objective. Each generation, a schedule runs one temperature step."""
 
 import math
+import time
 from dataclasses import dataclass, field
 
 from tdvrp import checks
@@ -100,7 +101,11 @@ class FittedSchedule:
             if self.tight and stage.heat > self.end_temperature and phase < 0.85:
                 chain.cap_penalties((self.start_temperature / temperature) ** 1.5)
             chain.set(harvest=self.recombine and temperature < 0.5 * self.start_temperature)
-        team.each(lambda chain: chain.anneal(temperature * chain.scale, chain.step, moves))
+        if len(team.chains) > 1 and math.isfinite(budget.seconds) and budget.moves == math.inf:
+            until = time.perf_counter() + min(0.05, budget.seconds / 50)
+            team.each(lambda chain: _anneal_until(chain, temperature * chain.scale, until))
+        else:
+            team.each(lambda chain: chain.anneal(temperature * chain.scale, chain.step, moves))
 
     def _first_heat(self) -> float:
         return self._mild_heat() if self.warm else self.start_temperature
@@ -135,3 +140,12 @@ class FittedSchedule:
                 seconds = min(seconds * min(0.08, 0.8 * (1 - budget.done)), 3.0)
             x = recombine(team, cost, seconds)
         team.adopt(team.leader.best if x is None else x)
+
+
+def _anneal_until(chain: Chain, temperature: float, until: float) -> None:
+    """Equal work takes unequal time, so under a time limit threads go by the clock and none waits long."""
+    share = 0.25
+    while (began := time.perf_counter()) < until and share > 0.01:
+        chain.anneal(temperature, int(share * chain.step))
+        now = time.perf_counter()
+        share *= min((until - now) / max(now - began, 1e-6), 8.0)
