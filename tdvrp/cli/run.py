@@ -1,6 +1,8 @@
 """The `tdvrp` command: a Hydra application that runs one job or a sweep of them."""
 
+import atexit
 import contextlib
+import gc
 import os
 import signal
 import sys
@@ -53,6 +55,7 @@ def main() -> int:
     if "--version" in sys.argv[1:]:
         print(f"tdvrp {tdvrp.__version__}")
         return Status.SOLVED
+    _collect_seldom()
     interrupts.listen(wait=False)
     Sweeps.current = None
     os.environ["HYDRA_FULL_ERROR"] = "1"  # Hydra then raises its errors instead of printing them.
@@ -93,6 +96,7 @@ def _job_of_sweep(config: DictConfig, sweep: Sweep) -> float:
     """Run a job without letting its failure end the sweep."""
     if not Sweeps.started_here:
         quieten()
+        _collect_seldom()
         interrupts.listen(wait=True)  # A worker that died of a signal would take the others with it.
         sweep.once(import_module("tdvrp.algorithms.warm_up").warm_up)
     number, overrides = HydraConfig.get().job.num, list(HydraConfig.get().overrides.task)
@@ -124,6 +128,12 @@ def _run_in_sweep(settings: Settings, sweep: Sweep, number: int, console: Consol
 def _settings(config: DictConfig) -> Settings:
     with plain_errors():
         return Settings.of(config)
+
+
+def _collect_seldom() -> None:
+    """The libraries create many objects that never die. Searching those for garbage takes seconds."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
 
 
 def _jobs() -> ModuleType:
