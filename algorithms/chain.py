@@ -55,7 +55,7 @@ class Chain:
         self.survey, n = survey(problem), problem.instance.customers
         self.model, self.rng = self.survey.model.fork(), rng.spawn(1)[0]
         self.plan = empty_plan(self.model, int(rng.integers(1 << 62)))
-        self.state, self.settings = self.plan.state, np.zeros(1, SETTINGS)[0]
+        self.state, self.settings = self.plan.state, own_row(np.zeros(1, SETTINGS)[0])
         self.guide = Guide(self.settings, self.survey.neighbours, self.survey.solo, np.zeros(n, REMOVED))
         compared = [TERMS.index(term) for term in problem.objective.front if archive]
         self.memory = Memory(

@@ -14,6 +14,9 @@ EXPLORED, REFINED = 0.7, 0.94
 """The shares of the budget at which routes are recombined."""
 COOLING_MOVES = 2.5
 """A cooling is worth having once it can try this many moves per pair of customers."""
+LONG = 25
+"""From this many customers a route, heat alone does not undo a poor division of them among the vehicles.
+Each cooling then starts from a new construction, and there are more and shorter ones."""
 PATIENCE = 150
 """Moves per customer after which an instance that has had no feasible plan counts as tight."""
 
@@ -118,7 +121,7 @@ class FittedSchedule:
         lap = max(math.ceil(budget.done) - 1, 0)
         spent = budget.done - self.origin
         moves, steps = chain.iterations / spent, (budget.generation - 1) / spent
-        plenty = moves / (COOLING_MOVES * chain.customers**2)
+        plenty = moves / (COOLING_MOVES * chain.customers**2) * (3 if _has_long_routes(chain) else 1)
         coolings = int(min(plenty**0.6, steps / 8))  # More budget buys both more coolings and longer ones.
         if coolings < 2:
             cuts = [(REFINED, self._first_heat(), True)]
@@ -132,6 +135,8 @@ class FittedSchedule:
 
     def _finish(self, stage: Stage, team: Team, budget: Budget) -> None:
         if not stage.meet:
+            for chain in filter(_has_long_routes, team.chains):
+                chain.construct(int(chain.rng.integers(1, 7)))
             return
         (excess, cost), x = team.leader.record, None
         if self.recombine and not excess:
@@ -140,6 +145,10 @@ class FittedSchedule:
                 seconds = min(seconds * min(0.08, 0.8 * (1 - budget.done)), 3.0)
             x = recombine(team, cost, seconds)
         team.adopt(team.leader.best if x is None else x)
+
+
+def _has_long_routes(chain: Chain) -> bool:
+    return bool(chain.customers >= LONG * chain.state["totals"]["used"])
 
 
 def _anneal_until(chain: Chain, temperature: float, until: float) -> None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tdvrp.kernels.jit import Row, Table
-from tdvrp.kernels.model import Model, columns
+from tdvrp.kernels.model import Model, columns, own_row
 
 VISIT = columns(
     u4="prev next route node",
@@ -112,7 +112,7 @@ def empty_plan(model: Model, seed: int) -> Plan:
     size, vehicles = int(model.rules["size"]), int(model.rules["vehicles"])
     visits, routes = np.zeros(size + 2 * vehicles, VISIT), np.zeros(vehicles + 1, ROUTE)
     visits["node"][:size] = np.arange(size)
-    state = np.zeros(1, STATE)[0]
+    state = own_row(np.zeros(1, STATE)[0])
     state["random"], state["seed"] = seed, 1
     memo = np.zeros(1 << 16 if model.rules["free_departure"] else 1, MEMO)
     touched, stops = np.zeros(vehicles, np.int64), np.zeros(size, np.int64)

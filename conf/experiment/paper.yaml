@@ -1,6 +1,6 @@
 # @package _global_
 # The study of Norouzi, Sadegh-Amalnick and Tavakkoli-Moghaddam: 56 scenarios, three runs of each.
-time_limit: 2
+time_limit: 1
 
 tracking:
   experiment: paper

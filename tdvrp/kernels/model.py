@@ -26,8 +26,11 @@ def columns(**kinds: Any) -> np.dtype:
 
 
 def own_row(row: Row) -> Row:
-    """A copy of a row that can be written to, which a row that has been pickled cannot."""
-    return np.array([row], row.dtype)[0]
+    """A copy of a row that can be written to, which a row that has been pickled cannot.
+
+    Spare rows on both sides keep it out of any cache line that another thread writes to.
+    """
+    return np.array([row] * 5, row.dtype)[2]
 
 
 NODE = columns(f8="demand service opens closes")

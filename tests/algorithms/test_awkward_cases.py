@@ -11,6 +11,7 @@ from support import random_instance
 from tdvrp import ArrivalFunctions, Instance, Objective, evaluate, load_instance, solve
 from tdvrp.algorithms import ALGORITHMS, ISA, split
 from tdvrp.algorithms.budget import read_budget
+from tdvrp.algorithms.chain import Chain
 from tdvrp.problems import RoutingProblem, decode
 from tdvrp.problems.solomon import solomon_path
 from tdvrp.solver import Search
@@ -102,3 +103,11 @@ def test_a_search_has_a_plan_before_it_is_run():
 def test_a_bare_minimum_fleet_does_not_freeze_the_search():
     instance = load_instance(solomon_path("R207"), vehicles=2, rounding="none")
     assert any(solve(instance, "distance", seed=seed, generations=200).feasible for seed in (1, 2))
+
+
+@pytest.mark.parametrize(("vehicles", "restarts"), [(2, True), (8, False)])
+def test_only_long_routes_are_constructed_anew_between_coolings(vehicles, restarts, monkeypatch):
+    calls, construct = [], Chain.construct
+    monkeypatch.setattr(Chain, "construct", lambda *given, **named: calls.append(construct(*given, **named)))
+    solve(random_instance(1, 50, vehicles, horizon=(0, 2000)), generations=40)
+    assert (len(calls) > 1) == restarts
