@@ -49,7 +49,7 @@ class Survey:
     def scale(self, weights: Floats) -> float:
         """The cost of a typical arc: the unit of temperatures and penalties."""
         step = (self.time, self.time, self.distance, 0.2 * self.demand, 1e-3, self.time)
-        return _unit(weights @ step)
+        return _unit(float(weights @ step))
 
 
 _SURVEYS: WeakKeyDictionary[RoutingProblem, Survey] = WeakKeyDictionary()
