@@ -14,10 +14,11 @@ from pymoo.core.repair import Repair
 from pymoo.core.sampling import Sampling
 
 from tdvrp import checks
+from tdvrp.algorithms.archive import archived, consolidate
 from tdvrp.algorithms.chain import Chain
+from tdvrp.algorithms.team import Team
 from tdvrp.algorithms.user_moves import Move, apply_move, checked_moves
 from tdvrp.checks import Ints
-from tdvrp.objective import TERMS
 from tdvrp.problems import RoutingProblem, decode, encode
 from tdvrp.problems.encoding import canonical
 from tdvrp.solution import complete_routes
@@ -41,10 +42,11 @@ class _OnEngine:
     """Gives an operator a chain of its own, made on first use."""
 
     _engine: tuple[RoutingProblem, Chain] | None = None
+    _archive = 0
 
     def _chain(self, problem: RoutingProblem, rng: Generator | None) -> Chain:
         if self._engine is None or self._engine[0] is not problem:
-            self._engine = problem, Chain(problem, rng or np.random.default_rng())
+            self._engine = problem, Chain(problem, rng or np.random.default_rng(), archive=self._archive)
         return self._engine[1]
 
 
@@ -123,26 +125,42 @@ class RouteRepair(_OnEngine, Repair):
 class LocalSearch(RouteRepair):
     """A descent of so many `steps` on a share `prob` of the plans, then repair. Pass it to pymoo as `repair`.
 
-    A descent has at most one move per customer, or it would wipe out the variety on a small instance.
-    For a front, each descent follows weights of its own, drawn at random.
+    For a front, each descent follows weights of its own, drawn at random. The non-dominated plans that
+    descents pass on their way are handed over in place of where they end, since no weights favour some
+    parts of a front.
     """
+
+    _archive = 400
 
     def __init__(self, steps: int = 100, prob: float = 0.5) -> None:
         super().__init__()
         self.steps = checks.integer("algorithm.local_search", steps, 0, 10**9)
         self.prob = checks.number("prob", prob, 0, 1)
+        self._handed_over: set[bytes] = set()
 
     def _do(
         self, problem: RoutingProblem, plans: Ints, *, random_state: Generator | None = None, **_: Any
     ) -> Ints:
         chain, plans = self._chain(problem, random_state), np.array(plans)
-        columns = [TERMS.index(term) for term in problem.objective.front]
-        terms = problem.price(plans)[0]
+        terms, weights = problem.price(plans)[0], problem.objective.weights(problem.instance)
         for k in np.flatnonzero(chain.rng.random(len(plans)) < (self.prob if self.steps else 0)):
-            if columns:
-                chain.draw_weights(terms, columns)
-            plans[k] = chain.descend(plans[k], min(self.steps, chain.customers))
+            if problem.objective.front:
+                chain.draw_weights(terms, chain.memory.front_columns)
+                chain.set(blink=0.6 * chain.rng.random() ** 2, removed=chain.rng.uniform(1, 8))
+            plans[k] = chain.descend(plans[k], self.steps)
+            consolidate(Team([chain]), self._archive // 2, weights)
+            if (find := self._next_find(chain)) is not None:
+                plans[k] = find
         return super()._do(problem, plans)
+
+    def _next_find(self, chain: Chain) -> Ints | None:
+        finds = {links.tobytes(): links for links in archived(chain)[1]}
+        self._handed_over.intersection_update(finds)
+        for key, links in finds.items():
+            if key not in self._handed_over:
+                self._handed_over.add(key)
+                return chain.encode(links)
+        return None
 
 
 class RouteDuplicates(DuplicateElimination):
