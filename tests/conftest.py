@@ -6,6 +6,8 @@ import pytest
 os.environ.setdefault("MLFLOW_DISABLE_TELEMETRY", "true")
 os.environ.pop("MLFLOW_TRACKING_URI", None)
 
+pytest_plugins = ["command_fixture"]
+
 
 @pytest.fixture(scope="session")
 def data():

@@ -1,3 +1,5 @@
+"""The `commands` fixture."""
+
 import logging
 import signal
 import sys

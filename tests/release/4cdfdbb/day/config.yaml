@@ -1,0 +1,60 @@
+algorithm:
+  name: isa
+  _target_: tdvrp.algorithms.ISA
+  start_temperature: 2.0
+  end_temperature: 0.1
+  removed: 8.0
+  string_length: 10.0
+  blink: 0.01
+  recombine: true
+  constructions: 1
+  neighbourhood: 3
+  front_size: 200
+  moves: []
+problem:
+  name: file
+  _target_: tdvrp.problems.file_instances
+  path: stops.csv
+  vehicles: 2
+  capacity: 40
+  max_duration: null
+  max_distance: null
+  vehicle_cost: null
+  time_cost: null
+  distance_cost: null
+  use_all_vehicles: null
+  free_departure: null
+  pay_waiting: null
+  traffic: speeds.csv
+  distances: null
+  matrix_time_unit: null
+  matrix_distance_unit: null
+  day: null
+  detour: null
+  rounding: null
+  encoding: null
+objective:
+  name: weighted
+  problem_class: tdvrp.problems.RoutingProblem
+  travel_time: 0.3
+  duration: 0.0
+  distance: 0.5
+  imbalance: 0.2
+  vehicles: 0.0
+  spread: 0.0
+  priced: true
+  free_departure: null
+  front: []
+tracking:
+  name: none
+  uri: null
+  experiment: tdvrp
+seed: 1
+time_limit: null
+generations: 10
+threads: 1
+start: null
+resume: false
+traffic_worth: false
+report: null
+output_dir: null

@@ -1,0 +1,3 @@
+name: climber
+_target_: my_plugin.Climber
+tries: 10

@@ -1,0 +1,3 @@
+defaults: [weighted, _self_]
+name: early_finish
+problem_class: my_plugin.EarlyFinish
