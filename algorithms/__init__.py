@@ -1,6 +1,9 @@
 """pymoo algorithms and operators for the routing problem."""
 
-from tdvrp.algorithms.catalogue import ALGORITHMS
+from collections.abc import Callable
+
+from pymoo.core.algorithm import Algorithm
+
 from tdvrp.algorithms.genetic import ga, nsga2, nsga3, sms_emoa, with_operators
 from tdvrp.algorithms.isa import ISA
 from tdvrp.algorithms.operators import (
@@ -31,3 +34,14 @@ __all__ = [
     "split",
     "with_operators",
 ]
+
+ALGORITHMS: dict[str, Callable[..., Algorithm]] = {
+    "isa": ISA,
+    "isa_paper": ISA.published,
+    "pso": PSO,
+    "ga": ga,
+    "nsga2": nsga2,
+    "nsga3": nsga3,
+    "sms_emoa": sms_emoa,
+}
+"""The bundled algorithms by name."""

@@ -12,6 +12,7 @@ from pymoo.util.ref_dirs import get_reference_directions
 from pymoo.util.reference_direction import get_partition_closest_to_points
 
 from tdvrp import checks
+from tdvrp.algorithms.common.user_moves import Move
 from tdvrp.algorithms.operators import (
     LocalSearch,
     RouteCrossover,
@@ -19,7 +20,6 @@ from tdvrp.algorithms.operators import (
     RouteMutation,
     RouteSampling,
 )
-from tdvrp.algorithms.user_moves import Move
 from tdvrp.problems import RoutingProblem
 
 

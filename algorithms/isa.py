@@ -12,16 +12,16 @@ from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.single import SingleObjectiveOutput
 
 from tdvrp import checks
-from tdvrp.algorithms.archive import archived
-from tdvrp.algorithms.budget import read_budget
-from tdvrp.algorithms.chain import Chain
-from tdvrp.algorithms.front_schedule import FrontSchedule
-from tdvrp.algorithms.options import checked_options
-from tdvrp.algorithms.recombination import pool_size
-from tdvrp.algorithms.schedules import FittedSchedule, PublishedSchedule
-from tdvrp.algorithms.team import Team
-from tdvrp.algorithms.user_moves import Move, checked_moves, try_moves
-from tdvrp.algorithms.warm_up import warm_up
+from tdvrp.algorithms.annealer.archive import archived
+from tdvrp.algorithms.annealer.budget import read_budget
+from tdvrp.algorithms.annealer.front_schedule import FrontSchedule
+from tdvrp.algorithms.annealer.recombination import pool_size
+from tdvrp.algorithms.annealer.schedules import FittedSchedule, PublishedSchedule
+from tdvrp.algorithms.annealer.team import Team
+from tdvrp.algorithms.common.base import checked_options
+from tdvrp.algorithms.common.user_moves import Move, checked_moves, try_moves
+from tdvrp.algorithms.engine.chain import Chain
+from tdvrp.algorithms.engine.warm_up import warm_up
 from tdvrp.errors import InputError
 from tdvrp.problems import RoutingProblem, encode
 from tdvrp.solution import complete_routes

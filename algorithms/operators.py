@@ -14,10 +14,10 @@ from pymoo.core.repair import Repair
 from pymoo.core.sampling import Sampling
 
 from tdvrp import checks
-from tdvrp.algorithms.archive import archived, consolidate
-from tdvrp.algorithms.chain import Chain
-from tdvrp.algorithms.team import Team
-from tdvrp.algorithms.user_moves import Move, apply_move, checked_moves
+from tdvrp.algorithms.annealer.archive import archived, consolidate
+from tdvrp.algorithms.annealer.team import Team
+from tdvrp.algorithms.common.user_moves import Move, apply_move, checked_moves
+from tdvrp.algorithms.engine.chain import Chain
 from tdvrp.checks import Ints
 from tdvrp.problems import RoutingProblem, decode, encode
 from tdvrp.problems.encoding import canonical
@@ -83,7 +83,7 @@ class RouteCrossover(_OnEngine, Crossover):
     def _do(self, problem: RoutingProblem, parents: Ints, *, random_state: Generator, **_: Any) -> Ints:
         chain, children = self._chain(problem, random_state), []
         for donor, base in zip(*parents, strict=True):
-            chain.load(_exchanged(donor, base, chain.survey.neighbours, random_state))
+            chain.load(_exchanged(donor, base, chain.facts.neighbours, random_state))
             children.append(chain.current)
         return np.array([children])
 

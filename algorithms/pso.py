@@ -10,9 +10,9 @@ from pymoo.termination.max_gen import MaximumGenerationTermination
 from pymoo.util.display.single import SingleObjectiveOutput
 
 from tdvrp import checks
-from tdvrp.algorithms.chain import Chain
-from tdvrp.algorithms.options import checked_options
-from tdvrp.algorithms.warm_up import warm_up
+from tdvrp.algorithms.common.base import checked_options
+from tdvrp.algorithms.engine.chain import Chain
+from tdvrp.algorithms.engine.warm_up import warm_up
 from tdvrp.checks import Floats, Ints
 from tdvrp.errors import InputError
 from tdvrp.problems import RoutingProblem, decode, encode

@@ -1,7 +1,7 @@
 """The pymoo problem, its encoding, and the builders of instances."""
 
 from tdvrp.problems.encoding import decode, encode
-from tdvrp.problems.files import file_instances
+from tdvrp.problems.from_file import file_instances
 from tdvrp.problems.routing import RoutingProblem
 from tdvrp.problems.solomon import solomon_instances
 

@@ -12,8 +12,8 @@ import numpy as np
 from tdvrp import checks
 from tdvrp.errors import InputError
 from tdvrp.formats import load_instance
-from tdvrp.formats.clock import stretched
-from tdvrp.formats.source import check_keys
+from tdvrp.formats.decoding.clock import stretched
+from tdvrp.formats.decoding.documents import check_keys
 from tdvrp.instance import Instance
 from tdvrp.limits import MAX_PERIODS
 from tdvrp.traffic import SpeedProfile

@@ -13,8 +13,9 @@ from pymoo.termination.max_gen import MaximumGenerationTermination
 from pymoo.termination.max_time import TimeBasedTermination
 
 from tdvrp import checks
-from tdvrp.algorithms.catalogue import ALGORITHMS, algorithms_for, default_generations, supports
-from tdvrp.algorithms.warm_up import warm_up
+from tdvrp.algorithms import ALGORITHMS
+from tdvrp.algorithms.common.capabilities import default_generations, supports
+from tdvrp.algorithms.engine.warm_up import warm_up
 from tdvrp.errors import InputError
 from tdvrp.front import Front
 from tdvrp.instance import Instance
@@ -58,7 +59,8 @@ class Search:
         name = type(algorithm).__name__
         if not supports(algorithm, problem):
             goal = f"trade {', '.join(problem.terms)}" if problem.n_obj > 1 else "minimise a single objective"
-            raise InputError(f"{name} cannot {goal}; these can: {', '.join(algorithms_for(problem))}")
+            able = [other for other, make in ALGORITHMS.items() if supports(make(), problem)]
+            raise InputError(f"{name} cannot {goal}; these can: {', '.join(able)}")
         if time_limit is not None and generations is not None:
             raise InputError("give time_limit or generations, not both")
         if time_limit is not None:

@@ -47,7 +47,7 @@ seed: The customer around which the last move was made.
 overloads, overtimes: Moves since the penalties' last review that ended with that excess.
 scale: The cost of a typical arc; `load_scale` and `time_scale` are the same per unit of excess.
 error: By how much an estimate usually exceeds the evaluator's price.
-timed, costs_time: As in `Survey`.
+timed, costs_time: As in `Facts`.
 """
 SETTINGS = columns(
     f8="temperature relocate reverse exchange ruin removed string_length blink feasible_share",

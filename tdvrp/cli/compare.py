@@ -10,8 +10,8 @@ from tdvrp.experiment.pairing import Study, pair
 from tdvrp.experiment.results import mean_curve
 from tdvrp.experiment.runs import Log, Run
 from tdvrp.experiment.settings import tracking_uri
-from tdvrp.experiment.tables import printable
-from tdvrp.formats.output import safe_name, write_atomically
+from tdvrp.experiment.text_tables import printable
+from tdvrp.formats.safe_writing import safe_name, write_atomically
 
 _EXAMPLES = """\
   tdvrp-compare

@@ -7,7 +7,7 @@ from typing import Any
 from tdvrp.cli.failures import Parser, command
 from tdvrp.cli.summary import of_plan
 from tdvrp.experiment.results import Status
-from tdvrp.experiment.tables import printable
+from tdvrp.experiment.text_tables import printable
 from tdvrp.formats import load_front, load_instance
 
 _EXAMPLES = """\
@@ -25,7 +25,7 @@ def main() -> int:
     print(f"Plan {front.solutions.index(solution)} of the {len(front)} in front.csv, which counts from 0.")
     of_plan(solution)
 
-    from tdvrp.experiment.files import Folder  # The plots load slowly, and --help has no use for them.
+    from tdvrp.experiment.run_folder import Folder  # The plots load slowly, and --help has no use for them.
 
     folder = Folder(options.output or path.parent / "picked")
     folder.save_plans(solution)

@@ -98,7 +98,7 @@ def _job_of_sweep(config: DictConfig, sweep: Sweep) -> float:
         quieten()
         _collect_seldom()
         interrupts.listen(wait=True)  # A worker that died of a signal would take the others with it.
-        sweep.once(import_module("tdvrp.algorithms.warm_up").warm_up)
+        sweep.once(import_module("tdvrp.algorithms.engine.warm_up").warm_up)
     number, overrides = HydraConfig.get().job.num, list(HydraConfig.get().overrides.task)
     console = Console(Sweeps.started_here, f"job {number}: ", sweep.is_new)
     with sweep.running(number):

@@ -10,8 +10,8 @@ from tdvrp.experiment.results import Outcome, Result, Status, mean_figures
 from tdvrp.experiment.settings import tracking_uri
 from tdvrp.experiment.store import how_to_open, without_password
 from tdvrp.experiment.sweep import Entry, Sweep
-from tdvrp.experiment.tables import Cell, Column, Table, printable
-from tdvrp.formats.output import safe_name
+from tdvrp.experiment.text_tables import Cell, Column, Table, printable
+from tdvrp.formats.safe_writing import safe_name
 from tdvrp.objective import TERMS
 from tdvrp.solution import Solution
 

@@ -9,7 +9,7 @@ from scipy.stats import wilcoxon
 
 from tdvrp.checks import Floats
 from tdvrp.experiment.pairing import Sample, Study
-from tdvrp.experiment.tables import Cell, Column, Table
+from tdvrp.experiment.text_tables import Cell, Column, Table
 
 
 class Score(NamedTuple):

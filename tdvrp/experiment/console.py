@@ -8,7 +8,7 @@ import rich.console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from tdvrp.experiment.results import Result, Status
-from tdvrp.experiment.tables import printable
+from tdvrp.experiment.text_tables import printable
 
 
 class Console:

@@ -11,14 +11,14 @@ from tdvrp.diagnosis import explain
 from tdvrp.errors import InputError
 from tdvrp.experiment import interrupts
 from tdvrp.experiment.console import Console
-from tdvrp.experiment.files import Folder
 from tdvrp.experiment.identity import identify
 from tdvrp.experiment.results import Outcome, Result, Status
+from tdvrp.experiment.run_folder import Folder
+from tdvrp.experiment.search_loop import best_of, watch
 from tdvrp.experiment.settings import Settings
 from tdvrp.experiment.tracking import Tracker
-from tdvrp.experiment.watch import best_of, watch
 from tdvrp.formats import load_routes
-from tdvrp.formats.output import safe_name, write_atomically
+from tdvrp.formats.safe_writing import safe_name, write_atomically
 from tdvrp.front import Front
 from tdvrp.instance import Instance
 from tdvrp.objective import TERMS

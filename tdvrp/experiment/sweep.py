@@ -17,7 +17,7 @@ from typing import NamedTuple
 from filelock import FileLock
 
 from tdvrp.experiment.results import Outcome, Result
-from tdvrp.formats.output import write_atomically
+from tdvrp.formats.safe_writing import write_atomically
 
 _SAVING_SECONDS = 30.0
 

@@ -4,18 +4,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from tdvrp.errors import InputError
-from tdvrp.formats.mamut import is_mamut, read_mamut
-from tdvrp.formats.matrices import Places
-from tdvrp.formats.native import instance_from_json
+from tdvrp.errors import InputError, within
+from tdvrp.formats.decoding.cell_grids import frame_sheet, read_sheets
+from tdvrp.formats.decoding.input_file import Source, opened
+from tdvrp.formats.dialects.mamut import is_mamut, read_mamut
+from tdvrp.formats.dialects.solomon import is_solomon, read_solomon
+from tdvrp.formats.dialects.vrplib import is_vrplib, read_vrplib
 from tdvrp.formats.options import Options
-from tdvrp.formats.overlay import BENCHMARK_DAY, with_clock, with_roads
-from tdvrp.formats.roads import Speeds, Timetable, read_roads
-from tdvrp.formats.sheets import frame_sheet, read_sheets
-from tdvrp.formats.solomon import is_solomon, read_solomon
-from tdvrp.formats.source import Source, opened, within
-from tdvrp.formats.stops import read_stops
-from tdvrp.formats.vrplib import is_vrplib, read_vrplib
+from tdvrp.formats.own.instances import instance_from_json
+from tdvrp.formats.planner.stops import read_stops
+from tdvrp.formats.traffic.matrices import Places
+from tdvrp.formats.traffic.overlay import BENCHMARK_DAY, with_clock, with_roads
+from tdvrp.formats.traffic.roads import Speeds, Timetable, read_roads
 from tdvrp.instance import Clock, Instance
 
 

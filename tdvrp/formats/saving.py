@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from tdvrp.errors import InputError
-from tdvrp.formats import native, plans
-from tdvrp.formats.output import write_atomically, write_csv, write_json
-from tdvrp.formats.source import as_path
+from tdvrp.formats.decoding.input_file import as_path
+from tdvrp.formats.own import instances, plans
+from tdvrp.formats.safe_writing import write_atomically, write_csv, write_json
 from tdvrp.front import Front
 from tdvrp.instance import Instance
 from tdvrp.solution import Solution
@@ -16,7 +16,7 @@ def save(thing: Instance | Solution | Front, path: str | Path) -> None:
     path = as_path(path)
     match thing, path.suffix.lower():
         case Instance() as instance, ".json":
-            write_json(path, native.instance_to_json(instance))
+            write_json(path, instances.instance_to_json(instance))
         case Solution() as solution, ".json":
             write_json(path, plans.solution_to_json(solution))
         case Solution() as solution, ".sol":

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from tdvrp.errors import InputError
-from tdvrp.formats.output import write_atomically
+from tdvrp.formats.safe_writing import write_atomically
 from tdvrp.report.style import FAINT, GRID, INK
 
 FilePath = str | os.PathLike[str]

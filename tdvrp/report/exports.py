@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from tdvrp.formats.output import write_atomically, write_csv
+from tdvrp.formats.safe_writing import write_atomically, write_csv
 from tdvrp.instance import Instance
 from tdvrp.report.canvas import FilePath
 from tdvrp.report.style import colour

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tdvrp.formats.output import write_atomically
+from tdvrp.formats.safe_writing import write_atomically
 from tdvrp.front import Front
 from tdvrp.instance import Clock, Instance
 from tdvrp.report.canvas import FilePath

@@ -10,8 +10,8 @@ from support import random_instance
 
 from tdvrp import ArrivalFunctions, Instance, Objective, evaluate, load_instance, solve
 from tdvrp.algorithms import ALGORITHMS, ISA, split
-from tdvrp.algorithms.budget import read_budget
-from tdvrp.algorithms.chain import Chain
+from tdvrp.algorithms.annealer.budget import read_budget
+from tdvrp.algorithms.engine.chain import Chain
 from tdvrp.problems import RoutingProblem, decode
 from tdvrp.problems.solomon import solomon_path
 from tdvrp.solver import Search
@@ -84,7 +84,7 @@ def test_recombination_works_after_highs_has_run_on_other_threads():
         "solver.addVariable(); solver.run(); test_isa.test_recombination_joins_the_good_halves_of_two_plans()"
     )
     here = Path(__file__).parent
-    paths = f"import sys; sys.path[:0] = {[str(here), str(here.parent)]};"
+    paths = f"import sys; sys.path[:0] = {[str(here), str(here.parent / 'helpers')]};"
     assert subprocess.run([sys.executable, "-c", paths + code]).returncode == 0
 
 

@@ -10,7 +10,7 @@ from support import random_instance
 
 from tdvrp import InputError
 from tdvrp.algorithms import ALGORITHMS
-from tdvrp.algorithms.catalogue import supports
+from tdvrp.algorithms.common.capabilities import supports
 from tdvrp.problems import RoutingProblem, decode
 from tdvrp.solver import Search
 

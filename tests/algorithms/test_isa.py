@@ -11,9 +11,9 @@ from support import random_instance
 
 from tdvrp import InputError, Objective, solve
 from tdvrp.algorithms import ISA, PSO
-from tdvrp.algorithms.chain import Chain
-from tdvrp.algorithms.recombination import recombine
-from tdvrp.algorithms.team import Team
+from tdvrp.algorithms.annealer.recombination import recombine
+from tdvrp.algorithms.annealer.team import Team
+from tdvrp.algorithms.engine.chain import Chain
 from tdvrp.problems import RoutingProblem, decode, encode, solomon_instances
 
 

@@ -16,7 +16,7 @@ from format_samples import FLEET, MINUTES, SOLOMON, SPEEDS, STOPS, VRPLIB, mamut
 from support import random_instance
 
 from tdvrp import Front, InputError, Instance, evaluate, load_front, load_instance, load_solution, save
-from tdvrp.formats import source
+from tdvrp.formats.decoding import input_file
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 ROUNDS = 200
@@ -157,7 +157,7 @@ def peak_bytes_of_refusal(message, *args, **options):
 
 
 def test_archives_are_measured_before_they_are_unpacked(tmp_path, monkeypatch):
-    monkeypatch.setattr(source, "MAX_UNPACKED_BYTES", 30 << 20)
+    monkeypatch.setattr(input_file, "MAX_UNPACKED_BYTES", 30 << 20)
     write(tmp_path / "big.gz", gzip.compress(b" " * (1 << 20)) * 40)
     write(tmp_path / "honest.gz", gzip.compress(b" " * (40 << 20)))
     with zipfile.ZipFile(tmp_path / "big.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:

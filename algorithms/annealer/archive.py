@@ -1,0 +1,39 @@
+"""The bounded set of non-dominated plans that a team's chains fill."""
+
+import numpy as np
+from pymoo.operators.survival.rank_and_crowding.metrics import get_crowding_function
+from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
+
+from tdvrp.algorithms.annealer.team import Team
+from tdvrp.algorithms.engine.chain import Chain
+from tdvrp.checks import Floats, Ints
+
+
+def archived(chain: Chain) -> tuple[Floats, Ints]:
+    """The six terms and the links of each plan in a chain's archive."""
+    count = chain.state["archived"]
+    return chain.memory.front_terms[:count], chain.memory.front_plans[:count]
+
+
+def consolidate(team: Team, size: int, weights: Floats) -> None:
+    """Give every chain the best `size` of all their plans.
+
+    The most crowded plans go first. The best on each term, and the best under `weights`, always stay.
+    """
+    columns = team.chains[0].memory.front_columns
+    terms, plans = (np.concatenate(parts) for parts in zip(*map(archived, team.chains), strict=True))
+    kept = np.arange(len(terms))
+    if len(team.chains) > 1 and len(kept):
+        kept = np.unique(terms[:, columns], axis=0, return_index=True)[1]
+        kept = kept[NonDominatedSorting().do(terms[kept][:, columns], only_non_dominated_front=True)]
+    if len(kept) > size:
+        values = terms[kept][:, columns]
+        room = np.minimum(get_crowding_function("mnn").do(values, n_remove=len(kept) - size), 1e9)
+        room[[*values.argmin(axis=0), (terms[kept] @ weights).argmin()]] = np.inf
+        kept = np.sort(kept[np.argsort(-room, kind="stable")[:size]])
+    for chain in team.chains:
+        chain.memory.front_terms[: len(kept)], chain.memory.front_plans[: len(kept)] = (
+            terms[kept],
+            plans[kept],
+        )
+        chain.state["archived"] = len(kept)

@@ -1,0 +1,49 @@
+"""Moves that users write in plain Python."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from tdvrp.algorithms.engine.chain import Chain
+from tdvrp.checks import Ints
+from tdvrp.errors import InputError
+from tdvrp.instance import Instance
+from tdvrp.problems import RoutingProblem, decode, encode
+from tdvrp.solution import complete_routes
+
+Move = Callable[[list[list[int]], Instance, np.random.Generator], Sequence[Sequence[int]]]
+"""Takes the routes of the vehicles in use, which it may change, and returns those of a neighbouring plan."""
+
+TRIALS = 20
+"""How often each move is tried per generation."""
+
+
+def checked_moves(moves: Sequence[Move]) -> list[Move]:
+    """`moves` as a list, each of which can be called."""
+    if isinstance(moves, str) or not isinstance(moves, Sequence) or not all(map(callable, moves)):
+        raise InputError("algorithm.moves must be a list of functions")
+    return list(moves)
+
+
+def apply_move(move: Move, x: Ints, instance: Instance, rng: np.random.Generator) -> Ints:
+    """The encoded plan that a move makes of `x`."""
+    name = getattr(move, "__name__", type(move).__name__)
+    return encode(complete_routes(instance, move(decode(x), instance, rng), f"the plan from the move {name}"))
+
+
+def try_moves(moves: Sequence[Move], chain: Chain, problem: RoutingProblem) -> int:
+    """Offer moves to a chain at its present temperature and penalties. Returns the number tried."""
+    weights = np.array(chain.model.rules["weights"].tolist())
+    penalties = np.array([chain.state["load_penalty"], chain.state["time_penalty"]])
+
+    def cost(x: Ints) -> float:
+        terms, excess = problem.price(x[None])
+        return float(terms[0] @ weights + excess[0] @ penalties)
+
+    current = chain.current
+    for move in [*moves] * TRIALS:
+        candidate = apply_move(move, current, problem.instance, chain.rng)
+        if cost(candidate) < cost(current) - chain.settings["temperature"] * math.log(1 - chain.rng.random()):
+            chain.load(current := candidate)
+    return len(moves) * TRIALS

@@ -1,0 +1,206 @@
+"""The Python face of the search engine: one plan under search, with its random numbers and memory."""
+
+import math
+import time
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from tdvrp.algorithms.engine import annealing, construction
+from tdvrp.algorithms.engine.preprocessing import preprocess
+from tdvrp.algorithms.engine.splitting import LABEL, cut_tour
+from tdvrp.algorithms.engine.state import POOLED, REMOVED, SETTINGS, Guide, Memory, empty_plan
+from tdvrp.checks import Floats, Ints
+from tdvrp.kernels.model import NEVER, own_row
+from tdvrp.objective import TERMS
+from tdvrp.problems import RoutingProblem
+
+STEP = 12_000_000
+"""The work of one generation: 10 to 30 ms."""
+ENDLESS = 1 << 60
+DEFAULTS = {
+    "harvest": False,
+    "until_feasible": False,
+    "relocate": 0.01,
+    "reverse": 0.05,
+    "exchange": 0.2,
+    "ruin": 0.7,
+    "removed": 8.0,
+    "string_length": 10.0,
+    "blink": 0.01,
+    "feasible_share": 0.5,
+}
+
+
+class Chain:
+    """A plan that the compiled moves work on. It has none until `construct` or `load` gives it one.
+
+    Args:
+        problem: What is being solved.
+        rng: Seeds the engine's own generator.
+        pool: Slots for routes to recombine, a power of two.
+        archive: Rows for non-dominated plans, if the objective has a front.
+        **settings: Replace some of the `DEFAULTS`.
+    """
+
+    def __init__(
+        self,
+        problem: RoutingProblem,
+        rng: np.random.Generator,
+        pool: int = 1,
+        archive: int = 0,
+        **settings: float,
+    ) -> None:
+        self.facts, n = preprocess(problem), problem.instance.customers
+        self.model, self.rng = self.facts.model.fork(), rng.spawn(1)[0]
+        self.plan = empty_plan(self.model, int(rng.integers(1 << 62)))
+        self.state, self.settings = self.plan.state, own_row(np.zeros(1, SETTINGS)[0])
+        self.guide = Guide(self.settings, self.facts.neighbours, self.facts.solo, np.zeros(n, REMOVED))
+        compared = [TERMS.index(term) for term in problem.objective.front if archive]
+        self.memory = Memory(
+            best=np.zeros(len(self.plan.visits), np.uint32),
+            pool=np.zeros(pool, POOLED),
+            pool_stops=np.zeros((pool, min(n, 100) if pool > 1 else 0), np.uint16),
+            front_columns=np.array(compared, np.int64),
+            front_terms=np.zeros((archive + 2, len(TERMS))),
+            front_plans=np.zeros((archive + 2, len(self.plan.visits)), np.uint32),
+        )
+        self.customers, self.vehicles = n, problem.instance.vehicles
+        self.step = min(STEP, STEP * n // 40)
+        self.compiled_seconds = 0.0
+        self.state["timed"], self.state["costs_time"] = self.facts.timed, self.facts.costs_time
+        self.usual = DEFAULTS | settings
+        self.set()
+        self.set_weights(problem.objective.weights(problem.instance))
+        self.reset_penalties()
+
+    def __setstate__(self, attributes: dict[str, Any]) -> None:
+        vars(self).update(attributes)
+        self.model, self.state, self.settings = self.model.fork(), own_row(self.state), own_row(self.settings)
+        self.plan = self.plan._replace(state=self.state)
+        self.guide = self.guide._replace(settings=self.settings)
+
+    def set(self, **settings: float) -> None:
+        """Use the chain's usual `SETTINGS`, but for those given."""
+        for name, value in (self.usual | settings).items():
+            self.settings[name] = value
+
+    def set_weights(self, weights: Floats) -> None:
+        """Minimise another weighted sum of the terms. The best plan so far is forgotten."""
+        self.model.set_weights(weights)
+        self.scale = self.state["scale"] = self.facts.scale(weights)
+        self.state["load_scale"] = self.scale / self.facts.demand
+        self.state["time_scale"] = self.scale / self.facts.time
+        self.forget_best()
+
+    def draw_weights(self, terms: Floats, columns: Sequence[int], evenness: float = 0.6) -> Floats:
+        """Minimise a random mix of some columns of `terms`, each scaled to its range among those rows.
+
+        With an `evenness` of 1 all mixes are equally likely; near 0, one column has nearly all the weight.
+        """
+        values, weights = terms[:, columns], np.zeros(len(TERMS))
+        spans = np.maximum(np.ptp(values, axis=0), 0.02 * values.max(axis=0))
+        mix = self.rng.dirichlet(np.full(len(columns), evenness)) + 1e-3
+        weights[columns] = mix / np.where(spans > 0, spans, 1)
+        self.set_weights(weights)
+        self.reset_penalties()
+        return weights
+
+    def reset_penalties(self, severity: float | None = None) -> None:
+        """Price a typical demand too many, or a typical drive too late, at `severity` typical arcs.
+
+        The default grows with the instance: the more routes, the harder to have all feasible at once.
+        """
+        severity = severity or max(10.0, 0.1 * self.customers)
+        self.state["load_penalty"] = severity * self.state["load_scale"]
+        self.state["time_penalty"] = severity * self.state["time_scale"]
+
+    def cap_penalties(self, severity: float) -> None:
+        """Lower the penalties to at most `severity`, in the unit of `reset_penalties`."""
+        for kind in ("load", "time"):
+            cap = severity * self.state[f"{kind}_scale"]
+            self.state[f"{kind}_penalty"] = min(self.state[f"{kind}_penalty"], cap)
+
+    def forget_best(self) -> None:
+        """Let the next plan, however poor, count as the best."""
+        self.state["best_cost"], self.state["best_excess"] = NEVER, math.inf
+        self.plan.routes["unsaved"] = True
+
+    def construct(self, group: int, seed_all: bool = False) -> None:
+        """Build a plan as the paper does, looking at `group` neighbours at a time.
+
+        The paper seeds a route for every vehicle; by default only as many as the demand needs are.
+        """
+        seeded = self.vehicles if seed_all or self.model.rules["idle_excess"] else self.facts.fewest_routes
+        self._run(construction.begin, np.empty(0, np.int64), seeded, group)
+
+    def load(self, x: Ints) -> None:
+        """Go on from a valid encoded plan. Customers whose vehicle is -1 are put where they cost least."""
+        self._run(construction.begin, np.array(x, np.int64), 0, 0)
+
+    def anneal(
+        self, temperature: float, work: int = ENDLESS, moves: int = ENDLESS, accepted: int = ENDLESS
+    ) -> None:
+        """Search at a temperature until one of the three budgets is spent."""
+        self.settings["temperature"] = temperature
+        self._run(annealing.anneal, int(work), int(moves), int(accepted))
+
+    def repair(self, work: int) -> None:
+        """Search, with rising penalties, until the plan is feasible or the work is done."""
+        self.set(until_feasible=True)
+        self.anneal(0.3 * self.scale, work)
+        self.set()
+
+    def descend(self, x: Ints, moves: int) -> Ints:
+        """The best plan met in so many moves from `x`, of which only improvements are kept."""
+        self.forget_best()
+        self.load(x)
+        self.anneal(0.0, moves=moves)
+        return self.best
+
+    def split(self, tour: Ints) -> Ints:
+        """The encoded plan that serves a permutation of the customers in order, at the chain's penalties."""
+        n, tour = self.customers, np.array(tour, np.int64)
+        x, longest = np.empty(2 * n, np.int64), 2 * -(-n // self.facts.fewest_routes) + 5
+        for layers in (1, self.vehicles + 1):  # The fleet's size is ignored unless it turns out to bind.
+            labels = np.empty((n + 1, layers), LABEL)
+            if cut_tour(self.model, self.state, tour, longest, labels, x) <= self.vehicles:
+                break
+        return x
+
+    def encode(self, following: Ints) -> Ints:
+        """The encoding of a plan that is given as the visit after each visit."""
+        x = np.empty(2 * self.customers, np.int64)
+        construction.encode_links(np.ascontiguousarray(following), x)
+        return x
+
+    @property
+    def current(self) -> Ints:
+        """The plan under search, encoded."""
+        return self.encode(self.plan.visits["next"])
+
+    @property
+    def best(self) -> Ints:
+        """The cheapest feasible plan since `forget_best`, or else the least infeasible, encoded."""
+        return self.encode(self.memory.best)
+
+    @property
+    def feasible(self) -> bool:
+        """Whether the plan under search keeps every constraint."""
+        return not (self.state["totals"]["overloaded"] or self.state["totals"]["overdue"])
+
+    @property
+    def record(self) -> tuple[float, float]:
+        """The best plan's excess and cost; the smaller pair is the better plan."""
+        return float(self.state["best_excess"]), float(self.state["best_cost"])
+
+    @property
+    def iterations(self) -> int:
+        """The number of moves tried."""
+        return int(self.state["iterations"])
+
+    def _run(self, kernel: Any, *arguments: Any) -> None:
+        began = time.perf_counter()
+        kernel(self.model, self.plan, self.guide, self.memory, *arguments)
+        self.compiled_seconds += time.perf_counter() - began

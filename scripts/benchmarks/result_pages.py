@@ -1,0 +1,254 @@
+"""A Markdown page for each suite."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+from benchmarks.aggregates import (
+    FRONT_MAKERS,
+    Results,
+    counted,
+    gap,
+    grouped,
+    hypervolume,
+    mean,
+    tight_box,
+    where,
+)
+from benchmarks.solvers import PYVRP_SCALE
+from tdvrp.formats.safe_writing import write_atomically
+
+Blocks = Iterator[str]
+_GAP, _SAME = "+.3%", 1e-9
+
+
+def write_tables(results: Results, out: Path) -> Iterator[Path]:
+    """Write SUITE.md for each suite among the results, and yield the paths."""
+    for suite, its in grouped(results, "suite").items():
+        title, body = _PAGES[suite]
+        blocks = [f"## {title}", *body(its), *_faults(its), _setting(suite, its)]
+        write_atomically(out / f"{suite}.md", "\n\n".join(blocks) + "\n")
+        yield out / f"{suite}.md"
+
+
+def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    rule = ["---", *["---:"] * (len(header) - 1)]
+    return "\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *rows))
+
+
+def _show(value: float, form: str, results: Results | None = None) -> str:
+    """A figure, with a warning if some of the runs behind it do not count."""
+    text = "n/a" if math.isnan(value) else format(value, form.replace("+", "+z"))
+    failed = len(results) - len(counted(results)) if results else 0
+    return f"{text} (**{failed} of {len(results or ())} failed**)" if failed else text
+
+
+def _gaps(results: Results) -> Blocks:
+    """Each solver's mean gap per instance, then its totals."""
+    sides, rows = grouped(where(results, task="search"), "label"), []
+    for name, its in grouped(results, "name").items():
+        record = next((result["record"] for result in its.values() if result.get("record")), None)
+        cells = [where(side, name=name) for side in sides.values()]
+        if record:
+            best = f"{record['cost']:,.2f}{' (optimal)' * record['proven']}"
+            rows.append([name, best, *(_show(mean(cell, gap), _GAP, cell) for cell in cells)])
+        else:
+            rows.append([name, "none", *("cost " + _show(mean(c, "cost"), ",.2f", c) for c in cells)])
+    totals = [_totals(side) for side in sides.values()]
+    for name in totals[0] if totals else ():
+        if any(side[name] != "n/a" for side in totals):
+            rows.append([f"**{name}**", "", *(side[name] for side in totals)])
+    yield (
+        "Gaps to the record, as means over seeds. Loading is outside the time limit, as is isa's one "
+        "compilation, which the kernels suite times; other solvers come compiled."
+    )
+    yield _table(["instance", "record", *sides], rows)
+
+
+def _totals(side: Results) -> dict[str, str]:
+    recorded = {run: result for run, result in side.items() if result.get("record", True)}
+    proven = {run: result for run, result in side.items() if (result.get("record") or {}).get("proven")}
+    gaps = [value for value in map(gap, counted(recorded)) if value is not None]
+    return {
+        "mean gap": _show(mean(recorded, gap), _GAP, recorded),
+        "mean gap to proven optima": _show(mean(proven, gap), _GAP, proven),
+        "worst gap of a run": _show(max(gaps, default=math.nan), _GAP),
+        "runs at or under the record": f"{sum(value <= _SAME for value in gaps)} of {len(recorded)}",
+        "mean cost": _show(mean(recorded or side, "cost"), ",.2f", recorded or side),
+        "feasible and confirmed": f"{len(counted(side))} of {len(side)}",
+        "loading, s": _show(mean(side, "loading"), ".2f"),
+        "search, s": _show(mean(side, "seconds"), ".2f"),
+    }
+
+
+def _large(results: Results) -> Blocks:
+    yield from _gaps(results)
+    rows = []
+    for name, its in grouped(results, "name").items():
+        ours, theirs = where(its, solver="isa"), where(its, solver="kayros")
+        times = mean(ours, "loading"), mean(theirs, "loading")
+        cells = [_show(time, ".2f") for time in (*times, times[1] / times[0])]
+        rows.append([name, *cells, _peak(ours), _peak(theirs)])
+    yield _table(
+        ["instance", "isa loads, s", "KAYROS loads, s", "ratio", "isa peak, MB", "KAYROS loaded, MB"], rows
+    )
+
+
+def _vrptw(results: Results) -> Blocks:
+    yield from _gaps(results)
+    yield (
+        "Distances are unrounded and vehicles cost nothing. PyVRP gets every figure times "
+        f"{PYVRP_SCALE:,}, with travel times rounded up; its plans are priced unrounded."
+    )
+
+
+def _peak(results: Results) -> str:
+    return _show(
+        max((result.get("megabytes") or math.nan for result in results.values()), default=math.nan), ",.0f"
+    )
+
+
+def _rate(results: Results) -> float:
+    """Iterations a second, which a run has whether or not its plan counts."""
+    timed = [result for result in results.values() if "iterations" in result]
+    return sum(r["iterations"] for r in timed) / sum(r["seconds"] for r in timed) if timed else math.nan
+
+
+def _scaling(results: Results) -> Blocks:
+    rows, before = [], None
+    for name, its in grouped(results, "name").items():
+        size, rate = int(name), _rate(its)
+        fall = (before[1] / rate) ** (1 / math.log10(size / before[0])) if before else math.nan
+        rows.append(
+            [
+                f"{size:,}",
+                _show(rate, ",.0f", its),
+                _show(fall, ".2f"),
+                _show(mean(its, "loading"), ".2f"),
+                _peak(its),
+            ]
+        )
+        before = size, rate
+    yield f"{next(iter(results)).label} on the duration objective, with time windows and traffic."
+    yield _table(
+        ["customers", "iterations a second", "fall per tenfold size", "loading, s", "peak, MB"], rows
+    )
+
+
+def _threads(results: Results) -> Blocks:
+    rows = []
+    for name, its in (grouped(results, "name") | {"**all**": results}).items():
+        one, two = where(its, cores=1), where(its, cores=2)
+        costs = [
+            _show(mean(side, figure), form, side)
+            for figure, form in (("cost", ",.2f"), (gap, _GAP))
+            for side in (one, two)
+        ]
+        rows.append([name, _show(_rate(two) / _rate(one), ".2f"), *costs])
+    yield f"{next(iter(results)).label}, with one thread and with two."
+    yield _table(["instance", "iterations, 2 over 1", "cost, 1", "cost, 2", "gap, 1", "gap, 2"], rows)
+
+
+def _kernels(results: Results) -> Blocks:
+    rows = [
+        [
+            f"search time in compiled code, {name}",
+            _show(mean(its, lambda r: r["compiled_seconds"] / r["seconds"]), ".1%", its),
+        ]
+        for name, its in grouped(where(results, task="search"), "instance").items()
+    ]
+    evaluator, compiler = where(results, task="evaluator"), where(results, task="compile")
+    rows += [
+        [
+            "plans priced a second, population evaluator",
+            _show(mean(evaluator, "compiled"), ",.0f", evaluator),
+        ],
+        ["plans priced a second, plain Python", _show(mean(evaluator, "plain"), ",.0f")],
+        ["ratio", _show(mean(evaluator, "compiled") / mean(evaluator, "plain"), ".0f")],
+        ["first command with an empty cache, s", _show(mean(compiler, "cold"), ".1f", compiler)],
+        ["the same command again, s", _show(mean(compiler, "warm"), ".1f")],
+    ]
+    yield _table(["figure", "value"], rows)
+
+
+def _fronts(results: Results) -> Blocks:
+    costs, volumes = [], []
+    for name, its in grouped(results, "name").items():
+        makers, weighted = [where(its, **maker) for maker in FRONT_MAKERS.values()], where(its, task="search")
+        size = _show(mean(makers[0], lambda result: len(result["points"])), ".0f")
+        behind = _show(mean(makers[0], "cost") / mean(weighted, "cost") - 1, _GAP)
+        costs.append([name, *(_show(mean(s, "cost"), ",.2f", s) for s in (weighted, *makers)), behind, size])
+        boxes = (None, tight_box(its))
+        volumes.append([name, *(_show(hypervolume(s, box), ".4f", s) for box in boxes for s in makers)])
+    limits = {name: next(iter(where(results, **maker)), None) for name, maker in FRONT_MAKERS.items()}
+    yield (
+        "Time for each front: "
+        + ", ".join(f"{n} {run.seconds:g} s" for n, run in limits.items() if run)
+        + "."
+    )
+    yield "Each front's best point under the paper's weights, beside a weighted run as long as isa's."
+    yield _table(
+        ["scenario", "weighted run", *FRONT_MAKERS, "isa against the weighted run", "isa's points"], costs
+    )
+    yield (
+        "Hypervolume as a share of its box, 0 if no point is inside. The fixed box runs from zero to the "
+        "instance's reference point. The tight one spans the non-dominated points of all the scenario's "
+        "fronts together, and a tenth more."
+    )
+    yield _table(["scenario", *(f"{n}, {box}" for box in ("fixed", "tight") for n in FRONT_MAKERS)], volumes)
+
+
+def _sweep(results: Results) -> Blocks:
+    one, two = (where(results, task="sweep", cores=cores) for cores in (1, 2))
+    bare, tracked = where(results, task="untracked"), where(results, task="tracked")
+    jobs = f"{mean(one, 'jobs'):g} jobs of {next(iter(results)).seconds:g} s"
+    rows = [
+        [f"{jobs} on one joblib worker, s", _show(mean(one, "wall"), ".1f", one)],
+        ["on two workers, s", _show(mean(two, "wall"), ".1f", two)],
+        ["speed-up", _show(mean(one, "wall") / mean(two, "wall"), ".2f")],
+        ["iterations a second without tracking", _show(_rate(bare), ",.0f", bare)],
+        ["with MLflow", _show(_rate(tracked), ",.0f", tracked)],
+        ["change", _show(_rate(tracked) / _rate(bare) - 1, "+.1%")],
+    ]
+    yield "Through the `tdvrp` command. A sweep is timed from start to exit, with MLflow on a new store."
+    yield _table(["figure", "value"], rows)
+
+
+def _faults(results: Results) -> Blocks:
+    lines = [
+        f"- {run.name}, {run.label} {run.task}, seed {run.seed}: {' '.join(result['fault'].split())}"
+        for run, result in results.items()
+        if result["fault"]
+    ]
+    if lines:
+        yield "These runs failed, and no mean cost or gap includes them:"
+        yield "\n".join(lines)
+
+
+def _setting(suite: str, results: Results) -> str:
+    facts: dict[str, set[str]] = {"Command": {f"`python scripts/benchmark.py {suite}`"}}
+    facts["Seeds"] = {str(run.seed) for run in results}
+    for result in results.values():
+        origins = {"Records": [result["record"]["origin"]]} if result.get("record") else {}
+        for name, values in (result.get("setting", {}) | origins).items():
+            facts.setdefault(name, set()).update(values)
+    return "\n".join(
+        f"- {name}: {', '.join(sorted(values, key=str.lower))}" for name, values in facts.items()
+    )
+
+
+_PAGES: dict[str, tuple[str, Callable[[Results], Blocks]]] = {
+    "weighted": ("The weighted model", _gaps),
+    "small": ("Small instances: Dabia with 25 customers, Rifki with 10", _gaps),
+    "dabia": ("Dabia, 100 customers", _gaps),
+    "lera": ("Lera, 200 customers", _gaps),
+    "rifki": ("Rifki, 60 customers", _gaps),
+    "large": ("Lera, 1,000 customers", _large),
+    "cvrp": ("Static, with capacities: CVRPLIB's X", _gaps),
+    "vrptw": ("Static, with time windows: Solomon", _vrptw),
+    "scaling": ("Speed and memory by size", _scaling),
+    "threads": ("Threads", _threads),
+    "kernels": ("Compiled code", _kernels),
+    "fronts": ("Fronts", _fronts),
+    "sweep": ("Sweeps and tracking", _sweep),
+}

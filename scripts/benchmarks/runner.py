@@ -1,0 +1,126 @@
+"""Give each run a process and a core of its own, and keep its result."""
+
+import json
+import multiprocessing
+import os
+import platform
+import re
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor, as_completed
+from contextlib import suppress
+from dataclasses import asdict
+from datetime import date
+from importlib import metadata
+from itertools import groupby
+from pathlib import Path
+from queue import SimpleQueue
+
+import tdvrp
+from benchmarks import fronts, probes, solvers
+from benchmarks.instances import find_record
+from benchmarks.suites import Result, Run
+from tdvrp.errors import InputError
+
+TASKS: dict[tuple[str, str], Callable[[Run, Path], Result]] = {
+    ("isa", "search"): solvers.search_isa,
+    ("isa", "front"): fronts.front_isa,
+    ("isa", "ten_weights"): fronts.front_of_weights,
+    ("isa", "evaluator"): probes.time_evaluators,
+    ("isa", "compile"): probes.time_compilation,
+    ("isa", "sweep"): probes.time_sweep,
+    ("isa", "tracked"): probes.count_iterations,
+    ("isa", "untracked"): probes.count_iterations,
+    ("kayros", "search"): solvers.search_kayros,
+    ("kayros", "load"): solvers.load_kayros,
+    ("pyvrp", "search"): solvers.search_pyvrp,
+    ("nsga2", "front"): fronts.front_stock,
+}
+_FORMAT, _VERSION = "tdvrp-benchmark", 1
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+def read_results(path: Path) -> dict[Run, Result]:
+    """The latest result of each run in a JSON-lines file. A line that was cut short is passed over."""
+    results = {}
+    for line in path.read_text().splitlines() if path.is_file() else []:
+        with suppress(json.JSONDecodeError):
+            entry = json.loads(line)
+            if (entry.get("format"), entry.get("version")) != (_FORMAT, _VERSION):
+                raise InputError(f"{path} is not in version {_VERSION} of the format {_FORMAT}")
+            results[Run(**entry["run"])] = entry["result"]
+    return results
+
+
+def append_result(path: Path, run: Run, result: Result) -> None:
+    """Add a line to the results."""
+    entry = {"format": _FORMAT, "version": _VERSION, "run": asdict(run), "result": result}
+    cut_short = path.is_file() and path.read_bytes()[-1:] not in b"\n"
+    with path.open("a") as file:
+        file.write("\n" * cut_short + json.dumps(entry) + "\n")
+
+
+def available_cores() -> list[int]:
+    """The cores that this process may use."""
+    return sorted(os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else range(os.cpu_count() or 1))
+
+
+def execute(runs: list[Run], data: Path, workers: int) -> Iterator[tuple[Run, Result]]:
+    """Carry out the runs, `workers` at a time unless they run alone, and yield each as it ends."""
+    os.environ.update(_ONE_THREAD)
+    multiprocessing.set_forkserver_preload([__name__, "kayros", "pyvrp"])
+    cores = available_cores()
+    for alone, batch in groupby(runs, lambda run: run.alone):
+        places = [cores] if alone else [[core] for core in cores[:workers]]
+        yield from _execute_on(places, list(batch), data)
+
+
+def _execute_on(places: list[list[int]], runs: list[Run], data: Path) -> Iterator[tuple[Run, Result]]:
+    free: SimpleQueue[list[int]] = SimpleQueue()
+    for place in places:
+        free.put(place)
+
+    def attend(run: Run) -> tuple[Run, Result]:
+        # A fork server has the imports behind it, which saves seconds on each run.
+        forks = not run.fresh and "forkserver" in multiprocessing.get_all_start_methods()
+        place = free.get()
+        try:
+            with ProcessPoolExecutor(
+                1, multiprocessing.get_context("forkserver" if forks else "spawn")
+            ) as pool:
+                return run, pool.submit(_measure, run, data, place[: run.cores]).result()
+        except Exception as error:
+            return run, {"crashed": True, "fault": f"crashed: {type(error).__name__}: {error}"}
+        finally:
+            free.put(place)
+
+    attendants = ThreadPoolExecutor(len(places))
+    try:
+        for future in as_completed([attendants.submit(attend, run) for run in runs]):
+            yield future.result()
+    finally:
+        attendants.shutdown(cancel_futures=True)
+
+
+def _measure(run: Run, data: Path, cores: list[int]) -> Result:
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, cores)
+    result, record = TASKS[run.solver, run.task](run, data), find_record(run.instance, data)
+    if len(cores) < run.cores and not result["fault"]:
+        result["fault"] = f"needs {run.cores} cores and had {len(cores)}"
+    return result | {"record": record and record._asdict(), "setting": _setting(run)}
+
+
+def _setting(run: Run) -> dict[str, list[str]]:
+    """What a reader needs to place a figure; it is stored with the run, as tables may be made elsewhere."""
+    packages = {"isa": ["numba"], "nsga2": ["pymoo"]}.get(run.solver, [run.solver])
+    packages += ["mamut-routing-lib"] * run.instance.endswith(".vrp.json")
+    versions = [f"{package} {metadata.version(package)}" for package in packages]
+    info = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", info.read_text()) if info.is_file() else None
+    return {
+        "Versions": [f"tdvrp {tdvrp.__version__}", f"Python {platform.python_version()}", *versions],
+        "Hardware": [
+            f"{model[1] if model else platform.machine()} ({os.cpu_count()} cores, {platform.system()})"
+        ],
+        "Measured": [date.today().isoformat()],
+    }

@@ -1,0 +1,82 @@
+"""The files in an instance's folder."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from pathlib import Path
+
+from omegaconf import OmegaConf
+
+from tdvrp import report
+from tdvrp.experiment.results import Curve
+from tdvrp.experiment.settings import Settings, with_absolute_paths
+from tdvrp.formats import save
+from tdvrp.formats.safe_writing import write_atomically
+from tdvrp.front import Front
+from tdvrp.instance import Instance
+from tdvrp.solution import Solution
+
+_RESULTS = (
+    *("solution.json", "solution.sol", "schedule.csv", "routes.geojson", "routes.png", "convergence.png"),
+    *("front.json", "front.csv", "front.png", "report.html", "traffic_worth.txt", "error.txt"),
+)
+
+
+class Folder:
+    """Writes one run's files, each atomically, and remembers which they are."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._names: set[str] = set()
+
+    @property
+    def files(self) -> list[Path]:
+        """What this run has written."""
+        return [self.path / name for name in sorted(self._names) if (self.path / name).is_file()]
+
+    def new(self, name: str) -> Path:
+        """The path for a file that this run is about to write."""
+        self._names.add(name)
+        return self.path / name
+
+    def save_inputs(self, settings: Settings, instance: Instance, is_front: bool) -> None:
+        """Save what it takes to repeat the run, and the instance if it was drawn or `tdvrp-pick` needs it."""
+        config = asdict(settings) | {"output_dir": None, "resume": False}
+        config["tracking"]["uri"] = None  # It may hold a password.
+        if "family" in config["problem"]:  # A class of scenarios narrows to this one.
+            config["problem"]["instances"] = [instance.name]
+        config |= {key: with_absolute_paths(config[key]) for key in ("problem", "start")}
+        write_atomically(self.new("config.yaml"), OmegaConf.to_yaml(config))
+        if is_front or not settings.reads_file:
+            save(instance, self.new("instance.json"))
+
+    def save_plans(self, best: Solution | Front) -> None:
+        """Save a plan, or a front and its compromise."""
+        if isinstance(best, Front):
+            save(best, self.new("front.json"))
+            best = best.compromise
+        save(best, self.new("solution.json"))
+        save(best, self.new("solution.sol"))
+
+    def save_views(self, best: Solution | Front) -> None:
+        """Save the tables and pictures of a plan, or of a front and its compromise."""
+        if isinstance(best, Front):
+            save(best, self.new("front.csv"))
+            report.plot(best, self.new("front.png"))
+            best = best.compromise
+        report.write_schedule(best, self.new("schedule.csv"))
+        report.plot(best, self.new("routes.png"))
+        if best.instance.coordinates is not None:
+            report.write_geojson(best, self.new("routes.geojson"))
+
+    def save_convergence(self, title: str, algorithm: str, curves: Mapping[str, Curve]) -> None:
+        """Plot the hypervolume if there is one, and otherwise the best objective."""
+        key = "hypervolume" if "hypervolume" in curves else "best_objective"
+        if curves[key]:
+            seconds, values = zip(*curves[key], strict=True)
+            labels = {"xlabel": "seconds of search", "ylabel": key.replace("_", " "), "title": title}
+            report.plot_convergence({algorithm: (seconds, values)}, self.new("convergence.png"), **labels)
+
+    def remove_stale(self) -> None:
+        """Remove the results of an earlier run in this folder that the new plans have not replaced."""
+        for name in set(_RESULTS) - self._names:
+            (self.path / name).unlink(missing_ok=True)

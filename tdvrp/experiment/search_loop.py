@@ -1,0 +1,76 @@
+"""Drive a search, and between its generations show progress, save checkpoints and record curves."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from tdvrp.experiment.console import Console
+from tdvrp.experiment.results import CURVE_POINTS, Curve
+from tdvrp.experiment.run_folder import Folder
+from tdvrp.front import Front
+from tdvrp.solution import Solution
+from tdvrp.solver import Search
+
+_CHECKPOINT_SECONDS = 1.0
+_HYPERVOLUME_SECONDS = 0.05
+_LONGEST_PAUSE = 20.0
+
+
+def watch(search: Search, folder: Folder, console: Console, stopping: Callable[[], bool]) -> dict[str, Curve]:
+    """Run a search until its budget is spent or `stopping` is true, and return its curves.
+
+    However it ends, by a crash too, the best plan so far is saved.
+    """
+    is_front = search.problem.n_obj > 1
+    volumes: list[tuple[float, float]] = []
+
+    def save() -> None:
+        folder.save_plans(best_of(search))
+
+    def measure() -> None:
+        if is_front:
+            volumes.append((search.history[-1].seconds, search.hypervolume()))
+
+    chores = [_Chore(save, _CHECKPOINT_SECONDS), _Chore(measure, _HYPERVOLUME_SECONDS)]
+    try:
+        for progress in search:
+            console.advance(progress.done, progress.objective)
+            for chore in chores:
+                chore.do_if_due()
+            if stopping():
+                break
+    finally:
+        if search.history:
+            save()
+            folder.remove_stale()
+    measure()
+    costs = [(step.seconds, step.objective) for step in search.history if step.objective is not None]
+    curves: dict[str, Curve] = {"best_objective": _thinned(costs)}
+    return curves | {"hypervolume": _thinned(volumes)} if is_front else curves
+
+
+def best_of(search: Search) -> Solution | Front:
+    """A search's front if it has several objectives, and otherwise its plan."""
+    return search.front() if search.problem.n_obj > 1 else search.solution()
+
+
+@dataclass
+class _Chore:
+    """Work between generations: every `interval` seconds, or less often to stay under 1% of the time."""
+
+    action: Callable[[], object]
+    interval: float
+    _due: float = 0.0
+
+    def do_if_due(self) -> None:
+        if (began := time.perf_counter()) >= self._due:
+            self.action()
+            self._due = began + max(self.interval, min(100 * (time.perf_counter() - began), _LONGEST_PAUSE))
+
+
+def _thinned(curve: Curve) -> Curve:
+    """The points where the value changes, and the last; of many, an even selection."""
+    points = [p for k, p in enumerate(curve) if k in (0, len(curve) - 1) or p[1] != curve[k - 1][1]]
+    return [points[k] for k in np.linspace(0, len(points) - 1, min(len(points), CURVE_POINTS), dtype=int)]

@@ -1,0 +1,161 @@
+"""Grids of cells, from CSV text, workbooks and data frames."""
+
+import csv
+import datetime as dt
+import io
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tdvrp.errors import InputError
+from tdvrp.formats.decoding.input_file import Source, damaged
+from tdvrp.limits import MAX_CUSTOMERS
+
+Cell = str | float | dt.time | dt.datetime | dt.timedelta
+"""An empty cell is ""."""
+MAX_TITLE_ROWS = 50
+_MAX_ROWS = MAX_CUSTOMERS + 2 + MAX_TITLE_ROWS
+_LAST_WORKBOOK_ROW = 1 << 20
+_INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f-\x9f\u200b\u200e\u200f\u2060\ufeff]")
+
+
+class Row(NamedTuple):
+    """A row's cells, and its number as a spreadsheet shows it."""
+
+    number: int
+    cells: list[Cell]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The rows of a grid that are not empty.
+
+    Attributes:
+        rows: The rows, which may differ in length.
+        delimiter: What set the cells apart, if they come from text.
+        unfinished: The text stops without a line end.
+    """
+
+    rows: list[Row]
+    delimiter: str | None = None
+    unfinished: bool = False
+
+
+def read_sheets(source: Source) -> Iterator[Sheet]:
+    """The one sheet of a text file, or each visible sheet of a workbook."""
+    if source.is_zip:
+        yield from _workbook_sheets(source)
+        return
+    text, skipped = source.text, 0
+    if declared := re.match(r'\s*"?sep=(.)"?[^\w\n]*\n', text, re.IGNORECASE):
+        text, skipped = text[declared.end() :], declared[0].count("\n")
+    delimiter = declared[1] if declared else _delimiter(text)
+    yield Sheet(_kept(_split(text, delimiter), skipped + 1), delimiter, not text.endswith("\n"))
+
+
+def frame_sheet(frame: Any) -> Sheet:
+    """A data frame, or a mapping of columns. The header is row 0."""
+    if getattr(getattr(frame, "index", None), "name", None) not in (None, *getattr(frame, "columns", ())):
+        frame = frame.reset_index()
+    try:
+        header = list(frame if isinstance(frame, Mapping) else frame.columns)
+        if len(set(header)) < len(header):
+            raise TypeError
+        return Sheet(
+            _kept([header, *islice(zip(*(frame[name] for name in header), strict=True), _MAX_ROWS)], 0)
+        )
+    except InputError:
+        raise
+    except (AttributeError, TypeError, ValueError):
+        raise InputError(
+            "give a data frame, or a mapping of distinct names to equally long columns"
+        ) from None
+
+
+def _kept(rows: Iterable[Iterable[Any]], first: int) -> list[Row]:
+    kept = []
+    for number, values in enumerate(rows, first):
+        cells = [_cell(value) for value in values]
+        if cells.count("") < len(cells):
+            kept.append(Row(number, cells))
+        if len(kept) > _MAX_ROWS:
+            raise InputError(f"there are more rows than the limit of {MAX_CUSTOMERS} stops")
+    return kept
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, str):
+        if not (value.isascii() and value.isprintable()):
+            value = unicodedata.normalize("NFC", _INVISIBLE.sub("", value))
+        return " ".join(value.split())
+    if value is None or str(value) in ("nan", "NaT", "<NA>"):
+        return ""
+    if isinstance(value, dt.time | dt.datetime | dt.timedelta):
+        return value
+    if isinstance(value, Real) and not isinstance(value, bool | np.timedelta64):
+        with suppress(OverflowError):
+            return float(value)
+    return str(value)
+
+
+def _delimiter(text: str) -> str:
+    """The mark that splits most lines. A comma, which may be a decimal one, must split them evenly."""
+    lines = [re.sub(r'"[^"]*"', "x", line) for line in text[: 1 << 20].split("\n", 200)[:200]]
+    scores = {mark: sum(mark in line.strip() for line in lines) for mark in "\t;|"}
+    commas = Counter(line.count(",") for line in lines if "," in line)
+    scores[","] = max(commas.values(), default=0)
+    return max(scores, key=scores.__getitem__) if any(scores.values()) else " "
+
+
+def _split(text: str, delimiter: str) -> Iterator[list[str]]:
+    if delimiter == " ":
+        yield from (line.split() for line in io.StringIO(text))
+        return
+    if delimiter == '"':
+        raise InputError("a quotation mark cannot separate cells")
+    text = re.sub(rf'" +(?={re.escape(delimiter)}|\n|$)', '"', text)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    line = 1
+    try:
+        for cells in reader:
+            yield cells
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"line {line}: a quotation mark is not closed, or out of place ({error})") from None
+
+
+def _workbook_sheets(source: Source) -> Iterator[Sheet]:
+    import openpyxl  # Slow to import, and most runs never need it.
+
+    if not any(name.startswith("xl/") and name.endswith(".xml") for name in source.archive().namelist()):
+        raise InputError("this archive is not an .xlsx workbook; save the table as CSV or .xlsx")
+    with damaged("workbook"):
+        books = [
+            openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=computed)
+            for computed in (True, False)
+        ]
+    for values, formulas in zip(*(book.worksheets for book in books), strict=True):
+        if values.sheet_state == "visible":
+            with damaged("workbook"):
+                rows = _kept(_workbook_rows(values, formulas), 1)
+            yield Sheet(rows)
+
+
+def _workbook_rows(values: Any, formulas: Any) -> Iterator[list[Any]]:
+    """A formula that was never computed is given as its text, so that it cannot pass for an empty cell."""
+    values.reset_dimensions()
+    formulas.reset_dimensions()
+    pairs = zip(values.iter_rows(), formulas.iter_rows(values_only=True), strict=True)
+    for cells, texts in islice(pairs, _LAST_WORKBOOK_ROW):
+        yield [
+            text if cell.value is None and cell.data_type != "str" else cell.value
+            for cell, text in zip(cells, texts, strict=True)
+        ]

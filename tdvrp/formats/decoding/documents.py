@@ -1,0 +1,27 @@
+"""Check that a JSON document is of the format, the version and the keys that its reader knows."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from tdvrp import checks
+from tdvrp.errors import InputError
+
+
+def check_format(document: Mapping[str, Any], name: str, version: int, key: str = "version") -> None:
+    """Refuse a document of another format, or of a version above `version`."""
+    if document.get("format") != name:
+        raise InputError(f"the format must be {name!r}, not {document.get('format')!r:.40}")
+    if (found := checks.integer(key, document.get(key), 1)) > version:
+        raise InputError(f"this is version {found} of {name}, newer than version {version}; upgrade tdvrp")
+
+
+def check_keys(document: object, required: Collection[str], optional: Collection[str], what: str) -> None:
+    """Refuse a missing key, and an unknown one, since it might be a constraint."""
+    if not isinstance(document, Mapping):
+        raise InputError(f"{what} must be an object, {{...}}")
+    for key in document:
+        if key not in required and key not in optional:
+            raise InputError(f"{what} has the key {key!r:.40}, which is not supported")
+    for key in required:
+        if document.get(key) is None:
+            raise InputError(f"{what} lacks the key {key!r}")

@@ -1,0 +1,60 @@
+"""Solomon's text format, which Gehring and Homberger's instances share."""
+
+import re
+from itertools import islice
+
+from tdvrp.errors import InputError
+from tdvrp.formats import geometry
+from tdvrp.formats.decoding.input_file import Source
+from tdvrp.formats.dialects.number_lines import Line, by_node, is_numeric, numbers
+from tdvrp.instance import Instance
+from tdvrp.limits import MAX_CUSTOMERS
+
+_FLEET_HEADING = re.compile(r"^\s*(VEHICLES?\s+)?NUMBER\s+CAPACITY\s*$", re.IGNORECASE | re.MULTILINE)
+
+
+def is_solomon(text: str) -> bool:
+    """Whether a file begins as this format does."""
+    return _FLEET_HEADING.search(text[:4096]) is not None
+
+
+def read_solomon(source: Source, rounding: str | None = None) -> Instance:
+    """A static instance with the file's own windows and fleet."""
+    title, fleet, rows = _parts(source)
+    vehicles, capacity = numbers(fleet, 2).tolist()
+    table = by_node(rows, 6, first=int(min(numbers(row, 7)[0] for row in rows) == 1))
+    points, reason = table[:, :2], "as asked"
+    if rounding is None and (points == points.round()).all():
+        rounding, reason = "dimacs", "the convention of the published optima of Solomon files"
+    elif rounding is None:
+        rounding, reason = "none", "because the coordinates have decimals"
+    return Instance(
+        name=title or source.stem,
+        coordinates=points,
+        distances=None if rounding == "none" else geometry.rounded(geometry.euclidean(points), rounding),
+        demands=table[:, 2],
+        time_windows=table[:, 3:5],
+        service_times=table[:, 5],
+        horizon=(table[0, 3], table[0, 4]),
+        vehicles=vehicles,
+        capacity=capacity,
+        notes=(geometry.rounding_note(rounding, reason),),
+    )
+
+
+def _parts(source: Source) -> tuple[str, Line, list[Line]]:
+    """The title, the line of the fleet and the lines of the nodes."""
+    title, lines = "", source.lines()
+    for _, text in lines:
+        if _FLEET_HEADING.match(text):
+            break
+        title = title if text.upper() in ("VEHICLE", "VEHICLES") else text
+    body = [line for line in islice(lines, MAX_CUSTOMERS + 10) if line[1].upper() != "EOF"]
+    rows = body[1:]
+    while rows and not is_numeric(rows[0][1]):
+        del rows[0]
+    if len(rows) > MAX_CUSTOMERS + 1:
+        raise InputError(f"there are more customers than the limit of {MAX_CUSTOMERS}")
+    if not rows:
+        raise InputError("the file ends before its table of customers")
+    return title, body[0], rows

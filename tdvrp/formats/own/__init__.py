@@ -1,0 +1,1 @@
+"""tdvrp's own files: instances, plans and fronts."""
