@@ -5,11 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from pymoo.core.algorithm import Algorithm
 from pymoo.core.population import Population
-from pymoo.termination.max_gen import MaximumGenerationTermination
-from pymoo.util.display.multi import MultiObjectiveOutput
-from pymoo.util.display.single import SingleObjectiveOutput
 
 from tdvrp import checks
 from tdvrp.algorithms.annealer.archive import archived
@@ -18,16 +14,13 @@ from tdvrp.algorithms.annealer.front_schedule import FrontSchedule
 from tdvrp.algorithms.annealer.recombination import pool_size
 from tdvrp.algorithms.annealer.schedules import FittedSchedule, PublishedSchedule
 from tdvrp.algorithms.annealer.team import Team
-from tdvrp.algorithms.common.base import checked_options
+from tdvrp.algorithms.common.base import EngineAlgorithm, checked_options, encoded_start
 from tdvrp.algorithms.common.user_moves import Move, checked_moves, try_moves
-from tdvrp.algorithms.engine.chain import Chain
-from tdvrp.algorithms.engine.warm_up import warm_up
-from tdvrp.errors import InputError
-from tdvrp.problems import RoutingProblem, encode
-from tdvrp.solution import complete_routes
+from tdvrp.algorithms.engine.chain import BLINK, REMOVED_PER_RUIN, STRING_LENGTH, Chain
+from tdvrp.problems import RoutingProblem
 
 
-class ISA(Algorithm):
+class ISA(EngineAlgorithm):
     """Simulated annealing: a move that costs d more is accepted with probability exp(-d / T).
 
     The construction, the random move and 2-opt are those of Norouzi, Sadegh-Amalnick and
@@ -53,16 +46,16 @@ class ISA(Algorithm):
         **kwargs: For pymoo's `Algorithm`.
     """
 
-    output: Any
+    working_state = ("team", "stepper", "known")
 
     def __init__(
         self,
         *,
         start_temperature: float = 2.0,
         end_temperature: float = 0.1,
-        removed: float = 8.0,
-        string_length: float = 10.0,
-        blink: float = 0.01,
+        removed: float = REMOVED_PER_RUIN,
+        string_length: float = STRING_LENGTH,
+        blink: float = BLINK,
         recombine: bool = True,
         constructions: int = 1,
         neighbourhood: int = 3,
@@ -72,7 +65,7 @@ class ISA(Algorithm):
         start: Sequence[Sequence[int]] | None = None,
         **kwargs: Any,
     ) -> None:
-        super().__init__(**checked_options(kwargs))
+        super().__init__(**kwargs)
         self.schedule: FittedSchedule | PublishedSchedule
         self.schedule = FittedSchedule(start_temperature, end_temperature, recombine)
         self.settings = {
@@ -133,45 +126,39 @@ class ISA(Algorithm):
         """The time spent in the kernels, on one thread, and in HiGHS."""
         return self.team.chains[0].compiled_seconds + self.team.solver_seconds
 
-    def setup(self, problem: RoutingProblem, **kwargs: Any) -> "ISA":
-        """As in pymoo, but with the default budget in place of a test for convergence."""
-        if not self.supports(problem):
-            raise InputError(f"this ISA cannot trade {', '.join(problem.terms)}; nsga2 can")
-        if kwargs.get("termination", self.termination) is None:
-            kwargs["termination"] = MaximumGenerationTermination(self.default_generations(problem))
-        self.output = self.output or (
-            MultiObjectiveOutput() if problem.n_obj > 1 else SingleObjectiveOutput()
-        )
-        return super().setup(problem, **kwargs)
-
     def _setup(self, problem: RoutingProblem, **kwargs: Any) -> None:
-        warm_up()
-        self.schedule, self.is_initialized = replace(self.schedule), False  # Forget any earlier run.
-        self.stepper: FittedSchedule | PublishedSchedule | FrontSchedule = self.schedule
-        pool, rows = 1, 0
-        if isinstance(self.schedule, FittedSchedule):
-            self.schedule.warm = self.start is not None
-            pool = pool_size(problem) if self.schedule.recombine else 1
-            if problem.n_obj > 1:
-                weights, rows = problem.objective.weights(problem.instance), 2 * self.front_size
-                self.stepper = FrontSchedule(self.schedule, weights, self.front_size)
+        fitted = self.schedule if isinstance(self.schedule, FittedSchedule) else None
+        pool = pool_size(problem) if fitted and fitted.recombine else 1
+        rows = 2 * self.front_size if problem.n_obj > 1 else 0
         self.team = Team(
             [Chain(problem, self.random_state, pool, rows, **self.settings) for _ in range(self.threads)]
         )
         self.known: dict[bytes, Any] = {}
+        self._begin_schedule(0.0, warm=self.start is not None)
+
+    def _begin_schedule(self, origin: float, warm: bool) -> None:
+        """Lay a new schedule over the budget from the share `origin` on."""
+        self.schedule, self.origin, self.done = replace(self.schedule), origin, origin
+        self.stepper: FittedSchedule | PublishedSchedule | FrontSchedule = self.schedule
+        if isinstance(self.schedule, FittedSchedule):
+            self.schedule.warm = warm
+            if self.problem.n_obj > 1:
+                weights = self.problem.objective.weights(self.problem.instance)
+                self.stepper = FrontSchedule(self.schedule, weights, self.front_size)
 
     def _initialize_infill(self) -> Population:
         if self.start is None:
             self.team.each(self._construct)
         else:
-            self.team.adopt(
-                encode(complete_routes(self.problem.instance, self.start, "the plan to start from"))
-            )
+            self.team.adopt(encoded_start(self.problem, self.start))
         return self._report()
 
     def _infill(self) -> Population:
-        before = self.team.iterations
-        self.stepper.step(self.team, read_budget(self, self.default_generations(self.problem)))
+        before, budget = self.team.iterations, read_budget(self, self.default_generations(self.problem))
+        if budget.done < min(self.done, 1) and isinstance(self.schedule, FittedSchedule):  # It was extended.
+            self._begin_schedule(budget.done, warm=budget.done > 0.5)
+        self.done = budget.done
+        self.stepper.step(self.team, budget.part(self.origin, 1.0))
         self.evaluator.n_eval += self.team.iterations - before
         if self.moves:
             self.evaluator.n_eval += sum(try_moves(self.moves, c, self.problem) for c in self.team.chains)

@@ -16,6 +16,7 @@ from pymoo.core.sampling import Sampling
 from tdvrp import checks
 from tdvrp.algorithms.annealer.archive import archived, consolidate
 from tdvrp.algorithms.annealer.team import Team
+from tdvrp.algorithms.common.base import encoded_start
 from tdvrp.algorithms.common.user_moves import Move, apply_move, checked_moves
 from tdvrp.algorithms.engine.chain import Chain
 from tdvrp.checks import Ints
@@ -58,7 +59,7 @@ class RouteSampling(_OnEngine, Sampling):
     ) -> Ints:
         chain, plans = self._chain(problem, random_state), []
         if (start := getattr(algorithm, "start", None)) is not None:
-            plans.append(encode(complete_routes(problem.instance, start, "the plan to start from")))
+            plans.append(encoded_start(problem, start))
         for k in range(len(plans), count):
             if k < 10:
                 chain.construct(k + 1, seed_all=k % 2 == 1)
@@ -82,7 +83,7 @@ class RouteCrossover(_OnEngine, Crossover):
 
     def _do(self, problem: RoutingProblem, parents: Ints, *, random_state: Generator, **_: Any) -> Ints:
         chain, children = self._chain(problem, random_state), []
-        for donor, base in zip(*parents, strict=True):
+        for donor, base in zip(*(_checked(problem, side) for side in parents), strict=True):
             chain.load(_exchanged(donor, base, chain.facts.neighbours, random_state))
             children.append(chain.current)
         return np.array([children])
@@ -96,7 +97,7 @@ class RouteMutation(Mutation):
         self.moves = checked_moves(moves)
 
     def _do(self, problem: RoutingProblem, plans: Ints, *, random_state: Generator, **_: Any) -> Ints:
-        return np.array([self._mutate(problem, x, random_state) for x in plans])
+        return np.array([self._mutate(problem, x, random_state) for x in _checked(problem, plans)])
 
     def _mutate(self, problem: RoutingProblem, x: Ints, rng: Generator) -> Ints:
         choice = rng.integers(len(self.moves) + 1)
@@ -173,6 +174,12 @@ class RouteDuplicates(DuplicateElimination):
             is_duplicate[k] = key in seen
             seen.add(key)
         return is_duplicate
+
+
+def _checked(problem: RoutingProblem, plans: Ints) -> Ints:
+    """The rows as integers. Pricing refuses any that is no plan for this problem, as a kernel would not."""
+    problem.price(plans)
+    return np.asarray(plans, np.int64)
 
 
 def _fingerprint(plan: Individual) -> bytes:

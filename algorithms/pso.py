@@ -4,22 +4,16 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from pymoo.core.algorithm import Algorithm
 from pymoo.core.population import Population
-from pymoo.termination.max_gen import MaximumGenerationTermination
-from pymoo.util.display.single import SingleObjectiveOutput
 
 from tdvrp import checks
-from tdvrp.algorithms.common.base import checked_options
+from tdvrp.algorithms.common.base import EngineAlgorithm, encoded_start
 from tdvrp.algorithms.engine.chain import Chain
-from tdvrp.algorithms.engine.warm_up import warm_up
 from tdvrp.checks import Floats, Ints
-from tdvrp.errors import InputError
-from tdvrp.problems import RoutingProblem, decode, encode
-from tdvrp.solution import complete_routes
+from tdvrp.problems import RoutingProblem, decode
 
 
-class PSO(Algorithm):
+class PSO(EngineAlgorithm):
     """A swarm in which a particle holds one key per customer (Kennedy and Eberhart, 1995; Bean, 1994).
 
         v = inertia * v + cognitive * r1 * (own best - x) + social * r2 * (best of its ring - x)
@@ -38,6 +32,7 @@ class PSO(Algorithm):
     """
 
     pop: Population
+    working_state = ("chain",)
 
     def __init__(
         self,
@@ -50,7 +45,7 @@ class PSO(Algorithm):
         start: Sequence[Sequence[int]] | None = None,
         **kwargs: Any,
     ) -> None:
-        super().__init__(**{"output": SingleObjectiveOutput()} | checked_options(kwargs))
+        super().__init__(**kwargs)
         self.pop_size = checks.integer("algorithm.pop_size", pop_size, 2, 10_000)
         self.inertia = checks.number("algorithm.inertia", inertia, 0, 1)
         self.cognitive = checks.number("algorithm.cognitive", cognitive, 0, 4)
@@ -66,16 +61,7 @@ class PSO(Algorithm):
         """The budget if none is given: with the default parameters, about as much time as ISA's."""
         return max(problem.instance.customers // 4, 10)
 
-    def setup(self, problem: RoutingProblem, **kwargs: Any) -> "PSO":
-        """As in pymoo, but with the default budget in place of a test for convergence."""
-        if not self.supports(problem):
-            raise InputError(f"PSO cannot trade {', '.join(problem.terms)}; nsga2 can")
-        if kwargs.get("termination", self.termination) is None:
-            kwargs["termination"] = MaximumGenerationTermination(self.default_generations(problem))
-        return super().setup(problem, **kwargs)
-
     def _setup(self, problem: RoutingProblem, **kwargs: Any) -> None:
-        warm_up()
         self.chain = Chain(problem, self.random_state)
 
     def _initialize_infill(self) -> Population:
@@ -83,7 +69,7 @@ class PSO(Algorithm):
         self.velocity = np.zeros_like(self.keys)
         swarm = self._land()
         if self.start is not None:
-            x = encode(complete_routes(self.problem.instance, self.start, "the plan to start from"))
+            x = encoded_start(self.problem, self.start)
             self.keys[0] = _rearranged(self.keys[0], x)
             swarm[0].set_by_dict(X=x, keys=self.keys[0].copy())
         return swarm

@@ -7,9 +7,9 @@ import numpy as np
 
 from tdvrp.checks import Floats
 from tdvrp.instance import Instance
-from tdvrp.kernels.jit import Table, kernel
+from tdvrp.kernels.jit import Table
 from tdvrp.kernels.model import NEVER, Model, build_model
-from tdvrp.kernels.travel import arrival, latest_leave
+from tdvrp.kernels.reach import arrivals_from, latest_leaves_for
 from tdvrp.objective import Objective
 from tdvrp.traffic import NO_ROAD
 
@@ -19,7 +19,11 @@ _SLACK = 1e-6
 
 def explain(instance: Instance) -> list[str]:
     """Reasons why no feasible plan exists, by stop name. An empty list proves nothing."""
-    model = build_model(instance, Objective.of("distance"))
+    return reasons(instance, build_model(instance, Objective.of("distance")))
+
+
+def reasons(instance: Instance, model: Model) -> list[str]:
+    """`explain`, for callers that already hold a model of the instance."""
     return [*_of_loads(instance), *_of_windows(instance, model), *_of_limits(instance, model)]
 
 
@@ -48,11 +52,11 @@ def _of_windows(instance: Instance, model: Model) -> Iterator[str]:
     service, show, row = instance.service_times, instance.show_time, np.empty(len(opens))
 
     def forwards(node: int, arrive: float) -> Floats:
-        _arrivals(model, node, max(arrive, opens[node]) + service[node], row)
+        arrivals_from(model, node, max(arrive, opens[node]) + service[node], row)
         return row
 
     def backwards(node: int, minus_leave: float) -> Floats:
-        _latest_leaves(model, node, min(-minus_leave - service[node], closes[node]) + _SLACK, row)
+        latest_leaves_for(model, node, min(-minus_leave - service[node], closes[node]) + _SLACK, row)
         return -row
 
     arrivals = _least(forwards, opens[0], len(opens))
@@ -118,15 +122,3 @@ def _least(onward: Callable[[int, float], Floats], start: float, nodes: int) -> 
         waiting[node] = False
         np.minimum(labels, onward(node, labels[node]), out=labels, where=waiting)
     return labels
-
-
-@kernel
-def _arrivals(model: Model, here: int, leave: float, row: Table) -> None:
-    for there in range(len(row)):
-        row[there] = arrival(model, here, there, leave)
-
-
-@kernel
-def _latest_leaves(model: Model, there: int, arrive: float, row: Table) -> None:
-    for here in range(len(row)):
-        row[here] = latest_leave(model, here, there, arrive)

@@ -98,6 +98,9 @@ class Instance:
     def __repr__(self) -> str:
         return f"Instance({self.name!r}, {self.customers} customers, {self.vehicles} vehicles)"
 
+    def __deepcopy__(self, memo: object) -> "Instance":
+        return self  # It cannot change, and pymoo's `save_history` would copy it every generation.
+
     @property
     def customers(self) -> int:
         """The number of customers, n."""

@@ -14,6 +14,7 @@ from pymoo.termination.max_time import TimeBasedTermination
 
 from tdvrp import checks
 from tdvrp.algorithms import ALGORITHMS
+from tdvrp.algorithms.common.base import forget_run
 from tdvrp.algorithms.common.capabilities import default_generations, supports
 from tdvrp.algorithms.engine.warm_up import warm_up
 from tdvrp.errors import InputError
@@ -40,6 +41,7 @@ class Progress(NamedTuple):
 class Search:
     """One run of an algorithm. Iterating over it runs the generations; stop whenever you like.
 
+    It runs on a copy of the algorithm, which starts afresh even if the original has run before.
     Making it checks the arguments and compiles the kernels, so neither counts against the budget.
     The search ends at `time_limit` seconds or, without one, after `generations`, whose default
     grows with the instance. `threads` and `start` become the algorithm's attributes of those names.
@@ -71,6 +73,7 @@ class Search:
 
         self.problem, self.algorithm = problem, copy.deepcopy(algorithm)
         self.history: list[Progress] = []
+        forget_run(self.algorithm)
         if checks.integer("threads", threads, 1, 256) > 1:
             if not hasattr(algorithm, "threads"):
                 raise InputError(f"{name} runs on one thread; isa can use more")

@@ -43,14 +43,21 @@ class FrontSchedule:
     def step(self, team: Team, budget: Budget) -> None:
         """Run one generation."""
         if budget.done < ANCHOR:
-            self.anchor.step(
-                team, budget._replace(done=budget.done / ANCHOR, seconds=budget.seconds * ANCHOR)
-            )
+            if not self.anchor.steps:  # An extended search still has the weights of its last excursion.
+                team.each(self._resume)
+            self.anchor.step(team, budget.part(0.0, ANCHOR))
         elif not team.chains[0].state["archived"]:
             team.each(lambda chain: chain.repair(chain.step))
         else:
             team.each(self._explore)
         consolidate(team, self.size, self.weights)
+
+    def _resume(self, chain: Chain) -> None:
+        terms, plans = archived(chain)
+        if chain.iterations and len(plans):
+            chain.set_weights(self.weights)
+            chain.reset_penalties()
+            chain.load(chain.encode(plans[np.argmin(terms @ self.weights)]))
 
     def _explore(self, chain: Chain) -> None:
         until = chain.state["work"] + 2 * chain.step

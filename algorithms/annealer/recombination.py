@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 import highspy
 import numpy as np
@@ -102,9 +103,9 @@ def _programme(chain: Chain, routes: list[Ints], costs: Floats) -> highspy.Highs
 
 
 def _run(solver: highspy.Highs, team: Team, seconds: float) -> None:
+    """HiGHS fixes a thread's number of workers at its first run, so it is kept off the caller's thread."""
     solver.setOptionValue("time_limit", seconds)
     began = time.perf_counter()
-    if solver.run() == highspy.HighsStatus.kError:  # Its threads are fixed by a process's first run.
-        solver.setOptionValue("threads", 0)
-        solver.run()
+    with ThreadPoolExecutor(1) as thread:
+        thread.submit(solver.run).result()
     team.solver_seconds += time.perf_counter() - began

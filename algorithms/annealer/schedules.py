@@ -78,8 +78,9 @@ class FittedSchedule:
     """The search begins from a plan worth keeping, which the first cooling must not melt."""
     tight: bool = field(default=False, init=False)
     """No feasible plan came quickly. Soaring penalties would freeze the search, so they rise as it cools."""
-    origin: float = field(default=0.0, init=False)
-    """The share of the budget that was spent before the first step."""
+    origin: tuple[float, int] = field(default=(0.0, 0), init=False)
+    """The share of the budget that was spent before the first step, and the moves tried by then."""
+    steps: int = field(default=0, init=False)
     stages: list[Stage] = field(default_factory=list, init=False)
 
     def __post_init__(self) -> None:
@@ -89,10 +90,11 @@ class FittedSchedule:
 
     def step(self, team: Team, budget: Budget) -> None:
         """Run one temperature step, and whatever is due before it."""
-        if not team.iterations:
-            self.origin = budget.done
-        elif not self.stages and budget.done > self.origin:
+        if not self.steps:
+            self.origin = budget.done, team.chains[0].iterations
+        elif not self.stages and budget.done > self.origin[0]:
             self.stages = self._plan(team.chains[0], budget)
+        self.steps += 1
         while self.stages and budget.done > self.stages[0].end:
             self._finish(self.stages.pop(0), team, budget)
         stage = self.stages[0] if self.stages else Stage(0.0, math.inf, self._first_heat())
@@ -119,8 +121,8 @@ class FittedSchedule:
     def _plan(self, chain: Chain, budget: Budget) -> list[Stage]:
         """Lay out the budget, now that a first step has shown how many moves it will allow."""
         lap = max(math.ceil(budget.done) - 1, 0)
-        spent = budget.done - self.origin
-        moves, steps = chain.iterations / spent, (budget.generation - 1) / spent
+        spent = budget.done - self.origin[0]
+        moves, steps = (chain.iterations - self.origin[1]) / spent, self.steps / spent
         plenty = moves / (COOLING_MOVES * chain.customers**2) * (3 if _has_long_routes(chain) else 1)
         coolings = int(min(plenty**0.6, steps / 8))  # More budget buys both more coolings and longer ones.
         if coolings < 2:

@@ -12,13 +12,15 @@ from tdvrp.algorithms.engine.preprocessing import preprocess
 from tdvrp.algorithms.engine.splitting import LABEL, cut_tour
 from tdvrp.algorithms.engine.state import POOLED, REMOVED, SETTINGS, Guide, Memory, empty_plan
 from tdvrp.checks import Floats, Ints
-from tdvrp.kernels.model import NEVER, own_row
+from tdvrp.kernels.jit import INTERPRETED, own_row
+from tdvrp.kernels.model import NEVER
 from tdvrp.objective import TERMS
 from tdvrp.problems import RoutingProblem
 
-STEP = 12_000_000
-"""The work of one generation: 10 to 30 ms."""
+STEP = 40_000 if INTERPRETED else 12_000_000
+"""The work of one generation: 10 to 30 ms, or a few tenths of a second without the compiler."""
 ENDLESS = 1 << 60
+REMOVED_PER_RUIN, STRING_LENGTH, BLINK = 8.0, 10.0, 0.01
 DEFAULTS = {
     "harvest": False,
     "until_feasible": False,
@@ -26,9 +28,9 @@ DEFAULTS = {
     "reverse": 0.05,
     "exchange": 0.2,
     "ruin": 0.7,
-    "removed": 8.0,
-    "string_length": 10.0,
-    "blink": 0.01,
+    "removed": REMOVED_PER_RUIN,
+    "string_length": STRING_LENGTH,
+    "blink": BLINK,
     "feasible_share": 0.5,
 }
 

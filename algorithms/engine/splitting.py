@@ -3,8 +3,8 @@
 import math
 
 from tdvrp.kernels.evaluator import Trip, extend, load_excess, no_trip, route_cost, time_excess
-from tdvrp.kernels.jit import Row, Table, inline, kernel
-from tdvrp.kernels.model import Model, columns
+from tdvrp.kernels.jit import Row, Table, columns, inline, kernel
+from tdvrp.kernels.model import Model
 from tdvrp.kernels.travel import latest_leave
 
 LABEL = columns(f8="cost", i8="first")

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdvrp.kernels.jit import Row, Table
-from tdvrp.kernels.model import Model, columns, own_row
+from tdvrp.kernels.jit import Row, Table, columns, own_row
+from tdvrp.kernels.model import Model
 
 VISIT = columns(
     u4="prev next route node",

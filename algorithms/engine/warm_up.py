@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 
 from tdvrp.algorithms.engine.chain import Chain
+from tdvrp.diagnosis import reasons
 from tdvrp.instance import Instance
 from tdvrp.problems import RoutingProblem
 
@@ -17,3 +18,4 @@ def warm_up() -> None:
     x = chain.descend(chain.split(np.array([1])), moves=1)
     problem.price(x[None])
     problem.solution(x)
+    reasons(problem.instance, problem.model)

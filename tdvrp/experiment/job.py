@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pymoo.core.algorithm import Algorithm
 
-from tdvrp.diagnosis import explain
+from tdvrp.diagnosis import reasons
 from tdvrp.errors import InputError
 from tdvrp.experiment import interrupts
 from tdvrp.experiment.console import Console
@@ -122,9 +122,9 @@ class Job:
         return result
 
     def _solve(self, instance: Instance, folder: Folder) -> Result:
-        for reason in explain(instance):
-            self.console.say_once(f"{instance.name} cannot be planned: {reason}")
         search = self._ready.pop() if self._ready else self._new_search(instance)
+        for reason in reasons(instance, search.problem.model):
+            self.console.say_once(f"{instance.name} cannot be planned: {reason}")
         folder.save_inputs(self.settings, instance, is_front=search.problem.n_obj > 1)
         curves = watch(search, folder, self.console, self.stopping)
         best, complete = best_of(search), not search.algorithm.has_next()

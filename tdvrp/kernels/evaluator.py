@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 from tdvrp.kernels.departure import best_departure
-from tdvrp.kernels.jit import Row, Table, inline, kernel, routine
-from tdvrp.kernels.model import NEVER, Model, columns
+from tdvrp.kernels.jit import Row, Table, columns, inline, kernel, routine
+from tdvrp.kernels.model import NEVER, Model
 from tdvrp.kernels.travel import arc, arrival
 
 TRAVEL_TIME, DURATION, DISTANCE, IMBALANCE, VEHICLES, SPREAD = range(6)

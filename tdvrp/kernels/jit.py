@@ -1,23 +1,19 @@
-"""How kernels are compiled and cached.
+"""The decorators that make kernels, and the structured arrays that kernels work on.
 
 Kernels run without numba's reference counting, which would cost more than the search itself when
 tuples of arrays are passed around. They therefore cannot allocate: callers hand them every array.
+
+With NUMBA_DISABLE_JIT=1 they run as plain Python, for a debugger.
 """
 
-import hashlib
-import logging
-import os
-import tempfile
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from numba.core import event, types
-from numba.core.types.misc import unliteral
-from platformdirs import user_cache_path
+import numpy as np
+
+from tdvrp.kernels import interpreted, numba_internals
+from tdvrp.kernels.cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Table = Any
@@ -25,78 +21,40 @@ Table = Any
 Row = Any
 """One row of a structured array. It is a view: writing to it changes the array."""
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+INTERPRETED = bool(numba.config.DISABLE_JIT)
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It is cached on disk and releases the GIL."""
-    folder, usual = _cache_folder(), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder)
-    try:
-        return numba.njit(cache=folder is not None, nogil=True, **_OPTIONS)(function)
-    finally:
-        numba.config.CACHE_DIR = usual
+    return (
+        interpreted.like_compiled(function)
+        if INTERPRETED
+        else numba_internals.entry(function, cache_folder())
+    )
 
 
 def routine(function: Function) -> Function:
     """Compile a function for other compiled code to call."""
-    return _internal(function, forceinline=False)
+    return interpreted.like_compiled(function) if INTERPRETED else numba_internals.callee(function, False)
 
 
 def inline(function: Function) -> Function:
     """Like `routine`, but copied into each caller: for small functions on the hot path."""
-    return _internal(function, forceinline=True)
+    return interpreted.like_compiled(function) if INTERPRETED else numba_internals.callee(function, True)
 
 
-def _internal(function: Function, forceinline: bool) -> Function:
-    compiled = numba.njit(no_cpython_wrapper=True, forceinline=forceinline, **_OPTIONS)(function)
-    resolve = compiled.get_call_template
-
-    def resolve_widened(args: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
-        # Left alone, numba compiles a function anew for each constant and each width of integer.
-        plain = map(unliteral, args)
-        return resolve(tuple(types.int64 if isinstance(a, types.Integer) else a for a in plain), keywords)
-
-    compiled.get_call_template = resolve_widened
-    # Python sees the plain function, as calling one compiled without a wrapper would crash it.
-    function.__dict__.update(_numba_type_=types.Dispatcher(compiled), compiled=compiled)
-    return function
+def columns(**kinds: Any) -> np.dtype:
+    """The type of a structured array: `f8="x y"` gives two columns of that type, and `name=TYPE` one."""
+    fields: list[tuple[str, Any]] = []
+    for key, value in kinds.items():
+        fields += [(name, key) for name in value.split()] if isinstance(value, str) else [(key, value)]
+    kind = np.dtype(fields, align=True)
+    return np.dtype((interpreted.Record, kind)) if INTERPRETED else kind
 
 
-@cache
-def _cache_folder() -> Path | None:
-    """A writable folder named after the source of all kernels.
+def own_row(row: Row) -> Row:
+    """A copy of a row that can be written to, which a row that has been pickled cannot.
 
-    numba checks only the file that holds a cached function, and so misses an edit to a callee.
+    Spare rows on both sides keep it out of any cache line that another thread writes to.
     """
-    package = Path(__file__).parent.parent
-    home = package if (package / "algorithms").is_dir() else package.parent
-    sources = [*sorted(package.glob("kernels/*.py")), *sorted(home.glob("algorithms/engine/*.py"))]
-    digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources))
-    digest.update(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
-    with suppress(OSError, RuntimeError):
-        folder = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("tdvrp")) / digest.hexdigest()[:16]
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-        return folder
-    return None
-
-
-class _Announcer(event.Listener):
-    """Explains the pause, once, when a kernel is not in the cache."""
-
-    announced = False
-
-    def on_start(self, compilation: Any) -> None:
-        if not self.announced and compilation.data["dispatcher"].py_func.__module__.startswith("tdvrp."):
-            self.announced = True
-            after = "later runs reuse them" if _cache_folder() else "set NUMBA_CACHE_DIR to keep them"
-            logging.getLogger("tdvrp").warning(
-                "Compiling the kernels, which takes up to a minute; %s.", after
-            )
-
-    def on_end(self, compilation: Any) -> None:
-        """Nothing is said when it is over."""
-
-
-event.register("numba:compile", _Announcer())
+    return np.array([row] * 5, row.dtype)[2]

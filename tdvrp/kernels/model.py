@@ -1,12 +1,12 @@
 """An instance and an objective, packed into the flat arrays that kernels read."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from tdvrp.checks import Floats
 from tdvrp.instance import Instance
-from tdvrp.kernels.jit import Row, Table
+from tdvrp.kernels.jit import Row, Table, columns, own_row
 from tdvrp.objective import TERMS, Objective
 from tdvrp.traffic import NO_ROAD, ArrivalFunctions, SpeedProfile
 
@@ -15,22 +15,6 @@ STATIC, SPEEDS, FUNCTIONS = range(3)
 NEVER = 1e18
 """Stands in for infinity, which would turn differences into NaN."""
 BUCKETS = 256
-
-
-def columns(**kinds: Any) -> np.dtype:
-    """The type of a structured array: `f8="x y"` gives two columns of that type, and `name=TYPE` one."""
-    fields: list[tuple[str, Any]] = []
-    for key, value in kinds.items():
-        fields += [(name, key) for name in value.split()] if isinstance(value, str) else [(key, value)]
-    return np.dtype(fields, align=True)
-
-
-def own_row(row: Row) -> Row:
-    """A copy of a row that can be written to, which a row that has been pickled cannot.
-
-    Spare rows on both sides keep it out of any cache line that another thread writes to.
-    """
-    return np.array([row] * 5, row.dtype)[2]
 
 
 NODE = columns(f8="demand service opens closes")
@@ -71,6 +55,9 @@ class Model(NamedTuple):
     knots: Table
     curves: Table
     """Scratch space for the choice of a departure time."""
+
+    def __deepcopy__(self, memo: object) -> "Model":
+        return self.fork()  # The large arrays are never written to.
 
     def fork(self, stops: int = 0) -> "Model":
         """A model with its own rules and scratch space, for another thread or a route of so many `stops`."""

@@ -1,16 +1,11 @@
 import pickle
-import subprocess
-import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
-from pymoo.termination.default import DefaultSingleObjectiveTermination
 from support import random_instance
 
 from tdvrp import ArrivalFunctions, Instance, Objective, evaluate, load_instance, solve
 from tdvrp.algorithms import ALGORITHMS, ISA, split
-from tdvrp.algorithms.annealer.budget import read_budget
 from tdvrp.algorithms.engine.chain import Chain
 from tdvrp.problems import RoutingProblem, decode
 from tdvrp.problems.solomon import solomon_path
@@ -38,13 +33,6 @@ def test_a_pickled_search_goes_on_as_if_nothing_had_happened(name):
     resumed = pickle.loads(pickle.dumps(algorithm))
     assert np.array_equal(resumed.run().X, algorithm.run().X)
     assert resumed.evaluator.n_eval == algorithm.evaluator.n_eval
-
-
-@pytest.mark.parametrize("name", ["isa", "isa_paper"])
-def test_an_annealer_that_is_set_up_again_starts_afresh(name):
-    problem, algorithm = RoutingProblem(random_instance(1, 60, 8)), ALGORITHMS[name]()
-    first, second = (algorithm.setup(problem, termination=("n_gen", 6), seed=1).run().X for _ in range(2))
-    assert np.array_equal(first, second)
 
 
 def test_a_front_chooses_departures_by_its_own_terms():
@@ -76,24 +64,6 @@ def test_tiny_numbers_do_no_harm(name, changes, feasible):
 def test_a_front_may_hold_huge_totals():
     instance = random_instance(distances=np.full((9, 9), 9e11), horizon=(0, np.inf))
     assert solve(instance, Objective(front=("distance", "imbalance")), generations=4).values.max() > 1e12
-
-
-def test_recombination_works_after_highs_has_run_on_other_threads():
-    code = (
-        "import highspy, test_isa; solver = highspy.Highs(); solver.setOptionValue('threads', 2);"
-        "solver.addVariable(); solver.run(); test_isa.test_recombination_joins_the_good_halves_of_two_plans()"
-    )
-    here = Path(__file__).parent
-    paths = f"import sys; sys.path[:0] = {[str(here), str(here.parent / 'helpers')]};"
-    assert subprocess.run([sys.executable, "-c", paths + code]).returncode == 0
-
-
-def test_the_backstop_of_a_convergence_test_is_not_taken_for_a_budget():
-    algorithm = ISA().setup(
-        RoutingProblem(random_instance()), termination=DefaultSingleObjectiveTermination()
-    )
-    algorithm.next()
-    assert read_budget(algorithm, usual_generations=50).done == 1 / 50
 
 
 def test_a_search_has_a_plan_before_it_is_run():

@@ -44,7 +44,7 @@ def test_any_single_term_can_be_minimised(term):
 def test_a_seed_gives_the_same_plan_in_a_new_process_on_two_threads():
     call = "solve(random_instance(1, 60, 8), seed=3, generations=30, threads=2).routes"
     code = f"from support import random_instance; from tdvrp import solve; print({call})"
-    tests = Path(__file__).parent.parent
+    tests = Path(__file__).parents[1] / "helpers"
     other = subprocess.run(
         [sys.executable, "-c", code], cwd=tests, capture_output=True, text=True, check=True
     )

@@ -1,0 +1,50 @@
+"""Where compiled kernels are kept, and for how long."""
+
+import hashlib
+import os
+import shutil
+import tempfile
+import time
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+import numba
+from llvmlite import binding
+from platformdirs import user_cache_path
+
+KEPT_DAYS = 14
+"""A folder that no process has used for this long is removed."""
+_DIGITS = 16
+
+
+@cache
+def cache_folder() -> Path | None:
+    """A writable folder for these sources, this numba and this processor; None if there is none."""
+    with suppress(OSError, RuntimeError):
+        shared = os.environ.get("NUMBA_CACHE_DIR")
+        folder = (Path(shared, "tdvrp") if shared else user_cache_path("tdvrp")) / _digest()
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+        with suppress(OSError):
+            os.utime(folder)
+            _prune(folder.parent)
+        return folder
+    return None
+
+
+def _digest() -> str:
+    """numba checks only the file that holds a cached function, and so misses an edit to a callee."""
+    package = Path(__file__).parent.parent
+    home = package if (package / "algorithms").is_dir() else package.parent
+    sources = [*sorted(package.glob("kernels/*.py")), *sorted(home.glob("algorithms/engine/*.py"))]
+    digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources))
+    processor = numba.config.CPU_NAME or binding.get_host_cpu_name()
+    digest.update(f"{numba.__version__} {numba.config.BOUNDSCHECK} {processor}".encode())
+    return digest.hexdigest()[:_DIGITS]
+
+
+def _prune(root: Path) -> None:
+    for folder in root.glob("[0-9a-f]" * _DIGITS):
+        if folder.stat().st_mtime < time.time() - KEPT_DAYS * 86_400:
+            shutil.rmtree(folder, ignore_errors=True)

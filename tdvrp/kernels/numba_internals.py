@@ -1,0 +1,106 @@
+"""Every use of a name that numba does not document. Run the tests before raising `NEWEST`."""
+
+import hashlib
+import logging
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numba
+
+NEWEST = (0, 68)
+"""The last version of numba that this is known to work with. pyproject.toml has the same bound."""
+
+_LOG = logging.getLogger("tdvrp")
+if tuple(map(int, re.findall(r"\d+", numba.__version__)[:2])) > NEWEST:
+    _LOG.warning(
+        "tdvrp relies on the insides of numba up to %d.%d, and this is %s. If anything fails, "
+        'run: pip install "numba<%d.%d"',
+        *(*NEWEST, numba.__version__, NEWEST[0], NEWEST[1] + 1),
+    )
+
+from numba.core import caching, event, types  # noqa: E402 (the warning must come before any failure)
+
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def entry(function: Callable[..., Any], folder: Path | None) -> Any:
+    """A function compiled for Python to call, and cached in `folder` if there is one."""
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    if folder is not None:
+        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            compiled._cache = _ForgivingCache(function)
+        finally:
+            numba.config.CACHE_DIR = usual
+    _ANNOUNCER.kept = folder is not None
+    return compiled
+
+
+def callee(function: Callable[..., Any], forceinline: bool) -> Any:
+    """A function that compiled code sees as compiled. Python sees it plain, since it has no wrapper."""
+    compiled = numba.njit(no_cpython_wrapper=True, forceinline=forceinline, **_OPTIONS)(function)
+    resolve = compiled.get_call_template
+
+    def resolve_widened(args: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
+        # Left alone, numba compiles a function anew for each constant and each width of integer.
+        plain = map(types.misc.unliteral, args)
+        return resolve(tuple(types.int64 if isinstance(a, types.Integer) else a for a in plain), keywords)
+
+    compiled.get_call_template = resolve_widened
+    function.__dict__.update(_numba_type_=types.Dispatcher(compiled), compiled=compiled)
+    return function
+
+
+class _SealedFiles(caching.IndexDataCacheFile):
+    """Each file ends in a checksum, since damaged machine code can load without complaint."""
+
+    def _dump(self, content: object) -> bytes:
+        data = super()._dump(content)
+        return data + hashlib.sha256(data).digest()
+
+    def _load_data(self, name: str) -> Any:
+        data = Path(self._data_path(name)).read_bytes()
+        return super()._load_data(name) if hashlib.sha256(data[:-32]).digest() == data[-32:] else None
+
+
+class _ForgivingCache(caching.FunctionCache):
+    """A cache that is damaged, or cannot be written to, costs a compilation and nothing more."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file.__class__ = _SealedFiles
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # Unpickling damaged bytes can raise anything.
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(signature, compiled)
+
+
+class _Announcer(event.Listener):
+    """Explains the pause, once, when a kernel is not in the cache."""
+
+    announced = False
+    kept = True
+
+    def on_start(self, compilation: Any) -> None:
+        if not self.announced and compilation.data["dispatcher"].py_func.__module__.startswith("tdvrp."):
+            self.announced = True
+            after = "later runs reuse them" if self.kept else "set NUMBA_CACHE_DIR to keep them"
+            _LOG.warning("Compiling the kernels, which takes up to a minute; %s.", after)
+
+    def on_end(self, compilation: Any) -> None:
+        """Nothing is said when it is over."""
+
+
+_ANNOUNCER = _Announcer()
+event.register("numba:compile", _ANNOUNCER)
