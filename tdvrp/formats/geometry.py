@@ -29,12 +29,18 @@ def euclidean(points: Floats) -> Floats:
 
 def great_circle(points: Floats) -> Floats:
     """The distance in km between each two points, given as (longitude, latitude) in degrees."""
-    lon, lat = np.radians(points).T
-    distances, width = np.empty((len(points), len(points))), np.cos(lat)
-    for k, row in enumerate(distances):
-        haversine = np.sin((lat - lat[k]) / 2) ** 2 + width * width[k] * np.sin((lon - lon[k]) / 2) ** 2
-        row[:] = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1.0)))
+    distances = np.empty((len(points), len(points)))
+    for row, point in zip(distances, points, strict=True):
+        row[:] = km_between(points, point)
     return distances
+
+
+def km_between(these: Floats, those: Floats) -> Floats:
+    """The great-circle distance from each of `these` to its counterpart in `those`, or to that one point."""
+    (lon, lat), (to_lon, to_lat) = np.radians(these).T, np.radians(those).T
+    width = np.cos(lat) * np.cos(to_lat)
+    haversine = np.sin((lat - to_lat) / 2) ** 2 + width * np.sin((lon - to_lon) / 2) ** 2
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.clip(haversine, 0.0, 1.0)))
 
 
 def rounded(distances: Floats, rounding: str, scale: float = 1.0) -> Floats:

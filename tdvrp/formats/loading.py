@@ -13,8 +13,8 @@ from tdvrp.formats.dialects.vrplib import is_vrplib, read_vrplib
 from tdvrp.formats.options import Options
 from tdvrp.formats.own.instances import instance_from_json
 from tdvrp.formats.planner.stops import read_stops
-from tdvrp.formats.traffic.matrices import Places
 from tdvrp.formats.traffic.overlay import BENCHMARK_DAY, with_clock, with_roads
+from tdvrp.formats.traffic.places import Places
 from tdvrp.formats.traffic.roads import Speeds, Timetable, read_roads
 from tdvrp.instance import Clock, Instance
 
@@ -58,7 +58,8 @@ def _read_instance(source: Source, options: Options) -> Instance:
 def _adjusted(instance: Instance, options: Options) -> Instance:
     if overrides := options.overrides():
         instance = replace(instance, **overrides)
-    roads = read_roads(options, Places(range(len(instance.demands)), instance.names))
+    points = instance.coordinates if instance.geographic else None
+    roads = read_roads(options, Places(range(len(instance.demands)), instance.names, points))
     if instance.clock == Clock():
         options.refuse("day", "cannot change a saved day; set it when reading the table of stops")
     changing = isinstance(roads.traffic, Speeds | Timetable) and len(roads.traffic.starts) > 1

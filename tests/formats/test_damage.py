@@ -12,7 +12,18 @@ import zipfile
 import numpy as np
 import openpyxl
 import pytest
-from format_samples import FLEET, MINUTES, SOLOMON, SPEEDS, STOPS, VRPLIB, mamut, matrix_csv, write
+from format_samples import (
+    FLEET,
+    MINUTES,
+    SOLOMON,
+    SPEEDS,
+    STOPS,
+    VRPLIB,
+    mamut,
+    matrix_csv,
+    osrm_reply,
+    write,
+)
 from support import random_instance
 
 from tdvrp import Front, InputError, Instance, evaluate, load_front, load_instance, load_solution, save
@@ -99,7 +110,8 @@ def cases(folder):
         "list.csv": "from,file\n7:00,m.csv\n9:00,m.npy\n",
     }
     texts |= {"m.csv": matrix_csv(MINUTES, list("1234"))}
-    texts |= {"osrm.json": {"code": "Ok", "durations": MINUTES.tolist(), "distances": MINUTES.tolist()}}
+    points = [(float(row["lon"]), float(row["lat"])) for row in csv.DictReader(STOPS.splitlines())]
+    texts |= {"osrm.json": osrm_reply(points, fallback_speed_cells=[[1, 2]])}
     for name, text in texts.items():
         write(folder / name, text)
     np.save(folder / "m.npy", MINUTES)

@@ -104,3 +104,14 @@ def contents(thing, but=("name", "notes")):
     if hasattr(thing, "__dataclass_fields__"):
         return {f.name: contents(getattr(thing, f.name)) for f in fields(thing) if f.name not in but}
     return thing.tolist() if isinstance(thing, np.ndarray) else thing
+
+
+def osrm_reply(asked, snapped=8.0, **changes):
+    """A table reply for the points (longitude, latitude), each of which has its road `snapped` m north."""
+    moves = np.broadcast_to(snapped, len(asked)).tolist()
+    waypoints = [
+        {"name": "", "location": [lon, round(lat + move / 111_195, 6)], "distance": abs(move)}
+        for (lon, lat), move in zip(asked, moves, strict=True)
+    ]
+    matrices = {"durations": (60 * MINUTES).tolist(), "distances": (500 * MINUTES).tolist()}
+    return {"code": "Ok", **matrices, "sources": waypoints, "destinations": waypoints} | changes

@@ -22,8 +22,8 @@ from tdvrp.formats.planner.headings import (
     TOTAL_WORDS,
     YES,
 )
-from tdvrp.formats.traffic.matrices import Places
 from tdvrp.formats.traffic.overlay import with_roads
+from tdvrp.formats.traffic.places import Places
 from tdvrp.formats.traffic.roads import read_roads
 from tdvrp.instance import Clock, Instance
 from tdvrp.limits import MAX_CUSTOMERS, MAX_MAGNITUDE
@@ -44,17 +44,18 @@ def read_stops(sheets: Iterable[Sheet], name: str, options: Options) -> Instance
     demands, service = (_amounts(table, rows, role, notes) for role in ("demand", "service"))
     windows = _windows(table, rows, options.day, notes)
     fleet = _fleet(table, options, notes)
-    roads = read_roads(options, Places(order, names), default="rush_hour")
+    geographic = "latitude" in table
+    roads = read_roads(options, Places(order, names, points if geographic else None), default="rush_hour")
     distances = roads.distances
     if distances is None:
-        distances = _estimated_distances(points, "latitude" in table, options.detour, notes)
+        distances = _estimated_distances(points, geographic, options.detour, notes)
     else:
         options.refuse("detour", "has no effect when road distances are given")
     instance = Instance(
         name=name,
         names=names,
         coordinates=points,
-        geographic="latitude" in table,
+        geographic=geographic,
         distances=distances,
         demands=demands,
         service_times=service,

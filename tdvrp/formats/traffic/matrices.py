@@ -1,12 +1,11 @@
-"""Matrices of travel time or distance, from text, workbooks, NumPy files and OSRM's table replies."""
+"""Matrices of travel time or distance, from text, workbooks and NumPy files."""
 
 import io
 import math
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from os import PathLike
-from typing import IO, Any, NamedTuple
+from typing import IO, Any
 
 import numpy as np
 
@@ -16,44 +15,17 @@ from tdvrp.errors import InputError, within
 from tdvrp.formats.decoding.cell_grids import Cell, Row, Sheet, read_sheets
 from tdvrp.formats.decoding.decimals import Decimals
 from tdvrp.formats.decoding.headed_tables import text_of
-from tdvrp.formats.decoding.input_file import Source, damaged, opened
+from tdvrp.formats.decoding.input_file import Source, damaged
+from tdvrp.formats.traffic.places import Places
 from tdvrp.traffic import NO_ROAD
 
 _UNREACHABLE = {"", "-", "inf", "infinity", "∞", "nan", "null", "none", "na", "n/a", "#n/a"}
-_OSRM_UNITS = {"durations": 1 / 60, "distances": 0.001}
 
 
-class Places(NamedTuple):
-    """The nodes that a matrix must cover.
-
-    Attributes:
-        order: For each node, its row in a matrix that has no labels.
-        names: For each node, its label.
-    """
-
-    order: Sequence[int]
-    names: Sequence[str] | None
-
-
-def load_matrix(given: Any, kind: str, places: Places, factor: float, encoding: str | None) -> Floats:
-    """Node x node "durations" or "distances" from a path or an array, times `factor`.
-
-    OSRM's replies have units of their own. Infinity marks a pair with no road.
-    """
-    if not isinstance(given, str | PathLike):
-        return _arranged(checks.table(kind, given, (None, None)), places.order, factor)
-    with opened(given, encoding) as source:
-        return read_matrix(source, kind, places, factor)
-
-
-def read_matrix(source: Source, kind: str, places: Places, factor: float) -> Floats:
-    """`load_matrix`, for a file that is open."""
+def read_matrix(source: Source, places: Places, factor: float) -> Floats:
+    """The node x node values in a file, times `factor`. Infinity marks a pair with no road."""
     if source.is_npy:
         return read_npy(io.BytesIO(source.data), places, factor)
-    if source.is_json:
-        if (matrix := read_osrm(source.json(), kind, places)) is None:
-            raise InputError(f"the OSRM reply has no {kind}; ask for annotations=duration,distance")
-        return matrix
     sheet = next((sheet for sheet in read_sheets(source) if sheet.rows), Sheet([]))
     return _from_sheet(sheet, places, factor)
 
@@ -64,26 +36,16 @@ def read_npy(file: IO[bytes], places: Places, factor: float) -> Floats:
         old = np.lib.format.read_magic(file) == (1, 0)
         read_header = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
         shape, _, dtype = read_header(file)
-        _check_shape(shape, len(places.order))
+        check_shape(shape, len(places.order))
         if dtype.kind not in "iuf":
             raise InputError("the array must hold plain numbers")
         file.seek(0)
         values = np.lib.format.read_array(file, allow_pickle=False)
-    return _arranged(values, places.order, factor)
+    return arranged(values, places.order, factor)
 
 
-def read_osrm(reply: dict[str, Any], kind: str, places: Places) -> Floats | None:
-    """Durations in minutes or distances in km, if the reply has them."""
-    if reply.get("code", "Ok") != "Ok":
-        raise InputError(
-            f"the OSRM reply is an error: {reply['code']!s:.40} {reply.get('message', '')!s:.80}"
-        )
-    if reply.get(kind) is None:
-        return None
-    return _arranged(checks.table(kind, reply[kind], (None, None)), places.order, _OSRM_UNITS[kind])
-
-
-def _check_shape(shape: tuple[int, ...], nodes: int) -> None:
+def check_shape(shape: tuple[int, ...], nodes: int) -> None:
+    """Refuse a matrix that is not node x node."""
     if shape != (nodes, nodes):
         found = " x ".join(map(str, shape))
         raise InputError(
@@ -91,9 +53,9 @@ def _check_shape(shape: tuple[int, ...], nodes: int) -> None:
         )
 
 
-def _arranged(values: Any, order: Sequence[int], factor: float, columns: Sequence[int] = ()) -> Floats:
+def arranged(values: Any, order: Sequence[int], factor: float, columns: Sequence[int] = ()) -> Floats:
     """A checked copy in the order of the nodes."""
-    _check_shape(values.shape, len(order))
+    check_shape(values.shape, len(order))
     with np.errstate(all="ignore"):
         if (values < 0).any():
             row, column = checks.first_place(values < 0)
@@ -130,7 +92,7 @@ def _from_sheet(sheet: Sheet, places: Places, factor: float) -> Floats:
         if len(cells) < width and sheet.delimiter:
             raise InputError(f"row {number} has {len(cells)} cells, not {width}")
         target[:] = _numbers(Row(number, [*cells, *[""] * (width - len(cells))][:width]), skip, decimals)
-    return _arranged(values, rows, factor, columns)
+    return arranged(values, rows, factor, columns)
 
 
 def _has_numbers(row: Row) -> bool:

@@ -20,7 +20,8 @@ from tdvrp.formats.decoding.headed_tables import TIME_UNITS, Role, Table, text_o
 from tdvrp.formats.decoding.input_file import Source, as_path, damaged, opened
 from tdvrp.formats.options import KM_PER, MINUTES_PER, Options
 from tdvrp.formats.traffic import matrices
-from tdvrp.formats.traffic.matrices import Places
+from tdvrp.formats.traffic.osrm import Replies
+from tdvrp.formats.traffic.places import Places
 from tdvrp.limits import MAX_BREAKPOINTS, MAX_PERIODS
 from tdvrp.traffic import ArrivalFunctions, SpeedProfile
 
@@ -76,9 +77,7 @@ def read_roads(options: Options, places: Places, default: str | None = None) -> 
         options.refuse("matrix_distance_unit", "has no effect without distances")
     else:
         unit = options.matrix_distance_unit or "km"
-        roads.distances = matrices.load_matrix(
-            options.distances, "distances", places, KM_PER[unit], options.encoding
-        )
+        roads.distances = reader.distances(options.distances, KM_PER[unit])
         roads.notes.append(f"Distances are those given, {_unit_note(unit, 'matrix_distance_unit')}.")
     roads.traffic = reader.traffic(default if options.traffic is None else options.traffic)
     if isinstance(roads.traffic, Timetable):
@@ -88,6 +87,7 @@ def read_roads(options: Options, places: Places, default: str | None = None) -> 
         options.refuse("matrix_time_unit", "has no effect without travel-time matrices")
     if roads.distances is not None and (closed := np.isinf(roads.distances)).any():
         roads.closed, roads.distances[closed] = closed, roads.distances[~closed].max()
+    roads.notes = list(dict.fromkeys(roads.notes))  # The replies for one day tend to repeat each other.
     return roads
 
 
@@ -101,6 +101,15 @@ class _Reader:
     def __init__(self, options: Options, places: Places) -> None:
         self.places, self.encoding, self.roads = places, options.encoding, Roads()
         self.factor = MINUTES_PER[options.matrix_time_unit or "minutes"]
+        self.replies = Replies(places, self.roads.notes)
+
+    def distances(self, given: Any, factor: float) -> Floats:
+        if not isinstance(given, str | os.PathLike):
+            return self._array(given, "distances", factor)
+        with opened(given, self.encoding) as source:
+            if source.is_json:
+                return self.replies.matrix(self.replies.read(source, "distances"), "distances")
+            return matrices.read_matrix(source, self.places, factor)
 
     def traffic(self, given: Any) -> Speeds | Timetable | SpeedProfile | ArrivalFunctions | None:
         if isinstance(given, SpeedProfile | ArrivalFunctions | None):
@@ -184,18 +193,23 @@ class _Reader:
         return Timetable(starts, [self._matrix(entry) for entry in given])
 
     def _matrix(self, given: Any) -> Floats:
-        if not isinstance(given, str | Path):
-            return matrices.load_matrix(given, "durations", self.places, self.factor, self.encoding)
+        if not isinstance(given, str | os.PathLike):
+            return self._array(given, "durations", self.factor)
         with opened(given, self.encoding) as source:
             return self._matrix_in(source)
 
     def _matrix_in(self, source: Source) -> Floats:
-        matrix = matrices.read_matrix(source, "durations", self.places, self.factor)
-        if source.is_json and self.roads.distances is None:
-            self.roads.distances = matrices.read_osrm(source.json(), "distances", self.places)
-            if self.roads.distances is not None:
-                self.roads.notes.append(f"Distances come from {source.path.name}.")
-        return matrix
+        if not source.is_json:
+            return matrices.read_matrix(source, self.places, self.factor)
+        reply = self.replies.read(source, "durations")
+        durations = self.replies.matrix(reply, "durations")
+        if self.roads.distances is None and reply.get("distances") is not None:
+            self.roads.notes.append(f"Distances come from {source.path.name}.")
+            self.roads.distances = self.replies.matrix(reply, "distances")
+        return durations
+
+    def _array(self, given: Any, kind: str, factor: float) -> Floats:
+        return matrices.arranged(checks.table(kind, given, (None, None)), self.places.order, factor)
 
     def _check_room(self, periods: int) -> None:
         """Each arc takes up to three breakpoints for each matrix but the last."""

@@ -1,0 +1,73 @@
+"""Saved replies of OSRM's table service."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tdvrp import checks
+from tdvrp.checks import Floats
+from tdvrp.errors import InputError
+from tdvrp.formats.decoding.input_file import Source
+from tdvrp.formats.traffic import matrices
+from tdvrp.formats.traffic.places import Places, first_few
+from tdvrp.formats.traffic.waypoints import Survey
+
+
+class _Unit(NamedTuple):
+    """`factor` gives minutes or km. Between close neighbours, OSRM may fall below zero, down to `lowest`."""
+
+    symbol: str
+    factor: float
+    lowest: float
+
+
+_UNITS = {"durations": _Unit("s", 1 / 60, -30), "distances": _Unit("m", 0.001, -250)}
+
+
+class Replies:
+    """Reads the replies for one set of places, and gathers in `notes` what they give cause to say."""
+
+    def __init__(self, places: Places, notes: list[str]) -> None:
+        self.places, self.notes = places, notes
+        self._survey = Survey(places)
+
+    def read(self, source: Source, kind: str) -> dict[str, Any]:
+        """The reply in a file, which must have a matrix of that `kind` and be for these places."""
+        reply = source.json()
+        if reply.get("code", "Ok") != "Ok":
+            raise InputError(
+                f"the OSRM reply is an error: {reply['code']!s:.40} {reply.get('message', '')!s:.80}"
+            )
+        if reply.get(kind) is None:
+            raise InputError(f"the OSRM reply has no {kind}; ask for annotations=duration,distance")
+        self.notes += self._survey.check(reply, source.path.name)
+        self._note_trips("OSRM found no road and estimated a straight line", self._estimated(reply))
+        return reply
+
+    def matrix(self, reply: dict[str, Any], kind: str) -> Floats:
+        """Node x node "durations" in minutes or "distances" in km."""
+        unit, order = _UNITS[kind], self.places.order
+        values = checks.table(kind, reply[kind], (None, None))
+        matrices.check_shape(values.shape, len(order))
+        values = values[np.ix_(order, order)]
+        if (values < unit.lowest).any():
+            trip = checks.first_place(values < unit.lowest)
+            raise InputError(
+                f"{kind}: {self.places.trip(*trip)} is {values[trip]:g} {unit.symbol}, "
+                "too far below 0 to be taken as 0; correct it, or write null for no road"
+            )
+        if not values.any():
+            self._survey.check_one_place(kind)
+        self._note_trips(f"OSRM gave {kind} a little below 0, which are taken as 0", np.argwhere(values < 0))
+        return matrices.arranged(np.maximum(values, 0, out=values), range(len(order)), unit.factor)
+
+    def _estimated(self, reply: dict[str, Any]) -> NDArray[np.intp]:
+        """The pairs of nodes whose values come from the request's `fallback_speed`."""
+        key, nodes = "fallback_speed_cells", np.argsort(self.places.order)
+        return nodes[checks.indices(key, reply.get(key) or np.empty((0, 2)), (None, 2), len(nodes) - 1)]
+
+    def _note_trips(self, finding: str, pairs: NDArray[np.intp]) -> None:
+        if len(pairs):
+            trips = (self.places.trip(*pair) for pair in pairs)
+            self.notes.append(f"{finding}: {first_few(trips, len(pairs))}.")

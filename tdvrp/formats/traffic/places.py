@@ -1,0 +1,39 @@
+"""The nodes that a matrix must cover, and how a message names them."""
+
+from collections.abc import Iterable, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from tdvrp.checks import Floats
+
+_MOST_LISTED = 5
+
+
+class Places(NamedTuple):
+    """The depot and the stops.
+
+    Attributes:
+        order: For each node, its row in a matrix that has no labels.
+        names: For each node, its label.
+        points: For each node, its (longitude, latitude).
+    """
+
+    order: Sequence[int]
+    names: Sequence[str] | None
+    points: Floats | None
+
+    def label(self, node: int) -> str:
+        """What a message calls a node."""
+        if self.names:
+            return f"{self.names[node]!r:.60}"
+        return f"customer {node}" if node else "the depot"
+
+    def trip(self, origin: int, destination: int) -> str:
+        """What a message calls the way between two nodes."""
+        return f"{self.label(origin)} to {self.label(destination)}"
+
+
+def first_few(labels: Iterable[str], count: int) -> str:
+    """The first of `count` labels, and how many are left out."""
+    listed = ", ".join(islice(labels, _MOST_LISTED))
+    return listed if count <= _MOST_LISTED else f"{listed} and {count - _MOST_LISTED} more"
