@@ -32,10 +32,13 @@ def write_atomically(path: str | Path, data: str | bytes) -> None:
 
 
 def write_csv(path: str | Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Write a table. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """Write a table, with the byte-order mark by which Excel knows UTF-8.
+
+    Text that a spreadsheet would run as a formula gets a leading apostrophe.
+    """
     text = io.StringIO()
     csv.writer(text).writerows([_inert(cell) for cell in row] for row in (header, *rows))
-    write_atomically(path, text.getvalue())
+    write_atomically(path, "\ufeff" + text.getvalue())
 
 
 def write_json(path: str | Path, document: Mapping[str, Any]) -> None:

@@ -94,7 +94,7 @@ def test_the_command_pairs_by_content_and_not_by_name(commands):
     commands.run(*QUICK)
     status, out, _ = commands.compare()
     assert status == 0 and "Left out 1 run (another algorithm has no result" in out
-    with Path("comparison/weighted/summary.csv").open() as file:
+    with Path("comparison/weighted/summary.csv").open(encoding="utf-8-sig") as file:
         (row,) = csv.DictReader(file)
     assert float(row["isa objective"]) == read("out/0/random-0/solution.json")["objective"]
     assert Path("comparison/weighted/convergence-file.png").is_file()

@@ -20,7 +20,7 @@ class Broken(Climber):
 
 
 def summary(folder="out"):
-    with Path(folder, "summary.csv").open() as file:
+    with Path(folder, "summary.csv").open(encoding="utf-8-sig") as file:
         return list(csv.DictReader(file))
 
 

@@ -60,3 +60,9 @@ def test_geojson_holds_longitude_then_latitude(tmp_path):
 def test_geojson_invents_no_coordinates(tmp_path):
     day = line_day(coordinates=None, distances=np.ones((3, 3)))
     assert [entry["geometry"] for entry in features(evaluate(day, [[1, 2]]), tmp_path)] == [None] * 4
+
+
+def test_excel_is_told_that_the_schedule_is_utf8(tmp_path):
+    write_schedule(evaluate(line_day(names=["Depot", "Café", "B"]), [[1, 2]]), tmp_path / "schedule.csv")
+    saved = (tmp_path / "schedule.csv").read_bytes()
+    assert saved.startswith(b"\xef\xbb\xbfvehicle,") and "Café".encode() in saved

@@ -107,7 +107,7 @@ def test_a_front_keeps_added_terms_and_marks_its_compromise(tmp_path):
     assert loaded.solutions[0].pricing == Objective.of("pareto")
     stored = strict(tmp_path / "front.json")
     assert stored["solutions"][stored["compromise"]]["routes"] == front.compromise.routes
-    rows = list(csv.DictReader((tmp_path / "front.csv").read_text().splitlines()))
+    rows = list(csv.DictReader((tmp_path / "front.csv").read_text("utf-8-sig").splitlines()))
     assert [float(row["noise"]) for row in rows] == [7, 9]
     assert [row["compromise"] == "True" for row in rows] == [plan is front.compromise for plan in plans]
 
@@ -126,7 +126,7 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
 
 def test_formulas_stay_text_and_numbers_stay_numbers(tmp_path):
     write_csv(path := tmp_path / "table.csv", ["=a", "b"], [["=1+1", -2.5], [" @x", "a,b"]])
-    assert list(csv.reader(path.read_text().splitlines())) == [
+    assert list(csv.reader(path.read_text("utf-8-sig").splitlines())) == [
         ["'=a", "b"],
         ["'=1+1", "-2.5"],
         ["' @x", "a,b"],
