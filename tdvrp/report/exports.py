@@ -7,6 +7,7 @@ from typing import Any
 
 from tdvrp.formats.safe_writing import write_atomically, write_csv
 from tdvrp.instance import Instance
+from tdvrp.report import antimeridian
 from tdvrp.report.canvas import FilePath
 from tdvrp.report.style import colour
 from tdvrp.schedule import Stop
@@ -32,8 +33,8 @@ def write_schedule(solution: Solution, path: FilePath) -> None:
 def write_geojson(solution: Solution, path: FilePath) -> None:
     """Write a point for the depot, a line for each route, and a point with its schedule for each stop.
 
-    Coordinates are the instance's own, so only a geographic instance lies on a world map. Without
-    coordinates every geometry is null.
+    Coordinates are the instance's own, so only a geographic instance lies on a world map; its
+    lines are cut at 180 degrees. Without coordinates every geometry is null.
     """
     collection = {
         "type": "FeatureCollection",
@@ -48,7 +49,7 @@ def write_geojson(solution: Solution, path: FilePath) -> None:
 
 def _features(solution: Solution) -> Iterator[dict[str, Any]]:
     instance = solution.instance
-    yield _feature(instance, "Point", 0, {"kind": "depot", "stop": instance.label(0)})
+    yield _feature(_point(instance, 0), {"kind": "depot", "stop": instance.label(0)})
     for vehicle, schedule in enumerate(solution.schedules, 1):
         route = {
             "kind": "route",
@@ -59,16 +60,31 @@ def _features(solution: Solution) -> Iterator[dict[str, Any]]:
             "distance": _rounded(schedule[-1].distance),
             "stroke": colour(vehicle - 1),
         }
-        yield _feature(instance, "LineString", [stop.node for stop in schedule], route)
+        yield _feature(_line(instance, [stop.node for stop in schedule]), route)
         for order, stop in enumerate(schedule[1:-1], 1):
             entry = {"kind": "stop", "order": order, **_entry(instance, vehicle, stop)}
-            yield _feature(instance, "Point", stop.node, entry)
+            yield _feature(_point(instance, stop.node), entry)
 
 
-def _feature(instance: Instance, shape: str, nodes: int | list[int], facts: dict[str, Any]) -> dict[str, Any]:
-    places = instance.coordinates
-    geometry = None if places is None else {"type": shape, "coordinates": places[nodes].tolist()}
+def _feature(geometry: dict[str, Any] | None, facts: dict[str, Any]) -> dict[str, Any]:
     return {"type": "Feature", "geometry": geometry, "properties": facts}
+
+
+def _point(instance: Instance, node: int) -> dict[str, Any] | None:
+    if instance.coordinates is None:
+        return None
+    place = instance.coordinates[node].tolist()
+    return {"type": "Point", "coordinates": antimeridian.wrapped(place) if instance.geographic else place}
+
+
+def _line(instance: Instance, nodes: list[int]) -> dict[str, Any] | None:
+    if instance.coordinates is None:
+        return None
+    places = instance.coordinates[nodes].tolist()
+    parts = antimeridian.cut(places) if instance.geographic else [places]
+    if len(parts) > 1:
+        return {"type": "MultiLineString", "coordinates": parts}
+    return {"type": "LineString", "coordinates": parts[0]}
 
 
 def _entry(instance: Instance, vehicle: int, stop: Stop) -> dict[str, str | float]:

@@ -2,6 +2,7 @@ import csv
 import json
 
 import numpy as np
+import pytest
 from report_days import AWKWARD, awkward_plan, line_day
 
 from tdvrp import Clock, evaluate
@@ -66,3 +67,41 @@ def test_excel_is_told_that_the_schedule_is_utf8(tmp_path):
     write_schedule(evaluate(line_day(names=["Depot", "Café", "B"]), [[1, 2]]), tmp_path / "schedule.csv")
     saved = (tmp_path / "schedule.csv").read_bytes()
     assert saved.startswith(b"\xef\xbb\xbfvehicle,") and "Café".encode() in saved
+
+
+def route_through(places, folder, geographic=True):
+    day = line_day(coordinates=places, distances=np.full((3, 3), 10), geographic=geographic)
+    return features(evaluate(day, [[1, 2]]), folder)[1]["geometry"]
+
+
+@pytest.mark.parametrize("east", [-177, 183])
+def test_a_route_is_cut_where_it_crosses_the_antimeridian(tmp_path, east):
+    assert route_through([[179, -16], [east, -20], [177, -18]], tmp_path) == {
+        "type": "MultiLineString",
+        "coordinates": [
+            [[179, -16], [180, -17]],
+            [[-180, -17], [-177, -20], [-180, -19]],
+            [[180, -19], [177, -18], [179, -16]],
+        ],
+    }
+
+
+@pytest.mark.parametrize(
+    ("places", "longitudes"),
+    [
+        ([[180, 1], [-179, 2], [-178, 3]], [-180, -179, -178, -180]),
+        ([[179, 1], [-180, 2], [178, 3]], [179, 180, 178, 179]),
+        ([[179, 1], [180, 2], [-180, 3]], [179, 180, 180, 179]),
+        ([[180, 1], [-180, 1], [180, 1]], [180, 180, 180, 180]),
+        ([[-1, 1], [1, 2], [0, 3]], [-1, 1, 0, -1]),
+    ],
+)
+def test_a_route_that_does_not_cross_it_stays_whole(tmp_path, places, longitudes):
+    route = route_through(places, tmp_path)
+    assert route["type"] == "LineString"
+    assert [longitude for longitude, _ in route["coordinates"]] == longitudes
+
+
+def test_a_route_in_the_plane_is_never_cut(tmp_path):
+    places = [[179, 0], [-179, 0], [500, 0]]
+    assert route_through(places, tmp_path, geographic=False)["coordinates"] == [*places, places[0]]
