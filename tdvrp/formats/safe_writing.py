@@ -3,11 +3,13 @@
 import csv
 import io
 import json
+import logging
 import os
 import re
 import secrets
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +18,11 @@ _LONGEST_NAME = 60
 """Characters. At four bytes each they still fit the usual limit of 255 bytes."""
 
 
-def write_atomically(path: str | Path, data: str | bytes) -> None:
-    """Replace the file at `path` in one step, making its folder if need be. Text is saved as UTF-8."""
+def write_atomically(path: str | Path, data: str | bytes) -> Path:
+    """Replace the file at `path` in one step, making its folder if need be. Text is saved as UTF-8.
+
+    Returns where the data went, which is beside `path` if that file cannot be replaced.
+    """
     path = Path(path)
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{secrets.token_hex(8)}.tmp")
@@ -26,19 +31,19 @@ def write_atomically(path: str | Path, data: str | bytes) -> None:
             file.write(data.encode(errors="backslashreplace") if isinstance(data, str) else data)
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(path)
+        return _put_in_place(draft, path)
     finally:
         draft.unlink(missing_ok=True)
 
 
-def write_csv(path: str | Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+def write_csv(path: str | Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> Path:
     """Write a table, with the byte-order mark by which Excel knows UTF-8.
 
     Text that a spreadsheet would run as a formula gets a leading apostrophe.
     """
     text = io.StringIO()
     csv.writer(text).writerows([_inert(cell) for cell in row] for row in (header, *rows))
-    write_atomically(path, "\ufeff" + text.getvalue())
+    return write_atomically(path, "\ufeff" + text.getvalue())
 
 
 def write_json(path: str | Path, document: Mapping[str, Any]) -> None:
@@ -54,6 +59,19 @@ def safe_name(text: str) -> str:
     if len(name) > _LONGEST_NAME:
         name = f"{name[: _LONGEST_NAME - 9]}-{zlib.crc32(name.encode()):08x}"
     return f"_{name}" if _DEVICE.match(name) else name
+
+
+def _put_in_place(draft: Path, path: Path) -> Path:
+    """Windows does not replace a file that a program such as Excel has open."""
+    try:
+        return draft.replace(path)
+    except PermissionError:
+        neighbours = (path.with_stem(f"{path.stem}-{number}") for number in count(2))
+        written = draft.rename(next(other for other in neighbours if not os.path.lexists(other)))
+    logging.getLogger("tdvrp").warning(
+        "%s is open in another program or read-only, so the new one is %s.", path, written.name
+    )
+    return written
 
 
 def _inert(cell: object) -> object:

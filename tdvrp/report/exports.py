@@ -16,25 +16,27 @@ from tdvrp.solution import Solution
 _COLUMNS = ("vehicle", "stop", "arrive", "wait", "leave", "load", "late")
 
 
-def write_schedule(solution: Solution, path: FilePath) -> None:
+def write_schedule(solution: Solution, path: FilePath) -> Path:
     """Write a CSV row for each stop of each vehicle, from the depot back to the depot.
 
     `load` is what is on board on leaving. If the instance has a clock, `arrive` and `leave` are
     HH:MM and `wait` and `late` are minutes; otherwise all four are in the instance's time unit.
+    Returns the file written, which lies beside `path` if another program holds that open.
     """
     rows = [
         list(_entry(solution.instance, vehicle, stop).values())
         for vehicle, schedule in enumerate(solution.schedules, 1)
         for stop in schedule
     ]
-    write_csv(Path(path), _COLUMNS, rows)
+    return write_csv(Path(path), _COLUMNS, rows)
 
 
-def write_geojson(solution: Solution, path: FilePath) -> None:
+def write_geojson(solution: Solution, path: FilePath) -> Path:
     """Write a point for the depot, a line for each route, and a point with its schedule for each stop.
 
     Coordinates are the instance's own, so only a geographic instance lies on a world map; its
     lines are cut at 180 degrees. Without coordinates every geometry is null.
+    Returns the file written, as `write_schedule` does.
     """
     collection = {
         "type": "FeatureCollection",
@@ -44,7 +46,7 @@ def write_geojson(solution: Solution, path: FilePath) -> None:
         "feasible": solution.feasible,
         "features": list(_features(solution)),
     }
-    write_atomically(Path(path), json.dumps(collection, allow_nan=False) + "\n")
+    return write_atomically(Path(path), json.dumps(collection, allow_nan=False) + "\n")
 
 
 def _features(solution: Solution) -> Iterator[dict[str, Any]]:

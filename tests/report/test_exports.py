@@ -1,5 +1,6 @@
 import csv
 import json
+import os
 
 import numpy as np
 import pytest
@@ -105,3 +106,22 @@ def test_a_route_that_does_not_cross_it_stays_whole(tmp_path, places, longitudes
 def test_a_route_in_the_plane_is_never_cut(tmp_path):
     places = [[179, 0], [-179, 0], [500, 0]]
     assert route_through(places, tmp_path, geographic=False)["coordinates"] == [*places, places[0]]
+
+
+@pytest.mark.parametrize(("write", "ending"), [(write_schedule, "csv"), (write_geojson, "geojson")])
+def test_a_file_that_is_held_open_gets_a_neighbour(tmp_path, monkeypatch, caplog, write, ending):
+    def refuse(draft, path):
+        raise PermissionError(13, "Access is denied")
+
+    plan, held, earlier = evaluate(line_day(), [[1, 2]]), f"plan.{ending}", f"plan-2.{ending}"
+    write(plan, tmp_path / held)
+    expected = (tmp_path / held).read_bytes()
+    for name in held, earlier:
+        (tmp_path / name).write_bytes(b"old")
+    monkeypatch.setattr(os, "replace", refuse)
+    written = write(plan, tmp_path / held)
+    assert written == tmp_path / f"plan-3.{ending}"
+    files = {file.name: file.read_bytes() for file in tmp_path.iterdir()}
+    assert files == {held: b"old", earlier: b"old", written.name: expected}
+    (message,) = caplog.messages
+    assert held in message and written.name in message
