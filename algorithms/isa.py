@@ -111,9 +111,19 @@ class ISA(EngineAlgorithm):
         )
         return algorithm
 
+    @property
+    def plain_only(self) -> bool:
+        """Whether this is the published method, which knows only the paper's model and one objective."""
+        return isinstance(self.schedule, PublishedSchedule)
+
+    @property
+    def label(self) -> str:
+        """What to call it in a message."""
+        return "isa_paper" if self.plain_only else "ISA"
+
     def supports(self, problem: RoutingProblem) -> bool:
-        """The kernels know only the built-in terms, and the published method only one objective."""
-        return not problem.added_terms and (problem.n_obj == 1 or isinstance(self.schedule, FittedSchedule))
+        """The kernels know only the built-in terms."""
+        return not (problem.added_terms or (self.plain_only and (problem.n_obj > 1 or problem.model.rich)))
 
     def default_generations(self, problem: RoutingProblem) -> int:
         """The budget if none is given."""
@@ -143,7 +153,7 @@ class ISA(EngineAlgorithm):
         if isinstance(self.schedule, FittedSchedule):
             self.schedule.warm = warm
             if self.problem.n_obj > 1:
-                weights = self.problem.objective.weights(self.problem.instance)
+                weights = self.problem.model.weights
                 self.stepper = FrontSchedule(self.schedule, weights, self.front_size)
 
     def _initialize_infill(self) -> Population:

@@ -18,11 +18,14 @@ from tdvrp.algorithms.annealer.archive import archived, consolidate
 from tdvrp.algorithms.annealer.team import Team
 from tdvrp.algorithms.common.base import encoded_start
 from tdvrp.algorithms.common.user_moves import Move, apply_move, checked_moves
+from tdvrp.algorithms.common.variation import exchanged, mutant
 from tdvrp.algorithms.engine.chain import Chain
 from tdvrp.checks import Ints
-from tdvrp.problems import RoutingProblem, decode, encode
-from tdvrp.problems.encoding import canonical
-from tdvrp.solution import complete_routes
+from tdvrp.errors import InputError, within
+from tdvrp.problems import RoutingProblem
+from tdvrp.problems.encoding import fingerprint
+from tdvrp.problems.routing import tally
+from tdvrp.solution import checked_routes
 
 Generator = np.random.Generator
 
@@ -32,11 +35,14 @@ _SPLITTERS: WeakKeyDictionary[RoutingProblem, Chain] = WeakKeyDictionary()
 
 def split(problem: RoutingProblem, tour: Sequence[int] | Ints) -> Ints:
     """Cut a permutation of the customers 1..n into routes: the cheapest feasible way, if it finds one."""
-    order = encode(complete_routes(problem.instance, [tour], "the tour"))[: len(tour)]
+    with within("the tour"):
+        (order,) = checked_routes(problem.instance, [tour])
+    if sorted(order) != list(range(1, problem.instance.customers + 1)):
+        raise InputError(f"the tour must serve each of the {problem.instance.customers} customers once")
     if problem not in _SPLITTERS:
         _SPLITTERS[problem] = Chain(problem, np.random.default_rng(0))
         _SPLITTERS[problem].reset_penalties(1e6)
-    return _SPLITTERS[problem].split(order)
+    return _SPLITTERS[problem].split(np.array(order))
 
 
 class _OnEngine:
@@ -58,6 +64,8 @@ class RouteSampling(_OnEngine, Sampling):
         self, problem: RoutingProblem, count: int, *, random_state: Generator, algorithm: Any = None, **_: Any
     ) -> Ints:
         chain, plans = self._chain(problem, random_state), []
+        if isinstance(duplicates := getattr(algorithm, "eliminate_duplicates", None), RouteDuplicates):
+            duplicates.kinds = problem.model.vehicle_kinds  # pymoo never shows it the problem.
         if (start := getattr(algorithm, "start", None)) is not None:
             plans.append(encoded_start(problem, start))
         for k in range(len(plans), count):
@@ -65,9 +73,7 @@ class RouteSampling(_OnEngine, Sampling):
                 chain.construct(k + 1, seed_all=k % 2 == 1)
                 plans.append(chain.current)
             else:
-                plans.append(
-                    _mutant(plans[random_state.integers(k)], problem.instance.vehicles, random_state)
-                )
+                plans.append(mutant(problem, plans[random_state.integers(k)], random_state))
         return np.array(plans)
 
 
@@ -84,13 +90,16 @@ class RouteCrossover(_OnEngine, Crossover):
     def _do(self, problem: RoutingProblem, parents: Ints, *, random_state: Generator, **_: Any) -> Ints:
         chain, children = self._chain(problem, random_state), []
         for donor, base in zip(*(_checked(problem, side) for side in parents), strict=True):
-            chain.load(_exchanged(donor, base, chain.facts.neighbours, random_state))
+            chain.load(exchanged(problem, donor, base, random_state))
             children.append(chain.current)
         return np.array([children])
 
 
 class RouteMutation(Mutation):
-    """Move a customer, swap two or reverse part of a route, once or more; or make one of `moves`."""
+    """Move a customer, swap two or reverse part of a route, once or more; or make one of `moves`.
+
+    Where they apply, it also changes a route's vehicle, leaves a stop out or brings one back.
+    """
 
     def __init__(self, prob: float = 0.5, moves: Sequence[Move] = ()) -> None:
         super().__init__(prob=checks.number("algorithm.mutation", prob, 0, 1))
@@ -104,7 +113,7 @@ class RouteMutation(Mutation):
         if choice < len(self.moves):
             return apply_move(self.moves[choice], x, problem.instance, rng)
         for _ in range(rng.geometric(0.5)):
-            x = _mutant(x, problem.instance.vehicles, rng)
+            x = mutant(problem, x, rng)
         return x
 
 
@@ -143,7 +152,7 @@ class LocalSearch(RouteRepair):
         self, problem: RoutingProblem, plans: Ints, *, random_state: Generator | None = None, **_: Any
     ) -> Ints:
         chain, plans = self._chain(problem, random_state), np.array(plans)
-        terms, weights = problem.price(plans)[0], problem.objective.weights(problem.instance)
+        terms, weights = tally(problem, plans)[0], problem.model.weights
         for k in np.flatnonzero(chain.rng.random(len(plans)) < (self.prob if self.steps else 0)):
             if problem.objective.front:
                 chain.draw_weights(terms, chain.memory.front_columns)
@@ -165,59 +174,28 @@ class LocalSearch(RouteRepair):
 
 
 class RouteDuplicates(DuplicateElimination):
-    """Plans with the same routes are duplicates, whichever vehicles drive them."""
+    """Plans with the same routes are duplicates, whichever vehicles of a kind drive them."""
+
+    kinds: Ints | None = None
+    """The kind of each vehicle, which `RouteSampling` fills in. Until then, all are alike."""
 
     def _do(self, plans: Population, others: Population | None, is_duplicate: Any) -> Any:
-        seen = set() if others is None else set(map(_fingerprint, others))
+        seen = set() if others is None else set(map(self._fingerprint, others))
         for k, plan in enumerate(plans):
-            key = _fingerprint(plan)
+            key = self._fingerprint(plan)
             is_duplicate[k] = key in seen
             seen.add(key)
         return is_duplicate
+
+    def _fingerprint(self, plan: Individual) -> bytes:
+        """It is kept on the individual for as long as its `X` stays the same."""
+        x = plan.X.tobytes()
+        if plan.data.get("fingerprint", (None,))[0] != x:
+            plan.data["fingerprint"] = x, fingerprint(plan.X, self.kinds)
+        return plan.data["fingerprint"][1]
 
 
 def _checked(problem: RoutingProblem, plans: Ints) -> Ints:
     """The rows as integers. Pricing refuses any that is no plan for this problem, as a kernel would not."""
     problem.price(plans)
     return np.asarray(plans, np.int64)
-
-
-def _fingerprint(plan: Individual) -> bytes:
-    """The canonical encoding, kept on the individual for as long as its `X` stays the same."""
-    x = plan.X.tobytes()
-    if plan.data.get("fingerprint", (None,))[0] != x:
-        plan.data["fingerprint"] = x, canonical(plan.X).tobytes()
-    return plan.data["fingerprint"][1]
-
-
-def _exchanged(donor: Ints, base: Ints, neighbours: Ints, rng: Generator) -> Ints:
-    """The child's encoding, with vehicle -1 for the customers that neither parent places."""
-    (donor_order, donor_vehicle), (order, vehicle) = donor.reshape(2, -1), base.reshape(2, -1)
-    near = neighbours[rng.integers(1, len(neighbours)), : rng.integers(1, neighbours.shape[1] // 2 + 2)] - 1
-    sizes = np.bincount(vehicle)
-    used = np.flatnonzero(sizes)
-    given = np.flatnonzero(np.bincount(donor_vehicle[near]))[: len(used)]
-    taken = (donor_vehicle[:, None] == given).any(axis=1)
-    overlap = np.bincount(vehicle, taken)[used] / sizes[used]
-    freed = used[np.argsort(-overlap, kind="stable")[: len(given)]]
-    child = np.where((vehicle[:, None] == freed).any(axis=1), -1, vehicle)
-    child[taken] = freed[np.searchsorted(given, donor_vehicle[taken])]
-    return np.concatenate([donor_order[taken[donor_order - 1]], order[~taken[order - 1]], child])
-
-
-def _mutant(x: Ints, vehicles: int, rng: Generator) -> Ints:
-    routes = decode(x)
-    source = routes[rng.integers(len(routes))]
-    i, kind = rng.integers(len(source)), rng.integers(3)
-    if kind == 0:
-        routes += [[]] * (len(routes) < vehicles)
-        customer, target = source.pop(i), routes[rng.integers(len(routes))]
-        target.insert(rng.integers(len(target) + 1), customer)
-    elif kind == 1:
-        target = routes[rng.integers(len(routes))]
-        j = rng.integers(len(target))
-        source[i], target[j] = target[j], source[i]
-    else:
-        i, j = sorted(rng.choice(len(source) + 1, 2, replace=False))
-        source[i:j] = source[i:j][::-1]
-    return encode(routes)

@@ -96,7 +96,7 @@ class PSO(EngineAlgorithm):
         keys = self.random_state.random((self.pop_size, instance.customers))
         if instance.coordinates is None:
             return keys
-        x, y = (instance.coordinates[1:] - instance.coordinates[0]).T
+        x, y = (instance.coordinates[1 : instance.customers + 1] - instance.coordinates[0]).T
         return np.arctan2(y, x) / (2 * np.pi) + 0.1 * keys
 
     def _land(self) -> Population:

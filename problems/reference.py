@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from tdvrp import features
 from tdvrp.checks import Floats, Ints
 from tdvrp.instance import Instance
-from tdvrp.kernels.model import Model
-from tdvrp.objective import TERMS
+from tdvrp.kernels.model import TALLY, Model
 from tdvrp.problems.encoding import encode
 
 
@@ -19,32 +19,36 @@ def reference_point(
     Times and distance get twice the plain plan's figure. The other terms get their worst possible value.
     """
     x = encode(_nearest_neighbour_plan(instance, model))
-    plain = dict(zip(TERMS, price(x[None])[0][0].tolist(), strict=True))
+    plain = dict(zip(TALLY, price(x[None])[0][0].tolist(), strict=True))
     opens, closes = instance.windows()[0]
     bounds = {term: 2 * plain[term] for term in ("travel_time", "duration", "distance")}
-    bounds["imbalance"] = 2 * instance.demands.sum() * (1 - 1 / instance.vehicles)
+    fair = features.fair_loads(instance)
+    bounds["imbalance"] = 2 * (fair.sum() - fair.min())
     bounds["vehicles"] = instance.vehicles + 1
     bounds["spread"] = min(closes - opens, instance.max_duration, bounds["duration"])
-    return x, {term: float(bound) or 1.0 for term, bound in bounds.items()}
+    bounds = {term: float(bound) or 1.0 for term, bound in bounds.items()}
+    extra = {"forfeit": 1.1 * features.prizes(instance).sum(), "surcharge": 2 * max(plain["surcharge"], 0)}
+    return x, bounds | extra | {"priority": 0.0}
 
 
 def _nearest_neighbour_plan(instance: Instance, model: Model) -> list[list[int]]:
     """Go on to whichever stop can be served soonest at top speed; the last vehicle takes what is left."""
-    size, (opens, closes) = instance.customers + 1, instance.windows().T
-    fastest = model.arcs["fastest"][:-1].reshape(size, size)
-    waiting = np.arange(size) > 0
+    size, (opens, closes) = instance.customers + 1, instance.windows()[: instance.customers + 1].T
+    fastest, waiting = model.grid["fastest"][:size, :size], np.arange(size) > 0
+    demands, service = model.nodes["demand"][:size], model.nodes["service"][:size]
+    capacities = features.capacities(instance)[:, 0]
     routes: list[list[int]] = [[]]
     here, time, load = 0, opens[0], 0.0
     while waiting.any():
         begins = np.maximum(time + fastest[here], opens)
-        fits = waiting & (load + instance.demands <= instance.capacity) & (begins <= closes)
-        fits &= begins + instance.service_times + fastest[:, 0] <= closes[0]
+        fits = waiting & (load + demands <= capacities[len(routes) - 1]) & (begins <= closes)
+        fits &= begins + service + fastest[:, 0] <= closes[0]
         if not fits.any() and routes[-1] and len(routes) < instance.vehicles:
             routes.append([])
             here, time, load = 0, opens[0], 0.0
             continue
         here = int(np.argmin(np.where(fits if fits.any() else waiting, begins, np.inf)))
-        time, load = begins[here] + instance.service_times[here], load + instance.demands[here]
+        time, load = begins[here] + service[here], load + demands[here]
         waiting[here] = False
         routes[-1].append(here)
     return routes

@@ -1,17 +1,18 @@
 """The routing problem as pymoo sees it."""
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from pymoo.core.problem import Problem
 
-from tdvrp import checks
+from tdvrp import checks, features
 from tdvrp.checks import Floats, Ints
 from tdvrp.errors import InputError
 from tdvrp.instance import Instance
-from tdvrp.kernels.evaluator import Scratch, price_population
-from tdvrp.kernels.model import build_model
+from tdvrp.kernels.evaluator import Routes, price_population
+from tdvrp.kernels.model import PRIORITY, TALLY
+from tdvrp.kernels.packing import build_model
 from tdvrp.objective import TERMS, Objective
 from tdvrp.problems.encoding import decode
 from tdvrp.problems.reference import reference_point
@@ -22,7 +23,8 @@ class RoutingProblem(Problem):
     """An instance under an objective.
 
     `X` is the encoding of `tdvrp.problems.encoding`. `F` is the cost, or one column for each term of
-    the objective's front. `G` is the excess of load and of time.
+    the objective's front. `G` is the excess of load and of time. Where stops have prizes, a front
+    also trades `forfeit`, since otherwise serving nobody would beat every plan.
 
     A subclass adds objectives of its own by naming them in `added_terms` and overriding `measure`.
     """
@@ -33,14 +35,14 @@ class RoutingProblem(Problem):
         self.instance = instance
         self.objective = Objective.of(objective)
         self.model = build_model(instance, self.objective)
-        self.terms = (*(self.objective.front or ("objective",)), *self.added_terms)
-        n = instance.customers
+        self.terms = (*(front_terms(self) or ("objective",)), *self.added_terms)
+        n, self._labels = instance.customers, instance.vehicles + features.may_leave_out(instance)
         super().__init__(
             n_var=2 * n,
             n_obj=len(self.terms),
             n_ieq_constr=2,
             xl=np.repeat([1, 0], n),
-            xu=np.repeat([n, instance.vehicles - 1], n),
+            xu=np.repeat([n, self._labels - 1], n),
             vtype=int,
         )
 
@@ -50,36 +52,49 @@ class RoutingProblem(Problem):
 
     def solution(self, x: Ints) -> Solution:
         """The priced and scheduled plan that a row of `X` stands for."""
-        return price(self.instance, self.objective, self.model, decode(x))
+        routes = decode(x, self.instance if self.model.rich else None)
+        return price(self.instance, self.objective, self.model, routes)
 
     def price(self, population: Ints) -> tuple[Floats, Floats]:
         """For each encoded plan, a row of all six terms and a row of its excess of load and of time."""
-        n, vehicles = self.instance.customers, self.instance.vehicles
-        rows = checks.table("X", population, (None, 2 * n))
-        if rows.dtype.kind == "f" and (rows != np.floor(rows)).any():
-            raise InputError("X must hold whole numbers; use the operators in tdvrp.algorithms")
-        terms, excess = np.empty((len(rows), len(TERMS))), np.empty((len(rows), 2))
-        scratch = Scratch(np.empty(n, np.int64), np.empty(vehicles + 1, np.int64), np.empty(vehicles))
-        invalid = price_population(self.model, np.ascontiguousarray(rows, np.int64), scratch, terms, excess)
-        if invalid >= 0:
-            raise InputError(f"X[{invalid}] is not a permutation of 1..{n} followed by {n} vehicles")
-        return terms, excess
+        measured, excess = tally(self, population)
+        return np.ascontiguousarray(measured[:, : len(TERMS)]), excess
 
     @cached_property
     def reference_point(self) -> Floats:
         """The corner from which hypervolume is measured. It depends on the instance alone, not on a run."""
-        x, bounds = reference_point(self.instance, self.model, self.price)
-        bounds["objective"] = float(
-            np.array([bounds[t] for t in TERMS]) @ self.objective.weights(self.instance)
-        )
+        x, bounds = reference_point(self.instance, self.model, partial(tally, self))
+        bounds["objective"] = float(np.array([bounds[term] for term in TALLY]) @ self.model.weights)
         added = [2 * abs(value) + 1 for value in self.measure(self.solution(x))]
-        return np.array([bounds[term] for term in self.objective.front or ("objective",)] + added)
+        return np.array([bounds[term] for term in front_terms(self) or ("objective",)] + added)
 
     def _evaluate(self, population: Ints, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        terms, out["G"] = self.price(population)
-        if self.objective.front:
-            out["F"] = terms[:, [TERMS.index(term) for term in self.objective.front]]
-        else:
-            out["F"] = (terms * self.objective.weights(self.instance)).sum(axis=1, keepdims=True)
+        measured, out["G"] = tally(self, population)
+        costs, columns = measured * self.model.weights, [*map(TALLY.index, front_terms(self))]
+        lost, costs[:, PRIORITY] = costs[:, [PRIORITY]], 0.0
+        values = measured[:, columns] if columns else costs.sum(axis=1, keepdims=True)
         if self.added_terms:
-            out["F"] = np.column_stack([out["F"], [self.measure(self.solution(x)) for x in population]])
+            values = np.column_stack([values, [self.measure(self.solution(x)) for x in population]])
+        out["F"] = values + lost  # A plan that loses more priority is worse on every term.
+
+
+def front_terms(problem: RoutingProblem) -> tuple[str, ...]:
+    """The columns of `TALLY` that the problem trades; none if it has one objective."""
+    instance, front = problem.instance, problem.objective.front
+    has_prizes = instance.prizes is not None and features.prizes(instance)[~features.required(instance)].any()
+    return (*front, "forfeit") if front and has_prizes else front
+
+
+def tally(problem: RoutingProblem, population: Ints) -> tuple[Floats, Floats]:
+    """`RoutingProblem.price`, with every column of `TALLY`."""
+    n, vehicles = problem.instance.customers, problem.instance.vehicles
+    rows = checks.table("X", population, (None, 2 * n))
+    if rows.dtype.kind == "f" and (rows != np.floor(rows)).any():
+        raise InputError("X must hold whole numbers; use the operators in tdvrp.algorithms")
+    measured, excess = np.empty((len(rows), len(TALLY))), np.empty((len(rows), 2))
+    stops, bounds, served = (np.empty(size, np.int64) for size in (n, problem._labels + 1, n + 1))
+    scratch = Routes(stops, bounds, np.empty(vehicles), served)
+    invalid = price_population(problem.model, np.ascontiguousarray(rows, np.int64), scratch, measured, excess)
+    if invalid >= 0:
+        raise InputError(f"X[{invalid}] is not a permutation of 1..{n} followed by {n} vehicles")
+    return measured, excess

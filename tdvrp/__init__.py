@@ -5,10 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from tdvrp.errors import InputError
+from tdvrp.fleet import Vehicle
 from tdvrp.formats import instance_from_frame, load_front, load_instance, load_solution, save
 from tdvrp.front import Front
 from tdvrp.instance import Clock, Instance
 from tdvrp.objective import Objective
+from tdvrp.parts import Customer, Depot, instance_from_parts
 from tdvrp.solution import Solution, evaluate
 from tdvrp.traffic import ArrivalFunctions, SpeedProfile
 
@@ -16,14 +18,18 @@ __version__ = "1.0.0"
 __all__ = [
     "ArrivalFunctions",
     "Clock",
+    "Customer",
+    "Depot",
     "Front",
     "InputError",
     "Instance",
     "Objective",
     "Solution",
     "SpeedProfile",
+    "Vehicle",
     "evaluate",
     "instance_from_frame",
+    "instance_from_parts",
     "load_front",
     "load_instance",
     "load_solution",

@@ -1,6 +1,9 @@
 """Turn values from outside into numbers and arrays that a kernel can trust, or say what is wrong."""
 
 import math
+from collections import Counter
+from collections.abc import Iterable, Set
+from dataclasses import field, fields
 from numbers import Integral, Real
 from typing import Any
 
@@ -49,6 +52,41 @@ def flag(name: str, value: Any) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise InputError(f"{name} must be true or false, not {value!r:.40}")
     return bool(value)
+
+
+def text(name: str, value: Any) -> str:
+    """Return `value`, which must be text that is not blank."""
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"{name} must be some text, not {value!r:.40}")
+    return str(value)
+
+
+def texts(name: str, values: object) -> tuple[str, ...]:
+    """Return a list of texts as a tuple."""
+    if not isinstance(values, list | tuple | np.ndarray) or not all(isinstance(v, str) for v in values):
+        raise InputError(f"{name} must be a list of texts")
+    return tuple(map(str, values))
+
+
+def words(name: str, values: object) -> tuple[str, ...]:
+    """Return a set of texts, or a single text, as a sorted tuple."""
+    listed = [values] if isinstance(values, str) else [*values] if isinstance(values, Set) else values
+    return tuple(sorted(set(texts(name, listed))))
+
+
+def distinct(name: str, values: Iterable[str]) -> None:
+    """Refuse a value that is used twice."""
+    for value, uses in Counter(values).most_common(1):
+        if uses > 1:
+            raise InputError(f"{name} {value!r} is used {uses} times")
+
+
+def span(name: str, value: Any) -> tuple[float, float]:
+    """Return `value` as a start and a later end, which may be infinite."""
+    start, end = floats(name, value, (2,), -math.inf, endless=True).tolist()
+    if start >= end:
+        raise InputError(f"the {name} must end after its start, {start:g}")
+    return start, end
 
 
 def table(name: str, values: Any, shape: tuple[int | None, ...]) -> NDArray[Any]:
@@ -102,7 +140,25 @@ def first_place(mask: NDArray[np.bool_]) -> tuple[int, ...]:
     return tuple(int(i) for i in np.unravel_index(np.argmax(mask), mask.shape))
 
 
-def settle(frozen: object, **fields: Any) -> None:
+def settle(frozen: object, **values: Any) -> None:
     """Store checked values on a frozen dataclass from within its `__post_init__`."""
-    for name, value in fields.items():
+    for name, value in values.items():
         object.__setattr__(frozen, name, value)
+
+
+def extra(default: Any = None) -> Any:
+    """A dataclass field for something beyond the paper's model. At its default it leaves no trace."""
+    return field(default=default, metadata={"extra": True})
+
+
+def fields_in_use(thing: Any) -> dict[str, Any]:
+    """A dataclass's values, but for `extra` fields at their defaults."""
+    return {f.name: getattr(thing, f.name) for f in fields(thing) if "extra" not in f.metadata} | extras(
+        thing
+    )
+
+
+def extras(thing: Any) -> dict[str, Any]:
+    """The values of a dataclass's `extra` fields that are not at their defaults."""
+    values = ((f, getattr(thing, f.name)) for f in fields(thing) if "extra" in f.metadata)
+    return {f.name: value for f, value in values if isinstance(value, np.ndarray) or value != f.default}

@@ -8,7 +8,8 @@ import numpy as np
 from tdvrp.checks import Floats
 from tdvrp.instance import Instance
 from tdvrp.kernels.jit import Table
-from tdvrp.kernels.model import NEVER, Model, build_model
+from tdvrp.kernels.model import NEVER, Model
+from tdvrp.kernels.packing import build_model
 from tdvrp.kernels.reach import arrivals_from, latest_leaves_for
 from tdvrp.objective import Objective
 from tdvrp.traffic import NO_ROAD
@@ -24,6 +25,8 @@ def explain(instance: Instance) -> list[str]:
 
 def reasons(instance: Instance, model: Model) -> list[str]:
     """`explain`, for callers that already hold a model of the instance."""
+    if model.rich:
+        return []
     return [*_of_loads(instance), *_of_windows(instance, model), *_of_limits(instance, model)]
 
 

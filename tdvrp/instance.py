@@ -1,17 +1,22 @@
 """A validated routing instance."""
 
 import math
-from collections import Counter
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from tdvrp import checks
-from tdvrp.checks import Floats
+from tdvrp.checks import Floats, Ints
 from tdvrp.errors import InputError
-from tdvrp.limits import MAX_CUSTOMERS, MAX_MAGNITUDE, MAX_VEHICLES
+from tdvrp.features import depot_nodes
+from tdvrp.fleet import Vehicle, changed
+from tdvrp.limits import MAX_MAGNITUDE
+from tdvrp.needs import Span
 from tdvrp.traffic import ArrivalFunctions, SpeedProfile
+from tdvrp.validation import validate
+
+_USUAL = Vehicle()
 
 
 @dataclass(frozen=True)
@@ -28,20 +33,21 @@ class Clock:
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Instance:
-    """One depot (node 0), customers 1..n and a fleet of identical vehicles.
+    """A depot (node 0), customers 1..n, any further depots after them, and a fleet.
 
-    Every array starts with the depot. Lists are accepted and stored as read-only arrays;
-    `dataclasses.replace` makes a changed, checked copy.
+    Every array has an entry for each node. Lists are accepted and stored as read-only arrays;
+    `dataclasses.replace` makes a changed, checked copy. `instance_from_parts` builds one from
+    `Depot`s, `Vehicle`s and `Customer`s, which say more about the fields from `fleet` on.
 
     Attributes:
-        demands: Load per node, 0 for the depot.
+        demands: What is delivered to each node, 0 for a depot; in several dimensions, a row for each.
         vehicles: The size of the fleet.
-        capacity: The most that a vehicle carries.
+        capacity: The most that a vehicle carries, in each dimension.
         coordinates: (x, y) per node, or (longitude, latitude) if `geographic`.
         distances: Node x node, not necessarily symmetric. None: Euclidean, from `coordinates`.
         service_times: Time spent at each node, 0 for the depot. None: no time anywhere.
-        time_windows: (opens, closes) per node, bounding the start of service. A vehicle that is
-            early waits. The depot's window narrows the horizon.
+        time_windows: (opens, closes) per node, or a list of them, bounding the start of service.
+            A vehicle that is early waits. A depot's window narrows the horizon.
         horizon: When vehicles may first leave, and when they must be back.
         traffic: The source of travel times. The default is one distance unit per time unit.
         max_duration: The longest a route may take, from departure to return.
@@ -57,15 +63,27 @@ class Instance:
         geographic: The coordinates are degrees; `distances` must then be given.
         clock: Shows times as times of day.
         notes: What was assumed in building the instance, one sentence each.
+        fleet: The vehicles, if they are not all as the fields above say. Stored one by one.
+        depots: How many depots there are.
+        loading_times: For each depot, what a vehicle spends there before it leaves.
+        pickups: What is collected at each node, shaped like `demands`.
+        backhauls_last: A route begins with a delivery, and makes none after its first pickup.
+        setup_times: Added to a node's service, unless the node before is at the same place.
+        places: A number per node, equal for those at one place. None: by coordinates or distances.
+        skills: For each node, the skills that its vehicle must have.
+        allowed_vehicles: For each node, the only vehicles that may serve it, counted from 0; None for any.
+        prizes: What leaving each node out costs; infinite for one that must be served.
+        priorities: Whole numbers. The sum over the stops left out is minimised before any cost.
+        groups: Lists of customers, of each of which exactly one is served.
     """
 
     demands: Floats
-    vehicles: int
-    capacity: float
+    vehicles: int = None  # type: ignore[assignment]
+    capacity: Any = None
     coordinates: Floats | None = None
     distances: Floats | None = None
     service_times: Floats = None  # type: ignore[assignment]
-    time_windows: Floats | None = None
+    time_windows: Floats | tuple[tuple[Span, ...], ...] | None = None
     horizon: tuple[float, float] = (0.0, math.inf)
     traffic: SpeedProfile | ArrivalFunctions = field(default_factory=SpeedProfile.constant)
     max_duration: float = math.inf
@@ -81,19 +99,27 @@ class Instance:
     geographic: bool = False
     clock: Clock | None = None
     notes: tuple[str, ...] = ()
+    fleet: tuple[Vehicle, ...] = checks.extra(())
+    depots: int = checks.extra(1)
+    loading_times: Floats | None = checks.extra()
+    pickups: Floats | None = checks.extra()
+    backhauls_last: bool = checks.extra(False)
+    setup_times: Floats | None = checks.extra()
+    places: Ints | None = checks.extra()
+    skills: tuple[tuple[str, ...], ...] | None = checks.extra()
+    allowed_vehicles: tuple[tuple[int, ...] | None, ...] | None = checks.extra()
+    prizes: Floats | None = checks.extra()
+    priorities: Floats | None = checks.extra()
+    groups: tuple[tuple[int, ...], ...] | None = checks.extra()
 
     if TYPE_CHECKING:  # The fields hold arrays, but anything like an array may be passed.
 
         def __init__(self, **fields: Any) -> None: ...
 
     def __post_init__(self) -> None:
-        demands = checks.floats("demands", self.demands, (None,))
-        checks.integer("the number of customers", len(demands) - 1, 1, MAX_CUSTOMERS)
-        checks.settle(self, demands=demands)
-        self._check_labels()
-        self._check_fleet()
-        self._check_places()
-        self._check_times()
+        if not isinstance(self.clock, Clock | None):
+            raise InputError("clock must be a Clock")
+        validate(self)
 
     def __repr__(self) -> str:
         return f"Instance({self.name!r}, {self.customers} customers, {self.vehicles} vehicles)"
@@ -104,7 +130,7 @@ class Instance:
     @property
     def customers(self) -> int:
         """The number of customers, n."""
-        return len(self.demands) - 1
+        return len(self.demands) - self.depots
 
     def distances_from(self, node: int) -> Floats:
         """The distance from `node` to every node."""
@@ -114,18 +140,33 @@ class Instance:
         return np.sqrt(np.square(self.coordinates - self.coordinates[node]).sum(axis=1))
 
     def windows(self) -> Floats:
-        """(opens, closes) for every node: the working day for the depot, endless where none is set."""
+        """When every node first opens and last closes: the working day for a depot, endless if unset."""
         windows = np.full((len(self.demands), 2), (self.horizon[0], math.inf))
-        if self.time_windows is not None:
+        if isinstance(self.time_windows, tuple):
+            windows[:] = [(spans[0][0], spans[-1][1]) for spans in self.time_windows]
+        elif self.time_windows is not None:
             windows[:] = self.time_windows
-        windows[0] = max(windows[0, 0], self.horizon[0]), min(windows[0, 1], self.horizon[1])
+        for depot in depot_nodes(self):
+            windows[depot] = max(windows[depot, 0], self.horizon[0]), min(windows[depot, 1], self.horizon[1])
         return windows
+
+    def vehicle(self, number: int) -> Vehicle:
+        """A vehicle, counted from 0, with its name, shift and limits filled in from the instance."""
+        own = self.fleet[number] if self.fleet else _USUAL
+        start, end = own.shift or self.horizon
+        usual = {"name": f"vehicle {number + 1}", "capacity": self.capacity, "fixed_cost": self.vehicle_cost}
+        usual |= {"max_duration": self.max_duration, "max_distance": self.max_distance}
+        usual |= {"max_travel_time": math.inf, "max_stops": self.customers}
+        filled = {name: value for name, value in usual.items() if getattr(own, name) is None}
+        return changed(own, shift=(max(start, self.horizon[0]), min(end, self.horizon[1])), **filled)
 
     def label(self, node: int) -> str:
         """What to call a node in front of a person."""
         if self.names is not None:
             return self.names[node]
-        return f"customer {node}" if node else "the depot"
+        if 0 < node <= self.customers:
+            return f"customer {node}"
+        return f"depot {max(node - self.customers, 0) + 1}" if self.depots > 1 else "the depot"
 
     def show_time(self, time: float) -> str:
         """A moment as HH:MM if the instance has a clock, or else as a number."""
@@ -137,74 +178,3 @@ class Instance:
     def show_span(self, span: float) -> str:
         """A length of time in minutes if the instance has a clock, or else as a number."""
         return f"{span:g}" if self.clock is None else f"{span * self.clock.minutes_per_unit:.4g} min"
-
-    def _check_labels(self) -> None:
-        if not isinstance(self.name, str) or not self.name.strip():
-            raise InputError(f"name must be some text, not {self.name!r:.40}")
-        checks.settle(self, notes=_texts("notes", self.notes))
-        if self.names is not None:
-            names = _texts("names", self.names)
-            if len(names) != len(self.demands):
-                raise InputError(f"names must have size {len(self.demands)}, not {len(names)}")
-            name, uses = Counter(names).most_common(1)[0]
-            if uses > 1:
-                raise InputError(f"the name {name!r} is used {uses} times")
-            checks.settle(self, names=names)
-
-    def _check_fleet(self) -> None:
-        checks.settle(
-            self,
-            vehicles=checks.integer("vehicles", self.vehicles, 1, MAX_VEHICLES),
-            capacity=checks.positive("capacity", self.capacity, math.inf),
-        )
-        for name in ("max_duration", "max_distance"):
-            checks.settle(self, **{name: checks.positive(name, getattr(self, name), math.inf)})
-        for name in ("time_cost", "distance_cost", "vehicle_cost"):
-            checks.settle(self, **{name: checks.number(name, getattr(self, name))})
-        for name in ("free_departure", "pay_waiting", "use_all_vehicles", "geographic"):
-            checks.settle(self, **{name: checks.flag(name, getattr(self, name))})
-        if self.demands[0]:
-            raise InputError(f"the depot comes first and its demand must be 0, not {self.demands[0]:g}")
-        if self.use_all_vehicles and self.vehicles > self.customers:
-            raise InputError(f"{self.vehicles} vehicles cannot all be used for {self.customers} customers")
-
-    def _check_places(self) -> None:
-        nodes = len(self.demands)
-        if self.coordinates is not None:
-            coordinates = checks.floats("coordinates", self.coordinates, (nodes, 2), -math.inf)
-            checks.settle(self, coordinates=coordinates)
-        if self.distances is not None:
-            checks.settle(self, distances=checks.floats("distances", self.distances, (nodes, nodes)))
-        elif self.coordinates is None or self.geographic:
-            raise InputError("an instance needs distances, or plane coordinates to measure them from")
-
-    def _check_times(self) -> None:
-        nodes = len(self.demands)
-        service = np.zeros(nodes) if self.service_times is None else self.service_times
-        start, end = checks.floats("horizon", self.horizon, (2,), -math.inf, endless=True).tolist()
-        checks.settle(self, service_times=checks.floats("service_times", service, (nodes,)))
-        checks.settle(self, horizon=(start, end))
-        if self.service_times[0]:
-            raise InputError(f"the depot's service time must be 0, not {self.service_times[0]:g}")
-        if not isinstance(self.clock, Clock | None):
-            raise InputError("clock must be a Clock")
-        if start >= end:
-            raise InputError(f"the horizon must end after its start, {self.show_time(start)}")
-        if not isinstance(self.traffic, SpeedProfile | ArrivalFunctions):
-            raise InputError("traffic must be a SpeedProfile or ArrivalFunctions")
-        self.traffic.check_size(nodes)
-        if self.time_windows is not None:
-            windows = checks.floats("time_windows", self.time_windows, (nodes, 2), -math.inf, endless=True)
-            checks.settle(self, time_windows=windows)
-        for node, (opens, closes) in enumerate(self.windows().tolist()):
-            if opens > closes or opens == math.inf:
-                raise InputError(
-                    f"the window of {self.label(node)} opens at {self.show_time(opens)}, "
-                    f"after it closes at {self.show_time(closes)}"
-                )
-
-
-def _texts(name: str, values: object) -> tuple[str, ...]:
-    if not isinstance(values, list | tuple | np.ndarray) or not all(isinstance(v, str) for v in values):
-        raise InputError(f"{name} must be a list of texts")
-    return tuple(map(str, values))

@@ -7,10 +7,12 @@ import numpy as np
 from tdvrp import checks
 from tdvrp.checks import Floats
 from tdvrp.errors import InputError
+from tdvrp.fleet import Vehicle
 from tdvrp.instance import Instance
 
 TERMS = ("travel_time", "duration", "distance", "imbalance", "vehicles", "spread")
 """Everything the evaluator measures of a plan, in the order of its columns."""
+_UNIT_COSTS = ("time_cost", "distance_cost")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,7 +23,7 @@ class Objective:
         travel_time: Weight of the time spent driving.
         duration: Weight of the time from departure to return, summed over routes.
         distance: Weight of the distance driven.
-        imbalance: Weight of the sum over all vehicles, idle ones too, of |load - mean load|.
+        imbalance: Weight of the sum over all vehicles, idle ones too, of |load - fair load|.
         vehicles: Weight of the number of vehicles used, on top of the instance's `vehicle_cost`.
         spread: Weight of the longest route's duration less the shortest's, among vehicles used.
         priced: Multiply the weights of time and distance by the instance's unit costs.
@@ -67,16 +69,24 @@ class Objective:
             raise InputError(f"unknown objective {objective!r:.40}; choose from {', '.join(_PRESETS)}")
         return _PRESETS[objective]
 
-    def weights(self, instance: Instance) -> Floats:
-        """The cost of one unit of each of `TERMS` on this instance."""
-        travel, duration, distance = self.travel_time, self.duration, self.distance
-        if self.priced:
-            if instance.pay_waiting:
-                travel, duration = 0.0, travel + duration
-            travel, duration = travel * instance.time_cost, duration * instance.time_cost
-            distance *= instance.distance_cost
-        vehicles = self.vehicles + instance.vehicle_cost
-        return np.array([travel, duration, distance, self.imbalance, vehicles, self.spread])
+    def weights(self, instance: Instance, vehicle: Vehicle | None = None) -> Floats:
+        """The cost of one unit of each of `TERMS` on this instance, or for one of its vehicles.
+
+        Where any vehicle has a cost of its own, that term is priced even if the objective is not.
+        """
+        travel, duration = self.travel_time, self.duration
+        if self.priced and instance.pay_waiting:
+            travel, duration = 0.0, travel + duration
+        per_time, per_distance = (self._price(cost, instance, vehicle) for cost in _UNIT_COSTS)
+        fixed = instance.vehicle_cost if vehicle is None or vehicle.fixed_cost is None else vehicle.fixed_cost
+        priced = [travel * per_time, duration * per_time, self.distance * per_distance]
+        return np.array([*priced, self.imbalance, self.vehicles + fixed, self.spread])
+
+    def _price(self, cost: str, instance: Instance, vehicle: Vehicle | None) -> float:
+        if vehicle is not None and getattr(vehicle, cost) is not None:
+            return getattr(vehicle, cost)
+        priced = self.priced or any(getattr(other, cost) is not None for other in instance.fleet)
+        return getattr(instance, cost) if priced else 1.0
 
     def departs_freely(self, instance: Instance) -> bool:
         """Whether routes on this instance choose their departure time."""

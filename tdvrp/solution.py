@@ -6,13 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from tdvrp import checks
-from tdvrp.errors import InputError
+from tdvrp import checks, features
+from tdvrp.checks import Floats
+from tdvrp.errors import InputError, within
 from tdvrp.instance import Instance
 from tdvrp.kernels import evaluator
-from tdvrp.kernels.model import Model, build_model
+from tdvrp.kernels.model import FORFEIT, TALLY, Model
+from tdvrp.kernels.packing import build_model
 from tdvrp.objective import TERMS, Objective
-from tdvrp.schedule import Stop, find_violations
+from tdvrp.schedule import Stop, departure_of, loads_along, read_log
+from tdvrp.violations import find_violations
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,9 +26,12 @@ class Solution:
         instance: What the plan is for.
         pricing: The objective under which it was priced.
         routes: Customer numbers 1..n for each vehicle used, without the depot.
-        schedules: For each route, its stops from the depot back to the depot.
-        objective: The weighted sum of the six terms that follow; `Objective` defines them.
+        schedules: For each route, its stops from depot to depot. An open route has no line for that end.
+        objective: The weighted sum of the six terms that follow, which `Objective` defines, at the
+            vehicles' own prices; plus `forfeit`, and for any priority left out a charge above all that.
         violations: One sentence for each constraint that the plan breaks.
+        vehicle_numbers: Which vehicle, counted from 0, drives each route.
+        forfeit: The prizes of the stops that are `left_out`.
     """
 
     instance: Instance
@@ -40,6 +46,16 @@ class Solution:
     vehicles: int
     spread: float
     violations: list[str]
+    vehicle_numbers: list[int] = field(default=None, repr=False)  # type: ignore[arg-type]
+    forfeit: float = field(default=0.0, repr=False)
+
+    def __post_init__(self) -> None:
+        if self.vehicle_numbers is None:
+            checks.settle(self, vehicle_numbers=list(range(len(self.routes))))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()  # An older pickle has no vehicle numbers.
 
     @property
     def feasible(self) -> bool:
@@ -48,13 +64,24 @@ class Solution:
 
     @property
     def departures(self) -> list[float]:
-        """When each route leaves the depot."""
-        return [schedule[0].leave for schedule in self.schedules]
+        """When each route leaves its depot or, if it has none, reaches its first stop."""
+        return [departure_of(self.instance, schedule) for schedule in self.schedules]
 
     @property
     def loads(self) -> list[float]:
-        """What each route carries from the depot."""
-        return [schedule[0].load for schedule in self.schedules]
+        """What each route carries from the depot, in the first dimension."""
+        return [float(loads_along(self.instance, route)[0, 0]) for route in self.routes]
+
+    @property
+    def left_out(self) -> list[int]:
+        """The customers that no route serves."""
+        return sorted(set(range(1, self.instance.customers + 1)).difference(*self.routes))
+
+    @property
+    def by_vehicle(self) -> list[list[int]]:
+        """A route for each vehicle, empty if it is idle: what `evaluate` and `start` take for any fleet."""
+        routes = dict(zip(self.vehicle_numbers, self.routes, strict=True))
+        return [[*routes.get(number, ())] for number in range(max(self.instance.vehicles, len(routes)))]
 
 
 def evaluate(
@@ -64,9 +91,9 @@ def evaluate(
     *,
     departures: Sequence[float] | None = None,
 ) -> Solution:
-    """Price and check any plan. Empty routes are dropped.
+    """Price and check any plan. If the vehicles differ, give each its route, empty if it is idle.
 
-    `departures`, one per route, replace the times that the objective would choose.
+    `departures`, one per route or per route that is not empty, replace the objective's choice.
     """
     objective = Objective.of(objective)
     return price(instance, objective, build_model(instance, objective), routes, departures)
@@ -80,34 +107,36 @@ def price(
     departures: Sequence[float] | None = None,
 ) -> Solution:
     """`evaluate`, for callers that already hold the instance's model."""
-    plan = checked_routes(instance, routes)
+    given = checked_routes(instance, routes)
+    plan = _assigned(instance, given, "the plan")
+    numbers = [number for number, route in enumerate(plan) if route]
     times = np.full(len(plan), np.nan)
     if departures is not None:
-        times = checks.floats("departures", departures, (len(plan),), -np.inf)
-    times = times[[bool(route) for route in plan]]
-    plan = [route for route in plan if route]
-
-    terms = np.zeros(len(TERMS))
-    log = np.zeros(sum(len(route) + 2 for route in plan), evaluator.LOG)
-    bounds = np.cumsum([0, *map(len, plan)])
+        times[numbers] = _departures_of_used(departures, given)
     stops = np.array([customer for route in plan for customer in route], dtype=np.int64)
-    evaluator.schedule_plan(model.fork(len(stops)), stops, bounds, times, terms, log)
+    bounds, served = np.cumsum([0, *map(len, plan)]), np.empty(len(model.nodes), np.int64)
+    tally, log = np.zeros(len(TALLY)), np.zeros(len(stops) + 2 * len(numbers), evaluator.LOG)
+    evaluator.schedule_plan(
+        model.fork(len(stops)), evaluator.Routes(stops, bounds, times, served), tally, log
+    )
 
-    lines = (Stop(*line) for line in log.tolist())
-    schedules = [[next(lines) for _ in range(len(route) + 2)] for route in plan]
-    figures: dict[str, Any] = dict(zip(TERMS, terms.tolist(), strict=True)) | {"vehicles": len(plan)}
-    cost = float(terms @ objective.weights(instance))
-    violations = find_violations(instance, model, schedules)
-    return Solution(instance, objective, plan, schedules, cost, violations=violations, **figures)
+    used = [plan[number] for number in numbers]
+    schedules = read_log(instance, used, log)
+    figures: dict[str, Any] = dict(zip(TERMS, tally.tolist(), strict=False)) | {"vehicles": len(used)}
+    figures |= {"vehicle_numbers": numbers, "forfeit": float(tally[FORFEIT])}
+    figures["violations"] = find_violations(instance, model, dict(zip(numbers, schedules, strict=True)))
+    return Solution(instance, objective, used, schedules, float(tally @ model.weights), **figures)
 
 
 def complete_routes(instance: Instance, routes: Iterable[Iterable[int]], name: str) -> list[list[int]]:
-    """The routes that are not empty, if they serve every customer once and the fleet can drive them."""
-    try:
-        plan = [route for route in checked_routes(instance, routes) if route]
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-    if sorted(customer for route in plan for customer in route) != list(range(1, instance.customers + 1)):
+    """Route k for vehicle k, if the fleet can drive them and they serve whoever must be, and nobody twice."""
+    with within(name):
+        given = checked_routes(instance, routes)
+    plan = _assigned(instance, given, name)
+    visits = np.bincount([customer for route in plan for customer in route], minlength=len(instance.demands))
+    if visits.max() > 1 or features.required(instance)[visits == 0].any():
+        if features.may_leave_out(instance):
+            raise InputError(f"{name} must serve each required customer, and none twice")
         raise InputError(f"{name} must serve each of the {instance.customers} customers once")
     if len(plan) > instance.vehicles:
         raise InputError(f"{name} has {len(plan)} routes for a fleet of {instance.vehicles}")
@@ -123,3 +152,21 @@ def checked_routes(instance: Instance, routes: Iterable[Iterable[int]]) -> list[
         ]
     except TypeError:
         raise InputError("routes must be lists of customer numbers") from None
+
+
+def _assigned(instance: Instance, routes: list[list[int]], name: str) -> list[list[int]]:
+    """Route k for vehicle k. Where vehicles cannot be told apart, the first ones drive."""
+    if (instance.fleet or instance.allowed_vehicles) and len(routes) == instance.vehicles:
+        return routes
+    if features.kinds(instance).any():
+        raise InputError(
+            f"{name} has {len(routes)} routes, but the {instance.vehicles} vehicles differ: give each its "
+            "route, empty if it is idle, as a solution's by_vehicle does"
+        )
+    return [route for route in routes if route]
+
+
+def _departures_of_used(departures: Sequence[float], routes: list[list[int]]) -> Floats:
+    used = [bool(route) for route in routes]
+    times = checks.floats("departures", departures, (None,), -np.inf)
+    return times if len(times) == sum(used) else checks.table("departures", times, (len(used),))[used]

@@ -15,13 +15,16 @@ from pymoo.termination.max_time import TimeBasedTermination
 from tdvrp import checks
 from tdvrp.algorithms import ALGORITHMS
 from tdvrp.algorithms.common.base import forget_run
-from tdvrp.algorithms.common.capabilities import default_generations, supports
+from tdvrp.algorithms.common.capabilities import default_generations, supports, unmet_need
 from tdvrp.algorithms.engine.warm_up import warm_up
+from tdvrp.checks import Floats
 from tdvrp.errors import InputError
 from tdvrp.front import Front
 from tdvrp.instance import Instance
+from tdvrp.kernels.model import PRIORITY, TALLY
 from tdvrp.objective import Objective
 from tdvrp.problems import RoutingProblem
+from tdvrp.problems.routing import front_terms, tally
 from tdvrp.solution import Solution, complete_routes
 
 
@@ -58,11 +61,10 @@ class Search:
         threads: int = 1,
         start: Iterable[Iterable[int]] | None = None,
     ) -> None:
-        name = type(algorithm).__name__
+        name = getattr(algorithm, "label", type(algorithm).__name__)
         if not supports(algorithm, problem):
-            goal = f"trade {', '.join(problem.terms)}" if problem.n_obj > 1 else "minimise a single objective"
             able = [other for other, make in ALGORITHMS.items() if supports(make(), problem)]
-            raise InputError(f"{name} cannot {goal}; these can: {', '.join(able)}")
+            raise InputError(f"{name} cannot {unmet_need(algorithm, problem)}; these can: {', '.join(able)}")
         if time_limit is not None and generations is not None:
             raise InputError("give time_limit or generations, not both")
         if time_limit is not None:
@@ -82,16 +84,15 @@ class Search:
             if not hasattr(algorithm, "start"):
                 raise InputError(f"{name} cannot start from a given plan")
             self.algorithm.start = complete_routes(problem.instance, start, "the plan to start from")
-        warm_up()
+        warm_up(problem.model.rich)
         self.algorithm.setup(problem, termination=termination, seed=checks.integer("seed", seed))
 
     def __iter__(self) -> Iterator[Progress]:
         algorithm, began = self.algorithm, time.perf_counter()
-        weights = self.problem.objective.weights(self.problem.instance)
         while algorithm.has_next():
             algorithm.next()
-            terms, excess = self.problem.price(self._best().get("X"))
-            costs = terms[~excess.any(axis=1)] @ weights
+            terms, excess = tally(self.problem, self._best().get("X"))
+            costs = terms[~excess.any(axis=1)] @ self.problem.model.weights
             progress = Progress(
                 generation=len(self.history) + 1,
                 iterations=int(algorithm.evaluator.n_eval),
@@ -117,15 +118,25 @@ class Search:
     def front(self) -> Front:
         """The non-dominated plans so far, in rising order of the first term."""
         best = self._best()
-        values = best.get("F")
+        values = self._values(best)
         order = [k for k in np.lexsort(values.T[::-1]) if not _is_redundant(values, k)]
         return Front(self.problem.terms, [self.problem.solution(best[k].X) for k in order], values[order])
 
     def hypervolume(self) -> float:
         """The share of the box from zero to the problem's reference point that the front dominates."""
         best = self._best()
-        values = best.get("F")[best.get("feas")] / self.problem.reference_point
+        values = self._values(best)[best.get("feas")] / self.problem.reference_point
         return float(HV(ref_point=np.ones(self.problem.n_obj))(values)) if len(values) else 0.0
+
+    def _values(self, plans: Population) -> Floats:
+        """`F`, without the charge for priority that all plans of a front share."""
+        if self.problem.instance.priorities is None:
+            return plans.get("F")
+        measured = tally(self.problem, plans.get("X"))[0]
+        values = plans.get("F") - measured[:, [PRIORITY]] * self.problem.model.weights[PRIORITY]
+        for column, term in enumerate(front_terms(self.problem)):
+            values[:, column] = measured[:, TALLY.index(term)]  # Subtracting has lost digits.
+        return values
 
     def _best(self) -> Population:
         if self.algorithm.opt is None:
@@ -154,7 +165,7 @@ def solve(
         time_limit: Seconds of search, compilation excluded.
         generations: The budget if there is no time limit. The default grows with the instance.
         threads: The number of cooperating searches.
-        start: The routes of a plan to begin from.
+        start: The routes of a plan to begin from; if the vehicles differ, a solution's `by_vehicle`.
 
     Returns:
         The best plan found, which says whether it is `feasible`; for an objective with a front, the `Front`.

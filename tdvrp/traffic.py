@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from tdvrp.errors import InputError
 from tdvrp.limits import MAX_BREAKPOINTS, MAX_MAGNITUDE, MAX_PERIODS
 
 NO_ROAD = 1e7
-"""An arrival function that takes this long, or longer, marks a pair of places with no road between them."""
+"""An arrival function or a free-flow time that takes this long, or longer, marks a pair with no road."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,11 +26,14 @@ class SpeedProfile:
         period_starts: Rising times, one per period.
         speeds: Road type x period, in distance units per time unit.
         road_types: Node x node, the row of `speeds` for each arc. None: row 0 everywhere.
+        free_flow: Node x node, travel times on empty roads. If given, these are what is driven off in
+            place of the distances, and a speed of 1 is free flow.
     """
 
     period_starts: Floats
     speeds: Floats
     road_types: Ints | None = None
+    free_flow: Floats | None = checks.extra()
 
     def __post_init__(self) -> None:
         starts = checks.floats("period_starts", self.period_starts, (None,), -math.inf)
@@ -44,16 +48,26 @@ class SpeedProfile:
         if self.road_types is not None:
             types = checks.indices("road_types", self.road_types, (None, None), len(speeds) - 1)
             checks.settle(self, road_types=types)
+        if self.free_flow is not None:
+            checks.settle(self, free_flow=checks.floats("free_flow", self.free_flow, (None, None)))
 
     @classmethod
     def constant(cls, speed: float = 1.0) -> "SpeedProfile":
         """No traffic: one speed, everywhere and always."""
         return cls(np.zeros(1), np.array([[speed]]))
 
+    @classmethod
+    def from_factors(cls, period_starts: Any, factors: Any, free_flow: Any = None) -> "SpeedProfile":
+        """From each start on, a trip takes that many times its free-flow time, by default its distance."""
+        factors = checks.floats("factors", factors, (None,), 1 / MAX_MAGNITUDE)
+        checks.table("period_starts", period_starts, factors.shape)
+        return cls(period_starts, 1 / factors[None], None, free_flow)
+
     def check_size(self, nodes: int) -> None:
         """Refuse a profile that was made for another number of nodes."""
-        if self.road_types is not None:
-            checks.table("road_types", self.road_types, (nodes, nodes))
+        for name in ("road_types", "free_flow"):
+            if getattr(self, name) is not None:
+                checks.table(name, getattr(self, name), (nodes, nodes))
 
 
 @dataclass(frozen=True, eq=False)

@@ -89,7 +89,7 @@ def traffic_worth(solution: Solution, solve: Callable[[Instance], Solution]) -> 
 
 def _mean_speeds(traffic: SpeedProfile, start: float, end: float) -> SpeedProfile:
     shares = np.diff(np.r_[start, traffic.period_starts[1:].clip(start, end), end]) / (end - start)
-    return SpeedProfile(np.array([start]), (traffic.speeds @ shares)[:, None], traffic.road_types)
+    return replace(traffic, period_starts=np.array([start]), speeds=(traffic.speeds @ shares)[:, None])
 
 
 def _mean_travel_times(traffic: ArrivalFunctions, start: float, end: float) -> ArrivalFunctions:

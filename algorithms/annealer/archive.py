@@ -7,10 +7,11 @@ from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 from tdvrp.algorithms.annealer.team import Team
 from tdvrp.algorithms.engine.chain import Chain
 from tdvrp.checks import Floats, Ints
+from tdvrp.kernels.model import PRIORITY
 
 
 def archived(chain: Chain) -> tuple[Floats, Ints]:
-    """The six terms and the links of each plan in a chain's archive."""
+    """The `TALLY` and the links of each plan in a chain's archive."""
     count = chain.state["archived"]
     return chain.memory.front_terms[:count], chain.memory.front_plans[:count]
 
@@ -22,9 +23,9 @@ def consolidate(team: Team, size: int, weights: Floats) -> None:
     """
     columns = team.chains[0].memory.front_columns
     terms, plans = (np.concatenate(parts) for parts in zip(*map(archived, team.chains), strict=True))
-    kept = np.arange(len(terms))
+    kept = np.flatnonzero(terms[:, PRIORITY] == terms[:, PRIORITY].min(initial=np.inf))
     if len(team.chains) > 1 and len(kept):
-        kept = np.unique(terms[:, columns], axis=0, return_index=True)[1]
+        kept = kept[np.unique(terms[kept][:, columns], axis=0, return_index=True)[1]]
         kept = kept[NonDominatedSorting().do(terms[kept][:, columns], only_non_dominated_front=True)]
     if len(kept) > size:
         values = terms[kept][:, columns]

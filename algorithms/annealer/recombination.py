@@ -3,14 +3,17 @@
 import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
 
 import highspy
 import numpy as np
 
 from tdvrp.algorithms.annealer.team import Team
 from tdvrp.algorithms.engine.chain import Chain
+from tdvrp.algorithms.engine.vehicles import vehicles_for
 from tdvrp.checks import Floats, Ints
-from tdvrp.problems import RoutingProblem, encode
+from tdvrp.kernels.model import FORFEIT
+from tdvrp.problems import RoutingProblem
 
 CANDIDATES = 3000
 """Routes in the linear relaxation: those from the cheapest plans."""
@@ -41,15 +44,25 @@ def pool_size(problem: RoutingProblem) -> int:
     return 1 << 15 if problem.instance.customers <= LARGEST and not problem.objective.spread else 1
 
 
+class Columns(NamedTuple):
+    """Routes, the kind of vehicle for each, and what each costs in typical arcs over not driving it."""
+
+    routes: list[Ints]
+    kinds: Ints
+    costs: Floats
+
+    def only(self, kept: Ints) -> "Columns":
+        """Some of the routes."""
+        return Columns([self.routes[k] for k in kept], self.kinds[kept], self.costs[kept])
+
+
 def recombine(team: Team, cost: float, seconds: float) -> Ints | None:
     """An encoded plan of pooled routes that is cheaper than `cost`, if one is found within `seconds`."""
-    chain, (routes, costs) = team.chains[0], _candidates(team.chains)
-    if not routes:
+    chain, (columns, cost_of_nothing) = team.leader, _candidates(team.chains)
+    if not columns.routes:
         return None
-    rules = chain.model.rules
-    idle = float(rules["weights"]["imbalance"] * rules["mean_load"])
-    target = (cost - idle * chain.vehicles) / chain.scale - 1e-6
-    solver = _programme(chain, routes, (costs - idle) / chain.scale)
+    target = (cost - cost_of_nothing) / chain.scale - 1e-6
+    solver = _programme(chain, columns)
     _run(solver, team, seconds)
     bound = solver.getObjectiveValue()
     if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal or bound >= target:
@@ -59,21 +72,22 @@ def recombine(team: Team, cost: float, seconds: float) -> Ints | None:
         reduced = np.array(solver.getSolution().col_dual)
         kept = np.argsort(reduced, kind="stable")[:FINALISTS]
         kept = kept[reduced[kept] < target - bound]
-        routes, seconds = [routes[k] for k in kept], max(seconds - solver.getRunTime(), 0.0)
-        solver = _programme(chain, routes, (costs[kept] - idle) / chain.scale)
-        columns = np.arange(len(kept), dtype=np.int32)
-        solver.changeColsIntegrality(len(kept), columns, np.ones(len(kept), np.uint8))
+        columns, seconds = columns.only(kept), max(seconds - solver.getRunTime(), 0.0)
+        solver = _programme(chain, columns)
+        solver.changeColsIntegrality(
+            len(kept), np.arange(len(kept), dtype=np.int32), np.ones(len(kept), np.uint8)
+        )
         solver.setOptionValue("objective_bound", target)
         _run(solver, team, seconds)
         feasible = solver.getInfo().primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
         if not feasible or solver.getObjectiveValue() >= target:
             return None
         shares = np.array(solver.getSolution().col_value)
-    return encode(routes[k].tolist() for k in np.flatnonzero(shares > 0.5))
+    return _encoded(chain, columns.only(np.flatnonzero(shares > 0.5)))
 
 
-def _candidates(chains: Sequence[Chain]) -> tuple[list[Ints], Floats]:
-    """The most promising pooled routes, each set of customers once in its cheapest order, and their costs."""
+def _candidates(chains: Sequence[Chain]) -> tuple[Columns, float]:
+    """The most promising pooled routes, each once in its cheapest order; and the cost of driving none."""
     pool, size = np.concatenate([chain.memory.pool for chain in chains]), len(chains[0].memory.pool)
     slots = np.flatnonzero(pool["stops"])
     slots = slots[np.lexsort((pool["cost"][slots], pool["key"][slots]))]
@@ -81,25 +95,54 @@ def _candidates(chains: Sequence[Chain]) -> tuple[list[Ints], Floats]:
     scores = np.minimum.reduceat(pool["score"][slots], firsts)
     slots = slots[firsts][np.argsort(scores, kind="stable")[:CANDIDATES]].tolist()
     routes = [chains[slot // size].memory.pool_stops[slot % size, : pool["stops"][slot]] for slot in slots]
-    return routes, pool["cost"][slots]
+
+    model, kinds = chains[0].model, pool["kind"][slots]
+    idle = np.array([kind.rules["weights"]["imbalance"] * kind.rules["fair_load"] for kind in model.kinds])
+    costs, cost_of_nothing = pool["cost"][slots] - idle[kinds], idle @ np.bincount(model.vehicle_kinds)
+    if chains[0].state["has_choices"]:
+        prizes = model.weights[FORFEIT] * model.nodes["prize"]
+        costs, cost_of_nothing = (
+            costs - [prizes[route].sum() for route in routes],
+            cost_of_nothing + prizes.sum(),
+        )
+    return Columns(routes, kinds, costs / chains[0].scale), float(cost_of_nothing)
 
 
-def _programme(chain: Chain, routes: list[Ints], costs: Floats) -> highspy.Highs:
-    """Choose routes at least cost: row 0 counts the vehicles, and row c has customer c served once."""
-    solver, rows, count = highspy.Highs(), chain.customers + 1, len(routes)
+def _programme(chain: Chain, columns: Columns) -> highspy.Highs:
+    """Choose routes at least cost. There is a row for each kind of vehicle, then one for each customer."""
+    solver, (routes, kinds, costs), fleet = highspy.Highs(), columns, np.bincount(chain.model.vehicle_kinds)
     for option, value in _OPTIONS.items():
         solver.setOptionValue(option, value)
-    low, high = np.ones(rows), np.ones(rows)
-    low[0], high[0] = chain.vehicles if chain.model.rules["idle_excess"] else 0, chain.vehicles
-    nothing = np.empty(0, np.int32)
-    solver.addRows(rows, low, high, 0, nothing, nothing, np.empty(0))
+    rows, fewest, most = _visits(chain)
+    low, high = np.r_[fleet * bool(chain.model.rules["idle_excess"]), fewest], np.r_[fleet, most]
+    nothing, count = np.empty(0, np.int32), len(routes)
+    solver.addRows(len(low), low, high, 0, nothing, nothing, np.empty(0))
     bounds = np.cumsum([0, *map(len, routes)])[:-1]
-    entries = np.insert(np.concatenate(routes), bounds, 0).astype(np.int32)
+    entries = np.insert(len(fleet) + rows[np.concatenate(routes) - 1], bounds, kinds).astype(np.int32)
     starts, endless = (bounds + np.arange(count)).astype(np.int32), np.full(count, highspy.kHighsInf)
     solver.addCols(
         count, costs, np.zeros(count), endless, len(entries), starts, entries, np.ones(len(entries))
     )
     return solver
+
+
+def _visits(chain: Chain) -> tuple[Ints, Floats, Floats]:
+    """Each customer's row, which a group shares, and its bounds. Priority stays as in the best plan."""
+    rings, own = chain.facts.rings, np.arange(chain.customers)
+    fewest, most = (rings == own).astype(float), np.ones(chain.customers)
+    if chain.state["has_choices"]:
+        ranked = (rings < 0) & (chain.model.nodes["priority"][own + 1] > 0)
+        fewest[ranked] = most[ranked] = chain.best[chain.customers :][ranked] < chain.vehicles
+    return np.where(rings < 0, own, rings), fewest, most
+
+
+def _encoded(chain: Chain, chosen: Columns) -> Ints:
+    vehicle = np.full(chain.customers, chain.vehicles)
+    for route, number in zip(chosen.routes, vehicles_for(chain.model, chosen.kinds), strict=True):
+        vehicle[route - 1] = number
+    return np.concatenate(
+        [*chosen.routes, np.flatnonzero(vehicle == chain.vehicles) + 1, vehicle], dtype=np.int64
+    )
 
 
 def _run(solver: highspy.Highs, team: Team, seconds: float) -> None:

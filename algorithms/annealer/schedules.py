@@ -140,7 +140,7 @@ class FittedSchedule:
             for chain in filter(_has_long_routes, team.chains):
                 chain.construct(int(chain.rng.integers(1, 7)))
             return
-        (excess, cost), x = team.leader.record, None
+        (excess, _, cost), x = team.leader.record, None
         if self.recombine and not excess:
             seconds = budget.seconds
             if math.isfinite(seconds):

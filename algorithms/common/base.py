@@ -9,6 +9,7 @@ from pymoo.termination.max_gen import MaximumGenerationTermination
 from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.single import SingleObjectiveOutput
 
+from tdvrp.algorithms.common.capabilities import unmet_need
 from tdvrp.algorithms.engine.warm_up import warm_up
 from tdvrp.checks import Ints
 from tdvrp.errors import InputError
@@ -33,12 +34,12 @@ class EngineAlgorithm(Algorithm):
     def setup(self, problem: RoutingProblem, **kwargs: Any) -> Self:
         """As in pymoo, but afresh, and with the default budget in place of a test for convergence."""
         if not self.supports(problem):
-            raise InputError(f"this {type(self).__name__} cannot trade {', '.join(problem.terms)}; nsga2 can")
+            raise InputError(f"this {type(self).__name__} cannot {unmet_need(self, problem)}")
         if kwargs.get("termination", self.termination) is None:
             kwargs["termination"] = MaximumGenerationTermination(self.default_generations(problem))
         self.output = self.output or (MultiObjectiveOutput if problem.n_obj > 1 else SingleObjectiveOutput)()
         forget_run(self)
-        warm_up()
+        warm_up(problem.model.rich)
         return super().setup(problem, **kwargs)
 
 
@@ -60,4 +61,4 @@ def forget_run(algorithm: Algorithm) -> None:
 
 def encoded_start(problem: RoutingProblem, start: Sequence[Sequence[int]]) -> Ints:
     """The checked encoding of a plan that the user wants a search to begin from."""
-    return encode(complete_routes(problem.instance, start, "the plan to start from"))
+    return encode(complete_routes(problem.instance, start, "the plan to start from"), problem.instance)

@@ -2,6 +2,7 @@
 
 from pymoo.core.algorithm import Algorithm
 
+from tdvrp.features import beyond_plain
 from tdvrp.problems import RoutingProblem
 
 
@@ -11,6 +12,17 @@ def supports(algorithm: Algorithm, problem: RoutingProblem) -> bool:
         return bool(algorithm.supports(problem))
     other_family = "pymoo.algorithms.soo" if problem.n_obj > 1 else "pymoo.algorithms.moo"
     return not any(kind.__module__.startswith(other_family) for kind in type(algorithm).__mro__)
+
+
+def unmet_need(algorithm: Algorithm, problem: RoutingProblem) -> str:
+    """What an algorithm that does not support a problem cannot do, to follow the word "cannot"."""
+    if problem.n_obj > 1:
+        return f"trade {', '.join(problem.terms)}"
+    if problem.model.rich and getattr(algorithm, "plain_only", False):
+        return (
+            f"go beyond the paper's model, and this instance has {', '.join(beyond_plain(problem.instance))}"
+        )
+    return "minimise a single objective"
 
 
 def default_generations(algorithm: Algorithm, problem: RoutingProblem) -> int:

@@ -8,12 +8,17 @@ import numpy as np
 from tdvrp.algorithms.engine.chain import Chain
 from tdvrp.checks import Ints
 from tdvrp.errors import InputError
+from tdvrp.features import beyond_plain
 from tdvrp.instance import Instance
 from tdvrp.problems import RoutingProblem, decode, encode
+from tdvrp.problems.routing import tally
 from tdvrp.solution import complete_routes
 
 Move = Callable[[list[list[int]], Instance, np.random.Generator], Sequence[Sequence[int]]]
-"""Takes the routes of the vehicles in use, which it may change, and returns those of a neighbouring plan."""
+"""Takes the routes of the vehicles in use, which it may change, and returns those of a neighbouring plan.
+
+Beyond the paper's model it takes a route for every vehicle, empty if idle, and may leave optional stops out.
+"""
 
 TRIALS = 20
 """How often each move is tried per generation."""
@@ -29,16 +34,17 @@ def checked_moves(moves: Sequence[Move]) -> list[Move]:
 def apply_move(move: Move, x: Ints, instance: Instance, rng: np.random.Generator) -> Ints:
     """The encoded plan that a move makes of `x`."""
     name = getattr(move, "__name__", type(move).__name__)
-    return encode(complete_routes(instance, move(decode(x), instance, rng), f"the plan from the move {name}"))
+    routes = move(decode(x, instance if beyond_plain(instance) else None), instance, rng)
+    return encode(complete_routes(instance, routes, f"the plan from the move {name}"), instance)
 
 
 def try_moves(moves: Sequence[Move], chain: Chain, problem: RoutingProblem) -> int:
     """Offer moves to a chain at its present temperature and penalties. Returns the number tried."""
-    weights = np.array(chain.model.rules["weights"].tolist())
+    weights = chain.model.weights
     penalties = np.array([chain.state["load_penalty"], chain.state["time_penalty"]])
 
     def cost(x: Ints) -> float:
-        terms, excess = problem.price(x[None])
+        terms, excess = tally(problem, x[None])
         return float(terms[0] @ weights + excess[0] @ penalties)
 
     current = chain.current

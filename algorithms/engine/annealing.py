@@ -5,6 +5,7 @@ import math
 from tdvrp.algorithms.engine.chance import below, uniform
 from tdvrp.algorithms.engine.memory import archive, extends_front, harvest, keep_if_best
 from tdvrp.algorithms.engine.moves import exchange_tails, relocate, reverse, ruin_and_recreate
+from tdvrp.algorithms.engine.optional import draw_attitude, wins_trade
 from tdvrp.algorithms.engine.routes import (
     commit,
     is_feasible,
@@ -15,8 +16,9 @@ from tdvrp.algorithms.engine.routes import (
     undo,
 )
 from tdvrp.algorithms.engine.state import Guide, Memory, Plan
+from tdvrp.algorithms.engine.vehicles import change_vehicle
 from tdvrp.kernels.jit import Row, inline, kernel
-from tdvrp.kernels.model import Model
+from tdvrp.kernels.model import Model, count_kinds
 
 REVIEW = 100
 """The penalties are reviewed after this many moves."""
@@ -59,6 +61,10 @@ def _propose(model: Model, plan: Plan, guide: Guide) -> tuple[bool, float]:
     """Make a random move. Returns whether it could be made, and the temperature at which to judge it."""
     state, settings = plan.state, guide.settings
     draw, customer = uniform(state), _next_seed(model, plan, guide)
+    if model.rich and state.has_choices:
+        draw_attitude(model, state)
+        if plan.visits[customer].route == model.rules.vehicles:
+            draw = 1.0  # Only a ruin can begin at a stop that is left out.
     if draw < settings.relocate:
         return relocate(model, plan, guide), settings.temperature
     draw -= settings.relocate
@@ -71,6 +77,12 @@ def _propose(model: Model, plan: Plan, guide: Guide) -> tuple[bool, float]:
         moved = exchange_tails(model, plan, guide, customer)
         if not ruin:
             return moved, settings.temperature
+    elif (
+        model.rich and count_kinds(model) > 1 and draw < settings.reverse + settings.exchange + settings.swap
+    ):
+        moved = change_vehicle(model, plan, guide, customer)
+        if not ruin:
+            return moved, settings.temperature
     return ruin_and_recreate(model, plan, guide, customer), settings.temperature
 
 
@@ -81,7 +93,7 @@ def _next_seed(model: Model, plan: Plan, guide: Guide) -> int:
     On a large instance it is mostly one near the last, whose data are still in the processor's cache,
     and now and then one on a route that breaks a constraint, which chance alone would be slow to find.
     """
-    state, customers, near = plan.state, model.rules.size - 1, guide.neighbours.shape[1]
+    state, customers, near = plan.state, model.rules.customers, guide.neighbours.shape[1]
     large = customers > 4 * near
     if large and uniform(state) < 0.9:
         state.seed = guide.neighbours[state.seed, below(state, near // 4)]
@@ -98,13 +110,36 @@ def _next_seed(model: Model, plan: Plan, guide: Guide) -> int:
 def _costs_less(model: Model, plan: Plan, limit: float) -> bool:
     """Whether the changed plan is under `limit` or a new best. It is priced only if its estimate is close."""
     state, estimate = plan.state, penalised_cost(model, plan)
-    if estimate - DOUBT * state.error >= (max(limit, state.best_cost) if is_feasible(state) else limit):
+    if model.rich and state.totals.priority != state.saved_totals.priority:
+        _price_touched(model, plan)
+        return wins_trade(model, state)
+    if estimate - DOUBT * state.error >= _raised(state, limit) and not _doubts_anyway(model, state):
         return False
     estimated = state.totals.cost
-    for r in plan.touched[: state.touched]:
-        price(model, plan, r)
+    _price_touched(model, plan)
     state.error += 0.01 * (max(estimated - state.totals.cost, 0.0) - state.error)
-    return penalised_cost(model, plan) < (max(limit, state.best_cost) if is_feasible(state) else limit)
+    return penalised_cost(model, plan) < _raised(state, limit)
+
+
+@inline
+def _raised(state: Row, limit: float) -> float:
+    """The limit, or the best plan's cost if that is higher and the plan could replace it."""
+    could_be_best = is_feasible(state) and state.totals.priority <= state.best_priority
+    return max(limit, state.best_cost) if could_be_best else limit
+
+
+@inline
+def _doubts_anyway(model: Model, state: Row) -> bool:
+    """Among several windows, the best departure may meet others than an estimate thinks."""
+    if model.rich and model.rules.free_departure and len(model.fleet.gaps):
+        return uniform(state) < 0.05
+    return False
+
+
+@inline
+def _price_touched(model: Model, plan: Plan) -> None:
+    for r in plan.touched[: plan.state.touched]:
+        price(model, plan, r)
 
 
 @inline
@@ -133,8 +168,7 @@ def _offer_to_front(model: Model, plan: Plan, memory: Memory) -> None:
     if _archive_is_full(plan.state, memory) or not len(memory.front_columns):
         return
     if is_feasible(plan.state) and extends_front(model, plan, memory):
-        for r in plan.touched[: plan.state.touched]:
-            price(model, plan, r)
+        _price_touched(model, plan)
         if is_feasible(plan.state) and extends_front(model, plan, memory):
             archive(model, plan, memory)
 
@@ -150,12 +184,13 @@ def _adapt_penalties(state: Row, settings: Row) -> None:
     state.overloads += state.totals.overloaded > 0
     state.overtimes += state.totals.overdue > 0
     if state.iterations % REVIEW == 0:
-        state.load_penalty = _steered(state.load_penalty, state.load_scale, state.overloads, settings)
-        state.time_penalty = _steered(state.time_penalty, state.time_scale, state.overtimes, settings)
+        state.load_penalty = _steered(state.load_penalty, state.load_scale, state.overloads, state, settings)
+        state.time_penalty = _steered(state.time_penalty, state.time_scale, state.overtimes, state, settings)
         state.overloads = state.overtimes = 0
 
 
 @inline
-def _steered(penalty: float, scale: float, broken: int, settings: Row) -> float:
+def _steered(penalty: float, scale: float, broken: int, state: Row, settings: Row) -> float:
     shortfall = settings.feasible_share - (1 - broken / REVIEW)
-    return min(max(penalty * math.exp(0.15 * shortfall), 0.01 * scale), 1e6 * scale)
+    highest = 1e6 * scale * max(state.dearest / state.scale if state.has_choices else 1.0, 1.0)
+    return min(max(penalty * math.exp(0.15 * shortfall), 0.01 * scale), highest)

@@ -8,14 +8,17 @@ from typing import Any
 import numpy as np
 
 from tdvrp.algorithms.engine import annealing, construction
+from tdvrp.algorithms.engine.insertion import NEAR
+from tdvrp.algorithms.engine.optional import with_choices_settled
 from tdvrp.algorithms.engine.preprocessing import preprocess
-from tdvrp.algorithms.engine.splitting import LABEL, cut_tour
+from tdvrp.algorithms.engine.splitting import LABEL, SKIPPED, cut_tour
 from tdvrp.algorithms.engine.state import POOLED, REMOVED, SETTINGS, Guide, Memory, empty_plan
+from tdvrp.algorithms.engine.vehicles import vehicles_for
 from tdvrp.checks import Floats, Ints
 from tdvrp.kernels.jit import INTERPRETED, own_row
-from tdvrp.kernels.model import NEVER
-from tdvrp.objective import TERMS
+from tdvrp.kernels.model import NEVER, TALLY
 from tdvrp.problems import RoutingProblem
+from tdvrp.problems.routing import front_terms
 
 STEP = 40_000 if INTERPRETED else 12_000_000
 """The work of one generation: 10 to 30 ms, or a few tenths of a second without the compiler."""
@@ -27,6 +30,7 @@ DEFAULTS = {
     "relocate": 0.01,
     "reverse": 0.05,
     "exchange": 0.2,
+    "swap": 0.1,
     "ruin": 0.7,
     "removed": REMOVED_PER_RUIN,
     "string_length": STRING_LENGTH,
@@ -59,22 +63,25 @@ class Chain:
         self.plan = empty_plan(self.model, int(rng.integers(1 << 62)))
         self.state, self.settings = self.plan.state, own_row(np.zeros(1, SETTINGS)[0])
         self.guide = Guide(self.settings, self.facts.neighbours, self.facts.solo, np.zeros(n, REMOVED))
-        compared = [TERMS.index(term) for term in problem.objective.front if archive]
+        compared = [TALLY.index(term) for term in front_terms(problem) if archive]
         self.memory = Memory(
             best=np.zeros(len(self.plan.visits), np.uint32),
             pool=np.zeros(pool, POOLED),
             pool_stops=np.zeros((pool, min(n, 100) if pool > 1 else 0), np.uint16),
             front_columns=np.array(compared, np.int64),
-            front_terms=np.zeros((archive + 2, len(TERMS))),
+            front_terms=np.zeros((archive + 2, len(TALLY))),
             front_plans=np.zeros((archive + 2, len(self.plan.visits)), np.uint32),
         )
         self.customers, self.vehicles = n, problem.instance.vehicles
         self.step = min(STEP, STEP * n // 40)
         self.compiled_seconds = 0.0
-        self.state["timed"], self.state["costs_time"] = self.facts.timed, self.facts.costs_time
+        for fact in ("timed", "costs_time", "has_choices"):
+            self.state[fact] = getattr(self.facts, fact)
+        rings = self.facts.rings
+        self.state["near"] = NEAR * n / (len(np.unique(rings[rings >= 0])) + 0.75 * (rings < 0).sum())
         self.usual = DEFAULTS | settings
         self.set()
-        self.set_weights(problem.objective.weights(problem.instance))
+        self.set_weights(problem.model.weights)
         self.reset_penalties()
 
     def __setstate__(self, attributes: dict[str, Any]) -> None:
@@ -92,6 +99,7 @@ class Chain:
         """Minimise another weighted sum of the terms. The best plan so far is forgotten."""
         self.model.set_weights(weights)
         self.scale = self.state["scale"] = self.facts.scale(weights)
+        self.state["dearest"] = weights @ self.facts.longest_route + self.scale
         self.state["load_scale"] = self.scale / self.facts.demand
         self.state["time_scale"] = self.scale / self.facts.time
         self.forget_best()
@@ -101,7 +109,7 @@ class Chain:
 
         With an `evenness` of 1 all mixes are equally likely; near 0, one column has nearly all the weight.
         """
-        values, weights = terms[:, columns], np.zeros(len(TERMS))
+        values, weights = terms[:, columns], np.zeros(len(TALLY))
         spans = np.maximum(np.ptp(values, axis=0), 0.02 * values.max(axis=0))
         mix = self.rng.dirichlet(np.full(len(columns), evenness)) + 1e-3
         weights[columns] = mix / np.where(spans > 0, spans, 1)
@@ -126,19 +134,31 @@ class Chain:
 
     def forget_best(self) -> None:
         """Let the next plan, however poor, count as the best."""
-        self.state["best_cost"], self.state["best_excess"] = NEVER, math.inf
+        self.state["best_excess"], self.state["best_priority"], self.state["best_cost"] = (
+            math.inf,
+            math.inf,
+            NEVER,
+        )
         self.plan.routes["unsaved"] = True
 
     def construct(self, group: int, seed_all: bool = False) -> None:
         """Build a plan as the paper does, looking at `group` neighbours at a time.
 
         The paper seeds a route for every vehicle; by default only as many as the demand needs are.
+        That knows nothing of a rich model, whose customers go one by one to their cheapest places.
         """
+        if self.model.rich:
+            order = self.rng.permutation(self.customers) + 1
+            order = order[np.argsort(self.model.nodes["priority"][order], kind="stable")]
+            self.load(np.r_[order, np.full(self.customers, -1)])
+            return
         seeded = self.vehicles if seed_all or self.model.rules["idle_excess"] else self.facts.fewest_routes
         self._run(construction.begin, np.empty(0, np.int64), seeded, group)
 
     def load(self, x: Ints) -> None:
         """Go on from a valid encoded plan. Customers whose vehicle is -1 are put where they cost least."""
+        if self.state["has_choices"]:
+            x = with_choices_settled(x, self.facts.rings, self.vehicles)
         self._run(construction.begin, np.array(x, np.int64), 0, 0)
 
     def anneal(
@@ -164,12 +184,22 @@ class Chain:
     def split(self, tour: Ints) -> Ints:
         """The encoded plan that serves a permutation of the customers in order, at the chain's penalties."""
         n, tour = self.customers, np.array(tour, np.int64)
-        x, longest = np.empty(2 * n, np.int64), 2 * -(-n // self.facts.fewest_routes) + 5
+        x = np.r_[tour, np.zeros(n, np.int64)]
+        if self.state["has_choices"]:  # Of a group, the first member in the tour is served.
+            x = with_choices_settled(x, self.facts.rings, self.vehicles)
+        served, cuts = tour[x[n + tour - 1] == 0], np.full((n, 2), SKIPPED)
+        longest = 2 * -(-n // self.facts.fewest_routes) + 5
         for layers in (1, self.vehicles + 1):  # The fleet's size is ignored unless it turns out to bind.
-            labels = np.empty((n + 1, layers), LABEL)
-            if cut_tour(self.model, self.state, tour, longest, labels, x) <= self.vehicles:
+            labels = np.empty((len(served) + 1, layers), LABEL)
+            if cut_tour(self.model, self.state, served, longest, labels, cuts) <= self.vehicles:
                 break
-        return x
+        if not self.model.rich:
+            return np.r_[tour, cuts[:, 0]]
+        driven = cuts[:, 1] != SKIPPED
+        kinds = cuts[driven, 1][np.unique(cuts[driven, 0], return_index=True)[1]]
+        x[n + served - 1], x[n:][driven] = -1, vehicles_for(self.model, kinds)[cuts[driven, 0]]
+        self.load(x)
+        return self.current
 
     def encode(self, following: Ints) -> Ints:
         """The encoding of a plan that is given as the visit after each visit."""
@@ -193,9 +223,9 @@ class Chain:
         return not (self.state["totals"]["overloaded"] or self.state["totals"]["overdue"])
 
     @property
-    def record(self) -> tuple[float, float]:
-        """The best plan's excess and cost; the smaller pair is the better plan."""
-        return float(self.state["best_excess"]), float(self.state["best_cost"])
+    def record(self) -> tuple[float, ...]:
+        """The best plan's excess, priority left out and cost; the smaller is the better plan."""
+        return tuple(float(self.state[f"best_{name}"]) for name in ("excess", "priority", "cost"))
 
     @property
     def iterations(self) -> int:

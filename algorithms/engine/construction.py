@@ -3,20 +3,20 @@
 import math
 
 from tdvrp.algorithms.engine.chance import uniform
-from tdvrp.algorithms.engine.insertion import insert_cheapest, trip_with
+from tdvrp.algorithms.engine.insertion import trip_with
 from tdvrp.algorithms.engine.memory import keep_if_best
+from tdvrp.algorithms.engine.optional import put_back
 from tdvrp.algorithms.engine.routes import clear, commit, insert, link, price, rebuild, recount
-from tdvrp.algorithms.engine.state import Guide, Memory, Plan
-from tdvrp.algorithms.engine.timing import head
+from tdvrp.algorithms.engine.state import Guide, Memory, Plan, head
 from tdvrp.kernels.evaluator import departure_of, load_excess, time_excess
 from tdvrp.kernels.jit import Table, inline, kernel, routine
-from tdvrp.kernels.model import Model
+from tdvrp.kernels.model import Model, count_kinds, of_kind
 from tdvrp.kernels.travel import arc, arrival
 
 
 @kernel
 def begin(model: Model, plan: Plan, guide: Guide, memory: Memory, x: Table, seeded: int, group: int) -> None:
-    """Take up the valid encoded plan `x` or, if `x` is empty, construct one.
+    """Take up the valid encoded plan `x` or, if `x` is empty, construct one for a plain model.
 
     The construction (section 3.2 of the paper) seeds the first `seeded` routes with the customers that
     are reached at the highest speed. It then extends each route in turn by the fastest to reach of the
@@ -29,11 +29,12 @@ def begin(model: Model, plan: Plan, guide: Guide, memory: Memory, x: Table, seed
     for r in range(vehicles):
         rebuild(model, plan, r)
     recount(model, plan)
-    if not len(x):
+    if not model.rich and not len(x):
         _construct(model, plan, guide, seeded, group)
+    state.trading, state.generosity = model.rich, 1.0
     while state.removed:
         state.removed -= 1
-        insert_cheapest(model, plan, guide, guide.removed[state.removed].customer, vehicles)
+        put_back(model, plan, guide, guide.removed[state.removed].customer, vehicles)
     for r in range(vehicles):
         price(model, plan, r)
     commit(model, plan)
@@ -42,21 +43,26 @@ def begin(model: Model, plan: Plan, guide: Guide, memory: Memory, x: Table, seed
 
 @kernel
 def find_solo_departures(model: Model, stops: Table, solo: Table) -> None:
-    """Fill in the departure of each customer's own route."""
-    for customer in range(1, len(solo)):
-        stops[0] = customer
-        solo[customer] = departure_of(model, stops[:1])
+    """Fill in the departure of each customer's own route, for each kind of vehicle."""
+    for kind in range(count_kinds(model)):
+        for customer in range(1, solo.shape[1]):
+            stops[0] = customer
+            solo[kind, customer] = departure_of(of_kind(model, kind), stops[:1])
 
 
 @kernel
 def encode_links(following: Table, x: Table) -> None:
     """Write the encoding of the plan in which visit `following[u]` comes after visit `u`."""
     n, k = len(x) // 2, 0
-    for r in range((len(following) - n - 1) // 2):
+    x[n:] = vehicles = (len(following) - n - 1) // 2
+    for r in range(vehicles):
         u = following[n + 1 + 2 * r]
         while u <= n:
             x[k], x[n + u - 1] = u, r
             k, u = k + 1, following[u]
+    for customer in range(1, n + 1):
+        if x[n + customer - 1] == vehicles:
+            x[k], k = customer, k + 1
 
 
 @inline
@@ -66,16 +72,16 @@ def _link_encoded(model: Model, plan: Plan, removed: Table, x: Table) -> None:
         if x[n + customer - 1] < 0:
             removed[plan.state.removed].customer = customer
             plan.state.removed += 1
-            continue
-        end = head(model, x[n + customer - 1]) + 1
-        link(model, plan.visits, plan.visits[end].prev, customer)
-        link(model, plan.visits, customer, end)
+        elif x[n + customer - 1] < model.rules.vehicles:
+            end = head(model, x[n + customer - 1]) + 1
+            link(model, plan.visits, plan.visits[end].prev, customer)
+            link(model, plan.visits, customer, end)
 
 
 @inline
 def _construct(model: Model, plan: Plan, guide: Guide, seeded: int, group: int) -> None:
     state, waiting, vehicles = plan.state, guide.removed, model.rules.vehicles
-    state.removed = customers = model.rules.size - 1
+    state.removed = customers = model.rules.customers
     for k in range(customers):
         waiting[k].customer = k + 1
     for r in range(seeded):

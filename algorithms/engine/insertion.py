@@ -3,16 +3,22 @@
 import math
 
 from tdvrp.algorithms.engine.chance import below, uniform
-from tdvrp.algorithms.engine.routes import insert, trip_of
-from tdvrp.algorithms.engine.state import Guide, Plan
-from tdvrp.algorithms.engine.timing import head, served
+from tdvrp.algorithms.engine.loads import added_after, least_added
+from tdvrp.algorithms.engine.routes import trip_of
+from tdvrp.algorithms.engine.state import Guide, Plan, driver, head
+from tdvrp.algorithms.engine.timing import served
+from tdvrp.algorithms.engine.vehicles import any_kind, spare_route
 from tdvrp.kernels.evaluator import Trip, beyond, load_cost, load_excess, route_cost, time_excess
 from tdvrp.kernels.jit import Row, inline, routine
-from tdvrp.kernels.model import Model
-from tdvrp.kernels.travel import arc, arrival, unsigned
+from tdvrp.kernels.model import Model, count_kinds, unsigned
+from tdvrp.kernels.setups import service_after
+from tdvrp.kernels.travel import arc, arrival, fastest
+from tdvrp.kernels.windows import window_at
 
 NEAR = 12
-"""A customer is offered to the routes of this many neighbours."""
+"""A customer is offered to the routes of this many neighbours, or of more if some are left out."""
+SPARES = 24
+"""It is also offered to an idle vehicle of each kind, or of this many kinds."""
 FAR = 24
 """If it fits in none of them, it is offered to this many others."""
 DEAR = 4.0
@@ -24,25 +30,29 @@ Place = tuple[float, int]
 
 
 @routine
-def insert_cheapest(model: Model, plan: Plan, guide: Guide, customer: int, barred: int) -> bool:
-    """Insert a customer in any route but `barred`. False if there is no other route."""
-    state, routes, vehicles = plan.state, plan.routes, model.rules.vehicles
+def cheapest_place(model: Model, plan: Plan, guide: Guide, customer: int, barred: int, limit: float) -> Place:
+    """The place for a customer in any route but `barred`; `NOWHERE` if none costs less than `limit`."""
+    state, routes, vehicles, kinds = plan.state, plan.routes, model.rules.vehicles, count_kinds(model)
     state.scan += 1
     routes[vehicles].seen = routes[barred].seen = state.scan
-    near = guide.neighbours[customer, 1 : NEAR + 1]
-    spare = spare_route(model, plan, guide, customer)
-    far = below(state, vehicles)
+    near = guide.neighbours[customer, 1 : state.near + 1]
+    far, kind = below(state, vehicles), any_kind(model, state)
+    spare = spare_route(model, plan, guide, customer, kind)
     dear = DEAR * state.scale + model.rules.weights.duration * model.nodes[customer].service
-    local = len(near) + state.touched + 1
-    best = (math.inf, NOWHERE)
+    changed = len(near) + state.touched
+    local = changed + min(kinds, SPARES)
+    best = (limit, NOWHERE)
     for k in range(local + vehicles):  # One loop over all four sources, so that `_scan` is compiled once.
         if k < len(near):
             r = plan.visits[near[k]].route
-        elif k < local - 1:
+        elif k < changed:
             r = plan.touched[k - len(near)]
         elif k < local:
+            if model.rich and k > changed:
+                kind = kind + 1 if kind + 1 < kinds else 0
+                spare = spare_route(model, plan, guide, customer, kind)
             r = spare
-        elif best[1] == NOWHERE or (k < local + FAR and best[0] > dear):
+        elif best[0] == math.inf or (k < local + FAR and best[0] > dear):
             r = far + k - local
             r = r - vehicles if r >= vehicles else r
         else:
@@ -50,25 +60,9 @@ def insert_cheapest(model: Model, plan: Plan, guide: Guide, customer: int, barre
         route = routes[unsigned(r)]
         if route.seen != state.scan and (route.stops or r == spare):
             route.seen = state.scan
-            best = _scan(model, plan, guide.settings.blink, customer, r, best)
+            best = _scan(driver(model, plan, r), plan, guide.settings.blink, customer, r, best)
     state.work += 250
-    if best[1] != NOWHERE:
-        insert(model, plan, customer, best[1])
-    return best[1] != NOWHERE
-
-
-@inline
-def spare_route(model: Model, plan: Plan, guide: Guide, customer: int) -> int:
-    """An idle vehicle, set to leave at the best time for this customer; or the route of the removed."""
-    state, vehicles = plan.state, model.rules.vehicles
-    if state.totals.used == vehicles:
-        return vehicles
-    if plan.routes[state.spare].stops:
-        state.spare = 0
-        while plan.routes[state.spare].stops:
-            state.spare += 1
-    plan.routes[state.spare].departure = plan.visits[head(model, state.spare)].leave = guide.solo[customer]
-    return state.spare
+    return best
 
 
 @inline
@@ -76,8 +70,12 @@ def _scan(model: Model, plan: Plan, blink: float, customer: int, r: int, best: P
     """Improve on `best` within route `r`. A bound from the fastest travel times spares most estimates."""
     rules, state, visits, route = model.rules, plan.state, plan.visits, plan.routes[unsigned(r)]
     node, weights = model.nodes[unsigned(customer)], model.rules.weights
-    stops, load = route.stops + 1, route.load + node.demand
-    overload = state.load_penalty * (load_excess(rules, stops, load) - route.overload)
+    stops, load, least = route.stops + 1, route.load + node.demand, 0.0
+    excess = load_excess(rules, stops, load) - route.overload
+    if model.rich and (rules.has_cargo or rules.has_breaches):
+        least = least_added(model, plan, r, customer)
+        excess += route.misfit + least
+    overload = state.load_penalty * excess
     floor = overload + load_cost(rules, stops, load) - load_cost(rules, route.stops, route.load)
     if floor > 0 and floor >= best[0]:
         return best
@@ -91,14 +89,17 @@ def _scan(model: Model, plan: Plan, blink: float, customer: int, r: int, best: P
         into, out = arc(model, here.node, customer), arc(model, customer, there.node)
         cost = floor + per_distance * (into.distance + out.distance - here.distance)
         if timed:
-            reach = here.earliest + into.fastest
-            late = _lateness(node, here, there, reach, served(node, reach) + out.fastest)
-            cost += per_time * (into.fastest + out.fastest - here.drive) + penalty * late
+            reach = here.earliest + fastest(model, into)
+            onward = served(model, here.node, node, reach) + fastest(model, out)
+            late = _lateness(node, here, there, reach, onward + _setup_added(model, here, there, customer))
+            cost += per_time * (fastest(model, into) + fastest(model, out) - here.drive) + penalty * late
             if cost < best[0]:
                 cost = overload + estimate(model, state, route, here, there, customer)
             elif here.earliest > node.closes and floor + penalty * (here.earliest - node.closes) > best[0]:
                 break
-        if cost < best[0] and (best[1] == NOWHERE or uniform(state) >= blink):
+        if model.rich and cost < best[0] and (rules.has_cargo or node.stage):
+            cost += state.load_penalty * (added_after(model, plan, u, customer) - least)
+        if cost < best[0] and (best[0] == math.inf or uniform(state) >= blink):
             best = (cost, u)
     return best
 
@@ -115,27 +116,40 @@ def estimate(model: Model, state: Row, route: Row, here: Row, there: Row, custom
 
 @inline
 def trip_with(model: Model, state: Row, route: Row, here: Row, there: Row, customer: int) -> Trip:
-    """The route's figures with a customer between two visits. Whether it is late is exact."""
+    """The route's figures with a customer between two visits. Whether it is late is exact, set-ups aside."""
     node = model.nodes[unsigned(customer)]
     detour = (
         arc(model, here.node, customer).distance + arc(model, customer, there.node).distance - here.distance
     )
     reach = arrival(model, here.node, customer, here.earliest)
-    leave = served(node, reach)
+    leave, setup = served(model, here.node, node, reach), _setup_added(model, here, there, customer)
     onward = arrival(model, customer, there.node, leave)
-    late = beyond(_lateness(node, here, there, reach, onward), 0.0, model.rules.time_slack)
+    late = beyond(_lateness(node, here, there, reach, onward + setup), 0.0, model.rules.time_slack)
     travel, duration = route.travel, route.duration
     if state.costs_time:
         into, out = reach - here.earliest, onward - leave
         if here.leave != here.earliest:
             into = arrival(model, here.node, customer, here.leave) - here.leave
-            leave = served(node, here.leave + into)
+            leave = served(model, here.node, node, here.leave + into)
             out = arrival(model, customer, there.node, leave) - leave
-        opens = max(here.head_opens + into, node.opens, there.tail_opens - out - node.service)
-        closes = min(here.head_closes + into, node.closes, there.tail_closes - out - node.service)
+        opens, closes = window_at(model, node, here.leave + into)
+        stay = service_after(model, here.node, node) + setup
+        opens = max(here.head_opens + into, opens, there.tail_opens - out - stay)
+        closes = min(here.head_closes + into, closes, there.tail_closes - out - stay)
         travel += into + out - here.drive
-        duration += into + out - here.drive + node.service + max(opens - closes - late, 0.0) - route.wait
+        duration += into + out - here.drive + stay + max(opens - closes - late, 0.0) - route.wait
+        if model.rich and not route.stops:
+            duration += model.rules.loading
     return Trip(route.stops + 1, route.load + node.demand, route.distance + detour, travel, duration, late)
+
+
+@inline
+def _setup_added(model: Model, here: Row, there: Row, customer: int) -> float:
+    """How much longer the stop `there` takes once the customer comes before it."""
+    if model.rich:
+        node = model.nodes[there.node]
+        return service_after(model, customer, node) - service_after(model, here.node, node)
+    return 0.0
 
 
 @inline

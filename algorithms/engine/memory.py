@@ -1,24 +1,23 @@
 """Remember the best plan, good routes for recombination, and the non-dominated plans."""
 
 from tdvrp.algorithms.engine.chance import scramble
-from tdvrp.algorithms.engine.routes import is_feasible, list_stops, penalised_cost, spread, trip_of
-from tdvrp.algorithms.engine.state import Memory, Plan
-from tdvrp.algorithms.engine.timing import head
-from tdvrp.kernels.evaluator import SPREAD, add_trip
+from tdvrp.algorithms.engine.routes import is_feasible, penalised_cost, spread, trip_of
+from tdvrp.algorithms.engine.state import Memory, Plan, driver, head, list_stops
+from tdvrp.kernels.evaluator import add_trip
 from tdvrp.kernels.jit import Table, inline, routine
-from tdvrp.kernels.model import NEVER, Model
+from tdvrp.kernels.model import FORFEIT, NEVER, PRIORITY, SPREAD, Model
 
 
 @routine
 def keep_if_best(model: Model, plan: Plan, best: Table) -> None:
-    """Save the committed plan if it is the cheapest feasible one yet, or else the least infeasible."""
+    """Save the committed plan if it is the best feasible one yet, or else the least infeasible."""
     state = plan.state
     if is_feasible(state):
-        cost, excess = penalised_cost(model, plan), 0.0
+        record = (0.0, state.totals.priority, penalised_cost(model, plan))
     else:
-        cost, excess = NEVER, state.totals.overload + state.totals.overtime
-    if cost < state.best_cost or (state.best_excess and excess < state.best_excess):
-        state.best_cost, state.best_excess = cost, excess
+        record = (state.totals.overload + state.totals.overtime, state.totals.priority, NEVER)
+    if record < (state.best_excess, state.best_priority, state.best_cost):
+        state.best_excess, state.best_priority, state.best_cost = record
         for r in range(model.rules.vehicles):
             if plan.routes[r].unsaved:
                 plan.routes[r].unsaved, u = False, head(model, r)
@@ -31,21 +30,21 @@ def keep_if_best(model: Model, plan: Plan, best: Table) -> None:
 def harvest(model: Model, plan: Plan, memory: Memory, r: int, score: float) -> None:
     """Pool a feasible route, met in a plan that costs `score`.
 
-    A set of customers has one slot, which holds its cheapest order. Of two sets that want the same
-    slot, the one from the cheaper plan gets it.
+    A set of customers has one slot for each kind of vehicle, which holds its cheapest order. Of two
+    sets that want the same slot, the one from the cheaper plan gets it.
     """
     route = plan.routes[r]
     if route.overload or route.overtime or not 0 < route.stops <= memory.pool_stops.shape[1]:
         return
     list_stops(model, plan, r)
-    key = 0
+    key = route.kind
     for k in range(route.stops):
         key ^= scramble(plan.stops[k])
     slot = key & (len(memory.pool) - 1)
     entry = memory.pool[slot]
     known = entry.key == key
     if route.cost < entry.cost if known else (not entry.stops or score < entry.score):
-        entry.key, entry.stops, entry.cost = key, route.stops, route.cost
+        entry.key, entry.kind, entry.stops, entry.cost = key, route.kind, route.stops, route.cost
         entry.score = min(entry.score, score) if known else score
         for k in range(route.stops):
             memory.pool_stops[slot, k] = plan.stops[k]
@@ -60,8 +59,9 @@ def extends_front(model: Model, plan: Plan, memory: Memory) -> bool:
     terms = memory.front_terms[count]
     terms[:] = 0.0
     for r in range(model.rules.vehicles):
-        add_trip(model.rules, trip_of(plan.routes[r]), terms)
+        add_trip(driver(model, plan, r), trip_of(plan.routes[r]), terms)
     terms[SPREAD] = spread(plan.routes)
+    terms[FORFEIT], terms[PRIORITY] = max(plan.state.totals.forfeit, 0.0), plan.state.totals.priority
     plan.state.work += 4 * model.rules.vehicles + count
     for k in range(count - 1, -1, -1):
         if _as_good(memory.front_columns, memory.front_terms[k], terms):
@@ -85,6 +85,8 @@ def archive(model: Model, plan: Plan, memory: Memory) -> None:
 
 @inline
 def _as_good(compared: Table, these: Table, those: Table) -> bool:
+    if these[PRIORITY] != those[PRIORITY]:
+        return these[PRIORITY] < those[PRIORITY]
     for term in compared:  # noqa: SIM110
         if these[term] > those[term] + 1e-10 * (1 + those[term]):
             return False

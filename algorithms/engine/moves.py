@@ -1,12 +1,12 @@
 """The moves. Each changes the plan in place; the annealer then keeps or undoes the change."""
 
 from tdvrp.algorithms.engine.chance import below, uniform
-from tdvrp.algorithms.engine.insertion import insert_cheapest, spare_route
-from tdvrp.algorithms.engine.routes import insert, link, rebuild, take_out, touch, update
-from tdvrp.algorithms.engine.state import Guide, Plan
-from tdvrp.algorithms.engine.timing import head
+from tdvrp.algorithms.engine.optional import put_back, recall
+from tdvrp.algorithms.engine.routes import insert, link, rebuild, swap_tails, take_out, touch, update
+from tdvrp.algorithms.engine.state import Guide, Plan, head
+from tdvrp.algorithms.engine.vehicles import any_kind, refit, spare_route
 from tdvrp.kernels.jit import Row, Table, inline, routine
-from tdvrp.kernels.model import Model
+from tdvrp.kernels.model import Model, count_kinds
 from tdvrp.kernels.travel import arc
 
 CLOSE = 10
@@ -61,26 +61,17 @@ def reverse(model: Model, plan: Plan, guide: Guide, customer: int) -> bool:
 @routine
 def exchange_tails(model: Model, plan: Plan, guide: Guide, customer: int) -> bool:
     """2-opt*: a customer's route goes on with a neighbour's, and the other way round; or it is cut in two."""
-    visits, r = plan.visits, plan.visits[customer].route
+    visits, r, nowhere = plan.visits, plan.visits[customer].route, model.rules.vehicles
     other = _close_to(plan.state, guide, customer)
     for _ in range(3):
-        if visits[other].route == r:
+        if visits[other].route == r or visits[other].route == nowhere:
             other = _close_to(plan.state, guide, customer)
-    s = visits[other].route
-    if s == r:
-        s = spare_route(model, plan, guide, customer)
-        if s == model.rules.vehicles:
+    if visits[other].route == r or visits[other].route == nowhere:
+        spare = spare_route(model, plan, guide, customer, any_kind(model, plan.state))
+        if spare == nowhere:
             return False
-        other = head(model, s) + 1
-    touch(model, plan, r)
-    touch(model, plan, s)
-    end_r, end_s = head(model, r) + 1, head(model, s) + 1
-    tail_r, last_r = visits[customer].next, visits[end_r].prev
-    cut_s, last_s = visits[other].prev, visits[end_s].prev
-    _append(model, visits, customer, other if other != end_s else 0, last_s, end_r)
-    _append(model, visits, cut_s, tail_r if tail_r != end_r else 0, last_r, end_s)
-    rebuild(model, plan, r)
-    rebuild(model, plan, s)
+        other = head(model, spare) + 1
+    swap_tails(model, plan, customer, other)
     return True
 
 
@@ -91,8 +82,10 @@ def ruin_and_recreate(model: Model, plan: Plan, guide: Guide, seed: int) -> bool
     After Christiaens and Vanden Berghe (2020), "Slack induction by string removals".
     """
     state, settings = plan.state, guide.settings
-    longest = min(settings.string_length, (model.rules.size - 1) / state.totals.used)
+    longest = min(settings.string_length, model.rules.customers / state.totals.used)
     strings = int(1 + uniform(state) * max(4 * settings.removed / (1 + longest) - 1, 1.0))
+    if model.rich and state.has_choices:
+        recall(model, plan, guide, seed)
     state.scan += 1
     plan.routes[model.rules.vehicles].seen = state.scan
     for customer in guide.neighbours[seed]:
@@ -104,13 +97,16 @@ def ruin_and_recreate(model: Model, plan: Plan, guide: Guide, seed: int) -> bool
             if not strings:
                 break
     _order(model, state, guide.removed[: state.removed])
-    if uniform(state) < NEW_ROUTE:
+    if uniform(state) < NEW_ROUTE and state.removed:
         first = guide.removed[state.removed - 1].customer
-        spare = spare_route(model, plan, guide, first)
+        spare = spare_route(model, plan, guide, first, any_kind(model, state))
         if spare != model.rules.vehicles:
             state.removed -= 1
             insert(model, plan, first, head(model, spare))
-    return _reinsert(model, plan, guide, model.rules.vehicles)
+    placed = _reinsert(model, plan, guide, model.rules.vehicles)
+    if model.rich and count_kinds(model) > 1:
+        refit(model, plan)
+    return placed
 
 
 @inline
@@ -125,7 +121,7 @@ def _remove_string(model: Model, plan: Plan, guide: Guide, customer: int, length
     first = last = customer
     for _ in range(length + kept - 1):
         earlier, later = visits[first].prev, visits[last].next
-        if visits[later].node == 0 or (visits[earlier].node != 0 and uniform(state) < 0.5):
+        if later > model.rules.customers or (earlier <= model.rules.customers and uniform(state) < 0.5):
             first = earlier
         else:
             last = later
@@ -147,7 +143,9 @@ def _order(model: Model, state: Row, removed: Table) -> None:
     for k in range(len(removed)):
         customer = removed[k].customer
         node, away = model.nodes[customer], arc(model, 0, customer).distance
-        if rule < 4:
+        if model.rich and state.trading and rule % 2:
+            rank = node.priority + uniform(state)
+        elif rule < 4:
             rank = uniform(state)
         elif rule < 8:
             rank = node.demand
@@ -166,17 +164,9 @@ def _order(model: Model, state: Row, removed: Table) -> None:
 def _reinsert(model: Model, plan: Plan, guide: Guide, barred: int) -> bool:
     while plan.state.removed:
         plan.state.removed -= 1
-        if not insert_cheapest(model, plan, guide, guide.removed[plan.state.removed].customer, barred):
+        if not put_back(model, plan, guide, guide.removed[plan.state.removed].customer, barred):
             return False
     return True
-
-
-@inline
-def _append(model: Model, visits: Table, u: int, first: int, last: int, end: int) -> None:
-    """Let the visits from `first` to `last` (none if `first` is 0) follow `u` and lead to `end`."""
-    if first:
-        link(model, visits, u, first)
-    link(model, visits, last if first else u, end)
 
 
 @inline

@@ -6,15 +6,20 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from tdvrp import features
 from tdvrp.algorithms.engine.construction import find_solo_departures
 from tdvrp.checks import Floats, Ints
+from tdvrp.instance import Instance
+from tdvrp.kernels.eligibility import BREACH
 from tdvrp.kernels.jit import Table
-from tdvrp.kernels.model import NEVER, Model
+from tdvrp.kernels.model import NEVER, SURCHARGE, TALLY, Model
 from tdvrp.problems import RoutingProblem
+from tdvrp.traffic import NO_ROAD
 
 NEIGHBOURS = 64
 TYPICAL = 10
 """A typical arc leads to one of this many nearest neighbours."""
+_OF_TIME = ("travel_time", "duration", "spread")
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,13 +29,16 @@ class Facts:
     Attributes:
         model: The problem's model, set up for search.
         neighbours: For each customer: itself, then the nearest others.
-        solo: For each customer, the best departure of a route that serves no one else.
+        solo: Kind x customer, the best departure of a route that serves no one else.
         timed: Whether time can matter at all.
         costs_time: Whether it matters to the cost, and not only to feasibility.
         distance: The length of a typical arc.
         time: The time that a typical arc takes.
         demand: The mean demand.
         fewest_routes: A lower bound from the demands, capped at the fleet.
+        rings: For each customer, a number that the members of its group share; -1 for an optional one.
+        surcharge: What the vehicles' own prices add to a typical arc.
+        longest_route: Bounds on the `TALLY` of a route that serves one stop.
     """
 
     model: Model
@@ -42,14 +50,22 @@ class Facts:
     time: float
     demand: float
     fewest_routes: int
+    rings: Ints
+    surcharge: float
+    longest_route: Floats
 
     def __deepcopy__(self, memo: object) -> "Facts":
         return self
 
+    @property
+    def has_choices(self) -> bool:
+        """Whether any stop may be left out."""
+        return bool((self.rings != np.arange(len(self.rings))).any())
+
     def scale(self, weights: Floats) -> float:
         """The cost of a typical arc: the unit of temperatures and penalties."""
         step = (self.time, self.time, self.distance, 0.2 * self.demand, 1e-3, self.time)
-        return _unit(float(weights @ step))
+        return _unit(float(weights[: len(step)] @ step + weights[SURCHARGE] * self.surcharge))
 
 
 _FACTS: WeakKeyDictionary[RoutingProblem, Facts] = WeakKeyDictionary()
@@ -63,24 +79,78 @@ def preprocess(problem: RoutingProblem) -> Facts:
 
 
 def _preprocess(problem: RoutingProblem) -> Facts:
-    instance, objective, model = problem.instance, problem.objective, problem.model.fork()
-    weights = objective.weights(instance)
-    costs_time = math.isfinite(instance.max_duration) or any(
-        getattr(objective, term) or term in objective.front for term in ("travel_time", "duration", "spread")
+    instance, model = problem.instance, problem.model.fork()
+    kinds, n = model.kinds, instance.customers
+    costs_time = any(getattr(problem.objective, term) or term in problem.objective.front for term in _OF_TIME)
+    costs_time |= any(
+        min(kind.rules["max_duration"], kind.rules["max_travel_time"]) < NEVER for kind in kinds
     )
-    timed = costs_time or math.isfinite(instance.max_distance) or model.nodes["closes"].min() < NEVER
-    model.rules["rewind"] = True
-    model.rules["free_departure"] &= costs_time
+    timed = costs_time or any(
+        min(kind.rules["max_distance"], kind.nodes["closes"].min()) < NEVER for kind in kinds
+    )
+    model.set_rule("rewind", True)
+    model.set_rule("free_departure", model.rules["free_departure"] & costs_time)
 
-    solo = np.full(len(model.nodes), model.rules["start"])
+    solo = np.zeros((len(kinds), n + 1))
     find_solo_departures(model, np.zeros(1, np.int64), solo)
-    neighbours = _neighbours(model, per_time=weights[0] + weights[1], per_distance=weights[2])
-    near = model.arcs[np.arange(len(solo))[:, None] * len(solo) + neighbours[:, 1 : TYPICAL + 1]][1:]
+    own = kinds[0].rules["weights"]
+    neighbours = _neighbours(
+        model, per_time=own["travel_time"] + own["duration"], per_distance=own["distance"]
+    )
+    near = model.grid[np.arange(n + 1)[:, None], neighbours[:, 1 : TYPICAL + 1]][1:]
     distance, time = (_typical(near[column]) for column in ("distance", "fastest"))
-    total = float(instance.demands.sum())
-    fewest = max(math.ceil(min(total / instance.capacity, instance.vehicles)), 1)
-    demand = _unit(total / instance.customers)
-    return Facts(model, neighbours, solo, bool(timed), costs_time, distance, time, demand, fewest)
+    extra = np.array([kind.rules["surcharge"].tolist() for kind in kinds])
+    total = float(model.nodes["demand"][: len(instance.demands)].sum())
+    fewest = max(
+        math.ceil(min(total / max(features.capacities(instance)[:, 0].max(), 1e-300), instance.vehicles)), 1
+    )
+    return Facts(
+        model=model,
+        neighbours=neighbours,
+        solo=solo,
+        timed=bool(timed),
+        costs_time=bool(costs_time),
+        distance=distance,
+        time=time,
+        demand=model.rules["breach"] / BREACH if model.rich else _unit(total / n),
+        fewest_routes=fewest,
+        rings=_rings(instance),
+        surcharge=float((extra[model.vehicle_kinds] @ (time, time, distance, 0)).mean()),
+        longest_route=_longest_route(model, extra),
+    )
+
+
+def _rings(instance: Instance) -> Ints:
+    rings = np.where(
+        features.required(instance)[1 : instance.customers + 1], np.arange(instance.customers), -1
+    )
+    for group in instance.groups or ():
+        rings[np.array(group) - 1] = group[0] - 1
+    return rings
+
+
+def _longest_route(model: Model, surcharges: Floats) -> Floats:
+    """Generous, from the first depot's farthest customer. Only a rich model has any use for it."""
+    if not model.rich:
+        return np.zeros(len(TALLY))
+    rules, nodes, out = model.rules, model.nodes, model.grid[:, 1 : model.rules["customers"] + 1][[0, 1]]
+    out = out[out["fastest"] < NO_ROAD / 2]
+    distance, drive = 100 * out["distance"].max(), 100 * out["fastest"].max()
+    duration = drive + (nodes["service"] + nodes["setup"]).max() + rules["steady"] - rules["start"]
+    surcharge = (surcharges @ (drive, duration, distance, 1)).max()
+    return np.array(
+        [
+            drive,
+            duration,
+            distance,
+            2 * nodes["demand"].max(),
+            1,
+            duration,
+            nodes["prize"].max(),
+            0,
+            surcharge,
+        ]
+    )
 
 
 def _typical(values: Floats) -> float:
@@ -96,7 +166,8 @@ def _unit(size: float) -> float:
 
 def _neighbours(model: Model, per_time: float, per_distance: float) -> Ints:
     """Nearness is the cost of an arc in its better direction, with a charge for windows that clash."""
-    size, nodes = len(model.nodes), model.nodes
+    size = int(model.rules["customers"]) + 1
+    nodes = model.nodes[:size]
     per_distance = per_distance if per_time else 1.0
 
     def cost(arcs: Table, start: Table, end: Table) -> Floats:
@@ -106,7 +177,7 @@ def _neighbours(model: Model, per_time: float, per_distance: float) -> Ints:
         clash = (per_time + per_distance) * (0.2 * wait + late)
         return per_distance * arcs["distance"] + per_time * arcs["fastest"] + clash
 
-    grid, count = model.arcs[:-1].reshape(size, size), min(NEIGHBOURS, size - 1)
+    grid, count = model.grid[:size, :size], min(NEIGHBOURS, size - 1)
     neighbours = np.ones((size, count), np.uint16)
     for first in range(1, size, 64):
         rows = slice(first, min(first + 64, size))

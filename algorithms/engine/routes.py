@@ -1,12 +1,12 @@
 """Change a plan's routes, keep its totals, and commit or undo the change."""
 
-from tdvrp.algorithms.engine.chance import scramble
-from tdvrp.algorithms.engine.state import Plan
-from tdvrp.algorithms.engine.timing import freeze, head, retime
+from tdvrp.algorithms.engine.loads import weigh
+from tdvrp.algorithms.engine.state import Plan, driver, head, list_stops
+from tdvrp.algorithms.engine.timing import freeze, retime
 from tdvrp.kernels.evaluator import Trip, departure_of, drive, load_excess, route_cost, time_excess
 from tdvrp.kernels.jit import Row, Table, inline, routine
-from tdvrp.kernels.model import NEVER, Model
-from tdvrp.kernels.travel import arc, unsigned
+from tdvrp.kernels.model import NEVER, Model, unsigned
+from tdvrp.kernels.travel import arc
 
 
 @inline
@@ -28,7 +28,8 @@ def penalised_cost(model: Model, plan: Plan) -> float:
     overload = state.load_penalty * totals.overload if totals.overloaded else 0.0
     overtime = state.time_penalty * totals.overtime if totals.overdue else 0.0
     weight = model.rules.weights.spread
-    return totals.cost + overload + overtime + (weight * spread(plan.routes) if weight else 0.0)
+    cost = totals.cost + model.rules.weights.forfeit * totals.forfeit if model.rich else totals.cost
+    return cost + overload + overtime + (weight * spread(plan.routes) if weight else 0.0)
 
 
 @routine
@@ -57,9 +58,14 @@ def touch(model: Model, plan: Plan, r: int) -> None:
 @inline
 def undo(model: Model, plan: Plan) -> None:
     """Go back to the plan as it was last committed."""
+    if model.rich and plan.state.has_choices:
+        for r in plan.touched[: plan.state.touched]:
+            _disown(model, plan, r)
     for r in plan.touched[: plan.state.touched]:
         plan.routes[r] = plan.saved_routes[r]
         _copy_visits(plan.saved_visits, plan.visits, head(model, r), plan.routes[r].stops)
+        if model.rich and model.rules.has_cargo:
+            weigh(driver(model, plan, r), plan, r)
     plan.state.touched = plan.state.removed = 0
     plan.state.totals = plan.state.saved_totals
 
@@ -72,7 +78,7 @@ def commit(model: Model, plan: Plan) -> None:
         route.touched, route.unsaved = False, True
         if plan.state.costs_time and model.rules.free_departure:
             departure = route.departure
-            freeze(model, plan, r)
+            freeze(driver(model, plan, r), plan, r)
             route.departure = departure
     plan.state.touched = 0
     plan.state.saved_totals = plan.state.totals
@@ -92,9 +98,10 @@ def insert(model: Model, plan: Plan, customer: int, u: int) -> None:
     """Put a removed customer after visit `u`."""
     visits, r, v = plan.visits, plan.visits[u].route, plan.visits[u].next
     touch(model, plan, r)
-    route = plan.routes[r]
+    route, own = plan.routes[r], driver(model, plan, r)
     visits[customer].route, visits[customer].distance = r, 0.0
-    route.distance += link(model, visits, u, customer) + link(model, visits, customer, v)
+    route.distance += link(own, visits, u, customer) + link(own, visits, customer, v)
+    _count_absence(model, plan.state.totals, customer, -1.0)
     route.load += model.nodes[customer].demand
     route.stops += 1
     update(model, plan, r, u, v)
@@ -105,7 +112,10 @@ def take_out(model: Model, plan: Plan, removed: Table, customer: int) -> None:
     """Move a customer from its touched route to the removed. `update` must follow."""
     visit = plan.visits[unsigned(customer)]
     route = plan.routes[visit.route]
-    route.distance += link(model, plan.visits, visit.prev, visit.next) - visit.distance
+    route.distance += (
+        link(driver(model, plan, visit.route), plan.visits, visit.prev, visit.next) - visit.distance
+    )
+    _count_absence(model, plan.state.totals, customer, 1.0)
     route.load -= model.nodes[unsigned(customer)].demand
     route.stops -= 1
     visit.route = model.rules.vehicles
@@ -116,16 +126,24 @@ def take_out(model: Model, plan: Plan, removed: Table, customer: int) -> None:
 @inline
 def update(model: Model, plan: Plan, r: int, first: int, last: int) -> None:
     """Estimate route `r` anew after a change to its links between the visits `first` and `last`."""
+    own = driver(model, plan, r)
     if plan.state.timed:
-        retime(model, plan, r, first, last)
+        retime(own, plan, r, first, last)
+    if model.rich and (own.rules.has_cargo or own.rules.has_breaches):
+        weigh(own, plan, r)
     plan.routes[r].priced = 0
-    _settle(model.rules, plan.state.totals, plan.routes[r])
+    _settle(own.rules, plan.state.totals, plan.routes[r])
 
 
 @routine
 def rebuild(model: Model, plan: Plan, r: int) -> None:
     """Work out everything about the touched route `r` from its links alone."""
     visits, route, start = plan.visits, plan.routes[r], head(model, r)
+    if model.rich:  # The stops may come from a vehicle with other roads.
+        u = start
+        while u != start + 1:
+            link(driver(model, plan, r), visits, u, visits[u].next)
+            u = visits[u].next
     route.stops, route.load, route.distance = 0, 0.0, visits[start].distance
     u = visits[start].next
     while u != start + 1:
@@ -138,35 +156,44 @@ def rebuild(model: Model, plan: Plan, r: int) -> None:
 
 
 @routine
+def swap_tails(model: Model, plan: Plan, u: int, v: int) -> None:
+    """The visits after `u` and those from `v` on, which are in different routes, change places."""
+    visits, r, s = plan.visits, plan.visits[u].route, plan.visits[v].route
+    touch(model, plan, r)
+    touch(model, plan, s)
+    end_r, end_s = head(model, r) + 1, head(model, s) + 1
+    tail_r, last_r = visits[u].next, visits[end_r].prev
+    cut_s, last_s = visits[v].prev, visits[end_s].prev
+    _append(model, visits, u, v if v != end_s else 0, last_s, end_r)
+    _append(model, visits, cut_s, tail_r if tail_r != end_r else 0, last_r, end_s)
+    if model.rich and u == end_r - 1:  # A whole route takes its departure along.
+        plan.routes[r].departure, plan.routes[s].departure = (
+            plan.routes[s].departure,
+            plan.routes[r].departure,
+        )
+    rebuild(model, plan, r)
+    rebuild(model, plan, s)
+
+
+@routine
 def price(model: Model, plan: Plan, r: int) -> None:
     """Replace the estimates of route `r` by the evaluator's figures."""
     route = plan.routes[r]
     if route.priced:
         return
     route.priced = list_stops(model, plan, r)
-    stops = plan.stops[: route.stops]
+    stops, own = plan.stops[: route.stops], driver(model, plan, r)
     if model.rules.free_departure:
         memo = plan.memo[route.priced & (len(plan.memo) - 1)]
         if memo.key != route.priced:
-            memo.key, memo.departure = route.priced, departure_of(model, stops)
-            plan.state.work += route.stops * (100 + model.curves.shape[1] // len(model.nodes) * 10)
+            memo.key, memo.departure = route.priced, departure_of(own, stops)
+            plan.state.work += route.stops * (100 + model.curves.shape[1] // model.rules.size * 10)
         route.departure = memo.departure
     _, route.load, route.distance, route.travel, route.duration, route.late = drive(
-        model, stops, route.departure
+        own, stops, route.departure
     )
     plan.state.work += 20 * route.stops
-    _settle(model.rules, plan.state.totals, route)
-
-
-@inline
-def list_stops(model: Model, plan: Plan, r: int) -> int:
-    """Write the customers of route `r` to `plan.stops`. Returns a hash of them, in order, that is not 0."""
-    u, key = head(model, r), 0
-    for k in range(plan.routes[r].stops):
-        previous, u = plan.visits[u].node, plan.visits[u].next
-        plan.stops[k] = u
-        key ^= scramble(previous * model.rules.size + u)
-    return key | 1 << 62
+    _settle(own.rules, plan.state.totals, route)
 
 
 @inline
@@ -186,13 +213,14 @@ def clear(model: Model, plan: Plan) -> None:
     """Remove every customer, and leave every route empty and touched."""
     rules, visits = model.rules, plan.visits
     plan.state.touched = plan.state.removed = 0
-    for customer in range(rules.size):
+    for customer in range(rules.customers + 1):
         visits[customer].route = rules.vehicles
     for r in range(rules.vehicles):
-        start, route = head(model, r), plan.routes[r]
+        start, route, own = head(model, r), plan.routes[r], driver(model, plan, r)
         visits[start].route = visits[start + 1].route = r
-        visits[start].earliest = route.departure = rules.start
-        visits[start + 1].latest = model.nodes[0].closes
+        visits[start].node, visits[start + 1].node = own.rules.origin, own.rules.destination
+        visits[start].earliest = route.departure = own.rules.start
+        visits[start + 1].latest = own.nodes[own.rules.destination].closes
         link(model, visits, start, start + 1)
         route.stops, route.touched = 0, False
         touch(model, plan, r)
@@ -208,7 +236,12 @@ def recount(model: Model, plan: Plan) -> None:
         route = plan.routes[r]
         route.cost = route.overload = route.overtime = 0.0
         route.used = False
-        _settle(model.rules, totals, route)
+        _settle(driver(model, plan, r).rules, totals, route)
+    if model.rich:
+        totals.forfeit = totals.priority = 0.0
+        for customer in range(1, model.rules.customers + 1):
+            if plan.visits[customer].route == model.rules.vehicles:
+                _count_absence(model, totals, customer, 1.0)
     plan.state.saved_totals = totals
 
 
@@ -217,7 +250,7 @@ def _settle(rules: Row, totals: Row, route: Row) -> None:
     trip = trip_of(route)
     cost, overload, overtime = (
         route_cost(rules, trip),
-        load_excess(rules, trip.stops, trip.load),
+        load_excess(rules, trip.stops, trip.load) + route.misfit,
         time_excess(rules, trip),
     )
     totals.cost += cost - route.cost
@@ -227,6 +260,30 @@ def _settle(rules: Row, totals: Row, route: Row) -> None:
     totals.overdue += int(overtime > 0) - int(route.overtime > 0)
     totals.used += int(route.stops > 0) - int(route.used)
     route.cost, route.overload, route.overtime, route.used = cost, overload, overtime, route.stops > 0
+
+
+@inline
+def _count_absence(model: Model, totals: Row, customer: int, sign: float) -> None:
+    if model.rich:
+        totals.forfeit += sign * model.nodes[unsigned(customer)].prize
+        totals.priority += sign * model.nodes[unsigned(customer)].priority
+
+
+@inline
+def _disown(model: Model, plan: Plan, r: int) -> None:
+    """Count a route's stops as left out. `undo` then restores all but those that really were."""
+    u = head(model, r)
+    for _ in range(plan.routes[r].stops):
+        u = plan.visits[u].next
+        plan.visits[u].route = model.rules.vehicles
+
+
+@inline
+def _append(model: Model, visits: Table, u: int, first: int, last: int, end: int) -> None:
+    """Let the visits from `first` to `last` (none if `first` is 0) follow `u` and lead to `end`."""
+    if first:
+        link(model, visits, u, first)
+    link(model, visits, last if first else u, end)
 
 
 @inline

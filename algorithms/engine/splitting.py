@@ -2,43 +2,71 @@
 
 import math
 
-from tdvrp.kernels.evaluator import Trip, extend, load_excess, no_trip, route_cost, time_excess
+from tdvrp.kernels.evaluator import (
+    Trip,
+    extend,
+    load_excess,
+    loaded_trip,
+    misfit,
+    no_trip,
+    route_cost,
+    time_excess,
+)
 from tdvrp.kernels.jit import Row, Table, columns, inline, kernel
-from tdvrp.kernels.model import Model
+from tdvrp.kernels.model import Model, count_kinds, of_kind
 from tdvrp.kernels.travel import latest_leave
 
-LABEL = columns(f8="cost", i8="first")
-"""The cheapest way to serve the tour up to some point, and where its last route begins."""
+LABEL = columns(f8="cost", i8="first kind")
+"""The cheapest way to serve the tour up to some point: where its last route begins, and who drives it."""
+SKIPPED = -1
+"""The kind of a label whose last customer is left out."""
 
 
 @kernel
-def cut_tour(model: Model, state: Row, tour: Table, longest: int, labels: Table, x: Table) -> int:
-    """Encode the best cut into `x`, and return the number of routes.
+def cut_tour(model: Model, state: Row, tour: Table, longest: int, labels: Table, cuts: Table) -> int:
+    """Find the best cut, and return the number of routes.
 
     Only a route that keeps every constraint may have more than `longest` customers.
     `labels` has a row for each position in the tour. With one column the fleet is unlimited; with
-    more, column k is for plans of k routes.
+    more, column k is for plans of k routes. Each kind of vehicle is unlimited either way. Row c - 1
+    of `cuts` gets the route of customer c and its kind.
     """
     n, layers = len(tour), labels.shape[1]
-    step, idle = int(layers > 1), _penalised(model.rules, state, no_trip())
     for i in range(n + 1):
         for k in range(layers):
             labels[i, k].cost = math.inf if i or k else 0.0
     for i in range(n):
-        trip, here, leave = no_trip(), 0, _departure(model, tour[i])
-        for j in range(i, n):
-            trip, _, leave = extend(model, trip, here, tour[j], leave)
-            here = tour[j]
-            if j - i >= longest and (
-                load_excess(model.rules, 1, trip.load) or time_excess(model.rules, trip)
-            ):
-                break
-            cost = _penalised(model.rules, state, extend(model, trip, here, 0, leave)[0]) - idle
-            for k in range(layers - step):
-                label = labels[j + 1, k + step]
-                if labels[i, k].cost + cost < label.cost:
-                    label.cost, label.first = labels[i, k].cost + cost, i
-    return _read_back(tour, labels, x)
+        for kind in range(count_kinds(model)):
+            _label_routes(of_kind(model, kind), state, tour, i, longest, labels)
+        if model.rich and model.nodes[tour[i]].optional and not model.nodes[tour[i]].priority:
+            _improve(labels, i, i + 1, 0, model.rules.weights.forfeit * model.nodes[tour[i]].prize, SKIPPED)
+    return _read_back(tour, labels, cuts)
+
+
+@inline
+def _label_routes(model: Model, state: Row, tour: Table, i: int, longest: int, labels: Table) -> None:
+    """Try each route that begins at position `i`."""
+    rules, idle, unseen = model.rules, _penalised(model.rules, state, no_trip()), 0.0
+    trip, here, leave = loaded_trip(rules), rules.origin, _departure(model, tour[i])
+    for j in range(i, len(tour)):
+        trip, _, leave = extend(model, trip, here, tour[j], leave)
+        here = tour[j]
+        if model.rich:
+            unseen = misfit(model, tour[i : j + 1])
+        if j - i >= longest and (unseen or load_excess(rules, 1, trip.load) or time_excess(rules, trip)):
+            break
+        cost = _penalised(rules, state, extend(model, trip, here, rules.destination, leave)[0]) - idle
+        _improve(
+            labels, i, j + 1, int(labels.shape[1] > 1), cost + state.load_penalty * unseen, rules.kind.number
+        )
+
+
+@inline
+def _improve(labels: Table, first: int, end: int, step: int, cost: float, kind: int) -> None:
+    for k in range(labels.shape[1] - step):
+        label = labels[end, k + step]
+        if labels[first, k].cost + cost < label.cost:
+            label.cost, label.first, label.kind = labels[first, k].cost + cost, first, kind
 
 
 @inline
@@ -52,19 +80,20 @@ def _departure(model: Model, first: int) -> float:
     """A quick choice that makes no route late: if it is free, leave so as not to wait at the first stop."""
     if not model.rules.free_departure:
         return model.rules.start
-    return max(latest_leave(model, 0, first, model.nodes[first].opens), model.rules.start)
+    return max(latest_leave(model, model.rules.origin, first, model.nodes[first].opens), model.rules.start)
 
 
 @inline
-def _read_back(tour: Table, labels: Table, x: Table) -> int:
+def _read_back(tour: Table, labels: Table, cuts: Table) -> int:
     n, layer = len(tour), 0
     for k in range(labels.shape[1]):
         if labels[n, k].cost < labels[n, layer].cost:
             layer = k
     end, routes = n, 0
     while end:
-        first = labels[end, layer].first
-        for k in range(first, end):
-            x[k], x[n + tour[k] - 1] = tour[k], routes
-        end, layer, routes = first, max(layer - 1, 0), routes + 1
+        label = labels[end, layer]
+        for k in range(label.first, end):
+            cuts[tour[k] - 1, 0], cuts[tour[k] - 1, 1] = routes, label.kind
+        driven = int(label.kind != SKIPPED)
+        end, layer, routes = label.first, max(layer - driven, 0), routes + driven
     return routes

@@ -1,15 +1,16 @@
 """The arrays that a search works on.
 
 A plan is one linked list of visits per vehicle. Visits 1..n are the customers; after them come two
-for each vehicle, which stand for the depot at the start and at the end of its route.
+for each vehicle, which stand for the start and the end of its route.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from tdvrp.kernels.jit import Row, Table, columns, own_row
-from tdvrp.kernels.model import Model
+from tdvrp.algorithms.engine.chance import scramble
+from tdvrp.kernels.jit import Row, Table, columns, inline, own_row, pasted
+from tdvrp.kernels.model import Model, of_kind, unsigned
 
 VISIT = columns(
     u4="prev next route node",
@@ -25,45 +26,50 @@ VISIT = columns(
     ),
 )
 ROUTE = columns(
-    i8="stops priced seen",  # `priced`: the hash of the stops that the figures are exact for, or 0
-    f8="load distance travel duration late wait departure cost overload overtime",
+    i8="kind stops priced seen",  # `priced`: the hash of the stops that the figures are exact for, or 0
+    f8="load distance travel duration late wait departure misfit cost overload overtime",
     b1="used touched unsaved",
 )
-TOTALS = columns(f8="cost overload overtime", i8="overloaded overdue used")
+TOTALS = columns(f8="cost overload overtime forfeit priority", i8="overloaded overdue used")
 STATE = columns(
     totals=TOTALS,
     saved_totals=TOTALS,
     u8="random",
-    i8="touched removed spare scan seed iterations accepted work overloads overtimes archived",
-    f8="scale load_penalty time_penalty load_scale time_scale error best_cost best_excess",
-    b1="timed costs_time",
+    i8="touched removed near scan seed iterations accepted work overloads overtimes archived",
+    f8="scale load_penalty time_penalty load_scale time_scale error best_cost best_excess best_priority "
+    "dearest generosity",
+    b1="timed costs_time has_choices trading",
 )
 """The scalars of a search.
 
 touched, removed, archived: How many rows of those arrays are in use.
-spare: The idle vehicle that was found last.
+near: How many of a customer's neighbours have their routes offered to it.
 scan: Counts the passes over routes; a route's `seen` says whether the present pass has met it.
 seed: The customer around which the last move was made.
 overloads, overtimes: Moves since the penalties' last review that ended with that excess.
 scale: The cost of a typical arc; `load_scale` and `time_scale` are the same per unit of excess.
 error: By how much an estimate usually exceeds the evaluator's price.
-timed, costs_time: As in `Facts`.
+dearest: More than it can cost to serve any one stop, and more than any prize.
+generosity, trading: How the move under way treats stops that may be left out; see `optional`.
+timed, costs_time, has_choices: As in `Facts`.
 """
 SETTINGS = columns(
-    f8="temperature relocate reverse exchange ruin removed string_length blink feasible_share",
+    f8="temperature relocate reverse exchange swap ruin removed string_length blink feasible_share",
     b1="harvest until_feasible",
 )
 """What Python sets between temperature steps.
 
 relocate, reverse, exchange: The chances of those moves; the rest goes to ruin-and-recreate.
-ruin: The chance that a reversal or an exchange is followed by a ruin-and-recreate at the same place.
+swap: The chance that a route changes its vehicle instead, if there are several kinds.
+ruin: The chance that a reversal, an exchange or a swap is followed by a ruin-and-recreate at the same place.
 removed, string_length, blink: As in `ISA`.
 feasible_share: How much of the time the plan should keep each constraint; 0 fixes the penalties.
 harvest: Pool the routes of accepted plans.
 """
 REMOVED = columns(i8="customer", f8="rank")
 MEMO = columns(i8="key", f8="departure")
-POOLED = columns(i8="key stops", f8="cost score")
+PEAK = columns(f8="before after")
+POOLED = columns(i8="key kind stops", f8="cost score")
 
 
 class Plan(NamedTuple):
@@ -72,7 +78,7 @@ class Plan(NamedTuple):
     state: Row
     visits: Table
     routes: Table
-    """One more than there are vehicles: a removed customer belongs to the last."""
+    """One more than there are vehicles: a customer that is removed or left out belongs to the last."""
     saved_visits: Table
     saved_routes: Table
     touched: Table
@@ -81,6 +87,10 @@ class Plan(NamedTuple):
     """Room for one route as an array."""
     memo: Table
     """Best departures of routes met before, by hash."""
+    spares: Table
+    """For each kind, the idle vehicle that was found last."""
+    peaks: Table
+    """Visit x dimension, the highest loads; None for a plain model."""
 
 
 class Guide(NamedTuple):
@@ -90,7 +100,7 @@ class Guide(NamedTuple):
     neighbours: Table
     """For each customer: itself, then the nearest others."""
     solo: Table
-    """For each customer, the best departure of a route that serves no one else."""
+    """Kind x customer, the best departure of a route that serves no one else."""
     removed: Table
 
 
@@ -109,11 +119,37 @@ class Memory(NamedTuple):
 
 def empty_plan(model: Model, seed: int) -> Plan:
     """The arrays for a plan, which `routes.clear` must then put in order."""
-    size, vehicles = int(model.rules["size"]), int(model.rules["vehicles"])
+    size, vehicles = int(model.rules["customers"]) + 1, int(model.rules["vehicles"])
     visits, routes = np.zeros(size + 2 * vehicles, VISIT), np.zeros(vehicles + 1, ROUTE)
     visits["node"][:size] = np.arange(size)
+    routes["kind"][:-1] = model.vehicle_kinds
     state = own_row(np.zeros(1, STATE)[0])
     state["random"], state["seed"] = seed, 1
     memo = np.zeros(1 << 16 if model.rules["free_departure"] else 1, MEMO)
     touched, stops = np.zeros(vehicles, np.int64), np.zeros(size, np.int64)
-    return Plan(state, visits, routes, visits.copy(), routes.copy(), touched, stops, memo)
+    spares = np.unique(model.vehicle_kinds, return_index=True)[1].astype(np.int64)
+    peaks = np.zeros((len(visits), model.fleet.goods.shape[1]), PEAK) if model.rich else None
+    return Plan(state, visits, routes, visits.copy(), routes.copy(), touched, stops, memo, spares, peaks)
+
+
+@inline
+def head(model: Model, route: int) -> int:
+    """The visit at which a route starts; the one at which it ends is the next number."""
+    return unsigned(model.rules.customers + 1 + 2 * route)
+
+
+@pasted
+def driver(model: Model, plan: Plan, r: int) -> Model:
+    """The model as the vehicle of route `r` sees it."""
+    return of_kind(model, plan.routes[unsigned(r)].kind) if model.rich else model
+
+
+@inline
+def list_stops(model: Model, plan: Plan, r: int) -> int:
+    """Write the customers of route `r` to `plan.stops`. Returns a hash of them, in order, that is not 0."""
+    u, key = head(model, r), plan.routes[r].kind if model.rich else 0
+    for k in range(plan.routes[r].stops):
+        previous, u = plan.visits[u].node, plan.visits[u].next
+        plan.stops[k] = u
+        key ^= scramble(previous * model.rules.size + u)
+    return key | 1 << 62

@@ -1,4 +1,4 @@
-"""Compile every kernel, or read it from the cache, before a clock starts."""
+"""Compile the kernels, or read them from the cache, before a clock starts."""
 
 from functools import cache
 
@@ -11,9 +11,10 @@ from tdvrp.problems import RoutingProblem
 
 
 @cache
-def warm_up() -> None:
-    """Use each kernel once. Their types are the same for every instance, so the smallest will do."""
-    problem = RoutingProblem(Instance(coordinates=[[0, 0], [1, 0]], demands=[0, 1], vehicles=1, capacity=1))
+def warm_up(rich: bool = False) -> None:
+    """Use each kernel once. Their types depend only on whether a model is rich, so the smallest will do."""
+    places, extra = [[0, 0], [1, 0]], {"loading_times": [1]} if rich else {}
+    problem = RoutingProblem(Instance(coordinates=places, demands=[0, 1], vehicles=1, capacity=1, **extra))
     chain = Chain(problem, np.random.default_rng(0))
     x = chain.descend(chain.split(np.array([1])), moves=1)
     problem.price(x[None])

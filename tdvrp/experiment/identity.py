@@ -2,11 +2,12 @@
 
 import hashlib
 import json
-from dataclasses import fields, is_dataclass
+from dataclasses import is_dataclass
 from typing import Any
 
 import numpy as np
 
+from tdvrp.checks import fields_in_use
 from tdvrp.experiment.settings import Settings
 from tdvrp.instance import Instance
 
@@ -33,7 +34,7 @@ def _digest(value: Any) -> str:
 def _plain(value: Any) -> Any:
     """`value` in JSON's types, with 1 and 1.0 alike and each array reduced to a hash."""
     if is_dataclass(value):
-        value = {f.name: getattr(value, f.name) for f in fields(value) if f.name not in _LABELS}
+        value = {name: item for name, item in fields_in_use(value).items() if name not in _LABELS}
     if isinstance(value, dict):
         return {str(key): _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

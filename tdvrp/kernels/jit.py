@@ -43,6 +43,11 @@ def inline(function: Function) -> Function:
     return interpreted.like_compiled(function) if INTERPRETED else numba_internals.callee(function, True)
 
 
+def pasted(function: Function) -> Function:
+    """Like `inline`, but copied before it is compiled. Only so can it return a row in a tuple."""
+    return interpreted.like_compiled(function) if INTERPRETED else numba.njit(inline="always")(function)
+
+
 def columns(**kinds: Any) -> np.dtype:
     """The type of a structured array: `f8="x y"` gives two columns of that type, and `name=TYPE` one."""
     fields: list[tuple[str, Any]] = []

@@ -1,14 +1,17 @@
-"""An instance and an objective, packed into the flat arrays that kernels read."""
+"""The flat arrays in which kernels see an instance and an objective. `packing` fills them.
+
+A model is plain, as in the paper, or rich. Each kind of vehicle sees a rich model as if it were the
+only kind (`of_kind`), so most code does not know that vehicles differ. Every kernel is compiled
+once for each of the two, and `if model.rich` costs a plain model nothing, not even compilation.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from tdvrp.checks import Floats
-from tdvrp.instance import Instance
-from tdvrp.kernels.jit import Row, Table, columns, own_row
-from tdvrp.objective import TERMS, Objective
-from tdvrp.traffic import NO_ROAD, ArrivalFunctions, SpeedProfile
+from tdvrp.kernels.jit import Row, Table, columns, inline, own_row, pasted
+from tdvrp.objective import TERMS
 
 STATIC, SPEEDS, FUNCTIONS = range(3)
 """Where travel times come from; STATIC is the one-period case of SPEEDS."""
@@ -16,33 +19,83 @@ NEVER = 1e18
 """Stands in for infinity, which would turn differences into NaN."""
 BUCKETS = 256
 
+TALLY = (*TERMS, "forfeit", "priority", "surcharge")
+"""What is measured of a plan. Its cost is the weighted sum.
+
+forfeit, priority: The prizes and the priorities of the stops that are left out.
+surcharge: What the vehicles' own prices add to the cost of the terms before.
+"""
+TRAVEL_TIME, DURATION, DISTANCE, IMBALANCE, VEHICLES, SPREAD, FORFEIT, PRIORITY, SURCHARGE = range(len(TALLY))
+OWN_PRICES = ("travel_time", "duration", "distance", "vehicles")
 
 NODE = columns(f8="demand service opens closes")
+RICH_NODE = columns(
+    f8="demand service opens closes setup prize priority",
+    u4="place first_gap last_gap sibling",
+    u1="stage",
+    b1="barred optional",
+)
+"""Each constraint's file explains its columns: `windows`, `setups`, `eligibility` and `omissions`."""
 ARC = columns(f8="distance", f4="fastest", u4="key")
 """`fastest` bounds the travel time from below; `key` is the road type, or the first breakpoint."""
 PERIOD = columns(f8="start end speed pace")
 KNOT = columns(f8="leave arrive")
+GAP = columns(f8="start end")
+GOODS = columns(f8="loaded change")
+HOLD = columns(f8="capacity unit")
+VEHICLE = columns(u4="kind by_kind")
+"""`by_kind` lists the vehicles so that those of one kind stand together."""
 POINT = columns(f8="departure time travel")
 RULES = columns(
-    weights=columns(f8=" ".join(TERMS)),
+    weights=columns(f8=" ".join(TALLY)),
     timing=columns(f8="travel_time duration"),
-    f8="capacity mean_load idle_excess max_duration max_distance "
-    "start steady per_time tie time_slack load_slack",
-    i8="size vehicles source",
-    b1="free_departure rewind",
+    f8="capacity fair_load idle_excess max_duration max_travel_time max_distance loading "
+    "start steady per_time tie time_slack load_slack pace breach",
+    i8="size customers vehicles source origin destination",
+    b1="free_departure rewind minds_driving has_cargo has_breaches",
+    surcharge=columns(f8=" ".join(OWN_PRICES)),
+    kind=columns(
+        i8="number count schedule max_stops first_vehicle first_node first_arc first_road first_flow"
+    ),
     first_period=("u2", BUCKETS + 1),
 )
-"""The scalars of a model.
+"""The scalars of a model, or of one kind of vehicle in it.
 
 timing: What a route's departure is chosen to minimise. It stays put when a search varies `weights`.
+capacity: The bound on a route's summed `demand`. With `has_cargo` there is none, and `cargo` judges loads.
 idle_excess: The excess of load that an idle vehicle counts as.
-start, steady: When vehicles may first leave; and from when traffic is constant and every node is open.
+loading: The time before departure that counts towards a route's duration.
+start, steady: When a vehicle may first leave; and from when traffic is constant and every node is open.
 per_time: 1 / (steady - start).
 tie: Times this close count as equal.
 time_slack, load_slack: Excesses this small are rounding.
+pace: The factor on an arc's `fastest`.
+breach: The excess of load that breaking a rule of `eligibility` counts as, if the model `has_breaches`.
+size: The number of nodes. Open routes begin or end at an added one, which is no way from anywhere.
+origin, destination: The nodes at which a route begins and ends.
 rewind: After a late arrival, go on from the closing time, so that one delay is counted once.
+minds_driving: Driving time has a price or a limit, so the shortest duration does not settle the departure.
+surcharge: By how much the kind's own prices exceed the model's weights.
+kind: Where the kind's rows begin in the tables of the `Fleet` and the `Model`. Kinds with the same
+    `schedule` would drive a route at the same times.
 first_period: The period in force when each of `BUCKETS` slices of the day begins.
 """
+
+
+class Fleet(NamedTuple):
+    """What a rich model has beyond a plain one."""
+
+    kinds: Table
+    """The `RULES` of each kind of vehicle."""
+    vehicles: Table
+    nodes: Table
+    """The nodes as each kind sees them, one table after another."""
+    free_flow: Table
+    gaps: Table
+    goods: Table
+    """Node x dimension."""
+    holds: Table
+    """Kind x dimension."""
 
 
 class Model(NamedTuple):
@@ -55,100 +108,85 @@ class Model(NamedTuple):
     knots: Table
     curves: Table
     """Scratch space for the choice of a departure time."""
+    fleet: Fleet = None  # type: ignore[assignment]
 
     def __deepcopy__(self, memo: object) -> "Model":
         return self.fork()  # The large arrays are never written to.
 
+    @property
+    def rich(self) -> bool:
+        """Whether there is a `fleet`. In a kernel this is a constant."""
+        return self.fleet is not None
+
+    @property
+    def weights(self) -> Floats:
+        """The price of each column of `TALLY`."""
+        return np.array(self.rules["weights"].tolist())
+
+    @property
+    def kinds(self) -> list["Model"]:
+        """`of_kind` for Python, for each kind."""
+        if not self.rich:
+            return [self]
+        firsts, size = self.fleet.kinds["kind"]["first_node"], len(self.nodes)
+        tables = (self.fleet.nodes[first : first + size] for first in firsts)
+        return [self._replace(rules=r, nodes=n) for r, n in zip(self.fleet.kinds, tables, strict=True)]
+
+    @property
+    def vehicle_kinds(self) -> Table:
+        """`kind_of` for Python, for each vehicle."""
+        return self.fleet.vehicles["kind"] if self.rich else np.broadcast_to(0, self.rules["vehicles"])
+
+    @property
+    def grid(self) -> Table:
+        """The arcs as node x node."""
+        size, first = len(self.nodes), self.rules["kind"]["first_arc"]
+        return self.arcs[first : first + size * size].reshape(size, size)
+
     def fork(self, stops: int = 0) -> "Model":
         """A model with its own rules and scratch space, for another thread or a route of so many `stops`."""
-        width = self.curves.shape[1] * max(1, -(-stops // len(self.nodes)))
-        return self._replace(rules=own_row(self.rules), curves=np.empty((3, width), POINT))
+        width = self.curves.shape[1] * max(1, -(-stops // self.rules["customers"]))
+        fleet = self.fleet._replace(kinds=self.fleet.kinds.copy()) if self.rich else self.fleet
+        return self._replace(rules=own_row(self.rules), curves=np.empty((3, width), POINT), fleet=fleet)
+
+    def set_rule(self, name: str, value: object) -> None:
+        """Change a rule for every kind of vehicle."""
+        self.rules[name] = value
+        if self.rich:
+            self.fleet.kinds[name] = value
 
     def set_weights(self, weights: Floats) -> None:
-        """Price the terms anew, given in the order of `TERMS`."""
-        self.rules["weights"] = tuple(weights)
+        """Price the columns of `TALLY` anew."""
+        self.set_rule("weights", tuple(weights))
+        for term in OWN_PRICES if self.rich else ():
+            self.fleet.kinds["weights"][term] += weights[SURCHARGE] * self.fleet.kinds["surcharge"][term]
 
 
-def build_model(instance: Instance, objective: Objective) -> Model:
-    """Pack an instance for the kernels."""
-    size, traffic = len(instance.demands), instance.traffic
-    nodes = np.zeros(size, NODE)
-    nodes["demand"], nodes["service"] = instance.demands, instance.service_times
-    nodes["opens"], nodes["closes"] = np.minimum(instance.windows(), NEVER).T
-
-    arcs = np.zeros(size * size + 1, ARC)
-    grid = arcs[:-1].reshape(size, size)
-    for node in range(size):
-        grid["distance"][node] = instance.distances_from(node)
-    grid["distance"][0, 0] = 0.0
-    if isinstance(traffic, SpeedProfile):
-        periods, knots = _pack_speeds(traffic, grid), np.zeros(1, KNOT)
-        source, kinks = SPEEDS if periods.shape[1] > 1 else STATIC, 2 * periods.shape[1]
-        last_change = traffic.period_starts[-1]
-    else:
-        periods, knots = np.zeros((1, 1), PERIOD), _pack_functions(traffic, arcs)
-        source, kinks = FUNCTIONS, int(np.diff(traffic.offsets).max())
-        last_change = knots["leave"].max()
-        if arcs["fastest"].max() >= 0.99 * NO_ROAD:  # A route that uses a missing road must come back late.
-            nodes["closes"][0] = min(nodes["closes"][0], nodes["opens"][0] + 0.9 * NO_ROAD)
-
-    rules = _rules(instance, objective, nodes, last_change)
-    rules["source"] = source
-    slices = rules["start"] + np.arange(BUCKETS + 1) / (BUCKETS * rules["per_time"])
-    rules["first_period"] = np.searchsorted(periods["end"][0, :-1], slices - rules["tie"])
-    room = (size + 1) * (kinks + 2) + 2 if rules["free_departure"] else 1
-    return Model(rules, nodes, arcs, periods, knots, np.empty((3, room), POINT))
+@pasted
+def of_kind(model: Model, kind: int) -> Model:
+    """The model as a kind of vehicle sees it: with its own rules, nodes and roads."""
+    if model.rich:
+        rules = model.fleet.kinds[unsigned(kind)]
+        nodes = model.fleet.nodes[unsigned(rules.kind.first_node) :]
+        return Model(rules, nodes, model.arcs, model.periods, model.knots, model.curves, model.fleet)
+    return model
 
 
-def _pack_speeds(traffic: SpeedProfile, grid: Table) -> Table:
-    periods = np.zeros(traffic.speeds.shape, PERIOD)
-    periods["start"] = [-np.inf, *traffic.period_starts[1:]]
-    periods["end"] = [*traffic.period_starts[1:], np.inf]
-    periods["speed"], periods["pace"] = traffic.speeds, 1 / traffic.speeds
-    if traffic.road_types is not None:
-        grid["key"] = traffic.road_types
-    best_pace = periods["pace"].min(axis=1)
-    for row in grid:
-        row["fastest"] = _rounded_down(row["distance"] * best_pace[row["key"]])
-    return periods
+@inline
+def kind_of(model: Model, vehicle: int) -> int:
+    """A vehicle's kind. One beyond the fleet passes for the last."""
+    if model.rich:
+        return model.fleet.vehicles[min(vehicle, model.rules.vehicles - 1)].kind + 0
+    return 0
 
 
-def _pack_functions(traffic: ArrivalFunctions, arcs: Table) -> Table:
-    knots = traffic.breakpoints.copy().view(KNOT)[:, 0]
-    stay = knots[: traffic.offsets[1]]
-    stay["arrive"] = stay["leave"]  # The depot's arc to itself is an idle vehicle's route.
-    arcs["key"] = traffic.offsets
-    fastest = np.minimum.reduceat(knots["arrive"] - knots["leave"], traffic.offsets[:-1].astype(np.intp))
-    arcs["fastest"][:-1] = _rounded_down(fastest)
-    return knots
+@inline
+def count_kinds(model: Model) -> int:
+    """How many kinds of vehicle there are."""
+    return len(model.fleet.kinds) if model.rich else 1
 
 
-def _rounded_down(times: Floats) -> Floats:
-    return times * (1 - 2.0**-22)
-
-
-def _timing(instance: Instance, objective: Objective) -> tuple[float, float]:
-    """The weights of travel time and duration in choosing a departure: a front's own terms come first."""
-    travel, duration = "travel_time" in objective.front, "duration" in objective.front
-    if travel or duration:
-        return float(travel), float(duration or (objective.priced and instance.pay_waiting))
-    return tuple(objective.weights(instance)[:2])
-
-
-def _rules(instance: Instance, objective: Objective, nodes: Table, last_change: float) -> Row:
-    rules, weights = np.zeros(1, RULES)[0], objective.weights(instance)
-    rules["weights"], rules["timing"] = tuple(weights), _timing(instance, objective)
-    rules["size"], rules["vehicles"] = len(nodes), instance.vehicles
-    rules["free_departure"] = objective.departs_freely(instance)
-    for limit in ("capacity", "max_duration", "max_distance"):
-        rules[limit] = min(getattr(instance, limit), NEVER)
-    total = instance.demands.sum()
-    rules["mean_load"] = total / instance.vehicles
-    rules["idle_excess"] = (total / instance.customers or 1.0) if instance.use_all_vehicles else 0.0
-    rules["load_slack"] = 1e-12 * min(instance.capacity, total)
-    rules["start"] = start = nodes["opens"][0]
-    rules["steady"] = steady = max(last_change, nodes["opens"].max()) + 1.0
-    rules["per_time"] = 1 / (steady - start)
-    rules["tie"] = max(1e-9, 1e-13 * max(abs(start), abs(steady)))
-    rules["time_slack"] = 10 * rules["tie"]
-    return rules
+@inline
+def unsigned(index: int) -> int:
+    """Tell the compiler that an index is not negative, which spares it the wrap-around."""
+    return index & 0x7FFFFFFFFFFFFFFF

@@ -21,9 +21,44 @@ if tuple(map(int, re.findall(r"\d+", numba.__version__)[:2])) > NEWEST:
         *(*NEWEST, numba.__version__, NEWEST[0], NEWEST[1] + 1),
     )
 
-from numba.core import caching, event, types  # noqa: E402 (the warning must come before any failure)
+from numba.core import caching, compiler, compiler_machinery, event, ir, types, untyped_passes  # noqa: E402
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+@compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)
+class _SettleRich(compiler_machinery.FunctionPass):
+    """Makes `model.rich` a constant, so that numba drops the other branch before it looks at any type.
+
+    The model is the function's first argument, and it is rich unless its last field is None.
+    """
+
+    _name = "tdvrp_settle_rich"
+
+    def __init__(self) -> None:
+        super().__init__()
+
+    def run_pass(self, state: Any) -> bool:
+        for block in state.func_ir.blocks.values():
+            for line in block.find_insts(ir.Assign):
+                if (
+                    isinstance(line.value, ir.Expr)
+                    and line.value.op == "getattr"
+                    and line.value.attr == "rich"
+                ):
+                    definitions = state.func_ir._definitions[line.target.name]
+                    constant = ir.Const(state.args[0].types[-1] != types.none, line.loc)
+                    definitions[definitions.index(line.value)] = line.value = constant
+        return True
+
+
+class _Compiler(compiler.CompilerBase):
+    def define_pipelines(self) -> list[Any]:
+        passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
+        passes.add_pass_after(_SettleRich, untyped_passes.InlineInlinables)
+        passes.finalize()
+        return [passes]
+
+
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "pipeline_class": _Compiler}
 
 
 def entry(function: Callable[..., Any], folder: Path | None) -> Any:

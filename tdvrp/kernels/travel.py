@@ -1,23 +1,25 @@
 """Travel time on one arc, forwards and backwards, whichever source it has."""
 
 from tdvrp.kernels.jit import Row, Table, inline, routine
-from tdvrp.kernels.model import BUCKETS, SPEEDS, STATIC, Model
+from tdvrp.kernels.model import BUCKETS, SPEEDS, STATIC, Model, unsigned
 
 
 @inline
 def arc(model: Model, i: int, j: int) -> Row:
     """The arc from node `i` to node `j`."""
-    return model.arcs[unsigned(i * model.rules.size + j)]
+    first = model.rules.kind.first_arc if model.rich else 0
+    return model.arcs[unsigned(first + i * model.rules.size + j)]
 
 
 @inline
 def arrival(model: Model, i: int, j: int, leave: float) -> float:
     """When a vehicle that leaves `i` at `leave` reaches `j`."""
     road = arc(model, i, j)
+    length = _length(model, road, i, j)
     if model.rules.source == STATIC:
-        return leave + road.distance * model.periods[road.key, 0].pace
+        return leave + length * model.periods[_road_type(model, road), 0].pace
     if model.rules.source == SPEEDS:
-        return _drive_forwards(model.rules, model.periods[road.key], road.distance, leave)
+        return _drive_forwards(model.rules, model.periods[_road_type(model, road)], length, leave)
     return _read_forwards(model.rules, model.knots[road.key : _end_of_knots(model, i, j)], leave)
 
 
@@ -25,10 +27,11 @@ def arrival(model: Model, i: int, j: int, leave: float) -> float:
 def latest_leave(model: Model, i: int, j: int, arrive: float) -> float:
     """The last moment to leave `i` and reach `j` by `arrive`: the inverse of `arrival`."""
     road = arc(model, i, j)
+    length = _length(model, road, i, j)
     if model.rules.source == STATIC:
-        return arrive - road.distance * model.periods[road.key, 0].pace
+        return arrive - length * model.periods[_road_type(model, road), 0].pace
     if model.rules.source == SPEEDS:
-        return _drive_backwards(model.rules, model.periods[road.key], road.distance, arrive)
+        return _drive_backwards(model.rules, model.periods[_road_type(model, road)], length, arrive)
     return _read_backwards(model.rules, model.knots[road.key : _end_of_knots(model, i, j)], arrive)
 
 
@@ -40,7 +43,7 @@ def trace_arc(model: Model, i: int, j: int, first: float, last: float, trace: Ta
     _mark(trace[1], last, arrival(model, i, j, last))
     count, end = 1, trace[1].time
     if model.rules.source == SPEEDS:
-        count = _trace_periods(model.rules, model.periods[arc(model, i, j).key], last, trace)
+        count = _trace_periods(model.rules, model.periods[_road_type(model, arc(model, i, j))], last, trace)
     elif model.rules.source != STATIC:
         knots = model.knots[arc(model, i, j).key : _end_of_knots(model, i, j)]
         for k in range(_first_knot_from(model.rules, knots, first), len(knots)):
@@ -52,9 +55,22 @@ def trace_arc(model: Model, i: int, j: int, first: float, last: float, trace: Ta
 
 
 @inline
-def unsigned(index: int) -> int:
-    """Tell the compiler that an index is not negative, which spares it the wrap-around."""
-    return index & 0x7FFFFFFFFFFFFFFF
+def fastest(model: Model, road: Row) -> float:
+    """A lower bound on the time that an arc takes."""
+    return road.fastest * model.rules.pace if model.rich else road.fastest
+
+
+@inline
+def _length(model: Model, road: Row, i: int, j: int) -> float:
+    """What the speeds apply to: the arc's free-flow time if it has one, or else its distance."""
+    if model.rich and model.rules.kind.first_flow >= 0:
+        return model.fleet.free_flow[unsigned(model.rules.kind.first_flow + i * model.rules.size + j)]
+    return road.distance
+
+
+@inline
+def _road_type(model: Model, road: Row) -> int:
+    return unsigned(model.rules.kind.first_road + road.key) if model.rich else road.key
 
 
 @inline

@@ -32,7 +32,7 @@ def random_instance(
         "horizon": (0, DAY),
         "time_cost": 0.6,
         "distance_cost": 1.4,
-        "traffic": _traffic(rng, traffic, distances),
+        "traffic": random_traffic(rng, traffic, distances),
     }
     return Instance(**fields | changes)
 
@@ -44,7 +44,7 @@ def random_routes(rng, instance):
     return [order[vehicles == vehicle].tolist() for vehicle in range(instance.vehicles)]
 
 
-def _traffic(rng, kind, distances):
+def random_traffic(rng, kind, distances):
     if kind == "static":
         return SpeedProfile.constant()
     if kind == "speeds":

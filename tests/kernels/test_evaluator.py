@@ -12,7 +12,7 @@ import tdvrp
 from tdvrp import InputError, Instance, Objective, evaluate
 from tdvrp.objective import TERMS
 from tdvrp.problems import RoutingProblem, decode, encode
-from tdvrp.problems.encoding import canonical
+from tdvrp.problems.encoding import fingerprint
 
 
 @pytest.mark.parametrize("traffic", ["static", "speeds", "functions"])
@@ -118,7 +118,7 @@ def test_encoding_round_trips_and_ignores_vehicle_labels(seed):
     rng = np.random.default_rng(seed)
     routes = random_routes(rng, random_instance(customers=9, vehicles=4, traffic="static"))
     assert decode(encode(routes)) == [route for route in routes if route]
-    assert (canonical(encode(routes)) == canonical(encode(routes[::-1]))).all()
+    assert fingerprint(encode(routes)) == fingerprint(encode(routes[::-1]))
 
 
 def test_a_front_has_one_column_per_term():

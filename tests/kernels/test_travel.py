@@ -5,7 +5,7 @@ from numba import njit
 from support import DAY, random_instance
 
 from tdvrp import ArrivalFunctions, Instance, Objective, SpeedProfile, evaluate
-from tdvrp.kernels.model import build_model
+from tdvrp.kernels.packing import build_model
 from tdvrp.kernels.travel import arrival, latest_leave
 
 SOURCES = ["static", "speeds", "functions"]

@@ -13,7 +13,7 @@ from tdvrp.formats.decoding.documents import check_format, check_keys
 from tdvrp.formats.decoding.input_file import Source, opened
 from tdvrp.front import Front
 from tdvrp.instance import Instance
-from tdvrp.kernels.model import build_model
+from tdvrp.kernels.packing import build_model
 from tdvrp.objective import TERMS, Objective
 from tdvrp.solution import Solution, evaluate, price
 

@@ -1,0 +1,95 @@
+"""Seeded random days that mix every feature of fleets and stops."""
+
+from dataclasses import replace
+
+import numpy as np
+from support import DAY, random_traffic
+
+from tdvrp import Customer, Depot, SpeedProfile, Vehicle, instance_from_parts
+
+
+def mixed_day(seed, customers=5, vehicles=3, **changes):
+    """Each feature is used with some chance, so that days differ in which they combine."""
+    rng = np.random.default_rng(seed)
+
+    def maybe(chance, value, usual=None):
+        return value if rng.random() < chance else usual
+
+    dimensions, backhauls, uses = int(rng.integers(1, 4)), rng.random() < 0.15, rng.uniform(0.1, 0.6, 6)
+    spots = rng.uniform(0, 40, (customers, 2))
+    depots = [
+        Depot(
+            name=name,
+            at=rng.uniform(0, 40, 2),
+            window=maybe(0.4, (rng.uniform(0, 30), DAY - rng.uniform(0, 30))),
+            loading_time=maybe(0.5, rng.uniform(1, 15), 0),
+        )
+        for name in "AB"
+    ]
+    stops = []
+    for k in range(customers):
+        amounts = [rng.integers(1, 8, dimensions), maybe(uses[0], rng.integers(1, 9, dimensions), 0)]
+        edges = np.cumsum([rng.uniform(0, 90), *rng.uniform(15, 70, 5)]).reshape(3, 2)
+        stops.append(
+            Customer(
+                at=spots[maybe(0.3, rng.integers(customers), k)],
+                delivery=0 if backhauls and np.any(amounts[1]) else amounts[0],
+                pickup=amounts[1],
+                service_time=rng.uniform(1, 6),
+                setup_time=maybe(0.6, rng.uniform(1, 12), 0),
+                windows=maybe(uses[1] + 0.3, edges[: rng.integers(1, 4)].tolist(), ()),
+                skills=maybe(uses[2] / 2, ["cold"], ()),
+                vehicles=maybe(uses[2] / 2, {0, int(rng.integers(vehicles))}),
+                prize=maybe(uses[3], rng.uniform(5, 90)),
+                priority=maybe(uses[4] / 2, int(rng.integers(1, 4)), 0),
+                group=maybe(uses[5], int(rng.integers(2))),
+            )
+        )
+    points = np.array([part.at for part in (depots[0], *stops, depots[1])])
+    lengths = np.linalg.norm(points[:, None] - points, axis=2)
+
+    def traffic():
+        kind = rng.choice(["speeds", "functions", "factors"])
+        if kind != "factors":
+            return random_traffic(rng, kind, lengths)
+        starts, times = (
+            np.r_[0, np.sort(rng.uniform(1, 300, 4))],
+            lengths * rng.uniform(0.6, 1.2, lengths.shape),
+        )
+        return SpeedProfile.from_factors(starts, rng.uniform(0.9, 1.9, 5), times)
+
+    fleet, usual = [], traffic()
+    for k in range(vehicles):
+        own = maybe(0.25, traffic())
+        vehicle = Vehicle(
+            capacity=rng.uniform(5, 11, dimensions) * customers / vehicles,
+            start=rng.choice(["A", "A", "B", None]),
+            **maybe(0.4, {"end": rng.choice(["A", "B", None])}, {}),
+            shift=maybe(0.5, (rng.uniform(0, 60), rng.uniform(250, DAY))),
+            fixed_cost=maybe(0.5, rng.uniform(0, 30)),
+            time_cost=maybe(0.4, rng.uniform(0.2, 1.5)),
+            distance_cost=maybe(0.4, rng.uniform(0.5, 2)),
+            speed_factor=maybe(0.4, rng.uniform(0.7, 1.4), 1),
+            traffic=own,
+            distances=maybe(0.2, lengths * rng.uniform(1, 1.5, lengths.shape)),
+            skills=maybe(0.5 if k else 1, ["cold"], ()),
+            max_duration=maybe(0.3, rng.uniform(90, 220)),
+            max_travel_time=maybe(0.3, rng.uniform(45, 110)),
+            max_distance=maybe(0.2, rng.uniform(60, 140)),
+            max_stops=maybe(0.3, int(rng.integers(1, 3) * customers / vehicles)),
+        )
+        fleet.append(replace(maybe(0.25, fleet[-1], vehicle) if fleet else vehicle, name=f"van{k}"))
+    fields = {"name": f"mixed-{seed}", "horizon": (0, DAY), "traffic": usual, "backhauls_last": backhauls}
+    fields |= {"time_cost": 0.6, "distance_cost": 1.4, "vehicle_cost": maybe(0.3, 5, 0)}
+    fields |= {"free_departure": rng.random() < 0.6, "pay_waiting": rng.random() < 0.5}
+    return instance_from_parts(depots, fleet, stops, **fields | changes)
+
+
+def any_routes(rng, instance):
+    """A route for each vehicle, feasible or not, that leave some customers out."""
+    order, vehicles = (
+        rng.permutation(instance.customers) + 1,
+        rng.integers(0, instance.vehicles, instance.customers),
+    )
+    vehicles[rng.random(instance.customers) < 0.15] = -1
+    return [order[vehicles == vehicle].tolist() for vehicle in range(instance.vehicles)]
