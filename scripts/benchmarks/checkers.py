@@ -4,11 +4,14 @@ import json
 import math
 from collections.abc import Mapping
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from benchmarks.instances import build, locate
 from benchmarks.plain import Plain
+from benchmarks.pyvrp_files import price_file
 from benchmarks.suites import Result, Run
+from tdvrp import Solution, save
 
 Routes = list[list[int]]
 
@@ -23,6 +26,16 @@ def check(
         terms, faults = read_plain(run.instance, data).price(routes, departures)
     fault = judge(terms, faults, {} if claim is None else {run.objective: claim})
     return {"cost": terms.get(run.objective), "fault": fault, "routes": routes}
+
+
+def check_plan(run: Run, data: Path, plan: Solution) -> Result:
+    """`check` for a plan of the product's. PyVRP judges those for its own files, as they are saved."""
+    if not run.instance.startswith("fleets/"):
+        return check(run, data, plan.routes, plan.objective, plan.departures)
+    with TemporaryDirectory() as folder:
+        save(plan, Path(folder, "solution.sol"))
+        terms, faults = price_file(data / run.instance, Path(folder, "solution.sol"))
+    return {"cost": terms.get("distance"), "fault": judge(terms, faults, {"distance": plan.objective})}
 
 
 def judge(terms: Mapping[str, float], faults: list[str], claims: Mapping[str, float]) -> str:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks.pyvrp_files import price_file
 from tdvrp.formats import load_instance
 from tdvrp.instance import Instance
 from tdvrp.problems.solomon import solomon_instances, solomon_path
@@ -77,6 +78,9 @@ def find_record(instance: str, data: Path) -> Record | None:
     if kind == "vrplib":
         cost = (data / instance).with_suffix(".sol").read_text().rpartition("Cost")[2]
         return Record(float(cost), origin="CVRPLIB")
+    if kind == "fleets":  # The costs that these files state are scaled in different ways.
+        terms, _ = price_file(data / instance, (data / instance).with_suffix(".sol"))
+        return Record(terms["distance"], origin="PyVRP's collection of instances")
     if kind == "weighted" and (path := (data / instance).with_suffix(".best.json")).is_file():
         return Record(json.loads(path.read_text())["objective"], origin="the best of earlier short runs")
     return None

@@ -15,6 +15,7 @@ from benchmarks.aggregates import (
     tight_box,
     where,
 )
+from benchmarks.releases import RELEASE
 from benchmarks.solvers import PYVRP_SCALE
 from tdvrp.formats.safe_writing import write_atomically
 
@@ -99,6 +100,38 @@ def _vrptw(results: Results) -> Blocks:
     yield (
         "Distances are unrounded and vehicles cost nothing. PyVRP gets every figure times "
         f"{PYVRP_SCALE:,}, with travel times rounded up; its plans are priced unrounded."
+    )
+
+
+def _fleets(results: Results) -> Blocks:
+    sides = grouped(results, "label")
+    answered = [
+        n for n, its in grouped(results, "name").items() if all(map(counted, grouped(its, "label").values()))
+    ]
+    groups = grouped(results, "family") | {
+        "**files that both solve**": {run: result for run, result in results.items() if run.name in answered}
+    }
+    rows = [
+        [name, *(_show(mean(cell, gap), _GAP, cell) for cell in (where(its, label=side) for side in sides))]
+        for name, its in groups.items()
+    ]
+    yield "Each plan of isa's is saved as `solution.sol`, which PyVRP reads, checks and prices."
+    yield _table(["family", *sides], rows)
+    yield from _gaps(results)
+
+
+def _release(results: Results) -> Blocks:
+    rows = []
+    for name, its in grouped(where(results, task="search"), "name").items():
+        old, new = where(its, solver="release"), where(its, solver="checkout")
+        change = _show(mean(new, "cost") / mean(old, "cost") - 1, _GAP, its)
+        rows.append([name, _show(_rate(old), ",.0f"), _show(_rate(new) / _rate(old) - 1, "+.1%"), change])
+    before, now = (mean(where(results, task="compile", solver=s), "cold") for s in ("release", "checkout"))
+    yield f"This code against release {RELEASE}, side by side."
+    yield _table(["instance", "the release's moves a second", "change in moves", "change in cost"], rows)
+    yield (
+        f"The first command, with an empty cache of kernels, takes {_show(now, '.1f')} s: "
+        f"{_show(now / before, '.2f')} times the release's."
     )
 
 
@@ -246,9 +279,11 @@ _PAGES: dict[str, tuple[str, Callable[[Results], Blocks]]] = {
     "large": ("Lera, 1,000 customers", _large),
     "cvrp": ("Static, with capacities: CVRPLIB's X", _gaps),
     "vrptw": ("Static, with time windows: Solomon", _vrptw),
+    "fleets": ("Static, with unlike vehicles, depots, skills, backhauls, groups and prizes", _fleets),
     "scaling": ("Speed and memory by size", _scaling),
     "threads": ("Threads", _threads),
     "kernels": ("Compiled code", _kernels),
     "fronts": ("Fronts", _fronts),
     "sweep": ("Sweeps and tracking", _sweep),
+    "release": ("Speed and compilation since the last release", _release),
 }

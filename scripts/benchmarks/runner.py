@@ -1,22 +1,25 @@
 """Give each run a process and a core of its own, and keep its result."""
 
+import faulthandler
 import json
+import math
 import multiprocessing
 import os
 import platform
 import re
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from dataclasses import asdict
 from datetime import date
 from importlib import metadata
-from itertools import groupby
+from itertools import groupby, product
 from pathlib import Path
 from queue import SimpleQueue
 
 import tdvrp
-from benchmarks import fronts, probes, solvers
+from benchmarks import fronts, probes, releases, solvers
 from benchmarks.instances import find_record
 from benchmarks.suites import Result, Run
 from tdvrp.errors import InputError
@@ -34,7 +37,10 @@ TASKS: dict[tuple[str, str], Callable[[Run, Path], Result]] = {
     ("kayros", "load"): solvers.load_kayros,
     ("pyvrp", "search"): solvers.search_pyvrp,
     ("nsga2", "front"): fronts.front_stock,
-}
+} | dict.fromkeys(product(("release", "checkout"), ("search", "compile")), releases.measure)
+_PEERS = ("kayros", "pyvrp")
+GRACE = 20.0
+"""The seconds that a peer gets for loading and checking."""
 _FORMAT, _VERSION = "tdvrp-benchmark", 1
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -67,7 +73,7 @@ def available_cores() -> list[int]:
 def execute(runs: list[Run], data: Path, workers: int) -> Iterator[tuple[Run, Result]]:
     """Carry out the runs, `workers` at a time unless they run alone, and yield each as it ends."""
     os.environ.update(_ONE_THREAD)
-    multiprocessing.set_forkserver_preload([__name__, "kayros", "pyvrp"])
+    multiprocessing.set_forkserver_preload([__name__, *_PEERS])
     cores = available_cores()
     for alone, batch in groupby(runs, lambda run: run.alone):
         places = [cores] if alone else [[core] for core in cores[:workers]]
@@ -82,13 +88,15 @@ def _execute_on(places: list[list[int]], runs: list[Run], data: Path) -> Iterato
     def attend(run: Run) -> tuple[Run, Result]:
         # A fork server has the imports behind it, which saves seconds on each run.
         forks = not run.fresh and "forkserver" in multiprocessing.get_all_start_methods()
-        place = free.get()
+        place, began = free.get(), time.monotonic()
         try:
             with ProcessPoolExecutor(
                 1, multiprocessing.get_context("forkserver" if forks else "spawn")
             ) as pool:
                 return run, pool.submit(_measure, run, data, place[: run.cores]).result()
         except Exception as error:
+            if time.monotonic() - began > _patience(run):
+                return run, {"fault": f"gave no answer in {_patience(run):g} s"}
             return run, {"crashed": True, "fault": f"crashed: {type(error).__name__}: {error}"}
         finally:
             free.put(place)
@@ -104,15 +112,22 @@ def _execute_on(places: list[list[int]], runs: list[Run], data: Path) -> Iterato
 def _measure(run: Run, data: Path, cores: list[int]) -> Result:
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, cores)
+    if math.isfinite(_patience(run)):  # This ends the process even while compiled code holds the GIL.
+        faulthandler.dump_traceback_later(_patience(run), exit=True, file=os.open(os.devnull, os.O_WRONLY))
     result, record = TASKS[run.solver, run.task](run, data), find_record(run.instance, data)
     if len(cores) < run.cores and not result["fault"]:
         result["fault"] = f"needs {run.cores} cores and had {len(cores)}"
     return result | {"record": record and record._asdict(), "setting": _setting(run)}
 
 
+def _patience(run: Run) -> float:
+    """How long a run may take. Some peers never return from some searches."""
+    return 2 * run.seconds + GRACE if run.solver in _PEERS and run.task == "search" else math.inf
+
+
 def _setting(run: Run) -> dict[str, list[str]]:
     """What a reader needs to place a figure; it is stored with the run, as tables may be made elsewhere."""
-    packages = {"isa": ["numba"], "nsga2": ["pymoo"]}.get(run.solver, [run.solver])
+    packages = [run.solver] if run.solver in _PEERS else ["pymoo" if run.solver == "nsga2" else "numba"]
     packages += ["mamut-routing-lib"] * run.instance.endswith(".vrp.json")
     versions = [f"{package} {metadata.version(package)}" for package in packages]
     info = Path("/proc/cpuinfo")

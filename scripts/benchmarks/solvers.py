@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.checkers import check, read_plain
+from benchmarks.checkers import check, check_plan, judge, read_plain
 from benchmarks.instances import build
 from benchmarks.plain import Plain
+from benchmarks.pyvrp_files import price_solution, read_problem
 from benchmarks.suites import Result, Run
 from tdvrp.algorithms import ALGORITHMS
 from tdvrp.problems import RoutingProblem
@@ -42,7 +43,7 @@ def search_isa(run: Run, data: Path) -> Result:
         "megabytes": _peak_megabytes(),
         "curve": _improvements((step.seconds, step.objective) for step in search.history),
     }
-    verdict = check(run, data, plan.routes, plan.objective, plan.departures)
+    verdict = check_plan(run, data, plan)
     if not plan.feasible:
         verdict["fault"] = f"found no feasible plan and said so: {plan.violations[0]}"
     return measured | verdict
@@ -83,16 +84,22 @@ def search_pyvrp(run: Run, data: Path) -> Result:
     from pyvrp.stop import MaxRuntime
 
     began = perf_counter()
-    plain = read_plain(run.instance, data)
-    scale = 1 if plain.rounded else PYVRP_SCALE
-    problem = _pyvrp_problem(plain, scale)
+    if own_dialect := run.instance.startswith("fleets/"):
+        problem, scale = read_problem(data / run.instance)
+    else:
+        plain = read_plain(run.instance, data)
+        scale = 1 if plain.rounded else PYVRP_SCALE
+        problem = _pyvrp_problem(plain, scale)
     loading = perf_counter() - began
     found = pyvrp.solve(problem, MaxRuntime(run.seconds), seed=run.seed)
     costs = (step.best_cost / scale if step.best_feas else None for step in found.stats.data)
     curve = _improvements(zip(accumulate(found.stats.runtimes), costs, strict=True))
+    measured = {"loading": loading, "seconds": found.runtime, "curve": curve}
+    if own_dialect:
+        terms, faults = price_solution(problem, scale, found.best)
+        return measured | {"cost": terms.get("distance"), "fault": judge(terms, faults, {})}
     routes = [[stop.idx + 1 for stop in route if stop.is_client()] for route in found.best.routes()]
-    claim = found.best.distance() if plain.rounded else None
-    return {"loading": loading, "seconds": found.runtime, "curve": curve} | check(run, data, routes, claim)
+    return measured | check(run, data, routes, found.best.distance() if plain.rounded else None)
 
 
 def _pyvrp_problem(plain: Plain, scale: int) -> Any:

@@ -16,7 +16,7 @@ class Run:
     """One measurement.
 
     Attributes:
-        solver: Whose run it is: isa, kayros, pyvrp or nsga2.
+        solver: Whose run it is: isa, a peer, or one side of `releases`.
         seconds: The time limit; 0 for a task that does not search.
         task: What to do, one of `runner.TASKS`. Unless given, the solver's plain search.
         objective: The name of a preset.
@@ -48,6 +48,11 @@ class Run:
         """The solver and its time limit."""
         solver = {"kayros": "KAYROS", "pyvrp": "PyVRP", "nsga2": "NSGA-II"}.get(self.solver, self.solver)
         return f"{solver} {self.seconds:g} s"
+
+    @property
+    def family(self) -> str:
+        """The folder that holds the instance."""
+        return Path(self.instance).parent.name
 
 
 def plan_runs(suite: str, data: Path | None, seeds: int, scale: float) -> list[Run]:
@@ -125,6 +130,23 @@ def _sweep(plan: _Planner) -> list[Run]:
     return plan.once(["scenario/R101"], *sweeps) + plan.each_seed(["scenario/R101"], *singles)
 
 
+def _release(plan: _Planner) -> list[Run]:
+    sides = ("release", "checkout")
+    objectives = {
+        "weighted": ["scenario/R101", "scenario/RC201"],
+        "duration": [
+            *plan.files("dabia/n=100/RC104.vrp.json", "lera/n=200/Lera-R2_2_1-S2.vrp.json"),
+            "generated/1000",
+        ],
+        "distance": [*plan.files("vrplib/X-n125-*.vrp"), "solomon/R107"],
+    }
+    runs = plan.once(["scenario/R101"], *(Run(side, 0, "compile", "weighted") for side in sides))
+    for objective, instances in objectives.items():
+        runs += plan.each_seed(instances, *(Run(side, 3, objective=objective) for side in sides))
+    return runs
+
+
+_FAMILIES = ("HFVRP", "MDVRPTW", "SDVRPTW", "VRPB", "GVRP", "PCVRPTW")
 _SOLOMON = (
     "C101",
     "C104",
@@ -154,9 +176,11 @@ SUITES: dict[str, Callable[[_Planner], list[Run]]] = {
     "large": _large,
     "cvrp": lambda plan: _static(plan, plan.files("vrplib/X-*.vrp"), 10),
     "vrptw": lambda plan: _static(plan, (f"solomon/{name}" for name in _SOLOMON), 5),
+    "fleets": lambda plan: _static(plan, plan.files(*(f"fleets/{name}/*.vrp" for name in _FAMILIES)), 10),
     "scaling": lambda plan: plan.each_seed(_SIZES, Run("isa", 10, fresh=True)),
     "threads": _threads,
     "kernels": _kernels,
     "fronts": _fronts,
     "sweep": _sweep,
+    "release": _release,
 }
