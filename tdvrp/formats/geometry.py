@@ -16,6 +16,7 @@ ROUNDINGS: dict[str, tuple[Callable[[Floats], Floats], str]] = {
     "floor": (lambda d: np.floor(d + _NOISE), "rounded down to whole numbers"),
     "ceil": (lambda d: np.abs(np.ceil(d - _NOISE)), "rounded up to whole numbers"),
     "dimacs": (lambda d: np.floor(10 * d + _NOISE) / 10, "cut to one decimal"),
+    "thousandth": (lambda d: np.floor(1000 * d + 0.5) / 1000, "rounded to a thousandth"),
 }
 
 

@@ -9,7 +9,7 @@ from tdvrp.formats.decoding.cell_grids import frame_sheet, read_sheets
 from tdvrp.formats.decoding.input_file import Source, opened
 from tdvrp.formats.dialects.mamut import is_mamut, read_mamut
 from tdvrp.formats.dialects.solomon import is_solomon, read_solomon
-from tdvrp.formats.dialects.vrplib import is_vrplib, read_vrplib
+from tdvrp.formats.dialects.vrplib.reader import is_vrplib, read_vrplib
 from tdvrp.formats.options import Options
 from tdvrp.formats.own.instances import instance_from_json
 from tdvrp.formats.planner.stops import read_stops

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from tdvrp.errors import InputError
 from tdvrp.formats.decoding.input_file import as_path
-from tdvrp.formats.own import instances, plans
+from tdvrp.formats.own import instances, plans, sol_files
 from tdvrp.formats.safe_writing import write_atomically, write_csv, write_json
 from tdvrp.front import Front
 from tdvrp.instance import Instance
@@ -20,7 +20,7 @@ def save(thing: Instance | Solution | Front, path: str | Path) -> None:
         case Solution() as solution, ".json":
             write_json(path, plans.solution_to_json(solution))
         case Solution() as solution, ".sol":
-            write_atomically(path, plans.solution_to_sol(solution))
+            write_atomically(path, sol_files.solution_to_sol(solution))
         case Front() as front, ".json":
             write_json(path, plans.front_to_json(front))
         case Front() as front, ".csv":

@@ -34,14 +34,18 @@ def numbers(line: Line, count: int | None = None) -> Floats:
     return values
 
 
-def by_node(lines: Sequence[Line], columns: int, first: int) -> Floats:
-    """Rows of a node's number and `columns` values, sorted by node. Numbers run from `first` with no gap."""
-    table, seen = np.empty((len(lines), columns)), set()
+def in_order(lines: Sequence[Line], first: int, what: str = "node") -> list[Line]:
+    """Lines sorted by the number of `what` that each begins with. Numbers run from `first` with no gap."""
+    found: dict[float, Line] = {}
     for line in lines:
-        node, *values = numbers(line, columns + 1).tolist()
-        if node in seen or not node.is_integer() or not 0 <= node - first < len(lines):
-            last = first + len(lines) - 1
-            raise InputError(f"line {line[0]}: node {node:g} is repeated, or is not one of {first} to {last}")
-        seen.add(node)
-        table[int(node) - first] = values
-    return table
+        label, last = numbers(line)[0].item(), first + len(lines) - 1
+        if label in found or not label.is_integer() or not first <= label <= last:
+            cause = f"is repeated, or is not one of {first} to {last}"
+            raise InputError(f"line {line[0]}: {what} {label:g} {cause}")
+        found[label] = line
+    return [found[label] for label in sorted(found)]
+
+
+def by_node(lines: Sequence[Line], columns: int, first: int) -> Floats:
+    """The values in rows of a node's number and `columns` more, sorted by node."""
+    return np.array([numbers(line, columns + 1)[1:] for line in in_order(lines, first)])

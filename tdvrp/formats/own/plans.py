@@ -1,16 +1,14 @@
 """Plans and fronts as files. Loading prices every plan afresh and trusts no stored figure."""
 
-import re
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
-
-from vrplib.parse import parse_solution
 
 from tdvrp import checks
 from tdvrp.errors import InputError, within
 from tdvrp.formats.decoding.documents import check_format, check_keys
 from tdvrp.formats.decoding.input_file import Source, opened
+from tdvrp.formats.own.sol_files import numbers_vehicles, read_sol
 from tdvrp.front import Front
 from tdvrp.instance import Instance
 from tdvrp.kernels.packing import build_model
@@ -22,17 +20,20 @@ Plan = tuple[list[list[int]], list[float] | None]
 """Routes, and their departures if the file has any."""
 
 
-def load_routes(path: str | Path) -> Plan:
-    """The routes and departures of anyone's plan: a .sol file, or JSON with the key "routes"."""
+def load_routes(path: str | Path, instance: Instance | None = None) -> Plan:
+    """The routes and departures of anyone's plan: a .sol file, or JSON with the key "routes".
+
+    They come as `evaluate` takes them for `instance`; without one, as they stand in the file.
+    """
     with opened(path) as source:
-        return _plan(_plan_document(source))
+        return _plan(_plan_document(source, instance), instance)
 
 
 def load_solution(path: str | Path, instance: Instance) -> Solution:
     """A plan priced on `instance`, under the objective it was saved with or else the weighted one."""
     with opened(path) as source:
-        document = _plan_document(source)
-        routes, departures = _plan(document)
+        document = _plan_document(source, instance)
+        routes, departures = _plan(document, instance)
         return evaluate(instance, routes, _pricing(document), departures=departures)
 
 
@@ -50,7 +51,7 @@ def load_front(path: str | Path, instance: Instance) -> Front:
         model, solutions, values = build_model(instance, pricing), [], []
         for number, entry in enumerate(entries):
             with within(f"solutions[{number}]"):
-                solutions.append(plan := price(instance, pricing, model, *_plan(entry)))
+                solutions.append(plan := price(instance, pricing, model, *_plan(entry, instance)))
                 stored = checks.floats("values", entry.get("values"), (len(terms),), -float("inf"))
                 figures = _figures(plan)
                 values.append([figures.get(term, value) for term, value in zip(terms, stored, strict=True)])
@@ -71,12 +72,6 @@ def front_to_json(front: Front) -> dict[str, Any]:
         "compromise": front.solutions.index(front.compromise),
         "solutions": [{"values": values} | _summary(solution) for solution, values in pairs],
     }
-
-
-def solution_to_sol(solution: Solution) -> str:
-    """The plan as CVRPLIB writes its solutions."""
-    routes = [f"Route #{k}: {' '.join(map(str, route))}\n" for k, route in enumerate(solution.routes, 1)]
-    return "".join(routes) + f"Cost {solution.objective:.12g}\n"
 
 
 def front_to_table(front: Front) -> tuple[list[str], list[list[object]]]:
@@ -111,9 +106,9 @@ def _summary(solution: Solution) -> dict[str, Any]:
     return {"feasible": solution.feasible} | _figures(solution) | rest
 
 
-def _plan_document(source: Source) -> dict[str, Any]:
+def _plan_document(source: Source, instance: Instance | None) -> dict[str, Any]:
     if not source.is_json:
-        return _parse_sol(source)
+        return {"routes": read_sol(source, instance)}
     document = source.json()
     if document.get("format") == FRONT_FORMAT:
         raise InputError("this is a front of plans; choose one with tdvrp-pick, or read it with load_front")
@@ -122,21 +117,7 @@ def _plan_document(source: Source) -> dict[str, Any]:
     return document
 
 
-def _parse_sol(source: Source) -> dict[str, Any]:
-    routes = []
-    for number, line in source.lines():
-        if re.match(r"route\s*#?\s*(\d|:|$)", line, re.IGNORECASE):
-            if not re.fullmatch(r"[^:]*:(\s*\d{1,9}\b)*", line):
-                raise InputError(f"line {number} must look like 'Route #1: 5 3 7', not {line!r:.40}")
-            routes.append("Route: " + " ".join(line.partition(":")[2].split()))
-        elif re.fullmatch(r"[\d\s]+", line):
-            raise InputError(f"line {number} has numbers but does not start with 'Route #k:'")
-    if not routes:
-        raise InputError("this is no plan: it has no line like 'Route #1: 5 3 7', and is not JSON")
-    return parse_solution("\n".join(routes))
-
-
-def _plan(document: Any) -> Plan:
+def _plan(document: Any, instance: Instance | None) -> Plan:
     routes = document.get("routes") if isinstance(document, dict) else None
     if not isinstance(routes, list) or not all(isinstance(route, list) for route in routes):
         raise InputError('a plan needs "routes": a list of customer numbers for each vehicle')
@@ -145,8 +126,15 @@ def _plan(document: Any) -> Plan:
         for number, route in enumerate(routes, 1)
     ]
     if document.get("departures") is None:
+        if instance is not None and numbers_vehicles(instance):
+            routes = _one_each(routes, instance.vehicles)
         return routes, None
     return routes, checks.floats("departures", document["departures"], (len(routes),), -float("inf")).tolist()
+
+
+def _one_each(routes: list[list[int]], vehicles: int) -> list[list[int]]:
+    """A route for each vehicle, whether the idle ones at the end were written or not."""
+    return routes if any(routes[vehicles:]) else [*routes, *([] for _ in range(vehicles))][:vehicles]
 
 
 def _pricing(document: dict[str, Any]) -> Objective:

@@ -148,11 +148,11 @@ def test_distance_includes_service_time(load):
     ("old", "new", "message"),
     [
         ("EOF", "BACKHAUL_SECTION\n2 -1", "BACKHAUL_SECTION"),
-        ("EOF", "EOF\nPRIZE_SECTION\n1 0", "PRIZE_SECTION"),
+        ("EOF", "EOF\nRELEASE_TIME_SECTION\n1 0", "RELEASE_TIME_SECTION"),
         ("NAME", "RISK_THRESHOLD : 5\nNAME", "RISK_THRESHOLD"),
         ("CAPACITY : 30", "CAPACITIES\n30 50", "CAPACITIES"),
         ("CVRP", "OVRP", "OVRP"),
-        ("EUC_2D", "GEO", "GEO"),
+        ("EUC_2D", "XRAY1", "XRAY1"),
         ("1\n-1", "1\n2\n-1", "several depots"),
         ("CVRP", "VRPTW", "TIME_WINDOW_SECTION has 0 rows"),
         ("4 9\n", "", "DEMAND_SECTION has 3 rows"),

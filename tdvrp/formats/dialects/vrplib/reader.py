@@ -1,0 +1,44 @@
+"""Put the parts of a file together as an instance."""
+
+import re
+
+from tdvrp.formats.decoding.input_file import Source
+from tdvrp.formats.dialects.fleet_columns import FREE_DEPARTURE_NOTE
+from tdvrp.formats.dialects.vrplib.nodes import Layout, read_choices, read_goods, read_times
+from tdvrp.formats.dialects.vrplib.sections import File, parse
+from tdvrp.formats.dialects.vrplib.vehicles import read_fleet
+from tdvrp.formats.dialects.vrplib.vocabulary import CLASSIC_SECTIONS, CLASSIC_TYPES
+from tdvrp.formats.dialects.vrplib.weights import read_weights
+from tdvrp.instance import Instance
+
+_SIGNATURE = re.compile(
+    r"^[^\S\n]*(DIMENSION\s*:|DIMENSION +\d+ *$|[A-Z_]+_SECTION[\s:]*$)", re.IGNORECASE | re.MULTILINE
+)
+
+
+def is_vrplib(text: str) -> bool:
+    """Whether a file begins as this format does."""
+    return _SIGNATURE.search(text[:8192]) is not None
+
+
+def read_vrplib(source: Source, rounding: str | None = None) -> Instance:
+    """A static instance with the file's own windows, fleet and limits."""
+    file = parse(source)
+    layout = Layout(file)
+    notes: list[str] = []
+    stops = read_goods(file, layout) | read_times(file, layout) | read_choices(file, layout)
+    places = read_weights(file, layout.order, rounding, notes)
+    fleet = read_fleet(file, layout, stops, notes)
+    return Instance(
+        name=file.word("NAME").strip() or source.stem,
+        depots=len(layout.depots),
+        free_departure=_departs_freely(file),
+        notes=(*notes, *[FREE_DEPARTURE_NOTE] * _departs_freely(file), *layout.notes()),
+        **stops | places | fleet,
+    )
+
+
+def _departs_freely(file: File) -> bool:
+    """PyVRP times a route from when it chooses to leave. Classic files leave that to the option."""
+    classic = file.type in CLASSIC_TYPES and file.sections.keys() <= CLASSIC_SECTIONS
+    return "VEHICLES_MAX_DURATION" in file and "TIME_WINDOW" in file and not classic

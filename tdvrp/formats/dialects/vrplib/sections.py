@@ -1,0 +1,136 @@
+"""Split a file into its keys and sections, and read the numbers in them."""
+
+import re
+from collections.abc import Container
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from tdvrp import checks
+from tdvrp.checks import Floats
+from tdvrp.errors import InputError
+from tdvrp.formats.decoding.input_file import Source
+from tdvrp.formats.dialects.number_lines import Line, by_node, in_order, is_numeric, numbers
+from tdvrp.formats.dialects.vrplib import vocabulary
+from tdvrp.limits import MAX_CUSTOMERS
+
+
+@dataclass
+class File:
+    """The keys and sections of a file, by their names in capitals. Nodes are counted from 0, in its order."""
+
+    keys: dict[str, Line] = field(default_factory=dict)
+    sections: dict[str, list[Line]] = field(default_factory=dict)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.keys or name in self.sections
+
+    @property
+    def nodes(self) -> int:
+        """How many nodes there are."""
+        return checks.integer("DIMENSION", self.number("DIMENSION"), 2, MAX_CUSTOMERS + 1)
+
+    @property
+    def type(self) -> str:
+        """The TYPE, without the author whom a few of TSPLIB's files name after it."""
+        return re.sub(r"(?<=^TSP)\s*\(M\..*\)$", "", self.word("TYPE").upper())
+
+    @cached_property
+    def first_node(self) -> int:
+        """The file's own numbers count from 1, or in a few files from 0."""
+        listings = (self.sections.get(name) for name in (*vocabulary.GOODS_SECTIONS, "NODE_COORD"))
+        return int(all(numbers(line)[0] != 0 for line in next(filter(None, listings), ())))
+
+    def word(self, key: str) -> str:
+        """A key's value as text; empty if there is no such key."""
+        return self.keys[key][1].strip('"') if key in self.keys else ""
+
+    def number(self, key: str, default: float | None = None) -> float:
+        """A key's value as a number."""
+        if key in self.keys:
+            return numbers(self.keys[key], 1).item()
+        if default is None:
+            raise InputError(f"{key} is missing")
+        return default
+
+    def stream(self, section: str) -> Floats:
+        """All numbers of a section, however they are spread over lines."""
+        return np.concatenate([[], *map(numbers, self.sections.get(section, ()))])
+
+    def table(self, section: str, columns: int | None = None) -> Floats:
+        """Node x column. Unless told, there are as many columns as the first row has."""
+        lines = self.sections.get(section, [])
+        if len(lines) != self.nodes:
+            raise InputError(f"{section}_SECTION has {len(lines)} rows, but DIMENSION is {self.nodes}")
+        return by_node(lines, columns or max(len(numbers(lines[0])) - 1, 1), self.first_node)
+
+    def amounts(self, section: str, columns: int | None = None) -> Floats:
+        """A `table` in which nothing is negative."""
+        table = self.table(section, columns)
+        if (table < 0).any():
+            node, _ = checks.first_place(table < 0)
+            raise InputError(f"{section}_SECTION has a negative value for node {node + self.first_node}")
+        return table
+
+    def rows(self, section: str, what: str) -> list[Line]:
+        """The lines of a section that has one for each of `what`, in the order of their numbers."""
+        lines = self.sections[section]
+        return in_order(lines, int(all(numbers(line)[0] != 0 for line in lines)), what)
+
+    def listed(self, line: Line, among: Container[float], what: str) -> list[int]:
+        """The nodes that a row names after its own number. All must be `among` those that are a `what`."""
+        nodes = (numbers(line)[1:] - self.first_node).tolist()
+        for node in nodes:
+            if node not in among:
+                raise InputError(f"line {line[0]}: node {node + self.first_node:g} is not a {what}")
+        return [*map(int, nodes)]
+
+
+def parse(source: Source) -> File:
+    """The parts of a file that holds nothing but what is understood."""
+    file, section = File(), None
+    for number, text in source.lines():
+        if is_numeric(text) and section is not None:
+            section.append((number, text))
+            continue
+        match = re.fullmatch(r"([A-Za-z]\w*)\s*:?\s*(.*)", text)
+        if match is None:
+            _refuse_unsupported(file)  # The line may continue a key of another dialect.
+            raise InputError(f"line {number} is neither 'KEY : value' nor part of a section: {text!r:.40}")
+        key, value, section = match[1].upper(), match[2], None
+        name = key.removesuffix("_SECTION")
+        if key != "COMMENT" and name in (file.keys if name == key else file.sections):
+            raise InputError(f"line {number}: {key} is given twice")
+        if name != key:
+            section = file.sections[name] = [(number, value)] if value else []
+        elif key != "EOF":
+            file.keys.setdefault(key, (number, value))
+        if key == "DIMENSION":
+            _ = file.nodes  # Refuses an oversized file before its sections are read.
+    if section and section[-1][1].split()[-1] != "-1" and not source.text.endswith("\n"):
+        raise InputError(f"line {section[-1][0]} looks cut short; if the file is complete, end it with EOF")
+    _refuse_unsupported(file)
+    _check_type(file)
+    return file
+
+
+def _refuse_unsupported(file: File) -> None:
+    found = [f"{name}_SECTION" for name in file.sections if name not in vocabulary.SECTIONS]
+    found += [f"{key} (line {line[0]})" for key, line in file.keys.items() if key not in vocabulary.KEYS]
+    if file.type not in vocabulary.TYPES:
+        found.append(f"TYPE {file.word('TYPE')!r:.30}")
+    if (weights := file.word("EDGE_WEIGHT_TYPE")) and weights.upper() not in vocabulary.ROUNDING_OF_WEIGHTS:
+        found.append(f"EDGE_WEIGHT_TYPE {weights!r:.30}")
+    if found:
+        raise InputError(f"not supported, and cannot be left out safely: {', '.join(found[:8]):.300}")
+
+
+def _check_type(file: File) -> None:
+    """Other dialects use the same types for other things, such as SDVRP for split deliveries."""
+    needs = vocabulary.TYPES[file.type].needs
+    if needs and file.sections.keys().isdisjoint(needs):
+        raise InputError(f"TYPE {file.type} is read in PyVRP's dialect, and needs a {needs[0]}_SECTION")
+    loads = [name for name in ("CAPACITY", *vocabulary.GOODS_SECTIONS) if name in file]
+    if loads and file.type in vocabulary.TOUR_TYPES:
+        raise InputError(f"TYPE {file.type} has no loads, but the file gives {loads[0]}")

@@ -1,0 +1,96 @@
+"""The fleet: keys that hold for all vehicles, and sections with a row for each."""
+
+import math
+from typing import Any
+
+from tdvrp import checks
+from tdvrp.errors import InputError, within
+from tdvrp.fleet import check_dimensions, checked_capacity
+from tdvrp.formats.dialects.fleet_columns import fleet_fields
+from tdvrp.formats.dialects.number_lines import Line, numbers
+from tdvrp.formats.dialects.vrplib.nodes import Layout
+from tdvrp.formats.dialects.vrplib.sections import File
+from tdvrp.formats.dialects.vrplib.vocabulary import TOUR_TYPES, VEHICLE_KEYS, VEHICLE_SECTIONS
+from tdvrp.limits import MAX_VEHICLES
+
+
+def read_fleet(file: File, layout: Layout, stops: dict[str, Any], notes: list[str]) -> dict[str, Any]:
+    """The instance's fields that describe vehicles. `stops` has those that describe the customers."""
+    count, demands = _count(file, layout, notes), stops["demands"]
+    if "CAPACITY" not in file and (demands.any() or "pickups" in stops):
+        raise InputError("CAPACITY is missing")
+    columns: dict[str, list[Any]] = {"capacity": [math.inf] * count}
+    for key in filter(file.__contains__, VEHICLE_KEYS):
+        columns[VEHICLE_KEYS[key]] = _column(file, key, count, demands[0].size)
+    if limit := file.number("DISTANCE", 0.0):
+        serves = stops["service_times"].any()
+        name, what = ("max_duration", "duration, service included") if serves else ("max_distance", "length")
+        columns[name] = [min(own, limit) for own in columns.get(name, [limit] * count)]
+        notes.append(f"DISTANCE limits each route's {what} ({name}={limit:g}).")
+    columns["start"] = _starts(file, layout, count)
+    return fleet_fields(columns) | {"allowed_vehicles": _allowed(file, layout, count, stops)}
+
+
+def _count(file: File, layout: Layout, notes: list[str]) -> int:
+    if "VEHICLES" in file or any(name in file.sections for name in VEHICLE_SECTIONS):
+        return checks.integer("VEHICLES", file.number("VEHICLES"), 1, MAX_VEHICLES)
+    if file.type in TOUR_TYPES:
+        return 1
+    notes.append("The file has no VEHICLES line, so it does not limit the fleet.")
+    return len(layout.customers)
+
+
+def _rows(file: File, section: str, count: int) -> list[Line]:
+    if (found := len(file.sections[section])) != count:
+        raise InputError(f"{section}_SECTION has {found} rows, but VEHICLES is {count}")
+    return file.rows(section, "vehicle")
+
+
+def _column(file: File, key: str, count: int, dimensions: int) -> list[Any]:
+    """Each vehicle's value, from the key or from the section of that name."""
+    if key not in file.sections:
+        return [_value(key, file.keys[key], 0, dimensions)] * count
+    if key in file.keys:
+        raise InputError(f"line {file.keys[key][0]}: {key} is given both here and as a section; keep one")
+    return [_value(key, line, 1, dimensions) for line in _rows(file, key, count)]
+
+
+def _value(key: str, line: Line, skip: int, dimensions: int) -> float | tuple[float, ...]:
+    values = numbers(line, None if key == "CAPACITY" else skip + 1)[skip:].tolist()
+    with within(f"line {line[0]}"):
+        if key != "CAPACITY":
+            return (checks.number if key.endswith("COST") else checks.positive)(key, values[0])
+        capacity = checked_capacity(key, values[0] if len(values) == 1 else values)
+        check_dimensions(capacity, dimensions)
+        return capacity
+
+
+def _starts(file: File, layout: Layout, count: int) -> list[int]:
+    if "VEHICLES_DEPOT" not in file:
+        if len(layout.depots) > 1:
+            raise InputError(
+                "there are several depots, but no VEHICLES_DEPOT_SECTION gives each its vehicles"
+            )
+        return [0] * count
+    starts = []
+    for line in _rows(file, "VEHICLES_DEPOT", count):
+        if len(depots := file.listed(line, layout.depots, "depot")) != 1:
+            raise InputError(f"line {line[0]} must hold a vehicle's number and its one depot")
+        starts.append(layout.depots[depots[0]])
+    return starts
+
+
+def _allowed(file: File, layout: Layout, count: int, stops: dict[str, Any]) -> list[set[int] | None] | None:
+    """For each of the instance's nodes, the vehicles that list it; None if all do."""
+    if "VEHICLES_ALLOWED_CLIENTS" not in file:
+        return None
+    allowed: dict[int, set[int]] = {node: set() for node in layout.customers}
+    for vehicle, line in enumerate(_rows(file, "VEHICLES_ALLOWED_CLIENTS", count)):
+        for node in file.listed(line, layout.customers, "customer"):
+            allowed[node].add(vehicle)
+    unserved = [node + file.first_node for node, vehicles in allowed.items() if not vehicles]
+    if unserved and stops.keys().isdisjoint(("prizes", "groups")):  # Else the instance judges who must be.
+        raise InputError(f"VEHICLES_ALLOWED_CLIENTS_SECTION allows node {unserved[0]} to no vehicle")
+    return [
+        allowed[node] if node in allowed and len(allowed[node]) < count else None for node in layout.order
+    ]

@@ -1,0 +1,66 @@
+"""Plans as CVRPLIB and PyVRP write them: a line for each route, with the depots numbered first from 0."""
+
+import re
+
+from tdvrp.errors import InputError
+from tdvrp.formats.decoding.input_file import Source
+from tdvrp.instance import Instance
+from tdvrp.solution import Solution
+
+
+def numbers_vehicles(instance: Instance) -> bool:
+    """Whether a plan for this instance must say which vehicle drives each route."""
+    return bool(instance.fleet or instance.allowed_vehicles)
+
+
+def solution_to_sol(solution: Solution) -> str:
+    """The contents of solution.sol. If it matters who drives, line k is vehicle k, empty if idle."""
+    routes = solution.by_vehicle if numbers_vehicles(solution.instance) else solution.routes
+    shift = solution.instance.depots - 1
+    lines = [f"Route #{k}:" + "".join(f" {c + shift}" for c in route) for k, route in enumerate(routes, 1)]
+    if not lines:
+        lines = ["Route #1:"]  # Serving nobody is a plan too, and must read as one.
+    return "\n".join([*lines, f"Cost {solution.objective:.12g}\n"])
+
+
+def read_sol(source: Source, instance: Instance | None) -> list[list[int]]:
+    """A route for each line, in the instance's customer numbers; without an instance, in the file's."""
+    routes, labels = [], {}
+    for number, line in source.lines():
+        if start := re.match(r"route\s*#?\s*(\d{1,9}|(?=:|$))", line, re.IGNORECASE):
+            if not re.fullmatch(r"[^:]*:(\s*\d{1,9}\b)*", line):
+                raise InputError(f"line {number} must look like 'Route #1: 5 3 7', not {line!r:.40}")
+            stops = [int(stop) for stop in line.partition(":")[2].split()]
+            routes.append(
+                stops if instance is None else [_customer(stop, instance, number) for stop in stops]
+            )
+            labels[number] = start[1]
+        elif re.fullmatch(r"[\d\s]+", line):
+            raise InputError(f"line {number} has numbers but does not start with 'Route #k:'")
+    if not routes:
+        raise InputError("this is no plan: it has no line like 'Route #1: 5 3 7', and is not JSON")
+    if instance is not None and numbers_vehicles(instance):
+        _check_labels(labels)
+    return routes
+
+
+def _customer(stop: int, instance: Instance, line: int) -> int:
+    first, last = instance.depots, len(instance.demands) - 1
+    if stop < first:
+        raise InputError(
+            f"line {line}: {stop} is a depot, and the customers are {first} to {last}; "
+            "leave a route's ends out, and note that reloads are not supported"
+        )
+    if stop > last:
+        raise InputError(f"line {line}: there is no customer {stop}; they are {first} to {last}")
+    return stop - first + 1
+
+
+def _check_labels(labels: dict[int, str]) -> None:
+    """A line's place names its vehicle, so a label that skips an idle one would be misread."""
+    for expected, (line, label) in enumerate(labels.items(), int(next(iter(labels.values())) != "0")):
+        if label and int(label) != expected:
+            raise InputError(
+                f"line {line} has route #{label} where #{expected} belongs; "
+                "give each vehicle a line, in order, and an empty one if it is idle"
+            )

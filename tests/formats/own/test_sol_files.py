@@ -1,0 +1,55 @@
+import numpy as np
+import pytest
+from fleet_days import any_routes, mixed_day
+from format_samples import MIXED, MIXED_PLAN, write
+from support import random_instance
+
+from tdvrp import InputError, evaluate, load_instance, load_solution, save
+
+
+@pytest.fixture
+def mixed(tmp_path):
+    return load_instance(write(tmp_path / "mixed.vrp", MIXED))
+
+
+def test_a_plain_plan_has_no_idle_lines(tmp_path):
+    solution = evaluate(random_instance(customers=3), [[2, 1], [], [3]])
+    save(solution, path := tmp_path / "plan.sol")
+    assert path.read_text() == f"Route #1: 2 1\nRoute #2: 3\nCost {solution.objective:.12g}\n"
+
+
+def test_line_k_is_vehicle_k_and_depots_are_numbered_first(mixed, tmp_path):
+    save(evaluate(mixed, [[], [1], [3]], "distance"), path := tmp_path / "plan.sol")
+    assert path.read_text() == MIXED_PLAN + "Cost 439.484\n"
+
+
+def test_idle_vehicles_at_the_end_may_be_missing_or_too_many(mixed, tmp_path):
+    for text in "Route #1:\nRoute #2: 2 5\n", "Route 0:\nRoute 1: 2 5\nRoute 2:\nRoute 3:\n":
+        assert load_solution(write(tmp_path / "plan.sol", text), mixed).by_vehicle == [[], [1, 4], []]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_any_plan_comes_back(tmp_path, seed):
+    routes = any_routes(np.random.default_rng(seed), day := mixed_day(seed))
+    save(evaluate(day, routes), path := tmp_path / "plan.sol")
+    assert load_solution(path, day).by_vehicle == routes
+
+
+def test_a_plan_that_serves_nobody_comes_back(tmp_path):
+    day = random_instance(customers=2, prizes=[0, 1, 2])
+    save(evaluate(day, []), path := tmp_path / "plan.sol")
+    assert load_solution(path, day).forfeit == 3
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Route #1: 2 1 3", "line 1: 1 is a depot, and the customers are 2 to 5"),
+        ("Route #1: 6", "line 1: there is no customer 6"),
+        ("Route #1: 2\nRoute #3: 4", "line 2 has route #3 where #2 belongs"),
+        (MIXED_PLAN + "Route #4: 5", "has 4 routes"),
+    ],
+)
+def test_a_plan_for_another_fleet_is_refused(mixed, tmp_path, text, message):
+    with pytest.raises(InputError, match=f"plan.sol: .*{message}"):
+        load_solution(write(tmp_path / "plan.sol", text), mixed)
