@@ -15,6 +15,7 @@ Café,48.19,16.33,8,5,,
 Kiosk,48.235,16.41,20,7.5,13:30,16:00
 """
 SPEEDS = "from,speed_kmh\n07:00,18.5\n09:30,30\n16:00,21\n"
+FACTORS = "from,factor\n00:00,1\n07:00,2\n09:30,1.25\n"
 MINUTES = np.array([[0, 11.5, 9, 20], [12, 0, 14, 10], [8, 15, 0, 25], [21, 9.5, 26, 0]])
 SOLOMON = """\
 TINY
@@ -196,6 +197,8 @@ def contents(thing, but=("name", "notes")):
     """An instance as plain values that `==` can compare."""
     if hasattr(thing, "__dataclass_fields__"):
         return {f.name: contents(getattr(thing, f.name)) for f in fields(thing) if f.name not in but}
+    if isinstance(thing, tuple):
+        return tuple(contents(entry, but) for entry in thing)
     return thing.tolist() if isinstance(thing, np.ndarray) else thing
 
 

@@ -1,18 +1,25 @@
 """Check that a JSON document is of the format, the version and the keys that its reader knows."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from tdvrp import checks
 from tdvrp.errors import InputError
 
 
-def check_format(document: Mapping[str, Any], name: str, version: int, key: str = "version") -> None:
-    """Refuse a document of another format, or of a version above `version`."""
+def check_format(document: Mapping[str, Any], name: str, version: int, key: str = "version") -> int:
+    """The document's version. Refuses another format, or a version above `version`."""
     if document.get("format") != name:
         raise InputError(f"the format must be {name!r}, not {document.get('format')!r:.40}")
     if (found := checks.integer(key, document.get(key), 1)) > version:
         raise InputError(f"this is version {found} of {name}, newer than version {version}; upgrade tdvrp")
+    return found
+
+
+def check_version_1(version: int, newer: Sequence[str]) -> None:
+    """Refuse what only a later version holds, since an older release would misread or refuse the file."""
+    if version == 1 and newer:
+        raise InputError(f'version 1 cannot hold {newer[0]}; write "version": 2')
 
 
 def check_keys(document: object, required: Collection[str], optional: Collection[str], what: str) -> None:

@@ -1,86 +1,81 @@
-"""The tdvrp-instance format: an `Instance` as JSON, with null for "no limit"."""
+"""The tdvrp-instance format: an `Instance` as JSON, with null for "no limit".
 
-import math
-from dataclasses import asdict, fields
+Version 1 holds a plain instance, and is written whenever it can be, so that older releases read the file.
+"""
+
+from dataclasses import fields, replace
 from typing import Any
 
-import numpy as np
-
+from tdvrp import checks, features
 from tdvrp.errors import InputError
-from tdvrp.formats.decoding.documents import check_format, check_keys
+from tdvrp.formats.decoding.documents import check_format, check_keys, check_version_1
+from tdvrp.formats.own.fleets import FLEET_KEYS, fleet_from_json, fleet_to_json
+from tdvrp.formats.own.json_values import open_ended, plain, unlimited
+from tdvrp.formats.own.travel_times import TRAFFIC_KEYS, traffic_from_json, traffic_to_json
 from tdvrp.instance import Clock, Instance
 from tdvrp.traffic import ArrivalFunctions, SpeedProfile
 
-FORMAT, VERSION = "tdvrp-instance", 1
-_FIELDS = tuple(field.name for field in fields(Instance) if field.name != "traffic")
-_SPEED_KEYS = ("period_starts", "speeds", "road_types")
-_OTHER_KEYS = ("format", "version", "arrival_functions", "comment", "metadata")
+FORMAT, VERSION = "tdvrp-instance", 2
+_FIELDS = tuple(field.name for field in fields(Instance) if field.name not in ("traffic", "fleet"))
+_NEWER_KEYS = (*(f.name for f in fields(Instance) if "extra" in f.metadata), *FLEET_KEYS, "free_flow")
+_OTHER_KEYS = ("format", "version", "comment", "metadata")
 _SPELLED_OUT_NODES = 1_001
-"""Up to this size a single road type is written as a matrix too, which keeps other readers simple."""
+"""Up to this size, version 1 has a single road type as a matrix too, which keeps other readers simple."""
 
 
 def instance_to_json(instance: Instance) -> dict[str, Any]:
     """The document that `instance_from_json` reads back."""
-    values = {name: getattr(instance, name) for name in ("name", *_FIELDS)}
-    document = {name: _plain(value) for name, value in values.items() if value is not None}
-    return {"format": FORMAT, "version": VERSION} | document | _traffic_to_json(instance)
-
-
-def instance_from_json(document: dict[str, Any], name: str) -> Instance:
-    """The instance in a document; `name` is used if it has none."""
-    check_format(document, FORMAT, VERSION)
-    check_keys(document, ("demands", "vehicles"), _FIELDS + _SPEED_KEYS + _OTHER_KEYS, "the instance")
-    if "capacity" not in document:
-        raise InputError("the instance lacks the key 'capacity'")
-    given = {key: document[key] for key in _FIELDS if document.get(key) is not None}
-    if "horizon" in given:
-        given["horizon"] = _open_ended(given["horizon"])
-    if isinstance(given.get("time_windows"), list):
-        given["time_windows"] = [_open_ended(window) for window in given["time_windows"]]
-    if "clock" in given:
-        check_keys(given["clock"], (), ("origin", "minutes_per_unit"), "clock")
-        given["clock"] = Clock(**given["clock"])
-    defaults: dict[str, Any] = {"name": name, "capacity": math.inf}
-    return Instance(**defaults | given, traffic=_traffic_from_json(document))
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, Clock):
-        return {key: float(number) for key, number in asdict(value).items()}
-    if isinstance(value, np.ndarray):
-        return (np.where(np.isinf(value), np.array(None), value) if np.isinf(value).any() else value).tolist()
-    if isinstance(value, tuple):
-        return [_plain(entry) for entry in value]
-    return None if value == math.inf else value
-
-
-def _open_ended(span: Any) -> Any:
-    return [span[0], math.inf] if isinstance(span, list) and span[1:] == [None] else span
-
-
-def _traffic_to_json(instance: Instance) -> dict[str, Any]:
-    traffic, nodes = instance.traffic, len(instance.demands)
-    if isinstance(traffic, ArrivalFunctions):
-        return {"arrival_functions": {key: _plain(array) for key, array in vars(traffic).items()}}
-    document = {key: _plain(getattr(traffic, key)) for key in _SPEED_KEYS}
-    if traffic.road_types is None and nodes <= _SPELLED_OUT_NODES:
+    version, nodes = VERSION if features.beyond_plain(instance) else 1, len(instance.demands)
+    values = {"name": instance.name} | checks.fields_in_use(instance)
+    document = {"format": FORMAT, "version": version}
+    document |= {
+        name: plain(value) for name, value in values.items() if name in _FIELDS and value is not None
+    }
+    document |= fleet_to_json(instance.fleet) | traffic_to_json(instance.traffic)
+    if version == 1 and document.get("road_types", ()) is None and nodes <= _SPELLED_OUT_NODES:
         document["road_types"] = [[0] * nodes] * nodes
     return document
 
 
-def _traffic_from_json(document: dict[str, Any]) -> SpeedProfile | ArrivalFunctions:
-    speeds = {key: document[key] for key in _SPEED_KEYS if document.get(key) is not None}
-    if (functions := document.get("arrival_functions")) is not None:
-        if speeds:
-            raise InputError("give either arrival_functions or speeds, not both")
-        check_keys(functions, ("offsets", "breakpoints"), (), "arrival_functions")
-        return ArrivalFunctions(**functions)
-    if not speeds:
-        return SpeedProfile.constant()
-    check_keys(speeds, ("period_starts", "speeds"), ("road_types",), "the instance")
-    profile = SpeedProfile(**speeds)
-    if profile.road_types is None or profile.road_types.any():
-        return profile
+def instance_from_json(document: dict[str, Any], name: str) -> Instance:
+    """The instance in a document; `name` is used if it has none."""
+    version = check_format(document, FORMAT, VERSION)
+    check_version_1(version, [key for key in _NEWER_KEYS if key in document])
+    fleet = fleet_from_json(document)
+    required = ("demands",) if fleet else ("demands", "vehicles")
+    check_keys(document, required, _FIELDS + FLEET_KEYS + TRAFFIC_KEYS + _OTHER_KEYS, "the instance")
+    if not fleet and "capacity" not in document:
+        raise InputError("the instance lacks the key 'capacity'")
+    instance = Instance(**{"name": name} | _fields(document), fleet=fleet, traffic=_traffic(document))
+    check_version_1(version, features.beyond_plain(instance))
+    return instance
+
+
+def _fields(document: dict[str, Any]) -> dict[str, Any]:
+    given = {key: document[key] for key in _FIELDS if document.get(key) is not None}
+    given["capacity"] = unlimited(document.get("capacity"))
+    if "prizes" in given:
+        given["prizes"] = unlimited(given["prizes"])
+    if "horizon" in given:
+        given["horizon"] = open_ended(given["horizon"])
+    if isinstance(given.get("time_windows"), list):
+        given["time_windows"] = [_windows(windows) for windows in given["time_windows"]]
+    if "clock" in given:
+        check_keys(given["clock"], (), ("origin", "minutes_per_unit"), "clock")
+        given["clock"] = Clock(**given["clock"])
+    return given
+
+
+def _windows(given: Any) -> Any:
+    """A node's window, or its list of them."""
+    return [*map(open_ended, open_ended(given))] if isinstance(given, list) else given
+
+
+def _traffic(document: dict[str, Any]) -> SpeedProfile | ArrivalFunctions:
+    """The instance's traffic, without a matrix of road types that was only spelled out."""
+    traffic = traffic_from_json(document, "the instance")
+    if isinstance(traffic, ArrivalFunctions) or traffic.road_types is None or traffic.road_types.any():
+        return traffic
     if isinstance(document["demands"], list):
-        profile.check_size(len(document["demands"]))
-    return SpeedProfile(profile.period_starts, profile.speeds)
+        traffic.check_size(len(document["demands"]))
+    return replace(traffic, road_types=None)

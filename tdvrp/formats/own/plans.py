@@ -1,23 +1,26 @@
-"""Plans and fronts as files. Loading prices every plan afresh and trusts no stored figure."""
+"""Plans and fronts as files. Loading prices every plan afresh and trusts no stored figure.
+
+Version 2 adds who drives and who is left out, and is written only for an instance on which those can matter.
+"""
 
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
-from tdvrp import checks
+from tdvrp import checks, features
 from tdvrp.errors import InputError, within
-from tdvrp.formats.decoding.documents import check_format, check_keys
+from tdvrp.formats.decoding.documents import check_format, check_keys, check_version_1
 from tdvrp.formats.decoding.input_file import Source, opened
-from tdvrp.formats.own.sol_files import numbers_vehicles, read_sol
+from tdvrp.formats.own.assignments import Plan, assigned, numbers_vehicles, vehicle_names
+from tdvrp.formats.own.sol_files import read_sol
 from tdvrp.front import Front
 from tdvrp.instance import Instance
 from tdvrp.kernels.packing import build_model
 from tdvrp.objective import TERMS, Objective
 from tdvrp.solution import Solution, evaluate, price
 
-SOLUTION_FORMAT, FRONT_FORMAT, VERSION = "tdvrp-solution", "tdvrp-front", 1
-Plan = tuple[list[list[int]], list[float] | None]
-"""Routes, and their departures if the file has any."""
+SOLUTION_FORMAT, FRONT_FORMAT, VERSION = "tdvrp-solution", "tdvrp-front", 2
+_NEWER_KEYS = ("vehicle_numbers", "vehicle_names", "left_out", "forfeit")
 
 
 def load_routes(path: str | Path, instance: Instance | None = None) -> Plan:
@@ -41,7 +44,7 @@ def load_front(path: str | Path, instance: Instance) -> Front:
     """A saved front priced on `instance`. Terms that a problem subclass added keep their stored values."""
     with opened(path) as source:
         document = source.json()
-        check_format(document, FRONT_FORMAT, VERSION)
+        version = check_format(document, FRONT_FORMAT, VERSION)
         terms, entries = document.get("terms"), document.get("solutions")
         if not isinstance(terms, list) or not terms or not all(isinstance(term, str) for term in terms):
             raise InputError("terms must be a list of names")
@@ -52,8 +55,9 @@ def load_front(path: str | Path, instance: Instance) -> Front:
         for number, entry in enumerate(entries):
             with within(f"solutions[{number}]"):
                 solutions.append(plan := price(instance, pricing, model, *_plan(entry, instance)))
+                check_version_1(version, [key for key in _NEWER_KEYS if key in entry])
                 stored = checks.floats("values", entry.get("values"), (len(terms),), -float("inf"))
-                figures = _figures(plan)
+                figures = _figures(plan, version)
                 values.append([figures.get(term, value) for term, value in zip(terms, stored, strict=True)])
         return Front(tuple(terms), solutions, values)  # type: ignore[arg-type]
 
@@ -76,8 +80,8 @@ def front_to_json(front: Front) -> dict[str, Any]:
 
 def front_to_table(front: Front) -> tuple[list[str], list[list[object]]]:
     """A header and a row for each plan, numbered by its place in front.json; the front's terms lead."""
-    others = [term for term in ("objective", *TERMS) if term not in front.terms]
-    compromise = front.compromise
+    compromise, version = front.compromise, _version(front.compromise.instance)
+    others = [term for term in _figures(compromise, version) if term not in front.terms]
     rows = [
         [
             number,
@@ -85,25 +89,41 @@ def front_to_table(front: Front) -> tuple[list[str], list[list[object]]]:
             *(getattr(plan, term) for term in others),
             plan.feasible,
             plan is compromise,
-            " | ".join(" ".join(map(str, route)) for route in plan.routes),
+            *_lists(plan, version).values(),
         ]
         for number, plan in enumerate(front.solutions)
     ]
-    return ["plan", *front.terms, *others, "feasible", "compromise", "routes"], rows
+    return ["plan", *front.terms, *others, "feasible", "compromise", *_lists(compromise, version)], rows
+
+
+def _lists(plan: Solution, version: int) -> dict[str, str]:
+    """The last cells of a plan's row."""
+    cells = {"routes": " | ".join(" ".join(map(str, route)) for route in plan.routes)}
+    if version > 1:
+        cells |= {"driven_by": " | ".join(vehicle_names(plan)), "left_out": " ".join(map(str, plan.left_out))}
+    return cells
+
+
+def _version(instance: Instance) -> int:
+    return VERSION if numbers_vehicles(instance) or features.may_leave_out(instance) else 1
 
 
 def _heading(kind: str, solution: Solution) -> dict[str, Any]:
-    pricing = asdict(solution.pricing)
-    return {"format": kind, "version": VERSION, "instance": solution.instance.name, "pricing": pricing}
+    instance, pricing = solution.instance, asdict(solution.pricing)
+    return {"format": kind, "version": _version(instance), "instance": instance.name, "pricing": pricing}
 
 
-def _figures(solution: Solution) -> dict[str, float]:
-    return {name: getattr(solution, name) for name in ("objective", *TERMS)}
+def _figures(solution: Solution, version: int) -> dict[str, float]:
+    return {name: getattr(solution, name) for name in ("objective", *TERMS, *["forfeit"] * (version > 1))}
 
 
 def _summary(solution: Solution) -> dict[str, Any]:
-    rest = {name: getattr(solution, name) for name in ("routes", "departures", "violations")}
-    return {"feasible": solution.feasible} | _figures(solution) | rest
+    version = _version(solution.instance)
+    names = ["routes", "departures", "violations", *["vehicle_numbers", "left_out"] * (version > 1)]
+    rest = {name: getattr(solution, name) for name in names}
+    if any(vehicle.name for vehicle in solution.instance.fleet):
+        rest["vehicle_names"] = vehicle_names(solution)
+    return {"feasible": solution.feasible} | _figures(solution, version) | rest
 
 
 def _plan_document(source: Source, instance: Instance | None) -> dict[str, Any]:
@@ -113,7 +133,8 @@ def _plan_document(source: Source, instance: Instance | None) -> dict[str, Any]:
     if document.get("format") == FRONT_FORMAT:
         raise InputError("this is a front of plans; choose one with tdvrp-pick, or read it with load_front")
     if document.get("format") == SOLUTION_FORMAT:
-        check_format(document, SOLUTION_FORMAT, VERSION)
+        version = check_format(document, SOLUTION_FORMAT, VERSION)
+        check_version_1(version, [key for key in _NEWER_KEYS if key in document])
     return document
 
 
@@ -125,16 +146,9 @@ def _plan(document: Any, instance: Instance | None) -> Plan:
         [checks.integer(f"a customer of route {number} (leave the depot out)", c, 1) for c in route]
         for number, route in enumerate(routes, 1)
     ]
-    if document.get("departures") is None:
-        if instance is not None and numbers_vehicles(instance):
-            routes = _one_each(routes, instance.vehicles)
-        return routes, None
-    return routes, checks.floats("departures", document["departures"], (len(routes),), -float("inf")).tolist()
-
-
-def _one_each(routes: list[list[int]], vehicles: int) -> list[list[int]]:
-    """A route for each vehicle, whether the idle ones at the end were written or not."""
-    return routes if any(routes[vehicles:]) else [*routes, *([] for _ in range(vehicles))][:vehicles]
+    if (departures := document.get("departures")) is not None:
+        departures = checks.floats("departures", departures, (len(routes),), -float("inf")).tolist()
+    return assigned((routes, departures), document, instance)
 
 
 def _pricing(document: dict[str, Any]) -> Objective:

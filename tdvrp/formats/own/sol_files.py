@@ -4,13 +4,9 @@ import re
 
 from tdvrp.errors import InputError
 from tdvrp.formats.decoding.input_file import Source
+from tdvrp.formats.own.assignments import numbers_vehicles
 from tdvrp.instance import Instance
 from tdvrp.solution import Solution
-
-
-def numbers_vehicles(instance: Instance) -> bool:
-    """Whether a plan for this instance must say which vehicle drives each route."""
-    return bool(instance.fleet or instance.allowed_vehicles)
 
 
 def solution_to_sol(solution: Solution) -> str:

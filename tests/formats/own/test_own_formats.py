@@ -1,5 +1,4 @@
 import csv
-import dataclasses
 import json
 import math
 
@@ -8,7 +7,7 @@ import vrplib
 from format_samples import contents, write
 from support import random_instance
 
-from tdvrp import Clock, Front, InputError, Instance, Objective, evaluate
+from tdvrp import Clock, Front, InputError, Instance, Objective, checks, evaluate
 from tdvrp.formats import load_front, load_instance, load_routes, load_solution, save
 from tdvrp.formats.safe_writing import safe_name, write_atomically, write_csv
 
@@ -34,7 +33,8 @@ def test_every_field_of_an_instance_round_trips(tmp_path, traffic):
         **dict.fromkeys(("free_departure", "pay_waiting", "use_all_vehicles", "geographic"), True),
     )
     save(instance, path := tmp_path / "instance.json")
-    assert {field.name for field in dataclasses.fields(Instance)} - strict(path).keys() == {"traffic"}
+    assert checks.fields_in_use(instance).keys() - strict(path).keys() == {"traffic"}
+    assert strict(path)["version"] == 1
     assert contents(load_instance(path), but=()) == contents(instance, but=())
 
 
@@ -48,7 +48,7 @@ def test_no_limit_is_saved_as_null(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "version 2 .* upgrade"),
+        ({"version": 3}, "version 3 .* upgrade"),
         ({"time_window": []}, "'time_window', which is not supported"),
         ({"demands": [0, -1] + [1] * 7}, r"demands\[1\] must be at least 0"),
         ({"speeds": None}, "lacks the key 'speeds'"),

@@ -47,7 +47,7 @@ def test_a_plan_that_serves_nobody_comes_back(tmp_path):
         ("Route #1: 2 1 3", "line 1: 1 is a depot, and the customers are 2 to 5"),
         ("Route #1: 6", "line 1: there is no customer 6"),
         ("Route #1: 2\nRoute #3: 4", "line 2 has route #3 where #2 belongs"),
-        (MIXED_PLAN + "Route #4: 5", "has 4 routes"),
+        (MIXED_PLAN + "Route #4: 5", "route 4 is for vehicle 4, but there are 3"),
     ],
 )
 def test_a_plan_for_another_fleet_is_refused(mixed, tmp_path, text, message):

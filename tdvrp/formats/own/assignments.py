@@ -1,0 +1,62 @@
+"""Which vehicle drives each route of a plan in a file."""
+
+from typing import Any
+
+from tdvrp import checks
+from tdvrp.errors import InputError
+from tdvrp.instance import Instance
+from tdvrp.limits import MAX_VEHICLES
+from tdvrp.solution import Solution
+
+Plan = tuple[list[list[int]], list[float] | None]
+"""Routes, and their departures if the file has any."""
+
+
+def numbers_vehicles(instance: Instance) -> bool:
+    """Whether a plan for this instance must say which vehicle drives each route."""
+    return bool(instance.fleet or instance.allowed_vehicles)
+
+
+def vehicle_names(solution: Solution) -> list[str]:
+    """What each route's vehicle is called."""
+    instance = solution.instance
+    own = {number: vehicle.name for number, vehicle in enumerate(instance.fleet)}
+    return [own.get(number) or f"vehicle {number + 1}" for number in solution.vehicle_numbers]
+
+
+def assigned(plan: Plan, document: dict[str, Any], instance: Instance | None) -> Plan:
+    """The plan with route k for vehicle k, if it matters; then idle vehicles have no departure."""
+    routes, departures = plan
+    numbers = _numbers(document, len(routes))
+    if instance is None or not numbers_vehicles(instance):
+        return plan
+    _check_names(document, numbers, instance)
+    used = sorted((number, place) for place, number in enumerate(numbers) if routes[place])
+    if used and used[-1][0] >= max(instance.vehicles, len(used)):
+        last, place = used[-1]
+        raise InputError(f"route {place + 1} is for vehicle {last + 1}, but there are {instance.vehicles}")
+    by_vehicle: list[list[int]] = [[] for _ in range(max(instance.vehicles, len(used)))]
+    for number, place in used:
+        by_vehicle[number] = routes[place]
+    return by_vehicle, departures and [departures[place] for _, place in used]
+
+
+def _numbers(document: dict[str, Any], routes: int) -> list[int]:
+    if document.get("vehicle_numbers") is None:
+        return [*range(routes)]
+    numbers = checks.indices("vehicle_numbers", document["vehicle_numbers"], (routes,), MAX_VEHICLES).tolist()
+    checks.distinct("in vehicle_numbers,", numbers)
+    return numbers
+
+
+def _check_names(document: dict[str, Any], numbers: list[int], instance: Instance) -> None:
+    """A name that now belongs to another vehicle shows that the fleet is no longer in the plan's order."""
+    if document.get("vehicle_names") is None:
+        return
+    names = checks.texts("vehicle_names", document["vehicle_names"])
+    if len(names) != len(numbers):
+        raise InputError(f"vehicle_names must have size {len(numbers)}, not {len(names)}")
+    known = {vehicle.name: number for number, vehicle in enumerate(instance.fleet)}
+    for name, number in zip(names, numbers, strict=True):
+        if known.get(name, number) != number:
+            raise InputError(f"vehicle_numbers has {number} for {name!r:.40}, which is number {known[name]}")

@@ -1,0 +1,88 @@
+"""A fleet as JSON. A key that a vehicle lacks is left to the instance; null is no limit, or an open end.
+
+Vehicles refer to their own traffic and distances by place in two lists, so what they share is stored once.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import fields
+from itertools import groupby
+from typing import Any
+
+from tdvrp import checks
+from tdvrp.errors import InputError, within
+from tdvrp.fleet import Vehicle, changed, likeness
+from tdvrp.formats.decoding.documents import check_keys
+from tdvrp.formats.own.json_values import open_ended, plain, unlimited
+from tdvrp.formats.own.travel_times import TRAFFIC_KEYS, traffic_from_json, traffic_to_json
+
+_LISTS = {"traffic": "fleet_traffic", "distances": "fleet_distances"}
+FLEET_KEYS = ("fleet", *_LISTS.values())
+_DEFAULTS = {field.name: field.default for field in fields(Vehicle)}
+_LIMITS = ("capacity", "max_duration", "max_travel_time", "max_distance")
+
+
+def fleet_to_json(fleet: Sequence[Vehicle]) -> dict[str, Any]:
+    """The `FLEET_KEYS` that are needed. A run of identical vehicles without names is one entry."""
+    shared = {name: {id(v): v for v in _own(fleet, name)} for name in _LISTS}
+    entries = []
+    for _, run in groupby(fleet, lambda vehicle: (vehicle.name, likeness(vehicle))):
+        first, *others = run
+        places = {n: [*shared[n]].index(id(own)) for n in _LISTS for own in _own([first], n)}
+        entries.append(_vehicle_to_json(changed(first, count=1 + len(others))) | places)
+    document = {
+        "fleet": entries,
+        "fleet_traffic": [*map(traffic_to_json, shared["traffic"].values())],
+        "fleet_distances": [*map(plain, shared["distances"].values())],
+    }
+    return {key: value for key, value in document.items() if value}
+
+
+def fleet_from_json(document: dict[str, Any]) -> list[Vehicle]:
+    """The vehicles in an instance's document."""
+    shared = {
+        "traffic": _each(document, "fleet_traffic", _traffic),
+        "distances": _each(
+            document, "fleet_distances", lambda m: checks.floats("distances", m, (None, None))
+        ),
+    }
+    return _each(document, "fleet", lambda entry: _vehicle_from_json(entry, shared))
+
+
+def _own(fleet: Sequence[Vehicle], name: str) -> list[Any]:
+    return [getattr(vehicle, name) for vehicle in fleet if getattr(vehicle, name) is not None]
+
+
+def _vehicle_to_json(vehicle: Vehicle) -> dict[str, Any]:
+    usual = _DEFAULTS | {"end": vehicle.start}
+    values = {name: getattr(vehicle, name) for name in usual if name not in _LISTS}
+    return {name: plain(value) for name, value in values.items() if value != usual[name]}
+
+
+def _each(document: dict[str, Any], key: str, read: Callable[[Any], Any]) -> list[Any]:
+    if not isinstance(document.get(key), list | None):
+        raise InputError(f"{key} must be a list")
+    found = []
+    for place, entry in enumerate(document.get(key) or ()):
+        with within(f"{key}[{place}]"):
+            found.append(read(entry))
+    return found
+
+
+def _traffic(entry: Any) -> Any:
+    check_keys(entry, (), TRAFFIC_KEYS, "the traffic")
+    return traffic_from_json(entry, "the traffic")
+
+
+def _vehicle_from_json(entry: Any, shared: dict[str, list[Any]]) -> Vehicle:
+    check_keys(entry, (), _DEFAULTS, "the vehicle")
+    given = {key: value for key, value in entry.items() if value is not None or key in ("start", "end")}
+    given |= {key: unlimited(entry[key]) for key in _LIMITS if key in entry}
+    given["shift"] = open_ended(entry.get("shift"))
+    own = {name: _referred(name, given.pop(name), shared[name]) for name in _LISTS if name in given}
+    return changed(Vehicle(**given), **own)  # The constructor would copy a shared matrix for each vehicle.
+
+
+def _referred(name: str, place: Any, listed: list[Any]) -> Any:
+    if checks.integer(f"{name}, a place in {_LISTS[name]},", place) >= len(listed):
+        raise InputError(f"{name} is {place}, but there is no {_LISTS[name]}[{place}]")
+    return listed[int(place)]
