@@ -1,4 +1,4 @@
-# One instance from a file: a table of stops (CSV, xlsx), Solomon, VRPLIB, MAMUT or tdvrp's own JSON.
+# One instance from a file: a table of stops (CSV, xlsx), Solomon, VRPLIB, TSPLIB, Cordeau, MAMUT or tdvrp's own JSON.
 # null leaves a matter to the file, or to the default of its format (see docs/formats.md).
 name: file
 _target_: tdvrp.problems.file_instances
@@ -15,11 +15,12 @@ use_all_vehicles: null
 free_departure: null        # each route leaves at its best time
 pay_waiting: null           # time_cost is paid for a route's whole duration
 
-traffic: null               # rush_hour, none, a speed in km/h, or the path of speeds or of matrices
+traffic: null               # rush_hour, none, a speed in km/h, or the path of speeds, factors or matrices
+free_flow: null             # what factors multiply: a speed in km/h, or the path of a travel-time matrix
 distances: null             # the path of a distance matrix
 matrix_time_unit: null      # seconds, minutes (the default) or hours
 matrix_distance_unit: null  # m, km (the default) or miles
 day: null                   # the working day, as 07:00-17:00
 detour: null                # road over straight-line distance, for a table of stops
-rounding: null              # none, round, floor, ceil or dimacs, for Solomon and VRPLIB files
+rounding: null              # none, round, floor, ceil, dimacs or thousandth, for benchmark files
 encoding: null              # cp1250, cp1251, ... for text that is not Unicode

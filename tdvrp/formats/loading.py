@@ -1,36 +1,53 @@
 """Detect a file's format, read the instance in it, and apply the user's options."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from tdvrp.errors import InputError, within
 from tdvrp.formats.decoding.cell_grids import frame_sheet, read_sheets
 from tdvrp.formats.decoding.input_file import Source, opened
+from tdvrp.formats.dialects.cordeau import cordeau_rows, is_cordeau, read_cordeau
 from tdvrp.formats.dialects.mamut import is_mamut, read_mamut
 from tdvrp.formats.dialects.solomon import is_solomon, read_solomon
-from tdvrp.formats.dialects.vrplib.reader import is_vrplib, read_vrplib
+from tdvrp.formats.dialects.vrplib.reader import is_vrplib, read_vrplib, vrplib_rows
 from tdvrp.formats.options import Options
+from tdvrp.formats.overrides import unheeded, with_overrides
 from tdvrp.formats.own.instances import instance_from_json
 from tdvrp.formats.planner.stops import read_stops
-from tdvrp.formats.traffic.overlay import BENCHMARK_DAY, with_clock, with_roads
+from tdvrp.formats.traffic.overlay import with_roads
+from tdvrp.formats.traffic.periods import Factors, Speeds, Timetable
 from tdvrp.formats.traffic.places import Places
-from tdvrp.formats.traffic.roads import Speeds, Timetable, read_roads
-from tdvrp.instance import Clock, Instance
+from tdvrp.formats.traffic.roads import read_roads
+from tdvrp.formats.traffic.working_day import BENCHMARK_DAY, in_km_and_minutes, with_clock
+from tdvrp.instance import Instance
+
+
+class _Dialect(NamedTuple):
+    """A benchmark format in plain text. `rows` gives each node's place in a matrix that goes with a file."""
+
+    recognises: Callable[[str], bool]
+    read: Callable[[Source, str | None], Instance]
+    rows: Callable[[Instance], Sequence[int]] = lambda instance: range(len(instance.demands))
+
+
+_DIALECTS = (
+    _Dialect(is_solomon, read_solomon),
+    _Dialect(is_vrplib, read_vrplib, vrplib_rows),
+    _Dialect(is_cordeau, read_cordeau, cordeau_rows),
+)
 
 
 def load_instance(path: str | Path, **options: Any) -> Instance:
-    """Read a table of stops (CSV, xlsx), or a Solomon, VRPLIB, MAMUT or tdvrp file, gzipped or not.
+    """Read a table of stops (CSV, xlsx), or a Solomon, VRPLIB, TSPLIB, Cordeau, MAMUT or tdvrp file.
 
     The options are the keys of `problem=file`; `tdvrp.formats.options.Options` describes them.
     What had to be assumed is in the instance's `notes`.
     """
     settings = Options.of(options)
     with opened(path, settings.encoding) as source:
-        if source.is_zip or not (source.is_json or is_solomon(source.text) or is_vrplib(source.text)):
-            instance = read_stops(read_sheets(source), source.stem, settings)
-        else:
-            instance = _adjusted(_read_instance(source, settings), settings)
+        instance = _read(source, settings)
     return replace(instance, notes=(*source.notes, *instance.notes)) if source.notes else instance
 
 
@@ -41,12 +58,19 @@ def instance_from_frame(frame: Any, name: str = "stops", **options: Any) -> Inst
         return read_stops([frame_sheet(frame)], name, settings)
 
 
-def _read_instance(source: Source, options: Options) -> Instance:
-    """Read any format that describes a whole instance."""
-    options.refuse("detour", "applies only to a table of stops")
-    if not source.is_json:
-        return (read_solomon if is_solomon(source.text) else read_vrplib)(source, options.rounding)
-    options.refuse("rounding", "applies only to Solomon and VRPLIB files")
+def _read(source: Source, options: Options) -> Instance:
+    if source.is_json:
+        instance = _read_json(source, options)
+        return _adjusted(instance, options, range(len(instance.demands)))
+    for dialect in () if source.is_zip else _DIALECTS:
+        if dialect.recognises(source.text):
+            instance = dialect.read(source, options.rounding)
+            return _adjusted(instance, options, dialect.rows(instance))
+    return read_stops(read_sheets(source), source.stem, options)
+
+
+def _read_json(source: Source, options: Options) -> Instance:
+    options.refuse("rounding", "applies only to Solomon, VRPLIB and Cordeau files")
     document = source.json()
     if is_mamut(document):
         return read_mamut(source, document)
@@ -55,14 +79,21 @@ def _read_instance(source: Source, options: Options) -> Instance:
     return instance_from_json(document, source.stem)
 
 
-def _adjusted(instance: Instance, options: Options) -> Instance:
-    if overrides := options.overrides():
-        instance = replace(instance, **overrides)
+def _adjusted(instance: Instance, options: Options, rows: Sequence[int]) -> Instance:
+    """Apply the options to a file that describes a whole instance."""
+    options.refuse("detour", "applies only to a table of stops")
+    instance = with_overrides(instance, options)
     points = instance.coordinates if instance.geographic else None
-    roads = read_roads(options, Places(range(len(instance.demands)), instance.names, points))
-    if instance.clock == Clock():
+    roads = read_roads(options, Places(rows, instance.names, points, instance.depots))
+    if roads.distances is not None:
+        roads.notes += unheeded(instance, "distances", "distances")
+    if roads.free_flow is not None:
+        roads.notes += unheeded(instance, "free_flow", "traffic")
+    if not isinstance(roads.traffic, Factors | None):
+        roads.notes += unheeded(instance, "traffic", "traffic")
+    if in_km_and_minutes(instance):
         options.refuse("day", "cannot change a saved day; set it when reading the table of stops")
-    changing = isinstance(roads.traffic, Speeds | Timetable) and len(roads.traffic.starts) > 1
+    changing = isinstance(roads.traffic, Speeds | Factors | Timetable) and len(roads.traffic.starts) > 1
     if options.day or (changing and instance.clock is None):
         instance = with_clock(instance, options.day or BENCHMARK_DAY)
     return instance if roads.traffic is None and roads.distances is None else with_roads(instance, roads)

@@ -37,14 +37,16 @@ class Options:
     The first ten replace the `Instance` fields of the same names.
 
     Attributes:
-        traffic: "rush_hour", "none", a speed in km/h, the path of speeds or of travel-time matrices,
-            a mapping from clock times to either, a `SpeedProfile` or `ArrivalFunctions`.
+        traffic: "rush_hour", "none", a speed in km/h, the path of speeds, factors or travel-time matrices,
+            a mapping from clock times to speeds or matrices, {"factors": such a mapping of factors},
+            a `SpeedProfile` or `ArrivalFunctions`.
+        free_flow: What factors multiply: a speed in km/h, a travel-time matrix, or the path of one.
         distances: A distance matrix, or the path of one.
         matrix_time_unit: The unit of travel-time matrices, a key of `MINUTES_PER`.
         matrix_distance_unit: The unit of the distance matrix, a key of `KM_PER`.
         day: The working day, as "07:00-17:00".
         detour: Road distance over straight-line distance, for a table of stops.
-        rounding: For Solomon and VRPLIB files, a key of `ROUNDINGS`.
+        rounding: For Solomon, VRPLIB and Cordeau files, a key of `ROUNDINGS`.
         encoding: The code page of text files that are not Unicode.
     """
 
@@ -59,6 +61,7 @@ class Options:
     free_departure: bool | None = None
     pay_waiting: bool | None = None
     traffic: Any = None
+    free_flow: Any = None
     distances: Any = None
     matrix_time_unit: str | None = None
     matrix_distance_unit: str | None = None

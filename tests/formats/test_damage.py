@@ -12,12 +12,18 @@ import zipfile
 import numpy as np
 import openpyxl
 import pytest
+from fleet_days import mixed_day
 from format_samples import (
+    CORDEAU,
+    FACTORS,
     FLEET,
     MINUTES,
+    MIXED,
+    MIXED_PLAN,
     SOLOMON,
     SPEEDS,
     STOPS,
+    TSP,
     VRPLIB,
     mamut,
     matrix_csv,
@@ -31,6 +37,8 @@ from tdvrp.formats.decoding import input_file
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 ROUNDS = 200
+FULL_DAY = 0
+"""The seed of a mixed day on which vehicles have traffic and distances of their own."""
 WORDS = [
     b"",
     b"-1",
@@ -101,6 +109,10 @@ def cases(folder):
     things = {"own.json": instance, "plan.json": plan, "plan.sol": plan}
     things["functions.json"] = random_instance(customers=2, traffic="functions")
     things["front.json"] = Front(("distance", "own"), [plan], [[1, 2]])
+    day = mixed_day(FULL_DAY, customers=3)
+    shared = evaluate(day, [[1], [], [3]])
+    things |= {"fleet.json": day, "fleet-plan.json": shared}
+    things["fleet-front.json"] = Front(("distance", "forfeit"), [shared], [[1, 2]])
     for name, thing in things.items():
         save(thing, folder / name)
     explicit = "EXPLICIT\nEDGE_WEIGHT_FORMAT : LOWER_ROW\nDISTANCE : 50\nEDGE_WEIGHT_SECTION\n1 2 3\n4 5 6"
@@ -109,6 +121,9 @@ def cases(folder):
         "explicit": VRPLIB.replace("EUC_2D", explicit),
         "list.csv": "from,file\n7:00,m.csv\n9:00,m.npy\n",
     }
+    texts |= {"mixed": MIXED, "mixed.sol": MIXED_PLAN, "cordeau": CORDEAU, "tsp": TSP}
+    texts |= {"geo": TSP.replace("EUC_2D", "GEO"), "factors.csv": FACTORS}
+    texts |= {"night.csv": "from,to,factor\n07:00,22:00,2\n22:00,06:00,1\n"}
     texts |= {"m.csv": matrix_csv(MINUTES, list("1234"))}
     points = [(float(row["lon"]), float(row["lat"])) for row in csv.DictReader(STOPS.splitlines())]
     texts |= {"osrm.json": osrm_reply(points, fallback_speed_cells=[[1, 2]])}
@@ -123,8 +138,17 @@ def cases(folder):
     for name, model in ("igp", "igp-profile"), ("atf", "atf-ndcpwlf"):
         (folder / name).mkdir()
         mamut(folder / name, model)
+    mixed = load_instance(folder / "mixed")
     return {
         "instance": lambda path: load_instance(path, traffic="rush_hour", **FLEET),
+        "fleet": lambda path: load_instance(path, day="22:00-30:00"),
+        "factors": lambda path: load_instance(folder / "mixed", traffic=path, day="05:00-30:00"),
+        "free flow": lambda path: load_instance(
+            folder / "stops.csv", traffic=folder / "factors.csv", free_flow=path, **FLEET
+        ),
+        "fleet's plan": lambda path: load_solution(path, day),
+        "fleet's sol": lambda path: load_solution(path, mixed),
+        "fleet's front": lambda path: load_front(path, day),
         "mamut": lambda path: load_instance(path.with_name("tiny.vrp.json")),
         "traffic": lambda path: load_instance(folder / "stops.csv", traffic=path, **FLEET),
         "plan": lambda path: load_solution(path, instance),
@@ -138,6 +162,12 @@ READERS = {
     "traffic": ["speeds.csv", "list.csv", "m.csv", "m.npy", "m.npz", "osrm.json"],
     "plan": ["plan.json", "plan.sol"],
     "front": ["front.json"],
+    "fleet": ["fleet.json", "mixed", "cordeau", "tsp", "geo"],
+    "factors": ["factors.csv", "night.csv"],
+    "free flow": ["m.csv", "osrm.json"],
+    "fleet's plan": ["fleet-plan.json"],
+    "fleet's sol": ["mixed.sol"],
+    "fleet's front": ["fleet-front.json"],
 }
 
 
@@ -154,7 +184,8 @@ def test_damaged_files(tmp_path, reader, name):
             refusals += 1
         else:
             if isinstance(result, Instance):
-                assert math.isfinite(evaluate(result, [range(1, result.customers + 1)]).objective)
+                routes = [range(1, result.customers + 1), *[()] * (result.vehicles - 1)]
+                assert math.isfinite(evaluate(result, routes).objective)
     assert refusals > ROUNDS / 10
 
 

@@ -35,7 +35,7 @@ DEFAULTS = {"time_cost": 0.5, "distance_cost": 0.4, "free_departure": True, "pay
 
 def read_stops(sheets: Iterable[Sheet], name: str, options: Options) -> Instance:
     """The day that a table describes, with everything assumed about it in its notes."""
-    options.refuse("rounding", "applies only to Solomon and VRPLIB files")
+    options.refuse("rounding", "applies only to Solomon, VRPLIB and Cordeau files")
     table = _find_table(sheets)
     notes = _check_other_columns(table)
     order = _depot_first(table, notes)
@@ -72,7 +72,7 @@ def _find_table(sheets: Iterable[Sheet]) -> Table:
     table = Table.find(sheets, STOP_ROLES)
     if table is None:
         raise InputError(
-            "the format is not recognised: not Solomon, VRPLIB or JSON, and there is no header "
+            "the format is not recognised: not Solomon, VRPLIB, Cordeau or JSON, and there is no header "
             "of a table of stops, such as name, lat, lon, demand"
         )
     if len(table.rows) < 2:

@@ -1,107 +1,118 @@
-"""Lay speeds or matrices, which go by the clock, over an instance in whatever units it has."""
+"""Lay speeds, factors or matrices, which go by the clock, over an instance in whatever units it has."""
 
-import math
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from tdvrp.checks import Floats
 from tdvrp.errors import InputError
 from tdvrp.formats.decoding import clock
+from tdvrp.formats.traffic.factors import slowed, slowed_fleet
 from tdvrp.formats.traffic.fifo import step_functions
-from tdvrp.formats.traffic.roads import Roads, Speeds, Timetable
-from tdvrp.instance import Clock, Instance
+from tdvrp.formats.traffic.periods import Factors, Speeds, Timetable, check_room, over_the_day
+from tdvrp.formats.traffic.roads import Roads
+from tdvrp.formats.traffic.working_day import day_in_minutes, in_km_and_minutes, times_of
+from tdvrp.instance import Instance
 from tdvrp.traffic import NO_ROAD, ArrivalFunctions, SpeedProfile
 
-BENCHMARK_DAY = "07:00-17:00"
 _SECOND = 1 / 60
-
-
-def with_clock(instance: Instance, day: str) -> Instance:
-    """The instance with its horizon shown as `day`; without a horizon, with a typical route's duration."""
-    start, end = instance.windows()[0].tolist()
-    if not start < end < math.inf:
-        end = start + _typical_duration(instance)
-    note = f"The file's times {start:g} to {end:.6g} are read as {day} (day)."
-    return replace(instance, clock=clock.stretched(start, end, day), notes=(*instance.notes, note))
 
 
 def with_roads(instance: Instance, roads: Roads, *closing_notes: str) -> Instance:
     """The instance on those roads. It needs a clock for traffic that changes."""
-    traffic, notes = roads.traffic, [*instance.notes, *roads.notes]
-    closed = roads.closed
-    if isinstance(traffic, Speeds):
-        notes.append(_speeds_note(instance, traffic))
-        traffic = _profile(instance, traffic)
-    elif isinstance(traffic, Timetable):
-        notes.append(_timetable_note(traffic))
-        for matrix in traffic.matrices if closed is not None else ():
-            matrix[closed] = np.inf
-        closed = np.logical_or.reduce([np.isinf(matrix) for matrix in traffic.matrices])
-        traffic = _functions(instance, traffic)
-    changes: dict[str, Any] = {"traffic": instance.traffic if traffic is None else traffic}
+    overlay = _Overlay(instance, roads)
+    changes: dict[str, Any] = {"traffic": instance.traffic} | overlay.traffic()
     if roads.distances is not None:
-        changes["distances"] = _distances(roads, changes["traffic"])
-    if closed is not None and closed.any():
-        notes.append(f"{closed.sum()} trips between two places have no road, for all or part of the day.")
+        changes |= _distances(roads, changes["traffic"])
+    if overlay.closed is not None and overlay.closed.any():
+        trips = overlay.closed.sum()
+        overlay.notes.append(f"{trips} trips between two places have no road, for all or part of the day.")
         # Only a deadline keeps a search from taking such a trip.
         changes["horizon"] = instance.horizon[0], min(instance.horizon[1], instance.horizon[0] + NO_ROAD / 2)
-    return replace(instance, notes=(*notes, *closing_notes), **changes)
+    return replace(instance, notes=(*overlay.notes, *closing_notes), **changes)
 
 
-def _typical_duration(instance: Instance) -> float:
-    """Out and back to the farthest customer, and a vehicle's share of service and of short hops."""
-    if math.isfinite(limit := min(instance.max_duration, instance.max_distance)):
-        return limit
-    hops = sum(np.partition(instance.distances_from(node), 1)[1] for node in range(len(instance.demands)))
-    routes = max(math.ceil(min(instance.demands.sum() / instance.capacity, instance.customers)), 1)
-    return 2 * instance.distances_from(0).max() + (hops + instance.service_times.sum()) / routes or 1.0
+class _Overlay:
+    """Turns each kind of table into traffic, and gathers its `notes` and the pairs that are `closed`."""
+
+    def __init__(self, instance: Instance, roads: Roads) -> None:
+        self.instance, self.roads = instance, roads
+        self.notes, self.closed = [*instance.notes, *roads.notes], roads.closed
+
+    def traffic(self) -> dict[str, Any]:
+        """The fields of the instance that its new traffic changes."""
+        match self.roads.traffic:
+            case Speeds() as speeds:
+                return {"traffic": self._profile(speeds)}
+            case Timetable() as timetable:
+                return {"traffic": self._functions(timetable)}
+            case Factors() as factors:
+                return self._slowed(factors)
+            case traffic:
+                return {} if traffic is None else {"traffic": traffic}
+
+    def _profile(self, speeds: Speeds) -> SpeedProfile:
+        """A benchmark was made for speed 1. With that as the slowest, its plans stay feasible."""
+        note = f"Speeds are {_listed(speeds.starts, speeds.kmh, ' km/h')}, {speeds.origin} (traffic)."
+        unit = 60.0 if in_km_and_minutes(self.instance) else min(speeds.kmh)
+        scaled = f" {unit:.4g} km/h stands for the file's own speed, 1."
+        self.notes.append(note if in_km_and_minutes(self.instance) else note + scaled)
+        starts, kmh = self._all_day(speeds.starts, speeds.kmh)
+        return SpeedProfile(times_of(self.instance, starts), np.array([kmh]) / unit)
+
+    def _functions(self, timetable: Timetable) -> ArrivalFunctions:
+        self.notes.append(_timetable_note(timetable))
+        for matrix in timetable.matrices if self.closed is not None else ():
+            matrix[self.closed] = np.inf
+        minutes, matrices = self._all_day(*timetable)
+        check_room(len(matrices), len(matrices[0]))
+        self.closed = np.logical_or.reduce([np.isinf(matrix) for matrix in matrices])
+        # At a jump the earlier arrival holds, so a matrix takes over a second early to rule its own minute.
+        starts = times_of(self.instance, [start - _SECOND for start in minutes])
+        starts[0] = min(starts[0], self.instance.horizon[0])
+        return step_functions(starts, matrices)
+
+    def _slowed(self, table: Factors) -> dict[str, Any]:
+        listed = _listed(table.starts, table.factors, "")
+        self.notes.append(f"Free-flow times are multiplied by {listed}, {table.origin} (traffic).")
+        minutes, values = self._all_day(table.starts, table.factors)
+        starts, factors = times_of(self.instance, minutes), np.array(values)
+        fleet = slowed_fleet(self.instance.fleet, starts, factors)
+        if any(vehicle.traffic for vehicle in fleet):
+            self.notes.append("The factors also apply to the vehicles' own travel times.")
+        return {"traffic": slowed(self._free_flow(), starts, factors), "fleet": fleet}
+
+    def _free_flow(self) -> SpeedProfile | ArrivalFunctions:
+        given = self.roads.free_flow
+        if given is None:
+            self.notes.append("Free-flow times are the file's own travel times (free_flow).")
+            return self.instance.traffic
+        if isinstance(given, np.ndarray):
+            self.closed = np.isinf(given) if self.closed is None else self.closed | np.isinf(given)
+            return SpeedProfile.from_factors([0], [1], np.minimum(given, NO_ROAD))
+        if not in_km_and_minutes(self.instance):
+            raise InputError(
+                "the option free_flow cannot be in km/h for a file that is not in km and minutes"
+            )
+        return SpeedProfile.constant(given / 60)
+
+    def _all_day(self, starts: list[float], values: list[Any]) -> tuple[list[float], list[Any]]:
+        """A table's periods, repeated if the working day reaches into another day."""
+        if len(starts) == 1:
+            return starts, values
+        periods = over_the_day(starts, self.roads.overnight, *day_in_minutes(self.instance))
+        if periods is None:
+            return starts, values
+        self.notes.append("The traffic repeats every 24 hours.")
+        return [start for start, _ in periods], [values[row] for _, row in periods]
 
 
-def _times(instance: Instance, minutes: list[float]) -> Floats:
-    dial = instance.clock or Clock()
-    return (np.array(minutes) - dial.origin) / dial.minutes_per_unit
-
-
-def _in_km_and_minutes(instance: Instance) -> bool:
-    return instance.clock == Clock()
-
-
-def _unit_speed(instance: Instance, speeds: Speeds) -> float:
-    """The km/h that make one distance unit per time unit.
-
-    A benchmark's windows and fleet were made for speed 1. With that as the slowest, its plans stay feasible.
-    """
-    return 60.0 if _in_km_and_minutes(instance) else min(speeds.kmh)
-
-
-def _profile(instance: Instance, speeds: Speeds) -> SpeedProfile:
-    return SpeedProfile(
-        _times(instance, speeds.starts), np.array([speeds.kmh]) / _unit_speed(instance, speeds)
-    )
-
-
-def _speeds_note(instance: Instance, speeds: Speeds) -> str:
-    steps = [
-        f"{kmh:.4g} km/h from {clock.show(at)}" for at, kmh in zip(speeds.starts, speeds.kmh, strict=True)
-    ]
-    listed = ", ".join(steps)
-    if len(steps) == 1:
-        listed = f"{speeds.kmh[0]:.4g} km/h all day"
-    elif len(steps) > 8:
-        listed = f"{min(speeds.kmh):.4g} to {max(speeds.kmh):.4g} km/h in {len(steps)} periods"
-    note = f"Speeds are {listed}, {speeds.origin} (traffic)."
-    if _in_km_and_minutes(instance):
-        return note
-    return f"{note} {min(speeds.kmh):.4g} km/h stands for the file's own speed, 1."
-
-
-def _functions(instance: Instance, timetable: Timetable) -> ArrivalFunctions:
-    # At a jump the earlier arrival holds, so a matrix takes over a second early to rule its own minute.
-    starts = _times(instance, [start - _SECOND for start in timetable.starts])
-    starts[0] = min(starts[0], instance.horizon[0])
-    return step_functions(starts, timetable.matrices)
+def _listed(starts: list[float], values: list[float], unit: str) -> str:
+    if len(values) == 1:
+        return f"{values[0]:.4g}{unit} all day"
+    if len(values) > 8:
+        return f"{min(values):.4g} to {max(values):.4g}{unit} in {len(values)} periods"
+    return ", ".join(f"{v:.4g}{unit} from {clock.show(at)}" for at, v in zip(starts, values, strict=True))
 
 
 def _timetable_note(timetable: Timetable) -> str:
@@ -114,10 +125,13 @@ def _timetable_note(timetable: Timetable) -> str:
     )
 
 
-def _distances(roads: Roads, traffic: SpeedProfile | ArrivalFunctions) -> Floats | None:
-    """Under speeds, a pair with no road is one too far apart to drive."""
+def _distances(roads: Roads, traffic: SpeedProfile | ArrivalFunctions) -> dict[str, Any]:
+    """The new distances. Under speeds, a pair with no road is one too far apart to drive."""
     if roads.closed is None or roads.distances is None or isinstance(roads.traffic, Timetable):
-        return roads.distances
+        return {"distances": roads.distances}
     if isinstance(traffic, ArrivalFunctions):
         raise InputError("distances has gaps, but here only the arrival functions can say where no road is")
-    return np.where(roads.closed, NO_ROAD * traffic.speeds.max(), roads.distances)
+    if traffic.free_flow is None:
+        return {"distances": np.where(roads.closed, NO_ROAD * traffic.speeds.max(), roads.distances)}
+    free_flow = np.where(roads.closed, NO_ROAD, traffic.free_flow)
+    return {"distances": roads.distances, "traffic": replace(traffic, free_flow=free_flow)}

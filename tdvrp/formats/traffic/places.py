@@ -16,17 +16,22 @@ class Places(NamedTuple):
         order: For each node, its row in a matrix that has no labels.
         names: For each node, its label.
         points: For each node, its (longitude, latitude).
+        depots: How many nodes are depots: the first, and the others last.
     """
 
     order: Sequence[int]
     names: Sequence[str] | None
     points: Floats | None
+    depots: int = 1
 
     def label(self, node: int) -> str:
         """What a message calls a node."""
         if self.names:
             return f"{self.names[node]!r:.60}"
-        return f"customer {node}" if node else "the depot"
+        customers = len(self.order) - self.depots
+        if 0 < node <= customers:
+            return f"customer {node}"
+        return f"depot {max(node - customers, 0) + 1}" if self.depots > 1 else "the depot"
 
     def trip(self, origin: int, destination: int) -> str:
         """What a message calls the way between two nodes."""

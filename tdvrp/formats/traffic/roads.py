@@ -1,12 +1,12 @@
-"""Read the options `traffic` and `distances`: speeds by time of day, or a matrix for each departure time."""
+"""Read the options `traffic`, `free_flow` and `distances`, in each of their forms."""
 
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Real
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,61 +16,53 @@ from tdvrp.checks import Floats
 from tdvrp.errors import InputError, within
 from tdvrp.formats.decoding import clock
 from tdvrp.formats.decoding.cell_grids import Row, read_sheets
-from tdvrp.formats.decoding.headed_tables import TIME_UNITS, Role, Table, text_of
+from tdvrp.formats.decoding.headed_tables import Table, text_of
 from tdvrp.formats.decoding.input_file import Source, as_path, damaged, opened
 from tdvrp.formats.options import KM_PER, MINUTES_PER, Options
 from tdvrp.formats.traffic import matrices
 from tdvrp.formats.traffic.osrm import Replies
+from tdvrp.formats.traffic.periods import (
+    FACTOR_RANGE,
+    PERIOD_ROLES,
+    Factors,
+    Speeds,
+    Timetable,
+    check_room,
+    in_order,
+    overnight_end,
+    read_periods,
+)
 from tdvrp.formats.traffic.places import Places
-from tdvrp.limits import MAX_BREAKPOINTS, MAX_PERIODS
 from tdvrp.traffic import ArrivalFunctions, SpeedProfile
 
 RUSH_HOUR = {"00:00": 40.0, "07:00": 22.0, "09:30": 32.0, "16:00": 22.0, "18:30": 36.0}
 """km/h from each time on: an assumed town day with two peaks, not a measured one."""
 STEADY_SPEED = 30.0
-_SPEEDS = {"kmh": 1.0, "kph": 1.0, "kmph": 1.0, "kmperh": 1.0, "mph": 1.609344, "ms": 3.6, "mps": 3.6}
-PERIOD_ROLES = {
-    "from": Role(
-        "from start starttime time timeofday departure departuretime depart periodstart ab", TIME_UNITS
-    ),
-    "hour": Role("hour hourofday"),
-    "until": Role("to until end endtime periodend bis", TIME_UNITS),
-    "speed": Role("speed averagespeed avgspeed meanspeed kmh kph vitesse geschwindigkeit", _SPEEDS),
-    "file": Role("file filename path matrix"),
-}
+FREE_FLOW_SPEED = RUSH_HOUR["00:00"]
 _TIME_IN_NAME = re.compile(r"(?<!\d)(\d\d?)[-_:h.]?([0-5]\d)((\.[a-z]+)*)$", re.IGNORECASE)
-
-
-class Speeds(NamedTuple):
-    """km/h from each of `starts` on, in minutes after midnight."""
-
-    starts: list[float]
-    kmh: list[float]
-    origin: str
-
-
-class Timetable(NamedTuple):
-    """A matrix of travel times from each of `starts` on, in minutes after midnight."""
-
-    starts: list[float]
-    matrices: list[Floats]
+Traffic = Speeds | Factors | Timetable | SpeedProfile | ArrivalFunctions
 
 
 @dataclass
 class Roads:
     """What the options say about the roads; None where they say nothing.
 
-    `closed` marks the pairs that had no distance; `distances` has the longest of the others there.
+    Attributes:
+        closed: Marks the pairs that had no distance; `distances` has the longest of the others there.
+        free_flow: What `Factors` multiply: a matrix of times, or km/h.
+        overnight: When, in the morning, the last period of `traffic` ends.
     """
 
-    traffic: Speeds | Timetable | SpeedProfile | ArrivalFunctions | None = None
+    traffic: Traffic | None = None
     distances: Floats | None = None
     closed: NDArray[np.bool_] | None = None
+    free_flow: Floats | float | None = None
+    overnight: float | None = None
     notes: list[str] = field(default_factory=list)
 
 
 def read_roads(options: Options, places: Places, default: str | None = None) -> Roads:
-    """Read whatever `traffic`, or else `default`, and `distances` name."""
+    """Read whatever the options name. `default` is the traffic of a file with no travel times of its own."""
     reader = _Reader(options, places)
     roads = reader.roads
     if options.distances is None:
@@ -80,7 +72,13 @@ def read_roads(options: Options, places: Places, default: str | None = None) -> 
         roads.distances = reader.distances(options.distances, KM_PER[unit])
         roads.notes.append(f"Distances are those given, {_unit_note(unit, 'matrix_distance_unit')}.")
     roads.traffic = reader.traffic(default if options.traffic is None else options.traffic)
-    if isinstance(roads.traffic, Timetable):
+    if not isinstance(roads.traffic, Factors):
+        options.refuse("free_flow", "has no effect unless traffic is a table of factors")
+    elif options.free_flow is not None:
+        roads.free_flow = reader.free_flow(options.free_flow)
+    elif default is not None:
+        roads.free_flow = reader.assumed_free_flow()
+    if isinstance(roads.traffic, Timetable) or isinstance(roads.free_flow, np.ndarray):
         unit = _unit_note(options.matrix_time_unit or "minutes", "matrix_time_unit")
         roads.notes.append(f"Travel times are those given, {unit}.")
     else:
@@ -102,16 +100,39 @@ class _Reader:
         self.places, self.encoding, self.roads = places, options.encoding, Roads()
         self.factor = MINUTES_PER[options.matrix_time_unit or "minutes"]
         self.replies = Replies(places, self.roads.notes)
+        self._timed_reply: tuple[str, dict[str, Any]] | None = None
 
     def distances(self, given: Any, factor: float) -> Floats:
         if not isinstance(given, str | os.PathLike):
             return self._array(given, "distances", factor)
         with opened(given, self.encoding) as source:
-            if source.is_json:
-                return self.replies.matrix(self.replies.read(source, "distances"), "distances")
-            return matrices.read_matrix(source, self.places, factor)
+            if not source.is_json:
+                return matrices.read_matrix(source, self.places, factor)
+            reply = self.replies.read(source, "distances")
+            self._timed_reply = None if reply.get("durations") is None else (str(source.path), reply)
+            return self.replies.matrix(reply, "distances")
 
-    def traffic(self, given: Any) -> Speeds | Timetable | SpeedProfile | ArrivalFunctions | None:
+    def free_flow(self, given: Any) -> Floats | float:
+        if isinstance(given, Real):
+            speed = checks.positive("free_flow", given)
+            self.roads.notes.append(f"The free-flow speed is {speed:.4g} km/h, as asked (free_flow).")
+            return speed
+        self.roads.notes.append("Free-flow times are the matrix given (free_flow).")
+        with within("free_flow"):
+            return self._matrix(given)
+
+    def assumed_free_flow(self) -> Floats | float:
+        if self._timed_reply is None:
+            self.roads.notes.append(
+                f"The free-flow speed is {FREE_FLOW_SPEED:g} km/h, by default (free_flow)."
+            )
+            return FREE_FLOW_SPEED
+        path, reply = self._timed_reply
+        self.roads.notes.append(f"Free-flow times come from {Path(path).name} (free_flow).")
+        with within(path):
+            return self.replies.matrix(reply, "durations")
+
+    def traffic(self, given: Any) -> Traffic | None:
         if isinstance(given, SpeedProfile | ArrivalFunctions | None):
             return given
         if isinstance(given, Real):
@@ -127,18 +148,25 @@ class _Reader:
             return self._from_mapping(RUSH_HOUR, "from the built-in rush-hour profile")
         return self._from_path(given)
 
-    def _from_mapping(self, given: Mapping[Any, Any], origin: str = "as asked") -> Speeds | Timetable:
-        starts, values = _in_order((clock.minutes_of(time), value) for time, value in given.items())
+    def _from_mapping(self, given: Mapping[Any, Any], origin: str = "as asked") -> Traffic:
+        if "factors" in given:
+            if len(given) > 1 or not isinstance(given["factors"], Mapping):
+                raise InputError("factors must look like {'factors': {'07:00': 1.7, '09:30': 1.2}}")
+            starts, values = _by_time(given["factors"])
+            return Factors(starts, [checks.number("a factor", v, *FACTOR_RANGE) for v in values], origin)
+        starts, values = _by_time(given)
         if all(isinstance(value, Real) for value in values):
             return Speeds(starts, [checks.positive("a speed", value) for value in values], origin)
         return self._timetable(starts, values)
 
-    def _from_path(self, given: Any) -> Speeds | Timetable:
+    def _from_path(self, given: Any) -> Traffic:
         with within("traffic"):
             path = as_path(given)
         with within(f"traffic {str(path)!r}"), damaged("folder"):
             if not os.path.lexists(path):
-                raise InputError("no such file; give rush_hour, none, a speed, or speeds or matrices on disk")
+                raise InputError(
+                    "no such file; give rush_hour, none, a speed, or a table or matrices on disk"
+                )
             if path.is_dir():
                 return self._from_folder(path)
         with opened(path, self.encoding) as source:
@@ -148,7 +176,7 @@ class _Reader:
                 return Timetable([0.0], [self._matrix_in(source)])
             if (table := Table.find(read_sheets(source), PERIOD_ROLES)) is not None:
                 return self._from_table(table, source)
-            with within("read as a matrix, for want of a header like 'from,speed_kmh'"):
+            with within("read as a matrix, for want of a header like 'from,speed_kmh' or 'from,factor'"):
                 return Timetable([0.0], [self._matrix_in(source)])
 
     def _from_folder(self, folder: Path) -> Timetable:
@@ -158,7 +186,7 @@ class _Reader:
             raise InputError("no file in this folder is named after a departure time, like 0730.csv")
         if others := [path.name for path in files if path not in timed]:
             self.roads.notes.append(f"Not read, as their names end in no time: {', '.join(others):.200}.")
-        return self._timetable(*_in_order((start, path) for path, start in timed.items()))
+        return self._timetable(*in_order((start, path) for path, start in timed.items()))
 
     def _from_npz(self, source: Source) -> Timetable:
         archive, timed = source.archive(), []
@@ -166,30 +194,33 @@ class _Reader:
             if (start := _time_in_name(name)) is None:
                 raise InputError(f"the array {name[:-4]!r:.40} must be named after its time, like 07:30")
             timed.append((start, name))
-        starts, names = _in_order(timed)
-        self._check_room(len(starts))
+        starts, names = in_order(timed)
+        check_room(len(starts), len(self.places.order))
         with damaged("NumPy archive"):
             return Timetable(
                 starts, [matrices.read_npy(archive.open(n), self.places, self.factor) for n in names]
             )
 
-    def _from_table(self, table: Table, source: Source) -> Speeds | Timetable:
-        if ("from" in table) == ("hour" in table) or ("speed" in table) == ("file" in table):
-            raise InputError("the columns must be 'from' and either 'speed_kmh' or 'file'")
-        starts, rows = _in_order((_start(table, row), row) for row in table.rows)
-        for row, following in zip(rows, starts[1:], strict=False):
-            if table.cell(row, "until") != "" and not 0 <= following - table.time(row, "until") <= 1:
-                with table.at(row, "until"):
-                    raise InputError(f"a period must end when the next starts, at {clock.show(following)}")
+    def _from_table(self, table: Table, source: Source) -> Speeds | Factors | Timetable:
+        kinds = [role for role in ("speed", "file") if role in table] or ["factor"] * ("factor" in table)
+        if ("from" in table) == ("hour" in table) or len(kinds) != 1:
+            raise InputError("the columns must be 'from' and one of 'speed_kmh', 'factor' and 'file'")
+        starts, rows = read_periods(table)
+        self.roads.overnight, origin = overnight_end(table, starts, rows[-1]), f"from {source.path.name}"
         if "file" in table:
             paths = [table.read(row, "file", lambda cell: source.sidecar(text_of(cell))) for row in rows]
             return self._timetable(starts, paths)
-        if others := [heading for heading in table.ignored.values() if heading]:
+        unused = dict(table.ignored)
+        if "speed" in table and "factor" in table:
+            unused[table.columns["factor"].place] = table.columns["factor"].heading
+        if others := [heading for _, heading in sorted(unused.items()) if heading]:
             self.roads.notes.append(f"Columns of {source.path.name} not used: {', '.join(others):.200}.")
-        return Speeds(starts, [_speed(table, row) for row in rows], f"from {source.path.name}")
+        if "speed" in table:
+            return Speeds(starts, [_speed(table, row) for row in rows], origin)
+        return Factors(starts, [table.number(row, "factor", *FACTOR_RANGE) for row in rows], origin)
 
     def _timetable(self, starts: list[float], given: list[Any]) -> Timetable:
-        self._check_room(len(starts))
+        check_room(len(starts), len(self.places.order))
         return Timetable(starts, [self._matrix(entry) for entry in given])
 
     def _matrix(self, given: Any) -> Floats:
@@ -211,32 +242,14 @@ class _Reader:
     def _array(self, given: Any, kind: str, factor: float) -> Floats:
         return matrices.arranged(checks.table(kind, given, (None, None)), self.places.order, factor)
 
-    def _check_room(self, periods: int) -> None:
-        """Each arc takes up to three breakpoints for each matrix but the last."""
-        nodes = len(self.places.order)
-        if periods > (most := (MAX_BREAKPOINTS // nodes**2 + 2) // 3):
-            raise InputError(f"{periods} matrices are above the limit of {most} for {nodes - 1} stops")
 
-
-def _in_order(periods: Iterable[tuple[float, Any]]) -> tuple[list[float], list[Any]]:
-    ordered = sorted(periods, key=lambda period: period[0])
-    checks.integer("the number of periods", len(ordered), 1, MAX_PERIODS)
-    starts = [start for start, _ in ordered]
-    if (repeated := np.diff(starts) < 1 / 30).any():
-        raise InputError(f"two periods start at {clock.show(starts[np.argmax(repeated)])}")
-    return starts, [value for _, value in ordered]
+def _by_time(given: Mapping[Any, Any]) -> tuple[list[float], list[Any]]:
+    return in_order((clock.minutes_of(time), value) for time, value in given.items())
 
 
 def _time_in_name(name: str) -> float | None:
     match = _TIME_IN_NAME.search(name)
     return 60.0 * int(match[1]) + int(match[2]) if match and int(match[1]) < 48 else None
-
-
-def _start(table: Table, row: Row) -> float:
-    role = "from" if "from" in table else "hour"
-    if role == "hour" and not clock.is_time(table.cell(row, role)):
-        return 60 * table.number(row, role, high=47)
-    return table.time(row, role)
 
 
 def _speed(table: Table, row: Row) -> float:

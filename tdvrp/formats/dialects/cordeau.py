@@ -1,0 +1,124 @@
+"""Cordeau's multi-depot format, with and without windows.
+
+After the line `type m n t` come `D Q` for each of the t depots, which has m vehicles of capacity Q and
+longest duration D. Then the n customers and the depots each have a line `i x y d q f a list [e l]`: service
+time d, demand q, f visits, a list of a codes for the depots that may serve it, and a window.
+"""
+
+import math
+import re
+from typing import Any
+
+import numpy as np
+
+from tdvrp import checks
+from tdvrp.errors import InputError, within
+from tdvrp.formats import geometry
+from tdvrp.formats.decoding.input_file import Source
+from tdvrp.formats.dialects.fleet_columns import FREE_DEPARTURE_NOTE, fleet_fields
+from tdvrp.formats.dialects.number_lines import Line, in_order, numbers
+from tdvrp.instance import Instance
+from tdvrp.limits import MAX_CUSTOMERS, MAX_DEPOTS, MAX_VEHICLES
+
+_PLAIN, _WINDOWS = 2, 6
+_OTHER_TYPES = {
+    0: "one depot, VRP",
+    1: "periodic, PVRP",
+    3: "site-dependent, SDVRP",
+    4: "one depot, VRPTW",
+    5: "periodic, PVRPTW",
+    7: "site-dependent, SDVRPTW",
+    8: "periodic, MDPVRP",
+}
+_SIGNATURE = re.compile(r"(\s*#.*\n)*\s*\d([^\S\n]+\d+){3,4}[^\S\n]*\n\s*[\d.,]+[^\S\n]+[\d.,]+[^\S\n]*\n")
+
+
+def is_cordeau(text: str) -> bool:
+    """Whether a file begins as this format does."""
+    return _SIGNATURE.match(text[:4096]) is not None
+
+
+def read_cordeau(source: Source, rounding: str | None = None) -> Instance:
+    """A static instance whose vehicles are numbered depot by depot."""
+    heading, *lines = (line for line in source.lines() if line[1].upper() != "EOF")
+    has_windows, vehicles, customers, depots = _heading(heading)
+    if len(lines) != customers + 2 * depots:
+        raise InputError(
+            f"line {heading[0]} announces {customers} customers and {depots} depots, "
+            f"which take {customers + 2 * depots} more lines, not {len(lines)}"
+        )
+    if has_windows and not source.text.rstrip(" \t").upper().endswith(("\n", "EOF")):
+        source.notes.append(f"Line {lines[-1][0]} has no line end; check that the file is not cut short.")
+    rows = [_node(line, has_windows, depots) for line in in_order(lines[depots:], first=1)]
+    table = np.array([rows[customers], *rows[:customers], *rows[customers + 1 :]])
+    homes = [0, *range(customers + 1, customers + depots)]
+    columns = _fleet(lines[:depots], homes, vehicles)
+    free = has_windows and min(columns["max_duration"]) < math.inf
+    reason, rounding = ("as asked", rounding) if rounding else ("as in the published costs", "none")
+    points, windows = table[:, :2], table[:, 4:]
+    return Instance(
+        name=source.stem,
+        depots=depots,
+        coordinates=points,
+        distances=None if rounding == "none" else geometry.rounded(geometry.euclidean(points), rounding),
+        service_times=table[:, 2],
+        demands=table[:, 3],
+        time_windows=windows if has_windows else None,
+        horizon=(windows[homes, 0].min(), windows[homes, 1].max()) if has_windows else (0, math.inf),
+        free_departure=free,
+        notes=(geometry.rounding_note(rounding, reason), *[FREE_DEPARTURE_NOTE] * free),
+        **fleet_fields(columns),
+    )
+
+
+def cordeau_rows(instance: Instance) -> list[int]:
+    """For each node, its place in a matrix that lists the depots last, as the file does."""
+    return [
+        instance.customers,
+        *range(instance.customers),
+        *range(instance.customers + 1, len(instance.demands)),
+    ]
+
+
+def _heading(line: Line) -> tuple[bool, int, int, int]:
+    """Whether there are windows; the vehicles at each depot, the customers and the depots."""
+    kind = int(numbers(line)[0])
+    if kind not in (_PLAIN, _WINDOWS):
+        raise InputError(
+            f"line {line[0]}: Cordeau's type {kind} ({_OTHER_TYPES.get(kind, 'unknown')}) is not supported, "
+            f"only the multi-depot types {_PLAIN} and {_WINDOWS}"
+        )
+    _, vehicles, customers, depots = numbers(line, 4).tolist()
+    with within(f"line {line[0]}"):
+        checks.integer("the number of customers", customers, 1, MAX_CUSTOMERS)
+        checks.integer("the number of depots", depots, 1, MAX_DEPOTS)
+        checks.integer("the number of vehicles", vehicles * depots, 1, MAX_VEHICLES)
+    return kind == _WINDOWS, int(vehicles), int(customers), int(depots)
+
+
+def _node(line: Line, has_windows: bool, depots: int) -> list[float]:
+    """x, y, service time, demand, and any window."""
+    values = numbers(line).tolist()
+    with within(f"line {line[0]}"):
+        codes = checks.integer("the length of its list", values[6]) if len(values) > 6 else 0
+    numbers(line, 7 + codes + 2 * has_windows)
+    with within(f"line {line[0]}"):
+        if values[5] not in (0, 1):
+            raise InputError(f"{values[5]:g} visits to one customer are not supported")
+        if codes and sorted(values[7 : 7 + codes]) != [1 << depot for depot in range(depots)]:
+            raise InputError(f"a list that does not allow each of the {depots} depots is not supported")
+        amounts = checks.number("the service time", values[3]), checks.number("the demand", values[4])
+    return [*values[1:3], *amounts, *values[7 + codes :]]
+
+
+def _fleet(lines: list[Line], homes: list[int], vehicles: int) -> dict[str, list[Any]]:
+    columns: dict[str, list[Any]] = {"start": [], "max_duration": [], "capacity": []}
+    for line, home in zip(lines, homes, strict=True):
+        duration, capacity = numbers(line, 2).tolist()
+        with within(f"line {line[0]}"):
+            columns["start"] += [home] * vehicles
+            columns["max_duration"] += [
+                checks.number("the longest duration", duration) or math.inf
+            ] * vehicles
+            columns["capacity"] += [checks.positive("the capacity", capacity)] * vehicles
+    return columns

@@ -1,0 +1,44 @@
+"""Slow down travel times that do not change, by a factor for each period."""
+
+import math
+
+import numpy as np
+
+from tdvrp.checks import Floats
+from tdvrp.errors import InputError, within
+from tdvrp.fleet import Vehicle, changed
+from tdvrp.traffic import NO_ROAD, ArrivalFunctions, SpeedProfile
+
+
+def slowed(traffic: SpeedProfile | ArrivalFunctions, starts: Floats, factors: Floats) -> SpeedProfile:
+    """Traffic in which a trip takes so many times as long as in `traffic`, from each of `starts` on."""
+    if isinstance(traffic, ArrivalFunctions):
+        return SpeedProfile.from_factors(starts, factors, _steady_times(traffic))
+    _check_steady(not np.ptp(traffic.speeds, axis=1).any())
+    return SpeedProfile(starts, traffic.speeds[:, :1] / factors, traffic.road_types, traffic.free_flow)
+
+
+def slowed_fleet(fleet: tuple[Vehicle, ...], starts: Floats, factors: Floats) -> list[Vehicle]:
+    """The vehicles with their own traffic `slowed`. Those that shared it still do."""
+    slower: dict[object, SpeedProfile | None] = {None: None}
+    for number, vehicle in enumerate(fleet, 1):
+        if vehicle.traffic is not None and vehicle.traffic not in slower:
+            with within(vehicle.name or f"vehicle {number}"):
+                slower[vehicle.traffic] = slowed(vehicle.traffic, starts, factors)
+    return [changed(vehicle, traffic=slower[vehicle.traffic]) for vehicle in fleet]
+
+
+def _steady_times(functions: ArrivalFunctions) -> Floats:
+    times, firsts = np.diff(functions.breakpoints, axis=1)[:, 0], functions.offsets[:-1].astype(np.intp)
+    least, most = np.minimum.reduceat(times, firsts), np.maximum.reduceat(times, firsts)
+    _check_steady(np.allclose(least, most, rtol=1e-9, atol=1e-9))
+    least[least > NO_ROAD - 1] = NO_ROAD  # The subtraction may have left a missing road just short of it.
+    return least.reshape(math.isqrt(len(least)), -1)
+
+
+def _check_steady(steady: bool) -> None:
+    if not steady:
+        raise InputError(
+            "factors multiply travel times that are the same all day, but these already change; "
+            "free_flow can replace an instance's own"
+        )

@@ -1,0 +1,122 @@
+import math
+
+import numpy as np
+import pytest
+from format_samples import CORDEAU, MIXED, TSP, write
+
+from tdvrp import InputError, evaluate, load_instance, load_solution
+
+WITHOUT_WINDOWS = "2 1 1 2\n0 80\n0 80\n1 3 4 0 7 1 2 1 2\n2 0 0 0 0 0 0\n3 9 4 0 0 0 0\n"
+
+
+@pytest.fixture
+def load(tmp_path):
+    return lambda text, **options: load_instance(write(tmp_path / "tiny.txt", text), **options)
+
+
+def tsp(kind, *points):
+    rows = "".join(f"{k} {' '.join(map(str, point))}\n" for k, point in enumerate(points, 1))
+    return f"TYPE: TSP\nDIMENSION: {len(points)}\nEDGE_WEIGHT_TYPE: {kind}\nNODE_COORD_SECTION\n{rows}"
+
+
+def test_published_files(data):
+    cordeau = load_instance(data / "dialects/cordeau-p01.txt")
+    assert (cordeau.customers, cordeau.depots, cordeau.vehicles, cordeau.capacity) == (50, 4, 16, 80)
+    assert load_instance(data / "dialects/berlin52.tsp").distances[0, 1] == 666
+    tour = load_solution(data / "large/pr1002.sol", load_instance(data / "large/pr1002.vrp"))
+    assert (tour.feasible, tour.distance) == (True, 259_045)
+
+
+def test_each_of_cordeau_s_depots_has_its_vehicles_limits_and_hours(load):
+    instance = load(CORDEAU)
+    own = [(v.start, v.capacity, v.max_duration) for v in instance.fleet]
+    assert own == [(0, 20, 50)] * 2 + [(4, 30, math.inf)] * 2
+    assert instance.time_windows[[0, 1, 4]].tolist() == [[10, 200], [100, 150], [0, 300]]
+    assert (instance.demands.tolist(), instance.service_times[1]) == ([0, 10, 15, 9, 0], 2)
+    solution = evaluate(instance, [[1], [], [2, 3], []], "distance")
+    assert (solution.feasible, solution.objective) == (True, pytest.approx(17.5 + 43.25**0.5 + 2**0.5))
+
+
+def test_cordeau_without_windows(load):
+    instance = load(WITHOUT_WINDOWS)
+    assert (instance.time_windows, instance.max_duration, instance.free_departure) == (None, math.inf, False)
+    assert [evaluate(instance, routes).distance for routes in ([[1], []], [[], [1]])] == [10, 12]
+    assert load(CORDEAU, rounding="dimacs").distances[4, 3] == 1.4
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("6 2 3 2", "5 2 3 2", r"line 1: Cordeau's type 5 \(periodic, PVRPTW\) is not supported"),
+        ("6 2 3 2", "8 2 3 4 2", "type 8 .periodic"),
+        ("6 2 3 2", "6 2 4 2", "announces 4 customers and 2 depots, which take 8 more lines, not 7"),
+        ("6 2 3 2", "6 0 3 2", "line 1: the number of vehicles must be at least 1"),
+        ("6 2 3 2", "2 2 3 2", "line 4 must hold 9 numbers, not 11"),
+        ("\n0 30\n", "\n0 0\n", "line 3: the capacity must be above 0"),
+        ("10 1 2 1 2", "10 2 2 1 2", "line 4: 2 visits"),
+        ("10 1 2 1 2", "10 1 1 2", "line 4: a list that does not allow each of the 2 depots"),
+        ("3 21", "2 21", "line 6: node 2 is repeated"),
+        ("2 15", "2 -15", "line 5: the demand must be at least 0"),
+        ("5 20 0 0 0", "5 20 0 0 3", "depot 2 is a depot, so its demand must be 0"),
+    ],
+)
+def test_cordeau_refusals(load, old, new, message):
+    with pytest.raises(InputError, match=f"tiny.txt: .*{message}"):
+        load(CORDEAU.replace(old, new))
+
+
+@pytest.mark.parametrize(("text", "rows"), [(CORDEAU, [3, 0, 1, 2, 4]), (MIXED, [0, 2, 3, 4, 5, 1])])
+def test_a_matrix_follows_the_file_s_order_of_depots_and_customers(load, text, rows):
+    matrix = np.random.default_rng(0).uniform(1, 9, (len(rows),) * 2) * (1 - np.eye(len(rows)))
+    assert np.array_equal(load(text, distances=matrix).distances, matrix[np.ix_(rows, rows)])
+
+
+def test_a_tour_has_one_vehicle_and_no_load(load):
+    instance = load(TSP.replace("TYPE: TSP", "TYPE: TSP (M.~Author)\nCOMMENT: best 1.5"))
+    assert (instance.vehicles, instance.capacity, instance.demands.any()) == (1, math.inf, False)
+    assert evaluate(instance, [[1, 2, 3]], "distance").objective == 140
+
+
+def test_an_asymmetric_tour(load):
+    heading = "TYPE: ATSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\n"
+    instance = load(f"{heading}EDGE_WEIGHT_SECTION\n9999 1 20 30\n9999 2 3 40 9999\nEOF")
+    assert [evaluate(instance, [route]).distance for route in ([1, 2], [2, 1])] == [6, 90]
+
+
+@pytest.mark.parametrize(
+    ("kind", "start", "end", "expected"),
+    [
+        ("ATT", (0, 0), (30, 10), 10),
+        ("ATT", (0, 0), (30, 11), 11),
+        ("MAN_2D", (0, 0), (3.3, -4.3), 8),
+        ("MAX_2D", (0, 0), (3.3, -4.3), 4),
+        ("EUC_3D", (0, 0, 0), (2, 3, 6), 7),
+        ("MAN_3D", (0, 0, 0), (2, 3, 6), 11),
+        ("MAX_3D", (0, 0, 0), (2, 3, 6), 6),
+        ("GEO", (0, -0.30), (0, 0.30), 112),  # Twice 30 minutes are one degree, of 111.3 km.
+        ("GEO", (60, 10), (60, 11), 56),
+        ("GEO", (60, 10), (60, 10), 1),
+    ],
+)
+def test_tsplib_s_distances(load, kind, start, end, expected):
+    assert load(tsp(kind, start, end)).distances.tolist() == [[0, expected], [expected, 0]]
+
+
+def test_geo_coordinates_become_longitude_and_latitude(load):
+    instance = load(tsp("GEO", (48.30, -16.15), (0, 0)))
+    assert instance.geographic and instance.coordinates[0] == pytest.approx([-16.25, 48.5])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (TSP.replace("EOF", "FIXED_EDGES_SECTION\n1 2\n-1"), "not supported.*FIXED_EDGES_SECTION"),
+        (TSP.replace("TSP", "SOP"), "not supported.*SOP"),
+        (f"CAPACITY: 5\n{TSP}", "TYPE TSP has no loads, but the file gives CAPACITY"),
+        (TSP.replace("2D", "3D"), "line 6 must hold 4 numbers, not 3"),
+        (tsp("GEO", (0, 0), (120, 10)), "node 2 is not at a latitude and a longitude"),
+    ],
+)
+def test_tsplib_refusals(load, text, message):
+    with pytest.raises(InputError, match=message):
+        load(text)
