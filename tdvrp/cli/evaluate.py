@@ -27,7 +27,7 @@ def main() -> int:
     options = _parser().parse_intermixed_args()
     settings = _settings(options.overrides)
     (instance,) = replace(settings, problem=settings.problem | {"path": options.instance}).instances()
-    routes, departures = load_routes(options.plan)
+    routes, departures = load_routes(options.plan, instance)
     if any(override.startswith("objective") for override in options.overrides):
         objective = settings.pricing()
     else:

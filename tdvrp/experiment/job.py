@@ -75,7 +75,8 @@ class Job:
         instances = self.settings.instances()
         if len({safe_name(instance.name).casefold() for instance in instances}) < len(instances):
             raise InputError("two instances of the problem would share a folder; give each its own name")
-        self._start = None if self.settings.start is None else load_routes(self.settings.start)[0]
+        start = self.settings.start
+        self._starts = {} if start is None else {i.name: load_routes(start, i)[0] for i in instances}
         self._ready = [self._new_search(instances[0])]
         return instances
 
@@ -88,7 +89,7 @@ class Job:
             time_limit=settings.time_limit,
             generations=settings.generations,
             threads=settings.threads,
-            start=self._start,
+            start=self._starts.get(instance.name),
         )
 
     def _run_all(self, instances: list[Instance]) -> Iterator[Result]:
@@ -97,7 +98,8 @@ class Job:
                 return
             for note in instance.notes:
                 self.console.say_once(note)
-            identity = identify(self.settings, instance, self._start) if self._tracker.on else {}
+            start = self._starts.get(instance.name)
+            identity = identify(self.settings, instance, start) if self._tracker.on else {}
             earlier = None
             if self.settings.resume:
                 earlier = self._tracker.finished(instance.name, identity.get("configuration_id"))
