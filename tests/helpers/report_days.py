@@ -3,7 +3,17 @@
 import numpy as np
 from support import random_instance, random_routes
 
-from tdvrp import Clock, Front, Instance, SpeedProfile, evaluate
+from tdvrp import (
+    Clock,
+    Customer,
+    Depot,
+    Front,
+    Instance,
+    SpeedProfile,
+    Vehicle,
+    evaluate,
+    instance_from_parts,
+)
 
 AWKWARD = (
     "<script>window.hacked=1</script>",
@@ -55,3 +65,29 @@ def random_front(terms, size=6):
     instance, rng = random_instance(customers=10, capacity=100, horizon=(0, 2000)), np.random.default_rng(1)
     plans = [evaluate(instance, random_routes(rng, instance)) for _ in range(size)]
     return Front(tuple(terms), plans, [[getattr(plan, term) for term in terms] for plan in plans])
+
+
+def fleet_day(**changes):
+    """Along a road at speed 1, from 08:00: a van from North to South, and a bike with neither end."""
+    depots = [Depot(name="North", at=(0, 0), loading_time=10), Depot(name="South", at=(40, 0))]
+    vehicles = [
+        Vehicle(name="Spare", capacity=(5, 5)),
+        Vehicle(name="Van", capacity=(10, 4), end="South", skills=["cold"]),
+        Vehicle(name="Bike", capacity=(5, 1), start=None, shift=(30, 120)),
+    ]
+    customers = [
+        Customer(name="A", at=(10, 0), delivery=(3, 1), service_time=5, windows=[(0, 15), (30, 60)]),
+        Customer(name="B", at=(20, 0), pickup=(8, 2), service_time=5, skills=["cold"]),
+        Customer(name="Home", at=(20, 10), delivery=(1, 1), service_time=5, group="parcel"),
+        Customer(name="Locker", at=(25, 10), delivery=(1, 1), group="parcel"),
+        Customer(name="Piano", at=(30, 10), delivery=(11, 1), prize=50),
+        Customer(name="Farm", at=(30, 30), delivery=(1, 1), prize=2),
+        Customer(name="Clinic", at=(5, 20), delivery=(1, 1), priority=3),
+    ]
+    return instance_from_parts(
+        depots, vehicles, customers, **{"horizon": (0, 200), "clock": Clock(480)} | changes
+    )
+
+
+def fleet_plan(**changes):
+    return evaluate(fleet_day(**changes), [[], [1, 2], [3]], "distance")

@@ -1,0 +1,119 @@
+"""The best that a kind of vehicle could do for each stop, if it had nothing else to do."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tdvrp.checks import Floats
+from tdvrp.diagnosis.detours import SLACK, defer, hasten, shorten
+from tdvrp.features import Mask
+from tdvrp.fleet import Vehicle
+from tdvrp.instance import Instance
+from tdvrp.kernels.jit import Table
+from tdvrp.kernels.model import NEVER, Model
+from tdvrp.kernels.reach import arrivals_from, latest_leaves_for
+from tdvrp.traffic import NO_ROAD
+
+
+@dataclass
+class Bounds:
+    """Each array has an entry per node of the model, and is worked out when first asked for.
+
+    Attributes:
+        instance: The day.
+        model: As the kind sees it.
+        vehicle: The first of the kind.
+        count: How many there are of it.
+        detours: Whether ways through other stops count. With road data they may beat the direct one,
+            so only these prove anything; but the direct ways clear most stops, and cost far less.
+        known: Labels that other kinds with the same roads or hours can use.
+    """
+
+    instance: Instance
+    model: Model
+    vehicle: Vehicle
+    count: int
+    detours: bool
+    known: dict[Hashable, Floats]
+
+    def __post_init__(self) -> None:
+        self.rules, nodes = self.model.rules, self.model.nodes
+        self.origin, self.destination = int(self.rules["origin"]), int(self.rules["destination"])
+        closes = nodes["closes"] if self.model.rich else self.instance.windows()[:, 1]
+        self.opens, self.closes = nodes["opens"].copy(), np.minimum(closes, NEVER)
+
+    @cached_property
+    def stays(self) -> Floats:
+        """The least time spent at a node. Its set-up is certain only if it has its place to itself."""
+        nodes = self.model.nodes
+        if not self.model.rich:
+            return nodes["service"].copy()
+        _, place, sharing = np.unique(nodes["place"], return_inverse=True, return_counts=True)
+        return nodes["service"] + nodes["setup"] * (sharing[place] == 1)
+
+    @cached_property
+    def has_gaps(self) -> bool:
+        """Whether some pair of nodes has no road."""
+        return bool(self.model.grid["fastest"].max() >= NO_ROAD / 2)
+
+    def arrivals(self) -> Floats:
+        """The earliest arrival."""
+        if (key := ("arrivals", self.rules["kind"]["schedule"])) not in self.known:
+            self.known[key] = labels = np.empty(len(self.opens))
+            arrivals_from(self.model, self.origin, self.opens[self.origin], labels)
+            hasten(self.model, self.opens, self.stays, labels, self._on_the_way(), labels.copy())
+        return self.known[key]
+
+    def finishes(self) -> Floats:
+        """The earliest end of service, after any wait for the next window."""
+        begins = np.maximum(self.arrivals(), self.opens)
+        if self.model.rich:
+            nodes, gaps = self.model.nodes, self.model.fleet.gaps
+            owners = np.repeat(np.arange(len(nodes)), nodes["last_gap"] - nodes["first_gap"])
+            missed = begins[owners] > gaps["start"] + SLACK
+            np.maximum.at(begins, owners[missed], gaps["end"][missed])
+        return begins + self.stays
+
+    def leaves(self) -> Floats:
+        """The last moment to leave and still finish the route in time."""
+        if (key := ("leaves", self.rules["kind"]["schedule"])) not in self.known:
+            self.known[key] = labels = np.empty(len(self.opens))
+            latest_leaves_for(self.model, self.destination, self.closes[self.destination] + SLACK, labels)
+            defer(self.model, self.closes, self.stays, labels, self._on_the_way(), labels.copy())
+        return self.known[key]
+
+    def distances(self) -> Floats:
+        """The length of the shortest route that has the node."""
+        return self._through("distance")
+
+    def driving_times(self) -> Floats:
+        """The least driving on a route that has the node."""
+        return self._through("fastest") * self.rules["pace"]
+
+    def _through(self, column: str) -> Floats:
+        arcs, roads = self.model.grid[column], (column, self.rules["kind"]["first_arc"])
+        out = self._shortest(("from", *roads), arcs, self.origin)
+        return out + self._shortest(("to", *roads), arcs.T, self.destination)
+
+    def _shortest(self, key: Hashable, lengths: Table, source: int) -> Floats:
+        if (key, source) not in self.known:
+            self.known[key, source] = labels = lengths[source].astype(float)
+            shorten(lengths, labels, self._on_the_way())
+        return self.known[key, source]
+
+    def _on_the_way(self) -> Mask:
+        nodes = np.zeros(len(self.opens), dtype=bool)
+        nodes[1 : self.instance.customers + 1] = self.detours
+        return nodes
+
+
+def bounds_by_kind(instance: Instance, model: Model, detours: bool = True) -> list[Bounds]:
+    """The bounds of each kind of vehicle."""
+    _, samples, counts = np.unique(model.vehicle_kinds, return_index=True, return_counts=True)
+    known: dict[Hashable, Floats] = {}
+    return [
+        Bounds(instance, kind, instance.vehicle(number), count, detours, known)
+        for kind, number, count in zip(model.kinds, samples.tolist(), counts.tolist(), strict=True)
+    ]

@@ -1,0 +1,52 @@
+"""Dijkstra's algorithm among the customers, since no route passes through a depot.
+
+Each function improves labels that start as those of the direct ways, by way of the `waiting` nodes.
+"""
+
+import numpy as np
+
+from tdvrp.kernels.jit import Table, inline, kernel
+from tdvrp.kernels.model import Model
+from tdvrp.kernels.reach import arrivals_from, latest_leaves_for
+
+SLACK = 1e-6
+"""A limit must be missed by more than this, which rounding cannot explain."""
+
+
+def shorten(lengths: Table, labels: Table, waiting: Table) -> None:
+    """Lower the labels by the lengths of arcs that do not depend on the time."""
+    for _ in range(waiting.sum()):
+        node = int(np.argmin(np.where(waiting, labels, np.inf)))
+        waiting[node] = False
+        np.minimum(labels, labels[node] + lengths[node].astype(float), out=labels, where=waiting)
+
+
+@kernel
+def hasten(model: Model, opens: Table, stays: Table, arrivals: Table, waiting: Table, row: Table) -> None:
+    """Bring each arrival forward to the earliest."""
+    node = _settle_next(arrivals, arrivals, waiting, 1.0)
+    while node:
+        arrivals_from(model, node, max(arrivals[node], opens[node]) + stays[node], row)
+        node = _settle_next(arrivals, row, waiting, 1.0)
+
+
+@kernel
+def defer(model: Model, closes: Table, stays: Table, leaves: Table, waiting: Table, row: Table) -> None:
+    """Put each leaving off to the latest."""
+    node = _settle_next(leaves, leaves, waiting, -1.0)
+    while node:
+        latest_leaves_for(model, node, min(leaves[node] - stays[node], closes[node]) + SLACK, row)
+        node = _settle_next(leaves, row, waiting, -1.0)
+
+
+@inline
+def _settle_next(labels: Table, offers: Table, waiting: Table, sign: float) -> int:
+    """Take the offers that are lower, times `sign`. Returns the lowest node that was waiting, or 0."""
+    lowest = 0
+    for node in range(len(labels)):
+        if waiting[node]:
+            labels[node] = sign * min(sign * labels[node], sign * offers[node])
+            if not lowest or sign * labels[node] < sign * labels[lowest]:
+                lowest = node
+    waiting[lowest] = False
+    return lowest

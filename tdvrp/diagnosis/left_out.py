@@ -1,0 +1,69 @@
+"""Why a plan does not serve a stop."""
+
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+from weakref import WeakKeyDictionary
+
+from tdvrp import features
+from tdvrp.diagnosis.unservable import why_unservable
+from tdvrp.instance import Instance
+from tdvrp.kernels.packing import build_model
+from tdvrp.objective import Objective
+from tdvrp.solution import Solution
+
+_PROOFS: WeakKeyDictionary[Instance, dict[int, str]] = WeakKeyDictionary()
+"""Kept, since each file of each plan of a front asks again."""
+
+
+class Omission(NamedTuple):
+    """A stop that is not served."""
+
+    node: int
+    kind: Literal["missing", "left out", "alternative"]
+    """Missing if the plan is infeasible without it; an alternative if another of its group is served."""
+    reason: str
+
+
+def omissions(solution: Solution) -> list[Omission]:
+    """The stops that the plan does not serve, each with its reason; the missing first, alternatives last."""
+    order = ("missing", "left out", "alternative")
+    return sorted(_omissions(solution), key=lambda omission: order.index(omission.kind))
+
+
+def count_left_out(solution: Solution) -> tuple[int, int]:
+    """How many stops go unserved, and of how many. A group counts as one."""
+    groups, unserved = solution.instance.groups or (), set(solution.left_out)
+    spare = sum(min(len(unserved.intersection(group)), len(group) - 1) for group in groups)
+    return len(unserved) - spare, solution.instance.customers - sum(len(group) - 1 for group in groups)
+
+
+def why_not(instance: Instance, stop: int) -> str | None:
+    """Why no vehicle can serve a stop, worded to follow its name; None if that cannot be proved."""
+    if instance not in _PROOFS:
+        model = build_model(instance, Objective.of("distance"))
+        _PROOFS[instance] = why_unservable(instance, model, range(1, instance.customers + 1))
+    return _PROOFS[instance].get(stop)
+
+
+def _omissions(solution: Solution) -> Iterator[Omission]:
+    instance, unserved = solution.instance, set(solution.left_out)
+    required, prizes = features.required(instance), features.prizes(instance)
+    chosen = {
+        member: next((other for other in group if other not in unserved), None)
+        for group in instance.groups or ()
+        for member in group
+    }
+    for stop in sorted(unserved):
+        if other := chosen.get(stop):
+            yield Omission(stop, "alternative", f"{instance.label(other)} is served instead")
+            continue
+        proof = f"cannot be served, as it {why}" if (why := why_not(instance, stop)) else None
+        if required[stop]:
+            yield Omission(stop, "missing", proof or "must be served")
+        elif stop in chosen:
+            yield Omission(stop, "missing", proof or "one of its group must be served")
+        elif instance.priorities is not None and (priority := instance.priorities[stop]):
+            yield Omission(stop, "left out", proof or f"did not fit, with a priority of {priority:.0f}")
+        else:
+            usual = f"not worth its prize of {prizes[stop]:g}, or did not fit"
+            yield Omission(stop, "left out", proof or usual)

@@ -1,0 +1,135 @@
+"""What keeps one kind of vehicle from serving a stop, whatever the rest of the plan is."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from tdvrp import features
+from tdvrp.checks import Floats, Ints
+from tdvrp.diagnosis.bounds import Bounds
+from tdvrp.diagnosis.detours import SLACK
+from tdvrp.kernels.eligibility import BACKHAUL, LINEHAUL
+from tdvrp.kernels.model import NEVER
+from tdvrp.traffic import NO_ROAD
+
+ROOM = 1 + 1e-9
+"""A capacity is taken to be this much larger, for the sake of rounding."""
+
+
+class Obstacle(NamedTuple):
+    """As text, it follows the name of a stop."""
+
+    verdict: str
+    evidence: str
+    miss: float = 0.0
+    """Of several vehicles with one verdict, the one with the least comes closest."""
+
+    def __str__(self) -> str:
+        return f"{self.verdict}: {self.evidence}"
+
+
+Found = Iterator[tuple[int, Obstacle]]
+Check = Callable[[Bounds, Ints], Found]
+
+
+def first_obstacles(bounds: Bounds, stops: Ints) -> dict[int, Obstacle]:
+    """An obstacle for each of the stops that has any. The checks that cost least come first."""
+    found: dict[int, Obstacle] = {}
+    for check in (too_heavy, no_turn, too_far, too_much_driving, too_long, out_of_hours):
+        if len(stops := np.setdiff1d(stops, list(found))):
+            found |= check(bounds, stops)
+    return found
+
+
+def too_heavy(bounds: Bounds, stops: Ints) -> Found:
+    """The delivery or the pickup alone does not fit."""
+    who = "the vehicle" if bounds.instance.fleet else "a vehicle"
+    for verb, amounts in zip(("needs", "hands over"), features.goods(bounds.instance), strict=True):
+        capacity = np.full(amounts.shape[1], bounds.vehicle.capacity)
+        over = amounts > capacity * ROOM
+        for stop in stops[over[stops].any(axis=1)].tolist():
+            d = int(over[stop].argmax())
+            amount = f"{amounts[stop, d]:g}" + f" in dimension {d + 1}" * (len(capacity) > 1)
+            evidence = f"it {verb} {amount}, and {who} carries {capacity[d]:g}"
+            yield stop, Obstacle("is too heavy", evidence, 1 - capacity[d] / amounts[stop, d])
+
+
+def no_turn(bounds: Bounds, stops: Ints) -> Found:
+    """The vehicle may make no stop at all, or no delivery before a backhaul."""
+    nodes, most = bounds.model.nodes, bounds.rules["kind"]["max_stops"]
+    if not most:
+        obstacle = Obstacle("is a stop too many", "the vehicle may make none")
+        yield from ((stop, obstacle) for stop in stops.tolist())
+    elif bounds.instance.backhauls_last and (most < 2 or nodes["barred"][nodes["stage"] == LINEHAUL].all()):
+        obstacle = Obstacle("is a backhaul with no delivery before it", "a route must begin with a delivery")
+        yield from ((stop, obstacle) for stop in stops[nodes["stage"][stops] == BACKHAUL].tolist())
+
+
+def too_far(bounds: Bounds, stops: Ints) -> Found:
+    """Any route to the stop is longer than allowed."""
+    limit = bounds.rules["max_distance"]
+    for stop, length in _above(limit, bounds.distances, stops):
+        evidence = f"the shortest way {_way(bounds)} is {length:g}, and a route may be {limit:g} long"
+        yield stop, Obstacle("is too far", evidence, length - limit)
+
+
+def too_much_driving(bounds: Bounds, stops: Ints) -> Found:
+    """Any route to the stop has more driving than allowed."""
+    limit, show = bounds.rules["max_travel_time"], bounds.instance.show_span
+    for stop, span in _above(limit, bounds.driving_times, stops):
+        evidence = f"at least {show(span)} {_way(bounds)}, and the vehicle may drive for {show(limit)}"
+        yield stop, Obstacle("takes too much driving", evidence, span - limit)
+
+
+def too_long(bounds: Bounds, stops: Ints) -> Found:
+    """Any route to the stop lasts longer than allowed."""
+    limit, loading, show = bounds.rules["max_duration"], bounds.rules["loading"], bounds.instance.show_span
+    for stop, span in _above(limit, lambda: loading + bounds.driving_times() + bounds.stays, stops):
+        evidence = f"at least {show(span)} {_way(bounds)}, and a route may last {show(limit)}"
+        yield stop, Obstacle("takes too long", evidence, span - limit)
+
+
+def out_of_hours(bounds: Bounds, stops: Ints) -> Found:
+    """The vehicle comes after the last window, or cannot finish its route in time."""
+    arrivals, finishes, leaves = bounds.arrivals(), bounds.finishes(), bounds.leaves()
+    start, end, show = (
+        bounds.opens[bounds.origin],
+        bounds.closes[bounds.destination],
+        bounds.instance.show_time,
+    )
+    late, over = arrivals - bounds.closes, finishes - leaves
+    for stop in stops[np.maximum(late, over)[stops] > SLACK].tolist():
+        if max(arrivals[stop] - start, end - leaves[stop]) >= NO_ROAD - 1 and bounds.has_gaps:
+            yield stop, Obstacle("is unreachable", f"no road leads {_way(bounds)}")
+        elif late[stop] > SLACK:
+            hours = f"it closes at {show(bounds.closes[stop])}"
+            evidence = f"{hours}, and the earliest arrival is {show(arrivals[stop])}"
+            yield stop, Obstacle("is unreachable within its window", evidence, late[stop])
+        else:
+            ending = f"its service ends at {show(finishes[stop])} at the earliest"
+            evidence = f"{ending}, too late to {_finish(bounds)} by {show(end)}"
+            yield stop, Obstacle("is unreachable within the day", evidence, over[stop])
+
+
+def _above(limit: float, least: Callable[[], Floats], stops: Ints) -> Iterator[tuple[int, float]]:
+    if limit < NEVER:
+        values = least()
+        yield from ((stop, values[stop]) for stop in stops[values[stops] > limit + SLACK].tolist())
+
+
+def _way(bounds: Bounds) -> str:
+    start, end = bounds.vehicle.start, bounds.vehicle.end
+    if end is None:
+        return "there"
+    if start == end:
+        return "there and back"
+    return f"{'from there' if start is None else 'there and on'} to {bounds.instance.label(end)}"
+
+
+def _finish(bounds: Bounds) -> str:
+    start, end = bounds.vehicle.start, bounds.vehicle.end
+    if end is None:
+        return "finish"
+    depot = bounds.instance.label(end) if bounds.instance.depots > 1 else "the depot"
+    return f"be back at {depot}" if start == end else f"reach {depot}"

@@ -1,0 +1,96 @@
+"""What the stops that must be served need between them, against what the fleet has."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from tdvrp import features
+from tdvrp.checks import Floats
+from tdvrp.diagnosis.detours import SLACK
+from tdvrp.diagnosis.obstacles import ROOM
+from tdvrp.features import Mask
+from tdvrp.instance import Instance
+from tdvrp.kernels.model import Model
+from tdvrp.traffic import NO_ROAD
+
+
+class Pool(NamedTuple):
+    """Some vehicles, and the stops that no others can serve."""
+
+    vehicles: Mask
+    stops: Mask
+    title: str = ""
+
+
+def of_fleet(instance: Instance, model: Model) -> Iterator[str]:
+    """Too little room, too few stops or too few hours, overall or among the vehicles with a skill."""
+    capacities, required = features.capacities(instance), features.required(instance)
+    groups = [[*group] for group in instance.groups or () if len(group) > 1]
+    deliveries, pickups = features.goods(instance)
+    needs = np.column_stack([instance.service_times, deliveries, pickups])
+    for pool in _pools(instance):
+        alternatives = [needs[group].min(axis=0) for group in groups if pool.stops[group].all()]
+        least = np.vstack([needs[required & pool.stops], *alternatives])
+        if len(least):
+            yield from _of_loads(pool, *np.hsplit(least[:, 1:], 2), capacities[pool.vehicles])
+        if len(least) and model.rich:
+            yield from _of_work(instance, model, pool, least[:, 0])
+
+
+def of_routes(instance: Instance, model: Model) -> Iterator[str]:
+    """Too few of a plain instance's vehicles for the service and the driving."""
+    start, end = instance.windows()[0]
+    shift, fastest = min(end - start, instance.max_duration), model.grid["fastest"]
+    work = instance.service_times.sum() + sum(np.delete(row, k).min() for k, row in enumerate(fastest))
+    if shift > 0 and instance.vehicles * (shift + SLACK) < work < NO_ROAD / 2:
+        yield (
+            f"too few vehicles: service and driving take at least {instance.show_span(work)}, which needs at "
+            f"least {math.ceil(work / (shift + SLACK))} routes of {instance.show_span(shift)}, "
+            f"and the fleet has {instance.vehicles}"
+        )
+
+
+def _pools(instance: Instance) -> Iterator[Pool]:
+    yield Pool(np.ones(instance.vehicles, bool), np.ones(len(instance.demands), bool))
+    for skill in sorted({skill for needed in instance.skills or () for skill in needed}):
+        having = np.array([skill in vehicle.skills for vehicle in instance.fleet], bool)
+        if having.any() and not having.all():
+            needing = np.array([skill in needed for needed in instance.skills or ()])
+            yield Pool(having, needing, f" with the skill {skill!r:.40}")
+
+
+def _of_loads(pool: Pool, deliveries: Floats, pickups: Floats, capacities: Floats) -> Iterator[str]:
+    """All deliveries are on board at the start, and all pickups at the end."""
+    for noun, table in (("demand", deliveries), ("pickup", pickups)):
+        for d, (amounts, sizes) in enumerate(zip(table.T, capacities.T, strict=True)):
+            need = f"a total {noun} of {amounts.sum():g}" + f" in dimension {d + 1}" * (table.shape[1] > 1)
+            largest, alike = sizes.max(), sizes.min() == sizes.max() > 0
+            if not alike and amounts.sum() > sizes.sum() * ROOM:
+                yield f"too little capacity{pool.title}: {need} is more than the {sizes.sum():g} there is"
+            elif largest and (least := _least_vehicles(amounts, largest * ROOM)) > len(sizes):
+                yield (
+                    f"too few vehicles{pool.title}: {need} needs at least {least} vehicles "
+                    f"of capacity {largest:g}, and the fleet has {len(sizes)}"
+                )
+
+
+def _least_vehicles(demands: Floats, capacity: float) -> int:
+    """By total load, and because no vehicle takes k + 1 stops that each exceed 1 / (k + 1) of it."""
+    by_size = [math.ceil((demands > capacity / (k + 1)).sum() / k) for k in range(1, 11)]
+    return max(math.ceil(demands.sum() / capacity), *by_size)
+
+
+def _of_work(instance: Instance, model: Model, pool: Pool, services: Floats) -> Iterator[str]:
+    rules, show = model.fleet.kinds, instance.show_span
+    counts = np.bincount(model.vehicle_kinds[pool.vehicles], minlength=len(rules))
+    if len(services) > (most := counts @ rules["kind"]["max_stops"]):
+        yield f"too few stops allowed: {len(services)} must be served, and the vehicles{pool.title} may make {most}"
+    ends = model.fleet.nodes["closes"][rules["kind"]["first_node"] + rules["destination"]]
+    shifts = np.minimum(ends - rules["start"], rules["max_duration"] - rules["loading"]).clip(0)
+    if services.sum() > counts @ (shifts + SLACK):
+        yield (
+            f"too few hours: service alone takes {show(services.sum())}, "
+            f"and the vehicles{pool.title} have {show(counts @ shifts)} between them"
+        )

@@ -1,0 +1,70 @@
+"""The stops that no vehicle of the fleet can serve, and why."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from tdvrp.checks import Ints
+from tdvrp.diagnosis.bounds import Bounds, bounds_by_kind
+from tdvrp.diagnosis.obstacles import Obstacle, first_obstacles
+from tdvrp.instance import Instance
+from tdvrp.kernels.model import Model
+
+Refusal = tuple[Bounds, Obstacle]
+"""A kind of vehicle that is allowed to serve a stop, and what keeps it from doing so."""
+
+
+def why_unservable(instance: Instance, model: Model, stops: Iterable[int]) -> dict[int, str]:
+    """For each of the stops that no vehicle can serve, the reason, worded to follow its name."""
+    refused = _refused_by_all(bounds_by_kind(instance, model), suspects(instance, model, stops))
+    return {
+        stop: _summed_up(instance, refusals) if refusals else _why_barred(instance, stop)
+        for stop, refusals in refused.items()
+    }
+
+
+def suspects(instance: Instance, model: Model, stops: Iterable[int]) -> Ints:
+    """Those of the stops that no vehicle can serve by the direct way."""
+    kinds = bounds_by_kind(instance, model, detours=False)
+    return np.fromiter(_refused_by_all(kinds, np.fromiter(stops, int)), int)
+
+
+def _refused_by_all(kinds: list[Bounds], stops: Ints) -> dict[int, list[Refusal]]:
+    refusals: dict[int, list[Refusal]] = {stop: [] for stop in stops.tolist()}
+    for kind in kinds:
+        allowed = stops[~kind.model.nodes["barred"][stops]] if kind.model.rich else stops
+        found = first_obstacles(kind, allowed)
+        for stop, obstacle in found.items():
+            refusals[stop].append((kind, obstacle))
+        stops = np.setdiff1d(stops, np.setdiff1d(allowed, list(found)))
+    return {stop: refusals[stop] for stop in stops.tolist()}
+
+
+def _why_barred(instance: Instance, stop: int) -> str:
+    wanted = instance.skills[stop] if instance.skills else ()
+    known = {skill for vehicle in instance.fleet for skill in vehicle.skills}
+    if unknown := [skill for skill in wanted if skill not in known]:
+        return f"needs the skill {unknown[0]!r:.40}, which no vehicle has"
+    return "has no vehicle that is allowed to serve it" + " and has all of its skills" * bool(wanted)
+
+
+def _summed_up(instance: Instance, refusals: list[Refusal]) -> str:
+    """A clause for each verdict, with the evidence of the vehicle that comes closest."""
+    if len(refusals) == 1 and _count(refusals) == instance.vehicles:
+        return str(refusals[0][1])
+    by_verdict: dict[str, list[Refusal]] = {}
+    for refusal in refusals:
+        by_verdict.setdefault(refusal[1].verdict, []).append(refusal)
+    clauses = ", and ".join(map(_clause, by_verdict.values()))
+    return clauses + "; no other vehicle may serve it" * (_count(refusals) < instance.vehicles)
+
+
+def _clause(refusals: list[Refusal]) -> str:
+    kind, (verdict, evidence, _) = min(refusals, key=lambda refusal: refusal[1].miss)
+    if (count := _count(refusals)) == 1:
+        return f"{verdict} for {kind.vehicle.name} ({evidence})"
+    return f"{verdict} for {count} vehicles (at best {kind.vehicle.name}: {evidence})"
+
+
+def _count(refusals: list[Refusal]) -> int:
+    return sum(kind.count for kind, _ in refusals)

@@ -1,0 +1,35 @@
+"""Tell a plan's cost from the charge for priorities left out, which is only there to rank plans."""
+
+from collections.abc import Sequence
+
+from tdvrp.kernels.model import PRIORITY
+from tdvrp.kernels.packing import build_model
+from tdvrp.solution import Solution, price
+
+Curve = Sequence[tuple[float, float]]
+
+
+def priority_left_out(solution: Solution) -> int:
+    """The sum of the priorities of the stops that are not served."""
+    priorities = solution.instance.priorities
+    return 0 if priorities is None else int(priorities[solution.left_out].sum())
+
+
+def costs(plans: Sequence[Solution]) -> list[float]:
+    """The objectives of plans for one problem, without the charge. Subtracting it would lose digits."""
+    if not any(map(priority_left_out, plans)):
+        return [plan.objective for plan in plans]
+    instance, pricing = plans[0].instance, plans[0].pricing
+    model = build_model(instance, pricing)
+    weights = model.weights
+    weights[PRIORITY] = 0.0
+    model.set_weights(weights)
+    return [price(instance, pricing, model, plan.by_vehicle, plan.departures).objective for plan in plans]
+
+
+def cost_curve(solution: Solution, curve: Curve) -> Curve:
+    """The course of a search's objective without the charge, from when the priority left out last fell."""
+    if solution.instance.priorities is None or not curve:
+        return curve
+    unit = float(build_model(solution.instance, solution.pricing).weights[PRIORITY])
+    return [(seconds, value % unit) for seconds, value in curve if value // unit == curve[-1][1] // unit]
