@@ -86,7 +86,10 @@ def _of_work(instance: Instance, model: Model, pool: Pool, services: Floats) -> 
     rules, show = model.fleet.kinds, instance.show_span
     counts = np.bincount(model.vehicle_kinds[pool.vehicles], minlength=len(rules))
     if len(services) > (most := counts @ rules["kind"]["max_stops"]):
-        yield f"too few stops allowed: {len(services)} must be served, and the vehicles{pool.title} may make {most}"
+        yield (
+            f"too few stops allowed: {len(services)} must be served, "
+            f"and the vehicles{pool.title} may make {most}"
+        )
     ends = model.fleet.nodes["closes"][rules["kind"]["first_node"] + rules["destination"]]
     shifts = np.minimum(ends - rules["start"], rules["max_duration"] - rules["loading"]).clip(0)
     if services.sum() > counts @ (shifts + SLACK):

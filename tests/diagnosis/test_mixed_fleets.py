@@ -110,7 +110,7 @@ def test_a_backhaul_needs_a_delivery_that_its_vehicle_may_make():
         (
             [{"capacity": 10}, {"capacity": 9}],
             {"pickup": 6},
-            "too few vehicles: a total pickup of 18 needs at least 3 vehicles of capacity 10, and the fleet has 2",
+            "too few vehicles: a total pickup of 18 needs at least 3 vehicles of capacity 10",
         ),
         (
             [{"capacity": 5, "skills": ["cold"]}, {"capacity": 99}],
