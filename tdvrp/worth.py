@@ -1,17 +1,23 @@
 """What it is worth to know the traffic: plan as if there were none, then drive that plan in it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tdvrp.checks import Floats
+from tdvrp.diagnosis.left_out import count_left_out
+from tdvrp.fleet import Vehicle, changed
 from tdvrp.instance import Instance
+from tdvrp.priorities import costs, priority_left_out
 from tdvrp.schedule import Stop
 from tdvrp.solution import Solution, evaluate
 from tdvrp.traffic import ArrivalFunctions, SpeedProfile
 
 _MOST_LISTED = 10
+
+Traffic = SpeedProfile | ArrivalFunctions
 
 
 @dataclass(frozen=True)
@@ -51,17 +57,30 @@ class Worth:
             lines.append(f"  {place}: reached at {arrival}, {instance.show_span(stop.late)} late")
         if len(late) > _MOST_LISTED:
             lines.append(f"  and {len(late) - _MOST_LISTED} more")
+        if overtime := _count_overtime(self.replayed):
+            lines.append(f"Past the end of the shift at the last stop: {_count(overtime, 'open route')}.")
+        cost, aware_cost = costs([self.replayed, self.aware])
         lines += [
             f"The routes last {self._more(self.extra_time)} than those planned for the traffic, "
             f"and {self._more(self.replayed.duration - self.promised.duration)} than promised.",
             f"They drive {self._more(self.replayed.travel_time - self.aware.travel_time)} and cost "
-            f"{self.replayed.objective:.2f} against {self.aware.objective:.2f}, with no charge for lateness.",
+            f"{cost:.2f} against {aware_cost:.2f}, with no charge for lateness.",
+            *self._omissions(),
         ]
         if not self.promised.feasible:
             lines.append(f"Even at average speeds no feasible plan was found: {self.promised.violations[0]}.")
         elif not late and not self.replayed.feasible:
             lines.append(f"In traffic, {self.replayed.violations[0]}.")
         return lines
+
+    def _omissions(self) -> Iterator[str]:
+        """Plans that serve different stops cannot be compared by their times alone."""
+        plans = self.replayed, self.aware
+        if self.aware.instance.prizes is not None:
+            ours, theirs = (count_left_out(plan)[0] for plan in plans)
+            yield f"They leave out {_count(ours, 'stop')} against {theirs}."
+        if self.aware.instance.priorities is not None:
+            yield "The priority left out is {} against {}.".format(*map(priority_left_out, plans))
 
     def _more(self, span: float) -> str:
         return f"{self.aware.instance.show_span(round(abs(span), 2))} {'less' if span < -0.005 else 'more'}"
@@ -70,21 +89,49 @@ class Worth:
 def traffic_worth(solution: Solution, solve: Callable[[Instance], Solution]) -> Worth:
     """Have `solve` plan the solution's instance at average speeds, and replay that plan in the traffic.
 
-    The average is over the working day or, if that has no end, until `solution`'s last vehicle is back.
-    It is of each road type's speed, or of each arc's travel time.
+    Each traffic is averaged over the working day of the vehicles that meet it or, if that has no end,
+    until `solution`'s last vehicle has finished. The average is of each road type's speed, or of each
+    arc's travel time.
     """
-    instance = solution.instance
-    start, end = instance.windows()[0].tolist()
-    if end == math.inf:
-        end = max((schedule[-1].arrive for schedule in solution.schedules), default=start)
-    end = end if end > start else start + 1
-    if isinstance(instance.traffic, SpeedProfile):
-        steady = replace(instance, traffic=_mean_speeds(instance.traffic, start, end))
-    else:
-        steady = replace(instance, traffic=_mean_travel_times(instance.traffic, start, end))
-    promised = solve(steady)
-    replayed = evaluate(instance, promised.routes, solution.pricing, departures=promised.departures)
+    promised = solve(_at_average_speeds(solution))
+    replayed = evaluate(
+        solution.instance, promised.by_vehicle, solution.pricing, departures=promised.departures
+    )
     return Worth(solution, promised, replayed)
+
+
+def _at_average_speeds(solution: Solution) -> Instance:
+    instance, windows = solution.instance, solution.instance.windows()
+    days: dict[Traffic, list[tuple[float, float]]] = {}
+    for vehicle in map(instance.vehicle, range(len(instance.fleet) or 1)):
+        days.setdefault(vehicle.traffic or instance.traffic, []).append(_working_day(vehicle, windows))
+    means = {traffic: _mean(traffic, *_span(own, solution)) for traffic, own in days.items()}
+    fleet = [
+        changed(vehicle, traffic=vehicle.traffic and means[vehicle.traffic]) for vehicle in instance.fleet
+    ]
+    return replace(instance, traffic=means.get(instance.traffic, instance.traffic), fleet=fleet)
+
+
+def _working_day(vehicle: Vehicle, windows: Floats) -> tuple[float, float]:
+    assert vehicle.shift is not None
+    start, end = vehicle.shift
+    return (
+        start if vehicle.start is None else max(start, float(windows[vehicle.start, 0])),
+        end if vehicle.end is None else min(end, float(windows[vehicle.end, 1])),
+    )
+
+
+def _span(days: list[tuple[float, float]], solution: Solution) -> tuple[float, float]:
+    start, end = min(day[0] for day in days), max(day[1] for day in days)
+    if end == math.inf:
+        end = max((schedule[-1].leave for schedule in solution.schedules), default=start)
+    return start, end if end > start else start + 1
+
+
+def _mean(traffic: Traffic, start: float, end: float) -> Traffic:
+    if isinstance(traffic, SpeedProfile):
+        return _mean_speeds(traffic, start, end)
+    return _mean_travel_times(traffic, start, end)
 
 
 def _mean_speeds(traffic: SpeedProfile, start: float, end: float) -> SpeedProfile:
@@ -105,6 +152,13 @@ def _mean_travel_times(traffic: ArrivalFunctions, start: float, end: float) -> A
     means = (np.add.reduceat(areas, first) + (inside[first] - start) * travel[first]) / (end - start)
     points = np.column_stack([np.full(len(means), start), start + means.clip(0)])
     return ArrivalFunctions(np.arange(len(offsets)), points)
+
+
+def _count_overtime(plan: Solution) -> int:
+    """Routes that end at a stop have no arrival that could be late for the shift."""
+    vehicles = map(plan.instance.vehicle, plan.vehicle_numbers if plan.instance.fleet else ())
+    ends = zip(vehicles, (schedule[-1].leave for schedule in plan.schedules), strict=False)
+    return sum(v.end is None and v.shift is not None and end > v.shift[1] + 1e-6 for v, end in ends)
 
 
 def _count(number: int, noun: str) -> str:

@@ -2,10 +2,10 @@ import math
 
 import numpy as np
 import pytest
-from report_days import line_day
+from report_days import fleet_day, fleet_plan, line_day
 from support import DAY, random_instance, random_routes
 
-from tdvrp import ArrivalFunctions, evaluate
+from tdvrp import ArrivalFunctions, SpeedProfile, Vehicle, evaluate
 from tdvrp.report.periods import traffic_periods
 from tdvrp.traffic import NO_ROAD
 from tdvrp.worth import traffic_worth
@@ -67,3 +67,32 @@ def test_periods_are_the_same_from_either_kind_of_traffic():
     functions = ArrivalFunctions(np.arange(0, 37, 4), arc * 9)
     for traffic in line_day().traffic, functions:
         assert traffic_periods(traffic, 0, 60) == [(0, 20, 1.0), (20, 60, 0.5)]
+
+
+def test_each_traffic_is_averaged_over_the_shifts_of_those_who_meet_it():
+    own = SpeedProfile([0, 110], [[2, 1]])
+    fleet = [Vehicle(shift=(0, 40)), Vehicle(traffic=own, shift=(100, 140), count=2)]
+    routes = [[], [1, 2], []]
+    worth = traffic_worth(evaluate(line_day(fleet=fleet, vehicles=3), routes), keeping(routes))
+    steady = worth.promised.instance
+    assert steady.traffic.speeds.item() == pytest.approx(0.75)
+    assert steady.fleet[1].traffic.speeds.item() == pytest.approx(1.25)
+    assert steady.fleet[1].traffic is steady.fleet[2].traffic
+    assert worth.replayed.by_vehicle == routes
+
+
+def test_an_open_route_that_overruns_its_shift_is_reported():
+    jam = SpeedProfile([0, 20], [[0.1, 1]])
+    day = line_day(fleet=[Vehicle(end=None, shift=(0, 46))], traffic=jam, time_windows=None)
+    worth = traffic_worth(evaluate(day, [[1, 2]]), keeping([[1, 2]]))
+    assert "Past the end of the shift at the last stop: 1 open route." in worth.lines()
+
+
+def test_plans_that_leave_out_different_stops_say_so_and_show_no_charge():
+    worth = traffic_worth(fleet_plan(), keeping([[], [1, 2], [3, 7]], "distance"))
+    text = "\n".join(worth.lines())
+    assert (
+        f"cost {evaluate(fleet_day(), worth.promised.by_vehicle, 'distance').objective:.2f} against 92.00"
+        in text
+    )
+    assert "They leave out 2 stops against 3.\nThe priority left out is 0 against 3." in text
