@@ -1,38 +1,45 @@
 """A plan for other programs: the schedule for a spreadsheet, and the routes for a GIS."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+from tdvrp import features
 from tdvrp.formats.safe_writing import write_atomically, write_csv
 from tdvrp.instance import Instance
 from tdvrp.report import antimeridian
 from tdvrp.report.canvas import FilePath
+from tdvrp.report.itineraries import Itinerary, Line, itineraries, listed_omissions
 from tdvrp.report.style import colour
-from tdvrp.schedule import Stop
+from tdvrp.schedule import departure_of
 from tdvrp.solution import Solution
 
 _COLUMNS = ("vehicle", "stop", "arrive", "wait", "leave", "load", "late")
 
+Facts = dict[str, Any]
+
 
 def write_schedule(solution: Solution, path: FilePath) -> Path:
-    """Write a CSV row for each stop of each vehicle, from the depot back to the depot.
+    """Write a CSV row for each stop of each vehicle, from its start to its end, then each stop left out.
 
     `load` is what is on board on leaving. If the instance has a clock, `arrive` and `leave` are
     HH:MM and `wait` and `late` are minutes; otherwise all four are in the instance's time unit.
     Returns the file written, which lies beside `path` if another program holds that open.
     """
+    instance = solution.instance
     rows = [
-        list(_entry(solution.instance, vehicle, stop).values())
-        for vehicle, schedule in enumerate(solution.schedules, 1)
-        for stop in schedule
+        {"kind": line.kind, **_entry(instance, vehicle, line)}
+        for vehicle, itinerary in _by_vehicle(solution)
+        for line in itinerary.lines
     ]
-    return write_csv(Path(path), _COLUMNS, rows)
+    rows += (facts for _, facts in _unserved(solution))
+    columns = _columns(instance)
+    return write_csv(Path(path), columns, ([row.get(column, "") for column in columns] for row in rows))
 
 
 def write_geojson(solution: Solution, path: FilePath) -> Path:
-    """Write a point for the depot, a line for each route, and a point with its schedule for each stop.
+    """Write a point for each depot, a line for each route, and a point with its schedule for each stop.
 
     Coordinates are the instance's own, so only a geographic instance lies on a world map; its
     lines are cut at 180 degrees. Without coordinates every geometry is null.
@@ -49,53 +56,92 @@ def write_geojson(solution: Solution, path: FilePath) -> Path:
     return write_atomically(Path(path), json.dumps(collection, allow_nan=False) + "\n")
 
 
-def _features(solution: Solution) -> Iterator[dict[str, Any]]:
+def _columns(instance: Instance) -> list[str]:
+    if not features.beyond_plain(instance):
+        return [*_COLUMNS]
+    further_loads = list(_by_dimension("load", features.goods(instance)[0][0]))[1:]
+    return [*_COLUMNS, "kind", *further_loads, *_goods(instance, 0), "reason"]
+
+
+def _by_vehicle(solution: Solution) -> Iterator[tuple[str | int, Itinerary]]:
+    """Vehicles go by name if any has one, so that a column holds either text or numbers."""
+    named = any(vehicle.name for vehicle in solution.instance.fleet)
+    return ((own.title if named else own.number, own) for own in itineraries(solution))
+
+
+def _features(solution: Solution) -> Iterator[Facts]:
     instance = solution.instance
-    yield _feature(_point(instance, 0), {"kind": "depot", "stop": instance.label(0)})
-    for vehicle, schedule in enumerate(solution.schedules, 1):
-        route = {
-            "kind": "route",
-            "vehicle": vehicle,
-            "leave": _moment(instance, schedule[0].leave),
-            "arrive": _moment(instance, schedule[-1].arrive),
-            "load": _rounded(schedule[0].load),
-            "distance": _rounded(schedule[-1].distance),
-            "stroke": colour(vehicle - 1),
-        }
-        yield _feature(_line(instance, [stop.node for stop in schedule]), route)
-        for order, stop in enumerate(schedule[1:-1], 1):
-            entry = {"kind": "stop", "order": order, **_entry(instance, vehicle, stop)}
-            yield _feature(_point(instance, stop.node), entry)
+    for depot in features.depot_nodes(instance):
+        yield _feature(_point(instance, depot), {"kind": "depot", "stop": instance.label(depot)})
+    for index, (vehicle, itinerary) in enumerate(_by_vehicle(solution)):
+        route = {"kind": "route", "vehicle": vehicle, **_totals(instance, itinerary), "stroke": colour(index)}
+        yield _feature(_line(instance, [line.stop.node for line in itinerary.lines]), route)
+        for order, line in enumerate((line for line in itinerary.lines if line.kind == "stop"), 1):
+            entry = {"kind": "stop", "order": order, **_entry(instance, vehicle, line)}
+            yield _feature(_point(instance, line.stop.node), entry)
+    for node, facts in _unserved(solution):
+        yield _feature(_point(instance, node), facts)
 
 
-def _feature(geometry: dict[str, Any] | None, facts: dict[str, Any]) -> dict[str, Any]:
+def _totals(instance: Instance, itinerary: Itinerary) -> Facts:
+    schedule, last = [line.stop for line in itinerary.lines], itinerary.lines[-1]
+    return {
+        "leave": _moment(instance, departure_of(instance, schedule)),
+        "arrive": _moment(instance, last.stop.arrive if last.kind == "end" else last.stop.leave),
+        **_by_dimension("load", itinerary.loaded, 3),
+        "distance": _rounded(last.stop.distance),
+    }
+
+
+def _unserved(solution: Solution) -> Iterator[tuple[int, Facts]]:
+    instance = solution.instance
+    for node, kind, reason in listed_omissions(solution):
+        yield node, {"kind": kind, "stop": instance.label(node), **_goods(instance, node), "reason": reason}
+
+
+def _feature(geometry: Facts | None, facts: Facts) -> Facts:
     return {"type": "Feature", "geometry": geometry, "properties": facts}
 
 
-def _point(instance: Instance, node: int) -> dict[str, Any] | None:
+def _point(instance: Instance, node: int) -> Facts | None:
     if instance.coordinates is None:
         return None
     place = instance.coordinates[node].tolist()
     return {"type": "Point", "coordinates": antimeridian.wrapped(place) if instance.geographic else place}
 
 
-def _line(instance: Instance, nodes: list[int]) -> dict[str, Any] | None:
+def _line(instance: Instance, nodes: list[int]) -> Facts | None:
     if instance.coordinates is None:
         return None
-    places = instance.coordinates[nodes].tolist()
+    places = instance.coordinates[nodes if len(nodes) > 1 else nodes * 2].tolist()  # A line needs two.
     parts = antimeridian.cut(places) if instance.geographic else [places]
     if len(parts) > 1:
         return {"type": "MultiLineString", "coordinates": parts}
     return {"type": "LineString", "coordinates": parts[0]}
 
 
-def _entry(instance: Instance, vehicle: int, stop: Stop) -> dict[str, str | float]:
+def _entry(instance: Instance, vehicle: str | int, line: Line) -> Facts:
+    stop = line.stop
     unit, digits = (1.0, 3) if instance.clock is None else (instance.clock.minutes_per_unit, 1)
     arrive, leave = _moment(instance, stop.arrive), _moment(instance, stop.leave)
     wait = _rounded(stop.wait * unit, digits)
     late = max(_rounded(stop.late * unit, digits), 10.0**-digits) if stop.late else 0
     cells = (vehicle, instance.label(stop.node), arrive, wait, leave, _rounded(stop.load, 6), late)
-    return dict(zip(_COLUMNS, cells, strict=True))
+    entry = dict(zip(_COLUMNS, cells, strict=True)) | _by_dimension("load", line.loads)
+    return entry | _goods(instance, stop.node) if line.kind == "stop" else entry
+
+
+def _goods(instance: Instance, node: int) -> Facts:
+    """What a stop gets and what it hands over, where there are pickups and the load does not tell."""
+    if instance.pickups is None:
+        return {}
+    deliveries, pickups = features.goods(instance)
+    return _by_dimension("delivery", deliveries[node]) | _by_dimension("pickup", pickups[node])
+
+
+def _by_dimension(name: str, amounts: Iterable[float], digits: int = 6) -> Facts:
+    """The amounts as `load`, `load_2` and so on."""
+    return {name + f"_{d}" * (d > 1): _rounded(float(amount), digits) for d, amount in enumerate(amounts, 1)}
 
 
 def _moment(instance: Instance, time: float) -> str | float:

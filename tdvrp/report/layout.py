@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdvrp.checks import Floats
+from tdvrp.checks import Floats, Ints
 from tdvrp.instance import Instance
 from tdvrp.traffic import NO_ROAD
 
@@ -25,7 +25,10 @@ def lay_out(instance: Instance) -> Layout:
     """The instance's coordinates or, if it has none, a sketch that keeps its distances roughly right."""
     if instance.coordinates is None:
         assert instance.distances is not None
-        return Layout(_sketch(instance.distances), xlabel="no coordinates: sketched from the distances")
+        return Layout(
+            _sketch(instance.distances, _landmarks(instance)),
+            xlabel="no coordinates: sketched from the distances",
+        )
     if not instance.geographic:
         return Layout(instance.coordinates)
     longitudes, latitudes = instance.coordinates.T
@@ -34,10 +37,15 @@ def lay_out(instance: Instance) -> Layout:
     return Layout(np.column_stack([unbroken, latitudes]), aspect, "longitude", "latitude")
 
 
-def _sketch(distances: Floats) -> Floats:
+def _landmarks(instance: Instance) -> Ints:
+    """Never two depots: no route drives between them, so their distance may be given as anything."""
+    first = int(instance.depots > 1 and instance.customers > 2)
+    return np.linspace(first, instance.customers, min(instance.customers + 1 - first, _LANDMARKS)).astype(int)
+
+
+def _sketch(distances: Floats, marks: Ints) -> Floats:
     """Classical scaling of a few landmark nodes; the others are placed by their distances to those."""
     nodes = len(distances)
-    marks = np.linspace(0, nodes - 1, min(nodes, _LANDMARKS)).astype(int)
     lengths = (distances[marks] + distances[:, marks].T) / 2
     lengths[np.arange(len(marks)), marks] = 0
     longest = lengths[lengths < NO_ROAD / 2].max() or lengths.max()

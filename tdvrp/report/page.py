@@ -3,6 +3,7 @@
 import html
 import json
 import math
+from collections import Counter
 from collections.abc import Iterable
 from importlib import resources
 from pathlib import Path
@@ -11,18 +12,23 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from tdvrp import features
 from tdvrp.formats.safe_writing import write_atomically
 from tdvrp.front import Front
 from tdvrp.instance import Clock, Instance
+from tdvrp.priorities import cost_curve, costs
 from tdvrp.report.canvas import FilePath
+from tdvrp.report.itineraries import Itinerary, Line, itineraries, listed_omissions
 from tdvrp.report.layout import lay_out
 from tdvrp.report.periods import traffic_periods
-from tdvrp.report.style import colour, figures, term_label
+from tdvrp.report.style import colour, cost_label, figures, omission_figures, term_label
 from tdvrp.solution import Solution
 from tdvrp.traffic import NO_ROAD
 
 if TYPE_CHECKING:
     from tdvrp.solver import Progress
+
+_SCRIPTS = ("text.js", "charts.js", "map.js", "timeline.js", "loads.js", "schedule.js", "report.js")
 
 
 def write_report(result: Solution | Front, path: FilePath, history: "Iterable[Progress]" = ()) -> None:
@@ -33,13 +39,16 @@ def write_report(result: Solution | Front, path: FilePath, history: "Iterable[Pr
     from plotly.offline import get_plotlyjs  # Slow to import, and the other reports do without it.
 
     plans = result.solutions if isinstance(result, Front) else [result]
+    curve = [(step.seconds, step.objective) for step in history if step.objective is not None]
     content = {
         **_describe_instance(plans[0].instance),
         **_describe_day(plans),
         "colours": [colour(k) for k in range(max(plan.vehicles for plan in plans))],
-        "plans": [_describe_plan(plan) for plan in plans],
+        "plans": [_describe_plan(plan, cost) for plan, cost in zip(plans, costs(plans), strict=True)],
+        "vehicles": _describe_vehicles(plans),
         "front": _describe_front(result) if isinstance(result, Front) else None,
-        "history": [(step.seconds, step.objective) for step in history if step.objective is not None],
+        "history": cost_curve(plans[0], curve),
+        "costLabel": cost_label(plans[0]),
     }
     page = Template(_asset("report.html")).substitute(
         title=html.escape(plans[0].instance.name),
@@ -47,7 +56,7 @@ def write_report(result: Solution | Front, path: FilePath, history: "Iterable[Pr
         # With no "<" left in it, no name can close the script element that holds the data.
         data=json.dumps(content, separators=(",", ":"), allow_nan=False).replace("<", r"\u003c"),
         plotly=get_plotlyjs(),
-        script="\n".join(map(_asset, ("text.js", "charts.js", "report.js"))),
+        script="\n".join(map(_asset, _SCRIPTS)),
     )
     write_atomically(Path(path), page)
 
@@ -57,57 +66,92 @@ def _asset(name: str) -> str:
 
 
 def _describe_instance(instance: Instance) -> dict[str, Any]:
-    layout = lay_out(instance)
-    windows = [] if instance.time_windows is None else instance.windows().tolist()
+    layout, (deliveries, pickups) = lay_out(instance), features.goods(instance)
     return {
-        "names": [instance.label(node) for node in range(instance.customers + 1)],
+        "names": [instance.label(node) for node in range(len(instance.demands))],
+        "depots": features.depot_nodes(instance),
         "map": layout._asdict() | {"points": layout.points.tolist()},
-        "windows": [[_reading(instance, time) for time in window] for window in windows],
-        "capacity": instance.capacity if math.isfinite(instance.capacity) else None,
-        "fairLoad": float(instance.demands.sum() / instance.vehicles),
+        "windows": [[_readings(instance, span) for span in spans] for spans in _windows(instance)],
+        "dimensions": deliveries.shape[1],
+        "goods": None if instance.pickups is None else np.stack([deliveries, pickups], axis=1).tolist(),
+        "sharesDiffer": bool(np.ptp(features.fair_loads(instance))),
         "hasClock": instance.clock is not None,
         "notes": instance.notes,
     }
+
+
+def _windows(instance: Instance) -> list[Any]:
+    """Each node's windows; those of a depot within the horizon."""
+    if instance.time_windows is None:
+        return []
+    several = (
+        instance.time_windows if isinstance(instance.time_windows, tuple) else [()] * len(instance.demands)
+    )
+    return [
+        own if len(own) > 1 else [whole]
+        for own, whole in zip(several, instance.windows().tolist(), strict=True)
+    ]
+
+
+def _describe_vehicles(plans: list[Solution]) -> dict[int, Any]:
+    """Those that drive, by their number from 1. One beyond the fleet passes for the last."""
+    instance, described = plans[0].instance, {}
+    capacities, fair_loads = features.capacities(instance).tolist(), features.fair_loads(instance)
+    for number in {number for plan in plans for number in plan.vehicle_numbers}:
+        own = min(number, instance.vehicles - 1)
+        shift = instance.vehicle(own).shift
+        described[number + 1] = {
+            "capacities": [size if math.isfinite(size) else None for size in capacities[own]],
+            "fairLoad": float(fair_loads[own]),
+            "shift": _readings(instance, shift) if shift and shift != instance.horizon else None,
+        }
+    return described
 
 
 def _describe_day(plans: list[Solution]) -> dict[str, Any]:
     """The time in which any vehicle is out, short of arrivals over roads that do not exist."""
     instance = plans[0].instance
     opens = float(instance.windows()[0, 0])
-    times = np.array([stop.leave for plan in plans for schedule in plan.schedules for stop in schedule])
+    schedules = [schedule for plan in plans for schedule in plan.schedules]
+    times = np.array([time for stops in schedules for time in (stops[0].arrive, *(s.leave for s in stops))])
     times = times[times - opens < NO_ROAD - 1] if (times - opens < NO_ROAD - 1).any() else np.r_[times, opens]
     margin = 0.03 * float(np.ptp(times)) or 1.0
     start, end = float(times.min()) - margin, float(times.max()) + margin
+    traffics = Counter(vehicle.traffic or instance.traffic for vehicle in instance.fleet)
     periods = [
         {
             "start": _reading(instance, period.start),
             "end": _reading(instance, period.end),
             "speed": period.speed,
         }
-        for period in traffic_periods(instance.traffic, start, end)
+        for period in traffic_periods(
+            max(traffics, key=traffics.__getitem__, default=instance.traffic), start, end
+        )
     ]
-    return {"day": [_reading(instance, start), _reading(instance, end)], "periods": periods}
+    return {"day": _readings(instance, (start, end)), "periods": periods, "trafficDiffers": len(traffics) > 1}
 
 
-def _describe_plan(plan: Solution) -> dict[str, Any]:
-    """Each stop is a row of node, arrive, wait, leave, late and load, to keep the page small."""
-    instance = plan.instance
-    unit = (instance.clock or Clock()).minutes_per_unit
-    routes = [
-        [
-            (
-                stop.node,
-                _reading(instance, stop.arrive),
-                round(stop.wait * unit, 4),
-                _reading(instance, stop.leave),
-                stop.late * unit,
-                round(stop.load, 6),
-            )
-            for stop in schedule
-        ]
-        for schedule in plan.schedules
-    ]
-    return {"figures": figures(plan), "violations": plan.violations, "routes": routes}
+def _describe_plan(plan: Solution, cost: float) -> dict[str, Any]:
+    return {
+        "figures": figures(plan, cost),
+        "omissionFigures": omission_figures(plan),
+        "violations": plan.violations,
+        "routes": [_describe_route(plan.instance, itinerary) for itinerary in itineraries(plan)],
+        "omissions": listed_omissions(plan),
+    }
+
+
+def _describe_route(instance: Instance, itinerary: Itinerary) -> dict[str, Any]:
+    rows = [_row(instance, line) for line in itinerary.lines]
+    return {"number": itinerary.number, "name": itinerary.title, "loaded": itinerary.loaded, "rows": rows}
+
+
+def _row(instance: Instance, line: Line) -> tuple[object, ...]:
+    """Kind, node, arrive, wait, leave, late and each load: without their names, to keep the page small."""
+    stop, unit = line.stop, (instance.clock or Clock()).minutes_per_unit
+    arrive, leave = _readings(instance, (stop.arrive, stop.leave))
+    loads = (round(load, 6) for load in line.loads)
+    return line.kind, stop.node, arrive, round(stop.wait * unit, 4), leave, stop.late * unit, *loads
 
 
 def _describe_front(front: Front) -> dict[str, Any]:
@@ -116,6 +160,10 @@ def _describe_front(front: Front) -> dict[str, Any]:
         "values": front.values.tolist(),
         "compromise": front.solutions.index(front.compromise),
     }
+
+
+def _readings(instance: Instance, times: Iterable[float]) -> list[float | None]:
+    return [_reading(instance, time) for time in times]
 
 
 def _reading(instance: Instance, time: float) -> float | None:

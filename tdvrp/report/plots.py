@@ -1,11 +1,10 @@
-"""Static pictures: the route map, the front and convergence."""
+"""Static pictures: of a plan or a front, and of convergence."""
 
 from collections.abc import Mapping
 from itertools import combinations
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
@@ -13,16 +12,14 @@ from numpy.typing import ArrayLike
 from tdvrp.checks import Floats
 from tdvrp.front import Front
 from tdvrp.report.canvas import FilePath, dress, literal, new_figure, save
-from tdvrp.report.layout import lay_out
-from tdvrp.report.style import ACCENT, FAINT, INK, amount, colour, figures, term_label
+from tdvrp.report.route_map import route_map
+from tdvrp.report.style import ACCENT, INK, amount, colour, term_label
 from tdvrp.solution import Solution
-
-_MOST_NAMES = 40
 
 
 def plot(result: Solution | Front, path: FilePath | None = None) -> Figure:
     """Draw a plan's routes, or a front with its compromise marked, and save it if `path` is given."""
-    return save(_front(result) if isinstance(result, Front) else _route_map(result), path)
+    return save(_front(result) if isinstance(result, Front) else route_map(result), path)
 
 
 def plot_convergence(
@@ -42,50 +39,6 @@ def plot_convergence(
     if curves:
         axes.legend(axes.lines, [literal(name) for name in curves], frameon=False, labelcolor=INK)
     return save(figure, path)
-
-
-def _route_map(solution: Solution) -> Figure:
-    instance, layout = solution.instance, lay_out(solution.instance)
-    title = instance.name if solution.feasible else f"Infeasible: {instance.name}"
-    summary = " · ".join(f"{name} {text}" for name, text in figures(solution).items() if name != "duration")
-    figure = new_figure((8, 7.5), title, summary)
-    axes = dress(figure.add_subplot(), layout.xlabel, layout.ylabel)
-    axes.set_aspect(layout.aspect, adjustable="datalim")
-    _draw_routes(axes, solution, layout.points)
-    axes.plot(*layout.points[0], "s", color=INK, ms=10, mec="white", zorder=5)
-    if instance.names is not None and instance.customers <= _MOST_NAMES:
-        axes.margins(0.1)
-        for name, point in zip(instance.names, layout.points, strict=True):
-            axes.annotate(
-                literal(name, 22), point, (0, 7), textcoords="offset points", ha="center", size=7, color=INK
-            )
-    return figure
-
-
-def _draw_routes(axes: Axes, solution: Solution, points: Floats) -> None:
-    """Legs to and from the depot are faint, since they would hide the rest. Late stops are ringed."""
-    scale = float(np.clip(10 / np.sqrt(len(points)), 0.25, 1.2))
-    routes, colours = solution.routes, [colour(k) for k in range(solution.vehicles)]
-    legs = [points[[route[0], 0, route[-1]]] for route in routes]
-    faint = 0.5 if len(routes) <= 30 else 0.15
-    axes.add_collection(LineCollection(legs, colors=colours, lw=scale, alpha=faint, linestyles="dashed"))
-    axes.add_collection(LineCollection([points[route] for route in routes], colors=colours, lw=1.8 * scale))
-    fills = np.full(len(points), FAINT)
-    for route, fill in zip(routes, colours, strict=True):
-        fills[route] = fill
-    axes.scatter(
-        points[:, 0],
-        points[:, 1],
-        36 * scale**1.5,
-        fills,
-        edgecolors="white",
-        linewidths=0.6 * scale,
-        zorder=3,
-    )
-    late = [stop.node for schedule in solution.schedules for stop in schedule if stop.late]
-    if late:
-        axes.plot(*points[late].T, "o", ms=12 * scale, mfc="none", mec=ACCENT, zorder=6, label="late")
-        axes.legend(loc="upper right", frameon=False)
 
 
 def _front(front: Front) -> Figure:

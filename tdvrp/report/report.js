@@ -1,32 +1,16 @@
-// Fills the page and answers clicks. Text reaches the page as text nodes only, never as markup.
+// Fills the page and answers clicks.
 
-const MOST_OPEN_STOPS = 60;
 const byId = (id) => document.getElementById(id);
-
-function element(tag, children, properties = {}) {
-  const node = Object.assign(document.createElement(tag), properties);
-  node.append(...children);
-  return node;
-}
 
 function showList(id, sentences) {
   byId(`${id}-card`).hidden = !sentences.length;
   byId(id).replaceChildren(...sentences.map((sentence) => element("li", [sentence])));
 }
 
-function scheduleOf({ name, colour, stops }) {
-  const row = (tag, cells, className = "") => element("tr", cells.map((cell) => element(tag, [cell])), { className });
-  const lines = stops.map((stop, k) => {
-    const arrive = k ? moment(stop.arrive) + (stop.late ? ` (${span(stop.late)} late)` : "") : "";
-    const leave = k < stops.length - 1 ? moment(stop.leave) : "";
-    const cells = [report.names[stop.node], openingHours(stop.node), arrive, stop.wait ? span(stop.wait) : "", leave];
-    return row("td", [...cells, amount(stop.load)], stop.late ? "late" : "");
-  });
-  const header = row("th", ["Stop", report.windows.length ? "Open" : "", "Arrive", "Wait", "Leave", "Load"]);
-  const count = `${stops.length - 2} ${stops.length === 3 ? "stop" : "stops"}`;
-  const summary = element("summary", [`${name}: ${count}, ${moment(stops[0].leave)} to ${moment(stops.at(-1).arrive)}`]);
-  summary.style.borderColor = colour;
-  return element("details", [summary, element("table", [header, ...lines])], { open: report.names.length <= MOST_OPEN_STOPS });
+function showFigures(id, figures) {
+  const tiles = Object.entries(figures).map(([name, text]) => element("div", [element("dt", [name]), element("dd", [text])]));
+  byId(id).hidden = !tiles.length;
+  byId(id).replaceChildren(...tiles);
 }
 
 function showPlan(index) {
@@ -36,14 +20,37 @@ function showPlan(index) {
   const which = report.front ? `Plan ${index + 1} of ${report.plans.length}` : "This plan";
   byId("verdict").textContent = `${which} ${broken ? "is infeasible" : "meets every constraint"}.`;
   byId("verdict").classList.toggle("broken", broken);
-  byId("figures").replaceChildren(
-    ...Object.entries(plan.figures).map(([name, text]) => element("div", [element("dt", [name]), element("dd", [text])])),
-  );
+  showFigures("figures", plan.figures);
+  showFigures("omission-figures", plan.omissionFigures);
+  for (const card of document.querySelectorAll(".of-routes")) card.hidden = !routes.length && plan.omissions.length > 0;
   showList("violations", plan.violations);
   byId("schedule").replaceChildren(...routes.map(scheduleOf));
-  draw("map", mapChart(routes));
+  showOmissions(plan.omissions);
+  byId("map-hint").textContent = mapHint(routes);
+  byId("timeline-hint").textContent = timelineHint(routes);
+  draw("map", mapChart(routes, plan.omissions));
   draw("timeline", timelineChart(routes));
-  draw("loads", loadsChart(routes));
+  showLoads(routes);
+}
+
+function showOmissions(omissions) {
+  const alternatives = omissions.filter(([, kind]) => kind === "alternative");
+  const others = omissions.filter(([, kind]) => kind !== "alternative");
+  const folded = element("details", [
+    element("summary", [`${counted(alternatives.length, "alternative")} not chosen`]),
+    omissionTable(alternatives),
+  ]);
+  byId("omissions-card").hidden = !omissions.length;
+  byId("omissions").replaceChildren(...(others.length ? [omissionTable(others)] : []), ...(alternatives.length ? [folded] : []));
+}
+
+function showLoads(routes) {
+  const menu = byId("dimension");
+  menu.onchange = () => {
+    byId("loads-hint").textContent = loadsHint(routes, menu.selectedIndex);
+    draw("loads", loadsChart(routes, menu.selectedIndex));
+  };
+  menu.onchange();
 }
 
 function showFront() {
@@ -69,9 +76,8 @@ function showFront() {
 }
 
 showList("notes", report.notes);
-byId("timeline-hint").textContent =
-  "Thin is driving, thick is serving, grey is waiting." +
-  (report.periods.length > 1 ? " The darker the band, the slower the traffic." : "");
+byId("dimension").append(...Array.from({ length: report.dimensions }, (_, d) => new Option(d + 1)));
+byId("dimensions").hidden = report.dimensions < 2;
 if (report.history.length) {
   byId("convergence-card").hidden = false;
   draw("convergence", convergenceChart());

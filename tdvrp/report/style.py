@@ -1,5 +1,8 @@
 """The colours and wording that the pictures and the page share."""
 
+from tdvrp import features
+from tdvrp.diagnosis.left_out import count_left_out
+from tdvrp.priorities import costs, priority_left_out
 from tdvrp.solution import Solution
 
 INK, FAINT, GRID, ACCENT = "#1f2933", "#7b8794", "#e8ebef", "#d62839"
@@ -26,18 +29,38 @@ def amount(value: float) -> str:
     return f"{value:,.{2 if abs(value) < 100 else 1}f}".rstrip("0").removesuffix(".")
 
 
-def figures(solution: Solution) -> dict[str, str]:
-    """A plan's headline figures, by name. They stay in the instance's units, as in its files and fronts."""
+def figures(solution: Solution, cost: float | None = None) -> dict[str, str]:
+    """A plan's headline figures, by name. They stay in the instance's units, as in its files and fronts.
+
+    `cost` is its entry of `priorities.costs`, for a caller that has many plans.
+    """
     clock = solution.instance.clock
 
     def span(time: float) -> str:
         return f"{time:,.0f} min" if clock and clock.minutes_per_unit == 1 else amount(time)
 
     return {
-        "objective": amount(solution.objective),
+        cost_label(solution): amount(costs([solution])[0] if cost is None else cost),
         "vehicles": f"{solution.vehicles} of {solution.instance.vehicles}",
         "distance": amount(solution.distance),
         "travel time": span(solution.travel_time),
         "duration": span(solution.duration),
         "load imbalance": amount(solution.imbalance),
     }
+
+
+def cost_label(solution: Solution) -> str:
+    """Where there are priorities, the cost is shown in place of the objective, which charges for them."""
+    return "objective" if solution.instance.priorities is None else "cost"
+
+
+def omission_figures(solution: Solution) -> dict[str, str]:
+    """What the plan leaves out, if its instance lets it choose."""
+    instance, shown = solution.instance, {}
+    if instance.prizes is not None:
+        shown["stops left out"] = "{:,} of {:,}".format(*count_left_out(solution))
+    if features.prizes(instance).any():
+        shown["prizes forfeited"] = amount(solution.forfeit)
+    if instance.priorities is not None:
+        shown["priority left out"] = amount(priority_left_out(solution))
+    return shown

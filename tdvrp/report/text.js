@@ -3,19 +3,44 @@
 
 const report = JSON.parse(document.getElementById("data").textContent);
 
-/** A plan's routes, each with its name, its colour and its stops from the depot back to the depot. */
+/** A plan's routes, each with its vehicle's particulars, its colour and its lines: a start, stops and an end. */
 function routesOf(plan) {
-  return plan.routes.map((rows, k) => ({
-    name: `Vehicle ${k + 1}`,
+  return plan.routes.map(({ rows, ...route }, k) => ({
+    ...route,
+    ...report.vehicles[route.number],
+    key: `Vehicle ${route.number}`,
     colour: report.colours[k],
-    stops: rows.map(([node, arrive, wait, leave, late, load]) => ({ node, arrive, wait, leave, late, load })),
+    stops: rows.map(([kind, node, arrive, wait, leave, late, ...loads]) => ({ kind, node, arrive, wait, leave, late, loads })),
   }));
+}
+
+function visitsOf(route) {
+  return route.stops.filter((stop) => stop.kind === "stop");
+}
+
+/** What a node gets and what it hands over, each null if nothing. Only a day with pickups tells. */
+function goodsOf(node) {
+  const [delivery = null, pickup = null] = (report.goods?.[node] ?? []).map((row) => (row.some(Boolean) ? row : null));
+  return { delivery, pickup };
 }
 
 const NUMBERS = new Intl.NumberFormat("en", { maximumFractionDigits: 2 });
 
 function amount(value) {
   return NUMBERS.format(value + 0);
+}
+
+function amounts(values) {
+  return values ? values.map(amount).join(" / ") : "";
+}
+
+function counted(count, noun) {
+  return `${amount(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+function shortened(text, length = 24) {
+  const letters = [...text];
+  return letters.length > length ? `${letters.slice(0, length - 1).join("")}…` : text;
 }
 
 function moment(time) {
@@ -29,10 +54,12 @@ function span(time) {
   return report.hasClock ? `${amount(time < 1 ? time : Math.round(time))} min` : amount(time);
 }
 
-function openingHours(node) {
-  const [opens, closes] = report.windows[node] ?? [];
-  if (opens === undefined) return "";
+function hours([opens, closes]) {
   return closes === null ? `from ${moment(opens)}` : `${moment(opens)} to ${moment(closes)}`;
+}
+
+function openingHours(node, separator = ", ") {
+  return (report.windows[node] ?? []).map(hours).join(separator);
 }
 
 /** Plotly reads tags and entities in every label, so text from the user passes through here first. */
@@ -41,14 +68,17 @@ function literal(text) {
 }
 
 function stopLabel(route, stop) {
-  const hours = openingHours(stop.node);
+  const open = openingHours(stop.node);
+  const { delivery, pickup } = goodsOf(stop.node);
   const lines = [
     `<b>${literal(report.names[stop.node])}</b>`,
-    `${route.name}: arrives ${moment(stop.arrive)}, leaves ${moment(stop.leave)}`,
-    hours && `open ${hours}`,
+    `${literal(route.name)}: ${stop.kind === "start" ? "loads from" : "arrives"} ${moment(stop.arrive)}, leaves ${moment(stop.leave)}`,
+    open && `open ${open}`,
     stop.wait && `waits ${span(stop.wait)}`,
     stop.late && `${span(stop.late)} late`,
-    `${amount(stop.load)} left on board`,
+    delivery && `delivers ${amounts(delivery)}`,
+    pickup && `picks up ${amounts(pickup)}`,
+    `${amounts(stop.loads)} ${report.goods ? "" : "left "}on board`,
   ];
   return lines.filter(Boolean).join("<br>");
 }

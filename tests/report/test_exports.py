@@ -4,9 +4,9 @@ import os
 
 import numpy as np
 import pytest
-from report_days import AWKWARD, awkward_plan, line_day
+from report_days import AWKWARD, awkward_plan, fleet_plan, line_day
 
-from tdvrp import Clock, evaluate
+from tdvrp import Clock, Vehicle, evaluate
 from tdvrp.report import write_geojson, write_schedule
 
 
@@ -125,3 +125,36 @@ def test_a_file_that_is_held_open_gets_a_neighbour(tmp_path, monkeypatch, caplog
     assert files == {held: b"old", earlier: b"old", written.name: expected}
     (message,) = caplog.messages
     assert held in message and written.name in message
+
+
+def test_a_mixed_fleet_has_its_names_loads_and_omissions_in_the_schedule(tmp_path):
+    rows = [",".join(row) for row in schedule(fleet_plan(), tmp_path)]
+    assert rows[:6] == [
+        "vehicle,stop,arrive,wait,leave,load,late,kind,load_2,delivery,delivery_2,pickup,pickup_2,reason",
+        "Van,North,08:00,0,08:10,3,0,start,1,,,,,",
+        "Van,A,08:20,10,08:35,0,0,stop,0,3,1,0,0,",
+        "Van,B,08:45,0,08:50,8,0,stop,2,0,0,8,2,",
+        "Van,South,09:10,0,09:10,8,0,end,2,,,,,",
+        "Bike,Home,08:30,0,08:35,0,0,stop,0,1,1,0,0,",
+    ]
+    assert rows[7] == ",Farm,,,,,,left out,,1,1,0,0,not worth its prize of 2, or did not fit"
+    assert rows[9:] == [",Locker,,,,,,alternative,,1,1,0,0,Home is served instead"]
+
+
+def test_a_vehicle_without_a_name_goes_by_its_number_in_the_fleet(tmp_path):
+    day = line_day(fleet=[Vehicle(capacity=1), Vehicle()], vehicles=2)
+    assert {row[0] for row in schedule(evaluate(day, [[], [1, 2]]), tmp_path)[1:]} == {"2"}
+
+
+def test_geojson_has_every_depot_open_routes_and_what_is_left_out(tmp_path):
+    found = features(fleet_plan(), tmp_path)
+    kinds = ["depot", "depot", "route", "stop", "stop", "route", "stop", *["left out"] * 3, "alternative"]
+    assert [entry["properties"]["kind"] for entry in found] == kinds
+    van, bike = found[2], found[5]
+    assert van["geometry"]["coordinates"] == [[0, 0], [10, 0], [20, 0], [40, 0]]
+    assert bike["geometry"] == {"type": "LineString", "coordinates": [[20, 10], [20, 10]]}
+    assert (
+        bike["properties"].items()
+        >= {"vehicle": "Bike", "leave": "08:30", "arrive": "08:35", "load": 1}.items()
+    )
+    assert "too heavy" in found[7]["properties"]["reason"]

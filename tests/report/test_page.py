@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from report_days import AWKWARD, awkward_plan, line_day, random_front
+from report_days import AWKWARD, awkward_plan, fleet_day, fleet_plan, line_day, random_front
 from support import random_instance
 
 from tdvrp import ArrivalFunctions, Instance, evaluate, write_report
@@ -37,7 +37,7 @@ def show(browser, tmp_path):
     def open_report(result, history=()):
         write_report(result, path, history)
         page.goto(path.as_uri())
-        page.wait_for_selector("#loads .main-svg")
+        page.wait_for_selector("#loads .main-svg", state="attached")
         return page
 
     yield open_report
@@ -136,3 +136,49 @@ def test_a_missing_road_does_not_stretch_the_timeline(show):
     page = show(evaluate(line_day(traffic=ArrivalFunctions(np.arange(10), points)), [[1, 2]]))
     assert "no road" in page.inner_text("#violations")
     assert page.eval_on_selector("#timeline", "chart => chart.layout.xaxis.range[1]") < 500
+
+
+def test_the_page_shows_a_mixed_fleet(show):
+    plan = fleet_plan()
+    steps = [SimpleNamespace(seconds=k, objective=plan.objective * f + 8) for k, f in enumerate([2, 1])]
+    page = show(plan, steps)
+    assert page.locator("dd").all_inner_texts()[::6] == ["92", "3 of 6"]
+    assert page.eval_on_selector("#convergence", "chart => chart.data[0].y") == [100]
+    legend = page.locator("#map .legendtext").all_text_contents()
+    assert legend == ["Van", "Bike", "Left out", "Alternatives", "Depots"]
+    headings = ["Van: 2 stops, 08:00 to 09:10", "Bike: 1 stop, 08:30 to 08:35 (shift 08:30 to 10:00)"]
+    assert page.locator("#schedule summary").all_inner_texts() == headings
+    cells = page.locator("#schedule td").all_inner_texts()
+    assert {"North (loading from 08:00)", "08:00 to 08:15\n08:30 to 09:00", "8 / 2"} <= set(cells)
+    bars = page.eval_on_selector("#timeline", "chart => chart.data.slice(2, 4).map(t => [t.base, t.x])")
+    assert bars == [[[510, 525, 510], [5, 5, 5]], [[480], [10]]]
+    assert page.locator("#omissions td:first-child:visible").all_inner_texts() == ["Piano", "Farm", "Clinic"]
+
+    def loads():
+        return page.eval_on_selector("#loads", "chart => chart.data.map(t => t.y.filter(y => y !== null))")
+
+    assert loads() == [[3, 1], [8, 1], [8.5, 8.5, 4.25, 4.25], [10, 10, 5, 5]]
+    page.select_option("#dimension", "2")
+    assert loads() == [[1, 1], [2, 1], [4, 4, 1, 1]]
+
+
+def test_vehicles_and_skills_stay_text(show):
+    day = fleet_day()
+    fleet = [replace(vehicle, name=name) for vehicle, name in zip(day.fleet, AWKWARD, strict=False)]
+    skills = [[AWKWARD[0]] * (node == 6) for node in range(9)]
+    page = show(evaluate(replace(day, fleet=fleet, skills=skills), [[1], [2], [3]]))
+    for labels in "#map .legendtext", "#timeline .ytick", "#loads .xtick":
+        shown = page.locator(labels).all_text_contents()[:3]
+        assert [text[:12] for text in shown] == [name[:12] for name in AWKWARD[:3]]
+    point_at(page, page.locator("#map .scatterlayer .point").nth(2))
+    assert "<b>: arrives" in page.text_content(".hovertext")
+    assert AWKWARD[0] in page.inner_text("#omissions")
+    assert page.evaluate("window.hacked") is None
+    assert page.locator("img, body b").count() == 0
+
+
+def test_a_plan_that_serves_nobody_has_a_report(show):
+    page = show(evaluate(line_day(prizes=[0, 1, 1]), []))
+    assert page.inner_text("#verdict") == "This plan meets every constraint."
+    assert page.locator("#omissions tr").count() == 2
+    assert page.is_hidden("#timeline")

@@ -5,7 +5,7 @@ from math import comb
 
 import numpy as np
 import pytest
-from report_days import AWKWARD, awkward_plan, line_day, random_front
+from report_days import AWKWARD, awkward_plan, fleet_day, fleet_plan, line_day, random_front
 from scipy.spatial.distance import cdist
 from support import random_instance, random_routes
 
@@ -87,3 +87,29 @@ def test_plotting_loads_neither_pyplot_nor_plotly():
 def test_headline_times_are_in_the_units_of_the_front_and_the_files():
     minutes, other = (figures(evaluate(line_day(clock=Clock(480, unit)), [[1, 2]])) for unit in (1, 2))
     assert (minutes["duration"], other["duration"]) == ("105 min", "105")
+
+
+def test_the_map_of_a_mixed_fleet_marks_what_is_special():
+    figure = plot(fleet_plan())
+    (axes,) = figure.axes
+    marks = {line.get_label(): line.get_xydata().tolist() for line in axes.lines}
+    assert marks["left out"] == [[30, 10], [30, 30], [5, 20]]
+    assert marks["open end"] == [[20, 10]] * 2
+    assert [leg.tolist() for leg in axes.collections[0].get_segments()] == [
+        [[10, 0], [0, 0]],
+        [[40, 0], [20, 0]],
+    ]
+    key = [text.get_text() for text in figure.legends[0].texts]
+    assert key == ["Van", "Bike", "pickup", "open end", "left out"]
+    assert {"South", "Farm", "Locker"} & {text.get_text() for text in axes.texts} == {"South", "Farm"}
+    assert figure.texts[1].get_text().startswith("cost 92 ·")
+    assert figure.texts[2].get_text() == "stops left out 3 of 6 · prizes forfeited 52 · priority left out 3"
+
+
+def test_a_sketch_ignores_the_distance_between_depots():
+    day = fleet_day()
+    distances = cdist(day.coordinates, day.coordinates)
+    given = distances.copy()
+    given[0, -1] = given[-1, 0] = 0
+    points = lay_out(replace(day, coordinates=None, distances=given)).points
+    assert cdist(points, points) == pytest.approx(distances, abs=1e-5)

@@ -1,0 +1,157 @@
+"""The picture of a plan's routes."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
+
+from tdvrp import features
+from tdvrp.checks import Floats
+from tdvrp.instance import Instance
+from tdvrp.report.canvas import dress, literal, new_figure
+from tdvrp.report.itineraries import Itinerary, itineraries, listed_omissions
+from tdvrp.report.layout import lay_out
+from tdvrp.report.style import ACCENT, FAINT, INK, colour, figures, omission_figures
+from tdvrp.solution import Solution
+
+_MOST_NAMES, _MOST_IN_KEY, _KEY_COLUMNS = 40, 12, 4
+_LIFTS = (7, -12, 16, -21, 25, -30)
+"""How far above its stop a name may be written, in points."""
+
+
+def route_map(solution: Solution) -> Figure:
+    """The routes, the depots and the stops that are left out."""
+    instance, layout = solution.instance, lay_out(solution.instance)
+    title = instance.name if solution.feasible else f"Infeasible: {instance.name}"
+    shown = {name: text for name, text in figures(solution).items() if name != "duration"}
+    figure = new_figure((8, 7.5), title, _in_a_line(shown))
+    axes = dress(figure.add_subplot(), layout.xlabel, layout.ylabel)
+    axes.set_aspect(layout.aspect, adjustable="datalim")
+    points, routes = layout.points, itineraries(solution)
+    scale = float(np.clip(10 / np.sqrt(len(points)), 0.25, 1.2))
+    _draw_routes(axes, routes, points, scale)
+    _draw_stops(axes, solution, points, scale)
+    _mark_stops(axes, solution, routes, points, scale)
+    axes.plot(*points[features.depot_nodes(instance)].T, "s", color=INK, ms=10, mec="white", zorder=5)
+    _write_names(axes, solution, points)
+    if features.beyond_plain(instance):
+        _add_key(figure, axes, routes, _in_a_line(omission_figures(solution)))
+    elif axes.get_legend_handles_labels()[0]:
+        axes.legend(loc="upper right", frameon=False)
+    return figure
+
+
+def _in_a_line(shown: dict[str, str]) -> str:
+    return " · ".join(f"{name} {text}" for name, text in shown.items())
+
+
+def _draw_routes(axes: Axes, routes: list[Itinerary], points: Floats, scale: float) -> None:
+    """Legs to and from a depot are faint, since they would hide the rest."""
+    legs = [(points[leg], colour(k)) for k, route in enumerate(routes) for leg in _depot_legs(route)]
+    faint = {"lw": scale, "alpha": 0.5 if len(routes) <= 30 else 0.15, "linestyles": "dashed"}
+    axes.add_collection(LineCollection([leg for leg, _ in legs], colors=[own for _, own in legs], **faint))
+    paths = [points[[line.stop.node for line in route.lines if line.kind == "stop"]] for route in routes]
+    axes.add_collection(LineCollection(paths, colors=[*map(colour, range(len(paths)))], lw=1.8 * scale))
+
+
+def _depot_legs(route: Itinerary) -> list[list[int]]:
+    nodes = [line.stop.node for line in route.lines]
+    out, back = nodes[1::-1], nodes[:-3:-1]
+    legs = [out] * (route.lines[0].kind == "start") + [back] * (route.lines[-1].kind == "end")
+    return [[*out, back[1]]] if len(legs) == 2 and nodes[0] == nodes[-1] else legs
+
+
+def _draw_stops(axes: Axes, solution: Solution, points: Floats, scale: float) -> None:
+    """A dot in its route's colour, or a triangle if it has a pickup."""
+    fills, drawn = np.full(len(points), FAINT), np.ones(len(points), dtype=bool)
+    for k, route in enumerate(solution.routes):
+        fills[route] = colour(k)
+    drawn[[omission.node for omission in listed_omissions(solution)]] = False
+    collects = features.goods(solution.instance)[1].any(axis=1)
+    style: dict[str, Any] = {"edgecolors": "white", "linewidths": 0.6 * scale, "zorder": 3}
+    axes.scatter(*points[drawn & ~collects].T, s=36 * scale**1.5, c=fills[drawn & ~collects], **style)
+    if (pickups := drawn & collects).any():
+        axes.scatter(*points[pickups].T, s=64 * scale**1.5, c=fills[pickups], marker="^", **style)
+        axes.plot([], [], "^", color=FAINT, label="pickup")
+
+
+def _mark_stops(
+    axes: Axes, solution: Solution, routes: list[Itinerary], points: Floats, scale: float
+) -> None:
+    """Rings and crosses. The other members of a group that is served are not drawn at all."""
+
+    def mark(label: str, nodes: list[int], marker: str, size: float, ink: str, **style: Any) -> None:
+        if nodes:
+            axes.plot(*points[nodes].T, marker, ms=size, mfc="none", mec=ink, label=label, **style)
+
+    omissions, cross = listed_omissions(solution), max(6 * scale, 3)
+    ends = [
+        line.stop.node
+        for route in routes
+        for line in (route.lines[0], route.lines[-1])
+        if line.kind == "stop"
+    ]
+    late = [stop.node for schedule in solution.schedules for stop in schedule if stop.late]
+    mark("open end", ends, "D", max(9 * scale, 4), INK, mew=0.8, zorder=4)
+    mark(
+        "left out",
+        [o.node for o in omissions if o.kind == "left out"],
+        "x",
+        cross,
+        FAINT,
+        mew=max(scale, 0.7),
+    )
+    mark("not served", [o.node for o in omissions if o.kind == "missing"], "x", 1.3 * cross, ACCENT, mew=2)
+    mark("late", late, "o", 12 * scale, ACCENT, zorder=6)
+
+
+def _write_names(axes: Axes, solution: Solution, points: Floats) -> None:
+    instance, rich = solution.instance, bool(features.beyond_plain(solution.instance))
+    kinds = {omission.node: omission.kind for omission in listed_omissions(solution)}
+    nodes = [node for node in _named_nodes(instance) if kinds.get(node) != "alternative"]
+    names = [literal(instance.label(node), 22) for node in nodes]
+    lifts = _lifts(points, nodes, names) if rich else [_LIFTS[0]] * len(nodes)
+    halo = [withStroke(linewidth=2, foreground="white")] * rich
+    if nodes and instance.customers <= _MOST_NAMES:
+        axes.margins(0.1)
+    for node, name, lift in zip(nodes, names, lifts, strict=True):
+        style: dict[str, Any] = {"size": 7, "color": FAINT if node in kinds else INK, "path_effects": halo}
+        axes.annotate(name, points[node], (0, lift), textcoords="offset points", ha="center", **style)
+
+
+def _lifts(points: Floats, nodes: list[int], names: list[str]) -> Iterator[int]:
+    """For each name, the first height at which it seems clear of those before. Stops may share a place."""
+    drawn = points * 340 / (np.ptp(points, axis=0).max() or 1)
+    taken: list[tuple[float, float, float]] = []
+    for (x, y), half in zip(drawn[nodes], (2 * len(name) for name in names), strict=True):
+        beside = [height for centre, height, reach in taken if abs(x - centre) < half + reach]
+        lift = next((up for up in _LIFTS if all(abs(y + up - other) > 8 for other in beside)), _LIFTS[0])
+        taken.append((x, y + lift, half))
+        yield lift
+
+
+def _named_nodes(instance: Instance) -> list[int]:
+    if instance.names is not None and instance.customers + instance.depots - 1 <= _MOST_NAMES:
+        return list(range(len(instance.names)))
+    return features.depot_nodes(instance) if 1 < instance.depots <= _MOST_IN_KEY else []
+
+
+def _add_key(figure: Figure, axes: Axes, routes: list[Itinerary], caption: str) -> None:
+    """Below the map: the vehicles, while each has a colour to itself, and the marks."""
+    handles, labels = axes.get_legend_handles_labels()
+    if len(routes) <= _MOST_IN_KEY:
+        handles = [*(Line2D([], [], color=colour(k), lw=2.5) for k in range(len(routes))), *handles]
+        labels = [*(literal(route.title, 22) for route in routes), *labels]
+    height, left = figure.get_figheight(), figure.subplotpars.left
+    if caption:
+        figure.text(left, 1 - 0.86 / height, caption, size=9, color=FAINT)
+        figure.subplots_adjust(top=1 - 1.02 / height)
+    if handles:
+        figure.subplots_adjust(bottom=(0.7 + 0.19 * -(-len(handles) // _KEY_COLUMNS)) / height)
+        style: dict[str, Any] = {"frameon": False, "fontsize": 8, "labelcolor": INK}
+        figure.legend(handles, labels, loc="lower center", ncols=_KEY_COLUMNS, **style)

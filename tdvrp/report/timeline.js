@@ -1,0 +1,125 @@
+// What each vehicle does when.
+
+const CLOCK_STEPS = [1, 5, 10, 15, 30, 60, 120, 180, 360];
+
+function timelineChart(routes) {
+  const legs = routes.flatMap((route) =>
+    route.stops.map((stop, k) => ({ route, stop, left: k ? route.stops[k - 1].leave : stop.arrive })),
+  );
+  const during = (kind, interval) => (leg) => (leg.stop.kind === kind ? interval(leg.stop) : [0, 0]);
+  const bars = (name, width, colourOf, interval) => {
+    const shown = legs.filter((leg) => interval(leg)[1] > interval(leg)[0] + 1e-3);
+    return {
+      type: "bar",
+      orientation: "h",
+      name,
+      width,
+      y: shown.map((leg) => leg.route.key),
+      base: shown.map((leg) => interval(leg)[0]),
+      x: shown.map((leg) => interval(leg)[1] - interval(leg)[0]),
+      marker: { color: shown.map(colourOf), line: { width: 0 } },
+      hovertext: shown.map((leg) => `${name} ${stopLabel(leg.route, leg.stop)}`),
+      hoverinfo: "text",
+    };
+  };
+  const traces = [
+    bars("Driving to", 0.14, (leg) => leg.route.colour, ({ left, stop }) => [left, stop.arrive]),
+    bars("Waiting at", 0.4, () => "#bcc5ce", ({ stop }) => [stop.arrive, stop.arrive + stop.wait]),
+    bars("Serving", 0.62, (leg) => leg.route.colour, during("stop", (stop) => [stop.arrive + stop.wait, stop.leave])),
+    bars("Loading at", 0.62, (leg) => `${leg.route.colour}66`, during("start", (stop) => [stop.arrive, stop.leave])),
+    arrivalMarks(legs.filter(({ stop }) => stop.kind !== "start")),
+    shiftMarks(routes),
+  ];
+  const layout = {
+    height: 90 + routes.length * (routes.length > 30 ? 16 : 38),
+    barmode: "overlay",
+    xaxis: axis(report.hasClock ? "" : "time", { range: [...report.day], ...clockTicks() }),
+    yaxis: axis("", { ...vehicleTicks(routes), autorange: "reversed", showgrid: false }),
+    ...trafficBands(),
+  };
+  return { traces, layout };
+}
+
+/** A tick at each arrival, so that a stop with no service time still shows; a cross if it is late. */
+function arrivalMarks(legs) {
+  return {
+    type: "scatter",
+    mode: "markers",
+    x: legs.map(({ stop }) => stop.arrive),
+    y: legs.map(({ route }) => route.key),
+    marker: {
+      symbol: legs.map(({ stop }) => (stop.late ? "x-thin" : "line-ns")),
+      size: 9,
+      line: {
+        color: legs.map(({ route, stop }) => (stop.late ? ACCENT : route.colour)),
+        width: legs.map(({ stop }) => (stop.late ? 3 : 1)),
+      },
+    },
+    hovertext: legs.map(({ route, stop }) => stopLabel(route, stop)),
+    hoverinfo: "text",
+  };
+}
+
+function isInDay(time) {
+  return time !== null && report.day[0] <= time && time <= report.day[1];
+}
+
+function shiftMarks(routes) {
+  const marks = routes.flatMap((route) =>
+    (route.shift ?? []).map((time, k) => ({ route, time, symbol: k ? "triangle-left" : "triangle-right" })),
+  ).filter(({ time }) => isInDay(time));
+  return {
+    type: "scatter",
+    mode: "markers",
+    x: marks.map(({ time }) => time),
+    y: marks.map(({ route }) => route.key),
+    marker: { symbol: marks.map(({ symbol }) => symbol), color: INK, size: 8 },
+    hovertext: marks.map(({ route }) => `${literal(route.name)}: shift ${hours(route.shift)}`),
+    hoverinfo: "text",
+  };
+}
+
+function timelineHint(routes) {
+  const loads = ({ stops: [first] }) => first.kind === "start" && first.leave > first.arrive;
+  const sentences = [
+    `Thin is driving, thick is serving, ${routes.some(loads) ? "pale is loading, " : ""}grey is waiting.`,
+    routes.some((route) => route.shift?.some(isInDay)) && "Arrows bound a shift.",
+    report.periods.length > 1 && `The darker the band, the slower the traffic${report.trafficDiffers ? " that most vehicles meet" : ""}.`,
+  ];
+  return sentences.filter(Boolean).join(" ");
+}
+
+function clockTicks() {
+  if (!report.hasClock) return {};
+  const [start, end] = report.day;
+  const least = (end - start) / 12;
+  const step = CLOCK_STEPS.find((minutes) => minutes >= least) ?? 720 * Math.ceil(least / 720);
+  const tickvals = Array.from({ length: 14 }, (_, k) => (Math.floor(start / step) + k) * step);
+  return { tickvals, ticktext: tickvals.map(moment) };
+}
+
+function trafficBands() {
+  if (report.periods.length < 2) return {};
+  const shapes = report.periods.map(({ start, end, speed }) => ({
+    type: "rect",
+    layer: "below",
+    x0: start,
+    x1: end,
+    yref: "paper",
+    y0: 0,
+    y1: 1,
+    fillcolor: `rgba(222, 135, 40, ${(0.5 * (1 - speed)).toFixed(3)})`,
+    line: { width: 0 },
+  }));
+  const roomy = report.periods.filter(({ start, end }) => end - start > (report.day[1] - report.day[0]) / 15);
+  const annotations = roomy.map(({ start, end, speed }) => ({
+    text: `${Math.round(100 * speed)}% speed`,
+    x: (start + end) / 2,
+    yref: "paper",
+    y: 1,
+    yanchor: "bottom",
+    showarrow: false,
+    font: { size: 11 },
+  }));
+  return { shapes, annotations };
+}
