@@ -1,14 +1,15 @@
 """What is printed of a plan, a job and a sweep."""
 
-import shlex
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from omegaconf import OmegaConf
 
+from tdvrp.experiment import shell
+from tdvrp.experiment.passwords import without_password
 from tdvrp.experiment.results import Outcome, Result, Status, mean_figures
 from tdvrp.experiment.settings import tracking_uri
-from tdvrp.experiment.store import how_to_open, without_password
+from tdvrp.experiment.store import how_to_open
 from tdvrp.experiment.sweep import Entry, Sweep
 from tdvrp.experiment.text_tables import Cell, Column, Table, printable
 from tdvrp.formats.safe_writing import safe_name
@@ -69,18 +70,23 @@ def of_sweep(sweep: Sweep, status: Status) -> Status:
     print(printable(f"Files:     {_shown(sweep.folder)}"))
     logged = {(e.outcome.store, str(e.outcome.experiment)) for e in entries if e.outcome.store is not None}
     for store, experiment in sorted(logged):
-        options = ["--uri", without_password(store)] * (store != tracking_uri(None))
+        options = ["--uri", store] * (store != without_password(tracking_uri(None)))
         options += ["--experiment", experiment] * (experiment != "tdvrp")
         _point_to_ui(store, experiment)
-        print(f"Compare:   {shlex.join(['tdvrp-compare', *options])}")
+        _print_under("Compare:", shell.spellings(["tdvrp-compare", *options]))
     if logged and status in (Status.INTERRUPTED, Status.CRASHED):
         print("To finish the sweep, run the same command with resume=true.")
     return status
 
 
 def _point_to_ui(store: str, experiment: str) -> None:
-    print(f"MLflow UI: {how_to_open(store)}")
-    print(printable(f'           there, choose "Model training" and the experiment "{experiment}"'))
+    there = f'there, choose "Model training" and the experiment "{experiment}"'
+    _print_under("MLflow UI:", [*how_to_open(store), there])
+
+
+def _print_under(heading: str, lines: list[str]) -> None:
+    for k, line in enumerate(lines):
+        print(printable(f"{'' if k else heading:11}{line}"))
 
 
 def _jobs_table(entries: Sequence[Entry]) -> Table:

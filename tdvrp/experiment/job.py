@@ -12,6 +12,7 @@ from tdvrp.errors import InputError
 from tdvrp.experiment import interrupts
 from tdvrp.experiment.console import Console
 from tdvrp.experiment.identity import identify
+from tdvrp.experiment.passwords import scrubbed, without_password
 from tdvrp.experiment.results import Outcome, Result, Status
 from tdvrp.experiment.run_folder import Folder
 from tdvrp.experiment.search_loop import best_of, watch
@@ -167,13 +168,14 @@ class Job:
         self.console.say(heading, *lines)
 
     def _report_crash(self, place: str, error: BaseException, folder: Folder) -> None:
-        write_atomically(folder.new("error.txt"), "".join(traceback.format_exception(error)))
-        cause = f"{type(error).__name__}: {error}".partition("\n")[0]
+        trace = scrubbed("".join(traceback.format_exception(error)), self._tracker.uri)
+        write_atomically(folder.new("error.txt"), trace)
+        cause = scrubbed(f"{type(error).__name__}: {error}", self._tracker.uri).partition("\n")[0]
         self.console.warn_once(f"error: {place} crashed with {cause}; see {folder.path / 'error.txt'}")
 
     def _end(self, status: Status, results: list[Result]) -> Outcome:
         self._tracker.end_job(status, results)
-        store = self._tracker.uri if self._tracker.on else None
+        store = without_password(self._tracker.uri) if self._tracker.on else None
         return Outcome(status, results, store, self.settings.tracking.experiment)
 
 

@@ -57,7 +57,7 @@ class Outcome:
     Attributes:
         status: A `Status`.
         results: One for each instance that the job reached.
-        store: The URI of the MLflow store, if all of the results are in it.
+        store: The URI of the MLflow store without its password, if all of the results are in it.
         experiment: Their MLflow experiment.
     """
 

@@ -3,12 +3,14 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from difflib import get_close_matches
 from typing import Any
 
 from tdvrp.errors import InputError
-from tdvrp.experiment import store
+from tdvrp.experiment import sqlite_store, store
 
 _SEARCH_KEYS = ("time_limit", "generations", "threads", "start")
+_NAMES_SHOWN = 10
 
 
 @dataclass(frozen=True)
@@ -42,38 +44,39 @@ class Log:
     """An experiment in a store. Any failure to read it is an `InputError`."""
 
     def __init__(self, uri: str, experiment: str) -> None:
-        if (file := store.sqlite_file(uri)) is not None and not file.is_file():
+        if (file := sqlite_store.file_of(uri)) is not None and not file.is_file():
             raise InputError(f"there is no MLflow store at {file}; run tdvrp here first, or give --uri")
         self._uri = uri
         self._client = self._ask(store.connect, uri)
-        ids = {found.name: found.experiment_id for found in self._ask(self._client.search_experiments)}
-        if experiment not in ids:
-            raise InputError(f"the store has no experiment {experiment!r}; it has {', '.join(sorted(ids))}")
-        self._experiment = ids[experiment]
+        found = self._ask(self._client.get_experiment_by_name, experiment)
+        if found is None:
+            raise InputError(f"the store has no experiment {experiment!r}; it has {self._like(experiment)}")
+        if found.lifecycle_stage == "deleted":
+            raise InputError(f"the experiment {experiment!r} has been deleted")
+        self._experiment = found.experiment_id
 
     def runs(self) -> Iterator[Run]:
         """The runs on single instances, newest first."""
-        token = None
-        while True:
-            page = self._ask(self._client.search_runs, [self._experiment], page_token=token)
-            for run in page:
-                tags, params = run.data.tags, run.data.params
-                if "configuration_id" in tags:
-                    setup = {
-                        k: v for k, v in params.items() if k.startswith("algorithm.") or k in _SEARCH_KEYS
-                    }
-                    seed = params.get("seed", "")
-                    yield Run(run.info.run_id, run.info.status, tags, setup, seed, run.data.metrics)
-            if not (token := page.token):
-                return
+        for run in self._ask(store.every, self._client.search_runs, [self._experiment]):
+            tags, params = run.data.tags, run.data.params
+            if "configuration_id" in tags:
+                setup = {k: v for k, v in params.items() if k.startswith("algorithm.") or k in _SEARCH_KEYS}
+                seed = params.get("seed", "")
+                yield Run(run.info.run_id, run.info.status, tags, setup, seed, run.data.metrics)
 
     def curve(self, run: Run, metric: str) -> list[tuple[float, float]]:
         """A metric's points as (seconds of search, value)."""
         history = self._ask(self._client.get_metric_history, run.id, metric)
         return sorted((point.step / 1000, point.value) for point in history)
 
-    def _ask(self, method: Any, *args: Any, **options: Any) -> Any:
+    def _like(self, experiment: str) -> str:
+        """The store's experiments, or of many those with the most similar names."""
+        names = [found.name for found in self._ask(store.every, self._client.search_experiments)]
+        shown = sorted(get_close_matches(experiment, names, _NAMES_SHOWN, cutoff=0))
+        return ", ".join(shown) + (f" and {more} more" if (more := len(names) - len(shown)) else "")
+
+    def _ask(self, method: Any, *args: Any) -> Any:
         try:
-            return method(*args, **options)
+            return method(*args)
         except Exception as error:  # MLflow passes on whatever its database or HTTP library raises.
             raise InputError(store.describe_failure(self._uri, error)) from error

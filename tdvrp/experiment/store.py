@@ -2,21 +2,22 @@
 
 import logging
 import os
-import re
-import shlex
-import shutil
-import sys
-from pathlib import Path
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass
+from functools import cache
+from typing import TYPE_CHECKING, Any
 
-from filelock import FileLock
+from tdvrp.experiment import shell, sqlite_store
+from tdvrp.experiment.passwords import for_http, scrubbed, without_password
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
+    from mlflow.entities import Experiment
 
-_SQLITE = "sqlite:///"
+_SERVERS = ("http://", "https://")
 _DATABASES = ("sqlite", "postgresql", "mysql", "mssql")
-_LOCK_SECONDS = 120
+_REFUSALS = ("INVALID_PARAMETER_VALUE", "INVALID_STATE", "RESOURCE_DOES_NOT_EXIST")
 _DEFAULTS = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
     "MLFLOW_DISABLE_AGENT_HINT": "true",
@@ -30,6 +31,14 @@ _DEFAULTS = {
 }
 
 
+@dataclass
+class _OtherVersionError(Exception):
+    """The tables of a database are not those of the installed MLflow."""
+
+    writer: str
+    remedy: str
+
+
 def connect(uri: str) -> "MlflowClient":
     """A client for the store, which is created if it is an SQLite file that does not exist."""
     for name, value in _DEFAULTS.items():
@@ -38,66 +47,106 @@ def connect(uri: str) -> "MlflowClient":
         logging.getLogger(library).setLevel(logging.CRITICAL)
     from mlflow import MlflowClient  # Takes seconds, and reads the variables above.
 
-    if (file := sqlite_file(uri)) is not None and not _exists(file):
-        file.parent.mkdir(parents=True, exist_ok=True)
-        with FileLock(f"{file}.lock", timeout=_LOCK_SECONDS):
-            if not _exists(file):
-                # The tables are built under another name, so that nobody ever opens half a store.
-                draft = file.with_name(f"{file.name}.{os.getpid()}.new")
-                draft.unlink(missing_ok=True)
-                MlflowClient(f"{_SQLITE}{draft}")
-                draft.replace(file)
-    if file is not None:  # MLflow keeps one store per URI, wherever the process has moved since.
-        uri = f"{_SQLITE}{file}{''.join(uri.partition('?')[1:])}"
+    if (file := sqlite_store.file_of(uri)) is not None:
+        sqlite_store.create(file)
+        uri = sqlite_store.uri_of(file, uri)  # MLflow keeps one store per URI, wherever the process moves.
     if uri.startswith(_DATABASES):
-        from sqlalchemy import create_engine, inspect
-
-        inspect(create_engine(uri))  # Fails at once where MLflow would try again for minutes.
-    return MlflowClient(uri)
+        _check_database(uri)
+    return MlflowClient(for_http(uri) if uri.startswith(_SERVERS) else uri)
 
 
-def open_experiment(client: "MlflowClient", name: str) -> str:
-    """The id of the experiment of that name, which is created if need be."""
-    from mlflow.exceptions import MlflowException
-
-    if client.get_experiment_by_name(name) is None:
-        file = sqlite_file(client.tracking_uri)
-        artifacts = None if file is None else (file.parent / "mlartifacts").as_uri()
-        try:
-            return client.create_experiment(name, artifacts)
-        except MlflowException as error:
-            if error.error_code != "RESOURCE_ALREADY_EXISTS":  # Another job was quicker.
-                raise
-    return client.get_experiment_by_name(name).experiment_id  # type: ignore[union-attr]
-
-
-def sqlite_file(uri: str) -> Path | None:
-    """The file behind an SQLite URI, or None for any other store."""
-    return Path(uri.removeprefix(_SQLITE).partition("?")[0]).absolute() if uri.startswith(_SQLITE) else None
+def open_experiment(client: "MlflowClient", name: str, warn: Callable[[str], None]) -> str:
+    """The id of the experiment of that name, which is made ready to take runs."""
+    file = sqlite_store.file_of(client.tracking_uri)
+    with nullcontext() if file is None else sqlite_store.lock(file):
+        if client.get_experiment_by_name(name) is None:
+            with _unless_another_job_is_quicker("RESOURCE_ALREADY_EXISTS"):
+                client.create_experiment(name, None if file is None else sqlite_store.artifacts_of(file))
+        experiment: Any = client.get_experiment_by_name(name)
+        if experiment.lifecycle_stage == "deleted":
+            _reopen(client, experiment)
+            warn(f"MLflow's experiment {name!r} had been deleted. It starts anew; its old runs stay deleted.")
+        if file is not None:
+            sqlite_store.follow_move(file, experiment.experiment_id, experiment.artifact_location)
+    return experiment.experiment_id
 
 
-def without_password(text: str) -> str:
-    """`text` with the password of each URI in it left out."""
-    return re.sub(r"(://[^/:@\s]*):[^/\s]*@", r"\1:***@", text)
+def every(search: Callable[..., Any], *args: Any, **options: Any) -> list[Any]:
+    """All that one of MLflow's searches finds, which it hands over a page at a time."""
+    pages = [search(*args, **options)]
+    while pages[-1].token:
+        pages.append(search(*args, **options, page_token=pages[-1].token))
+    return [found for page in pages for found in page]
 
 
-def describe_failure(uri: str, error: BaseException) -> str:
-    """One line on why the store did not answer."""
+def is_refusal(error: BaseException) -> bool:
+    """Whether the store answered, and turned a request down."""
+    return isinstance(error, _OtherVersionError) or getattr(error, "error_code", None) in _REFUSALS
+
+
+def describe_failure(uri: str, error: BaseException, comfort: str = "") -> str:
+    """One line on why the store did not do as asked. A command that mends it comes last, to be copied."""
+    place = f"MLflow at {without_password(uri)}"
+    if isinstance(error, _OtherVersionError):
+        return f"{place} was written by {error.writer}{comfort}. {error.remedy}"
+    failure = "refused a request" if is_refusal(error) else "is not available"
     while (cause := error.__cause__ or error.__context__) is not None:
         error = cause
-    reason = str(error).strip().partition("\n")[0] or type(error).__name__
-    return without_password(f"MLflow at {uri} is not available ({reason:.200})")
+    reason = scrubbed(str(error), uri).strip().partition("\n")[0] or type(error).__name__
+    return f"{place} {failure} ({reason:.200}){comfort}"
 
 
-def how_to_open(uri: str) -> str:
+def how_to_open(uri: str) -> list[str]:
     """The address of the store's UI, or the command that serves it."""
-    if uri.startswith(("http://", "https://")):
-        return without_password(uri)
-    beside = Path(sys.executable).with_name("mlflow")  # The environment need not be activated.
-    program = str(beside) if beside.is_file() and shutil.which("mlflow") != str(beside) else "mlflow"
-    command = [program, "ui", "--backend-store-uri", without_password(uri)]
-    return f"MLFLOW_DISABLE_TELEMETRY=true {shlex.join(command)}"
+    if uri.startswith(_SERVERS):
+        return [without_password(uri)]
+    if "%" in uri and (file := sqlite_store.file_of(uri)) is not None:
+        uri = sqlite_store.uri_of(file, uri)
+    command = [shell.program("mlflow"), "ui", "--backend-store-uri", without_password(uri)]
+    return shell.spellings(command, MLFLOW_DISABLE_TELEMETRY="true")
 
 
-def _exists(file: Path) -> bool:
-    return file.exists() and file.stat().st_size > 0
+def _check_database(uri: str) -> None:
+    """Fail at once where MLflow would try again for minutes, or would migrate the tables with no backup."""
+    from alembic.migration import MigrationContext
+    from sqlalchemy import NullPool, create_engine
+
+    with create_engine(uri, poolclass=NullPool).connect() as connection:
+        schema = MigrationContext.configure(connection).get_current_revision()
+    if schema in (None, _schemas()[0]):
+        return
+    if schema not in _schemas():
+        raise _OtherVersionError("a newer MLflow", "To open it, run: pip install --upgrade mlflow")
+    upgrade = shell.spellings([shell.program("mlflow"), "db", "upgrade", without_password(uri)])
+    raise _OtherVersionError("an older MLflow", f"Back it up, then run: {', or '.join(upgrade)}")
+
+
+@cache
+def _schemas() -> list[str]:
+    """The versions of its tables that the installed MLflow knows, its own first."""
+    from alembic.script import ScriptDirectory
+    from mlflow.store import db_migrations
+
+    return [script.revision for script in ScriptDirectory(db_migrations.__path__[0]).walk_revisions()]
+
+
+def _reopen(client: "MlflowClient", experiment: "Experiment") -> None:
+    """A deleted experiment keeps its name taken, and restoring it brings back all of its runs."""
+    from mlflow.entities import ViewType
+
+    deleted = every(client.search_runs, [experiment.experiment_id], run_view_type=ViewType.DELETED_ONLY)
+    with _unless_another_job_is_quicker("RESOURCE_DOES_NOT_EXIST"):
+        client.restore_experiment(experiment.experiment_id)
+        for run in deleted:
+            client.delete_run(run.info.run_id)
+
+
+@contextmanager
+def _unless_another_job_is_quicker(error_code: str) -> Iterator[None]:
+    from mlflow.exceptions import MlflowException
+
+    try:
+        yield
+    except MlflowException as error:
+        if error.error_code != error_code:
+            raise

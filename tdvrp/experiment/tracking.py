@@ -5,8 +5,12 @@ ever stops a job.
 """
 
 import math
+import os
+import re
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property, wraps
 from pathlib import Path
 from typing import Any, TypeVar
@@ -20,6 +24,8 @@ Answer = TypeVar("Answer")
 
 _RETRY_SECONDS = 300
 _STATES = {Status.SOLVED: "FINISHED", Status.INFEASIBLE: "FINISHED", Status.INTERRUPTED: "KILLED"}
+_KEY_LENGTH = 240
+_NOT_IN_KEYS = re.compile(r"[^\w./ -]" if os.name == "nt" else r"[^\w./ :-]")
 _failures: dict[str, float] = {}
 """When each store last failed this process. Jobs that follow soon after do not wait for it again."""
 
@@ -34,8 +40,7 @@ def _unless_down(method: Callable[..., Answer]) -> Callable[..., Answer | None]:
         try:
             return method(tracker, *args)
         except Exception as error:  # MLflow passes on whatever its database or HTTP library raises.
-            tracker.on, _failures[tracker.uri] = False, time.monotonic()
-            tracker.warn(f"{store.describe_failure(tracker.uri, error)}; plans are still saved to disk.")
+            tracker.give_up(error)
             return None
 
     return guarded
@@ -51,6 +56,17 @@ class Tracker:
         self._settings, self._tags = settings, dict(tags)
         self._parent: str | None = None
         self._child: str | None = None
+
+    def give_up(self, error: Exception) -> None:
+        """Log no more of this job. A store that only refused a request is still told that its runs ended."""
+        self.on = False
+        self.warn(store.describe_failure(self.uri, error, "; plans are still saved to disk"))
+        if not store.is_refusal(error):
+            _failures[self.uri] = time.monotonic()
+            return
+        for run in filter(None, (self._child, self._parent)):
+            with suppress(Exception):
+                self._client.set_terminated(run, "FAILED")
 
     @_unless_down
     def finished(self, instance: str, configuration_id: str) -> Result | None:
@@ -79,10 +95,11 @@ class Tracker:
     @_unless_down
     def end_run(self, result: Result, files: Sequence[Path]) -> None:
         """Close the instance's run."""
-        self._client.log_batch(self._child, metrics=_metrics(result.figures, result.curves))
+        self._client.log_batch(self._child, metrics=_metrics(_keyed(result.figures), result.curves))
         for file in files:
             self._client.log_artifact(self._child, str(file))
         self._client.set_terminated(self._child, _STATES.get(Status(result.status), "FAILED"))
+        self._child = None
 
     @_unless_down
     def end_job(self, status: Status, results: Sequence[Result]) -> None:
@@ -91,14 +108,15 @@ class Tracker:
             keys = [key for result in results[:1] for key in result.curves]
             complete = [key for key in keys if all(result.curves.get(key) for result in results)]
             curves = {key: mean_curve([result.curves[key] for result in results]) for key in complete}
-            self._client.log_batch(self._parent, metrics=_metrics(mean_figures(results), curves, "mean_"))
+            means = mean_figures(replace(result, figures=_keyed(result.figures)) for result in results)
+            self._client.log_batch(self._parent, metrics=_metrics(means, curves, "mean_"))
             self._client.set_terminated(self._parent, _STATES.get(status, "FAILED"))
 
     @_unless_down
     def close_abandoned(self, sweep: str, status: Status) -> None:
         """Close the runs of a sweep whose workers died before they could."""
         query = f"tags.sweep = '{sweep}' and attributes.status = 'RUNNING'"
-        for run in self._client.search_runs([self._experiment], query):
+        for run in store.every(self._client.search_runs, [self._experiment], query):
             self._client.set_terminated(run.info.run_id, _STATES.get(status, "FAILED"))
 
     @cached_property
@@ -107,7 +125,7 @@ class Tracker:
 
     @cached_property
     def _experiment(self) -> str:
-        return store.open_experiment(self._client, self._settings.tracking.experiment)
+        return store.open_experiment(self._client, self._settings.tracking.experiment, self.warn)
 
     def _new_run(self, subject: str, tags: Mapping[str, str], extra: Mapping[str, str]) -> str:
         from mlflow.entities import Param
@@ -117,9 +135,22 @@ class Tracker:
         name = f"{labels['algorithm']} {subject} seed={settings.seed}"
         tags = {"mlflow.source.name": "tdvrp", "version": __version__, **labels, **self._tags, **tags}
         run = self._client.create_run(self._experiment, tags=tags, run_name=name).info.run_id
-        values = {**labels, **dict(_parameters(settings)), **extra}
+        values = _keyed({**labels, **dict(_parameters(settings)), **extra})
         self._client.log_batch(run, params=[Param(key, str(value)[:6000]) for key, value in values.items()])
         return run
+
+
+def _keyed(values: Mapping[str, Answer]) -> dict[str, Answer]:
+    """The values under distinct keys that MLflow takes: few signs, and nothing that is odd as a path."""
+    keyed: dict[str, Answer] = {}
+    for name, value in values.items():
+        key = _NOT_IN_KEYS.sub("_", name)[:_KEY_LENGTH]
+        if key.startswith("..") or {"", ".", ".."} & set(key.split("/")):
+            key = re.sub("[./]", "_", key) or "_"
+        while key in keyed:
+            key += "_"
+        keyed[key] = value
+    return keyed
 
 
 def _metrics(figures: Mapping[str, float], curves: Mapping[str, Curve], prefix: str = "") -> list[Any]:

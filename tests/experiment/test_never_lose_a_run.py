@@ -10,7 +10,6 @@ import pytest
 from app_support import QUICK, SMALL, ended, logged, mlflow_server, read, started, wait_for
 
 import tdvrp
-from tdvrp.experiment import store
 from tdvrp.formats import load_instance
 
 LONG = (*SMALL, "time_limit=600", "report=false", "output_dir=out")
@@ -75,7 +74,7 @@ def test_a_store_that_is_down_costs_one_message(commands, monkeypatch, kind):
 
 def test_a_real_server_logs_runs_until_it_goes_away(commands, monkeypatch):
     with mlflow_server(Path.cwd()) as (address, server):
-        monkeypatch.setenv("MLFLOW_TRACKING_URI", address)
+        monkeypatch.setenv("MLFLOW_TRACKING_URI", address.replace("//", "//me@corp:s3/cret@"))
         monkeypatch.setenv("MLFLOW_HTTP_REQUEST_TIMEOUT", "120")  # The server shares a busy machine.
         assert commands.run("-m", *QUICK, "algorithm=isa,pso").status == 0
         assert commands.compare().status == 0
@@ -87,9 +86,4 @@ def test_a_real_server_logs_runs_until_it_goes_away(commands, monkeypatch):
             os.killpg(server.pid, signal.SIGKILL)
             status, _, err = ended(process, timeout=60)
     assert status == 0 and is_valid(plans()[0])
-    assert err.count("\n") == 1 and "is not available" in err
-
-
-def test_messages_leave_passwords_out():
-    message = store.describe_failure("postgresql://ann:s3cret@db/runs", OSError("refused"))
-    assert message == "MLflow at postgresql://ann:***@db/runs is not available (refused)"
+    assert err.count("\n") == 1 and "is not available" in err and "cret" not in err

@@ -17,6 +17,8 @@ from tdvrp.experiment import store
 ROOT = Path(__file__).parents[2]
 SMALL = ("problem=file", "problem.path=small.json")
 QUICK = (*SMALL, "generations=3", "report=false")
+SECRET = "hunter2"
+SECRET_STORE = f"sqlite:///mlflow.db?password={SECRET}"
 
 
 class Ended(NamedTuple):
@@ -31,10 +33,16 @@ def read(path):
 
 def logged(uri=None, experiment="tdvrp"):
     """The client, the parent runs and the child runs of a store."""
-    client = store.connect(uri or f"sqlite:///{Path('mlflow.db').absolute()}")
+    client = store.connect(uri or "sqlite:///mlflow.db")
     runs = client.search_runs([client.get_experiment_by_name(experiment).experiment_id])
     children = [run for run in runs if "mlflow.parentRunId" in run.data.tags]
     return client, [run for run in runs if "mlflow.parentRunId" not in run.data.tags], children
+
+
+def leaks(*messages):
+    """The messages, and the files under the working folder, whose text or name has the secret."""
+    files = {str(file): file.read_bytes().decode("latin-1") for file in Path().rglob("*") if file.is_file()}
+    return [text for text in messages if SECRET in text] + [f for f in files if SECRET in f + files[f]]
 
 
 @contextmanager
