@@ -5,11 +5,12 @@ import os
 import sys
 import warnings
 from collections.abc import Callable
-from functools import wraps
+from functools import reduce, wraps
 from typing import NoReturn
 
 from tdvrp.errors import InputError
 from tdvrp.experiment.console import warn
+from tdvrp.experiment.passwords import scrubbed
 from tdvrp.experiment.results import Status
 
 
@@ -30,6 +31,7 @@ def command(function: Callable[..., int]) -> Callable[..., NoReturn]:
     @wraps(function)
     def main(*arguments: object) -> NoReturn:
         quieten()
+        typed = sys.argv[1:]
         try:
             status = function(*arguments)
             sys.stdout.flush()
@@ -39,7 +41,7 @@ def command(function: Callable[..., int]) -> Callable[..., NoReturn]:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             status = Status.CRASHED
         except (InputError, OSError) as error:
-            warn(f"error: {error}")
+            warn(reduce(scrubbed, typed, f"error: {error}"))
             status = Status.REFUSED
         sys.exit(int(status))
 

@@ -6,30 +6,33 @@ from contextlib import contextmanager
 from itertools import pairwise
 from pathlib import Path
 
-from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException, MissingConfigException
 from omegaconf import DictConfig
 from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 from yaml import YAMLError
 
+from tdvrp.cli.as_typed import as_typed
 from tdvrp.errors import InputError
+from tdvrp.experiment.passwords import without_password
 from tdvrp.experiment.settings import unknown_key
 
 _EXTRAS = {"joblib": "parallel", "ray": "ray", "submitit": "slurm", "optuna": "tune", "tpe": "tune"}
+_SWEEP = re.compile(r"(-m|--multirun|hydra\.mode=MULTIRUN|(launcher|experiment)=(?!null$).*)$")
 
 
 def for_hydra(arguments: list[str]) -> list[str]:
-    """The arguments with flags first, awkward values quoted, and --config-path read from this folder."""
+    """The arguments with flags first, values as they were typed, and --config-path read from this folder."""
     flags: list[str] = []
     overrides = []
+    sweeping = any(_SWEEP.match(argument.lstrip("+")) for argument in arguments)
     for argument in arguments:
         after_flag = bool(flags) and flags[-1] in ("--config-path", "-cp", "--config-dir", "-cd")
         if argument.startswith("-"):
-            flags += argument.split("=", 1)
-        elif "=" in argument and not after_flag:
-            overrides.append(_quoted(argument))
+            flags += without_password(argument).split("=", 1)
+        elif re.match(r"[^:]*=", argument) and not after_flag:
+            overrides.append(as_typed(argument, sweeping))
         else:
-            flags.append(argument)
+            flags.append(without_password(argument))
     for k, flag in enumerate(flags[:-1]):
         if flag in ("--config-path", "-cp") and "://" not in flags[k + 1]:
             flags[k + 1] = str(Path(flags[k + 1]).absolute())
@@ -83,14 +86,3 @@ def _unknown_option(error: MissingConfigException) -> InputError:
         return InputError(f"Hydra's {option} plugin is not installed; it comes with tdvrp's [{extra}] extra")
     choices = f"; choose from {', '.join(error.options)}" if error.options else ""
     return InputError(f"unknown {group} {option!r}{choices}")
-
-
-def _quoted(override: str) -> str:
-    """Quote a value, such as a file name with brackets or accents, that Hydra's grammar would refuse."""
-    try:
-        OverridesParser.create().parse_overrides([override])
-    except HydraException:
-        key, _, value = override.partition("=")
-        if not re.match(r"[\[{]|(range|choice|interval|glob|tag|int|float|sort|shuffle)\(", value):
-            return "{}='{}'".format(key, value.replace("'", "\\'"))
-    return override

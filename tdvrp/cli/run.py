@@ -19,7 +19,7 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
 import tdvrp
-from tdvrp.cli import summary
+from tdvrp.cli import hidden_uris, summary
 from tdvrp.cli.failures import command, quieten
 from tdvrp.cli.overrides import for_hydra, plain_errors
 from tdvrp.errors import InputError
@@ -29,6 +29,11 @@ from tdvrp.experiment.results import Outcome, Status
 from tdvrp.experiment.settings import Settings
 from tdvrp.experiment.sweep import Entry, Sweep
 from tdvrp.experiment.tracking import Tracker
+
+_CALLBACKS = (
+    f"++hydra.callbacks.sweeps._target_={__name__}.Sweeps",
+    f"++hydra.callbacks.passwords._target_={hidden_uris.__name__}.Passwords",
+)
 
 
 class Sweeps(Callback):
@@ -61,10 +66,11 @@ def main() -> int:
     os.environ["HYDRA_FULL_ERROR"] = "1"  # Hydra then raises its errors instead of printing them.
     os.environ.setdefault("RAY_USAGE_STATS_ENABLED", "0")
     OmegaConf.register_new_resolver("tdvrp.either", lambda first, second: str(first or second), replace=True)
-    sys.argv[1:] = [*for_hydra(sys.argv[1:]), f"++hydra.callbacks.sweeps._target_={__name__}.Sweeps"]
+    OmegaConf.register_new_resolver("tdvrp.subdir", _hydra_subdir, replace=True)
+    sys.argv[1:] = [*for_hydra(sys.argv[1:]), *_CALLBACKS]
     status = Status.SOLVED
     try:
-        with plain_errors():
+        with plain_errors(), hidden_uris.masked_printing(sys.argv):
             hydra.main("pkg://tdvrp.conf", "config", version_base="1.3")(job)()
     except (Exception, KeyboardInterrupt, SystemExit) as error:
         if Sweeps.current is None or isinstance(error, InputError | OSError):
@@ -75,6 +81,7 @@ def main() -> int:
 
 def job(config: DictConfig) -> float:
     """Hydra's task. In a sweep it returns the objective; on its own it ends the program."""
+    hidden_uris.hide_in_job(config)
     runtime = HydraConfig.get().runtime
     _find_plugins([source.path for source in runtime.config_sources if source.schema == "file"], runtime.cwd)
     with contextlib.chdir(runtime.cwd):
@@ -116,8 +123,9 @@ def _job_of_sweep(config: DictConfig, sweep: Sweep) -> float:
 
 
 def _run_in_sweep(settings: Settings, sweep: Sweep, number: int, console: Console) -> Outcome:
-    output = Path(HydraConfig.get().runtime.output_dir)
-    if settings.output_dir is not None:
+    if settings.output_dir is None:
+        output = Path(HydraConfig.get().runtime.output_dir)
+    else:
         output = Path(settings.output_dir, str(number))
     tags = {"sweep": sweep.name, "job": str(number)}
     return (
@@ -128,6 +136,11 @@ def _run_in_sweep(settings: Settings, sweep: Sweep, number: int, console: Consol
 def _settings(config: DictConfig) -> Settings:
     with plain_errors():
         return Settings.of(config)
+
+
+def _hydra_subdir(output_dir: object) -> str | None:
+    """Hydra resolves a folder's name once more to save its own files there, so a ${ in it rules those out."""
+    return None if "${" in str(output_dir) else ".hydra"
 
 
 def _collect_seldom() -> None:

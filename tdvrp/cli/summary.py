@@ -5,6 +5,7 @@ from pathlib import Path
 
 from omegaconf import OmegaConf
 
+from tdvrp.cli.as_typed import unquoted
 from tdvrp.experiment import shell
 from tdvrp.experiment.passwords import without_password
 from tdvrp.experiment.results import Outcome, Result, Status, mean_figures
@@ -96,7 +97,7 @@ def _jobs_table(entries: Sequence[Entry]) -> Table:
     keys = list(dict.fromkeys(key for overrides in own for key in overrides))
     rows = [
         (
-            [str(entry.number), *(overrides.get(key, "") for key in keys)],
+            [str(entry.number), *(unquoted(overrides.get(key, "")) for key in keys)],
             mean_figures(entry.outcome.results),
             _remark(entry.outcome.status, entry.outcome.results),
         )

@@ -7,8 +7,9 @@ from pathlib import Path
 from omegaconf import OmegaConf
 
 from tdvrp import report
+from tdvrp.experiment.paths import escaped, with_absolute_paths
 from tdvrp.experiment.results import Curve
-from tdvrp.experiment.settings import Settings, with_absolute_paths
+from tdvrp.experiment.settings import Settings
 from tdvrp.formats import save
 from tdvrp.formats.safe_writing import write_atomically
 from tdvrp.front import Front
@@ -44,8 +45,8 @@ class Folder:
         config["tracking"]["uri"] = None  # It may hold a password.
         if "family" in config["problem"]:  # A class of scenarios narrows to this one.
             config["problem"]["instances"] = [instance.name]
-        config |= {key: with_absolute_paths(config[key]) for key in ("problem", "start")}
-        write_atomically(self.new("config.yaml"), OmegaConf.to_yaml(config))
+        config |= {key: with_absolute_paths(key, config[key]) for key in ("problem", "start")}
+        write_atomically(self.new("config.yaml"), OmegaConf.to_yaml(escaped(config)))
         if is_front or not settings.reads_file:
             save(instance, self.new("instance.json"))
 

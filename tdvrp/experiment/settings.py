@@ -4,7 +4,6 @@ import os
 from collections.abc import Mapping
 from dataclasses import MISSING, dataclass, fields
 from difflib import get_close_matches
-from pathlib import Path
 from typing import Any, TypeVar
 
 from hydra.errors import InstantiationException
@@ -13,6 +12,7 @@ from omegaconf import DictConfig, OmegaConf
 
 from tdvrp import checks
 from tdvrp.errors import InputError
+from tdvrp.experiment.paths import escaped
 from tdvrp.instance import Instance
 from tdvrp.objective import Objective
 
@@ -130,17 +130,6 @@ def unknown_key(key: str, known: list[str]) -> InputError:
     return InputError(f"unknown key {key}" + (f"; {hint}" if shown else ""))
 
 
-def with_absolute_paths(value: Any) -> Any:
-    """A copy of a configuration value in which each name of an existing file holds from any folder."""
-    if isinstance(value, dict):
-        return {key: item if key == "name" else with_absolute_paths(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [with_absolute_paths(item) for item in value]
-    if isinstance(value, str) and os.path.isfile(value):  # noqa: PTH113 (no error for odd text)
-        return str(Path(value).absolute())
-    return value
-
-
 def _fill(cls: type[Checked], values: Mapping[str, Any], prefix: str = "") -> Checked:
     known = fields(cls)  # type: ignore[arg-type]
     names = [field.name for field in known]
@@ -163,8 +152,9 @@ def _text(name: str, value: Any) -> str:
 def _build(group: str, options: Options) -> Any:
     """Call a group's `_target_`, and see through the exception in which Hydra wraps every failure."""
     target = _text(f"{group}._target_", options.get("_target_"))
+    arguments = {key: value for key, value in options.items() if key != "name"}
     try:
-        return instantiate({key: value for key, value in options.items() if key != "name"}, _convert_="all")
+        return instantiate(escaped(escaped(arguments)), _convert_="all")  # It resolves them twice more.
     except InstantiationException as error:
         cause = error.__cause__
         if cause is None or isinstance(cause, ImportError):

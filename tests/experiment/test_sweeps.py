@@ -6,7 +6,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from app_support import QUICK, ROOT, ended, logged, read, started
+from app_support import QUICK, ROOT, SECRET_STORE, ended, leaks, logged, read, started
 from omegaconf import OmegaConf
 
 PLUGIN = ("--config-dir", str(ROOT / "docs/examples/plugin"))
@@ -94,9 +94,10 @@ def test_sixteen_jobs_on_four_workers_all_reach_a_new_store(commands):
     pytest.importorskip("hydra_plugins.hydra_joblib_launcher")
     Path("mlflow.db").unlink(missing_ok=True)
     sweep = ("algorithm=isa,climber", "seed=range(8)", "launcher=parallel", "hydra.launcher.n_jobs=4")
-    with started(*PLUGIN, *QUICK, *sweep) as process:
-        status, _, err = ended(process)
+    with started(*PLUGIN, *QUICK, *sweep, f"tracking.uri={SECRET_STORE}") as process:
+        status, out, err = ended(process)
     assert status == 0 and all(line.startswith("job ") for line in err.splitlines())
+    assert leaks(out, err) == []
     _, parents, children = logged()
     assert [run.info.status for run in parents + children] == ["FINISHED"] * 32
 
@@ -117,8 +118,9 @@ def test_the_runs_of_a_worker_that_dies_are_marked_failed(commands):
 def test_submitit_runs_jobs_locally(commands):
     pytest.importorskip("hydra_plugins.hydra_submitit_launcher")
     sweep = ("launcher=slurm", "hydra/launcher=submitit_local", "seed=1,2", "output_dir=out", "tracking=none")
-    with started(*QUICK, *sweep) as process:
+    with started(*QUICK, *sweep, f"tracking.uri={SECRET_STORE}") as process:
         assert ended(process).status == 0
+    assert leaks() == []
     assert [row["seed"] for row in summary()] == ["1", "2"]
 
 
@@ -130,7 +132,7 @@ def test_ray_runs_jobs_in_a_network_of_their_own(commands, monkeypatch):
     monkeypatch.setenv("RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER", "0")
     monkeypatch.setenv("RAY_raylet_start_wait_time_s", "180")
     sweep = ("launcher=ray", "algorithm=isa,climber", "output_dir=out", "tracking=none")
-    with started(*PLUGIN, *QUICK, *sweep, before=isolated) as process:
+    with started(*PLUGIN, *QUICK, *sweep, f"tracking.uri={SECRET_STORE}", before=isolated) as process:
         status, _, err = ended(process)
-    assert status == 0, err
+    assert status == 0 and leaks(err) == [], err
     assert [row["algorithm"] for row in summary()] == ["isa", "climber"]

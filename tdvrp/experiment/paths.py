@@ -1,0 +1,41 @@
+"""Which keys of the configuration name a place, and how such a name survives being saved and read again."""
+
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+TEXT_KEYS = (
+    *("problem.path", "start", "output_dir", "hydra.run.dir", "hydra.sweep.dir"),
+    *("tracking.uri", "tracking.experiment", "problem.name", "algorithm.name", "objective.name"),
+)
+"""Their value is a path or a name, whatever it looks like."""
+PATH_OR_DATA_KEYS = ("problem.traffic", "problem.distances")
+"""Their value is a path, unless it is a number, a list or a mapping."""
+
+_BUILT_IN_TRAFFIC = ("none", "rush_hour", "rush-hour")
+
+
+def with_absolute_paths(key: str, value: Any) -> Any:
+    """A copy of a key's value in which each path holds from any folder."""
+    if isinstance(value, dict):
+        return {name: with_absolute_paths(f"{key}.{name}", item) for name, item in value.items()}
+    if isinstance(value, list):
+        return [with_absolute_paths(key, item) for item in value]
+    return str(Path(value).absolute()) if isinstance(value, str) and _is_path(key, value) else value
+
+
+def escaped(value: Any) -> Any:
+    """A copy of a value that OmegaConf resolves to the value itself, even if some text in it has a `${`."""
+    if isinstance(value, dict):
+        return {key: escaped(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [escaped(item) for item in value]
+    return re.sub(r"(\\*)\$\{", r"\1\1\\${", value) if isinstance(value, str) else value
+
+
+def _is_path(key: str, text: str) -> bool:
+    """Under other keys, such as a plugin's, only a file counts: a folder R101 is no reason to think so."""
+    if key in PATH_OR_DATA_KEYS:
+        return os.path.lexists(text) and text.lower() not in _BUILT_IN_TRAFFIC
+    return not key.endswith(".name") and os.path.isfile(text)  # noqa: PTH113 (no error for odd text)
