@@ -45,7 +45,7 @@ def test_hydra_resolves_the_uri_without_holding_it(override, uri):
 
 
 @pytest.mark.parametrize("source", ["environment", "sweep", "file"])
-def test_a_logged_sweep_leaves_no_password(commands, monkeypatch, tmp_path_factory, source):
+def test_a_logged_sweep_leaves_no_password(commands, client, monkeypatch, tmp_path_factory, source):
     own = tmp_path_factory.mktemp("own")
     (own / "tracking").mkdir()
     (own / "tracking/own.yaml").write_text(f"defaults: [mlflow, _self_]\nuri: {SECRET_STORE}")

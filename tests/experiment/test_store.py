@@ -20,20 +20,6 @@ from tdvrp.experiment.settings import Settings
 from tdvrp.experiment.tracking import Tracker
 
 
-@pytest.fixture(scope="module")
-def empty_store(tmp_path_factory):
-    file = tmp_path_factory.mktemp("store") / "mlflow.db"
-    store.connect(f"sqlite:///{file}")
-    return file
-
-
-@pytest.fixture
-def client(commands, empty_store):
-    """Copying a store is quicker than making one."""
-    shutil.copy(empty_store, "mlflow.db")
-    return store.connect("sqlite:///mlflow.db")
-
-
 @pytest.fixture
 def pages_of_one(client, monkeypatch):
     for name in ("search_runs", "search_experiments"):
