@@ -169,9 +169,9 @@ class Job:
 
     def _report_crash(self, place: str, error: BaseException, folder: Folder) -> None:
         trace = scrubbed("".join(traceback.format_exception(error)), self._tracker.uri)
-        write_atomically(folder.new("error.txt"), trace)
+        file = write_atomically(folder.new("error.txt"), trace)
         cause = scrubbed(f"{type(error).__name__}: {error}", self._tracker.uri).partition("\n")[0]
-        self.console.warn_once(f"error: {place} crashed with {cause}; see {folder.path / 'error.txt'}")
+        self.console.warn_once(f"error: {place} crashed with {cause}; see {file}")
 
     def _end(self, status: Status, results: list[Result]) -> Outcome:
         self._tracker.end_job(status, results)

@@ -1,6 +1,7 @@
 """The files in an instance's folder."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
@@ -22,22 +23,39 @@ _RESULTS = (
 )
 
 
+class _Target:
+    """Where a file is about to be written. If that path is locked, a writer saves beside it, as NAME-2."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._earlier = self._neighbours()
+
+    @property
+    def written(self) -> Path:
+        """The neighbour that has appeared since, or else the path."""
+        return max(self._neighbours() - self._earlier, default=self._path)
+
+    def _neighbours(self) -> set[Path]:
+        return set(self._path.parent.glob(f"{self._path.stem}-[0-9]*{self._path.suffix}"))
+
+
 class Folder:
     """Writes one run's files, each atomically, and remembers which they are."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._names: set[str] = set()
+        self._targets: dict[str, _Target] = {}
 
     @property
     def files(self) -> list[Path]:
         """What this run has written."""
-        return [self.path / name for name in sorted(self._names) if (self.path / name).is_file()]
+        return sorted(filter(Path.is_file, (target.written for target in self._targets.values())))
 
     def new(self, name: str) -> Path:
-        """The path for a file that this run is about to write."""
-        self._names.add(name)
-        return self.path / name
+        """The path for a file that this run is about to write. A checkpoint goes where the last one went."""
+        path = self._targets[name].written if name in self._targets else self.path / name
+        self._targets[name] = _Target(path)
+        return path
 
     def save_inputs(self, settings: Settings, instance: Instance, is_front: bool) -> None:
         """Save what it takes to repeat the run, and the instance if it was drawn or `tdvrp-pick` needs it."""
@@ -79,5 +97,6 @@ class Folder:
 
     def remove_stale(self) -> None:
         """Remove the results of an earlier run in this folder that the new plans have not replaced."""
-        for name in set(_RESULTS) - self._names:
-            (self.path / name).unlink(missing_ok=True)
+        for name in _RESULTS - self._targets.keys():
+            with suppress(PermissionError):  # Windows keeps a file that is open in another program.
+                (self.path / name).unlink(missing_ok=True)

@@ -70,6 +70,8 @@ class Sweep:
         """The jobs that have ended, in order."""
         entries = []
         for file in self._shared.glob("*.json"):
+            if not file.stem.isdigit():  # Such as 0-2.json, saved beside a file that was locked.
+                continue
             number, overrides, outcome = json.loads(file.read_text(encoding="utf-8"))
             outcome["results"] = [Result(**result) for result in outcome["results"]]
             entries.append(Entry(number, overrides, Outcome(**outcome)))
