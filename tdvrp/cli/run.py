@@ -105,7 +105,6 @@ def _job_of_sweep(config: DictConfig, sweep: Sweep) -> float:
         quieten()
         _collect_seldom()
         interrupts.listen(wait=True)  # A worker that died of a signal would take the others with it.
-        sweep.once(import_module("tdvrp.algorithms.engine.warm_up").warm_up)
     number, overrides = HydraConfig.get().job.num, list(HydraConfig.get().overrides.task)
     console = Console(Sweeps.started_here, f"job {number}: ", sweep.is_new)
     with sweep.running(number):
@@ -128,9 +127,10 @@ def _run_in_sweep(settings: Settings, sweep: Sweep, number: int, console: Consol
     else:
         output = Path(settings.output_dir, str(number))
     tags = {"sweep": sweep.name, "job": str(number)}
-    return (
-        _jobs().Job(settings, output, console, tags, lambda: interrupts.received() or sweep.stopped()).run()
+    job = _jobs().Job(
+        settings, output, console, tags, lambda: interrupts.received() or sweep.stopped(), sweep
     )
+    return job.run()
 
 
 def _settings(config: DictConfig) -> Settings:

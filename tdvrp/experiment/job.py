@@ -7,6 +7,7 @@ from pathlib import Path
 
 from pymoo.core.algorithm import Algorithm
 
+from tdvrp.algorithms.engine.warm_up import warm_up
 from tdvrp.diagnosis import reasons
 from tdvrp.errors import InputError
 from tdvrp.experiment import interrupts
@@ -17,6 +18,7 @@ from tdvrp.experiment.results import Outcome, Result, Status
 from tdvrp.experiment.run_folder import Folder
 from tdvrp.experiment.search_loop import best_of, watch
 from tdvrp.experiment.settings import Settings
+from tdvrp.experiment.sweep import Sweep
 from tdvrp.experiment.tracking import Tracker
 from tdvrp.formats import load_routes
 from tdvrp.formats.safe_writing import safe_name, write_atomically
@@ -42,6 +44,7 @@ class Job:
         console: Shows progress and messages.
         tags: For each MLflow run.
         stopping: Asked between generations; true ends the job with the best plan so far.
+        sweep: If the job is one of several. They leave compiling to the first that needs it.
     """
 
     settings: Settings
@@ -49,6 +52,7 @@ class Job:
     console: Console
     tags: Mapping[str, str]
     stopping: Callable[[], bool]
+    sweep: Sweep | None = None
 
     def __post_init__(self) -> None:
         self._tracker = Tracker(self.settings, self.tags, self.console.warn_once)
@@ -82,6 +86,8 @@ class Job:
 
     def _new_search(self, instance: Instance) -> Search:
         settings, problem = self.settings, self.settings.new_problem(instance)
+        if self.sweep is not None:
+            self.sweep.once("rich" if problem.model.rich else "plain", lambda: warm_up(problem.model.rich))
         return Search(
             problem,
             self._algorithm,

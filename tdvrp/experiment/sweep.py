@@ -42,10 +42,10 @@ class Sweep:
         shutil.rmtree(self._shared, ignore_errors=True)
         self._shared.mkdir(parents=True)
 
-    def once(self, action: Callable[[], None]) -> None:
-        """The first job to come here runs `action`, and the others wait for it."""
-        done = self._shared / "done"
-        with FileLock(self._shared / "lock"):
+    def once(self, name: str, action: Callable[[], None]) -> None:
+        """The first job to come here with this name runs `action`, and the others wait for it."""
+        done = self._shared / f"{name}.done"
+        with FileLock(self._shared / f"{name}.lock"):
             if not done.exists():
                 action()
                 done.touch()

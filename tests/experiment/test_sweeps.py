@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from app_support import QUICK, ROOT, SECRET_STORE, ended, leaks, logged, read, started
 from omegaconf import OmegaConf
+from report_days import fleet_day
 
 PLUGIN = ("--config-dir", str(ROOT / "docs/examples/plugin"))
 BROKEN = """
@@ -40,6 +41,14 @@ def test_a_sweep_is_grouped_summarised_and_resumed(commands):
     assert [len(runs) for runs in logged()[1:]] == [4, 4]
     commands.run(*QUICK, "problem.capacity=99", "resume=true")
     assert len(logged()[2]) == 5
+
+
+def test_a_sweep_warms_up_once_and_only_the_kernels_that_it_needs(commands, monkeypatch):
+    warmed = []
+    monkeypatch.setattr("tdvrp.experiment.job.warm_up", warmed.append)
+    monkeypatch.setattr("tdvrp.experiment.settings.Settings.instances", lambda _: [fleet_day()])
+    assert commands.run("-m", *QUICK, "seed=1,2", "tracking=none").status == 0
+    assert warmed == [True]
 
 
 def test_a_crashed_job_is_marked_failed_and_the_others_finish(commands):
