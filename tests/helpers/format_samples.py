@@ -15,6 +15,7 @@ Café,48.19,16.33,8,5,,
 Kiosk,48.235,16.41,20,7.5,13:30,16:00
 """
 SPEEDS = "from,speed_kmh\n07:00,18.5\n09:30,30\n16:00,21\n"
+FACTORS = "from,factor\n00:00,1\n07:00,2\n09:30,1.25\n"
 MINUTES = np.array([[0, 11.5, 9, 20], [12, 0, 14, 10], [8, 15, 0, 25], [21, 9.5, 26, 0]])
 SOLOMON = """\
 TINY
@@ -52,6 +53,99 @@ DEPOT_SECTION
 1
 -1
 EOF
+"""
+MIXED = """\
+NAME: mixed
+TYPE: MDVRPTW
+DIMENSION: 6
+VEHICLES: 3
+VEHICLES_MAX_DURATION: 60
+EDGE_WEIGHT_TYPE: EUC_2D
+NODE_COORD_SECTION
+1 0 0
+2 20 0
+3 3 4
+4 20 7
+5 21 1
+6 0 9
+DEMAND_SECTION
+1 0 0
+2 0 0
+3 4 1
+4 5 2
+5 6 1
+6 2 2
+BACKHAUL_SECTION
+1 0 0
+2 0 0
+3 1 0
+4 0 0
+5 7 1
+6 0 0
+TIME_WINDOW_SECTION
+1 10 200
+2 0 300
+3 100 150
+4 0 250
+5 0 250
+6 0 180
+PRIZE_SECTION
+1 0
+2 0
+3 0
+4 0
+5 0
+6 11
+MUTUALLY_EXCLUSIVE_GROUP_SECTION
+1 4 5
+2 3
+CAPACITY_SECTION
+1 10 4
+2 10 4
+3 20 5
+VEHICLES_DEPOT_SECTION
+1 1
+2 1
+3 2
+VEHICLES_FIXED_COST_SECTION
+1 100
+2 100
+3 300
+VEHICLES_UNIT_DISTANCE_COST_SECTION
+1 2
+2 2
+3 3
+VEHICLES_ALLOWED_CLIENTS_SECTION
+1 3 4 5 6
+2 3 4 5 6
+3 4 5 6
+DEPOT_SECTION
+1
+2
+EOF
+"""
+MIXED_PLAN = "Route #1:\nRoute #2: 2\nRoute #3: 4\n"
+TSP = """\
+NAME: square
+TYPE: TSP
+DIMENSION: 4
+EDGE_WEIGHT_TYPE: EUC_2D
+NODE_COORD_SECTION
+1 0 0
+2 30.3 0
+3 30.3 40.4
+4 0 40.4
+EOF
+"""
+CORDEAU = """\
+6 2 3 2
+50 20
+0 30
+1 3 4 2 10 1 2 1 2 100 150
+2 20 7.5 2 15 1 2 1 2 0 250
+3 21 1 0 9 1 2 1 2 0 250
+4 0 0 0 0 0 0 10 200
+5 20 0 0 0 0 0 0 300
 """
 
 
@@ -103,6 +197,8 @@ def contents(thing, but=("name", "notes")):
     """An instance as plain values that `==` can compare."""
     if hasattr(thing, "__dataclass_fields__"):
         return {f.name: contents(getattr(thing, f.name)) for f in fields(thing) if f.name not in but}
+    if isinstance(thing, tuple):
+        return tuple(contents(entry, but) for entry in thing)
     return thing.tolist() if isinstance(thing, np.ndarray) else thing
 
 
