@@ -7,15 +7,18 @@ from pathlib import Path
 
 from pymoo.core.algorithm import Algorithm
 
+from tdvrp.algorithms.engine.warm_up import warm_up
 from tdvrp.diagnosis import reasons
 from tdvrp.errors import InputError
 from tdvrp.experiment import interrupts
 from tdvrp.experiment.console import Console
 from tdvrp.experiment.identity import identify
+from tdvrp.experiment.passwords import scrubbed, without_password
 from tdvrp.experiment.results import Outcome, Result, Status
 from tdvrp.experiment.run_folder import Folder
 from tdvrp.experiment.search_loop import best_of, watch
 from tdvrp.experiment.settings import Settings
+from tdvrp.experiment.sweep import Sweep
 from tdvrp.experiment.tracking import Tracker
 from tdvrp.formats import load_routes
 from tdvrp.formats.safe_writing import safe_name, write_atomically
@@ -41,6 +44,7 @@ class Job:
         console: Shows progress and messages.
         tags: For each MLflow run.
         stopping: Asked between generations; true ends the job with the best plan so far.
+        sweep: If the job is one of several. They leave compiling to the first that needs it.
     """
 
     settings: Settings
@@ -48,6 +52,7 @@ class Job:
     console: Console
     tags: Mapping[str, str]
     stopping: Callable[[], bool]
+    sweep: Sweep | None = None
 
     def __post_init__(self) -> None:
         self._tracker = Tracker(self.settings, self.tags, self.console.warn_once)
@@ -82,6 +87,8 @@ class Job:
 
     def _new_search(self, instance: Instance) -> Search:
         settings, problem = self.settings, self.settings.new_problem(instance)
+        if self.sweep is not None:
+            self.sweep.once("rich" if problem.model.rich else "plain", lambda: warm_up(problem.model.rich))
         return Search(
             problem,
             self._algorithm,
@@ -169,13 +176,14 @@ class Job:
         self.console.say(heading, *lines)
 
     def _report_crash(self, place: str, error: BaseException, folder: Folder) -> None:
-        write_atomically(folder.new("error.txt"), "".join(traceback.format_exception(error)))
-        cause = f"{type(error).__name__}: {error}".partition("\n")[0]
-        self.console.warn_once(f"error: {place} crashed with {cause}; see {folder.path / 'error.txt'}")
+        trace = scrubbed("".join(traceback.format_exception(error)), self._tracker.uri)
+        file = write_atomically(folder.new("error.txt"), trace)
+        cause = scrubbed(f"{type(error).__name__}: {error}", self._tracker.uri).partition("\n")[0]
+        self.console.warn_once(f"error: {place} crashed with {cause}; see {file}")
 
     def _end(self, status: Status, results: list[Result]) -> Outcome:
         self._tracker.end_job(status, results)
-        store = self._tracker.uri if self._tracker.on else None
+        store = without_password(self._tracker.uri) if self._tracker.on else None
         return Outcome(status, results, store, self.settings.tracking.experiment)
 
 
