@@ -37,12 +37,14 @@ class RoutingProblem(Problem):
         self.model = build_model(instance, self.objective)
         self.terms = (*(front_terms(self) or ("objective",)), *self.added_terms)
         n, self._labels = instance.customers, instance.vehicles + features.may_leave_out(instance)
+        if reloads := bool(features.reload_depots(instance)):
+            self._labels = instance.vehicles + 1
         super().__init__(
             n_var=2 * n,
             n_obj=len(self.terms),
             n_ieq_constr=2,
             xl=np.repeat([1, 0], n),
-            xu=np.repeat([n, self._labels - 1], n),
+            xu=np.repeat([n, self._labels * (1 + reloads * instance.depots) - 1], n),
             vtype=int,
         )
 
@@ -92,7 +94,7 @@ def tally(problem: RoutingProblem, population: Ints) -> tuple[Floats, Floats]:
     if rows.dtype.kind == "f" and (rows != np.floor(rows)).any():
         raise InputError("X must hold whole numbers; use the operators in tdvrp.algorithms")
     measured, excess = np.empty((len(rows), len(TALLY))), np.empty((len(rows), 2))
-    stops, bounds, served = (np.empty(size, np.int64) for size in (n, problem._labels + 1, n + 1))
+    stops, bounds, served = (np.empty(size, np.int64) for size in (2 * n, problem._labels + 1, len(problem.model.nodes)))
     scratch = Routes(stops, bounds, np.empty(vehicles), served)
     invalid = price_population(problem.model, np.ascontiguousarray(rows, np.int64), scratch, measured, excess)
     if invalid >= 0:

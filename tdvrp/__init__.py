@@ -4,19 +4,21 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from tdvrp.breaks import Break
 from tdvrp.errors import InputError
 from tdvrp.fleet import Vehicle
 from tdvrp.formats import instance_from_frame, load_front, load_instance, load_solution, save
 from tdvrp.front import Front
 from tdvrp.instance import Clock, Instance
 from tdvrp.objective import Objective
-from tdvrp.parts import Customer, Depot, instance_from_parts
+from tdvrp.parts import Customer, Depot, Shipment, instance_from_parts
 from tdvrp.solution import Solution, evaluate
 from tdvrp.traffic import ArrivalFunctions, SpeedProfile
 
 __version__ = "1.0.0"
 __all__ = [
     "ArrivalFunctions",
+    "Break",
     "Clock",
     "Customer",
     "Depot",
@@ -24,6 +26,7 @@ __all__ = [
     "InputError",
     "Instance",
     "Objective",
+    "Shipment",
     "Solution",
     "SpeedProfile",
     "Vehicle",

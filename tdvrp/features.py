@@ -66,6 +66,7 @@ def fair_loads(instance: "Instance") -> Floats:
 def required(instance: "Instance") -> Mask:
     """For each node, whether it is a customer that every feasible plan serves."""
     mask = np.ones(len(instance.demands), bool) if instance.prizes is None else np.isinf(instance.prizes)
+    mask &= not instance.serve_most
     for group in instance.groups or ():
         mask[[*group]] = len(group) == 1
     mask[depot_nodes(instance)] = False
@@ -81,6 +82,27 @@ def prizes(instance: "Instance") -> Floats:
     """For each node, what is forfeited if it is left out; 0 for one that has no prize."""
     given = np.zeros(len(instance.demands)) if instance.prizes is None else instance.prizes
     return np.where(np.isinf(given), 0.0, given)
+
+
+def ranks(instance: "Instance") -> Floats | None:
+    """For each node, what its absence adds to the sum that is minimised before any cost."""
+    if not instance.serve_most:
+        return instance.priorities
+    ranks = np.ones(len(instance.demands))
+    ranks[depot_nodes(instance)] = 0
+    return ranks if instance.priorities is None else ranks + (instance.customers + 1) * instance.priorities
+
+
+def shipped(instance: "Instance") -> Mask:
+    """For each node, whether it is one end of a shipment."""
+    mask = np.zeros(len(instance.demands), bool)
+    mask[[end for pair in instance.shipments or () for end in pair]] = True
+    return mask
+
+
+def reload_depots(instance: "Instance") -> list[int]:
+    """The depots at which any vehicle may reload."""
+    return sorted({depot for vehicle in instance.fleet for depot in vehicle.reload_depots})
 
 
 def places(instance: "Instance") -> Ints:

@@ -9,14 +9,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tdvrp import checks
+from tdvrp.breaks import Break, checked_breaks
 from tdvrp.checks import Floats
 from tdvrp.errors import InputError, within
 from tdvrp.limits import MAX_VEHICLES
 from tdvrp.traffic import ArrivalFunctions, SpeedProfile
 
 _LIMITS = ("max_duration", "max_travel_time", "max_distance")
-_COSTS = ("fixed_cost", "time_cost", "distance_cost")
-_SHARED = ("traffic", "distances")
+_COUNTS = ("max_stops", "max_reloads")
+_COSTS = ("fixed_cost", "time_cost", "distance_cost", "service_cost")
+_ARRAYS = {"distances": 2, "service_times": 1, "setup_times": 1}
+"""Fields with an entry for each node, or for each pair."""
+_SHARED = ("traffic", *_ARRAYS)
 """Fields too large to compare. Vehicles agree in them only if they hold the same object."""
 
 
@@ -34,14 +38,20 @@ class Vehicle:
         fixed_cost: Paid if it is used, in place of the instance's `vehicle_cost`.
         time_cost: Its own price of a time unit.
         distance_cost: Its own price of a distance unit.
+        service_cost: Its price of a time unit of service or set-up, on top of any other.
         speed_factor: At 0.8 it moves at 80% of the speed of the traffic.
         traffic: Travel times of its own, such as a bicycle's.
         distances: Node x node, distances of its own.
+        service_times: For each node, how long this vehicle takes there.
+        setup_times: Likewise.
         skills: What it, or its driver, can do.
         max_duration: The longest its route may take, loading included.
         max_travel_time: The longest it may drive.
         max_distance: The longest its route may be.
         max_stops: The most customers that it serves.
+        breaks: What its driver takes, in this order.
+        reload_depots: Where it may reload in mid-route, by name or node.
+        max_reloads: How often.
     """
 
     name: str | None = None
@@ -53,14 +63,20 @@ class Vehicle:
     fixed_cost: float | None = None
     time_cost: float | None = None
     distance_cost: float | None = None
+    service_cost: float | None = None
     speed_factor: float = 1.0
     traffic: SpeedProfile | ArrivalFunctions | None = None
     distances: Floats | None = None
+    service_times: Floats | None = None
+    setup_times: Floats | None = None
     skills: tuple[str, ...] = ()
     max_duration: float | None = None
     max_travel_time: float | None = None
     max_distance: float | None = None
     max_stops: int | None = None
+    breaks: tuple[Break, ...] = ()
+    reload_depots: tuple[int, ...] = ()
+    max_reloads: int | None = None
 
     if TYPE_CHECKING:  # In an instance the fields hold nodes, tuples and arrays; more may be passed.
 
@@ -81,7 +97,7 @@ class Vehicle:
         optional: dict[str, Any] = dict.fromkeys(_COSTS, checks.number)
         optional |= dict.fromkeys(_LIMITS, lambda name, value: checks.positive(name, value, math.inf))
         optional |= {"capacity": checked_capacity, "shift": checks.span}
-        optional |= {"max_stops": lambda name, value: checks.integer(name, value, 0, 10**9)}
+        optional |= dict.fromkeys(_COUNTS, lambda name, value: checks.integer(name, value, 0, 10**9))
         for name, check in optional.items():
             if getattr(self, name) is not None:
                 checks.settle(self, **{name: check(name, getattr(self, name))})
@@ -90,6 +106,7 @@ class Vehicle:
             count=checks.integer("count", self.count, 1, MAX_VEHICLES),
             speed_factor=checks.number("speed_factor", self.speed_factor, 1e-3, 1e3),
             skills=checks.words("skills", self.skills),
+            breaks=checked_breaks(self.breaks),
         )
 
     def _check_travel(self) -> None:
@@ -100,8 +117,13 @@ class Vehicle:
                 checks.settle(self, **{name: checks.integer(name, getattr(self, name))})
         if not isinstance(self.traffic, SpeedProfile | ArrivalFunctions | None):
             raise InputError("traffic must be a SpeedProfile or ArrivalFunctions")
-        if self.distances is not None:
-            checks.settle(self, distances=checks.floats("distances", self.distances, (None, None)))
+        if not isinstance(self.reload_depots, list | tuple):
+            raise InputError(f"reload_depots must be a list, not {self.reload_depots!r:.40}")
+        depots = (d if isinstance(d, str) else checks.integer("a reload depot", d) for d in self.reload_depots)
+        checks.settle(self, reload_depots=tuple(depots))
+        for name, rank in _ARRAYS.items():
+            if getattr(self, name) is not None:
+                checks.settle(self, **{name: checks.floats(name, getattr(self, name), (None,) * rank)})
 
 
 def checked_capacity(name: str, value: Any) -> float | tuple[float, ...]:
@@ -134,13 +156,18 @@ def listed(
             if entry.traffic is not None:
                 entry.traffic.check_size(nodes)
             own: dict[str, Any] = {end: _depot(getattr(entry, end), depots) for end in ("start", "end")}
-            if entry.distances is not None:
-                own["distances"] = _shared(
-                    checks.table("distances", entry.distances, (nodes, nodes)), matrices
-                )
+            own["reload_depots"] = tuple(sorted({_depot(depot, depots) or 0 for depot in entry.reload_depots}))
+            for name, rank in _ARRAYS.items():
+                if getattr(entry, name) is not None:
+                    own[name] = _shared(checks.table(name, getattr(entry, name), (nodes,) * rank), matrices)
+                    if rank == 1 and own[name][[*depots]].any():
+                        raise InputError(f"{name} must be 0 at a depot")
+            for limit in (rest.max_load for rest in entry.breaks if rest.max_load):
+                if len(limit) != dimensions:
+                    raise InputError(f"a break's max_load has {len(limit)} dimensions, not {dimensions}")
         for k in range(1, entry.count + 1):
-            name = f"{entry.name} {k}" if entry.name and entry.count > 1 else entry.name
-            vehicles.append(changed(entry, name=name, count=1, **own))
+            called = f"{entry.name} {k}" if entry.name and entry.count > 1 else entry.name
+            vehicles.append(changed(entry, name=called, count=1, **own))
     checks.distinct("the vehicle name", [vehicle.name for vehicle in vehicles if vehicle.name])
     return tuple(vehicles)
 

@@ -75,6 +75,10 @@ class Instance:
         prizes: What leaving each node out costs; infinite for one that must be served.
         priorities: Whole numbers. The sum over the stops left out is minimised before any cost.
         groups: Lists of customers, of each of which exactly one is served.
+        serve_most: Any customer may be left out, but no saving outweighs serving one more. Priorities
+            rank before that.
+        shipments: Pairs of customers: the second's demand is the first's pickup, carried on one vehicle.
+        release_times: For each node, when its goods reach the depot.
     """
 
     demands: Floats
@@ -111,6 +115,9 @@ class Instance:
     prizes: Floats | None = checks.extra()
     priorities: Floats | None = checks.extra()
     groups: tuple[tuple[int, ...], ...] | None = checks.extra()
+    serve_most: bool = checks.extra(False)
+    shipments: tuple[tuple[int, int], ...] | None = checks.extra()
+    release_times: Floats | None = checks.extra()
 
     if TYPE_CHECKING:  # The fields hold arrays, but anything like an array may be passed.
 
@@ -157,6 +164,7 @@ class Instance:
         usual = {"name": f"vehicle {number + 1}", "capacity": self.capacity, "fixed_cost": self.vehicle_cost}
         usual |= {"max_duration": self.max_duration, "max_distance": self.max_distance}
         usual |= {"max_travel_time": math.inf, "max_stops": self.customers}
+        usual |= {"max_reloads": self.customers if own.reload_depots else 0}
         filled = {name: value for name, value in usual.items() if getattr(own, name) is None}
         return changed(own, shift=(max(start, self.horizon[0]), min(end, self.horizon[1])), **filled)
 

@@ -90,14 +90,25 @@ def groups(values: Any, customers: int, label: Label) -> tuple[tuple[int, ...], 
     """Sets of customers that share no member."""
     if not _is_row(values) or not all(map(_is_row, values)):
         raise InputError("groups must be a list of lists of customer numbers")
-    found = [
-        tuple(sorted(checks.integer(f"a customer of groups[{k}]", c, 1, customers) for c in group))
-        for k, group in enumerate(values)
-    ]
-    uses = np.bincount([c for group in found for c in group], minlength=1)
+    return tuple(tuple(sorted(group)) for group in _disjoint("groups", values, customers, label) if group) or None
+
+
+def shipments(values: Any, customers: int, label: Label) -> tuple[tuple[int, ...], ...] | None:
+    """Pairs of customers that share no member."""
+    if not _is_row(values) or not all(_is_row(pair) and len(pair) == 2 for pair in values):
+        raise InputError("shipments must be a list of (pickup, delivery) customer numbers")
+    return _disjoint("shipments", values, customers, label) or None
+
+
+def _disjoint(name: str, values: Any, customers: int, label: Label) -> tuple[tuple[int, ...], ...]:
+    found = tuple(
+        tuple(checks.integer(f"a customer of {name}[{k}]", c, 1, customers) for c in members)
+        for k, members in enumerate(values)
+    )
+    uses = np.bincount([c for members in found for c in members], minlength=1)
     if uses.max() > 1:
-        raise InputError(f"{label(int(uses.argmax()))} is listed in groups {uses.max()} times")
-    return tuple(group for group in found if group) or None
+        raise InputError(f"{label(int(uses.argmax()))} is listed in {name} {uses.max()} times")
+    return found
 
 
 def _is_row(value: Any) -> bool:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -29,7 +29,7 @@ class Depot:
         name: What vehicles call it.
         at: Its coordinates.
         window: When it opens and closes.
-        loading_time: What a vehicle spends here before it leaves.
+        loading_time: What a vehicle spends here before it leaves, and at each reload.
     """
 
     name: str | None = None
@@ -50,6 +50,7 @@ class Customer:
         service_time: How long it takes.
         setup_time: How much longer it takes, unless the stop before is at the same place.
         windows: When service may begin, as one or more (opens, closes).
+        release_time: When its goods reach the depot. The trip that serves it is loaded no earlier.
         skills: What its vehicle must be able to do.
         vehicles: The only vehicles that may serve it, by name or number.
         prize: Makes it optional: this is what leaving it out costs.
@@ -64,6 +65,7 @@ class Customer:
     service_time: float = 0.0
     setup_time: float = 0.0
     windows: Sequence[Span] | Span = ()
+    release_time: float | None = None
     skills: Collection[str] = ()
     vehicles: Collection[str | int] | None = None
     prize: float | None = None
@@ -71,16 +73,64 @@ class Customer:
     group: str | int | None = None
 
 
+@dataclass(frozen=True)
+class Shipment:
+    """Goods that one vehicle takes from one stop to another. The two are served or left out together.
+
+    Attributes:
+        pickup: Where they are collected. If either stop is optional, both are.
+        delivery: Where they go.
+        amount: A number, or one for each dimension.
+    """
+
+    pickup: Customer
+    delivery: Customer
+    amount: Amount = 0.0
+
+
 def instance_from_parts(
-    depots: Sequence[Depot], vehicles: Sequence[Vehicle], customers: Sequence[Customer], **fields: Any
+    depots: Sequence[Depot],
+    vehicles: Sequence[Vehicle],
+    customers: Sequence[Customer | Shipment],
+    **fields: Any,
 ) -> Instance:
     """The instance in which the first depot is node 0, the customers are 1..n, and other depots follow.
 
-    `fields` are any others of `Instance`, such as `traffic`, `horizon` or `distances` in that order of nodes.
+    A shipment is two customers in a row. `fields` are any others of `Instance`, such as `traffic`,
+    `horizon` or `distances` in that order of nodes.
     """
-    for kind, parts in ((Depot, depots), (Vehicle, vehicles), (Customer, customers)):
-        if not isinstance(parts, list | tuple) or not parts or not all(isinstance(p, kind) for p in parts):
-            raise InputError(f"give a list of one or more {kind.__name__}s")
+    for kinds, parts in (((Depot,), depots), ((Vehicle,), vehicles), ((Customer, Shipment), customers)):
+        if not isinstance(parts, list | tuple) or not parts or not all(isinstance(p, kinds) for p in parts):
+            raise InputError(f"give a list of one or more {kinds[0].__name__}s")
+    stops, shipments = _unpacked(customers)
+    return _instance(depots, vehicles, stops, shipments, fields)
+
+
+def _unpacked(parts: Sequence[Customer | Shipment]) -> tuple[list[Customer], list[tuple[int, int]]]:
+    """The customers, and the numbers of those that make each shipment."""
+    stops: list[Customer] = []
+    pairs = []
+    for part in parts:
+        if isinstance(part, Customer):
+            stops.append(part)
+            continue
+        ends = (part.pickup, part.delivery)
+        if not all(isinstance(end, Customer) and not np.any(end.pickup) and not np.any(end.delivery) for end in ends):
+            raise InputError(f"shipment {len(pairs) + 1} needs two Customers with no goods of their own")
+        optional = any(end.prize is not None or end.priority for end in ends)
+        first, second = (replace(end, prize=end.prize or 0.0) if optional else end for end in ends)
+        stops += [replace(first, pickup=part.amount), replace(second, delivery=part.amount)]
+        pairs.append((len(stops) - 1, len(stops)))
+    return stops, pairs
+
+
+def _instance(
+    depots: Sequence[Depot],
+    vehicles: Sequence[Vehicle],
+    customers: Sequence[Customer],
+    shipments: list[tuple[int, int]],
+    fields: dict[str, Any],
+) -> Instance:
     nodes: list[Any] = [depots[0], *customers, *depots[1:]]
     names = _names(depots, customers)
 
@@ -106,6 +156,8 @@ def instance_from_parts(
         "prizes": column(lambda c: (0 if c.priority else math.inf) if c.prize is None else c.prize, math.inf),
         "priorities": column(lambda c: c.priority),
         "groups": [[k for k, c in enumerate(customers, 1) if c.group == group] for group in groups],
+        "shipments": shipments,
+        "release_times": column(lambda c: start if c.release_time is None else c.release_time, start),
     }
     if twice := described.keys() & fields.keys() or {"vehicles", "fleet"} & fields.keys():
         raise InputError(f"{min(twice)} comes from the depots, vehicles and customers; do not give it too")

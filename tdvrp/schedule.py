@@ -12,7 +12,7 @@ from tdvrp.kernels.jit import Table
 
 
 class Stop(NamedTuple):
-    """One line of a route's schedule. Its first and last lines are depots, unless that end is open."""
+    """One line of a route's schedule. Depots have one at each reload, and at each end that is not open."""
 
     node: int
     arrive: float
@@ -26,26 +26,47 @@ class Stop(NamedTuple):
     """Driven since the depot."""
 
 
-def read_log(instance: Instance, routes: Sequence[Sequence[int]], log: Table) -> list[list[Stop]]:
-    """The schedule of each route, from the evaluator's lines for its stops and for both of its ends."""
-    schedules, first = [], 0
-    for route in routes:
-        lines, first = log[first : first + len(route) + 2], first + len(route) + 2
-        if instance.pickups is not None:
-            lines["load"] = loads_along(instance, route)[[*range(len(route) + 1), -1], 0]
-        schedules.append([Stop(*line) for line in lines.tolist() if line[0] < len(instance.demands)])
-    return schedules
+class Rest(NamedTuple):
+    """A break as it is taken. The next line of the schedule arrives only when it is over."""
+
+    before: int
+    """The index of that line; the schedule's length if an open route ends with the break."""
+    halt: float
+    """When the vehicle stops, at a line or on the road."""
+    start: float
+    end: float
+    late: float
+    """By how much its start missed its last window."""
+
+
+def read_log(instance: Instance, route: Sequence[int], log: Table) -> tuple[list[Stop], list[Rest]]:
+    """A route's schedule and breaks, from the evaluator's lines for its ends and stops, then its breaks."""
+    lines, rests = log[: len(route) + 2], log[len(route) + 2 :]
+    if instance.pickups is not None or features.reload_depots(instance):
+        lines["load"] = loads_along(instance, route)[[*range(len(route) + 1), -1], 0]
+    nodes = len(instance.demands)
+    skipped = int(lines["node"][0] >= nodes)
+    return [Stop(*line) for line in lines.tolist() if line[0] < nodes], [
+        Rest(leg + 1 - skipped, halt, halt + wait, end, late) for leg, halt, wait, end, late, *_ in rests.tolist()
+    ]
 
 
 def loads_along(instance: Instance, route: Sequence[int]) -> Floats:
     """What is on board at the start and after each stop, in each dimension."""
-    stops = [0, *route]  # The depot, which has no goods, stands for the start.
-    delivered = np.cumsum(instance.demands[stops].reshape(len(stops), -1), axis=0)
-    collected = 0 if instance.pickups is None else np.cumsum(features.goods(instance)[1][stops], axis=0)
-    return delivered[-1] - delivered + collected
+    stops = np.array([0, *route])  # The depot, which has no goods, stands for the start.
+    deliveries, pickups = (table[stops] for table in features.goods(instance))
+    shipped = features.shipped(instance)[stops, None]
+    loads = np.cumsum(shipped * (pickups - deliveries), axis=0)
+    starts = np.flatnonzero((stops == 0) | (stops > instance.customers)).tolist()
+    for trip in map(slice, starts, [*starts[1:], None]):
+        delivered, collected = (np.cumsum((~shipped * goods)[trip], axis=0) for goods in (deliveries, pickups))
+        loads[trip] += delivered[-1] - delivered + collected
+    return loads
 
 
-def departure_of(instance: Instance, schedule: Sequence[Stop]) -> float:
-    """When a route leaves its depot or, if it has none, reaches its first stop."""
+def departure_of(instance: Instance, schedule: Sequence[Stop], rests: Sequence[Rest] = ()) -> float:
+    """When a route leaves its depot or, if it has none, begins with its first stop or break."""
     first = schedule[0]
+    if rests and not rests[0].before:
+        return rests[0].halt
     return first.arrive if 0 < first.node <= instance.customers else first.leave

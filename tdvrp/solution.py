@@ -10,11 +10,13 @@ from tdvrp import checks, features
 from tdvrp.checks import Floats
 from tdvrp.errors import InputError, within
 from tdvrp.instance import Instance
-from tdvrp.kernels import evaluator
+from itertools import pairwise
+from tdvrp.kernels.evaluator import Routes
+from tdvrp.kernels.logbook import LOG, schedule_plan
 from tdvrp.kernels.model import FORFEIT, TALLY, Model
 from tdvrp.kernels.packing import build_model
 from tdvrp.objective import TERMS, Objective
-from tdvrp.schedule import Stop, departure_of, loads_along, read_log
+from tdvrp.schedule import Rest, Stop, departure_of, loads_along, read_log
 from tdvrp.violations import find_violations
 
 
@@ -25,13 +27,14 @@ class Solution:
     Attributes:
         instance: What the plan is for.
         pricing: The objective under which it was priced.
-        routes: Customer numbers 1..n for each vehicle used, without the depot.
+        routes: Customer numbers 1..n for each vehicle used, without its ends. A reload is its depot's node.
         schedules: For each route, its stops from depot to depot. An open route has no line for that end.
         objective: The weighted sum of the six terms that follow, which `Objective` defines, at the
             vehicles' own prices; plus `forfeit`, and for any priority left out a charge above all that.
         violations: One sentence for each constraint that the plan breaks.
         vehicle_numbers: Which vehicle, counted from 0, drives each route.
         forfeit: The prizes of the stops that are `left_out`.
+        breaks: For each route, its vehicle's breaks as they are taken.
     """
 
     instance: Instance
@@ -48,14 +51,17 @@ class Solution:
     violations: list[str]
     vehicle_numbers: list[int] = field(default=None, repr=False)  # type: ignore[arg-type]
     forfeit: float = field(default=0.0, repr=False)
+    breaks: list[list[Rest]] = field(default=None, repr=False)  # type: ignore[arg-type]
 
     def __post_init__(self) -> None:
         if self.vehicle_numbers is None:
             checks.settle(self, vehicle_numbers=list(range(len(self.routes))))
+        if self.breaks is None:
+            checks.settle(self, breaks=[[] for _ in self.routes])
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        self.__post_init__()  # An older pickle has no vehicle numbers.
+        self.__post_init__()  # An older pickle lacks the newer fields.
 
     @property
     def feasible(self) -> bool:
@@ -65,7 +71,7 @@ class Solution:
     @property
     def departures(self) -> list[float]:
         """When each route leaves its depot or, if it has none, reaches its first stop."""
-        return [departure_of(self.instance, schedule) for schedule in self.schedules]
+        return [departure_of(self.instance, *day) for day in zip(self.schedules, self.breaks, strict=True)]
 
     @property
     def loads(self) -> list[float]:
@@ -115,16 +121,17 @@ def price(
         times[numbers] = _departures_of_used(departures, given)
     stops = np.array([customer for route in plan for customer in route], dtype=np.int64)
     bounds, served = np.cumsum([0, *map(len, plan)]), np.empty(len(model.nodes), np.int64)
-    tally, log = np.zeros(len(TALLY)), np.zeros(len(stops) + 2 * len(numbers), evaluator.LOG)
-    evaluator.schedule_plan(
-        model.fork(len(stops)), evaluator.Routes(stops, bounds, times, served), tally, log
-    )
-
     used = [plan[number] for number in numbers]
-    schedules = read_log(instance, used, log)
+    vehicles = [instance.vehicle(min(number, instance.vehicles - 1)) for number in numbers]
+    lines = np.cumsum([0, *(len(route) + 2 + len(v.breaks) for route, v in zip(used, vehicles, strict=True))])
+    tally, log = np.zeros(len(TALLY)), np.zeros(lines[-1], LOG)
+    schedule_plan(model.fork(len(stops)), Routes(stops, bounds, times, served), tally, log)
+
+    days = [read_log(instance, route, log[a:b]) for route, (a, b) in zip(used, pairwise(lines), strict=True)]
+    schedules = [schedule for schedule, _ in days]
     figures: dict[str, Any] = dict(zip(TERMS, tally.tolist(), strict=False)) | {"vehicles": len(used)}
-    figures |= {"vehicle_numbers": numbers, "forfeit": float(tally[FORFEIT])}
-    figures["violations"] = find_violations(instance, model, dict(zip(numbers, schedules, strict=True)))
+    figures |= {"vehicle_numbers": numbers, "forfeit": float(tally[FORFEIT]), "breaks": [b for _, b in days]}
+    figures["violations"] = find_violations(instance, model, dict(zip(numbers, days, strict=True)))
     return Solution(instance, objective, used, schedules, float(tally @ model.weights), **figures)
 
 
@@ -134,6 +141,7 @@ def complete_routes(instance: Instance, routes: Iterable[Iterable[int]], name: s
         given = checked_routes(instance, routes)
     plan = _assigned(instance, given, name)
     visits = np.bincount([customer for route in plan for customer in route], minlength=len(instance.demands))
+    visits[features.depot_nodes(instance)] = 1
     if visits.max() > 1 or features.required(instance)[visits == 0].any():
         if features.may_leave_out(instance):
             raise InputError(f"{name} must serve each required customer, and none twice")
@@ -144,14 +152,20 @@ def complete_routes(instance: Instance, routes: Iterable[Iterable[int]], name: s
 
 
 def checked_routes(instance: Instance, routes: Iterable[Iterable[int]]) -> list[list[int]]:
-    """`routes` as lists in which every entry is the number of one of the instance's customers."""
+    """`routes` as lists in which every entry is one of the instance's customers, or a reload between two."""
     try:
-        return [
-            [checks.integer(f"a customer of route {number}", c, 1, instance.customers) for c in route]
-            for number, route in enumerate(routes, 1)
-        ]
+        return [_checked_route(instance, route, number) for number, route in enumerate(routes, 1)]
     except TypeError:
         raise InputError("routes must be lists of customer numbers") from None
+
+
+def _checked_route(instance: Instance, route: Iterable[int], number: int) -> list[int]:
+    first, last = (0, len(instance.demands) - 1) if features.reload_depots(instance) else (1, instance.customers)
+    stops = [checks.integer(f"a customer of route {number}", stop, first, last) for stop in route]
+    at_depot = [not 0 < stop <= instance.customers for stop in (0, *stops, 0)]
+    if stops and any(map(all, pairwise(at_depot))):
+        raise InputError(f"route {number} has a depot that is not between two customers; leave its ends out")
+    return stops
 
 
 def _assigned(instance: Instance, routes: list[list[int]], name: str) -> list[list[int]]:

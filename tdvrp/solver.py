@@ -12,7 +12,7 @@ from pymoo.indicators.hv import HV
 from pymoo.termination.max_gen import MaximumGenerationTermination
 from pymoo.termination.max_time import TimeBasedTermination
 
-from tdvrp import checks
+from tdvrp import checks, features
 from tdvrp.algorithms import ALGORITHMS
 from tdvrp.algorithms.common.base import forget_run
 from tdvrp.algorithms.common.capabilities import default_generations, supports, unmet_need
@@ -130,7 +130,7 @@ class Search:
 
     def _values(self, plans: Population) -> Floats:
         """`F`, without the charge for priority that all plans of a front share."""
-        if self.problem.instance.priorities is None:
+        if features.ranks(self.problem.instance) is None:
             return plans.get("F")
         measured = tally(self.problem, plans.get("X"))[0]
         values = plans.get("F") - measured[:, [PRIORITY]] * self.problem.model.weights[PRIORITY]

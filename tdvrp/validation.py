@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tdvrp import checks, features, fleet, needs
-from tdvrp.errors import InputError
+from tdvrp.breaks import missed_break
+from tdvrp.errors import InputError, within
 from tdvrp.limits import MAX_CUSTOMERS, MAX_DEPOTS, MAX_VEHICLES
 from tdvrp.traffic import ArrivalFunctions, SpeedProfile
 
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 
 def validate(instance: "Instance") -> None:
     """Each step may rely on the fields that the steps before it have settled."""
-    for step in (_size, _labels, _fleet, _goods, _places, _times, _shifts, _choices, _vehicles_needed):
+    for step in (_size, _labels, _fleet, _goods, _places, _times, _shifts, _choices, _shipments, _vehicles_needed):
         step(instance)
 
 
@@ -58,7 +59,7 @@ def _fleet(instance: "Instance") -> None:
         checks.settle(instance, **{name: checks.positive(name, getattr(instance, name), math.inf)})
     for name in ("time_cost", "distance_cost", "vehicle_cost"):
         checks.settle(instance, **{name: checks.number(name, getattr(instance, name))})
-    for name in ("free_departure", "pay_waiting", "use_all_vehicles", "geographic", "backhauls_last"):
+    for name in ("free_departure", "pay_waiting", "use_all_vehicles", "geographic", "backhauls_last", "serve_most"):
         checks.settle(instance, **{name: checks.flag(name, getattr(instance, name))})
     if instance.use_all_vehicles and instance.vehicles > instance.customers:
         raise InputError(
@@ -108,6 +109,11 @@ def _times(instance: "Instance") -> None:
     _settle_amounts(instance, "loading_times", instance.depots)
     _settle_amounts(instance, "setup_times", nodes)
     _none_at_depots(instance, "set-up time", instance.setup_times)
+    if instance.release_times is not None:
+        releases = np.maximum(checks.floats("release_times", instance.release_times, (nodes,), -math.inf), start)
+        _none_at_depots(instance, "release time", releases * (releases > start))
+        releases.flags.writeable = False
+        checks.settle(instance, release_times=needs.unless_all(start, releases))
     if instance.time_windows is not None:
         checks.settle(instance, time_windows=needs.windows(instance.time_windows, nodes, instance.label))
     several = instance.time_windows if isinstance(instance.time_windows, tuple) else [()] * nodes
@@ -136,6 +142,8 @@ def _shifts(instance: "Instance") -> None:
                 f"{vehicle.name} cannot leave before {instance.show_time(start)}, but its shift, the "
                 f"horizon or its depot ends its day at {instance.show_time(min(ends))}"
             )
+        if (missed := missed_break(vehicle.breaks, start, vehicle.shift[1])) is not None:
+            raise InputError(f"{vehicle.name} cannot take its break {missed + 1} in turn and within its shift")
 
 
 def _choices(instance: "Instance") -> None:
@@ -151,6 +159,21 @@ def _choices(instance: "Instance") -> None:
     _none_at_depots(instance, "priority", instance.priorities)
     if instance.groups is not None:
         checks.settle(instance, groups=needs.groups(instance.groups, instance.customers, instance.label))
+
+
+def _shipments(instance: "Instance") -> None:
+    if instance.shipments is not None:
+        checks.settle(instance, shipments=needs.shipments(instance.shipments, instance.customers, instance.label))
+    (deliveries, pickups), required = features.goods(instance), features.required(instance)
+    grouped = {member for group in instance.groups or () for member in group}
+    for first, second in instance.shipments or ():
+        with within(f"the shipment from {instance.label(first)} to {instance.label(second)}"):
+            if deliveries[first].any() or pickups[second].any() or (pickups[first] != deliveries[second]).any():
+                raise InputError("the first's pickup must be the second's demand, and all that they have")
+            if required[first] != required[second]:
+                raise InputError("both stops must be optional, or neither")
+            if instance.backhauls_last or grouped & {first, second}:
+                raise InputError("a shipment cannot be in a group, nor on a day whose backhauls come last")
 
 
 def _vehicles_needed(instance: "Instance") -> None:

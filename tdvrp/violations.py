@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import Any
 
 import numpy as np
@@ -12,19 +12,22 @@ from tdvrp.fleet import Vehicle
 from tdvrp.instance import Instance
 from tdvrp.kernels.eligibility import BACKHAUL
 from tdvrp.kernels.model import Model
-from tdvrp.schedule import Stop, departure_of, loads_along
+from tdvrp.schedule import Rest, Stop, departure_of, loads_along
 from tdvrp.traffic import NO_ROAD, ArrivalFunctions
 
 
-def find_violations(instance: Instance, model: Model, schedules: Mapping[int, list[Stop]]) -> list[str]:
-    """Judge each vehicle's schedule, and all together, with the evaluator's own rounding allowances."""
-    found, kinds = list(_of_plan(instance, list(schedules.values()))), model.kinds
-    for place, (number, schedule) in enumerate(schedules.items(), 1):
+def find_violations(
+    instance: Instance, model: Model, days: Mapping[int, tuple[list[Stop], list[Rest]]]
+) -> list[str]:
+    """Judge each vehicle's schedule and breaks, and all together, with the evaluator's own allowances."""
+    found, kinds = list(_of_plan(instance, [schedule for schedule, _ in days.values()])), model.kinds
+    for place, (number, (schedule, rests)) in enumerate(days.items(), 1):
         number = min(number, instance.vehicles - 1)
         vehicle, own = instance.vehicle(number), kinds[model.vehicle_kinds[number]]
-        route = [stop.node for stop in schedule if 0 < stop.node <= instance.customers]
-        faults = [*_of_loads(instance, own, vehicle, route), *_of_times(instance, own, vehicle, schedule)]
-        faults += _of_eligibility(instance, own, vehicle, route) if model.rich else ()
+        route = [stop.node for stop in schedule[vehicle.start is not None : len(schedule) - (vehicle.end is not None)]]
+        faults = [*_of_loads(instance, own, vehicle, route), *_of_times(instance, own, vehicle, schedule, rests)]
+        if model.rich:
+            faults += [*_of_eligibility(instance, own, vehicle, route), *_of_breaks(instance, own, vehicle, route, rests)]
         driver = vehicle.name if instance.fleet else f"route {place}"
         found += [f"{driver} {fault}" for fault in faults]
     return found
@@ -41,6 +44,11 @@ def _of_plan(instance: Instance, schedules: Sequence[list[Stop]]) -> Iterator[st
     for group in instance.groups or ():
         if len(group) > 1 and (count := sum(visits[member] > 0 for member in group)) != 1:
             yield f"of {', '.join(map(instance.label, group)):.200} exactly one must be served, not {count}"
+    spots = {stop.node: (k, place) for k, stops in enumerate(schedules) for place, stop in enumerate(stops)}
+    for pickup, delivery in instance.shipments or ():
+        first, second = spots.get(pickup, (-1, 0)), spots.get(delivery, (-1, 1))
+        if first[0] != second[0] or first > second:
+            yield f"{instance.label(delivery)} must follow {instance.label(pickup)} on the same vehicle"
     if len(schedules) > instance.vehicles:
         yield f"the plan has {len(schedules)} routes for a fleet of {instance.vehicles}"
     if instance.use_all_vehicles and len(schedules) < instance.vehicles:
@@ -58,12 +66,15 @@ def _of_loads(instance: Instance, model: Model, vehicle: Any, route: list[int]) 
             yield f"carries {loads[worst, d]:g}{dimension}{where}, above the capacity of {capacity:g}"
 
 
-def _of_times(instance: Instance, model: Model, vehicle: Any, schedule: list[Stop]) -> Iterator[str]:
-    rules, show, departure = model.rules, instance.show_time, departure_of(instance, schedule)
+def _of_times(instance: Instance, model: Model, vehicle: Any, schedule: list[Stop], rests: list[Rest]) -> Iterator[str]:
+    rules, show, departure = model.rules, instance.show_time, departure_of(instance, schedule, rests)
     slack, traffic = rules["time_slack"], vehicle.traffic or instance.traffic
     if rules["start"] - departure > slack:
         why = f"it can be ready at {show(rules['start'])}" if model.rich else "the depot opens"
         yield f"leaves at {show(departure)}, before {why}"
+    for stop in takewhile(lambda stop: 0 < stop.node <= instance.customers, schedule[vehicle.start is not None :]):
+        if model.rich and model.nodes["release"][stop.node] + rules["loading"] - departure > slack:
+            yield f"leaves at {show(departure)}, before the goods for {instance.label(stop.node)} are loaded"
     if vehicle.start != vehicle.end and departure - model.nodes["closes"][rules["origin"]] > slack:
         yield f"leaves at {show(departure)}, after its depot or its shift has closed"
     has_gaps = isinstance(traffic, ArrivalFunctions) or traffic.free_flow is not None
@@ -74,12 +85,14 @@ def _of_times(instance: Instance, model: Model, vehicle: Any, schedule: list[Sto
             return
         if stop.late:
             yield f"reaches {place} at {show(stop.arrive)}, {instance.show_span(stop.late)} late"
-    last = schedule[-1]
-    if vehicle.end is None and (over := last.leave - model.nodes["closes"][rules["destination"]]) > slack:
-        yield f"finishes at {show(last.leave)}, {instance.show_span(over)} after its shift"
+    last, between = schedule[-1], [rest for rest in rests if 0 < rest.before < len(schedule)]
+    end = max([last.leave, *(rest.end for rest in rests)])
+    if vehicle.end is None and (over := end - model.nodes["closes"][rules["destination"]]) > slack:
+        yield f"finishes at {show(end)}, {instance.show_span(over)} after its shift"
     driving = sum(stop.arrive - before.leave for before, stop in pairwise(schedule))
+    driving -= sum(rest.end - rest.halt for rest in between)
     for verb, span, limit in (
-        ("lasts", last.leave - schedule[0].arrive, vehicle.max_duration),
+        ("lasts", end - departure + rules["loading"], vehicle.max_duration),
         ("drives for", driving, vehicle.max_travel_time),
     ):
         if span - limit > slack:
@@ -89,15 +102,28 @@ def _of_times(instance: Instance, model: Model, vehicle: Any, schedule: list[Sto
 
 
 def _of_eligibility(instance: Instance, model: Model, vehicle: Vehicle, route: list[int]) -> Iterator[str]:
-    for customer in (c for c in route if model.nodes["barred"][c]):
-        name, needed = instance.label(customer), instance.skills[customer] if instance.skills else ()
-        lacking = [skill for skill in needed if skill not in vehicle.skills]
-        yield f"lacks the skill {lacking[0]!r} for {name}" if lacking else f"is not allowed to serve {name}"
-    if len(route) > model.rules["kind"]["max_stops"]:
-        yield f"has {len(route)} stops, above the limit of {model.rules['kind']['max_stops']}"
-    stages = model.nodes["stage"][route].tolist()
-    if stages[0] == BACKHAUL:
-        yield f"begins with the pickup at {instance.label(route[0])}, and not with a delivery"
-    for customer, (before, stage) in zip(route[1:], pairwise(stages), strict=True):
-        if stage < before:
+    customers = [stop for stop in route if 0 < stop <= instance.customers]
+    for stop in (stop for stop in route if model.nodes["barred"][stop]):
+        name, needed = instance.label(stop), instance.skills[stop] if instance.skills else ()
+        lacking, verb = [s for s in needed if s not in vehicle.skills], "serve" if stop in customers else "reload at"
+        yield f"lacks the skill {lacking[0]!r} for {name}" if lacking else f"is not allowed to {verb} {name}"
+    for what, count in (("stops", len(customers)), ("reloads", len(route) - len(customers))):
+        if count > (limit := model.rules["kind"][f"max_{what}"]):
+            yield f"has {count} {what}, above the limit of {limit}"
+    for customer, (before, stage) in zip(route, pairwise([0, *model.nodes["stage"][route].tolist()]), strict=True):
+        if stage == BACKHAUL and not before:
+            yield f"begins with the pickup at {instance.label(customer)}, and not with a delivery"
+        if 0 < stage < before:
             yield f"delivers to {instance.label(customer)} after a pickup"
+
+
+def _of_breaks(
+    instance: Instance, model: Model, vehicle: Vehicle, route: list[int], rests: list[Rest]
+) -> Iterator[str]:
+    for number, (wanted, rest) in enumerate(zip(vehicle.breaks, rests, strict=True), 1):
+        name = f"break {wanted.name!r:.40}" if wanted.name else f"break {number}"
+        if rest.late:
+            yield f"begins {name} at {instance.show_time(rest.start)}, {instance.show_span(rest.late)} late"
+        load = loads_along(instance, route)[rest.before - (vehicle.start is not None)]
+        if wanted.max_load and (load - wanted.max_load > model.rules["load_slack"]).any():
+            yield f"is too full for {name}"
