@@ -4,7 +4,7 @@ import math
 
 from tdvrp.algorithms.engine.chance import below, uniform
 from tdvrp.algorithms.engine.memory import archive, extends_front, harvest, keep_if_best
-from tdvrp.algorithms.engine.moves import exchange_tails, relocate, reverse, ruin_and_recreate
+from tdvrp.algorithms.engine.moves import exchange_tails, open_or_close, relocate, reverse, ruin_and_recreate
 from tdvrp.algorithms.engine.optional import draw_attitude, wins_trade
 from tdvrp.algorithms.engine.routes import (
     commit,
@@ -24,6 +24,10 @@ REVIEW = 100
 """The penalties are reviewed after this many moves."""
 DOUBT = 5.0
 """An estimate is trusted to within this many times its usual error."""
+ELASTIC = 0.15
+"""How often a move lets routes outgrow their vehicles. More would favour large vehicles unduly."""
+WHOLE_ROUTE = 0.02
+"""How often a move opens or closes a whole route, if stops may be left out."""
 
 
 @kernel
@@ -61,8 +65,12 @@ def _propose(model: Model, plan: Plan, guide: Guide) -> tuple[bool, float]:
     """Make a random move. Returns whether it could be made, and the temperature at which to judge it."""
     state, settings = plan.state, guide.settings
     draw, customer = uniform(state), _next_seed(model, plan, guide)
+    if model.rich:
+        state.elastic = uniform(state) < ELASTIC
     if model.rich and state.has_choices:
         draw_attitude(model, state)
+        if uniform(state) < WHOLE_ROUTE:
+            return open_or_close(model, plan, guide, customer), settings.temperature
         if plan.visits[customer].route == model.rules.vehicles:
             draw = 1.0  # Only a ruin can begin at a stop that is left out.
     if draw < settings.relocate:

@@ -30,7 +30,7 @@ DEFAULTS = {
     "relocate": 0.01,
     "reverse": 0.05,
     "exchange": 0.2,
-    "swap": 0.1,
+    "swap": 0.25,
     "ruin": 0.7,
     "removed": REMOVED_PER_RUIN,
     "string_length": STRING_LENGTH,
@@ -150,13 +150,17 @@ class Chain:
         if self.model.rich:
             order = self.rng.permutation(self.customers) + 1
             order = order[np.argsort(self.model.nodes["priority"][order], kind="stable")]
-            self.load(np.r_[order, np.full(self.customers, -1)])
+            self.load(np.r_[order, np.full(self.customers, -1)], generosity=math.inf)
             return
         seeded = self.vehicles if seed_all or self.model.rules["idle_excess"] else self.facts.fewest_routes
         self._run(construction.begin, np.empty(0, np.int64), seeded, group)
 
-    def load(self, x: Ints) -> None:
-        """Go on from a valid encoded plan. Customers whose vehicle is -1 are put where they cost least."""
+    def load(self, x: Ints, generosity: float = 1.0) -> None:
+        """Go on from a valid encoded plan. Customers whose vehicle is -1 are put where they cost least.
+
+        One that is optional stays out if that costs more than `generosity` times its prize.
+        """
+        self.state["generosity"] = generosity
         if self.state["has_choices"]:
             x = with_choices_settled(x, self.facts.rings, self.vehicles)
         self._run(construction.begin, np.array(x, np.int64), 0, 0)

@@ -31,7 +31,7 @@ def begin(model: Model, plan: Plan, guide: Guide, memory: Memory, x: Table, seed
     recount(model, plan)
     if not model.rich and not len(x):
         _construct(model, plan, guide, seeded, group)
-    state.trading, state.generosity = model.rich, 1.0
+    state.trading = model.rich
     while state.removed:
         state.removed -= 1
         put_back(model, plan, guide, guide.removed[state.removed].customer, vehicles)

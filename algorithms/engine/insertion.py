@@ -7,7 +7,7 @@ from tdvrp.algorithms.engine.loads import added_after, least_added
 from tdvrp.algorithms.engine.routes import trip_of
 from tdvrp.algorithms.engine.state import Guide, Plan, driver, head
 from tdvrp.algorithms.engine.timing import served
-from tdvrp.algorithms.engine.vehicles import any_kind, spare_route
+from tdvrp.algorithms.engine.vehicles import any_kind, spare_route, upgrade
 from tdvrp.kernels.evaluator import Trip, beyond, load_cost, load_excess, route_cost, time_excess
 from tdvrp.kernels.jit import Row, inline, routine
 from tdvrp.kernels.model import Model, count_kinds, unsigned
@@ -76,6 +76,12 @@ def _scan(model: Model, plan: Plan, blink: float, customer: int, r: int, best: P
         least = least_added(model, plan, r, customer)
         excess += route.misfit + least
     overload = state.load_penalty * excess
+    if model.rich and excess > 0 and route.stops and count_kinds(model) > 1 and plan.state.elastic:
+        overload = (
+            upgrade(model, plan, route, load)
+            - upgrade(model, plan, route, route.load)
+            + state.load_penalty * least
+        )
     floor = overload + load_cost(rules, stops, load) - load_cost(rules, route.stops, route.load)
     if floor > 0 and floor >= best[0]:
         return best

@@ -13,6 +13,10 @@ CLOSE = 10
 """Reversals and exchanges join a customer to one of this many neighbours."""
 NEW_ROUTE = 0.05
 """How often a recreation opens a route on purpose: more and shorter routes often wait less."""
+NEW_KIND = 0.3
+"""The same among unlike vehicles, and the chance of each further one: several small may replace one large."""
+RECALLED = 0.6
+"""How many stops a ruin brings back, as a share of those that it removes."""
 GAP_ENDS = 0.1
 """The chance, at each customer, that the part of a string that stays in its route ends there."""
 
@@ -85,7 +89,7 @@ def ruin_and_recreate(model: Model, plan: Plan, guide: Guide, seed: int) -> bool
     longest = min(settings.string_length, model.rules.customers / state.totals.used)
     strings = int(1 + uniform(state) * max(4 * settings.removed / (1 + longest) - 1, 1.0))
     if model.rich and state.has_choices:
-        recall(model, plan, guide, seed)
+        recall(model, plan, guide, seed, 1 + below(state, int(2 * RECALLED * settings.removed)))
     state.scan += 1
     plan.routes[model.rules.vehicles].seen = state.scan
     for customer in guide.neighbours[seed]:
@@ -97,16 +101,46 @@ def ruin_and_recreate(model: Model, plan: Plan, guide: Guide, seed: int) -> bool
             if not strings:
                 break
     _order(model, state, guide.removed[: state.removed])
-    if uniform(state) < NEW_ROUTE and state.removed:
+    _open_routes(model, plan, guide)
+    placed = _reinsert(model, plan, guide, model.rules.vehicles)
+    if model.rich and count_kinds(model) > 1:
+        refit(model, plan)
+    return placed
+
+
+@routine
+def open_or_close(model: Model, plan: Plan, guide: Guide, seed: int) -> bool:
+    """Empty the route of `seed` or, if it is left out, begin one with it and those left out around it.
+
+    Optional stops that lie together may be worth a journey that no few of them are worth, or the reverse.
+    """
+    state, r = plan.state, plan.visits[seed].route + 0
+    if r < model.rules.vehicles:
+        touch(model, plan, r)
+        while plan.routes[r].stops:
+            take_out(model, plan, guide.removed, plan.visits[head(model, r)].next)
+        update(model, plan, r, head(model, r), head(model, r) + 1)
+    else:
+        spare = spare_route(model, plan, guide, seed, any_kind(model, state))
+        if spare == model.rules.vehicles or not model.nodes[seed].optional:
+            return False
+        insert(model, plan, seed, head(model, spare))
+        recall(model, plan, guide, seed, 1 + below(state, guide.neighbours.shape[1]))
+    _order(model, state, guide.removed[: state.removed])
+    return _reinsert(model, plan, guide, model.rules.vehicles)
+
+
+@inline
+def _open_routes(model: Model, plan: Plan, guide: Guide) -> None:
+    state, unlike = plan.state, count_kinds(model) > 1
+    while uniform(state) < (NEW_KIND if unlike else NEW_ROUTE) and state.removed:
         first = guide.removed[state.removed - 1].customer
         spare = spare_route(model, plan, guide, first, any_kind(model, state))
         if spare != model.rules.vehicles:
             state.removed -= 1
             insert(model, plan, first, head(model, spare))
-    placed = _reinsert(model, plan, guide, model.rules.vehicles)
-    if model.rich and count_kinds(model) > 1:
-        refit(model, plan)
-    return placed
+        if not unlike:
+            break
 
 
 @inline

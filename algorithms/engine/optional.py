@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from tdvrp.algorithms.engine.chance import below, uniform
+from tdvrp.algorithms.engine.chance import uniform
 from tdvrp.algorithms.engine.insertion import NOWHERE, Place, cheapest_place
 from tdvrp.algorithms.engine.routes import insert, is_feasible
 from tdvrp.algorithms.engine.state import Guide, Plan
@@ -17,8 +17,6 @@ from tdvrp.checks import Ints
 from tdvrp.kernels.jit import Row, inline, routine
 from tdvrp.kernels.model import Model
 
-RECALLED = 0.6
-"""How many stops a ruin brings back at most, as a share of those that it removes."""
 GENEROUS = 0.1
 """How often a move overrates the prizes, so that stops can come back which only pay together."""
 STRICT = 1e4
@@ -33,10 +31,9 @@ def draw_attitude(model: Model, state: Row) -> None:
 
 
 @inline
-def recall(model: Model, plan: Plan, guide: Guide, seed: int) -> None:
+def recall(model: Model, plan: Plan, guide: Guide, seed: int, wanted: int) -> None:
     """Add some of the optional stops that are left out near `seed` to the removed."""
     state = plan.state
-    wanted = 1 + below(state, int(2 * RECALLED * guide.settings.removed))
     for customer in guide.neighbours[seed, : 4 * wanted]:
         node = model.nodes[customer]
         eligible = node.optional and (state.trading or not node.priority)
@@ -111,13 +108,12 @@ def _worthwhile_place(model: Model, plan: Plan, guide: Guide, customer: int, bar
         state.load_penalty,
         state.time_penalty,
     )
-    if node.priority:
+    limit *= state.generosity
+    if node.priority or not limit < state.dearest:
         limit = state.dearest
         state.load_penalty = STRICT * limit * state.load_scale / state.scale
         state.time_penalty = STRICT * limit * state.time_scale / state.scale
-    place = cheapest_place(
-        model, plan, guide, customer, barred, limit * (1.0 if node.priority else state.generosity)
-    )
+    place = cheapest_place(model, plan, guide, customer, barred, limit)
     state.load_penalty, state.time_penalty = load_penalty, time_penalty
     return place
 

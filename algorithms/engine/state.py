@@ -38,7 +38,7 @@ STATE = columns(
     i8="touched removed near scan seed iterations accepted work overloads overtimes archived",
     f8="scale load_penalty time_penalty load_scale time_scale error best_cost best_excess best_priority "
     "dearest generosity",
-    b1="timed costs_time has_choices trading",
+    b1="timed costs_time has_choices trading elastic",
 )
 """The scalars of a search.
 
@@ -51,6 +51,7 @@ scale: The cost of a typical arc; `load_scale` and `time_scale` are the same per
 error: By how much an estimate usually exceeds the evaluator's price.
 dearest: More than it can cost to serve any one stop, and more than any prize.
 generosity, trading: How the move under way treats stops that may be left out; see `optional`.
+elastic: Whether it lets a route outgrow its vehicle; see `vehicles.upgrade`.
 timed, costs_time, has_choices: As in `Facts`.
 """
 SETTINGS = columns(

@@ -71,6 +71,25 @@ def refit(model: Model, plan: Plan) -> None:
 
 
 @inline
+def upgrade(model: Model, plan: Plan, route: Row, load: float) -> float:
+    """What it costs the route to carry `load`: the penalty, or else the change to a larger idle vehicle."""
+    rules, penalty = model.rules, plan.state.load_penalty
+    least = penalty * load_excess(rules, route.stops, load)
+    trip = trip_of(route)
+    for kind in range(count_kinds(model) if least else 0):
+        other = model.fleet.kinds[kind]
+        if other.capacity > rules.capacity and _same_schedule(rules, other):
+            cost = (
+                route_cost(other, trip)
+                - route_cost(rules, trip)
+                + penalty * load_excess(other, route.stops, load)
+            )
+            if cost < least and _idle(model, plan, kind) < rules.vehicles:
+                least = cost
+    return least
+
+
+@inline
 def _misfit(model: Model, plan: Plan, r: int) -> float:
     if not (model.rules.has_cargo or model.rules.has_breaches):
         return 0.0
