@@ -14,6 +14,7 @@ import openpyxl
 import pytest
 from fleet_days import mixed_day
 from format_samples import (
+    ATSP,
     CORDEAU,
     FACTORS,
     FLEET,
@@ -121,7 +122,7 @@ def cases(folder):
         "explicit": VRPLIB.replace("EUC_2D", explicit),
         "list.csv": "from,file\n7:00,m.csv\n9:00,m.npy\n",
     }
-    texts |= {"mixed": MIXED, "mixed.sol": MIXED_PLAN, "cordeau": CORDEAU, "tsp": TSP}
+    texts |= {"mixed": MIXED, "mixed.sol": MIXED_PLAN, "cordeau": CORDEAU, "tsp": TSP, "atsp": ATSP}
     texts |= {"geo": TSP.replace("EUC_2D", "GEO"), "factors.csv": FACTORS}
     texts |= {"night.csv": "from,to,factor\n07:00,22:00,2\n22:00,06:00,1\n"}
     texts |= {"m.csv": matrix_csv(MINUTES, list("1234"))}
@@ -162,7 +163,7 @@ READERS = {
     "traffic": ["speeds.csv", "list.csv", "m.csv", "m.npy", "m.npz", "osrm.json"],
     "plan": ["plan.json", "plan.sol"],
     "front": ["front.json"],
-    "fleet": ["fleet.json", "mixed", "cordeau", "tsp", "geo"],
+    "fleet": ["fleet.json", "mixed", "cordeau", "tsp", "atsp", "geo"],
     "factors": ["factors.csv", "night.csv"],
     "free flow": ["m.csv", "osrm.json"],
     "fleet's plan": ["fleet-plan.json"],

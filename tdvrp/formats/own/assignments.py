@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from tdvrp import checks
+from tdvrp import checks, features
 from tdvrp.errors import InputError
 from tdvrp.instance import Instance
 from tdvrp.limits import MAX_VEHICLES
@@ -27,9 +27,9 @@ def vehicle_names(solution: Solution) -> list[str]:
 def assigned(plan: Plan, document: dict[str, Any], instance: Instance | None) -> Plan:
     """The plan with route k for vehicle k, if it matters; then idle vehicles have no departure."""
     routes, departures = plan
-    numbers = _numbers(document, len(routes))
     if instance is None or not numbers_vehicles(instance):
         return plan
+    numbers = _numbers(document, len(routes), instance)
     _check_names(document, numbers, instance)
     used = sorted((number, place) for place, number in enumerate(numbers) if routes[place])
     if used and used[-1][0] >= max(instance.vehicles, len(used)):
@@ -41,8 +41,13 @@ def assigned(plan: Plan, document: dict[str, Any], instance: Instance | None) ->
     return by_vehicle, departures and [departures[place] for _, place in used]
 
 
-def _numbers(document: dict[str, Any], routes: int) -> list[int]:
+def _numbers(document: dict[str, Any], routes: int, instance: Instance) -> list[int]:
     if document.get("vehicle_numbers") is None:
+        if routes != instance.vehicles and features.kinds(instance).any():
+            raise InputError(
+                f"the {instance.vehicles} vehicles differ, so give each its route, empty if it is idle, "
+                'or say in "vehicle_numbers" who drives each route, counting from 0'
+            )
         return [*range(routes)]
     numbers = checks.indices("vehicle_numbers", document["vehicle_numbers"], (routes,), MAX_VEHICLES).tolist()
     checks.distinct("in vehicle_numbers,", numbers)

@@ -128,7 +128,8 @@ def _summary(solution: Solution) -> dict[str, Any]:
 
 def _plan_document(source: Source, instance: Instance | None) -> dict[str, Any]:
     if not source.is_json:
-        return {"routes": read_sol(source, instance)}
+        routes = read_sol(source, instance)
+        return {"routes": routes, "vehicle_numbers": [*range(len(routes))]}
     document = source.json()
     if document.get("format") == FRONT_FORMAT:
         raise InputError("this is a front of plans; choose one with tdvrp-pick, or read it with load_front")

@@ -2,11 +2,15 @@
 
 import re
 
+from tdvrp import features
 from tdvrp.errors import InputError
 from tdvrp.formats.decoding.input_file import Source
 from tdvrp.formats.own.assignments import numbers_vehicles
 from tdvrp.instance import Instance
 from tdvrp.solution import Solution
+
+_MISSPELLED_ROUTE = re.compile(r"\w+[\s#]+\d+\s*:\s*\d[\d\s]*")
+"""Such as `Vehicle 2: 5 3`. Were it skipped, its stops would pass for optional ones that are left out."""
 
 
 def solution_to_sol(solution: Solution) -> str:
@@ -22,6 +26,7 @@ def solution_to_sol(solution: Solution) -> str:
 def read_sol(source: Source, instance: Instance | None) -> list[list[int]]:
     """A route for each line, in the instance's customer numbers; without an instance, in the file's."""
     routes, labels = [], {}
+    may_leave_out = instance is not None and features.may_leave_out(instance)
     for number, line in source.lines():
         if start := re.match(r"route\s*#?\s*(\d{1,9}|(?=:|$))", line, re.IGNORECASE):
             if not re.fullmatch(r"[^:]*:(\s*\d{1,9}\b)*", line):
@@ -31,7 +36,7 @@ def read_sol(source: Source, instance: Instance | None) -> list[list[int]]:
                 stops if instance is None else [_customer(stop, instance, number) for stop in stops]
             )
             labels[number] = start[1]
-        elif re.fullmatch(r"[\d\s]+", line):
+        elif re.fullmatch(r"[\d\s]+", line) or (may_leave_out and _MISSPELLED_ROUTE.fullmatch(line)):
             raise InputError(f"line {number} has numbers but does not start with 'Route #k:'")
     if not routes:
         raise InputError("this is no plan: it has no line like 'Route #1: 5 3 7', and is not JSON")

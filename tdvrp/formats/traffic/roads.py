@@ -207,17 +207,14 @@ class _Reader:
             raise InputError("the columns must be 'from' and one of 'speed_kmh', 'factor' and 'file'")
         starts, rows = read_periods(table)
         self.roads.overnight, origin = overnight_end(table, starts, rows[-1]), f"from {source.path.name}"
+        if unused := _unused_headings(table, *kinds):
+            self.roads.notes.append(f"Columns of {source.path.name} not used: {', '.join(unused):.200}.")
         if "file" in table:
             paths = [table.read(row, "file", lambda cell: source.sidecar(text_of(cell))) for row in rows]
             return self._timetable(starts, paths)
-        unused = dict(table.ignored)
-        if "speed" in table and "factor" in table:
-            unused[table.columns["factor"].place] = table.columns["factor"].heading
-        if others := [heading for _, heading in sorted(unused.items()) if heading]:
-            self.roads.notes.append(f"Columns of {source.path.name} not used: {', '.join(others):.200}.")
         if "speed" in table:
             return Speeds(starts, [_speed(table, row) for row in rows], origin)
-        return Factors(starts, [table.number(row, "factor", *FACTOR_RANGE) for row in rows], origin)
+        return Factors(starts, _factors(table, rows), origin)
 
     def _timetable(self, starts: list[float], given: list[Any]) -> Timetable:
         check_room(len(starts), len(self.places.order))
@@ -250,6 +247,20 @@ def _by_time(given: Mapping[Any, Any]) -> tuple[list[float], list[Any]]:
 def _time_in_name(name: str) -> float | None:
     match = _TIME_IN_NAME.search(name)
     return 60.0 * int(match[1]) + int(match[2]) if match and int(match[1]) < 48 else None
+
+
+def _unused_headings(table: Table, kind: str) -> list[str]:
+    """Speeds and matrices outrank a column of factors, which may only show how they were made."""
+    unused = dict(table.ignored)
+    if kind != "factor" and (column := table.columns.get("factor")):
+        unused[column.place] = column.heading
+    return [heading for _, heading in sorted(unused.items()) if heading]
+
+
+def _factors(table: Table, rows: list[Row]) -> list[float]:
+    if "%" in (heading := table.columns["factor"].heading):
+        raise InputError(f"column {heading!r:.40} must hold no percentages; a trip 70% longer has factor 1.7")
+    return [table.number(row, "factor", *FACTOR_RANGE) for row in rows]
 
 
 def _speed(table: Table, row: Row) -> float:

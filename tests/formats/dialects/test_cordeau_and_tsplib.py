@@ -2,11 +2,15 @@ import math
 
 import numpy as np
 import pytest
-from format_samples import CORDEAU, MIXED, TSP, write
+from format_samples import ATSP, CORDEAU, MIXED, TSP, write
 
 from tdvrp import InputError, evaluate, load_instance, load_solution
 
 WITHOUT_WINDOWS = "2 1 1 2\n0 80\n0 80\n1 3 4 0 7 1 2 1 2\n2 0 0 0 0 0 0\n3 9 4 0 0 0 0\n"
+BERLIN_TOUR = """21 30 17 2 16 20 41 6 1 29 22 19 49 28 15 45 43 33 34 35 38 39 36 37 47 23
+    4 14 5 3 24 11 27 26 25 46 12 13 51 10 50 32 42 9 8 7 40 18 44 31 48"""
+P01_PLAN = """44 45 33 15 37 17 | 13 41 40 19 42 | 25 18 4 | | 46 11 32 1 27 6 | 23 7 43 24 14 | 47 12 |
+    22 28 31 26 8 48 | 10 39 30 34 9 | 49 5 38 | | | 20 3 36 35 | 21 50 16 2 29 | |"""
 
 
 @pytest.fixture
@@ -22,9 +26,19 @@ def tsp(kind, *points):
 def test_published_files(data):
     cordeau = load_instance(data / "dialects/cordeau-p01.txt")
     assert (cordeau.customers, cordeau.depots, cordeau.vehicles, cordeau.capacity) == (50, 4, 16, 80)
-    assert load_instance(data / "dialects/berlin52.tsp").distances[0, 1] == 666
     tour = load_solution(data / "large/pr1002.sol", load_instance(data / "large/pr1002.vrp"))
     assert (tour.feasible, tour.distance) == (True, 259_045)
+
+
+@pytest.mark.parametrize(
+    ("name", "plan", "optimum"),
+    [("berlin52.tsp", BERLIN_TOUR, 7542), ("cordeau-p01.txt", P01_PLAN, 576.87)],
+    ids=["tsp", "md"],
+)
+def test_an_optimal_plan_has_the_published_cost(data, name, plan, optimum):
+    routes = [[*map(int, route.split())] for route in plan.split("|")]
+    solution = evaluate(load_instance(data / "dialects" / name), routes, "distance")
+    assert (solution.feasible, round(solution.objective, 2)) == (True, optimum)
 
 
 def test_each_of_cordeau_s_depots_has_its_vehicles_limits_and_hours(load):
@@ -78,8 +92,7 @@ def test_a_tour_has_one_vehicle_and_no_load(load):
 
 
 def test_an_asymmetric_tour(load):
-    heading = "TYPE: ATSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\n"
-    instance = load(f"{heading}EDGE_WEIGHT_SECTION\n9999 1 20 30\n9999 2 3 40 9999\nEOF")
+    instance = load(ATSP)
     assert [evaluate(instance, [route]).distance for route in ([1, 2], [2, 1])] == [6, 90]
 
 
@@ -113,6 +126,7 @@ def test_geo_coordinates_become_longitude_and_latitude(load):
         (TSP.replace("EOF", "FIXED_EDGES_SECTION\n1 2\n-1"), "not supported.*FIXED_EDGES_SECTION"),
         (TSP.replace("TSP", "SOP"), "not supported.*SOP"),
         (f"CAPACITY: 5\n{TSP}", "TYPE TSP has no loads, but the file gives CAPACITY"),
+        (TSP.replace("TSP", "CVRP"), "DEMAND_SECTION has 0 rows"),
         (TSP.replace("2D", "3D"), "line 6 must hold 4 numbers, not 3"),
         (tsp("GEO", (0, 0), (120, 10)), "node 2 is not at a latitude and a longitude"),
     ],

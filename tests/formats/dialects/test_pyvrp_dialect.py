@@ -67,6 +67,17 @@ def test_the_cost_is_pyvrp_s(tmp_path):
     assert solution.objective == pytest.approx(cost_in_pyvrp(path, plan, "exact"))
 
 
+def test_reloads_are_refused_by_name(data):
+    with pytest.raises(InputError, match=r"not supported.*VEHICLES_RELOAD_DEPOT_SECTION, TYPE 'MTVRPTWR'"):
+        load_instance(data / "fleets/MTVRPTWR/C201R0.25.vrp")
+
+
+def test_a_file_that_may_lack_its_last_sections_is_noted(load):
+    assert set(load(MIXED.removesuffix("EOF\n")).notes) - set(load(MIXED).notes) == {
+        "The file does not end with EOF; check that it is not cut short."
+    }
+
+
 def test_rounding_can_be_chosen(load):
     assert [load(MIXED, rounding=r).distances[5, 3] for r in (None, "dimacs")] == [1.414, 1.4]
     assert load(VRPLIB, rounding="thousandth").distances[0, 2] == 2.236

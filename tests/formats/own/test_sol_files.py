@@ -4,7 +4,7 @@ from fleet_days import any_routes, mixed_day
 from format_samples import MIXED, MIXED_PLAN, write
 from support import random_instance
 
-from tdvrp import InputError, evaluate, load_instance, load_solution, save
+from tdvrp import InputError, Vehicle, evaluate, load_instance, load_solution, save
 
 
 @pytest.fixture
@@ -35,9 +35,11 @@ def test_any_plan_comes_back(tmp_path, seed):
     assert load_solution(path, day).by_vehicle == routes
 
 
-def test_a_plan_that_serves_nobody_comes_back(tmp_path):
-    day = random_instance(customers=2, prizes=[0, 1, 2])
-    save(evaluate(day, []), path := tmp_path / "plan.sol")
+@pytest.mark.parametrize("name", ["plan.sol", "plan.json"])
+@pytest.mark.parametrize("fleet", [[], [Vehicle(), Vehicle(capacity=5)]])
+def test_a_plan_that_serves_nobody_comes_back(tmp_path, name, fleet):
+    day = random_instance(customers=2, prizes=[0, 1, 2], vehicles=2, fleet=fleet)
+    save(evaluate(day, [[], []]), path := tmp_path / name)
     assert load_solution(path, day).forfeit == 3
 
 
@@ -45,6 +47,7 @@ def test_a_plan_that_serves_nobody_comes_back(tmp_path):
     ("text", "message"),
     [
         ("Route #1: 2 1 3", "line 1: 1 is a depot, and the customers are 2 to 5"),
+        ("Route #1: 2 3\nVehicle 2: 5", "line 2 has numbers but does not start with 'Route #k:'"),
         ("Route #1: 6", "line 1: there is no customer 6"),
         ("Route #1: 2\nRoute #3: 4", "line 2 has route #3 where #2 belongs"),
         (MIXED_PLAN + "Route #4: 5", "route 4 is for vehicle 4, but there are 3"),

@@ -127,7 +127,7 @@ def test_a_plan_is_of_version_1_if_that_says_it_all(saved):
 
 def test_other_people_s_json(tmp_path):
     day, path = with_fleet(NAMED, free_departure=True), tmp_path / "plan.json"
-    plan = load_solution(write(path, {"routes": [[], [1, 2, 3]], "departures": [0, 7]}), day)
+    plan = load_solution(write(path, {"routes": [[], [1, 2, 3], []], "departures": [0, 7, 0]}), day)
     assert (plan.vehicle_numbers, plan.departures) == ([1], [7])
     document = {"routes": [[1], [2, 3]], "departures": [5, 7], "vehicle_numbers": [2, 0]}
     plan = load_solution(write(path, document), day)
@@ -138,6 +138,7 @@ def test_other_people_s_json(tmp_path):
     ("change", "message"),
     [
         ({"vehicle_numbers": [1, 1]}, "in vehicle_numbers, 1 is used 2 times"),
+        ({"vehicle_numbers": None}, "the 3 vehicles differ, so give each its route"),
         ({"vehicle_numbers": [1]}, "vehicle_numbers must have size 2"),
         ({"vehicle_numbers": [0, 3], "vehicle_names": None}, "route 2 is for vehicle 4, but there are 3"),
         ({"vehicle_names": ["bike", "van"]}, "has 0 for 'bike', which is number 2"),

@@ -118,7 +118,19 @@ def test_a_bad_factor_is_refused_with_its_place(load, tmp_path):
         load(traffic=write(tmp_path / "bad.csv", FACTORS.replace(",2", ",0")))
 
 
+def test_percentages_are_not_taken_for_factors(load, tmp_path):
+    with pytest.raises(InputError, match="must hold no percentages"):
+        load(traffic=write(tmp_path / "delays.csv", "from,factor (%)\n07:00,15\n"))
+
+
 def test_speeds_outrank_a_column_of_factors(load, tmp_path):
     day = load(traffic=write(tmp_path / "both.csv", "from,factor,speed\n07:00,2,30\n"))
     assert day.traffic.speeds.tolist() == [[0.5]]
+    assert "Columns of both.csv not used: factor." in day.notes
+
+
+def test_matrices_outrank_a_column_of_factors(load, tmp_path):
+    write(tmp_path / "m.csv", matrix_csv(MINUTES))
+    day = load(traffic=write(tmp_path / "both.csv", "from,factor,file\n07:00,2,m.csv\n"))
+    assert trip(day, 420) == pytest.approx(11.5)
     assert "Columns of both.csv not used: factor." in day.notes

@@ -8,7 +8,7 @@ import numpy as np
 from tdvrp.checks import Floats
 from tdvrp.errors import InputError
 from tdvrp.formats.dialects.vrplib.sections import File
-from tdvrp.formats.dialects.vrplib.vocabulary import GOODS_SECTIONS
+from tdvrp.formats.dialects.vrplib.vocabulary import CLASSIC_TYPES, GOODS_SECTIONS
 
 
 class Layout:
@@ -39,7 +39,7 @@ class Layout:
 
 def read_goods(file: File, layout: Layout) -> dict[str, Any]:
     """The instance's fields for deliveries and pickups."""
-    if file.type and not any(name in file for name in ("CAPACITY", *GOODS_SECTIONS)):
+    if file.type not in CLASSIC_TYPES and not any(name in file for name in ("CAPACITY", *GOODS_SECTIONS)):
         return {"demands": np.zeros(file.nodes)}
     if "DEMAND" in file and "LINEHAUL" in file:
         raise InputError("DEMAND_SECTION and LINEHAUL_SECTION both give the deliveries; keep one")

@@ -112,6 +112,8 @@ def parse(source: Source) -> File:
         raise InputError(f"line {section[-1][0]} looks cut short; if the file is complete, end it with EOF")
     _refuse_unsupported(file)
     _check_type(file)
+    if section is not None and vocabulary.TYPES[file.type].needs:  # Further sections could be missing unseen.
+        source.notes.append("The file does not end with EOF; check that it is not cut short.")
     return file
 
 
