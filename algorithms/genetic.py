@@ -25,7 +25,8 @@ from tdvrp.problems import RoutingProblem
 
 def ga(**options: Any) -> Algorithm:
     """A genetic algorithm for one objective. See `with_operators` for the options."""
-    return with_operators(GA, **{"pop_size": 25} | options)
+    options.setdefault("pop_size", 25)
+    return with_operators(GA, **options)
 
 
 def nsga2(**options: Any) -> Algorithm:

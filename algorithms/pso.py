@@ -76,7 +76,7 @@ class PSO(EngineAlgorithm):
 
     def _infill(self) -> Population:
         own = self.pop.get("keys")
-        ring = (np.arange(self.pop_size)[:, None] + [-1, 0, 1]) % self.pop_size
+        ring = (np.arange(self.pop_size)[:, None] + np.array([-1, 0, 1])) % self.pop_size
         rank = np.argsort(np.lexsort((self.pop.get("f"), self.pop.get("cv"))))
         leaders = own[ring[np.arange(self.pop_size), rank[ring].argmin(axis=1)]]
         r1, r2 = self.random_state.random((2, *own.shape))

@@ -30,7 +30,7 @@ OWN_PRICES = ("travel_time", "duration", "distance", "vehicles")
 
 NODE = columns(f8="demand service opens closes")
 RICH_NODE = columns(
-    f8="demand service opens closes setup prize priority",
+    f8="setup prize priority demand service opens closes",  # Begun like NODE, it would pass for one.
     u4="place first_gap last_gap sibling",
     u1="stage",
     b1="barred optional",

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pytest
 from app_support import ROOT
+from fleet_days import mixed_day
 from support import random_instance
 
 import tdvrp
@@ -83,9 +84,15 @@ def test_numbas_private_names_have_one_home():
     assert users == [Path(numba_internals.__file__).name]
 
 
-@pytest.mark.parametrize(("traffic", "objective"), [("speeds", "weighted"), ("functions", "duration")])
-def test_without_the_compiler_a_tiny_day_gets_the_same_cost(tmp_path, traffic, objective):
-    instance = random_instance(3, 4, 2, traffic, windows=True)
+@pytest.mark.parametrize(
+    ("instance", "objective"),
+    [
+        (random_instance(3, 4, 2, "speeds", windows=True), "weighted"),
+        (random_instance(3, 4, 2, "functions", windows=True), "duration"),
+        (mixed_day(3, 3, 2), "weighted"),
+    ],
+)
+def test_without_the_compiler_a_tiny_day_gets_the_same_cost(tmp_path, instance, objective):
     tdvrp.save(instance, tmp_path / "tiny.json")
     options = (f"problem.path={tmp_path / 'tiny.json'}", f"objective={objective}", f"output_dir={tmp_path}")
     quiet = ("generations=20", "tracking=none", "report=false")
