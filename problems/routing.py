@@ -94,7 +94,9 @@ def tally(problem: RoutingProblem, population: Ints) -> tuple[Floats, Floats]:
     if rows.dtype.kind == "f" and (rows != np.floor(rows)).any():
         raise InputError("X must hold whole numbers; use the operators in tdvrp.algorithms")
     measured, excess = np.empty((len(rows), len(TALLY))), np.empty((len(rows), 2))
-    stops, bounds, served = (np.empty(size, np.int64) for size in (2 * n, problem._labels + 1, len(problem.model.nodes)))
+    stops, bounds, served = (
+        np.empty(size, np.int64) for size in (2 * n, problem._labels + 1, len(problem.model.nodes))
+    )
     scratch = Routes(stops, bounds, np.empty(vehicles), served)
     invalid = price_population(problem.model, np.ascontiguousarray(rows, np.int64), scratch, measured, excess)
     if invalid >= 0:

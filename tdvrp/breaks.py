@@ -38,8 +38,12 @@ class Break:
         with within(f"break {self.name!r:.40}" if self.name else "a break"):
             checks.settle(self, length=checks.number("length", self.length), windows=_windows(self.windows))
             if self.max_load is not None:
-                given = self.max_load if isinstance(self.max_load, list | tuple | np.ndarray) else [self.max_load]
-                checks.settle(self, max_load=tuple(checks.floats("max_load", given, (None,), endless=True).tolist()))
+                given = (
+                    self.max_load if isinstance(self.max_load, list | tuple | np.ndarray) else [self.max_load]
+                )
+                checks.settle(
+                    self, max_load=tuple(checks.floats("max_load", given, (None,), endless=True).tolist())
+                )
 
 
 def checked_breaks(breaks: Any) -> tuple[Break, ...]:
@@ -64,7 +68,9 @@ def _windows(given: Any) -> tuple[tuple[float, float], ...]:
     if not isinstance(given, list | tuple | np.ndarray):
         raise InputError(f"windows must be (opens, closes) or a list of them, not {given!r:.40}")
     listed = given if all(isinstance(span, list | tuple | np.ndarray) for span in given) else [given]
-    spans = sorted(tuple(checks.floats("a window", span, (2,), -math.inf, endless=True).tolist()) for span in listed)
+    spans = sorted(
+        tuple(checks.floats("a window", span, (2,), -math.inf, endless=True).tolist()) for span in listed
+    )
     for opens, closes in spans:
         if opens > closes or opens == math.inf:
             raise InputError(f"a window opens at {opens:g}, after it closes at {closes:g}")

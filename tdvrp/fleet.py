@@ -119,7 +119,9 @@ class Vehicle:
             raise InputError("traffic must be a SpeedProfile or ArrivalFunctions")
         if not isinstance(self.reload_depots, list | tuple):
             raise InputError(f"reload_depots must be a list, not {self.reload_depots!r:.40}")
-        depots = (d if isinstance(d, str) else checks.integer("a reload depot", d) for d in self.reload_depots)
+        depots = (
+            d if isinstance(d, str) else checks.integer("a reload depot", d) for d in self.reload_depots
+        )
         checks.settle(self, reload_depots=tuple(depots))
         for name, rank in _ARRAYS.items():
             if getattr(self, name) is not None:
@@ -156,7 +158,9 @@ def listed(
             if entry.traffic is not None:
                 entry.traffic.check_size(nodes)
             own: dict[str, Any] = {end: _depot(getattr(entry, end), depots) for end in ("start", "end")}
-            own["reload_depots"] = tuple(sorted({_depot(depot, depots) or 0 for depot in entry.reload_depots}))
+            own["reload_depots"] = tuple(
+                sorted({_depot(depot, depots) or 0 for depot in entry.reload_depots})
+            )
             for name, rank in _ARRAYS.items():
                 if getattr(entry, name) is not None:
                     own[name] = _shared(checks.table(name, getattr(entry, name), (nodes,) * rank), matrices)

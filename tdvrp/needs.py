@@ -90,7 +90,10 @@ def groups(values: Any, customers: int, label: Label) -> tuple[tuple[int, ...], 
     """Sets of customers that share no member."""
     if not _is_row(values) or not all(map(_is_row, values)):
         raise InputError("groups must be a list of lists of customer numbers")
-    return tuple(tuple(sorted(group)) for group in _disjoint("groups", values, customers, label) if group) or None
+    return (
+        tuple(tuple(sorted(group)) for group in _disjoint("groups", values, customers, label) if group)
+        or None
+    )
 
 
 def shipments(values: Any, customers: int, label: Label) -> tuple[tuple[int, ...], ...] | None:

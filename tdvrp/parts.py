@@ -115,7 +115,9 @@ def _unpacked(parts: Sequence[Customer | Shipment]) -> tuple[list[Customer], lis
             stops.append(part)
             continue
         ends = (part.pickup, part.delivery)
-        if not all(isinstance(end, Customer) and not np.any(end.pickup) and not np.any(end.delivery) for end in ends):
+        if not all(
+            isinstance(end, Customer) and not np.any(end.pickup) and not np.any(end.delivery) for end in ends
+        ):
             raise InputError(f"shipment {len(pairs) + 1} needs two Customers with no goods of their own")
         optional = any(end.prize is not None or end.priority for end in ends)
         first, second = (replace(end, prize=end.prize or 0.0) if optional else end for end in ends)

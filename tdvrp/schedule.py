@@ -47,7 +47,8 @@ def read_log(instance: Instance, route: Sequence[int], log: Table) -> tuple[list
     nodes = len(instance.demands)
     skipped = int(lines["node"][0] >= nodes)
     return [Stop(*line) for line in lines.tolist() if line[0] < nodes], [
-        Rest(leg + 1 - skipped, halt, halt + wait, end, late) for leg, halt, wait, end, late, *_ in rests.tolist()
+        Rest(leg + 1 - skipped, halt, halt + wait, end, late)
+        for leg, halt, wait, end, late, *_ in rests.tolist()
     ]
 
 
@@ -59,7 +60,9 @@ def loads_along(instance: Instance, route: Sequence[int]) -> Floats:
     loads = np.cumsum(shipped * (pickups - deliveries), axis=0)
     starts = np.flatnonzero((stops == 0) | (stops > instance.customers)).tolist()
     for trip in map(slice, starts, [*starts[1:], None]):
-        delivered, collected = (np.cumsum((~shipped * goods)[trip], axis=0) for goods in (deliveries, pickups))
+        delivered, collected = (
+            np.cumsum((~shipped * goods)[trip], axis=0) for goods in (deliveries, pickups)
+        )
         loads[trip] += delivered[-1] - delivered + collected
     return loads
 

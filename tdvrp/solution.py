@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,6 @@ from tdvrp import checks, features
 from tdvrp.checks import Floats
 from tdvrp.errors import InputError, within
 from tdvrp.instance import Instance
-from itertools import pairwise
 from tdvrp.kernels.evaluator import Routes
 from tdvrp.kernels.logbook import LOG, schedule_plan
 from tdvrp.kernels.model import FORFEIT, TALLY, Model
@@ -160,7 +160,9 @@ def checked_routes(instance: Instance, routes: Iterable[Iterable[int]]) -> list[
 
 
 def _checked_route(instance: Instance, route: Iterable[int], number: int) -> list[int]:
-    first, last = (0, len(instance.demands) - 1) if features.reload_depots(instance) else (1, instance.customers)
+    first, last = (
+        (0, len(instance.demands) - 1) if features.reload_depots(instance) else (1, instance.customers)
+    )
     stops = [checks.integer(f"a customer of route {number}", stop, first, last) for stop in route]
     at_depot = [not 0 < stop <= instance.customers for stop in (0, *stops, 0)]
     if stops and any(map(all, pairwise(at_depot))):

@@ -17,7 +17,18 @@ if TYPE_CHECKING:
 
 def validate(instance: "Instance") -> None:
     """Each step may rely on the fields that the steps before it have settled."""
-    for step in (_size, _labels, _fleet, _goods, _places, _times, _shifts, _choices, _shipments, _vehicles_needed):
+    for step in (
+        _size,
+        _labels,
+        _fleet,
+        _goods,
+        _places,
+        _times,
+        _shifts,
+        _choices,
+        _shipments,
+        _vehicles_needed,
+    ):
         step(instance)
 
 
@@ -59,7 +70,14 @@ def _fleet(instance: "Instance") -> None:
         checks.settle(instance, **{name: checks.positive(name, getattr(instance, name), math.inf)})
     for name in ("time_cost", "distance_cost", "vehicle_cost"):
         checks.settle(instance, **{name: checks.number(name, getattr(instance, name))})
-    for name in ("free_departure", "pay_waiting", "use_all_vehicles", "geographic", "backhauls_last", "serve_most"):
+    for name in (
+        "free_departure",
+        "pay_waiting",
+        "use_all_vehicles",
+        "geographic",
+        "backhauls_last",
+        "serve_most",
+    ):
         checks.settle(instance, **{name: checks.flag(name, getattr(instance, name))})
     if instance.use_all_vehicles and instance.vehicles > instance.customers:
         raise InputError(
@@ -110,7 +128,9 @@ def _times(instance: "Instance") -> None:
     _settle_amounts(instance, "setup_times", nodes)
     _none_at_depots(instance, "set-up time", instance.setup_times)
     if instance.release_times is not None:
-        releases = np.maximum(checks.floats("release_times", instance.release_times, (nodes,), -math.inf), start)
+        releases = np.maximum(
+            checks.floats("release_times", instance.release_times, (nodes,), -math.inf), start
+        )
         _none_at_depots(instance, "release time", releases * (releases > start))
         releases.flags.writeable = False
         checks.settle(instance, release_times=needs.unless_all(start, releases))
@@ -143,7 +163,9 @@ def _shifts(instance: "Instance") -> None:
                 f"horizon or its depot ends its day at {instance.show_time(min(ends))}"
             )
         if (missed := missed_break(vehicle.breaks, start, vehicle.shift[1])) is not None:
-            raise InputError(f"{vehicle.name} cannot take its break {missed + 1} in turn and within its shift")
+            raise InputError(
+                f"{vehicle.name} cannot take its break {missed + 1} in turn and within its shift"
+            )
 
 
 def _choices(instance: "Instance") -> None:
@@ -163,12 +185,18 @@ def _choices(instance: "Instance") -> None:
 
 def _shipments(instance: "Instance") -> None:
     if instance.shipments is not None:
-        checks.settle(instance, shipments=needs.shipments(instance.shipments, instance.customers, instance.label))
+        checks.settle(
+            instance, shipments=needs.shipments(instance.shipments, instance.customers, instance.label)
+        )
     (deliveries, pickups), required = features.goods(instance), features.required(instance)
     grouped = {member for group in instance.groups or () for member in group}
     for first, second in instance.shipments or ():
         with within(f"the shipment from {instance.label(first)} to {instance.label(second)}"):
-            if deliveries[first].any() or pickups[second].any() or (pickups[first] != deliveries[second]).any():
+            if (
+                deliveries[first].any()
+                or pickups[second].any()
+                or (pickups[first] != deliveries[second]).any()
+            ):
                 raise InputError("the first's pickup must be the second's demand, and all that they have")
             if required[first] != required[second]:
                 raise InputError("both stops must be optional, or neither")

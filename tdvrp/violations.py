@@ -24,10 +24,19 @@ def find_violations(
     for place, (number, (schedule, rests)) in enumerate(days.items(), 1):
         number = min(number, instance.vehicles - 1)
         vehicle, own = instance.vehicle(number), kinds[model.vehicle_kinds[number]]
-        route = [stop.node for stop in schedule[vehicle.start is not None : len(schedule) - (vehicle.end is not None)]]
-        faults = [*_of_loads(instance, own, vehicle, route), *_of_times(instance, own, vehicle, schedule, rests)]
+        route = [
+            stop.node
+            for stop in schedule[vehicle.start is not None : len(schedule) - (vehicle.end is not None)]
+        ]
+        faults = [
+            *_of_loads(instance, own, vehicle, route),
+            *_of_times(instance, own, vehicle, schedule, rests),
+        ]
         if model.rich:
-            faults += [*_of_eligibility(instance, own, vehicle, route), *_of_breaks(instance, own, vehicle, route, rests)]
+            faults += [
+                *_of_eligibility(instance, own, vehicle, route),
+                *_of_breaks(instance, own, vehicle, route, rests),
+            ]
         driver = vehicle.name if instance.fleet else f"route {place}"
         found += [f"{driver} {fault}" for fault in faults]
     return found
@@ -66,13 +75,17 @@ def _of_loads(instance: Instance, model: Model, vehicle: Any, route: list[int]) 
             yield f"carries {loads[worst, d]:g}{dimension}{where}, above the capacity of {capacity:g}"
 
 
-def _of_times(instance: Instance, model: Model, vehicle: Any, schedule: list[Stop], rests: list[Rest]) -> Iterator[str]:
+def _of_times(
+    instance: Instance, model: Model, vehicle: Any, schedule: list[Stop], rests: list[Rest]
+) -> Iterator[str]:
     rules, show, departure = model.rules, instance.show_time, departure_of(instance, schedule, rests)
     slack, traffic = rules["time_slack"], vehicle.traffic or instance.traffic
     if rules["start"] - departure > slack:
         why = f"it can be ready at {show(rules['start'])}" if model.rich else "the depot opens"
         yield f"leaves at {show(departure)}, before {why}"
-    for stop in takewhile(lambda stop: 0 < stop.node <= instance.customers, schedule[vehicle.start is not None :]):
+    for stop in takewhile(
+        lambda stop: 0 < stop.node <= instance.customers, schedule[vehicle.start is not None :]
+    ):
         if model.rich and model.nodes["release"][stop.node] + rules["loading"] - departure > slack:
             yield f"leaves at {show(departure)}, before the goods for {instance.label(stop.node)} are loaded"
     if vehicle.start != vehicle.end and departure - model.nodes["closes"][rules["origin"]] > slack:
@@ -105,12 +118,17 @@ def _of_eligibility(instance: Instance, model: Model, vehicle: Vehicle, route: l
     customers = [stop for stop in route if 0 < stop <= instance.customers]
     for stop in (stop for stop in route if model.nodes["barred"][stop]):
         name, needed = instance.label(stop), instance.skills[stop] if instance.skills else ()
-        lacking, verb = [s for s in needed if s not in vehicle.skills], "serve" if stop in customers else "reload at"
+        lacking, verb = (
+            [s for s in needed if s not in vehicle.skills],
+            "serve" if stop in customers else "reload at",
+        )
         yield f"lacks the skill {lacking[0]!r} for {name}" if lacking else f"is not allowed to {verb} {name}"
     for what, count in (("stops", len(customers)), ("reloads", len(route) - len(customers))):
         if count > (limit := model.rules["kind"][f"max_{what}"]):
             yield f"has {count} {what}, above the limit of {limit}"
-    for customer, (before, stage) in zip(route, pairwise([0, *model.nodes["stage"][route].tolist()]), strict=True):
+    for customer, (before, stage) in zip(
+        route, pairwise([0, *model.nodes["stage"][route].tolist()]), strict=True
+    ):
         if stage == BACKHAUL and not before:
             yield f"begins with the pickup at {instance.label(customer)}, and not with a delivery"
         if 0 < stage < before:

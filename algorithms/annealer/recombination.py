@@ -13,7 +13,7 @@ from tdvrp.algorithms.engine.chain import Chain
 from tdvrp.algorithms.engine.vehicles import vehicles_for
 from tdvrp.checks import Floats, Ints
 from tdvrp.kernels.model import FORFEIT
-from tdvrp.problems import RoutingProblem
+from tdvrp.problems import RoutingProblem, encode
 
 CANDIDATES = 3000
 """Routes in the linear relaxation: those from the cheapest plans."""
@@ -117,6 +117,8 @@ def _programme(chain: Chain, columns: Columns) -> highspy.Highs:
     low, high = np.r_[fleet * bool(chain.model.rules["idle_excess"]), fewest], np.r_[fleet, most]
     nothing, count = np.empty(0, np.int32), len(routes)
     solver.addRows(len(low), low, high, 0, nothing, nothing, np.empty(0))
+    if chain.facts.reloads:
+        routes = [route[(route > 0) & (route <= chain.customers)] for route in routes]
     bounds = np.cumsum([0, *map(len, routes)])[:-1]
     entries = np.insert(len(fleet) + rows[np.concatenate(routes) - 1], bounds, kinds).astype(np.int32)
     starts, endless = (bounds + np.arange(count)).astype(np.int32), np.full(count, highspy.kHighsInf)
@@ -137,11 +139,9 @@ def _visits(chain: Chain) -> tuple[Ints, Floats, Floats]:
 
 
 def _encoded(chain: Chain, chosen: Columns) -> Ints:
-    vehicle = np.full(chain.customers, chain.vehicles)
-    for route, number in zip(chosen.routes, vehicles_for(chain.model, chosen.kinds), strict=True):
-        vehicle[route - 1] = number
-    return np.concatenate(
-        [*chosen.routes, np.flatnonzero(vehicle == chain.vehicles) + 1, vehicle], dtype=np.int64
+    routes = dict(zip(vehicles_for(chain.model, chosen.kinds).tolist(), chosen.routes, strict=True))
+    return encode(
+        [[*map(int, routes.get(number, ()))] for number in range(chain.vehicles)], chain.facts.instance
     )
 
 

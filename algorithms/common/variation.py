@@ -15,7 +15,8 @@ def exchanged(problem: RoutingProblem, donor: Ints, base: Ints, rng: Generator) 
 
     Customers that neither parent places get vehicle -1.
     """
-    (donor_order, donor_vehicle), (order, vehicle) = donor.reshape(2, -1), base.reshape(2, -1)
+    (donor_order, donor_entry), (order, entry) = donor.reshape(2, -1), base.reshape(2, -1)
+    donor_vehicle, vehicle = (entries % (problem.instance.vehicles + 1) for entries in (donor_entry, entry))
     neighbours, kinds = preprocess(problem).neighbours, problem.model.vehicle_kinds
     near = neighbours[rng.integers(1, len(neighbours)), : rng.integers(1, neighbours.shape[1] // 2 + 2)] - 1
     sizes = np.bincount(vehicle, minlength=len(kinds))[: len(kinds)]
@@ -26,8 +27,8 @@ def exchanged(problem: RoutingProblem, donor: Ints, base: Ints, rng: Generator) 
     for kind in np.unique(kinds[given]):  # A route stays with its kind of vehicle.
         own = kinds[given] == kind
         freed[own] = ranked[kinds[ranked] == kind][: own.sum()]
-    child = np.where(np.isin(vehicle, freed), -1, vehicle)
-    child[taken] = freed[np.searchsorted(given, donor_vehicle[taken])]
+    child = np.where(np.isin(vehicle, freed), -1, entry)
+    child[taken] = freed[np.searchsorted(given, donor_vehicle[taken])] + (donor_entry - donor_vehicle)[taken]
     return np.concatenate([donor_order[taken[donor_order - 1]], order[~taken[order - 1]], child])
 
 

@@ -4,7 +4,14 @@ import math
 
 from tdvrp.algorithms.engine.chance import below, uniform
 from tdvrp.algorithms.engine.memory import archive, extends_front, harvest, keep_if_best
-from tdvrp.algorithms.engine.moves import exchange_tails, open_or_close, relocate, reverse, ruin_and_recreate
+from tdvrp.algorithms.engine.moves import (
+    exchange_tails,
+    open_or_close,
+    reinsert,
+    relocate,
+    reverse,
+    ruin_and_recreate,
+)
 from tdvrp.algorithms.engine.optional import draw_attitude, wins_trade
 from tdvrp.algorithms.engine.routes import (
     commit,
@@ -80,11 +87,11 @@ def _propose(model: Model, plan: Plan, guide: Guide) -> tuple[bool, float]:
     if draw < settings.reverse:
         moved = reverse(model, plan, guide, customer)
         if not ruin:
-            return moved, 0.0
+            return moved and _settled(model, plan, guide), 0.0
     elif draw < settings.reverse + settings.exchange:
         moved = exchange_tails(model, plan, guide, customer)
         if not ruin:
-            return moved, settings.temperature
+            return moved and _settled(model, plan, guide), settings.temperature
     elif (
         model.rich and count_kinds(model) > 1 and draw < settings.reverse + settings.exchange + settings.swap
     ):
@@ -92,6 +99,12 @@ def _propose(model: Model, plan: Plan, guide: Guide) -> tuple[bool, float]:
         if not ruin:
             return moved, settings.temperature
     return ruin_and_recreate(model, plan, guide, customer), settings.temperature
+
+
+@inline
+def _settled(model: Model, plan: Plan, guide: Guide) -> bool:
+    """Put back the shipments that a move has torn apart."""
+    return reinsert(model, plan, guide, model.rules.vehicles) if model.rich else True
 
 
 @inline
@@ -138,8 +151,8 @@ def _raised(state: Row, limit: float) -> float:
 
 @inline
 def _doubts_anyway(model: Model, state: Row) -> bool:
-    """Among several windows, the best departure may meet others than an estimate thinks."""
-    if model.rich and model.rules.free_departure and len(model.fleet.gaps):
+    """Among several windows, or with breaks, the best departure may be far from what an estimate thinks."""
+    if model.rich and model.rules.free_departure and len(model.fleet.gaps) + len(model.fleet.breaks):
         return uniform(state) < 0.05
     return False
 

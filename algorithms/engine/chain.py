@@ -62,12 +62,12 @@ class Chain:
         self.model, self.rng = self.facts.model.fork(), rng.spawn(1)[0]
         self.plan = empty_plan(self.model, int(rng.integers(1 << 62)))
         self.state, self.settings = self.plan.state, own_row(np.zeros(1, SETTINGS)[0])
-        self.guide = Guide(self.settings, self.facts.neighbours, self.facts.solo, np.zeros(n, REMOVED))
+        self.guide = Guide(self.settings, self.facts.neighbours, self.facts.solo, np.zeros(2 * n, REMOVED))
         compared = [TALLY.index(term) for term in front_terms(problem) if archive]
         self.memory = Memory(
             best=np.zeros(len(self.plan.visits), np.uint32),
             pool=np.zeros(pool, POOLED),
-            pool_stops=np.zeros((pool, min(n, 100) if pool > 1 else 0), np.uint16),
+            pool_stops=np.zeros((pool, min(2 * n, 100) if pool > 1 else 0), np.uint16),
             front_columns=np.array(compared, np.int64),
             front_terms=np.zeros((archive + 2, len(TALLY))),
             front_plans=np.zeros((archive + 2, len(self.plan.visits)), np.uint32),
@@ -161,7 +161,7 @@ class Chain:
         One that is optional stays out if that costs more than `generosity` times its prize.
         """
         self.state["generosity"] = generosity
-        if self.state["has_choices"]:
+        if self.model.rich:
             x = with_choices_settled(x, self.facts.rings, self.vehicles)
         self._run(construction.begin, np.array(x, np.int64), 0, 0)
 
@@ -191,11 +191,16 @@ class Chain:
         x = np.r_[tour, np.zeros(n, np.int64)]
         if self.state["has_choices"]:  # Of a group, the first member in the tour is served.
             x = with_choices_settled(x, self.facts.rings, self.vehicles)
+        if self.model.rich:  # Shipments are inserted afterwards, like trips for which no vehicle is left.
+            x[n:][self.model.nodes["partner"][1 : n + 1] > 0] = -1
         served, cuts = tour[x[n + tour - 1] == 0], np.full((n, 2), SKIPPED)
         longest = 2 * -(-n // self.facts.fewest_routes) + 5
         for layers in (1, self.vehicles + 1):  # The fleet's size is ignored unless it turns out to bind.
             labels = np.empty((len(served) + 1, layers), LABEL)
-            if cut_tour(self.model, self.state, served, longest, labels, cuts) <= self.vehicles:
+            if (
+                cut_tour(self.model, self.state, served, longest, labels, cuts) <= self.vehicles
+                or self.facts.reloads
+            ):
                 break
         if not self.model.rich:
             return np.r_[tour, cuts[:, 0]]
@@ -208,7 +213,7 @@ class Chain:
     def encode(self, following: Ints) -> Ints:
         """The encoding of a plan that is given as the visit after each visit."""
         x = np.empty(2 * self.customers, np.int64)
-        construction.encode_links(np.ascontiguousarray(following), x)
+        construction.encode_links(self.model, self.plan.visits, np.ascontiguousarray(following), x)
         return x
 
     @property

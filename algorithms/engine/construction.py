@@ -3,15 +3,19 @@
 import math
 
 from tdvrp.algorithms.engine.chance import uniform
-from tdvrp.algorithms.engine.insertion import trip_with
+from tdvrp.algorithms.engine.estimates import trip_with
 from tdvrp.algorithms.engine.memory import keep_if_best
+from tdvrp.algorithms.engine.mending import mend
 from tdvrp.algorithms.engine.optional import put_back
+from tdvrp.algorithms.engine.reloading import unused_reload
 from tdvrp.algorithms.engine.routes import clear, commit, insert, link, price, rebuild, recount
-from tdvrp.algorithms.engine.state import Guide, Memory, Plan, head
-from tdvrp.kernels.evaluator import departure_of, load_excess, time_excess
+from tdvrp.algorithms.engine.state import Guide, Memory, Plan, head, is_end
+from tdvrp.kernels.evaluator import departure_of
 from tdvrp.kernels.jit import Table, inline, kernel, routine
 from tdvrp.kernels.model import Model, count_kinds, of_kind
+from tdvrp.kernels.reloads import depot_node
 from tdvrp.kernels.travel import arc, arrival
+from tdvrp.kernels.trips import load_excess, time_excess
 
 
 @kernel
@@ -29,6 +33,7 @@ def begin(model: Model, plan: Plan, guide: Guide, memory: Memory, x: Table, seed
     for r in range(vehicles):
         rebuild(model, plan, r)
     recount(model, plan)
+    mend(model, plan, guide.removed)
     if not model.rich and not len(x):
         _construct(model, plan, guide, seeded, group)
     state.trading = model.rich
@@ -51,15 +56,18 @@ def find_solo_departures(model: Model, stops: Table, solo: Table) -> None:
 
 
 @kernel
-def encode_links(following: Table, x: Table) -> None:
+def encode_links(model: Model, visits: Table, following: Table, x: Table) -> None:
     """Write the encoding of the plan in which visit `following[u]` comes after visit `u`."""
-    n, k = len(x) // 2, 0
-    x[n:] = vehicles = (len(following) - n - 1) // 2
+    n, vehicles, k = model.rules.customers, model.rules.vehicles, 0
+    x[n:] = vehicles
     for r in range(vehicles):
-        u = following[n + 1 + 2 * r]
-        while u <= n:
-            x[k], x[n + u - 1] = u, r
-            k, u = k + 1, following[u]
+        u, depot = following[head(model, r)], 0
+        while not is_end(model, u):
+            if u <= n:
+                x[k], x[n + u - 1], k, depot = u, r + depot * (vehicles + 1), k + 1, 0
+            else:
+                depot = max(visits[u].node - n, 0) + 1
+            u = following[u]
     for customer in range(1, n + 1):
         if x[n + customer - 1] == vehicles:
             x[k], k = customer, k + 1
@@ -67,15 +75,24 @@ def encode_links(following: Table, x: Table) -> None:
 
 @inline
 def _link_encoded(model: Model, plan: Plan, removed: Table, x: Table) -> None:
-    n = len(x) // 2
+    n, vehicles = len(x) // 2, model.rules.vehicles
     for customer in x[:n]:
-        if x[n + customer - 1] < 0:
+        depot, r = divmod(x[n + customer - 1], vehicles + 1)
+        if depot < 0:
             removed[plan.state.removed].customer = customer
             plan.state.removed += 1
-        elif x[n + customer - 1] < model.rules.vehicles:
-            end = head(model, x[n + customer - 1]) + 1
-            link(model, plan.visits, plan.visits[end].prev, customer)
-            link(model, plan.visits, customer, end)
+        elif r < vehicles:
+            if model.rich and depot:
+                _append(model, plan, unused_reload(model, plan, depot_node(n, depot), customer), r)
+            _append(model, plan, customer, r)
+
+
+@inline
+def _append(model: Model, plan: Plan, u: int, r: int) -> None:
+    if u:
+        end, plan.visits[u].route = head(model, r) + 1, r
+        link(model, plan.visits, plan.visits[end].prev, u)
+        link(model, plan.visits, u, end)
 
 
 @inline

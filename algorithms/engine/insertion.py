@@ -2,18 +2,25 @@
 
 import math
 
-from tdvrp.algorithms.engine.chance import below, uniform
+from tdvrp.algorithms.engine.chance import below
+from tdvrp.algorithms.engine.estimates import (
+    NOWHERE,
+    Place,
+    added_cost,
+    improves,
+    least_detour,
+    trial,
+    trip_with,
+)
 from tdvrp.algorithms.engine.loads import added_after, least_added
-from tdvrp.algorithms.engine.routes import trip_of
+from tdvrp.algorithms.engine.reloading import add_reload, held_back, scan_for_trip
+from tdvrp.algorithms.engine.routes import insert
+from tdvrp.algorithms.engine.shipping import scan_for_shipment
 from tdvrp.algorithms.engine.state import Guide, Plan, driver, head
-from tdvrp.algorithms.engine.timing import served
 from tdvrp.algorithms.engine.vehicles import any_kind, spare_route, upgrade
-from tdvrp.kernels.evaluator import Trip, beyond, load_cost, load_excess, route_cost, time_excess
-from tdvrp.kernels.jit import Row, inline, routine
+from tdvrp.kernels.jit import inline, routine
 from tdvrp.kernels.model import Model, count_kinds, unsigned
-from tdvrp.kernels.setups import service_after
-from tdvrp.kernels.travel import arc, arrival, fastest
-from tdvrp.kernels.windows import window_at
+from tdvrp.kernels.trips import load_cost, load_excess
 
 NEAR = 12
 """A customer is offered to the routes of this many neighbours, or of more if some are left out."""
@@ -23,10 +30,6 @@ FAR = 24
 """If it fits in none of them, it is offered to this many others."""
 DEAR = 4.0
 """A place that costs more than this many typical arcs does not count as a fit."""
-NOWHERE = -1
-
-Place = tuple[float, int]
-"""What an insertion adds to the penalised cost, and the visit that the customer would follow."""
 
 
 @routine
@@ -41,7 +44,7 @@ def cheapest_place(model: Model, plan: Plan, guide: Guide, customer: int, barred
     dear = DEAR * state.scale + model.rules.weights.duration * model.nodes[customer].service
     changed = len(near) + state.touched
     local = changed + min(kinds, SPARES)
-    best = (limit, NOWHERE)
+    best = (limit, NOWHERE, NOWHERE)
     for k in range(local + vehicles):  # One loop over all four sources, so that `_scan` is compiled once.
         if k < len(near):
             r = plan.visits[near[k]].route
@@ -60,9 +63,26 @@ def cheapest_place(model: Model, plan: Plan, guide: Guide, customer: int, barred
         route = routes[unsigned(r)]
         if route.seen != state.scan and (route.stops or r == spare):
             route.seen = state.scan
-            best = _scan(driver(model, plan, r), plan, guide.settings.blink, customer, r, best)
+            own, blink = driver(model, plan, r), guide.settings.blink
+            if model.rich and model.nodes[customer].partner:
+                best = scan_for_shipment(own, plan, blink, customer, r, best)
+                continue
+            best = _scan(own, plan, blink, customer, r, best)
+            if model.rich and route.stops and route.reloads < own.rules.kind.max_reloads:
+                best = scan_for_trip(own, plan, blink, customer, r, best)
     state.work += 250
     return best
+
+
+@inline
+def occupy(model: Model, plan: Plan, customer: int, place: Place) -> None:
+    """Put a removed customer in a place, with its delivery or its reload."""
+    _, u, other = place
+    if model.rich and model.nodes[customer].partner:
+        insert(model, plan, model.nodes[customer].partner, other)
+    insert(model, plan, customer, u)
+    if model.rich and other != NOWHERE and not model.nodes[customer].partner:
+        add_reload(model, plan, other, u if u <= model.rules.customers else customer)
 
 
 @inline
@@ -86,80 +106,34 @@ def _scan(model: Model, plan: Plan, blink: float, customer: int, r: int, best: P
     if floor > 0 and floor >= best[0]:
         return best
     floor += weights.duration * (node.service - route.wait) - state.time_penalty * route.overtime
-    per_distance, per_time = weights.distance, weights.travel_time + weights.duration
     penalty, timed, v = state.time_penalty, state.timed, head(model, r)
     state.work += 5 * stops
     for _ in range(stops):
         u, v = v, visits[unsigned(v)].next
         here, there = visits[unsigned(u)], visits[unsigned(v)]
-        into, out = arc(model, here.node, customer), arc(model, customer, there.node)
-        cost = floor + per_distance * (into.distance + out.distance - here.distance)
+        if model.rich and node.release > rules.start - rules.loading:
+            here = held_back(model, plan, u, node.release)
+        distance, driving, late = least_detour(model, here, there, customer)
+        cost, unfit = floor + distance, 0.0
         if timed:
-            reach = here.earliest + fastest(model, into)
-            onward = served(model, here.node, node, reach) + fastest(model, out)
-            late = _lateness(node, here, there, reach, onward + _setup_added(model, here, there, customer))
-            cost += per_time * (fastest(model, into) + fastest(model, out) - here.drive) + penalty * late
-            if cost < best[0]:
-                cost = overload + estimate(model, state, route, here, there, customer)
-            elif here.earliest > node.closes and floor + penalty * (here.earliest - node.closes) > best[0]:
-                break
+            cost += driving + penalty * late
         if model.rich and cost < best[0] and (rules.has_cargo or node.stage):
-            cost += state.load_penalty * (added_after(model, plan, u, customer) - least)
-        if cost < best[0] and (best[0] == math.inf or uniform(state) >= blink):
-            best = (cost, u)
+            unfit = state.load_penalty * (added_after(model, plan, u, customer) - least)
+            cost += unfit
+        if timed and cost < best[0]:
+            cost = (
+                overload
+                + unfit
+                + added_cost(model, state, route, trip_with(model, state, route, here, there, customer))
+            )
+        elif (
+            timed
+            and here.earliest > node.closes
+            and floor + penalty * (here.earliest - node.closes) > best[0]
+        ):
+            break
+        if model.rich and cost < best[0] and rules.kind.breaks:
+            cost = trial(model, plan, r, customer, u, NOWHERE, NOWHERE)
+        if improves(state, blink, cost, best):
+            best = (cost, u, NOWHERE)
     return best
-
-
-@inline
-def estimate(model: Model, state: Row, route: Row, here: Row, there: Row, customer: int) -> float:
-    """What a customer between two visits would add to the route's cost and its penalty for time."""
-    rules, before = model.rules, trip_of(route)
-    after = trip_with(model, state, route, here, there, customer)
-    overtime = time_excess(rules, after) - route.overtime
-    state.work += 40
-    return route_cost(rules, after) - route_cost(rules, before) + state.time_penalty * overtime
-
-
-@inline
-def trip_with(model: Model, state: Row, route: Row, here: Row, there: Row, customer: int) -> Trip:
-    """The route's figures with a customer between two visits. Whether it is late is exact, set-ups aside."""
-    node = model.nodes[unsigned(customer)]
-    detour = (
-        arc(model, here.node, customer).distance + arc(model, customer, there.node).distance - here.distance
-    )
-    reach = arrival(model, here.node, customer, here.earliest)
-    leave, setup = served(model, here.node, node, reach), _setup_added(model, here, there, customer)
-    onward = arrival(model, customer, there.node, leave)
-    late = beyond(_lateness(node, here, there, reach, onward + setup), 0.0, model.rules.time_slack)
-    travel, duration = route.travel, route.duration
-    if state.costs_time:
-        into, out = reach - here.earliest, onward - leave
-        if here.leave != here.earliest:
-            into = arrival(model, here.node, customer, here.leave) - here.leave
-            leave = served(model, here.node, node, here.leave + into)
-            out = arrival(model, customer, there.node, leave) - leave
-        opens, closes = window_at(model, node, here.leave + into)
-        stay = service_after(model, here.node, node) + setup
-        opens = max(here.head_opens + into, opens, there.tail_opens - out - stay)
-        closes = min(here.head_closes + into, closes, there.tail_closes - out - stay)
-        travel += into + out - here.drive
-        duration += into + out - here.drive + stay + max(opens - closes - late, 0.0) - route.wait
-        if model.rich and not route.stops:
-            duration += model.rules.loading
-    return Trip(route.stops + 1, route.load + node.demand, route.distance + detour, travel, duration, late)
-
-
-@inline
-def _setup_added(model: Model, here: Row, there: Row, customer: int) -> float:
-    """How much longer the stop `there` takes once the customer comes before it."""
-    if model.rich:
-        node = model.nodes[there.node]
-        return service_after(model, customer, node) - service_after(model, here.node, node)
-    return 0.0
-
-
-@inline
-def _lateness(node: Row, here: Row, there: Row, reach: float, onward: float) -> float:
-    return (
-        here.late_before + max(reach - node.closes, 0.0) + max(onward - there.latest, 0.0) + there.late_after
-    )

@@ -1,11 +1,12 @@
 """Remember the best plan, good routes for recombination, and the non-dominated plans."""
 
 from tdvrp.algorithms.engine.chance import scramble
-from tdvrp.algorithms.engine.routes import is_feasible, penalised_cost, spread, trip_of
+from tdvrp.algorithms.engine.routes import is_feasible, penalised_cost, spread
 from tdvrp.algorithms.engine.state import Memory, Plan, driver, head, list_stops
-from tdvrp.kernels.evaluator import add_trip
 from tdvrp.kernels.jit import Table, inline, routine
 from tdvrp.kernels.model import FORFEIT, NEVER, PRIORITY, SPREAD, Model
+from tdvrp.kernels.reloads import is_depot
+from tdvrp.kernels.trips import add_trip, trip_of
 
 
 @routine
@@ -39,7 +40,7 @@ def harvest(model: Model, plan: Plan, memory: Memory, r: int, score: float) -> N
     list_stops(model, plan, r)
     key = route.kind
     for k in range(route.stops):
-        key ^= scramble(plan.stops[k])
+        key ^= 0 if model.rich and is_depot(model, plan.stops[k]) else scramble(plan.stops[k])
     slot = key & (len(memory.pool) - 1)
     entry = memory.pool[slot]
     known = entry.key == key

@@ -1,9 +1,10 @@
 """The moves. Each changes the plan in place; the annealer then keeps or undoes the change."""
 
 from tdvrp.algorithms.engine.chance import below, uniform
-from tdvrp.algorithms.engine.optional import put_back, recall
+from tdvrp.algorithms.engine.mending import close_up, mend
+from tdvrp.algorithms.engine.optional import is_waiting, put_back, recall
 from tdvrp.algorithms.engine.routes import insert, link, rebuild, swap_tails, take_out, touch, update
-from tdvrp.algorithms.engine.state import Guide, Plan, head
+from tdvrp.algorithms.engine.state import Guide, Plan, head, is_end, is_reload
 from tdvrp.algorithms.engine.vehicles import any_kind, refit, spare_route
 from tdvrp.kernels.jit import Row, Table, inline, routine
 from tdvrp.kernels.model import Model, count_kinds
@@ -17,6 +18,8 @@ NEW_KIND = 0.3
 """The same among unlike vehicles, and the chance of each further one: several small may replace one large."""
 RECALLED = 0.6
 """How many stops a ruin brings back, as a share of those that it removes."""
+MERGE = 0.1
+"""How often a reload goes with the string that it is in."""
 GAP_ENDS = 0.1
 """The chance, at each customer, that the part of a string that stays in its route ends there."""
 
@@ -31,8 +34,8 @@ def relocate(model: Model, plan: Plan, guide: Guide) -> bool:
     touch(model, plan, r)
     for _ in range(min(max(route.stops // 10, 2), route.stops)):
         take_out(model, plan, guide.removed, _walk(plan.visits, start, 1 + below(state, route.stops)))
-    update(model, plan, r, start, start + 1)
-    return _reinsert(model, plan, guide, r)
+    close_up(model, plan, guide.removed, r, start, start + 1)
+    return reinsert(model, plan, guide, r)
 
 
 @routine
@@ -59,6 +62,7 @@ def reverse(model: Model, plan: Plan, guide: Guide, customer: int) -> bool:
         u, v = v, following
     link(model, visits, u, after)
     rebuild(model, plan, r)
+    mend(model, plan, guide.removed)
     return True
 
 
@@ -76,6 +80,7 @@ def exchange_tails(model: Model, plan: Plan, guide: Guide, customer: int) -> boo
             return False
         other = head(model, spare) + 1
     swap_tails(model, plan, customer, other)
+    mend(model, plan, guide.removed)
     return True
 
 
@@ -102,7 +107,7 @@ def ruin_and_recreate(model: Model, plan: Plan, guide: Guide, seed: int) -> bool
                 break
     _order(model, state, guide.removed[: state.removed])
     _open_routes(model, plan, guide)
-    placed = _reinsert(model, plan, guide, model.rules.vehicles)
+    placed = reinsert(model, plan, guide, model.rules.vehicles)
     if model.rich and count_kinds(model) > 1:
         refit(model, plan)
     return placed
@@ -122,12 +127,13 @@ def open_or_close(model: Model, plan: Plan, guide: Guide, seed: int) -> bool:
         update(model, plan, r, head(model, r), head(model, r) + 1)
     else:
         spare = spare_route(model, plan, guide, seed, any_kind(model, state))
-        if spare == model.rules.vehicles or not model.nodes[seed].optional:
+        if spare == model.rules.vehicles or not (
+            model.nodes[seed].optional and _begin_route(model, plan, seed, spare)
+        ):
             return False
-        insert(model, plan, seed, head(model, spare))
         recall(model, plan, guide, seed, 1 + below(state, guide.neighbours.shape[1]))
     _order(model, state, guide.removed[: state.removed])
-    return _reinsert(model, plan, guide, model.rules.vehicles)
+    return reinsert(model, plan, guide, model.rules.vehicles)
 
 
 @inline
@@ -136,11 +142,21 @@ def _open_routes(model: Model, plan: Plan, guide: Guide) -> None:
     while uniform(state) < (NEW_KIND if unlike else NEW_ROUTE) and state.removed:
         first = guide.removed[state.removed - 1].customer
         spare = spare_route(model, plan, guide, first, any_kind(model, state))
-        if spare != model.rules.vehicles:
+        if spare != model.rules.vehicles and _begin_route(model, plan, first, spare):
             state.removed -= 1
-            insert(model, plan, first, head(model, spare))
         if not unlike:
             break
+
+
+@inline
+def _begin_route(model: Model, plan: Plan, customer: int, r: int) -> bool:
+    start = head(model, r)
+    if model.rich and not is_waiting(model, plan, customer):
+        return False
+    if model.rich and model.nodes[customer].partner:
+        insert(model, plan, model.nodes[customer].partner, start)
+    insert(model, plan, customer, start)
+    return True
 
 
 @inline
@@ -155,7 +171,7 @@ def _remove_string(model: Model, plan: Plan, guide: Guide, customer: int, length
     first = last = customer
     for _ in range(length + kept - 1):
         earlier, later = visits[first].prev, visits[last].next
-        if later > model.rules.customers or (earlier <= model.rules.customers and uniform(state) < 0.5):
+        if is_end(model, later) or (not is_end(model, earlier) and uniform(state) < 0.5):
             first = earlier
         else:
             last = later
@@ -164,10 +180,10 @@ def _remove_string(model: Model, plan: Plan, guide: Guide, customer: int, length
     gap, u = 1 + below(state, length - 1), first
     for k in range(length + kept):
         following = visits[u].next
-        if not gap <= k < gap + kept:
+        if not gap <= k < gap + kept and not (is_reload(model, u) and uniform(state) > MERGE):
             take_out(model, plan, guide.removed, u)
         u = following
-    update(model, plan, r, before, after)
+    close_up(model, plan, guide.removed, r, before, after)
 
 
 @inline
@@ -182,7 +198,7 @@ def _order(model: Model, state: Row, removed: Table) -> None:
         elif rule < 4:
             rank = uniform(state)
         elif rule < 8:
-            rank = node.demand
+            rank = model.nodes[node.partner].demand if model.rich and node.partner else node.demand
         elif rule < 11:
             rank = away if rule < 10 else -away
         else:
@@ -195,7 +211,8 @@ def _order(model: Model, state: Row, removed: Table) -> None:
 
 
 @inline
-def _reinsert(model: Model, plan: Plan, guide: Guide, barred: int) -> bool:
+def reinsert(model: Model, plan: Plan, guide: Guide, barred: int) -> bool:
+    """Put the removed back, the last first, in any route but `barred`. False if one has nowhere to go."""
     while plan.state.removed:
         plan.state.removed -= 1
         if not put_back(model, plan, guide, guide.removed[plan.state.removed].customer, barred):

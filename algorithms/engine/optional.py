@@ -10,8 +10,9 @@ import math
 import numpy as np
 
 from tdvrp.algorithms.engine.chance import uniform
-from tdvrp.algorithms.engine.insertion import NOWHERE, Place, cheapest_place
-from tdvrp.algorithms.engine.routes import insert, is_feasible
+from tdvrp.algorithms.engine.estimates import NOWHERE, Place
+from tdvrp.algorithms.engine.insertion import cheapest_place, occupy
+from tdvrp.algorithms.engine.routes import is_feasible
 from tdvrp.algorithms.engine.state import Guide, Plan
 from tdvrp.checks import Ints
 from tdvrp.kernels.jit import Row, inline, routine
@@ -37,7 +38,7 @@ def recall(model: Model, plan: Plan, guide: Guide, seed: int, wanted: int) -> No
     for customer in guide.neighbours[seed, : 4 * wanted]:
         node = model.nodes[customer]
         eligible = node.optional and (state.trading or not node.priority)
-        if eligible and plan.visits[customer].route == model.rules.vehicles and state.removed < wanted:
+        if eligible and is_waiting(model, plan, customer) and state.removed < wanted:
             guide.removed[state.removed].customer = customer
             state.removed += 1
 
@@ -46,9 +47,11 @@ def recall(model: Model, plan: Plan, guide: Guide, seed: int, wanted: int) -> No
 def put_back(model: Model, plan: Plan, guide: Guide, customer: int, barred: int) -> bool:
     """Insert a removed customer, or one of its group, in any route but `barred`; or leave it out.
 
-    False if it has to be served and there is no other route.
+    False if it has to be served and there is no other route. A delivery goes back with its pickup.
     """
-    place: Place = (math.inf, NOWHERE)
+    place: Place = (math.inf, NOWHERE, NOWHERE)
+    if model.rich and not is_waiting(model, plan, customer):
+        return True
     if model.rich and model.nodes[customer].sibling != customer:
         customer, place = _cheapest_member(model, plan, guide, customer, barred)
     elif (
@@ -62,8 +65,15 @@ def put_back(model: Model, plan: Plan, guide: Guide, customer: int, barred: int)
     else:
         place = cheapest_place(model, plan, guide, customer, barred, math.inf)
     if place[1] != NOWHERE:
-        insert(model, plan, customer, place[1])
+        occupy(model, plan, customer, place)
     return place[1] != NOWHERE
+
+
+@inline
+def is_waiting(model: Model, plan: Plan, customer: int) -> bool:
+    """Whether a customer is in no route, and is to be inserted in its own right."""
+    node = model.nodes[customer]
+    return plan.visits[customer].route == model.rules.vehicles and (node.collects or not node.partner)
 
 
 @inline
@@ -85,6 +95,7 @@ def with_choices_settled(x: Ints, rings: Ints, vehicles: int) -> Ints:
     `rings` has a number for each customer: the same within a group, and negative for an optional one.
     """
     order, vehicle = np.array(x, np.int64).reshape(2, -1)
+    vehicle[(vehicle >= 0) & (vehicle % (vehicles + 1) == vehicles)] = vehicles
     members = order[rings[order - 1] >= 0] - 1
     members = members[np.lexsort((vehicle[members] == vehicles, rings[members]))]
     chosen = np.diff(rings[members], prepend=-1) > 0
@@ -122,15 +133,15 @@ def _worthwhile_place(model: Model, plan: Plan, guide: Guide, customer: int, bar
 def _cheapest_member(model: Model, plan: Plan, guide: Guide, customer: int, barred: int) -> tuple[int, Place]:
     """Members are overlooked at random, since the cheapest at first sight is not always the best."""
     state, weight, first = plan.state, model.rules.weights.forfeit, model.nodes[customer]
-    chosen, best, member = customer, (math.inf, NOWHERE), customer
+    chosen, best, member = customer, (math.inf, NOWHERE, NOWHERE), customer
     while True:
         member = model.nodes[member].sibling + 0
         node, is_last = model.nodes[member], member == customer
         if (is_last and best[1] == NOWHERE) or (
             uniform(state) < 0.7 and (state.trading or node.priority >= first.priority)
         ):
-            cost, u = cheapest_place(model, plan, guide, member, barred, best[0] + weight * node.prize)
+            cost, u, other = cheapest_place(model, plan, guide, member, barred, best[0] + weight * node.prize)
             if u != NOWHERE:
-                chosen, best = member, (cost - weight * node.prize, u)
+                chosen, best = member, (cost - weight * node.prize, u, other)
         if is_last:
             return chosen, best

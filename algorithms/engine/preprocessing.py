@@ -12,7 +12,7 @@ from tdvrp.checks import Floats, Ints
 from tdvrp.instance import Instance
 from tdvrp.kernels.eligibility import BREACH
 from tdvrp.kernels.jit import Table
-from tdvrp.kernels.model import NEVER, SURCHARGE, TALLY, Model
+from tdvrp.kernels.model import NEVER, STATIC, SURCHARGE, TALLY, Model
 from tdvrp.problems import RoutingProblem
 from tdvrp.traffic import NO_ROAD
 
@@ -27,6 +27,7 @@ class Facts:
     """Facts about one problem that all its chains share.
 
     Attributes:
+        instance: What is being planned.
         model: The problem's model, set up for search.
         neighbours: For each customer: itself, then the nearest others.
         solo: Kind x customer, the best departure of a route that serves no one else.
@@ -41,6 +42,7 @@ class Facts:
         longest_route: Bounds on the `TALLY` of a route that serves one stop.
     """
 
+    instance: Instance
     model: Model
     neighbours: Ints
     solo: Floats
@@ -61,6 +63,11 @@ class Facts:
     def has_choices(self) -> bool:
         """Whether any stop may be left out."""
         return bool((self.rings != np.arange(len(self.rings))).any())
+
+    @property
+    def reloads(self) -> bool:
+        """Whether any vehicle may reload."""
+        return self.model.rich and len(self.model.fleet.reloads) > 0
 
     def scale(self, weights: Floats) -> float:
         """The cost of a typical arc: the unit of temperatures and penalties."""
@@ -85,11 +92,15 @@ def _preprocess(problem: RoutingProblem) -> Facts:
     costs_time |= any(
         min(kind.rules["max_duration"], kind.rules["max_travel_time"]) < NEVER for kind in kinds
     )
-    timed = costs_time or any(
-        min(kind.rules["max_distance"], kind.nodes["closes"].min()) < NEVER for kind in kinds
+    costs_time |= any(kind.rules["service_cost"] for kind in kinds)
+    timed = (
+        costs_time
+        or bool(instance.shipments)
+        or _has_holds(instance)
+        or any(min(kind.rules["max_distance"], kind.nodes["closes"].min()) < NEVER for kind in kinds)
     )
     model.set_rule("rewind", True)
-    model.set_rule("free_departure", model.rules["free_departure"] & costs_time)
+    model.set_rule("free_departure", model.rules["free_departure"] & costs_time & _hour_matters(problem))
 
     solo = np.zeros((len(kinds), n + 1))
     find_solo_departures(model, np.zeros(1, np.int64), solo)
@@ -105,6 +116,7 @@ def _preprocess(problem: RoutingProblem) -> Facts:
         math.ceil(min(total / max(features.capacities(instance)[:, 0].max(), 1e-300), instance.vehicles)), 1
     )
     return Facts(
+        instance=instance,
         model=model,
         neighbours=neighbours,
         solo=solo,
@@ -118,6 +130,20 @@ def _preprocess(problem: RoutingProblem) -> Facts:
         surcharge=float((extra[model.vehicle_kinds] @ (time, time, distance, 0)).mean()),
         longest_route=_longest_route(model, extra),
     )
+
+
+def _has_holds(instance: Instance) -> bool:
+    return instance.release_times is not None or any(v.breaks or v.reload_depots for v in instance.fleet)
+
+
+def _hour_matters(problem: RoutingProblem) -> bool:
+    """Without traffic, a route's departure changes nothing but its duration."""
+    objective, kinds = problem.objective, problem.model.kinds
+    rules = [
+        (k.rules["source"] != STATIC, k.rules["timing"]["duration"], k.rules["max_duration"] < NEVER)
+        for k in kinds
+    ]
+    return bool(np.any(rules) or objective.spread or objective.front)
 
 
 def _rings(instance: Instance) -> Ints:
@@ -137,7 +163,10 @@ def _longest_route(model: Model, surcharges: Floats) -> Floats:
     out = out[out["fastest"] < NO_ROAD / 2]
     distance, drive = 100 * out["distance"].max(), 100 * out["fastest"].max()
     duration = drive + (nodes["service"] + nodes["setup"]).max() + rules["steady"] - rules["start"]
-    surcharge = (surcharges @ (drive, duration, distance, 1)).max()
+    duration += model.fleet.breaks["length"].sum()
+    surcharge = (surcharges @ (drive, duration, distance, 1)).max() + model.fleet.kinds[
+        "service_cost"
+    ].max() * duration
     return np.array(
         [
             drive,

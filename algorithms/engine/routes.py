@@ -1,18 +1,13 @@
 """Change a plan's routes, keep its totals, and commit or undo the change."""
 
 from tdvrp.algorithms.engine.loads import weigh
-from tdvrp.algorithms.engine.state import Plan, driver, head, list_stops
+from tdvrp.algorithms.engine.state import Plan, driver, head, is_reload, list_stops
 from tdvrp.algorithms.engine.timing import freeze, retime
-from tdvrp.kernels.evaluator import Trip, departure_of, drive, load_excess, route_cost, time_excess
+from tdvrp.kernels.evaluator import departure_of, drive
 from tdvrp.kernels.jit import Row, Table, inline, routine
 from tdvrp.kernels.model import NEVER, Model, unsigned
 from tdvrp.kernels.travel import arc
-
-
-@inline
-def trip_of(route: Row) -> Trip:
-    """A route's cached figures."""
-    return Trip(route.stops, route.load, route.distance, route.travel, route.duration, route.late)
+from tdvrp.kernels.trips import load_excess, route_cost, time_excess, trip_of
 
 
 @inline
@@ -58,7 +53,7 @@ def touch(model: Model, plan: Plan, r: int) -> None:
 @inline
 def undo(model: Model, plan: Plan) -> None:
     """Go back to the plan as it was last committed."""
-    if model.rich and plan.state.has_choices:
+    if model.rich and (plan.state.has_choices or model.rules.has_ties):
         for r in plan.touched[: plan.state.touched]:
             _disown(model, plan, r)
     for r in plan.touched[: plan.state.touched]:
@@ -95,32 +90,33 @@ def link(model: Model, visits: Table, u: int, v: int) -> float:
 
 @routine
 def insert(model: Model, plan: Plan, customer: int, u: int) -> None:
-    """Put a removed customer after visit `u`."""
+    """Put a removed customer, or an unused reload, after visit `u`."""
     visits, r, v = plan.visits, plan.visits[u].route, plan.visits[u].next
     touch(model, plan, r)
     route, own = plan.routes[r], driver(model, plan, r)
     visits[customer].route, visits[customer].distance = r, 0.0
     route.distance += link(own, visits, u, customer) + link(own, visits, customer, v)
-    _count_absence(model, plan.state.totals, customer, -1.0)
-    route.load += model.nodes[customer].demand
+    _count_absence(model, plan.state.totals, visits[customer].node, -1.0)
+    route.load += model.nodes[visits[customer].node].demand
     route.stops += 1
     update(model, plan, r, u, v)
 
 
 @inline
 def take_out(model: Model, plan: Plan, removed: Table, customer: int) -> None:
-    """Move a customer from its touched route to the removed. `update` must follow."""
+    """Move a customer from its touched route to the removed, or drop a reload. `update` must follow."""
     visit = plan.visits[unsigned(customer)]
     route = plan.routes[visit.route]
     route.distance += (
         link(driver(model, plan, visit.route), plan.visits, visit.prev, visit.next) - visit.distance
     )
-    _count_absence(model, plan.state.totals, customer, 1.0)
-    route.load -= model.nodes[unsigned(customer)].demand
+    _count_absence(model, plan.state.totals, visit.node, 1.0)
+    route.load -= model.nodes[visit.node].demand
     route.stops -= 1
     visit.route = model.rules.vehicles
-    removed[plan.state.removed].customer = customer
-    plan.state.removed += 1
+    if not is_reload(model, customer):
+        removed[plan.state.removed].customer = customer
+        plan.state.removed += 1
 
 
 @inline
@@ -187,11 +183,10 @@ def price(model: Model, plan: Plan, r: int) -> None:
         memo = plan.memo[route.priced & (len(plan.memo) - 1)]
         if memo.key != route.priced:
             memo.key, memo.departure = route.priced, departure_of(own, stops)
-            plan.state.work += route.stops * (100 + model.curves.shape[1] // model.rules.size * 10)
+            plan.state.work += route.stops * plan.state.pricing * (1 + 4 * own.rules.kind.breaks)
         route.departure = memo.departure
-    _, route.load, route.distance, route.travel, route.duration, route.late = drive(
-        own, stops, route.departure
-    )
+    trip = drive(own, stops, route.departure)
+    _, route.load, route.distance, route.travel, route.duration, route.late, route.service = trip
     plan.state.work += 20 * route.stops
     _settle(own.rules, plan.state.totals, route)
 
@@ -213,8 +208,8 @@ def clear(model: Model, plan: Plan) -> None:
     """Remove every customer, and leave every route empty and touched."""
     rules, visits = model.rules, plan.visits
     plan.state.touched = plan.state.removed = 0
-    for customer in range(rules.customers + 1):
-        visits[customer].route = rules.vehicles
+    for u in range(len(visits)):
+        visits[u].route = rules.vehicles
     for r in range(rules.vehicles):
         start, route, own = head(model, r), plan.routes[r], driver(model, plan, r)
         visits[start].route = visits[start + 1].route = r

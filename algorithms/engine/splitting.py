@@ -2,19 +2,11 @@
 
 import math
 
-from tdvrp.kernels.evaluator import (
-    Trip,
-    extend,
-    load_excess,
-    loaded_trip,
-    misfit,
-    no_trip,
-    route_cost,
-    time_excess,
-)
+from tdvrp.kernels.evaluator import misfit
 from tdvrp.kernels.jit import Row, Table, columns, inline, kernel
 from tdvrp.kernels.model import Model, count_kinds, of_kind
 from tdvrp.kernels.travel import latest_leave
+from tdvrp.kernels.trips import Trip, extend, load_excess, loaded_trip, no_trip, route_cost, time_excess
 
 LABEL = columns(f8="cost", i8="first kind")
 """The cheapest way to serve the tour up to some point: where its last route begins, and who drives it."""
@@ -49,7 +41,7 @@ def _label_routes(model: Model, state: Row, tour: Table, i: int, longest: int, l
     rules, idle, unseen = model.rules, _penalised(model.rules, state, no_trip()), 0.0
     trip, here, leave = loaded_trip(rules), rules.origin, _departure(model, tour[i])
     for j in range(i, len(tour)):
-        trip, _, leave = extend(model, trip, here, tour[j], leave)
+        trip, leave = extend(model, trip, here, tour[j], leave)
         here = tour[j]
         if model.rich:
             unseen = misfit(model, tour[i : j + 1])

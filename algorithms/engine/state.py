@@ -1,7 +1,8 @@
 """The arrays that a search works on.
 
 A plan is one linked list of visits per vehicle. Visits 1..n are the customers; after them come two
-for each vehicle, which stand for the start and the end of its route.
+for each vehicle, which stand for the start and the end of its route. Last come n for each depot
+at which vehicles may reload.
 """
 
 from typing import NamedTuple
@@ -10,32 +11,36 @@ import numpy as np
 
 from tdvrp.algorithms.engine.chance import scramble
 from tdvrp.kernels.jit import Row, Table, columns, inline, own_row, pasted
-from tdvrp.kernels.model import Model, of_kind, unsigned
+from tdvrp.kernels.model import NEVER, Model, of_kind, unsigned
 
-VISIT = columns(
-    u4="prev next route node",
-    f8=" ".join(
-        [
-            "distance",  # to the next visit
-            "earliest reach late_before",  # At the soonest: leave here, reach the next, and delay so far.
-            "latest late_after",  # The last arrival that adds no delay, and the delay to come regardless.
-            "leave drive",  # On the route's present schedule: leave here, and time to the next visit.
-            "head_opens head_closes",  # With drives frozen, the window that earlier stops put on leaving,
-            "tail_opens tail_closes",  # and the one that this and later stops put on arriving.
-        ]
-    ),
+_LINKS = "prev next route node"
+_TIMES = " ".join(
+    [
+        "distance",  # to the next visit
+        "earliest reach late_before",  # At the soonest: leave here, reach the next, and delay so far.
+        "latest late_after",  # The last arrival that adds no delay, and the delay to come regardless.
+        "leave drive",  # On the route's present schedule: leave here, and time to the next visit.
+        "head_opens head_closes",  # With drives frozen, the window that earlier stops put on leaving,
+        "tail_opens tail_closes",  # and the one that this and later stops put on arriving.
+    ]
 )
+VISIT = columns(u4=_LINKS, f8=_TIMES)
+RICH_VISIT = columns(u4=_LINKS, f8=f"release loading {_TIMES} bound onward", b1="due")
+"""release, loading: The hold at a reload. At a route's start, `release` is its earliest departure.
+bound, onward, due: Scratch space for shipments.
+"""
 ROUTE = columns(
-    i8="kind stops priced seen",  # `priced`: the hash of the stops that the figures are exact for, or 0
-    f8="load distance travel duration late wait departure misfit cost overload overtime",
+    i8="kind stops reloads priced seen",
+    f8="load distance travel duration late service wait departure misfit cost overload overtime",
     b1="used touched unsaved",
 )
+"""`stops` includes the `reloads`; `priced` is the hash of the stops that the figures are exact for, or 0."""
 TOTALS = columns(f8="cost overload overtime forfeit priority", i8="overloaded overdue used")
 STATE = columns(
     totals=TOTALS,
     saved_totals=TOTALS,
     u8="random",
-    i8="touched removed near scan seed iterations accepted work overloads overtimes archived",
+    i8="touched removed near scan seed iterations accepted work overloads overtimes archived pricing",
     f8="scale load_penalty time_penalty load_scale time_scale error best_cost best_excess best_priority "
     "dearest generosity",
     b1="timed costs_time has_choices trading elastic",
@@ -47,6 +52,7 @@ near: How many of a customer's neighbours have their routes offered to it.
 scan: Counts the passes over routes; a route's `seen` says whether the present pass has met it.
 seed: The customer around which the last move was made.
 overloads, overtimes: Moves since the penalties' last review that ended with that excess.
+pricing: The work of finding a best departure, for each stop.
 scale: The cost of a typical arc; `load_scale` and `time_scale` are the same per unit of excess.
 error: By how much an estimate usually exceeds the evaluator's price.
 dearest: More than it can cost to serve any one stop, and more than any prize.
@@ -69,7 +75,7 @@ harvest: Pool the routes of accepted plans.
 """
 REMOVED = columns(i8="customer", f8="rank")
 MEMO = columns(i8="key", f8="departure")
-PEAK = columns(f8="before after")
+PEAK = columns(f8="before now after")
 POOLED = columns(i8="key kind stops", f8="cost score")
 
 
@@ -78,6 +84,7 @@ class Plan(NamedTuple):
 
     state: Row
     visits: Table
+    """Row 0 is no visit, but room to work out what one would become."""
     routes: Table
     """One more than there are vehicles: a customer that is removed or left out belongs to the last."""
     saved_visits: Table
@@ -121,13 +128,16 @@ class Memory(NamedTuple):
 def empty_plan(model: Model, seed: int) -> Plan:
     """The arrays for a plan, which `routes.clear` must then put in order."""
     size, vehicles = int(model.rules["customers"]) + 1, int(model.rules["vehicles"])
-    visits, routes = np.zeros(size + 2 * vehicles, VISIT), np.zeros(vehicles + 1, ROUTE)
-    visits["node"][:size] = np.arange(size)
+    reloads = np.repeat(model.fleet.reloads, size - 1) if model.rich else np.zeros(0, int)
+    visits = np.zeros(size + 2 * vehicles + len(reloads), RICH_VISIT if model.rich else VISIT)
+    visits["node"], routes = np.r_[:size, [0] * 2 * vehicles, reloads], np.zeros(vehicles + 1, ROUTE)
+    if model.rich:
+        visits["release"], visits["loading"][size + 2 * vehicles :] = -NEVER, model.nodes["loading"][reloads]
     routes["kind"][:-1] = model.vehicle_kinds
     state = own_row(np.zeros(1, STATE)[0])
-    state["random"], state["seed"] = seed, 1
+    state["random"], state["seed"], state["pricing"] = seed, 1, 100 + 10 * model.rules["corners"]
     memo = np.zeros(1 << 16 if model.rules["free_departure"] else 1, MEMO)
-    touched, stops = np.zeros(vehicles, np.int64), np.zeros(size, np.int64)
+    touched, stops = np.zeros(vehicles, np.int64), np.zeros(2 * size, np.int64)
     spares = np.unique(model.vehicle_kinds, return_index=True)[1].astype(np.int64)
     peaks = np.zeros((len(visits), model.fleet.goods.shape[1]), PEAK) if model.rich else None
     return Plan(state, visits, routes, visits.copy(), routes.copy(), touched, stops, memo, spares, peaks)
@@ -139,6 +149,18 @@ def head(model: Model, route: int) -> int:
     return unsigned(model.rules.customers + 1 + 2 * route)
 
 
+@inline
+def is_reload(model: Model, u: int) -> bool:
+    """Whether a visit is a reload."""
+    return u >= head(model, model.rules.vehicles) if model.rich else False
+
+
+@inline
+def is_end(model: Model, u: int) -> bool:
+    """Whether a visit is the start or the end of a route."""
+    return u > model.rules.customers and not is_reload(model, u)
+
+
 @pasted
 def driver(model: Model, plan: Plan, r: int) -> Model:
     """The model as the vehicle of route `r` sees it."""
@@ -147,10 +169,10 @@ def driver(model: Model, plan: Plan, r: int) -> Model:
 
 @inline
 def list_stops(model: Model, plan: Plan, r: int) -> int:
-    """Write the customers of route `r` to `plan.stops`. Returns a hash of them, in order, that is not 0."""
+    """Write the nodes of route `r` to `plan.stops`. Returns a hash of them, in order, that is not 0."""
     u, key = head(model, r), plan.routes[r].kind if model.rich else 0
     for k in range(plan.routes[r].stops):
         previous, u = plan.visits[u].node, plan.visits[u].next
-        plan.stops[k] = u
-        key ^= scramble(previous * model.rules.size + u)
+        plan.stops[k] = node = plan.visits[u].node if model.rich else u
+        key ^= scramble(previous * model.rules.size + node)
     return key | 1 << 62

@@ -3,12 +3,13 @@
 import numpy as np
 
 from tdvrp.algorithms.engine.chance import below, uniform
-from tdvrp.algorithms.engine.routes import swap_tails, trip_of
+from tdvrp.algorithms.engine.routes import swap_tails
 from tdvrp.algorithms.engine.state import Guide, Plan, head, list_stops
 from tdvrp.checks import Ints
-from tdvrp.kernels.evaluator import load_excess, misfit, no_trip, route_cost, time_excess
+from tdvrp.kernels.evaluator import misfit
 from tdvrp.kernels.jit import Row, inline, routine
 from tdvrp.kernels.model import Model, count_kinds, of_kind, unsigned
+from tdvrp.kernels.trips import load_excess, no_trip, route_cost, time_excess, trip_of
 
 
 def vehicles_for(model: Model, kinds: Ints) -> Ints:

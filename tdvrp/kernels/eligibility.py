@@ -1,11 +1,13 @@
 """Which stops a vehicle may serve, in what order, and how many.
 
-A node is `barred` to a vehicle that lacks its skills or is not allowed there. Where backhauls come
-last, each customer has a `stage`, and a route passes through the stages in order from the first.
+A node is `barred` to a vehicle that lacks its skills or is not allowed there, as a depot is to one
+that may not reload at it. Where backhauls come last, each customer has a `stage`, and a trip passes
+through the stages in order from the first.
 """
 
 from tdvrp.kernels.jit import Row, Table, inline
 from tdvrp.kernels.model import Model, unsigned
+from tdvrp.kernels.reloads import is_depot
 
 LINEHAUL, BACKHAUL = 1, 2
 BREACH = 10
@@ -15,12 +17,12 @@ BREACH = 10
 @inline
 def count_breaches(model: Model, stops: Table) -> int:
     """How often a route breaks one of these rules."""
-    count, here = max(len(stops) - model.rules.kind.max_stops, 0), model.nodes[model.rules.origin]
+    count, reloads, here, kind = 0, 0, model.nodes[model.rules.origin], model.rules.kind
     for k in range(len(stops)):
         there = model.nodes[unsigned(stops[k])]
         count += int(there.barred) + out_of_order(here, there)
-        here = there
-    return count
+        reloads, here = reloads + int(is_depot(model, stops[k])), there
+    return count + max(len(stops) - reloads - kind.max_stops, 0) + max(reloads - kind.max_reloads, 0)
 
 
 @inline

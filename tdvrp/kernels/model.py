@@ -30,32 +30,37 @@ OWN_PRICES = ("travel_time", "duration", "distance", "vehicles")
 
 NODE = columns(f8="demand service opens closes")
 RICH_NODE = columns(
-    f8="setup prize priority demand service opens closes",  # Begun like NODE, it would pass for one.
-    u4="place first_gap last_gap sibling",
+    f8="setup prize priority release loading demand service opens closes",
+    u4="place first_gap last_gap sibling partner",
     u1="stage",
-    b1="barred optional",
+    b1="barred optional collects",
 )
-"""Each constraint's file explains its columns: `windows`, `setups`, `eligibility` and `omissions`."""
+"""Each constraint's file explains its columns. If they began like `NODE`'s, numba would confuse the two."""
+BREAK = columns(f8="length opens closes", u4="first_gap last_gap", b1="minds_load")
 ARC = columns(f8="distance", f4="fastest", u4="key")
 """`fastest` bounds the travel time from below; `key` is the road type, or the first breakpoint."""
 PERIOD = columns(f8="start end speed pace")
 KNOT = columns(f8="leave arrive")
 GAP = columns(f8="start end")
-GOODS = columns(f8="loaded change")
+GOODS = columns(f8="loaded change shipped")
 HOLD = columns(f8="capacity unit")
 VEHICLE = columns(u4="kind by_kind")
 """`by_kind` lists the vehicles so that those of one kind stand together."""
 POINT = columns(f8="departure time travel")
+LABEL = columns(i8="corners stops", f8="load distance travel duration late service leave")
+TAKEN = columns(i8="leg", f8="halt start resume late")
+"""`LABEL` and `TAKEN` are explained in `breaks`."""
 RULES = columns(
     weights=columns(f8=" ".join(TALLY)),
     timing=columns(f8="travel_time duration"),
     f8="capacity fair_load idle_excess max_duration max_travel_time max_distance loading "
-    "start steady per_time tie time_slack load_slack pace breach",
-    i8="size customers vehicles source origin destination",
-    b1="free_departure rewind minds_driving has_cargo has_breaches",
+    "start steady per_time tie time_slack load_slack pace breach service_cost",
+    i8="size corners customers depots vehicles source origin destination",
+    b1="free_departure rewind minds_driving has_cargo has_breaches has_releases has_ties",
     surcharge=columns(f8=" ".join(OWN_PRICES)),
     kind=columns(
-        i8="number count schedule max_stops first_vehicle first_node first_arc first_road first_flow"
+        i8="number count schedule max_stops max_reloads breaks "
+        "first_vehicle first_node first_arc first_road first_flow first_break"
     ),
     first_period=("u2", BUCKETS + 1),
 )
@@ -71,7 +76,10 @@ tie: Times this close count as equal.
 time_slack, load_slack: Excesses this small are rounding.
 pace: The factor on an arc's `fastest`.
 breach: The excess of load that breaking a rule of `eligibility` counts as, if the model `has_breaches`.
+service_cost: The price of a time unit of service, which counts as a surcharge.
+has_ties: There are shipments or reloads, so that moving one stop can strand another.
 size: The number of nodes. Open routes begin or end at an added one, which is no way from anywhere.
+corners: The most that one leg adds to the curve of a route's departures.
 origin, destination: The nodes at which a route begins and ends.
 rewind: After a late arrival, go on from the closing time, so that one delay is counted once.
 minds_driving: Driving time has a price or a limit, so the shortest duration does not settle the departure.
@@ -96,6 +104,14 @@ class Fleet(NamedTuple):
     """Node x dimension."""
     holds: Table
     """Kind x dimension."""
+    reloads: Table
+    """The depots at which some vehicle may reload."""
+    breaks: Table
+    break_loads: Table
+    """Break x dimension, the most that may be on board."""
+    labels: Table
+    taken: Table
+    """Like `labels`, scratch space for placing breaks."""
 
 
 class Model(NamedTuple):
@@ -146,8 +162,12 @@ class Model(NamedTuple):
     def fork(self, stops: int = 0) -> "Model":
         """A model with its own rules and scratch space, for another thread or a route of so many `stops`."""
         width = self.curves.shape[1] * max(1, -(-stops // self.rules["customers"]))
-        fleet = self.fleet._replace(kinds=self.fleet.kinds.copy()) if self.rich else self.fleet
-        return self._replace(rules=own_row(self.rules), curves=np.empty((3, width), POINT), fleet=fleet)
+        fleet, curves = self.fleet, np.empty((len(self.curves), width), POINT)
+        if self.rich:
+            fleet = fleet._replace(
+                kinds=fleet.kinds.copy(), labels=fleet.labels.copy(), taken=fleet.taken.copy()
+            )
+        return self._replace(rules=own_row(self.rules), curves=curves, fleet=fleet)
 
     def set_rule(self, name: str, value: object) -> None:
         """Change a rule for every kind of vehicle."""

@@ -1,23 +1,18 @@
 """Pack an instance and an objective into a `Model`."""
 
 import math
-from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 
 from tdvrp import features
-from tdvrp.checks import Ints
 from tdvrp.fleet import Vehicle
 from tdvrp.instance import Instance
-from tdvrp.kernels.eligibility import BACKHAUL, BREACH, LINEHAUL
+from tdvrp.kernels.break_curves import FIRST_LABEL, GROWTH
+from tdvrp.kernels.fleet_packing import add_needs, build_fleet
 from tdvrp.kernels.jit import Row, Table, own_row
 from tdvrp.kernels.model import (
     BUCKETS,
     FUNCTIONS,
-    GAP,
-    GOODS,
-    HOLD,
     NEVER,
     NODE,
     OWN_PRICES,
@@ -25,8 +20,6 @@ from tdvrp.kernels.model import (
     PRIORITY,
     RICH_NODE,
     RULES,
-    VEHICLE,
-    Fleet,
     Model,
 )
 from tdvrp.kernels.roads import Roads, Way
@@ -43,7 +36,7 @@ def build_model(instance: Instance, objective: Objective) -> Model:
     roads, nodes = Roads(instance, size, vehicles), _nodes(instance, size, RICH_NODE if rich else NODE)
     ways = [roads.way_of(vehicle) for vehicle in vehicles]
     arcs, periods, knots, free_flow = roads.tables()
-    gaps = _add_needs(instance, nodes) if rich else np.zeros(0, GAP)
+    gaps = add_needs(instance, nodes) if rich else []
 
     rules, fair_loads = _common_rules(instance, objective, size, len(vehicles)), features.fair_loads(instance)
     tables = []
@@ -51,24 +44,26 @@ def build_model(instance: Instance, objective: Objective) -> Model:
         _add_vehicle(row, instance, objective, vehicle, way)
         row["fair_load"] = fair_loads[number]
         tables.append(_add_shift(row, instance, vehicle, nodes, way))
-    changes = [way.last_change for way in ways]
-    _add_clock(rules, periods, max(*changes, nodes["opens"].max(), rules["start"].max(), *gaps["end"]) + 1.0)
+    schedules = [(_timing(vehicle), way) for vehicle, way in zip(vehicles, ways, strict=True)]
+    rules["kind"]["schedule"] = features.numbered(schedules)
+    fleet = build_fleet(instance, rules, tables, free_flow, gaps) if rich else None
+    changes = [*(way.last_change for way in ways), nodes["opens"].max(), rules["start"].max()]
+    if fleet:
+        changes += [
+            *fleet.gaps["end"],
+            *fleet.breaks["opens"],
+            nodes["release"].max() + rules["loading"].max(),
+        ]
+    _add_clock(rules, periods, max(changes) + 1.0)
 
-    rules["kind"]["schedule"] = features.numbered(
-        [(v.start, v.end, v.shift, way) for v, way in zip(vehicles, ways, strict=True)]
-    )
-
-    room = (size + 1) * (max(way.kinks for way in ways) + 2) + 3 * len(gaps) + 2
-    curves = np.empty((3, room if rules["free_departure"][0] else 1), POINT)
-    model = Model(own_row(rules[0]), tables[0], arcs, periods, knots, curves)
-    if rich:
-        goods, holds = _add_cargo(rules, instance, samples, size)
-        seen = _add_eligibility(rules, instance, samples, tables)
-        fleet = Fleet(rules, _add_members(rules, kinds), seen, free_flow, gaps, goods, holds)
-        model = model._replace(rules=own_row(rules[0]), nodes=nodes, fleet=fleet)
+    corners = (size + 1) * (max(way.kinks for way in ways) + 2) + 3 * len(gaps) + 2
+    rules["corners"] = corners // size
+    model = Model(
+        own_row(rules[0]), nodes if rich else tables[0], arcs, periods, knots, _curves(rules, corners), fleet
+    )  # type: ignore[arg-type]
     weights = np.array([*objective.weights(instance), 1.0, 0.0, 1.0])
     model.set_weights(weights)
-    if instance.priorities is not None:
+    if features.ranks(instance) is not None:
         weights[PRIORITY] = _price_of_priority(model)
         model.set_weights(weights)
     return model
@@ -85,34 +80,28 @@ def _nodes(instance: Instance, size: int, kind: np.dtype) -> Table:
     return nodes
 
 
-def _add_needs(instance: Instance, nodes: Table) -> Table:
-    """Fill in the columns of a rich node that are the same for every vehicle. Returns the gaps."""
-    nodes["place"], nodes["sibling"] = 2**32 - 1, np.arange(len(nodes))
-    given, customers = nodes[: len(instance.demands)], slice(1, instance.customers + 1)
-    if instance.setup_times is not None:
-        given["setup"], given["place"] = instance.setup_times, features.places(instance)
-    given["prize"], given["optional"][customers] = (
-        features.prizes(instance),
-        ~features.required(instance)[customers],
-    )
-    given["priority"] = 0 if instance.priorities is None else instance.priorities
-    for group in instance.groups or ():
-        given["sibling"][[*group]], given["optional"][[*group]] = np.roll(group, -1), False
-    if instance.backhauls_last:
-        given["stage"][customers] = np.where(
-            features.goods(instance)[1][customers].any(axis=1), BACKHAUL, LINEHAUL
+def _timing(vehicle: Vehicle) -> tuple[object, ...]:
+    """What decides, beside its roads, at which times a vehicle would drive a route."""
+    own_times = id(vehicle.service_times), id(vehicle.setup_times)
+    return vehicle.start, vehicle.end, vehicle.shift, vehicle.breaks, own_times
+
+
+def _curves(rules: Table, corners: int) -> Table:
+    """Scratch space for the choice of departures, given the most corners that a route's curve can have."""
+    if not rules["free_departure"][0]:
+        return np.empty((FIRST_LABEL, 1), POINT)
+    corners *= 2 if rules["has_ties"][0] else 1
+    if labels := rules["kind"]["breaks"].max():
+        return np.empty(
+            (FIRST_LABEL + labels + 1, GROWTH * 2 * (labels + 1) * min(corners + 100, 20_000)), POINT
         )
-    gaps: list[tuple[float, float]] = []
-    for node, spans in enumerate(instance.time_windows if isinstance(instance.time_windows, tuple) else ()):
-        given["first_gap"][node] = len(gaps)
-        gaps += [(before[1], after[0]) for before, after in pairwise(spans) if before[1] < after[0]]
-        given["last_gap"][node] = len(gaps)
-    return np.array(gaps, GAP)
+    return np.empty((FIRST_LABEL, corners), POINT)
 
 
 def _common_rules(instance: Instance, objective: Objective, size: int, kinds: int) -> Table:
     rules, total = np.zeros(kinds, RULES), features.goods(instance)[0][:, 0].sum()
     rules["size"], rules["customers"], rules["vehicles"] = size, instance.customers, instance.vehicles
+    rules["depots"] = instance.depots
     rules["free_departure"], rules["kind"]["number"] = objective.departs_freely(instance), np.arange(kinds)
     rules["idle_excess"] = (total / instance.customers or 1.0) if instance.use_all_vehicles else 0.0
     rules["load_slack"] = 1e-12 * min(features.capacities(instance)[:, 0].max(), total)
@@ -132,7 +121,8 @@ def _add_vehicle(rules: Row, instance: Instance, objective: Objective, vehicle: 
     if travel or duration:  # A front's own terms come first.
         own = np.array([travel, duration or (objective.priced and instance.pay_waiting)], float)
     rules["timing"] = tuple(own[:2])
-    rules["minds_driving"] = own[0] or rules["max_travel_time"] < NEVER
+    rules["minds_driving"] = own[0] or rules["max_travel_time"] < NEVER or bool(vehicle.breaks)
+    rules["service_cost"] = (objective.travel_time + objective.duration) * (vehicle.service_cost or 0.0)
 
 
 def _add_shift(rules: Row, instance: Instance, vehicle: Vehicle, nodes: Table, way: Way) -> Table:
@@ -156,58 +146,20 @@ def _add_clock(rules: Table, periods: Table, steady: float) -> None:
     rules["first_period"] = np.searchsorted(periods["end"][0, :-1], slices - tie)
 
 
-def _add_cargo(rules: Table, instance: Instance, samples: Sequence[int], size: int) -> tuple[Table, Table]:
-    """The goods and the holds. Excess in any dimension is counted in the unit of the first that is used."""
-    deliveries, pickups = features.goods(instance)
-    goods = np.zeros((size, deliveries.shape[1]), GOODS)
-    goods["loaded"][: len(pickups)], goods["change"][: len(pickups)] = deliveries, pickups - deliveries
-    holds, totals = (
-        np.zeros((len(samples), goods.shape[1]), HOLD),
-        np.maximum(deliveries, pickups).sum(axis=0),
-    )
-    holds["capacity"] = np.minimum(features.capacities(instance)[samples], NEVER)
-    typical = totals[np.argmax(totals > 0)]
-    holds["unit"] = typical / np.where(totals > 0, totals, np.inf)
-    rules["breach"] = BREACH * (typical / instance.customers or 1.0)
-    if instance.pickups is not None or goods.shape[1] > 1:
-        rules["has_cargo"], rules["capacity"], rules["load_slack"] = True, NEVER, 1e-12 * typical
-    return goods, holds
-
-
-def _add_eligibility(rules: Table, instance: Instance, samples: Sequence[int], tables: list[Table]) -> Table:
-    """Bar each kind from the nodes that it may not serve. Returns the tables joined, equal ones once."""
-    may_serve, customers = features.may_serve(instance), slice(1, instance.customers + 1)
-    firsts: dict[object, int] = {}
-    kept: list[Table] = []
-    for row, number, nodes in zip(rules, samples, tables, strict=True):
-        nodes["barred"][customers] = ~may_serve[number, customers]
-        limited = row["kind"]["max_stops"] < instance.customers
-        row["has_breaches"] = limited or instance.backhauls_last or nodes["barred"].any()
-        key = tuple(nodes[column].tobytes() for column in ("opens", "closes", "barred"))
-        row["kind"]["first_node"] = first = firsts.setdefault(key, len(kept) * len(nodes))
-        kept += [nodes] * (first == len(kept) * len(nodes))
-    return np.concatenate(kept, dtype=RICH_NODE)
-
-
-def _add_members(rules: Table, kinds: Ints) -> Table:
-    vehicles = np.zeros(len(kinds), VEHICLE)
-    vehicles["kind"], vehicles["by_kind"] = kinds, np.argsort(kinds, kind="stable")
-    rules["kind"]["count"] = counts = np.bincount(kinds)
-    rules["kind"]["first_vehicle"] = np.cumsum(counts) - counts
-    return vehicles
-
-
 def _price_of_priority(model: Model) -> float:
     """A power of ten above the cost of any feasible plan, so that one sum ranks priority first."""
     nodes, bound = model.nodes, float(model.nodes["prize"].sum())
-    legs, dearest = model.rules["customers"] + model.rules["vehicles"], 0.0
+    legs, dearest = model.rules["customers"] * (1 + model.rules["has_ties"]) + model.rules["vehicles"], 0.0
     for kind in model.kinds:
         rules, weights, grid = kind.rules, kind.rules["weights"], kind.grid
-        per_time = weights["travel_time"] + weights["duration"] + weights["spread"]
+        per_time = weights["travel_time"] + weights["duration"] + weights["spread"] + rules["service_cost"]
         roads = grid[grid["fastest"] < NO_ROAD / 2]
-        leg = _longest_trip(kind, roads) + (nodes["service"] + nodes["setup"]).max()
+        leg = (
+            _longest_trip(kind, roads)
+            + (kind.nodes["service"] + kind.nodes["setup"] + kind.nodes["loading"]).max()
+        )
         dearest = max(dearest, weights["distance"] * roads["distance"].max() + per_time * leg)
-        day = rules["steady"] - rules["start"] + rules["loading"]
+        day = rules["steady"] - rules["start"] + rules["loading"] + model.fleet.breaks["length"].sum()
         bound += rules["kind"]["count"] * (weights["vehicles"] + per_time * day)
     bound += legs * dearest + 2 * model.rules["weights"]["imbalance"] * nodes["demand"].sum()
     return 10.0 ** math.ceil(math.log10(max(bound, 1.0)) + 0.01)

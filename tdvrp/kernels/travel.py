@@ -55,6 +55,35 @@ def trace_arc(model: Model, i: int, j: int, first: float, last: float, trace: Ta
 
 
 @inline
+def resumed(model: Model, i: int, j: int, leave: float, start: float, end: float) -> float:
+    """The later time of leaving that arrives with a vehicle which stands still from `start` to `end`.
+
+    Arrival functions do not say where a vehicle is, so there the whole drive moves by the pause's length.
+    """
+    if model.rules.source != SPEEDS:
+        return leave + (end - start)
+    periods, lost = model.periods[_road_type(model, arc(model, i, j))], 0.0
+    for p in range(_period_at(model.rules, periods, start), _period_at(model.rules, periods, end) + 1):
+        lost += (min(end, periods[p].end) - max(start, periods[p].start)) * periods[p].speed
+    return _drive_forwards(model.rules, periods, lost, leave)
+
+
+@routine
+def trace_pause(model: Model, i: int, j: int, start: float, end: float, first: float, trace: Table) -> float:
+    """Write the corners of `resumed`, from `first` on. Returns the last leave to arrive by `start`."""
+    arrived, last, count = latest_leave(model, i, j, start), start + 1000 * model.rules.tie, 3
+    _mark(trace[0], min(first, arrived) - 1.0, min(first, arrived) - 1.0)
+    _mark(trace[1], arrived, arrived)
+    _mark(trace[2], arrived, resumed(model, i, j, arrived, start, end))
+    if model.rules.source == SPEEDS:
+        count = 2 + _trace_periods(
+            model.rules, model.periods[_road_type(model, arc(model, i, j))], last, trace[2:]
+        )
+    _mark(trace[count], last, resumed(model, i, j, last, start, end))
+    return arrived
+
+
+@inline
 def fastest(model: Model, road: Row) -> float:
     """A lower bound on the time that an arc takes."""
     return road.fastest * model.rules.pace if model.rich else road.fastest

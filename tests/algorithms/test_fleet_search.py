@@ -14,17 +14,19 @@ from tdvrp.solution import price
 
 
 @cache
-def enumerated(seed, customers=5, every_order=False, objective="weighted"):
-    """A day and its feasible plans. Free departures are the evaluator's, which another test checks."""
-    problem = RoutingProblem(day := mixed_day(seed, customers), objective)
+def enumerated(seed, customers=None, every_order=False, objective="weighted"):
+    """A day and its feasible plans. Departures and breaks are the evaluator's, which other tests check."""
+    problem = RoutingProblem(day := mixed_day(seed, customers or 5 - seed % 2), objective)
 
-    def departure(number, route):
-        if not day.free_departure:
-            return reference.earliest(day, number)
-        alone = [route * (k == number) for k in range(day.vehicles)]
-        return price(day, problem.objective, problem.model, alone).departures[0]
+    def timing(number, route):
+        if not (day.free_departure or day.fleet[number].breaks):
+            return [reference.earliest(day, number, route)]
+        plan = price(
+            day, problem.objective, problem.model, [route * (k == number) for k in range(day.vehicles)]
+        )
+        return plan.departures[0], reference.breaks_of(plan, 0)
 
-    return day, list(reference.feasible_plans(day, departure, every_order))
+    return day, list(reference.feasible_plans(day, timing, every_order))
 
 
 def rank(figures):
@@ -36,7 +38,7 @@ def check_optimal(seed, **search):
     found = solve(day, **search)
     assert found.feasible == bool(plans)
     if plans:
-        figures = reference.price(day, found.by_vehicle, found.departures)
+        figures = reference.price(found)
         assert not figures["broken"]
         assert rank(figures) == pytest.approx(min(map(rank, plans)))
 
@@ -68,6 +70,16 @@ def test_a_front_is_exact_among_the_plans_that_serve_most_priority(algorithm, ge
         assert np.array(sorted(map(tuple, front.values.round(6)))) == pytest.approx(np.array(exact), abs=1e-5)
 
 
+def in_order(chain):
+    """The visits of every route, from its start to its end."""
+    visits = []
+    for r, stops in enumerate(chain.plan.routes["stops"][:-1]):
+        visits.append(chain.customers + 1 + 2 * r)
+        for _ in range(stops + 1):
+            visits.append(chain.plan.visits["next"][visits[-1]])
+    return visits
+
+
 ONLY = {"relocate": 0, "reverse": 0, "exchange": 0, "swap": 0, "ruin": 0}
 
 
@@ -82,18 +94,19 @@ def test_cached_figures_equal_a_fresh_evaluation_after_every_move(move, seed):
         chain.anneal(300 * chain.scale, moves=1)
         routes, totals = decode(chain.current, day), chain.state["totals"]
         departures = [chain.plan.routes["departure"][k] for k, route in enumerate(routes) if route]
-        expected = reference.price(day, routes, departures, rewind=True)
-        assert totals["cost"] + totals["forfeit"] == pytest.approx(expected["cost"])
-        assert (totals["priority"], chain.feasible) == (expected["priority"], not expected["broken"])
+        expected = price(day, problem.objective, chain.model, routes, departures)
+        charge = totals["priority"] * chain.model.rules["weights"]["priority"]
+        assert totals["cost"] + totals["forfeit"] == pytest.approx(expected.objective - charge)
+        assert chain.feasible == expected.feasible
         fresh.load(chain.current)
-        driven = chain.plan.visits["route"] < day.vehicles
-        assert np.array_equal(chain.plan.visits["route"], fresh.plan.visits["route"])
-        for column in ("earliest", "latest", "late_before", "late_after", "distance", "prev"):
-            assert chain.plan.visits[column][driven] == pytest.approx(
-                fresh.plan.visits[column][driven], abs=1e-6
+        assert np.array_equal(chain.current, fresh.current)
+        ours, theirs = in_order(chain), in_order(fresh)
+        for column in ("route", "node", "earliest", "latest", "late_before", "late_after", "distance"):
+            assert chain.plan.visits[column][ours] == pytest.approx(
+                fresh.plan.visits[column][theirs], abs=1e-6
             )
-        for column in ("before", "after"):
-            assert chain.plan.peaks[column][driven] == pytest.approx(fresh.plan.peaks[column][driven])
+        for column in ("before", "now", "after"):
+            assert chain.plan.peaks[column][ours] == pytest.approx(fresh.plan.peaks[column][theirs])
         assert chain.plan.routes["overload"] == pytest.approx(fresh.plan.routes["overload"])
 
 

@@ -5,11 +5,14 @@ from dataclasses import replace
 import numpy as np
 from support import DAY, random_traffic
 
-from tdvrp import Customer, Depot, SpeedProfile, Vehicle, instance_from_parts
+from tdvrp import Break, Customer, Depot, Shipment, SpeedProfile, Vehicle, instance_from_parts
 
 
 def mixed_day(seed, customers=5, vehicles=3, **changes):
-    """Each feature is used with some chance, so that days differ in which they combine."""
+    """Each feature is used with some chance, so that days differ in which they combine.
+
+    Only odd seeds have shipments, releases, reloads, breaks and a vehicle's own service times.
+    """
     rng = np.random.default_rng(seed)
 
     def maybe(chance, value, usual=None):
@@ -82,7 +85,48 @@ def mixed_day(seed, customers=5, vehicles=3, **changes):
     fields = {"name": f"mixed-{seed}", "horizon": (0, DAY), "traffic": usual, "backhauls_last": backhauls}
     fields |= {"time_cost": 0.6, "distance_cost": 1.4, "vehicle_cost": maybe(0.3, 5, 0)}
     fields |= {"free_departure": rng.random() < 0.6, "pay_waiting": rng.random() < 0.5}
+    if seed % 2:
+        stops, fleet = (
+            _shipped(rng, maybe, stops, dimensions, backhauls),
+            _rested(rng, maybe, fleet, customers),
+        )
+        fields["serve_most"] = rng.random() < 0.2
     return instance_from_parts(depots, fleet, stops, **fields | changes)
+
+
+def _shipped(rng, maybe, stops, dimensions, backhauls):
+    parts, waiting = [], list(stops)
+    while waiting:
+        stop = waiting.pop(0)
+        if waiting and not backhauls and rng.random() < 0.35:
+            ends = [replace(end, delivery=0, pickup=0, group=None) for end in (stop, waiting.pop(0))]
+            parts.append(
+                Shipment(
+                    ends[0],
+                    replace(ends[1], windows=maybe(0.4, ends[1].windows, ())),
+                    rng.integers(1, 7, dimensions),
+                )
+            )
+        else:
+            parts.append(replace(stop, release_time=maybe(0.3, rng.uniform(0, 110))))
+    return parts
+
+
+def _rested(rng, maybe, fleet, customers):
+    changed = []
+    for vehicle in fleet:
+        edges, breaks = np.cumsum([rng.uniform(70, 120), *rng.uniform(2, 25, 7)]).reshape(2, 2, 2), []
+        for windows in edges[: rng.integers(3)]:
+            limit = maybe(0.2, np.multiply(vehicle.capacity, 0.4))
+            spans = maybe(0.9, windows[: rng.integers(1, 3)].tolist(), ())
+            breaks.append(Break(length=rng.uniform(3, 14), windows=spans, max_load=limit))
+        depots = maybe(0.5, [["A"], ["B"], ["A", "B"]][rng.integers(3)], [])
+        own = {"capacity": np.multiply(vehicle.capacity, 0.8 if depots else 1), "max_reloads": maybe(0.4, 1)}
+        own |= {"service_times": maybe(0.3, np.r_[0, rng.uniform(1, 9, customers), 0])}
+        own |= {"setup_times": maybe(0.2, np.r_[0, rng.uniform(0, 9, customers), 0])}
+        own |= {"service_cost": maybe(0.3, rng.uniform(0.2, 2))}
+        changed.append(replace(vehicle, breaks=breaks, reload_depots=depots, **own))
+    return changed
 
 
 def any_routes(rng, instance):
@@ -92,4 +136,12 @@ def any_routes(rng, instance):
         rng.integers(0, instance.vehicles, instance.customers),
     )
     vehicles[rng.random(instance.customers) < 0.15] = -1
-    return [order[vehicles == vehicle].tolist() for vehicle in range(instance.vehicles)]
+    for pickup, delivery in (pair for pair in instance.shipments or () if rng.random() < 0.8):
+        places = np.flatnonzero(np.isin(order, (pickup, delivery)))
+        order[places], vehicles[places] = (pickup, delivery), vehicles[places[0]]
+    routes = [order[vehicles == vehicle].tolist() for vehicle in range(instance.vehicles)]
+    for route, vehicle in zip(routes, instance.fleet, strict=True):
+        for place in range(len(route) - 1, 0, -1):
+            if vehicle.reload_depots and rng.random() < 0.4:
+                route.insert(place, int(rng.choice([*vehicle.reload_depots * 4, 0])))
+    return routes

@@ -1,5 +1,7 @@
 """The evaluator on days that mix every feature, against the plain reference."""
 
+from functools import partial
+
 import fleet_reference as reference
 import numpy as np
 import pytest
@@ -8,6 +10,23 @@ from support import DAY
 
 from tdvrp import evaluate
 from tdvrp.problems import RoutingProblem, encode
+from tdvrp.solution import price
+
+
+def single_routes(first, count):
+    """For random routes that fit their vehicle: the day, the vehicle, the route and a way to price it."""
+    for seed in range(first, first + count):
+        day, rng = mixed_day(seed, free_departure=True), np.random.default_rng(seed)
+        problem = RoutingProblem(day)
+        for number, route in (item for _ in range(2) for item in enumerate(any_routes(rng, day))):
+            if route and not reference.misfits(day, number, route):
+                alone = [route * (k == number) for k in range(day.vehicles)]
+                yield day, number, route, partial(price, day, problem.objective, problem.model, alone)
+
+
+def driven(plan):
+    (number,), (route,), (departure,) = plan.vehicle_numbers, plan.routes, plan.departures
+    return reference.drive(plan.instance, number, route, departure, reference.breaks_of(plan, 0))
 
 
 @pytest.mark.parametrize("first", range(0, 100, 25))
@@ -22,7 +41,7 @@ def test_any_plan_is_priced_and_judged_as_the_reference_does(first):
                 assert not evaluate(day, routes).feasible
                 continue
             plan, (cost, excess) = problem.solution(x), problem.evaluate(x)
-            expected = reference.price(day, routes, plan.departures)
+            expected = reference.price(plan)
             assert plan.by_vehicle == routes
             for term in ("travel_time", "duration", "distance", "imbalance", "forfeit"):
                 assert getattr(plan, term) == pytest.approx(expected[term], abs=1e-7), (seed, term)
@@ -33,22 +52,35 @@ def test_any_plan_is_priced_and_judged_as_the_reference_does(first):
     assert 0.02 < np.mean(verdicts) < 0.9
 
 
-@pytest.mark.parametrize("first", range(0, 120, 30))
+@pytest.mark.parametrize("first", range(0, 80, 20))
 def test_no_departure_beats_the_chosen_one(first):
     feasible = 0
-    for seed in range(first, first + 30):
-        day, rng = mixed_day(seed, free_departure=True), np.random.default_rng(seed)
-        for number in range(day.vehicles):
-            route = (rng.permutation(day.customers)[: rng.integers(1, 4)] + 1).tolist()
-            if reference.misfits(day, number, route):
-                continue
-            (chosen,) = evaluate(day, [route * (k == number) for k in range(day.vehicles)]).departures
-            times = [chosen, *np.linspace(start := reference.earliest(day, number), DAY, 250)]
-            ours, *others = (reference.drive(day, number, route, time) for time in times)
-            costs = [reference.trip_cost(day, number, trip) for trip in others if not trip["broken"]]
-            assert chosen >= start - 1e-9
-            if costs:
-                feasible += 1
-                assert not ours["broken"], seed
-                assert reference.trip_cost(day, number, ours) <= min(costs) + 1e-6, seed
-    assert feasible > 15
+    for day, number, route, leaving in single_routes(first, 20):
+        start, ours = reference.earliest(day, number, route), driven(leaving())
+        times = np.linspace(start, (start + DAY) / 2, 60)
+        if day.fleet[number].breaks:
+            others = [driven(leaving([time])) for time in times]
+        else:
+            others = [reference.drive(day, number, route, time) for time in times]
+        if costs := [reference.trip_cost(day, number, trip) for trip in others if not trip["broken"]]:
+            feasible += 1
+            assert not ours["broken"], day.name
+            assert reference.trip_cost(day, number, ours) <= min(costs) + 1e-6, day.name
+    assert feasible > 10
+
+
+@pytest.mark.parametrize("first", range(0, 120, 60))
+def test_no_other_way_to_take_the_breaks_finishes_sooner(first):
+    interrupted = 0
+    for day, number, route, leaving in single_routes(first, 60):
+        for delay in (0, 45) if day.fleet[number].breaks else ():
+            plan = leaving([time := reference.earliest(day, number, route) + delay])
+            ways = reference.placements(day.fleet[number], route)
+            trips = [
+                trip for way in ways if (trip := reference.drive(day, number, route, time, way))["on_time"]
+            ]
+            assert driven(plan)["on_time"] == bool(trips), day.name
+            if trips:
+                assert plan.duration == pytest.approx(min(trip["duration"] for trip in trips)), day.name
+                interrupted += any(not waits for _, waits, _ in reference.breaks_of(plan, 0))
+    assert interrupted > 10

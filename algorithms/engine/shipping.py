@@ -1,0 +1,119 @@
+"""Find the cheapest places in a route for a shipment's pickup and its delivery.
+
+Each visit first gets a `bound` on what the delivery alone would cost after it, and the least such
+bound from there `onward`. A pickup only delays what follows, so the bounds hold with it too, and rule
+out most pairs of places. From any other place for the pickup, a ghost of the route drives on with it.
+"""
+
+import math
+
+from tdvrp.algorithms.engine.estimates import (
+    Place,
+    added_cost,
+    improves,
+    least_detour,
+    trial,
+    trip_with,
+)
+from tdvrp.algorithms.engine.loads import added_breaches, added_on_board
+from tdvrp.algorithms.engine.state import Plan, head
+from tdvrp.algorithms.engine.timing import follow
+from tdvrp.kernels.jit import Row, inline, routine
+from tdvrp.kernels.model import Model, unsigned
+from tdvrp.kernels.travel import arc, arrival
+from tdvrp.kernels.trips import Trip, load_cost, load_excess
+
+
+@routine
+def scan_for_shipment(model: Model, plan: Plan, blink: float, pickup: int, r: int, best: Place) -> Place:
+    """Improve on `best` within route `r`."""
+    rules, state, visits, route = model.rules, plan.state, plan.visits, plan.routes[unsigned(r)]
+    first = model.nodes[unsigned(pickup)]
+    second, penalty = model.nodes[first.partner], state.time_penalty
+    excess = added_breaches(model, route, int(first.barred) + int(second.barred), 2)
+    overload = state.load_penalty * (excess - load_excess(rules, route.stops, 0.0))
+    floor = (
+        overload + load_cost(rules, 2, route.load + second.demand) - load_cost(rules, route.stops, route.load)
+    )
+    if floor > 0 and floor >= best[0]:
+        return best
+    floor += rules.weights.duration * (first.service + second.service - route.wait) - penalty * route.overtime
+    _bound_deliveries(model, plan, first.partner, r)
+    v = head(model, r)
+    for _ in range(route.stops + 1):
+        u, v = v, visits[unsigned(v)].next + 0
+        here, there = visits[unsigned(u)], visits[unsigned(v)]
+        distance, driving, late = least_detour(model, here, there, pickup)
+        base = floor + distance + driving
+        at_once = here.bound - distance - driving  # Both together are no less of a detour than the delivery.
+        if base + max(penalty * late, min(at_once, there.onward)) < best[0]:
+            best = _deliver(model, plan, blink, pickup, u, (base, overload), best)
+        elif here.earliest > first.closes and floor + penalty * (here.earliest - first.closes) > best[0]:
+            break
+    state.work += 14 * route.stops
+    return best
+
+
+@inline
+def _bound_deliveries(model: Model, plan: Plan, delivery: int, r: int) -> None:
+    there = plan.visits[head(model, r) + 1]
+    there.onward = math.inf
+    for _ in range(plan.routes[unsigned(r)].stops + 1):
+        here = plan.visits[there.prev]
+        distance, driving, late = least_detour(model, here, there, delivery)
+        here.bound = distance + driving + plan.state.time_penalty * late
+        here.onward, there = min(here.bound, there.onward), here
+
+
+@inline
+def _deliver(
+    model: Model, plan: Plan, blink: float, pickup: int, u: int, costs: tuple[float, float], best: Place
+) -> Place:
+    """Try the places for the delivery, with the pickup after visit `u`."""
+    state, visits, ghost, (base, overload) = plan.state, plan.visits, plan.visits[0], costs
+    r, delivery = visits[unsigned(u)].route + 0, model.nodes[unsigned(pickup)].partner + 0
+    route, closes = plan.routes[unsigned(r)], model.nodes[unsigned(delivery)].closes
+    collected, v, excess = _collect(model, plan, pickup, u), u, 0.0
+    while True:
+        excess = max(excess, state.load_penalty * added_on_board(model, plan, v, pickup))
+        there = visits[visits[unsigned(v)].next]
+        if base + excess + (0.0 if v == u else visits[unsigned(v)].bound) < best[0]:
+            both = _joined(route, collected, trip_with(model, state, route, ghost, there, delivery))
+            cost = overload + excess + added_cost(model, state, route, both)
+            if cost < best[0] and model.rules.kind.breaks:
+                cost = trial(model, plan, r, pickup, u, delivery, v)
+            if improves(state, blink, cost, best):
+                best = (cost, u, v)
+        late = ghost.late_before + max(ghost.earliest - closes, 0.0)
+        if not base + excess + max(there.onward, state.time_penalty * late) < best[0]:
+            return best
+        v = visits[unsigned(v)].next + 0
+        follow(model, state, ghost, there)
+
+
+@inline
+def _collect(model: Model, plan: Plan, pickup: int, u: int) -> Trip:
+    """The route's figures with the pickup alone after visit `u`, at which the ghost then stands."""
+    here, ghost = plan.visits[unsigned(u)], plan.visits[0]
+    there = plan.visits[here.next]
+    plan.visits[0] = here
+    follow(model, plan.state, ghost, plan.visits[unsigned(pickup)])
+    ghost.distance = arc(model, pickup, there.node).distance
+    if plan.state.costs_time:
+        ghost.drive = arrival(model, pickup, there.node, ghost.leave) - ghost.leave
+    return trip_with(model, plan.state, plan.routes[here.route], here, there, pickup)
+
+
+@inline
+def _joined(route: Row, first: Trip, second: Trip) -> Trip:
+    """The figures with both ends. The second was worked out behind the first, so it has all the waiting."""
+    travel, service = first.travel - route.travel, first.service - route.service
+    return Trip(
+        second.stops + 1,
+        second.load,
+        second.distance + first.distance - route.distance,
+        second.travel + travel,
+        second.duration + travel + service,
+        second.late,
+        second.service + service,
+    )
