@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from tdvrp.kernels.model import PRIORITY
+from tdvrp.kernels.model import PRIORITY, Model
 from tdvrp.kernels.packing import build_model
 from tdvrp.solution import Solution, price
 
@@ -27,9 +27,13 @@ def costs(plans: Sequence[Solution]) -> list[float]:
     return [price(instance, pricing, model, plan.by_vehicle, plan.departures).objective for plan in plans]
 
 
-def cost_curve(solution: Solution, curve: Curve) -> Curve:
+def split(objective: float, model: Model) -> tuple[int, float]:
+    """The priority left out and the cost that make up the objective of a feasible plan."""
+    unit = float(model.weights[PRIORITY])
+    return (int(objective // unit), objective % unit) if unit else (0, objective)
+
+
+def cost_curve(curve: Curve, model: Model) -> Curve:
     """The course of a search's objective without the charge, from when the priority left out last fell."""
-    if solution.instance.priorities is None or not curve:
-        return curve
-    unit = float(build_model(solution.instance, solution.pricing).weights[PRIORITY])
-    return [(seconds, value % unit) for seconds, value in curve if value // unit == curve[-1][1] // unit]
+    points = [(seconds, *split(objective, model)) for seconds, objective in curve]
+    return [(seconds, cost) for seconds, priority, cost in points if priority == points[-1][1]]

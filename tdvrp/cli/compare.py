@@ -3,11 +3,12 @@
 import argparse
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import fmean
 
 from tdvrp.cli.failures import Parser, command
 from tdvrp.errors import InputError
 from tdvrp.experiment.pairing import Study, pair
-from tdvrp.experiment.results import mean_curve
+from tdvrp.experiment.results import PROGRESS, Curve, mean_curve, priority_of
 from tdvrp.experiment.runs import Log, Run
 from tdvrp.experiment.settings import tracking_uri
 from tdvrp.experiment.text_tables import printable
@@ -97,6 +98,10 @@ def _tabulate(study: Study, baseline: str, folder: Path) -> None:
     better = "higher" if study.is_front else "lower"
     print(printable(f"objective={study.objective}: mean {comparison.metric}, {better} is better"))
     print(printable(f"Improvement and the paired Wilcoxon test's p are against {baseline}."))
+    if comparison.has_priorities:
+        print(
+            "Less priority left out ranks first, in the test too. Where it differs, no improvement is given."
+        )
     if len(set((budgets := study.budgets()).values())) > 1:
         print(printable("The budgets differ: " + "; ".join(f"{k} had {v}" for k, v in budgets.items())))
     for name, table in (("details", comparison.details()), ("summary", comparison.summary())):
@@ -108,11 +113,9 @@ def _tabulate(study: Study, baseline: str, folder: Path) -> None:
 def _plot(study: Study, log: Log, instances: list[str], folder: Path) -> None:
     from tdvrp.report import plot_convergence
 
-    metric = "hypervolume" if study.is_front else "best_objective"
+    metric = next(filter(study.logs, PROGRESS))
     for title, contenders in _subjects(study, instances):
-        means = {
-            name: mean_curve([log.curve(run, metric) for run in own]) for name, own in contenders.items()
-        }
+        means = {_legend(name, own): _mean_progress(own, log) for name, own in contenders.items()}
         plot_convergence(
             {name: ([t for t, _ in curve], [v for _, v in curve]) for name, curve in means.items()},
             folder / f"convergence-{safe_name(title)}.png",
@@ -120,6 +123,16 @@ def _plot(study: Study, log: Log, instances: list[str], folder: Path) -> None:
             ylabel=f"mean {metric.replace('_', ' ')}",
             title=title,
         )
+
+
+def _legend(contender: str, runs: list[Run]) -> str:
+    """A curve looks better for the priority that it leaves out, so its name says how much."""
+    priority = fmean(priority_of(run.metrics) for run in runs)
+    return contender + f" (priority left out {priority:.4g})" * bool(priority)
+
+
+def _mean_progress(runs: list[Run], log: Log) -> Curve:
+    return mean_curve([log.curve(run, next(key for key in PROGRESS if key in run.metrics)) for run in runs])
 
 
 def _subjects(study: Study, instances: list[str]) -> Iterator[tuple[str, dict[str, list[Run]]]]:

@@ -24,6 +24,8 @@ def main() -> int:
     solution = front.pick(dict(options.weights), dict(options.within))
     print(f"Plan {front.solutions.index(solution)} of the {len(front)} in front.csv, which counts from 0.")
     of_plan(solution)
+    if "forfeit" in front.terms and "forfeit" not in dict(options.weights + options.within):
+        print("Prizes had no say in this choice. To count them, add forfeit=1 to --weights.")
 
     from tdvrp.experiment.run_folder import Folder  # The plots load slowly, and --help has no use for them.
 

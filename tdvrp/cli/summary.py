@@ -7,22 +7,26 @@ from omegaconf import OmegaConf
 
 from tdvrp.cli.as_typed import unquoted
 from tdvrp.experiment import shell
+from tdvrp.experiment.figures import first_lines, left_out_lines, plan_figures
 from tdvrp.experiment.passwords import without_password
-from tdvrp.experiment.results import Outcome, Result, Status, mean_figures
+from tdvrp.experiment.results import Outcome, Result, Status, levelled, mean_figures
 from tdvrp.experiment.settings import tracking_uri
 from tdvrp.experiment.store import how_to_open
 from tdvrp.experiment.sweep import Entry, Sweep
 from tdvrp.experiment.text_tables import Cell, Column, Table, printable
 from tdvrp.formats.safe_writing import safe_name
-from tdvrp.objective import TERMS
 from tdvrp.solution import Solution
 
 _FIGURES = {
+    "priority_left_out": ".6g",
+    "cost": ".2f",
     "objective": ".2f",
     "travel_time": ".2f",
     "distance": ".2f",
     "imbalance": ".2f",
     "vehicles": ".4g",
+    "left_out": ".5g",
+    "forfeit": ".2f",
     "seconds": ".1f",
     "plans": ".4g",
     "hypervolume": ".4f",
@@ -30,12 +34,16 @@ _FIGURES = {
 
 
 def of_plan(solution: Solution) -> None:
-    """Print a plan's figures in full, and each constraint that it breaks."""
-    for key in ("objective", *TERMS):
-        print(f"{key:12} {getattr(solution, key):.14g}")
-    print(f"{'feasible':12} {'yes' if solution.feasible else 'no'}")
+    """Print a plan's figures in full, each constraint that it breaks, and the stops that it leaves out."""
+    figures = plan_figures(solution)
+    width = max(12, *map(len, figures))
+    for key, value in figures.items():
+        print(f"{key:{width}} {value:.14g}")
+    print(f"{'feasible':{width}} {'yes' if solution.feasible else 'no'}")
     for violation in solution.violations:
         print(printable(f"  {violation}"))
+    if lines := left_out_lines(solution):
+        print("Left out:", *map(printable, first_lines(lines)), sep="\n")
 
 
 def of_job(outcome: Outcome, output: Path) -> None:
@@ -107,14 +115,21 @@ def _jobs_table(entries: Sequence[Entry]) -> Table:
 
 
 def _table(titles: list[str], rows: list[tuple[list[str], dict[str, float], str]]) -> Table:
-    """Rows of (labels, figures, remark), without the columns that would be empty."""
-    keys = [key for key in _FIGURES if any(key in figures for _, figures, _ in rows)]
-    remarks = any(remark for _, _, remark in rows)
+    """Rows of (labels, figures, remark), without the columns that would be empty.
+
+    Where there are priorities, the objective gives way to its two parts: the priority left out and the cost.
+    """
+    labels, figures, remarks = zip(*rows, strict=True)
+    numbers, noted = levelled(figures), any(remarks)
+    keys = [key for key in _FIGURES if any(key in row for row in numbers)]
+    unwanted = "objective" if "priority_left_out" in keys else "cost"  # A plugin may add a term of that name.
+    keys = [key for key in keys if key != unwanted]
     columns = [*map(Column, titles), *(Column(key.replace("_", " "), _FIGURES[key]) for key in keys)]
     cells: list[list[Cell]] = [
-        [*labels, *map(figures.get, keys), *[remark] * remarks] for labels, figures, remark in rows
+        [*names, *map(row.get, keys), *[remark] * noted]
+        for names, row, remark in zip(labels, numbers, remarks, strict=True)
     ]
-    return Table(columns + [Column("note")] * remarks, cells)
+    return Table(columns + [Column("note")] * noted, cells)
 
 
 def _remark(status: int, results: Iterable[Result]) -> str:

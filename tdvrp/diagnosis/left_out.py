@@ -9,6 +9,7 @@ from tdvrp.diagnosis.unservable import why_unservable
 from tdvrp.instance import Instance
 from tdvrp.kernels.packing import build_model
 from tdvrp.objective import Objective
+from tdvrp.priorities import priority_left_out
 from tdvrp.solution import Solution
 
 _PROOFS: WeakKeyDictionary[Instance, dict[int, str]] = WeakKeyDictionary()
@@ -35,6 +36,19 @@ def count_left_out(solution: Solution) -> tuple[int, int]:
     groups, unserved = solution.instance.groups or (), set(solution.left_out)
     spare = sum(min(len(unserved.intersection(group)), len(group) - 1) for group in groups)
     return len(unserved) - spare, solution.instance.customers - sum(len(group) - 1 for group in groups)
+
+
+def losses(solution: Solution) -> dict[str, float]:
+    """The stops, prizes and priority that a plan gives up, as far as its instance has any to give."""
+    instance = solution.instance
+    found: dict[str, float] = {}
+    if instance.prizes is not None:
+        found["left_out"] = count_left_out(solution)[0]
+    if features.prizes(instance).any():
+        found["forfeit"] = solution.forfeit
+    if instance.priorities is not None:
+        found["priority_left_out"] = priority_left_out(solution)
+    return found
 
 
 def why_not(instance: Instance, stop: int) -> str | None:

@@ -1,6 +1,7 @@
 """The statistics, tables and mean curves of a study."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
+from operator import itemgetter
 from statistics import fmean, stdev
 from typing import NamedTuple
 
@@ -9,7 +10,12 @@ from scipy.stats import wilcoxon
 
 from tdvrp.checks import Floats
 from tdvrp.experiment.pairing import Sample, Study
+from tdvrp.experiment.results import LOSSES, cost_of, priority_of
 from tdvrp.experiment.text_tables import Cell, Column, Table
+
+Figure = Callable[[Mapping[str, float]], float]
+
+_SIDE_BY_SIDE = ("priority_left_out", "mean", "seconds", "improvement")
 
 
 class Score(NamedTuple):
@@ -18,8 +24,10 @@ class Score(NamedTuple):
     Attributes:
         instances: How many instances.
         runs: How many runs on them.
-        mean: The objective, or the hypervolume.
+        priority_left_out: The sum of the priorities of the stops not served. It ranks before the mean.
+        mean: The objective without its charge for that, or the hypervolume.
         spread: The standard deviation between seeds, averaged over the instances that have several.
+        left_out: How many stops are not served.
         seconds: Of search.
         improvement: By what share of the baseline's mean this one is better.
         p: The two-sided Wilcoxon signed-rank test against the baseline.
@@ -27,8 +35,10 @@ class Score(NamedTuple):
 
     instances: int
     runs: int
+    priority_left_out: float
     mean: float
     spread: float | None
+    left_out: float
     seconds: float
     improvement: float | None
     p: float | None
@@ -40,31 +50,38 @@ class Comparison:
     def __init__(self, study: Study, baseline: str) -> None:
         self._study, self._baseline = study, baseline
         self._contenders = sorted(study.contenders, key=lambda name: name != baseline)
-        self.metric, self._style = ("hypervolume", ".4f") if study.is_front else ("objective", ".2f")
+        self.has_priorities = study.logs("priority_left_out")
+        self.metric = "hypervolume" if study.is_front else "cost" if self.has_priorities else "objective"
+        self._value: Figure = itemgetter("hypervolume") if study.is_front else cost_of
+        style = ".4f" if study.is_front else ".2f"
+        styles = zip(Score._fields, ("d", "d", ".2f", style, style, ".2f", ".2f", "+.2%", ".2g"), strict=True)
+        self._columns = {
+            field: Column(field.replace("_", " "), style)
+            for field, style in styles
+            if field not in LOSSES or study.logs(field)
+        }
         self._scores = {
-            group: {name: self._score(sample, name, samples) for name, sample in samples.items()}
+            group: {
+                name: self._score(sample, None if name == baseline else samples.get(baseline))
+                for name, sample in samples.items()
+            }
             for group, samples in self._groups()
         }
 
     def details(self) -> Table:
         """A row for each class and contender."""
-        styles = ("d", "d", self._style, self._style, ".2f", "+.2%", ".2g")
-        columns = [Column("class"), Column("algorithm"), *map(Column, Score._fields, styles)]
         rows = [
-            [group, name, *scores[name]]
+            [group, name, *(getattr(scores[name], field) for field in self._columns)]
             for group, scores in self._scores.items()
             for name in self._contenders
             if name in scores
         ]
-        return Table(columns, rows)
+        return Table([Column("class"), Column("algorithm"), *self._columns.values()], rows)
 
     def summary(self) -> Table:
         """A row for each class, with the contenders side by side as in the paper's Table 1."""
-        shown = {
-            "mean": Column(self.metric, self._style),
-            "seconds": Column("seconds", ".2f"),
-            "improvement": Column("improvement", "+.2%"),
-        }
+        shown = {field: column for field, column in self._columns.items() if field in _SIDE_BY_SIDE}
+        shown["mean"] = shown["mean"]._replace(title=self.metric)
         places = [(name, field) for name in self._contenders for field in shown]
         places.remove((self._baseline, "improvement"))
         rows: list[list[Cell]] = [
@@ -82,33 +99,47 @@ class Comparison:
             title = "average" if len(full) == len(classes) else "average of full rows"
             yield title, {name: {k: v for c in full for k, v in c[name].items()} for name in self._contenders}
 
-    def _score(self, sample: Sample, name: str, samples: dict[str, Sample]) -> Score:
-        values = [[run.metrics[self.metric] for run in runs] for runs in sample.values()]
+    def _score(self, sample: Sample, baseline: Sample | None) -> Score:
+        values = [[self._value(run.metrics) for run in runs] for runs in sample.values()]
         spreads = [stdev(seeds) for seeds in values if len(seeds) > 1]
-        mean, improvement, p = fmean(_means(sample, self.metric)), None, None
-        if name != self._baseline and (baseline := samples.get(self._baseline)):
-            if reference := fmean(_means(baseline, self.metric)):
-                improvement = (mean - reference if self._study.is_front else reference - mean) / abs(
-                    reference
-                )
-            p = _p_value(self._differences(sample, baseline))
-        seconds = fmean(_means(sample, "seconds"))
-        runs = sum(map(len, values))
-        return Score(len(values), runs, mean, fmean(spreads) if spreads else None, seconds, improvement, p)
-
-    def _differences(self, sample: Sample, baseline: Sample) -> Floats:
-        """Paired by instance, seeds averaged; if there is only one instance, paired by seed."""
-        if len(sample) > 1:
-            return np.subtract(_means(sample, self.metric), _means(baseline, self.metric))
-        ours, theirs = (
-            {run.seed: run.metrics[self.metric] for runs in side.values() for run in runs}
-            for side in (sample, baseline)
+        return Score(
+            instances=len(values),
+            runs=sum(map(len, values)),
+            priority_left_out=fmean(_means(sample, priority_of)),
+            mean=fmean(_means(sample, self._value)),
+            spread=fmean(spreads) if spreads else None,
+            left_out=fmean(_means(sample, lambda metrics: metrics.get("left_out", 0.0))),
+            seconds=fmean(_means(sample, itemgetter("seconds"))),
+            improvement=self._improvement(sample, baseline) if baseline else None,
+            p=_p_value(self._gains(sample, baseline)) if baseline else None,
         )
-        return np.array([ours[seed] - theirs[seed] for seed in ours if seed in theirs])
+
+    def _improvement(self, sample: Sample, baseline: Sample) -> float | None:
+        """None if the priority left out differs on any instance, since serving less is always cheaper."""
+        mean, reference = (fmean(_means(side, self._value)) for side in (sample, baseline))
+        if not reference or _means(sample, priority_of) != _means(baseline, priority_of):
+            return None
+        return (mean - reference if self._study.is_front else reference - mean) / abs(reference)
+
+    def _gains(self, sample: Sample, baseline: Sample) -> Floats:
+        """By how much the sample is better in each pair. Any gain in priority outranks all others."""
+        gains = _differences(sample, baseline, self._value) * (1 if self._study.is_front else -1)
+        saved = _differences(baseline, sample, priority_of)
+        return np.where(saved, saved + np.sign(saved) * np.abs(gains).max(initial=0), gains)
 
 
-def _means(sample: Sample, metric: str) -> list[float]:
-    return [fmean(run.metrics[metric] for run in sample[key]) for key in sorted(sample)]
+def _means(sample: Sample, figure: Figure) -> list[float]:
+    return [fmean(figure(run.metrics) for run in sample[key]) for key in sorted(sample)]
+
+
+def _differences(first: Sample, second: Sample, figure: Figure) -> Floats:
+    """Paired by instance, seeds averaged; if there is only one instance, paired by seed."""
+    if len(first) > 1:
+        return np.subtract(_means(first, figure), _means(second, figure))
+    ours, theirs = (
+        {run.seed: figure(run.metrics) for runs in side.values() for run in runs} for side in (first, second)
+    )
+    return np.array([ours[seed] - theirs[seed] for seed in sorted(ours) if seed in theirs])
 
 
 def _p_value(differences: Floats) -> float | None:

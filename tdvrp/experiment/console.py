@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import rich.console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-from tdvrp.experiment.results import Result, Status
+from tdvrp.experiment.results import Result, Status, cost_of, priority_of
 from tdvrp.experiment.text_tables import printable
 
 
@@ -60,11 +60,11 @@ class Console:
         with self._bar:
             yield
 
-    def advance(self, done: float, objective: float | None) -> None:
-        """Show the share of the budget that is spent, and the best cost so far."""
+    def advance(self, done: float, best: tuple[float, float] | None) -> None:
+        """Show the share of the budget that is spent, and the best plan's priority left out and cost."""
         if self._bar is not None:
-            best = "no feasible plan yet" if objective is None else f"best {objective:.2f}"
-            self._bar.update(self._bar.task_ids[0], completed=done, best=best)
+            news = "no feasible plan yet" if best is None else f"best {_standing(*best)}"
+            self._bar.update(self._bar.task_ids[0], completed=done, best=news)
 
     def finished(self, result: Result, number: int, count: int) -> None:
         """Leave a line for an instance, unless it is the only one and its table follows at once."""
@@ -75,7 +75,7 @@ class Console:
             elif "hypervolume" in figures:
                 news = f"hypervolume {figures['hypervolume']:.4f} in {figures['seconds']:.1f} s"
             else:
-                news = f"{figures['objective']:.2f} in {figures['seconds']:.1f} s"
+                news = f"{_standing(priority_of(figures), cost_of(figures))} in {figures['seconds']:.1f} s"
             warn(f"{self._prefix}{number}/{count} {result.instance}: {news}")
 
     def _is_new_here(self, line: str) -> bool:
@@ -88,3 +88,7 @@ def warn(line: str) -> None:
     """Print a line on standard error, in one piece even when other jobs print too."""
     sys.stderr.write(f"{printable(line)}\n")
     sys.stderr.flush()
+
+
+def _standing(priority: float, cost: float) -> str:
+    return f"{cost:.2f}" + f" (priority left out {priority:.0f})" * bool(priority)

@@ -12,6 +12,7 @@ from tdvrp.diagnosis import reasons
 from tdvrp.errors import InputError
 from tdvrp.experiment import interrupts
 from tdvrp.experiment.console import Console
+from tdvrp.experiment.figures import first_lines, left_out_lines, plan_figures
 from tdvrp.experiment.identity import identify
 from tdvrp.experiment.passwords import scrubbed, without_password
 from tdvrp.experiment.results import Outcome, Result, Status
@@ -24,13 +25,11 @@ from tdvrp.formats import load_routes
 from tdvrp.formats.safe_writing import safe_name, write_atomically
 from tdvrp.front import Front
 from tdvrp.instance import Instance
-from tdvrp.objective import TERMS
 from tdvrp.report import write_report
 from tdvrp.solution import Solution
 from tdvrp.solver import Search
 from tdvrp.worth import traffic_worth
 
-_VIOLATIONS_SHOWN = 10
 _CRASHES = (Exception, SystemExit)
 
 
@@ -144,6 +143,7 @@ class Job:
         if wanted or (wanted is None and (self.settings.reads_file or isinstance(best, Front))):
             write_report(best, folder.new("report.html"), search.history)
         status = Status.SOLVED if solution.feasible else Status.INFEASIBLE
+        self._report_left_out(solution)
         if not solution.feasible:
             self._report_violations(solution)
         elif self.settings.traffic_worth and complete:
@@ -169,11 +169,13 @@ class Job:
         return True
 
     def _report_violations(self, solution: Solution) -> None:
-        lines = [f"  {violation}" for violation in solution.violations[:_VIOLATIONS_SHOWN]]
-        if (more := len(solution.violations) - len(lines)) > 0:
-            lines.append(f"  and {more} more, listed in solution.json")
         heading = f"No feasible plan was found for {solution.instance.name}. In the least infeasible one:"
-        self.console.say(heading, *lines)
+        self.console.say(heading, *first_lines(solution.violations, "solution.json"))
+
+    def _report_left_out(self, solution: Solution) -> None:
+        """A sweep's table has the count, and its jobs' files the reasons."""
+        if self.sweep is None and (lines := left_out_lines(solution)):
+            self.console.say(f"Left out of {solution.instance.name}:", *first_lines(lines, "schedule.csv"))
 
     def _report_crash(self, place: str, error: BaseException, folder: Folder) -> None:
         trace = scrubbed("".join(traceback.format_exception(error)), self._tracker.uri)
@@ -188,8 +190,8 @@ class Job:
 
 
 def _figures(search: Search, best: Solution | Front, solution: Solution) -> dict[str, float]:
-    figures = {key: getattr(solution, key) for key in ("objective", *TERMS, "feasible")}
-    figures |= zip(search.problem.added_terms, search.problem.measure(solution), strict=True)
+    figures = dict(zip(search.problem.added_terms, search.problem.measure(solution), strict=True))
+    figures |= plan_figures(solution) | {"feasible": solution.feasible}
     figures |= {"seconds": search.history[-1].seconds, "iterations": search.history[-1].iterations}
     if isinstance(best, Front):
         figures |= {"plans": len(best), "hypervolume": search.hypervolume()}

@@ -42,6 +42,10 @@ class Study:
         """Whether the runs are judged by hypervolume, of which more is better."""
         return "hypervolume" in self.runs(self.contenders[0])[0].metrics
 
+    def logs(self, metric: str) -> bool:
+        """Whether any run has the metric."""
+        return any(metric in run.metrics for name in self.contenders for run in self.runs(name))
+
     def budgets(self) -> dict[str, str]:
         """Each contender's budget, in the words of the command line."""
         setups = {name: self.runs(name)[0].setup for name in self.contenders}

@@ -1,7 +1,7 @@
 """How a run and a job ended."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from statistics import fmean
@@ -12,6 +12,10 @@ Curve = Sequence[tuple[float, float]]
 """Points of (seconds of search, value)."""
 CURVE_POINTS = 200
 """The most that a stored curve has."""
+PROGRESS = ("hypervolume", "best_cost", "best_objective")
+"""The curves that a run may have. The first of them that it has is the one to plot."""
+LOSSES = ("priority_left_out", "left_out", "forfeit")
+"""The figures that a run has only if its plans can give such a thing up."""
 
 
 class Status(IntEnum):
@@ -39,7 +43,7 @@ class Result:
         instance: The instance's name.
         status: A `Status`.
         figures: The plan's terms, the search's seconds and so on. Empty if there is no plan.
-        curves: The course of the best objective and, for a front, of the hypervolume.
+        curves: The course of the search, under names from `PROGRESS`.
         resumed: The figures are those of an earlier run.
     """
 
@@ -68,16 +72,38 @@ class Outcome:
 
     @property
     def score(self) -> float:
-        """What a tuner minimises: the mean objective, or for fronts one less the mean hypervolume."""
+        """What a tuner minimises: the mean objective, or for fronts one less the mean hypervolume.
+
+        Either way, priorities rank first.
+        """
         if self.status != Status.SOLVED:
             return math.inf
         means = mean_figures(self.results)
-        return 1 - means["hypervolume"] if "hypervolume" in means else means["objective"]
+        if "hypervolume" not in means:
+            return means["objective"]
+        return sum(priority_of(result.figures) for result in self.results) + 1 - means["hypervolume"]
+
+
+def cost_of(figures: Mapping[str, float]) -> float:
+    """The objective, without the charge by which it ranks priorities first."""
+    return figures["cost" if "priority_left_out" in figures else "objective"]
+
+
+def priority_of(figures: Mapping[str, float]) -> float:
+    """The sum of the priorities left out."""
+    return figures.get("priority_left_out", 0.0)
+
+
+def levelled(rows: Sequence[Mapping[str, float]]) -> list[dict[str, float]]:
+    """The figures of several plans, each with the losses and the `cost` that any of the others has."""
+    unlost = {key: 0.0 for key in LOSSES if any(key in row for row in rows)}
+    ranked = "priority_left_out" in unlost
+    return [{**unlost, **row, **({"cost": cost_of(row)} if ranked else {})} if row else {} for row in rows]
 
 
 def mean_figures(results: Iterable[Result]) -> dict[str, float]:
     """The mean of each figure over the results that have a plan."""
-    rows = [result.figures for result in results if result.figures]
+    rows = levelled([result.figures for result in results if result.figures])
     return {key: fmean(row[key] for row in rows if key in row) for key in (rows[0] if rows else ())}
 
 

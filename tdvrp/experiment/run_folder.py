@@ -9,7 +9,7 @@ from omegaconf import OmegaConf
 
 from tdvrp import report
 from tdvrp.experiment.paths import escaped, with_absolute_paths
-from tdvrp.experiment.results import Curve
+from tdvrp.experiment.results import PROGRESS, Curve
 from tdvrp.experiment.settings import Settings
 from tdvrp.formats import save
 from tdvrp.formats.safe_writing import write_atomically
@@ -88,8 +88,8 @@ class Folder:
             report.write_geojson(best, self.new("routes.geojson"))
 
     def save_convergence(self, title: str, algorithm: str, curves: Mapping[str, Curve]) -> None:
-        """Plot the hypervolume if there is one, and otherwise the best objective."""
-        key = "hypervolume" if "hypervolume" in curves else "best_objective"
+        """Plot the curve that says most."""
+        key = next(key for key in PROGRESS if key in curves)
         if curves[key]:
             seconds, values = zip(*curves[key], strict=True)
             labels = {"xlabel": "seconds of search", "ylabel": key.replace("_", " "), "title": title}

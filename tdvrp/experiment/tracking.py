@@ -24,6 +24,7 @@ Answer = TypeVar("Answer")
 
 _RETRY_SECONDS = 300
 _STATES = {Status.SOLVED: "FINISHED", Status.INFEASIBLE: "FINISHED", Status.INTERRUPTED: "KILLED"}
+_CURVES_ONLY = ("best_objective", "best_cost")
 _KEY_LENGTH = 240
 _NOT_IN_KEYS = re.compile(r"[^\w./ -]" if os.name == "nt" else r"[^\w./ :-]")
 _failures: dict[str, float] = {}
@@ -73,7 +74,7 @@ class Tracker:
         """The result of the latest run that finished with this configuration."""
         query = f"tags.configuration_id = '{configuration_id}' and attributes.status = 'FINISHED'"
         for run in self._client.search_runs([self._experiment], query, max_results=1):
-            figures = {key: value for key, value in run.data.metrics.items() if key != "best_objective"}
+            figures = {key: value for key, value in run.data.metrics.items() if key not in _CURVES_ONLY}
             status = Status.SOLVED if figures["feasible"] else Status.INFEASIBLE
             return Result(instance, status, figures, resumed=True)
         return None

@@ -16,7 +16,8 @@ from tdvrp import features
 from tdvrp.formats.safe_writing import write_atomically
 from tdvrp.front import Front
 from tdvrp.instance import Clock, Instance
-from tdvrp.priorities import cost_curve, costs
+from tdvrp.kernels.packing import build_model
+from tdvrp.priorities import Curve, cost_curve, costs
 from tdvrp.report.canvas import FilePath
 from tdvrp.report.itineraries import Itinerary, Line, itineraries, listed_omissions
 from tdvrp.report.layout import lay_out
@@ -39,7 +40,6 @@ def write_report(result: Solution | Front, path: FilePath, history: "Iterable[Pr
     from plotly.offline import get_plotlyjs  # Slow to import, and the other reports do without it.
 
     plans = result.solutions if isinstance(result, Front) else [result]
-    curve = [(step.seconds, step.objective) for step in history if step.objective is not None]
     content = {
         **_describe_instance(plans[0].instance),
         **_describe_day(plans),
@@ -47,7 +47,7 @@ def write_report(result: Solution | Front, path: FilePath, history: "Iterable[Pr
         "plans": [_describe_plan(plan, cost) for plan, cost in zip(plans, costs(plans), strict=True)],
         "vehicles": _describe_vehicles(plans),
         "front": _describe_front(result) if isinstance(result, Front) else None,
-        "history": cost_curve(plans[0], curve),
+        "history": _describe_history(plans[0], history),
         "costLabel": cost_label(plans[0]),
     }
     page = Template(_asset("report.html")).substitute(
@@ -152,6 +152,13 @@ def _row(instance: Instance, line: Line) -> tuple[object, ...]:
     arrive, leave = _readings(instance, (stop.arrive, stop.leave))
     loads = (round(load, 6) for load in line.loads)
     return line.kind, stop.node, arrive, round(stop.wait * unit, 4), leave, stop.late * unit, *loads
+
+
+def _describe_history(plan: Solution, history: "Iterable[Progress]") -> Curve:
+    curve = [(step.seconds, step.objective) for step in history if step.objective is not None]
+    if plan.instance.priorities is None:
+        return curve
+    return cost_curve(curve, build_model(plan.instance, plan.pricing))
 
 
 def _describe_front(front: Front) -> dict[str, Any]:

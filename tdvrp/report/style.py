@@ -1,8 +1,7 @@
 """The colours and wording that the pictures and the page share."""
 
-from tdvrp import features
-from tdvrp.diagnosis.left_out import count_left_out
-from tdvrp.priorities import costs, priority_left_out
+from tdvrp.diagnosis.left_out import count_left_out, losses
+from tdvrp.priorities import costs
 from tdvrp.solution import Solution
 
 INK, FAINT, GRID, ACCENT = "#1f2933", "#7b8794", "#e8ebef", "#d62839"
@@ -10,6 +9,12 @@ _COLOURS = (
     *("#2a6fbb", "#e8801a", "#2e9e5b", "#8a5cc2", "#14a3b8", "#d1569b"),
     *("#a8901a", "#8c5a44", "#5c7080", "#7fb52e", "#3d3d9e", "#e0705f"),
 )
+_LABELS = {
+    "spread": "spread of durations",
+    "imbalance": "load imbalance",
+    "left_out": "stops left out",
+    "forfeit": "prizes forfeited",
+}
 
 
 def colour(index: int) -> str:
@@ -19,7 +24,7 @@ def colour(index: int) -> str:
 
 def term_label(term: str) -> str:
     """What to call an objective on an axis."""
-    return {"spread": "spread of durations", "imbalance": "load imbalance"}.get(term, term.replace("_", " "))
+    return _LABELS.get(term, term.replace("_", " "))
 
 
 def amount(value: float) -> str:
@@ -56,11 +61,5 @@ def cost_label(solution: Solution) -> str:
 
 def omission_figures(solution: Solution) -> dict[str, str]:
     """What the plan leaves out, if its instance lets it choose."""
-    instance, shown = solution.instance, {}
-    if instance.prizes is not None:
-        shown["stops left out"] = "{:,} of {:,}".format(*count_left_out(solution))
-    if features.prizes(instance).any():
-        shown["prizes forfeited"] = amount(solution.forfeit)
-    if instance.priorities is not None:
-        shown["priority left out"] = amount(priority_left_out(solution))
-    return shown
+    out_of = {"left_out": f" of {count_left_out(solution)[1]:,}"}
+    return {term_label(key): amount(lost) + out_of.get(key, "") for key, lost in losses(solution).items()}

@@ -10,7 +10,7 @@ from support import random_instance
 
 from tdvrp.experiment.comparison import Comparison
 from tdvrp.experiment.pairing import pair
-from tdvrp.experiment.results import mean_curve
+from tdvrp.experiment.results import Outcome, Result, mean_curve, mean_figures
 from tdvrp.experiment.runs import Run
 from tdvrp.experiment.text_tables import Column, Table
 from tdvrp.formats import save
@@ -51,6 +51,38 @@ def test_more_hypervolume_is_an_improvement_and_one_instance_is_paired_by_seed()
     runs += [run("isa", "day", 9, seed, hypervolume=0.48 + seed / 100) for seed in range(5)]
     row = details(runs)[0]["file", "isa"]
     assert (row["improvement"], row["p"]) == pytest.approx((0.25, 2 / 2**5))
+
+
+def ranked(algorithm, instance, priority, cost):
+    figures = {"cost": cost, "priority_left_out": priority, "left_out": 2 * priority}
+    return run(algorithm, instance, 1e9 * priority + cost, **figures)
+
+
+def test_priorities_rank_before_cost_and_their_charge_is_never_averaged():
+    runs = [ranked("pso", f"R10{k}", 2, 100) for k in range(1, 7)]
+    runs += [ranked("isa", f"R10{k}", *((1, 160) if k < 4 else (2, 100 - k))) for k in range(1, 7)]
+    runs += [ranked("pso", "C101", 3, 50), ranked("isa", "C101", 3, 40)]
+    runs += [run("pso", "C102", 30), run("isa", "C102", 20)]
+    rows, _ = details(runs)
+    isa = rows["R1", "isa"]
+    assert (isa["priority left out"], isa["left out"], isa["mean"]) == (1.5, 3, (3 * 160 + 285) / 6)
+    assert isa["improvement"] is None
+    assert isa["p"] == pytest.approx(2 / 2**6)  # It wins all six, though it costs more on three.
+    assert (rows["C1", "isa"]["mean"], rows["C1", "isa"]["improvement"]) == (30, 0.25)
+
+
+def test_means_take_a_day_without_priorities_as_losing_none():
+    plain, lossy = {"objective": 10}, {"objective": 2e9 + 30, "cost": 30, "priority_left_out": 2}
+    means = mean_figures([Result("a", 0, plain), Result("b", 0, lossy)])
+    assert (means["cost"], means["priority_left_out"]) == (20, 1)
+
+
+def test_a_tuner_prefers_the_front_that_loses_less_priority():
+    fuller, cheaper = (
+        Outcome(0, [Result("day", 0, {"hypervolume": volume, "priority_left_out": lost, "cost": 1})]).score
+        for volume, lost in ((0.1, 1), (0.9, 2))
+    )
+    assert fuller < cheaper
 
 
 def test_whatever_cannot_be_paired_is_left_out_and_named():

@@ -1,0 +1,30 @@
+"""The numbers by which a plan is printed and logged, and the stops that it leaves out."""
+
+from collections.abc import Sequence
+
+from tdvrp.diagnosis.left_out import losses, omissions
+from tdvrp.objective import TERMS
+from tdvrp.priorities import costs
+from tdvrp.solution import Solution
+
+_LINES_SHOWN = 10
+
+
+def plan_figures(solution: Solution) -> dict[str, float]:
+    """The objective, its terms and the losses. If it charges for priorities, also the `cost` without that."""
+    figures = {key: getattr(solution, key) for key in ("objective", *TERMS)} | losses(solution)
+    return figures if solution.instance.priorities is None else figures | {"cost": costs([solution])[0]}
+
+
+def left_out_lines(solution: Solution) -> list[str]:
+    """Each optional stop that is not served, with the reason."""
+    label = solution.instance.label
+    return [f"{label(node)}: {reason}" for node, kind, reason in omissions(solution) if kind == "left out"]
+
+
+def first_lines(lines: Sequence[str], whole_list: str = "") -> list[str]:
+    """The first few, indented, and the count of the rest. `whole_list` names a file that has them all."""
+    shown = [f"  {line}" for line in lines[:_LINES_SHOWN]]
+    if more := len(lines) - len(shown):
+        shown.append(f"  and {more} more" + f", listed in {whole_list}" * bool(whole_list))
+    return shown
