@@ -109,7 +109,7 @@ def _at_average_speeds(solution: Solution) -> Instance:
     fleet = [
         changed(vehicle, traffic=vehicle.traffic and means[vehicle.traffic]) for vehicle in instance.fleet
     ]
-    return replace(instance, traffic=means.get(instance.traffic, instance.traffic), fleet=fleet)
+    return replace(instance, traffic=means.get(instance.traffic, instance.traffic), fleet=tuple(fleet))
 
 
 def _working_day(vehicle: Vehicle, windows: Floats) -> tuple[float, float]:

@@ -34,7 +34,8 @@ def of_fleet(instance: Instance, model: Model) -> Iterator[str]:
         alternatives = [needs[group].min(axis=0) for group in groups if pool.stops[group].all()]
         least = np.vstack([needs[required & pool.stops], *alternatives])
         if len(least):
-            yield from _of_loads(pool, *np.hsplit(least[:, 1:], 2), capacities[pool.vehicles])
+            delivered, collected = np.hsplit(least[:, 1:], 2)
+            yield from _of_loads(pool, delivered, collected, capacities[pool.vehicles])
         if len(least) and model.rich:
             yield from _of_work(instance, model, pool, least[:, 0])
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 from omegaconf import OmegaConf
 
@@ -59,7 +60,7 @@ class Folder:
 
     def save_inputs(self, settings: Settings, instance: Instance, is_front: bool) -> None:
         """Save what it takes to repeat the run, and the instance if it was drawn or `tdvrp-pick` needs it."""
-        config = asdict(settings) | {"output_dir": None, "resume": False}
+        config: dict[str, Any] = asdict(settings) | {"output_dir": None, "resume": False}
         config["tracking"]["uri"] = None  # It may hold a password.
         if "family" in config["problem"]:  # A class of scenarios narrows to this one.
             config["problem"]["instances"] = [instance.name]
