@@ -1,6 +1,7 @@
 """A plan for other programs: the schedule for a spreadsheet, and the routes for a GIS."""
 
 import json
+import math
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ from tdvrp.formats.safe_writing import write_atomically, write_csv
 from tdvrp.instance import Instance
 from tdvrp.report import antimeridian
 from tdvrp.report.canvas import FilePath
-from tdvrp.report.itineraries import Itinerary, Line, itineraries, listed_omissions
+from tdvrp.report.itineraries import Itinerary, Line, itineraries, listed_omissions, opening_hours
 from tdvrp.report.style import colour
 from tdvrp.schedule import departure_of
 from tdvrp.solution import Solution
@@ -29,7 +30,7 @@ def write_schedule(solution: Solution, path: FilePath) -> Path:
     """
     instance = solution.instance
     rows = [
-        {"kind": line.kind, **_entry(instance, vehicle, line)}
+        {"kind": line.kind, **_entry(instance, vehicle, line), **_capacities(instance, itinerary)}
         for vehicle, itinerary in _by_vehicle(solution)
         for line in itinerary.lines
     ]
@@ -59,8 +60,9 @@ def write_geojson(solution: Solution, path: FilePath) -> Path:
 def _columns(instance: Instance) -> list[str]:
     if not features.beyond_plain(instance):
         return [*_COLUMNS]
-    further_loads = list(_by_dimension("load", features.goods(instance)[0][0]))[1:]
-    return [*_COLUMNS, "kind", *further_loads, *_goods(instance, 0), "reason"]
+    amounts = features.goods(instance)[0][0]
+    _, *further = *_by_dimension("load", amounts), *_by_dimension("capacity", amounts)
+    return [*_COLUMNS, "kind", *further, *_goods(instance, 0), *_hours(instance, 0), "reason"]
 
 
 def _by_vehicle(solution: Solution) -> Iterator[tuple[str | int, Itinerary]]:
@@ -89,6 +91,7 @@ def _totals(instance: Instance, itinerary: Itinerary) -> Facts:
         "leave": _moment(instance, departure_of(instance, schedule)),
         "arrive": _moment(instance, last.stop.arrive if last.kind == "end" else last.stop.leave),
         **_by_dimension("load", itinerary.loaded, 3),
+        **_capacities(instance, itinerary),
         "distance": _rounded(last.stop.distance),
     }
 
@@ -96,7 +99,8 @@ def _totals(instance: Instance, itinerary: Itinerary) -> Facts:
 def _unserved(solution: Solution) -> Iterator[tuple[int, Facts]]:
     instance = solution.instance
     for node, kind, reason in listed_omissions(solution):
-        yield node, {"kind": kind, "stop": instance.label(node), **_goods(instance, node), "reason": reason}
+        needs = _goods(instance, node) | _hours(instance, node)
+        yield node, {"kind": kind, "stop": instance.label(node), **needs, "reason": reason}
 
 
 def _feature(geometry: Facts | None, facts: Facts) -> Facts:
@@ -128,7 +132,23 @@ def _entry(instance: Instance, vehicle: str | int, line: Line) -> Facts:
     late = max(_rounded(stop.late * unit, digits), 10.0**-digits) if stop.late else 0
     cells = (vehicle, instance.label(stop.node), arrive, wait, leave, _rounded(stop.load, 6), late)
     entry = dict(zip(_COLUMNS, cells, strict=True)) | _by_dimension("load", line.loads)
-    return entry | _goods(instance, stop.node) if line.kind == "stop" else entry
+    return entry | (_goods(instance, stop.node) if line.kind == "stop" else {}) | _hours(instance, stop.node)
+
+
+def _capacities(instance: Instance, itinerary: Itinerary) -> Facts:
+    return _by_dimension("capacity", itinerary.capacities) if features.beyond_plain(instance) else {}
+
+
+def _hours(instance: Instance, node: int) -> Facts:
+    """A node's windows in words, where some have several and a wait may be for a later one."""
+    if not isinstance(instance.time_windows, tuple):
+        return {}
+    show = instance.show_time
+    spans = (
+        f"{show(opens)} to {show(closes)}" if math.isfinite(closes) else f"from {show(opens)}"
+        for opens, closes in opening_hours(instance, node)
+    )
+    return {"windows": ", ".join(spans)}
 
 
 def _goods(instance: Instance, node: int) -> Facts:
@@ -139,9 +159,10 @@ def _goods(instance: Instance, node: int) -> Facts:
     return _by_dimension("delivery", deliveries[node]) | _by_dimension("pickup", pickups[node])
 
 
-def _by_dimension(name: str, amounts: Iterable[float], digits: int = 6) -> Facts:
+def _by_dimension(name: str, amounts: Iterable[float | None], digits: int = 6) -> Facts:
     """The amounts as `load`, `load_2` and so on."""
-    return {name + f"_{d}" * (d > 1): _rounded(float(amount), digits) for d, amount in enumerate(amounts, 1)}
+    cells = (None if amount is None else _rounded(float(amount), digits) for amount in amounts)
+    return {name + f"_{d}" * (d > 1): cell for d, cell in enumerate(cells, 1)}
 
 
 def _moment(instance: Instance, time: float) -> str | float:

@@ -19,7 +19,7 @@ from tdvrp.instance import Clock, Instance
 from tdvrp.kernels.packing import build_model
 from tdvrp.priorities import Curve, cost_curve, costs
 from tdvrp.report.canvas import FilePath
-from tdvrp.report.itineraries import Itinerary, Line, itineraries, listed_omissions
+from tdvrp.report.itineraries import Itinerary, Line, itineraries, listed_omissions, opening_hours
 from tdvrp.report.layout import lay_out
 from tdvrp.report.periods import traffic_periods
 from tdvrp.report.style import colour, cost_label, figures, omission_figures, term_label
@@ -67,11 +67,12 @@ def _asset(name: str) -> str:
 
 def _describe_instance(instance: Instance) -> dict[str, Any]:
     layout, (deliveries, pickups) = lay_out(instance), features.goods(instance)
+    nodes = range(len(instance.demands))
     return {
-        "names": [instance.label(node) for node in range(len(instance.demands))],
+        "names": [instance.label(node) for node in nodes],
         "depots": features.depot_nodes(instance),
         "map": layout._asdict() | {"points": layout.points.tolist()},
-        "windows": [[_readings(instance, span) for span in spans] for spans in _windows(instance)],
+        "windows": [[_readings(instance, span) for span in opening_hours(instance, k)] for k in nodes],
         "dimensions": deliveries.shape[1],
         "goods": None if instance.pickups is None else np.stack([deliveries, pickups], axis=1).tolist(),
         "sharesDiffer": bool(np.ptp(features.fair_loads(instance))),
@@ -80,28 +81,14 @@ def _describe_instance(instance: Instance) -> dict[str, Any]:
     }
 
 
-def _windows(instance: Instance) -> list[Any]:
-    """Each node's windows; those of a depot within the horizon."""
-    if instance.time_windows is None:
-        return []
-    several = (
-        instance.time_windows if isinstance(instance.time_windows, tuple) else [()] * len(instance.demands)
-    )
-    return [
-        own if len(own) > 1 else [whole]
-        for own, whole in zip(several, instance.windows().tolist(), strict=True)
-    ]
-
-
 def _describe_vehicles(plans: list[Solution]) -> dict[int, Any]:
     """Those that drive, by their number from 1. One beyond the fleet passes for the last."""
     instance, described = plans[0].instance, {}
-    capacities, fair_loads = features.capacities(instance).tolist(), features.fair_loads(instance)
+    fair_loads = features.fair_loads(instance)
     for number in {number for plan in plans for number in plan.vehicle_numbers}:
         own = min(number, instance.vehicles - 1)
         shift = instance.vehicle(own).shift
         described[number + 1] = {
-            "capacities": [size if math.isfinite(size) else None for size in capacities[own]],
             "fairLoad": float(fair_loads[own]),
             "shift": _readings(instance, shift) if shift and shift != instance.horizon else None,
         }
@@ -143,7 +130,13 @@ def _describe_plan(plan: Solution, cost: float) -> dict[str, Any]:
 
 def _describe_route(instance: Instance, itinerary: Itinerary) -> dict[str, Any]:
     rows = [_row(instance, line) for line in itinerary.lines]
-    return {"number": itinerary.number, "name": itinerary.title, "loaded": itinerary.loaded, "rows": rows}
+    return {
+        "number": itinerary.number,
+        "name": itinerary.title,
+        "loaded": itinerary.loaded,
+        "capacities": itinerary.capacities,
+        "rows": rows,
+    }
 
 
 def _row(instance: Instance, line: Line) -> tuple[object, ...]:

@@ -1,6 +1,7 @@
 """The picture of a plan's routes."""
 
 from collections.abc import Iterator
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,6 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patheffects import withStroke
 
 from tdvrp import features
 from tdvrp.checks import Floats
@@ -16,10 +16,10 @@ from tdvrp.instance import Instance
 from tdvrp.report.canvas import dress, literal, new_figure
 from tdvrp.report.itineraries import Itinerary, itineraries, listed_omissions
 from tdvrp.report.layout import lay_out
-from tdvrp.report.style import ACCENT, FAINT, INK, colour, figures, omission_figures
+from tdvrp.report.style import ACCENT, FAINT, INK, amount, colour, figures, omission_figures
 from tdvrp.solution import Solution
 
-_MOST_NAMES, _MOST_IN_KEY, _KEY_COLUMNS = 40, 12, 4
+_MOST_NAMES, _MOST_IN_KEY, _KEY_COLUMNS, _LINE_LENGTH = 40, 12, 3, 105
 _LIFTS = (7, -12, 16, -21, 25, -30)
 """How far above its stop a name may be written, in points."""
 
@@ -38,7 +38,7 @@ def route_map(solution: Solution) -> Figure:
     _draw_stops(axes, solution, points, scale)
     _mark_stops(axes, solution, routes, points, scale)
     axes.plot(*points[features.depot_nodes(instance)].T, "s", color=INK, ms=10, mec="white", zorder=5)
-    _write_names(axes, solution, points)
+    _write_names(axes, solution, points, layout.aspect)
     if features.beyond_plain(instance):
         _add_key(figure, axes, routes, _in_a_line(omission_figures(solution)))
     elif axes.get_legend_handles_labels()[0]:
@@ -47,13 +47,15 @@ def route_map(solution: Solution) -> Figure:
 
 
 def _in_a_line(shown: dict[str, str]) -> str:
-    return " · ".join(f"{name} {text}" for name, text in shown.items())
+    """As many of the figures as fit, since one that is cut short would mislead."""
+    lines = accumulate((f"{name} {text}" for name, text in shown.items()), "{} · {}".format)
+    return max((line for line in lines if len(line) <= _LINE_LENGTH), key=len, default="")
 
 
 def _draw_routes(axes: Axes, routes: list[Itinerary], points: Floats, scale: float) -> None:
     """Legs to and from a depot are faint, since they would hide the rest."""
     legs = [(points[leg], colour(k)) for k, route in enumerate(routes) for leg in _depot_legs(route)]
-    faint = {"lw": scale, "alpha": 0.5 if len(routes) <= 30 else 0.15, "linestyles": "dashed"}
+    faint: dict[str, Any] = {"lw": scale, "alpha": 0.5 if len(routes) <= 30 else 0.15, "linestyles": "dashed"}
     axes.add_collection(LineCollection([leg for leg, _ in legs], colors=[own for _, own in legs], **faint))
     paths = [points[[line.stop.node for line in route.lines if line.kind == "stop"]] for route in routes]
     axes.add_collection(LineCollection(paths, colors=[*map(colour, range(len(paths)))], lw=1.8 * scale))
@@ -74,9 +76,10 @@ def _draw_stops(axes: Axes, solution: Solution, points: Floats, scale: float) ->
     drawn[[omission.node for omission in listed_omissions(solution)]] = False
     collects = features.goods(solution.instance)[1].any(axis=1)
     style: dict[str, Any] = {"edgecolors": "white", "linewidths": 0.6 * scale, "zorder": 3}
-    axes.scatter(*points[drawn & ~collects].T, s=36 * scale**1.5, c=fills[drawn & ~collects], **style)
+    (x, y), dots = points.T, drawn & ~collects
+    axes.scatter(x[dots], y[dots], s=36 * scale**1.5, c=fills[dots], **style)
     if (pickups := drawn & collects).any():
-        axes.scatter(*points[pickups].T, s=64 * scale**1.5, c=fills[pickups], marker="^", **style)
+        axes.scatter(x[pickups], y[pickups], s=64 * scale**1.5, c=fills[pickups], marker="^", **style)
         axes.plot([], [], "^", color=FAINT, label="pickup")
 
 
@@ -85,43 +88,36 @@ def _mark_stops(
 ) -> None:
     """Rings and crosses. The other members of a group that is served are not drawn at all."""
 
-    def mark(label: str, nodes: list[int], marker: str, size: float, ink: str, **style: Any) -> None:
+    def mark(label: str, nodes: list[int], marker: str, size: float, ink: str, width: float) -> None:
         if nodes:
-            axes.plot(*points[nodes].T, marker, ms=size, mfc="none", mec=ink, label=label, **style)
+            axes.plot(
+                *points[nodes].T, marker, ms=size, mfc="none", mec=ink, mew=width, label=label, zorder=6
+            )
 
-    omissions, cross = listed_omissions(solution), max(6 * scale, 3)
-    ends = [
-        line.stop.node
-        for route in routes
-        for line in (route.lines[0], route.lines[-1])
-        if line.kind == "stop"
-    ]
+    def unserved(kind: str) -> list[int]:
+        return [omission.node for omission in listed_omissions(solution) if omission.kind == kind]
+
+    ends = [route.lines[k].stop.node for route in routes for k in (0, -1) if route.lines[k].kind == "stop"]
     late = [stop.node for schedule in solution.schedules for stop in schedule if stop.late]
-    mark("open end", ends, "D", max(9 * scale, 4), INK, mew=0.8, zorder=4)
-    mark(
-        "left out",
-        [o.node for o in omissions if o.kind == "left out"],
-        "x",
-        cross,
-        FAINT,
-        mew=max(scale, 0.7),
-    )
-    mark("not served", [o.node for o in omissions if o.kind == "missing"], "x", 1.3 * cross, ACCENT, mew=2)
-    mark("late", late, "o", 12 * scale, ACCENT, zorder=6)
+    mark("open end", ends, "D", max(9 * scale, 4), INK, 0.8)
+    mark("left out", unserved("left out"), "x", max(6 * scale, 3), FAINT, max(scale, 0.7))
+    mark("not served", unserved("missing"), "x", max(8 * scale, 4), ACCENT, 2)
+    mark("late", late, "o", 12 * scale, ACCENT, 1)
 
 
-def _write_names(axes: Axes, solution: Solution, points: Floats) -> None:
-    instance, rich = solution.instance, bool(features.beyond_plain(solution.instance))
+def _write_names(axes: Axes, solution: Solution, points: Floats, aspect: float) -> None:
+    """Names lie over the routes and under the marks."""
+    instance = solution.instance
     kinds = {omission.node: omission.kind for omission in listed_omissions(solution)}
     nodes = [node for node in _named_nodes(instance) if kinds.get(node) != "alternative"]
     names = [literal(instance.label(node), 22) for node in nodes]
-    lifts = _lifts(points, nodes, names) if rich else [_LIFTS[0]] * len(nodes)
-    halo = [withStroke(linewidth=2, foreground="white")] * rich
+    style: dict[str, Any] = {"size": 7, "ha": "center", "zorder": 2.5}
+    style["bbox"] = {"facecolor": "white", "alpha": 0.6, "linewidth": 0, "pad": 0}
     if nodes and instance.customers <= _MOST_NAMES:
         axes.margins(0.1)
-    for node, name, lift in zip(nodes, names, lifts, strict=True):
-        style: dict[str, Any] = {"size": 7, "color": FAINT if node in kinds else INK, "path_effects": halo}
-        axes.annotate(name, points[node], (0, lift), textcoords="offset points", ha="center", **style)
+    for node, name, lift in zip(nodes, names, _lifts(points * [1, aspect], nodes, names), strict=True):
+        ink = FAINT if node in kinds else INK
+        axes.annotate(name, points[node], (0, lift), textcoords="offset points", color=ink, **style)
 
 
 def _lifts(points: Floats, nodes: list[int], names: list[str]) -> Iterator[int]:
@@ -141,12 +137,20 @@ def _named_nodes(instance: Instance) -> list[int]:
     return features.depot_nodes(instance) if 1 < instance.depots <= _MOST_IN_KEY else []
 
 
+def _caption(route: Itinerary) -> str:
+    """The vehicle's name and, in each dimension with a limit, its fullest load against that."""
+    peaks = np.max([route.loaded, *(line.loads for line in route.lines)], axis=0)
+    pairs = zip(peaks, route.capacities, strict=True)
+    loads = ", ".join(f"{amount(peak)}/{amount(size)}" for peak, size in pairs if size is not None)
+    return literal(route.title, 22) + f" ({literal(loads, 20)})" * bool(loads)
+
+
 def _add_key(figure: Figure, axes: Axes, routes: list[Itinerary], caption: str) -> None:
     """Below the map: the vehicles, while each has a colour to itself, and the marks."""
     handles, labels = axes.get_legend_handles_labels()
     if len(routes) <= _MOST_IN_KEY:
         handles = [*(Line2D([], [], color=colour(k), lw=2.5) for k in range(len(routes))), *handles]
-        labels = [*(literal(route.title, 22) for route in routes), *labels]
+        labels = [*map(_caption, routes), *labels]
     height, left = figure.get_figheight(), figure.subplotpars.left
     if caption:
         figure.text(left, 1 - 0.86 / height, caption, size=9, color=FAINT)

@@ -13,11 +13,17 @@ function row(tag, cells, className = "") {
 }
 
 function scheduleOf(route) {
-  const header = ["Stop", report.windows.length ? "Open" : "", "Arrive", "Wait", "Leave", ...(report.goods ? ["Pickup"] : []), "Load"];
+  const header = ["Stop", report.windows[0].length ? "Open" : "", "Arrive", "Wait", "Leave", ...(report.goods ? ["Pickup"] : []), loadHeading(route)];
   const lines = route.stops.map((stop) => row("td", cellsOf(stop), stop.late ? "late" : ""));
   const summary = element("summary", [headingOf(route)]);
   summary.style.borderColor = route.colour;
   return element("details", [summary, element("table", [row("th", header), ...lines])], { open: report.names.length <= MOST_OPEN_STOPS });
+}
+
+/** With the vehicle's capacity, unless the one line in the chart of loads says it all. */
+function loadHeading({ capacities }) {
+  const isTelling = (report.dimensions > 1 || report.sharesDiffer) && capacities.some((size) => size !== null);
+  return isTelling ? `Load\nof ${amounts(capacities.map((size) => size ?? Infinity))}` : "Load";
 }
 
 function headingOf(route) {

@@ -59,7 +59,7 @@ function hours([opens, closes]) {
 }
 
 function openingHours(node, separator = ", ") {
-  return (report.windows[node] ?? []).map(hours).join(separator);
+  return report.windows[node].map(hours).join(separator);
 }
 
 /** Plotly reads tags and entities in every label, so text from the user passes through here first. */

@@ -130,15 +130,16 @@ def test_a_file_that_is_held_open_gets_a_neighbour(tmp_path, monkeypatch, caplog
 def test_a_mixed_fleet_has_its_names_loads_and_omissions_in_the_schedule(tmp_path):
     rows = [",".join(row) for row in schedule(fleet_plan(), tmp_path)]
     assert rows[:6] == [
-        "vehicle,stop,arrive,wait,leave,load,late,kind,load_2,delivery,delivery_2,pickup,pickup_2,reason",
-        "Van,North,08:00,0,08:10,3,0,start,1,,,,,",
-        "Van,A,08:20,10,08:35,0,0,stop,0,3,1,0,0,",
-        "Van,B,08:45,0,08:50,8,0,stop,2,0,0,8,2,",
-        "Van,South,09:10,0,09:10,8,0,end,2,,,,,",
-        "Bike,Home,08:30,0,08:35,0,0,stop,0,1,1,0,0,",
+        "vehicle,stop,arrive,wait,leave,load,late,kind,load_2,capacity,capacity_2,"
+        "delivery,delivery_2,pickup,pickup_2,windows,reason",
+        "Van,North,08:00,0,08:10,3,0,start,1,10,4,,,,,08:00 to 11:20,",
+        "Van,A,08:20,10,08:35,0,0,stop,0,10,4,3,1,0,0,08:00 to 08:15, 08:30 to 09:00,",
+        "Van,B,08:45,0,08:50,8,0,stop,2,10,4,0,0,8,2,from 08:00,",
+        "Van,South,09:10,0,09:10,8,0,end,2,10,4,,,,,08:00 to 11:20,",
+        "Bike,Home,08:30,0,08:35,0,0,stop,0,5,1,1,1,0,0,from 08:00,",
     ]
-    assert rows[7] == ",Farm,,,,,,left out,,1,1,0,0,not worth its prize of 2, or did not fit"
-    assert rows[9:] == [",Locker,,,,,,alternative,,1,1,0,0,Home is served instead"]
+    assert rows[7] == ",Farm,,,,,,left out,,,,1,1,0,0,from 08:00,not worth its prize of 2, or did not fit"
+    assert rows[9:] == [",Locker,,,,,,alternative,,,,1,1,0,0,from 08:00,Home is served instead"]
 
 
 def test_a_vehicle_without_a_name_goes_by_its_number_in_the_fleet(tmp_path):
@@ -157,4 +158,5 @@ def test_geojson_has_every_depot_open_routes_and_what_is_left_out(tmp_path):
         bike["properties"].items()
         >= {"vehicle": "Bike", "leave": "08:30", "arrive": "08:35", "load": 1}.items()
     )
+    assert (van["properties"]["capacity"], van["properties"]["capacity_2"]) == (10, 4)
     assert "too heavy" in found[7]["properties"]["reason"]

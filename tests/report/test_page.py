@@ -150,6 +150,7 @@ def test_the_page_shows_a_mixed_fleet(show):
     assert page.locator("#schedule summary").all_inner_texts() == headings
     cells = page.locator("#schedule td").all_inner_texts()
     assert {"North (loading from 08:00)", "08:00 to 08:15\n08:30 to 09:00", "8 / 2"} <= set(cells)
+    assert page.locator("#schedule th:last-child").all_inner_texts() == ["Load\nof 10 / 4", "Load\nof 5 / 1"]
     bars = page.eval_on_selector("#timeline", "chart => chart.data.slice(2, 4).map(t => [t.base, t.x])")
     assert bars == [[[510, 525, 510], [5, 5, 5]], [[480], [10]]]
     assert page.locator("#omissions td:first-child:visible").all_inner_texts() == ["Piano", "Farm", "Clinic"]

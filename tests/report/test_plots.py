@@ -100,7 +100,7 @@ def test_the_map_of_a_mixed_fleet_marks_what_is_special():
         [[40, 0], [20, 0]],
     ]
     key = [text.get_text() for text in figure.legends[0].texts]
-    assert key == ["Van", "Bike", "pickup", "open end", "left out"]
+    assert key == ["Van (8/10, 2/4)", "Bike (1/5, 1/1)", "pickup", "open end", "left out"]
     assert {"South", "Farm", "Locker"} & {text.get_text() for text in axes.texts} == {"South", "Farm"}
     assert figure.texts[1].get_text().startswith("cost 92 ·")
     assert figure.texts[2].get_text() == "stops left out 3 of 6 · prizes forfeited 52 · priority left out 3"
