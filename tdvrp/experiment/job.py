@@ -7,27 +7,29 @@ from pathlib import Path
 
 from pymoo.core.algorithm import Algorithm
 
+from tdvrp.algorithms.engine.warm_up import warm_up
 from tdvrp.diagnosis import reasons
 from tdvrp.errors import InputError
 from tdvrp.experiment import interrupts
 from tdvrp.experiment.console import Console
+from tdvrp.experiment.figures import first_lines, left_out_lines, plan_figures
 from tdvrp.experiment.identity import identify
+from tdvrp.experiment.passwords import scrubbed, without_password
 from tdvrp.experiment.results import Outcome, Result, Status
 from tdvrp.experiment.run_folder import Folder
 from tdvrp.experiment.search_loop import best_of, watch
 from tdvrp.experiment.settings import Settings
+from tdvrp.experiment.sweep import Sweep
 from tdvrp.experiment.tracking import Tracker
 from tdvrp.formats import load_routes
 from tdvrp.formats.safe_writing import safe_name, write_atomically
 from tdvrp.front import Front
 from tdvrp.instance import Instance
-from tdvrp.objective import TERMS
 from tdvrp.report import write_report
 from tdvrp.solution import Solution
 from tdvrp.solver import Search
 from tdvrp.worth import traffic_worth
 
-_VIOLATIONS_SHOWN = 10
 _CRASHES = (Exception, SystemExit)
 
 
@@ -41,6 +43,7 @@ class Job:
         console: Shows progress and messages.
         tags: For each MLflow run.
         stopping: Asked between generations; true ends the job with the best plan so far.
+        sweep: If the job is one of several. They leave compiling to the first that needs it.
     """
 
     settings: Settings
@@ -48,6 +51,7 @@ class Job:
     console: Console
     tags: Mapping[str, str]
     stopping: Callable[[], bool]
+    sweep: Sweep | None = None
 
     def __post_init__(self) -> None:
         self._tracker = Tracker(self.settings, self.tags, self.console.warn_once)
@@ -82,6 +86,8 @@ class Job:
 
     def _new_search(self, instance: Instance) -> Search:
         settings, problem = self.settings, self.settings.new_problem(instance)
+        if self.sweep is not None:
+            self.sweep.once("rich" if problem.model.rich else "plain", lambda: warm_up(problem.model.rich))
         return Search(
             problem,
             self._algorithm,
@@ -137,6 +143,7 @@ class Job:
         if wanted or (wanted is None and (self.settings.reads_file or isinstance(best, Front))):
             write_report(best, folder.new("report.html"), search.history)
         status = Status.SOLVED if solution.feasible else Status.INFEASIBLE
+        self._report_left_out(solution)
         if not solution.feasible:
             self._report_violations(solution)
         elif self.settings.traffic_worth and complete:
@@ -162,26 +169,29 @@ class Job:
         return True
 
     def _report_violations(self, solution: Solution) -> None:
-        lines = [f"  {violation}" for violation in solution.violations[:_VIOLATIONS_SHOWN]]
-        if (more := len(solution.violations) - len(lines)) > 0:
-            lines.append(f"  and {more} more, listed in solution.json")
         heading = f"No feasible plan was found for {solution.instance.name}. In the least infeasible one:"
-        self.console.say(heading, *lines)
+        self.console.say(heading, *first_lines(solution.violations, "solution.json"))
+
+    def _report_left_out(self, solution: Solution) -> None:
+        """A sweep's table has the count, and its jobs' files the reasons."""
+        if self.sweep is None and (lines := left_out_lines(solution)):
+            self.console.say(f"Left out of {solution.instance.name}:", *first_lines(lines, "schedule.csv"))
 
     def _report_crash(self, place: str, error: BaseException, folder: Folder) -> None:
-        write_atomically(folder.new("error.txt"), "".join(traceback.format_exception(error)))
-        cause = f"{type(error).__name__}: {error}".partition("\n")[0]
-        self.console.warn_once(f"error: {place} crashed with {cause}; see {folder.path / 'error.txt'}")
+        trace = scrubbed("".join(traceback.format_exception(error)), self._tracker.uri)
+        file = write_atomically(folder.new("error.txt"), trace)
+        cause = scrubbed(f"{type(error).__name__}: {error}", self._tracker.uri).partition("\n")[0]
+        self.console.warn_once(f"error: {place} crashed with {cause}; see {file}")
 
     def _end(self, status: Status, results: list[Result]) -> Outcome:
         self._tracker.end_job(status, results)
-        store = self._tracker.uri if self._tracker.on else None
+        store = without_password(self._tracker.uri) if self._tracker.on else None
         return Outcome(status, results, store, self.settings.tracking.experiment)
 
 
 def _figures(search: Search, best: Solution | Front, solution: Solution) -> dict[str, float]:
-    figures = {key: getattr(solution, key) for key in ("objective", *TERMS, "feasible")}
-    figures |= zip(search.problem.added_terms, search.problem.measure(solution), strict=True)
+    figures = dict(zip(search.problem.added_terms, search.problem.measure(solution), strict=True))
+    figures |= plan_figures(solution) | {"feasible": solution.feasible}
     figures |= {"seconds": search.history[-1].seconds, "iterations": search.history[-1].iterations}
     if isinstance(best, Front):
         figures |= {"plans": len(best), "hypervolume": search.hypervolume()}

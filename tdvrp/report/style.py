@@ -1,5 +1,7 @@
 """The colours and wording that the pictures and the page share."""
 
+from tdvrp.diagnosis.left_out import count_left_out, losses
+from tdvrp.priorities import costs
 from tdvrp.solution import Solution
 
 INK, FAINT, GRID, ACCENT = "#1f2933", "#7b8794", "#e8ebef", "#d62839"
@@ -7,6 +9,12 @@ _COLOURS = (
     *("#2a6fbb", "#e8801a", "#2e9e5b", "#8a5cc2", "#14a3b8", "#d1569b"),
     *("#a8901a", "#8c5a44", "#5c7080", "#7fb52e", "#3d3d9e", "#e0705f"),
 )
+_LABELS = {
+    "spread": "spread of durations",
+    "imbalance": "load imbalance",
+    "left_out": "stops left out",
+    "forfeit": "prizes forfeited",
+}
 
 
 def colour(index: int) -> str:
@@ -16,7 +24,7 @@ def colour(index: int) -> str:
 
 def term_label(term: str) -> str:
     """What to call an objective on an axis."""
-    return {"spread": "spread of durations", "imbalance": "load imbalance"}.get(term, term.replace("_", " "))
+    return _LABELS.get(term, term.replace("_", " "))
 
 
 def amount(value: float) -> str:
@@ -26,18 +34,32 @@ def amount(value: float) -> str:
     return f"{value:,.{2 if abs(value) < 100 else 1}f}".rstrip("0").removesuffix(".")
 
 
-def figures(solution: Solution) -> dict[str, str]:
-    """A plan's headline figures, by name. They stay in the instance's units, as in its files and fronts."""
+def figures(solution: Solution, cost: float | None = None) -> dict[str, str]:
+    """A plan's headline figures, by name. They stay in the instance's units, as in its files and fronts.
+
+    `cost` is its entry of `priorities.costs`, for a caller that has many plans.
+    """
     clock = solution.instance.clock
 
     def span(time: float) -> str:
         return f"{time:,.0f} min" if clock and clock.minutes_per_unit == 1 else amount(time)
 
     return {
-        "objective": amount(solution.objective),
+        cost_label(solution): amount(costs([solution])[0] if cost is None else cost),
         "vehicles": f"{solution.vehicles} of {solution.instance.vehicles}",
         "distance": amount(solution.distance),
         "travel time": span(solution.travel_time),
         "duration": span(solution.duration),
         "load imbalance": amount(solution.imbalance),
     }
+
+
+def cost_label(solution: Solution) -> str:
+    """Where there are priorities, the cost is shown in place of the objective, which charges for them."""
+    return "objective" if solution.instance.priorities is None else "cost"
+
+
+def omission_figures(solution: Solution) -> dict[str, str]:
+    """What the plan leaves out, if its instance lets it choose."""
+    out_of = {"left_out": f" of {count_left_out(solution)[1]:,}"}
+    return {term_label(key): amount(lost) + out_of.get(key, "") for key, lost in losses(solution).items()}

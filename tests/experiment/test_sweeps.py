@@ -6,8 +6,9 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from app_support import QUICK, ROOT, ended, logged, read, started
+from app_support import QUICK, ROOT, SECRET_STORE, ended, leaks, logged, read, started
 from omegaconf import OmegaConf
+from report_days import fleet_day
 
 PLUGIN = ("--config-dir", str(ROOT / "docs/examples/plugin"))
 BROKEN = """
@@ -40,6 +41,14 @@ def test_a_sweep_is_grouped_summarised_and_resumed(commands):
     assert [len(runs) for runs in logged()[1:]] == [4, 4]
     commands.run(*QUICK, "problem.capacity=99", "resume=true")
     assert len(logged()[2]) == 5
+
+
+def test_a_sweep_warms_up_once_and_only_the_kernels_that_it_needs(commands, monkeypatch):
+    warmed = []
+    monkeypatch.setattr("tdvrp.experiment.job.warm_up", warmed.append)
+    monkeypatch.setattr("tdvrp.experiment.settings.Settings.instances", lambda _: [fleet_day()])
+    assert commands.run("-m", *QUICK, "seed=1,2", "tracking=none").status == 0
+    assert warmed == [True]
 
 
 def test_a_crashed_job_is_marked_failed_and_the_others_finish(commands):
@@ -94,9 +103,10 @@ def test_sixteen_jobs_on_four_workers_all_reach_a_new_store(commands):
     pytest.importorskip("hydra_plugins.hydra_joblib_launcher")
     Path("mlflow.db").unlink(missing_ok=True)
     sweep = ("algorithm=isa,climber", "seed=range(8)", "launcher=parallel", "hydra.launcher.n_jobs=4")
-    with started(*PLUGIN, *QUICK, *sweep) as process:
-        status, _, err = ended(process)
+    with started(*PLUGIN, *QUICK, *sweep, f"tracking.uri={SECRET_STORE}") as process:
+        status, out, err = ended(process)
     assert status == 0 and all(line.startswith("job ") for line in err.splitlines())
+    assert leaks(out, err) == []
     _, parents, children = logged()
     assert [run.info.status for run in parents + children] == ["FINISHED"] * 32
 
@@ -117,8 +127,9 @@ def test_the_runs_of_a_worker_that_dies_are_marked_failed(commands):
 def test_submitit_runs_jobs_locally(commands):
     pytest.importorskip("hydra_plugins.hydra_submitit_launcher")
     sweep = ("launcher=slurm", "hydra/launcher=submitit_local", "seed=1,2", "output_dir=out", "tracking=none")
-    with started(*QUICK, *sweep) as process:
+    with started(*QUICK, *sweep, f"tracking.uri={SECRET_STORE}") as process:
         assert ended(process).status == 0
+    assert leaks() == []
     assert [row["seed"] for row in summary()] == ["1", "2"]
 
 
@@ -130,7 +141,7 @@ def test_ray_runs_jobs_in_a_network_of_their_own(commands, monkeypatch):
     monkeypatch.setenv("RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER", "0")
     monkeypatch.setenv("RAY_raylet_start_wait_time_s", "180")
     sweep = ("launcher=ray", "algorithm=isa,climber", "output_dir=out", "tracking=none")
-    with started(*PLUGIN, *QUICK, *sweep, before=isolated) as process:
+    with started(*PLUGIN, *QUICK, *sweep, f"tracking.uri={SECRET_STORE}", before=isolated) as process:
         status, _, err = ended(process)
-    assert status == 0, err
+    assert status == 0 and leaks(err) == [], err
     assert [row["algorithm"] for row in summary()] == ["isa", "climber"]

@@ -4,9 +4,9 @@ import os
 
 import numpy as np
 import pytest
-from report_days import AWKWARD, awkward_plan, line_day
+from report_days import AWKWARD, awkward_plan, fleet_plan, line_day
 
-from tdvrp import Clock, evaluate
+from tdvrp import Clock, Vehicle, evaluate
 from tdvrp.report import write_geojson, write_schedule
 
 
@@ -125,3 +125,38 @@ def test_a_file_that_is_held_open_gets_a_neighbour(tmp_path, monkeypatch, caplog
     assert files == {held: b"old", earlier: b"old", written.name: expected}
     (message,) = caplog.messages
     assert held in message and written.name in message
+
+
+def test_a_mixed_fleet_has_its_names_loads_and_omissions_in_the_schedule(tmp_path):
+    rows = [",".join(row) for row in schedule(fleet_plan(), tmp_path)]
+    assert rows[:6] == [
+        "vehicle,stop,arrive,wait,leave,load,late,kind,load_2,capacity,capacity_2,"
+        "delivery,delivery_2,pickup,pickup_2,windows,reason",
+        "Van,North,08:00,0,08:10,3,0,start,1,10,4,,,,,08:00 to 11:20,",
+        "Van,A,08:20,10,08:35,0,0,stop,0,10,4,3,1,0,0,08:00 to 08:15, 08:30 to 09:00,",
+        "Van,B,08:45,0,08:50,8,0,stop,2,10,4,0,0,8,2,from 08:00,",
+        "Van,South,09:10,0,09:10,8,0,end,2,10,4,,,,,08:00 to 11:20,",
+        "Bike,Home,08:30,0,08:35,0,0,stop,0,5,1,1,1,0,0,from 08:00,",
+    ]
+    assert rows[7] == ",Farm,,,,,,left out,,,,1,1,0,0,from 08:00,not worth its prize of 2, or did not fit"
+    assert rows[9:] == [",Locker,,,,,,alternative,,,,1,1,0,0,from 08:00,Home is served instead"]
+
+
+def test_a_vehicle_without_a_name_goes_by_its_number_in_the_fleet(tmp_path):
+    day = line_day(fleet=[Vehicle(capacity=1), Vehicle()], vehicles=2)
+    assert {row[0] for row in schedule(evaluate(day, [[], [1, 2]]), tmp_path)[1:]} == {"2"}
+
+
+def test_geojson_has_every_depot_open_routes_and_what_is_left_out(tmp_path):
+    found = features(fleet_plan(), tmp_path)
+    kinds = ["depot", "depot", "route", "stop", "stop", "route", "stop", *["left out"] * 3, "alternative"]
+    assert [entry["properties"]["kind"] for entry in found] == kinds
+    van, bike = found[2], found[5]
+    assert van["geometry"]["coordinates"] == [[0, 0], [10, 0], [20, 0], [40, 0]]
+    assert bike["geometry"] == {"type": "LineString", "coordinates": [[20, 10], [20, 10]]}
+    assert (
+        bike["properties"].items()
+        >= {"vehicle": "Bike", "leave": "08:30", "arrive": "08:35", "load": 1}.items()
+    )
+    assert (van["properties"]["capacity"], van["properties"]["capacity_2"]) == (10, 4)
+    assert "too heavy" in found[7]["properties"]["reason"]
