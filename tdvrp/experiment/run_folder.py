@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 from omegaconf import OmegaConf
 
 from tdvrp import report
 from tdvrp.experiment.paths import escaped, with_absolute_paths
-from tdvrp.experiment.results import Curve
+from tdvrp.experiment.results import PROGRESS, Curve
 from tdvrp.experiment.settings import Settings
 from tdvrp.formats import save
 from tdvrp.formats.safe_writing import write_atomically
@@ -59,7 +60,7 @@ class Folder:
 
     def save_inputs(self, settings: Settings, instance: Instance, is_front: bool) -> None:
         """Save what it takes to repeat the run, and the instance if it was drawn or `tdvrp-pick` needs it."""
-        config = asdict(settings) | {"output_dir": None, "resume": False}
+        config: dict[str, Any] = asdict(settings) | {"output_dir": None, "resume": False}
         config["tracking"]["uri"] = None  # It may hold a password.
         if "family" in config["problem"]:  # A class of scenarios narrows to this one.
             config["problem"]["instances"] = [instance.name]
@@ -88,8 +89,8 @@ class Folder:
             report.write_geojson(best, self.new("routes.geojson"))
 
     def save_convergence(self, title: str, algorithm: str, curves: Mapping[str, Curve]) -> None:
-        """Plot the hypervolume if there is one, and otherwise the best objective."""
-        key = "hypervolume" if "hypervolume" in curves else "best_objective"
+        """Plot the curve that says most."""
+        key = next(key for key in PROGRESS if key in curves)
         if curves[key]:
             seconds, values = zip(*curves[key], strict=True)
             labels = {"xlabel": "seconds of search", "ylabel": key.replace("_", " "), "title": title}

@@ -16,9 +16,10 @@ from tdvrp import features
 from tdvrp.formats.safe_writing import write_atomically
 from tdvrp.front import Front
 from tdvrp.instance import Clock, Instance
-from tdvrp.priorities import cost_curve, costs
+from tdvrp.kernels.packing import build_model
+from tdvrp.priorities import Curve, cost_curve, costs
 from tdvrp.report.canvas import FilePath
-from tdvrp.report.itineraries import Itinerary, Line, itineraries, listed_omissions
+from tdvrp.report.itineraries import Itinerary, Line, itineraries, listed_omissions, opening_hours
 from tdvrp.report.layout import lay_out
 from tdvrp.report.periods import traffic_periods
 from tdvrp.report.style import colour, cost_label, figures, omission_figures, term_label
@@ -39,7 +40,6 @@ def write_report(result: Solution | Front, path: FilePath, history: "Iterable[Pr
     from plotly.offline import get_plotlyjs  # Slow to import, and the other reports do without it.
 
     plans = result.solutions if isinstance(result, Front) else [result]
-    curve = [(step.seconds, step.objective) for step in history if step.objective is not None]
     content = {
         **_describe_instance(plans[0].instance),
         **_describe_day(plans),
@@ -47,7 +47,7 @@ def write_report(result: Solution | Front, path: FilePath, history: "Iterable[Pr
         "plans": [_describe_plan(plan, cost) for plan, cost in zip(plans, costs(plans), strict=True)],
         "vehicles": _describe_vehicles(plans),
         "front": _describe_front(result) if isinstance(result, Front) else None,
-        "history": cost_curve(plans[0], curve),
+        "history": _describe_history(plans[0], history),
         "costLabel": cost_label(plans[0]),
     }
     page = Template(_asset("report.html")).substitute(
@@ -67,11 +67,12 @@ def _asset(name: str) -> str:
 
 def _describe_instance(instance: Instance) -> dict[str, Any]:
     layout, (deliveries, pickups) = lay_out(instance), features.goods(instance)
+    nodes = range(len(instance.demands))
     return {
-        "names": [instance.label(node) for node in range(len(instance.demands))],
+        "names": [instance.label(node) for node in nodes],
         "depots": features.depot_nodes(instance),
         "map": layout._asdict() | {"points": layout.points.tolist()},
-        "windows": [[_readings(instance, span) for span in spans] for spans in _windows(instance)],
+        "windows": [[_readings(instance, span) for span in opening_hours(instance, k)] for k in nodes],
         "dimensions": deliveries.shape[1],
         "goods": None if instance.pickups is None else np.stack([deliveries, pickups], axis=1).tolist(),
         "sharesDiffer": bool(np.ptp(features.fair_loads(instance))),
@@ -80,28 +81,14 @@ def _describe_instance(instance: Instance) -> dict[str, Any]:
     }
 
 
-def _windows(instance: Instance) -> list[Any]:
-    """Each node's windows; those of a depot within the horizon."""
-    if instance.time_windows is None:
-        return []
-    several = (
-        instance.time_windows if isinstance(instance.time_windows, tuple) else [()] * len(instance.demands)
-    )
-    return [
-        own if len(own) > 1 else [whole]
-        for own, whole in zip(several, instance.windows().tolist(), strict=True)
-    ]
-
-
 def _describe_vehicles(plans: list[Solution]) -> dict[int, Any]:
     """Those that drive, by their number from 1. One beyond the fleet passes for the last."""
     instance, described = plans[0].instance, {}
-    capacities, fair_loads = features.capacities(instance).tolist(), features.fair_loads(instance)
+    fair_loads = features.fair_loads(instance)
     for number in {number for plan in plans for number in plan.vehicle_numbers}:
         own = min(number, instance.vehicles - 1)
         shift = instance.vehicle(own).shift
         described[number + 1] = {
-            "capacities": [size if math.isfinite(size) else None for size in capacities[own]],
             "fairLoad": float(fair_loads[own]),
             "shift": _readings(instance, shift) if shift and shift != instance.horizon else None,
         }
@@ -143,7 +130,13 @@ def _describe_plan(plan: Solution, cost: float) -> dict[str, Any]:
 
 def _describe_route(instance: Instance, itinerary: Itinerary) -> dict[str, Any]:
     rows = [_row(instance, line) for line in itinerary.lines]
-    return {"number": itinerary.number, "name": itinerary.title, "loaded": itinerary.loaded, "rows": rows}
+    return {
+        "number": itinerary.number,
+        "name": itinerary.title,
+        "loaded": itinerary.loaded,
+        "capacities": itinerary.capacities,
+        "rows": rows,
+    }
 
 
 def _row(instance: Instance, line: Line) -> tuple[object, ...]:
@@ -152,6 +145,13 @@ def _row(instance: Instance, line: Line) -> tuple[object, ...]:
     arrive, leave = _readings(instance, (stop.arrive, stop.leave))
     loads = (round(load, 6) for load in line.loads)
     return line.kind, stop.node, arrive, round(stop.wait * unit, 4), leave, stop.late * unit, *loads
+
+
+def _describe_history(plan: Solution, history: "Iterable[Progress]") -> Curve:
+    curve = [(step.seconds, step.objective) for step in history if step.objective is not None]
+    if plan.instance.priorities is None:
+        return curve
+    return cost_curve(curve, build_model(plan.instance, plan.pricing))
 
 
 def _describe_front(front: Front) -> dict[str, Any]:
