@@ -54,7 +54,7 @@ def fingerprint(x: Ints, kinds: Ints | None = None) -> bytes:
     if kinds is None:
         driven = [(0, route) for route in decode(x)]
     else:
-        driven = [(kinds[v], route) for v, route in _routes(x, len(kinds) + 1).items() if v < len(kinds)]
+        driven = [(int(kinds[v]), route) for v, route in _routes(x, len(kinds) + 1).items() if v < len(kinds)]
     return np.array([n for kind, route in sorted(driven) for n in (-1 - kind, *route)], np.int64).tobytes()
 
 

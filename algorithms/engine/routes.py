@@ -162,7 +162,7 @@ def swap_tails(model: Model, plan: Plan, u: int, v: int) -> None:
     cut_s, last_s = visits[v].prev, visits[end_s].prev
     _append(model, visits, u, v if v != end_s else 0, last_s, end_r)
     _append(model, visits, cut_s, tail_r if tail_r != end_r else 0, last_r, end_s)
-    if model.rich and u == end_r - 1:  # A whole route takes its departure along.
+    if model.rich and model.rules.free_departure and u == end_r - 1:  # A whole route keeps its departure.
         plan.routes[r].departure, plan.routes[s].departure = (
             plan.routes[s].departure,
             plan.routes[r].departure,
