@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import numba
@@ -21,7 +22,7 @@ if tuple(map(int, re.findall(r"\d+", numba.__version__)[:2])) > NEWEST:
         *(*NEWEST, numba.__version__, NEWEST[0], NEWEST[1] + 1),
     )
 
-from numba.core import caching, compiler, compiler_machinery, event, ir, types, untyped_passes  # noqa: E402
+from numba.core import caching, codegen, compiler, compiler_machinery, event, ir, types, untyped_passes  # noqa: E402
 
 
 @compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)
@@ -50,7 +51,55 @@ class _SettleRich(compiler_machinery.FunctionPass):
         return True
 
 
+class _Part(codegen.JITCodeLibrary):
+    """The code of a callee, which is optimised and turned into machine code only within a kernel.
+
+    Left alone, numba does both for every function together with all that it calls, at each level anew.
+    """
+
+    @property
+    def codegen(self) -> Any:
+        return SimpleNamespace(set_env=lambda *_: None)  # It has no machine code that could be told.
+
+    def finalize(self) -> None:
+        self._finalized = True
+
+    def _get_module_for_linking(self) -> Any:
+        """The function and all that it calls. Callers come first, since only what is called gets linked."""
+        whole = self._final_module.clone()
+        for library in reversed(list(_callees_first(self, {}))[:-1]):
+            whole.link_in(codegen.JITCodeLibrary._get_module_for_linking(library), preserve=True)
+        for function in whole.functions:
+            if not function.is_declaration and function.linkage.name == "external":
+                function.linkage = "linkonce_odr"
+        return whole
+
+
+class _Whole(codegen.JITCodeLibrary):
+    """A kernel with all that it calls. Once those are private to it, LLVM drops their unused arguments."""
+
+    def _optimize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            if function.linkage.name == "linkonce_odr":
+                function.linkage = "internal"
+        super()._optimize_final_module()
+
+
+def _callees_first(library: Any, found: dict[Any, None]) -> dict[Any, None]:
+    for callee in library._linking_libraries if isinstance(library, _Part) else ():
+        if callee not in found:
+            _callees_first(callee, found)
+    found[library] = None
+    return found
+
+
 class _Compiler(compiler.CompilerBase):
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        kind = _Part if self.state.flags.no_cpython_wrapper else _Whole
+        self.state.library = kind(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
+        return super().compile_extra(function)
+
     def define_pipelines(self) -> list[Any]:
         passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
         passes.add_pass_after(_SettleRich, untyped_passes.InlineInlinables)
@@ -131,7 +180,7 @@ class _Announcer(event.Listener):
         if not self.announced and compilation.data["dispatcher"].py_func.__module__.startswith("tdvrp."):
             self.announced = True
             after = "later runs reuse them" if self.kept else "set NUMBA_CACHE_DIR to keep them"
-            _LOG.warning("Compiling the kernels, which takes up to a minute; %s.", after)
+            _LOG.warning("Compiling the kernels, which takes about a minute; %s.", after)
 
     def on_end(self, compilation: Any) -> None:
         """Nothing is said when it is over."""

@@ -201,7 +201,9 @@ def add_up(day, routes, trips):
     """The figures of a plan, from a route for each vehicle and the trips of those that are used."""
     served, groups = {c for route in routes for c in route}, day.groups or ()
     left = [c for c in range(1, day.customers + 1) if c not in served]
-    stand_ins = {delivery: pickup for pickup, delivery in day.shipments or ()}  # Matters if only one is served.
+    stand_ins = {
+        delivery: pickup for pickup, delivery in day.shipments or ()
+    }  # Matters if only one is served.
     lost = [c for c in range(1, day.customers + 1) if stand_ins.get(c, c) not in served]
     prizes = first(day.prizes, np.full(len(day.demands), math.inf))
     plan = {
