@@ -109,7 +109,7 @@ def instance_from_parts(
 def _unpacked(parts: Sequence[Customer | Shipment]) -> tuple[list[Customer], list[tuple[int, int]]]:
     """The customers, and the numbers of those that make each shipment."""
     stops: list[Customer] = []
-    pairs = []
+    pairs: list[tuple[int, int]] = []
     for part in parts:
         if isinstance(part, Customer):
             stops.append(part)

@@ -47,7 +47,7 @@ def add_needs(instance: Instance, nodes: Table) -> list[Span]:
     """Fill in the columns of a rich node that are the same for every vehicle. Returns the gaps."""
     nodes["place"], nodes["sibling"] = 2**32 - 1, np.arange(len(nodes))
     given, customers = nodes[: len(instance.demands)], slice(1, instance.customers + 1)
-    if any(owner.setup_times is not None for owner in (instance, *instance.fleet)):
+    if instance.setup_times is not None or any(v.setup_times is not None for v in instance.fleet):
         given["place"] = features.places(instance)
     nodes["release"] = -NEVER
     given["loading"][features.depot_nodes(instance)] = (

@@ -1,6 +1,7 @@
 """Pack an instance and an objective into a `Model`."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -46,7 +47,7 @@ def build_model(instance: Instance, objective: Objective) -> Model:
         tables.append(_add_shift(row, instance, vehicle, nodes, way))
     schedules = [(_timing(vehicle), way) for vehicle, way in zip(vehicles, ways, strict=True)]
     rules["kind"]["schedule"] = features.numbered(schedules)
-    fleet = build_fleet(instance, rules, tables, free_flow, gaps) if rich else None
+    fleet: Any = build_fleet(instance, rules, tables, free_flow, gaps) if rich else None
     changes = [*(way.last_change for way in ways), nodes["opens"].max(), rules["start"].max()]
     if fleet:
         changes += [
@@ -60,7 +61,7 @@ def build_model(instance: Instance, objective: Objective) -> Model:
     rules["corners"] = corners // size
     model = Model(
         own_row(rules[0]), nodes if rich else tables[0], arcs, periods, knots, _curves(rules, corners), fleet
-    )  # type: ignore[arg-type]
+    )
     weights = np.array([*objective.weights(instance), 1.0, 0.0, 1.0])
     model.set_weights(weights)
     if features.ranks(instance) is not None:

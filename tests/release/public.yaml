@@ -62,11 +62,14 @@ signatures:
   tdvrp.solver:Progress: [generation, iterations, seconds, done, objective]
   tdvrp.diagnosis:explain: [instance]
   tdvrp.schedule:Stop: [node, arrive, wait, leave, late, load, distance]
-  tdvrp:Customer: [name, at, delivery, pickup, service_time, setup_time, windows, skills, vehicles, prize, priority,
-    group]
+  tdvrp:Customer: [name, at, delivery, pickup, service_time, setup_time, windows, release_time, skills, vehicles,
+    prize, priority, group]
+  tdvrp:Shipment: [pickup, delivery, amount]
+  tdvrp:Break: [length, windows, max_load, name]
   tdvrp:Depot: [name, at, window, loading_time]
-  tdvrp:Vehicle: [name, count, capacity, start, end, shift, fixed_cost, time_cost, distance_cost, speed_factor,
-    traffic, distances, skills, max_duration, max_travel_time, max_distance, max_stops]
+  tdvrp:Vehicle: [name, count, capacity, start, end, shift, fixed_cost, time_cost, distance_cost, service_cost,
+    speed_factor, traffic, distances, service_times, setup_times, skills, max_duration, max_travel_time,
+    max_distance, max_stops, breaks, reload_depots, max_reloads]
   tdvrp:instance_from_parts: [depots, vehicles, customers]
 names: ['tdvrp:Front.compromise', 'tdvrp:InputError', 'tdvrp:Instance.customers', 'tdvrp:Solution.feasible', 'tdvrp:Solution.departures',
   'tdvrp:Solution.loads', 'tdvrp.problems:RoutingProblem.reference_point', 'tdvrp.algorithms:ALGORITHMS', 'tdvrp.algorithms:RouteDuplicates',
