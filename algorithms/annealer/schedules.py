@@ -3,6 +3,7 @@
 import math
 import time
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from tdvrp import checks
 from tdvrp.algorithms.annealer.budget import Budget
@@ -17,8 +18,12 @@ COOLING_MOVES = 2.5
 LONG = 25
 """From this many customers a route, heat alone does not undo a poor division of them among the vehicles.
 Each cooling then starts from a new construction, and there are more and shorter ones."""
-PATIENCE = 150
+PATIENCE = 30
 """Moves per customer after which an instance that has had no feasible plan counts as tight."""
+TIGHT_HEAT = 2.5
+"""A tight instance is annealed this much hotter, since its feasible plans lie far apart."""
+ASTRAY = 8
+"""On a tight instance, a chain that ends so many steps in a row infeasible returns to its best plan."""
 
 
 @dataclass
@@ -77,7 +82,8 @@ class FittedSchedule:
     warm: bool = field(default=False, init=False)
     """The search begins from a plan worth keeping, which the first cooling must not melt."""
     tight: bool = field(default=False, init=False)
-    """No feasible plan came quickly. Soaring penalties would freeze the search, so they rise as it cools."""
+    """No feasible plan came quickly. Until there is one, three steps in four go to `Chain.squeeze`."""
+    astray: dict[int, int] = field(default_factory=dict, init=False)
     origin: tuple[float, int] = field(default=(0.0, 0), init=False)
     """The share of the budget that was spent before the first step, and the moves tried by then."""
     steps: int = field(default=0, init=False)
@@ -95,22 +101,44 @@ class FittedSchedule:
         elif not self.stages and budget.done > self.origin[0]:
             self.stages = self._plan(team.chains[0], budget)
         self.steps += 1
+        moves = max(int(min(budget.moves / len(team.chains), ENDLESS)), 1)
+        if self._is_stuck(team.leader) and self.steps % 4:
+            self._squeeze(team, budget, moves)
+            return
         while self.stages and budget.done > self.stages[0].end:
             self._finish(self.stages.pop(0), team, budget)
         stage = self.stages[0] if self.stages else Stage(0.0, math.inf, self._first_heat())
         phase = max(budget.done - stage.start, 0.0) / (stage.end - stage.start)
         temperature = stage.heat * (min(self.end_temperature, stage.heat) / stage.heat) ** phase
-        moves = max(int(min(budget.moves / len(team.chains), ENDLESS)), 1)
-        self.tight |= team.leader.record[0] > 0 and team.leader.iterations > PATIENCE * team.leader.customers
         for chain in team.chains:
-            if self.tight and stage.heat > self.end_temperature and phase < 0.85:
-                chain.cap_penalties((self.start_temperature / temperature) ** 1.5)
             chain.set(harvest=self.recombine and temperature < 0.5 * self.start_temperature)
+        if self.tight:
+            temperature *= TIGHT_HEAT
+            self._call_back(team)
         if len(team.chains) > 1 and math.isfinite(budget.seconds) and budget.moves == math.inf:
             until = time.perf_counter() + min(0.05, budget.seconds / 50)
             team.each(lambda chain: _anneal_until(chain, temperature * chain.scale, until))
         else:
             team.each(lambda chain: chain.anneal(temperature * chain.scale, chain.step, moves))
+
+    def _is_stuck(self, chain: Chain) -> bool:
+        """Squeezing leaves vehicles idle at will, so it is of no use where all must be driven."""
+        impatient = chain.iterations > PATIENCE * chain.customers
+        return chain.record[0] > 0 and impatient and not chain.model.rules["idle_excess"]
+
+    def _squeeze(self, team: Team, budget: Budget, moves: int) -> None:
+        """Once that finds a plan, the rest of the budget is laid out anew."""
+        self.tight = True
+        team.each(lambda chain: chain.squeeze(chain.step, moves))
+        if not team.leader.record[0]:
+            team.adopt(team.leader.best)
+            self.stages = self._plan(team.leader, budget, budget.done % 1)
+
+    def _call_back(self, team: Team) -> None:
+        for k, chain in enumerate(team.chains):
+            self.astray[k] = 0 if chain.feasible or chain.record[0] else self.astray.get(k, 0) + 1
+            if self.astray[k] > ASTRAY:
+                chain.load(chain.best)
 
     def _first_heat(self) -> float:
         return self._mild_heat() if self.warm else self.start_temperature
@@ -118,10 +146,10 @@ class FittedSchedule:
     def _mild_heat(self) -> float:
         return self.start_temperature**0.6 * self.end_temperature**0.4
 
-    def _plan(self, chain: Chain, budget: Budget) -> list[Stage]:
-        """Lay out the budget, now that a first step has shown how many moves it will allow."""
+    def _plan(self, chain: Chain, budget: Budget, begin: float = 0.0) -> list[Stage]:
+        """Lay out the budget from `begin`, now that a first step has shown how many moves it will allow."""
         lap = max(math.ceil(budget.done) - 1, 0)
-        spent = budget.done - self.origin[0]
+        spent = max(budget.done - self.origin[0], 1e-9) / (1 - begin)
         moves, steps = (chain.iterations - self.origin[1]) / spent, self.steps / spent
         plenty = moves / (COOLING_MOVES * chain.customers**2) * (3 if _has_long_routes(chain) else 1)
         coolings = int(min(plenty**0.6, steps / 8))  # More budget buys both more coolings and longer ones.
@@ -132,8 +160,10 @@ class FittedSchedule:
             cuts = [(EXPLORED * (k + 1) / coolings, heat, k + 1 == coolings) for k, heat in enumerate(heats)]
             cuts.append((REFINED, self._mild_heat(), True))
         cuts.append((1.0, self.end_temperature, False))
-        starts = [0.0] + [end for end, _, _ in cuts]
-        return [Stage(lap + a, lap + b, heat, meet) for a, (b, heat, meet) in zip(starts, cuts, strict=False)]
+        bounds = [lap + begin + (1 - begin) * share for share in (0.0, *(end for end, _, _ in cuts))]
+        return [
+            Stage(a, b, heat, meet) for (a, b), (_, heat, meet) in zip(pairwise(bounds), cuts, strict=True)
+        ]
 
     def _finish(self, stage: Stage, team: Team, budget: Budget) -> None:
         if not stage.meet:

@@ -22,6 +22,7 @@ from tdvrp.algorithms.engine.routes import (
     recount,
     undo,
 )
+from tdvrp.algorithms.engine.squeezing import squeeze
 from tdvrp.algorithms.engine.state import Guide, Memory, Plan
 from tdvrp.algorithms.engine.vehicles import change_vehicle
 from tdvrp.kernels.jit import Row, inline, kernel
@@ -33,6 +34,8 @@ DOUBT = 5.0
 """An estimate is trusted to within this many times its usual error."""
 ELASTIC = 0.15
 """How often a move lets routes outgrow their vehicles. More would favour large vehicles unduly."""
+TORN = 8
+"""A reversal or an exchange that strands more stops of shipments than this is given up."""
 WHOLE_ROUTE = 0.02
 """How often a move opens or closes a whole route, if stops may be left out."""
 
@@ -49,6 +52,12 @@ def anneal(
     state, settings = plan.state, guide.settings
     work, moves, accepted = state.work + work, state.iterations + moves, state.accepted + accepted
     recount(model, plan)
+    while settings.squeeze:
+        if state.work >= work or state.iterations >= moves or (is_feasible(state) and not state.absent):
+            return
+        squeeze(model, plan, guide)
+        state.iterations += 1
+        state.work += 200
     _remember(model, plan, memory)
     while state.work < work and state.iterations < moves and state.accepted < accepted:
         if (settings.until_feasible and is_feasible(state)) or _archive_is_full(state, memory):
@@ -83,28 +92,22 @@ def _propose(model: Model, plan: Plan, guide: Guide) -> tuple[bool, float]:
     if draw < settings.relocate:
         return relocate(model, plan, guide), settings.temperature
     draw -= settings.relocate
-    ruin = uniform(state) < settings.ruin
+    ruin, temperature = uniform(state) < settings.ruin, settings.temperature
     if draw < settings.reverse:
-        moved = reverse(model, plan, guide, customer)
-        if not ruin:
-            return moved and _settled(model, plan, guide), 0.0
+        moved, temperature = reverse(model, plan, guide, customer), temperature * ruin
     elif draw < settings.reverse + settings.exchange:
         moved = exchange_tails(model, plan, guide, customer)
-        if not ruin:
-            return moved and _settled(model, plan, guide), settings.temperature
     elif (
         model.rich and count_kinds(model) > 1 and draw < settings.reverse + settings.exchange + settings.swap
     ):
         moved = change_vehicle(model, plan, guide, customer)
-        if not ruin:
-            return moved, settings.temperature
-    return ruin_and_recreate(model, plan, guide, customer), settings.temperature
-
-
-@inline
-def _settled(model: Model, plan: Plan, guide: Guide) -> bool:
-    """Put back the shipments that a move has torn apart."""
-    return reinsert(model, plan, guide, model.rules.vehicles) if model.rich else True
+    else:
+        moved, ruin = False, True
+    if model.rich and state.removed > TORN:
+        return False, temperature
+    if ruin:
+        return ruin_and_recreate(model, plan, guide, customer), temperature
+    return moved and (reinsert(model, plan, guide, model.rules.vehicles) if model.rich else True), temperature
 
 
 @inline

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Sequence
+from copy import deepcopy
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from tdvrp.algorithms.engine.insertion import NEAR
 from tdvrp.algorithms.engine.optional import with_choices_settled
 from tdvrp.algorithms.engine.preprocessing import preprocess
 from tdvrp.algorithms.engine.splitting import LABEL, SKIPPED, cut_tour
-from tdvrp.algorithms.engine.state import POOLED, REMOVED, SETTINGS, Guide, Memory, empty_plan
+from tdvrp.algorithms.engine.state import ABSENT, POOLED, REMOVED, SETTINGS, Guide, Memory, empty_plan
 from tdvrp.algorithms.engine.vehicles import vehicles_for
 from tdvrp.checks import Floats, Ints
 from tdvrp.kernels.jit import INTERPRETED, own_row
@@ -27,6 +28,7 @@ REMOVED_PER_RUIN, STRING_LENGTH, BLINK = 8.0, 10.0, 0.01
 DEFAULTS = {
     "harvest": False,
     "until_feasible": False,
+    "squeeze": False,
     "relocate": 0.01,
     "reverse": 0.05,
     "exchange": 0.2,
@@ -62,7 +64,8 @@ class Chain:
         self.model, self.rng = self.facts.model.fork(), rng.spawn(1)[0]
         self.plan = empty_plan(self.model, int(rng.integers(1 << 62)))
         self.state, self.settings = self.plan.state, own_row(np.zeros(1, SETTINGS)[0])
-        self.guide = Guide(self.settings, self.facts.neighbours, self.facts.solo, np.zeros(2 * n, REMOVED))
+        lists = np.zeros(2 * n, REMOVED), np.zeros(n + 1, ABSENT)
+        self.guide = Guide(self.settings, self.facts.neighbours, self.facts.solo, *lists)
         compared = [TALLY.index(term) for term in front_terms(problem) if archive]
         self.memory = Memory(
             best=np.zeros(len(self.plan.visits), np.uint32),
@@ -75,6 +78,7 @@ class Chain:
         self.customers, self.vehicles = n, problem.instance.vehicles
         self.step = min(STEP, STEP * n // 40)
         self.compiled_seconds = 0.0
+        self._twin: Chain | None = None
         for fact in ("timed", "costs_time", "has_choices"):
             self.state[fact] = getattr(self.facts, fact)
         rings = self.facts.rings
@@ -126,12 +130,6 @@ class Chain:
         self.state["load_penalty"] = severity * self.state["load_scale"]
         self.state["time_penalty"] = severity * self.state["time_scale"]
 
-    def cap_penalties(self, severity: float) -> None:
-        """Lower the penalties to at most `severity`, in the unit of `reset_penalties`."""
-        for kind in ("load", "time"):
-            cap = severity * self.state[f"{kind}_scale"]
-            self.state[f"{kind}_penalty"] = min(self.state[f"{kind}_penalty"], cap)
-
     def forget_best(self) -> None:
         """Let the next plan, however poor, count as the best."""
         self.state["best_excess"], self.state["best_priority"], self.state["best_cost"] = (
@@ -177,6 +175,26 @@ class Chain:
         self.set(until_feasible=True)
         self.anneal(0.3 * self.scale, work)
         self.set()
+
+    def squeeze(self, work: int, moves: int = ENDLESS) -> bool:
+        """Work on towards a feasible plan with the moves of `squeezing`. If one is found, go on from it.
+
+        Customers are absent meanwhile, so this is done on a copy of the chain.
+        """
+        if self._twin is None:
+            self._twin = twin = deepcopy(self)
+            twin.set(squeeze=True)
+            twin.state["has_choices"], twin.state["dearest"] = True, self.state["dearest"] + 1e4 * self.scale
+            twin.reset_penalties(1e6 * twin.state["dearest"] / self.scale)
+        twin = self._twin
+        twin.state["iterations"], twin.compiled_seconds = self.iterations, self.compiled_seconds
+        twin.anneal(0.0, work, moves)
+        self.state["iterations"], self.compiled_seconds = twin.iterations, twin.compiled_seconds
+        if found := twin.feasible and not twin.state["absent"]:
+            self._twin = None
+            self.load(twin.current)
+            self.reset_penalties(30.0)
+        return found
 
     def descend(self, x: Ints, moves: int) -> Ints:
         """The best plan met in so many moves from `x`, of which only improvements are kept."""

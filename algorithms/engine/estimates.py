@@ -3,6 +3,7 @@
 import math
 
 from tdvrp.algorithms.engine.chance import uniform
+from tdvrp.algorithms.engine.resting import missed_by
 from tdvrp.algorithms.engine.state import Plan, head
 from tdvrp.algorithms.engine.timing import served, sketch
 from tdvrp.kernels.evaluator import misfit
@@ -77,7 +78,10 @@ def trip_with(model: Model, state: Row, route: Row, here: Row, there: Row, custo
     reach = arrival(model, here.node, customer, here.earliest)
     leave, setup = served(model, here.node, node, reach), setup_added(model, here, there, customer)
     onward = arrival(model, customer, there.node, leave)
-    late = beyond(_lateness(node, here, there, reach, onward + setup), 0.0, model.rules.time_slack)
+    late = _lateness(node, here, there, reach, onward + setup)
+    if model.rich and model.rules.kind.breaks and not route.late:
+        late = max(late, missed_by(model, here, there, customer, (leave, onward, setup)))
+    late = beyond(late, 0.0, model.rules.time_slack)
     travel, duration, service = route.travel, route.duration, route.service
     if state.costs_time:
         into, out = reach - here.earliest, onward - leave

@@ -13,8 +13,9 @@ from tdvrp.algorithms.engine.estimates import (
     trip_with,
 )
 from tdvrp.algorithms.engine.loads import added_after, least_added
-from tdvrp.algorithms.engine.reloading import add_reload, held_back, scan_for_trip
-from tdvrp.algorithms.engine.routes import insert
+from tdvrp.algorithms.engine.reloading import held_back, scan_for_trip, unused_reload
+from tdvrp.algorithms.engine.resting import needs_trial
+from tdvrp.algorithms.engine.routes import attach, insert, update
 from tdvrp.algorithms.engine.shipping import scan_for_shipment
 from tdvrp.algorithms.engine.state import Guide, Plan, driver, head
 from tdvrp.algorithms.engine.vehicles import any_kind, spare_route, upgrade
@@ -79,10 +80,15 @@ def occupy(model: Model, plan: Plan, customer: int, place: Place) -> None:
     """Put a removed customer in a place, with its delivery or its reload."""
     _, u, other = place
     if model.rich and model.nodes[customer].partner:
-        insert(model, plan, model.nodes[customer].partner, other)
+        last = attach(model, plan, model.nodes[customer].partner, other)
+        attach(model, plan, customer, u)
+        update(model, plan, plan.visits[u].route, u, last)
+        return
     insert(model, plan, customer, u)
-    if model.rich and other != NOWHERE and not model.nodes[customer].partner:
-        add_reload(model, plan, other, u if u <= model.rules.customers else customer)
+    if model.rich and other != NOWHERE:
+        insert(
+            model, plan, unused_reload(model, plan, other, u), u if u <= model.rules.customers else customer
+        )
 
 
 @inline
@@ -132,7 +138,7 @@ def _scan(model: Model, plan: Plan, blink: float, customer: int, r: int, best: P
             and floor + penalty * (here.earliest - node.closes) > best[0]
         ):
             break
-        if model.rich and cost < best[0] and rules.kind.breaks:
+        if model.rich and cost < best[0] and needs_trial(model, route):
             cost = trial(model, plan, r, customer, u, NOWHERE, NOWHERE)
         if improves(state, blink, cost, best):
             best = (cost, u, NOWHERE)

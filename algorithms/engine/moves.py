@@ -3,7 +3,7 @@
 from tdvrp.algorithms.engine.chance import below, uniform
 from tdvrp.algorithms.engine.mending import close_up, mend
 from tdvrp.algorithms.engine.optional import is_waiting, put_back, recall
-from tdvrp.algorithms.engine.routes import insert, link, rebuild, swap_tails, take_out, touch, update
+from tdvrp.algorithms.engine.routes import empty, insert, link, rebuild, swap_tails, take_out, touch
 from tdvrp.algorithms.engine.state import Guide, Plan, head, is_end, is_reload
 from tdvrp.algorithms.engine.vehicles import any_kind, refit, spare_route
 from tdvrp.kernels.jit import Row, Table, inline, routine
@@ -90,11 +90,22 @@ def ruin_and_recreate(model: Model, plan: Plan, guide: Guide, seed: int) -> bool
 
     After Christiaens and Vanden Berghe (2020), "Slack induction by string removals".
     """
+    if model.rich and plan.state.has_choices:
+        recall(model, plan, guide, seed, 1 + below(plan.state, int(2 * RECALLED * guide.settings.removed)))
+    ruin(model, plan, guide, seed)
+    _open_routes(model, plan, guide)
+    placed = reinsert(model, plan, guide, model.rules.vehicles)
+    if model.rich and count_kinds(model) > 1:
+        refit(model, plan)
+    return placed
+
+
+@routine
+def ruin(model: Model, plan: Plan, guide: Guide, seed: int) -> None:
+    """Add strings of customers around `seed` to the removed, and sort them all."""
     state, settings = plan.state, guide.settings
     longest = min(settings.string_length, model.rules.customers / state.totals.used)
     strings = int(1 + uniform(state) * max(4 * settings.removed / (1 + longest) - 1, 1.0))
-    if model.rich and state.has_choices:
-        recall(model, plan, guide, seed, 1 + below(state, int(2 * RECALLED * settings.removed)))
     state.scan += 1
     plan.routes[model.rules.vehicles].seen = state.scan
     for customer in guide.neighbours[seed]:
@@ -106,11 +117,6 @@ def ruin_and_recreate(model: Model, plan: Plan, guide: Guide, seed: int) -> bool
             if not strings:
                 break
     _order(model, state, guide.removed[: state.removed])
-    _open_routes(model, plan, guide)
-    placed = reinsert(model, plan, guide, model.rules.vehicles)
-    if model.rich and count_kinds(model) > 1:
-        refit(model, plan)
-    return placed
 
 
 @routine
@@ -121,10 +127,7 @@ def open_or_close(model: Model, plan: Plan, guide: Guide, seed: int) -> bool:
     """
     state, r = plan.state, plan.visits[seed].route + 0
     if r < model.rules.vehicles:
-        touch(model, plan, r)
-        while plan.routes[r].stops:
-            take_out(model, plan, guide.removed, plan.visits[head(model, r)].next)
-        update(model, plan, r, head(model, r), head(model, r) + 1)
+        empty(model, plan, guide.removed, r)
     else:
         spare = spare_route(model, plan, guide, seed, any_kind(model, state))
         if spare == model.rules.vehicles or not (

@@ -70,9 +70,10 @@ class Facts:
         return self.model.rich and len(self.model.fleet.reloads) > 0
 
     def scale(self, weights: Floats) -> float:
-        """The cost of a typical arc: the unit of temperatures and penalties."""
+        """The cost of a typical arc, or of two where stops move in pairs: the unit of temperatures and penalties."""
         step = (self.time, self.time, self.distance, 0.2 * self.demand, 1e-3, self.time)
-        return _unit(float(weights[: len(step)] @ step + weights[SURCHARGE] * self.surcharge))
+        stops_moved = 1 + 2 * len(self.instance.shipments or ()) / self.instance.customers
+        return stops_moved * _unit(float(weights[: len(step)] @ step + weights[SURCHARGE] * self.surcharge))
 
 
 _FACTS: WeakKeyDictionary[RoutingProblem, Facts] = WeakKeyDictionary()

@@ -1,7 +1,6 @@
 """Open a new trip for a customer, and hold a trip back for its goods."""
 
 from tdvrp.algorithms.engine.estimates import Place, improves, trial
-from tdvrp.algorithms.engine.routes import insert
 from tdvrp.algorithms.engine.state import Plan, head, is_reload
 from tdvrp.algorithms.engine.timing import follow
 from tdvrp.kernels.jit import Row, inline, routine
@@ -28,17 +27,9 @@ def scan_for_trip(model: Model, plan: Plan, blink: float, customer: int, r: int,
     return best
 
 
-@inline
-def add_reload(model: Model, plan: Plan, depot: int, u: int) -> None:
-    """Put a reload after visit `u`, unless no vehicle may reload at that depot."""
-    reload = unused_reload(model, plan, depot, u)
-    if reload:
-        insert(model, plan, reload, u)
-
-
 @routine
 def unused_reload(model: Model, plan: Plan, depot: int, start: int) -> int:
-    """A visit for a reload at a depot, or 0. Looking from another `start` each time finds one sooner."""
+    """A visit for a reload at a depot, or 0 if none may be made there. Varying `start` speeds it up."""
     customers, first = model.rules.customers, head(model, model.rules.vehicles)
     for block in range(first, len(plan.visits), customers):
         for k in range(customers if plan.visits[block].node == depot else 0):
@@ -57,6 +48,7 @@ def held_back(model: Model, plan: Plan, u: int, release: float) -> Row:
     plan.visits[0] = visit
     ready = release + (visit.loading if is_reload(model, u) else model.rules.loading)
     ghost.earliest, ghost.leave = max(visit.earliest, ready), max(visit.leave, ready)
+    ghost.rested = max(visit.rested, ready)
     ghost.head_opens, ghost.head_closes = max(visit.head_opens, ready), max(visit.head_closes, ready)
     return ghost
 

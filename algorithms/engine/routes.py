@@ -44,6 +44,8 @@ def touch(model: Model, plan: Plan, r: int) -> None:
     if not route.touched:
         plan.saved_routes[r] = route
         _copy_visits(plan.visits, plan.saved_visits, head(model, r), route.stops)
+        if model.rich and model.rules.has_cargo:
+            _copy_peaks(plan.visits, plan.peaks, plan.saved_peaks, head(model, r), route.stops)
         plan.touched[plan.state.touched] = r
         plan.state.touched += 1
         plan.state.work += 6 * route.stops
@@ -53,14 +55,14 @@ def touch(model: Model, plan: Plan, r: int) -> None:
 @inline
 def undo(model: Model, plan: Plan) -> None:
     """Go back to the plan as it was last committed."""
-    if model.rich and (plan.state.has_choices or model.rules.has_ties):
+    if plan.state.has_choices or model.rules.has_ties:
         for r in plan.touched[: plan.state.touched]:
             _disown(model, plan, r)
     for r in plan.touched[: plan.state.touched]:
         plan.routes[r] = plan.saved_routes[r]
         _copy_visits(plan.saved_visits, plan.visits, head(model, r), plan.routes[r].stops)
         if model.rich and model.rules.has_cargo:
-            weigh(driver(model, plan, r), plan, r)
+            _copy_peaks(plan.visits, plan.saved_peaks, plan.peaks, head(model, r), plan.routes[r].stops)
     plan.state.touched = plan.state.removed = 0
     plan.state.totals = plan.state.saved_totals
 
@@ -91,6 +93,12 @@ def link(model: Model, visits: Table, u: int, v: int) -> float:
 @routine
 def insert(model: Model, plan: Plan, customer: int, u: int) -> None:
     """Put a removed customer, or an unused reload, after visit `u`."""
+    update(model, plan, plan.visits[u].route, u, attach(model, plan, customer, u))
+
+
+@inline
+def attach(model: Model, plan: Plan, customer: int, u: int) -> int:
+    """`insert` without the `update`, which must follow. Returns the visit that the customer now precedes."""
     visits, r, v = plan.visits, plan.visits[u].route, plan.visits[u].next
     touch(model, plan, r)
     route, own = plan.routes[r], driver(model, plan, r)
@@ -99,7 +107,7 @@ def insert(model: Model, plan: Plan, customer: int, u: int) -> None:
     _count_absence(model, plan.state.totals, visits[customer].node, -1.0)
     route.load += model.nodes[visits[customer].node].demand
     route.stops += 1
-    update(model, plan, r, u, v)
+    return v + 0
 
 
 @inline
@@ -120,6 +128,15 @@ def take_out(model: Model, plan: Plan, removed: Table, customer: int) -> None:
 
 
 @inline
+def empty(model: Model, plan: Plan, removed: Table, r: int) -> None:
+    """Move all the customers of route `r` to the removed."""
+    touch(model, plan, r)
+    while plan.routes[r].stops:
+        take_out(model, plan, removed, plan.visits[head(model, r)].next)
+    update(model, plan, r, head(model, r), head(model, r) + 1)
+
+
+@routine
 def update(model: Model, plan: Plan, r: int, first: int, last: int) -> None:
     """Estimate route `r` anew after a change to its links between the visits `first` and `last`."""
     own = driver(model, plan, r)
@@ -286,3 +303,11 @@ def _copy_visits(source: Table, target: Table, u: int, stops: int) -> None:
     for _ in range(stops + 2):
         target[unsigned(u)] = source[unsigned(u)]
         u = source[unsigned(u)].next
+
+
+@inline
+def _copy_peaks(visits: Table, source: Table, target: Table, u: int, stops: int) -> None:
+    for _ in range(stops + 2):
+        for d in range(source.shape[1]):
+            target[unsigned(u), d] = source[unsigned(u), d]
+        u = visits[unsigned(u)].next

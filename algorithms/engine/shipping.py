@@ -1,8 +1,8 @@
 """Find the cheapest places in a route for a shipment's pickup and its delivery.
 
-Each visit first gets a `bound` on what the delivery alone would cost after it, and the least such
-bound from there `onward`. A pickup only delays what follows, so the bounds hold with it too, and rule
-out most pairs of places. From any other place for the pickup, a ghost of the route drives on with it.
+Each visit first gets a bound on what the pickup alone would cost after it, one for the delivery alone,
+and the least of the latter from there `onward`. A pickup only delays what follows, so these rule out most
+pairs of places, once the most promising is tried. For that, a ghost of the route drives on with the pickup.
 """
 
 import math
@@ -16,6 +16,7 @@ from tdvrp.algorithms.engine.estimates import (
     trip_with,
 )
 from tdvrp.algorithms.engine.loads import added_breaches, added_on_board
+from tdvrp.algorithms.engine.resting import needs_trial
 from tdvrp.algorithms.engine.state import Plan, head
 from tdvrp.algorithms.engine.timing import follow
 from tdvrp.kernels.jit import Row, inline, routine
@@ -38,31 +39,48 @@ def scan_for_shipment(model: Model, plan: Plan, blink: float, pickup: int, r: in
     if floor > 0 and floor >= best[0]:
         return best
     floor += rules.weights.duration * (first.service + second.service - route.wait) - penalty * route.overtime
-    _bound_deliveries(model, plan, first.partner, r)
-    v = head(model, r)
-    for _ in range(route.stops + 1):
-        u, v = v, visits[unsigned(v)].next + 0
-        here, there = visits[unsigned(u)], visits[unsigned(v)]
-        distance, driving, late = least_detour(model, here, there, pickup)
-        base = floor + distance + driving
-        at_once = here.bound - distance - driving  # Both together are no less of a detour than the delivery.
-        if base + max(penalty * late, min(at_once, there.onward)) < best[0]:
-            best = _deliver(model, plan, blink, pickup, u, (base, overload), best)
-        elif here.earliest > first.closes and floor + penalty * (here.earliest - first.closes) > best[0]:
-            break
-    state.work += 14 * route.stops
+    if not floor + _bound_pickups(model, plan, pickup, r) < best[0]:
+        return best
+    u, v = _bound_deliveries(model, plan, first.partner, r), head(model, r)
+    for _ in range(route.stops + 2):
+        here = visits[unsigned(u)]
+        if floor + here.pickup_bound < best[0]:
+            best = _deliver(model, plan, blink, pickup, u, (floor + here.detour, overload), best)
+        here.pickup_bound, u, v = math.inf, v, visits[unsigned(v)].next + 0
     return best
 
 
 @inline
-def _bound_deliveries(model: Model, plan: Plan, delivery: int, r: int) -> None:
-    there = plan.visits[head(model, r) + 1]
+def _bound_pickups(model: Model, plan: Plan, pickup: int, r: int) -> float:
+    """Returns the least bound."""
+    there, least, stops = plan.visits[head(model, r)], math.inf, plan.routes[unsigned(r)].stops
+    for _ in range(stops + 1):
+        here, there = there, plan.visits[there.next]
+        distance, driving, late = least_detour(model, here, there, pickup)
+        here.detour, here.pickup_bound = (
+            distance + driving,
+            distance + driving + plan.state.time_penalty * late,
+        )
+        least = min(least, here.pickup_bound)
+    plan.state.work += 8 * stops
+    return least
+
+
+@inline
+def _bound_deliveries(model: Model, plan: Plan, delivery: int, r: int) -> int:
+    """This tightens the bounds of the pickups. Returns the visit that has the least."""
+    there, least, chosen = plan.visits[head(model, r) + 1], math.inf, head(model, r)
     there.onward = math.inf
     for _ in range(plan.routes[unsigned(r)].stops + 1):
-        here = plan.visits[there.prev]
+        u, here = there.prev + 0, plan.visits[there.prev]
         distance, driving, late = least_detour(model, here, there, delivery)
-        here.bound = distance + driving + plan.state.time_penalty * late
-        here.onward, there = min(here.bound, there.onward), here
+        here.delivery_bound = distance + driving + plan.state.time_penalty * late
+        here.pickup_bound = max(here.pickup_bound, min(here.delivery_bound, here.detour + there.onward))
+        if here.pickup_bound < least:
+            least, chosen = here.pickup_bound, u
+        here.onward, there = min(here.delivery_bound, there.onward), here
+    plan.state.work += 10 * plan.routes[unsigned(r)].stops
+    return chosen
 
 
 @inline
@@ -77,10 +95,10 @@ def _deliver(
     while True:
         excess = max(excess, state.load_penalty * added_on_board(model, plan, v, pickup))
         there = visits[visits[unsigned(v)].next]
-        if base + excess + (0.0 if v == u else visits[unsigned(v)].bound) < best[0]:
+        if base + excess + (0.0 if v == u else visits[unsigned(v)].delivery_bound) < best[0]:
             both = _joined(route, collected, trip_with(model, state, route, ghost, there, delivery))
             cost = overload + excess + added_cost(model, state, route, both)
-            if cost < best[0] and model.rules.kind.breaks:
+            if cost < best[0] and needs_trial(model, route):
                 cost = trial(model, plan, r, pickup, u, delivery, v)
             if improves(state, blink, cost, best):
                 best = (cost, u, v)

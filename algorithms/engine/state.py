@@ -25,9 +25,14 @@ _TIMES = " ".join(
     ]
 )
 VISIT = columns(u4=_LINKS, f8=_TIMES)
-RICH_VISIT = columns(u4=_LINKS, f8=f"release loading {_TIMES} bound onward", b1="due")
+RICH_VISIT = columns(
+    u4=_LINKS,
+    f8=f"release loading {_TIMES} rested unrested detour pickup_bound delivery_bound onward",
+    b1="due",
+)
 """release, loading: The hold at a reload. At a route's start, `release` is its earliest departure.
-bound, onward, due: Scratch space for shipments.
+rested, unrested: See `resting`.
+The rest: Scratch space for shipments.
 """
 ROUTE = columns(
     i8="kind stops reloads priced seen",
@@ -40,14 +45,14 @@ STATE = columns(
     totals=TOTALS,
     saved_totals=TOTALS,
     u8="random",
-    i8="touched removed near scan seed iterations accepted work overloads overtimes archived pricing",
+    i8="touched removed absent near scan seed iterations accepted work overloads overtimes archived pricing",
     f8="scale load_penalty time_penalty load_scale time_scale error best_cost best_excess best_priority "
     "dearest generosity",
     b1="timed costs_time has_choices trading elastic",
 )
 """The scalars of a search.
 
-touched, removed, archived: How many rows of those arrays are in use.
+touched, removed, absent, archived: How many rows of those arrays are in use.
 near: How many of a customer's neighbours have their routes offered to it.
 scan: Counts the passes over routes; a route's `seen` says whether the present pass has met it.
 seed: The customer around which the last move was made.
@@ -62,7 +67,7 @@ timed, costs_time, has_choices: As in `Facts`.
 """
 SETTINGS = columns(
     f8="temperature relocate reverse exchange swap ruin removed string_length blink feasible_share",
-    b1="harvest until_feasible",
+    b1="harvest until_feasible squeeze",
 )
 """What Python sets between temperature steps.
 
@@ -72,8 +77,11 @@ ruin: The chance that a reversal, an exchange or a swap is followed by a ruin-an
 removed, string_length, blink: As in `ISA`.
 feasible_share: How much of the time the plan should keep each constraint; 0 fixes the penalties.
 harvest: Pool the routes of accepted plans.
+squeeze: Make the moves of `squeezing` instead, until nobody is absent.
 """
 REMOVED = columns(i8="customer", f8="rank")
+ABSENT = columns(i8="customer candidate count")
+"""A list of the absent, one of those after the move under way, and how often each customer has been."""
 MEMO = columns(i8="key", f8="departure")
 PEAK = columns(f8="before now after")
 POOLED = columns(i8="key kind stops", f8="cost score")
@@ -99,6 +107,7 @@ class Plan(NamedTuple):
     """For each kind, the idle vehicle that was found last."""
     peaks: Table
     """Visit x dimension, the highest loads; None for a plain model."""
+    saved_peaks: Table
 
 
 class Guide(NamedTuple):
@@ -110,6 +119,7 @@ class Guide(NamedTuple):
     solo: Table
     """Kind x customer, the best departure of a route that serves no one else."""
     removed: Table
+    absent: Table
 
 
 class Memory(NamedTuple):
@@ -139,8 +149,8 @@ def empty_plan(model: Model, seed: int) -> Plan:
     memo = np.zeros(1 << 16 if model.rules["free_departure"] else 1, MEMO)
     touched, stops = np.zeros(vehicles, np.int64), np.zeros(2 * size, np.int64)
     spares = np.unique(model.vehicle_kinds, return_index=True)[1].astype(np.int64)
-    peaks = np.zeros((len(visits), model.fleet.goods.shape[1]), PEAK) if model.rich else None
-    return Plan(state, visits, routes, visits.copy(), routes.copy(), touched, stops, memo, spares, peaks)
+    peaks = np.zeros((2, len(visits), model.fleet.goods.shape[1]), PEAK) if model.rich else (None, None)
+    return Plan(state, visits, routes, visits.copy(), routes.copy(), touched, stops, memo, spares, *peaks)
 
 
 @inline

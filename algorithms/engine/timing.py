@@ -2,10 +2,11 @@
 
 Earliest and latest times are exact, and so is feasibility. Cost is an estimate: travel times are
 frozen at the route's present schedule, which reduces the best departure to a static question. Of
-several windows, the one that this schedule meets is taken for the only one. The visits know nothing of
-breaks, so for a vehicle that takes any they only bound the route's figures, which `sketch` then gives.
+several windows, the one that this schedule meets is taken for the only one. These times leave breaks
+out, so for a vehicle that takes any they only bound the route's figures, which `sketch` then gives.
 """
 
+from tdvrp.algorithms.engine.resting import rested_at, time_the_break
 from tdvrp.algorithms.engine.state import Plan, head, is_reload, list_stops
 from tdvrp.kernels.evaluator import drive
 from tdvrp.kernels.jit import Row, Table, inline, routine
@@ -36,6 +37,7 @@ def retime(model: Model, plan: Plan, r: int, first: int, last: int) -> None:
         route.travel, route.service, stays = freeze(model, plan, r)
         route.duration = route.travel + stays + route.wait + (model.rules.loading if route.stops else 0.0)
     if model.rich and model.rules.kind.breaks:
+        time_the_break(model, plan, r)
         list_stops(model, plan, r)
         _, _, _, route.travel, route.duration, route.late, _ = sketch(
             model, plan, route.stops, route.departure
@@ -98,6 +100,8 @@ def freeze(model: Model, plan: Plan, r: int) -> tuple[float, float, float]:
 def follow(model: Model, state: Row, ghost: Row, visit: Row) -> None:
     """Move a copy of a visit, which some change has delayed, on to the next `visit`."""
     reach = arrival(model, ghost.node, visit.node, ghost.earliest)
+    if model.rules.kind.breaks:
+        ghost.rested = rested_at(model, ghost, visit)
     if state.costs_time:
         scheduled = arrival(model, ghost.node, visit.node, ghost.leave)
         ghost.drive = scheduled - ghost.leave

@@ -1,0 +1,67 @@
+"""Fit every customer into a tight fleet, by leaving some out instead of breaking any constraint.
+
+After Christiaens and Vanden Berghe (2020). Each move ruins the plan and offers the absent customers a
+place too. It is kept if fewer are absent, or if those who are have been so less often. Customers that
+are hard to place thus come to push out those that are easy.
+"""
+
+from tdvrp.algorithms.engine.chance import below, uniform
+from tdvrp.algorithms.engine.estimates import NOWHERE
+from tdvrp.algorithms.engine.insertion import cheapest_place, occupy
+from tdvrp.algorithms.engine.moves import ruin
+from tdvrp.algorithms.engine.optional import is_waiting
+from tdvrp.algorithms.engine.routes import commit, empty, is_feasible, price, undo
+from tdvrp.algorithms.engine.state import Guide, Plan
+from tdvrp.kernels.jit import inline
+from tdvrp.kernels.model import Model
+
+
+@inline
+def squeeze(model: Model, plan: Plan, guide: Guide) -> None:
+    """Make one move. The first, from a plan that is not feasible, empties the routes that are at fault."""
+    state, absent, fresh = plan.state, guide.absent, not is_feasible(plan.state)
+    for r in range(model.rules.vehicles if fresh else 0):
+        if plan.routes[r].overload or plan.routes[r].overtime:
+            empty(model, plan, guide.removed, r)
+    weight = 0
+    for k in range(state.absent):
+        absent[absent[k].customer].count += 1
+        weight += absent[absent[k].customer].count
+        guide.removed[state.removed].customer = absent[k].customer
+        state.removed += 1
+    near_absent = state.absent > 0 and uniform(state) < 0.5
+    seed = (
+        absent[below(state, state.absent)].customer
+        if near_absent
+        else 1 + below(state, model.rules.customers)
+    )
+    ruin(model, plan, guide, seed)
+    count = _fit(model, plan, guide, model.rules.customers if fresh else state.absent - 1, weight)
+    for r in plan.touched[: state.touched * (count >= 0)]:
+        price(model, plan, r)
+    if count >= 0 and is_feasible(state):
+        commit(model, plan)
+        state.absent = count
+        for k in range(count):
+            absent[k].customer = absent[k].candidate
+    undo(model, plan)
+
+
+@inline
+def _fit(model: Model, plan: Plan, guide: Guide, most: int, weight: int) -> int:
+    """Insert whoever fits. Returns how many do not; or -1 if they are more than `most`, and weigh too much."""
+    state, count = plan.state, 0
+    while state.removed:
+        state.removed -= 1
+        customer = guide.removed[state.removed].customer
+        if model.rich and (model.nodes[customer].optional or not is_waiting(model, plan, customer)):
+            continue
+        place = cheapest_place(model, plan, guide, customer, model.rules.vehicles, state.dearest)
+        if place[1] != NOWHERE:
+            occupy(model, plan, customer, place)
+            continue
+        guide.absent[count].candidate = customer
+        count, weight = count + 1, weight - guide.absent[customer].count
+        if count > most and weight <= 0:
+            return -1
+    return count
