@@ -12,7 +12,7 @@ from tdvrp.algorithms.engine.moves import (
     reverse,
     ruin_and_recreate,
 )
-from tdvrp.algorithms.engine.optional import draw_attitude, wins_trade
+from tdvrp.algorithms.engine.optional import draw_attitude, room_gained, wins_trade
 from tdvrp.algorithms.engine.routes import (
     commit,
     is_feasible,
@@ -34,6 +34,8 @@ DOUBT = 5.0
 """An estimate is trusted to within this many times its usual error."""
 ELASTIC = 0.15
 """How often a move lets routes outgrow their vehicles. More would favour large vehicles unduly."""
+ROOM = 20.0
+"""What a trade may pay for freeing the room of a typical stop, in temperatures."""
 TORN = 8
 """A reversal or an exchange that strands more stops of shipments than this is given up."""
 WHOLE_ROUTE = 0.02
@@ -67,6 +69,8 @@ def anneal(
         if moved and not is_unchanged(model, plan):
             _offer_to_front(model, plan, memory)
             limit = current - temperature * math.log(1.0 - uniform(state))
+            if model.rich and state.trading and state.totals.priority:
+                limit += ROOM * temperature * room_gained(model, plan, guide)
             if _costs_less(model, plan, limit):
                 _accept(model, plan, settings, memory)
         undo(model, plan)

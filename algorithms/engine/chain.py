@@ -65,7 +65,7 @@ class Chain:
         self.plan = empty_plan(self.model, int(rng.integers(1 << 62)))
         self.state, self.settings = self.plan.state, own_row(np.zeros(1, SETTINGS)[0])
         lists = np.zeros(2 * n, REMOVED), np.zeros(n + 1, ABSENT)
-        self.guide = Guide(self.settings, self.facts.neighbours, self.facts.solo, *lists)
+        self.guide = Guide(self.settings, self.facts.neighbours, self.facts.solo, self.facts.bulk, *lists)
         compared = [TALLY.index(term) for term in front_terms(problem) if archive]
         self.memory = Memory(
             best=np.zeros(len(self.plan.visits), np.uint32),

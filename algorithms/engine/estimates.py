@@ -29,14 +29,19 @@ def improves(state: Row, blink: float, cost: float, best: Place) -> bool:
 
 
 @inline
-def least_detour(model: Model, here: Row, there: Row, customer: int) -> tuple[float, float, float]:
+def least_detour(
+    model: Model, here: Row, there: Row, customer: int, timed: bool
+) -> tuple[float, float, float]:
     """Bounds for a customer between two visits: on the cost of distance and of driving, and on lateness."""
     into, out = arc(model, here.node, customer), arc(model, customer, there.node)
     weights, node = model.rules.weights, model.nodes[unsigned(customer)]
+    distance = weights.distance * (into.distance + out.distance - here.distance)
+    if not timed:
+        return distance, 0.0, 0.0
     reach = here.earliest + fastest(model, into)
     onward = served(model, here.node, node, reach) + fastest(model, out)
     return (
-        weights.distance * (into.distance + out.distance - here.distance),
+        distance,
         (weights.travel_time + weights.duration) * (fastest(model, into) + fastest(model, out) - here.drive),
         _lateness(node, here, there, reach, onward + setup_added(model, here, there, customer)),
     )

@@ -119,7 +119,7 @@ def _scan(model: Model, plan: Plan, blink: float, customer: int, r: int, best: P
         here, there = visits[unsigned(u)], visits[unsigned(v)]
         if model.rich and node.release > rules.start - rules.loading:
             here = held_back(model, plan, u, node.release)
-        distance, driving, late = least_detour(model, here, there, customer)
+        distance, driving, late = least_detour(model, here, there, customer, timed)
         cost, unfit = floor + distance, 0.0
         if timed:
             cost += driving + penalty * late

@@ -116,7 +116,7 @@ def ruin(model: Model, plan: Plan, guide: Guide, seed: int) -> None:
             strings -= 1
             if not strings:
                 break
-    _order(model, state, guide.removed[: state.removed])
+    _order(model, state, guide)
 
 
 @routine
@@ -135,7 +135,7 @@ def open_or_close(model: Model, plan: Plan, guide: Guide, seed: int) -> bool:
         ):
             return False
         recall(model, plan, guide, seed, 1 + below(state, guide.neighbours.shape[1]))
-    _order(model, state, guide.removed[: state.removed])
+    _order(model, state, guide)
     return reinsert(model, plan, guide, model.rules.vehicles)
 
 
@@ -190,14 +190,14 @@ def _remove_string(model: Model, plan: Plan, guide: Guide, customer: int, length
 
 
 @inline
-def _order(model: Model, state: Row, removed: Table) -> None:
+def _order(model: Model, state: Row, guide: Guide) -> None:
     """Sort the removed by a rule drawn at random. The last goes back first."""
-    rule = below(state, 15 if state.timed else 11)
+    rule, removed = below(state, 15 if state.timed else 11), guide.removed[: state.removed]
     for k in range(len(removed)):
         customer = removed[k].customer
         node, away = model.nodes[customer], arc(model, 0, customer).distance
         if model.rich and state.trading and rule % 2:
-            rank = node.priority + uniform(state)
+            rank = node.priority + (uniform(state) if rule < 6 else 1 / (1 + guide.bulk[customer]))
         elif rule < 4:
             rank = uniform(state)
         elif rule < 8:

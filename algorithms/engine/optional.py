@@ -3,6 +3,7 @@
 A stop with a prize goes back wherever that costs less than the prize. Priority has no price. Most
 moves therefore keep every stop that has any, as if it were required. A move that is `trading` puts
 such a stop only where it breaks nothing, and is judged first by the priority that it leaves out.
+Of two trades that leave out as much, the one that frees more room is favoured while the search is hot.
 """
 
 import math
@@ -13,7 +14,7 @@ from tdvrp.algorithms.engine.chance import uniform
 from tdvrp.algorithms.engine.estimates import NOWHERE, Place
 from tdvrp.algorithms.engine.insertion import cheapest_place, occupy
 from tdvrp.algorithms.engine.routes import is_feasible
-from tdvrp.algorithms.engine.state import Guide, Plan
+from tdvrp.algorithms.engine.state import Guide, Plan, head, is_end
 from tdvrp.checks import Ints
 from tdvrp.kernels.jit import Row, inline, routine
 from tdvrp.kernels.model import Model
@@ -87,6 +88,18 @@ def wins_trade(model: Model, state: Row) -> bool:
         return is_feasible(state) or growth <= 0
     was_broken = before.overloaded + before.overdue > 0
     return was_broken and growth < 0 and (_is_unproven(state, before) or uniform(state) < 0.01)
+
+
+@inline
+def room_gained(model: Model, plan: Plan, guide: Guide) -> float:
+    """By how much the move has lessened the `bulk` of the stops that are served."""
+    gain = 0.0
+    for r in plan.touched[: plan.state.touched]:
+        for visits, sign in ((plan.saved_visits, 1.0), (plan.visits, -1.0)):
+            u = visits[head(model, r)].next + 0
+            while not is_end(model, u):
+                gain, u = gain + sign * guide.bulk[visits[u].node], visits[u].next + 0
+    return gain
 
 
 def with_choices_settled(x: Ints, rings: Ints, vehicles: int) -> Ints:

@@ -31,6 +31,7 @@ class Facts:
         model: The problem's model, set up for search.
         neighbours: For each customer: itself, then the nearest others.
         solo: Kind x customer, the best departure of a route that serves no one else.
+        bulk: As in `Guide`.
         timed: Whether time can matter at all.
         costs_time: Whether it matters to the cost, and not only to feasibility.
         distance: The length of a typical arc.
@@ -46,6 +47,7 @@ class Facts:
     model: Model
     neighbours: Ints
     solo: Floats
+    bulk: Floats
     timed: bool
     costs_time: bool
     distance: float
@@ -70,7 +72,7 @@ class Facts:
         return self.model.rich and len(self.model.fleet.reloads) > 0
 
     def scale(self, weights: Floats) -> float:
-        """The cost of a typical arc, or of two where stops move in pairs: the unit of temperatures and penalties."""
+        """The unit of temperatures and penalties: the cost of a typical arc, or of two for a shipment."""
         step = (self.time, self.time, self.distance, 0.2 * self.demand, 1e-3, self.time)
         stops_moved = 1 + 2 * len(self.instance.shipments or ()) / self.instance.customers
         return stops_moved * _unit(float(weights[: len(step)] @ step + weights[SURCHARGE] * self.surcharge))
@@ -121,6 +123,7 @@ def _preprocess(problem: RoutingProblem) -> Facts:
         model=model,
         neighbours=neighbours,
         solo=solo,
+        bulk=_bulk(instance, model, time),
         timed=bool(timed),
         costs_time=bool(costs_time),
         distance=distance,
@@ -145,6 +148,27 @@ def _hour_matters(problem: RoutingProblem) -> bool:
         for k in kinds
     ]
     return bool(np.any(rules) or objective.spread or objective.front)
+
+
+def _bulk(instance: Instance, model: Model, drive: float) -> Floats:
+    """A stop's load in each dimension and its time, weighted by how short of each the fleet is."""
+    nodes, (deliveries, pickups) = model.nodes, features.goods(instance)
+    if not model.rich or not nodes["priority"].any():
+        return np.zeros(len(nodes))
+    needs = np.zeros((len(nodes), deliveries.shape[1] + 1))
+    needs[: len(pickups), :-1] = np.maximum(deliveries, pickups) * ~features.shipped(instance)[:, None]
+    needs[:, -1] = (nodes["service"] + nodes["setup"] + drive) * ~np.isin(
+        np.arange(len(nodes)), features.depot_nodes(instance)
+    )
+    days = np.array(
+        [
+            min(k.nodes["closes"][k.rules["destination"]] - k.rules["start"], k.rules["max_duration"])
+            for k in model.kinds
+        ]
+    )
+    supply = np.r_[features.capacities(instance).sum(axis=0), days[model.vehicle_kinds].sum()]
+    shortage = np.minimum(needs.sum(axis=0) / np.maximum(supply, 1e-30), 2.0) ** 6
+    return needs / np.maximum(needs.mean(axis=0), 1e-30) @ shortage / max(shortage.sum(), 1.0)
 
 
 def _rings(instance: Instance) -> Ints:

@@ -49,7 +49,7 @@ def squeeze(model: Model, plan: Plan, guide: Guide) -> None:
 
 @inline
 def _fit(model: Model, plan: Plan, guide: Guide, most: int, weight: int) -> int:
-    """Insert whoever fits. Returns how many do not; or -1 if they are more than `most`, and weigh too much."""
+    """Insert whoever fits. Returns how many do not; or -1 if they are more than `most` and weigh too much."""
     state, count = plan.state, 0
     while state.removed:
         state.removed -= 1

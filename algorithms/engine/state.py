@@ -118,6 +118,8 @@ class Guide(NamedTuple):
     """For each customer: itself, then the nearest others."""
     solo: Table
     """Kind x customer, the best departure of a route that serves no one else."""
+    bulk: Table
+    """For each node, how much it takes of what the fleet is short of; 1 is typical."""
     removed: Table
     absent: Table
 

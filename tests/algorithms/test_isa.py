@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,12 +10,13 @@ from pymoo.core.termination import NoTermination
 from pymoo.optimize import minimize
 from support import random_instance
 
-from tdvrp import InputError, Objective, solve
+from tdvrp import InputError, Objective, load_instance, solve
 from tdvrp.algorithms import ISA, PSO
 from tdvrp.algorithms.annealer.recombination import recombine
 from tdvrp.algorithms.annealer.team import Team
 from tdvrp.algorithms.engine.chain import Chain
 from tdvrp.problems import RoutingProblem, decode, encode, solomon_instances
+from tdvrp.problems.solomon import solomon_path
 
 
 @pytest.mark.parametrize("seed", range(18))
@@ -129,3 +131,16 @@ def test_a_users_move_is_tried_and_kept_if_it_is_better():
 def test_bad_parameters_are_refused(make):
     with pytest.raises(InputError):
         make()
+
+
+@pytest.mark.parametrize("name", ["RC101", "RC105"])
+def test_squeezing_finds_a_plan_for_the_smallest_fleet_on_record(name):
+    fleet = {"RC101": 14, "RC105": 13}[name]
+    instance = replace(load_instance(solomon_path(name), rounding="none"), vehicles=fleet)
+    chain = Chain(RoutingProblem(instance, "distance"), np.random.default_rng(0))
+    chain.construct(3)
+    assert not chain.feasible
+    assert any(chain.squeeze(chain.step) for _ in range(200))
+    routes = decode(chain.best)
+    assert sorted(customer for route in routes for customer in route) == list(range(1, 101))
+    assert not any(reference.drive(instance, route)["late"] for route in routes)
