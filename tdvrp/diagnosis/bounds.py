@@ -3,10 +3,11 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
-from tdvrp.checks import Floats
+from tdvrp.checks import Floats, Ints
 from tdvrp.diagnosis.detours import SLACK, defer, hasten, shorten
 from tdvrp.features import Mask
 from tdvrp.fleet import Vehicle
@@ -15,6 +16,9 @@ from tdvrp.kernels.jit import Table
 from tdvrp.kernels.model import NEVER, Model
 from tdvrp.kernels.reach import arrivals_from, latest_leaves_for
 from tdvrp.traffic import NO_ROAD
+
+Measure = Literal["distance", "fastest"]
+"""A way's length, or the least time in which it can be driven."""
 
 
 @dataclass
@@ -43,6 +47,8 @@ class Bounds:
         self.origin, self.destination = int(self.rules["origin"]), int(self.rules["destination"])
         closes = nodes["closes"] if self.model.rich else self.instance.windows()[:, 1]
         self.opens, self.closes = nodes["opens"].copy(), np.minimum(closes, NEVER)
+        self.reloads = self.vehicle.reload_depots if self.vehicle.max_reloads else ()
+        self.resting = sum(rest.length for rest in self.vehicle.breaks)
 
     @cached_property
     def stays(self) -> Floats:
@@ -60,52 +66,73 @@ class Bounds:
 
     def arrivals(self) -> Floats:
         """The earliest arrival."""
-        if (key := ("arrivals", self.rules["kind"]["schedule"])) not in self.known:
-            self.known[key] = labels = np.empty(len(self.opens))
-            arrivals_from(self.model, self.origin, self.opens[self.origin], labels)
-            hasten(self.model, self.opens, self.stays, labels, self._on_the_way(), labels.copy())
+        if (key := ("arrivals", self.rules["kind"]["schedule"], self.reloads)) not in self.known:
+            self.known[key] = self.arrivals_after(self.origin, self.opens[self.origin])
         return self.known[key]
 
-    def finishes(self) -> Floats:
-        """The earliest end of service, after any wait for the next window."""
-        begins = np.maximum(self.arrivals(), self.opens)
+    def arrivals_after(self, node: int, leave: float) -> Floats:
+        """The earliest arrival of a vehicle that leaves `node` at that time."""
+        labels = np.empty(len(self.opens))
+        arrivals_from(self.model, node, leave, labels)
+        hasten(self.model, self.opens, self.stays, labels, self._on_the_way(), labels.copy())
+        return labels
+
+    @cached_property
+    def loaded_arrivals(self) -> Floats:
+        """The earliest arrival of a trip that was loaded after the node's release."""
+        if self.instance.release_times is None:
+            return self.arrivals()
+        nodes, depots = self.model.nodes, (self.origin, *self.reloads)
+        leads = [nodes["loading"][depot] + self.ways_from(depot, "fastest") for depot in depots]
+        return np.maximum(self.arrivals(), nodes["release"] + np.min(leads, axis=0))
+
+    def finishes(self, arrivals: Floats) -> Floats:
+        """The earliest end of service after these arrivals, and any wait for the next window."""
+        begins = np.maximum(arrivals, self.opens)
         if self.model.rich:
-            nodes, gaps = self.model.nodes, self.model.fleet.gaps
-            owners = np.repeat(np.arange(len(nodes)), nodes["last_gap"] - nodes["first_gap"])
+            owners, gaps = self._gaps
             missed = begins[owners] > gaps["start"] + SLACK
             np.maximum.at(begins, owners[missed], gaps["end"][missed])
         return begins + self.stays
 
     def leaves(self) -> Floats:
         """The last moment to leave and still finish the route in time."""
-        if (key := ("leaves", self.rules["kind"]["schedule"])) not in self.known:
+        if (key := ("leaves", self.rules["kind"]["schedule"], self.reloads)) not in self.known:
             self.known[key] = labels = np.empty(len(self.opens))
             latest_leaves_for(self.model, self.destination, self.closes[self.destination] + SLACK, labels)
             defer(self.model, self.closes, self.stays, labels, self._on_the_way(), labels.copy())
         return self.known[key]
 
-    def distances(self) -> Floats:
-        """The length of the shortest route that has the node."""
-        return self._through("distance")
+    def ways_through(self, measure: Measure) -> Floats:
+        """The least for a route that has the node."""
+        return self.ways_from(self.origin, measure) + self.ways_home(measure)
 
-    def driving_times(self) -> Floats:
-        """The least driving on a route that has the node."""
-        return self._through("fastest") * self.rules["pace"]
+    def ways_from(self, source: int, measure: Measure) -> Floats:
+        """The least from `source` to the node."""
+        return self._shortest(source, measure, backwards=False)
 
-    def _through(self, column: str) -> Floats:
-        arcs, roads = self.model.grid[column], (column, self.rules["kind"]["first_arc"])
-        out = self._shortest(("from", *roads), arcs, self.origin)
-        return out + self._shortest(("to", *roads), arcs.T, self.destination)
+    def ways_home(self, measure: Measure) -> Floats:
+        """The least from the node to the end of the route."""
+        return self._shortest(self.destination, measure, backwards=True)
 
-    def _shortest(self, key: Hashable, lengths: Table, source: int) -> Floats:
-        if (key, source) not in self.known:
-            self.known[key, source] = labels = lengths[source].astype(float)
+    def _shortest(self, source: int, measure: Measure, backwards: bool) -> Floats:
+        key = (source, measure, backwards, self.rules["kind"]["first_arc"], self.reloads)
+        if key not in self.known:
+            lengths = self.model.grid[measure].T if backwards else self.model.grid[measure]
+            self.known[key] = labels = lengths[source].astype(float)
             shorten(lengths, labels, self._on_the_way())
-        return self.known[key, source]
+        return self.known[key] * (self.rules["pace"] if measure == "fastest" else 1.0)
+
+    @cached_property
+    def _gaps(self) -> tuple[Ints, Table]:
+        """The times between two windows of a node, and whose each is. Those of breaks come after them."""
+        nodes = self.model.nodes
+        owners = np.repeat(np.arange(len(nodes)), nodes["last_gap"] - nodes["first_gap"])
+        return owners, self.model.fleet.gaps[: len(owners)]
 
     def _on_the_way(self) -> Mask:
         nodes = np.zeros(len(self.opens), dtype=bool)
-        nodes[1 : self.instance.customers + 1] = self.detours
+        nodes[1 : self.instance.customers + 1] = nodes[[*self.reloads]] = self.detours
         return nodes
 
 

@@ -1,4 +1,4 @@
-"""Dijkstra's algorithm among the customers, since no route passes through a depot.
+"""Dijkstra's algorithm among the nodes that a route can pass through: customers, and depots to reload at.
 
 Each function improves labels that start as those of the direct ways, by way of the `waiting` nodes.
 """
@@ -25,7 +25,7 @@ def shorten(lengths: Table, labels: Table, waiting: Table) -> None:
 def hasten(model: Model, opens: Table, stays: Table, arrivals: Table, waiting: Table, row: Table) -> None:
     """Bring each arrival forward to the earliest."""
     node = _settle_next(arrivals, arrivals, waiting, 1.0)
-    while node:
+    while node >= 0:
         arrivals_from(model, node, max(arrivals[node], opens[node]) + stays[node], row)
         node = _settle_next(arrivals, row, waiting, 1.0)
 
@@ -34,19 +34,20 @@ def hasten(model: Model, opens: Table, stays: Table, arrivals: Table, waiting: T
 def defer(model: Model, closes: Table, stays: Table, leaves: Table, waiting: Table, row: Table) -> None:
     """Put each leaving off to the latest."""
     node = _settle_next(leaves, leaves, waiting, -1.0)
-    while node:
+    while node >= 0:
         latest_leaves_for(model, node, min(leaves[node] - stays[node], closes[node]) + SLACK, row)
         node = _settle_next(leaves, row, waiting, -1.0)
 
 
 @inline
 def _settle_next(labels: Table, offers: Table, waiting: Table, sign: float) -> int:
-    """Take the offers that are lower, times `sign`. Returns the lowest node that was waiting, or 0."""
-    lowest = 0
+    """Take the offers that are lower, times `sign`. Returns the lowest node that was waiting, or -1."""
+    lowest = -1
     for node in range(len(labels)):
         if waiting[node]:
             labels[node] = sign * min(sign * labels[node], sign * offers[node])
-            if not lowest or sign * labels[node] < sign * labels[lowest]:
+            if lowest < 0 or sign * labels[node] < sign * labels[lowest]:
                 lowest = node
-    waiting[lowest] = False
+    if lowest >= 0:
+        waiting[lowest] = False
     return lowest

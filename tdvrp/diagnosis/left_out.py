@@ -5,6 +5,8 @@ from typing import Literal, NamedTuple
 from weakref import WeakKeyDictionary
 
 from tdvrp import features
+from tdvrp.diagnosis.choices import Choices
+from tdvrp.diagnosis.partners import partners_of
 from tdvrp.diagnosis.unservable import why_unservable
 from tdvrp.instance import Instance
 from tdvrp.kernels.packing import build_model
@@ -42,7 +44,7 @@ def losses(solution: Solution) -> dict[str, float]:
     """The stops, prizes and priority that a plan gives up, as far as its instance has any to give."""
     instance = solution.instance
     found: dict[str, float] = {}
-    if instance.prizes is not None:
+    if instance.prizes is not None or instance.serve_most:
         found["left_out"] = count_left_out(solution)[0]
     if features.prizes(instance).any():
         found["forfeit"] = solution.forfeit
@@ -61,7 +63,7 @@ def why_not(instance: Instance, stop: int) -> str | None:
 
 def _omissions(solution: Solution) -> Iterator[Omission]:
     instance, unserved = solution.instance, set(solution.left_out)
-    required, prizes = features.required(instance), features.prizes(instance)
+    required, partners, choices = features.required(instance), partners_of(instance), Choices(solution)
     chosen = {
         member: next((other for other in group if other not in unserved), None)
         for group in instance.groups or ()
@@ -76,8 +78,7 @@ def _omissions(solution: Solution) -> Iterator[Omission]:
             yield Omission(stop, "missing", proof or "must be served")
         elif stop in chosen:
             yield Omission(stop, "missing", proof or "one of its group must be served")
-        elif instance.priorities is not None and (priority := instance.priorities[stop]):
-            yield Omission(stop, "left out", proof or f"did not fit, with a priority of {priority:.0f}")
+        elif (partner := partners.get(stop, stop)) not in unserved:
+            yield Omission(stop, "missing", proof or f"must be served, since {instance.label(partner)} is")
         else:
-            usual = f"not worth its prize of {prizes[stop]:g}, or did not fit"
-            yield Omission(stop, "left out", proof or usual)
+            yield Omission(stop, "left out", proof or choices.reason(sorted({stop, partner})))

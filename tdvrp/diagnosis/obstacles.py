@@ -33,15 +33,6 @@ Found = Iterator[tuple[int, Obstacle]]
 Check = Callable[[Bounds, Ints], Found]
 
 
-def first_obstacles(bounds: Bounds, stops: Ints) -> dict[int, Obstacle]:
-    """An obstacle for each of the stops that has any. The checks that cost least come first."""
-    found: dict[int, Obstacle] = {}
-    for check in (too_heavy, no_turn, too_far, too_much_driving, too_long, out_of_hours):
-        if len(stops := np.setdiff1d(stops, list(found))):
-            found |= check(bounds, stops)
-    return found
-
-
 def too_heavy(bounds: Bounds, stops: Ints) -> Found:
     """The delivery or the pickup alone does not fit."""
     who = "the vehicle" if bounds.instance.fleet else "a vehicle"
@@ -69,7 +60,7 @@ def no_turn(bounds: Bounds, stops: Ints) -> Found:
 def too_far(bounds: Bounds, stops: Ints) -> Found:
     """Any route to the stop is longer than allowed."""
     limit = bounds.rules["max_distance"]
-    for stop, length in _above(limit, bounds.distances, stops):
+    for stop, length in _above(limit, lambda: bounds.ways_through("distance"), stops):
         evidence = f"the shortest way {_way(bounds)} is {length:g}, and a route may be {limit:g} long"
         yield stop, Obstacle("is too far", evidence, length - limit)
 
@@ -77,38 +68,42 @@ def too_far(bounds: Bounds, stops: Ints) -> Found:
 def too_much_driving(bounds: Bounds, stops: Ints) -> Found:
     """Any route to the stop has more driving than allowed."""
     limit, show = bounds.rules["max_travel_time"], bounds.instance.show_span
-    for stop, span in _above(limit, bounds.driving_times, stops):
+    for stop, span in _above(limit, lambda: bounds.ways_through("fastest"), stops):
         evidence = f"at least {show(span)} {_way(bounds)}, and the vehicle may drive for {show(limit)}"
         yield stop, Obstacle("takes too much driving", evidence, span - limit)
 
 
 def too_long(bounds: Bounds, stops: Ints) -> Found:
     """Any route to the stop lasts longer than allowed."""
-    limit, loading, show = bounds.rules["max_duration"], bounds.rules["loading"], bounds.instance.show_span
-    for stop, span in _above(limit, lambda: loading + bounds.driving_times() + bounds.stays, stops):
-        evidence = f"at least {show(span)} {_way(bounds)}, and a route may last {show(limit)}"
+    limit, show = bounds.rules["max_duration"], bounds.instance.show_span
+    standing = bounds.rules["loading"] + bounds.resting + bounds.stays
+    way = _way(bounds) + " with the breaks" * bool(bounds.resting)
+    for stop, span in _above(limit, lambda: standing + bounds.ways_through("fastest"), stops):
+        evidence = f"at least {show(span)} {way}, and a route may last {show(limit)}"
         yield stop, Obstacle("takes too long", evidence, span - limit)
 
 
 def out_of_hours(bounds: Bounds, stops: Ints) -> Found:
     """The vehicle comes after the last window, or cannot finish its route in time."""
-    arrivals, finishes, leaves = bounds.arrivals(), bounds.finishes(), bounds.leaves()
-    start, end, show = (
-        bounds.opens[bounds.origin],
-        bounds.closes[bounds.destination],
-        bounds.instance.show_time,
-    )
-    late, over = arrivals - bounds.closes, finishes - leaves
+    arrivals, leaves = bounds.arrivals(), bounds.leaves()
+    start, end = bounds.opens[bounds.origin], bounds.closes[bounds.destination]
+    for stop, obstacle in too_late(bounds, stops, arrivals):
+        cut_off = max(arrivals[stop] - start, end - leaves[stop]) >= NO_ROAD - 1 and bounds.has_gaps
+        yield stop, Obstacle("is unreachable", f"no road leads {_way(bounds)}") if cut_off else obstacle
+
+
+def too_late(bounds: Bounds, stops: Ints, arrivals: Floats) -> Found:
+    """The stops at which these arrivals miss the last window, or leave no time to finish the route."""
+    finishes, show = bounds.finishes(arrivals), bounds.instance.show_time
+    late, over = arrivals - bounds.closes, finishes - bounds.leaves()
     for stop in stops[np.maximum(late, over)[stops] > SLACK].tolist():
-        if max(arrivals[stop] - start, end - leaves[stop]) >= NO_ROAD - 1 and bounds.has_gaps:
-            yield stop, Obstacle("is unreachable", f"no road leads {_way(bounds)}")
-        elif late[stop] > SLACK:
+        if late[stop] > SLACK:
             hours = f"it closes at {show(bounds.closes[stop])}"
             evidence = f"{hours}, and the earliest arrival is {show(arrivals[stop])}"
             yield stop, Obstacle("is unreachable within its window", evidence, late[stop])
         else:
             ending = f"its service ends at {show(finishes[stop])} at the earliest"
-            evidence = f"{ending}, too late to {_finish(bounds)} by {show(end)}"
+            evidence = f"{ending}, too late to {_finish(bounds)} by {show(bounds.closes[bounds.destination])}"
             yield stop, Obstacle("is unreachable within the day", evidence, over[stop])
 
 

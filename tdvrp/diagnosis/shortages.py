@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tdvrp import features
-from tdvrp.checks import Floats
+from tdvrp.checks import Floats, Ints
 from tdvrp.diagnosis.detours import SLACK
 from tdvrp.diagnosis.obstacles import ROOM
 from tdvrp.features import Mask
@@ -29,13 +29,15 @@ def of_fleet(instance: Instance, model: Model) -> Iterator[str]:
     capacities, required = features.capacities(instance), features.required(instance)
     groups = [[*group] for group in instance.groups or () if len(group) > 1]
     deliveries, pickups = features.goods(instance)
-    needs = np.column_stack([instance.service_times, deliveries, pickups])
+    goods = np.hstack([deliveries, pickups]) * ~features.shipped(instance)[:, None]
+    trips = 1 + np.array([kind.rules["kind"]["max_reloads"] for kind in model.kinds])[model.vehicle_kinds]
     for pool in _pools(instance):
+        needs = np.column_stack([_least_service(instance, model, pool), goods])
         alternatives = [needs[group].min(axis=0) for group in groups if pool.stops[group].all()]
         least = np.vstack([needs[required & pool.stops], *alternatives])
         if len(least):
             delivered, collected = np.hsplit(least[:, 1:], 2)
-            yield from _of_loads(pool, delivered, collected, capacities[pool.vehicles])
+            yield from _of_loads(pool, delivered, collected, capacities[pool.vehicles], trips[pool.vehicles])
         if len(least) and model.rich:
             yield from _of_work(instance, model, pool, least[:, 0])
 
@@ -62,15 +64,27 @@ def _pools(instance: Instance) -> Iterator[Pool]:
             yield Pool(having, needing, f" with the skill {skill!r:.40}")
 
 
-def _of_loads(pool: Pool, deliveries: Floats, pickups: Floats, capacities: Floats) -> Iterator[str]:
-    """All deliveries are on board at the start, and all pickups at the end."""
+def _least_service(instance: Instance, model: Model, pool: Pool) -> Floats:
+    """For each node, how long the quickest of the pool's vehicles takes there."""
+    kinds = model.kinds
+    times = [kinds[kind].nodes["service"] for kind in np.unique(model.vehicle_kinds[pool.vehicles])]
+    return np.min(times, axis=0)[: len(instance.demands)]
+
+
+def _of_loads(
+    pool: Pool, deliveries: Floats, pickups: Floats, capacities: Floats, trips: Ints
+) -> Iterator[str]:
+    """All deliveries are on board at the start of a trip, and all pickups at its end; not so shipments."""
+    reloading = ", with every reload" * bool(trips.max() > 1)
     for noun, table in (("demand", deliveries), ("pickup", pickups)):
         for d, (amounts, sizes) in enumerate(zip(table.T, capacities.T, strict=True)):
             need = f"a total {noun} of {amounts.sum():g}" + f" in dimension {d + 1}" * (table.shape[1] > 1)
-            largest, alike = sizes.max(), sizes.min() == sizes.max() > 0
-            if not alike and amounts.sum() > sizes.sum() * ROOM:
-                yield f"too little capacity{pool.title}: {need} is more than the {sizes.sum():g} there is"
-            elif largest and (least := _least_vehicles(amounts, largest * ROOM)) > len(sizes):
+            largest, room, alike = sizes.max(), sizes @ trips, sizes.min() == sizes.max() > 0
+            if (reloading or not alike) and amounts.sum() > room * ROOM:
+                yield f"too little capacity{pool.title}: {need} is more than the {room:g} there is{reloading}"
+            elif (
+                largest and not reloading and (least := _least_vehicles(amounts, largest * ROOM)) > len(sizes)
+            ):
                 yield (
                     f"too few vehicles{pool.title}: {need} needs at least {least} vehicles "
                     f"of capacity {largest:g}, and the fleet has {len(sizes)}"
@@ -92,7 +106,9 @@ def _of_work(instance: Instance, model: Model, pool: Pool, services: Floats) -> 
             f"and the vehicles{pool.title} may make {most}"
         )
     ends = model.fleet.nodes["closes"][rules["kind"]["first_node"] + rules["destination"]]
-    shifts = np.minimum(ends - rules["start"], rules["max_duration"] - rules["loading"]).clip(0)
+    lengths = model.fleet.breaks["length"]
+    resting = [lengths[kind["first_break"] :][: kind["breaks"]].sum() for kind in rules["kind"]]
+    shifts = (np.minimum(ends - rules["start"], rules["max_duration"] - rules["loading"]) - resting).clip(0)
     if services.sum() > counts @ (shifts + SLACK):
         yield (
             f"too few hours: service alone takes {show(services.sum())}, "

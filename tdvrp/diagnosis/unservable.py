@@ -4,18 +4,37 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from tdvrp import features
 from tdvrp.checks import Ints
+from tdvrp.diagnosis import holdups, obstacles, partners
 from tdvrp.diagnosis.bounds import Bounds, bounds_by_kind
-from tdvrp.diagnosis.obstacles import Obstacle, first_obstacles
+from tdvrp.diagnosis.obstacles import Check, Obstacle
 from tdvrp.instance import Instance
 from tdvrp.kernels.model import Model
 
 Refusal = tuple[Bounds, Obstacle]
 """A kind of vehicle that is allowed to serve a stop, and what keeps it from doing so."""
 
+_CHECKS: tuple[Check, ...] = (
+    obstacles.too_heavy,
+    obstacles.no_turn,
+    obstacles.too_far,
+    obstacles.too_much_driving,
+    obstacles.too_long,
+    obstacles.out_of_hours,
+    holdups.released_too_late,
+    holdups.no_time_to_rest,
+    partners.beyond_limits,
+    partners.too_far_apart,
+)
+"""Those that cost least come first."""
+
 
 def why_unservable(instance: Instance, model: Model, stops: Iterable[int]) -> dict[int, str]:
-    """For each of the stops that no vehicle can serve, the reason, worded to follow its name."""
+    """For each of the stops that no vehicle can serve, the reason, worded to follow its name.
+
+    The stops must include both ends of a shipment, or neither.
+    """
     refused = _refused_by_all(bounds_by_kind(instance, model), suspects(instance, model, stops))
     return {
         stop: _summed_up(instance, refusals) if refusals else _why_barred(instance, stop)
@@ -32,20 +51,33 @@ def suspects(instance: Instance, model: Model, stops: Iterable[int]) -> Ints:
 def _refused_by_all(kinds: list[Bounds], stops: Ints) -> dict[int, list[Refusal]]:
     refusals: dict[int, list[Refusal]] = {stop: [] for stop in stops.tolist()}
     for kind in kinds:
-        allowed = stops[~kind.model.nodes["barred"][stops]] if kind.model.rich else stops
-        found = first_obstacles(kind, allowed)
+        allowed = stops[~partners.barred(kind.model)[stops]] if kind.model.rich else stops
+        found = _first_obstacles(kind, allowed)
         for stop, obstacle in found.items():
             refusals[stop].append((kind, obstacle))
         stops = np.setdiff1d(stops, np.setdiff1d(allowed, list(found)))
     return {stop: refusals[stop] for stop in stops.tolist()}
 
 
+def _first_obstacles(bounds: Bounds, stops: Ints) -> dict[int, Obstacle]:
+    """An obstacle for each of the stops that has any, of its own or else its partner's."""
+    found: dict[int, Obstacle] = {}
+    for check in _CHECKS:
+        if len(stops := np.setdiff1d(stops, list(found))):
+            found |= check(bounds, stops)
+    return dict(partners.stranded(bounds.instance, found)) | found
+
+
 def _why_barred(instance: Instance, stop: int) -> str:
-    wanted = instance.skills[stop] if instance.skills else ()
     known = {skill for vehicle in instance.fleet for skill in vehicle.skills}
+    wanted = instance.skills[stop] if instance.skills else ()
     if unknown := [skill for skill in wanted if skill not in known]:
         return f"needs the skill {unknown[0]!r:.40}, which no vehicle has"
-    return "has no vehicle that is allowed to serve it" + " and has all of its skills" * bool(wanted)
+    if not (able := features.may_serve(instance))[:, stop].any():
+        return "has no vehicle that is allowed to serve it" + " and has all of its skills" * bool(wanted)
+    partner = partners.partners_of(instance)[stop]
+    why = "shares no vehicle with it" if able[:, partner].any() else _why_barred(instance, partner)
+    return f"goes with {instance.label(partner)}, which {why}"
 
 
 def _summed_up(instance: Instance, refusals: list[Refusal]) -> str:

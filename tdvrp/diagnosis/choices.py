@@ -1,0 +1,62 @@
+"""What a plan tells of a stop that it leaves out, where nothing proves that it had to."""
+
+from functools import cached_property
+
+import numpy as np
+
+from tdvrp import features
+from tdvrp.checks import Floats, Ints
+from tdvrp.diagnosis.obstacles import ROOM
+from tdvrp.schedule import loads_along
+from tdvrp.solution import Solution
+
+
+class Choices:
+    """The room that a plan leaves, and the worth of what it leaves out."""
+
+    def __init__(self, solution: Solution) -> None:
+        self._solution, self._instance = solution, solution.instance
+        self._prizes, self._able = features.prizes(self._instance), features.may_serve(self._instance)
+        self._goods = np.hstack(features.goods(self._instance)) * ~features.shipped(self._instance)[:, None]
+
+    def reason(self, stops: list[int]) -> str:
+        """Why a single stop is left out, or the two of a shipment."""
+        priorities = self._instance.priorities
+        priority = 0 if priorities is None else priorities[stops].max()
+        if priority or self._instance.serve_most:
+            return (
+                f"did not fit{f', with a priority of {priority:.0f}' * bool(priority)}: {self._lack(stops)}"
+            )
+        whose = "its" if len(stops) == 1 else "its shipment's"
+        return f"not worth {whose} prize of {self._prizes[stops].sum():g}, or did not fit"
+
+    def _lack(self, stops: list[int]) -> str:
+        able, (room, turns) = self._able[:, stops].all(axis=1), self._spare
+        full = (able & ((self._goods[stops[0]] > room).any(axis=1) | (turns < len(stops)))).sum()
+        if full == able.sum():
+            return "every vehicle that may serve it is full"
+        wanted = f"was found with the {self._scarce} for it"
+        if not full:
+            return f"no vehicle {wanted}"
+        which = f"{full} of the {able.sum()} vehicles that may serve it"
+        return f"{which} {'is' if full == 1 else 'are'} full, and no other {wanted}"
+
+    @cached_property
+    def _scarce(self) -> str:
+        limits = [self._instance.max_distance, *(vehicle.max_distance for vehicle in self._instance.fleet)]
+        return "time or range" if any(limit and np.isfinite(limit) for limit in limits) else "time"
+
+    @cached_property
+    def _spare(self) -> tuple[Floats, Ints]:
+        """Each vehicle's room at its start and at its end, and how many more stops it may make.
+
+        One that can reload is never too full.
+        """
+        instance, rooms, turns = self._instance, [], []
+        days = zip(features.capacities(instance) * ROOM, self._solution.by_vehicle, strict=False)
+        for number, (capacity, route) in enumerate(days):
+            vehicle = instance.vehicle(number)
+            loads = loads_along(instance, [] if vehicle.reload_depots else route)
+            rooms.append((capacity - loads[[0, -1]]).ravel())
+            turns.append((vehicle.max_stops or 0) - sum(0 < stop <= instance.customers for stop in route))
+        return np.array(rooms), np.array(turns)
