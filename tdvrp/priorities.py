@@ -1,12 +1,33 @@
-"""Tell a plan's cost from the charge for priorities left out, which is only there to rank plans."""
+"""Tell a plan's cost from the charge for what it leaves out, which is only there to rank plans.
+
+Priorities are charged for and, under `serve_most`, so is every stop.
+"""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
+from tdvrp import features
+from tdvrp.instance import Instance
 from tdvrp.kernels.model import PRIORITY, Model
 from tdvrp.kernels.packing import build_model
 from tdvrp.solution import Solution, price
 
 Curve = Sequence[tuple[float, float]]
+
+
+class Standing(NamedTuple):
+    """What plans rank by, in this order."""
+
+    priority: float
+    """The sum of the priorities left out."""
+    stops: float
+    """How many stops are left out, under `serve_most`; otherwise 0."""
+    cost: float
+
+
+def is_charged(instance: Instance) -> bool:
+    """Whether the objective of a plan can be more than its cost."""
+    return features.ranks(instance) is not None
 
 
 def priority_left_out(solution: Solution) -> int:
@@ -17,7 +38,7 @@ def priority_left_out(solution: Solution) -> int:
 
 def costs(plans: Sequence[Solution]) -> list[float]:
     """The objectives of plans for one problem, without the charge. Subtracting it would lose digits."""
-    if not any(map(priority_left_out, plans)):
+    if not any(priority_left_out(plan) or (plan.instance.serve_most and plan.left_out) for plan in plans):
         return [plan.objective for plan in plans]
     instance, pricing = plans[0].instance, plans[0].pricing
     model = build_model(instance, pricing)
@@ -27,13 +48,16 @@ def costs(plans: Sequence[Solution]) -> list[float]:
     return [price(instance, pricing, model, plan.by_vehicle, plan.departures).objective for plan in plans]
 
 
-def split(objective: float, model: Model) -> tuple[int, float]:
-    """The priority left out and the cost that make up the objective of a feasible plan."""
+def split(objective: float, instance: Instance, model: Model) -> Standing:
+    """The parts of the objective of a feasible plan."""
     unit = float(model.weights[PRIORITY])
-    return (int(objective // unit), objective % unit) if unit else (0, objective)
+    rank, cost = divmod(objective, unit) if unit else (0.0, objective)
+    priority, stops = divmod(rank, instance.customers + 1 if instance.serve_most else 1)
+    return Standing(priority, stops, cost)
 
 
 def cost_curve(curve: Curve, model: Model) -> Curve:
-    """The course of a search's objective without the charge, from when the priority left out last fell."""
-    points = [(seconds, *split(objective, model)) for seconds, objective in curve]
-    return [(seconds, cost) for seconds, priority, cost in points if priority == points[-1][1]]
+    """The course of a search's objective without the charge, from when that last fell."""
+    if not (unit := float(model.weights[PRIORITY])):
+        return curve
+    return [(seconds, value % unit) for seconds, value in curve if value // unit == curve[-1][1] // unit]

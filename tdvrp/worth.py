@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tdvrp.checks import Floats
-from tdvrp.diagnosis.left_out import count_left_out
+from tdvrp.diagnosis.left_out import losses
 from tdvrp.fleet import Vehicle, changed
 from tdvrp.instance import Instance
-from tdvrp.priorities import costs, priority_left_out
+from tdvrp.priorities import costs
 from tdvrp.schedule import Stop
 from tdvrp.solution import Solution, evaluate
 from tdvrp.traffic import ArrivalFunctions, SpeedProfile
@@ -75,12 +75,11 @@ class Worth:
 
     def _omissions(self) -> Iterator[str]:
         """Plans that serve different stops cannot be compared by their times alone."""
-        plans = self.replayed, self.aware
-        if self.aware.instance.prizes is not None:
-            ours, theirs = (count_left_out(plan)[0] for plan in plans)
-            yield f"They leave out {_count(ours, 'stop')} against {theirs}."
-        if self.aware.instance.priorities is not None:
-            yield "The priority left out is {} against {}.".format(*map(priority_left_out, plans))
+        ours, theirs = losses(self.replayed), losses(self.aware)
+        if (key := "left_out") in ours:
+            yield f"They leave out {_count(int(ours[key]), 'stop')} against {theirs[key]}."
+        if (key := "priority_left_out") in ours:
+            yield f"The priority left out is {ours[key]} against {theirs[key]}."
 
     def _more(self, span: float) -> str:
         return f"{self.aware.instance.show_span(round(abs(span), 2))} {'less' if span < -0.005 else 'more'}"
@@ -124,7 +123,7 @@ def _working_day(vehicle: Vehicle, windows: Floats) -> tuple[float, float]:
 def _span(days: list[tuple[float, float]], solution: Solution) -> tuple[float, float]:
     start, end = min(day[0] for day in days), max(day[1] for day in days)
     if end == math.inf:
-        end = max((schedule[-1].leave for schedule in solution.schedules), default=start)
+        end = max(_finishes(solution), default=start)
     return start, end if end > start else start + 1
 
 
@@ -157,8 +156,14 @@ def _mean_travel_times(traffic: ArrivalFunctions, start: float, end: float) -> A
 def _count_overtime(plan: Solution) -> int:
     """Routes that end at a stop have no arrival that could be late for the shift."""
     vehicles = map(plan.instance.vehicle, plan.vehicle_numbers if plan.instance.fleet else ())
-    ends = zip(vehicles, (schedule[-1].leave for schedule in plan.schedules), strict=False)
+    ends = zip(vehicles, _finishes(plan), strict=False)
     return sum(v.end is None and v.shift is not None and end > v.shift[1] + 1e-6 for v, end in ends)
+
+
+def _finishes(plan: Solution) -> Iterator[float]:
+    """When each route is over; an open one may end with a break."""
+    for schedule, rests in zip(plan.schedules, plan.breaks, strict=True):
+        yield max([schedule[-1].leave, *(rest.end for rest in rests)])
 
 
 def _count(number: int, noun: str) -> str:

@@ -5,7 +5,7 @@ import pytest
 from report_days import fleet_day, fleet_plan, line_day
 from support import DAY, random_instance, random_routes
 
-from tdvrp import ArrivalFunctions, SpeedProfile, Vehicle, evaluate
+from tdvrp import ArrivalFunctions, Break, SpeedProfile, Vehicle, evaluate
 from tdvrp.report.periods import traffic_periods
 from tdvrp.traffic import NO_ROAD
 from tdvrp.worth import traffic_worth
@@ -86,6 +86,19 @@ def test_an_open_route_that_overruns_its_shift_is_reported():
     day = line_day(fleet=[Vehicle(end=None, shift=(0, 46))], traffic=jam, time_windows=None)
     worth = traffic_worth(evaluate(day, [[1, 2]]), keeping([[1, 2]]))
     assert "Past the end of the shift at the last stop: 1 open route." in worth.lines()
+
+
+def test_a_last_break_that_the_traffic_pushes_past_the_shift_is_reported():
+    jam = SpeedProfile([0, 20], [[0.1, 1]])
+    van = Vehicle(end=None, shift=(0, 55), breaks=[Break(length=10, windows=(45, 55))])
+    day = line_day(fleet=[van], traffic=jam, time_windows=None)
+    assert "1 open route" in "".join(traffic_worth(evaluate(day, [[1, 2]]), keeping([[1, 2]])).lines())
+
+
+def test_serving_the_most_shows_no_charge_either():
+    day = line_day(serve_most=True)
+    text = "\n".join(traffic_worth(evaluate(day, [[1, 2]], "distance"), keeping([[1]], "distance")).lines())
+    assert "cost 20.00 against 40.00" in text and text.endswith("They leave out 1 stop against 0.")
 
 
 def test_plans_that_leave_out_different_stops_say_so_and_show_no_charge():
