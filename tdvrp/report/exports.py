@@ -2,18 +2,18 @@
 
 import json
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from tdvrp import features
+from tdvrp.diagnosis.partners import partners_of
 from tdvrp.formats.safe_writing import write_atomically, write_csv
 from tdvrp.instance import Instance
 from tdvrp.report import antimeridian
 from tdvrp.report.canvas import FilePath
-from tdvrp.report.itineraries import Itinerary, Line, itineraries, listed_omissions, opening_hours
+from tdvrp.report.itineraries import Itinerary, Line, itineraries, listed_omissions, opening_hours, release_of
 from tdvrp.report.style import colour
-from tdvrp.schedule import departure_of
 from tdvrp.solution import Solution
 
 _COLUMNS = ("vehicle", "stop", "arrive", "wait", "leave", "load", "late")
@@ -22,20 +22,20 @@ Facts = dict[str, Any]
 
 
 def write_schedule(solution: Solution, path: FilePath) -> Path:
-    """Write a CSV row for each stop of each vehicle, from its start to its end, then each stop left out.
+    """Write a CSV row for each stop, reload and break of each vehicle, then for each stop left out.
 
     `load` is what is on board on leaving. If the instance has a clock, `arrive` and `leave` are
     HH:MM and `wait` and `late` are minutes; otherwise all four are in the instance's time unit.
     Returns the file written, which lies beside `path` if another program holds that open.
     """
-    instance = solution.instance
+    instance, needs = solution.instance, _needs(solution.instance)
     rows = [
-        {"kind": line.kind, **_entry(instance, vehicle, line), **_capacities(instance, itinerary)}
+        {"kind": line.kind, **_entry(instance, vehicle, line, needs), **_capacities(instance, itinerary)}
         for vehicle, itinerary in _by_vehicle(solution)
         for line in itinerary.lines
     ]
-    rows += (facts for _, facts in _unserved(solution))
-    columns = _columns(instance)
+    rows += (facts for _, facts in _unserved(solution, needs))
+    columns = _columns(instance, needs)
     return write_csv(Path(path), columns, ([row.get(column, "") for column in columns] for row in rows))
 
 
@@ -43,7 +43,7 @@ def write_geojson(solution: Solution, path: FilePath) -> Path:
     """Write a point for each depot, a line for each route, and a point with its schedule for each stop.
 
     Coordinates are the instance's own, so only a geographic instance lies on a world map; its
-    lines are cut at 180 degrees. Without coordinates every geometry is null.
+    lines are cut at 180 degrees. Without coordinates every geometry is null, as a break's always is.
     Returns the file written, as `write_schedule` does.
     """
     collection = {
@@ -57,12 +57,12 @@ def write_geojson(solution: Solution, path: FilePath) -> Path:
     return write_atomically(Path(path), json.dumps(collection, allow_nan=False) + "\n")
 
 
-def _columns(instance: Instance) -> list[str]:
+def _columns(instance: Instance, needs: list[Facts]) -> list[str]:
     if not features.beyond_plain(instance):
         return [*_COLUMNS]
     amounts = features.goods(instance)[0][0]
     _, *further = *_by_dimension("load", amounts), *_by_dimension("capacity", amounts)
-    return [*_COLUMNS, "kind", *further, *_goods(instance, 0), *_hours(instance, 0), "reason"]
+    return [*_COLUMNS, "kind", *further, *needs[0], *_hours(instance, []), "reason"]
 
 
 def _by_vehicle(solution: Solution) -> Iterator[tuple[str | int, Itinerary]]:
@@ -72,23 +72,26 @@ def _by_vehicle(solution: Solution) -> Iterator[tuple[str | int, Itinerary]]:
 
 
 def _features(solution: Solution) -> Iterator[Facts]:
-    instance = solution.instance
+    instance, needs = solution.instance, _needs(solution.instance)
     for depot in features.depot_nodes(instance):
         yield _feature(_point(instance, depot), {"kind": "depot", "stop": instance.label(depot)})
     for index, (vehicle, itinerary) in enumerate(_by_vehicle(solution)):
         route = {"kind": "route", "vehicle": vehicle, **_totals(instance, itinerary), "stroke": colour(index)}
-        yield _feature(_line(instance, [line.stop.node for line in itinerary.lines]), route)
-        for order, line in enumerate((line for line in itinerary.lines if line.kind == "stop"), 1):
-            entry = {"kind": "stop", "order": order, **_entry(instance, vehicle, line)}
-            yield _feature(_point(instance, line.stop.node), entry)
-    for node, facts in _unserved(solution):
+        yield _feature(_line(instance, [line.stop.node for line in itinerary.path]), route)
+        served = 0
+        for line in (line for line in itinerary.lines if line.kind not in ("start", "end")):
+            served += line.kind == "stop"
+            facts = {"kind": line.kind, "order" if line.kind == "stop" else "after": served}
+            point = None if line.kind == "break" else _point(instance, line.stop.node)
+            yield _feature(point, facts | _entry(instance, vehicle, line, needs))
+    for node, facts in _unserved(solution, needs):
         yield _feature(_point(instance, node), facts)
 
 
 def _totals(instance: Instance, itinerary: Itinerary) -> Facts:
-    schedule, last = [line.stop for line in itinerary.lines], itinerary.lines[-1]
+    first, last = itinerary.lines[0], itinerary.lines[-1]
     return {
-        "leave": _moment(instance, departure_of(instance, schedule)),
+        "leave": _moment(instance, first.stop.leave if first.kind == "start" else first.stop.arrive),
         "arrive": _moment(instance, last.stop.arrive if last.kind == "end" else last.stop.leave),
         **_by_dimension("load", itinerary.loaded, 3),
         **_capacities(instance, itinerary),
@@ -96,11 +99,11 @@ def _totals(instance: Instance, itinerary: Itinerary) -> Facts:
     }
 
 
-def _unserved(solution: Solution) -> Iterator[tuple[int, Facts]]:
+def _unserved(solution: Solution, needs: list[Facts]) -> Iterator[tuple[int, Facts]]:
     instance = solution.instance
     for node, kind, reason in listed_omissions(solution):
-        needs = _goods(instance, node) | _hours(instance, node)
-        yield node, {"kind": kind, "stop": instance.label(node), **needs, "reason": reason}
+        wanted = needs[node] | _hours(instance, opening_hours(instance, node))
+        yield node, {"kind": kind, "stop": instance.label(node), **wanted, "reason": reason}
 
 
 def _feature(geometry: Facts | None, facts: Facts) -> Facts:
@@ -124,39 +127,46 @@ def _line(instance: Instance, nodes: list[int]) -> Facts | None:
     return {"type": "LineString", "coordinates": parts[0]}
 
 
-def _entry(instance: Instance, vehicle: str | int, line: Line) -> Facts:
+def _entry(instance: Instance, vehicle: str | int, line: Line, needs: list[Facts]) -> Facts:
     stop = line.stop
     unit, digits = (1.0, 3) if instance.clock is None else (instance.clock.minutes_per_unit, 1)
     arrive, leave = _moment(instance, stop.arrive), _moment(instance, stop.leave)
     wait = _rounded(stop.wait * unit, digits)
     late = max(_rounded(stop.late * unit, digits), 10.0**-digits) if stop.late else 0
-    cells = (vehicle, instance.label(stop.node), arrive, wait, leave, _rounded(stop.load, 6), late)
+    cells = (vehicle, line.name, arrive, wait, leave, _rounded(stop.load, 6), late)
     entry = dict(zip(_COLUMNS, cells, strict=True)) | _by_dimension("load", line.loads)
-    return entry | (_goods(instance, stop.node) if line.kind == "stop" else {}) | _hours(instance, stop.node)
+    return entry | (needs[stop.node] if line.kind == "stop" else {}) | _hours(instance, line.windows)
 
 
 def _capacities(instance: Instance, itinerary: Itinerary) -> Facts:
     return _by_dimension("capacity", itinerary.capacities) if features.beyond_plain(instance) else {}
 
 
-def _hours(instance: Instance, node: int) -> Facts:
-    """A node's windows in words, where some have several and a wait may be for a later one."""
+def _hours(instance: Instance, windows: Sequence[Sequence[float]]) -> Facts:
+    """Windows in words, where some stops have several and a wait may be for a later one."""
     if not isinstance(instance.time_windows, tuple):
         return {}
     show = instance.show_time
     spans = (
         f"{show(opens)} to {show(closes)}" if math.isfinite(closes) else f"from {show(opens)}"
-        for opens, closes in opening_hours(instance, node)
+        for opens, closes in windows
     )
     return {"windows": ", ".join(spans)}
 
 
-def _goods(instance: Instance, node: int) -> Facts:
-    """What a stop gets and what it hands over, where there are pickups and the load does not tell."""
-    if instance.pickups is None:
-        return {}
-    deliveries, pickups = features.goods(instance)
-    return _by_dimension("delivery", deliveries[node]) | _by_dimension("pickup", pickups[node])
+def _needs(instance: Instance) -> list[Facts]:
+    """For each node, its goods if there are pickups, and its partner and release if any stop has one."""
+    needs: list[Facts] = [{} for _ in instance.demands]
+    (deliveries, pickups), partners = features.goods(instance), partners_of(instance)
+    for node, facts in enumerate(needs):
+        if instance.pickups is not None:
+            facts |= _by_dimension("delivery", deliveries[node]) | _by_dimension("pickup", pickups[node])
+        if partners:
+            facts["partner"] = instance.label(partners[node]) if node in partners else None
+        if instance.release_times is not None:
+            release = release_of(instance, node)
+            facts["release"] = None if release is None else _moment(instance, release)
+    return needs
 
 
 def _by_dimension(name: str, amounts: Iterable[float | None], digits: int = 6) -> Facts:

@@ -1,25 +1,35 @@
 """A plan's routes as every picture, table and page tells them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from tdvrp import features
+from tdvrp.checks import Floats
 from tdvrp.diagnosis.left_out import Omission, omissions
+from tdvrp.fleet import Vehicle
 from tdvrp.instance import Instance
-from tdvrp.schedule import Stop, loads_along
+from tdvrp.schedule import Rest, Stop, loads_along
 from tdvrp.solution import Solution
+
+Kind = Literal["start", "stop", "reload", "break", "end"]
 
 
 class Line(NamedTuple):
-    """A line of a schedule. An open route has no start, or no end."""
+    """A line of a schedule. An open route has no start, or no end.
 
-    kind: Literal["start", "stop", "end"]
+    A break is told like a stop: the vehicle halts, waits and leaves. Its node is the last one left.
+    """
+
+    kind: Kind
+    name: str
     stop: Stop
     loads: list[float]
     """What is on board on leaving, in each dimension."""
+    windows: Sequence[Sequence[float]]
 
 
 class Itinerary(NamedTuple):
@@ -40,11 +50,26 @@ class Itinerary(NamedTuple):
         """What to call the vehicle."""
         return self.name or f"Vehicle {self.number}"
 
+    @property
+    def path(self) -> list[Line]:
+        """The lines that have a place."""
+        return [line for line in self.lines if line.kind != "break"]
+
+    def break_spots(self, points: Floats) -> Floats:
+        """Where to draw each break, given a point for each node: along its leg, by the time driven."""
+        stops, resting = (
+            [line.stop for line in self.lines],
+            np.array([line.kind == "break" for line in self.lines]),
+        )
+        driven = np.cumsum([0, *(max(stop.arrive - before.leave, 0) for before, stop in pairwise(stops))])
+        corners = points[[line.stop.node for line in self.path]]
+        return np.column_stack([np.interp(driven[resting], driven[~resting], axis) for axis in corners.T])
+
 
 def itineraries(solution: Solution) -> list[Itinerary]:
     """An itinerary for each route."""
-    routes = zip(solution.vehicle_numbers, solution.routes, solution.schedules, strict=True)
-    return [_itinerary(solution.instance, *route) for route in routes]
+    days = zip(solution.vehicle_numbers, solution.routes, solution.schedules, solution.breaks, strict=True)
+    return [_itinerary(solution.instance, *day) for day in days]
 
 
 def listed_omissions(solution: Solution) -> list[Omission]:
@@ -62,15 +87,38 @@ def opening_hours(instance: Instance, node: int) -> Sequence[Sequence[float]]:
     return [(max(spans[0][0], instance.horizon[0]), min(spans[-1][1], instance.horizon[1]))]
 
 
-def _itinerary(instance: Instance, number: int, route: list[int], schedule: list[Stop]) -> Itinerary:
-    loads, served = loads_along(instance, route).tolist(), 0
-    lines: list[Line] = []
-    for stop in schedule:
-        is_customer = 0 < stop.node <= instance.customers
-        served += is_customer
-        kind: Literal["start", "stop", "end"] = "stop" if is_customer else "end" if lines else "start"
-        lines.append(Line(kind, stop, [stop.load, *loads[served][1:]]))
+def release_of(instance: Instance, node: int) -> float | None:
+    """When a node's goods reach the depot; None if they are there from the start."""
+    releases = instance.release_times
+    return None if releases is None or releases[node] <= instance.horizon[0] else float(releases[node])
+
+
+def _itinerary(
+    instance: Instance, number: int, route: list[int], schedule: list[Stop], rests: list[Rest]
+) -> Itinerary:
+    vehicle, loads = (
+        instance.vehicle(min(number, instance.vehicles - 1)),
+        loads_along(instance, route).tolist(),
+    )
+    path = list(_path(instance, vehicle, schedule, loads))
+    lines = [*path]
+    for k, (wanted, rest) in enumerate(zip(vehicle.breaks, rests, strict=True)):
+        last, on_board = path[max(rest.before - 1, 0)].stop, loads[rest.before - (vehicle.start is not None)]
+        halt = Stop(
+            last.node, rest.halt, rest.start - rest.halt, rest.end, rest.late, on_board[0], last.distance
+        )
+        lines.insert(rest.before + k, Line("break", wanted.name or "Break", halt, on_board, wanted.windows))
     name = instance.fleet[number].name if number < len(instance.fleet) else None
-    sizes = np.full(len(loads[0]), instance.vehicle(min(number, instance.vehicles - 1)).capacity, float)
+    sizes = np.full(len(loads[0]), vehicle.capacity, float)
     capacities = [size if math.isfinite(size) else None for size in sizes.tolist()]
     return Itinerary(number + 1, name, lines, loads[0], capacities)
+
+
+def _path(
+    instance: Instance, vehicle: Vehicle, schedule: list[Stop], loads: list[list[float]]
+) -> Iterator[Line]:
+    for place, stop in enumerate(schedule, vehicle.start is None):
+        kind: Kind = "stop" if 0 < stop.node <= instance.customers else "reload"
+        kind = "start" if not place else "end" if place == len(loads) else kind
+        on_board = [stop.load, *loads[min(place, len(loads) - 1)][1:]]
+        yield Line(kind, instance.label(stop.node), stop, on_board, opening_hours(instance, stop.node))

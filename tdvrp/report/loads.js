@@ -2,22 +2,43 @@
 
 const MOST_NAMED_BARS = 16;
 
+function hasLoads(route) {
+  return route.capacities.some((size) => size !== null) || [route.loaded, ...route.lines.map(({ loads }) => loads)].flat().some(Boolean);
+}
+
+/** What each of a route's trips sets out with, and carries at its fullest. */
+function tripsOf(route, d) {
+  const trips = [[route.loaded[d]]];
+  for (const { kind, loads } of route.lines) {
+    if (kind === "reload") trips.push([]);
+    trips.at(-1).push(loads[d]);
+  }
+  return trips.map((loads) => ({ load: loads[0], peak: Math.max(...loads) }));
+}
+
+/** A vehicle's trips share its place on the axis. */
 function loadsChart(routes, d) {
-  const loads = routes.map((route) => route.loaded[d]);
-  const peaks = routes.map((route) => Math.max(route.loaded[d], ...route.stops.map((stop) => stop.loads[d])));
+  const trips = routes.flatMap((route, k) =>
+    tripsOf(route, d).map((trip, t, { length }) => {
+      const name = length > 1 ? `${route.name}, trip ${t + 1},` : route.name;
+      return { ...trip, route, name, x: k + 1 + (0.8 * (t - (length - 1) / 2)) / length, width: (length > 1 ? 0.7 : 0.8) / length };
+    }),
+  );
+  const [loads, peaks] = [trips.map(({ load }) => load), trips.map(({ peak }) => peak)];
   const capacities = routes.map((route) => route.capacities[d]);
-  const shares = routes.map((route) => (d ? null : route.fairLoad));
-  const label = (route, k) => {
-    const peak = peaks[k] > loads[k] ? `, and ${amount(peaks[k])} at its fullest` : "";
-    const room = capacities[k] === null || areAlike(capacities) ? "" : `<br>capacity ${amount(capacities[k])}`;
-    return `${literal(route.name)} carries ${amount(loads[k])}${peak}${room}`;
+  const shares = routes.map((route) => (d || !report.hasShares ? null : route.fairLoad));
+  const label = ({ route, name, load, peak }) => {
+    const fullest = peak > load ? `, and ${amount(peak)} at its fullest` : "";
+    const room = route.capacities[d] === null || areAlike(capacities) ? "" : `<br>capacity ${amount(route.capacities[d])}`;
+    return `${literal(name)} carries ${amount(load)}${fullest}${room}`;
   };
   const bars = (y, opacity) => ({
     type: "bar",
-    x: routes.map((_, k) => k + 1),
+    x: trips.map(({ x }) => x),
     y,
-    marker: { color: routes.map((route) => route.colour), opacity },
-    hovertext: routes.map(label),
+    width: trips.map(({ width }) => width),
+    marker: { color: trips.map(({ route }) => route.colour), opacity },
+    hovertext: trips.map(label),
     hoverinfo: "text",
   });
   const levels = [level(shares, "dot", INK), level(capacities, "solid", ACCENT, "capacity")];
@@ -62,7 +83,8 @@ function barAxis(routes) {
 function loadsHint(routes, d) {
   const sentences = [
     !areAlike(routes.map((route) => route.capacities[d])) && "Red is each vehicle's capacity.",
-    !d && (report.sharesDiffer ? "Dotted is a fair share, by capacity." : "The dotted line is an equal share for the whole fleet."),
+    routes.some((route) => linesOf(route, "reload").length) && "Each trip has a bar.",
+    !d && report.hasShares && (report.sharesDiffer ? "Dotted is a fair share, by capacity." : "The dotted line is an equal share for the whole fleet."),
     report.goods && "Pale is what pickups add at the fullest.",
   ];
   return sentences.filter(Boolean).join(" ");

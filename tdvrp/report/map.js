@@ -1,20 +1,22 @@
 // The map of a plan.
 
-function positions(stops) {
-  const points = stops.map((stop) => report.map.points[stop.node]);
-  return { type: "scatter", x: points.map(([x]) => x), y: points.map(([, y]) => y) };
+/** A null among the places lifts the pen. */
+function positions(places) {
+  const along = (axis) => places.map((place) => place && place.point[axis]);
+  return { type: "scatter", x: along(0), y: along(1) };
 }
 
 function mapChart(routes, omissions) {
   const scale = Math.max(0.35, Math.min(1.2, 10 / Math.sqrt(report.names.length)));
-  const traces = routes.flatMap((route) => [depotLegs(route, scale, routes.length > 30 ? 0.25 : 0.7), path(route, scale)]);
+  const traces = routes.flatMap((route) => [depotLegs(route, scale, routes.length > 30 ? 0.25 : 0.7), breakMarks(route, scale), path(route, scale)]);
   const reasons = new Map(omissions.map(([node, , reason]) => [node, reason]));
   const ofKind = (wanted) => omissions.filter(([, kind]) => kind === wanted).map(([node]) => node);
   const [leftOut, alternatives] = [ofKind("left out"), ofKind("alternative")];
-  const accounted = new Set([...report.depots, ...leftOut, ...alternatives, ...routes.flatMap(visitsOf).map((stop) => stop.node)]);
+  const accounted = new Set([...report.depots, ...leftOut, ...alternatives, ...routes.flatMap((route) => route.path).map((stop) => stop.node)]);
   const missed = [...report.names.keys()].filter((node) => !accounted.has(node));
   const small = { size: Math.max(4, 8 * scale), opacity: Math.min(1, 0.25 + scale), line: { color: FAINT, width: Math.max(1, 1.3 * scale) } };
   traces.push(
+    shipmentLinks(),
     places("Left out", leftOut, { ...small, symbol: "x-thin" }, reasons),
     { ...places("Alternatives", alternatives, { ...small, symbol: "circle-open", color: FAINT }, reasons), visible: "legendonly" },
     places("Not served", missed, { symbol: "x", color: ACCENT, size: 13 }, reasons),
@@ -32,13 +34,11 @@ function mapChart(routes, omissions) {
   return { traces: traces.filter((trace) => trace.x.length), layout };
 }
 
-function depotLegs({ key, colour, stops }, scale, opacity) {
-  const first = positions(stops[0].kind === "start" ? [stops[1], stops[0]] : []);
-  const last = positions(stops.at(-1).kind === "end" ? [stops.at(-1), stops.at(-2)] : []);
+/** Each from its stop to its depot, so that the dots of a way there and back coincide. */
+function depotLegs({ key, colour, path }, scale, opacity) {
+  const legs = path.slice(1).map((next, k) => (next.kind === "stop" ? [next, path[k]] : [path[k], next]));
   return {
-    type: "scatter",
-    x: [...first.x, null, ...last.x],
-    y: [...first.y, null, ...last.y],
+    ...positions(legs.filter(([, depot]) => depot.kind !== "stop").flatMap((leg) => [...leg, null])),
     mode: "lines",
     line: { color: colour, width: 1.2 * scale, dash: "dot" },
     opacity,
@@ -48,29 +48,53 @@ function depotLegs({ key, colour, stops }, scale, opacity) {
   };
 }
 
-/** A stop with a pickup is a triangle, and one at which an open route begins or ends is larger. */
+/** The stops of each trip. One at which an open route begins or ends is larger. */
 function path(route, scale) {
-  const visits = visitsOf(route);
-  const isEnd = (stop) => stop === route.stops[0] || stop === route.stops.at(-1);
-  const symbol = (stop) => (goodsOf(stop.node).pickup ? "triangle-up" : "circle");
-  const size = (stop) => (goodsOf(stop.node).pickup ? 12 : 9) * (isEnd(stop) ? 1.4 : 1) * scale;
+  const visits = route.path.filter(({ kind }) => kind === "stop" || kind === "reload");
+  const isEnd = (stop) => stop === route.path[0] || stop === route.path.at(-1);
+  const size = (stop) => (symbolOf(stop) === "circle" ? 9 : 12) * (isEnd(stop) ? 1.4 : 1) * scale;
   const rim = (stop) => (stop.late ? ACCENT : isEnd(stop) ? INK : "white");
   return {
-    ...positions(visits),
+    ...positions(visits.map((line) => (line.kind === "stop" ? line : null))),
     name: literal(shortened(route.name)),
     mode: "lines+markers",
     line: { color: route.colour, width: 2 * scale },
-    marker: { symbol: visits.map(symbol), size: visits.map(size), opacity: 1, line: { color: visits.map(rim), width: 1.5 * scale } },
+    marker: { symbol: visits.map(symbolOf), size: visits.map(size), opacity: 1, line: { color: visits.map(rim), width: 1.5 * scale } },
     legendgroup: route.key,
-    hovertext: visits.map((stop) => stopLabel(route, stop)),
+    hovertext: visits.map((stop) => lineLabel(route, stop)),
     hoverinfo: "text",
   };
+}
+
+function symbolOf({ node }) {
+  if (PICKUPS.has(node)) return "triangle-down";
+  return DELIVERIES.has(node) || goodsOf(node).pickup ? "triangle-up" : "circle";
+}
+
+function breakMarks(route, scale) {
+  const rests = linesOf(route, "break");
+  const rims = rests.map(({ late }) => (late ? ACCENT : route.colour));
+  return {
+    ...positions(rests),
+    mode: "markers",
+    marker: { symbol: "hexagon2", color: "white", size: Math.max(9, 19 * scale), line: { color: rims, width: 1.5 } },
+    legendgroup: route.key,
+    showlegend: false,
+    hovertext: rests.map((rest) => lineLabel(route, rest)),
+    hoverinfo: "text",
+  };
+}
+
+/** A line from each pickup to its delivery, hidden until it is asked for in the legend. */
+function shipmentLinks() {
+  const ends = report.shipments.flatMap((pair) => [...pair.map(placeOf), null]);
+  return { ...positions(ends), name: "Shipments", mode: "lines", line: { color: FAINT, width: 1 }, visible: "legendonly", hoverinfo: "skip" };
 }
 
 function places(name, nodes, marker, reasons) {
   const wrapped = (text = "") => text.match(/\S.{0,55}(?=\s|$)|\S+/g) ?? [];
   const label = (node) => [`<b>${literal(report.names[node])}</b>`, ...wrapped(reasons.get(node)).map(literal)].join("<br>");
-  return { ...positions(nodes.map((node) => ({ node }))), name, mode: "markers", marker, hovertext: nodes.map(label), hoverinfo: "text" };
+  return { ...positions(nodes.map(placeOf)), name, mode: "markers", marker, hovertext: nodes.map(label), hoverinfo: "text" };
 }
 
 function depotNames() {
@@ -83,6 +107,11 @@ function depotNames() {
 }
 
 function mapHint(routes) {
-  const isOpen = ({ stops }) => stops[0].kind === "stop" || stops.at(-1).kind === "stop";
-  return (report.goods ? " Triangles are pickups." : "") + (routes.some(isOpen) ? " A dark rim is an open end." : "");
+  const triangles = report.shipments.length ? "Triangles point up for a pickup, and down for its delivery." : "Triangles are pickups.";
+  const sentences = [
+    (report.goods || report.shipments.length) && triangles,
+    routes.some((route) => linesOf(route, "break").length) && "A hexagon is a break.",
+    routes.some(({ path }) => path[0].kind === "stop" || path.at(-1).kind === "stop") && "A dark rim is an open end.",
+  ];
+  return ["", ...sentences.filter(Boolean)].join(" ");
 }

@@ -17,12 +17,12 @@ from tdvrp.formats.safe_writing import write_atomically
 from tdvrp.front import Front
 from tdvrp.instance import Clock, Instance
 from tdvrp.kernels.packing import build_model
-from tdvrp.priorities import Curve, cost_curve, costs
+from tdvrp.priorities import Curve, cost_curve, costs, is_charged
 from tdvrp.report.canvas import FilePath
-from tdvrp.report.itineraries import Itinerary, Line, itineraries, listed_omissions, opening_hours
-from tdvrp.report.layout import lay_out
+from tdvrp.report.itineraries import Itinerary, Line, itineraries, listed_omissions, opening_hours, release_of
+from tdvrp.report.layout import Layout, lay_out
 from tdvrp.report.periods import traffic_periods
-from tdvrp.report.style import colour, cost_label, figures, omission_figures, term_label
+from tdvrp.report.style import colour, cost_label, figures, further_figures, term_label
 from tdvrp.solution import Solution
 from tdvrp.traffic import NO_ROAD
 
@@ -40,11 +40,12 @@ def write_report(result: Solution | Front, path: FilePath, history: "Iterable[Pr
     from plotly.offline import get_plotlyjs  # Slow to import, and the other reports do without it.
 
     plans = result.solutions if isinstance(result, Front) else [result]
+    layout = lay_out(plans[0].instance)
     content = {
-        **_describe_instance(plans[0].instance),
+        **_describe_instance(plans[0].instance, layout),
         **_describe_day(plans),
         "colours": [colour(k) for k in range(max(plan.vehicles for plan in plans))],
-        "plans": [_describe_plan(plan, cost) for plan, cost in zip(plans, costs(plans), strict=True)],
+        "plans": [_describe_plan(plan, cost, layout) for plan, cost in zip(plans, costs(plans), strict=True)],
         "vehicles": _describe_vehicles(plans),
         "front": _describe_front(result) if isinstance(result, Front) else None,
         "history": _describe_history(plans[0], history),
@@ -65,8 +66,8 @@ def _asset(name: str) -> str:
     return resources.files("tdvrp.report").joinpath(name).read_text(encoding="utf-8")
 
 
-def _describe_instance(instance: Instance) -> dict[str, Any]:
-    layout, (deliveries, pickups) = lay_out(instance), features.goods(instance)
+def _describe_instance(instance: Instance, layout: Layout) -> dict[str, Any]:
+    deliveries, pickups = features.goods(instance)
     nodes = range(len(instance.demands))
     return {
         "names": [instance.label(node) for node in nodes],
@@ -75,10 +76,18 @@ def _describe_instance(instance: Instance) -> dict[str, Any]:
         "windows": [[_readings(instance, span) for span in opening_hours(instance, k)] for k in nodes],
         "dimensions": deliveries.shape[1],
         "goods": None if instance.pickups is None else np.stack([deliveries, pickups], axis=1).tolist(),
+        "shipments": instance.shipments or (),
+        "releases": _describe_releases(instance),
+        "hasShares": not (instance.shipments or features.reload_depots(instance)),
         "sharesDiffer": bool(np.ptp(features.fair_loads(instance))),
         "hasClock": instance.clock is not None,
         "notes": instance.notes,
     }
+
+
+def _describe_releases(instance: Instance) -> dict[int, float | None] | None:
+    releases = ((node, release_of(instance, node)) for node in range(len(instance.demands)))
+    return {node: _reading(instance, time) for node, time in releases if time is not None} or None
 
 
 def _describe_vehicles(plans: list[Solution]) -> dict[int, Any]:
@@ -101,6 +110,8 @@ def _describe_day(plans: list[Solution]) -> dict[str, Any]:
     opens = float(instance.windows()[0, 0])
     schedules = [schedule for plan in plans for schedule in plan.schedules]
     times = np.array([time for stops in schedules for time in (stops[0].arrive, *(s.leave for s in stops))])
+    rests = [(rest.halt, rest.end) for plan in plans for rests in plan.breaks for rest in rests]
+    times = np.append(times, rests)
     times = times[times - opens < NO_ROAD - 1] if (times - opens < NO_ROAD - 1).any() else np.r_[times, opens]
     margin = 0.03 * float(np.ptp(times)) or 1.0
     start, end = float(times.min()) - margin, float(times.max()) + margin
@@ -118,24 +129,29 @@ def _describe_day(plans: list[Solution]) -> dict[str, Any]:
     return {"day": _readings(instance, (start, end)), "periods": periods, "trafficDiffers": len(traffics) > 1}
 
 
-def _describe_plan(plan: Solution, cost: float) -> dict[str, Any]:
+def _describe_plan(plan: Solution, cost: float, layout: Layout) -> dict[str, Any]:
     return {
         "figures": figures(plan, cost),
-        "omissionFigures": omission_figures(plan),
+        "furtherFigures": further_figures(plan),
         "violations": plan.violations,
-        "routes": [_describe_route(plan.instance, itinerary) for itinerary in itineraries(plan)],
+        "routes": [_describe_route(plan.instance, itinerary, layout) for itinerary in itineraries(plan)],
         "omissions": listed_omissions(plan),
     }
 
 
-def _describe_route(instance: Instance, itinerary: Itinerary) -> dict[str, Any]:
-    rows = [_row(instance, line) for line in itinerary.lines]
+def _describe_route(instance: Instance, itinerary: Itinerary, layout: Layout) -> dict[str, Any]:
+    rests = (line for line in itinerary.lines if line.kind == "break")
+    breaks = [
+        {"name": line.name, "windows": [_readings(instance, span) for span in line.windows], "point": point}
+        for line, point in zip(rests, itinerary.break_spots(layout.points).tolist(), strict=True)
+    ]
     return {
         "number": itinerary.number,
         "name": itinerary.title,
         "loaded": itinerary.loaded,
         "capacities": itinerary.capacities,
-        "rows": rows,
+        "rows": [_row(instance, line) for line in itinerary.lines],
+        "breaks": breaks,
     }
 
 
@@ -149,7 +165,7 @@ def _row(instance: Instance, line: Line) -> tuple[object, ...]:
 
 def _describe_history(plan: Solution, history: "Iterable[Progress]") -> Curve:
     curve = [(step.seconds, step.objective) for step in history if step.objective is not None]
-    if plan.instance.priorities is None:
+    if not is_charged(plan.instance):
         return curve
     return cost_curve(curve, build_model(plan.instance, plan.pricing))
 

@@ -21,8 +21,9 @@ function showPlan(index) {
   byId("verdict").textContent = `${which} ${broken ? "is infeasible" : "meets every constraint"}.`;
   byId("verdict").classList.toggle("broken", broken);
   showFigures("figures", plan.figures);
-  showFigures("omission-figures", plan.omissionFigures);
+  showFigures("further-figures", plan.furtherFigures);
   for (const card of document.querySelectorAll(".of-routes")) card.hidden = !routes.length && plan.omissions.length > 0;
+  byId("loads-card").hidden ||= !routes.some(hasLoads);
   showList("violations", plan.violations);
   byId("schedule").replaceChildren(...routes.map(scheduleOf));
   showOmissions(plan.omissions);

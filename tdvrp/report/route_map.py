@@ -1,7 +1,7 @@
 """The picture of a plan's routes."""
 
 from collections.abc import Iterator
-from itertools import accumulate
+from itertools import accumulate, groupby, pairwise
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from tdvrp.instance import Instance
 from tdvrp.report.canvas import dress, literal, new_figure
 from tdvrp.report.itineraries import Itinerary, itineraries, listed_omissions
 from tdvrp.report.layout import lay_out
-from tdvrp.report.style import ACCENT, FAINT, INK, amount, colour, figures, omission_figures
+from tdvrp.report.style import ACCENT, FAINT, INK, amount, colour, figures, further_figures
 from tdvrp.solution import Solution
 
 _MOST_NAMES, _MOST_IN_KEY, _KEY_COLUMNS, _LINE_LENGTH = 40, 12, 3, 105
@@ -37,10 +37,11 @@ def route_map(solution: Solution) -> Figure:
     _draw_routes(axes, routes, points, scale)
     _draw_stops(axes, solution, points, scale)
     _mark_stops(axes, solution, routes, points, scale)
+    _mark_breaks(axes, routes, points, scale)
     axes.plot(*points[features.depot_nodes(instance)].T, "s", color=INK, ms=10, mec="white", zorder=5)
     _write_names(axes, solution, points, layout.aspect)
     if features.beyond_plain(instance):
-        _add_key(figure, axes, routes, _in_a_line(omission_figures(solution)))
+        _add_key(figure, axes, routes, _in_a_line(further_figures(solution)))
     elif axes.get_legend_handles_labels()[0]:
         axes.legend(loc="upper right", frameon=False)
     return figure
@@ -57,30 +58,39 @@ def _draw_routes(axes: Axes, routes: list[Itinerary], points: Floats, scale: flo
     legs = [(points[leg], colour(k)) for k, route in enumerate(routes) for leg in _depot_legs(route)]
     faint: dict[str, Any] = {"lw": scale, "alpha": 0.5 if len(routes) <= 30 else 0.15, "linestyles": "dashed"}
     axes.add_collection(LineCollection([leg for leg, _ in legs], colors=[own for _, own in legs], **faint))
-    paths = [points[[line.stop.node for line in route.lines if line.kind == "stop"]] for route in routes]
-    axes.add_collection(LineCollection(paths, colors=[*map(colour, range(len(paths)))], lw=1.8 * scale))
+    trips = [(points[trip], colour(k)) for k, route in enumerate(routes) for trip in _trips(route)]
+    axes.add_collection(
+        LineCollection([t for t, _ in trips], colors=[own for _, own in trips], lw=1.8 * scale)
+    )
+
+
+def _trips(route: Itinerary) -> list[list[int]]:
+    """The stops from one depot to the next."""
+    runs = groupby(route.path, lambda line: line.kind == "stop")
+    return [[line.stop.node for line in lines] for are_stops, lines in runs if are_stops]
 
 
 def _depot_legs(route: Itinerary) -> list[list[int]]:
-    nodes = [line.stop.node for line in route.lines]
-    out, back = nodes[1::-1], nodes[:-3:-1]
-    legs = [out] * (route.lines[0].kind == "start") + [back] * (route.lines[-1].kind == "end")
-    return [[*out, back[1]]] if len(legs) == 2 and nodes[0] == nodes[-1] else legs
+    """Each from its stop to its depot, so that the dashes of a way there and back coincide."""
+    legs = ((a, b) if a.kind == "stop" else (b, a) for a, b in pairwise(route.path) if a.kind != b.kind)
+    return [[stop.stop.node, depot.stop.node] for stop, depot in legs]
 
 
 def _draw_stops(axes: Axes, solution: Solution, points: Floats, scale: float) -> None:
-    """A dot in its route's colour, or a triangle if it has a pickup."""
-    fills, drawn = np.full(len(points), FAINT), np.ones(len(points), dtype=bool)
+    """A dot in its route's colour; a triangle if it has a pickup, upside down if it ends a shipment."""
+    instance, fills = solution.instance, np.full(len(points), FAINT)
     for k, route in enumerate(solution.routes):
         fills[route] = colour(k)
-    drawn[[omission.node for omission in listed_omissions(solution)]] = False
-    collects = features.goods(solution.instance)[1].any(axis=1)
+    markers = np.where(features.goods(instance)[1].any(axis=1), "^", "o")
+    for pickup, delivery in instance.shipments or ():
+        markers[pickup], markers[delivery] = "^", "v"
+    markers[[omission.node for omission in listed_omissions(solution)]] = ""
     style: dict[str, Any] = {"edgecolors": "white", "linewidths": 0.6 * scale, "zorder": 3}
-    (x, y), dots = points.T, drawn & ~collects
-    axes.scatter(x[dots], y[dots], s=36 * scale**1.5, c=fills[dots], **style)
-    if (pickups := drawn & collects).any():
-        axes.scatter(x[pickups], y[pickups], s=64 * scale**1.5, c=fills[pickups], marker="^", **style)
-        axes.plot([], [], "^", color=FAINT, label="pickup")
+    for marker, size, label in (("o", 36, ""), ("^", 64, "pickup"), ("v", 64, "delivery of a shipment")):
+        if (shown := markers == marker).any():
+            axes.scatter(*points[shown].T, s=size * scale**1.5, c=fills[shown], marker=marker, **style)
+            if label:
+                axes.plot([], [], marker, color=FAINT, label=label)
 
 
 def _mark_stops(
@@ -97,12 +107,25 @@ def _mark_stops(
     def unserved(kind: str) -> list[int]:
         return [omission.node for omission in listed_omissions(solution) if omission.kind == kind]
 
-    ends = [route.lines[k].stop.node for route in routes for k in (0, -1) if route.lines[k].kind == "stop"]
+    ends = [route.path[k].stop.node for route in routes for k in (0, -1) if route.path[k].kind == "stop"]
     late = [stop.node for schedule in solution.schedules for stop in schedule if stop.late]
+    reloads = {line.stop.node for route in routes for line in route.lines if line.kind == "reload"}
+    mark("reload", sorted(reloads), "s", 15, INK, 0.8)
     mark("open end", ends, "D", max(9 * scale, 4), INK, 0.8)
     mark("left out", unserved("left out"), "x", max(6 * scale, 3), FAINT, max(scale, 0.7))
     mark("not served", unserved("missing"), "x", max(8 * scale, 4), ACCENT, 2)
     mark("late", late, "o", 12 * scale, ACCENT, 1)
+
+
+def _mark_breaks(axes: Axes, routes: list[Itinerary], points: Floats, scale: float) -> None:
+    """A hollow hexagon, which may lie around a stop; red if the break is late."""
+    rests = [(k, line.stop) for k, route in enumerate(routes) for line in route.lines if line.kind == "break"]
+    if rests:
+        spots = np.vstack([route.break_spots(points) for route in routes])
+        inks = [ACCENT if stop.late else colour(k) for k, stop in rests]
+        size = max(13 * scale, 6) ** 2
+        axes.scatter(*spots.T, s=size, marker="H", facecolors="white", edgecolors=inks, lw=1.3, zorder=2.4)
+        axes.plot([], [], "H", ms=9, mfc="white", mec=FAINT, label="break")
 
 
 def _write_names(axes: Axes, solution: Solution, points: Floats, aspect: float) -> None:
@@ -138,11 +161,13 @@ def _named_nodes(instance: Instance) -> list[int]:
 
 
 def _caption(route: Itinerary) -> str:
-    """The vehicle's name and, in each dimension with a limit, its fullest load against that."""
+    """The vehicle's name and, in each dimension with a limit, its fullest load against that; any trips."""
     peaks = np.max([route.loaded, *(line.loads for line in route.lines)], axis=0)
     pairs = zip(peaks, route.capacities, strict=True)
     loads = ", ".join(f"{amount(peak)}/{amount(size)}" for peak, size in pairs if size is not None)
-    return literal(route.title, 22) + f" ({literal(loads, 20)})" * bool(loads)
+    trips = len(_trips(route))
+    notes = [literal(loads, 20)] * bool(loads) + [f"{trips} trips"] * (trips > 1)
+    return literal(route.title, 22) + f" ({', '.join(notes)})" * bool(notes)
 
 
 def _add_key(figure: Figure, axes: Axes, routes: list[Itinerary], caption: str) -> None:
@@ -157,5 +182,5 @@ def _add_key(figure: Figure, axes: Axes, routes: list[Itinerary], caption: str) 
         figure.subplots_adjust(top=1 - 1.02 / height)
     if handles:
         figure.subplots_adjust(bottom=(0.7 + 0.19 * -(-len(handles) // _KEY_COLUMNS)) / height)
-        style: dict[str, Any] = {"frameon": False, "fontsize": 8, "labelcolor": INK}
+        style: dict[str, Any] = {"frameon": False, "fontsize": 8, "markerscale": 0.8, "labelcolor": INK}
         figure.legend(handles, labels, loc="lower center", ncols=_KEY_COLUMNS, **style)

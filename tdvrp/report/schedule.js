@@ -13,11 +13,32 @@ function row(tag, cells, className = "") {
 }
 
 function scheduleOf(route) {
-  const header = ["Stop", report.windows[0].length ? "Open" : "", "Arrive", "Wait", "Leave", ...(report.goods ? ["Pickup"] : []), loadHeading(route)];
-  const lines = route.stops.map((stop) => row("td", cellsOf(stop), stop.late ? "late" : ""));
+  const columns = columnsOf(route);
+  const lines = route.lines.map((line) => row("td", columns.map(([, cell]) => cell(line)), line.late ? "late" : line.kind));
   const summary = element("summary", [headingOf(route)]);
   summary.style.borderColor = route.colour;
-  return element("details", [summary, element("table", [row("th", header), ...lines])], { open: report.names.length <= MOST_OPEN_STOPS });
+  const table = element("table", [row("th", columns.map(([heading]) => heading)), ...lines]);
+  return element("details", [summary, table], { open: report.names.length <= MOST_OPEN_STOPS });
+}
+
+/** The heading of each column that the day has a use for, and how a line fills it. */
+function columnsOf(route) {
+  return [
+    ["Stop", titleOf],
+    report.releases && ["Released", ({ node }) => releaseOf(node)],
+    [route.lines.some(({ windows }) => windows.length) ? "Open" : "", (line) => openingHours(line, "\n")],
+    ["Arrive", ({ kind, arrive, late }) => (kind === "start" ? "" : moment(arrive) + (late ? ` (${span(late)} late)` : ""))],
+    ["Wait", ({ wait }) => (wait ? span(wait) : "")],
+    ["Leave", ({ kind, leave }) => (kind === "end" ? "" : moment(leave))],
+    report.goods && ["Pickup", ({ node }) => amounts(goodsOf(node).pickup)],
+    hasLoads(route) && [loadHeading(route), ({ loads }) => amounts(loads)],
+  ].filter(Boolean);
+}
+
+function titleOf({ kind, node, name, arrive, leave }) {
+  const loading = kind === "start" && leave > arrive && `loading from ${moment(arrive)}`;
+  const remark = kind === "reload" ? "reload" : loading || partnerOf(node);
+  return remark ? `${name} (${remark})` : name;
 }
 
 /** With the vehicle's capacity, unless the one line in the chart of loads says it all. */
@@ -27,25 +48,14 @@ function loadHeading({ capacities }) {
 }
 
 function headingOf(route) {
-  const [first, last] = [route.stops[0], route.stops.at(-1)];
+  const [first, last] = [route.lines[0], route.lines.at(-1)];
   const day = hours([first.arrive, last.kind === "end" ? last.arrive : last.leave]);
-  return `${route.name}: ${counted(visitsOf(route).length, "stop")}, ${day}${route.shift ? ` (shift ${hours(route.shift)})` : ""}`;
-}
-
-function cellsOf({ kind, node, arrive, wait, leave, late, loads }) {
-  const loading = kind === "start" && leave > arrive ? ` (loading from ${moment(arrive)})` : "";
-  return [
-    report.names[node] + loading,
-    openingHours(node, "\n"),
-    kind === "start" ? "" : moment(arrive) + (late ? ` (${span(late)} late)` : ""),
-    wait ? span(wait) : "",
-    kind === "end" ? "" : moment(leave),
-    ...(report.goods ? [amounts(goodsOf(node).pickup)] : []),
-    amounts(loads),
-  ];
+  const counts = ["stop", "reload", "break"].map((kind) => [linesOf(route, kind).length, kind]);
+  const what = counts.filter(([count]) => count).map(([count, kind]) => counted(count, kind));
+  return `${route.name}: ${what.join(", ")}, ${day}${route.shift ? ` (shift ${hours(route.shift)})` : ""}`;
 }
 
 function omissionTable(omissions) {
-  const lines = omissions.map(([node, kind, reason]) => row("td", [report.names[node], reason], kind === "missing" ? "late" : ""));
+  const lines = omissions.map(([node, kind, reason]) => row("td", [titleOf(placeOf(node)), reason], kind === "missing" ? "late" : ""));
   return element("table", lines);
 }

@@ -1,7 +1,8 @@
 """The colours and wording that the pictures and the page share."""
 
 from tdvrp.diagnosis.left_out import count_left_out, losses
-from tdvrp.priorities import costs
+from tdvrp.interludes import count_interludes
+from tdvrp.priorities import costs, is_charged
 from tdvrp.solution import Solution
 
 INK, FAINT, GRID, ACCENT = "#1f2933", "#7b8794", "#e8ebef", "#d62839"
@@ -15,6 +16,7 @@ _LABELS = {
     "left_out": "stops left out",
     "forfeit": "prizes forfeited",
 }
+_TIME_UNITS = {1.0: "s", 60.0: "min"}
 
 
 def colour(index: int) -> str:
@@ -40,9 +42,10 @@ def figures(solution: Solution, cost: float | None = None) -> dict[str, str]:
     `cost` is its entry of `priorities.costs`, for a caller that has many plans.
     """
     clock = solution.instance.clock
+    unit = _TIME_UNITS.get(round(60 * clock.minutes_per_unit, 6)) if clock else None
 
     def span(time: float) -> str:
-        return f"{time:,.0f} min" if clock and clock.minutes_per_unit == 1 else amount(time)
+        return f"{time:,.0f} {unit}" if unit else amount(time)
 
     return {
         cost_label(solution): amount(costs([solution])[0] if cost is None else cost),
@@ -55,11 +58,12 @@ def figures(solution: Solution, cost: float | None = None) -> dict[str, str]:
 
 
 def cost_label(solution: Solution) -> str:
-    """Where there are priorities, the cost is shown in place of the objective, which charges for them."""
-    return "objective" if solution.instance.priorities is None else "cost"
+    """The cost is shown in place of an objective that charges for what is left out."""
+    return "cost" if is_charged(solution.instance) else "objective"
 
 
-def omission_figures(solution: Solution) -> dict[str, str]:
-    """What the plan leaves out, if its instance lets it choose."""
+def further_figures(solution: Solution) -> dict[str, str]:
+    """What the plan leaves out, and its reloads and breaks, as far as its instance allows for any."""
     out_of = {"left_out": f" of {count_left_out(solution)[1]:,}"}
-    return {term_label(key): amount(lost) + out_of.get(key, "") for key, lost in losses(solution).items()}
+    found = losses(solution) | count_interludes(solution)
+    return {term_label(key): amount(value) + out_of.get(key, "") for key, value in found.items()}

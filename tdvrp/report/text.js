@@ -2,20 +2,38 @@
 // The report's data, and how its figures and names are put into words.
 
 const report = JSON.parse(document.getElementById("data").textContent);
+const DELIVERIES = new Map(report.shipments);
+const PICKUPS = new Map(report.shipments.map(([pickup, delivery]) => [delivery, pickup]));
 
-/** A plan's routes, each with its vehicle's particulars, its colour and its lines: a start, stops and an end. */
+/** A plan's routes, each with its vehicle's particulars, its colour, its lines, and as `path` those that are no breaks. */
 function routesOf(plan) {
-  return plan.routes.map(({ rows, ...route }, k) => ({
-    ...route,
-    ...report.vehicles[route.number],
-    key: `Vehicle ${route.number}`,
-    colour: report.colours[k],
-    stops: rows.map(([kind, node, arrive, wait, leave, late, ...loads]) => ({ kind, node, arrive, wait, leave, late, loads })),
-  }));
+  return plan.routes.map(({ rows, breaks, ...route }, k) => {
+    const rests = breaks.values();
+    const lines = rows.map(([kind, node, arrive, wait, leave, late, ...loads]) => ({
+      ...{ kind, arrive, wait, leave, late, loads },
+      ...(kind === "break" ? rests.next().value : placeOf(node)),
+    }));
+    const path = lines.filter((line) => line.kind !== "break");
+    return { ...route, ...report.vehicles[route.number], key: `Vehicle ${route.number}`, colour: report.colours[k], lines, path };
+  });
 }
 
-function visitsOf(route) {
-  return route.stops.filter((stop) => stop.kind === "stop");
+function placeOf(node) {
+  return { node, name: report.names[node], windows: report.windows[node], point: report.map.points[node] };
+}
+
+function linesOf(route, kind) {
+  return route.lines.filter((line) => line.kind === kind);
+}
+
+/** How one end of a shipment names the other; nothing for any other node. */
+function partnerOf(node) {
+  if (DELIVERIES.has(node)) return `for ${report.names[DELIVERIES.get(node)]}`;
+  return PICKUPS.has(node) ? `from ${report.names[PICKUPS.get(node)]}` : "";
+}
+
+function releaseOf(node) {
+  return report.releases?.[node] === undefined ? "" : moment(report.releases[node]);
 }
 
 /** What a node gets and what it hands over, each null if nothing. Only a day with pickups tells. */
@@ -58,8 +76,8 @@ function hours([opens, closes]) {
   return closes === null ? `from ${moment(opens)}` : `${moment(opens)} to ${moment(closes)}`;
 }
 
-function openingHours(node, separator = ", ") {
-  return report.windows[node].map(hours).join(separator);
+function openingHours({ windows }, separator = ", ") {
+  return windows.map(hours).join(separator);
 }
 
 /** Plotly reads tags and entities in every label, so text from the user passes through here first. */
@@ -67,18 +85,21 @@ function literal(text) {
   return text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 }
 
-function stopLabel(route, stop) {
-  const open = openingHours(stop.node);
-  const { delivery, pickup } = goodsOf(stop.node);
-  const lines = [
-    `<b>${literal(report.names[stop.node])}</b>`,
-    `${literal(route.name)}: ${stop.kind === "start" ? "loads from" : "arrives"} ${moment(stop.arrive)}, leaves ${moment(stop.leave)}`,
-    open && `open ${open}`,
-    stop.wait && `waits ${span(stop.wait)}`,
-    stop.late && `${span(stop.late)} late`,
+function lineLabel(route, line) {
+  const [open, partner, release] = [openingHours(line), partnerOf(line.node), releaseOf(line.node)];
+  const { delivery, pickup } = goodsOf(line.node);
+  const coming = { start: "loads from", break: "halts" }[line.kind] ?? "arrives";
+  const sentences = [
+    `<b>${literal(line.name)}</b>`,
+    `${literal(route.name)}: ${coming} ${moment(line.arrive)}, leaves ${moment(line.leave)}`,
+    open && `${line.kind === "break" ? "to begin" : "open"} ${open}`,
+    release && `goods released ${release}`,
+    line.wait && `waits ${span(line.wait)}`,
+    line.late && `${span(line.late)} late`,
     delivery && `delivers ${amounts(delivery)}`,
     pickup && `picks up ${amounts(pickup)}`,
-    `${amounts(stop.loads)} ${report.goods ? "" : "left "}on board`,
+    partner && `a shipment ${literal(partner)}`,
+    `${amounts(line.loads)} ${report.goods || line.kind !== "stop" ? "" : "left "}on board`,
   ];
-  return lines.filter(Boolean).join("<br>");
+  return sentences.filter(Boolean).join("<br>");
 }

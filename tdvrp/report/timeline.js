@@ -4,10 +4,10 @@ const CLOCK_STEPS = [1, 5, 10, 15, 30, 60, 120, 180, 360];
 
 function timelineChart(routes) {
   const legs = routes.flatMap((route) =>
-    route.stops.map((stop, k) => ({ route, stop, left: k ? route.stops[k - 1].leave : stop.arrive })),
+    route.lines.map((stop, k) => ({ route, stop, left: k ? route.lines[k - 1].leave : stop.arrive })),
   );
-  const during = (kind, interval) => (leg) => (leg.stop.kind === kind ? interval(leg.stop) : [0, 0]);
-  const bars = (name, width, colourOf, interval) => {
+  const during = (...kinds) => ({ stop }) => (kinds.includes(stop.kind) ? [stop.arrive + stop.wait, stop.leave] : [0, 0]);
+  const bars = (name, width, colourOf, interval, line = { width: 0 }) => {
     const shown = legs.filter((leg) => interval(leg)[1] > interval(leg)[0] + 1e-3);
     return {
       type: "bar",
@@ -17,17 +17,19 @@ function timelineChart(routes) {
       y: shown.map((leg) => leg.route.key),
       base: shown.map((leg) => interval(leg)[0]),
       x: shown.map((leg) => interval(leg)[1] - interval(leg)[0]),
-      marker: { color: shown.map(colourOf), line: { width: 0 } },
-      hovertext: shown.map((leg) => `${name} ${stopLabel(leg.route, leg.stop)}`),
+      marker: { color: shown.map(colourOf), line },
+      hovertext: shown.map((leg) => `${name} ${lineLabel(leg.route, leg.stop)}`),
       hoverinfo: "text",
     };
   };
   const traces = [
     bars("Driving to", 0.14, (leg) => leg.route.colour, ({ left, stop }) => [left, stop.arrive]),
     bars("Waiting at", 0.4, () => "#bcc5ce", ({ stop }) => [stop.arrive, stop.arrive + stop.wait]),
-    bars("Serving", 0.62, (leg) => leg.route.colour, during("stop", (stop) => [stop.arrive + stop.wait, stop.leave])),
-    bars("Loading at", 0.62, (leg) => `${leg.route.colour}66`, during("start", (stop) => [stop.arrive, stop.leave])),
-    arrivalMarks(legs.filter(({ stop }) => stop.kind !== "start")),
+    bars("Serving", 0.62, (leg) => leg.route.colour, during("stop")),
+    bars("Loading at", 0.62, (leg) => `${leg.route.colour}66`, during("start", "reload")),
+    bars("Taking", 0.62, () => "white", during("break"), { color: INK, width: 1 }),
+    arrivalMarks(legs.filter(({ stop }) => stop.late || ["stop", "end"].includes(stop.kind))),
+    reloadMarks(legs.filter(({ stop }) => stop.kind === "reload")),
     shiftMarks(routes),
   ];
   const layout = {
@@ -55,7 +57,20 @@ function arrivalMarks(legs) {
         width: legs.map(({ stop }) => (stop.late ? 3 : 1)),
       },
     },
-    hovertext: legs.map(({ route, stop }) => stopLabel(route, stop)),
+    hovertext: legs.map(({ route, stop }) => lineLabel(route, stop)),
+    hoverinfo: "text",
+  };
+}
+
+/** A depot's square as each further trip begins, so that a reload that takes no time still shows. */
+function reloadMarks(legs) {
+  return {
+    type: "scatter",
+    mode: "markers",
+    x: legs.map(({ stop }) => stop.arrive + stop.wait),
+    y: legs.map(({ route }) => route.key),
+    marker: { symbol: "square", color: INK, size: 8 },
+    hovertext: legs.map(({ route, stop }) => `Reloading at ${lineLabel(route, stop)}`),
     hoverinfo: "text",
   };
 }
@@ -80,9 +95,12 @@ function shiftMarks(routes) {
 }
 
 function timelineHint(routes) {
-  const loads = ({ stops: [first] }) => first.kind === "start" && first.leave > first.arrive;
+  const lines = routes.flatMap((route) => route.lines);
+  const loads = ({ kind, arrive, wait, leave }) => ["start", "reload"].includes(kind) && leave > arrive + wait + 1e-3;
   const sentences = [
-    `Thin is driving, thick is serving, ${routes.some(loads) ? "pale is loading, " : ""}grey is waiting.`,
+    `Thin is driving, thick is serving, ${lines.some(loads) ? "pale is loading, " : ""}grey is waiting.`,
+    lines.some(({ kind }) => kind === "break") && "Hollow is a break.",
+    lines.some(({ kind }) => kind === "reload") && "A square is a reload.",
     routes.some((route) => route.shift?.some(isInDay)) && "Arrows bound a shift.",
     report.periods.length > 1 && `The darker the band, the slower the traffic${report.trafficDiffers ? " that most vehicles meet" : ""}.`,
   ];

@@ -4,11 +4,13 @@ import numpy as np
 from support import random_instance, random_routes
 
 from tdvrp import (
+    Break,
     Clock,
     Customer,
     Depot,
     Front,
     Instance,
+    Shipment,
     SpeedProfile,
     Vehicle,
     evaluate,
@@ -91,3 +93,27 @@ def fleet_day(**changes):
 
 def fleet_plan(**changes):
     return evaluate(fleet_day(**changes), [[], [1, 2], [3]], "distance")
+
+
+def busy_plan(**changes):
+    """Along a road at speed 1, from 08:00: a van with a shipment on board across a reload, and a bike.
+
+    The van's lunch interrupts its drive to Mill. It is back at 09:25, and waits for Late's goods until 09:30.
+    The bike has neither end, and rests before and after its one stop.
+    """
+    lunch = Break(name="Lunch", length=20, windows=(30, 30))
+    rests = [Break(length=5, windows=(0, 0)), Break(length=5, windows=(40, 50))]
+    vehicles = [
+        Vehicle(name="Van", capacity=(10, 4), reload_depots=["Yard"], breaks=[lunch]),
+        Vehicle(name="Bike", capacity=(5, 1), start=None, breaks=rests),
+    ]
+    customers = [
+        Customer(name="Early", at=(10, 0), delivery=(6, 1), pickup=(1, 1), service_time=5),
+        Shipment(Customer(name="Mill", at=(25, 0)), Customer(name="Bakery", at=(0, 20)), (3, 2)),
+        Customer(name="Late", at=(0, 10), delivery=(7, 1), release_time=90, service_time=5),
+        Customer(name="Kiosk", at=(20, 20), delivery=(2, 1), service_time=5),
+        Customer(name="Night", at=(10, 20), delivery=(1, 1), release_time=150, windows=(0, 120)),
+    ]
+    fields = {"name": "busy", "horizon": (0, 200), "clock": Clock(480), "serve_most": True} | changes
+    day = instance_from_parts([Depot(name="Yard", at=(0, 0), loading_time=10)], vehicles, customers, **fields)
+    return evaluate(day, [[1, 2, 0, 4, 3], [5]], "distance")

@@ -1,10 +1,13 @@
 import csv
 import json
 import os
+from itertools import groupby, pairwise
 
+import fleet_reference as reference
 import numpy as np
 import pytest
-from report_days import AWKWARD, awkward_plan, fleet_plan, line_day
+from fleet_days import any_routes, mixed_day
+from report_days import AWKWARD, awkward_plan, busy_plan, fleet_plan, line_day
 
 from tdvrp import Clock, Vehicle, evaluate
 from tdvrp.report import write_geojson, write_schedule
@@ -160,3 +163,48 @@ def test_geojson_has_every_depot_open_routes_and_what_is_left_out(tmp_path):
     )
     assert (van["properties"]["capacity"], van["properties"]["capacity_2"]) == (10, 4)
     assert "too heavy" in found[7]["properties"]["reason"]
+
+
+def test_breaks_and_reloads_have_rows_and_a_shipments_stops_name_each_other(tmp_path):
+    rows = [",".join(row[:9] + row[-3:-1]) for row in schedule(busy_plan(), tmp_path)]
+    assert rows == [
+        "vehicle,stop,arrive,wait,leave,load,late,kind,load_2,partner,release",
+        "Van,Yard,08:00,0,08:10,6,0,start,1,,",
+        "Van,Early,08:20,0,08:25,1,0,stop,1,,",
+        "Van,Lunch,08:30,0,08:50,1,0,break,1,,",
+        "Van,Mill,09:00,0,09:00,4,0,stop,3,Bakery,",
+        "Van,Yard,09:25,5,09:40,10,0,reload,3,,",
+        "Van,Late,09:50,0,09:55,3,0,stop,2,,09:30",
+        "Van,Bakery,10:05,0,10:05,0,0,stop,0,Mill,",
+        "Van,Yard,10:25,0,10:25,0,0,end,0,,",
+        "Bike,Break,08:00,0,08:05,2,0,break,1,,",
+        "Bike,Kiosk,08:05,0,08:10,0,0,stop,0,,",
+        "Bike,Break,08:10,30,08:45,0,0,break,0,,",
+        ",Night,,,,,,left out,,,10:30",
+    ]
+
+
+def test_geojson_numbers_only_stops_and_gives_a_break_no_place(tmp_path):
+    _, van, *lines, bike = features(busy_plan(), tmp_path)[:9]
+    assert van["geometry"]["coordinates"] == [[0, 0], [10, 0], [25, 0], [0, 0], [0, 10], [0, 20], [0, 0]]
+    facts = [line["properties"] for line in lines]
+    assert [fact.get("order") for fact in facts] == [1, None, 2, None, 3, 4]
+    assert [(fact["kind"], fact["after"]) for fact in facts[1:4:2]] == [("break", 1), ("reload", 2)]
+    assert lines[1]["geometry"] is None and facts[2]["partner"] == "Bakery"
+    assert (bike["properties"]["leave"], bike["properties"]["arrive"]) == ("08:00", "08:45")
+
+
+@pytest.mark.parametrize("seed", range(1, 60, 2))
+def test_the_rows_add_up_to_the_driving_and_the_loads_of_the_reference(tmp_path, seed):
+    day = mixed_day(seed)
+    plan = evaluate(day, any_routes(np.random.default_rng(seed), day))
+    header, *cells = schedule(plan, tmp_path)
+    rows, driving = (dict(zip(header, row, strict=True)) for row in cells if row[0]), 0.0
+    for route, (_, own) in zip(plan.routes, groupby(rows, lambda row: row["vehicle"]), strict=True):
+        lines, loads = list(own), map(np.ravel, reference.loads_along(day, route))
+        driving += sum(float(b["arrive"]) - float(a["leave"]) for a, b in pairwise(lines))
+        load = next(loads)
+        for line in lines:
+            load = next(loads) if line["kind"] in ("stop", "reload") else load
+            assert [float(line[key]) for key in header if key.startswith("load")] == load.tolist()
+    assert driving == pytest.approx(reference.price(plan)["travel_time"], abs=0.02)

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from report_days import AWKWARD, awkward_plan, fleet_day, fleet_plan, line_day, random_front
+from report_days import AWKWARD, awkward_plan, busy_plan, fleet_day, fleet_plan, line_day, random_front
 from support import random_instance
 
 from tdvrp import ArrivalFunctions, Instance, evaluate, write_report
@@ -161,6 +161,32 @@ def test_the_page_shows_a_mixed_fleet(show):
     assert loads() == [[3, 1], [8, 1], [8.5, 8.5, 4.25, 4.25], [10, 10, 5, 5]]
     page.select_option("#dimension", "2")
     assert loads() == [[1, 1], [2, 1], [4, 4, 1, 1]]
+
+
+def test_the_page_shows_breaks_reloads_releases_and_shipments(show):
+    plan = busy_plan()
+    page = show(plan, [SimpleNamespace(seconds=1, objective=plan.objective)])
+    assert page.eval_on_selector("#convergence", "chart => chart.data[0].y") == [90]
+    headings = ["Van: 4 stops, 1 reload, 1 break, 08:00 to 10:25", "Bike: 1 stop, 2 breaks, 08:00 to 08:45"]
+    assert page.locator("#schedule summary").all_inner_texts() == headings
+    rows = [row.split("\t") for row in page.locator("#schedule tr").all_inner_texts()[3:8]]
+    assert [[row[0], row[1], *row[3:6], row[-1]] for row in rows] == [
+        ["Lunch", "", "08:30", "", "08:50", "1 / 1"],
+        ["Mill (for Bakery)", "", "09:00", "", "09:00", "4 / 3"],
+        ["Yard (reload)", "", "09:25", "5 min", "09:40", "10 / 3"],
+        ["Late", "09:30", "09:50", "", "09:55", "3 / 2"],
+        ["Bakery (from Mill)", "", "10:05", "", "10:05", "0 / 0"],
+    ]
+    driving, _, _, loading, resting = page.eval_on_selector(
+        "#timeline", "chart => chart.data.slice(0, 5).map(t => [t.base, t.x])"
+    )
+    assert driving == [[490, 505, 530, 540, 580, 595, 605], [10, 5, 10, 25, 10, 10, 20]]
+    assert (loading, resting) == ([[480, 570], [10, 10]], [[510, 480, 520], [20, 5, 5]])
+    assert page.eval_on_selector("#loads", "chart => chart.data[0].y") == [6, 10, 2]
+    assert page.eval_on_selector("#map", "c => c.data.slice(1, 3).map(t => t.x)") == [
+        [15],
+        [10, 25, None, 0, 0],
+    ]
 
 
 def test_vehicles_and_skills_stay_text(show):

@@ -5,7 +5,7 @@ from math import comb
 
 import numpy as np
 import pytest
-from report_days import AWKWARD, awkward_plan, fleet_day, fleet_plan, line_day, random_front
+from report_days import AWKWARD, awkward_plan, busy_plan, fleet_day, fleet_plan, line_day, random_front
 from scipy.spatial.distance import cdist
 from support import random_instance, random_routes
 
@@ -97,13 +97,26 @@ def test_the_map_of_a_mixed_fleet_marks_what_is_special():
     assert marks["open end"] == [[20, 10]] * 2
     assert [leg.tolist() for leg in axes.collections[0].get_segments()] == [
         [[10, 0], [0, 0]],
-        [[40, 0], [20, 0]],
+        [[20, 0], [40, 0]],
     ]
     key = [text.get_text() for text in figure.legends[0].texts]
     assert key == ["Van (8/10, 2/4)", "Bike (1/5, 1/1)", "pickup", "open end", "left out"]
     assert {"South", "Farm", "Locker"} & {text.get_text() for text in axes.texts} == {"South", "Farm"}
     assert figure.texts[1].get_text().startswith("cost 92 ·")
     assert figure.texts[2].get_text() == "stops left out 3 of 6 · prizes forfeited 52 · priority left out 3"
+
+
+def test_the_map_has_each_trip_and_each_break_where_it_is_taken():
+    figure = plot(busy_plan())
+    legs, trips, *_, breaks = figure.axes[0].collections
+    assert [leg[0].tolist() for leg in legs.get_segments()] == [[10, 0], [25, 0], [0, 10], [0, 20]]
+    assert [trip.tolist() for trip in trips.get_segments()][:2] == [[[10, 0], [25, 0]], [[0, 10], [0, 20]]]
+    assert breaks.get_offsets().tolist() == [[15, 0], [20, 20], [20, 20]]
+    assert figure.legends[0].texts[0].get_text() == "Van (10/10, 3/4, 2 trips)"
+    assert (
+        figure.texts[1].get_text().startswith("cost 90 · vehicles 2 of 2 · distance 90 · travel time 90 min")
+    )
+    assert figure.texts[2].get_text() == "stops left out 1 of 6 · reloads 1 · breaks 3"
 
 
 def test_a_sketch_ignores_the_distance_between_depots():
