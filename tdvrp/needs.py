@@ -21,7 +21,7 @@ Label = Callable[[int], str]
 
 def loads(name: str, values: Any) -> Floats:
     """An amount per node or, in several dimensions, a row of them."""
-    if isinstance(values, list | tuple) and len({np.size(row) for row in values if _is_row(row)}) > 1:
+    if isinstance(values, list | tuple) and len({len(row) for row in values if _is_row(row)}) > 1:
         raise InputError(f"{name} must have the same number of dimensions for every node")
     first = values[0] if isinstance(values, list | tuple) and values else None
     if not (_is_row(first) or np.ndim(values if isinstance(values, np.ndarray) else 0) == 2):
