@@ -10,7 +10,7 @@ TEXT_KEYS = (
     *("tracking.uri", "tracking.experiment", "problem.name", "algorithm.name", "objective.name"),
 )
 """Their value is a path or a name, whatever it looks like."""
-PATH_OR_DATA_KEYS = ("problem.traffic", "problem.distances")
+PATH_OR_DATA_KEYS = ("problem.traffic", "problem.free_flow", "problem.distances")
 """Their value is a path, unless it is a number, a list or a mapping."""
 
 _BUILT_IN_TRAFFIC = ("none", "rush_hour", "rush-hour")

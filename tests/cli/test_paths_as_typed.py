@@ -38,7 +38,7 @@ def swept(override):
     return [getattr(value, "text", value) for value in parsed.sweep_iterator()]
 
 
-@pytest.mark.parametrize("key", ["output_dir", "problem.traffic"])
+@pytest.mark.parametrize("key", ["output_dir", "problem.traffic", "problem.free_flow"])
 @pytest.mark.parametrize("name", NAMES)
 def test_a_name_is_taken_as_typed(key, name):
     assert value_of(key, name) == name
