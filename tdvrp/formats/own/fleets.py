@@ -4,15 +4,18 @@ Vehicles refer to their own traffic and distances by place in two lists, so what
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import fields
+from dataclasses import asdict, fields
 from itertools import groupby
 from typing import Any
 
+import numpy as np
+
 from tdvrp import checks
+from tdvrp.breaks import Break
 from tdvrp.errors import InputError, within
 from tdvrp.fleet import Vehicle, changed, likeness
 from tdvrp.formats.decoding.documents import check_keys
-from tdvrp.formats.own.json_values import open_ended, plain, unlimited
+from tdvrp.formats.own.json_values import open_ended, open_windows, plain, unlimited
 from tdvrp.formats.own.travel_times import TRAFFIC_KEYS, traffic_from_json, traffic_to_json
 
 _LISTS = {"traffic": "fleet_traffic", "distances": "fleet_distances"}
@@ -55,7 +58,16 @@ def _own(fleet: Sequence[Vehicle], name: str) -> list[Any]:
 def _vehicle_to_json(vehicle: Vehicle) -> dict[str, Any]:
     usual = _DEFAULTS | {"end": vehicle.start}
     values = {name: getattr(vehicle, name) for name in usual if name not in _LISTS}
-    return {name: plain(value) for name, value in values.items() if value != usual[name]}
+    entry = {name: plain(v) for name, v in values.items() if isinstance(v, np.ndarray) or v != usual[name]}
+    if vehicle.breaks:
+        entry["breaks"] = [*map(_break_to_json, vehicle.breaks)]
+    if vehicle.capacity == 0:  # A bare 0 is refused as a slip.
+        entry["capacity"] = [0.0]
+    return entry
+
+
+def _break_to_json(rest: Break) -> dict[str, Any]:
+    return {name: plain(value) for name, value in asdict(rest).items() if value not in (None, ())}
 
 
 def _each(document: dict[str, Any], key: str, read: Callable[[Any], Any]) -> list[Any]:
@@ -77,9 +89,15 @@ def _vehicle_from_json(entry: Any, shared: dict[str, list[Any]]) -> Vehicle:
     check_keys(entry, (), _DEFAULTS, "the vehicle")
     given = {key: value for key, value in entry.items() if value is not None or key in ("start", "end")}
     given |= {key: unlimited(entry[key]) for key in _LIMITS if key in entry}
-    given["shift"] = open_ended(entry.get("shift"))
+    given |= {"shift": open_ended(entry.get("shift")), "breaks": _each(entry, "breaks", _break_from_json)}
     own = {name: _referred(name, given.pop(name), shared[name]) for name in _LISTS if name in given}
     return changed(Vehicle(**given), **own)  # The constructor would copy a shared matrix for each vehicle.
+
+
+def _break_from_json(entry: Any) -> Break:
+    check_keys(entry, ("length",), [field.name for field in fields(Break)], "the break")
+    readers = {"windows": open_windows, "max_load": unlimited}
+    return Break(**{k: readers[k](v) if k in readers else v for k, v in entry.items() if v is not None})
 
 
 def _referred(name: str, place: Any, listed: list[Any]) -> Any:

@@ -10,7 +10,7 @@ from tdvrp import checks, features
 from tdvrp.errors import InputError
 from tdvrp.formats.decoding.documents import check_format, check_keys, check_version_1
 from tdvrp.formats.own.fleets import FLEET_KEYS, fleet_from_json, fleet_to_json
-from tdvrp.formats.own.json_values import open_ended, plain, unlimited
+from tdvrp.formats.own.json_values import open_ended, open_windows, plain, unlimited
 from tdvrp.formats.own.travel_times import TRAFFIC_KEYS, traffic_from_json, traffic_to_json
 from tdvrp.instance import Clock, Instance
 from tdvrp.traffic import ArrivalFunctions, SpeedProfile
@@ -59,16 +59,11 @@ def _fields(document: dict[str, Any]) -> dict[str, Any]:
     if "horizon" in given:
         given["horizon"] = open_ended(given["horizon"])
     if isinstance(given.get("time_windows"), list):
-        given["time_windows"] = [_windows(windows) for windows in given["time_windows"]]
+        given["time_windows"] = [*map(open_windows, given["time_windows"])]
     if "clock" in given:
         check_keys(given["clock"], (), ("origin", "minutes_per_unit"), "clock")
         given["clock"] = Clock(**given["clock"])
     return given
-
-
-def _windows(given: Any) -> Any:
-    """A node's window, or its list of them."""
-    return [*map(open_ended, open_ended(given))] if isinstance(given, list) else given
 
 
 def _traffic(document: dict[str, Any]) -> SpeedProfile | ArrivalFunctions:

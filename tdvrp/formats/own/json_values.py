@@ -30,3 +30,8 @@ def unlimited(value: Any) -> Any:
 def open_ended(span: Any) -> Any:
     """A start and an end, with infinity for an end that is null."""
     return [span[0], math.inf] if isinstance(span, list) and span[1:] == [None] else span
+
+
+def open_windows(given: Any) -> Any:
+    """A window, or a list of them, each `open_ended`."""
+    return [*map(open_ended, open_ended(given))] if isinstance(given, list) else given

@@ -20,7 +20,7 @@ from tdvrp.objective import TERMS, Objective
 from tdvrp.solution import Solution, evaluate, price
 
 SOLUTION_FORMAT, FRONT_FORMAT, VERSION = "tdvrp-solution", "tdvrp-front", 2
-_NEWER_KEYS = ("vehicle_numbers", "vehicle_names", "left_out", "forfeit")
+_NEWER_KEYS = ("vehicle_numbers", "vehicle_names", "left_out", "forfeit", "breaks")
 
 
 def load_routes(path: str | Path, instance: Instance | None = None) -> Plan:
@@ -64,8 +64,11 @@ def load_front(path: str | Path, instance: Instance) -> Front:
 
 def solution_to_json(solution: Solution) -> dict[str, Any]:
     """The contents of solution.json."""
-    schedules = [[stop._asdict() for stop in schedule] for schedule in solution.schedules]
-    return _heading(SOLUTION_FORMAT, solution) | _summary(solution) | {"schedules": schedules}
+    document = _heading(SOLUTION_FORMAT, solution) | _summary(solution)
+    document["schedules"] = [[stop._asdict() for stop in schedule] for schedule in solution.schedules]
+    if any(solution.breaks):
+        document["breaks"] = [[rest._asdict() for rest in rests] for rests in solution.breaks]
+    return document
 
 
 def front_to_json(front: Front) -> dict[str, Any]:
@@ -143,8 +146,9 @@ def _plan(document: Any, instance: Instance | None) -> Plan:
     routes = document.get("routes") if isinstance(document, dict) else None
     if not isinstance(routes, list) or not all(isinstance(route, list) for route in routes):
         raise InputError('a plan needs "routes": a list of customer numbers for each vehicle')
+    lowest = 0 if instance is not None and features.reload_depots(instance) else 1
     routes = [
-        [checks.integer(f"a customer of route {number} (leave the depot out)", c, 1) for c in route]
+        [checks.integer(f"a customer of route {number} (leave the depot out)", c, lowest) for c in route]
         for number, route in enumerate(routes, 1)
     ]
     if (departures := document.get("departures")) is not None:

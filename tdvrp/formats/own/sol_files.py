@@ -1,9 +1,12 @@
-"""Plans as CVRPLIB and PyVRP write them: a line for each route, with the depots numbered first from 0."""
+"""Plans as CVRPLIB and PyVRP write them: a line for each route, with the depots numbered first from 0.
+
+A depot's number within a route is a reload.
+"""
 
 import re
 
 from tdvrp import features
-from tdvrp.errors import InputError
+from tdvrp.errors import InputError, within
 from tdvrp.formats.decoding.input_file import Source
 from tdvrp.formats.own.assignments import numbers_vehicles
 from tdvrp.instance import Instance
@@ -16,15 +19,15 @@ _MISSPELLED_ROUTE = re.compile(r"\w+[\s#]+\d+\s*:\s*\d[\d\s]*")
 def solution_to_sol(solution: Solution) -> str:
     """The contents of solution.sol. If it matters who drives, line k is vehicle k, empty if idle."""
     routes = solution.by_vehicle if numbers_vehicles(solution.instance) else solution.routes
-    shift = solution.instance.depots - 1
-    lines = [f"Route #{k}:" + "".join(f" {c + shift}" for c in route) for k, route in enumerate(routes, 1)]
+    cells = {node: f" {number}" for number, node in enumerate(_nodes(solution.instance))}
+    lines = [f"Route #{k}:" + "".join(cells[stop] for stop in route) for k, route in enumerate(routes, 1)]
     if not lines:
         lines = ["Route #1:"]  # Serving nobody is a plan too, and must read as one.
     return "\n".join([*lines, f"Cost {solution.objective:.12g}\n"])
 
 
 def read_sol(source: Source, instance: Instance | None) -> list[list[int]]:
-    """A route for each line, in the instance's customer numbers; without an instance, in the file's."""
+    """A route for each line, in the instance's nodes; without an instance, in the file's."""
     routes, labels = [], {}
     may_leave_out = instance is not None and features.may_leave_out(instance)
     for number, line in source.lines():
@@ -32,9 +35,8 @@ def read_sol(source: Source, instance: Instance | None) -> list[list[int]]:
             if not re.fullmatch(r"[^:]*:(\s*\d{1,9}\b)*", line):
                 raise InputError(f"line {number} must look like 'Route #1: 5 3 7', not {line!r:.40}")
             stops = [int(stop) for stop in line.partition(":")[2].split()]
-            routes.append(
-                stops if instance is None else [_customer(stop, instance, number) for stop in stops]
-            )
+            with within(f"line {number}"):
+                routes.append(stops if instance is None else _route(stops, instance))
             labels[number] = start[1]
         elif re.fullmatch(r"[\d\s]+", line) or (may_leave_out and _MISSPELLED_ROUTE.fullmatch(line)):
             raise InputError(f"line {number} has numbers but does not start with 'Route #k:'")
@@ -45,16 +47,22 @@ def read_sol(source: Source, instance: Instance | None) -> list[list[int]]:
     return routes
 
 
-def _customer(stop: int, instance: Instance, line: int) -> int:
-    first, last = instance.depots, len(instance.demands) - 1
-    if stop < first:
-        raise InputError(
-            f"line {line}: {stop} is a depot, and the customers are {first} to {last}; "
-            "leave a route's ends out, and note that reloads are not supported"
-        )
-    if stop > last:
-        raise InputError(f"line {line}: there is no customer {stop}; they are {first} to {last}")
-    return stop - first + 1
+def _nodes(instance: Instance) -> list[int]:
+    """The node that each of a file's numbers stands for."""
+    return [*features.depot_nodes(instance), *range(1, instance.customers + 1)]
+
+
+def _route(stops: list[int], instance: Instance) -> list[int]:
+    nodes, first, last = _nodes(instance), instance.depots, len(instance.demands) - 1
+    for stop in stops:
+        if stop < first and not features.reload_depots(instance):
+            raise InputError(
+                f"{stop} is a depot, and the customers are {first} to {last}; "
+                "leave a route's ends out, and note that no vehicle of this instance reloads"
+            )
+        if stop > last:
+            raise InputError(f"there is no customer {stop}; they are {first} to {last}")
+    return [nodes[stop] for stop in stops]
 
 
 def _check_labels(labels: dict[int, str]) -> None:

@@ -10,6 +10,7 @@ from format_samples import contents, write
 from support import random_instance
 
 from tdvrp import (
+    Break,
     Front,
     InputError,
     SpeedProfile,
@@ -21,6 +22,7 @@ from tdvrp import (
     load_solution,
     save,
 )
+from tdvrp.schedule import Rest
 
 NAMED = [Vehicle(name="van", capacity=30), Vehicle(name="lorry", capacity=60), Vehicle(name="bike")]
 
@@ -51,6 +53,8 @@ def test_a_mixed_day_and_its_plan_round_trip(saved, seed):
     assert contents(load_solution(path, loaded)) == contents(plan)
     assert (stored["version"], stored["left_out"], stored["forfeit"]) == (2, plan.left_out, plan.forfeit)
     assert stored["vehicle_names"] == [f"van{number}" for number in stored["vehicle_numbers"]]
+    rests = [[Rest(**rest) for rest in rests] for rests in stored.get("breaks", [[]] * len(plan.routes))]
+    assert rests == plan.breaks
 
 
 def test_what_vehicles_share_is_stored_once_and_runs_are_counted(saved):
@@ -78,6 +82,17 @@ def test_null_is_an_open_end_or_no_limit_and_a_missing_key_is_not(saved):
     assert contents(load_instance(path)) == contents(day)
 
 
+def test_breaks_and_a_vehicle_that_carries_nothing(saved):
+    breaks = [
+        Break(length=5),
+        Break(length=0, windows=[(1, 2), (9, math.inf)], max_load=math.inf, name="tea"),
+    ]
+    path, stored = saved(day := with_fleet([Vehicle(capacity=[0], breaks=breaks)]))
+    tea = {"length": 0, "windows": [[1, 2], [9, None]], "max_load": [None], "name": "tea"}
+    assert stored["fleet"] == [{"capacity": [0], "breaks": [{"length": 5}, tea]}]
+    assert contents(load_instance(path), but=()) == contents(day, but=())
+
+
 def test_a_fleet_written_by_hand(tmp_path):
     document = {"format": "tdvrp-instance", "version": 2, "depots": 2, "names": ["A", "shop", "B"]}
     document |= {"demands": [0, 1, 0], "coordinates": [[0, 0], [3, 4], [3, 0]]}
@@ -94,6 +109,10 @@ def test_a_fleet_written_by_hand(tmp_path):
         ({"fleet": [{"colour": 1}]}, r"fleet\[0\]: the vehicle has the key 'colour'"),
         ({"fleet": [{"count": 3, "start": "B"}]}, "there is no depot 'B'"),
         ({"fleet": [{}, {"traffic": 0}, {}]}, r"fleet\[1\]: .* there is no fleet_traffic\[0\]"),
+        (
+            {"fleet": [{"breaks": [{"windows": [1, 2]}]}]},
+            r"fleet\[0\]: breaks\[0\]: .* lacks the key 'length'",
+        ),
         ({"fleet": [{}]}, "vehicles is 3, but the fleet lists 1"),
         ({"fleet": [{"count": 3, "distances": 0}], "fleet_distances": [[[0]]]}, "must have size 4 x 4"),
         ({"fleet": [{"count": 3, "capacity": [1, 2]}]}, "capacity has 2 dimensions, but demands have 1"),
