@@ -1,6 +1,7 @@
 """Distances from coordinates, and the conventions by which benchmarks round them."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -49,6 +50,13 @@ def rounded(distances: Floats, rounding: str, scale: float = 1.0) -> Floats:
     for row in distances:
         row[:] = ROUNDINGS[rounding][0](row * scale) / scale
     return distances
+
+
+def on_a_plane(points: Floats, asked: str | None, usual: str, reason: str) -> dict[str, Any]:
+    """An instance's coordinates, distances and note, rounded as `asked` or else as `usual` for a `reason`."""
+    rounding, reason = (asked, "as asked") if asked else (usual, reason)
+    distances = None if rounding == "none" else rounded(euclidean(points), rounding)
+    return {"coordinates": points, "distances": distances, "notes": (rounding_note(rounding, reason),)}
 
 
 def rounding_note(rounding: str, reason: str) -> str:

@@ -9,6 +9,7 @@ from tdvrp.errors import InputError, within
 from tdvrp.formats.decoding.cell_grids import frame_sheet, read_sheets
 from tdvrp.formats.decoding.input_file import Source, opened
 from tdvrp.formats.dialects.cordeau import cordeau_rows, is_cordeau, read_cordeau
+from tdvrp.formats.dialects.li_lim import is_li_lim, read_li_lim
 from tdvrp.formats.dialects.mamut import is_mamut, read_mamut
 from tdvrp.formats.dialects.solomon import is_solomon, read_solomon
 from tdvrp.formats.dialects.vrplib.reader import is_vrplib, read_vrplib, vrplib_rows
@@ -36,6 +37,7 @@ _DIALECTS = (
     _Dialect(is_solomon, read_solomon),
     _Dialect(is_vrplib, read_vrplib, vrplib_rows),
     _Dialect(is_cordeau, read_cordeau, cordeau_rows),
+    _Dialect(is_li_lim, read_li_lim),
 )
 
 

@@ -18,12 +18,14 @@ from format_samples import (
     CORDEAU,
     FACTORS,
     FLEET,
+    LI_LIM,
     MINUTES,
     MIXED,
     MIXED_PLAN,
     SOLOMON,
     SPEEDS,
     STOPS,
+    TRIPS,
     TSP,
     VRPLIB,
     mamut,
@@ -40,6 +42,8 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 ROUNDS = 200
 FULL_DAY = 0
 """The seed of a mixed day on which vehicles have traffic and distances of their own."""
+RESTED_DAY = 1
+"""The seed of one with shipments, breaks and reloads."""
 WORDS = [
     b"",
     b"-1",
@@ -113,6 +117,7 @@ def cases(folder):
     day = mixed_day(FULL_DAY, customers=3)
     shared = evaluate(day, [[1], [], [3]])
     things |= {"fleet.json": day, "fleet-plan.json": shared}
+    things["breaks.json"] = mixed_day(RESTED_DAY, customers=4)
     things["fleet-front.json"] = Front(("distance", "forfeit"), [shared], [[1, 2]])
     for name, thing in things.items():
         save(thing, folder / name)
@@ -123,7 +128,7 @@ def cases(folder):
         "list.csv": "from,file\n7:00,m.csv\n9:00,m.npy\n",
     }
     texts |= {"mixed": MIXED, "mixed.sol": MIXED_PLAN, "cordeau": CORDEAU, "tsp": TSP, "atsp": ATSP}
-    texts |= {"geo": TSP.replace("EUC_2D", "GEO"), "factors.csv": FACTORS}
+    texts |= {"geo": TSP.replace("EUC_2D", "GEO"), "factors.csv": FACTORS, "trips": TRIPS, "li-lim": LI_LIM}
     texts |= {"night.csv": "from,to,factor\n07:00,22:00,2\n22:00,06:00,1\n"}
     texts |= {"m.csv": matrix_csv(MINUTES, list("1234"))}
     points = [(float(row["lon"]), float(row["lat"])) for row in csv.DictReader(STOPS.splitlines())]
@@ -163,7 +168,7 @@ READERS = {
     "traffic": ["speeds.csv", "list.csv", "m.csv", "m.npy", "m.npz", "osrm.json"],
     "plan": ["plan.json", "plan.sol"],
     "front": ["front.json"],
-    "fleet": ["fleet.json", "mixed", "cordeau", "tsp", "atsp", "geo"],
+    "fleet": ["fleet.json", "mixed", "cordeau", "tsp", "atsp", "geo", "breaks.json", "trips", "li-lim"],
     "factors": ["factors.csv", "night.csv"],
     "free flow": ["m.csv", "osrm.json"],
     "fleet's plan": ["fleet-plan.json"],

@@ -54,20 +54,20 @@ def read_cordeau(source: Source, rounding: str | None = None) -> Instance:
     homes = [0, *range(customers + 1, customers + depots)]
     columns = _fleet(lines[:depots], homes, vehicles)
     free = has_windows and min(columns["max_duration"]) < math.inf
-    reason, rounding = ("as asked", rounding) if rounding else ("as in the published costs", "none")
-    points, windows = table[:, :2], table[:, 4:]
+    places, windows = (
+        geometry.on_a_plane(table[:, :2], rounding, "none", "as in the published costs"),
+        table[:, 4:],
+    )
+    places["notes"] += (FREE_DEPARTURE_NOTE,) * free
     return Instance(
         name=source.stem,
         depots=depots,
-        coordinates=points,
-        distances=None if rounding == "none" else geometry.rounded(geometry.euclidean(points), rounding),
         service_times=table[:, 2],
         demands=table[:, 3],
         time_windows=windows if has_windows else None,
         horizon=(windows[homes, 0].min(), windows[homes, 1].max()) if has_windows else (0, math.inf),
         free_departure=free,
-        notes=(geometry.rounding_note(rounding, reason), *[FREE_DEPARTURE_NOTE] * free),
-        **fleet_fields(columns),
+        **places | fleet_fields(columns),
     )
 
 

@@ -23,22 +23,18 @@ def read_solomon(source: Source, rounding: str | None = None) -> Instance:
     title, fleet, rows = _parts(source)
     vehicles, capacity = numbers(fleet, 2).tolist()
     table = by_node(rows, 6, first=int(min(numbers(row, 7)[0] for row in rows) == 1))
-    points, reason = table[:, :2], "as asked"
-    if rounding is None and (points == points.round()).all():
-        rounding, reason = "dimacs", "the convention of the published optima of Solomon files"
-    elif rounding is None:
-        rounding, reason = "none", "because the coordinates have decimals"
+    points, usual = table[:, :2], ("none", "because the coordinates have decimals")
+    if (points == points.round()).all():
+        usual = "dimacs", "the convention of the published optima of Solomon files"
     return Instance(
         name=title or source.stem,
-        coordinates=points,
-        distances=None if rounding == "none" else geometry.rounded(geometry.euclidean(points), rounding),
         demands=table[:, 2],
         time_windows=table[:, 3:5],
         service_times=table[:, 5],
         horizon=(table[0, 3], table[0, 4]),
         vehicles=vehicles,
         capacity=capacity,
-        notes=(geometry.rounding_note(rounding, reason),),
+        **geometry.on_a_plane(points, rounding, *usual),
     )
 
 

@@ -1,14 +1,14 @@
 import re
 
 import pytest
-from format_samples import MIXED, MIXED_PLAN, VRPLIB, contents, write
+from format_samples import MIXED, MIXED_PLAN, TRIPS, VRPLIB, contents, write
 
 from tdvrp import InputError, evaluate, features, load_instance, save
 from tdvrp.formats import load_routes
 
-SCALED = {"HFVRP": "exact", "MDVRPTW": "exact", "SDVRPTW": "exact", "PCVRPTW": "dimacs"}
+SCALED = {"HFVRP": "exact", "MDVRPTW": "exact", "SDVRPTW": "exact", "PCVRPTW": "dimacs", "MTVRPTWR": "dimacs"}
 SCALES = {"exact": 1000, "dimacs": 10, "round": 1}
-TYPES = ["HFVRP", "MDVRPTW", "SDVRPTW", "VRPB", "GVRP", "PCVRPTW"]
+TYPES = ["HFVRP", "MDVRPTW", "SDVRPTW", "VRPB", "GVRP", "PCVRPTW", "MTVRPTWR"]
 BACKHAULS = VRPLIB.replace("3 15", "3 0").replace("DEPOT_", "BACKHAUL_SECTION\n1 0\n2 0\n3 15\n4 0\nDEPOT_")
 
 
@@ -67,9 +67,25 @@ def test_the_cost_is_pyvrp_s(tmp_path):
     assert solution.objective == pytest.approx(cost_in_pyvrp(path, plan, "exact"))
 
 
-def test_reloads_are_refused_by_name(data):
-    with pytest.raises(InputError, match=r"not supported.*VEHICLES_RELOAD_DEPOT_SECTION, TYPE 'MTVRPTWR'"):
-        load_instance(data / "fleets/MTVRPTWR/C201R0.25.vrp")
+def test_a_trip_waits_for_its_goods_and_reloads_are_counted(load):
+    instance = load(TRIPS)
+    assert [(v.reload_depots, v.max_reloads) for v in instance.fleet] == [((0,), 1), ((), 1)]
+    schedule = evaluate(instance, [[1, 0, 2], [3]]).schedules[0]
+    assert [stop.leave for stop in schedule] == pytest.approx([0, 5, 40, 42.2, 44.4])
+    assert evaluate(instance, [[1, 0, 2, 0, 3], []]).violations == [
+        "vehicle 1 has 2 reloads, above the limit of 1"
+    ]
+
+
+def test_a_reload_at_another_depot_is_read_as_pyvrp_reads_it(tmp_path):
+    path = write(
+        tmp_path / "mixed.vrp",
+        MIXED.replace("EOF", "VEHICLES_RELOAD_DEPOT_SECTION\n1 1 2\n2 1 2\n3 1 2\nEOF"),
+    )
+    solution = priced(path, write(tmp_path / "theirs.sol", "Route #1: 2\nRoute #2:\nRoute #3: 4 1 5\n"))
+    assert solution.by_vehicle == [[1], [], [3, 5, 4]]
+    save(solution, ours := tmp_path / "ours.sol")
+    assert solution.objective == pytest.approx(cost_in_pyvrp(path, ours, "exact"))
 
 
 def test_a_file_that_may_lack_its_last_sections_is_noted(load):
@@ -130,7 +146,8 @@ def test_a_classic_file_leaves_when_the_depot_opens(load):
         ("\n3 300", "\n3 -300", "line 56: VEHICLES_FIXED_COST must be at least 0"),
         ("NAME", "CAPACITY: 5 5\nNAME", "line 1: CAPACITY is given both here and as a section"),
         ("EOF", "LINEHAUL_SECTION\n1 0\nEOF", "both give the deliveries"),
-        ("EOF", "VEHICLES_RELOAD_DEPOT_SECTION\n1 1\nEOF", "not supported.*VEHICLES_RELOAD_DEPOT_SECTION"),
+        ("EOF", "VEHICLES_RELOAD_DEPOT_SECTION\n1 1\n2 1\n3 3\nEOF", "line 71: node 3 is not a depot"),
+        ("EOF", "VEHICLES_MAX_RELOADS: 2\nEOF", "needs a VEHICLES_RELOAD_DEPOT_SECTION"),
         ("EOF", "PICKUP_AND_DELIVERY_SECTION\n1 1\nEOF", "not supported.*PICKUP_AND_DELIVERY_SECTION"),
     ],
 )
@@ -142,6 +159,7 @@ def test_contradictions_are_refused(load, old, new, message):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        (TRIPS.replace("RELEASE_TIME", "PRIZE"), "RELEASE_TIME_SECTION has 0 rows"),
         (VRPLIB.replace("CVRP", "SDVRP"), "needs a VEHICLES_ALLOWED_CLIENTS_SECTION"),
         (f"VEHICLES: 1\nVEHICLES_ALLOWED_CLIENTS_SECTION\n1 2 4\n{VRPLIB}", "allows node 3 to no vehicle"),
         (f"BACKHAUL_SECTION\n1 0 0\n2 0 0\n3 1 1\n4 0 0\n{VRPLIB}", "BACKHAUL_SECTION has 2, and the"),

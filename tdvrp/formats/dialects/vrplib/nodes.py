@@ -59,13 +59,15 @@ def read_goods(file: File, layout: Layout) -> dict[str, Any]:
 
 
 def read_times(file: File, layout: Layout) -> dict[str, Any]:
-    """The instance's fields for service, windows and the day that the depots' windows span."""
+    """The instance's fields for service, releases, windows and the day that the depots' windows span."""
     depots, service = [*layout.depots], np.full(file.nodes, file.number("SERVICE_TIME", 0.0))
     service[depots] = 0
     if "SERVICE_TIME" in file.sections:
         service = file.amounts("SERVICE_TIME", 1)[:, 0]
     times = {"service_times": service[layout.order]}
-    if "TIME_WINDOW" not in file and not file.type.endswith("TW"):
+    if "RELEASE_TIME" in file or file.type.endswith("TWR"):
+        times["release_times"] = file.amounts("RELEASE_TIME", 1)[layout.order, 0]
+    if "TIME_WINDOW" not in file and not file.type.endswith(("TW", "TWR")):
         return times
     windows = file.table("TIME_WINDOW", 2)
     horizon = windows[depots, 0].min(), windows[depots, 1].max()

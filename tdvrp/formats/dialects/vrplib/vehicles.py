@@ -28,6 +28,12 @@ def read_fleet(file: File, layout: Layout, stops: dict[str, Any], notes: list[st
         columns[name] = [min(own, limit) for own in columns.get(name, [limit] * count)]
         notes.append(f"DISTANCE limits each route's {what} ({name}={limit:g}).")
     columns["start"] = _starts(file, layout, count)
+    if "VEHICLES_RELOAD_DEPOT" in file:
+        columns["reload_depots"] = [
+            _depots(file, layout, row) for row in _rows(file, "VEHICLES_RELOAD_DEPOT", count)
+        ]
+    elif any(columns.pop("max_reloads", ())):
+        raise InputError("VEHICLES_MAX_RELOADS needs a VEHICLES_RELOAD_DEPOT_SECTION that says where")
     return fleet_fields(columns) | {"allowed_vehicles": _allowed(file, layout, count, stops)}
 
 
@@ -58,6 +64,8 @@ def _column(file: File, key: str, count: int, dimensions: int) -> list[Any]:
 def _value(key: str, line: Line, skip: int, dimensions: int) -> float | tuple[float, ...]:
     values = numbers(line, None if key == "CAPACITY" else skip + 1)[skip:].tolist()
     with within(f"line {line[0]}"):
+        if key == "VEHICLES_MAX_RELOADS":
+            return checks.integer(key, values[0], 0, 10**9)
         if key != "CAPACITY":
             return (checks.number if key.endswith("COST") else checks.positive)(key, values[0])
         capacity = checked_capacity(key, values[0] if len(values) == 1 else values)
@@ -74,10 +82,15 @@ def _starts(file: File, layout: Layout, count: int) -> list[int]:
         return [0] * count
     starts = []
     for line in _rows(file, "VEHICLES_DEPOT", count):
-        if len(depots := file.listed(line, layout.depots, "depot")) != 1:
+        if len(depots := _depots(file, layout, line)) != 1:
             raise InputError(f"line {line[0]} must hold a vehicle's number and its one depot")
-        starts.append(layout.depots[depots[0]])
+        starts += depots
     return starts
+
+
+def _depots(file: File, layout: Layout, line: Line) -> tuple[int, ...]:
+    """The instance's nodes for the depots in a vehicle's row."""
+    return tuple(layout.depots[node] for node in file.listed(line, layout.depots, "depot"))
 
 
 def _allowed(file: File, layout: Layout, count: int, stops: dict[str, Any]) -> list[set[int] | None] | None:

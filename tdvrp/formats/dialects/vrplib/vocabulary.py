@@ -21,9 +21,10 @@ VEHICLE_KEYS = {
     "VEHICLES_UNIT_DISTANCE_COST": "distance_cost",
     "VEHICLES_MAX_DURATION": "max_duration",
     "VEHICLES_MAX_DISTANCE": "max_distance",
+    "VEHICLES_MAX_RELOADS": "max_reloads",
 }
 """Each is a key for all vehicles, or a section with a row for each, and gives this field of `Vehicle`."""
-VEHICLE_SECTIONS = (*VEHICLE_KEYS, "VEHICLES_DEPOT", "VEHICLES_ALLOWED_CLIENTS")
+VEHICLE_SECTIONS = (*VEHICLE_KEYS, "VEHICLES_DEPOT", "VEHICLES_RELOAD_DEPOT", "VEHICLES_ALLOWED_CLIENTS")
 GOODS_SECTIONS = ("DEMAND", "LINEHAUL", "BACKHAUL")
 
 CLASSIC_TYPES = ("", "VRP", "CVRP", "ACVRP", "DCVRP", "ADCVRP", "VRPTW", "CVRPTW")
@@ -36,6 +37,8 @@ TYPES = {
     **dict.fromkeys(("SDVRP", "SDVRPTW"), Variant(("VEHICLES_ALLOWED_CLIENTS",), "thousandth")),
     **dict.fromkeys(("PCVRP", "PCVRPTW"), Variant(("PRIZE",), "dimacs")),
     **dict.fromkeys(("VRPSPD", "VRPSPDTW"), Variant(("BACKHAUL",))),
+    **dict.fromkeys(("MTVRP", "MTVRPTW"), Variant(("VEHICLES_RELOAD_DEPOT",), "dimacs")),
+    "MTVRPTWR": Variant(("VEHICLES_RELOAD_DEPOT",), "dimacs"),
     "VRPB": Variant(("BACKHAUL",), "round"),
     "GVRP": Variant(("MUTUALLY_EXCLUSIVE_GROUP",), "round"),
 }
@@ -55,4 +58,7 @@ KEYS = {
 CLASSIC_SECTIONS = {
     *("NODE_COORD", "DISPLAY_DATA", "EDGE_WEIGHT", "DEMAND", "SERVICE_TIME", "TIME_WINDOW", "DEPOT"),
 }
-SECTIONS = {*CLASSIC_SECTIONS, *GOODS_SECTIONS, *VEHICLE_SECTIONS, "PRIZE", "MUTUALLY_EXCLUSIVE_GROUP"}
+SECTIONS = {
+    *(*CLASSIC_SECTIONS, *GOODS_SECTIONS, *VEHICLE_SECTIONS),
+    *("RELEASE_TIME", "PRIZE", "MUTUALLY_EXCLUSIVE_GROUP"),
+}
