@@ -7,13 +7,15 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from benchmarks import li_lim, pyvrp_files
 from benchmarks.instances import build, locate
 from benchmarks.plain import Plain
-from benchmarks.pyvrp_files import price_file
 from benchmarks.suites import Result, Run
 from tdvrp import Solution, save
 
 Routes = list[list[int]]
+_SOL_CHECKERS = {"fleets": pyvrp_files.price_file, "li-lim": li_lim.price_file}
+"""For the files in these folders, what prices a plan as it is saved."""
 
 
 def check(
@@ -29,8 +31,8 @@ def check(
 
 
 def check_plan(run: Run, data: Path, plan: Solution) -> Result:
-    """`check` for a plan of the product's. PyVRP judges those for its own files, as they are saved."""
-    if not run.instance.startswith("fleets/"):
+    """`check` for a plan of the product's."""
+    if not (price_file := _SOL_CHECKERS.get(run.instance.partition("/")[0])):
         return check(run, data, plan.routes, plan.objective, plan.departures)
     with TemporaryDirectory() as folder:
         save(plan, Path(folder, "solution.sol"))

@@ -6,6 +6,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
+from benchmarks.days import REFEREE, load_referee
 from benchmarks.runner import TASKS, append_result, available_cores, execute, read_results
 from benchmarks.suites import SUITES, Result, Run, plan_runs
 from tdvrp import checks
@@ -31,7 +32,7 @@ def main(argv: list[str] | None = None) -> int:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        description="Measure tdvrp beside KAYROS and PyVRP, with every plan priced by an outside checker. "
+        description="Measure tdvrp beside other solvers, with every plan priced by an outside checker. "
         "Runs that OUT/results.jsonl already holds are kept, unless --only names their solver."
     )
     add = parser.add_argument
@@ -42,6 +43,7 @@ def _parser() -> argparse.ArgumentParser:
         default=os.environ.get("TDVRP_DATA") or None,
         help="the benchmark files (default: $TDVRP_DATA)",
     )
+    add("--referee", type=Path, help=f"the script that checks plans in VROOM's format (default: ${REFEREE})")
     add(
         "--out", type=Path, default="outputs/benchmarks", help="for results and tables (default: %(default)s)"
     )
@@ -76,11 +78,20 @@ def _benchmark(options: argparse.Namespace) -> int:
     else:
         due = [run for run in runs if run not in results or results[run].get("crashed")]
     if due and not options.no_run:
+        _find_referee(due, options.referee)
         print(f"{len(due)} runs to do, {len(runs) - len(due)} others left as they are.", flush=True)
         _carry_out(due, (options.data or Path()).resolve(), workers, store)
         results = read_results(store)
     _publish(_measured_with(results, options.data, seeds, scale), options.out)
     return int(any(results[run].get("crashed") for run in runs if run in results))
+
+
+def _find_referee(runs: list[Run], script: Path | None) -> None:
+    """Name it to the runs' processes, and fail now if they need one and there is none."""
+    if script is not None:
+        os.environ[REFEREE] = str(script.resolve())
+    if any(run.instance.startswith("vroom/") for run in runs):
+        load_referee()
 
 
 def _carry_out(runs: list[Run], data: Path, workers: int, store: Path) -> None:

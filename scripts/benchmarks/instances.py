@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks.li_lim import best_known
 from benchmarks.pyvrp_files import price_file
 from tdvrp.formats import load_instance
 from tdvrp.instance import Instance
@@ -34,6 +35,8 @@ def locate(instance: str, data: Path) -> Path | None:
 def build(instance: str, data: Path) -> Instance:
     """Read or make the instance, as a user of the product would."""
     kind, _, name = instance.partition("/")
+    if kind == "li-lim":
+        return load_instance(data / instance, vehicles=best_known(data / instance)[0])
     if path := locate(instance, data):
         return load_instance(path, rounding="none") if kind == "solomon" else load_instance(path)
     return generate(int(name)) if kind == "generated" else solomon_instances(instances=[name])[0]
@@ -81,6 +84,8 @@ def find_record(instance: str, data: Path) -> Record | None:
     if kind == "fleets":  # The costs that these files state are scaled in different ways.
         terms, _ = price_file(data / instance, (data / instance).with_suffix(".sol"))
         return Record(terms["distance"], origin="PyVRP's collection of instances")
+    if kind == "li-lim":
+        return Record(best_known(data / instance)[1], origin="the literature, as tabulated by VROOM")
     if kind == "weighted" and (path := (data / instance).with_suffix(".best.json")).is_file():
         return Record(json.loads(path.read_text())["objective"], origin="the best of earlier short runs")
     return None

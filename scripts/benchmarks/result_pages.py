@@ -1,9 +1,10 @@
 """A Markdown page for each suite."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from benchmarks import day_pages
 from benchmarks.aggregates import (
     FRONT_MAKERS,
     Results,
@@ -15,11 +16,12 @@ from benchmarks.aggregates import (
     tight_box,
     where,
 )
+from benchmarks.li_lim import VROOM_SCALE
+from benchmarks.markdown import Blocks, show, table
 from benchmarks.releases import RELEASE
 from benchmarks.solvers import PYVRP_SCALE
 from tdvrp.formats.safe_writing import write_atomically
 
-Blocks = Iterator[str]
 _GAP, _SAME = "+.3%", 1e-9
 
 
@@ -32,18 +34,6 @@ def write_tables(results: Results, out: Path) -> Iterator[Path]:
         yield out / f"{suite}.md"
 
 
-def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    rule = ["---", *["---:"] * (len(header) - 1)]
-    return "\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *rows))
-
-
-def _show(value: float, form: str, results: Results | None = None) -> str:
-    """A figure, with a warning if some of the runs behind it do not count."""
-    text = "n/a" if math.isnan(value) else format(value, form.replace("+", "+z"))
-    failed = len(results) - len(counted(results)) if results else 0
-    return f"{text} (**{failed} of {len(results or ())} failed**)" if failed else text
-
-
 def _gaps(results: Results) -> Blocks:
     """Each solver's mean gap per instance, then its totals."""
     sides, rows = grouped(where(results, task="search"), "label"), []
@@ -52,9 +42,9 @@ def _gaps(results: Results) -> Blocks:
         cells = [where(side, name=name) for side in sides.values()]
         if record:
             best = f"{record['cost']:,.2f}{' (optimal)' * record['proven']}"
-            rows.append([name, best, *(_show(mean(cell, gap), _GAP, cell) for cell in cells)])
+            rows.append([name, best, *(show(mean(cell, gap), _GAP, cell) for cell in cells)])
         else:
-            rows.append([name, "none", *("cost " + _show(mean(c, "cost"), ",.2f", c) for c in cells)])
+            rows.append([name, "none", *("cost " + show(mean(c, "cost"), ",.2f", c) for c in cells)])
     totals = [_totals(side) for side in sides.values()]
     for name in totals[0] if totals else ():
         if any(side[name] != "n/a" for side in totals):
@@ -63,7 +53,7 @@ def _gaps(results: Results) -> Blocks:
         "Gaps to the record, as means over seeds. Loading is outside the time limit, as is isa's one "
         "compilation, which the kernels suite times; other solvers come compiled."
     )
-    yield _table(["instance", "record", *sides], rows)
+    yield table(["instance", "record", *sides], rows)
 
 
 def _totals(side: Results) -> dict[str, str]:
@@ -71,14 +61,14 @@ def _totals(side: Results) -> dict[str, str]:
     proven = {run: result for run, result in side.items() if (result.get("record") or {}).get("proven")}
     gaps = [value for value in map(gap, counted(recorded)) if value is not None]
     return {
-        "mean gap": _show(mean(recorded, gap), _GAP, recorded),
-        "mean gap to proven optima": _show(mean(proven, gap), _GAP, proven),
-        "worst gap of a run": _show(max(gaps, default=math.nan), _GAP),
+        "mean gap": show(mean(recorded, gap), _GAP, recorded),
+        "mean gap to proven optima": show(mean(proven, gap), _GAP, proven),
+        "worst gap of a run": show(max(gaps, default=math.nan), _GAP),
         "runs at or under the record": f"{sum(value <= _SAME for value in gaps)} of {len(recorded)}",
-        "mean cost": _show(mean(recorded or side, "cost"), ",.2f", recorded or side),
+        "mean cost": show(mean(recorded or side, "cost"), ",.2f", recorded or side),
         "feasible and confirmed": f"{len(counted(side))} of {len(side)}",
-        "loading, s": _show(mean(side, "loading"), ".2f"),
-        "search, s": _show(mean(side, "seconds"), ".2f"),
+        "loading, s": show(mean(side, "loading"), ".2f"),
+        "search, s": show(mean(side, "seconds"), ".2f"),
     }
 
 
@@ -88,9 +78,9 @@ def _large(results: Results) -> Blocks:
     for name, its in grouped(results, "name").items():
         ours, theirs = where(its, solver="isa"), where(its, solver="kayros")
         times = mean(ours, "loading"), mean(theirs, "loading")
-        cells = [_show(time, ".2f") for time in (*times, times[1] / times[0])]
+        cells = [show(time, ".2f") for time in (*times, times[1] / times[0])]
         rows.append([name, *cells, _peak(ours), _peak(theirs)])
-    yield _table(
+    yield table(
         ["instance", "isa loads, s", "KAYROS loads, s", "ratio", "isa peak, MB", "KAYROS loaded, MB"], rows
     )
 
@@ -112,11 +102,26 @@ def _fleets(results: Results) -> Blocks:
         "**files that both solve**": {run: result for run, result in results.items() if run.name in answered}
     }
     rows = [
-        [name, *(_show(mean(cell, gap), _GAP, cell) for cell in (where(its, label=side) for side in sides))]
+        [name, *(show(mean(cell, gap), _GAP, cell) for cell in (where(its, label=side) for side in sides))]
         for name, its in groups.items()
     ]
     yield "Each plan of isa's is saved as `solution.sol`, which PyVRP reads, checks and prices."
-    yield _table(["family", *sides], rows)
+    yield table(["family", *sides], rows)
+    yield from _gaps(results)
+
+
+def _li_lim(results: Results) -> Blocks:
+    rows = []
+    for label, side in grouped(results, "label").items():
+        shares = [len(counted(its)) / len(its) for its in grouped(side, "name").values()]
+        counts = shares.count(1), len(shares) - shares.count(0)
+        rows.append([label, *(f"{count} of {len(shares)}" for count in counts)])
+    yield (
+        "The fleet is that of the record, the smallest known, and a run counts only if it serves every task. "
+        "Each plan of isa's is checked as saved in `solution.sol`. VROOM has no seed, so it runs once. "
+        f"Its times are multiplied by {VROOM_SCALE:,} and rounded up; its plans are priced unrounded."
+    )
+    yield table(["files with every task served", "on every seed", "on any seed"], rows)
     yield from _gaps(results)
 
 
@@ -124,19 +129,19 @@ def _release(results: Results) -> Blocks:
     rows = []
     for name, its in grouped(where(results, task="search"), "name").items():
         old, new = where(its, solver="release"), where(its, solver="checkout")
-        change = _show(mean(new, "cost") / mean(old, "cost") - 1, _GAP, its)
-        rows.append([name, _show(_rate(old), ",.0f"), _show(_rate(new) / _rate(old) - 1, "+.1%"), change])
+        change = show(mean(new, "cost") / mean(old, "cost") - 1, _GAP, its)
+        rows.append([name, show(_rate(old), ",.0f"), show(_rate(new) / _rate(old) - 1, "+.1%"), change])
     before, now = (mean(where(results, task="compile", solver=s), "cold") for s in ("release", "checkout"))
     yield f"This code against release {RELEASE}, side by side."
-    yield _table(["instance", "the release's moves a second", "change in moves", "change in cost"], rows)
+    yield table(["instance", "the release's moves a second", "change in moves", "change in cost"], rows)
     yield (
-        f"The first command, with an empty cache of kernels, takes {_show(now, '.1f')} s: "
-        f"{_show(now / before, '.2f')} times the release's."
+        f"The first command, with an empty cache of kernels, takes {show(now, '.1f')} s: "
+        f"{show(now / before, '.2f')} times the release's."
     )
 
 
 def _peak(results: Results) -> str:
-    return _show(
+    return show(
         max((result.get("megabytes") or math.nan for result in results.values()), default=math.nan), ",.0f"
     )
 
@@ -155,17 +160,15 @@ def _scaling(results: Results) -> Blocks:
         rows.append(
             [
                 f"{size:,}",
-                _show(rate, ",.0f", its),
-                _show(fall, ".2f"),
-                _show(mean(its, "loading"), ".2f"),
+                show(rate, ",.0f", its),
+                show(fall, ".2f"),
+                show(mean(its, "loading"), ".2f"),
                 _peak(its),
             ]
         )
         before = size, rate
     yield f"{next(iter(results)).label} on the duration objective, with time windows and traffic."
-    yield _table(
-        ["customers", "iterations a second", "fall per tenfold size", "loading, s", "peak, MB"], rows
-    )
+    yield table(["customers", "iterations a second", "fall per tenfold size", "loading, s", "peak, MB"], rows)
 
 
 def _threads(results: Results) -> Blocks:
@@ -173,20 +176,20 @@ def _threads(results: Results) -> Blocks:
     for name, its in (grouped(results, "name") | {"**all**": results}).items():
         one, two = where(its, cores=1), where(its, cores=2)
         costs = [
-            _show(mean(side, figure), form, side)
+            show(mean(side, figure), form, side)
             for figure, form in (("cost", ",.2f"), (gap, _GAP))
             for side in (one, two)
         ]
-        rows.append([name, _show(_rate(two) / _rate(one), ".2f"), *costs])
+        rows.append([name, show(_rate(two) / _rate(one), ".2f"), *costs])
     yield f"{next(iter(results)).label}, with one thread and with two."
-    yield _table(["instance", "iterations, 2 over 1", "cost, 1", "cost, 2", "gap, 1", "gap, 2"], rows)
+    yield table(["instance", "iterations, 2 over 1", "cost, 1", "cost, 2", "gap, 1", "gap, 2"], rows)
 
 
 def _kernels(results: Results) -> Blocks:
     rows = [
         [
             f"search time in compiled code, {name}",
-            _show(mean(its, lambda r: r["compiled_seconds"] / r["seconds"]), ".1%", its),
+            show(mean(its, lambda r: r["compiled_seconds"] / r["seconds"]), ".1%", its),
         ]
         for name, its in grouped(where(results, task="search"), "instance").items()
     ]
@@ -194,25 +197,25 @@ def _kernels(results: Results) -> Blocks:
     rows += [
         [
             "plans priced a second, population evaluator",
-            _show(mean(evaluator, "compiled"), ",.0f", evaluator),
+            show(mean(evaluator, "compiled"), ",.0f", evaluator),
         ],
-        ["plans priced a second, plain Python", _show(mean(evaluator, "plain"), ",.0f")],
-        ["ratio", _show(mean(evaluator, "compiled") / mean(evaluator, "plain"), ".0f")],
-        ["first command with an empty cache, s", _show(mean(compiler, "cold"), ".1f", compiler)],
-        ["the same command again, s", _show(mean(compiler, "warm"), ".1f")],
+        ["plans priced a second, plain Python", show(mean(evaluator, "plain"), ",.0f")],
+        ["ratio", show(mean(evaluator, "compiled") / mean(evaluator, "plain"), ".0f")],
+        ["first command with an empty cache, s", show(mean(compiler, "cold"), ".1f", compiler)],
+        ["the same command again, s", show(mean(compiler, "warm"), ".1f")],
     ]
-    yield _table(["figure", "value"], rows)
+    yield table(["figure", "value"], rows)
 
 
 def _fronts(results: Results) -> Blocks:
     costs, volumes = [], []
     for name, its in grouped(results, "name").items():
         makers, weighted = [where(its, **maker) for maker in FRONT_MAKERS.values()], where(its, task="search")
-        size = _show(mean(makers[0], lambda result: len(result["points"])), ".0f")
-        behind = _show(mean(makers[0], "cost") / mean(weighted, "cost") - 1, _GAP)
-        costs.append([name, *(_show(mean(s, "cost"), ",.2f", s) for s in (weighted, *makers)), behind, size])
+        size = show(mean(makers[0], lambda result: len(result["points"])), ".0f")
+        behind = show(mean(makers[0], "cost") / mean(weighted, "cost") - 1, _GAP)
+        costs.append([name, *(show(mean(s, "cost"), ",.2f", s) for s in (weighted, *makers)), behind, size])
         boxes = (None, tight_box(its))
-        volumes.append([name, *(_show(hypervolume(s, box), ".4f", s) for box in boxes for s in makers)])
+        volumes.append([name, *(show(hypervolume(s, box), ".4f", s) for box in boxes for s in makers)])
     limits = {name: next(iter(where(results, **maker)), None) for name, maker in FRONT_MAKERS.items()}
     yield (
         "Time for each front: "
@@ -220,7 +223,7 @@ def _fronts(results: Results) -> Blocks:
         + "."
     )
     yield "Each front's best point under the paper's weights, beside a weighted run as long as isa's."
-    yield _table(
+    yield table(
         ["scenario", "weighted run", *FRONT_MAKERS, "isa against the weighted run", "isa's points"], costs
     )
     yield (
@@ -228,7 +231,7 @@ def _fronts(results: Results) -> Blocks:
         "instance's reference point. The tight one spans the non-dominated points of all the scenario's "
         "fronts together, and a tenth more."
     )
-    yield _table(["scenario", *(f"{n}, {box}" for box in ("fixed", "tight") for n in FRONT_MAKERS)], volumes)
+    yield table(["scenario", *(f"{n}, {box}" for box in ("fixed", "tight") for n in FRONT_MAKERS)], volumes)
 
 
 def _sweep(results: Results) -> Blocks:
@@ -236,15 +239,15 @@ def _sweep(results: Results) -> Blocks:
     bare, tracked = where(results, task="untracked"), where(results, task="tracked")
     jobs = f"{mean(one, 'jobs'):g} jobs of {next(iter(results)).seconds:g} s"
     rows = [
-        [f"{jobs} on one joblib worker, s", _show(mean(one, "wall"), ".1f", one)],
-        ["on two workers, s", _show(mean(two, "wall"), ".1f", two)],
-        ["speed-up", _show(mean(one, "wall") / mean(two, "wall"), ".2f")],
-        ["iterations a second without tracking", _show(_rate(bare), ",.0f", bare)],
-        ["with MLflow", _show(_rate(tracked), ",.0f", tracked)],
-        ["change", _show(_rate(tracked) / _rate(bare) - 1, "+.1%")],
+        [f"{jobs} on one joblib worker, s", show(mean(one, "wall"), ".1f", one)],
+        ["on two workers, s", show(mean(two, "wall"), ".1f", two)],
+        ["speed-up", show(mean(one, "wall") / mean(two, "wall"), ".2f")],
+        ["iterations a second without tracking", show(_rate(bare), ",.0f", bare)],
+        ["with MLflow", show(_rate(tracked), ",.0f", tracked)],
+        ["change", show(_rate(tracked) / _rate(bare) - 1, "+.1%")],
     ]
     yield "Through the `tdvrp` command. A sweep is timed from start to exit, with MLflow on a new store."
-    yield _table(["figure", "value"], rows)
+    yield table(["figure", "value"], rows)
 
 
 def _faults(results: Results) -> Blocks:
@@ -279,7 +282,14 @@ _PAGES: dict[str, tuple[str, Callable[[Results], Blocks]]] = {
     "large": ("Lera, 1,000 customers", _large),
     "cvrp": ("Static, with capacities: CVRPLIB's X", _gaps),
     "vrptw": ("Static, with time windows: Solomon", _vrptw),
-    "fleets": ("Static, with unlike vehicles, depots, skills, backhauls, groups and prizes", _fleets),
+    "fleets": (
+        "Static, with unlike vehicles, depots, skills, backhauls, groups, prizes and reloads",
+        _fleets,
+    ),
+    "li-lim": ("Static, with shipments: Li and Lim", _li_lim),
+    "vroom": ("Days in VROOM's format", day_pages.static),
+    "vroom-traffic": ("Days in VROOM's format, with rush hours", day_pages.in_traffic),
+    "vrp-cli": ("Fleets and shipments with rush hours, beside vrp-cli", day_pages.beside_vrp_cli),
     "scaling": ("Speed and memory by size", _scaling),
     "threads": ("Threads", _threads),
     "kernels": ("Compiled code", _kernels),

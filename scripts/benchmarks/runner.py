@@ -19,13 +19,14 @@ from pathlib import Path
 from queue import SimpleQueue
 
 import tdvrp
-from benchmarks import fronts, probes, releases, solvers
+from benchmarks import day_solvers, fronts, probes, releases, solvers
 from benchmarks.instances import find_record
 from benchmarks.suites import Result, Run
 from tdvrp.errors import InputError
 
 TASKS: dict[tuple[str, str], Callable[[Run, Path], Result]] = {
     ("isa", "search"): solvers.search_isa,
+    ("isa", "day"): day_solvers.plan_isa,
     ("isa", "front"): fronts.front_isa,
     ("isa", "ten_weights"): fronts.front_of_weights,
     ("isa", "evaluator"): probes.time_evaluators,
@@ -36,13 +37,18 @@ TASKS: dict[tuple[str, str], Callable[[Run, Path], Result]] = {
     ("kayros", "search"): solvers.search_kayros,
     ("kayros", "load"): solvers.load_kayros,
     ("pyvrp", "search"): solvers.search_pyvrp,
+    ("vroom", "search"): solvers.search_vroom,
+    ("vroom", "day"): day_solvers.plan_vroom,
+    ("vroom", "blind"): day_solvers.plan_vroom_blind,
+    ("vrp-cli", "day"): day_solvers.plan_vrp_cli,
     ("nsga2", "front"): fronts.front_stock,
 } | dict.fromkeys(product(("release", "checkout"), ("search", "compile")), releases.measure)
-_PEERS = ("kayros", "pyvrp")
+_PEERS = {"kayros": "kayros", "pyvrp": "pyvrp", "vroom": "pyvroom", "vrp-cli": "vrp-cli"}
+"""The package that holds each."""
 GRACE = 20.0
 """The seconds that a peer gets for loading and checking."""
 _FORMAT, _VERSION = "tdvrp-benchmark", 1
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "RAYON")}
 
 
 def read_results(path: Path) -> dict[Run, Result]:
@@ -73,7 +79,7 @@ def available_cores() -> list[int]:
 def execute(runs: list[Run], data: Path, workers: int) -> Iterator[tuple[Run, Result]]:
     """Carry out the runs, `workers` at a time unless they run alone, and yield each as it ends."""
     os.environ.update(_ONE_THREAD)
-    multiprocessing.set_forkserver_preload([__name__, *_PEERS])
+    multiprocessing.set_forkserver_preload([__name__, "kayros", "pyvrp"])
     cores = available_cores()
     for alone, batch in groupby(runs, lambda run: run.alone):
         places = [cores] if alone else [[core] for core in cores[:workers]]
@@ -122,12 +128,12 @@ def _measure(run: Run, data: Path, cores: list[int]) -> Result:
 
 def _patience(run: Run) -> float:
     """How long a run may take. Some peers never return from some searches."""
-    return 2 * run.seconds + GRACE if run.solver in _PEERS and run.task == "search" else math.inf
+    return 2 * run.seconds + GRACE if run.solver in _PEERS and run.task != "load" else math.inf
 
 
 def _setting(run: Run) -> dict[str, list[str]]:
     """What a reader needs to place a figure; it is stored with the run, as tables may be made elsewhere."""
-    packages = [run.solver] if run.solver in _PEERS else ["pymoo" if run.solver == "nsga2" else "numba"]
+    packages = [_PEERS.get(run.solver, "pymoo" if run.solver == "nsga2" else "numba")]
     packages += ["mamut-routing-lib"] * run.instance.endswith(".vrp.json")
     versions = [f"{package} {metadata.version(package)}" for package in packages]
     info = Path("/proc/cpuinfo")

@@ -1,10 +1,13 @@
 """One search by each solver. `loading` runs from the file to a solver that is ready; imports are left out."""
 
+import json
 import math
 import re
 from collections.abc import Iterable
+from datetime import timedelta
 from itertools import accumulate
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from time import perf_counter
 from typing import Any
 
@@ -12,6 +15,7 @@ import numpy as np
 
 from benchmarks.checkers import check, check_plan, judge, read_plain
 from benchmarks.instances import build
+from benchmarks.li_lim import LiLim
 from benchmarks.plain import Plain
 from benchmarks.pyvrp_files import price_solution, read_problem
 from benchmarks.suites import Result, Run
@@ -132,6 +136,30 @@ def _pyvrp_problem(plain: Plain, scale: int) -> Any:
         distance_matrices=[np.rint(lengths).astype(np.int64)],
         duration_matrices=[np.ceil(lengths).astype(np.int64)],
     )
+
+
+def search_vroom(run: Run, data: Path) -> Result:
+    """VROOM on one of Li and Lim's files."""
+    tasks = LiLim(data / run.instance)
+    plan, seconds = solve_vroom(tasks.for_vroom(), run.seconds)
+    if plan["unassigned"]:
+        return {"fault": f"left {len(plan['unassigned'])} tasks out and said so"}
+    terms, faults = tasks.price([[step["id"] for step in route["steps"][1:-1]] for route in plan["routes"]])
+    return {"seconds": seconds, "cost": terms.get("distance"), "fault": judge(terms, faults, {})}
+
+
+def solve_vroom(problem: dict[str, Any], seconds: float) -> tuple[dict[str, Any], float]:
+    """VROOM's plan at its most thorough, on one thread, and how long it took."""
+    import vroom
+
+    if "matrices" not in problem:
+        raise ValueError("without matrices, VROOM would call a routing server")
+    with TemporaryDirectory() as folder:
+        Path(folder, "problem.json").write_text(json.dumps(problem))
+        given = vroom.Input.from_json(Path(folder, "problem.json"))
+    began = perf_counter()
+    solution = given.solve(exploration_level=5, nb_threads=1, timeout=timedelta(seconds=seconds))
+    return solution.to_dict(), perf_counter() - began
 
 
 def _improvements(steps: Iterable[tuple[float, float | None]]) -> list[tuple[float, float]]:

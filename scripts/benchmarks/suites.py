@@ -1,5 +1,6 @@
 """Which runs make up each suite."""
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,6 +10,7 @@ from tdvrp.errors import InputError
 
 Result = dict[str, Any]
 """What a run measured, as JSON. `fault` says why its plan does not count, and is empty if it does."""
+_SPELLINGS = {"kayros": "KAYROS", "pyvrp": "PyVRP", "nsga2": "NSGA-II", "vroom": "VROOM"}
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,7 @@ class Run:
         fresh: The process starts from nothing, so that its peak memory is its own.
         instance: A path in the data folder, or `solomon/NAME` (the static file), `scenario/NAME`
             (the paper's scenario) or `generated/CUSTOMERS`.
+        traffic: A table of factors in the data folder, for a day in VROOM's format.
     """
 
     solver: str
@@ -37,17 +40,22 @@ class Run:
     suite: str = ""
     instance: str = ""
     seed: int = 1
+    traffic: str = ""
 
     @property
     def name(self) -> str:
         """The instance's name, short enough for a table."""
-        return self.instance.partition("/")[2].removesuffix(".json").removesuffix(".vrp")
+        return re.sub(r"(\.(gz|json|txt|vrp))+$", "", self.instance.partition("/")[2])
+
+    @property
+    def solver_name(self) -> str:
+        """The solver as its makers spell it."""
+        return _SPELLINGS.get(self.solver, self.solver)
 
     @property
     def label(self) -> str:
         """The solver and its time limit."""
-        solver = {"kayros": "KAYROS", "pyvrp": "PyVRP", "nsga2": "NSGA-II"}.get(self.solver, self.solver)
-        return f"{solver} {self.seconds:g} s"
+        return f"{self.solver_name} {self.seconds:g} s"
 
     @property
     def family(self) -> str:
@@ -99,6 +107,24 @@ def _static(plan: _Planner, instances: Iterable[str], seconds: float) -> list[Ru
     return plan.each_seed(instances, *kinds)
 
 
+def _vroom(plan: _Planner, traffic: str = "") -> list[Run]:
+    files, ours = plan.files("vroom/*.json.gz"), Run("isa", 2, "day", "cost", traffic=traffic)
+    theirs = [Run("vroom", 10, task, "cost", traffic=traffic) for task in ["day", *["blind"] * bool(traffic)]]
+    return plan.each_seed(files, ours) + plan.once(files, *theirs)
+
+
+def _vrp_cli(plan: _Planner) -> list[Run]:
+    limits = {"isa": 2, "vrp-cli": 10}
+    kinds = (Run(solver, seconds, "day", "cost", traffic=_FACTORS) for solver, seconds in limits.items())
+    return plan.each_seed(plan.files("vroom/mixed.json.gz", "vroom/courier.json.gz"), *kinds)
+
+
+def _li_lim(plan: _Planner) -> list[Run]:
+    files = plan.files("li-lim/*.txt")
+    ours, theirs = (Run(solver, 10, objective="distance") for solver in ("isa", "vroom"))
+    return plan.each_seed(files, ours) + plan.once(files, theirs)
+
+
 def _threads(plan: _Planner) -> list[Run]:
     files = plan.files("dabia/n=100/RC104.vrp.json", "lera/n=200/Lera-R[12]_2_1-S2.vrp.json")
     return plan.each_seed(files, *(Run("isa", 3, cores=cores, alone=True) for cores in (1, 2)))
@@ -146,7 +172,8 @@ def _release(plan: _Planner) -> list[Run]:
     return runs
 
 
-_FAMILIES = ("HFVRP", "MDVRPTW", "SDVRPTW", "VRPB", "GVRP", "PCVRPTW")
+_FACTORS = "vroom/factors.csv"
+_FAMILIES = ("HFVRP", "MDVRPTW", "SDVRPTW", "VRPB", "GVRP", "PCVRPTW", "MTVRPTWR")
 _SOLOMON = (
     "C101",
     "C104",
@@ -177,6 +204,10 @@ SUITES: dict[str, Callable[[_Planner], list[Run]]] = {
     "cvrp": lambda plan: _static(plan, plan.files("vrplib/X-*.vrp"), 10),
     "vrptw": lambda plan: _static(plan, (f"solomon/{name}" for name in _SOLOMON), 5),
     "fleets": lambda plan: _static(plan, plan.files(*(f"fleets/{name}/*.vrp" for name in _FAMILIES)), 10),
+    "li-lim": _li_lim,
+    "vroom": _vroom,
+    "vroom-traffic": lambda plan: _vroom(plan, _FACTORS),
+    "vrp-cli": _vrp_cli,
     "scaling": lambda plan: plan.each_seed(_SIZES, Run("isa", 10, fresh=True)),
     "threads": _threads,
     "kernels": _kernels,

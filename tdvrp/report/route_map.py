@@ -88,7 +88,8 @@ def _draw_stops(axes: Axes, solution: Solution, points: Floats, scale: float) ->
     style: dict[str, Any] = {"edgecolors": "white", "linewidths": 0.6 * scale, "zorder": 3}
     for marker, size, label in (("o", 36, ""), ("^", 64, "pickup"), ("v", 64, "delivery of a shipment")):
         if (shown := markers == marker).any():
-            axes.scatter(*points[shown].T, s=size * scale**1.5, c=fills[shown], marker=marker, **style)
+            x, y = points[shown].T
+            axes.scatter(x, y, s=size * scale**1.5, c=fills[shown], marker=marker, **style)
             if label:
                 axes.plot([], [], marker, color=FAINT, label=label)
 
@@ -121,10 +122,10 @@ def _mark_breaks(axes: Axes, routes: list[Itinerary], points: Floats, scale: flo
     """A hollow hexagon, which may lie around a stop; red if the break is late."""
     rests = [(k, line.stop) for k, route in enumerate(routes) for line in route.lines if line.kind == "break"]
     if rests:
-        spots = np.vstack([route.break_spots(points) for route in routes])
+        x, y = np.vstack([route.break_spots(points) for route in routes]).T
         inks = [ACCENT if stop.late else colour(k) for k, stop in rests]
         size = max(13 * scale, 6) ** 2
-        axes.scatter(*spots.T, s=size, marker="H", facecolors="white", edgecolors=inks, lw=1.3, zorder=2.4)
+        axes.scatter(x, y, s=size, marker="H", facecolors="white", edgecolors=inks, lw=1.3, zorder=2.4)
         axes.plot([], [], "H", ms=9, mfc="white", mec=FAINT, label="break")
 
 
