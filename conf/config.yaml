@@ -1,7 +1,7 @@
 defaults:
   - algorithm: isa
   - problem: solomon_r1
-  - objective: weighted
+  - objective: auto
   - tracking: mlflow
   - help
   - _self_

@@ -8,6 +8,7 @@ template: |
     tdvrp algorithm=isa problem=solomon_r1                 a class of Solomon scenarios
     tdvrp problem=solomon_c1 problem.instances=[C101] time_limit=5
     tdvrp problem=file problem.path=stops.csv problem.vehicles=4 problem.capacity=120
+    tdvrp problem=file problem.path=day.json problem.traffic=factors.csv    a VROOM file, in traffic
     tdvrp problem.instances=[R101] objective=pareto        the trade-off instead of one plan
     tdvrp -m algorithm=isa,pso seed=1,2,3                  a sweep; then run tdvrp-compare
     tdvrp --config-dir my_folder algorithm=mine            your own plugin
@@ -16,7 +17,7 @@ template: |
   Groups, chosen with GROUP=OPTION and adjusted with GROUP.KEY=VALUE:
     algorithm      the search
     problem        the instances: built-in scenarios, or a file
-    objective      what a plan is judged by
+    objective      what a plan is judged by; unless chosen, cost for a VROOM file and otherwise weighted
     tracking       whether runs are logged in MLflow
     launcher       where the jobs of a sweep run; unset, one after another
     experiment     a ready-made sweep
@@ -27,7 +28,7 @@ template: |
     time_limit     seconds of search per instance; unset, a seed gives the same plan every time
     generations    the budget when there is no time limit; unset, it grows with the instance
     threads        cooperating searches on each instance
-    start          a plan (.sol or JSON) to begin from
+    start          a plan (.sol, JSON or vroom.json) to begin from
     resume         skip what MLflow has as finished with the same configuration
     traffic_worth  also plan at average speeds, and show what that costs in traffic
     report         write report.html; unset, for problem=file and for fronts

@@ -13,14 +13,14 @@ from tdvrp.instance import Instance
 from tdvrp.kernels.evaluator import Routes, price_population
 from tdvrp.kernels.model import PRIORITY, TALLY
 from tdvrp.kernels.packing import build_model
-from tdvrp.objective import TERMS, Objective
+from tdvrp.objective import TERMS, Objective, objective_for
 from tdvrp.problems.encoding import decode
 from tdvrp.problems.reference import reference_point
 from tdvrp.solution import Solution, price
 
 
 class RoutingProblem(Problem):
-    """An instance under an objective.
+    """An instance under an objective; by default, the one that its file suggests, or else the weighted one.
 
     `X` is the encoding of `tdvrp.problems.encoding`. `F` is the cost, or one column for each term of
     the objective's front. `G` is the excess of load and of time. Where stops have prizes, a front
@@ -31,9 +31,9 @@ class RoutingProblem(Problem):
 
     added_terms: tuple[str, ...] = ()
 
-    def __init__(self, instance: Instance, objective: Objective | str = "weighted") -> None:
+    def __init__(self, instance: Instance, objective: Objective | str | None = None) -> None:
         self.instance = instance
-        self.objective = Objective.of(objective)
+        self.objective = objective_for(instance, objective)
         self.model = build_model(instance, self.objective)
         self.terms = (*(front_terms(self) or ("objective",)), *self.added_terms)
         n, self._labels = instance.customers, instance.vehicles + features.may_leave_out(instance)

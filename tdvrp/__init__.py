@@ -7,11 +7,12 @@ from typing import Any
 from tdvrp.breaks import Break
 from tdvrp.errors import InputError
 from tdvrp.fleet import Vehicle
-from tdvrp.formats import instance_from_frame, load_front, load_instance, load_solution, save
+from tdvrp.formats import instance_from_frame, load_front, load_instance, load_solution
 from tdvrp.front import Front
 from tdvrp.instance import Clock, Instance
 from tdvrp.objective import Objective
 from tdvrp.parts import Customer, Depot, Shipment, instance_from_parts
+from tdvrp.saving import save
 from tdvrp.solution import Solution, evaluate
 from tdvrp.traffic import ArrivalFunctions, SpeedProfile
 

@@ -13,6 +13,7 @@ from tdvrp.features import depot_nodes
 from tdvrp.fleet import Vehicle, changed
 from tdvrp.limits import MAX_MAGNITUDE
 from tdvrp.needs import Span
+from tdvrp.provenance import Provenance
 from tdvrp.traffic import ArrivalFunctions, SpeedProfile
 from tdvrp.validation import validate
 
@@ -79,6 +80,7 @@ class Instance:
             rank before that.
         shipments: Pairs of customers: the second's demand is the first's pickup, carried on one vehicle.
         release_times: For each node, when its goods reach the depot.
+        provenance: What its file says beside the problem, such as the objective to use if none is named.
     """
 
     demands: Floats
@@ -118,6 +120,7 @@ class Instance:
     serve_most: bool = checks.extra(False)
     shipments: tuple[tuple[int, int], ...] | None = checks.extra()
     release_times: Floats | None = checks.extra()
+    provenance: Provenance | None = None
 
     if TYPE_CHECKING:  # The fields hold arrays, but anything like an array may be passed.
 
@@ -126,6 +129,8 @@ class Instance:
     def __post_init__(self) -> None:
         if not isinstance(self.clock, Clock | None):
             raise InputError("clock must be a Clock")
+        if not isinstance(self.provenance, Provenance | None):
+            raise InputError("provenance must be a Provenance")
         validate(self)
 
     def __repr__(self) -> str:

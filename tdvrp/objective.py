@@ -62,7 +62,7 @@ class Objective:
 
     @classmethod
     def of(cls, objective: "Objective | str") -> "Objective":
-        """The preset of that name (weighted, duration, distance or pareto), or the objective itself."""
+        """The preset of that name (weighted, cost, duration, distance or pareto), or the objective itself."""
         if isinstance(objective, Objective):
             return objective
         if not isinstance(objective, str) or objective not in _PRESETS:
@@ -93,8 +93,25 @@ class Objective:
         return instance.free_departure if self.free_departure is None else self.free_departure
 
 
+def suggested(instance: Instance) -> str:
+    """The preset that applies to an instance when no objective is named."""
+    return (instance.provenance and instance.provenance.objective) or "weighted"
+
+
+def objective_for(instance: Instance, named: Objective | str | None) -> Objective:
+    """The objective that is named, if the instance has what it measures, or else the one suggested."""
+    objective = Objective.of(suggested(instance) if named is None else named)
+    weighed = [term for term in TERMS if getattr(objective, term)]
+    if weighed == ["distance"] and instance.provenance and instance.provenance.distances == "unknown":
+        raise InputError(
+            f"the objective is distance alone, but the distances of {instance.name} are not known"
+        )
+    return objective
+
+
 _PRESETS = {
     "weighted": Objective(travel_time=0.3, distance=0.5, imbalance=0.2, priced=True),
+    "cost": Objective(travel_time=1.0, distance=1.0, priced=True),
     "duration": Objective(duration=1.0, free_departure=True),
     "distance": Objective(distance=1.0),
     "pareto": Objective(

@@ -15,7 +15,7 @@ from tdvrp.kernels.evaluator import Routes
 from tdvrp.kernels.logbook import LOG, schedule_plan
 from tdvrp.kernels.model import FORFEIT, TALLY, Model
 from tdvrp.kernels.packing import build_model
-from tdvrp.objective import TERMS, Objective
+from tdvrp.objective import TERMS, Objective, objective_for
 from tdvrp.schedule import Rest, Stop, departure_of, loads_along, read_log
 from tdvrp.violations import find_violations
 
@@ -93,15 +93,16 @@ class Solution:
 def evaluate(
     instance: Instance,
     routes: Iterable[Iterable[int]],
-    objective: Objective | str = "weighted",
+    objective: Objective | str | None = None,
     *,
     departures: Sequence[float] | None = None,
 ) -> Solution:
     """Price and check any plan. If the vehicles differ, give each its route, empty if it is idle.
 
     `departures`, one per route or per route that is not empty, replace the objective's choice.
+    With no objective named, it is the one that the instance's file suggests, or else the weighted one.
     """
-    objective = Objective.of(objective)
+    objective = objective_for(instance, objective)
     return price(instance, objective, build_model(instance, objective), routes, departures)
 
 
@@ -149,6 +150,15 @@ def complete_routes(instance: Instance, routes: Iterable[Iterable[int]], name: s
     if len(plan) > instance.vehicles:
         raise InputError(f"{name} has {len(plan)} routes for a fleet of {instance.vehicles}")
     return plan
+
+
+def suggested_start(instance: Instance) -> list[list[int]] | None:
+    """The plan that an instance's file gives to start from, with a route for each vehicle."""
+    if not (instance.provenance and (start := instance.provenance.start)):
+        return None
+    nodes = {instance.label(node): node for node in range(1, instance.customers + 1)}
+    routes = (start.get(str(instance.vehicle(number).name), []) for number in range(instance.vehicles))
+    return [[nodes[name] for name in route if name in nodes] for route in routes]
 
 
 def checked_routes(instance: Instance, routes: Iterable[Iterable[int]]) -> list[list[int]]:

@@ -25,7 +25,7 @@ from tdvrp.kernels.model import PRIORITY, TALLY
 from tdvrp.objective import Objective
 from tdvrp.problems import RoutingProblem
 from tdvrp.problems.routing import front_terms, tally
-from tdvrp.solution import Solution, complete_routes
+from tdvrp.solution import Solution, complete_routes, suggested_start
 
 
 class Progress(NamedTuple):
@@ -80,6 +80,8 @@ class Search:
             if not hasattr(algorithm, "threads"):
                 raise InputError(f"{name} runs on one thread; isa can use more")
             self.algorithm.threads = threads
+        if start is None and getattr(algorithm, "start", ()) is None:
+            start = suggested_start(problem.instance)
         if start is not None:
             if not hasattr(algorithm, "start"):
                 raise InputError(f"{name} cannot start from a given plan")
@@ -146,7 +148,7 @@ class Search:
 
 def solve(
     instance: Instance,
-    objective: Objective | str = "weighted",
+    objective: Objective | str | None = None,
     *,
     algorithm: Algorithm | str = "isa",
     seed: int = 1,
@@ -159,13 +161,15 @@ def solve(
 
     Args:
         instance: What to plan.
-        objective: "weighted", "duration", "distance", "pareto" or an `Objective`.
+        objective: "weighted", "cost", "duration", "distance", "pareto" or an `Objective`. By default, the
+            one that the instance's file suggests, or else "weighted".
         algorithm: The name of a bundled algorithm, or a pymoo algorithm.
         seed: Without a time limit, the same seed gives the same plan.
         time_limit: Seconds of search, compilation excluded.
         generations: The budget if there is no time limit. The default grows with the instance.
         threads: The number of cooperating searches.
         start: The routes of a plan to begin from; if the vehicles differ, a solution's `by_vehicle`.
+            By default, the plan in the instance's file, if it has one.
 
     Returns:
         The best plan found, which says whether it is `feasible`; for an objective with a front, the `Front`.

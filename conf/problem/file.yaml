@@ -1,4 +1,4 @@
-# One instance from a file: a table of stops (CSV, xlsx), Solomon, VRPLIB, TSPLIB, Cordeau, MAMUT or tdvrp's own JSON.
+# One instance from a file: a table of stops (CSV, xlsx), VROOM's JSON, a benchmark file or tdvrp's own JSON.
 # null leaves a matter to the file, or to the default of its format (see docs/formats.md).
 name: file
 _target_: tdvrp.problems.file_instances
@@ -6,8 +6,8 @@ path: null
 
 vehicles: null
 capacity: null
-max_duration: null          # of a route; minutes for a table of stops
-max_distance: null          # of a route; km for a table of stops
+max_duration: null          # of a route; minutes for a table of stops or VROOM
+max_distance: null          # of a route; km for a table of stops or VROOM
 vehicle_cost: null          # added for each vehicle used
 time_cost: null
 distance_cost: null
@@ -21,6 +21,8 @@ distances: null             # the path of a distance matrix
 matrix_time_unit: null      # seconds, minutes (the default) or hours
 matrix_distance_unit: null  # m, km (the default) or miles
 day: null                   # the working day, as 07:00-17:00
-detour: null                # road over straight-line distance, for a table of stops
+zero_hour: null             # VROOM: the time of day at second 0, as 08:00; midnight by default
+time_zone: null             # VROOM with Unix timestamps: Europe/Paris, UTC+2, ...; UTC by default
+detour: null                # road over straight-line distance, where distances are estimated
 rounding: null              # none, round, floor, ceil, dimacs or thousandth, for benchmark files
 encoding: null              # cp1250, cp1251, ... for text that is not Unicode

@@ -9,16 +9,19 @@ from tdvrp.cli.failures import Parser, command
 from tdvrp.cli.overrides import for_hydra, plain_errors
 from tdvrp.cli.summary import of_plan
 from tdvrp.errors import InputError
+from tdvrp.experiment.console import warn
 from tdvrp.experiment.results import Status
 from tdvrp.experiment.settings import Settings
-from tdvrp.formats import load_routes, load_solution, save
+from tdvrp.formats import load_routes, load_solution
+from tdvrp.saving import save
 from tdvrp.solution import evaluate
 
 _DESCRIPTION = "Price a plan and name each constraint it breaks. Exits with 0 if it is feasible, or else 3."
 _EXAMPLES = """\
   tdvrp-evaluate R101/instance.json R101/solution.json
   tdvrp-evaluate X-n101-k25.vrp X-n101-k25.sol objective=distance
-  tdvrp-evaluate stops.csv plan.sol problem.vehicles=4 problem.capacity=120"""
+  tdvrp-evaluate stops.csv plan.sol problem.vehicles=4 problem.capacity=120
+  tdvrp-evaluate day.json vroom.json problem.traffic=factors.csv"""
 
 
 @command
@@ -27,9 +30,11 @@ def main() -> int:
     options = _parser().parse_intermixed_args()
     settings = _settings(options.overrides)
     (instance,) = replace(settings, problem=settings.problem | {"path": options.instance}).instances()
+    for note in instance.notes if instance.provenance else ():
+        warn(note)
     routes, departures = load_routes(options.plan, instance)
     if any(override.startswith("objective") for override in options.overrides):
-        objective = settings.pricing()
+        objective = settings.resolved([instance]).pricing()
     else:
         objective = load_solution(options.plan, instance).pricing
     solution = evaluate(instance, routes, objective, departures=None if options.reschedule else departures)
@@ -43,17 +48,21 @@ def _parser() -> Parser:
     parser = Parser("tdvrp-evaluate", _DESCRIPTION, _EXAMPLES)
     add = parser.add_argument
     add("instance", metavar="INSTANCE", help="any file that problem=file reads")
-    add("plan", metavar="PLAN", help='a .sol file, or JSON with "routes" and perhaps "departures"')
+    add(
+        "plan",
+        metavar="PLAN",
+        help='a .sol file, JSON with "routes" and perhaps "departures", or VROOM\'s output',
+    )
     add(
         "overrides",
         nargs="*",
         default=[],
         metavar="KEY=VALUE",
         help="objective=..., objective.KEY=... and problem.KEY=..., as for tdvrp; "
-        "the objective is by default the one saved in the plan, or else weighted",
+        "the objective is by default the one saved in the plan, or else as for tdvrp",
     )
     add("--reschedule", action="store_true", help="ignore the departure times in the plan")
-    add("--output", type=Path, metavar="FILE", help="save the priced plan as .json or .sol")
+    add("--output", type=Path, metavar="FILE", help="save the priced plan as .json, .sol or vroom.json")
     return parser
 
 

@@ -13,6 +13,8 @@ _LINES_SHOWN = 10
 def plan_figures(solution: Solution) -> dict[str, float]:
     """The objective, its terms and the losses. If it charges for priorities, also the `cost` without that."""
     figures = {key: getattr(solution, key) for key in ("objective", *TERMS)} | losses(solution)
+    if (source := solution.instance.provenance) and source.distances == "unknown":
+        del figures["distance"]
     return figures if solution.instance.priorities is None else figures | {"cost": costs([solution])[0]}
 
 

@@ -11,7 +11,7 @@ from tdvrp.checks import fields_in_use
 from tdvrp.experiment.settings import Settings
 from tdvrp.instance import Instance
 
-_LABELS = ("names", "notes", "clock")
+_LABELS = ("names", "notes", "clock", "provenance")
 """Fields of an instance that no plan depends on."""
 
 

@@ -18,7 +18,7 @@ from tdvrp.experiment.passwords import scrubbed, without_password
 from tdvrp.experiment.results import Outcome, Result, Status
 from tdvrp.experiment.run_folder import Folder
 from tdvrp.experiment.search_loop import best_of, watch
-from tdvrp.experiment.settings import Settings
+from tdvrp.experiment.settings import Settings, choice_note
 from tdvrp.experiment.sweep import Sweep
 from tdvrp.experiment.tracking import Tracker
 from tdvrp.formats import load_routes
@@ -26,7 +26,7 @@ from tdvrp.formats.safe_writing import safe_name, write_atomically
 from tdvrp.front import Front
 from tdvrp.instance import Instance
 from tdvrp.report import write_report
-from tdvrp.solution import Solution
+from tdvrp.solution import Solution, suggested_start
 from tdvrp.solver import Search
 from tdvrp.worth import traffic_worth
 
@@ -54,7 +54,7 @@ class Job:
     sweep: Sweep | None = None
 
     def __post_init__(self) -> None:
-        self._tracker = Tracker(self.settings, self.tags, self.console.warn_once)
+        self._tracker = self._new_tracker()
 
     def run(self) -> Outcome:
         """Run the job. Bad input raises `InputError` before MLflow is touched; a crash is only reported."""
@@ -71,6 +71,9 @@ class Job:
             cut_short = [Status.INTERRUPTED] * (len(results) < len(instances))
             return self._end(Status.worst([*(result.status for result in results), *cut_short]), results)
 
+    def _new_tracker(self) -> Tracker:
+        return Tracker(self.settings, self.tags, self.console.warn_once)
+
     def _prepare(self) -> list[Instance]:
         """Build everything once, which checks it and compiles the kernels."""
         self._algorithm = self.settings.new_algorithm()
@@ -79,6 +82,9 @@ class Job:
         instances = self.settings.instances()
         if len({safe_name(instance.name).casefold() for instance in instances}) < len(instances):
             raise InputError("two instances of the problem would share a folder; give each its own name")
+        self._choice = choice_note(self.settings, instances[0])
+        self.settings = self.settings.resolved(instances)
+        self._tracker = self._new_tracker()
         start = self.settings.start
         self._starts = {} if start is None else {i.name: load_routes(start, i)[0] for i in instances}
         self._ready = [self._new_search(instances[0])]
@@ -102,9 +108,9 @@ class Job:
         for number, instance in enumerate(instances, 1):
             if self.stopping():
                 return
-            for note in instance.notes:
+            for note in (*instance.notes, *self._choice):
                 self.console.say_once(note)
-            start = self._starts.get(instance.name)
+            start = self._starts.get(instance.name) or suggested_start(instance)
             identity = identify(self.settings, instance, start) if self._tracker.on else {}
             earlier = None
             if self.settings.resume:

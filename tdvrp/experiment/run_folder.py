@@ -12,15 +12,16 @@ from tdvrp import report
 from tdvrp.experiment.paths import escaped, with_absolute_paths
 from tdvrp.experiment.results import PROGRESS, Curve
 from tdvrp.experiment.settings import Settings
-from tdvrp.formats import save
 from tdvrp.formats.safe_writing import write_atomically
+from tdvrp.formats.vroom.records import is_from_vroom
 from tdvrp.front import Front
 from tdvrp.instance import Instance
+from tdvrp.saving import save
 from tdvrp.solution import Solution
 
 _RESULTS = (
     *("solution.json", "solution.sol", "schedule.csv", "routes.geojson", "routes.png", "convergence.png"),
-    *("front.json", "front.csv", "front.png", "report.html", "traffic_worth.txt", "error.txt"),
+    *("front.json", "front.csv", "front.png", "report.html", "vroom.json", "traffic_worth.txt", "error.txt"),
 )
 
 
@@ -78,11 +79,13 @@ class Folder:
         save(best, self.new("solution.sol"))
 
     def save_views(self, best: Solution | Front) -> None:
-        """Save the tables and pictures of a plan, or of a front and its compromise."""
+        """Save what else is made of a plan, or of a front and its compromise."""
         if isinstance(best, Front):
             save(best, self.new("front.csv"))
             report.plot(best, self.new("front.png"))
             best = best.compromise
+        if is_from_vroom(best.instance):
+            save(best, self.new("vroom.json"))
         report.write_schedule(best, self.new("schedule.csv"))
         report.plot(best, self.new("routes.png"))
         if best.instance.coordinates is not None:

@@ -1,8 +1,8 @@
 """A job's configuration, checked, and the objects that it describes."""
 
 import os
-from collections.abc import Mapping
-from dataclasses import MISSING, dataclass, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import MISSING, asdict, dataclass, fields, replace
 from difflib import get_close_matches
 from typing import Any, TypeVar
 
@@ -14,7 +14,7 @@ from tdvrp import checks
 from tdvrp.errors import InputError
 from tdvrp.experiment.paths import escaped
 from tdvrp.instance import Instance
-from tdvrp.objective import Objective
+from tdvrp.objective import Objective, suggested
 
 Options = dict[str, Any]
 Checked = TypeVar("Checked")
@@ -96,12 +96,27 @@ class Settings:
             raise InputError("problem._target_ must give a list of one or more instances")
         return instances
 
+    def resolved(self, instances: Sequence[Instance]) -> "Settings":
+        """The settings with the objective that the instances suggest filled in, if none was named."""
+        given = dict(self.objective)
+        if not given.pop("suggested", False):
+            return replace(self, objective=given)
+        first, *others = sorted({suggested(instance) for instance in instances})
+        if others:
+            raise InputError(
+                f"the instances suggest the objectives {first} and {others[0]}; choose with objective="
+            )
+        preset = Objective.of(first)
+        usual = asdict(preset) | {"front": [*preset.front], "name": first}
+        unset = [key for key, value in given.items() if value is None or (key, value) == ("name", "auto")]
+        return replace(self, objective=given | {key: usual[key] for key in unset if key in usual})
+
     def new_algorithm(self) -> Any:
         """The pymoo algorithm, not yet set up."""
         return _build("algorithm", self.algorithm)
 
     def pricing(self) -> Objective:
-        """The objective's weights and terms."""
+        """The objective's weights and terms, once they are `resolved`."""
         values = {key: value for key, value in self.objective.items() if key not in ("name", "problem_class")}
         return _fill(Objective, values, "objective.")
 
@@ -115,6 +130,14 @@ class Settings:
         if not hasattr(problem_class, "added_terms"):
             raise InputError(f"objective.problem_class must be a subclass of RoutingProblem, not {path}")
         return problem_class(instance, self.pricing())
+
+
+def choice_note(settings: Settings, instance: Instance) -> list[str]:
+    """A sentence if the objective will be the one that the instance's file suggests."""
+    source = instance.provenance
+    if not (settings.objective.get("suggested") and source and source.objective):
+        return []
+    return [f"The objective is {source.objective}, the default for a {source.format} file (objective)."]
 
 
 def tracking_uri(given: str | None) -> str:

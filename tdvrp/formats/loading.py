@@ -14,14 +14,14 @@ from tdvrp.formats.dialects.mamut import is_mamut, read_mamut
 from tdvrp.formats.dialects.solomon import is_solomon, read_solomon
 from tdvrp.formats.dialects.vrplib.reader import is_vrplib, read_vrplib, vrplib_rows
 from tdvrp.formats.options import Options
-from tdvrp.formats.overrides import unheeded, with_overrides
+from tdvrp.formats.overrides import unheeded_roads, with_overrides
 from tdvrp.formats.own.instances import instance_from_json
 from tdvrp.formats.planner.stops import read_stops
 from tdvrp.formats.traffic.overlay import with_roads
-from tdvrp.formats.traffic.periods import Factors, Speeds, Timetable
 from tdvrp.formats.traffic.places import Places
 from tdvrp.formats.traffic.roads import read_roads
 from tdvrp.formats.traffic.working_day import BENCHMARK_DAY, in_km_and_minutes, with_clock
+from tdvrp.formats.vroom.reader import is_vroom, read_vroom
 from tdvrp.instance import Instance
 
 
@@ -42,7 +42,7 @@ _DIALECTS = (
 
 
 def load_instance(path: str | Path, **options: Any) -> Instance:
-    """Read a table of stops (CSV, xlsx), or a Solomon, VRPLIB, TSPLIB, Cordeau, MAMUT or tdvrp file.
+    """Read a table of stops (CSV, xlsx), a problem for VROOM, a benchmark file or tdvrp's own.
 
     The options are the keys of `problem=file`; `tdvrp.formats.options.Options` describes them.
     What had to be assumed is in the instance's `notes`.
@@ -62,8 +62,7 @@ def instance_from_frame(frame: Any, name: str = "stops", **options: Any) -> Inst
 
 def _read(source: Source, options: Options) -> Instance:
     if source.is_json:
-        instance = _read_json(source, options)
-        return _adjusted(instance, options, range(len(instance.demands)))
+        return _read_json(source, options)
     for dialect in () if source.is_zip else _DIALECTS:
         if dialect.recognises(source.text):
             instance = dialect.read(source, options.rounding)
@@ -74,28 +73,26 @@ def _read(source: Source, options: Options) -> Instance:
 def _read_json(source: Source, options: Options) -> Instance:
     options.refuse("rounding", "applies only to Solomon, VRPLIB and Cordeau files")
     document = source.json()
-    if is_mamut(document):
-        return read_mamut(source, document)
-    if "routes" in document or "solutions" in document:
+    if not is_mamut(document) and ("routes" in document or "solutions" in document):
         raise InputError("this is a plan, not an instance")
-    return instance_from_json(document, source.stem)
+    if is_vroom(document):
+        return read_vroom(document, source.stem, options)
+    instance = (
+        read_mamut(source, document) if is_mamut(document) else instance_from_json(document, source.stem)
+    )
+    return _adjusted(instance, options, range(len(instance.demands)))
 
 
 def _adjusted(instance: Instance, options: Options, rows: Sequence[int]) -> Instance:
     """Apply the options to a file that describes a whole instance."""
     options.refuse("detour", "applies only to a table of stops")
+    options.refuse_clock_options()
     instance = with_overrides(instance, options)
     points = instance.coordinates if instance.geographic else None
     roads = read_roads(options, Places(rows, instance.names, points, instance.depots))
-    if roads.distances is not None:
-        roads.notes += unheeded(instance, "distances", "distances")
-    if roads.free_flow is not None:
-        roads.notes += unheeded(instance, "free_flow", "traffic")
-    if not isinstance(roads.traffic, Factors | None):
-        roads.notes += unheeded(instance, "traffic", "traffic")
+    roads.notes += unheeded_roads(instance, roads)
     if in_km_and_minutes(instance):
         options.refuse("day", "cannot change a saved day; set it when reading the table of stops")
-    changing = isinstance(roads.traffic, Speeds | Factors | Timetable) and len(roads.traffic.starts) > 1
-    if options.day or (changing and instance.clock is None):
+    if options.day or (roads.changes_by_the_hour and instance.clock is None):
         instance = with_clock(instance, options.day or BENCHMARK_DAY)
-    return instance if roads.traffic is None and roads.distances is None else with_roads(instance, roads)
+    return instance if roads.is_empty else with_roads(instance, roads)

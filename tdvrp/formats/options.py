@@ -45,8 +45,10 @@ class Options:
         matrix_time_unit: The unit of travel-time matrices, a key of `MINUTES_PER`.
         matrix_distance_unit: The unit of the distance matrix, a key of `KM_PER`.
         day: The working day, as "07:00-17:00".
-        detour: Road distance over straight-line distance, for a table of stops.
-        rounding: For Solomon, VRPLIB and Cordeau files, a key of `ROUNDINGS`.
+        zero_hour: For a VROOM file with relative times, the time of day at second 0, as "08:00".
+        time_zone: For one with Unix timestamps, a name such as "Europe/Paris", or an offset: "UTC+2".
+        detour: Road distance over straight-line distance, where distances are estimated.
+        rounding: For benchmark files in plain text, a key of `ROUNDINGS`.
         encoding: The code page of text files that are not Unicode.
     """
 
@@ -66,12 +68,14 @@ class Options:
     matrix_time_unit: str | None = None
     matrix_distance_unit: str | None = None
     day: str | None = None
+    zero_hour: str | None = None
+    time_zone: str | None = None
     detour: float | None = None
     rounding: str | None = None
     encoding: str | None = None
 
     def __post_init__(self) -> None:
-        for name in (*_CHOICES, "day", "encoding"):
+        for name in (*_CHOICES, "day", "zero_hour", "time_zone", "encoding"):
             value = getattr(self, name)
             if not isinstance(value, str | None):
                 raise InputError(f"{name} must be text, not {value!r:.40}")
@@ -97,6 +101,11 @@ class Options:
     def overrides(self) -> dict[str, Any]:
         """The fields of the instance that the user has set."""
         return {name: getattr(self, name) for name in _INSTANCE_FIELDS if getattr(self, name) is not None}
+
+    def refuse_clock_options(self) -> None:
+        """Stop if an option is set that only a VROOM file heeds."""
+        for name in ("zero_hour", "time_zone"):
+            self.refuse(name, "applies only to VROOM files")
 
     def refuse(self, name: str, reason: str) -> None:
         """Stop if an option is set that would have no effect."""

@@ -4,6 +4,8 @@ from dataclasses import replace
 
 from tdvrp.errors import InputError
 from tdvrp.formats.options import Options
+from tdvrp.formats.traffic.periods import Factors
+from tdvrp.formats.traffic.roads import Roads
 from tdvrp.instance import Instance
 
 _OWN = {"vehicle_cost": "fixed_cost"} | {
@@ -21,6 +23,16 @@ def with_overrides(instance: Instance, options: Options) -> Instance:
     changes = options.overrides()
     notes = [note for name in changes if name in _OWN for note in unheeded(instance, name, _OWN[name])]
     return replace(instance, **changes, notes=(*instance.notes, *notes)) if changes else instance
+
+
+def unheeded_roads(instance: Instance, roads: Roads) -> list[str]:
+    """`unheeded`, for the options that give roads. Factors slow every vehicle."""
+    notes = [] if roads.distances is None else unheeded(instance, "distances", "distances")
+    if roads.free_flow is not None:
+        notes += unheeded(instance, "free_flow", "traffic")
+    if not isinstance(roads.traffic, Factors | None):
+        notes += unheeded(instance, "traffic", "traffic")
+    return notes
 
 
 def unheeded(instance: Instance, option: str, field: str) -> list[str]:

@@ -1,9 +1,10 @@
 """The tdvrp-instance format: an `Instance` as JSON, with null for "no limit".
 
 Version 1 holds a plain instance, and is written whenever it can be, so that older releases read the file.
+It has no room for the provenance.
 """
 
-from dataclasses import fields, replace
+from dataclasses import asdict, fields, replace
 from typing import Any
 
 from tdvrp import checks, features
@@ -13,12 +14,20 @@ from tdvrp.formats.own.fleets import FLEET_KEYS, fleet_from_json, fleet_to_json
 from tdvrp.formats.own.json_values import open_ended, open_windows, plain, unlimited
 from tdvrp.formats.own.travel_times import TRAFFIC_KEYS, traffic_from_json, traffic_to_json
 from tdvrp.instance import Clock, Instance
+from tdvrp.provenance import Provenance
 from tdvrp.traffic import ArrivalFunctions, SpeedProfile
 
 FORMAT, VERSION = "tdvrp-instance", 2
-_FIELDS = tuple(field.name for field in fields(Instance) if field.name not in ("traffic", "fleet"))
-_NEWER_KEYS = (*(f.name for f in fields(Instance) if "extra" in f.metadata), *FLEET_KEYS, "free_flow")
-_OTHER_KEYS = ("format", "version", "comment", "metadata")
+_FIELDS = tuple(
+    field.name for field in fields(Instance) if field.name not in ("traffic", "fleet", "provenance")
+)
+_NEWER_KEYS = (
+    *(f.name for f in fields(Instance) if "extra" in f.metadata),
+    *FLEET_KEYS,
+    "free_flow",
+    "provenance",
+)
+_OTHER_KEYS = ("format", "version", "comment", "metadata", "provenance")
 _SPELLED_OUT_NODES = 1_001
 """Up to this size, version 1 has a single road type as a matrix too, which keeps other readers simple."""
 
@@ -32,6 +41,8 @@ def instance_to_json(instance: Instance) -> dict[str, Any]:
         name: plain(value) for name, value in values.items() if name in _FIELDS and value is not None
     }
     document |= fleet_to_json(instance.fleet) | traffic_to_json(instance.traffic)
+    if version > 1 and instance.provenance is not None:
+        document["provenance"] = asdict(instance.provenance)
     if version == 1 and document.get("road_types", ()) is None and nodes <= _SPELLED_OUT_NODES:
         document["road_types"] = [[0] * nodes] * nodes
     return document
@@ -63,6 +74,9 @@ def _fields(document: dict[str, Any]) -> dict[str, Any]:
     if "clock" in given:
         check_keys(given["clock"], (), ("origin", "minutes_per_unit"), "clock")
         given["clock"] = Clock(**given["clock"])
+    if (source := document.get("provenance")) is not None:
+        check_keys(source, ("format",), [field.name for field in fields(Provenance)], "provenance")
+        given["provenance"] = Provenance(**source)
     return given
 
 

@@ -13,10 +13,11 @@ from tdvrp.formats.decoding.documents import check_format, check_keys, check_ver
 from tdvrp.formats.decoding.input_file import Source, opened
 from tdvrp.formats.own.assignments import Plan, assigned, numbers_vehicles, vehicle_names
 from tdvrp.formats.own.sol_files import read_sol
+from tdvrp.formats.vroom.steps import is_solution, read_solution
 from tdvrp.front import Front
 from tdvrp.instance import Instance
 from tdvrp.kernels.packing import build_model
-from tdvrp.objective import TERMS, Objective
+from tdvrp.objective import TERMS, Objective, objective_for
 from tdvrp.solution import Solution, evaluate, price
 
 SOLUTION_FORMAT, FRONT_FORMAT, VERSION = "tdvrp-solution", "tdvrp-front", 2
@@ -24,7 +25,7 @@ _NEWER_KEYS = ("vehicle_numbers", "vehicle_names", "left_out", "forfeit", "break
 
 
 def load_routes(path: str | Path, instance: Instance | None = None) -> Plan:
-    """The routes and departures of anyone's plan: a .sol file, or JSON with the key "routes".
+    """The routes and departures of anyone's plan: a .sol file, JSON with the key "routes", or VROOM's.
 
     They come as `evaluate` takes them for `instance`; without one, as they stand in the file.
     """
@@ -33,11 +34,11 @@ def load_routes(path: str | Path, instance: Instance | None = None) -> Plan:
 
 
 def load_solution(path: str | Path, instance: Instance) -> Solution:
-    """A plan priced on `instance`, under the objective it was saved with or else the weighted one."""
+    """A plan priced on `instance`, under the objective it was saved with or else the instance's default."""
     with opened(path) as source:
         document = _plan_document(source, instance)
         routes, departures = _plan(document, instance)
-        return evaluate(instance, routes, _pricing(document), departures=departures)
+        return evaluate(instance, routes, _pricing(document, instance), departures=departures)
 
 
 def load_front(path: str | Path, instance: Instance) -> Front:
@@ -50,7 +51,7 @@ def load_front(path: str | Path, instance: Instance) -> Front:
             raise InputError("terms must be a list of names")
         if not isinstance(entries, list):
             raise InputError("solutions must be a list of plans")
-        pricing = _pricing(document)
+        pricing = _pricing(document, instance)
         model, solutions, values = build_model(instance, pricing), [], []
         for number, entry in enumerate(entries):
             with within(f"solutions[{number}]"):
@@ -134,6 +135,8 @@ def _plan_document(source: Source, instance: Instance | None) -> dict[str, Any]:
         routes = read_sol(source, instance)
         return {"routes": routes, "vehicle_numbers": [*range(len(routes))]}
     document = source.json()
+    if is_solution(document):
+        return read_solution(document, instance)
     if document.get("format") == FRONT_FORMAT:
         raise InputError("this is a front of plans; choose one with tdvrp-pick, or read it with load_front")
     if document.get("format") == SOLUTION_FORMAT:
@@ -156,8 +159,8 @@ def _plan(document: Any, instance: Instance | None) -> Plan:
     return assigned((routes, departures), document, instance)
 
 
-def _pricing(document: dict[str, Any]) -> Objective:
+def _pricing(document: dict[str, Any], instance: Instance) -> Objective:
     if document.get("format") not in (SOLUTION_FORMAT, FRONT_FORMAT) or "pricing" not in document:
-        return Objective.of("weighted")
+        return objective_for(instance, None)
     check_keys(document["pricing"], (), [field.name for field in fields(Objective)], "pricing")
     return Objective(**document["pricing"])

@@ -36,6 +36,7 @@ DEFAULTS = {"time_cost": 0.5, "distance_cost": 0.4, "free_departure": True, "pay
 def read_stops(sheets: Iterable[Sheet], name: str, options: Options) -> Instance:
     """The day that a table describes, with everything assumed about it in its notes."""
     options.refuse("rounding", "applies only to Solomon, VRPLIB and Cordeau files")
+    options.refuse_clock_options()
     table = _find_table(sheets)
     notes = _check_other_columns(table)
     order = _depot_first(table, notes)
@@ -48,7 +49,7 @@ def read_stops(sheets: Iterable[Sheet], name: str, options: Options) -> Instance
     roads = read_roads(options, Places(order, names, points if geographic else None), default="rush_hour")
     distances = roads.distances
     if distances is None:
-        distances = _estimated_distances(points, geographic, options.detour, notes)
+        distances = estimated_distances(points, geographic, options.detour, notes)
     else:
         options.refuse("detour", "has no effect when road distances are given")
     instance = Instance(
@@ -223,9 +224,10 @@ def _fleet(table: Table, options: Options, notes: list[str]) -> dict[str, Any]:
     return DEFAULTS | {"capacity": math.inf} | options.overrides()
 
 
-def _estimated_distances(
+def estimated_distances(
     points: Floats | None, geographic: bool, detour: float | None, notes: list[str]
 ) -> Floats | None:
+    """Straight lines times the detour factor, in km; None if the plane's own distances will do."""
     if points is None:
         raise InputError("the stops need columns lat and lon, or x and y, or else a matrix of distances")
     detour = detour or (DETOUR if geographic else 1.0)

@@ -29,7 +29,7 @@ PERIOD_ROLES = {
 }
 FACTOR_RANGE = (0.05, 20.0)
 """Wide for any road, and narrow enough to catch percentages."""
-_LONGEST_DAY = 31 * DAY
+LONGEST_DAY = 31 * DAY
 """A horizon beyond this only stands for no limit."""
 
 
@@ -98,7 +98,7 @@ def over_the_day(
     if starts[-1] - starts[0] >= DAY:
         return None
     cycle = [starts[0] if overnight is None else overnight, *starts[1:]]
-    days = range(1, math.ceil(closes / DAY) if closes - opens <= _LONGEST_DAY else 0)
+    days = range(1, math.ceil(closes / DAY) if closes - opens <= LONGEST_DAY else 0)
     again = [(start + DAY * day, row) for day in days for row, start in enumerate(cycle)]
     later = [period for period in again if period[0] < closes - 1e-6]
     earlier = [(0.0, len(starts) - 1)] if overnight and opens < overnight - 1e-6 else []

@@ -60,6 +60,16 @@ class Roads:
     overnight: float | None = None
     notes: list[str] = field(default_factory=list)
 
+    @property
+    def is_empty(self) -> bool:
+        """Whether the options leave a file's own roads as they are."""
+        return self.traffic is None and self.distances is None
+
+    @property
+    def changes_by_the_hour(self) -> bool:
+        """Whether the traffic is a table that needs a clock."""
+        return isinstance(self.traffic, Speeds | Factors | Timetable) and len(self.traffic.starts) > 1
+
 
 def read_roads(options: Options, places: Places, default: str | None = None) -> Roads:
     """Read whatever the options name. `default` is the traffic of a file with no travel times of its own."""

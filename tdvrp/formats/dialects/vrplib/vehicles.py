@@ -80,7 +80,7 @@ def _starts(file: File, layout: Layout, count: int) -> list[int]:
                 "there are several depots, but no VEHICLES_DEPOT_SECTION gives each its vehicles"
             )
         return [0] * count
-    starts = []
+    starts: list[int] = []
     for line in _rows(file, "VEHICLES_DEPOT", count):
         if len(depots := _depots(file, layout, line)) != 1:
             raise InputError(f"line {line[0]} must hold a vehicle's number and its one depot")

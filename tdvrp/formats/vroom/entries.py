@@ -1,0 +1,162 @@
+"""The objects in a file, each of which knows its place and reads its own values."""
+
+import math
+from difflib import get_close_matches
+from functools import lru_cache
+from itertools import pairwise
+from typing import Any
+
+from tdvrp import checks
+from tdvrp.errors import InputError
+from tdvrp.formats.vroom.vocabulary import KEYS, LABELS, LARGEST
+from tdvrp.needs import Span
+
+_CONSTRAINTS = {key for keys in KEYS.values() for key in keys}.difference(LABELS)
+
+
+class Entry:
+    """One object. A key that is null counts as missing.
+
+    Args:
+        value: What the file has.
+        place: How a message names it, such as jobs[3].
+        kind: Which of `KEYS` it may have; None for any.
+        unused: Gathers the keys that have no effect, with the first place of each, for the whole file.
+    """
+
+    def __init__(
+        self, value: Any, place: str = "", kind: str | None = None, unused: dict[object, str] | None = None
+    ) -> None:
+        if not isinstance(value, dict):
+            raise InputError(f"{place} must be an object, {{...}}, not {value!r:.40}")
+        self.values = {key: item for key, item in value.items() if item is not None}
+        self.place, self.kind, self.unused = place, kind, {} if unused is None else unused
+        for key in self.values:
+            if kind and key not in KEYS[kind]:
+                self._judge_unknown(key, kind)
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.values
+
+    def __getitem__(self, key: str) -> Any:
+        if key not in self:
+            raise InputError(f"{self.at(key)} is missing")
+        return self.values[key]
+
+    def at(self, key: str) -> str:
+        """The place of a key."""
+        shown = f"{key:.40}" if key.isprintable() and key else f"{key!r:.40}"
+        return f"{self.place}.{shown}" if self.place else shown
+
+    def ignore(self, *keys: str) -> None:
+        """Have it noted that these keys, if present, have no effect."""
+        for key in filter(self.__contains__, keys):
+            self.unused.setdefault((self.kind, key), self.at(key))
+
+    def echo(self, *keys: str) -> dict[str, Any]:
+        """Those of the keys that are present, with their values."""
+        return {key: self[key] for key in keys if key in self}
+
+    def entry(self, key: str, kind: str | None = None, *, required: bool = False) -> "Entry":
+        """The object under a key; an empty one if there is none."""
+        return Entry(self[key] if required or key in self else {}, self.at(key), kind, self.unused)
+
+    def entries(self, key: str, kind: str | None = None, most: float = math.inf) -> list["Entry"]:
+        """The list of objects under a key."""
+        items = self.items(key)
+        if len(items) > most:
+            raise InputError(f"{self.at(key)} has {len(items)} entries, above the limit of {most}")
+        return [Entry(item, f"{self.at(key)}[{k}]", kind, self.unused) for k, item in enumerate(items)]
+
+    def items(self, key: str) -> list[Any]:
+        """The list under a key; empty if there is none."""
+        if not isinstance(items := self.values.get(key, []), list):
+            raise InputError(f"{self.at(key)} must be a list, [...], not {items!r:.40}")
+        return items
+
+    def whole(self, key: str, high: int = 2**64 - 1) -> int:
+        """A whole number from 0, which must be there."""
+        return checks.integer(self.at(key), self[key], 0, high)
+
+    def number(self, key: str, default: float = 0.0) -> float:
+        """A number from 0."""
+        return checks.number(self.at(key), self[key]) if key in self else default
+
+    def text(self, key: str, default: str = "") -> str:
+        """Any text."""
+        if not isinstance(text := self.values.get(key, default), str):
+            raise InputError(f"{self.at(key)} must be text, in quotes, not {text!r:.40}")
+        return text
+
+    def name(self, what: str) -> str:
+        """What to call this task, vehicle or break in front of a person."""
+        description = " ".join(self.text("description").split())
+        return f"{what} {self.whole('id')}" + f" ({description:.60})" * bool(description)
+
+    def record(self) -> dict[str, Any]:
+        """What a solution repeats of this task, vehicle or break."""
+        return {"id": self.whole("id")} | self.echo("description")
+
+    def skills(self) -> list[str]:
+        """The skills, as an instance names them."""
+        return [
+            str(checks.integer(f"a skill in {self.at('skills')}", skill)) for skill in self.items("skills")
+        ]
+
+    def amounts(self, key: str, dimensions: int) -> list[float]:
+        """As many quantities as the capacities have, or one 0 if there are none."""
+        if key in self and len(self.items(key)) != dimensions:
+            raise InputError(
+                f"{self.at(key)} has length {len(self.items(key))}, but the capacity of the first vehicle "
+                f"has length {dimensions}"
+            )
+        given = [checks.number(f"{self.at(key)}[{k}]", amount) for k, amount in enumerate(self.items(key))]
+        return given or [0.0] * max(dimensions, 1)
+
+    def windows(self) -> list[Span]:
+        """A vehicle's window, or those of a task or a break in order, in the file's seconds."""
+        if self.kind == "vehicle":
+            return [_window(self.at("time_window"), self["time_window"])] if "time_window" in self else []
+        place, given = self.at("time_windows"), self.items("time_windows")
+        if "time_windows" in self and not given:
+            raise InputError(f"{place} is empty; leave it out if any time will do")
+        windows = sorted(_window(f"{place}[{k}]", window) for k, window in enumerate(given))
+        for (_, closes), (opens, _) in pairwise(windows):
+            if opens < closes:
+                raise InputError(f"{place} has a window that opens at {opens:.0f}, before another has closed")
+        return windows
+
+    def _judge_unknown(self, key: str, kind: str) -> None:
+        """VROOM skips unknown keys, so files carry their own. Refuse only what may be a constraint."""
+        meant = _resembled(key, kind)
+        if meant and meant not in self and meant != "description":
+            raise InputError(f"{self.at(key)} is not a key of a {kind}; did you mean {meant}?")
+        if key in _CONSTRAINTS or key.lower().startswith(("max", "min_")):
+            raise InputError(
+                f"{self.at(key)} looks like a constraint, but is not supported in a {kind}; remove it"
+            )
+        self.ignore(key)
+
+
+def check_ids(entries: list[Entry]) -> None:
+    """Refuse an id that two of the entries have."""
+    seen: dict[int, Entry] = {}
+    for entry in entries:
+        if (first := seen.setdefault(entry.whole("id"), entry)) is not entry:
+            raise InputError(f"{entry.at('id')} is {entry.whole('id')}, and so is {first.at('id')}")
+
+
+@lru_cache
+def _resembled(key: str, kind: str) -> str | None:
+    return next(iter(get_close_matches(key.lower()[:40], KEYS[kind], n=1, cutoff=0.8)), None)
+
+
+def _window(place: str, given: Any) -> Span:
+    if not isinstance(given, list) or len(given) != 2:
+        raise InputError(f"{place} must be [start, end], not {given!r:.40}")
+    if any(isinstance(time, int | float) and time > LARGEST for time in given):
+        raise InputError(f"{place} goes beyond {LARGEST}; times count in seconds, not milliseconds")
+    opens, closes = (checks.number(f"{place}[{k}]", time) for k, time in enumerate(given))
+    if opens > closes:
+        raise InputError(f"{place} opens at {opens:.0f}, after it closes at {closes:.0f}")
+    return opens, math.inf if closes == LARGEST else closes

@@ -1,0 +1,79 @@
+"""Where tasks and vehicles are: at a row of the file's matrices or, without any, at their coordinates."""
+
+from typing import Any
+
+import numpy as np
+
+from tdvrp import checks
+from tdvrp.checks import Floats
+from tdvrp.errors import InputError
+from tdvrp.formats.traffic.places import Places
+from tdvrp.formats.vroom.entries import Entry
+
+Point = tuple[float, float]
+
+
+class Locations:
+    """Numbers the locations as `find` meets them. `rows` is the size of the matrices, if there are any."""
+
+    def __init__(self, rows: int | None) -> None:
+        self._rows = rows
+        self._numbers: dict[Point, int] = {}
+        self._points: dict[int, Point] = {}
+
+    def find(self, entry: Entry, key: str) -> int | None:
+        """The number of the "location", "start" or "end" of an entry; None for an open end."""
+        index, point = f"{key}_index", _point(entry, key) if key in entry else None
+        if key != "location" and point is None and index not in entry:
+            return None
+        if self._rows is not None:
+            if index not in entry:
+                raise InputError(f"{entry.at(index)} is missing, and is needed since the file has matrices")
+            if (number := entry.whole(index)) >= self._rows:
+                raise InputError(
+                    f"{entry.at(index)} is {number}, but the matrices have rows 0 to {self._rows - 1}"
+                )
+        elif point is None:
+            raise InputError(f"{entry.at(key)} is missing, and is needed since the file has no matrices")
+        elif not _is_on_earth(point):
+            raise InputError(f"{entry.at(key)} must be [longitude, latitude] in degrees, not {entry[key]}")
+        else:
+            number = self._numbers.setdefault(point, len(self._numbers))
+        if point is not None:
+            self._points.setdefault(number, point)
+        return number
+
+    def name(self, number: int) -> str:
+        """What to call a location."""
+        return f"location {number}"
+
+    def points(self, numbers: list[int]) -> Floats | None:
+        """The coordinates of some locations, if all have any."""
+        return np.array([self._points[n] for n in numbers]) if self._points.keys() >= set(numbers) else None
+
+    def degrees(self, numbers: list[int]) -> Floats | None:
+        """The `points`, unless they are out of range: beside matrices, they may be any plane's."""
+        points = self.points(numbers)
+        return points if points is not None and all(map(_is_on_earth, points)) else None
+
+    def places(self) -> Places:
+        """What a matrix that comes with the file must cover."""
+        numbers = [*range(self._rows or len(self._numbers))]
+        return Places(numbers, [*map(self.name, numbers)], self.degrees(numbers))
+
+
+def location_record(entry: Entry, key: str) -> dict[str, Any]:
+    """What a solution repeats of the "location", "start" or "end" of an entry."""
+    record = {"location": entry[key]} if key in entry else {}
+    return record | ({"location_index": entry.whole(f"{key}_index")} if f"{key}_index" in entry else {})
+
+
+def _point(entry: Entry, key: str) -> Point:
+    if len(given := entry.items(key)) != 2:
+        raise InputError(f"{entry.at(key)} must be [longitude, latitude], not {given!r:.40}")
+    x, y = (checks.number(f"{entry.at(key)}[{k}]", value, -1e12) for k, value in enumerate(given))
+    return x, y
+
+
+def _is_on_earth(point: Point) -> bool:
+    return abs(point[0]) <= 180 and abs(point[1]) <= 90

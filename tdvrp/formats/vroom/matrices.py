@@ -1,0 +1,75 @@
+"""The file's own matrices: durations, distances and costs for each profile."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from tdvrp import checks
+from tdvrp.checks import Floats
+from tdvrp.errors import InputError
+from tdvrp.formats.vroom.entries import Entry
+from tdvrp.formats.vroom.vocabulary import DEFAULT_PROFILE, KEYS
+
+
+def find_profiles(problem: Entry, vehicles: list[Entry]) -> dict[str, Entry]:
+    """The matrices of each profile in use, that of the default first; none if the file has no matrices."""
+    given = problem.entry("matrices")
+    if given.values:
+        problem.ignore("matrix")
+    elif "matrix" in problem:
+        return _in_use({DEFAULT_PROFILE: _Lone(problem)}, vehicles)
+    found = _in_use({name: given.entry(name, "profile") for name in given.values}, vehicles)
+    given.ignore(*(name for name in given.values if name not in found))
+    return found
+
+
+def profile_of(vehicle: Entry) -> str:
+    """The name of a vehicle's profile."""
+    return vehicle.text("profile", DEFAULT_PROFILE)
+
+
+def count_rows(profiles: Mapping[str, Entry]) -> int | None:
+    """How many locations all matrices cover, or None if there are no matrices."""
+    sizes = {p.at(key): len(p.items(key)) for p in profiles.values() for key in KEYS["profile"] if key in p}
+    for place, size in sizes.items():
+        if not size:
+            raise InputError(f"{place} is empty")
+    return min(sizes.values(), default=None)
+
+
+def read_matrix(profile: Entry, key: str, locations: list[int]) -> Floats:
+    """A matrix in the file's units, with a row and a column for each of the `locations`."""
+    rows, place = profile.items(key), profile.at(key)
+    for number, row in enumerate(rows):
+        if not isinstance(row, list) or len(row) != len(rows):
+            raise InputError(f"{place}[{number}] must be a list of {len(rows)} numbers, as there are rows")
+        if not {int, float}.issuperset(map(type, row)):  # NumPy would read true as 1.
+            _refuse_row(f"{place}[{number}]", row)
+    return checks.floats(place, rows, (None, None))[np.ix_(locations, locations)]
+
+
+class _Lone(Entry):
+    """The deprecated key `matrix`, as the durations of a profile."""
+
+    def __init__(self, problem: Entry) -> None:
+        super().__init__({"durations": problem["matrix"]})
+
+    def at(self, key: str) -> str:
+        return "matrix" if key == "durations" else f"matrices.{DEFAULT_PROFILE}.{key}"
+
+
+def _in_use(profiles: Mapping[str, Entry], vehicles: list[Entry]) -> dict[str, Entry]:
+    for vehicle in vehicles if profiles else ():
+        if (name := profile_of(vehicle)) not in profiles or "durations" not in profiles[name]:
+            raise InputError(
+                f"{vehicle.place} has the profile {name!r:.40}, for which the matrices have no durations; "
+                "give them for every profile, or no matrices at all"
+            )
+    names = dict.fromkeys(map(profile_of, vehicles)) if profiles else {}
+    return {name: profiles[name] for name in sorted(names, key=lambda name: name != DEFAULT_PROFILE)}
+
+
+def _refuse_row(place: str, row: list[Any]) -> None:
+    for column, value in enumerate(row):
+        checks.number(f"{place}[{column}]", value)

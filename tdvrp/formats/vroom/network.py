@@ -1,0 +1,175 @@
+"""Each profile's travel times and distances between the nodes, from the file, the options or an estimate."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tdvrp.checks import Floats
+from tdvrp.errors import InputError
+from tdvrp.formats.options import Options
+from tdvrp.formats.planner.stops import estimated_distances
+from tdvrp.formats.traffic.periods import Speeds, Timetable, check_room
+from tdvrp.formats.traffic.roads import STEADY_SPEED, Roads, read_roads
+from tdvrp.formats.vroom.entries import Entry
+from tdvrp.formats.vroom.locations import Locations
+from tdvrp.formats.vroom.matrices import profile_of, read_matrix
+from tdvrp.formats.vroom.vocabulary import DEFAULT_PER_HOUR
+from tdvrp.limits import MAX_BREAKPOINTS
+from tdvrp.traffic import NO_ROAD, SpeedProfile
+
+
+class Way(NamedTuple):
+    """How the vehicles of one profile travel.
+
+    Attributes:
+        distances: In km, unless the `origin` says otherwise.
+        origin: "given" or "estimated"; "unknown" for zeros; "costs" where those take their place.
+    """
+
+    traffic: SpeedProfile
+    distances: Floats
+    origin: str
+
+
+class Network:
+    """The roads between the nodes, each of which is at one of the file's locations, as in `numbers`.
+
+    Attributes:
+        roads: What the options say. It applies to the `usual` way, which is the instance's.
+        notes: What was assumed.
+    """
+
+    def __init__(
+        self,
+        profiles: Mapping[str, Entry],
+        vehicles: list[Entry],
+        locations: Locations,
+        numbers: list[int],
+        options: Options,
+    ) -> None:
+        if len(profiles) * len(numbers) ** 2 > MAX_BREAKPOINTS:
+            raise InputError(
+                f"{len(profiles)} profiles are above the limit for {len(numbers)} tasks and depots"
+            )
+        self._profiles, self._numbers, self._options = profiles, numbers, options
+        self._degrees = locations.degrees(numbers)
+        self.notes: list[str] = []
+        self.roads = _at_nodes(
+            read_roads(options, locations.places(), None if profiles else "rush_hour"), numbers
+        )
+        self._ways: dict[str, Way] = {}
+        for name in profiles:
+            self._ways[name] = self._own_way(name, [v for v in vehicles if profile_of(v) == name])
+        self.usual = next(iter(self._ways.values())) if profiles else self._assumed_way(vehicles)
+        if all(way.origin != "estimated" for way in self.ways):
+            options.refuse("detour", "has no effect, since no distances are estimated")
+
+    @property
+    def ways(self) -> list[Way]:
+        """Those of all profiles."""
+        return [*self._ways.values()] or [self.usual]
+
+    @property
+    def origin(self) -> str:
+        """What `Provenance` is to say of the distances."""
+        origins = {way.origin for way in self.ways}
+        return "unknown" if origins & {"costs", "unknown"} else min(origins)
+
+    @property
+    def trips(self) -> Floats:
+        """Node x node, rough times in minutes; 0 where there is no road."""
+        if (times := self.usual.traffic.free_flow) is None:
+            return self.usual.distances * (60 / STEADY_SPEED)
+        return np.where(times < NO_ROAD, times, 0.0)
+
+    def way_of(self, vehicle: Entry) -> Way:
+        """How a vehicle travels."""
+        return self._ways.get(profile_of(vehicle), self.usual)
+
+    def displaced_metres(self) -> dict[str, Any]:
+        """If costs have taken the place of any distances, and every profile has some, the file's matrices."""
+        profiles = self._profiles
+        if self.origin == "given" or not all("distances" in profile for profile in profiles.values()):
+            return {}
+        return {name: profile["distances"] for name, profile in profiles.items()}
+
+    def _assumed_way(self, vehicles: list[Entry]) -> Way:
+        self.notes.append("The file has no matrices, and no routing server is asked for any.")
+        if len(names := sorted(set(map(profile_of, vehicles)))) > 1:
+            self.notes.append(
+                f"So the profiles {', '.join(names):.200} all travel alike, but for speed_factor."
+            )
+        if self.roads.distances is not None:
+            return Way(SpeedProfile.constant(), self.roads.distances, "given")
+        return Way(SpeedProfile.constant(), self._estimate(), "estimated")
+
+    def _own_way(self, name: str, vehicles: list[Entry]) -> Way:
+        profile, is_usual = self._profiles[name], not self._ways
+        seconds = read_matrix(profile, "durations", self._numbers)
+        if (closed := seconds >= NO_ROAD).any():
+            self.notes.append(f"In {profile.at('durations')}, {NO_ROAD:,.0f} seconds or more mean no road.")
+        traffic = SpeedProfile.from_factors([0], [1], np.where(closed, NO_ROAD, seconds / 60))
+        given = read_matrix(profile, "distances", self._numbers) / 1000 if "distances" in profile else None
+        needs = self._needs(vehicles, is_usual)
+        if "costs" in profile:
+            return Way(traffic, self._costs(profile, vehicles, needs, is_usual), "costs")
+        if is_usual and self.roads.distances is not None:
+            given = self.roads.distances
+        if given is not None:
+            return Way(traffic, given, "given")
+        if not needs:
+            self.notes.append(f"There is no {profile.at('distances')}, so those distances count as 0.")
+            return Way(traffic, np.zeros_like(seconds), "unknown")
+        if self._degrees is None:
+            raise InputError(
+                f"{needs[0]} needs {profile.at('distances')}, or coordinates to estimate them from"
+            )
+        self.notes.append(f"There is no {profile.at('distances')}, so they are estimated for {needs[0]}.")
+        return Way(traffic, self._estimate(), "estimated")
+
+    def _needs(self, vehicles: list[Entry], is_usual: bool) -> list[str]:
+        """What makes no sense without a profile's distances."""
+        needs = [v.at("max_distance") for v in vehicles if "max_distance" in v]
+        needs += [costs.at("per_km") for costs in map(costs_of, vehicles) if costs.number("per_km")]
+        needs += [
+            f"the option {name}"
+            for name in ("max_distance", "distance_cost", "detour")
+            if getattr(self._options, name)
+        ]
+        return needs + ["traffic given as speeds"] * (is_usual and isinstance(self.roads.traffic, Speeds))
+
+    def _costs(self, profile: Entry, vehicles: list[Entry], needs: list[str], is_usual: bool) -> Floats:
+        needs = needs + ["a matrix of distances"] * (is_usual and self.roads.distances is not None)
+        prices = map(costs_of, vehicles)
+        needs += [
+            c.at("per_hour") for c in prices if c.number("per_hour", DEFAULT_PER_HOUR) != DEFAULT_PER_HOUR
+        ]
+        if needs:
+            raise InputError(f"{needs[0]} cannot be honoured together with {profile.at('costs')}")
+        self.notes.append(
+            f"{profile.at('costs')} replaces the distances: outside vroom.json, a distance is that cost."
+        )
+        return read_matrix(profile, "costs", self._numbers)
+
+    def _estimate(self) -> Floats:
+        distances = estimated_distances(self._degrees, True, self._options.detour, self.notes)
+        assert distances is not None
+        return distances
+
+
+def costs_of(vehicle: Entry) -> Entry:
+    """A vehicle's prices."""
+    return vehicle.entry("costs", "vehicle's costs")
+
+
+def _at_nodes(roads: Roads, numbers: list[int]) -> Roads:
+    """The roads with a row for each node, where they have one for each location."""
+    cells = np.ix_(numbers, numbers)
+    tables = {name: getattr(roads, name) for name in ("distances", "closed", "free_flow")}
+    changes: dict[str, Any] = {name: t[cells] for name, t in tables.items() if isinstance(t, np.ndarray)}
+    if isinstance(timetable := roads.traffic, Timetable):
+        check_room(len(timetable.starts), len(numbers))
+        changes["traffic"] = Timetable(timetable.starts, [matrix[cells] for matrix in timetable.matrices])
+    return replace(roads, **changes)

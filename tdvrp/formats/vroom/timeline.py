@@ -1,0 +1,123 @@
+"""A route as VROOM tells it: a start, tasks and breaks in turn, and an end, with driving in between."""
+
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from tdvrp.fleet import Vehicle
+from tdvrp.instance import Instance
+from tdvrp.schedule import Rest, Stop, departure_of
+from tdvrp.traffic import SpeedProfile
+
+
+class Step(NamedTuple):
+    """A moment of a route, in the instance's units.
+
+    Attributes:
+        kind: "start", "task", "break" or "end".
+        subject: The node; of a break, its place among the vehicle's.
+        served: How many tasks are done when it is over.
+    """
+
+    kind: str
+    subject: int
+    served: int
+    arrive: float
+    begin: float
+    leave: float
+    late: float = 0.0
+
+
+class Leg(NamedTuple):
+    """The way between two nodes, which are None at an open end. All `steps` but the last are breaks."""
+
+    origin: int | None
+    destination: int | None
+    distance: float
+    steps: list[Step]
+
+
+def legs_of(instance: Instance, vehicle: Vehicle, schedule: list[Stop], rests: list[Rest]) -> list[Leg]:
+    """The legs of a route. The first leads nowhere, and only holds the start."""
+    leave, first = departure_of(instance, schedule, rests), int(vehicle.start is not None)
+    legs = [Leg(None, vehicle.start, 0.0, [Step("start", schedule[0].node, 0, leave, leave, leave)])]
+    legs += _driven(instance, schedule, rests, first)
+    if vehicle.end is None:
+        served = len(schedule) - first
+        breaks = _breaks(rests, len(schedule), served)
+        end = breaks[-1].leave if breaks else schedule[-1].leave
+        late = max(end - vehicle.shift[1], 0.0) if vehicle.shift else 0.0
+        legs.append(
+            Leg(
+                schedule[-1].node,
+                None,
+                0.0,
+                [*breaks, Step("end", schedule[-1].node, served, end, end, end, late)],
+            )
+        )
+    eager = [legs[0], *(_driving_on(instance, vehicle, a.steps[-1], b) for a, b in pairwise(legs))]
+    return (
+        eager
+        if driving_times(eager)[-1] <= max(vehicle.max_travel_time or 0, driving_times(legs)[-1])
+        else legs
+    )
+
+
+def steps_of(legs: Sequence[Leg]) -> list[Step]:
+    """The steps of all legs in turn."""
+    return [step for leg in legs for step in leg.steps]
+
+
+def driving_times(legs: Sequence[Leg]) -> list[float]:
+    """For each step, how long the vehicle has driven when it gets there."""
+    return [*accumulate((b.arrive - a.leave for a, b in pairwise(steps_of(legs))), initial=0.0)]
+
+
+def distances_along(legs: Sequence[Leg]) -> list[float]:
+    """For each step, how far the vehicle has come. At a break, that goes by the share of the leg's time."""
+    times, found, first, behind = driving_times(legs), [], 0, 0.0
+    for leg in legs:
+        own, before = times[first : first + len(leg.steps)], times[max(first - 1, 0)]
+        shares = [(time - before) / (own[-1] - before) if own[-1] > before else 0.0 for time in own[:-1]]
+        found += [behind + share * leg.distance for share in (*shares, 1.0)]
+        first, behind = first + len(own), behind + leg.distance
+    return found
+
+
+def _driven(instance: Instance, schedule: list[Stop], rests: list[Rest], first: int) -> Iterator[Leg]:
+    for line, stop in enumerate(schedule[first:], first):
+        is_task, served = 0 < stop.node <= instance.customers, line - first
+        times = stop.arrive, stop.arrive + stop.wait, stop.leave, stop.late
+        step = Step("task" if is_task else "end", stop.node, served + is_task, *times)
+        origin, behind = (schedule[line - 1].node, schedule[line - 1].distance) if line else (None, 0.0)
+        yield Leg(origin, stop.node, stop.distance - behind, [*_breaks(rests, line, served), step])
+
+
+def _breaks(rests: list[Rest], line: int, served: int) -> list[Step]:
+    return [
+        Step("break", k, served, r.halt, r.start, r.end, r.late)
+        for k, r in enumerate(rests)
+        if r.before == line
+    ]
+
+
+def _driving_on(instance: Instance, vehicle: Vehicle, before: Step, leg: Leg) -> Leg:
+    """Our vehicles may wait at a stop for a break's window to open. VROOM's drive on until it does."""
+    traffic = vehicle.traffic or instance.traffic
+    waits = any(step.arrive < step.begin for step in leg.steps[:-1])
+    if not waits or leg.origin is None or leg.destination is None or not isinstance(traffic, SpeedProfile):
+        return leg
+    road = 0 if traffic.road_types is None else traffic.road_types[leg.origin, leg.destination]
+    times = np.r_[before.leave, traffic.period_starts[1:], leg.steps[-1].arrive].clip(
+        before.leave, leg.steps[-1].arrive
+    )
+    covered = np.r_[0, np.cumsum(np.diff(times) * traffic.speeds[road])]
+    gaps = np.interp([(a.leave, b.arrive) for a, b in pairwise([before, *leg.steps])], times, covered)
+    left, steps = np.diff(gaps).sum(), []
+    for (start, _), earlier, step in zip(gaps, [before, *leg.steps], leg.steps, strict=False):
+        arrive = float(np.clip(np.interp(start + left, covered, times), earlier.leave, step.begin))
+        left = max(left - (np.interp(arrive, times, covered) - start), 0.0)
+        steps.append(step._replace(arrive=arrive))
+    return leg._replace(steps=steps)

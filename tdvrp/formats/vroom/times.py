@@ -1,0 +1,121 @@
+"""How a file's seconds, relative or Unix timestamps, become minutes after midnight."""
+
+import datetime as dt
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from tdvrp.checks import Floats
+from tdvrp.errors import InputError, within
+from tdvrp.formats.decoding import clock
+from tdvrp.formats.options import Options
+from tdvrp.formats.traffic.periods import LONGEST_DAY
+from tdvrp.formats.vroom.entries import Entry
+from tdvrp.instance import Instance
+from tdvrp.needs import Span
+
+_TIMESTAMPS = 10**8
+"""A window that opens later than this, three years on, is given in Unix time."""
+
+
+@dataclass(frozen=True)
+class Dial:
+    """Reads a file's times on a clock.
+
+    Attributes:
+        midnight: The file's time at the instance's time 0.
+        earliest: The file's time before which nothing happens.
+        note: What was assumed.
+    """
+
+    midnight: float
+    earliest: float
+    note: str
+
+    def minutes(self, seconds: float) -> float:
+        """A moment of the file as one of the instance."""
+        return (max(seconds, self.earliest) - self.midnight) / 60
+
+    def windows(self, entry: Entry) -> list[Span]:
+        """The windows of a task, a vehicle or a break."""
+        return [(self.minutes(opens), self.minutes(closes)) for opens, closes in entry.windows()]
+
+
+def read_dial(entries: Sequence[Entry], longest_trip: float, options: Options) -> Dial:
+    """The dial for the tasks, vehicles and breaks of a file in which no trip takes longer, in minutes."""
+    options.refuse("day", "does not apply to a VROOM file; zero_hour or time_zone sets its clock")
+    windows = [(window, entry) for entry in entries for window in entry.windows()]
+    first = min((opens for (opens, _), _ in windows if opens >= _TIMESTAMPS), default=None)
+    if first is None:
+        return _relative(options)
+    for (_, closes), entry in windows:
+        if closes < _TIMESTAMPS:
+            raise InputError(f"{entry.place} closes at {closes:.0f}, but other windows are Unix timestamps")
+    first = min(first, *(closes for (_, closes), _ in windows))
+    shifts = [entry.windows() for entry in entries if entry.kind == "vehicle"]
+    if not all(shift and shift[0][0] >= _TIMESTAMPS for shift in shifts):
+        first -= min(3 * 60 * longest_trip, _TIMESTAMPS / 2)  # Such a vehicle needs time to get there.
+    return _absolute(first, options)
+
+
+def with_an_end(instance: Instance, trips: Floats) -> Instance:
+    """The instance with a horizon that a table by time of day can cover, given typical times between nodes.
+
+    It leaves a day, and twice what it takes one vehicle to serve everything in any order.
+    """
+    start, end = instance.horizon
+    if end - start <= LONGEST_DAY:
+        return instance
+    vehicles = [instance.vehicle(number) for number in range(instance.vehicles)]
+    windows = [vehicle.shift for vehicle in vehicles if vehicle.shift]
+    windows += [window for vehicle in vehicles for rest in vehicle.breaks for window in rest.windows[:1]]
+    several = instance.time_windows if isinstance(instance.time_windows, tuple) else ()
+    windows += [*instance.windows().tolist(), *(spans[-1] for spans in several)]
+    if (last := max(opens for opens, _ in windows)) - start > LONGEST_DAY - clock.DAY:
+        raise InputError(f"traffic covers {LONGEST_DAY // clock.DAY} days at most, but the windows span more")
+    stays = (
+        instance.service_times,
+        instance.setup_times,
+        *{id(v.service_times): v.service_times for v in vehicles}.values(),
+    )
+    work = trips.sum() / len(trips) / min(v.speed_factor for v in vehicles) + sum(
+        np.sum(s) for s in stays if s is not None
+    )
+    end = min(clock.DAY * math.ceil((last + 2 * work) / clock.DAY + 1), start + LONGEST_DAY)
+    note = f"Traffic is laid out until {clock.show(end)}; a vehicle with a longer day must finish by then."
+    return replace(instance, horizon=(start, end), notes=(*instance.notes, note))
+
+
+def _relative(options: Options) -> Dial:
+    options.refuse("time_zone", "has no effect, since the file's times are no timestamps; see zero_hour")
+    with within("zero_hour"):
+        zero = clock.minutes_of(options.zero_hour or "00:00")
+    return Dial(-round(60 * zero), 0, f"The file's times are seconds after {clock.show(zero)} (zero_hour).")
+
+
+def _absolute(first: float, options: Options) -> Dial:
+    options.refuse("zero_hour", "has no effect, since the file's times are Unix timestamps; see time_zone")
+    zone = _zone(options.time_zone or "UTC")
+    moment = dt.datetime.fromtimestamp(math.floor(first), zone)
+    midnight = math.floor(first) - (3600 * moment.hour + 60 * moment.minute + moment.second)
+    origin = "as asked" if options.time_zone else "by default"
+    return Dial(
+        midnight,
+        midnight,
+        f"The file's times are Unix timestamps. Clock times and traffic are in {zone}, {origin} (time_zone), "
+        f"and count from the start of {moment.date()}.",
+    )
+
+
+def _zone(name: str) -> dt.tzinfo:
+    if offset := re.fullmatch(r"(?:UTC)?(?:([+-])([01]?\d)(?::([0-5]\d))?)?", name, re.IGNORECASE):
+        shift = dt.timedelta(hours=int(offset[2] or 0), minutes=int(offset[3] or 0))
+        return dt.timezone(-shift if offset[1] == "-" else shift)
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise InputError(f"unknown time_zone {name!r:.40}; write it like Europe/Paris or UTC+2") from None

@@ -1,0 +1,55 @@
+"""What a file says beside the problem itself."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from tdvrp import checks
+from tdvrp.errors import InputError, within
+
+Record = Mapping[str, Any]
+_DISTANCES = ("given", "estimated", "unknown")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Provenance:
+    """An instance's source. No plan's price or feasibility depends on it.
+
+    Nodes and vehicles go by their names, so it still fits an instance that has lost or gained some.
+
+    Attributes:
+        format: What to call the source's format.
+        objective: The preset that applies when no objective is named.
+        start: For each vehicle, its stops in the plan to start from when none is given.
+        distances: "given", "estimated", or "unknown": they are zeros or stand for costs, and are not to show.
+        nodes: What the source calls and says of each node, in JSON's types.
+        vehicles: Likewise.
+        details: Whatever else it takes to answer in the source's terms.
+    """
+
+    format: str
+    objective: str | None = None
+    start: Mapping[str, list[str]] = field(default_factory=dict, repr=False)
+    distances: str = "given"
+    nodes: Mapping[str, Record] = field(default_factory=dict, repr=False)
+    vehicles: Mapping[str, Record] = field(default_factory=dict, repr=False)
+    details: Record = field(default_factory=dict, repr=False)
+
+    def __post_init__(self) -> None:
+        with within("provenance"):
+            checks.text("format", self.format)
+            if self.objective is not None:
+                checks.text("objective", self.objective)
+            if self.distances not in _DISTANCES:
+                raise InputError(f"distances must be one of {', '.join(_DISTANCES)}")
+            for name, kind in (
+                ("start", list),
+                ("nodes", Mapping),
+                ("vehicles", Mapping),
+                ("details", object),
+            ):
+                given = getattr(self, name)
+                if not isinstance(given, Mapping) or not all(isinstance(v, kind) for v in given.values()):
+                    raise InputError(f"{name} must map names to {'lists' if kind is list else 'objects'}")
+            for route in self.start.values():
+                checks.texts("a route of start", route)
