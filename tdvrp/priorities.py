@@ -24,6 +24,12 @@ class Standing(NamedTuple):
     """How many stops are left out, under `serve_most`; otherwise 0."""
     cost: float
 
+    def remark(self) -> str:
+        """What is left out, if anything, in brackets to follow a cost or a name."""
+        lost = {"priority": self.priority, "stops": self.stops}
+        told = ", ".join(f"{name} left out {value:.6g}" for name, value in lost.items() if value)
+        return f" ({told})" * bool(told)
+
 
 def is_charged(instance: Instance) -> bool:
     """Whether the objective of a plan can be more than its cost."""

@@ -8,11 +8,12 @@ from statistics import fmean
 from tdvrp.cli.failures import Parser, command
 from tdvrp.errors import InputError
 from tdvrp.experiment.pairing import Study, pair
-from tdvrp.experiment.results import PROGRESS, Curve, mean_curve, priority_of
+from tdvrp.experiment.results import PROGRESS, Curve, mean_curve, standing_of
 from tdvrp.experiment.runs import Log, Run
 from tdvrp.experiment.settings import tracking_uri
 from tdvrp.experiment.text_tables import printable
 from tdvrp.formats.safe_writing import safe_name, write_atomically
+from tdvrp.priorities import Standing
 
 _EXAMPLES = """\
   tdvrp-compare
@@ -98,9 +99,10 @@ def _tabulate(study: Study, baseline: str, folder: Path) -> None:
     better = "higher" if study.is_front else "lower"
     print(printable(f"objective={study.objective}: mean {comparison.metric}, {better} is better"))
     print(printable(f"Improvement and the paired Wilcoxon test's p are against {baseline}."))
-    if comparison.has_priorities:
+    losses = ["less priority"] * comparison.has_priorities + ["fewer stops"] * comparison.serves_most
+    if first := ", and then ".join(losses):
         print(
-            "Less priority left out ranks first, in the test too. Where it differs, no improvement is given."
+            f"Leaving out {first} ranks first, in the test too. Where that differs, no improvement is given."
         )
     if len(set((budgets := study.budgets()).values())) > 1:
         print(printable("The budgets differ: " + "; ".join(f"{k} had {v}" for k, v in budgets.items())))
@@ -126,9 +128,9 @@ def _plot(study: Study, log: Log, instances: list[str], folder: Path) -> None:
 
 
 def _legend(contender: str, runs: list[Run]) -> str:
-    """A curve looks better for the priority that it leaves out, so its name says how much."""
-    priority = fmean(priority_of(run.metrics) for run in runs)
-    return contender + f" (priority left out {priority:.4g})" * bool(priority)
+    """A curve looks better for what it leaves out, so its name says how much."""
+    standings = (standing_of(run.metrics) for run in runs)
+    return contender + Standing(*map(fmean, zip(*standings, strict=True))).remark()
 
 
 def _mean_progress(runs: list[Run], log: Log) -> Curve:

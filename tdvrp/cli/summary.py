@@ -9,7 +9,7 @@ from tdvrp.cli.as_typed import unquoted
 from tdvrp.experiment import shell
 from tdvrp.experiment.figures import first_lines, left_out_lines, plan_figures
 from tdvrp.experiment.passwords import without_password
-from tdvrp.experiment.results import Outcome, Result, Status, levelled, mean_figures
+from tdvrp.experiment.results import Outcome, Result, Status, cost_of, has_charge, levelled, mean_figures
 from tdvrp.experiment.settings import tracking_uri
 from tdvrp.experiment.store import how_to_open
 from tdvrp.experiment.sweep import Entry, Sweep
@@ -25,6 +25,8 @@ _FIGURES = {
     "distance": ".2f",
     "imbalance": ".2f",
     "vehicles": ".4g",
+    "reloads": ".4g",
+    "breaks": ".4g",
     "left_out": ".5g",
     "forfeit": ".2f",
     "seconds": ".1f",
@@ -44,6 +46,8 @@ def of_plan(solution: Solution) -> None:
         print(printable(f"  {violation}"))
     if lines := left_out_lines(solution):
         print("Left out:", *map(printable, first_lines(lines)), sep="\n")
+    if cost_of(figures) != solution.objective:
+        print("The objective is the cost plus a charge for what is left out, which only ranks plans.")
 
 
 def of_job(outcome: Outcome, output: Path) -> None:
@@ -117,12 +121,12 @@ def _jobs_table(entries: Sequence[Entry]) -> Table:
 def _table(titles: list[str], rows: list[tuple[list[str], dict[str, float], str]]) -> Table:
     """Rows of (labels, figures, remark), without the columns that would be empty.
 
-    Where there are priorities, the objective gives way to its two parts: the priority left out and the cost.
+    An objective that charges for what is left out gives way to the cost.
     """
     labels, figures, remarks = zip(*rows, strict=True)
     numbers, noted = levelled(figures), any(remarks)
     keys = [key for key in _FIGURES if any(key in row for row in numbers)]
-    unwanted = "objective" if "priority_left_out" in keys else "cost"  # A plugin may add a term of that name.
+    unwanted = "objective" if any(map(has_charge, figures)) else "cost"  # A plugin may add such a term.
     keys = [key for key in keys if key != unwanted]
     columns = [*map(Column, titles), *(Column(key.replace("_", " "), _FIGURES[key]) for key in keys)]
     cells: list[list[Cell]] = [

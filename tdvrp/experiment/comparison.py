@@ -10,7 +10,7 @@ from scipy.stats import wilcoxon
 
 from tdvrp.checks import Floats
 from tdvrp.experiment.pairing import Sample, Study
-from tdvrp.experiment.results import LOSSES, cost_of, priority_of
+from tdvrp.experiment.results import LOSSES, cost_of, priority_of, rank_of
 from tdvrp.experiment.text_tables import Cell, Column, Table
 
 Figure = Callable[[Mapping[str, float]], float]
@@ -50,8 +50,9 @@ class Comparison:
     def __init__(self, study: Study, baseline: str) -> None:
         self._study, self._baseline = study, baseline
         self._contenders = sorted(study.contenders, key=lambda name: name != baseline)
-        self.has_priorities = study.logs("priority_left_out")
-        self.metric = "hypervolume" if study.is_front else "cost" if self.has_priorities else "objective"
+        self.has_priorities, self.serves_most = study.logs("priority_left_out"), study.logs("stops_served")
+        charged = self.has_priorities or self.serves_most
+        self.metric = "hypervolume" if study.is_front else "cost" if charged else "objective"
         self._value: Figure = itemgetter("hypervolume") if study.is_front else cost_of
         style = ".4f" if study.is_front else ".2f"
         styles = zip(Score._fields, ("d", "d", ".2f", style, style, ".2f", ".2f", "+.2%", ".2g"), strict=True)
@@ -80,7 +81,8 @@ class Comparison:
 
     def summary(self) -> Table:
         """A row for each class, with the contenders side by side as in the paper's Table 1."""
-        shown = {field: column for field, column in self._columns.items() if field in _SIDE_BY_SIDE}
+        wanted = (*_SIDE_BY_SIDE, *["left_out"] * self.serves_most)
+        shown = {field: column for field, column in self._columns.items() if field in wanted}
         shown["mean"] = shown["mean"]._replace(title=self.metric)
         places = [(name, field) for name in self._contenders for field in shown]
         places.remove((self._baseline, "improvement"))
@@ -115,16 +117,16 @@ class Comparison:
         )
 
     def _improvement(self, sample: Sample, baseline: Sample) -> float | None:
-        """None if the priority left out differs on any instance, since serving less is always cheaper."""
+        """None if the ranks differ on any instance, since serving less is always cheaper."""
         mean, reference = (fmean(_means(side, self._value)) for side in (sample, baseline))
-        if not reference or _means(sample, priority_of) != _means(baseline, priority_of):
+        if not reference or _means(sample, rank_of) != _means(baseline, rank_of):
             return None
         return (mean - reference if self._study.is_front else reference - mean) / abs(reference)
 
     def _gains(self, sample: Sample, baseline: Sample) -> Floats:
-        """By how much the sample is better in each pair. Any gain in priority outranks all others."""
+        """By how much the sample is better in each pair. Any gain in rank outweighs all others."""
         gains = _differences(sample, baseline, self._value) * (1 if self._study.is_front else -1)
-        saved = _differences(baseline, sample, priority_of)
+        saved = _differences(baseline, sample, rank_of)
         return np.where(saved, saved + np.sign(saved) * np.abs(gains).max(initial=0), gains)
 
 

@@ -7,8 +7,9 @@ from contextlib import contextmanager
 import rich.console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-from tdvrp.experiment.results import Result, Status, cost_of, priority_of
+from tdvrp.experiment.results import Result, Status, standing_of
 from tdvrp.experiment.text_tables import printable
+from tdvrp.priorities import Standing
 
 
 class Console:
@@ -60,10 +61,10 @@ class Console:
         with self._bar:
             yield
 
-    def advance(self, done: float, best: tuple[float, float] | None) -> None:
-        """Show the share of the budget that is spent, and the best plan's priority left out and cost."""
+    def advance(self, done: float, best: Standing | None) -> None:
+        """Show the share of the budget that is spent, and where the best plan stands."""
         if self._bar is not None:
-            news = "no feasible plan yet" if best is None else f"best {_standing(*best)}"
+            news = "no feasible plan yet" if best is None else f"best {_told(best)}"
             self._bar.update(self._bar.task_ids[0], completed=done, best=news)
 
     def finished(self, result: Result, number: int, count: int) -> None:
@@ -75,7 +76,7 @@ class Console:
             elif "hypervolume" in figures:
                 news = f"hypervolume {figures['hypervolume']:.4f} in {figures['seconds']:.1f} s"
             else:
-                news = f"{_standing(priority_of(figures), cost_of(figures))} in {figures['seconds']:.1f} s"
+                news = f"{_told(standing_of(figures))} in {figures['seconds']:.1f} s"
             warn(f"{self._prefix}{number}/{count} {result.instance}: {news}")
 
     def _is_new_here(self, line: str) -> bool:
@@ -90,5 +91,5 @@ def warn(line: str) -> None:
     sys.stderr.flush()
 
 
-def _standing(priority: float, cost: float) -> str:
-    return f"{cost:.2f}" + f" (priority left out {priority:.0f})" * bool(priority)
+def _told(standing: Standing) -> str:
+    return f"{standing.cost:.2f}{standing.remark()}"

@@ -2,20 +2,24 @@
 
 from collections.abc import Sequence
 
-from tdvrp.diagnosis.left_out import losses, omissions
+from tdvrp.diagnosis.left_out import count_left_out, losses, omissions
+from tdvrp.interludes import count_interludes
 from tdvrp.objective import TERMS
-from tdvrp.priorities import costs
+from tdvrp.priorities import costs, is_charged
 from tdvrp.solution import Solution
 
 _LINES_SHOWN = 10
 
 
 def plan_figures(solution: Solution) -> dict[str, float]:
-    """The objective, its terms and the losses. If it charges for priorities, also the `cost` without that."""
-    figures = {key: getattr(solution, key) for key in ("objective", *TERMS)} | losses(solution)
+    """The objective, its terms, the losses and interludes; the `cost` too, if the objective has a charge."""
+    figures = {key: getattr(solution, key) for key in ("objective", *TERMS)}
+    figures |= losses(solution) | count_interludes(solution)
+    if solution.instance.serve_most:
+        figures["stops_served"] = count_left_out(solution)[1] - figures["left_out"]
     if (source := solution.instance.provenance) and source.distances == "unknown":
         del figures["distance"]
-    return figures if solution.instance.priorities is None else figures | {"cost": costs([solution])[0]}
+    return figures | {"cost": costs([solution])[0]} if is_charged(solution.instance) else figures
 
 
 def left_out_lines(solution: Solution) -> list[str]:

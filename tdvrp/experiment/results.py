@@ -8,6 +8,8 @@ from statistics import fmean
 
 import numpy as np
 
+from tdvrp.priorities import Standing
+
 Curve = Sequence[tuple[float, float]]
 """Points of (seconds of search, value)."""
 CURVE_POINTS = 200
@@ -74,19 +76,24 @@ class Outcome:
     def score(self) -> float:
         """What a tuner minimises: the mean objective, or for fronts one less the mean hypervolume.
 
-        Either way, priorities rank first.
+        Either way, what ranks before the cost comes first.
         """
         if self.status != Status.SOLVED:
             return math.inf
         means = mean_figures(self.results)
         if "hypervolume" not in means:
             return means["objective"]
-        return sum(priority_of(result.figures) for result in self.results) + 1 - means["hypervolume"]
+        return sum(rank_of(result.figures) for result in self.results) + 1 - means["hypervolume"]
+
+
+def has_charge(figures: Mapping[str, float]) -> bool:
+    """Whether the objective charges for priorities or stops left out, so that the `cost` is given apart."""
+    return "priority_left_out" in figures or "stops_served" in figures
 
 
 def cost_of(figures: Mapping[str, float]) -> float:
-    """The objective, without the charge by which it ranks priorities first."""
-    return figures["cost" if "priority_left_out" in figures else "objective"]
+    """The objective, without that charge."""
+    return figures["cost" if has_charge(figures) else "objective"]
 
 
 def priority_of(figures: Mapping[str, float]) -> float:
@@ -94,10 +101,22 @@ def priority_of(figures: Mapping[str, float]) -> float:
     return figures.get("priority_left_out", 0.0)
 
 
+def standing_of(figures: Mapping[str, float]) -> Standing:
+    """What a plan ranks by."""
+    stops = figures["left_out"] if "stops_served" in figures else 0.0
+    return Standing(priority_of(figures), stops, cost_of(figures))
+
+
+def rank_of(figures: Mapping[str, float]) -> float:
+    """What ranks before the cost, as one number in which a point of priority outweighs all stops."""
+    priority, stops, _ = standing_of(figures)
+    return priority * (1 + stops + figures.get("stops_served", 0.0)) + stops
+
+
 def levelled(rows: Sequence[Mapping[str, float]]) -> list[dict[str, float]]:
     """The figures of several plans, each with the losses and the `cost` that any of the others has."""
     unlost = {key: 0.0 for key in LOSSES if any(key in row for row in rows)}
-    ranked = "priority_left_out" in unlost
+    ranked = any(map(has_charge, rows))
     return [{**unlost, **row, **({"cost": cost_of(row)} if ranked else {})} if row else {} for row in rows]
 
 

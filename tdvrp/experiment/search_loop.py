@@ -10,7 +10,7 @@ from tdvrp.experiment.console import Console
 from tdvrp.experiment.results import CURVE_POINTS, Curve
 from tdvrp.experiment.run_folder import Folder
 from tdvrp.front import Front
-from tdvrp.priorities import cost_curve, split
+from tdvrp.priorities import cost_curve, is_charged, split
 from tdvrp.solution import Solution
 from tdvrp.solver import Search
 
@@ -24,7 +24,7 @@ def watch(search: Search, folder: Folder, console: Console, stopping: Callable[[
 
     However it ends, by a crash too, the best plan so far is saved.
     """
-    is_front, model = search.problem.n_obj > 1, search.problem.model
+    is_front, instance, model = search.problem.n_obj > 1, search.problem.instance, search.problem.model
     volumes: list[tuple[float, float]] = []
 
     def save() -> None:
@@ -37,7 +37,7 @@ def watch(search: Search, folder: Folder, console: Console, stopping: Callable[[
     chores = [_Chore(save, _CHECKPOINT_SECONDS), _Chore(measure, _HYPERVOLUME_SECONDS)]
     try:
         for progress in search:
-            best = None if progress.objective is None else split(progress.objective, model)
+            best = None if progress.objective is None else split(progress.objective, instance, model)
             console.advance(progress.done, best)
             for chore in chores:
                 chore.do_if_due()
@@ -50,7 +50,7 @@ def watch(search: Search, folder: Folder, console: Console, stopping: Callable[[
     measure()
     course = [(step.seconds, step.objective) for step in search.history if step.objective is not None]
     curves: dict[str, Curve] = {"best_objective": _thinned(course)}
-    if search.problem.instance.priorities is not None:
+    if is_charged(instance):
         curves["best_cost"] = _thinned(cost_curve(course, model))
     return curves | {"hypervolume": _thinned(volumes)} if is_front else curves
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from tdvrp.checks import Floats, Ints
 from tdvrp.instance import Instance
-from tdvrp.traffic import NO_ROAD
+from tdvrp.report.style import has_distances
+from tdvrp.traffic import NO_ROAD, SpeedProfile
 
 _LANDMARKS = 40
 
@@ -24,10 +25,12 @@ class Layout(NamedTuple):
 def lay_out(instance: Instance) -> Layout:
     """The instance's coordinates or, if it has none, a sketch that keeps its distances roughly right."""
     if instance.coordinates is None:
-        assert instance.distances is not None
+        lengths, source = instance.distances, "distances"
+        if not has_distances(instance):
+            lengths, source = _travel_times(instance), "travel times"
+        assert lengths is not None
         return Layout(
-            _sketch(instance.distances, _landmarks(instance)),
-            xlabel="no coordinates: sketched from the distances",
+            _sketch(lengths, _landmarks(instance)), xlabel=f"no coordinates: sketched from the {source}"
         )
     if not instance.geographic:
         return Layout(instance.coordinates)
@@ -35,6 +38,13 @@ def lay_out(instance: Instance) -> Layout:
     unbroken = longitudes - 360 * np.round((longitudes - longitudes[0]) / 360)  # Across the date line.
     aspect = 1 / max(float(np.cos(np.radians(latitudes.mean()))), 0.05)
     return Layout(np.column_stack([unbroken, latitudes]), aspect, "longitude", "latitude")
+
+
+def _travel_times(instance: Instance) -> Floats | None:
+    """Node x node: in free flow, or else at the start of the day."""
+    if isinstance(traffic := instance.traffic, SpeedProfile):
+        return instance.distances if traffic.free_flow is None else traffic.free_flow
+    return np.diff(traffic.breakpoints[traffic.offsets[:-1]]).reshape(len(instance.demands), -1)
 
 
 def _landmarks(instance: Instance) -> Ints:

@@ -1,6 +1,7 @@
 """The colours and wording that the pictures and the page share."""
 
 from tdvrp.diagnosis.left_out import count_left_out, losses
+from tdvrp.instance import Instance
 from tdvrp.interludes import count_interludes
 from tdvrp.priorities import costs, is_charged
 from tdvrp.solution import Solution
@@ -16,7 +17,6 @@ _LABELS = {
     "left_out": "stops left out",
     "forfeit": "prizes forfeited",
 }
-_TIME_UNITS = {1.0: "s", 60.0: "min"}
 
 
 def colour(index: int) -> str:
@@ -42,19 +42,23 @@ def figures(solution: Solution, cost: float | None = None) -> dict[str, str]:
     `cost` is its entry of `priorities.costs`, for a caller that has many plans.
     """
     clock = solution.instance.clock
-    unit = _TIME_UNITS.get(round(60 * clock.minutes_per_unit, 6)) if clock else None
 
     def span(time: float) -> str:
-        return f"{time:,.0f} {unit}" if unit else amount(time)
+        return f"{time:,.0f} min" if clock and clock.minutes_per_unit == 1 else amount(time)
 
     return {
         cost_label(solution): amount(costs([solution])[0] if cost is None else cost),
         "vehicles": f"{solution.vehicles} of {solution.instance.vehicles}",
-        "distance": amount(solution.distance),
+        **({"distance": amount(solution.distance)} if has_distances(solution.instance) else {}),
         "travel time": span(solution.travel_time),
         "duration": span(solution.duration),
         "load imbalance": amount(solution.imbalance),
     }
+
+
+def has_distances(instance: Instance) -> bool:
+    """Whether its distances are real, and not stand-ins for a file that has only times."""
+    return instance.provenance is None or instance.provenance.distances != "unknown"
 
 
 def cost_label(solution: Solution) -> str:
