@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 from app_support import logged, read
-from report_days import fleet_day, fleet_plan
+from report_days import busy_plan, fleet_day, fleet_plan
 
 from tdvrp import Customer, Depot, Vehicle, instance_from_parts, save
 
@@ -51,6 +51,23 @@ def test_a_sweep_is_summarised_resumed_and_compared_by_cost(commands):
     assert commands.compare().status == 0
     (row,) = rows("comparison/distance/summary.csv")
     assert [float(row[f"isa {key}"]) for key in ("priority left out", "cost", "improvement")] == [2, 27, 0]
+
+
+def test_serving_the_most_shows_the_cost_and_counts_reloads_and_breaks(commands):
+    save(busy_plan().instance, "day.json")
+    save(busy_plan(), "plan.json")
+    out = commands.evaluate("day.json", "plan.json").out
+    figures = dict(line.split() for line in out.partition("Left out:")[0].splitlines())
+    keys = ("cost", "travel_time", "stops_served", "reloads", "breaks")
+    assert [figures[key] for key in keys] == ["90", "90", "5", "1", "3"]
+    assert "Night: cannot be served, as it is released too late" in out and "only ranks plans" in out
+    status, out, err = commands.run("-m", *DAY, "objective=distance", "algorithm=isa,pso")
+    assert status == 0 and "(stops left out 1)" in err
+    for row in rows("out/summary.csv"):
+        assert (row["cost"], row["left out"], "objective" in row) == (row["distance"], "1.0", False)
+    assert "Leaving out fewer stops ranks first" in commands.compare().out
+    (row,) = rows("comparison/distance/summary.csv")
+    assert float(row["isa cost"]) < 200 and float(row["isa left out"]) == 1
 
 
 def test_a_required_stop_that_cannot_be_served_ends_with_status_3(commands):

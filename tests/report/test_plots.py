@@ -9,8 +9,9 @@ from report_days import AWKWARD, awkward_plan, busy_plan, fleet_day, fleet_plan,
 from scipy.spatial.distance import cdist
 from support import random_instance, random_routes
 
-from tdvrp import Clock, InputError, Instance, evaluate, plot
+from tdvrp import Clock, InputError, Instance, SpeedProfile, evaluate, plot
 from tdvrp.objective import TERMS
+from tdvrp.provenance import Provenance
 from tdvrp.report import plot_convergence
 from tdvrp.report.layout import lay_out
 from tdvrp.report.style import figures
@@ -117,6 +118,18 @@ def test_the_map_has_each_trip_and_each_break_where_it_is_taken():
         figure.texts[1].get_text().startswith("cost 90 · vehicles 2 of 2 · distance 90 · travel time 90 min")
     )
     assert figure.texts[2].get_text() == "stops left out 1 of 6 · reloads 1 · breaks 3"
+
+
+def test_a_day_with_times_alone_is_sketched_from_them_and_shows_no_distance():
+    times = cdist(*[line_day().coordinates] * 2)
+    fields = {
+        "coordinates": None,
+        "distances": 0 * times,
+        "traffic": SpeedProfile.from_factors([0], [1], times),
+    }
+    day = line_day(**fields, provenance=Provenance(format="VROOM", distances="unknown"))
+    assert cdist(*[lay_out(day).points] * 2) == pytest.approx(times, abs=1e-5)
+    assert "distance" not in figures(evaluate(day, [[1, 2]]))
 
 
 def test_a_sketch_ignores_the_distance_between_depots():
