@@ -77,7 +77,7 @@ function barAxis(routes) {
   const step = Math.ceil(routes.length / MOST_NAMED_BARS);
   const shown = [...routes.keys()].filter((k) => k % step === 0);
   const ticktext = shown.map((k) => literal(shortened(routes[k].name, 16)));
-  return axis("", { tickvals: shown.map((k) => k + 1), ticktext, showgrid: false });
+  return axis("", { tickvals: shown.map((k) => k + 1), ticktext, tickangle: shown.length > 4 ? -40 : 0, showgrid: false });
 }
 
 function loadsHint(routes, d) {

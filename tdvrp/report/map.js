@@ -107,7 +107,7 @@ function depotNames() {
 }
 
 function mapHint(routes) {
-  const triangles = report.shipments.length ? "Triangles point up for a pickup, and down for its delivery." : "Triangles are pickups.";
+  const triangles = report.shipments.length ? "Triangles point up for a pickup, and down for a shipment's delivery." : "Triangles are pickups.";
   const sentences = [
     (report.goods || report.shipments.length) && triangles,
     routes.some((route) => linesOf(route, "break").length) && "A hexagon is a break.",
