@@ -11,6 +11,8 @@ from tdvrp import checks
 from tdvrp.errors import InputError, within
 from tdvrp.limits import MAX_BREAKS
 
+_ROUNDING = 1e-9
+
 
 @dataclass(frozen=True, kw_only=True)
 class Break:
@@ -57,9 +59,9 @@ def checked_breaks(breaks: Any) -> tuple[Break, ...]:
 def missed_break(breaks: tuple[Break, ...], start: float, end: float) -> int | None:
     """The first break that a day from `start` to `end` has no time for, even with nothing else to do."""
     for number, entry in enumerate(breaks):
-        opens = next((a for a, b in entry.windows or [(start, math.inf)] if b >= start), math.inf)
+        opens = next((a for a, b in entry.windows or [(start, math.inf)] if b >= start - _ROUNDING), math.inf)
         start = max(start, opens) + entry.length
-        if start > end or start == math.inf:
+        if start - _ROUNDING > end or start == math.inf:
             return number
     return None
 

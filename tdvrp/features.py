@@ -23,6 +23,11 @@ def beyond_plain(instance: "Instance") -> list[str]:
     return found + ["several windows"] * isinstance(instance.time_windows, tuple)
 
 
+def knows_distances(instance: "Instance") -> bool:
+    """Whether the distances mean what they say, and are no zeros or costs that stand in for them."""
+    return instance.provenance is None or instance.provenance.distances != "unknown"
+
+
 def depot_nodes(instance: "Instance") -> list[int]:
     """The nodes that are depots, in the order of `loading_times`."""
     return [0, *range(instance.customers + 1, len(instance.demands))]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tdvrp import checks
+from tdvrp import checks, features
 from tdvrp.checks import Floats
 from tdvrp.errors import InputError
 from tdvrp.fleet import Vehicle
@@ -102,7 +102,7 @@ def objective_for(instance: Instance, named: Objective | str | None) -> Objectiv
     """The objective that is named, if the instance has what it measures, or else the one suggested."""
     objective = Objective.of(suggested(instance) if named is None else named)
     weighed = [term for term in TERMS if getattr(objective, term)]
-    if weighed == ["distance"] and instance.provenance and instance.provenance.distances == "unknown":
+    if weighed == ["distance"] and not features.knows_distances(instance):
         raise InputError(
             f"the objective is distance alone, but the distances of {instance.name} are not known"
         )

@@ -82,6 +82,7 @@ class Job:
         instances = self.settings.instances()
         if len({safe_name(instance.name).casefold() for instance in instances}) < len(instances):
             raise InputError("two instances of the problem would share a folder; give each its own name")
+        self._protect_input(instances[0])
         self._choice = choice_note(self.settings, instances[0])
         self.settings = self.settings.resolved(instances)
         self._tracker = self._new_tracker()
@@ -89,6 +90,14 @@ class Job:
         self._starts = {} if start is None else {i.name: load_routes(start, i)[0] for i in instances}
         self._ready = [self._new_search(instances[0])]
         return instances
+
+    def _protect_input(self, instance: Instance) -> None:
+        answer = self.output / safe_name(instance.name) / "vroom.json"
+        if (
+            self.settings.reads_file
+            and answer.resolve() == Path(str(self.settings.problem["path"])).resolve()
+        ):
+            raise InputError(f"the answer would replace the problem, {answer}; choose another output_dir")
 
     def _new_search(self, instance: Instance) -> Search:
         settings, problem = self.settings, self.settings.new_problem(instance)

@@ -66,7 +66,8 @@ def load_front(path: str | Path, instance: Instance) -> Front:
 def solution_to_json(solution: Solution) -> dict[str, Any]:
     """The contents of solution.json."""
     document = _heading(SOLUTION_FORMAT, solution) | _summary(solution)
-    document["schedules"] = [[stop._asdict() for stop in schedule] for schedule in solution.schedules]
+    blank = _blank(solution.instance)
+    document["schedules"] = [[stop._asdict() | blank for stop in stops] for stops in solution.schedules]
     if any(solution.breaks):
         document["breaks"] = [[rest._asdict() for rest in rests] for rests in solution.breaks]
     return document
@@ -85,7 +86,8 @@ def front_to_json(front: Front) -> dict[str, Any]:
 def front_to_table(front: Front) -> tuple[list[str], list[list[object]]]:
     """A header and a row for each plan, numbered by its place in front.json; the front's terms lead."""
     compromise, version = front.compromise, _version(front.compromise.instance)
-    others = [term for term in _figures(compromise, version) if term not in front.terms]
+    skipped = (*front.terms, *_blank(compromise.instance))
+    others = [term for term in _figures(compromise, version) if term not in skipped]
     rows = [
         [
             number,
@@ -127,7 +129,12 @@ def _summary(solution: Solution) -> dict[str, Any]:
     rest = {name: getattr(solution, name) for name in names}
     if any(vehicle.name for vehicle in solution.instance.fleet):
         rest["vehicle_names"] = vehicle_names(solution)
-    return {"feasible": solution.feasible} | _figures(solution, version) | rest
+    return {"feasible": solution.feasible} | _figures(solution, version) | _blank(solution.instance) | rest
+
+
+def _blank(instance: Instance) -> dict[str, None]:
+    """The figures that are not known."""
+    return {} if features.knows_distances(instance) else {"distance": None}
 
 
 def _plan_document(source: Source, instance: Instance | None) -> dict[str, Any]:

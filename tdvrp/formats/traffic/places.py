@@ -6,8 +6,6 @@ from typing import NamedTuple
 
 from tdvrp.checks import Floats
 
-_MOST_LISTED = 5
-
 
 class Places(NamedTuple):
     """The depot and the stops.
@@ -38,7 +36,7 @@ class Places(NamedTuple):
         return f"{self.label(origin)} to {self.label(destination)}"
 
 
-def first_few(labels: Iterable[str], count: int) -> str:
+def first_few(labels: Iterable[str], count: int, most: int = 5) -> str:
     """The first of `count` labels, and how many are left out."""
-    listed = ", ".join(islice(labels, _MOST_LISTED))
-    return listed if count <= _MOST_LISTED else f"{listed} and {count - _MOST_LISTED} more"
+    listed = ", ".join(islice(labels, most))
+    return listed if count <= most else f"{listed} and {count - most} more"

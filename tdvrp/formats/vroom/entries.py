@@ -1,6 +1,7 @@
 """The objects in a file, each of which knows its place and reads its own values."""
 
 import math
+import re
 from difflib import get_close_matches
 from functools import lru_cache
 from itertools import pairwise
@@ -51,7 +52,7 @@ class Entry:
     def ignore(self, *keys: str) -> None:
         """Have it noted that these keys, if present, have no effect."""
         for key in filter(self.__contains__, keys):
-            self.unused.setdefault((self.kind, key), self.at(key))
+            self.unused.setdefault((re.sub(r"\[\d+\]", "", self.place), key), self.at(key))
 
     def echo(self, *keys: str) -> dict[str, Any]:
         """Those of the keys that are present, with their values."""
@@ -129,7 +130,7 @@ class Entry:
     def _judge_unknown(self, key: str, kind: str) -> None:
         """VROOM skips unknown keys, so files carry their own. Refuse only what may be a constraint."""
         meant = _resembled(key, kind)
-        if meant and meant not in self and meant != "description":
+        if meant and meant not in self and meant not in LABELS:
             raise InputError(f"{self.at(key)} is not a key of a {kind}; did you mean {meant}?")
         if key in _CONSTRAINTS or key.lower().startswith(("max", "min_")):
             raise InputError(

@@ -19,6 +19,8 @@ from tdvrp.formats.vroom.vocabulary import DEFAULT_PER_HOUR
 from tdvrp.limits import MAX_BREAKPOINTS
 from tdvrp.traffic import NO_ROAD, SpeedProfile
 
+_OPTIONS_OF_DISTANCE = ("max_distance", "distance_cost", "detour")
+
 
 class Way(NamedTuple):
     """How the vehicles of one profile travel.
@@ -49,20 +51,18 @@ class Network:
         numbers: list[int],
         options: Options,
     ) -> None:
-        if len(profiles) * len(numbers) ** 2 > MAX_BREAKPOINTS:
-            raise InputError(
-                f"{len(profiles)} profiles are above the limit for {len(numbers)} tasks and depots"
-            )
+        if len(profiles) > (most := MAX_BREAKPOINTS // len(numbers) ** 2):
+            raise InputError(f"{len(profiles)} profiles are above the limit of {most} for so many tasks")
         self._profiles, self._numbers, self._options = profiles, numbers, options
         self._degrees = locations.degrees(numbers)
         self.notes: list[str] = []
-        self.roads = _at_nodes(
-            read_roads(options, locations.places(), None if profiles else "rush_hour"), numbers
-        )
-        self._ways: dict[str, Way] = {}
-        for name in profiles:
-            self._ways[name] = self._own_way(name, [v for v in vehicles if profile_of(v) == name])
-        self.usual = next(iter(self._ways.values())) if profiles else self._assumed_way(vehicles)
+        roads = read_roads(options, locations.places(), default=None if profiles else "rush_hour")
+        self.roads = _at_nodes(roads, numbers)
+        users: dict[str, list[Entry]] = {}
+        for vehicle in vehicles:
+            users.setdefault(profile_of(vehicle), []).append(vehicle)
+        self._ways = {name: self._own_way(name, users[name]) for name in profiles}
+        self.usual = next(iter(self._ways.values())) if profiles else self._assumed_way([*users])
         if all(way.origin != "estimated" for way in self.ways):
             options.refuse("detour", "has no effect, since no distances are estimated")
 
@@ -90,23 +90,20 @@ class Network:
 
     def displaced_metres(self) -> dict[str, Any]:
         """If costs have taken the place of any distances, and every profile has some, the file's matrices."""
-        profiles = self._profiles
-        if self.origin == "given" or not all("distances" in profile for profile in profiles.values()):
-            return {}
-        return {name: profile["distances"] for name, profile in profiles.items()}
+        found = {name: own["distances"] for name, own in self._profiles.items() if "distances" in own}
+        is_whole = len(found) == len(self._profiles) and self.roads.distances is None
+        return found if is_whole and self.origin == "unknown" else {}
 
-    def _assumed_way(self, vehicles: list[Entry]) -> Way:
+    def _assumed_way(self, names: list[str]) -> Way:
         self.notes.append("The file has no matrices, and no routing server is asked for any.")
-        if len(names := sorted(set(map(profile_of, vehicles)))) > 1:
-            self.notes.append(
-                f"So the profiles {', '.join(names):.200} all travel alike, but for speed_factor."
-            )
+        if len(names) > 1:
+            self.notes.append(f"So the profiles {', '.join(names):.200} travel alike, but for speed_factor.")
         if self.roads.distances is not None:
             return Way(SpeedProfile.constant(), self.roads.distances, "given")
         return Way(SpeedProfile.constant(), self._estimate(), "estimated")
 
     def _own_way(self, name: str, vehicles: list[Entry]) -> Way:
-        profile, is_usual = self._profiles[name], not self._ways
+        profile, is_usual = self._profiles[name], name == next(iter(self._profiles))
         seconds = read_matrix(profile, "durations", self._numbers)
         if (closed := seconds >= NO_ROAD).any():
             self.notes.append(f"In {profile.at('durations')}, {NO_ROAD:,.0f} seconds or more mean no road.")
@@ -123,9 +120,7 @@ class Network:
             self.notes.append(f"There is no {profile.at('distances')}, so those distances count as 0.")
             return Way(traffic, np.zeros_like(seconds), "unknown")
         if self._degrees is None:
-            raise InputError(
-                f"{needs[0]} needs {profile.at('distances')}, or coordinates to estimate them from"
-            )
+            raise InputError(f"{needs[0]} needs {profile.at('distances')}, or coordinates for an estimate")
         self.notes.append(f"There is no {profile.at('distances')}, so they are estimated for {needs[0]}.")
         return Way(traffic, self._estimate(), "estimated")
 
@@ -133,24 +128,17 @@ class Network:
         """What makes no sense without a profile's distances."""
         needs = [v.at("max_distance") for v in vehicles if "max_distance" in v]
         needs += [costs.at("per_km") for costs in map(costs_of, vehicles) if costs.number("per_km")]
-        needs += [
-            f"the option {name}"
-            for name in ("max_distance", "distance_cost", "detour")
-            if getattr(self._options, name)
-        ]
+        needs += [f"the option {name}" for name in _OPTIONS_OF_DISTANCE if getattr(self._options, name)]
         return needs + ["traffic given as speeds"] * (is_usual and isinstance(self.roads.traffic, Speeds))
 
     def _costs(self, profile: Entry, vehicles: list[Entry], needs: list[str], is_usual: bool) -> Floats:
         needs = needs + ["a matrix of distances"] * (is_usual and self.roads.distances is not None)
-        prices = map(costs_of, vehicles)
         needs += [
-            c.at("per_hour") for c in prices if c.number("per_hour", DEFAULT_PER_HOUR) != DEFAULT_PER_HOUR
+            costs.at("per_hour") for costs in map(costs_of, vehicles) if own_time_cost(costs) is not None
         ]
         if needs:
             raise InputError(f"{needs[0]} cannot be honoured together with {profile.at('costs')}")
-        self.notes.append(
-            f"{profile.at('costs')} replaces the distances: outside vroom.json, a distance is that cost."
-        )
+        self.notes.append(f"{profile.at('costs')} prices each trip, and stands in for the distances.")
         return read_matrix(profile, "costs", self._numbers)
 
     def _estimate(self) -> Floats:
@@ -162,6 +150,12 @@ class Network:
 def costs_of(vehicle: Entry) -> Entry:
     """A vehicle's prices."""
     return vehicle.entry("costs", "vehicle's costs")
+
+
+def own_time_cost(costs: Entry) -> float | None:
+    """The price of a minute's driving, unless it is the default."""
+    per_hour = costs.number("per_hour", DEFAULT_PER_HOUR)
+    return None if per_hour == DEFAULT_PER_HOUR else per_hour / 60
 
 
 def _at_nodes(roads: Roads, numbers: list[int]) -> Roads:

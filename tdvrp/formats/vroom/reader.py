@@ -7,6 +7,7 @@ from tdvrp.errors import InputError
 from tdvrp.formats.options import Options
 from tdvrp.formats.overrides import unheeded_roads, with_overrides
 from tdvrp.formats.traffic.overlay import with_roads
+from tdvrp.formats.traffic.places import first_few
 from tdvrp.formats.vroom.entries import Entry
 from tdvrp.formats.vroom.locations import Locations, location_record
 from tdvrp.formats.vroom.matrices import count_rows, find_profiles
@@ -65,9 +66,7 @@ class _Problem:
 
     def __init__(self, file: Entry, options: Options) -> None:
         if isinstance(flags := file.values.get("options"), dict) and flags.get("c"):
-            raise InputError(
-                "options.c asks for plan mode, which is not supported; tdvrp-evaluate checks a plan"
-            )
+            raise InputError("options.c, the plan mode, is not supported; tdvrp-evaluate checks a plan")
         self.file, self.tasks, self.vehicles = file, find_tasks(file), find_vehicles(file)
         self.dimensions = count_dimensions(self.vehicles)
         profiles = find_profiles(file, self.vehicles)
@@ -144,5 +143,6 @@ class _Problem:
         if provenance.start:
             notes.append("The vehicles' steps are the plan to start from, unless another is given (start).")
         if unused := self.file.unused:
-            notes.append(f"Keys not used, each named at its first place: {', '.join(unused.values()):.2000}.")
+            listed = first_few(unused.values(), len(unused), most=50)
+            notes.append(f"Keys that are not used, each at its first place: {listed}.")
         return notes

@@ -1,12 +1,12 @@
 """A route as VROOM tells it: a start, tasks and breaks in turn, and an end, with driving in between."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import accumulate, pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from tdvrp.fleet import Vehicle
 from tdvrp.instance import Instance
 from tdvrp.schedule import Rest, Stop, departure_of
 from tdvrp.traffic import SpeedProfile
@@ -39,30 +39,18 @@ class Leg(NamedTuple):
     steps: list[Step]
 
 
-def legs_of(instance: Instance, vehicle: Vehicle, schedule: list[Stop], rests: list[Rest]) -> list[Leg]:
+def legs_of(instance: Instance, vehicle: Any, schedule: list[Stop], rests: list[Rest]) -> list[Leg]:
     """The legs of a route. The first leads nowhere, and only holds the start."""
     leave, first = departure_of(instance, schedule, rests), int(vehicle.start is not None)
     legs = [Leg(None, vehicle.start, 0.0, [Step("start", schedule[0].node, 0, leave, leave, leave)])]
     legs += _driven(instance, schedule, rests, first)
     if vehicle.end is None:
-        served = len(schedule) - first
-        breaks = _breaks(rests, len(schedule), served)
-        end = breaks[-1].leave if breaks else schedule[-1].leave
-        late = max(end - vehicle.shift[1], 0.0) if vehicle.shift else 0.0
-        legs.append(
-            Leg(
-                schedule[-1].node,
-                None,
-                0.0,
-                [*breaks, Step("end", schedule[-1].node, served, end, end, end, late)],
-            )
-        )
-    eager = [legs[0], *(_driving_on(instance, vehicle, a.steps[-1], b) for a, b in pairwise(legs))]
-    return (
-        eager
-        if driving_times(eager)[-1] <= max(vehicle.max_travel_time or 0, driving_times(legs)[-1])
-        else legs
-    )
+        legs.append(_open_end(legs[-1].steps[-1], rests, len(schedule), vehicle.shift[1]))
+    traffic = vehicle.traffic or instance.traffic
+    if not isinstance(traffic, SpeedProfile):
+        return legs
+    eager = [legs[0], *(_driving_on(traffic, a.steps[-1], b) for a, b in pairwise(legs))]
+    return eager if driving_times(eager)[-1] <= vehicle.max_travel_time else legs
 
 
 def steps_of(legs: Sequence[Leg]) -> list[Step]:
@@ -95,29 +83,32 @@ def _driven(instance: Instance, schedule: list[Stop], rests: list[Rest], first: 
         yield Leg(origin, stop.node, stop.distance - behind, [*_breaks(rests, line, served), step])
 
 
+def _open_end(last: Step, rests: list[Rest], lines: int, shift_end: float) -> Leg:
+    breaks = _breaks(rests, lines, last.served)
+    time = [last, *breaks][-1].leave
+    end = Step("end", last.subject, last.served, time, time, time, max(time - shift_end, 0.0))
+    return Leg(last.subject, None, 0.0, [*breaks, end])
+
+
 def _breaks(rests: list[Rest], line: int, served: int) -> list[Step]:
-    return [
-        Step("break", k, served, r.halt, r.start, r.end, r.late)
-        for k, r in enumerate(rests)
-        if r.before == line
-    ]
+    own = ((number, rest) for number, rest in enumerate(rests) if rest.before == line)
+    return [Step("break", number, served, rest.halt, rest.start, rest.end, rest.late) for number, rest in own]
 
 
-def _driving_on(instance: Instance, vehicle: Vehicle, before: Step, leg: Leg) -> Leg:
-    """Our vehicles may wait at a stop for a break's window to open. VROOM's drive on until it does."""
-    traffic = vehicle.traffic or instance.traffic
-    waits = any(step.arrive < step.begin for step in leg.steps[:-1])
-    if not waits or leg.origin is None or leg.destination is None or not isinstance(traffic, SpeedProfile):
+def _driving_on(traffic: SpeedProfile, before: Step, leg: Leg) -> Leg:
+    """Our vehicles may wait at a stop for a break's window to open. VROOM's drive on until it does.
+
+    So the same length of road is covered as early as the breaks allow. No step begins at another time.
+    """
+    if leg.origin is None or leg.destination is None or all(s.arrive == s.begin for s in leg.steps[:-1]):
         return leg
     road = 0 if traffic.road_types is None else traffic.road_types[leg.origin, leg.destination]
-    times = np.r_[before.leave, traffic.period_starts[1:], leg.steps[-1].arrive].clip(
-        before.leave, leg.steps[-1].arrive
-    )
-    covered = np.r_[0, np.cumsum(np.diff(times) * traffic.speeds[road])]
-    gaps = np.interp([(a.leave, b.arrive) for a, b in pairwise([before, *leg.steps])], times, covered)
-    left, steps = np.diff(gaps).sum(), []
-    for (start, _), earlier, step in zip(gaps, [before, *leg.steps], leg.steps, strict=False):
-        arrive = float(np.clip(np.interp(start + left, covered, times), earlier.leave, step.begin))
-        left = max(left - (np.interp(arrive, times, covered) - start), 0.0)
-        steps.append(step._replace(arrive=arrive))
+    times = np.clip([-np.inf, *traffic.period_starts[1:], np.inf], before.leave, leg.steps[-1].arrive)
+    lengths = np.r_[0, np.cumsum(np.diff(times) * traffic.speeds[road])]
+    covered, drives = partial(np.interp, xp=times, fp=lengths), [*pairwise([before, *leg.steps])]
+    ahead, steps = sum(covered(b.arrive) - covered(a.leave) for a, b in drives), []
+    for a, b in drives:
+        arrive = float(np.clip(np.interp(covered(a.leave) + ahead, lengths, times), a.leave, b.begin))
+        ahead -= covered(arrive) - covered(a.leave)
+        steps.append(b._replace(arrive=arrive))
     return leg._replace(steps=steps)

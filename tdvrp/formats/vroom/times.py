@@ -7,8 +7,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from zoneinfo import ZoneInfo
 
-import numpy as np
-
 from tdvrp.checks import Floats
 from tdvrp.errors import InputError, within
 from tdvrp.formats.decoding import clock
@@ -65,29 +63,28 @@ def read_dial(entries: Sequence[Entry], longest_trip: float, options: Options) -
 def with_an_end(instance: Instance, trips: Floats) -> Instance:
     """The instance with a horizon that a table by time of day can cover, given typical times between nodes.
 
-    It leaves a day, and twice what it takes one vehicle to serve everything in any order.
+    After the last window opens, it leaves a day, and ample time for one vehicle to serve everything.
     """
     start, end = instance.horizon
     if end - start <= LONGEST_DAY:
         return instance
-    vehicles = [instance.vehicle(number) for number in range(instance.vehicles)]
-    windows = [vehicle.shift for vehicle in vehicles if vehicle.shift]
-    windows += [window for vehicle in vehicles for rest in vehicle.breaks for window in rest.windows[:1]]
-    several = instance.time_windows if isinstance(instance.time_windows, tuple) else ()
-    windows += [*instance.windows().tolist(), *(spans[-1] for spans in several)]
-    if (last := max(opens for opens, _ in windows)) - start > LONGEST_DAY - clock.DAY:
+    if (last := _last_opening(instance)) - start > LONGEST_DAY - clock.DAY:
         raise InputError(f"traffic covers {LONGEST_DAY // clock.DAY} days at most, but the windows span more")
-    stays = (
-        instance.service_times,
-        instance.setup_times,
-        *{id(v.service_times): v.service_times for v in vehicles}.values(),
-    )
-    work = trips.sum() / len(trips) / min(v.speed_factor for v in vehicles) + sum(
-        np.sum(s) for s in stays if s is not None
-    )
+    stays = [instance.service_times, instance.setup_times]
+    own = [times for vehicle in instance.fleet for times in (vehicle.service_times, vehicle.setup_times)]
+    driving = trips.mean(axis=1).sum() / min(vehicle.speed_factor for vehicle in instance.fleet)
+    work = driving + 2 * max(times.sum() for times in stays + own if times is not None)
     end = min(clock.DAY * math.ceil((last + 2 * work) / clock.DAY + 1), start + LONGEST_DAY)
     note = f"Traffic is laid out until {clock.show(end)}; a vehicle with a longer day must finish by then."
     return replace(instance, horizon=(start, end), notes=(*instance.notes, note))
+
+
+def _last_opening(instance: Instance) -> float:
+    several = instance.time_windows if isinstance(instance.time_windows, tuple) else ()
+    windows = [*instance.windows().tolist(), *(spans[-1] for spans in several)]
+    windows += [vehicle.shift for vehicle in instance.fleet]
+    windows += [span for vehicle in instance.fleet for rest in vehicle.breaks for span in rest.windows]
+    return max(opens for opens, _ in windows)
 
 
 def _relative(options: Options) -> Dial:

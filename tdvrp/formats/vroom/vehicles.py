@@ -1,6 +1,7 @@
 """Vehicles, with their prices, limits and breaks."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,10 +14,9 @@ from tdvrp.errors import InputError
 from tdvrp.fleet import Vehicle, changed
 from tdvrp.formats.vroom.entries import Entry, check_ids
 from tdvrp.formats.vroom.matrices import profile_of
-from tdvrp.formats.vroom.network import Network, costs_of
+from tdvrp.formats.vroom.network import Network, costs_of, own_time_cost
 from tdvrp.formats.vroom.tasks import Task
 from tdvrp.formats.vroom.times import Dial
-from tdvrp.formats.vroom.vocabulary import DEFAULT_PER_HOUR
 from tdvrp.limits import MAX_BREAKS, MAX_VEHICLES
 
 _NEXT_TO_NOTHING = 1e-9
@@ -60,14 +60,16 @@ def times_by_type(tasks: Sequence[Task], types: set[str], depots: int) -> dict[s
     fields: dict[str, dict[str, Floats]] = {}
     for key in ("service", "setup"):
         usual = np.array([0, *(task.entry.number(key) / 60 for task in tasks), *[0] * (depots - 1)])
+        own: dict[str, Floats] = defaultdict(usual.copy)
         for node, task in enumerate(tasks, 1):
             times = task.entry.entry(f"{key}_per_type")
             for name in times.values:
                 if name in types:
-                    own = fields.setdefault(name, {}).setdefault(f"{key}_times", usual.copy())
-                    own[node] = times.number(name) / 60
+                    own[name][node] = times.number(name) / 60
                 else:
                     times.ignore(name)
+        for name, minutes in own.items():
+            fields.setdefault(name, {})[f"{key}_times"] = minutes
     return fields
 
 
@@ -94,10 +96,9 @@ def read_vehicle(entry: Entry, dimensions: int, dial: Dial, network: Network, **
 
 def _prices(costs: Entry, has_matrix: bool) -> dict[str, float | None]:
     """None for VROOM's defaults, which the instance holds, so that options can replace them."""
-    per_hour = costs.number("per_hour", DEFAULT_PER_HOUR)
     prices = {
         "fixed_cost": costs.number("fixed") or None,
-        "time_cost": None if per_hour == DEFAULT_PER_HOUR else per_hour / 60,
+        "time_cost": own_time_cost(costs),
         "distance_cost": costs.number("per_km") or None,
         "service_cost": costs.number("per_task_hour") / 60 or None,
     }

@@ -21,15 +21,9 @@ def solution_to_vroom(solution: Solution, reasons: Mapping[int, str]) -> dict[st
     """The contents of vroom.json. `reasons` say why customers are left out."""
     records = Records(solution.instance)
     routes = [_Route(solution, place, records).to_json() for place in range(len(solution.routes))]
-    unassigned = [
-        records.tasks[node] | ({"reason": reasons[node]} if node in reasons else {})
-        for node in solution.left_out
-    ]
-    summary = {
-        "cost": sum(route["cost"] for route in routes),
-        "routes": len(routes),
-        "unassigned": len(unassigned),
-    }
+    unassigned = [_unassigned(records.tasks[node], reasons.get(node)) for node in solution.left_out]
+    summary: dict[str, Any] = {"cost": sum(route["cost"] for route in routes)}
+    summary |= {"routes": len(routes), "unassigned": len(unassigned)}
     if records.has_loads:
         summary |= _goods(solution, [node for route in solution.routes for node in route])
     summed = (*_SPANS, "duration", "priority", *["distance"] * records.has_distances)
@@ -45,7 +39,8 @@ class _Route:
         self.number, self.stops = solution.vehicle_numbers[place], solution.routes[place]
         self.vehicle, self.record = self.instance.vehicle(self.number), records.vehicles[self.number]
         self.legs = legs_of(self.instance, self.vehicle, solution.schedules[place], solution.breaks[place])
-        self.steps = steps_of(self.legs)
+        self.steps, own = steps_of(self.legs), self.vehicle.service_times
+        self.service = self.instance.service_times if own is None else own
 
     def to_json(self) -> dict[str, Any]:
         steps = [self._subject(step) | self._times(step) for step in self.steps]
@@ -69,27 +64,20 @@ class _Route:
         return {"type": step.kind} | self.records.location(step.subject)
 
     def _times(self, step: Step) -> dict[str, int]:
-        own = (
-            self.instance.service_times if self.vehicle.service_times is None else self.vehicle.service_times
+        set_up = (
+            max(step.leave - self.service[step.subject], step.begin) if step.kind == "task" else step.begin
         )
-        set_up = max(step.leave - own[step.subject], step.begin) if step.kind == "task" else step.begin
         arrive, begin, ready, leave = map(self.records.seconds, (step.arrive, step.begin, set_up, step.leave))
-        return {
-            "arrival": arrive,
-            "waiting_time": begin - arrive,
-            "setup": ready - begin,
-            "service": leave - ready,
-        }
+        spans = {"waiting_time": begin - arrive, "setup": ready - begin, "service": leave - ready}
+        return {"arrival": arrive} | spans
 
     def _columns(self) -> Iterator[tuple[str, list[Any]]]:
+        """The keys whose values depend on the steps before."""
         seconds, loads = self.records.seconds, loads_along(self.instance, self.stops)
         drives = (seconds(b.arrive) - seconds(a.leave) for a, b in pairwise(self.steps))
         yield "duration", [*accumulate(drives, initial=0)]
         if self.records.has_distances:
-            yield (
-                "distance",
-                [round(metres) for metres in distances_along([*map(self._in_metres, self.legs)])],
-            )
+            yield "distance", [*map(round, distances_along([*map(self._in_metres, self.legs)]))]
         if self.records.has_loads:
             yield "load", [_amounts(loads[step.served]) for step in self.steps]
         found = violations_along(self.instance, self.vehicle, self.stops, self.legs)
@@ -107,9 +95,12 @@ class _Route:
         figures = {"travel_time": driving_times(self.legs)[-1], "distance": distances_along(self.legs)[-1]}
         figures |= {"duration": self.steps[-1].leave - self.steps[0].leave, "vehicles": 1}
         work = sum(step.leave - step.begin for step in self.steps if step.kind == "task")
-        return sum(prices[term] * value for term, value in figures.items()) + work * (
-            self.vehicle.service_cost or 0
-        )
+        cost = sum(prices[term] * value for term, value in figures.items())
+        return cost + work * (self.vehicle.service_cost or 0)
+
+
+def _unassigned(task: dict[str, Any], reason: str | None) -> dict[str, Any]:
+    return task if reason is None else task | {"reason": reason}
 
 
 def _goods(solution: Solution, stops: list[int]) -> dict[str, Any]:
