@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from tdvrp.checks import Ints
+from tdvrp.checks import Floats, Ints
 from tdvrp.diagnosis.bounds import Bounds, Measure
 from tdvrp.diagnosis.detours import SLACK
 from tdvrp.diagnosis.obstacles import Found, Obstacle, too_late
@@ -45,11 +45,18 @@ def too_far_apart(bounds: Bounds, stops: Ints) -> Found:
     """After the earliest pickup it is too late for the delivery."""
     instance, finishes = bounds.instance, bounds.finishes(bounds.loaded_arrivals)
     for pickup, delivery in _shipments(bounds, stops):
-        arrivals = bounds.arrivals_after(pickup, finishes[pickup])
-        for _, (_, evidence, miss) in too_late(bounds, np.array([delivery]), arrivals):
+        bounded = _arrivals_after(bounds, pickup, finishes[pickup])
+        found = (late for arrivals in bounded for _, late in too_late(bounds, np.array([delivery]), arrivals))
+        if late := next(found, None):
             verdict = f"cannot follow {instance.label(pickup)} in time"
             leaving = f"the pickup is over at {instance.show_time(finishes[pickup])} at best"
-            yield delivery, Obstacle(verdict, f"{leaving}, while {evidence}", miss)
+            yield delivery, Obstacle(verdict, f"{leaving}, while {late.evidence}", late.miss)
+
+
+def _arrivals_after(bounds: Bounds, pickup: int, leave: float) -> Iterator[Floats]:
+    """First at the best speeds, whose ways all kinds on these roads share; then in the traffic."""
+    yield leave + bounds.ways_from(pickup, "fastest")
+    yield bounds.arrivals_after(pickup, leave)
 
 
 def _shipments(bounds: Bounds, stops: Ints) -> list[tuple[int, int]]:
