@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from tdvrp.diagnosis.left_out import count_left_out, losses, omissions
+from tdvrp.features import knows_distances
 from tdvrp.interludes import count_interludes
 from tdvrp.objective import TERMS
 from tdvrp.priorities import costs, is_charged
@@ -17,7 +18,7 @@ def plan_figures(solution: Solution) -> dict[str, float]:
     figures |= losses(solution) | count_interludes(solution)
     if solution.instance.serve_most:
         figures["stops_served"] = count_left_out(solution)[1] - figures["left_out"]
-    if (source := solution.instance.provenance) and source.distances == "unknown":
+    if not knows_distances(solution.instance):
         del figures["distance"]
     return figures | {"cost": costs([solution])[0]} if is_charged(solution.instance) else figures
 

@@ -13,7 +13,7 @@ from tdvrp.instance import Instance
 from tdvrp.report import antimeridian
 from tdvrp.report.canvas import FilePath
 from tdvrp.report.itineraries import Itinerary, Line, itineraries, listed_omissions, opening_hours, release_of
-from tdvrp.report.style import colour, has_distances
+from tdvrp.report.style import colour
 from tdvrp.solution import Solution
 
 _COLUMNS = ("vehicle", "stop", "arrive", "wait", "leave", "load", "late")
@@ -95,7 +95,7 @@ def _totals(instance: Instance, itinerary: Itinerary) -> Facts:
         "arrive": _moment(instance, last.stop.arrive if last.kind == "end" else last.stop.leave),
         **_by_dimension("load", itinerary.loaded, 3),
         **_capacities(instance, itinerary),
-        "distance": _rounded(last.stop.distance) if has_distances(instance) else None,
+        "distance": _rounded(last.stop.distance) if features.knows_distances(instance) else None,
     }
 
 

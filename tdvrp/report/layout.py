@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tdvrp.checks import Floats, Ints
+from tdvrp.features import knows_distances
 from tdvrp.instance import Instance
-from tdvrp.report.style import has_distances
 from tdvrp.traffic import NO_ROAD, SpeedProfile
 
 _LANDMARKS = 40
@@ -26,7 +26,7 @@ def lay_out(instance: Instance) -> Layout:
     """The instance's coordinates or, if it has none, a sketch that keeps its distances roughly right."""
     if instance.coordinates is None:
         lengths, source = instance.distances, "distances"
-        if not has_distances(instance):
+        if not knows_distances(instance):
             lengths, source = _travel_times(instance), "travel times"
         assert lengths is not None
         return Layout(

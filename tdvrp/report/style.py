@@ -1,7 +1,7 @@
 """The colours and wording that the pictures and the page share."""
 
 from tdvrp.diagnosis.left_out import count_left_out, losses
-from tdvrp.instance import Instance
+from tdvrp.features import knows_distances
 from tdvrp.interludes import count_interludes
 from tdvrp.priorities import costs, is_charged
 from tdvrp.solution import Solution
@@ -49,16 +49,11 @@ def figures(solution: Solution, cost: float | None = None) -> dict[str, str]:
     return {
         cost_label(solution): amount(costs([solution])[0] if cost is None else cost),
         "vehicles": f"{solution.vehicles} of {solution.instance.vehicles}",
-        **({"distance": amount(solution.distance)} if has_distances(solution.instance) else {}),
+        **({"distance": amount(solution.distance)} if knows_distances(solution.instance) else {}),
         "travel time": span(solution.travel_time),
         "duration": span(solution.duration),
         "load imbalance": amount(solution.imbalance),
     }
-
-
-def has_distances(instance: Instance) -> bool:
-    """Whether its distances are real, and not stand-ins for a file that has only times."""
-    return instance.provenance is None or instance.provenance.distances != "unknown"
 
 
 def cost_label(solution: Solution) -> str:
