@@ -197,8 +197,10 @@ def _dimensions(customers: Sequence[Customer], vehicles: Sequence[Vehicle], name
 def _fleet(vehicles: Sequence[Vehicle], depot: str) -> dict[str, Any]:
     """The fields of a plain instance if those say it all, since it is the fastest to solve."""
     first = vehicles[0]
+    if first.capacity in (None, 0):
+        return {"fleet": vehicles}
     said = {name: getattr(first, name) for name in _PLAIN if getattr(first, name) is not None}
     plain = {likeness(Vehicle(count=v.count, start=at, **said)) for v in vehicles for at in (0, depot)}
-    if any(v.name or likeness(v) not in plain for v in vehicles) or first.capacity in (None, 0):
+    if any(v.name or likeness(v) not in plain for v in vehicles):
         return {"fleet": vehicles}
     return {"vehicles": sum(v.count for v in vehicles)} | {_PLAIN[name]: said[name] for name in said}

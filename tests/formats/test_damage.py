@@ -34,8 +34,10 @@ from format_samples import (
     write,
 )
 from support import random_instance
+from vroom_days import drawn_day, edited, later, small_day, town_day
 
 from tdvrp import Front, InputError, Instance, evaluate, load_front, load_instance, load_solution, save
+from tdvrp.errors import within
 from tdvrp.formats.decoding import input_file
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -107,6 +109,14 @@ def damage(rng, data):
     return damage_bytes(rng, data)
 
 
+def answered(instance, folder):
+    """The instance, once a plan for it has been written in VROOM's format."""
+    routes = [range(1, instance.customers + 1), *[()] * (instance.vehicles - 1)]
+    with within(str(folder)):
+        save(evaluate(instance, routes), folder / "any.vroom.json")
+    return instance
+
+
 def cases(folder):
     """For each reader: the file to damage, and a call that reads it."""
     instance = random_instance(customers=3, windows=True)
@@ -145,6 +155,13 @@ def cases(folder):
         (folder / name).mkdir()
         mamut(folder / name, model)
     mixed = load_instance(folder / "mixed")
+    start = {"vehicles.0.steps": [{"type": "pickup", "id": 1}, {"type": "delivery", "id": 1}]}
+    costs = {"vehicles.0.costs": {"fixed": 9}, "matrices.car.costs": [[1] * 4] * 4}
+    problems = {"steps": edited(start), "costs": edited(costs), "town": town_day()}
+    for name, problem in (problems | {"drawn": later(drawn_day(3, tasks=4), 1_800_000_000)}).items():
+        write(folder / f"{name}.json", problem)
+    save(from_vroom := load_instance(folder / "costs.json"), folder / "from-vroom.json")
+    save(evaluate(from_vroom, [[1, 3, 2, 4]]), folder / "vroom.json")
     return {
         "instance": lambda path: load_instance(path, traffic="rush_hour", **FLEET),
         "fleet": lambda path: load_instance(path, day="22:00-30:00"),
@@ -152,6 +169,8 @@ def cases(folder):
         "free flow": lambda path: load_instance(
             folder / "stops.csv", traffic=folder / "factors.csv", free_flow=path, **FLEET
         ),
+        "vroom": lambda path: answered(load_instance(path, traffic=folder / "factors.csv"), folder),
+        "vroom's plan": lambda path: save(load_solution(path, from_vroom), folder / "again.vroom.json"),
         "fleet's plan": lambda path: load_solution(path, day),
         "fleet's sol": lambda path: load_solution(path, mixed),
         "fleet's front": lambda path: load_front(path, day),
@@ -171,6 +190,8 @@ READERS = {
     "fleet": ["fleet.json", "mixed", "cordeau", "tsp", "atsp", "geo", "breaks.json", "trips", "li-lim"],
     "factors": ["factors.csv", "night.csv"],
     "free flow": ["m.csv", "osrm.json"],
+    "vroom": ["steps.json", "costs.json", "town.json", "drawn.json", "from-vroom.json"],
+    "vroom's plan": ["vroom.json"],
     "fleet's plan": ["fleet-plan.json"],
     "fleet's sol": ["mixed.sol"],
     "fleet's front": ["fleet-front.json"],
@@ -221,6 +242,18 @@ def test_sizes_are_refused_before_matrices_are_made(tmp_path):
     write(stops, "lat,lon,demand\n" + "1,1,0\n" * 5_001)
     hourly = {f"{hour}:00": "never read.npy" for hour in range(24)}
     assert peak_bytes_of_refusal("24 matrices are above the limit", stops, traffic=hourly, **FLEET) < 20 << 20
+
+
+def test_a_small_vroom_file_cannot_ask_for_much_memory(tmp_path):
+    jobs = [{"id": k, "location_index": 0} for k in range(10_001)]
+    vehicles = [{"id": k, "start_index": 0, "profile": str(k)} for k in range(3)]
+    problem = {"vehicles": vehicles, "matrices": {str(k): {"durations": [[0]]} for k in range(3)}}
+    for changes, message in (
+        ({"jobs": jobs}, "10001 tasks, above the limit"),
+        ({"jobs": jobs[1:]}, "3 profiles are above the limit of 1"),
+        ({"jobs": jobs[1:], "vehicles": [vehicles[0] | {"capacity": [1] * 9999}]}, "must be at most 100"),
+    ):
+        assert peak_bytes_of_refusal(message, write(tmp_path / "day.json", problem | changes)) < 20 << 20
 
 
 def test_an_array_s_header_is_not_believed(tmp_path):

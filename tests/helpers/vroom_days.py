@@ -1,6 +1,8 @@
 """Problems in VROOM's format, written or drawn for these tests."""
 
 import json
+from functools import reduce
+from operator import getitem
 
 import numpy as np
 
@@ -24,6 +26,18 @@ def small_day(**changes):
         "matrices": {"car": {"durations": SECONDS, "distances": (10 * np.array(SECONDS)).tolist()}},
     }
     return json.loads(json.dumps(day | changes))
+
+
+def edited(changes, document=None):
+    """The small day, or another document, with new values at places such as "jobs.0.id". None removes one."""
+    document = small_day() if document is None else document
+    for place, value in changes.items():
+        *way, last = (int(key) if key.isdigit() else key for key in place.split("."))
+        parent = reduce(getitem, way, document)
+        parent[last] = value
+        if value is None:
+            del parent[last]
+    return document
 
 
 def town_day():

@@ -13,6 +13,7 @@ from tdvrp.formats.vroom.vocabulary import KEYS, LABELS, LARGEST
 from tdvrp.needs import Span
 
 _CONSTRAINTS = {key for keys in KEYS.values() for key in keys}.difference(LABELS)
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f\ud800-\udfff]")
 
 
 class Entry:
@@ -91,7 +92,7 @@ class Entry:
 
     def name(self, what: str) -> str:
         """What to call this task, vehicle or break in front of a person."""
-        description = " ".join(self.text("description").split())
+        description = " ".join(_UNPRINTABLE.sub(" ", self.text("description")).split())
         return f"{what} {self.whole('id')}" + f" ({description:.60})" * bool(description)
 
     def record(self) -> dict[str, Any]:
