@@ -13,18 +13,19 @@ from tdvrp.formats.decoding.documents import check_format, check_keys, check_ver
 from tdvrp.formats.decoding.input_file import Source, opened
 from tdvrp.formats.own.assignments import Plan, assigned, numbers_vehicles, vehicle_names
 from tdvrp.formats.own.sol_files import read_sol
+from tdvrp.formats.vroom.steps import is_solution, read_solution
 from tdvrp.front import Front
 from tdvrp.instance import Instance
 from tdvrp.kernels.packing import build_model
-from tdvrp.objective import TERMS, Objective
+from tdvrp.objective import TERMS, Objective, objective_for
 from tdvrp.solution import Solution, evaluate, price
 
 SOLUTION_FORMAT, FRONT_FORMAT, VERSION = "tdvrp-solution", "tdvrp-front", 2
-_NEWER_KEYS = ("vehicle_numbers", "vehicle_names", "left_out", "forfeit")
+_NEWER_KEYS = ("vehicle_numbers", "vehicle_names", "left_out", "forfeit", "breaks")
 
 
 def load_routes(path: str | Path, instance: Instance | None = None) -> Plan:
-    """The routes and departures of anyone's plan: a .sol file, or JSON with the key "routes".
+    """The routes and departures of anyone's plan: a .sol file, JSON with the key "routes", or VROOM's.
 
     They come as `evaluate` takes them for `instance`; without one, as they stand in the file.
     """
@@ -33,11 +34,11 @@ def load_routes(path: str | Path, instance: Instance | None = None) -> Plan:
 
 
 def load_solution(path: str | Path, instance: Instance) -> Solution:
-    """A plan priced on `instance`, under the objective it was saved with or else the weighted one."""
+    """A plan priced on `instance`, under the objective it was saved with or else the instance's default."""
     with opened(path) as source:
         document = _plan_document(source, instance)
         routes, departures = _plan(document, instance)
-        return evaluate(instance, routes, _pricing(document), departures=departures)
+        return evaluate(instance, routes, _pricing(document, instance), departures=departures)
 
 
 def load_front(path: str | Path, instance: Instance) -> Front:
@@ -50,7 +51,7 @@ def load_front(path: str | Path, instance: Instance) -> Front:
             raise InputError("terms must be a list of names")
         if not isinstance(entries, list):
             raise InputError("solutions must be a list of plans")
-        pricing = _pricing(document)
+        pricing = _pricing(document, instance)
         model, solutions, values = build_model(instance, pricing), [], []
         for number, entry in enumerate(entries):
             with within(f"solutions[{number}]"):
@@ -64,8 +65,12 @@ def load_front(path: str | Path, instance: Instance) -> Front:
 
 def solution_to_json(solution: Solution) -> dict[str, Any]:
     """The contents of solution.json."""
-    schedules = [[stop._asdict() for stop in schedule] for schedule in solution.schedules]
-    return _heading(SOLUTION_FORMAT, solution) | _summary(solution) | {"schedules": schedules}
+    document = _heading(SOLUTION_FORMAT, solution) | _summary(solution)
+    blank = _blank(solution.instance)
+    document["schedules"] = [[stop._asdict() | blank for stop in stops] for stops in solution.schedules]
+    if any(solution.breaks):
+        document["breaks"] = [[rest._asdict() for rest in rests] for rests in solution.breaks]
+    return document
 
 
 def front_to_json(front: Front) -> dict[str, Any]:
@@ -81,7 +86,8 @@ def front_to_json(front: Front) -> dict[str, Any]:
 def front_to_table(front: Front) -> tuple[list[str], list[list[object]]]:
     """A header and a row for each plan, numbered by its place in front.json; the front's terms lead."""
     compromise, version = front.compromise, _version(front.compromise.instance)
-    others = [term for term in _figures(compromise, version) if term not in front.terms]
+    skipped = (*front.terms, *_blank(compromise.instance))
+    others = [term for term in _figures(compromise, version) if term not in skipped]
     rows = [
         [
             number,
@@ -123,7 +129,12 @@ def _summary(solution: Solution) -> dict[str, Any]:
     rest = {name: getattr(solution, name) for name in names}
     if any(vehicle.name for vehicle in solution.instance.fleet):
         rest["vehicle_names"] = vehicle_names(solution)
-    return {"feasible": solution.feasible} | _figures(solution, version) | rest
+    return {"feasible": solution.feasible} | _figures(solution, version) | _blank(solution.instance) | rest
+
+
+def _blank(instance: Instance) -> dict[str, None]:
+    """The figures that are not known."""
+    return {} if features.knows_distances(instance) else {"distance": None}
 
 
 def _plan_document(source: Source, instance: Instance | None) -> dict[str, Any]:
@@ -131,6 +142,8 @@ def _plan_document(source: Source, instance: Instance | None) -> dict[str, Any]:
         routes = read_sol(source, instance)
         return {"routes": routes, "vehicle_numbers": [*range(len(routes))]}
     document = source.json()
+    if is_solution(document):
+        return read_solution(document, instance)
     if document.get("format") == FRONT_FORMAT:
         raise InputError("this is a front of plans; choose one with tdvrp-pick, or read it with load_front")
     if document.get("format") == SOLUTION_FORMAT:
@@ -143,8 +156,9 @@ def _plan(document: Any, instance: Instance | None) -> Plan:
     routes = document.get("routes") if isinstance(document, dict) else None
     if not isinstance(routes, list) or not all(isinstance(route, list) for route in routes):
         raise InputError('a plan needs "routes": a list of customer numbers for each vehicle')
+    lowest = 0 if instance is not None and features.reload_depots(instance) else 1
     routes = [
-        [checks.integer(f"a customer of route {number} (leave the depot out)", c, 1) for c in route]
+        [checks.integer(f"a customer of route {number} (leave the depot out)", c, lowest) for c in route]
         for number, route in enumerate(routes, 1)
     ]
     if (departures := document.get("departures")) is not None:
@@ -152,8 +166,8 @@ def _plan(document: Any, instance: Instance | None) -> Plan:
     return assigned((routes, departures), document, instance)
 
 
-def _pricing(document: dict[str, Any]) -> Objective:
+def _pricing(document: dict[str, Any], instance: Instance) -> Objective:
     if document.get("format") not in (SOLUTION_FORMAT, FRONT_FORMAT) or "pricing" not in document:
-        return Objective.of("weighted")
+        return objective_for(instance, None)
     check_keys(document["pricing"], (), [field.name for field in fields(Objective)], "pricing")
     return Objective(**document["pricing"])
