@@ -71,7 +71,7 @@ def _read(source: Source, options: Options) -> Instance:
 
 
 def _read_json(source: Source, options: Options) -> Instance:
-    options.refuse("rounding", "applies only to Solomon, VRPLIB and Cordeau files")
+    options.refuse("rounding", "applies only to benchmark files in plain text")
     document = source.json()
     if not is_mamut(document) and ("routes" in document or "solutions" in document):
         raise InputError("this is a plan, not an instance")
@@ -85,7 +85,7 @@ def _read_json(source: Source, options: Options) -> Instance:
 
 def _adjusted(instance: Instance, options: Options, rows: Sequence[int]) -> Instance:
     """Apply the options to a file that describes a whole instance."""
-    options.refuse("detour", "applies only to a table of stops")
+    options.refuse("detour", "applies only to a table of stops or a VROOM file")
     options.refuse_clock_options()
     instance = with_overrides(instance, options)
     points = instance.coordinates if instance.geographic else None

@@ -1,11 +1,12 @@
 """The commands on a VROOM file, and the objective that a file suggests."""
 
+import shutil
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
 import yaml
-from app_support import QUICK, logged, read
+from app_support import QUICK, ROOT, logged, read
 from format_samples import FACTORS, write
 from support import random_instance
 from vroom_days import edited, small_day
@@ -71,6 +72,20 @@ def test_any_other_file_keeps_the_weighted_objective_and_gets_no_answer(commands
         >= {"name": "weighted", "distance": 0.5, "imbalance": 1}.items()
     )
     assert "The objective is" not in out and not Path("out/random-0/vroom.json").exists()
+
+
+def test_a_run_with_no_objective_named_resumes_a_weighted_one(commands):
+    commands.run(*QUICK, "objective=weighted")
+    assert "finished earlier" in commands.run(*QUICK, "resume=true").out
+
+
+def test_the_manual_s_example_runs(commands):
+    shutil.copytree(ROOT / "docs/examples", "docs/examples")
+    blocks = (ROOT / "docs/vroom.md").read_text("utf-8").split("```")
+    for line, command in zip(blocks[1].splitlines()[1:], (commands.run, commands.evaluate), strict=True):
+        assert command(*line.split()[1:]).status == 0
+    exec(blocks[3].removeprefix("python"), {})
+    assert read("vroom.json")["summary"] == read("out/day/vroom.json")["summary"]
 
 
 def test_descriptions_leave_the_digests_alone_and_steps_do_not(commands):

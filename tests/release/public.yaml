@@ -90,6 +90,10 @@ config:
   launcher/parallel: []
   launcher/ray: []
   launcher/slurm: []
+  objective/auto: [name, problem_class, travel_time, duration, distance, imbalance, vehicles, spread, priced,
+    free_departure, front]
+  objective/cost: [name, problem_class, travel_time, duration, distance, imbalance, vehicles, spread, priced,
+    free_departure, front]
   objective/distance: [name, problem_class, travel_time, duration, distance, imbalance, vehicles, spread, priced,
     free_departure, front]
   objective/duration: [name, problem_class, travel_time, duration, distance, imbalance, vehicles, spread, priced,

@@ -35,7 +35,7 @@ DEFAULTS = {"time_cost": 0.5, "distance_cost": 0.4, "free_departure": True, "pay
 
 def read_stops(sheets: Iterable[Sheet], name: str, options: Options) -> Instance:
     """The day that a table describes, with everything assumed about it in its notes."""
-    options.refuse("rounding", "applies only to Solomon, VRPLIB and Cordeau files")
+    options.refuse("rounding", "applies only to benchmark files in plain text")
     options.refuse_clock_options()
     table = _find_table(sheets)
     notes = _check_other_columns(table)

@@ -52,8 +52,9 @@ class Entry:
 
     def ignore(self, *keys: str) -> None:
         """Have it noted that these keys, if present, have no effect."""
+        owner = self.kind or self.place.rpartition(".")[2]
         for key in filter(self.__contains__, keys):
-            self.unused.setdefault((re.sub(r"\[\d+\]", "", self.place), key), self.at(key))
+            self.unused.setdefault((owner, key), self.at(key))
 
     def echo(self, *keys: str) -> dict[str, Any]:
         """Those of the keys that are present, with their values."""

@@ -61,9 +61,10 @@ def is_solution(document: dict[str, Any]) -> bool:
 
 def read_solution(document: dict[str, Any], instance: Instance | None) -> dict[str, Any]:
     """The routes, vehicles and departures, under the keys of our own solutions."""
-    if document.get("code"):
+    solution = Entry(document)
+    if "code" in solution and solution.whole("code"):
         raise InputError(f"this is an error of VROOM's, not a plan: {document.get('error')!s:.100}")
-    records, solution = Records(instance), Entry(document)
+    records = Records(instance)
     finder = _Tasks({(task["type"], task["id"]): node for node, task in records.tasks.items()})
     numbers = {vehicle["id"]: number for number, vehicle in enumerate(records.vehicles)}
     routes, departures = {}, []
