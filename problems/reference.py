@@ -25,7 +25,7 @@ def reference_point(
     fair = features.fair_loads(instance)
     bounds["imbalance"] = 2 * (fair.sum() - fair.min())
     bounds["vehicles"] = instance.vehicles + 1
-    bounds["spread"] = min(closes - opens, instance.max_duration, bounds["duration"])
+    bounds["spread"] = bounds["longest"] = min(closes - opens, instance.max_duration, bounds["duration"])
     bounds = {term: float(bound) or 1.0 for term, bound in bounds.items()}
     extra = {"forfeit": 1.1 * features.prizes(instance).sum(), "surcharge": 2 * max(plain["surcharge"], 0)}
     return x, bounds | extra | {"priority": 0.0}

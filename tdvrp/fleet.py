@@ -16,7 +16,7 @@ from tdvrp.limits import MAX_VEHICLES
 from tdvrp.traffic import ArrivalFunctions, SpeedProfile
 
 _LIMITS = ("max_duration", "max_travel_time", "max_distance")
-_COUNTS = ("max_stops", "max_reloads")
+_COUNTS = ("min_stops", "max_stops", "max_reloads")
 _COSTS = ("fixed_cost", "time_cost", "distance_cost", "service_cost")
 _ARRAYS = {"distances": 2, "service_times": 1, "setup_times": 1}
 """Fields with an entry for each node, or for each pair."""
@@ -49,6 +49,8 @@ class Vehicle:
         max_travel_time: The longest it may drive.
         max_distance: The longest its route may be.
         max_stops: The most customers that it serves.
+        min_stops: The fewest, if it is used at all.
+        min_load: The least that it then delivers, in the first dimension.
         breaks: What its driver takes, in this order.
         reload_depots: Where it may reload in mid-route, by name or node.
         max_reloads: How often.
@@ -74,6 +76,8 @@ class Vehicle:
     max_travel_time: float | None = None
     max_distance: float | None = None
     max_stops: int | None = None
+    min_stops: int | None = None
+    min_load: float | None = None
     breaks: tuple[Break, ...] = ()
     reload_depots: tuple[int, ...] = ()
     max_reloads: int | None = None
@@ -94,7 +98,7 @@ class Vehicle:
         return f"Vehicle({', '.join(f'{name}={value!r}' for name, value, usual in given if value != usual)})"
 
     def _check_numbers(self) -> None:
-        optional: dict[str, Any] = dict.fromkeys(_COSTS, checks.number)
+        optional: dict[str, Any] = dict.fromkeys((*_COSTS, "min_load"), checks.number)
         optional |= dict.fromkeys(_LIMITS, lambda name, value: checks.positive(name, value, math.inf))
         optional |= {"capacity": checked_capacity, "shift": checks.span}
         optional |= dict.fromkeys(_COUNTS, lambda name, value: checks.integer(name, value, 0, 10**9))
@@ -108,6 +112,8 @@ class Vehicle:
             skills=checks.words("skills", self.skills),
             breaks=checked_breaks(self.breaks),
         )
+        if self.max_stops is not None and (self.min_stops or 0) > self.max_stops:
+            raise InputError(f"min_stops is {self.min_stops}, above max_stops")
 
     def _check_travel(self) -> None:
         if self.end is ...:

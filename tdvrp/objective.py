@@ -1,5 +1,6 @@
 """What a plan is judged by: the weights of the one cost, and the terms that a front keeps apart."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +12,8 @@ from tdvrp.fleet import Vehicle
 from tdvrp.instance import Instance
 
 TERMS = ("travel_time", "duration", "distance", "imbalance", "vehicles", "spread")
-"""Everything the evaluator measures of a plan, in the order of its columns."""
+"""The terms that every plan reports, in the order of the evaluator's first columns."""
+ALL_TERMS = (*TERMS, "longest")
 _UNIT_COSTS = ("time_cost", "distance_cost")
 
 
@@ -30,6 +32,10 @@ class Objective:
         free_departure: Each route leaves at its cheapest time. None: as the instance says.
         front: Two or more terms to trade against each other instead of minimising the sum. If no
             weight is given, each of them has weight 1.
+        longest: Weight of the longest route's duration.
+        margin: The search, and the choice of departures, keep this much time before each closing time
+            wherever they can. A plan is judged by the real windows alone.
+        leave_by: A free departure is put off beyond this time only to save at least half as much time.
     """
 
     travel_time: float = 0.0
@@ -41,22 +47,28 @@ class Objective:
     priced: bool = False
     free_departure: bool | None = None
     front: tuple[str, ...] = ()
+    longest: float = checks.extra(0.0)
+    margin: float = checks.extra(0.0)
+    leave_by: float | None = checks.extra()
 
     def __post_init__(self) -> None:
-        weights = {term: checks.number(f"objective.{term}", getattr(self, term)) for term in TERMS}
+        weights = {term: checks.number(f"objective.{term}", getattr(self, term)) for term in ALL_TERMS}
+        checks.settle(self, margin=checks.number("objective.margin", self.margin))
+        if self.leave_by is not None:
+            checks.settle(self, leave_by=checks.number("objective.leave_by", self.leave_by, -math.inf))
         checks.flag("objective.priced", self.priced)
         if self.free_departure is not None:
             checks.flag("objective.free_departure", self.free_departure)
         if not isinstance(self.front, list | tuple):
             raise InputError(f"objective.front must be a list of terms, not {self.front!r:.40}")
         for term in self.front:
-            if term not in TERMS:
-                raise InputError(f"objective.front has {term!r:.40}; the terms are {', '.join(TERMS)}")
+            if term not in ALL_TERMS:
+                raise InputError(f"objective.front has {term!r:.40}; the terms are {', '.join(ALL_TERMS)}")
         if len(self.front) == 1 or len(set(self.front)) < len(self.front):
             raise InputError("objective.front needs two or more terms, each named once")
         if not any(weights.values()):
             if not self.front:
-                raise InputError(f"the objective needs a weight above 0 for one of {', '.join(TERMS)}")
+                raise InputError(f"the objective needs a weight above 0 for one of {', '.join(ALL_TERMS)}")
             weights |= dict.fromkeys(self.front, 1.0)
         checks.settle(self, front=tuple(self.front), **weights)
 
@@ -101,7 +113,7 @@ def suggested(instance: Instance) -> str:
 def objective_for(instance: Instance, named: Objective | str | None) -> Objective:
     """The objective that is named, if the instance has what it measures, or else the one suggested."""
     objective = Objective.of(suggested(instance) if named is None else named)
-    weighed = [term for term in TERMS if getattr(objective, term)]
+    weighed = [term for term in ALL_TERMS if getattr(objective, term)]
     if weighed == ["distance"] and not features.knows_distances(instance):
         raise InputError(
             f"the objective is distance alone, but the distances of {instance.name} are not known"

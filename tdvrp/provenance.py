@@ -22,6 +22,7 @@ class Provenance:
         objective: The preset that applies when no objective is named.
         start: For each vehicle, its stops in the plan to start from when none is given.
         distances: "given", "estimated", or "unknown": they are zeros or stand for costs, and are not to show.
+        real_day: Somebody is to drive it, so a plan that leaves stops out beats one that breaks a rule.
         nodes: What the source calls and says of each node, in JSON's types.
         vehicles: Likewise.
         details: Whatever else it takes to answer in the source's terms.
@@ -31,6 +32,7 @@ class Provenance:
     objective: str | None = None
     start: Mapping[str, list[str]] = field(default_factory=dict, repr=False)
     distances: str = "given"
+    real_day: bool = False
     nodes: Mapping[str, Record] = field(default_factory=dict, repr=False)
     vehicles: Mapping[str, Record] = field(default_factory=dict, repr=False)
     details: Record = field(default_factory=dict, repr=False)
@@ -40,6 +42,7 @@ class Provenance:
             checks.text("format", self.format)
             if self.objective is not None:
                 checks.text("objective", self.objective)
+            checks.flag("real_day", self.real_day)
             if self.distances not in _DISTANCES:
                 raise InputError(f"distances must be one of {', '.join(_DISTANCES)}")
             for name, kind in (

@@ -13,7 +13,8 @@ from tdvrp.errors import InputError, within
 from tdvrp.instance import Instance
 from tdvrp.kernels.evaluator import Routes
 from tdvrp.kernels.logbook import LOG, schedule_plan
-from tdvrp.kernels.model import FORFEIT, TALLY, Model
+from tdvrp.kernels.margins import with_margin
+from tdvrp.kernels.model import FORFEIT, LONGEST, TALLY, Model
 from tdvrp.kernels.packing import build_model
 from tdvrp.objective import TERMS, Objective, objective_for
 from tdvrp.schedule import Rest, Stop, departure_of, loads_along, read_log
@@ -34,6 +35,7 @@ class Solution:
         violations: One sentence for each constraint that the plan breaks.
         vehicle_numbers: Which vehicle, counted from 0, drives each route.
         forfeit: The prizes of the stops that are `left_out`.
+        longest: The longest route's duration.
         breaks: For each route, its vehicle's breaks as they are taken.
     """
 
@@ -52,12 +54,16 @@ class Solution:
     vehicle_numbers: list[int] = field(default=None, repr=False)  # type: ignore[arg-type]
     forfeit: float = field(default=0.0, repr=False)
     breaks: list[list[Rest]] = field(default=None, repr=False)  # type: ignore[arg-type]
+    longest: float = field(default=None, repr=False)  # type: ignore[assignment]
 
     def __post_init__(self) -> None:
         if self.vehicle_numbers is None:
             checks.settle(self, vehicle_numbers=list(range(len(self.routes))))
         if self.breaks is None:
             checks.settle(self, breaks=[[] for _ in self.routes])
+        if self.longest is None:
+            durations = (lines[-1].leave - lines[0].arrive for lines in self.schedules)
+            checks.settle(self, longest=max(durations, default=0.0))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -115,6 +121,21 @@ def price(
 ) -> Solution:
     """`evaluate`, for callers that already hold the instance's model."""
     given = checked_routes(instance, routes)
+    plain = _priced(instance, objective, model, given, departures)
+    if departures is None and objective.margin and model.rules["free_departure"] and plain.routes:
+        early = _priced(instance, objective, with_margin(model, objective.margin), given, None).departures
+        safer = _priced(instance, objective, model, given, early)
+        return safer if len(safer.violations) <= len(plain.violations) else plain
+    return plain
+
+
+def _priced(
+    instance: Instance,
+    objective: Objective,
+    model: Model,
+    given: list[list[int]],
+    departures: Sequence[float] | None,
+) -> Solution:
     plan = _assigned(instance, given, "the plan")
     numbers = [number for number, route in enumerate(plan) if route]
     times = np.full(len(plan), np.nan)
@@ -131,6 +152,7 @@ def price(
     days = [read_log(instance, route, log[a:b]) for route, (a, b) in zip(used, pairwise(lines), strict=True)]
     schedules = [schedule for schedule, _ in days]
     figures: dict[str, Any] = dict(zip(TERMS, tally.tolist(), strict=False)) | {"vehicles": len(used)}
+    figures["longest"] = float(tally[LONGEST])
     figures |= {"vehicle_numbers": numbers, "forfeit": float(tally[FORFEIT]), "breaks": [b for _, b in days]}
     figures["violations"] = find_violations(instance, model, dict(zip(numbers, days, strict=True)))
     return Solution(instance, objective, used, schedules, float(tally @ model.weights), **figures)

@@ -16,16 +16,21 @@ from tdvrp import checks, features
 from tdvrp.algorithms import ALGORITHMS
 from tdvrp.algorithms.common.base import forget_run
 from tdvrp.algorithms.common.capabilities import default_generations, supports, unmet_need
+from tdvrp.algorithms.common.salvage import salvage
 from tdvrp.algorithms.engine.warm_up import warm_up
 from tdvrp.checks import Floats
 from tdvrp.errors import InputError
 from tdvrp.front import Front
 from tdvrp.instance import Instance
+from tdvrp.kernels.margins import with_margin
 from tdvrp.kernels.model import PRIORITY, TALLY
 from tdvrp.objective import Objective
-from tdvrp.problems import RoutingProblem
+from tdvrp.problems import RoutingProblem, encode
 from tdvrp.problems.routing import front_terms, tally
-from tdvrp.solution import Solution, complete_routes, suggested_start
+from tdvrp.solution import Solution, complete_routes, price, suggested_start
+
+PATIENCE = 0.3
+"""The share of the budget in which a search with a margin must have served every stop that matters."""
 
 
 class Progress(NamedTuple):
@@ -48,6 +53,9 @@ class Search:
     Making it checks the arguments and compiles the kernels, so neither counts against the budget.
     The search ends at `time_limit` seconds or, without one, after `generations`, whose default
     grows with the instance. `threads` and `start` become the algorithm's attributes of those names.
+
+    With a margin, the algorithm is given narrower windows, and starts again with the real ones if that
+    fails. If a real day ends with no feasible plan, stops are left out until the rest can be driven.
     """
 
     def __init__(
@@ -68,13 +76,15 @@ class Search:
         if time_limit is not None and generations is not None:
             raise InputError("give time_limit or generations, not both")
         if time_limit is not None:
-            termination = TimeBasedTermination(checks.positive("time_limit", time_limit))
+            self._budget = checks.positive("time_limit", time_limit)
         else:
             budget = default_generations(algorithm, problem) if generations is None else generations
-            termination = MaximumGenerationTermination(checks.integer("generations", budget, 1))
+            self._budget = checks.integer("generations", budget, 1)
 
         self.problem, self.algorithm = problem, copy.deepcopy(algorithm)
         self.history: list[Progress] = []
+        self._seed = checks.integer("seed", seed)
+        self._salvaged: Solution | None = None
         forget_run(self.algorithm)
         if checks.integer("threads", threads, 1, 256) > 1:
             if not hasattr(algorithm, "threads"):
@@ -87,23 +97,27 @@ class Search:
                 raise InputError(f"{name} cannot start from a given plan")
             self.algorithm.start = complete_routes(problem.instance, start, "the plan to start from")
         warm_up(problem.model.rich)
-        self.algorithm.setup(problem, termination=termination, seed=checks.integer("seed", seed))
+        self._searched = _with_margin(problem, getattr(self.algorithm, "start", None))
+        self._unused = self.algorithm if self._searched is problem else copy.deepcopy(self.algorithm)
+        self._begin(Progress(0, 0, 0.0, 0.0, None))
 
     def __iter__(self) -> Iterator[Progress]:
-        algorithm, began = self.algorithm, time.perf_counter()
-        while algorithm.has_next():
-            algorithm.next()
-            terms, excess = tally(self.problem, self._best().get("X"))
-            costs = terms[~excess.any(axis=1)] @ self.problem.model.weights
+        began = time.perf_counter()
+        while self._gives_up_margin() or self.algorithm.has_next():
+            self.algorithm.next()
+            terms, excess = tally(self._searched, self._best().get("X"))
+            costs, before = terms[~excess.any(axis=1)] @ self.problem.model.weights, self._before
             progress = Progress(
                 generation=len(self.history) + 1,
-                iterations=int(algorithm.evaluator.n_eval),
+                iterations=before.iterations + int(self.algorithm.evaluator.n_eval),
                 seconds=time.perf_counter() - began,
-                done=min(float(algorithm.termination.perc), 1.0),
+                done=min(before.done + (1 - before.done) * float(self.algorithm.termination.perc), 1.0),
                 objective=float(costs.min()) if len(costs) else None,
             )
             self.history.append(progress)
             yield progress
+        if self.history[-1].objective is None and self._salvaged is None and _must_be_drivable(self.problem):
+            self._salvage()
 
     def run(self) -> "Search":
         """Spend the whole budget."""
@@ -112,13 +126,18 @@ class Search:
         return self
 
     def solution(self) -> Solution:
-        """The best plan so far, or the least infeasible; for a front, its compromise."""
+        """The best plan so far; for a front, its compromise. Without a feasible one, the nearest to that."""
+        if self._salvaged is not None:
+            return self._salvaged
         if self.problem.n_obj > 1:
             return self.front().compromise
         return self.problem.solution(self._best()[0].X)
 
     def front(self) -> Front:
         """The non-dominated plans so far, in rising order of the first term."""
+        if (plan := self._salvaged) is not None:
+            row = [getattr(plan, term) for term in front_terms(self.problem) or ("objective",)]
+            return Front(self.problem.terms, [plan], np.array([row + self.problem.measure(plan)]))
         best = self._best()
         values = self._values(best)
         order = [k for k in np.lexsort(values.T[::-1]) if not _is_redundant(values, k)]
@@ -130,11 +149,36 @@ class Search:
         values = self._values(best)[best.get("feas")] / self.problem.reference_point
         return float(HV(ref_point=np.ones(self.problem.n_obj))(values)) if len(values) else 0.0
 
+    def _begin(self, before: Progress) -> None:
+        """Set the algorithm up for what is left of the budget."""
+        self._before, left = before, self._budget * (1 - before.done)
+        if isinstance(self._budget, float):
+            termination = TimeBasedTermination(max(left, 1e-3))
+        else:
+            termination = MaximumGenerationTermination(max(round(left), 1))
+        self.algorithm.setup(self._searched, termination=termination, seed=self._seed)
+
+    def _gives_up_margin(self) -> bool:
+        """Begin again with the real windows, if it is time and the margin may be what keeps a stop out."""
+        if self._searched is self.problem or not self.history or self.history[-1].done < PATIENCE:
+            return False
+        terms, excess = tally(self._searched, self._best().get("X"))
+        if not (excess.any(axis=1) | (terms[:, PRIORITY] > 0)).all():
+            return False
+        self._searched, self.algorithm = self.problem, self._unused
+        self._begin(self.history[-1])
+        return True
+
+    def _salvage(self) -> None:
+        problem = self.problem
+        if routes := salvage(problem, np.asarray(self._best()[0].X, np.int64), self._seed):
+            self._salvaged = price(problem.instance, problem.objective, problem.model, routes)
+
     def _values(self, plans: Population) -> Floats:
         """`F`, without the charge for priority that all plans of a front share."""
         if features.ranks(self.problem.instance) is None:
             return plans.get("F")
-        measured = tally(self.problem, plans.get("X"))[0]
+        measured = tally(self._searched, plans.get("X"))[0]
         values = plans.get("F") - measured[:, [PRIORITY]] * self.problem.model.weights[PRIORITY]
         for column, term in enumerate(front_terms(self.problem)):
             values[:, column] = measured[:, TALLY.index(term)]  # Subtracting has lost digits.
@@ -189,6 +233,20 @@ def solve(
         start=start,
     ).run()
     return search.front() if problem.n_obj > 1 else search.solution()
+
+
+def _with_margin(problem: RoutingProblem, start: list[list[int]] | None) -> RoutingProblem:
+    """The problem with the objective's margin, unless the plan to start from does not keep that."""
+    if not problem.objective.margin or problem.instance.time_windows is None:
+        return problem
+    tight = copy.copy(problem)
+    tight.model = with_margin(problem.model, problem.objective.margin)
+    return problem if start and tally(tight, encode(start, problem.instance)[None])[1].any() else tight
+
+
+def _must_be_drivable(problem: RoutingProblem) -> bool:
+    """A plain instance that no planner wrote keeps its least infeasible plan, as a benchmark should."""
+    return problem.model.rich or bool(problem.instance.provenance and problem.instance.provenance.real_day)
 
 
 def _is_redundant(values: np.ndarray, k: int) -> bool:

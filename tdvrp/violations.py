@@ -126,6 +126,10 @@ def _of_eligibility(instance: Instance, model: Model, vehicle: Vehicle, route: l
     for what, count in (("stops", len(customers)), ("reloads", len(route) - len(customers))):
         if count > (limit := model.rules["kind"][f"max_{what}"]):
             yield f"has {count} {what}, above the limit of {limit}"
+    if len(customers) < (vehicle.min_stops or 0):
+        yield f"has {len(customers)} stops, below the least of {vehicle.min_stops}"
+    if (vehicle.min_load or 0) - (load := model.nodes["demand"][route].sum()) > model.rules["load_slack"]:
+        yield f"delivers {load:g}, below the least of {vehicle.min_load:g}"
     for customer, (before, stage) in zip(
         route, pairwise([0, *model.nodes["stage"][route].tolist()]), strict=True
     ):

@@ -40,8 +40,10 @@ _OPTIONS: dict[str, bool | float | str] = {
 
 
 def pool_size(problem: RoutingProblem) -> int:
-    """How many routes to pool; 1, for none, if the programme is too slow or cannot express the cost."""
-    return 1 << 15 if problem.instance.customers <= LARGEST and not problem.objective.spread else 1
+    """How many routes to pool; 1, for none, if the programme is too slow or would miss much of the cost."""
+    weights = problem.model.rules["weights"]
+    slight = weights["spread"] + weights["longest"] <= 0.25 * (weights["travel_time"] + weights["duration"])
+    return 1 << 15 if problem.instance.customers <= LARGEST and slight else 1
 
 
 class Columns(NamedTuple):

@@ -176,7 +176,9 @@ class FittedSchedule:
             if math.isfinite(seconds):
                 seconds = min(seconds * min(0.08, 0.8 * (1 - budget.done)), 3.0)
             x = recombine(team, cost, seconds)
-        team.adopt(team.leader.best if x is None else x)
+        if x is not None:
+            team.leader.load(x)  # It may lose on a term that routes do not share out, such as the spread.
+        team.adopt(team.leader.best)
 
 
 def _has_long_routes(chain: Chain) -> bool:

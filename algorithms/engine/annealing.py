@@ -57,7 +57,7 @@ def anneal(
     while settings.squeeze:
         if state.work >= work or state.iterations >= moves or (is_feasible(state) and not state.absent):
             return
-        squeeze(model, plan, guide)
+        squeeze(model, plan, guide, memory.best)
         state.iterations += 1
         state.work += 200
     _remember(model, plan, memory)
@@ -91,8 +91,8 @@ def _propose(model: Model, plan: Plan, guide: Guide) -> tuple[bool, float]:
         draw_attitude(model, state)
         if uniform(state) < WHOLE_ROUTE:
             return open_or_close(model, plan, guide, customer), settings.temperature
-        if plan.visits[customer].route == model.rules.vehicles:
-            draw = 1.0  # Only a ruin can begin at a stop that is left out.
+    if state.has_choices and plan.visits[customer].route == model.rules.vehicles:
+        draw = 1.0  # Only a ruin can begin at a stop that is left out.
     if draw < settings.relocate:
         return relocate(model, plan, guide), settings.temperature
     draw -= settings.relocate

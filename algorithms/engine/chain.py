@@ -196,6 +196,17 @@ class Chain:
             self.reset_penalties(30.0)
         return found
 
+    def load_partial(self) -> bool:
+        """Go on from the fullest feasible plan that `squeeze` has met. Whoever it lacks stays out."""
+        twin, self._twin = self._twin, None
+        if twin is None or not twin.feasible:
+            return False
+        self.state["has_choices"] = True
+        self.forget_best()
+        self._run(construction.begin, twin.best, 0, 0)
+        self.reset_penalties()
+        return True
+
     def descend(self, x: Ints, moves: int) -> Ints:
         """The best plan met in so many moves from `x`, of which only improvements are kept."""
         self.forget_best()

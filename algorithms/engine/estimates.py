@@ -70,7 +70,11 @@ def added_cost(model: Model, state: Row, route: Row, after: Trip) -> float:
     rules, before = model.rules, trip_of(route)
     overtime = time_excess(rules, after) - route.overtime
     state.work += 40
-    return route_cost(rules, after) - route_cost(rules, before) + state.time_penalty * overtime
+    cost = route_cost(rules, after) - route_cost(rules, before) + state.time_penalty * overtime
+    if rules.weights.longest:  # That term is blind to most insertions. The sum of squares stands in for it.
+        squares = after.duration**2 - before.duration**2
+        cost += rules.weights.longest * squares / (2 * max(state.longest, after.duration, rules.tie))
+    return cost
 
 
 @inline

@@ -40,13 +40,14 @@ def cheapest_place(model: Model, plan: Plan, guide: Guide, customer: int, barred
     state.scan += 1
     routes[vehicles].seen = routes[barred].seen = state.scan
     near = guide.neighbours[customer, 1 : state.near + 1]
-    far, kind = below(state, vehicles), any_kind(model, state)
+    span = state.span
+    far, kind = below(state, span), any_kind(model, state)
     spare = spare_route(model, plan, guide, customer, kind)
     dear = DEAR * state.scale + model.rules.weights.duration * model.nodes[customer].service
     changed = len(near) + state.touched
     local = changed + min(kinds, SPARES)
     best = (limit, NOWHERE, NOWHERE)
-    for k in range(local + vehicles):  # One loop over all four sources, so that `_scan` is compiled once.
+    for k in range(local + span):  # One loop over all four sources, so that `_scan` is compiled once.
         if k < len(near):
             r = plan.visits[near[k]].route
         elif k < changed:
@@ -58,7 +59,7 @@ def cheapest_place(model: Model, plan: Plan, guide: Guide, customer: int, barred
             r = spare
         elif best[0] == math.inf or (k < local + FAR and best[0] > dear):
             r = far + k - local
-            r = r - vehicles if r >= vehicles else r
+            r = r - span if r >= span else r
         else:
             break
         route = routes[unsigned(r)]

@@ -6,7 +6,7 @@ A new stop's delivery raises the second, and its pickup the third.
 
 from tdvrp.algorithms.engine.state import Plan, head, list_stops
 from tdvrp.kernels.cargo import overflow
-from tdvrp.kernels.eligibility import out_of_order
+from tdvrp.kernels.eligibility import out_of_order, wrong_size
 from tdvrp.kernels.evaluator import misfit
 from tdvrp.kernels.jit import Row, inline, routine
 from tdvrp.kernels.model import Model, unsigned
@@ -50,7 +50,9 @@ def _weigh_trip(model: Model, plan: Plan, first: int, d: int, shipped: float) ->
 def least_added(model: Model, plan: Plan, r: int, customer: int) -> float:
     """A bound from below on what a customer adds to the misfit of route `r`, wherever it goes."""
     route, start, node = plan.routes[unsigned(r)], head(model, r), model.nodes[unsigned(customer)]
-    added = added_breaches(model, route, int(node.barred), 1) - (route.misfit if node.stage else 0.0)
+    added = added_breaches(model, route, int(node.barred), 1, node.demand) - (
+        route.misfit if node.stage else 0.0
+    )
     if model.rules.has_cargo and not route.reloads:
         added += _added_cargo(model, plan, customer, start, start + 1)
     return added
@@ -60,7 +62,7 @@ def least_added(model: Model, plan: Plan, r: int, customer: int) -> float:
 def added_after(model: Model, plan: Plan, u: int, customer: int) -> float:
     """What a customer after visit `u` adds to the misfit of its route."""
     visit, node = plan.visits[unsigned(u)], model.nodes[unsigned(customer)]
-    added = added_breaches(model, plan.routes[visit.route], int(node.barred), 1)
+    added = added_breaches(model, plan.routes[visit.route], int(node.barred), 1, node.demand)
     if node.stage:
         here, there = model.nodes[visit.node], model.nodes[plan.visits[visit.next].node]
         added += model.rules.breach * (
@@ -72,10 +74,13 @@ def added_after(model: Model, plan: Plan, u: int, customer: int) -> float:
 
 
 @inline
-def added_breaches(model: Model, route: Row, barred: int, count: int) -> float:
+def added_breaches(model: Model, route: Row, barred: int, count: int, demand: float) -> float:
     """What `count` more customers add to the misfit wherever they go, if so many of them are `barred`."""
-    too_many = route.stops - route.reloads + count - model.rules.kind.max_stops
-    return model.rules.breach * (barred + min(max(too_many, 0), count))
+    rules, customers = model.rules, route.stops - route.reloads
+    size = wrong_size(rules, customers + count, route.load + demand) - wrong_size(
+        rules, customers, route.load
+    )
+    return rules.breach * barred + size
 
 
 @inline

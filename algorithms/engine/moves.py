@@ -27,9 +27,9 @@ GAP_ENDS = 0.1
 @routine
 def relocate(model: Model, plan: Plan, guide: Guide) -> bool:
     """The paper's random move: a tenth of a random route, and at least two, go to other routes."""
-    state, r = plan.state, below(plan.state, model.rules.vehicles)
+    state, r = plan.state, below(plan.state, plan.state.span)
     while not plan.routes[r].stops:
-        r = below(state, model.rules.vehicles)
+        r = below(state, state.span)
     route, start = plan.routes[r], head(model, r)
     touch(model, plan, r)
     for _ in range(min(max(route.stops // 10, 2), route.stops)):

@@ -12,14 +12,13 @@ from tdvrp.checks import Floats, Ints
 from tdvrp.instance import Instance
 from tdvrp.kernels.eligibility import BREACH
 from tdvrp.kernels.jit import Table
-from tdvrp.kernels.model import NEVER, STATIC, SURCHARGE, TALLY, Model
+from tdvrp.kernels.model import LONGEST, NEVER, OF_TIME, STATIC, SURCHARGE, TALLY, Model
 from tdvrp.problems import RoutingProblem
 from tdvrp.traffic import NO_ROAD
 
 NEIGHBOURS = 64
 TYPICAL = 10
 """A typical arc leads to one of this many nearest neighbours."""
-_OF_TIME = ("travel_time", "duration", "spread")
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +74,9 @@ class Facts:
         """The unit of temperatures and penalties: the cost of a typical arc, or of two for a shipment."""
         step = (self.time, self.time, self.distance, 0.2 * self.demand, 1e-3, self.time)
         stops_moved = 1 + 2 * len(self.instance.shipments or ()) / self.instance.customers
-        return stops_moved * _unit(float(weights[: len(step)] @ step + weights[SURCHARGE] * self.surcharge))
+        return stops_moved * _unit(
+            float(weights[: len(step)] @ step + weights[[SURCHARGE, LONGEST]] @ (self.surcharge, self.time))
+        )
 
 
 _FACTS: WeakKeyDictionary[RoutingProblem, Facts] = WeakKeyDictionary()
@@ -91,7 +92,7 @@ def preprocess(problem: RoutingProblem) -> Facts:
 def _preprocess(problem: RoutingProblem) -> Facts:
     instance, model = problem.instance, problem.model.fork()
     kinds, n = model.kinds, instance.customers
-    costs_time = any(getattr(problem.objective, term) or term in problem.objective.front for term in _OF_TIME)
+    costs_time = any(getattr(problem.objective, term) or term in problem.objective.front for term in OF_TIME)
     costs_time |= any(
         min(kind.rules["max_duration"], kind.rules["max_travel_time"]) < NEVER for kind in kinds
     )
@@ -147,7 +148,7 @@ def _hour_matters(problem: RoutingProblem) -> bool:
         (k.rules["source"] != STATIC, k.rules["timing"]["duration"], k.rules["max_duration"] < NEVER)
         for k in kinds
     ]
-    return bool(np.any(rules) or objective.spread or objective.front)
+    return bool(np.any(rules) or objective.spread or objective.longest or objective.front)
 
 
 def _bulk(instance: Instance, model: Model, drive: float) -> Floats:
@@ -203,6 +204,7 @@ def _longest_route(model: Model, surcharges: Floats) -> Floats:
             nodes["prize"].max(),
             0,
             surcharge,
+            duration,
         ]
     )
 

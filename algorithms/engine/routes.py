@@ -22,19 +22,22 @@ def penalised_cost(model: Model, plan: Plan) -> float:
     state, totals = plan.state, plan.state.totals
     overload = state.load_penalty * totals.overload if totals.overloaded else 0.0
     overtime = state.time_penalty * totals.overtime if totals.overdue else 0.0
-    weight = model.rules.weights.spread
     cost = totals.cost + model.rules.weights.forfeit * totals.forfeit if model.rich else totals.cost
-    return cost + overload + overtime + (weight * spread(plan.routes) if weight else 0.0)
+    weights = model.rules.weights
+    if weights.spread or weights.longest:
+        spread, state.longest = durations(plan.routes[: state.span])
+        return cost + overload + overtime + weights.spread * spread + weights.longest * state.longest
+    return cost + overload + overtime
 
 
 @routine
-def spread(routes: Table) -> float:
-    """The longest duration less the shortest, among vehicles used."""
+def durations(routes: Table) -> tuple[float, float]:
+    """The spread of the durations of the vehicles used, and the longest."""
     shortest, longest = NEVER, 0.0
     for r in range(len(routes)):
         if routes[r].stops:
             shortest, longest = min(shortest, routes[r].duration), max(longest, routes[r].duration)
-    return max(longest - shortest, 0.0)
+    return max(longest - shortest, 0.0), longest
 
 
 @inline
@@ -145,6 +148,8 @@ def update(model: Model, plan: Plan, r: int, first: int, last: int) -> None:
     if model.rich and (own.rules.has_cargo or own.rules.has_breaches):
         weigh(own, plan, r)
     plan.routes[r].priced = 0
+    if plan.routes[r].stops:
+        plan.state.span = max(plan.state.span, r + 1)
     _settle(own.rules, plan.state.totals, plan.routes[r])
 
 

@@ -31,7 +31,7 @@ def scan_for_shipment(model: Model, plan: Plan, blink: float, pickup: int, r: in
     rules, state, visits, route = model.rules, plan.state, plan.visits, plan.routes[unsigned(r)]
     first = model.nodes[unsigned(pickup)]
     second, penalty = model.nodes[first.partner], state.time_penalty
-    excess = added_breaches(model, route, int(first.barred) + int(second.barred), 2)
+    excess = added_breaches(model, route, int(first.barred) + int(second.barred), 2, second.demand)
     overload = state.load_penalty * (excess - load_excess(rules, route.stops, 0.0))
     floor = (
         overload + load_cost(rules, 2, route.load + second.demand) - load_cost(rules, route.stops, route.load)

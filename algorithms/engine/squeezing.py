@@ -8,17 +8,21 @@ are hard to place thus come to push out those that are easy.
 from tdvrp.algorithms.engine.chance import below, uniform
 from tdvrp.algorithms.engine.estimates import NOWHERE
 from tdvrp.algorithms.engine.insertion import cheapest_place, occupy
+from tdvrp.algorithms.engine.memory import keep_if_best
 from tdvrp.algorithms.engine.moves import ruin
 from tdvrp.algorithms.engine.optional import is_waiting
 from tdvrp.algorithms.engine.routes import commit, empty, is_feasible, price, undo
 from tdvrp.algorithms.engine.state import Guide, Plan
-from tdvrp.kernels.jit import inline
-from tdvrp.kernels.model import Model
+from tdvrp.kernels.jit import Table, inline
+from tdvrp.kernels.model import NEVER, Model
 
 
 @inline
-def squeeze(model: Model, plan: Plan, guide: Guide) -> None:
-    """Make one move. The first, from a plan that is not feasible, empties the routes that are at fault."""
+def squeeze(model: Model, plan: Plan, guide: Guide, best: Table) -> None:
+    """Make one move. The first, from a plan that is not feasible, empties the routes that are at fault.
+
+    `best` gets the plan with the fewest absent, which the state counts as its excess.
+    """
     state, absent, fresh = plan.state, guide.absent, not is_feasible(plan.state)
     for r in range(model.rules.vehicles if fresh else 0):
         if plan.routes[r].overload or plan.routes[r].overtime:
@@ -44,6 +48,10 @@ def squeeze(model: Model, plan: Plan, guide: Guide) -> None:
         state.absent = count
         for k in range(count):
             absent[k].customer = absent[k].candidate
+        if fresh or count < state.best_excess:
+            state.best_excess = NEVER
+            keep_if_best(model, plan, best)
+            state.best_excess = count
     undo(model, plan)
 
 

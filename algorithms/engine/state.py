@@ -45,9 +45,9 @@ STATE = columns(
     totals=TOTALS,
     saved_totals=TOTALS,
     u8="random",
-    i8="touched removed absent near scan seed iterations accepted work overloads overtimes archived pricing",
+    i8="touched removed absent near scan seed iterations accepted work overloads overtimes archived pricing span",
     f8="scale load_penalty time_penalty load_scale time_scale error best_cost best_excess best_priority "
-    "dearest generosity",
+    "dearest generosity longest",
     b1="timed costs_time has_choices trading elastic",
 )
 """The scalars of a search.
@@ -57,9 +57,11 @@ near: How many of a customer's neighbours have their routes offered to it.
 scan: Counts the passes over routes; a route's `seen` says whether the present pass has met it.
 seed: The customer around which the last move was made.
 overloads, overtimes: Moves since the penalties' last review that ended with that excess.
+span: No vehicle from this one on has been used. Draws stay below it, so spares change nothing.
 pricing: The work of finding a best departure, for each stop.
 scale: The cost of a typical arc; `load_scale` and `time_scale` are the same per unit of excess.
 error: By how much an estimate usually exceeds the evaluator's price.
+longest: The longest duration when the plan was last costed, if that has a weight.
 dearest: More than it can cost to serve any one stop, and more than any prize.
 generosity, trading: How the move under way treats stops that may be left out; see `optional`.
 elastic: Whether it lets a route outgrow its vehicle; see `vehicles.upgrade`.

@@ -32,6 +32,8 @@ def cheapest(rules: Row, curve: Table) -> float:
             continue
         if rules.minds_driving and p > 1 and curve[p - 2].departure >= a.departure:
             best = _better(rules, best, a, b, min(100 * rules.tie / width, 1.0))
+        if a.departure < rules.leave_by < b.departure:
+            best = _better(rules, best, a, b, (rules.leave_by - a.departure) / width)
         overs_a, overs_b = _over_limits(rules, a), _over_limits(rules, b)
         for limit in range(2):
             over_a, over_b = overs_a[limit], overs_b[limit]
@@ -60,6 +62,7 @@ def _better(rules: Row, best: Choice, a: Row, b: Row, share: float) -> Choice:
     excess = max(duration + rules.loading - rules.max_duration - rules.tie, 0.0)
     excess += max(travel - rules.max_travel_time - rules.tie, 0.0)
     cost = rules.timing.travel_time * travel + rules.timing.duration * duration
+    cost += 0.5 * (rules.timing.travel_time + rules.timing.duration) * max(departure - rules.leave_by, 0.0)
     tie = 0.01 * rules.tie * (rules.timing.travel_time + rules.timing.duration)
     if excess != best[0]:
         wins = excess < best[0]

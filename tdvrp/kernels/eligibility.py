@@ -1,4 +1,4 @@
-"""Which stops a vehicle may serve, in what order, and how many.
+"""Which stops a vehicle may serve, in what order, and how many at most and at least.
 
 A node is `barred` to a vehicle that lacks its skills or is not allowed there, as a depot is to one
 that may not reload at it. Where backhauls come last, each customer has a `stage`, and a trip passes
@@ -15,14 +15,23 @@ BREACH = 10
 
 
 @inline
-def count_breaches(model: Model, stops: Table) -> int:
-    """How often a route breaks one of these rules."""
-    count, reloads, here, kind = 0, 0, model.nodes[model.rules.origin], model.rules.kind
+def breaches(model: Model, stops: Table) -> float:
+    """The excess of load that a route's breaches of these rules count as."""
+    count, reloads, load, here = 0, 0, 0.0, model.nodes[model.rules.origin]
     for k in range(len(stops)):
         there = model.nodes[unsigned(stops[k])]
         count += int(there.barred) + out_of_order(here, there)
-        reloads, here = reloads + int(is_depot(model, stops[k])), there
-    return count + max(len(stops) - reloads - kind.max_stops, 0) + max(reloads - kind.max_reloads, 0)
+        reloads, load, here = reloads + int(is_depot(model, stops[k])), load + there.demand, there
+    count += max(reloads - model.rules.kind.max_reloads, 0)
+    return model.rules.breach * count + wrong_size(model.rules, len(stops) - reloads, load)
+
+
+@inline
+def wrong_size(rules: Row, customers: int, load: float) -> float:
+    """The excess of a route with too many customers, too few, or too little to deliver."""
+    short = rules.min_load - load if customers and rules.min_load - load > rules.load_slack else 0.0
+    missing = max(rules.kind.min_stops - customers, 0) if customers else 0
+    return short + rules.breach * (max(customers - rules.kind.max_stops, 0) + missing / BREACH)
 
 
 @inline

@@ -7,9 +7,9 @@ from tdvrp.kernels.break_curves import best_departure_with_breaks
 from tdvrp.kernels.breaks import drive_with_breaks
 from tdvrp.kernels.cargo import cargo_excess
 from tdvrp.kernels.departure import best_departure
-from tdvrp.kernels.eligibility import count_breaches
+from tdvrp.kernels.eligibility import breaches
 from tdvrp.kernels.jit import Table, inline, kernel, routine
-from tdvrp.kernels.model import NEVER, SPREAD, Model, kind_of, of_kind
+from tdvrp.kernels.model import LONGEST, NEVER, SPREAD, Model, kind_of, of_kind
 from tdvrp.kernels.omissions import charge_omissions
 from tdvrp.kernels.reloads import depot_node, earliest_departure, hold_at
 from tdvrp.kernels.shipments import count_stranded
@@ -59,7 +59,7 @@ def misfit(model: Model, stops: Table) -> float:
     if model.rich and model.rules.has_cargo:
         excess += cargo_excess(model, stops)
     if model.rich and model.rules.has_breaches:
-        excess += model.rules.breach * count_breaches(model, stops)
+        excess += breaches(model, stops)
     return excess
 
 
@@ -93,7 +93,7 @@ def price_plan(model: Model, plan: Routes, terms: Table) -> tuple[float, float]:
         add_trip(own, trip, terms)
         overload += load_excess(own.rules, trip.stops, trip.load)
         overtime += time_excess(own.rules, trip)
-    terms[SPREAD] = max(longest - shortest, 0.0)
+    terms[SPREAD], terms[LONGEST] = max(longest - shortest, 0.0), longest
     if model.rich:
         overload += model.rules.breach * charge_omissions(model, stops[: bounds[len(times)]], served, terms)
     return overload, overtime

@@ -152,8 +152,10 @@ def _add_own_nodes(rules: Table, instance: Instance, samples: Sequence[int], tab
             False,
         )
         row["kind"]["max_reloads"] = vehicle.max_reloads if vehicle.reload_depots else 0
-        limited = row["kind"]["max_stops"] < instance.customers or reloads
-        row["has_breaches"] = limited or instance.backhauls_last or nodes["barred"][customers].any()
+        limited = row["kind"]["max_stops"] < instance.customers or vehicle.min_stops or vehicle.min_load
+        row["has_breaches"] = (
+            bool(limited) or reloads or instance.backhauls_last or nodes["barred"][customers].any()
+        )
         key = tuple(nodes[column].tobytes() for column in ("opens", "closes", "barred", "service", "setup"))
         row["kind"]["first_node"] = first = firsts.setdefault(key, len(kept) * len(nodes))
         kept += [nodes] * (first == len(kept) * len(nodes))

@@ -19,13 +19,15 @@ NEVER = 1e18
 """Stands in for infinity, which would turn differences into NaN."""
 BUCKETS = 256
 
-TALLY = (*TERMS, "forfeit", "priority", "surcharge")
+TALLY = (*TERMS, "forfeit", "priority", "surcharge", "longest")
 """What is measured of a plan. Its cost is the weighted sum.
 
 forfeit, priority: The prizes and the priorities of the stops that are left out.
 surcharge: What the vehicles' own prices add to the cost of the terms before.
 """
-TRAVEL_TIME, DURATION, DISTANCE, IMBALANCE, VEHICLES, SPREAD, FORFEIT, PRIORITY, SURCHARGE = range(len(TALLY))
+TRAVEL_TIME, DURATION, DISTANCE, IMBALANCE, VEHICLES, SPREAD, FORFEIT, PRIORITY, SURCHARGE = range(9)
+LONGEST = TALLY.index("longest")
+OF_TIME = ("travel_time", "duration", "spread", "longest")
 OWN_PRICES = ("travel_time", "duration", "distance", "vehicles")
 
 NODE = columns(f8="demand service opens closes")
@@ -54,12 +56,12 @@ RULES = columns(
     weights=columns(f8=" ".join(TALLY)),
     timing=columns(f8="travel_time duration"),
     f8="capacity fair_load idle_excess max_duration max_travel_time max_distance loading "
-    "start steady per_time tie time_slack load_slack pace breach service_cost",
+    "start steady per_time tie time_slack load_slack pace breach service_cost leave_by min_load",
     i8="size corners customers depots vehicles source origin destination",
     b1="free_departure rewind minds_driving has_cargo has_breaches has_releases has_ties",
     surcharge=columns(f8=" ".join(OWN_PRICES)),
     kind=columns(
-        i8="number count schedule max_stops max_reloads breaks "
+        i8="number count schedule min_stops max_stops max_reloads breaks "
         "first_vehicle first_node first_arc first_road first_flow first_break"
     ),
     first_period=("u2", BUCKETS + 1),

@@ -16,6 +16,7 @@ from tdvrp.kernels.model import (
     FUNCTIONS,
     NEVER,
     NODE,
+    OF_TIME,
     OWN_PRICES,
     POINT,
     PRIORITY,
@@ -62,7 +63,7 @@ def build_model(instance: Instance, objective: Objective) -> Model:
     model = Model(
         own_row(rules[0]), nodes if rich else tables[0], arcs, periods, knots, _curves(rules, corners), fleet
     )
-    weights = np.array([*objective.weights(instance), 1.0, 0.0, 1.0])
+    weights = np.array([*objective.weights(instance), 1.0, 0.0, 1.0, objective.longest])
     model.set_weights(weights)
     if features.ranks(instance) is not None:
         weights[PRIORITY] = _price_of_priority(model)
@@ -102,7 +103,10 @@ def _curves(rules: Table, corners: int) -> Table:
 def _common_rules(instance: Instance, objective: Objective, size: int, kinds: int) -> Table:
     rules, total = np.zeros(kinds, RULES), features.goods(instance)[0][:, 0].sum()
     rules["size"], rules["customers"], rules["vehicles"] = size, instance.customers, instance.vehicles
-    rules["depots"] = instance.depots
+    rules["depots"], rules["leave_by"] = (
+        instance.depots,
+        NEVER if objective.leave_by is None else objective.leave_by,
+    )
     rules["free_departure"], rules["kind"]["number"] = objective.departs_freely(instance), np.arange(kinds)
     rules["idle_excess"] = (total / instance.customers or 1.0) if instance.use_all_vehicles else 0.0
     rules["load_slack"] = 1e-12 * min(features.capacities(instance)[:, 0].max(), total)
@@ -114,6 +118,7 @@ def _add_vehicle(rules: Row, instance: Instance, objective: Objective, vehicle: 
     for limit in ("max_duration", "max_travel_time", "max_distance"):
         rules[limit] = min(getattr(vehicle, limit), NEVER)
     rules["source"], rules["pace"], rules["kind"]["max_stops"] = way.source, way.pace, vehicle.max_stops
+    rules["kind"]["min_stops"], rules["min_load"] = vehicle.min_stops or 0, vehicle.min_load or 0
     for name in ("first_arc", "first_road", "first_flow"):
         rules["kind"][name] = getattr(way, name)
     own = objective.weights(instance, vehicle)
@@ -153,7 +158,7 @@ def _price_of_priority(model: Model) -> float:
     legs, dearest = model.rules["customers"] * (1 + model.rules["has_ties"]) + model.rules["vehicles"], 0.0
     for kind in model.kinds:
         rules, weights, grid = kind.rules, kind.rules["weights"], kind.grid
-        per_time = weights["travel_time"] + weights["duration"] + weights["spread"] + rules["service_cost"]
+        per_time = rules["service_cost"] + sum(weights[term] for term in OF_TIME)
         roads = grid[grid["fastest"] < NO_ROAD / 2]
         leg = (
             _longest_trip(kind, roads)

@@ -86,7 +86,7 @@ def beyond(value: float, limit: float, slack: float) -> float:
 
 @inline
 def route_cost(rules: Row, trip: Trip) -> float:
-    """A vehicle's share of the cost. Only the spread of durations cannot be shared out."""
+    """A vehicle's share of the cost. Only the spread and the longest of durations cannot be shared out."""
     weights = rules.weights
     return (
         weights.travel_time * trip.travel
@@ -122,7 +122,7 @@ def time_excess(rules: Row, trip: Trip) -> float:
 
 @inline
 def add_trip(model: Model, trip: Trip, terms: Table) -> None:
-    """Add a vehicle to the terms of its plan, all but the spread and what is left out."""
+    """Add a vehicle to the terms of its plan, all but the spread, the longest and what is left out."""
     terms[TRAVEL_TIME] += trip.travel
     terms[DURATION] += trip.duration
     terms[DISTANCE] += trip.distance

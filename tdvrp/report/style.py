@@ -13,6 +13,7 @@ _COLOURS = (
 )
 _LABELS = {
     "spread": "spread of durations",
+    "longest": "longest route",
     "imbalance": "load imbalance",
     "left_out": "stops left out",
     "forfeit": "prizes forfeited",

@@ -125,6 +125,8 @@ def _rested(rng, maybe, fleet, customers):
         own |= {"service_times": maybe(0.3, np.r_[0, rng.uniform(1, 9, customers), 0])}
         own |= {"setup_times": maybe(0.2, np.r_[0, rng.uniform(0, 9, customers), 0])}
         own |= {"service_cost": maybe(0.3, rng.uniform(0.2, 2))}
+        if vehicle.max_stops is None:
+            own |= {"min_stops": maybe(0.15, 2), "min_load": maybe(0.15, 6)}
         changed.append(replace(vehicle, breaks=breaks, reload_depots=depots, **own))
     return changed
 

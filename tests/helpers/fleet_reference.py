@@ -174,6 +174,8 @@ def misfits(day, number, route):
     count += len(customers) > first(van.max_stops, math.inf) or len(reloads) > first(
         van.max_reloads, math.inf
     )
+    count += len(customers) < first(van.min_stops, 0)
+    count += sum(np.ravel(day.demands[c])[0] for c in customers) < first(van.min_load, 0)
     count += bool(set(reloads) - set(van.reload_depots))
     for c in customers:
         count += bool(day.skills and set(day.skills[c]) - set(van.skills))

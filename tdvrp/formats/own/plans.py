@@ -3,7 +3,7 @@
 Version 2 adds who drives and who is left out, and is written only for an instance on which those can matter.
 """
 
-from dataclasses import asdict, fields
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +21,8 @@ from tdvrp.objective import TERMS, Objective, objective_for
 from tdvrp.solution import Solution, evaluate, price
 
 SOLUTION_FORMAT, FRONT_FORMAT, VERSION = "tdvrp-solution", "tdvrp-front", 2
+_CHOOSE_DEPARTURES = ("margin", "leave_by")
+"""Fields of an objective that a plan need not store, since it has its departures."""
 _NEWER_KEYS = ("vehicle_numbers", "vehicle_names", "left_out", "forfeit", "breaks")
 
 
@@ -85,7 +87,7 @@ def front_to_json(front: Front) -> dict[str, Any]:
 
 def front_to_table(front: Front) -> tuple[list[str], list[list[object]]]:
     """A header and a row for each plan, numbered by its place in front.json; the front's terms lead."""
-    compromise, version = front.compromise, _version(front.compromise.instance)
+    compromise, version = front.compromise, _version(front.compromise)
     skipped = (*front.terms, *_blank(compromise.instance))
     others = [term for term in _figures(compromise, version) if term not in skipped]
     rows = [
@@ -110,21 +112,27 @@ def _lists(plan: Solution, version: int) -> dict[str, str]:
     return cells
 
 
-def _version(instance: Instance) -> int:
-    return VERSION if numbers_vehicles(instance) or features.may_leave_out(instance) else 1
+def _version(solution: Solution) -> int:
+    instance, pricing = solution.instance, solution.pricing
+    newer_term = pricing.longest or "longest" in pricing.front
+    return VERSION if numbers_vehicles(instance) or features.may_leave_out(instance) or newer_term else 1
 
 
 def _heading(kind: str, solution: Solution) -> dict[str, Any]:
-    instance, pricing = solution.instance, asdict(solution.pricing)
-    return {"format": kind, "version": _version(instance), "instance": instance.name, "pricing": pricing}
+    instance, pricing = solution.instance, checks.fields_in_use(solution.pricing)
+    pricing = {key: value for key, value in pricing.items() if key not in _CHOOSE_DEPARTURES}
+    return {"format": kind, "version": _version(solution), "instance": instance.name, "pricing": pricing}
 
 
 def _figures(solution: Solution, version: int) -> dict[str, float]:
-    return {name: getattr(solution, name) for name in ("objective", *TERMS, *["forfeit"] * (version > 1))}
+    return {
+        name: getattr(solution, name)
+        for name in ("objective", *TERMS, *["forfeit", "longest"] * (version > 1))
+    }
 
 
 def _summary(solution: Solution) -> dict[str, Any]:
-    version = _version(solution.instance)
+    version = _version(solution)
     names = ["routes", "departures", "violations", *["vehicle_numbers", "left_out"] * (version > 1)]
     rest = {name: getattr(solution, name) for name in names}
     if any(vehicle.name for vehicle in solution.instance.fleet):
