@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from tdvrp.errors import InputError, within
+from tdvrp.features import knows_distances
 from tdvrp.formats.decoding.cell_grids import frame_sheet, read_sheets
 from tdvrp.formats.decoding.input_file import Source, opened
 from tdvrp.formats.dialects.cordeau import cordeau_rows, is_cordeau, read_cordeau
@@ -90,6 +91,8 @@ def _adjusted(instance: Instance, options: Options, rows: Sequence[int]) -> Inst
     instance = with_overrides(instance, options)
     points = instance.coordinates if instance.geographic else None
     roads = read_roads(options, Places(rows, instance.names, points, instance.depots))
+    if roads.has_speeds and roads.distances is None and not knows_distances(instance):
+        raise InputError("a speed in km/h needs distances, and this file's are not known")
     roads.notes += unheeded_roads(instance, roads)
     if in_km_and_minutes(instance):
         options.refuse("day", "cannot change a saved day; set it when reading the table of stops")

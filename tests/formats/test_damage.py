@@ -34,7 +34,7 @@ from format_samples import (
     write,
 )
 from support import random_instance
-from vroom_days import drawn_day, edited, later, small_day, town_day
+from vroom_days import drawn_day, edited, later, town_day
 
 from tdvrp import Front, InputError, Instance, evaluate, load_front, load_instance, load_solution, save
 from tdvrp.errors import within

@@ -66,6 +66,11 @@ class Roads:
         return self.traffic is None and self.distances is None
 
     @property
+    def has_speeds(self) -> bool:
+        """Whether travel times are to come from distances."""
+        return isinstance(self.traffic, Speeds) or isinstance(self.free_flow, float)
+
+    @property
     def changes_by_the_hour(self) -> bool:
         """Whether the traffic is a table that needs a clock."""
         return isinstance(self.traffic, Speeds | Factors | Timetable) and len(self.traffic.starts) > 1

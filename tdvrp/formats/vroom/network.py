@@ -10,7 +10,7 @@ from tdvrp.checks import Floats
 from tdvrp.errors import InputError
 from tdvrp.formats.options import Options
 from tdvrp.formats.planner.stops import estimated_distances
-from tdvrp.formats.traffic.periods import Speeds, Timetable, check_room
+from tdvrp.formats.traffic.periods import Timetable, check_room
 from tdvrp.formats.traffic.roads import STEADY_SPEED, Roads, read_roads
 from tdvrp.formats.vroom.entries import Entry
 from tdvrp.formats.vroom.locations import Locations
@@ -129,7 +129,7 @@ class Network:
         needs = [v.at("max_distance") for v in vehicles if "max_distance" in v]
         needs += [costs.at("per_km") for costs in map(costs_of, vehicles) if costs.number("per_km")]
         needs += [f"the option {name}" for name in _OPTIONS_OF_DISTANCE if getattr(self._options, name)]
-        return needs + ["traffic given as speeds"] * (is_usual and isinstance(self.roads.traffic, Speeds))
+        return needs + ["a speed in km/h"] * (is_usual and self.roads.has_speeds)
 
     def _costs(self, profile: Entry, vehicles: list[Entry], needs: list[str], is_usual: bool) -> Floats:
         needs = needs + ["a matrix of distances"] * (is_usual and self.roads.distances is not None)

@@ -33,7 +33,7 @@ def test_every_field_of_an_instance_round_trips(tmp_path, traffic):
         **dict.fromkeys(("free_departure", "pay_waiting", "use_all_vehicles", "geographic"), True),
     )
     save(instance, path := tmp_path / "instance.json")
-    assert checks.fields_in_use(instance).keys() - strict(path).keys() == {"traffic"}
+    assert checks.fields_in_use(instance).keys() - strict(path).keys() == {"traffic", "provenance"}
     assert strict(path)["version"] == 1
     assert contents(load_instance(path), but=()) == contents(instance, but=())
 

@@ -170,6 +170,9 @@ def test_without_distances_none_is_shown(load, answer, tmp_path):
     assert (stored["distance"], stored["schedules"][0][1]["distance"]) == (None, None)
     with pytest.raises(InputError, match="the distances of day are not known"):
         solve(day, "distance")
+    save(day, tmp_path / "instance.json")
+    with pytest.raises(InputError, match="a speed in km/h needs distances"):
+        load_instance(tmp_path / "instance.json", traffic=30)
 
 
 def test_distances_that_a_price_needs_are_estimated_from_coordinates(load, answer):
@@ -294,11 +297,12 @@ def test_a_bad_problem_is_refused_with_its_place(load, changes, message):
         (small_day(), {"detour": 1.5}, "detour has no effect"),
         (small_day(), {"capacity": 5}, "every vehicle has its own capacity"),
         (small_day(), {"vehicles": 5}, "cannot change a fleet"),
+        (edited(TIMES_ONLY), {"traffic": {"factors": RUSH}, "free_flow": 40}, "a speed in km/h needs"),
         (town_day(), {"capacity": 5}, "the file has no loads"),
         (
             edited(TIMES_ONLY),
             {"traffic": "rush_hour"},
-            "traffic given as speeds needs matrices.car.distances",
+            "a speed in km/h needs matrices.car.distances",
         ),
         (later(small_day(), MARCH_3), {"zero_hour": "08:00"}, "zero_hour has no effect"),
         (later(small_day(), MARCH_3), {"time_zone": "../Mars"}, "unknown time_zone '../Mars'"),
