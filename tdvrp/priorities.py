@@ -9,8 +9,7 @@ from typing import NamedTuple
 from tdvrp import features
 from tdvrp.instance import Instance
 from tdvrp.kernels.model import PRIORITY, Model
-from tdvrp.kernels.packing import build_model
-from tdvrp.solution import Solution, price
+from tdvrp.solution import Solution
 
 Curve = Sequence[tuple[float, float]]
 
@@ -40,18 +39,6 @@ def priority_left_out(solution: Solution) -> int:
     """The sum of the priorities of the stops that are not served."""
     priorities = solution.instance.priorities
     return 0 if priorities is None else int(priorities[solution.left_out].sum())
-
-
-def costs(plans: Sequence[Solution]) -> list[float]:
-    """The objectives of plans for one problem, without the charge. Subtracting it would lose digits."""
-    if not any(priority_left_out(plan) or (plan.instance.serve_most and plan.left_out) for plan in plans):
-        return [plan.objective for plan in plans]
-    instance, pricing = plans[0].instance, plans[0].pricing
-    model = build_model(instance, pricing)
-    weights = model.weights
-    weights[PRIORITY] = 0.0
-    model.set_weights(weights)
-    return [price(instance, pricing, model, plan.by_vehicle, plan.departures).objective for plan in plans]
 
 
 def split(objective: float, instance: Instance, model: Model) -> Standing:

@@ -14,7 +14,7 @@ from tdvrp.instance import Instance
 from tdvrp.kernels.evaluator import Routes
 from tdvrp.kernels.logbook import LOG, schedule_plan
 from tdvrp.kernels.margins import with_margin
-from tdvrp.kernels.model import FORFEIT, LONGEST, TALLY, Model
+from tdvrp.kernels.model import FORFEIT, LONGEST, PRIORITY, TALLY, Model
 from tdvrp.kernels.packing import build_model
 from tdvrp.objective import TERMS, Objective, objective_for
 from tdvrp.schedule import Rest, Stop, departure_of, loads_along, read_log
@@ -30,12 +30,12 @@ class Solution:
         pricing: The objective under which it was priced.
         routes: Customer numbers 1..n for each vehicle used, without its ends. A reload is its depot's node.
         schedules: For each route, its stops from depot to depot. An open route has no line for that end.
-        objective: The weighted sum of the six terms that follow, which `Objective` defines, at the
-            vehicles' own prices; plus `forfeit`, and for any priority left out a charge above all that.
+        objective: What ranks plans: the `cost`, and for any priority left out a charge above all costs.
         violations: One sentence for each constraint that the plan breaks.
         vehicle_numbers: Which vehicle, counted from 0, drives each route.
         forfeit: The prizes of the stops that are `left_out`.
         longest: The longest route's duration.
+        cost: The weighted sum of the terms of `Objective`, at the vehicles' own prices; plus `forfeit`.
         breaks: For each route, its vehicle's breaks as they are taken.
     """
 
@@ -55,12 +55,15 @@ class Solution:
     forfeit: float = field(default=0.0, repr=False)
     breaks: list[list[Rest]] = field(default=None, repr=False)  # type: ignore[arg-type]
     longest: float = field(default=None, repr=False)  # type: ignore[assignment]
+    cost: float = field(default=None, repr=False)  # type: ignore[assignment]
 
     def __post_init__(self) -> None:
         if self.vehicle_numbers is None:
             checks.settle(self, vehicle_numbers=list(range(len(self.routes))))
         if self.breaks is None:
             checks.settle(self, breaks=[[] for _ in self.routes])
+        if self.cost is None:
+            checks.settle(self, cost=self.objective)
         if self.longest is None:
             durations = (lines[-1].leave - lines[0].arrive for lines in self.schedules)
             checks.settle(self, longest=max(durations, default=0.0))
@@ -152,10 +155,11 @@ def _priced(
     days = [read_log(instance, route, log[a:b]) for route, (a, b) in zip(used, pairwise(lines), strict=True)]
     schedules = [schedule for schedule, _ in days]
     figures: dict[str, Any] = dict(zip(TERMS, tally.tolist(), strict=False)) | {"vehicles": len(used)}
-    figures["longest"] = float(tally[LONGEST])
+    objective_value, tally[PRIORITY] = float(tally @ model.weights), 0.0
+    figures |= {"longest": float(tally[LONGEST]), "cost": float(tally @ model.weights)}
     figures |= {"vehicle_numbers": numbers, "forfeit": float(tally[FORFEIT]), "breaks": [b for _, b in days]}
     figures["violations"] = find_violations(instance, model, dict(zip(numbers, days, strict=True)))
-    return Solution(instance, objective, used, schedules, float(tally @ model.weights), **figures)
+    return Solution(instance, objective, used, schedules, objective_value, **figures)
 
 
 def complete_routes(instance: Instance, routes: Iterable[Iterable[int]], name: str) -> list[list[int]]:

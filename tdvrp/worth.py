@@ -10,7 +10,6 @@ from tdvrp.checks import Floats
 from tdvrp.diagnosis.left_out import losses
 from tdvrp.fleet import Vehicle, changed
 from tdvrp.instance import Instance
-from tdvrp.priorities import costs
 from tdvrp.schedule import Stop
 from tdvrp.solution import Solution, evaluate
 from tdvrp.traffic import ArrivalFunctions, SpeedProfile
@@ -59,7 +58,7 @@ class Worth:
             lines.append(f"  and {len(late) - _MOST_LISTED} more")
         if overtime := _count_overtime(self.replayed):
             lines.append(f"Past the end of the shift at the last stop: {_count(overtime, 'open route')}.")
-        cost, aware_cost = costs([self.replayed, self.aware])
+        cost, aware_cost = self.replayed.cost, self.aware.cost
         lines += [
             f"The routes last {self._more(self.extra_time)} than those planned for the traffic, "
             f"and {self._more(self.replayed.duration - self.promised.duration)} than promised.",

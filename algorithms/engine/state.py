@@ -45,7 +45,8 @@ STATE = columns(
     totals=TOTALS,
     saved_totals=TOTALS,
     u8="random",
-    i8="touched removed absent near scan seed iterations accepted work overloads overtimes archived pricing span",
+    i8="touched removed absent archived near scan seed span iterations accepted work pricing "
+    "overloads overtimes",
     f8="scale load_penalty time_penalty load_scale time_scale error best_cost best_excess best_priority "
     "dearest generosity longest",
     b1="timed costs_time has_choices trading elastic",

@@ -14,7 +14,6 @@ from benchmarks.days import Day, Json
 from benchmarks.solvers import isa_search, solve_vroom
 from benchmarks.suites import Result, Run
 from tdvrp import load_instance, save
-from tdvrp.priorities import costs
 from tdvrp.problems import RoutingProblem
 
 DEPARTURE_STEP = 60
@@ -32,7 +31,7 @@ def plan_isa(run: Run, data: Path) -> Result:
     with TemporaryDirectory() as folder:
         save(plan, path := Path(folder, "vroom.json"))
         result = _counted(Day.of(run, data).judge(json.loads(path.read_text())))
-    (claim,) = costs([plan])
+    claim = plan.cost
     if not result["fault"] and not math.isclose(claim, result["cost"], rel_tol=_ROUNDING):
         result["fault"] = f"claims the cost {claim!r}, but the checker finds {result['cost']!r}"
     return result | {"seconds": search.history[-1].seconds}

@@ -6,7 +6,7 @@ from tdvrp.diagnosis.left_out import count_left_out, losses, omissions
 from tdvrp.features import knows_distances
 from tdvrp.interludes import count_interludes
 from tdvrp.objective import TERMS
-from tdvrp.priorities import costs, is_charged
+from tdvrp.priorities import is_charged
 from tdvrp.solution import Solution
 
 _LINES_SHOWN = 10
@@ -20,7 +20,7 @@ def plan_figures(solution: Solution) -> dict[str, float]:
         figures["stops_served"] = count_left_out(solution)[1] - figures["left_out"]
     if not knows_distances(solution.instance):
         del figures["distance"]
-    return figures | {"cost": costs([solution])[0]} if is_charged(solution.instance) else figures
+    return figures | {"cost": solution.cost} if is_charged(solution.instance) else figures
 
 
 def left_out_lines(solution: Solution) -> list[str]:

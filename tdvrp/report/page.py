@@ -17,7 +17,7 @@ from tdvrp.formats.safe_writing import write_atomically
 from tdvrp.front import Front
 from tdvrp.instance import Clock, Instance
 from tdvrp.kernels.packing import build_model
-from tdvrp.priorities import Curve, cost_curve, costs, is_charged
+from tdvrp.priorities import Curve, cost_curve, is_charged
 from tdvrp.report.canvas import FilePath
 from tdvrp.report.itineraries import Itinerary, Line, itineraries, listed_omissions, opening_hours, release_of
 from tdvrp.report.layout import Layout, lay_out
@@ -45,7 +45,7 @@ def write_report(result: Solution | Front, path: FilePath, history: "Iterable[Pr
         **_describe_instance(plans[0].instance, layout),
         **_describe_day(plans),
         "colours": [colour(k) for k in range(max(plan.vehicles for plan in plans))],
-        "plans": [_describe_plan(plan, cost, layout) for plan, cost in zip(plans, costs(plans), strict=True)],
+        "plans": [_describe_plan(plan, layout) for plan in plans],
         "vehicles": _describe_vehicles(plans),
         "front": _describe_front(result) if isinstance(result, Front) else None,
         "history": _describe_history(plans[0], history),
@@ -129,9 +129,9 @@ def _describe_day(plans: list[Solution]) -> dict[str, Any]:
     return {"day": _readings(instance, (start, end)), "periods": periods, "trafficDiffers": len(traffics) > 1}
 
 
-def _describe_plan(plan: Solution, cost: float, layout: Layout) -> dict[str, Any]:
+def _describe_plan(plan: Solution, layout: Layout) -> dict[str, Any]:
     return {
-        "figures": figures(plan, cost),
+        "figures": figures(plan),
         "furtherFigures": further_figures(plan),
         "violations": plan.violations,
         "routes": [_describe_route(plan.instance, itinerary, layout) for itinerary in itineraries(plan)],

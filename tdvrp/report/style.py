@@ -3,7 +3,7 @@
 from tdvrp.diagnosis.left_out import count_left_out, losses
 from tdvrp.features import knows_distances
 from tdvrp.interludes import count_interludes
-from tdvrp.priorities import costs, is_charged
+from tdvrp.priorities import is_charged
 from tdvrp.solution import Solution
 
 INK, FAINT, GRID, ACCENT = "#1f2933", "#7b8794", "#e8ebef", "#d62839"
@@ -37,7 +37,7 @@ def amount(value: float) -> str:
     return f"{value:,.{2 if abs(value) < 100 else 1}f}".rstrip("0").removesuffix(".")
 
 
-def figures(solution: Solution, cost: float | None = None) -> dict[str, str]:
+def figures(solution: Solution) -> dict[str, str]:
     """A plan's headline figures, by name. They stay in the instance's units, as in its files and fronts.
 
     `cost` is its entry of `priorities.costs`, for a caller that has many plans.
@@ -48,7 +48,7 @@ def figures(solution: Solution, cost: float | None = None) -> dict[str, str]:
         return f"{time:,.0f} min" if clock and clock.minutes_per_unit == 1 else amount(time)
 
     return {
-        cost_label(solution): amount(costs([solution])[0] if cost is None else cost),
+        cost_label(solution): amount(solution.cost),
         "vehicles": f"{solution.vehicles} of {solution.instance.vehicles}",
         **({"distance": amount(solution.distance)} if knows_distances(solution.instance) else {}),
         "travel time": span(solution.travel_time),

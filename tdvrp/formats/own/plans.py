@@ -127,7 +127,7 @@ def _heading(kind: str, solution: Solution) -> dict[str, Any]:
 def _figures(solution: Solution, version: int) -> dict[str, float]:
     return {
         name: getattr(solution, name)
-        for name in ("objective", *TERMS, *["forfeit", "longest"] * (version > 1))
+        for name in ("objective", *TERMS, *["forfeit", "longest", "cost"] * (version > 1))
     }
 
 

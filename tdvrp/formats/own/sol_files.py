@@ -23,7 +23,7 @@ def solution_to_sol(solution: Solution) -> str:
     lines = [f"Route #{k}:" + "".join(cells[stop] for stop in route) for k, route in enumerate(routes, 1)]
     if not lines:
         lines = ["Route #1:"]  # Serving nobody is a plan too, and must read as one.
-    return "\n".join([*lines, f"Cost {solution.objective:.12g}\n"])
+    return "\n".join([*lines, f"Cost {solution.cost:.12g}\n"])
 
 
 def read_sol(source: Source, instance: Instance | None) -> list[list[int]]:

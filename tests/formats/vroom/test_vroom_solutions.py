@@ -12,7 +12,6 @@ from support import random_instance
 from vroom_days import POINTS, RUSH, drawn_day, edited, small_day
 
 from tdvrp import InputError, evaluate, load_instance, load_solution, save, solve
-from tdvrp.priorities import costs
 
 ROUTE = [[1, 3, 2, 4]]
 
@@ -122,7 +121,7 @@ def test_a_route_in_traffic_adds_up_and_comes_back(load, answer, tmp_path, seed)
                 driven, here = 0.0, b["location_index"]
     again = load_solution(tmp_path / "vroom.json", day)
     assert again.feasible and again.by_vehicle == plan.by_vehicle
-    assert costs([again]) == pytest.approx(costs([plan]), abs=5)
+    assert again.cost == pytest.approx(plan.cost, abs=5)
 
 
 def test_a_vehicle_drives_on_until_its_break_unless_that_is_too_much_driving(load, answer):
