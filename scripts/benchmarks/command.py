@@ -10,12 +10,14 @@ from benchmarks.days import REFEREE, load_referee
 from benchmarks.runner import TASKS, append_result, available_cores, execute, read_results
 from benchmarks.suites import SUITES, Result, Run, plan_runs
 from tdvrp import checks
+from tdvrp.algorithms.engine.warm_up import warm_up
 from tdvrp.errors import InputError
 
 _WARM_UP = [
     Run("isa", 0.01, instance="generated/20"),
     Run("isa", 0.01, "front", "pareto", instance="scenario/R101"),
 ]
+_RICH = ("fleets/", "li-lim/", "vroom/")
 
 
 def main(argv: list[str] | None = None) -> int:
@@ -96,6 +98,7 @@ def _find_referee(runs: list[Run], script: Path | None) -> None:
 
 def _carry_out(runs: list[Run], data: Path, workers: int, store: Path) -> None:
     list(execute(_WARM_UP, data, 1))  # Any compiling happens here, and in no run's loading time.
+    warm_up(rich=any(run.instance.startswith(_RICH) for run in runs))
     for count, (run, result) in enumerate(execute(runs, data, workers), 1):
         append_result(store, run, result)
         outcome = result["fault"] or (f"{result['cost']:.2f}" if result.get("cost") else "done")

@@ -38,10 +38,7 @@ def amount(value: float) -> str:
 
 
 def figures(solution: Solution) -> dict[str, str]:
-    """A plan's headline figures, by name. They stay in the instance's units, as in its files and fronts.
-
-    `cost` is its entry of `priorities.costs`, for a caller that has many plans.
-    """
+    """A plan's headline figures, by name. They stay in the instance's units, as in its files and fronts."""
     clock = solution.instance.clock
 
     def span(time: float) -> str:

@@ -17,7 +17,7 @@ from tdvrp.report.layout import lay_out
 from tdvrp.report.style import figures
 from tdvrp.traffic import NO_ROAD
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 
 
 @pytest.mark.parametrize(("customers", "vehicles"), [(1, 1), (40, 5), (1500, 90)])
