@@ -4,6 +4,7 @@ Version 1 holds a plain instance, and is written whenever it can be, so that old
 It has no room for the provenance.
 """
 
+import json
 from dataclasses import asdict, fields, replace
 from typing import Any
 
@@ -74,10 +75,18 @@ def _fields(document: dict[str, Any]) -> dict[str, Any]:
     if "clock" in given:
         check_keys(given["clock"], (), ("origin", "minutes_per_unit"), "clock")
         given["clock"] = Clock(**given["clock"])
-    if (source := document.get("provenance")) is not None:
-        check_keys(source, ("format",), [field.name for field in fields(Provenance)], "provenance")
-        given["provenance"] = Provenance(**source)
+    if document.get("provenance") is not None:
+        given["provenance"] = _provenance(document["provenance"])
     return given
+
+
+def _provenance(given: Any) -> Provenance:
+    check_keys(given, ("format",), [field.name for field in fields(Provenance)], "provenance")
+    try:
+        json.dumps(given, allow_nan=False)  # It will be written again as it is.
+    except ValueError:
+        raise InputError("provenance must hold finite numbers only") from None
+    return Provenance(**given)
 
 
 def _traffic(document: dict[str, Any]) -> SpeedProfile | ArrivalFunctions:

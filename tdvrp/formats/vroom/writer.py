@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from tdvrp import features
+from tdvrp.formats.vroom.departures import robust_to_rounding
 from tdvrp.formats.vroom.records import Records
 from tdvrp.formats.vroom.timeline import Leg, Step, distances_along, driving_times, legs_of, steps_of
 from tdvrp.formats.vroom.violations import merged, violations_along
@@ -19,7 +20,7 @@ _SPANS = ("setup", "service", "waiting_time")
 
 def solution_to_vroom(solution: Solution, reasons: Mapping[int, str]) -> dict[str, Any]:
     """The contents of vroom.json. `reasons` say why customers are left out."""
-    records = Records(solution.instance)
+    records, solution = Records(solution.instance), robust_to_rounding(solution)
     routes = [_Route(solution, place, records).to_json() for place in range(len(solution.routes))]
     unassigned = [_unassigned(records.tasks[node], reasons.get(node)) for node in solution.left_out]
     summary: dict[str, Any] = {"cost": sum(route["cost"] for route in routes)}

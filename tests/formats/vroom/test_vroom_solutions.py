@@ -134,6 +134,21 @@ def test_a_vehicle_drives_on_until_its_break_unless_that_is_too_much_driving(loa
         assert plan.feasible and second["duration"] - first["duration"] == to_job_2
 
 
+def test_a_route_that_misses_a_window_on_purpose_still_does_in_whole_seconds(load, answer, tmp_path):
+    """It reaches the shop before the noon peak, and waits there until that is over."""
+    changes = {"vehicles.0.breaks": None, "vehicles.0.time_window": [40000, 61200]}
+    changes["jobs.0"] = {
+        "id": 1,
+        "location_index": 1,
+        "service": 900,
+        "time_windows": [[0, 41400], [46800, 46800]],
+    }
+    plan = evaluate(day := load(edited(changes), traffic={"factors": RUSH}), [[1]])
+    assert 60 * plan.schedules[0][1].arrive == pytest.approx(41400, abs=0.01)
+    assert answer(plan)["routes"][0]["steps"][1]["arrival"] > 41402
+    assert load_solution(tmp_path / "vroom.json", day).travel_time == pytest.approx(plan.travel_time, abs=0.1)
+
+
 def test_violations_have_vroom_s_names(load, answer):
     changes = {f"vehicles.0.max_{key}": 3 for key in ("tasks", "travel_time", "distance")}
     changes |= {"vehicles.0.capacity": [4], "jobs.1.skills": [1], "jobs.0.time_windows": [[0, 29000]]}
