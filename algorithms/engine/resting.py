@@ -20,7 +20,9 @@ def needs_trial(model: Model, route: Row) -> bool:
     if not model.rules.kind.breaks:
         return False
     rest = break_of(model, 0)
-    return route.late > 0 or model.rules.kind.breaks > 1 or rest.minds_load or rest.first_gap < rest.last_gap
+    return (
+        route.late > 0 or model.rules.kind.breaks > 1 or rest.minds_load or rest.first_gap + 1 < rest.last_gap
+    )
 
 
 @routine

@@ -1,10 +1,11 @@
 """The best departure of a vehicle that takes breaks.
 
 This is the programme of `breaks`, run for all departures at once: each label is a curve, and the
-better of two is their lower envelope.
+better of two is their lower envelope. A curve can have no holes, so here a vehicle may wait at a stop for
+a break's window. That counts as driving, and so never beats driving on.
 """
 
-from tdvrp.kernels.breaks import break_of, count_windows, opening, soonest, too_full
+from tdvrp.kernels.breaks import break_of, soonest, too_full
 from tdvrp.kernels.curves import begin_curve, compose, copy_curve, pass_leg, pass_windows, put, within
 from tdvrp.kernels.departure import cheapest
 from tdvrp.kernels.jit import Row, Table, inline, pasted, routine
@@ -29,13 +30,13 @@ def best_departure_with_breaks(model: Model, stops: Table) -> float:
         for b in range(breaks):
             if labels[b].corners and not too_full(model, stops, k, b):
                 rest, count = break_of(model, b), copy_curve(_label(model, b), model.curves[1])
-                _offer(model, b + 1, pass_windows(model, rest, rest.length, count))
+                _offer(model, b + 1, pass_windows(model, rest, rest.length, count, 1.0))
         for b in range(breaks, -1, -1):
             count, labels[b].corners = copy_curve(_label(model, b), model.curves[0]), 0
             _arrive(model, stops, k, b, count, -NEVER)
             for a in range(b):
-                for window in range(count_windows(break_of(model, a))):
-                    _interrupt(model, stops, k, a, b, opening(model, break_of(model, a), window))
+                for gap in range(break_of(model, a).first_gap, break_of(model, a).last_gap):
+                    _interrupt(model, stops, k, a, b, model.fleet.gaps[gap].end)
     return (
         cheapest(model.rules, _label(model, breaks))
         if labels[breaks].corners

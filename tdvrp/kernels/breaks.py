@@ -1,10 +1,13 @@
 """Place a vehicle's breaks, by dynamic programming along its route.
 
-A break is taken before leaving a stop, or else at the moment that a window opens, wherever the
-vehicle then is; the breaks after it may follow on the same leg, each as soon as it can. Label b holds
+A break is taken on leaving a stop while a window is open, or else at the moment that one opens, wherever
+the vehicle then is; the breaks after it may follow on the same leg, each as soon as it can.
+
+Label b holds
 the best way to have come so far with b breaks taken: the least late, then the earliest, then the one
 with least driving. Row b of `taken` says how: for each break its `leg`, when the vehicle came to a
 `halt`, and at what time it would have had to leave to go on as it does after the break (`resume`).
+A break has a gap before each of its windows, the first too.
 """
 
 from tdvrp.kernels.cargo import on_board
@@ -42,18 +45,6 @@ def break_of(model: Model, b: int) -> Row:
 
 
 @inline
-def count_windows(rest: Row) -> int:
-    """How many windows a break has."""
-    return int(rest.last_gap) - int(rest.first_gap) + 1
-
-
-@inline
-def opening(model: Model, rest: Row, window: int) -> float:
-    """When one of a break's windows opens."""
-    return model.fleet.gaps[rest.first_gap + window - 1].end if window else rest.opens
-
-
-@inline
 def soonest(model: Model, rest: Row, time: float) -> tuple[float, float]:
     """When a break can begin for a driver who is free from `time`, and how late that is."""
     return max(time, window_at(model, rest, time)[0]), beyond(time, rest.closes, model.rules.time_slack)
@@ -80,7 +71,7 @@ def _rest_before_leaving(model: Model, stops: Table, k: int, b: int) -> None:
     start, late = soonest(model, rest, label.leave)
     end = start + rest.length
     leave, missed = end - (late if model.rules.rewind else 0.0), late + _charge(model, stops, k, b)
-    if _beats(model.rules, label.late + missed, leave, label.travel, better):
+    if start == label.leave and _beats(model.rules, label.late + missed, leave, label.travel, better):
         _keep(better, trip_of(label), missed, leave)
         better.duration += end - label.leave
         _copy_taken(model.fleet.taken, b, b + 1, 0, b)
@@ -96,8 +87,8 @@ def _drive_on(model: Model, stops: Table, k: int, fewest: int, b: int) -> None:
     trip, leave = serve(model, trip_of(labels[b]), here, there, (leave, arrive, arrive - leave), hold)
     _keep(labels[b], trip, 0.0, leave)
     for a in range(fewest, b):
-        for window in range(count_windows(break_of(model, a))):
-            start = opening(model, break_of(model, a), window)
+        for gap in range(break_of(model, a).first_gap, break_of(model, a).last_gap):
+            start = model.fleet.gaps[gap].end
             if labels[a].leave <= start + model.rules.tie:
                 times, missed = _interrupted(model, stops, k, a, b, start)
                 trip, leave = serve(model, trip_of(labels[a]), here, there, times, hold)

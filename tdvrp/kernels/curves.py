@@ -38,21 +38,22 @@ def pass_leg(model: Model, stops: Table, k: int, count: int, busy_until: float) 
         count = within(rules, max(release, busy_until), NEVER, 0.0, arrived[:count], curve)
         copy_curve(curve[:count], arrived)
     node = model.nodes[there]
-    return pass_windows(model, node, service_after(model, here, node) + loading, count)
+    return pass_windows(model, node, service_after(model, here, node) + loading, count, 0.0)
 
 
 @inline
-def pass_windows(model: Model, node: Row, stay: float, count: int) -> int:
+def pass_windows(model: Model, node: Row, stay: float, count: int, driven: float) -> int:
     """Serve a node or take a break, from the curve of arrivals in the second row.
 
-    For a vehicle with breaks, a curve that is late throughout loses all its corners.
+    That share of a wait in a gap is `driven`. For a vehicle with breaks, a curve that is late throughout
+    loses all its corners.
     """
     rules, curve, arrived, trace = model.rules, model.curves[0], model.curves[1], model.curves[2]
     if model.rich and rules.kind.breaks and arrived[0].time > node.closes + rules.time_slack:
         return 0
     if model.rich and node.first_gap < node.last_gap:
         trace_gaps(model, node, arrived[0].time, arrived[count - 1].time, trace)
-        count = copy_curve(curve[: compose(rules, arrived[:count], trace, 0.0, curve)], arrived)
+        count = copy_curve(curve[: compose(rules, arrived[:count], trace, driven, curve)], arrived)
     return within(rules, node.opens, node.closes, stay, arrived[:count], curve)
 
 

@@ -107,7 +107,8 @@ def _add_breaks(
         windows = rest.windows or [(-NEVER, NEVER)]
         row["length"], row["opens"], row["closes"] = rest.length, windows[0][0], min(windows[-1][1], NEVER)
         row["minds_load"], load[:] = rest.max_load is not None, rest.max_load or NEVER
-        _add_gaps(row, windows, gaps)
+        long_ago = min(windows[0][0], rules["start"].min()) - 1
+        _add_gaps(row, [(long_ago, long_ago), *rest.windows], gaps)
     return breaks, loads
 
 

@@ -1,15 +1,11 @@
 """A route as VROOM tells it: a start, tasks and breaks in turn, and an end, with driving in between."""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from tdvrp.instance import Instance
 from tdvrp.schedule import Rest, Stop, departure_of
-from tdvrp.traffic import SpeedProfile
 
 
 class Step(NamedTuple):
@@ -46,11 +42,7 @@ def legs_of(instance: Instance, vehicle: Any, schedule: list[Stop], rests: list[
     legs += _driven(instance, schedule, rests, first)
     if vehicle.end is None:
         legs.append(_open_end(legs[-1].steps[-1], rests, len(schedule), vehicle.shift[1]))
-    traffic = vehicle.traffic or instance.traffic
-    if not isinstance(traffic, SpeedProfile):
-        return legs
-    eager = [legs[0], *(_driving_on(traffic, a.steps[-1], b) for a, b in pairwise(legs))]
-    return eager if driving_times(eager)[-1] <= vehicle.max_travel_time else legs
+    return legs
 
 
 def steps_of(legs: Sequence[Leg]) -> list[Step]:
@@ -93,22 +85,3 @@ def _open_end(last: Step, rests: list[Rest], lines: int, shift_end: float) -> Le
 def _breaks(rests: list[Rest], line: int, served: int) -> list[Step]:
     own = ((number, rest) for number, rest in enumerate(rests) if rest.before == line)
     return [Step("break", number, served, rest.halt, rest.start, rest.end, rest.late) for number, rest in own]
-
-
-def _driving_on(traffic: SpeedProfile, before: Step, leg: Leg) -> Leg:
-    """Our vehicles may wait at a stop for a break's window to open. VROOM's drive on until it does.
-
-    So the same length of road is covered as early as the breaks allow. No step begins at another time.
-    """
-    if leg.origin is None or leg.destination is None or all(s.arrive == s.begin for s in leg.steps[:-1]):
-        return leg
-    road = 0 if traffic.road_types is None else traffic.road_types[leg.origin, leg.destination]
-    times = np.clip([-np.inf, *traffic.period_starts[1:], np.inf], before.leave, leg.steps[-1].arrive)
-    lengths = np.r_[0, np.cumsum(np.diff(times) * traffic.speeds[road])]
-    covered, drives = partial(np.interp, xp=times, fp=lengths), [*pairwise([before, *leg.steps])]
-    ahead, steps = sum(covered(b.arrive) - covered(a.leave) for a, b in drives), []
-    for a, b in drives:
-        arrive = float(np.clip(np.interp(covered(a.leave) + ahead, lengths, times), a.leave, b.begin))
-        ahead -= covered(arrive) - covered(a.leave)
-        steps.append(b._replace(arrive=arrive))
-    return leg._replace(steps=steps)

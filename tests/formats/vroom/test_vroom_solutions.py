@@ -124,13 +124,12 @@ def test_a_route_in_traffic_adds_up_and_comes_back(load, answer, tmp_path, seed)
     assert again.cost == pytest.approx(plan.cost, abs=5)
 
 
-def test_a_vehicle_drives_on_until_its_break_unless_that_is_too_much_driving(load, answer):
+def test_a_vehicle_drives_on_until_its_break_though_the_roads_are_clearer_after_it(load, answer):
     changes = {"jobs.1.time_windows": [[40000, 50000]], "jobs.0.time_windows": [[29400, 30000]]}
-    for limit, to_job_2 in (9999, 1.9 * 300), (3000, 1.1 * 300):
-        problem = edited(changes | {"vehicles.0.max_travel_time": limit})
-        plan = evaluate(load(problem, traffic={"factors": RUSH}), [[1, 2]], departures=[480])
-        _, first, _, second, _ = answer(plan)["routes"][0]["steps"]
-        assert plan.feasible and second["duration"] - first["duration"] == to_job_2
+    plan = evaluate(load(edited(changes), traffic={"factors": RUSH}), [[1, 2]], departures=[480])
+    _, first, _, second, _ = (route := answer(plan)["routes"][0])["steps"]
+    assert plan.feasible and second["duration"] - first["duration"] == 1.9 * 300
+    assert route["cost"] == pytest.approx(plan.cost, abs=1)
 
 
 def test_a_route_that_misses_a_window_on_purpose_still_does_in_whole_seconds(load, answer, tmp_path):
