@@ -27,7 +27,7 @@ NEAR = 12
 """A customer is offered to the routes of this many neighbours, or of more if some are left out."""
 SPARES = 24
 """It is also offered to an idle vehicle of each kind, or of this many kinds."""
-FAR = 24
+FAR = 14
 """If it fits in none of them, it is offered to this many others."""
 DEAR = 4.0
 """A place that costs more than this many typical arcs does not count as a fit."""
