@@ -1,7 +1,7 @@
 """What a plan is judged by: the weights of the one cost, and the terms that a front keeps apart."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -105,14 +105,28 @@ class Objective:
         return instance.free_departure if self.free_departure is None else self.free_departure
 
 
-def suggested(instance: Instance) -> str:
-    """The preset that applies to an instance when no objective is named."""
-    return (instance.provenance and instance.provenance.objective) or "weighted"
+def suggested(instance: Instance) -> tuple[str, Objective]:
+    """The objective that applies to an instance when none is named, and the preset that it is made from."""
+    source = instance.provenance
+    if source is None or source.objective is None:
+        return "weighted", _PRESETS["weighted"]
+    if unknown := source.adjustments.keys() - {field.name for field in fields(Objective)}:
+        raise InputError(f"the provenance adjusts {min(unknown)!r:.40}, which no objective has")
+    return source.objective, replace(Objective.of(source.objective), **source.adjustments)  # type: ignore[arg-type]
 
 
 def objective_for(instance: Instance, named: Objective | str | None) -> Objective:
     """The objective that is named, if the instance has what it measures, or else the one suggested."""
-    objective = Objective.of(suggested(instance) if named is None else named)
+    objective = suggested(instance)[1] if named is None else Objective.of(named)
+    if (
+        isinstance(named, str)
+        and instance.provenance
+        and instance.provenance.real_day
+        and not instance.free_departure
+    ):
+        objective = replace(
+            objective, free_departure=None
+        )  # Such a day leaves freely unless its planner said no.
     weighed = [term for term in ALL_TERMS if getattr(objective, term)]
     if weighed == ["distance"] and not features.knows_distances(instance):
         raise InputError(

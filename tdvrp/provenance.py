@@ -20,6 +20,7 @@ class Provenance:
     Attributes:
         format: What to call the source's format.
         objective: The preset that applies when no objective is named.
+        adjustments: The fields of that preset that are then replaced.
         start: For each vehicle, its stops in the plan to start from when none is given.
         distances: "given", "estimated", or "unknown": they are zeros or stand for costs, and are not to show.
         real_day: Somebody is to drive it, so a plan that leaves stops out beats one that breaks a rule.
@@ -30,6 +31,7 @@ class Provenance:
 
     format: str
     objective: str | None = None
+    adjustments: Mapping[str, float] = field(default_factory=dict, repr=False)
     start: Mapping[str, list[str]] = field(default_factory=dict, repr=False)
     distances: str = "given"
     real_day: bool = False
@@ -50,6 +52,7 @@ class Provenance:
                 ("nodes", Mapping),
                 ("vehicles", Mapping),
                 ("details", object),
+                ("adjustments", object),
             ):
                 given = getattr(self, name)
                 if not isinstance(given, Mapping) or not all(isinstance(v, kind) for v in given.values()):

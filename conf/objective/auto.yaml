@@ -8,6 +8,9 @@ distance: null
 imbalance: null
 vehicles: null
 spread: null
+longest: null
 priced: null
 free_departure: null
+leave_by: null
+margin: null
 front: null

@@ -7,6 +7,9 @@ distance: 1.0
 imbalance: 0.0
 vehicles: 0.0
 spread: 0.0
+longest: 0.0
 priced: false
 free_departure: null
+leave_by: null
+margin: 0.0
 front: []

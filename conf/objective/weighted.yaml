@@ -7,6 +7,9 @@ distance: 0.5
 imbalance: 0.2
 vehicles: 0.0
 spread: 0.0
+longest: 0.0
 priced: true
 free_departure: null
+leave_by: null
+margin: 0.0
 front: []

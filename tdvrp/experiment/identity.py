@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from dataclasses import is_dataclass
+from dataclasses import fields, is_dataclass
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from tdvrp.checks import fields_in_use
 from tdvrp.experiment.settings import Settings
 from tdvrp.instance import Instance
+from tdvrp.objective import Objective
 
 _LABELS = ("names", "notes", "clock", "provenance")
 """Fields of an instance that no plan depends on."""
@@ -18,7 +19,9 @@ _LABELS = ("names", "notes", "clock", "provenance")
 def identify(settings: Settings, instance: Instance, start: list[list[int]] | None) -> dict[str, str]:
     """The tags by which `tdvrp-compare` pairs a run, and by which `resume` recognises it."""
     instance_id = _digest(instance)
-    objective_id = _digest({key: value for key, value in settings.objective.items() if key != "name"})
+    unsaid = [("name", settings.objective.get("name"))]
+    unsaid += [(field.name, field.default) for field in fields(Objective) if "extra" in field.metadata]
+    objective_id = _digest(dict(item for item in settings.objective.items() if item not in unsaid))
     budget = [settings.seed, settings.time_limit, settings.generations, settings.threads]
     return {
         "instance_id": instance_id,

@@ -20,6 +20,11 @@ Options = dict[str, Any]
 Checked = TypeVar("Checked")
 
 DEFAULT_URI = "sqlite:///mlflow.db"
+_ADJUSTMENTS = {
+    "vehicles": "Each vehicle used costs {:g} (objective.vehicles).",
+    "spread": "For fairness, each minute between the longest and the shortest route costs {:g} (objective.spread).",
+    "margin": "Stops are reached {:g} min before they close, wherever that can be done (objective.margin).",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,19 +102,23 @@ class Settings:
         return instances
 
     def resolved(self, instances: Sequence[Instance]) -> "Settings":
-        """The settings with the objective that the instances suggest filled in, if none was named."""
+        """The settings with the objective that the instances suggest filled in, if none was named.
+
+        Departures that the problem fixes stay fixed, whatever the objective.
+        """
         given = dict(self.objective)
-        if not given.pop("suggested", False):
-            return replace(self, objective=given)
-        first, *others = sorted({suggested(instance) for instance in instances})
-        if others:
-            raise InputError(
-                f"the instances suggest the objectives {first} and {others[0]}; choose with objective="
-            )
-        preset = Objective.of(first)
-        usual = asdict(preset) | {"front": [*preset.front], "name": first}
-        unset = [key for key, value in given.items() if value is None or (key, value) == ("name", "auto")]
-        return replace(self, objective=given | {key: usual[key] for key in unset if key in usual})
+        if given.pop("suggested", False):
+            (name, first), *others = dict.fromkeys(map(suggested, instances))
+            if others:
+                raise InputError(
+                    f"the instances suggest the objectives {name} and {others[0][0]}; choose with objective="
+                )
+            usual = asdict(first) | {"front": [*first.front], "name": name}
+            unset = [key for key, value in given.items() if value is None or (key, value) == ("name", "auto")]
+            given |= {key: usual[key] for key in unset if key in usual}
+        if self.problem.get("free_departure") is False and given.get("free_departure"):
+            given["free_departure"] = False
+        return replace(self, objective=given)
 
     def new_algorithm(self) -> Any:
         """The pymoo algorithm, not yet set up."""
@@ -133,11 +142,17 @@ class Settings:
 
 
 def choice_note(settings: Settings, instance: Instance) -> list[str]:
-    """A sentence if the objective will be the one that the instance's file suggests."""
+    """Some sentences if the objective will be the one that the instance's file suggests."""
     source = instance.provenance
     if not (settings.objective.get("suggested") and source and source.objective):
         return []
-    return [f"The objective is {source.objective}, the default for a {source.format} file (objective)."]
+    used = settings.resolved([instance]).pricing()
+    told = [sentence.format(value) for key, sentence in _ADJUSTMENTS.items() if (value := getattr(used, key))]
+    if used.leave_by is not None and used.departs_freely(instance):
+        told.append(
+            f"Routes leave by {instance.show_time(used.leave_by)}, unless they would only wait (objective.leave_by)."
+        )
+    return [f"The objective is {source.objective}, the default for {source.format} files (objective).", *told]
 
 
 def tracking_uri(given: str | None) -> str:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from tdvrp import checks
 from tdvrp.errors import InputError, within
 from tdvrp.features import knows_distances
 from tdvrp.formats.decoding.cell_grids import frame_sheet, read_sheets
@@ -24,21 +25,25 @@ from tdvrp.formats.traffic.roads import read_roads
 from tdvrp.formats.traffic.working_day import BENCHMARK_DAY, in_km_and_minutes, with_clock
 from tdvrp.formats.vroom.reader import is_vroom, read_vroom
 from tdvrp.instance import Instance
+from tdvrp.provenance import Provenance
 
 
 class _Dialect(NamedTuple):
     """A benchmark format in plain text. `rows` gives each node's place in a matrix that goes with a file."""
 
+    source: Provenance
     recognises: Callable[[str], bool]
     read: Callable[[Source, str | None], Instance]
     rows: Callable[[Instance], Sequence[int]] = lambda instance: range(len(instance.demands))
 
 
+_FEWEST_VEHICLES = Provenance(format="Li and Lim", objective="distance", adjustments={"vehicles": 1000.0})
+_MAMUT = Provenance(format="MAMUT", objective="duration")
 _DIALECTS = (
-    _Dialect(is_solomon, read_solomon),
-    _Dialect(is_vrplib, read_vrplib, vrplib_rows),
-    _Dialect(is_cordeau, read_cordeau, cordeau_rows),
-    _Dialect(is_li_lim, read_li_lim),
+    _Dialect(Provenance(format="Solomon", objective="distance"), is_solomon, read_solomon),
+    _Dialect(Provenance(format="VRPLIB", objective="distance"), is_vrplib, read_vrplib, vrplib_rows),
+    _Dialect(Provenance(format="Cordeau", objective="distance"), is_cordeau, read_cordeau, cordeau_rows),
+    _Dialect(_FEWEST_VEHICLES, is_li_lim, read_li_lim),
 )
 
 
@@ -66,7 +71,7 @@ def _read(source: Source, options: Options) -> Instance:
         return _read_json(source, options)
     for dialect in () if source.is_zip else _DIALECTS:
         if dialect.recognises(source.text):
-            instance = dialect.read(source, options.rounding)
+            instance = _from(dialect.source, dialect.read(source, options.rounding))
             return _adjusted(instance, options, dialect.rows(instance))
     return read_stops(read_sheets(source), source.stem, options)
 
@@ -79,9 +84,17 @@ def _read_json(source: Source, options: Options) -> Instance:
     if is_vroom(document):
         return read_vroom(document, source.stem, options)
     instance = (
-        read_mamut(source, document) if is_mamut(document) else instance_from_json(document, source.stem)
+        _from(_MAMUT, read_mamut(source, document))
+        if is_mamut(document)
+        else instance_from_json(document, source.stem)
     )
     return _adjusted(instance, options, range(len(instance.demands)))
+
+
+def _from(source: Provenance, instance: Instance) -> Instance:
+    """Note the source on an instance that has just been read. `replace` would check and copy it again."""
+    checks.settle(instance, provenance=source)
+    return instance
 
 
 def _adjusted(instance: Instance, options: Options, rows: Sequence[int]) -> Instance:

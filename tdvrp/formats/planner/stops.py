@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from tdvrp import checks
 from tdvrp.checks import Floats
 from tdvrp.errors import InputError
 from tdvrp.formats import geometry
@@ -13,6 +14,7 @@ from tdvrp.formats.decoding import clock
 from tdvrp.formats.decoding.cell_grids import Row, Sheet
 from tdvrp.formats.decoding.headed_tables import Table, text_of, words_of
 from tdvrp.formats.options import Options
+from tdvrp.formats.planner.aims import adjustments
 from tdvrp.formats.planner.headings import (
     CONSTRAINTS,
     DEPOT_WORDS,
@@ -27,6 +29,7 @@ from tdvrp.formats.traffic.places import Places
 from tdvrp.formats.traffic.roads import read_roads
 from tdvrp.instance import Clock, Instance
 from tdvrp.limits import MAX_CUSTOMERS, MAX_MAGNITUDE
+from tdvrp.provenance import Provenance
 
 DAY = (7 * 60.0, 19 * 60.0)
 DETOUR = 1.3
@@ -65,6 +68,12 @@ def read_stops(sheets: Iterable[Sheet], name: str, options: Options) -> Instance
         clock=Clock(),
         notes=tuple(notes),
         **fleet,
+    )
+    hours_given = bool(options.day) or bool(np.isfinite(_window(table, rows[0])).any())
+    aims = adjustments(instance, hours_given=hours_given, vehicles_priced=options.vehicle_cost is not None)
+    checks.settle(
+        instance,
+        provenance=Provenance(format="spreadsheet", objective="cost", adjustments=aims, real_day=True),
     )
     return with_roads(instance, roads, _costs_note(instance))
 
