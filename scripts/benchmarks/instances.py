@@ -9,7 +9,7 @@ import numpy as np
 
 from benchmarks.li_lim import best_known
 from benchmarks.pyvrp_files import price_file
-from tdvrp.formats import load_instance
+from tdvrp.formats import instance_from_frame, load_instance
 from tdvrp.instance import Instance
 from tdvrp.problems.solomon import solomon_instances, solomon_path
 from tdvrp.traffic import SpeedProfile
@@ -29,12 +29,14 @@ def locate(instance: str, data: Path) -> Path | None:
     kind, _, name = instance.partition("/")
     if kind == "solomon":
         return solomon_path(name)
-    return None if kind in ("scenario", "generated") else data / instance
+    return None if kind in ("scenario", "generated", "table") else data / instance
 
 
 def build(instance: str, data: Path) -> Instance:
     """Read or make the instance, as a user of the product would."""
     kind, _, name = instance.partition("/")
+    if kind == "table":
+        return generate_table(int(name.partition("-")[0]), windows=name.endswith("-windows"))
     if kind == "li-lim":
         return load_instance(data / instance, vehicles=best_known(data / instance)[0])
     if path := locate(instance, data):
@@ -65,6 +67,17 @@ def generate(customers: int) -> Instance:
             roads + roads.T,
         ),
     )
+
+
+def generate_table(stops: int, windows: bool) -> Instance:
+    """A planner's day in a town 20 km across, with loads in kilograms and more vans than it needs."""
+    rng = np.random.default_rng([stops, windows])
+    x, y = np.vstack([(0, 0), rng.normal(0, 5, (stops, 2))]).T
+    columns = {"x": x, "y": y, "demand": np.r_[0, rng.integers(10, 200, stops)], "service": [0] + [8] * stops}
+    if windows:
+        slots = (f"{hour}:00-{hour + 2}:00" if rng.random() < 0.7 else "" for hour in rng.integers(8, 16, stops))
+        columns["window"] = ["07:00-18:00", *slots]
+    return instance_from_frame(columns, vehicles=stops // 3, capacity=1200)
 
 
 def find_record(instance: str, data: Path) -> Record | None:

@@ -19,7 +19,7 @@ from pathlib import Path
 from queue import SimpleQueue
 
 import tdvrp
-from benchmarks import day_solvers, fronts, probes, releases, solvers
+from benchmarks import day_solvers, fronts, planner_days, probes, releases, solvers
 from benchmarks.instances import find_record
 from benchmarks.suites import Result, Run
 from tdvrp.errors import InputError
@@ -43,6 +43,7 @@ TASKS: dict[tuple[str, str], Callable[[Run, Path], Result]] = {
     ("vrp-cli", "day"): day_solvers.plan_vrp_cli,
     ("nsga2", "front"): fronts.front_stock,
 } | dict.fromkeys(product(("release", "checkout"), ("search", "compile")), releases.measure)
+TASKS |= dict.fromkeys(product(["isa"], ("default", *planner_days.RIVALS)), planner_days.plan)
 _PEERS = {"kayros": "kayros", "pyvrp": "pyvrp", "vroom": "pyvroom", "vrp-cli": "vrp-cli"}
 """The package that holds each."""
 GRACE = 20.0

@@ -26,7 +26,7 @@ class Run:
         alone: No other run shares the machine.
         fresh: The process starts from nothing, so that its peak memory is its own.
         instance: A path in the data folder, or `solomon/NAME` (the static file), `scenario/NAME`
-            (the paper's scenario) or `generated/CUSTOMERS`.
+            (the paper's scenario), `generated/CUSTOMERS` or `table/STOPS`.
         traffic: A table of factors in the data folder, for a day in VROOM's format.
     """
 
@@ -156,6 +156,12 @@ def _sweep(plan: _Planner) -> list[Run]:
     return plan.once(["scenario/R101"], *sweeps) + plan.each_seed(["scenario/R101"], *singles)
 
 
+def _planner(plan: _Planner) -> list[Run]:
+    days = [f"table/{stops}{kind}" for stops in (20, 60, 150, 300) for kind in ("", "-windows")]
+    rivals = (Run("isa", 15, task) for task in ("cheapest", "cheapest_free"))
+    return plan.each_seed(days, Run("isa", 0, "default")) + plan.once(days, *rivals)
+
+
 def _release(plan: _Planner) -> list[Run]:
     sides = ("release", "checkout")
     objectives = {
@@ -208,6 +214,7 @@ SUITES: dict[str, Callable[[_Planner], list[Run]]] = {
     "vroom": _vroom,
     "vroom-traffic": lambda plan: _vroom(plan, _FACTORS),
     "vrp-cli": _vrp_cli,
+    "planner": _planner,
     "scaling": lambda plan: plan.each_seed(_SIZES, Run("isa", 10, fresh=True)),
     "threads": _threads,
     "kernels": _kernels,

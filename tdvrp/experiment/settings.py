@@ -22,7 +22,7 @@ Checked = TypeVar("Checked")
 DEFAULT_URI = "sqlite:///mlflow.db"
 _ADJUSTMENTS = {
     "vehicles": "Each vehicle used costs {:g} (objective.vehicles).",
-    "spread": "For fairness, each minute between the longest and the shortest route costs {:g} (objective.spread).",
+    "spread": "A minute between the longest and the shortest route costs {:g} (objective.spread).",
     "margin": "Stops are reached {:g} min before they close, wherever that can be done (objective.margin).",
 }
 
@@ -149,9 +149,8 @@ def choice_note(settings: Settings, instance: Instance) -> list[str]:
     used = settings.resolved([instance]).pricing()
     told = [sentence.format(value) for key, sentence in _ADJUSTMENTS.items() if (value := getattr(used, key))]
     if used.leave_by is not None and used.departs_freely(instance):
-        told.append(
-            f"Routes leave by {instance.show_time(used.leave_by)}, unless they would only wait (objective.leave_by)."
-        )
+        by = instance.show_time(used.leave_by)
+        told.append(f"Routes leave by {by}, unless they would only wait (objective.leave_by).")
     return [f"The objective is {source.objective}, the default for {source.format} files (objective).", *told]
 
 

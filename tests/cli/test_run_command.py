@@ -152,3 +152,11 @@ def test_a_terminal_gets_a_progress_bar(commands, monkeypatch):
                 shown += chunk
     os.close(screen)
     assert b"1/1 random-0" in shown and b"best " in shown and b"Files:" in shown
+
+
+def test_a_fixed_departure_is_obeyed_whatever_the_objective(commands):
+    Path("stops.csv").write_text("name,x,y\nDepot,0,0\nMill,15,0\n")
+    day = ("problem=file", "problem.path=stops.csv", "problem.vehicles=1", "problem.free_departure=false")
+    ended = commands.run(*day, "objective=duration", "generations=2", "tracking=none", "output_dir=out")
+    assert "Routes leave at the start of the day" in " ".join(ended.out.split())
+    assert json.loads(Path("out/stops/solution.json").read_text())["departures"] == [7 * 60]
