@@ -20,7 +20,11 @@ def town(unit=1, vehicles=10, stops=30):
 
 def test_one_van_carries_what_it_can():
     angles = np.linspace(0, 1, 6)
-    columns = {"x": np.r_[0, 9 * np.cos(angles)], "y": np.r_[0, 9 * np.sin(angles)], "demand": [0] + [100] * 6}
+    columns = {
+        "x": np.r_[0, 9 * np.cos(angles)],
+        "y": np.r_[0, 9 * np.sin(angles)],
+        "demand": [0] + [100] * 6,
+    }
     assert solve(instance_from_frame(columns, vehicles=6, capacity=1000), generations=5).vehicles == 1
 
 
@@ -39,7 +43,11 @@ def test_no_stop_is_reached_at_the_last_minute():
 
 def test_with_no_hours_given_the_van_leaves_in_the_morning():
     day = instance_from_frame(ERRAND | {"x": [0, 4]}, vehicles=1)
-    assert solve(day, generations=2).departures[0] < 12 * 60 < solve(day, "duration", generations=2).departures[0]
+    assert (
+        solve(day, generations=2).departures[0]
+        < 12 * 60
+        < solve(day, "duration", generations=2).departures[0]
+    )
 
 
 def test_a_fixed_departure_is_obeyed_in_python():
@@ -50,4 +58,6 @@ def test_a_fixed_departure_is_obeyed_in_python():
 def test_a_benchmark_file_gets_its_published_objective_and_our_own_keep_the_papers(tmp_path):
     save(file := load_instance(solomon_path("R101")), tmp_path / "own.json")
     days = file, load_instance(tmp_path / "own.json"), solomon_instances("R101")[0]
-    assert [solve(day, generations=1).pricing for day in days] == [*map(Objective.of, ("distance", "weighted", "weighted"))]
+    assert [solve(day, generations=1).pricing for day in days] == [
+        *map(Objective.of, ("distance", "weighted", "weighted"))
+    ]

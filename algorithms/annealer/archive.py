@@ -33,8 +33,6 @@ def consolidate(team: Team, size: int, weights: Floats) -> None:
         room[[*values.argmin(axis=0), (terms[kept] @ weights).argmin()]] = np.inf
         kept = np.sort(kept[np.argsort(-room, kind="stable")[:size]])
     for chain in team.chains:
-        chain.memory.front_terms[: len(kept)], chain.memory.front_plans[: len(kept)] = (
-            terms[kept],
-            plans[kept],
-        )
+        chain.memory.front_terms[: len(kept)] = terms[kept]
+        chain.memory.front_plans[: len(kept)] = plans[kept]
         chain.state["archived"] = len(kept)

@@ -103,10 +103,8 @@ def _candidates(chains: Sequence[Chain]) -> tuple[Columns, float]:
     costs, cost_of_nothing = pool["cost"][slots] - idle[kinds], idle @ np.bincount(model.vehicle_kinds)
     if chains[0].state["has_choices"]:
         prizes = model.weights[FORFEIT] * model.nodes["prize"]
-        costs, cost_of_nothing = (
-            costs - [prizes[route].sum() for route in routes],
-            cost_of_nothing + prizes.sum(),
-        )
+        costs = costs - [prizes[route].sum() for route in routes]
+        cost_of_nothing = cost_of_nothing + prizes.sum()
     return Columns(routes, kinds, costs / chains[0].scale), float(cost_of_nothing)
 
 

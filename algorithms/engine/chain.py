@@ -132,11 +132,9 @@ class Chain:
 
     def forget_best(self) -> None:
         """Let the next plan, however poor, count as the best."""
-        self.state["best_excess"], self.state["best_priority"], self.state["best_cost"] = (
-            math.inf,
-            math.inf,
-            NEVER,
-        )
+        self.state["best_excess"] = math.inf
+        self.state["best_priority"] = math.inf
+        self.state["best_cost"] = NEVER
         self.plan.routes["unsaved"] = True
 
     def construct(self, group: int, seed_all: bool = False) -> None:
@@ -226,10 +224,8 @@ class Chain:
         longest = 2 * -(-n // self.facts.fewest_routes) + 5
         for layers in (1, self.vehicles + 1):  # The fleet's size is ignored unless it turns out to bind.
             labels = np.empty((len(served) + 1, layers), LABEL)
-            if (
-                cut_tour(self.model, self.state, served, longest, labels, cuts) <= self.vehicles
-                or self.facts.reloads
-            ):
+            routes = cut_tour(self.model, self.state, served, longest, labels, cuts)
+            if routes <= self.vehicles or self.facts.reloads:
                 break
         if not self.model.rich:
             return np.r_[tour, cuts[:, 0]]

@@ -87,9 +87,8 @@ def occupy(model: Model, plan: Plan, customer: int, place: Place) -> None:
         return
     insert(model, plan, customer, u)
     if model.rich and other != NOWHERE:
-        insert(
-            model, plan, unused_reload(model, plan, other, u), u if u <= model.rules.customers else customer
-        )
+        reload = unused_reload(model, plan, other, u)
+        insert(model, plan, reload, u if u <= model.rules.customers else customer)
 
 
 @inline
@@ -104,11 +103,8 @@ def _scan(model: Model, plan: Plan, blink: float, customer: int, r: int, best: P
         excess += route.misfit + least
     overload = state.load_penalty * excess
     if model.rich and excess > 0 and route.stops and count_kinds(model) > 1 and plan.state.elastic:
-        overload = (
-            upgrade(model, plan, route, load)
-            - upgrade(model, plan, route, route.load)
-            + state.load_penalty * least
-        )
+        overload = upgrade(model, plan, route, load) - upgrade(model, plan, route, route.load)
+        overload += state.load_penalty * least
     floor = overload + load_cost(rules, stops, load) - load_cost(rules, route.stops, route.load)
     if floor > 0 and floor >= best[0]:
         return best
@@ -128,16 +124,9 @@ def _scan(model: Model, plan: Plan, blink: float, customer: int, r: int, best: P
             unfit = state.load_penalty * (added_after(model, plan, u, customer) - least)
             cost += unfit
         if timed and cost < best[0]:
-            cost = (
-                overload
-                + unfit
-                + added_cost(model, state, route, trip_with(model, state, route, here, there, customer))
-            )
-        elif (
-            timed
-            and here.earliest > node.closes
-            and floor + penalty * (here.earliest - node.closes) > best[0]
-        ):
+            after = trip_with(model, state, route, here, there, customer)
+            cost = overload + unfit + added_cost(model, state, route, after)
+        elif timed and (missed := here.earliest - node.closes) > 0 and floor + penalty * missed > best[0]:
             break
         if model.rich and cost < best[0] and needs_trial(model, route):
             cost = trial(model, plan, r, customer, u, NOWHERE, NOWHERE)

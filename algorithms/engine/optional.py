@@ -127,11 +127,9 @@ def _is_unproven(state: Row, totals: Row) -> bool:
 @inline
 def _worthwhile_place(model: Model, plan: Plan, guide: Guide, customer: int, barred: int) -> Place:
     state, node = plan.state, model.nodes[customer]
-    limit, load_penalty, time_penalty = (
-        model.rules.weights.forfeit * node.prize,
-        state.load_penalty,
-        state.time_penalty,
-    )
+    limit = model.rules.weights.forfeit * node.prize
+    load_penalty = state.load_penalty
+    time_penalty = state.time_penalty
     limit *= state.generosity
     if node.priority or not limit < state.dearest:
         limit = state.dearest

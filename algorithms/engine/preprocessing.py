@@ -190,23 +190,11 @@ def _longest_route(model: Model, surcharges: Floats) -> Floats:
     distance, drive = 100 * out["distance"].max(), 100 * out["fastest"].max()
     duration = drive + (nodes["service"] + nodes["setup"]).max() + rules["steady"] - rules["start"]
     duration += model.fleet.breaks["length"].sum()
-    surcharge = (surcharges @ (drive, duration, distance, 1)).max() + model.fleet.kinds[
-        "service_cost"
-    ].max() * duration
-    return np.array(
-        [
-            drive,
-            duration,
-            distance,
-            2 * nodes["demand"].max(),
-            1,
-            duration,
-            nodes["prize"].max(),
-            0,
-            surcharge,
-            duration,
-        ]
-    )
+    bounds = dict.fromkeys(OF_TIME, duration) | {"travel_time": drive, "distance": distance, "vehicles": 1}
+    bounds |= {"imbalance": 2 * nodes["demand"].max(), "forfeit": nodes["prize"].max(), "priority": 0}
+    bounds["surcharge"] = (surcharges @ (drive, duration, distance, 1)).max()
+    bounds["surcharge"] += model.fleet.kinds["service_cost"].max() * duration
+    return np.array([bounds[term] for term in TALLY])
 
 
 def _typical(values: Floats) -> float:

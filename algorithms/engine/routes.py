@@ -185,10 +185,8 @@ def swap_tails(model: Model, plan: Plan, u: int, v: int) -> None:
     _append(model, visits, u, v if v != end_s else 0, last_s, end_r)
     _append(model, visits, cut_s, tail_r if tail_r != end_r else 0, last_r, end_s)
     if model.rich and model.rules.free_departure and u == end_r - 1:  # A whole route keeps its departure.
-        plan.routes[r].departure, plan.routes[s].departure = (
-            plan.routes[s].departure,
-            plan.routes[r].departure,
-        )
+        one, other = plan.routes[r], plan.routes[s]
+        one.departure, other.departure = other.departure, one.departure
     rebuild(model, plan, r)
     rebuild(model, plan, s)
 
@@ -265,11 +263,9 @@ def recount(model: Model, plan: Plan) -> None:
 @inline
 def _settle(rules: Row, totals: Row, route: Row) -> None:
     trip = trip_of(route)
-    cost, overload, overtime = (
-        route_cost(rules, trip),
-        load_excess(rules, trip.stops, trip.load) + route.misfit,
-        time_excess(rules, trip),
-    )
+    cost = route_cost(rules, trip)
+    overload = load_excess(rules, trip.stops, trip.load) + route.misfit
+    overtime = time_excess(rules, trip)
     totals.cost += cost - route.cost
     totals.overload += overload - route.overload
     totals.overtime += overtime - route.overtime

@@ -57,10 +57,8 @@ def _bound_pickups(model: Model, plan: Plan, pickup: int, r: int) -> float:
     for _ in range(stops + 1):
         here, there = there, plan.visits[there.next]
         distance, driving, late = least_detour(model, here, there, pickup, True)
-        here.detour, here.pickup_bound = (
-            distance + driving,
-            distance + driving + plan.state.time_penalty * late,
-        )
+        here.detour = distance + driving
+        here.pickup_bound = distance + driving + plan.state.time_penalty * late
         least = min(least, here.pickup_bound)
     plan.state.work += 8 * stops
     return least

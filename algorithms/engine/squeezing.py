@@ -33,12 +33,10 @@ def squeeze(model: Model, plan: Plan, guide: Guide, best: Table) -> None:
         weight += absent[absent[k].customer].count
         guide.removed[state.removed].customer = absent[k].customer
         state.removed += 1
-    near_absent = state.absent > 0 and uniform(state) < 0.5
-    seed = (
-        absent[below(state, state.absent)].customer
-        if near_absent
-        else 1 + below(state, model.rules.customers)
-    )
+    if state.absent and uniform(state) < 0.5:
+        seed = absent[below(state, state.absent)].customer
+    else:
+        seed = 1 + below(state, model.rules.customers)
     ruin(model, plan, guide, seed)
     count = _fit(model, plan, guide, model.rules.customers if fresh else state.absent - 1, weight)
     for r in plan.touched[: state.touched * (count >= 0)]:

@@ -26,9 +26,8 @@ def spare_route(model: Model, plan: Plan, guide: Guide, customer: int, kind: int
     """An idle vehicle of a kind, set to leave when best for this customer; or the route of the removed."""
     r = _idle(model, plan, kind)
     if r < model.rules.vehicles:
-        plan.routes[r].departure = plan.visits[head(model, r)].leave = guide.solo[
-            unsigned(kind), unsigned(customer)
-        ]
+        departure = guide.solo[unsigned(kind), unsigned(customer)]
+        plan.routes[r].departure = plan.visits[head(model, r)].leave = departure
     return r
 
 
@@ -130,8 +129,6 @@ def _idle(model: Model, plan: Plan, kind: int) -> int:
 @inline
 def _member(model: Model, kind: int, k: int) -> int:
     if model.rich:
-        return (
-            model.fleet.vehicles[unsigned(model.fleet.kinds[unsigned(kind)].kind.first_vehicle + k)].by_kind
-            + 0
-        )
+        first = model.fleet.kinds[unsigned(kind)].kind.first_vehicle
+        return model.fleet.vehicles[unsigned(first + k)].by_kind + 0
     return k

@@ -75,7 +75,9 @@ def generate_table(stops: int, windows: bool) -> Instance:
     x, y = np.vstack([(0, 0), rng.normal(0, 5, (stops, 2))]).T
     columns = {"x": x, "y": y, "demand": np.r_[0, rng.integers(10, 200, stops)], "service": [0] + [8] * stops}
     if windows:
-        slots = (f"{hour}:00-{hour + 2}:00" if rng.random() < 0.7 else "" for hour in rng.integers(8, 16, stops))
+        slots = (
+            f"{hour}:00-{hour + 2}:00" if rng.random() < 0.7 else "" for hour in rng.integers(8, 16, stops)
+        )
         columns["window"] = ["07:00-18:00", *slots]
     return instance_from_frame(columns, vehicles=stops // 3, capacity=1200)
 

@@ -28,7 +28,12 @@ def plan(run: Run, data: Path) -> Result:
         return {"fault": f"refused by the checker: {faults[0]}"}
     free = day.time_cost * terms["duration"] + day.distance_cost * terms["distance"]
     costs = {"cheapest": free + call_out * found.vehicles, "cheapest_free": free}
-    return costs | {"cost": costs["cheapest"], "vehicles": found.vehicles, "spread": found.spread, "fault": ""}
+    return costs | {
+        "cost": costs["cheapest"],
+        "vehicles": found.vehicles,
+        "spread": found.spread,
+        "fault": "",
+    }
 
 
 def page(results: Results) -> Blocks:
@@ -40,7 +45,9 @@ def page(results: Results) -> Blocks:
             least = min((result[rival] for result in counted(its)), default=float("nan"))
             cells.append(show(mean(default, rival) / least - 1, "+.1%", default))
         sides = (default, where(its, task="cheapest_free"))
-        cells += [" / ".join(show(mean(side, key), ".0f") for side in sides) for key in ("vehicles", "spread")]
+        cells += [
+            " / ".join(show(mean(side, key), ".0f") for side in sides) for key in ("vehicles", "spread")
+        ]
         rows.append([name, *cells])
     yield (
         "Generated tables of stops, half of them with two-hour windows at most stops. The default plan has the "

@@ -37,11 +37,9 @@ def best_departure_with_breaks(model: Model, stops: Table) -> float:
             for a in range(b):
                 for gap in range(break_of(model, a).first_gap, break_of(model, a).last_gap):
                     _interrupt(model, stops, k, a, b, model.fleet.gaps[gap].end)
-    return (
-        cheapest(model.rules, _label(model, breaks))
-        if labels[breaks].corners
-        else earliest_departure(model, stops)
-    )
+    if labels[breaks].corners:
+        return cheapest(model.rules, _label(model, breaks))
+    return earliest_departure(model, stops)
 
 
 @pasted
@@ -116,12 +114,8 @@ def _leader(
     rules: Row, these: Table, i: int, those: Table, j: int, at: float, until: float
 ) -> tuple[float, bool]:
     """Up to where one of two segments stays the better, and whether it is the first."""
-    a0, a1, b0, b1 = (
-        _value(these, i, at),
-        _value(these, i, until),
-        _value(those, j, at),
-        _value(those, j, until),
-    )
+    a0, a1 = _value(these, i, at), _value(these, i, until)
+    b0, b1 = _value(those, j, at), _value(those, j, until)
     first, last = a0[0] - b0[0], a1[0] - b1[0]
     if max(abs(first), abs(last)) <= rules.tie:
         first, last = a0[1] - b0[1], a1[1] - b1[1]

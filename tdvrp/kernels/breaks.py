@@ -3,9 +3,8 @@
 A break is taken on leaving a stop while a window is open, or else at the moment that one opens, wherever
 the vehicle then is; the breaks after it may follow on the same leg, each as soon as it can.
 
-Label b holds
-the best way to have come so far with b breaks taken: the least late, then the earliest, then the one
-with least driving. Row b of `taken` says how: for each break its `leg`, when the vehicle came to a
+Label b holds the best way to have come so far with b breaks taken: the least late, then the earliest, then
+the one with least driving. Row b of `taken` says how: for each break its `leg`, when the vehicle came to a
 `halt`, and at what time it would have had to leave to go on as it does after the break (`resume`).
 A break has a gap before each of its windows, the first too.
 """

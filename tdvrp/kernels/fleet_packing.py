@@ -22,11 +22,11 @@ def build_fleet(
     kinds = features.kinds(instance)
     samples = np.unique(kinds, return_index=True)[1].tolist()
     vehicles = [instance.vehicle(number) for number in samples]
+    rules["has_ties"] = bool(instance.shipments or features.reload_depots(instance))
     goods, holds = _add_cargo(rules, instance, samples, len(tables[0]))
     breaks, break_loads = _add_breaks(rules, vehicles, goods.shape[1], gaps)
     most = rules["kind"]["breaks"].max()
     rules["has_releases"] = instance.release_times is not None
-    rules["has_ties"] = bool(instance.shipments or features.reload_depots(instance))
     return Fleet(
         kinds=rules,
         vehicles=_add_members(rules, kinds),
@@ -60,10 +60,8 @@ def add_needs(instance: Instance, nodes: Table) -> list[Span]:
     }
     for column, values in optional.items():
         given[column] = given[column] if values is None else values
-    given["prize"], given["optional"][customers] = (
-        features.prizes(instance),
-        ~features.required(instance)[customers],
-    )
+    given["prize"] = features.prizes(instance)
+    given["optional"][customers] = ~features.required(instance)[customers]
     for group in instance.groups or ():
         given["sibling"][[*group]], given["optional"][[*group]] = np.roll(group, -1), False
     if instance.backhauls_last:
@@ -80,11 +78,9 @@ def add_needs(instance: Instance, nodes: Table) -> list[Span]:
 def _add_shipments(instance: Instance, nodes: Table) -> None:
     """The pickup stands for both ends, with their prizes and priorities."""
     pickups, deliveries = np.array(instance.shipments or (), np.int64).reshape(-1, 2).T
-    nodes["partner"][pickups], nodes["partner"][deliveries], nodes["collects"][pickups] = (
-        deliveries,
-        pickups,
-        True,
-    )
+    nodes["partner"][pickups] = deliveries
+    nodes["partner"][deliveries] = pickups
+    nodes["collects"][pickups] = True
     for column in (nodes["prize"], nodes["priority"]):
         column[pickups], column[deliveries] = column[pickups] + column[deliveries], 0
 
@@ -119,20 +115,13 @@ def _add_cargo(rules: Table, instance: Instance, samples: Sequence[int], size: i
     given, shipped = goods[: len(pickups)], features.shipped(instance)[:, None]
     given["loaded"], given["change"] = deliveries * ~shipped, pickups - deliveries
     given["shipped"] = given["change"] * shipped
-    holds, totals = (
-        np.zeros((len(samples), goods.shape[1]), HOLD),
-        np.maximum(deliveries, pickups).sum(axis=0),
-    )
+    holds = np.zeros((len(samples), goods.shape[1]), HOLD)
+    totals = np.maximum(deliveries, pickups).sum(axis=0)
     holds["capacity"] = np.minimum(features.capacities(instance)[samples], NEVER)
     typical = totals[np.argmax(totals > 0)]
     holds["unit"] = typical / np.where(totals > 0, totals, np.inf)
     rules["breach"] = BREACH * (typical / instance.customers or 1.0)
-    if (
-        instance.pickups is not None
-        or goods.shape[1] > 1
-        or shipped.any()
-        or features.reload_depots(instance)
-    ):
+    if instance.pickups is not None or goods.shape[1] > 1 or rules["has_ties"][0]:
         rules["has_cargo"], rules["capacity"], rules["load_slack"] = True, NEVER, 1e-12 * typical
     return goods, holds
 
@@ -148,10 +137,8 @@ def _add_own_nodes(rules: Table, instance: Instance, samples: Sequence[int], tab
         for column, values in (("service", vehicle.service_times), ("setup", vehicle.setup_times)):
             given[column] = given[column] if values is None else values
         nodes["barred"] = True
-        nodes["barred"][customers], nodes["barred"][[*vehicle.reload_depots]] = (
-            ~may_serve[number, customers],
-            False,
-        )
+        nodes["barred"][customers] = ~may_serve[number, customers]
+        nodes["barred"][[*vehicle.reload_depots]] = False
         row["kind"]["max_reloads"] = vehicle.max_reloads if vehicle.reload_depots else 0
         limited = row["kind"]["max_stops"] < instance.customers or vehicle.min_stops or vehicle.min_load
         row["has_breaches"] = (

@@ -38,12 +38,10 @@ def _log_route(model: Model, route: Table, departure: float, lines: Table) -> No
         line, leave, (here, there) = lines[k + 1], lines[k].leave, ends_of_leg(model, route, k)
         line.arrive, hold = _arrival(model, k, here, there, leave), hold_at(model, route, k)
         trip, line.leave = serve(model, trip, here, there, (leave, line.arrive, 0.0), hold)
-        line.node, line.load, line.distance, ready = (
-            there,
-            trip.load,
-            trip.distance,
-            max(line.arrive, hold[0]),
-        )
+        line.node = there
+        line.load = trip.load
+        line.distance = trip.distance
+        ready = max(line.arrive, hold[0])
         line.wait = max(window_at(model, model.nodes[there], ready)[0], ready) - line.arrive
         line.late = beyond(ready, model.nodes[there].closes, rules.time_slack)
     for k in range(len(lines)):
@@ -55,12 +53,10 @@ def _log_breaks(model: Model, route: Table, departure: float, lines: Table) -> N
     drive(model, route, departure)
     for b in range(len(lines)):
         line, taken = lines[b], model.fleet.taken[len(lines), b]
-        line.node, line.arrive, line.wait, line.late = (
-            taken.leg,
-            taken.halt,
-            taken.start - taken.halt,
-            taken.late,
-        )
+        line.node = taken.leg
+        line.arrive = taken.halt
+        line.wait = taken.start - taken.halt
+        line.late = taken.late
         line.leave = taken.start + break_of(model, b).length
 
 

@@ -51,11 +51,7 @@ def build_model(instance: Instance, objective: Objective) -> Model:
     fleet: Any = build_fleet(instance, rules, tables, free_flow, gaps) if rich else None
     changes = [*(way.last_change for way in ways), nodes["opens"].max(), rules["start"].max()]
     if fleet:
-        changes += [
-            *fleet.gaps["end"],
-            *fleet.breaks["opens"],
-            nodes["release"].max() + rules["loading"].max(),
-        ]
+        changes += [*fleet.gaps["end"], nodes["release"].max() + rules["loading"].max()]
     _add_clock(rules, periods, max(changes) + 1.0)
 
     corners = (size + 1) * (max(way.kinks for way in ways) + 2) + 3 * len(gaps) + 2
@@ -74,10 +70,8 @@ def build_model(instance: Instance, objective: Objective) -> Model:
 def _nodes(instance: Instance, size: int, kind: np.dtype) -> Table:
     nodes, given = np.zeros(size, kind), slice(len(instance.demands))
     nodes["opens"], nodes["closes"] = instance.horizon[0], min(instance.horizon[1], NEVER)
-    nodes["demand"][given], nodes["service"][given] = (
-        features.goods(instance)[0][:, 0],
-        instance.service_times,
-    )
+    nodes["demand"][given] = features.goods(instance)[0][:, 0]
+    nodes["service"][given] = instance.service_times
     nodes["opens"][given], nodes["closes"][given] = np.minimum(instance.windows(), NEVER).T
     return nodes
 
@@ -94,19 +88,16 @@ def _curves(rules: Table, corners: int) -> Table:
         return np.empty((FIRST_LABEL, 1), POINT)
     corners *= 2 if rules["has_ties"][0] else 1
     if labels := rules["kind"]["breaks"].max():
-        return np.empty(
-            (FIRST_LABEL + labels + 1, GROWTH * 2 * (labels + 1) * min(corners + 100, 20_000)), POINT
-        )
+        longest = 2 * (labels + 1) * min(corners + 100, 20_000)
+        return np.empty((FIRST_LABEL + labels + 1, GROWTH * longest), POINT)
     return np.empty((FIRST_LABEL, corners), POINT)
 
 
 def _common_rules(instance: Instance, objective: Objective, size: int, kinds: int) -> Table:
     rules, total = np.zeros(kinds, RULES), features.goods(instance)[0][:, 0].sum()
     rules["size"], rules["customers"], rules["vehicles"] = size, instance.customers, instance.vehicles
-    rules["depots"], rules["leave_by"] = (
-        instance.depots,
-        NEVER if objective.leave_by is None else objective.leave_by,
-    )
+    rules["depots"] = instance.depots
+    rules["leave_by"] = NEVER if objective.leave_by is None else objective.leave_by
     rules["free_departure"], rules["kind"]["number"] = objective.departs_freely(instance), np.arange(kinds)
     rules["idle_excess"] = (total / instance.customers or 1.0) if instance.use_all_vehicles else 0.0
     rules["load_slack"] = 1e-12 * min(features.capacities(instance)[:, 0].max(), total)
@@ -160,10 +151,8 @@ def _price_of_priority(model: Model) -> float:
         rules, weights, grid = kind.rules, kind.rules["weights"], kind.grid
         per_time = rules["service_cost"] + sum(weights[term] for term in OF_TIME)
         roads = grid[grid["fastest"] < NO_ROAD / 2]
-        leg = (
-            _longest_trip(kind, roads)
-            + (kind.nodes["service"] + kind.nodes["setup"] + kind.nodes["loading"]).max()
-        )
+        stays = kind.nodes["service"] + kind.nodes["setup"] + kind.nodes["loading"]
+        leg = _longest_trip(kind, roads) + stays.max()
         dearest = max(dearest, weights["distance"] * roads["distance"].max() + per_time * leg)
         day = rules["steady"] - rules["start"] + rules["loading"] + model.fleet.breaks["length"].sum()
         bound += rules["kind"]["count"] * (weights["vehicles"] + per_time * day)

@@ -62,10 +62,8 @@ def serve(
     stay = service = service_after(model, here, node)
     if model.rich:
         arrive, stay = max(arrive, hold[0]), service + hold[1]
-    late, begins = (
-        beyond(arrive, node.closes, rules.time_slack),
-        max(arrive, window_at(model, node, arrive)[0]),
-    )
+    late = beyond(arrive, node.closes, rules.time_slack)
+    begins = max(arrive, window_at(model, node, arrive)[0])
     longer = Trip(
         trip.stops + (0 < there <= rules.customers),
         trip.load + node.demand,

@@ -159,4 +159,4 @@ def test_a_fixed_departure_is_obeyed_whatever_the_objective(commands):
     day = ("problem=file", "problem.path=stops.csv", "problem.vehicles=1", "problem.free_departure=false")
     ended = commands.run(*day, "objective=duration", "generations=2", "tracking=none", "output_dir=out")
     assert "Routes leave at the start of the day" in " ".join(ended.out.split())
-    assert json.loads(Path("out/stops/solution.json").read_text())["departures"] == [7 * 60]
+    assert read("out/stops/solution.json")["departures"] == [7 * 60]
