@@ -50,9 +50,9 @@ def page(results: Results) -> Blocks:
         ]
         rows.append([name, *cells])
     yield (
-        "Generated tables of stops, half of them with two-hour windows at most stops. The default plan has the "
-        "default budget, a price for fairness and a safety margin. It is set against the cheapest plan of any run, "
-        "among them long ones that count only money. The last two columns are for the default plan, then for the "
-        "long run with vehicles free."
+        "Generated tables of stops, half of them with two-hour windows at most stops. The default plan has "
+        "the default budget, a price for fairness and a safety margin. It is set against the cheapest plan "
+        "of any run, among them long ones that count only money. The last two columns are for the default "
+        "plan, then for the long run with vehicles free."
     )
     yield table(["stops", *(f"dearer, {told}" for told in RIVALS.values()), "vehicles", "spread, min"], rows)
