@@ -168,7 +168,7 @@ def _release(plan: _Planner) -> list[Run]:
     }
     runs = plan.once(["scenario/R101"], *(Run(side, 0, "compile", "weighted") for side in sides))
     for objective, instances in objectives.items():
-        runs += plan.each_seed(instances, *(Run(side, 3, objective=objective) for side in sides))
+        runs += plan.each_seed(instances, *(Run(side, 3, objective=objective, alone=True) for side in sides))
     return runs
 
 
