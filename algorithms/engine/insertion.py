@@ -126,7 +126,7 @@ def _scan(model: Model, plan: Plan, blink: float, customer: int, r: int, best: P
         if timed and cost < best[0]:
             after = trip_with(model, state, route, here, there, customer)
             cost = overload + unfit + added_cost(model, state, route, after)
-        elif timed and (missed := here.earliest - node.closes) > 0 and floor + penalty * missed > best[0]:
+        elif timed and penalty * (here.earliest - node.closes) > max(best[0] - floor, 0.0):
             break
         if model.rich and cost < best[0] and needs_trial(model, route):
             cost = trial(model, plan, r, customer, u, NOWHERE, NOWHERE)
