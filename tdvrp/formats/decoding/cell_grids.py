@@ -3,6 +3,7 @@
 import csv
 import datetime as dt
 import io
+import math
 import re
 import unicodedata
 from collections import Counter
@@ -15,15 +16,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tdvrp.errors import InputError
+from tdvrp.errors import InputError, within
 from tdvrp.formats.decoding.input_file import Source, damaged
+from tdvrp.formats.decoding.listing import first_few
+from tdvrp.formats.decoding.workbooks.parts import Workbook
+from tdvrp.formats.decoding.workbooks.worksheets import Worksheet
 from tdvrp.limits import MAX_CUSTOMERS
 
 Cell = str | float | dt.time | dt.datetime | dt.timedelta
 """An empty cell is ""."""
 MAX_TITLE_ROWS = 50
 _MAX_ROWS = MAX_CUSTOMERS + 2 + MAX_TITLE_ROWS
-_LAST_WORKBOOK_ROW = 1 << 20
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f-\x9f\u200b\u200e\u200f\u2060\ufeff]")
 
 
@@ -42,15 +45,17 @@ class Sheet:
         rows: The rows, which may differ in length.
         delimiter: What set the cells apart, if they come from text.
         unfinished: The text stops without a line end.
+        name: What the sheet is called, if it comes from a workbook.
     """
 
     rows: list[Row]
     delimiter: str | None = None
     unfinished: bool = False
+    name: str = ""
 
 
 def read_sheets(source: Source) -> Iterator[Sheet]:
-    """The one sheet of a text file, or each visible sheet of a workbook."""
+    """The one sheet of a text file, or each visible sheet of a workbook. Adds to the source's notes."""
     if source.is_zip:
         yield from _workbook_sheets(source)
         return
@@ -58,7 +63,7 @@ def read_sheets(source: Source) -> Iterator[Sheet]:
     if declared := re.match(r'\s*"?sep=(.)"?[^\w\n]*\n', text, re.IGNORECASE):
         text, skipped = text[declared.end() :], declared[0].count("\n")
     delimiter = declared[1] if declared else _delimiter(text)
-    yield Sheet(_kept(_split(text, delimiter), skipped + 1), delimiter, not text.endswith("\n"))
+    yield Sheet(_kept(enumerate(_split(text, delimiter), skipped + 1)), delimiter, not text.endswith("\n"))
 
 
 def frame_sheet(frame: Any) -> Sheet:
@@ -69,9 +74,8 @@ def frame_sheet(frame: Any) -> Sheet:
         header = list(frame if isinstance(frame, Mapping) else frame.columns)
         if len(set(header)) < len(header):
             raise TypeError
-        return Sheet(
-            _kept([header, *islice(zip(*(frame[name] for name in header), strict=True), _MAX_ROWS)], 0)
-        )
+        rows = islice(zip(*(frame[name] for name in header), strict=True), _MAX_ROWS)
+        return Sheet(_kept(enumerate([header, *rows])))
     except InputError:
         raise
     except (AttributeError, TypeError, ValueError):
@@ -80,9 +84,9 @@ def frame_sheet(frame: Any) -> Sheet:
         ) from None
 
 
-def _kept(rows: Iterable[Iterable[Any]], first: int) -> list[Row]:
+def _kept(rows: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:
     kept = []
-    for number, values in enumerate(rows, first):
+    for number, values in rows:
         cells = [_cell(value) for value in values]
         if cells.count("") < len(cells):
             kept.append(Row(number, cells))
@@ -96,6 +100,8 @@ def _cell(value: Any) -> Cell:
         if not (value.isascii() and value.isprintable()):
             value = unicodedata.normalize("NFC", _INVISIBLE.sub("", value))
         return " ".join(value.split())
+    if type(value) is float and not math.isnan(value):
+        return value
     if value is None or str(value) in ("nan", "NaT", "<NA>"):
         return ""
     if isinstance(value, dt.time | dt.datetime | dt.timedelta):
@@ -133,29 +139,21 @@ def _split(text: str, delimiter: str) -> Iterator[list[str]]:
 
 
 def _workbook_sheets(source: Source) -> Iterator[Sheet]:
-    import openpyxl  # Slow to import, and most runs never need it.
-
-    if not any(name.startswith("xl/") and name.endswith(".xml") for name in source.archive().namelist()):
-        raise InputError("this archive is not an .xlsx workbook; save the table as CSV or .xlsx")
     with damaged("workbook"):
-        books = [
-            openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=computed)
-            for computed in (True, False)
-        ]
-    for values, formulas in zip(*(book.worksheets for book in books), strict=True):
-        if values.sheet_state == "visible":
-            with damaged("workbook"):
-                rows = _kept(_workbook_rows(values, formulas), 1)
-            yield Sheet(rows)
+        book = Workbook(source.archive())
+    if hidden := [f"{tab.name!r:.40}" for tab in book.tabs if tab.hidden]:
+        _note(source, f"Hidden sheets of {source.path.name} are not read: {first_few(hidden, len(hidden))}.")
+    for tab in book.tabs:
+        if not tab.hidden:
+            with within(f"sheet {tab.name!r:.40}"), damaged("workbook"):
+                sheet = Worksheet(book, tab, _MAX_ROWS)
+                rows = _kept((number, sheet.rows.pop(number)) for number in sorted(sheet.rows))
+            for note in sheet.notes():
+                _note(source, f"In sheet {tab.name!r:.40} of {source.path.name}, {note}.")
+            yield Sheet(rows, name=tab.name)
 
 
-def _workbook_rows(values: Any, formulas: Any) -> Iterator[list[Any]]:
-    """A formula that was never computed is given as its text, so that it cannot pass for an empty cell."""
-    values.reset_dimensions()
-    formulas.reset_dimensions()
-    pairs = zip(values.iter_rows(), formulas.iter_rows(values_only=True), strict=True)
-    for cells, texts in islice(pairs, _LAST_WORKBOOK_ROW):
-        yield [
-            text if cell.value is None and cell.data_type != "str" else cell.value
-            for cell, text in zip(cells, texts, strict=True)
-        ]
+def _note(source: Source, note: str) -> None:
+    """A workbook may be searched more than once."""
+    if note not in source.notes:
+        source.notes.append(note)

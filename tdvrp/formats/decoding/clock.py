@@ -2,11 +2,17 @@
 
 import datetime as dt
 import re
+from typing import NamedTuple
 
 from tdvrp.errors import InputError
+from tdvrp.formats.decoding.faults import refuse_fault
 from tdvrp.instance import Clock
 
 DAY = 1440
+_NOON = DAY // 2
+_LONGEST_NIGHT = 16 * 60
+_SMALL_HOURS = 4 * 60
+"""A span may run past midnight if it is no longer than a night, or is over by this time."""
 _TIME = re.compile(
     r"""(?:(?P<date>\d{4}-\d\d-\d\d)[t\s]+)?
     (?P<hours>\d{1,2})
@@ -14,6 +20,36 @@ _TIME = re.compile(
     \s*(?:(?P<half>[ap])\.?\s?m\.?|(?P<word>uhr|h))?""",
     re.VERBOSE,
 )
+_HOUR_WORD = re.compile(r"(?<=\d)\s*(?:heures?|horas?|hrs?\.?|h)\s*(?=\d|$)")
+_MIDDAY = re.compile(r"(12(:00)?\s*)?(noon|midday)|midi|mediod[ií]a|mittag")
+_MIDNIGHT = re.compile(r"(12(:00)?\s*)?midnight|minuit|medianoche|mitternacht")
+_BEFORE_SPAN = re.compile(r"^(?:from|between|de|desde|entre|von|zwischen)\s+|\blas?\s+")
+_WITHIN_SPAN = re.compile(
+    r"[-\u2010-\u2015\u2212~]|(?<![a-z])(?:to|till?|until|bis|(?:jusqu['\u2019])?à|hasta)(?![a-z])"
+    r"|\s(?:a|and|et|y|und)\s"
+)
+
+
+class _Written(NamedTuple):
+    """A time as it was written.
+
+    Attributes:
+        minutes: What it comes to, on the 24-hour clock unless it has a `half`.
+        half: It says AM or PM.
+        plain: It is a time even on its own. A bare 8 could be hours or minutes, and 8.30 a decimal.
+        in_hours: It has a word for hours, which also serves the other end of a span: 8-10h.
+        padded: Its hour has a leading zero.
+    """
+
+    minutes: float
+    half: bool = False
+    plain: bool = True
+    in_hours: bool = False
+    padded: bool = False
+
+    @property
+    def fits_either_half(self) -> bool:
+        return not self.half and 60 <= self.minutes < _NOON + 60
 
 
 def minutes_of(value: object) -> float:
@@ -25,9 +61,10 @@ def minutes_of(value: object) -> float:
         return minutes + DAY * (date_of(value) == "1900-01-01")  # How a spreadsheet stores 24:00 and later.
     if isinstance(value, float) and 0 < value < 1:
         return round(value * DAY * 60) / 60
-    if (parsed := _parse(str(value))) is None:
+    if (written := _parse(str(value))) is None or not written.plain:
+        refuse_fault(value)
         raise InputError(f"{value!r:.40} is not clearly a time of day; write it like 08:30 or 1:30 PM")
-    return parsed
+    return written.minutes
 
 
 def date_of(value: object) -> str | None:
@@ -40,18 +77,38 @@ def date_of(value: object) -> str | None:
 
 def is_time(value: object) -> bool:
     """Whether a cell is plainly a clock time."""
-    return isinstance(value, dt.time) or (isinstance(value, str) and _parse(value) is not None)
+    if isinstance(value, str):
+        return (written := _parse(value)) is not None and written.plain
+    return isinstance(value, dt.time | dt.timedelta)
+
+
+def is_span(value: object) -> bool:
+    """Whether a cell is plainly a span of clock times, even one that `span_of` finds ambiguous."""
+    return isinstance(value, str) and any(end.plain for end in _ends(value))
 
 
 def span_of(value: object) -> tuple[float, float]:
-    """The two ends of a span such as 07:00-17:00."""
-    ends = re.split(r"\s*(?:[-\u2013\u2014]|\bto\b)\s*", str(value).strip())
-    if len(ends) != 2:
-        raise InputError(f"{value!r:.40} is not a span of time like 07:00-17:00")
-    start, end = map(minutes_of, ends)
-    if start > end:
-        raise InputError(f"{value!r:.40} ends before it starts; after midnight, count on: 25:00")
-    return start, end
+    """The two ends of a span: 07:00-17:00, 1-3 PM, de 8h à 10h. That of 22:00-06:00 ends at 30:00."""
+    ends = _ends(str(value))
+    if not ends or not (all(end.plain for end in ends) or any(end.half or end.in_hours for end in ends)):
+        refuse_fault(value)
+        raise InputError(f"{value!r:.40} is not a span of time like 07:00-17:00 or 1:00-3:00 PM")
+    first, last = ends
+    start, end = first.minutes, last.minutes
+    if last.half and first.fits_either_half and not (first.padded and end == 0):
+        start = end - _gap(start, end)
+        _check_half(value, start >= 0 and (start == first.minutes or last.padded or not first.padded))
+    elif first.half and last.fits_either_half:
+        end = start + _gap(start, end)
+        _check_half(value, end % DAY == last.minutes or first.padded or not last.padded)
+    if start <= end:
+        return start, end
+    if first.fits_either_half and last.fits_either_half:
+        _check_half(value, start >= end + _NOON)
+    is_night = 0 < end + DAY - start <= _LONGEST_NIGHT or end <= _SMALL_HOURS < start < DAY
+    if not is_night:
+        raise InputError(f"{value!r:.40} ends before it starts; for the next day, write {show(end + DAY)}")
+    return start, end + DAY
 
 
 def day_of(value: object) -> tuple[float, float]:
@@ -77,18 +134,42 @@ def show(minutes: float) -> str:
     return "{:02d}:{:02d}".format(*divmod(round(minutes), 60))
 
 
-def _parse(text: str) -> float | None:
-    match = _TIME.fullmatch(text.strip().lower())
-    if match is None:
+def _gap(start: float, end: float) -> float:
+    """From one time to the next that a 12-hour clock shows the other."""
+    return (end - start) % _NOON or _NOON
+
+
+def _check_half(span: object, is_clear: bool) -> None:
+    if not is_clear:
+        raise InputError(
+            f"{span!r:.40} is ambiguous; give both times AM or PM, "
+            "or use the 24-hour clock and count on after midnight: 09:00-17:00, 10:00-26:00"
+        )
+
+
+def _ends(text: str) -> list[_Written]:
+    """The two times of a span, or none."""
+    parts = [part.strip() for part in _WITHIN_SPAN.split(_BEFORE_SPAN.sub("", text.strip().lower()), 2)]
+    ends = [_Written(0, half=True) if _MIDNIGHT.fullmatch(part) else _parse(part) for part in parts]
+    return [end for end in ends if end] if len(ends) == 2 and all(ends) else []
+
+
+def _parse(text: str) -> _Written | None:
+    text = _HOUR_WORD.sub("h", text.strip().lower())
+    if _MIDDAY.fullmatch(text):
+        return _Written(_NOON, half=True)
+    if (match := _TIME.fullmatch(text)) is None:
         return None
-    hours, mark, half = int(match["hours"]), match["mark"], match["half"]
-    if mark in (":", ".") and not match["minutes"]:
-        return None
-    # A bare 8 could be hours or minutes, and 8.30 or 8.50h could be a decimal.
-    if mark in (None, ".") and not half and match["word"] != "uhr":
-        return None
-    if hours > 47 or (half and not 1 <= hours <= 12):
+    hours, mark, half, word = int(match["hours"]), match["mark"], match["half"], match["word"]
+    if (mark in (":", ".") and not match["minutes"]) or hours > 47 or (half and not 1 <= hours <= 12):
         return None
     if half:
         hours = hours % 12 + 12 * (half == "p")
-    return hours * 60 + int(match["minutes"] or 0) + float(match["seconds"] or 0) / 60
+    plain = mark in (":", "h") or bool(half) or word == "uhr"
+    return _Written(
+        hours * 60 + int(match["minutes"] or 0) + float(match["seconds"] or 0) / 60,
+        half=bool(half),
+        plain=plain,
+        in_hours=plain and (mark == "h" or bool(word)),
+        padded=match["hours"].startswith("0"),
+    )

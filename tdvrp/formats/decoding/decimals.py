@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from tdvrp.errors import InputError
 from tdvrp.formats.decoding.cell_grids import Cell
+from tdvrp.formats.decoding.faults import refuse_fault
 
 _PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
@@ -33,6 +34,7 @@ class Decimals:
             raise InputError(f"{text!r} is ambiguous; write {whole}{fraction} or {decimal}")
         if not _PLAIN.fullmatch(text):
             if (grouped := _GROUPED.fullmatch(text)) is None:
+                refuse_fault(text)
                 raise InputError(f"{text!r:.40} is not a number" if text else "a number is missing")
             text = text.replace(grouped["mark"], "")
         return float(text.replace(",", "."))

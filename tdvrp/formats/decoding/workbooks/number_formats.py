@@ -1,0 +1,58 @@
+"""A workbook stores times, dates and codes such as 00417 as numbers; only their format tells them apart."""
+
+import datetime as dt
+import re
+from collections.abc import Callable
+from functools import partial
+
+Reading = Callable[[float], object]
+_BUILT_IN = {
+    **dict.fromkeys((14, 15, 16, 17), "d-m-y"),
+    **dict.fromkeys((18, 19, 20, 21, 45, 47), "h:m:s"),
+    22: "d-m-y h:m",
+    46: "[h]:m:s",
+}
+_DECORATION = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]')
+_DIGIT_MASK = re.compile(r"0[0# :-]*[0#]")
+_FIRST_DATE = 61
+"""A smaller number is a time that counts on past 24:00, and no date early in 1900 or 1904."""
+
+
+def reading_of(code: str | int, from_1904: bool) -> Reading:
+    """What the numbers stand for in a format, given by its code or as the number of a built-in one."""
+    code = (code if isinstance(code, str) else _BUILT_IN.get(code, "")).partition(";")[0].lower()
+    bare = _DECORATION.sub("", code)
+    if "[" in bare:
+        return _elapsed
+    if re.search("[dmyhs]", bare) and bare != "standard":
+        epoch = dt.datetime(1904, 1, 1) if from_1904 else dt.datetime(1899, 12, 30)
+        return partial(_moment, epoch, bool(re.search("[hs]", bare)))
+    mask = re.sub(r'["\\]', "", code)
+    return partial(_digits, mask) if _DIGIT_MASK.fullmatch(mask) else float
+
+
+def _elapsed(days: float) -> dt.timedelta | str:
+    """Out of range, a spreadsheet fills the cell with #."""
+    return dt.timedelta(milliseconds=round(days * 86_400_000)) if 0 <= days < 2_900_000 else "#####"
+
+
+def _moment(epoch: dt.datetime, shows_time: bool, days: float) -> object:
+    elapsed = _elapsed(days)
+    if isinstance(elapsed, str) or 0 < elapsed.days < _FIRST_DATE:
+        return elapsed
+    moment = epoch + elapsed
+    if not elapsed.days:
+        return moment.time()
+    return moment if shows_time or elapsed.seconds else moment.date()
+
+
+def _digits(mask: str, number: float) -> float | str:
+    """A whole number as a mask such as 00000 or 00:00 shows it, if that adds anything."""
+    if number < 0 or not number.is_integer():
+        return number
+    plain = f"{number:.0f}"
+    places = len(re.findall("[0#]", mask))
+    digits = plain.zfill(places)
+    rest = iter(digits[-places:])
+    shown = digits[:-places] + re.sub("[0#]", lambda _: next(rest), mask)
+    return number if shown == plain else shown

@@ -1,0 +1,176 @@
+"""The values of a worksheet as its user sees them, and notes on what may surprise them."""
+
+import datetime as dt
+import re
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from functools import cache, reduce
+from xml.etree.ElementTree import Element
+
+from tdvrp.errors import InputError
+from tdvrp.formats.decoding.listing import first_few
+from tdvrp.formats.decoding.workbooks.parts import Tab, Workbook, is_set, text_in
+
+_FREE_CELLS = 2_000_000
+_CELLS_PER_VALUE = 20
+"""Beyond `_FREE_CELLS`, gaps and merged ranges may make a sheet only so much larger than what it stores."""
+
+
+class Worksheet:
+    """Reads a sheet, or its beginning if more than `most_rows` hold something.
+
+    An error such as #REF! and a formula that was never computed are given as their text, so that they
+    cannot pass for an empty cell or a zero.
+
+    Attributes:
+        rows: The rows that hold something, by their number. An empty cell is "".
+    """
+
+    def __init__(self, book: Workbook, tab: Tab, most_rows: int) -> None:
+        self.rows: dict[int, list[object]] = {}
+        self._book, self._room = book, _FREE_CELLS
+        self._columns: set[int] = set()
+        self._hidden_rows: list[int] = []
+        self._hidden_columns: list[range] = []
+        self._faulty: list[tuple[int, int]] = []
+        ranges = self._read(tab, most_rows)
+        numbers, columns = sorted(self.rows), sorted(self._columns)
+        self._merged = [cells for cells in ranges if self._spread(cells, numbers, columns)]
+
+    def notes(self) -> Iterator[str]:
+        """What was done about hidden, merged and faulty cells."""
+        hidden = [c for c in sorted(self._columns) if any(c in span for span in self._hidden_columns)]
+        findings = {
+            "hidden rows are read like the others, so delete any that should not count": [
+                f"row {number}" for number in self._hidden_rows
+            ],
+            "hidden columns are read like the others": [f"column {_letters(column)}" for column in hidden],
+            "the value of merged cells holds for each of them": self._merged,
+            "errors and formulas that were never computed are read as text": [
+                f"{_letters(column)}{number}" for number, column in self._faulty
+            ],
+        }
+        for finding, places in findings.items():
+            if places:
+                yield f"{finding}: {first_few(places, len(places))}"
+
+    def _read(self, tab: Tab, most_rows: int) -> list[str]:
+        """Fill `rows`. Returns the merged ranges."""
+        number, column, ranges, faulty = 0, -1, [], []
+        values: list[object] = []
+        for element in self._book.elements(tab.part, "c", "row", "col", "mergeCell"):
+            if element.tag == "c":
+                place = element.get("r")
+                column = _column(place.rstrip("0123456789")) if place else column + 1
+                if not len(element):
+                    continue
+                if fault := self._fault(element):
+                    faulty.append(column)
+                if (value := fault or self._value(element)) != "":
+                    self._room += _CELLS_PER_VALUE
+                    self._columns.add(column)
+                    self._put(values, column, value)
+            elif element.tag == "row":
+                number = int(float(element.get("r", number + 1)))
+                if values:
+                    self._keep(number, values, element)
+                    self._faulty += [(number, column) for column in faulty]
+                if len(self.rows) > most_rows:
+                    break
+                column, values, faulty = -1, [], []
+            elif element.tag == "mergeCell":
+                ranges.append(element.attrib["ref"])
+            elif _is_hidden(element, "width"):
+                self._hidden_columns.append(range(int(element.attrib["min"]) - 1, int(element.attrib["max"])))
+        return ranges
+
+    def _keep(self, number: int, values: list[object], row: Element) -> None:
+        if number in self.rows:
+            raise InputError(f"this workbook is damaged: it has row {number} twice")
+        self.rows[number] = values
+        if _is_hidden(row, "ht"):
+            self._hidden_rows.append(number)
+
+    def _fault(self, cell: Element) -> str | None:
+        """The text of an error, or of a formula without a result. Programs store nothing for that, or 0."""
+        kind, stored = cell.get("t"), cell.findtext("v") or ""
+        if kind == "e":
+            return stored or "#VALUE!"
+        if (formula := cell.findtext("f")) is None or kind == "inlineStr":
+            return None
+        if self._book.awaits_calculation:
+            computed = kind == "s" or not re.fullmatch(r"(0(\.0*)?)?", stored)
+        else:
+            computed = kind == "str" or stored != ""
+        return None if computed else f"={formula or '...'}"
+
+    def _value(self, cell: Element) -> object:
+        kind, stored = cell.get("t", "n"), cell.findtext("v") or ""
+        if kind == "inlineStr":
+            return text_in(cell).strip()
+        if kind == "str" or not stored:
+            return stored.strip()
+        if kind == "s":
+            return self._book.texts[int(stored)].strip()
+        if kind == "b":
+            return stored in ("1", "true")
+        if kind == "d":
+            return _from_iso(stored)
+        return self._book.readings.get(cell.get("s", "0"), float)(float(stored))
+
+    def _put(self, values: list[object], column: int, value: object) -> None:
+        missing = column + 1 - len(values)
+        self._room -= max(missing, 1)
+        if self._room < 0:
+            raise InputError("the sheet's cells are scattered too widely; copy the table to a new sheet")
+        values += [""] * missing
+        values[column] = value
+
+    def _spread(self, merged: str, numbers: list[int], columns: list[int]) -> bool:
+        """Repeat the value of a merged range. Returns whether it now stands in several rows.
+
+        A row or column with nothing of its own only makes its neighbour larger, and stays empty.
+        """
+        (top, left), (bottom, right) = (_place(merged.split(":")[end]) for end in (0, -1))
+        first = self.rows.get(top, [])
+        value = first[left] if left < len(first) else ""
+        covered = _between(numbers, top, bottom)
+        for number in covered:
+            for column in _between(columns, left, right):
+                self._put(self.rows[number], column, value)
+        return len(covered) > 1 and value != ""
+
+
+def _is_hidden(line: Element, size: str) -> bool:
+    return is_set(line, "hidden") or float(line.get(size, 1)) == 0
+
+
+def _between(ordered: Sequence[int], low: int, high: int) -> Sequence[int]:
+    return ordered[bisect_left(ordered, low) : bisect_right(ordered, high)]
+
+
+def _from_iso(text: str) -> object:
+    """A date or time in the strict variant of the format; a length of time stays text."""
+    if text.startswith("P"):
+        return text
+    if "-" not in text:
+        return dt.time.fromisoformat(text)
+    return dt.datetime.fromisoformat(text) if "T" in text else text
+
+
+def _place(cell: str) -> tuple[int, int]:
+    """The row's number and the column, from 0, of a cell such as B7."""
+    letters = cell.rstrip("0123456789")
+    return int(cell[len(letters) :]), _column(letters)
+
+
+@cache
+def _column(letters: str) -> int:
+    if not re.fullmatch("[A-Za-z]{1,3}", letters):
+        raise ValueError(f"there is no column {letters!r:.20}")
+    return reduce(lambda number, letter: 26 * number + ord(letter) - ord("@"), letters.upper(), 0) - 1
+
+
+def _letters(column: int) -> str:
+    before, last = divmod(column, 26)
+    return (_letters(before - 1) if before else "") + chr(ord("A") + last)
