@@ -1,47 +1,94 @@
-"""Matrices of travel time or distance, from text, workbooks and NumPy files."""
+"""Matrices of travel time or distance, from text, workbooks, NumPy files and Python's own values."""
 
 import io
-import math
-import re
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Sequence
 from typing import IO, Any
 
 import numpy as np
 
 from tdvrp import checks
 from tdvrp.checks import Floats
-from tdvrp.errors import InputError, within
-from tdvrp.formats.decoding.cell_grids import Cell, Row, Sheet, read_sheets
-from tdvrp.formats.decoding.decimals import Decimals
-from tdvrp.formats.decoding.headed_tables import text_of
+from tdvrp.errors import InputError
+from tdvrp.formats.decoding.cell_grids import Sheet, read_sheets
 from tdvrp.formats.decoding.input_file import Source, damaged
+from tdvrp.formats.traffic.labels import Match, locate, name_stops
+from tdvrp.formats.traffic.matrix_cells import Grid, read_grid
 from tdvrp.formats.traffic.places import Places
+from tdvrp.formats.traffic.triangles import mirror
 from tdvrp.traffic import NO_ROAD
 
-_UNREACHABLE = {"", "-", "inf", "infinity", "∞", "nan", "null", "none", "na", "n/a", "#n/a"}
 
+class Matrices:
+    """Reads the matrices for one set of places, and gathers in `notes` how they were understood.
 
-def read_matrix(source: Source, places: Places, factor: float) -> Floats:
-    """The node x node values in a file, times `factor`. Infinity marks a pair with no road."""
-    if source.is_npy:
-        return read_npy(io.BytesIO(source.data), places, factor)
-    sheet = next((sheet for sheet in read_sheets(source) if sheet.rows), Sheet([]))
-    return _from_sheet(sheet, places, factor)
+    Each is node x node and multiplied by a `factor`. Infinity marks a pair with no road.
+    """
 
+    def __init__(self, places: Places, notes: list[str]) -> None:
+        self.places, self.notes = places, notes
 
-def read_npy(file: IO[bytes], places: Places, factor: float) -> Floats:
-    """The header is checked first, since NumPy would allocate whatever it claims."""
-    with damaged("NumPy file"):
-        old = np.lib.format.read_magic(file) == (1, 0)
-        read_header = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
-        shape, _, dtype = read_header(file)
-        check_shape(shape, len(places.order))
-        if dtype.kind not in "iuf":
-            raise InputError("the array must hold plain numbers")
-        file.seek(0)
-        values = np.lib.format.read_array(file, allow_pickle=False)
-    return arranged(values, places.order, factor)
+    def from_file(self, source: Source, factor: float) -> Floats:
+        """The matrix in text, a workbook or a NumPy file."""
+        if source.is_npy:
+            return self.from_npy(io.BytesIO(source.data), factor)
+        return self.from_sheets(read_sheets(source), factor)
+
+    def from_sheets(self, sheets: Iterable[Sheet], factor: float) -> Floats:
+        """The matrix in the first sheet that is not empty."""
+        sheet = next((sheet for sheet in sheets if sheet.rows), Sheet([]))
+        return self._at_nodes(read_grid(sheet, self.places), factor)
+
+    def from_npy(self, file: IO[bytes], factor: float) -> Floats:
+        """The header is checked first, since NumPy would allocate whatever it claims."""
+        with damaged("NumPy file"):
+            old = np.lib.format.read_magic(file) == (1, 0)
+            read_header = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
+            shape, _, dtype = read_header(file)
+            check_shape(shape, len(self.places.order))
+            if dtype.kind not in "iuf":
+                raise InputError("the array must hold plain numbers")
+            file.seek(0)
+            values = np.lib.format.read_array(file, allow_pickle=False)
+        with np.errstate(all="ignore"):
+            return self._at_nodes(Grid(values.astype(np.float64, copy=False)), factor)
+
+    def from_values(self, given: Any, kind: str, factor: float) -> Floats:
+        """An array, lists, or a data frame, whose labels count if they are those of the stops."""
+        values = np.array(checks.table(kind, given, (None, None)), dtype=np.float64)
+        sides = (given.index, given.columns) if hasattr(given, "columns") and hasattr(given, "index") else ()
+        return self._at_nodes(Grid(values, *map(self._frame_labels, sides)), factor)
+
+    def _frame_labels(self, index: Any) -> list[str] | None:
+        labels = [" ".join(str(label).split()) for label in index]
+        is_default = labels == list(map(str, range(len(labels))))
+        return labels if not is_default and name_stops(labels, self.places) else None
+
+    def _at_nodes(self, grid: Grid, factor: float) -> Floats:
+        values, origins, destinations = grid.values, grid.origins, grid.destinations
+        if not (origins and destinations):
+            check_shape(values.shape, len(origins or destinations or self.places.order))
+        _check_signs(values)
+        rows = columns = list(self.places.order)
+        if origins:
+            rows = columns = self._noted(locate(origins, self.places, "rows"), len(origins))
+        if destinations and destinations != origins:
+            columns = self._noted(locate(destinations, self.places, "columns"), len(destinations))
+            rows = rows if origins else columns
+        if rows != columns:
+            _check_diagonal(values, rows, columns)
+        elif len(values) == len(values.T) and mirror(values):
+            self.notes.append("A matrix gives each pair of places once, so a trip is the same both ways.")
+        return arranged(values, rows, factor, columns)
+
+    def _noted(self, match: Match, labels: int) -> list[int]:
+        used = len(set(match.spots))
+        findings = [f"A matrix's labels are matched with {match.meaning}"]
+        if used < labels:
+            findings.append(f"{used} of its {labels} places are needed")
+        if used < len(match.spots):
+            findings.append("stops with the same label are at one place")
+        self.notes.append("; ".join(findings) + ".")
+        return match.spots
 
 
 def check_shape(shape: tuple[int, ...], nodes: int) -> None:
@@ -53,77 +100,26 @@ def check_shape(shape: tuple[int, ...], nodes: int) -> None:
         )
 
 
-def arranged(values: Any, order: Sequence[int], factor: float, columns: Sequence[int] = ()) -> Floats:
-    """A checked copy in the order of the nodes."""
-    check_shape(values.shape, len(order))
+def arranged(values: Any, rows: Sequence[int], factor: float, columns: Sequence[int] = ()) -> Floats:
+    """A copy with each node's row and column. Nodes that share a row are no way apart."""
     with np.errstate(all="ignore"):
-        if (values < 0).any():
-            row, column = checks.first_place(values < 0)
-            raise InputError(f"row {row + 1}, column {column + 1} of the matrix is negative")
-        matrix = values[np.ix_(order, columns or order)].astype(np.float64, copy=False)
+        matrix = values[np.ix_(rows, columns or rows)].astype(np.float64, copy=False)
         matrix *= factor
         matrix[~(matrix < NO_ROAD)] = np.inf
-    np.fill_diagonal(matrix, 0)
+    matrix[np.equal.outer(rows, rows)] = 0
     return matrix
 
 
-def _from_sheet(sheet: Sheet, places: Places, factor: float) -> Floats:
-    """The last rows hold the matrix. Above them may stand a title and labels, and left of them labels."""
-    nodes = len(places.order)
-    above, body = sheet.rows[:-nodes], sheet.rows[-nodes:]
-    widths = [max(k for k, cell in enumerate(row.cells) if cell != "") + 1 for row in sheet.rows]
-    width = max(widths[-nodes - 1 :], default=0)
-    header = above.pop() if above and widths[-nodes - 1] >= nodes else None
-    skip = width - nodes
-    if len(body) < nodes or skip not in (0, 1) or any(_has_numbers(row) for row in above):
+def _check_signs(values: Floats) -> None:
+    if (values < 0).any():
+        row, column = checks.first_place(values < 0)
+        raise InputError(f"row {row + 1}, column {column + 1} of the matrix is negative")
+
+
+def _check_diagonal(values: Floats, rows: list[int], columns: list[int]) -> None:
+    """Labels that put the rows in another order than the columns must also have moved the zeros."""
+    if (values[rows, columns] > 0).any() and not (values.diagonal() > 0).any():
         raise InputError(
-            f"the matrix must be {nodes} x {nodes}, for the depot and each stop, labels aside; "
-            f"the file has {len(sheet.rows)} rows and {width} columns"
+            "the labels put the matrix's rows in another order than its columns, but its diagonal is 0; "
+            "give both the same labels"
         )
-    rows = columns = list(places.order)
-    if skip:
-        rows = columns = _labelled([row.cells[0] for row in body], places, "rows")
-    if header:
-        columns = _labelled(header.cells[: widths[-nodes - 1]][-nodes:], places, "columns")
-        rows = rows if skip else columns
-    decimals = Decimals((cell for row in body[:100] for cell in row.cells[skip:100]), sheet.delimiter)
-    values = np.empty((nodes, nodes))
-    for target, (number, cells) in zip(values, body, strict=True):
-        if len(cells) < width and sheet.delimiter:
-            raise InputError(f"row {number} has {len(cells)} cells, not {width}")
-        target[:] = _numbers(Row(number, [*cells, *[""] * (width - len(cells))][:width]), skip, decimals)
-    return arranged(values, rows, factor, columns)
-
-
-def _has_numbers(row: Row) -> bool:
-    return sum(re.fullmatch(r"[\d.,]+", text_of(cell)) is not None for cell in row.cells) > 1
-
-
-def _labelled(cells: list[Cell], places: Places, side: str) -> list[int]:
-    """Where each node is among labels, which are the stops' names or else count from 0 or from 1."""
-    labels = [text_of(cell) for cell in cells]
-    for fold in (str, str.casefold):
-        where = {fold(label): k for k, label in enumerate(labels)}
-        if places.names and where.keys() == set(map(fold, places.names)) and len(where) == len(labels):
-            return [where[fold(name)] for name in places.names]
-    if any(labels == [str(k + first) for k in range(len(labels))] for first in (0, 1)):
-        return list(places.order)
-    strange = next((label for label in labels if label not in (places.names or ())), labels[-1])
-    raise InputError(
-        f"the matrix must be {len(labels)} x {len(labels)}, and labels of its {side} must name each stop "
-        f"once or count them; {strange!r:.40} does not fit"
-    )
-
-
-def _numbers(row: Row, skip: int, decimals: Decimals) -> list[float]:
-    if decimals.mark == ".":
-        with suppress(TypeError, ValueError):  # The usual row, many times faster than cell by cell.
-            return list(map(float, row.cells[skip:]))  # type: ignore[arg-type]
-    values = []
-    for column, cell in enumerate(row.cells[skip:], skip + 1):
-        try:
-            values.append(math.inf if str(cell).casefold() in _UNREACHABLE else decimals.read(cell))
-        except InputError:
-            with within(f"row {row.number}, column {column}"):
-                raise
-    return values

@@ -9,8 +9,9 @@ from tdvrp import checks
 from tdvrp.checks import Floats
 from tdvrp.errors import InputError
 from tdvrp.formats.decoding.input_file import Source
+from tdvrp.formats.decoding.listing import first_few
 from tdvrp.formats.traffic import matrices
-from tdvrp.formats.traffic.places import Places, first_few
+from tdvrp.formats.traffic.places import Places
 from tdvrp.formats.traffic.waypoints import Survey
 
 

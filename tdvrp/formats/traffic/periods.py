@@ -67,21 +67,22 @@ def in_order(periods: Iterable[tuple[float, Any]]) -> tuple[list[float], list[An
 
 
 def read_periods(table: Table) -> tuple[list[float], list[Row]]:
-    """A table's rows `in_order`."""
+    """A table's rows `in_order`. Those of one night, such as 22:00 to 02:00 to 06:00, count on past 24:00."""
     starts, rows = in_order((_start(table, row), row) for row in table.rows)
-    for row, following in zip(rows, starts[1:], strict=False):
-        if table.cell(row, "until") != "" and not 0 <= following - table.time(row, "until") <= 1:
-            with table.at(row, "until"):
-                raise InputError(f"a period must end when the next starts, at {clock.show(following)}")
-    return starts, rows
+    gaps = [k for k in range(1, len(rows)) if not _reaches(_end(table, rows[k - 1]), starts[k])]
+    if not gaps:
+        return starts, rows
+    evening, end = gaps[0], _last_end(table, rows[-1])
+    is_one_night = rows[evening] is table.rows[0] and end is not None and _reaches(end, starts[0])
+    if len(gaps) > 1 or starts[-1] >= DAY or not is_one_night:
+        with table.at(rows[evening - 1], "until" if "until" in table else _start_role(table)):
+            raise InputError(f"a period must end when the next starts, at {clock.show(starts[evening])}")
+    return [*starts[evening:], *(start + DAY for start in starts[:evening])], rows[evening:] + rows[:evening]
 
 
 def overnight_end(table: Table, starts: list[float], last: Row) -> float | None:
     """When the last period ends in the morning, if its row says that it runs past midnight."""
-    try:
-        end = table.time(last, "until") if "until" in table else 0.0
-    except InputError:  # The last period needs no end, so its cell may hold anything.
-        return None
+    end = _last_end(table, last) or 0.0
     if not (0 < end < starts[-1] < DAY or max(starts[-1], DAY) < end):
         return None
     return end % DAY if starts[0] - end % DAY > 1 else starts[0]
@@ -101,7 +102,7 @@ def over_the_day(
     days = range(1, math.ceil(closes / DAY) if closes - opens <= LONGEST_DAY else 0)
     again = [(start + DAY * day, row) for day in days for row, start in enumerate(cycle)]
     later = [period for period in again if period[0] < closes - 1e-6]
-    earlier = [(0.0, len(starts) - 1)] if overnight and opens < overnight - 1e-6 else []
+    earlier = _night_before(cycle, overnight is not None) if opens < cycle[0] - 1e-6 else []
     if not earlier and not later:
         return None
     periods = [*earlier, *((start, row) for row, start in enumerate(cycle)), *later]
@@ -116,8 +117,43 @@ def check_room(matrices: int, nodes: int) -> None:
         raise InputError(f"{matrices} matrices are above the limit of {most} for {nodes - 1} stops")
 
 
+def _night_before(cycle: list[float], overnight: bool) -> list[tuple[float, int]]:
+    """The periods that a table which runs past midnight has in the first morning."""
+    if not overnight and cycle[-1] <= DAY:
+        return []
+    at_midnight = max(bisect_right(cycle, DAY) - 1, 0)
+    morning = [(max(start - DAY, 0.0), row) for row, start in enumerate(cycle) if row >= at_midnight]
+    return [(start, row) for start, row in morning if start < cycle[0]]
+
+
+def _reaches(end: float | None, start: float) -> bool:
+    """Whether a period leaves no gap before a start. 07:59 may stand for 08:00."""
+    return end is None or (start - end) % DAY <= 1
+
+
+def _last_end(table: Table, row: Row) -> float | None:
+    """The last period needs no end, so its cell may hold anything."""
+    try:
+        return _end(table, row)
+    except InputError:
+        return None
+
+
+def _end(table: Table, row: Row) -> float | None:
+    if table.cell(row, "until") != "":
+        return table.time(row, "until")
+    role = _start_role(table)
+    return table.read(row, role, clock.span_of)[1] if clock.is_span(table.cell(row, role)) else None
+
+
+def _start_role(table: Table) -> str:
+    return "from" if "from" in table else "hour"
+
+
 def _start(table: Table, row: Row) -> float:
-    role = "from" if "from" in table else "hour"
+    role = _start_role(table)
+    if clock.is_span(table.cell(row, role)):
+        return table.read(row, role, clock.span_of)[0]
     if role == "hour" and not clock.is_time(table.cell(row, role)):
         return 60 * table.number(row, role, high=47)
     return table.time(row, role)

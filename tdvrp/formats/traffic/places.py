@@ -1,10 +1,10 @@
 """The nodes that a matrix must cover, and how a message names them."""
 
-from collections.abc import Iterable, Sequence
-from itertools import islice
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from tdvrp.checks import Floats
+from tdvrp.formats.decoding.listing import first_few
 
 
 class Places(NamedTuple):
@@ -15,28 +15,32 @@ class Places(NamedTuple):
         names: For each node, its label.
         points: For each node, its (longitude, latitude).
         depots: How many nodes are depots: the first, and the others last.
+        ids: By its heading, each further column that may label a matrix, with its text for each node.
     """
 
     order: Sequence[int]
     names: Sequence[str] | None
     points: Floats | None
     depots: int = 1
+    ids: Mapping[str, Sequence[str]] = {}
+
+    def is_depot(self, node: int) -> bool:
+        """Whether a node is no customer."""
+        return not 0 < node <= len(self.order) - self.depots
 
     def label(self, node: int) -> str:
         """What a message calls a node."""
         if self.names:
             return f"{self.names[node]!r:.60}"
-        customers = len(self.order) - self.depots
-        if 0 < node <= customers:
+        if not self.is_depot(node):
             return f"customer {node}"
+        customers = len(self.order) - self.depots
         return f"depot {max(node - customers, 0) + 1}" if self.depots > 1 else "the depot"
+
+    def labels(self, nodes: Sequence[int]) -> str:
+        """What a message calls several nodes."""
+        return first_few(map(self.label, nodes), len(nodes))
 
     def trip(self, origin: int, destination: int) -> str:
         """What a message calls the way between two nodes."""
         return f"{self.label(origin)} to {self.label(destination)}"
-
-
-def first_few(labels: Iterable[str], count: int, most: int = 5) -> str:
-    """The first of `count` labels, and how many are left out."""
-    listed = ", ".join(islice(labels, most))
-    return listed if count <= most else f"{listed} and {count - most} more"

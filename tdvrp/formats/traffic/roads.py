@@ -2,8 +2,10 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import tee
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -19,7 +21,7 @@ from tdvrp.formats.decoding.cell_grids import Row, read_sheets
 from tdvrp.formats.decoding.headed_tables import Table, text_of
 from tdvrp.formats.decoding.input_file import Source, as_path, damaged, opened
 from tdvrp.formats.options import KM_PER, MINUTES_PER, Options
-from tdvrp.formats.traffic import matrices
+from tdvrp.formats.traffic.matrices import Matrices
 from tdvrp.formats.traffic.osrm import Replies
 from tdvrp.formats.traffic.periods import (
     FACTOR_RANGE,
@@ -114,15 +116,15 @@ class _Reader:
     def __init__(self, options: Options, places: Places) -> None:
         self.places, self.encoding, self.roads = places, options.encoding, Roads()
         self.factor = MINUTES_PER[options.matrix_time_unit or "minutes"]
-        self.replies = Replies(places, self.roads.notes)
+        self.replies, self.matrices = Replies(places, self.roads.notes), Matrices(places, self.roads.notes)
         self._timed_reply: tuple[str, dict[str, Any]] | None = None
 
     def distances(self, given: Any, factor: float) -> Floats:
         if not isinstance(given, str | os.PathLike):
-            return self._array(given, "distances", factor)
-        with opened(given, self.encoding) as source:
+            return self.matrices.from_values(given, "distances", factor)
+        with self._opened(given) as source:
             if not source.is_json:
-                return matrices.read_matrix(source, self.places, factor)
+                return self.matrices.from_file(source, factor)
             reply = self.replies.read(source, "distances")
             self._timed_reply = None if reply.get("durations") is None else (str(source.path), reply)
             return self.replies.matrix(reply, "distances")
@@ -155,7 +157,7 @@ class _Reader:
         if isinstance(given, Mapping):
             with within("traffic"):
                 return self._from_mapping(given)
-        if isinstance(given, np.ndarray | list):
+        if isinstance(given, np.ndarray | list) or hasattr(given, "columns"):
             return Timetable([0.0], [self._matrix(given)])
         if isinstance(given, str) and given.lower() == "none":
             return Speeds([0.0], [STEADY_SPEED], "with no traffic")
@@ -184,15 +186,16 @@ class _Reader:
                 )
             if path.is_dir():
                 return self._from_folder(path)
-        with opened(path, self.encoding) as source:
+        with self._opened(path) as source:
             if source.is_zip and all(name.endswith(".npy") for name in source.archive().namelist()):
                 return self._from_npz(source)
             if source.is_npy or source.is_json:
                 return Timetable([0.0], [self._matrix_in(source)])
-            if (table := Table.find(read_sheets(source), PERIOD_ROLES)) is not None:
+            sheets, again = tee(read_sheets(source))
+            if (table := Table.find(sheets, PERIOD_ROLES)) is not None:
                 return self._from_table(table, source)
             with within("read as a matrix, for want of a header like 'from,speed_kmh' or 'from,factor'"):
-                return Timetable([0.0], [self._matrix_in(source)])
+                return Timetable([0.0], [self.matrices.from_sheets(again, self.factor)])
 
     def _from_folder(self, folder: Path) -> Timetable:
         files = sorted(path for path in folder.iterdir() if not path.name.startswith("."))
@@ -212,9 +215,7 @@ class _Reader:
         starts, names = in_order(timed)
         check_room(len(starts), len(self.places.order))
         with damaged("NumPy archive"):
-            return Timetable(
-                starts, [matrices.read_npy(archive.open(n), self.places, self.factor) for n in names]
-            )
+            return Timetable(starts, [self.matrices.from_npy(archive.open(n), self.factor) for n in names])
 
     def _from_table(self, table: Table, source: Source) -> Speeds | Factors | Timetable:
         kinds = [role for role in ("speed", "file") if role in table] or ["factor"] * ("factor" in table)
@@ -237,13 +238,13 @@ class _Reader:
 
     def _matrix(self, given: Any) -> Floats:
         if not isinstance(given, str | os.PathLike):
-            return self._array(given, "durations", self.factor)
-        with opened(given, self.encoding) as source:
+            return self.matrices.from_values(given, "durations", self.factor)
+        with self._opened(given) as source:
             return self._matrix_in(source)
 
     def _matrix_in(self, source: Source) -> Floats:
         if not source.is_json:
-            return matrices.read_matrix(source, self.places, self.factor)
+            return self.matrices.from_file(source, self.factor)
         reply = self.replies.read(source, "durations")
         durations = self.replies.matrix(reply, "durations")
         if self.roads.distances is None and reply.get("distances") is not None:
@@ -251,8 +252,11 @@ class _Reader:
             self.roads.distances = self.replies.matrix(reply, "distances")
         return durations
 
-    def _array(self, given: Any, kind: str, factor: float) -> Floats:
-        return matrices.arranged(checks.table(kind, given, (None, None)), self.places.order, factor)
+    @contextmanager
+    def _opened(self, path: object) -> Iterator[Source]:
+        with opened(path, self.encoding) as source:
+            yield source
+        self.roads.notes += source.notes
 
 
 def _by_time(given: Mapping[Any, Any]) -> tuple[list[float], list[Any]]:

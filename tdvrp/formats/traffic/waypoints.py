@@ -11,8 +11,9 @@ import numpy as np
 from tdvrp import checks
 from tdvrp.checks import Floats
 from tdvrp.errors import InputError, within
+from tdvrp.formats.decoding.listing import first_few
 from tdvrp.formats.geometry import km_between
-from tdvrp.formats.traffic.places import Places, first_few
+from tdvrp.formats.traffic.places import Places
 
 _SAME_PLACE = 0.03
 _NOTABLE = 0.25

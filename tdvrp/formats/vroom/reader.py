@@ -4,10 +4,10 @@ from typing import Any
 
 from tdvrp import checks
 from tdvrp.errors import InputError
+from tdvrp.formats.decoding.listing import first_few
 from tdvrp.formats.options import Options
 from tdvrp.formats.overrides import unheeded_roads, with_overrides
 from tdvrp.formats.traffic.overlay import with_roads
-from tdvrp.formats.traffic.places import first_few
 from tdvrp.formats.vroom.entries import Entry
 from tdvrp.formats.vroom.locations import Locations, location_record
 from tdvrp.formats.vroom.matrices import count_rows, find_profiles

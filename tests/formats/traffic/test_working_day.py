@@ -72,6 +72,25 @@ def test_a_last_row_that_runs_past_midnight_covers_the_morning(mill, end, expect
     assert trips(mill(OVERNIGHT.format(end), "05:00-09:00"), 5, 6.5) == pytest.approx(expected)
 
 
+@pytest.mark.parametrize(
+    "traffic",
+    [
+        "from,to,speed\n22:00,02:00,30\n02:00,06:00,60\n",
+        "from,to,speed\n10pm,12am,30\n12am,2am,30\n2am,6am,60\n",
+        "time,speed\n22:00-02:00,30\n02:00-06:00,60\n",
+        "from,speed\n22:00,30\n26:00,60\n",
+    ],
+)
+def test_a_table_for_one_night_serves_a_day_that_starts_before_or_after_midnight(mill, traffic):
+    assert trips(mill(traffic, "22:00-06:00"), 23, 25, 27) == pytest.approx([30, 30, 15])
+    assert trips(mill(traffic, "00:30-06:00"), 1, 3) == pytest.approx([30, 15])
+
+
+def test_a_gap_in_the_middle_of_a_table_is_no_night(mill):
+    with pytest.raises(InputError, match="row 2, column 'to': a period must end when the next starts"):
+        mill("from,to,speed\n00:00,09:00,30\n16:00,24:00,60\n", "07:00-19:00")
+
+
 def test_all_depots_and_shifts_make_up_the_day(load, tmp_path):
     mixed = load_instance(write(tmp_path / "mixed.vrp", MIXED), traffic="rush_hour")
     assert [mixed.show_time(time) for time in (0, 300)] == ["07:00", "17:00"]
