@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from itertools import pairwise
 from pathlib import Path
 
+from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException, MissingConfigException
 from omegaconf import DictConfig
 from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
@@ -18,10 +19,12 @@ from tdvrp.experiment.settings import unknown_key
 
 _EXTRAS = {"joblib": "parallel", "ray": "ray", "submitit": "slurm", "optuna": "tune", "tpe": "tune"}
 _SWEEP = re.compile(r"(-m|--multirun|hydra\.mode=MULTIRUN|(launcher|experiment)=(?!null$).*)$")
+_ACTIONS = {"-m", "--multirun", "-r", "--run", "-c", "--cfg", "-i", "--info", "-sc", "--shell-completion"}
+"""Hydra takes only one of these flags."""
 
 
 def for_hydra(arguments: list[str]) -> list[str]:
-    """The arguments with flags first, values as they were typed, and --config-path read from this folder."""
+    """The arguments with flags first, values as they were typed, and whatever they imply spelled out."""
     flags: list[str] = []
     overrides = []
     sweeping = any(_SWEEP.match(argument.lstrip("+")) for argument in arguments)
@@ -36,7 +39,9 @@ def for_hydra(arguments: list[str]) -> list[str]:
     for k, flag in enumerate(flags[:-1]):
         if flag in ("--config-path", "-cp") and "://" not in flags[k + 1]:
             flags[k + 1] = str(Path(flags[k + 1]).absolute())
-    return flags + _own_config(flags) + overrides
+    if sweeping and _ACTIONS.isdisjoint(flags) and any(map(_has_several_values, overrides)):
+        flags.append("--multirun")  # Hydra would blame the lack of it for any fault in the configuration.
+    return flags + _own_config(flags) + _implied_problem(flags, overrides) + overrides
 
 
 @contextmanager
@@ -58,6 +63,22 @@ def _own_config(flags: list[str]) -> list[str]:
     if folder and name in ("config", "config.yaml") and Path(folder, "config.yaml").is_file():
         return ["--config-path", str(Path(folder).absolute())]
     return []
+
+
+def _implied_problem(flags: list[str], overrides: list[str]) -> list[str]:
+    """A path means problem=file, unless the command or a config of the user's may choose the problem."""
+    keys = {override.partition("=")[0].lstrip("+~") for override in overrides}
+    own_config = not {"--config-path", "-cp", "--config-name", "-cn"}.isdisjoint(flags)
+    own_experiment = "experiment" in keys and not {"--config-dir", "-cd"}.isdisjoint(flags)
+    is_chosen = "problem" in keys or own_config or own_experiment
+    return ["problem=file"] if "problem.path" in keys and not is_chosen else []
+
+
+def _has_several_values(override: str) -> bool:
+    try:
+        return OverridesParser.create().parse_overrides([override])[0].is_sweep_override()
+    except HydraException:
+        return False
 
 
 def _reworded(error: Exception) -> InputError:
