@@ -82,7 +82,10 @@ def test_a_launcher_that_is_not_installed_names_its_extra(commands, monkeypatch)
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
-    [("launcher=slrum", "unknown launcher 'slrum'"), ("experiment=paper time_limt=1", "unknown key time_limt")],
+    [
+        ("launcher=slrum", "unknown launcher 'slrum'"),
+        ("experiment=paper time_limt=1", "unknown key time_limt"),
+    ],
 )
 def test_a_fault_in_an_implied_sweep_is_not_blamed_on_the_sweep(commands, arguments, message):
     status, _, err = commands.run(*arguments.split(), "seed=1,2")

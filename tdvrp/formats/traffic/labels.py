@@ -139,7 +139,9 @@ def _mismatch(matches: list[Match], labels: Sequence[str], places: Places, side:
     best = max(matches, key=lambda match: len(match.spots), default=Match(_NAMES, []))
     used = set(best.spots)
     spare = Counter(label for spot, label in enumerate(labels) if spot not in used)
-    hints = [f"{label!r:.40} {'is repeated' if n > 1 else 'does not fit'}" for label, n in spare.most_common(1)]
+    hints = [
+        f"{label!r:.40} {'is repeated' if n > 1 else 'does not fit'}" for label, n in spare.most_common(1)
+    ]
     if not used:
         rule = f"the matrix must be {nodes} x {nodes}, or the labels of its {side} must name each stop"
         return "; ".join([rule, *hints])

@@ -52,7 +52,7 @@ class _Block(NamedTuple):
 def find_layout(rows: list[Row], places: Places) -> Layout:
     """A matrix has labels on both sides, on one or on none. Only labels let it have another size."""
     blocks = list(_blocks(rows))
-    for shape in _labelled_twice, _labelled_above, _labelled_beside, _bare:
+    for shape in _labelled_twice, _labelled_above, _labelled_beside, _bare, _numbered:
         for block in blocks:
             if layout := shape(block, places):
                 return layout
@@ -82,10 +82,14 @@ def _labelled_twice(block: _Block, places: Places) -> Layout | None:
     if width > len(above) or len(set(above)) < 2 or "" in above or "" in beside or not beside:
         return None
     layout = Layout(block.rows[1:], block.margin + 1, len(above), beside, above)
-    if len(above) == len(beside) == len(places.order) or (_has_words(above) and _has_words(beside)):
+    if _has_words(above) and _has_words(beside):
+        return layout
+    if _NUMBER.fullmatch(corner):
+        return None
+    if len(above) == len(beside) == len(places.order):
         return layout
     is_alike = set(above) <= set(beside) or set(beside) <= set(above) or above[1:] == beside[:-1]
-    if _NUMBER.fullmatch(corner) or not is_alike or (corner and name_stops([corner], places)):
+    if not is_alike or (corner and name_stops([corner], places)):
         return None
     # With an empty diagonal, a symmetric matrix looks as if its first row and column were labels.
     diagonal = (row.cells[k : k + 1] for k, row in enumerate(layout.body, layout.skip))
@@ -119,6 +123,14 @@ def _bare(block: _Block, places: Places) -> Layout | None:
     filled = [sum(cell != "" for cell in row.cells) for row in block.rows] if size == nodes - 1 else []
     fits = size == nodes or filled in (rising, rising[::-1])
     return Layout(block.rows, block.margin, size) if fits else None
+
+
+def _numbered(block: _Block, places: Places) -> Layout | None:
+    """With a number even in the corner, only the size shows that there are labels."""
+    nodes = len(places.order)
+    if not len(block.rows) == max(block.widths) == block.widths[0] == nodes + 1:
+        return None
+    return Layout(block.rows[1:], block.margin + 1, nodes, block.down()[1:], block.across()[1:])
 
 
 def _width(row: Row) -> int:

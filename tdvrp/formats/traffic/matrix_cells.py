@@ -28,15 +28,15 @@ def read_grid(sheet: Sheet, places: Places) -> Grid:
     layout = find_layout(sheet.rows, places)
     values = _values(layout, sheet.delimiter)
     origins, destinations = layout.origins, layout.destinations
-    is_lower = np.isnan(values[~np.tri(*values.shape, dtype=bool)]).all()
-    is_upper = np.isnan(values[np.tri(*values.shape, k=-1, dtype=bool)]).all()
+    filled = ~np.isnan(values)
+    is_lower, is_upper = not np.triu(filled, 1).any(), not np.tril(filled, -1).any()
     if origins and destinations:
         if is_lower and destinations[1:] == origins[:-1] and origins != destinations:
             return Grid(with_diagonal(values, lower=True), *[[destinations[0], *origins]] * 2)
         if is_upper and origins[1:] == destinations[:-1] and origins != destinations:
             return Grid(with_diagonal(values, lower=False), *[[origins[0], *destinations]] * 2)
     elif not destinations and (is_lower or is_upper):
-        values = _whole_triangle(values, bool(is_lower), len(origins or places.order))
+        values = _whole_triangle(values, is_lower, len(origins or places.order))
     return Grid(values, origins, destinations)
 
 

@@ -75,7 +75,9 @@ def test_a_span_that_could_mean_two_things_is_refused_but_still_looks_like_one(t
         clock.span_of(text)
 
 
-@pytest.mark.parametrize("cell", ["8-10", "8.30-10.30", "12-14a", "2026-03-02", "8h-10h-12h", "8:00", "", 8.0])
+@pytest.mark.parametrize(
+    "cell", ["8-10", "8.30-10.30", "12-14a", "2026-03-02", "8h-10h-12h", "8:00", "", 8.0]
+)
 def test_what_is_no_span(cell):
     assert not clock.is_span(cell)
     with pytest.raises(InputError, match="not a span"):

@@ -173,7 +173,9 @@ def test_texts_as_excel_stores_them(saved):
 
 def test_empty_rows_and_a_vast_merged_range_take_no_memory(saved):
     empty = "".join(f'<row r="{k}"><c r="XFD{k}" s="0"/></row>' for k in range(6, 20_000))
-    path = saved(sheet_of(STOPS, "E5:F5"), ("</sheetData>", f"{empty}</sheetData>"), ("E5:F5", "E5:XFD1048576"))
+    path = saved(
+        sheet_of(STOPS, "E5:F5"), ("</sheetData>", f"{empty}</sheetData>"), ("E5:F5", "E5:XFD1048576")
+    )
     tracemalloc.start()
     try:
         assert len(cells(path)) == 5

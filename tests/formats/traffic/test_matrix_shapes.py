@@ -137,7 +137,11 @@ def test_a_data_frame_s_labels_count(read):
         (",1,2/1,0,3/2,3,0", {"id": "123"}, "going by the column 'id', the matrix's rows lack 'Birch'"),
         (matrix_csv(MINUTES, [*NAMES, "Ash"]), {}, "lack 'Ash'; 'Ash' is repeated"),
         (matrix_csv(MINUTES, list("0123")), {}, "must be 3 x 3"),
-        (matrix_csv(np.array(KM), list("123")), {"id": "123", "order": "132"}, "disagree about 'Ash', 'Birch'"),
+        (
+            matrix_csv(np.array(KM), list("123")),
+            {"id": "123", "order": "132"},
+            "disagree about 'Ash', 'Birch'",
+        ),
         (matrix_csv(np.array(KM), list("123")), {"id": "134"}, "'id' or by the order of the stops"),
         (",1,2,3/Birch,0,4,5/Ash,4,0,3/Depot,5,3,0", {}, "rows in another order than its columns"),
         ("0/3,0", {}, "a triangle for 2 places"),
