@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager
+from functools import cache
 from typing import NamedTuple, TypeVar
 
 from tdvrp import checks
@@ -16,10 +17,12 @@ from tdvrp.limits import MAX_MAGNITUDE
 
 Value = TypeVar("Value")
 TIME_UNITS = {
-    **dict.fromkeys(("s", "sec", "secs", "seconds"), 1 / 60),
-    **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), 1.0),
-    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 60.0),
+    **dict.fromkeys(("s", "sec", "secs", "seconds", "secondes", "segundos", "sekunden"), 1 / 60),
+    **dict.fromkeys(("m", "mn", "min", "mins", "minute", "minutes", "minutos", "minuten"), 1.0),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours", "heures", "horas", "std", "stunden"), 60.0),
 }
+_PADDING = ("in", "en", "hh", "mm", "hhmm", "optional")
+_WITH_UNIT = re.compile(r"([-+\u2212]?[\d.,' \u2019]{0,30}\d) ?([^\W\d_]+[23]?|°[nsewo]?|%)\.?")
 
 
 class Role(NamedTuple):
@@ -27,7 +30,8 @@ class Role(NamedTuple):
 
     Attributes:
         spellings: Headings in small letters with no punctuation, set apart by spaces, best first.
-        units: What may follow a spelling, each with its factor to our own unit.
+            One that implies a unit names it after a colon: "hourlyrate:h".
+        units: What may follow a spelling, or a number in a cell, each with its factor to our own unit.
         rivals: Several columns may fit, and the best spelling wins.
     """
 
@@ -36,43 +40,53 @@ class Role(NamedTuple):
     rivals: bool = False
 
 
+class Match(NamedTuple):
+    """A role that a heading names, the rank of its spelling, and the factor of its unit if it has one."""
+
+    role: str
+    rank: int
+    factor: float | None
+
+
 class Column(NamedTuple):
-    """Where a role was found. `factor` is None if the heading names no unit."""
+    """Where a role was found. `factor` is None if the heading names none of the `units`."""
 
     place: int
     heading: str
     rank: int
     factor: float | None
+    units: Mapping[str, float]
 
 
 class Table:
     """The rows below a header.
 
     Attributes:
+        headings: The header's text.
+        rows: The rows, all as long as the header.
         columns: The column of each role that was found.
         ignored: The place and heading of every other column.
-        rows: The rows, all as long as the header.
+        decimals: Reads the table's numbers.
     """
 
     def __init__(self, sheet: Sheet, header: int, roles: Mapping[str, Role]) -> None:
-        headings = [text_of(cell) for cell in sheet.rows[header].cells]
-        self.columns = _columns(headings, roles, sheet.rows[header].number)
-        used = {column.place for column in self.columns.values()}
-        self.ignored = {place: text for place, text in enumerate(headings) if place not in used}
+        self.headings = [text_of(cell) for cell in sheet.rows[header].cells]
         self.rows = _even_rows(sheet, header)
-        numeric = [column.place for role, column in self.columns.items() if roles[role].units]
-        self._decimals = Decimals((row.cells[k] for row in self.rows for k in numeric), sheet.delimiter)
+        with within(f"row {sheet.rows[header].number}"):
+            self.columns = self._assign(roles)
+        used = {column.place for column in self.columns.values()}
+        self.ignored = {place: text for place, text in enumerate(self.headings) if place not in used}
+        numeric = [column.place for column in self.columns.values() if column.units]
+        numbers = (split_unit(row.cells[k])[0] for row in self.rows for k in numeric)
+        self.decimals = Decimals(numbers, sheet.delimiter)
 
     @classmethod
     def find(cls, sheets: Iterable[Sheet], roles: Mapping[str, Role], least: int = 2) -> "Table | None":
         """The first sheet with a row near its top that names at least so many of the roles."""
         for sheet in sheets:
-            counts = [
-                len({found[0] for cell in row.cells[:200] if (found := _role_of(text_of(cell), roles))})
-                for row in sheet.rows[:MAX_TITLE_ROWS]
-            ]
-            if max(counts, default=0) >= least:
-                return cls(sheet, counts.index(max(counts)), roles)
+            header, count = find_header(sheet, lambda text: [m.role for m in matches(words_of(text), roles)])
+            if count >= least:
+                return cls(sheet, header, roles)
         return None
 
     def __contains__(self, role: str) -> bool:
@@ -92,24 +106,40 @@ class Table:
             return parse(self.cell(row, role))
 
     def number(self, row: Row, role: str, low: float = 0.0, high: float = MAX_MAGNITUDE) -> float:
-        """A number from `low` to `high`, in our own unit."""
+        """A number from `low` to `high`, in our own unit. A unit in the cell outranks the heading's."""
+        column, cell = self.columns[role], self.cell(row, role)
+        bare, unit = split_unit(cell)
+        cell, factor = (bare, column.units[unit]) if unit in column.units else (cell, column.factor or 1.0)
         with self.at(row, role):
-            value = self._decimals.read(self.cell(row, role), small=high < 1000)
-            return checks.number(role, value * (self.columns[role].factor or 1.0), low, high)
+            return checks.number(role, self.decimals.read(cell, small=high < 1000) * factor, low, high)
 
     def span(self, row: Row, role: str) -> float:
-        """A length of time in minutes: a number, a time cell or H:MM:SS."""
+        """A length of time in minutes: a number, 10 min, 1h30, a time cell or H:MM:SS."""
         cell = self.cell(row, role)
         if isinstance(cell, dt.time | dt.timedelta) or re.fullmatch(r"0?0:\d\d|\d+:\d\d:\d\d", str(cell)):
             return self.read(row, role, lambda cell: checks.number(role, clock.minutes_of(cell)))
+        if both := re.fullmatch(r"(\d\d?) ?h(?:rs?|ours?)? ?([0-5]?\d) ?(?:m|mins?)?", str(cell).lower()):
+            return 60.0 * int(both[1]) + int(both[2])
         return self.number(row, role)
 
     def time(self, row: Row, role: str) -> float:
         """A time of day in minutes after midnight. A bare number needs a unit in its heading."""
-        cell = self.cell(row, role)
-        if self.columns[role].factor and (isinstance(cell, float) or re.fullmatch(r"[\d.,]+", str(cell))):
+        if self.columns[role].factor and is_number(self.cell(row, role)):
             return self.number(row, role)
         return self.read(row, role, clock.minutes_of)
+
+    def _assign(self, roles: Mapping[str, Role]) -> dict[str, Column]:
+        columns: dict[str, Column] = {}
+        for place, heading in enumerate(self.headings):
+            for role, rank, factor in matches(words_of(heading), roles)[:1]:
+                if (rival := columns.get(role)) and (not roles[role].rivals or rival.rank == rank):
+                    raise InputError(
+                        f"the columns {rival.heading!r:.40} and {heading!r:.40} both give {role}; "
+                        "only one is supported, so rename or remove the other"
+                    )
+                if rival is None or rank < rival.rank:
+                    columns[role] = Column(place, heading, rank, factor, roles[role].units)
+        return columns
 
 
 def text_of(cell: Cell) -> str:
@@ -117,43 +147,56 @@ def text_of(cell: Cell) -> str:
     return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
 
 
+def is_number(cell: Cell) -> bool:
+    """Whether a cell is a number with no sign or unit."""
+    return isinstance(cell, float) or re.fullmatch(r"[\d.,]+", str(cell)) is not None
+
+
+def split_unit(cell: Cell) -> tuple[Cell, str]:
+    """The number and the unit in a cell such as 12 kg; any other cell whole, with no unit."""
+    found = _WITH_UNIT.fullmatch(unaccented(cell).casefold()) if isinstance(cell, str) else None
+    return (found[1], found[2]) if found else (cell, "")
+
+
+def unaccented(text: str) -> str:
+    """The text with plain letters and digits in place of é and ³."""
+    if text.isascii():
+        return text
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+
+
 def words_of(heading: str) -> list[str]:
     """The words of a heading, in small letters and without accents."""
-    bare = "".join(c for c in unicodedata.normalize("NFKD", heading[:80]) if not unicodedata.combining(c))
-    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare).casefold())
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unaccented(heading[:80])).casefold())
 
 
-def _role_of(heading: str, roles: Mapping[str, Role]) -> tuple[str, int, float | None] | None:
-    """The role that a heading names, the rank of its spelling and the factor of its unit."""
-    words = [word for word in words_of(heading) if word not in ("in", "hh", "mm", "hhmm", "optional")]
-    key = "".join(words)
-    matches: list[tuple[int, str, int, float | None]] = []
+def find_header(sheet: Sheet, roles_of: Callable[[str], list[str]]) -> tuple[int, int]:
+    """The place of the row near the top that names the most roles, and how many those are."""
+    counts = [
+        len({role for cell in row.cells[:200] if isinstance(cell, str) for role in roles_of(cell)[:1]})
+        for row in sheet.rows[:MAX_TITLE_ROWS]
+    ]
+    return (counts.index(max(counts)), max(counts)) if counts else (0, 0)
+
+
+def matches(words: list[str], roles: Mapping[str, Role]) -> list[Match]:
+    """The roles that a heading's words may name, the longest spelling first."""
+    words = [word for word in words if word not in _PADDING]
+    key, found = "".join(words), []
     for name, role in roles.items():
-        for rank, spelling in enumerate(role.spellings.split()):
-            if not key.startswith(spelling):
-                continue
-            unit = key.removeprefix(spelling)
-            if not unit:
-                matches.append((len(spelling), name, rank, None))
-            elif unit in role.units and (unit == words[-1] or len(unit) > 1):
-                matches.append((len(spelling), name, rank, role.units[unit]))
-    return max(matches, key=lambda match: match[0])[1:] if matches else None
+        units = [u for u in role.units if key.endswith(u) and (len(u) > 1 or u == words[-1])]
+        for unit in ("", *units):
+            if spelled := _ranked(role.spellings).get(key.removesuffix(unit)):
+                rank, implied = spelled
+                found.append((len(unit), Match(name, rank, role.units.get(unit or implied))))
+    return [match for _, match in sorted(found, key=lambda entry: entry[0])]
 
 
-def _columns(headings: list[str], roles: Mapping[str, Role], row: int) -> dict[str, Column]:
-    columns: dict[str, Column] = {}
-    for place, heading in enumerate(headings):
-        if (found := _role_of(heading, roles)) is None:
-            continue
-        role, column = found[0], Column(place, heading, *found[1:])
-        if (rival := columns.get(role)) and (not roles[role].rivals or rival.rank == column.rank):
-            raise InputError(
-                f"row {row}: the columns {rival.heading!r:.40} and {heading!r:.40} both give {role}; "
-                "only one is supported, so rename or remove the other"
-            )
-        if rival is None or column.rank < rival.rank:
-            columns[role] = column
-    return columns
+@cache
+def _ranked(spellings: str) -> dict[str, tuple[int, str]]:
+    """For each spelling, its rank and the unit that it implies."""
+    parts = (entry.partition(":") for entry in spellings.split())
+    return {spelling: (rank, unit) for rank, (spelling, _, unit) in enumerate(parts)}
 
 
 def _even_rows(sheet: Sheet, header: int) -> list[Row]:
