@@ -1,7 +1,7 @@
 """The tdvrp-instance format: an `Instance` as JSON, with null for "no limit".
 
 Version 1 holds a plain instance, and is written whenever it can be, so that older releases read the file.
-It has no room for the provenance.
+It has no key for the provenance, so that of a real day goes under `metadata`, which they pass over.
 """
 
 import json
@@ -29,6 +29,7 @@ _NEWER_KEYS = (
     "provenance",
 )
 _OTHER_KEYS = ("format", "version", "comment", "metadata", "provenance")
+_IN_METADATA = "tdvrp_provenance"
 _SPELLED_OUT_NODES = 1_001
 """Up to this size, version 1 has a single road type as a matrix too, which keeps other readers simple."""
 
@@ -44,6 +45,8 @@ def instance_to_json(instance: Instance) -> dict[str, Any]:
     document |= fleet_to_json(instance.fleet) | traffic_to_json(instance.traffic)
     if version > 1 and instance.provenance is not None:
         document["provenance"] = asdict(instance.provenance)
+    elif instance.provenance is not None and instance.provenance.real_day:
+        document["metadata"] = {_IN_METADATA: asdict(instance.provenance)}
     if version == 1 and document.get("road_types", ()) is None and nodes <= _SPELLED_OUT_NODES:
         document["road_types"] = [[0] * nodes] * nodes
     return document
@@ -77,6 +80,8 @@ def _fields(document: dict[str, Any]) -> dict[str, Any]:
         given["clock"] = Clock(**given["clock"])
     if document.get("provenance") is not None:
         given["provenance"] = _provenance(document["provenance"])
+    elif isinstance(metadata := document.get("metadata"), dict) and _IN_METADATA in metadata:
+        given["provenance"] = _provenance(metadata[_IN_METADATA])
     return given
 
 
