@@ -4,8 +4,11 @@ name: file
 _target_: tdvrp.problems.file_instances
 path: null
 
-vehicles: null
-capacity: null
+fleet: null                 # the path of a table of vehicles; by default a second sheet of the workbook
+vehicles: null              # or else how many there are, all alike
+capacity: null              # a number or, for a table of stops, one for each load: {weight:900,volume:8}
+min_load: null              # the least that a vehicle delivers, if it is used
+min_stops: null             # the fewest stops that it then serves
 max_duration: null          # of a route; minutes for a table of stops or VROOM
 max_distance: null          # of a route; km for a table of stops or VROOM
 vehicle_cost: null          # added for each vehicle used
@@ -14,6 +17,10 @@ distance_cost: null
 use_all_vehicles: null
 free_departure: null        # each route leaves at its best time
 pay_waiting: null           # time_cost is paid for a route's whole duration
+
+depot: null                 # table of stops: a row's name, or a position as [52.1,5.06]
+loading_time: null          # table of stops: minutes at the depot before each trip
+columns: null               # table of stops: what columns are, as {arrive_by:closes,eta:ignore}
 
 traffic: null               # rush_hour, none, a speed in km/h, or the path of speeds, factors or matrices
 free_flow: null             # what factors multiply: a speed in km/h, or the path of a travel-time matrix

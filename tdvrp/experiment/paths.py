@@ -10,9 +10,11 @@ TEXT_KEYS = (
     *("tracking.uri", "tracking.experiment", "problem.name", "algorithm.name", "objective.name"),
 )
 """Their value is a path or a name, whatever it looks like."""
-PATH_OR_DATA_KEYS = ("problem.traffic", "problem.free_flow", "problem.distances")
+PATH_OR_DATA_KEYS = ("problem.traffic", "problem.free_flow", "problem.distances", "problem.fleet")
 """Their value is a path, unless it is a number, a list or a mapping."""
 
+_WORD_KEYS = ("problem.columns", "problem.depot", "problem.capacity", "problem.fleet.")
+"""Nothing at or under these is a path, though a file may have the same name."""
 _BUILT_IN_TRAFFIC = ("none", "rush_hour", "rush-hour")
 
 
@@ -38,4 +40,6 @@ def _is_path(key: str, text: str) -> bool:
     """Under other keys, such as a plugin's, only a file counts: a folder R101 is no reason to think so."""
     if key in PATH_OR_DATA_KEYS:
         return os.path.lexists(text) and text.lower() not in _BUILT_IN_TRAFFIC
-    return not key.endswith(".name") and os.path.isfile(text)  # noqa: PTH113 (no error for odd text)
+    if key.endswith(".name") or key.startswith(_WORD_KEYS):
+        return False
+    return os.path.isfile(text)  # noqa: PTH113 (no error for odd text)

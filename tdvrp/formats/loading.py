@@ -60,7 +60,7 @@ def load_instance(path: str | Path, **options: Any) -> Instance:
 
 
 def instance_from_frame(frame: Any, name: str = "stops", **options: Any) -> Instance:
-    """`load_instance` for a table of stops in a data frame, or in a mapping of columns."""
+    """`load_instance` for a table of stops in a data frame, or in a mapping of columns. So may `fleet` be."""
     settings = Options.of(options)
     with within("the data frame"):
         return read_stops([frame_sheet(frame)], name, settings)
@@ -71,6 +71,7 @@ def _read(source: Source, options: Options) -> Instance:
         return _read_json(source, options)
     for dialect in () if source.is_zip else _DIALECTS:
         if dialect.recognises(source.text):
+            options.refuse_table_options()
             instance = _from(dialect.source, dialect.read(source, options.rounding))
             return _adjusted(instance, options, dialect.rows(instance))
     return read_stops(read_sheets(source), source.stem, options)
@@ -78,6 +79,7 @@ def _read(source: Source, options: Options) -> Instance:
 
 def _read_json(source: Source, options: Options) -> Instance:
     options.refuse("rounding", "applies only to benchmark files in plain text")
+    options.refuse_table_options()
     document = source.json()
     if not is_mamut(document) and ("routes" in document or "solutions" in document):
         raise InputError("this is a plan, not an instance")

@@ -37,6 +37,15 @@ class Options:
     The first ten replace the `Instance` fields of the same names.
 
     Attributes:
+        capacity: For a table of stops also a mapping such as {"weight": 900, "volume": 8}.
+        min_load: The least that a vehicle delivers if it is used, in the first dimension.
+        min_stops: The fewest stops that it then serves.
+        fleet: A table of vehicles: its path, a data frame, a mapping of columns or a list of rows.
+            "none" passes over such a sheet in a workbook.
+        depot: The name of a row of the stops, a position as [latitude, longitude], a list of either,
+            or a mapping of names to positions.
+        loading_time: The minutes that a vehicle spends at a depot before each trip.
+        columns: Maps a heading to the role of its column, or to "ignore".
         traffic: "rush_hour", "none", a speed in km/h, the path of speeds, factors or travel-time matrices,
             a mapping from clock times to speeds or matrices, {"factors": such a mapping of factors},
             a `SpeedProfile` or `ArrivalFunctions`.
@@ -53,7 +62,7 @@ class Options:
     """
 
     vehicles: int | None = None
-    capacity: float | None = None
+    capacity: Any = None
     max_duration: float | None = None
     max_distance: float | None = None
     vehicle_cost: float | None = None
@@ -62,6 +71,12 @@ class Options:
     use_all_vehicles: bool | None = None
     free_departure: bool | None = None
     pay_waiting: bool | None = None
+    min_load: float | None = None
+    min_stops: int | None = None
+    fleet: Any = None
+    depot: Any = None
+    loading_time: float | None = None
+    columns: Any = None
     traffic: Any = None
     free_flow: Any = None
     distances: Any = None
@@ -106,6 +121,11 @@ class Options:
         """Stop if an option is set that only a VROOM file heeds."""
         for name in ("zero_hour", "time_zone"):
             self.refuse(name, "applies only to VROOM files")
+
+    def refuse_table_options(self) -> None:
+        """Stop if an option is set that only a table of stops heeds."""
+        for name in ("fleet", "depot", "loading_time", "columns"):
+            self.refuse(name, "applies only to a table of stops")
 
     def refuse(self, name: str, reason: str) -> None:
         """Stop if an option is set that would have no effect."""

@@ -1,12 +1,16 @@
 """Let options replace what a file says of its fleet, and refuse those that its vehicles would not heed."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
+from tdvrp import checks
 from tdvrp.errors import InputError
+from tdvrp.fleet import Vehicle, changed
 from tdvrp.formats.options import Options
 from tdvrp.formats.traffic.periods import Factors
 from tdvrp.formats.traffic.roads import Roads
 from tdvrp.instance import Instance
+from tdvrp.limits import MAX_CUSTOMERS, MAX_VEHICLES
 
 _OWN = {"vehicle_cost": "fixed_cost"} | {
     name: name for name in ("capacity", "max_duration", "max_distance", "time_cost", "distance_cost")
@@ -21,8 +25,34 @@ def with_overrides(instance: Instance, options: Options) -> Instance:
             f"the option vehicles cannot change a fleet of {instance.vehicles} listed one by one"
         )
     changes = options.overrides()
-    notes = [note for name in changes if name in _OWN for note in unheeded(instance, name, _OWN[name])]
+    if options.min_load is not None or options.min_stops is not None:
+        count = checks.integer("vehicles", changes.get("vehicles", instance.vehicles), 1, MAX_VEHICLES)
+        changes["fleet"] = with_least(instance.fleet, count, options)
+    notes = fleet_notes(instance, options)
     return replace(instance, **changes, notes=(*instance.notes, *notes)) if changes else instance
+
+
+def with_least(fleet: Sequence[Vehicle], count: int, options: Options) -> Sequence[Vehicle]:
+    """The fleet, with the options' least load and stops for each vehicle that has none of its own."""
+    least: dict[str, float] = {}
+    if options.min_load is not None and checks.number("min_load", options.min_load):
+        least["min_load"] = float(options.min_load)
+    if options.min_stops is not None and checks.integer("min_stops", options.min_stops, 0, MAX_CUSTOMERS):
+        least["min_stops"] = int(options.min_stops)
+    if not least:
+        return fleet
+    vehicles = [
+        changed(vehicle, **{name: value for name, value in least.items() if getattr(vehicle, name) is None})
+        for vehicle in fleet or [Vehicle()] * count
+    ]
+    if any(v.max_stops is not None and (v.min_stops or 0) > v.max_stops for v in vehicles):
+        raise InputError("the option min_stops is above a vehicle's max_stops")
+    return vehicles
+
+
+def fleet_notes(instance: Instance, options: Options) -> list[str]:
+    """`unheeded`, for each option that says something of the vehicles."""
+    return [n for name in options.overrides() if name in _OWN for n in unheeded(instance, name, _OWN[name])]
 
 
 def unheeded_roads(instance: Instance, roads: Roads) -> list[str]:

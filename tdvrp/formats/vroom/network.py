@@ -1,7 +1,6 @@
 """Each profile's travel times and distances between the nodes, from the file, the options or an estimate."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,9 +8,9 @@ import numpy as np
 from tdvrp.checks import Floats
 from tdvrp.errors import InputError
 from tdvrp.formats.options import Options
-from tdvrp.formats.planner.stops import estimated_distances
-from tdvrp.formats.traffic.periods import Timetable, check_room
-from tdvrp.formats.traffic.roads import STEADY_SPEED, Roads, read_roads
+from tdvrp.formats.planner.points import estimated_distances
+from tdvrp.formats.traffic.at_nodes import at_nodes
+from tdvrp.formats.traffic.roads import STEADY_SPEED, read_roads
 from tdvrp.formats.vroom.entries import Entry
 from tdvrp.formats.vroom.locations import Locations
 from tdvrp.formats.vroom.matrices import profile_of, read_matrix
@@ -57,7 +56,7 @@ class Network:
         self._degrees = locations.degrees(numbers)
         self.notes: list[str] = []
         roads = read_roads(options, locations.places(), default=None if profiles else "rush_hour")
-        self.roads = _at_nodes(roads, numbers)
+        self.roads = at_nodes(roads, numbers)
         users: dict[str, list[Entry]] = {}
         for vehicle in vehicles:
             users.setdefault(profile_of(vehicle), []).append(vehicle)
@@ -142,6 +141,8 @@ class Network:
         return read_matrix(profile, "costs", self._numbers)
 
     def _estimate(self) -> Floats:
+        if self._degrees is None:
+            raise InputError("the file needs coordinates, or else a matrix of distances")
         distances = estimated_distances(self._degrees, True, self._options.detour, self.notes)
         assert distances is not None
         return distances
@@ -156,14 +157,3 @@ def own_time_cost(costs: Entry) -> float | None:
     """The price of a minute's driving, unless it is the default."""
     per_hour = costs.number("per_hour", DEFAULT_PER_HOUR)
     return None if per_hour == DEFAULT_PER_HOUR else per_hour / 60
-
-
-def _at_nodes(roads: Roads, numbers: list[int]) -> Roads:
-    """The roads with a row for each node, where they have one for each location."""
-    cells = np.ix_(numbers, numbers)
-    tables = {name: getattr(roads, name) for name in ("distances", "closed", "free_flow")}
-    changes: dict[str, Any] = {name: t[cells] for name, t in tables.items() if isinstance(t, np.ndarray)}
-    if isinstance(timetable := roads.traffic, Timetable):
-        check_room(len(timetable.starts), len(numbers))
-        changes["traffic"] = Timetable(timetable.starts, [matrix[cells] for matrix in timetable.matrices])
-    return replace(roads, **changes)

@@ -36,7 +36,7 @@ TYPED_AS = {
     "empty rows": STOPS.replace("\n", "\n,,,,,,\n"),
     "short rows": STOPS.replace("5,,", "5"),
     "no last line end": STOPS.strip(),
-    "headings": STOPS.replace(HEADER, " Stop ,LATITUDE,Lng,Qty (kg),ServiceTime [min],TW start,Due time\n"),
+    "headings": STOPS.replace(HEADER, " Stop ,LATITUDE,Lng,Qty (pcs),ServiceTime [min],TW start,Due time\n"),
     "times": STOPS.replace("08:00", "8:00").replace("13:30", "1:30 PM").replace("07:00", "07:00:00"),
     "depot by name": "".join([HEADER, OTHERS[0], DEPOT, *OTHERS[1:]]),
     "depot marked": "".join(["type," + HEADER, *("stop," + row for row in OTHERS), "Depot," + DEPOT]),
@@ -154,7 +154,7 @@ def test_clock_times(text, minutes):
         ("08:00", "13:00 PM", "row 3, column 'opens'"),
         ("08:00", "14:00", "row 3, column 'closes': the window closes at 13:30, before"),
         ("08:00,13:30", "2026-03-02 08:00,2026-03-03 13:30", "row 3, column 'closes': .* another day"),
-        ("Kiosk", "Café", "row 5, column 'name': the name 'Café' is already used in row 4"),
+        ("Kiosk", "", "row 5, column 'name': the name is missing"),
         ("Kiosk", "Total", "row 5 looks like a row of totals"),
         ("Café", '"Café', "line 4: a quotation mark"),
         ("16.35,0", "16.35,4", "row 2, column 'demand': the depot's demand"),
@@ -162,8 +162,8 @@ def test_clock_times(text, minutes):
         ("closes", "shuts", "'shuts' holds times"),
         ("lon", "other", "none for longitude"),
         ("demand", "stuff", "no column is called demand"),
-        ("service_minutes", "weight", "'demand' and 'weight' both give demand"),
-        ("service_minutes", "pickup", "'pickup' is a constraint"),
+        ("service_minutes", "qty", "'demand' and 'qty' both give quantity"),
+        ("service_minutes", "max_wait", "'max_wait' looks like a constraint"),
         ("".join(OTHERS), "", "at least one more row"),
         (HEADER, "", "not recognised"),
     ],
@@ -180,11 +180,7 @@ def test_thousands_are_never_guessed(load):
         load(EUROPEAN.replace("12,5", "1.250"))
 
 
-def test_two_depots_pickups_and_a_missing_fleet_are_refused(load):
-    with pytest.raises(InputError, match="rows 2 and 3 are both depots"):
-        load("x,y,demand,depot\n0,0,0,yes\n1,1,0,x\n2,2,1,\n")
-    with pytest.raises(InputError, match="row 3, column 'type': pickups"):
-        load("x,y,demand,type\n0,0,0,depot\n1,1,2,pickup\n")
+def test_a_missing_fleet_is_refused(load):
     with pytest.raises(InputError, match="needs the fleet"):
         load(STOPS, vehicles=None)
 

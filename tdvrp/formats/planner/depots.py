@@ -1,0 +1,199 @@
+"""Which places are depots, when they are open, and how long loading takes there."""
+
+import math
+from collections.abc import Callable, Mapping
+from numbers import Real
+from typing import Any
+
+from tdvrp import checks
+from tdvrp.errors import InputError, within
+from tdvrp.formats.decoding import clock
+from tdvrp.formats.decoding.cell_grids import Row
+from tdvrp.formats.decoding.headed_tables import words_of
+from tdvrp.formats.options import Options
+from tdvrp.formats.planner import cells, hours
+from tdvrp.formats.planner.hours import Span
+from tdvrp.formats.planner.loads import Loads
+from tdvrp.formats.planner.points import Point
+from tdvrp.formats.planner.sites import Site, Sites
+from tdvrp.formats.planner.table import PlannerTable
+
+_HOW_TO_ADD = (
+    "add a row named Depot, mark one in a column called type, or give its position, as in "
+    '"problem.depot=[52.1,5.06]"'
+)
+
+
+class Depots:
+    """The depots that the stops' table and the options declare, and the homes that vehicles add.
+
+    Attributes:
+        declared: The depots proper. The first is where a vehicle starts unless it says otherwise.
+        homes: Other places where a vehicle starts or ends.
+    """
+
+    def __init__(self, sites: Sites, loads: Loads, options: Options, notes: list[str]) -> None:
+        self._sites, self._loads, self._options, self._notes = sites, loads, options, notes
+        self._table = sites.table
+        self.homes: list[Site] = []
+        marked = self._marked()
+        with within("the option depot"):
+            given = self._given(options.depot)
+        if marked and any(site.row is None for site in given):
+            raise InputError(f"the option depot gives a position, but {marked[0]} is a depot too")
+        self.declared = list(dict.fromkeys([*given, *marked]))
+
+    @property
+    def all(self) -> list[Site]:
+        """Depots and homes, in the order of their nodes."""
+        return [*self.declared, *(home for home in self.homes if home not in self.declared)]
+
+    def usual(self) -> Site:
+        """The first depot. If none is declared, that is the first row, provided that it looks like one."""
+        if not self.declared:
+            self.declared.append(self._unmarked())
+            self._note_row(self.declared[0])
+        return self.declared[0]
+
+    def named(self, name: str) -> Site:
+        """The depot or home that a vehicle names."""
+        site = self._sites.named(name)
+        if site is None and cells.plain(name) in cells.DEPOT | cells.WAREHOUSE:
+            return self.usual()
+        if site is None:
+            known = ", ".join(depot.name for depot in self.declared)
+            depots = f"; the depots are {known:.200}" if known else ""
+            raise InputError(f"no row of the stops is called {name!r:.40}, and it is no coordinates{depots}")
+        if self._has_goods(site):
+            raise InputError(f"{site} has goods, so it is a stop and no depot")
+        return self._home(site)
+
+    def at(self, point: Point, name: str) -> Site:
+        """The depot or home at a point, which gets this name if it is new."""
+        here = (site for site in self._sites.all if site.point == point and not self._has_goods(site))
+        return self._home(next(here, None) or self._sites.add(name, point))
+
+    def hours(self, site: Site) -> Span:
+        """When a depot's row says that it is open."""
+        if site.row is None:
+            return hours.ALWAYS
+        for role in (
+            role for group in hours.WINDOWS[1:] for role in group if self._table.has(site.row, role)
+        ):
+            raise self._table.fault(site.row, role, "a depot has one span of hours")
+        return hours.working_hours(self._table, site.row, hours.WINDOWS[0])
+
+    def loading_time(self, site: Site) -> float:
+        """The option, which does not hold at a home; or else the loading or service time in its row."""
+        if self._options.loading_time is not None and (site in self.declared or not self.declared):
+            return checks.number("loading_time", self._options.loading_time)
+        if (row := site.row) is None:
+            return 0.0
+        return next(
+            (self._table.span(row, r) for r in ("loading", "service") if self._table.has(row, r)), 0.0
+        )
+
+    def _home(self, site: Site) -> Site:
+        if site not in self.homes:
+            self.homes.append(site)
+        return site
+
+    def _has_goods(self, site: Site) -> bool:
+        return site.row is not None and bool(self._loads.of(site.row).any())
+
+    def _rows(self) -> list[tuple[Site, Row]]:
+        return list(zip(self._sites.of_rows, self._table.rows, strict=True))
+
+    def _marked(self) -> list[Site]:
+        """The rows marked as depots. A warehouse may be a customer, and counts only for want of those."""
+        table = self._table
+        marked = [(site, row) for site, row in self._rows() if _is_marked(table, row)]
+        for _, row in marked:
+            if key := self._loads.first_key(row):
+                raise table.fault(row, key, "the depot's demand must be 0 or empty")
+        if marked:
+            return [site for site, _ in marked]
+        for role, words in (("name", cells.DEPOT), ("kind", cells.WAREHOUSE), ("name", cells.WAREHOUSE)):
+            for site, row in self._rows():
+                word = cells.plain(site.called) if role == "name" else table.word(row, role)
+                if word in words and not self._has_goods(site):
+                    self._note_row(site)
+                    return [site]
+        return []
+
+    def _unmarked(self) -> Site:
+        table, (first, row) = self._table, self._rows()[0]
+        is_served = not self._loads.dimensions and table.has(row, "service") and table.span(row, "service")
+        if not self._has_goods(first) and not is_served:
+            return first
+        for site in self._sites.of_rows:
+            if not self._has_goods(site) and site.called != first.called and _sounds_like_depot(site):
+                return site
+        key = self._loads.first_key(row)
+        if _sounds_like_depot(first):
+            if key:
+                raise table.fault(row, key, "the depot's demand must be 0 or empty")
+            return first
+        has = "goods" if key else "a service time"
+        raise InputError(f"no row is the depot: the first, {first}, has {has}; {_HOW_TO_ADD}")
+
+    def _note_row(self, site: Site) -> None:
+        assert site.row is not None
+        self._notes.append(f"The depot is row {site.row.number}; the other rows are stops 1, 2, ...")
+
+    def _given(self, given: Any) -> list[Site]:
+        """A row's name, a position, a list of either, or a mapping of names to positions."""
+        if given is None:
+            return []
+        is_list = isinstance(given, list | tuple) and not _is_position(given)
+        entries = given.items() if isinstance(given, Mapping) else enumerate(given if is_list else [given], 1)
+        found: list[Site] = []
+        for key, entry in entries:
+            text = f"{entry[0]:.12f}, {entry[1]:.12f}" if _is_position(entry) else str(entry)
+            if (site := self._sites.named(text)) is None:
+                if cells.pair(text) is None:
+                    raise InputError(f"{text!r:.40} is neither a row's name nor a position like [52.1,5.06]")
+                name = key if isinstance(key, str) else f"Depot {key}" if is_list else "Depot"
+                site = self._sites.add(name, self._sites.chart.in_cell(text), place=len(found))
+            if self._has_goods(site):
+                raise InputError(f"{site} has goods, so it is a stop and no depot")
+            found.append(site)
+        return found
+
+
+def working_day(depots: list[Span], shifts: list[Span], asked: str | None, notes: list[str]) -> Span:
+    """The hours of the option, or else those that hold the hours of all depots and shifts."""
+    if asked:
+        day, origin = clock.day_of(asked), "as asked"
+    else:
+        day = _bound(min, 0, depots, shifts), _bound(max, 1, depots, shifts)
+        sources = {"the depot's hours": depots, "the shifts": shifts}
+        used = [name for name, spans in sources.items() if any(span != hours.ALWAYS for span in spans)]
+        origin = f"from {' and '.join(used)}" if used else "by default"
+    if day[0] >= day[1]:
+        raise InputError(f"the working day cannot be {hours.show(day)}; give both its start and its end")
+    notes.append(f"The working day is {hours.show(day)}, {origin} (day).")
+    return day
+
+
+def _bound(
+    outermost: Callable[[list[float]], float], side: int, depots: list[Span], shifts: list[Span]
+) -> float:
+    """One end of the day. The default counts too if it is all that some vehicle goes by."""
+    of_depots, of_shifts = ([s[side] for s in spans if math.isfinite(s[side])] for spans in (depots, shifts))
+    is_needed = not of_depots and (not shifts or len(of_shifts) < len(shifts))
+    return outermost([*of_depots, *of_shifts, *[hours.USUAL_DAY[side]] * is_needed])
+
+
+def _is_marked(table: PlannerTable, row: Row) -> bool:
+    if table.word(row, "kind") in cells.DEPOT or table.word(row, "depot") in cells.DEPOT:
+        return True
+    return "depot" in table and table.read(row, "depot", cells.flag)
+
+
+def _sounds_like_depot(site: Site) -> bool:
+    return not (cells.DEPOT | cells.WAREHOUSE).isdisjoint(words_of(site.called))
+
+
+def _is_position(given: Any) -> bool:
+    return isinstance(given, list | tuple) and len(given) == 2 and all(isinstance(v, Real) for v in given)

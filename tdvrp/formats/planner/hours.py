@@ -1,0 +1,198 @@
+"""Windows, shifts and the working day, in minutes after the midnight before it starts."""
+
+import datetime as dt
+import math
+import re
+from typing import NamedTuple
+
+from tdvrp.errors import InputError
+from tdvrp.formats.decoding import clock
+from tdvrp.formats.decoding.cell_grids import Cell, Row
+from tdvrp.formats.decoding.clock import DAY
+from tdvrp.formats.decoding.headed_tables import is_number, text_of
+from tdvrp.formats.planner import cells
+from tdvrp.formats.planner.table import PlannerTable
+
+Span = tuple[float, float]
+"""An end that is not given is infinite."""
+ALWAYS: Span = (-math.inf, math.inf)
+USUAL_DAY: Span = (7 * 60.0, 19 * 60.0)
+_AFTERNOON, _DAWN, _LONGEST_NIGHT = 13 * 60.0, 6 * 60.0, 16 * 60.0
+_BETWEEN_SPANS = re.compile(r" ?(?:[,;&|/+]|\b(?:and|or|et|ou|y|und)\b) ?")
+_ONE_END = re.compile(
+    r"(?:(before|by|until|avant|antes de|hasta|bis|vor|<)|after|from|apres|desde|ab|>) ?(\d.*)"
+)
+
+
+class Roles(NamedTuple):
+    """The columns in which a window may stand."""
+
+    opens: str
+    closes: str
+    both: str
+
+
+WINDOWS = tuple(Roles(f"opens{end}", f"closes{end}", f"window{end}") for end in ("", "_2", "_3"))
+PICKUP_WINDOW = Roles("pickup_opens", "pickup_closes", "pickup_window")
+SHIFT = Roles("shift_start", "shift_end", "shift")
+
+
+def working_hours(table: PlannerTable, row: Row, roles: Roles) -> Span:
+    """A depot's hours or a shift. 22:00 to 06:00 ends on the next day."""
+    spans = _written(table, row, roles)
+    if not spans:
+        return ALWAYS
+    with table.at(row, _last_role(table, row, roles)):
+        if len(spans) > 1:
+            raise InputError("a depot or a shift has one span of hours; a gap in a shift is a break")
+        return _working_span(spans[0])
+
+
+def windows(table: PlannerTable, row: Row, groups: tuple[Roles, ...], day: Span) -> list[Span]:
+    """A row's windows as they fall in the working day, in order and apart. None given: an empty list."""
+    found = []
+    for roles in groups:
+        for opens, closes in _written(table, row, roles):
+            is_late_night = closes == 0 or (opens >= _AFTERNOON and closes <= _DAWN)
+            if opens > closes and not is_late_night and not _is_night(opens, closes, day):
+                with table.at(row, _last_role(table, row, roles)):
+                    raise _backwards(opens, closes)
+            found += _occurrences((opens, closes + DAY * (opens > closes)), day)
+    return _merged(found)
+
+
+def closed(span: Span, day: Span) -> Span:
+    """A window with the working day's start or end in place of one that is not given."""
+    opens = min(day[0], span[1]) if math.isinf(span[0]) else span[0]
+    return opens, max(day[1], opens) if math.isinf(span[1]) else span[1]
+
+
+def moment(minutes: float, day: Span) -> float:
+    """A time of day as it falls in the working day: in a night, 04:00 is the next morning."""
+    return minutes + DAY if minutes < day[0] and minutes + DAY <= day[1] else minutes
+
+
+def in_the_night(shift: Span, night: Span) -> Span:
+    """A shift, moved to the next morning if most of it then lies in the night."""
+    start, end = shift
+    if math.isfinite(start) and math.isfinite(end):
+        is_next = end <= night[0] and (start + end) / 2 + DAY <= night[1]
+        return (start + DAY, end + DAY) if is_next else shift
+    return moment(start, night), end + DAY * (end < night[0] and night[1] > DAY)
+
+
+def show(span: Span) -> str:
+    """Two times of day."""
+    start, end = span
+    if DAY < end < start + DAY:
+        return f"{clock.show(start)} to {clock.show(end - DAY)} the next day"
+    return f"{clock.show(start)} to {clock.show(end)}"
+
+
+def check_one_date(table: PlannerTable, day: Span) -> None:
+    """Refuse times on several dates, but for the two that a night has."""
+    first = None
+    roles = [role for group in (*WINDOWS, PICKUP_WINDOW) for role in group[:2] if role in table]
+    for row in table.rows:
+        for role in roles:
+            date = clock.date_of(cell := table.cell(row, role))
+            # Spreadsheets attach a date of their own, from 1899 to 1904, to a bare time.
+            if not date or date < "1905":
+                continue
+            with table.at(row, role):
+                is_morning = day[1] > DAY and clock.minutes_of(cell) < (day[0] + day[1] - DAY) / 2
+                begun = _ordinal(date) - is_morning
+                if begun != (first := first or (begun, date))[0]:
+                    raise InputError(f"{date} is another day than {first[1]}; a plan covers one day")
+
+
+def _ordinal(date: str) -> int:
+    try:
+        return dt.date.fromisoformat(date).toordinal()
+    except ValueError:
+        raise InputError(f"{date} is no date") from None
+
+
+def _written(table: PlannerTable, row: Row, roles: Roles) -> list[Span]:
+    """The spans as they stand in a row, in which an end may come before its start."""
+    given = [role for role in roles if table.word(row, role) not in cells.ANY_TIME]
+    if given == [roles.both]:
+        return table.read(row, roles.both, _spans_of)
+    if roles.both in given:
+        raise table.fault(
+            row, roles.both, "the row has an opening or closing time too; keep one or the other"
+        )
+    opens = _time(table, row, roles.opens) if roles.opens in given else -math.inf
+    closes = _time(table, row, roles.closes) if roles.closes in given else math.inf
+    return [(opens, closes)] if given else []
+
+
+def _time(table: PlannerTable, row: Row, role: str) -> float:
+    cell, column = table.cell(row, role), table.columns[role]
+    if is_number(cell) and not column.factor and not (isinstance(cell, float) and 0 < cell < 1):
+        raise table.fault(
+            row,
+            role,
+            f"{table.text(row, role)!r:.40} is not clearly a time of day; write it like 08:30, or give plain "
+            f"numbers a unit in the heading, as in '{column.heading:.40} (min)', or with "
+            f"{table.hint(column.place, role + '_minutes')} (or _hours)",
+        )
+    return table.time(row, role)
+
+
+def _last_role(table: PlannerTable, row: Row, roles: Roles) -> str:
+    return next(role for role in reversed(roles) if table.has(row, role))
+
+
+def _spans_of(cell: Cell) -> list[Span]:
+    """Such as "08:00-10:00; 14:00-16:00", or "before 10:00"."""
+    spans = []
+    for text in [str(cell)] if clock.is_span(cell) else _BETWEEN_SPANS.split(text_of(cell)):
+        if clock.is_span(text) or not (found := _ONE_END.fullmatch(cells.plain(text))):
+            spans.append(clock.span_of(text))
+        else:
+            time = clock.minutes_of(found[2])
+            spans.append((-math.inf, time) if found[1] else (time, math.inf))
+    return spans
+
+
+def _working_span(span: Span) -> Span:
+    start, end = span
+    if start <= end:
+        return span
+    if end == 0 or (start >= DAY / 2 and 0 < end + DAY - start <= _LONGEST_NIGHT):
+        return start, end + DAY
+    raise _backwards(start, end)
+
+
+def _is_night(opens: float, closes: float, day: Span) -> bool:
+    return day[1] > DAY and opens >= DAY / 2 and 0 < closes + DAY - opens <= _LONGEST_NIGHT
+
+
+def _backwards(opens: float, closes: float) -> InputError:
+    return InputError(
+        f"the window closes at {clock.show(closes)}, before it opens at {clock.show(opens)}; "
+        "after midnight, count on: 25:00"
+    )
+
+
+def _occurrences(span: Span, day: Span) -> list[Span]:
+    """A window comes round every day. These are the times that it meets the working day, or else itself."""
+    (opens, closes), (start, end) = span, day
+    if math.isinf(opens):
+        return [(opens, closes + DAY * (closes < start and end > DAY))]
+    if math.isinf(closes):
+        return [(moment(opens, day), closes)]
+    shifts = [-DAY] * (opens < DAY < closes and end <= DAY) + [0] + [DAY] * (end > DAY)
+    met = [(max(opens + k, 0), closes + k) for k in shifts if opens + k <= end and closes + k >= start]
+    return met or [span]
+
+
+def _merged(spans: list[Span]) -> list[Span]:
+    merged: list[Span] = []
+    for opens, closes in sorted(spans):
+        if merged and opens <= merged[-1][1] + 1:  # 23:59 runs on into 00:00.
+            merged[-1] = merged[-1][0], max(merged[-1][1], closes)
+        else:
+            merged.append((opens, closes))
+    return merged

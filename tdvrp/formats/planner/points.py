@@ -1,0 +1,145 @@
+"""Coordinates in the forms that tables have them, and the slips that they often hold."""
+
+import numpy as np
+
+from tdvrp import checks
+from tdvrp.checks import Floats
+from tdvrp.errors import InputError
+from tdvrp.formats import geometry
+from tdvrp.formats.decoding.cell_grids import Cell, Row
+from tdvrp.formats.decoding.headed_tables import text_of
+from tdvrp.formats.planner import cells
+from tdvrp.formats.planner.table import PlannerTable
+from tdvrp.limits import MAX_MAGNITUDE
+
+Point = tuple[float, float]
+"""(x, y), or (longitude, latitude)."""
+DETOUR = 1.3
+_FAR_KM = 300.0
+_REGION = 3.0
+"""A day's stops lie within so many degrees."""
+
+
+class Chart:
+    """How a day's places are given, which the table of stops settles.
+
+    Attributes:
+        is_blank: There are no coordinates.
+        geographic: They are degrees.
+    """
+
+    def __init__(self, table: PlannerTable, notes: list[str]) -> None:
+        self._table, self._axes = table, _axes(table, "")
+        self._cell = next((role for role in ("coordinates", "lon_lat") if role in table), None)
+        self.is_blank = not (self._axes or self._cell)
+        self.geographic = not self.is_blank and self._axes != ("x", "y")
+        self._x_is_latitude = False
+        if self._axes == ("x", "y") and not any(table.columns[axis].factor for axis in self._axes):
+            self._look_for_degrees(notes)
+
+    def own(self, row: Row) -> Point | None:
+        """Where a row of the stops is, if it says."""
+        table = self._table
+        if (point := self.in_columns(table, row, "")) or not self._cell or not table.has(row, self._cell):
+            return point
+        return table.read(row, self._cell, lambda cell: self.in_cell(cell, self._cell == "lon_lat"))
+
+    def in_columns(self, table: PlannerTable, row: Row, prefix: str) -> Point | None:
+        """The point in two columns such as start_latitude and start_longitude, unless both are empty."""
+        axes = _axes(table, prefix)
+        if not axes or not any(table.has(row, axis) for axis in axes):
+            return None
+        if self.is_blank or (axes[0].endswith("longitude") and not self.geographic):
+            raise table.fault(row, axes[0], "the stops have no coordinates of this kind")
+        most = 999 if self.geographic else MAX_MAGNITUDE
+        x, y = (table.number(row, axis, -most, most) for axis in axes)
+        if axes[0].endswith("x") and self._x_is_latitude:
+            x, y = y, x
+        try:
+            return self._checked(x, y)
+        except InputError as error:
+            raise table.fault(row, axes[abs(x) <= 180], str(error)) from None
+
+    def in_cell(self, cell: Cell, longitude_first: bool = False) -> Point:
+        """The point in a cell such as "52.11, 5.06": latitude first or, on a plane, x."""
+        if (numbers := cells.pair(cell)) is None:
+            raise InputError(f"{text_of(cell)!r:.40} is not a pair of coordinates like '52.11, 5.06'")
+        if self.is_blank:
+            raise InputError("the stops have no coordinates, so name one of their rows instead")
+        first, second = numbers
+        in_order = longitude_first or not self.geographic
+        return self._checked(first, second) if in_order else self._checked(second, first)
+
+    def _checked(self, x: float, y: float) -> Point:
+        if not self.geographic:
+            return checks.number("x", x, -MAX_MAGNITUDE), checks.number("y", y, -MAX_MAGNITUDE)
+        if 90 < abs(y) <= 180 and abs(x) <= 90:
+            raise InputError(f"a latitude cannot be {y:g}; are latitude and longitude swapped?")
+        return checks.number("longitude", x, -180, 180), checks.number("latitude", y, -90, 90)
+
+    def _look_for_degrees(self, notes: list[str]) -> None:
+        """Points with many decimals that huddle far from the origin are not km."""
+        points = np.array([point for row in self._table.rows if (point := self.own(row)) and any(point)])
+        if not len(points):
+            return
+        sizes, extent = np.abs(points).max(axis=0), np.ptp(points, axis=0).max()
+        precise = (np.round(points, 2) != points).mean() >= 0.5
+        if precise and extent < _REGION < sizes.max() - extent and sizes.max() <= 180 and sizes.min() <= 90:
+            self.geographic, self._x_is_latitude = True, bool(sizes[1] > 90)
+            read = "latitude and longitude" if self._x_is_latitude else "longitude and latitude"
+            hint = self._table.hint(self._table.columns["x"].place, "x_km")
+            notes.append(f"x and y look like degrees, and are read as {read}; if they are km, add {hint}.")
+
+
+def check_on_one_map(points: Floats, labels: list[str], notes: list[str]) -> None:
+    """Refuse a place that is far from the others through a known slip, and note any other so far."""
+    known = points[points.any(axis=1)]
+    if not len(known):
+        return
+    centre = np.median(known, axis=0) if len(known) > 2 else known[0]
+    far = max(_FAR_KM, 10 * np.quantile(geometry.km_between(known, centre), 0.5, method="lower"))
+    distances = geometry.km_between(points, centre)
+    for k in np.flatnonzero(distances > far):
+        (lon, lat), away = points[k], f"{distances[k]:,.0f} km from the other places"
+        if lon == lat == 0:
+            raise InputError(f"{labels[k]} is at 0,0, {away}; its address was probably not found")
+        slips = {"its latitude and longitude are swapped": (lat, lon)}
+        slips |= {
+            "its longitude has the wrong sign": (-lon, lat),
+            "its latitude has the wrong sign": (lon, -lat),
+        }
+        for cause, mended in slips.items():
+            if geometry.km_between(np.array([mended]), centre)[0] < distances[k] / 10:
+                raise InputError(f"{labels[k]} is at {lat:g},{lon:g}, {away}; {cause}")
+    if distances.max() > far:
+        k = distances.argmax()
+        notes.append(f"Check the coordinates of {labels[k]}: it is {distances[k]:,.0f} km from the others.")
+
+
+def estimated_distances(
+    points: Floats, geographic: bool, detour: float | None, notes: list[str]
+) -> Floats | None:
+    """Straight lines times the detour factor, in km; None if the plane's own distances will do."""
+    detour = detour or (DETOUR if geographic else 1.0)
+    line = "the straight line" if geographic else "the straight line between x and y, in km,"
+    notes.append(f"Road distance is {line} times a detour factor of {detour:g} (detour).")
+    if not geographic and detour == 1:
+        return None
+    distances = geometry.great_circle(points) if geographic else geometry.euclidean(points)
+    distances *= detour
+    return distances
+
+
+def _axes(table: PlannerTable, prefix: str) -> tuple[str, ...]:
+    for axes in (("longitude", "latitude"), ("x", "y")):
+        roles = tuple(prefix + axis for axis in axes)
+        if len(missing := [role for role in roles if role not in table]) == 1:
+            (found,) = set(roles) - {*missing}
+            place, role = next(iter(table.ignored), None), missing[0]
+            hint = (
+                table.hint(table.columns[found].place, "ignore") if place is None else table.hint(place, role)
+            )
+            raise InputError(f"there is a column for {found} but none for {role}; add one, or use {hint}")
+        if not missing:
+            return roles
+    return ()

@@ -1,0 +1,130 @@
+"""The places of a day: one for each row of the stops, and any that options or other cells add."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from tdvrp.errors import InputError
+from tdvrp.formats.decoding.cell_grids import Cell, Row
+from tdvrp.formats.decoding.headed_tables import text_of
+from tdvrp.formats.planner import cells
+from tdvrp.formats.planner.points import Chart, Point
+from tdvrp.formats.planner.table import PlannerTable
+
+NAMING = ("name", "id", "address", "order")
+"""The roles that may name a row, the best first."""
+
+
+@dataclass(eq=False)
+class Site:
+    """A place, which has a row and a column in any matrix.
+
+    Attributes:
+        name: What tells it from all others; empty if the table has no names.
+        called: Its name as written, which others may share.
+        row: Its row among the stops, if it has one.
+    """
+
+    name: str
+    called: str
+    point: Point | None
+    row: Row | None = None
+
+    def __str__(self) -> str:
+        if self.row is None:
+            return repr(self.name)
+        return f"{self.name!r:.60} in row {self.row.number}" if self.name else f"row {self.row.number}"
+
+
+class Sites:
+    """All places, in the order of a matrix that has no labels.
+
+    Attributes:
+        names: The role of the column that names the rows, if any does.
+        of_rows: The site of each row of the table.
+        all: Those and the added ones.
+    """
+
+    def __init__(self, table: PlannerTable, chart: Chart) -> None:
+        self.table, self.chart = table, chart
+        self.names = next((role for role in NAMING if role in table), None)
+        self._taken: set[str] = set()
+        called = [self._called(row) for row in table.rows]
+        self.of_rows = [
+            Site(name, text, chart.own(row), row)
+            for name, text, row in zip(self._told_apart(called), called, table.rows, strict=True)
+        ]
+        self.all = list(self.of_rows)
+        self._by_label: dict[str, list[Site]] = {}
+        for site, row in zip(self.of_rows, table.rows, strict=True):
+            for label in {cells.plain(site.name), cells.plain(site.called), table.word(row, "id")} - {""}:
+                self._by_label.setdefault(label, []).append(site)
+        if not chart.is_blank:
+            self._share_points()
+
+    def distinct(self, name: str) -> str:
+        """The name, with a number if it is taken. It is taken from now on."""
+        free, number = name, 1
+        while free in self._taken:
+            free = f"{name} ({(number := number + 1)})"
+        self._taken.add(free)
+        return free
+
+    def add(self, name: str, point: Point, place: int | None = None) -> Site:
+        """A new site, last unless a place in the order is given."""
+        site = Site(self.distinct(name), name, point)
+        self.all.insert(len(self.all) if place is None else place, site)
+        self._by_label.setdefault(cells.plain(name), []).append(site)
+        return site
+
+    def named(self, cell: Cell) -> Site | None:
+        """The site with this name or id."""
+        found = self._by_label.get(cells.plain(cell), [])
+        if len({self.place_of(site) for site in found}) > 1:
+            raise InputError(f"{text_of(cell)!r:.40} may be {found[0]} or {found[1]}")
+        return found[0] if found else None
+
+    def place_of(self, site: Site) -> object:
+        """What is equal for the orders at one address."""
+        address = self.table.word(site.row, "address") if site.row else ""
+        return site.point or address or site.called or site
+
+    def _called(self, row: Row) -> str:
+        if self.names is None:
+            return ""
+        if name := next((self.table.text(row, role) for role in NAMING if self.table.has(row, role)), ""):
+            return name
+        if self.table.word(row, "kind") in cells.DEPOT or self.table.word(row, "depot") in cells.YES:
+            return "Depot"
+        if self.names == "order":
+            return f"row {row.number}"
+        raise self.table.fault(row, self.names, "the name is missing")
+
+    def _told_apart(self, called: list[str]) -> list[str]:
+        """A name that repeats gets its row's order number or id or, failing those, a number."""
+        if self.names is None:
+            return called
+        rows, uses = self.table.rows, Counter(called)
+        self._taken |= {name for name in called if uses[name] == 1}
+        tags = {role: [self.table.text(row, role) for row in rows] for role in ("order", "id")}
+        repeats = {role: Counter(zip(called, column, strict=True)) for role, column in tags.items()}
+        names = []
+        for k, name in enumerate(called):
+            telling = [c[k] for role, c in tags.items() if c[k] and repeats[role][name, c[k]] == 1]
+            tagged = f"{name} ({telling[0]})" if telling else name
+            names.append(name if uses[name] == 1 else self.distinct(tagged))
+        return names
+
+    def _share_points(self) -> None:
+        """A further order at an address need not repeat its coordinates."""
+        by = "address" if "address" in self.table else "name"
+        pairs = list(zip(self.of_rows, self.table.rows, strict=True))
+        known: dict[str, set[Point]] = {}
+        for site, row in pairs:
+            if site.point and self.table.has(row, by):
+                known.setdefault(self.table.word(row, by), set()).add(site.point)
+        for site, row in pairs:
+            if site.point is None:
+                if len(points := known.get(self.table.word(row, by), set())) != 1:
+                    role = next(r for r in ("latitude", "x", "coordinates", "lon_lat") if r in self.table)
+                    raise self.table.fault(row, role, "the coordinates are missing")
+                (site.point,) = points

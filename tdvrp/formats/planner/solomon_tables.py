@@ -1,0 +1,30 @@
+"""Solomon's benchmark saved as a table, whose times are plain numbers."""
+
+from dataclasses import replace
+
+from tdvrp.formats.decoding.headed_tables import is_number, words_of
+from tdvrp.formats.options import Options
+from tdvrp.formats.planner.table import PlannerTable
+
+_HEADINGS = {"x": "xcoord", "y": "ycoord", "opens": "readytime", "closes": "duedate"}
+_KM_A_MINUTE = 60.0
+
+
+def has_solomon_s_headings(table: PlannerTable) -> bool:
+    """Whether the columns are called as in his files, and the windows are numbers."""
+    called = {role: "".join(words_of(column.heading)) for role, column in table.columns.items()}
+    times = (table.cell(row, role) for row in table.rows for role in ("opens", "closes"))
+    return _HEADINGS.items() <= called.items() and all(map(is_number, times)) and _closes_late(table)
+
+
+def count_in_minutes(table: PlannerTable, options: Options, notes: list[str]) -> Options:
+    """Have the table's times read as minutes, and return options under which a unit of distance takes one."""
+    for role in ("opens", "closes"):
+        table.columns[role] = table.columns[role]._replace(factor=1.0)
+    notes.append("The headings are Solomon's, so times are minutes from 00:00, and a km takes one (traffic).")
+    return replace(options, traffic=_KM_A_MINUTE) if options.traffic is None else options
+
+
+def _closes_late(table: PlannerTable) -> bool:
+    """Smaller numbers might be hours, or a spreadsheet's fractions of a day."""
+    return any(table.number(row, "closes") > 48 for row in table.rows)

@@ -1,0 +1,240 @@
+"""A planner's table of vehicles."""
+
+import math
+import re
+from collections import Counter
+from typing import Any, NamedTuple
+
+from tdvrp import checks
+from tdvrp.breaks import missed_break
+from tdvrp.errors import InputError
+from tdvrp.fleet import Vehicle
+from tdvrp.formats.decoding.cell_grids import Row
+from tdvrp.formats.decoding.headed_tables import is_number, split_unit, words_of
+from tdvrp.formats.planner import cells, hours
+from tdvrp.formats.planner.breaks import read_breaks
+from tdvrp.formats.planner.capacities import CapacityColumns
+from tdvrp.formats.planner.depots import Depots
+from tdvrp.formats.planner.hours import Span
+from tdvrp.formats.planner.other_columns import OwnColumns
+from tdvrp.formats.planner.points import Chart
+from tdvrp.formats.planner.sites import Site
+from tdvrp.formats.planner.table import PlannerTable
+from tdvrp.limits import MAX_VEHICLES
+from tdvrp.traffic import SpeedProfile
+
+_NAMING = ("name", "id", "driver", "type")
+_CURRENCY = re.compile(r"[€$£]|\b(?:eur|usd|gbp|chf)\b", re.IGNORECASE)
+_LARGEST_FACTOR = 3.0
+_LONGEST_IN_HOURS = 24.0
+
+
+class Entry(NamedTuple):
+    """A row of the table, with a name for each vehicle that it stands for. None is an open start or end."""
+
+    row: Row
+    names: list[str]
+    start: Site | None
+    end: Site | None
+    reloads: list[Site]
+    shift: Span
+
+
+class FleetTable:
+    """The vehicles, read in two steps: their homes and shifts shape the day on which the rest depends.
+
+    Attributes:
+        entries: The rows whose vehicles are available.
+    """
+
+    def __init__(self, table: PlannerTable, chart: Chart, depots: Depots) -> None:
+        self._table, self._chart, self._depots = table, chart, depots
+        self._names = next((role for role in _NAMING if role in table), None)
+        self._speeds: dict[float, SpeedProfile] = {}
+        _check_count_is_meant(table)
+        counted = [(row, count) for row in table.rows if (count := self._count(row))]
+        if not counted:
+            raise InputError("no vehicle is available")
+        checks.integer("the number of vehicles", sum(count for _, count in counted), 1, MAX_VEHICLES)
+        named = zip(counted, self._name_each(counted), strict=True)
+        self.entries = [self._entry(row, names) for (row, _), names in named]
+
+    def vehicles(
+        self, capacities: CapacityColumns, nodes: dict[Site, int], shifts: list[Span], day: Span
+    ) -> list[Vehicle]:
+        """Each single vehicle. `shifts` has those of the entries as they fall in the working day."""
+        fleet = []
+        for entry, shift in zip(self.entries, shifts, strict=True):
+            row = entry.row
+            fields = {
+                "capacity": capacities.capacity(row),
+                "min_load": capacities.least(row),
+                "start": entry.start and nodes[entry.start],
+                "end": entry.end and nodes[entry.end],
+                "skills": list(self._table.skills(row)),
+                "reload_depots": [nodes[site] for site in entry.reloads],
+                "max_reloads": self._most_reloads(row) if entry.reloads else None,
+            }
+            fields |= self._hours(row, shift, day) | self._costs(row) | self._limits(row) | self._speed(row)
+            fleet += [Vehicle(name=name, **fields) for name in entry.names]
+        return fleet
+
+    def labels(self) -> dict[str, set[int]]:
+        """The vehicles that a stop may mean by a name, an id, a driver or a type."""
+        found: dict[str, set[int]] = {}
+        singles = [(entry.row, name) for entry in self.entries for name in entry.names]
+        for number, (row, name) in enumerate(singles):
+            for label in (cells.plain(name), *(self._table.word(row, role) for role in _NAMING)):
+                found.setdefault(label, set()).add(number)
+        return found
+
+    def records(self) -> dict[str, dict[str, str]]:
+        """The user's own columns, for each vehicle."""
+        own = OwnColumns(self._table, self._names)
+        return {name: own.of(entry.row) for entry in self.entries for name in entry.names if own}
+
+    def _count(self, row: Row) -> int:
+        table = self._table
+        if table.has(row, "available") and not table.read(row, "available", cells.flag):
+            return 0
+        return table.whole(row, "count", 0, MAX_VEHICLES) if table.has(row, "count") else 1
+
+    def _name_each(self, counted: list[tuple[Row, int]]) -> list[list[str]]:
+        """Vehicles of one name, in one row or several, are numbered."""
+        table, totals = self._table, Counter[str]()
+        called = [next((table.text(r, x) for x in _NAMING if table.has(r, x)), "vehicle") for r, _ in counted]
+        for name, (_, count) in zip(called, counted, strict=True):
+            totals[name] += count
+        numbers = {
+            name: iter([n for k in range(1, total + len(totals) + 1) if (n := f"{name} {k}") not in totals])
+            for name, total in totals.items()
+            if total > 1
+        }
+        return [
+            [next(numbers[name]) for _ in range(count)] if name in numbers else [name]
+            for name, (_, count) in zip(called, counted, strict=True)
+        ]
+
+    def _entry(self, row: Row, names: list[str]) -> Entry:
+        table = self._table
+        start = (
+            self._place(row, "start", f"Home of {names[0]}")
+            if self._says(row, "start")
+            else self._depots.usual()
+        )
+        end = self._place(row, "end", f"End of {names[0]}") if self._says(row, "end") else start
+        if table.has(row, "returns") and not table.read(row, "returns", cells.flag):
+            end = end if self._says(row, "end") else None
+        shift = hours.working_hours(table, row, hours.SHIFT)
+        return Entry(row, names, start, end, self._reload_depots(row, start), shift)
+
+    def _says(self, row: Row, side: str) -> bool:
+        axes = ("latitude", "longitude", "x", "y")
+        return any(self._table.has(row, role) for role in (side, *(f"{side}_{axis}" for axis in axes)))
+
+    def _place(self, row: Row, side: str, name: str) -> Site | None:
+        table = self._table
+        if point := self._chart.in_columns(table, row, f"{side}_"):
+            return self._depots.at(point, table.text(row, side) or name)
+        if table.word(row, side) in cells.OPEN_END:
+            return None
+        with table.at(row, side):
+            if cells.pair(cell := table.cell(row, side)):
+                return self._depots.at(self._chart.in_cell(cell), name)
+            return self._depots.named(table.text(row, side))
+
+    def _reload_depots(self, row: Row, start: Site | None) -> list[Site]:
+        """The depots named, or else the vehicle's own, or else the first."""
+        table, word = self._table, self._table.word(row, "reloads")
+        if word not in cells.YES | cells.NO | cells.NO_LIMIT and not is_number(word):
+            with table.at(row, "reloads"):
+                return [self._depots.named(name) for name in cells.listed(table.cell(row, "reloads"))]
+        if (word in cells.NO and not table.has(row, "trips")) or self._most_reloads(row) == 0:
+            return []
+        is_own = start is not None and (start in self._depots.declared or not self._depots.declared)
+        return [start if start and is_own else self._depots.usual()]
+
+    def _most_reloads(self, row: Row) -> int | None:
+        table = self._table
+        if table.word(row, "trips") not in cells.NO_LIMIT:
+            return table.whole(row, "trips", 1) - 1
+        return table.whole(row, "reloads") if is_number(table.cell(row, "reloads")) else None
+
+    def _hours(self, row: Row, shift: Span, day: Span) -> dict[str, Any]:
+        start, end = max(shift[0], day[0]), min(shift[1], day[1])
+        if start >= end:
+            role = next(role for role in hours.SHIFT if self._table.has(row, role))
+            raise self._table.fault(row, role, f"the shift has no time in the working day, {hours.show(day)}")
+        breaks = read_breaks(self._table, row, (start, end))
+        if missed_break(tuple(breaks), start, end) is not None:
+            role = next(r for r in self._table.columns if r.startswith("break") and self._table.has(row, r))
+            raise self._table.fault(
+                row, role, f"the breaks do not fit in turn from {hours.show((start, end))}"
+            )
+        return {"shift": None if shift == hours.ALWAYS else (start, end), "breaks": breaks}
+
+    def _costs(self, row: Row) -> dict[str, float]:
+        table = self._table
+        bare = row._replace(
+            cells=[_CURRENCY.sub("", c).strip() if isinstance(c, str) else c for c in row.cells]
+        )
+        roles = [role for role in ("fixed_cost", "time_cost", "distance_cost") if table.has(row, role)]
+        if "time_cost" in roles and not (column := table.columns["time_cost"]).factor:
+            hint = table.hint(column.place, "cost_per_hour")
+            raise table.fault(row, "time_cost", f"is this an hour's cost or a minute's? Say so, as in {hint}")
+        return {role: table.number(bare, role) for role in roles}
+
+    def _limits(self, row: Row) -> dict[str, Any]:
+        table = self._table
+        readers: dict[str, Any] = {"max_duration": self._duration, "max_driving": self._duration}
+        readers |= {"max_distance": table.number, "max_stops": table.whole, "min_stops": table.whole}
+        limits = {r: read(row, r) for r, read in readers.items() if table.word(row, r) not in cells.NO_LIMIT}
+        for role, limit in limits.items():
+            if not limit and role != "min_stops":
+                raise table.fault(row, role, "a limit must be above 0; leave the cell empty for none")
+        if limits.get("min_stops", 0) > limits.get("max_stops", math.inf):
+            raise table.fault(row, "min_stops", "the least number of stops is above the most")
+        return {role.replace("driving", "travel_time"): limit for role, limit in limits.items()}
+
+    def _duration(self, row: Row, role: str) -> float:
+        table, cell = self._table, self._table.cell(row, role)
+        if found := re.fullmatch(r"(\d\d?):([0-5]\d)", str(cell)):
+            return 60.0 * int(found[1]) + int(found[2])
+        minutes = table.span(row, role)
+        if is_number(cell) and not table.columns[role].factor and 0 < minutes <= _LONGEST_IN_HOURS:
+            hint = table.hint(table.columns[role].place, f"{role}_hours")
+            raise table.fault(row, role, f"is {minutes:g} in hours? Write {minutes:g} h, or add {hint}")
+        return minutes
+
+    def _speed(self, row: Row) -> dict[str, Any]:
+        """A share of everyone's speed, or a steady one of its own."""
+        table = self._table
+        if not table.has(row, "speed"):
+            return {}
+        heading, place = table.columns["speed"].heading, table.columns["speed"].place
+        text = table.word(row, "speed").replace("km/h", "kmh")
+        spelled = row._replace(cells=[*row.cells[:place], text, *row.cells[place + 1 :]])
+        unit = split_unit(text)[1] or ("%" if "%" in heading else "")
+        value = table.number(spelled, "speed", 0, 999) / (100 if unit == "%" and "%" not in text else 1)
+        is_steady = unit not in ("", "%") or (not unit and value > _LARGEST_FACTOR)
+        if value < 0.01 or (is_steady and not unit and not self._is_in_kmh()):
+            raise table.fault(row, "speed", "write a share of the traffic's speed, as 0.8 or 80%, or 25 km/h")
+        if not is_steady:
+            return {"speed_factor": value}
+        return {"traffic": self._speeds.setdefault(value, SpeedProfile.constant(value / 60))}
+
+    def _is_in_kmh(self) -> bool:
+        column = self._table.columns["speed"]
+        return column.factor is not None and "factor" not in column.heading.lower()
+
+
+def _check_count_is_meant(table: PlannerTable) -> None:
+    """A column called Number may hold ids, and one called Quantity the capacities."""
+    if (column := table.columns.get("count")) is None or table.was_asked("count"):
+        return
+    doubts = {"number": "id"} | dict.fromkeys(() if table.goods else ("qty", "quantity"), "capacity")
+    if other := doubts.get("".join(words_of(column.heading))):
+        raise InputError(
+            f"does the column {column.heading!r:.40} count the vehicles? Add "
+            f"{table.hint(column.place, 'count')} or {table.hint(column.place, other)}"
+        )

@@ -1,0 +1,20 @@
+"""Spread roads between places over nodes, several of which may be at one place."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from tdvrp.formats.traffic.periods import Timetable, check_room
+from tdvrp.formats.traffic.roads import Roads
+
+
+def at_nodes(roads: Roads, numbers: list[int]) -> Roads:
+    """The roads with a row for each node, where they have one for each location."""
+    cells = np.ix_(numbers, numbers)
+    tables = {name: getattr(roads, name) for name in ("distances", "closed", "free_flow")}
+    changes: dict[str, Any] = {name: t[cells] for name, t in tables.items() if isinstance(t, np.ndarray)}
+    if isinstance(timetable := roads.traffic, Timetable):
+        check_room(len(timetable.starts), len(numbers))
+        changes["traffic"] = Timetable(timetable.starts, [matrix[cells] for matrix in timetable.matrices])
+    return replace(roads, **changes)

@@ -1,0 +1,194 @@
+"""The table of vehicles."""
+
+import csv
+import io
+import math
+import re
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pytest
+from format_samples import contents, write
+
+from tdvrp import Break, InputError, evaluate, instance_from_frame, load_instance, save
+
+EXAMPLES = Path(__file__).parents[3] / "docs" / "examples"
+ORDERS, VEHICLES = ((EXAMPLES / name).read_text("utf-8") for name in ("orders.csv", "vehicles.csv"))
+TOWN = "name,x,y,type,kg,m3\nNorth,0,0,depot\nAsh,1,0,,100,1\nSouth,9,0,depot\nBirch,2,0,,50,2\n"
+JUNK = [
+    "",
+    "-",
+    "0",
+    "-1",
+    "nan",
+    "inf",
+    "1e999",
+    "9" * 30,
+    "1.5",
+    "x",
+    "25:00",
+    "1,2",
+    "no",
+    "5 kg",
+    "%",
+    "open",
+]
+
+
+def only(read, heading, cell):
+    return read(TOWN, f'name,{heading}\nVan,"{cell}"\n').fleet[0]
+
+
+def test_the_example(read):
+    day = read(ORDERS, VEHICLES)
+    fridge, box, _, bike = day.fleet
+    assert [vehicle.name for vehicle in day.fleet] == ["Fridge van", "Box van 1", "Box van 2", "Cargo bike"]
+    assert (fridge.capacity, fridge.shift, fridge.skills) == ((1000, 6), (390, 900), ("chilled",))
+    assert (fridge.fixed_cost, fridge.time_cost, fridge.distance_cost) == (45, 0.5, 0.45)
+    assert (box.speed_factor, box.breaks) == (0.9, (Break(length=30, windows=(690, 780)),))
+    assert (bike.end, bike.reload_depots, bike.traffic.speeds.item()) == (None, (0,), 16 / 60)
+    assert (day.shipments, day.loading_times.tolist(), day.skills[8]) == (((15, 16),), [20], ("tail lift",))
+    assert "vehicles" not in day.provenance.adjustments and "leave_by" not in day.provenance.adjustments
+    assert day.provenance.vehicles["Box van 2"] == {"Phone": "000 0000202"}
+    assert list(day.provenance.nodes["Canal Bakery (1001)"].items()) == [
+        ("Order", "1001"),
+        ("Address", "Canal Road 12"),
+        ("Phone", "000 0000101"),
+        ("Shipment", ""),
+        ("Notes", "Ring twice"),
+    ]
+
+
+def test_a_sheet_a_frame_and_a_saved_day_give_the_same(read, tmp_path):
+    expected = contents(read(ORDERS, VEHICLES))
+    for texts in (ORDERS, VEHICLES), (VEHICLES, ORDERS):
+        book = openpyxl.Workbook()
+        for text in texts:
+            sheet = book.create_sheet()
+            for row in csv.reader(text.splitlines()):
+                sheet.append(row)
+        book.save(path := tmp_path / "day.xlsx")
+        assert contents(load_instance(path)) == expected
+    assert not load_instance(path, fleet="none", vehicles=2, columns={"skills": "ignore"}).fleet
+    rows = list(csv.DictReader(VEHICLES.splitlines()))
+    assert contents(load_instance(EXAMPLES / "orders.csv", fleet=rows)) == expected
+    save(read(ORDERS, VEHICLES), path := tmp_path / "day.json")
+    assert load_instance(path).provenance == read(ORDERS, VEHICLES).provenance
+    stops, vans = (pytest.importorskip("pandas").read_csv(io.StringIO(text)) for text in (ORDERS, VEHICLES))
+    assert contents(instance_from_frame(stops, fleet=vans)) == expected
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "field", "value"),
+    [
+        ("Payload (t)", "1.2", "capacity", (1200, math.inf)),
+        ("Capacity", "800 l", "capacity", (math.inf, 0.8)),
+        ("Charge utile (kg)", "unlimited", "capacity", (math.inf, math.inf)),
+        ("Min load", "40", "min_load", 40),
+        ("Min stops", "2", "min_stops", 2),
+        ("Max drops", "12", "max_stops", 12),
+        ("Max hours", "7.5", "max_duration", 450),
+        ("Max duration", "7:30", "max_duration", 450),
+        ("Max driving", "4h30", "max_travel_time", 270),
+        ("Range (miles)", "100", "max_distance", 160.9344),
+        ("Cost per day", "€ 45", "fixed_cost", 45),
+        ("Hourly rate (EUR)", "30", "time_cost", 0.5),
+        ("Cost/km", "$0.40", "distance_cost", 0.4),
+        ("Speed", "0.8", "speed_factor", 0.8),
+        ("Speed (%)", "80", "speed_factor", 0.8),
+        ("Start", "08:00", "shift", (480, 1140)),
+        ("Start", "south", "start", 3),
+        ("Depot", "South", "end", 3),
+        ("Start", "open", "start", None),
+        ("Returns to depot", "no", "end", None),
+        ("Lunch", "12:00-12:45", "breaks", (Break(length=45, windows=(720, 720)),)),
+        ("Break 2 length", "15", "breaks", (Break(length=15),)),
+        ("Reloads", "North; South", "reload_depots", (0, 3)),
+        ("Max trips", "3", "max_reloads", 2),
+        ("Max trips", "1", "reload_depots", ()),
+    ],
+)
+def test_a_column(read, heading, cell, field, value):
+    assert getattr(only(read, heading, cell), field) == value
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "message"),
+    [
+        ("Capacity", "800", "'Capacity' fits none of the stops' loads.*vehicles.capacity:weight"),
+        ("Size", "800", "'Size' fits none"),
+        ("Max pallets", "8", "fits none"),
+        ("Min volume", "2", "counts only in the stops' first column"),
+        ("Count", "1.5", "row 2, column 'Count': count must be a whole number"),
+        ("Number", "101", "count the vehicles.*vehicles.number:count.*vehicles.number:id"),
+        ("Gross weight", "3500", "looks like a load"),
+        ("Count", "0", "no vehicle is available"),
+        ("Max duration", "8", "row 2, column 'Max duration': is 8 in hours.*max_duration_hours"),
+        ("Max stops", "0", "row 2, column 'Max stops': a limit must be above 0"),
+        ("Time cost", "30", "an hour's cost or a minute's"),
+        ("Speed", "80", "row 2, column 'Speed': write a share"),
+        ("Start", "West", "row 2, column 'Start': no row of the stops is called 'West'.*North, South"),
+        ("Start", "Ash", "has goods"),
+        ("Shift", "08:00-10:00; 12:00-14:00", "row 2, column 'Shift': .* one span"),
+        ("Break", "0.5", "row 2, column 'Break': .* too short"),
+        ("Break", "20:00-20:30", "row 2, column 'Break': the breaks do not fit"),
+        ("Off at", "15:30", "'Off at' holds times.*vehicles.off_at:shift_end"),
+        ("Zone", "A", "'Zone' looks like a constraint"),
+    ],
+)
+def test_what_is_wrong_is_named(read, heading, cell, message):
+    with pytest.raises(InputError, match=f"vans.csv: .*{message}"):
+        only(read, heading, cell)
+
+
+def test_options_stand_in_for_empty_cells_and_are_refused_if_idle(read):
+    fleet = "name,kg,m3\nVan,900,\nVan,,4\n"
+    with pytest.raises(InputError, match="row 2, column 'm3': the capacity is missing"):
+        read(TOWN, fleet)
+    day = read(TOWN, "name,kg\nVan,900\nVan,\n", capacity=[500, 6])
+    assert [day.vehicle(k).capacity for k in range(2)] == [(900, 6), (500, 6)]
+    with pytest.raises(InputError, match="lists 1 vehicles, so drop the option"):
+        read(TOWN, "name,kg\nVan,900\n", vehicles=3)
+    with pytest.raises(InputError, match="vehicle_cost has no effect"):
+        read(TOWN, "name,fixed cost\nVan,9\n", vehicle_cost=3)
+
+
+def test_technicians_work_from_home_with_no_depot(read):
+    stops = "name,lat,lon,service,skills,driver\nAsh,52.1,5.0,30,Gas,\nElm,52.2,5.1,45,,Bo\n"
+    fleet = "driver,home lat,home lon,skills,shift\nAl,52.0,5.0,gas,08:00-16:00\nBo,52.3,5.2,,10:00-20:00\n"
+    day = read(stops, fleet)
+    assert (day.names, day.horizon) == (("Home of Al", "Ash", "Elm", "Home of Bo"), (480, 1200))
+    assert [(vehicle.start, vehicle.end) for vehicle in day.fleet] == [(0, 0), (3, 3)]
+    assert day.allowed_vehicles == (None, None, (1,), None) and evaluate(day, [[1], [2]]).feasible
+    for old, new, message in (("Gas", "Oil", "'skills': no vehicle has"), ("Bo", "Cy", "no vehicle 'cy'")):
+        with pytest.raises(InputError, match=message):
+            read(stops.replace(old, new), fleet)
+
+
+def test_night_shifts_and_their_breaks(read):
+    fleet = "name,start,end,break,break start,break end\nOwl,22:00,06:00,30,01:00,03:00\nLark,02:00,06:00\n"
+    day = read(TOWN, fleet)
+    assert [vehicle.shift for vehicle in day.fleet] == [(1320, 1800), (1560, 1800)]
+    assert day.fleet[0].breaks == (Break(length=30, windows=(1500, 1590)),)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("victim", ["orders", "vehicles"])
+def test_damaged_tables(tmp_path, victim):
+    rng, texts = np.random.default_rng(list(victim.encode())), {"orders": ORDERS, "vehicles": VEHICLES}
+    paths = {name: write(tmp_path / f"{name}.csv", text) for name, text in texts.items()}
+    spots = [match.span() for match in re.finditer(r"(?<=[,\n])[^,\n]*", texts[victim])]
+    refusals = 0
+    for _ in range(150):
+        text, (start, end), (a, b) = texts[victim], *rng.choice(spots, 2)
+        cell = rng.choice([f'"{rng.choice(JUNK)}"', text[a:b], ",", "\n"], p=[0.55, 0.35, 0.05, 0.05])
+        write(paths[victim], text[:start] + cell + text[end:] if rng.random() < 0.9 else text[:start])
+        try:
+            day = load_instance(paths["orders"], fleet=paths["vehicles"])
+        except InputError as error:
+            assert "orders.csv: " in str(error) and "\n" not in str(error)
+            refusals += 1
+        else:
+            assert day.vehicles == len(day.fleet) and np.isfinite(day.demands).all()
+    assert 30 < refusals < 140
