@@ -34,6 +34,24 @@ CASES = {
         "problem.traffic=roads",
         {"travel_time": 30},
     ),
+    "a matrix labelled by id": (
+        "id,name,demand\n2,Depot,0\n0,Ash,1\n1,Birch,1\n",
+        ",0,1,2\n0,0,11,10\n1,11,0,20\n2,10,20,0\n",
+        "problem.distances=roads problem.vehicles=2 problem.capacity=1",
+        {"distance": 60},
+    ),
+    "two orders at one address": (
+        "name,address,demand\nDepot,1 Dock Rd,0\nAsh,2 Elm St,1\nBirch,2 Elm St,1\n",
+        ",2 Elm St,1 Dock Rd\n2 Elm St,0,4\n1 Dock Rd,3,0\n",
+        "problem.distances=roads",
+        {"distance": 7},
+    ),
+    "times alone": (
+        THREE,
+        "0,3,5\n3,0,4\n5,4,0\n",
+        "problem.traffic=roads objective=duration",
+        {"objective": 12},
+    ),
     "a triangle": (
         THREE,
         ",Depot,Ash,Birch\nDepot,0,,\nAsh,3,0,\nBirch,5,4,0\n",

@@ -9,6 +9,8 @@ from tdvrp.formats.decoding.faults import refuse_fault
 from tdvrp.instance import Clock
 
 DAY = 1440
+_SECOND_DAYS = ("1900-01-01", "1904-01-02")
+"""The date that 24:00 and later get in either of the spreadsheets' date systems."""
 _NOON = DAY // 2
 _LONGEST_NIGHT = 16 * 60
 _SMALL_HOURS = 4 * 60
@@ -58,13 +60,13 @@ def minutes_of(value: object) -> float:
         return value.total_seconds() / 60
     if isinstance(value, dt.datetime | dt.time):
         minutes = value.hour * 60 + value.minute + round(value.second + value.microsecond / 1e6) / 60
-        return minutes + DAY * (date_of(value) == "1900-01-01")  # How a spreadsheet stores 24:00 and later.
+        return minutes + DAY * (date_of(value) in _SECOND_DAYS)
     if isinstance(value, float) and 0 < value < 1:
         return round(value * DAY * 60) / 60
     if (written := _parse(str(value))) is None or not written.plain:
         refuse_fault(value)
         raise InputError(f"{value!r:.40} is not clearly a time of day; write it like 08:30 or 1:30 PM")
-    return written.minutes
+    return written.minutes + DAY * (date_of(value) == _SECOND_DAYS[1])  # Python dates a bare time 1900-01-01.
 
 
 def date_of(value: object) -> str | None:

@@ -89,6 +89,9 @@ def _labelled_twice(block: _Block, places: Places) -> Layout | None:
     if len(above) == len(beside) == len(places.order):
         return layout
     is_alike = set(above) <= set(beside) or set(beside) <= set(above) or above[1:] == beside[:-1]
+    is_alike = is_alike or (
+        not _is_value(corner) and name_stops(above, places) and name_stops(beside, places)
+    )
     if not is_alike or (corner and name_stops([corner], places)):
         return None
     # With an empty diagonal, a symmetric matrix looks as if its first row and column were labels.

@@ -76,9 +76,11 @@ class Matrices:
             rows = rows if origins else columns
         if rows != columns:
             _check_diagonal(values, rows, columns)
-        elif len(values) == len(values.T) and mirror(values):
+            values, rows = _in_order_of_rows(values, rows, columns)
+        size = min(values.shape)  # Beyond it may be totals, or places that are only origins.
+        if mirror(values[:size, :size]):
             self.notes.append("A matrix gives each pair of places once, so a trip is the same both ways.")
-        return arranged(values, rows, factor, columns)
+        return arranged(values, rows, factor)
 
     def _noted(self, match: Match, labels: int) -> list[int]:
         used = len(set(match.spots))
@@ -100,14 +102,20 @@ def check_shape(shape: tuple[int, ...], nodes: int) -> None:
         )
 
 
-def arranged(values: Any, rows: Sequence[int], factor: float, columns: Sequence[int] = ()) -> Floats:
+def arranged(values: Any, rows: Sequence[int], factor: float) -> Floats:
     """A copy with each node's row and column. Nodes that share a row are no way apart."""
     with np.errstate(all="ignore"):
-        matrix = values[np.ix_(rows, columns or rows)].astype(np.float64, copy=False)
+        matrix = values[np.ix_(rows, rows)].astype(np.float64, copy=False)
         matrix *= factor
         matrix[~(matrix < NO_ROAD)] = np.inf
     matrix[np.equal.outer(rows, rows)] = 0
     return matrix
+
+
+def _in_order_of_rows(values: Floats, rows: list[int], columns: list[int]) -> tuple[Floats, list[int]]:
+    """The square of the places that are needed, and where each node is in it."""
+    pairs, spots = np.unique(np.column_stack([rows, columns]), axis=0, return_inverse=True)
+    return values[np.ix_(*pairs.T)], spots.ravel().tolist()
 
 
 def _check_signs(values: Floats) -> None:

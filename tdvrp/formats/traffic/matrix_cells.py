@@ -66,7 +66,10 @@ def _values(layout: Layout, delimiter: str | None) -> Floats:
 
 def _is_flush_left(layout: Layout) -> bool:
     """Whether each row of an upper triangle begins in the first column, and so is one value shorter."""
-    if len(layout.body) != layout.width or (layout.width == 2 and layout.destinations):
+    origins, destinations = layout.origins, layout.destinations
+    if len(layout.body) != layout.width or (layout.width == 2 and destinations):
+        return False
+    if origins and destinations and origins != destinations and origins[1:] != destinations[:-1]:
         return False
     for k, row in enumerate(layout.body):
         cells = row.cells[layout.skip :]

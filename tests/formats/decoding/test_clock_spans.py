@@ -85,5 +85,6 @@ def test_what_is_no_span(cell):
 
 
 def test_single_times():
+    assert clock.minutes_of(dt.datetime(1904, 1, 2, 1)) == clock.minutes_of("1904-01-02 01:00") == 25 * 60
     assert [clock.minutes_of(text) for text in ("noon", "8 h 30", "14 heures")] == [720, 510, 840]
     assert clock.is_time(dt.timedelta(hours=25)) and not clock.is_time("8.50h")

@@ -8,6 +8,8 @@ import openpyxl
 import pytest
 from format_samples import write
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
+from openpyxl.worksheet.filters import AutoFilter
+from openpyxl.worksheet.table import Table
 
 from tdvrp import InputError, load_instance
 from tdvrp.formats.decoding.cell_grids import read_sheets
@@ -88,6 +90,21 @@ def test_what_is_hidden_is_noted(saved):
         "so delete any that should not count: row 4.",
         "In sheet 'Today' of stops.xlsx, hidden columns are read like the others: column D.",
     )
+
+
+@pytest.mark.parametrize("as_table", [False, True])
+def test_a_filter_chooses_the_rows(saved, as_table):
+    sheet = sheet_of(STOPS)
+    sheet.row_dimensions[4].hidden = True
+    sheet.auto_filter = buttons = AutoFilter("A1:F5")
+    if as_table:
+        sheet.auto_filter = AutoFilter()
+        sheet.add_table(Table(displayName="Stops", ref="A1:F5", autoFilter=buttons))
+    assert load(saved(sheet)).names == ("Depot", "A", "B", "C")
+    buttons.add_filter_column(0, ["Depot", "A", "C"])
+    day = load(saved(sheet))
+    assert day.names == ("Depot", "A", "C")
+    assert day.notes[0].endswith("hidden by a filter are left out, so clear it if they should count: row 4.")
 
 
 def test_the_notes_on_a_workbook_of_speeds_are_kept(saved, tmp_path):

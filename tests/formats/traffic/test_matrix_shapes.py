@@ -37,6 +37,8 @@ TRIANGLES = [
     ",Depot,Ash,Birch/Depot,,3,5/Ash,,,4/Birch,,,",
     ",Depot,Ash,Birch/Depot,-,3,5/Ash,-,-,4/Birch,-,-,-",
     ",Birch,Depot,Ash/Birch,0,5,4/Depot,,0,3/Ash,,,0",
+    ",Depot,Ash,Birch/Depot,0,,/Ash,3,0,/Birch,5,4,0/Total,8,4,0",
+    ",Birch,Ash,Depot/Depot,5,3,0/Ash,4,0,/Birch,0,,",
     ",Depot,Ash/Ash,3,/Birch,5,4",
     ",Ash,Birch/Depot,3,5/Ash,,4",
     ",0,1,2/0,,,/1,3,,/2,5,4,",
@@ -111,6 +113,10 @@ def test_one_side_of_labels_is_enough_for_a_larger_matrix(read):
     values = matrix_csv(MINUTES).splitlines()
     assert read("/".join([",".join(FOUR[::-1]), *values])) == at(3, 2, 1)
     assert read("/".join(map(",".join, zip(FOUR[::-1], values, strict=True)))) == at(3, 2, 1)
+
+
+def test_ids_that_a_data_frame_wrote_with_decimals(read):
+    assert read("id,7,8,9,6/7.0,0,3,5,1/8.0,3,0,4,1/9.0,5,4,0,1/6.0,1,1,1,0", places(id="789")) == KM
 
 
 def test_stops_that_share_a_name(read):

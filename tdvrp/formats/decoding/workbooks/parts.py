@@ -73,14 +73,19 @@ class Workbook:
                     if len(parents) > 1:
                         parents[-1].remove(element)
 
+    def tables(self, tab: Tab) -> list[str]:
+        """The parts that describe the ranges of a sheet that are formatted as tables."""
+        return list(self._links(tab.part).get("table", {}).values())
+
     def _links(self, part: str) -> dict[str, dict[str, str]]:
         """The parts that one refers to, by their kind and then their id."""
         folder, name = posixpath.split(part)
+        listing, parts = posixpath.join(folder, "_rels", f"{name}.rels"), set(self._archive.namelist())
         links: dict[str, dict[str, str]] = {}
-        for link in self.elements(posixpath.join(folder, "_rels", f"{name}.rels"), "Relationship"):
+        for link in self.elements(listing, "Relationship") if listing in parts else ():
             target = posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/")
             kind = posixpath.basename(link.attrib["Type"])
-            if kind == "worksheet" or target in self._archive.namelist():
+            if kind == "worksheet" or target in parts:
                 links.setdefault(kind, {})[link.attrib["Id"]] = target
         return links
 

@@ -5,25 +5,30 @@ import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from functools import cache, reduce
+from itertools import pairwise
 from xml.etree.ElementTree import Element
 
 from tdvrp.errors import InputError
 from tdvrp.formats.decoding.listing import first_few
 from tdvrp.formats.decoding.workbooks.parts import Tab, Workbook, is_set, text_in
+from tdvrp.limits import MAX_CUSTOMERS
 
+_CRITERIA = ("filters", "customFilters", "dynamicFilter", "top10", "colorFilter", "iconFilter")
+_LAYOUT_TAGS = ("mergeCell", "autoFilter", *_CRITERIA)
+"""The criteria of a filter end just before it does. One without any only shows its buttons."""
 _FREE_CELLS = 2_000_000
 _CELLS_PER_VALUE = 20
 """Beyond `_FREE_CELLS`, gaps and merged ranges may make a sheet only so much larger than what it stores."""
 
 
 class Worksheet:
-    """Reads a sheet, or its beginning if more than `most_rows` hold something.
+    """Reads a sheet in which at most `most_rows` hold something.
 
     An error such as #REF! and a formula that was never computed are given as their text, so that they
     cannot pass for an empty cell or a zero.
 
     Attributes:
-        rows: The rows that hold something, by their number. An empty cell is "".
+        rows: The rows that hold something and that no filter hides, by their number. An empty cell is "".
     """
 
     def __init__(self, book: Workbook, tab: Tab, most_rows: int) -> None:
@@ -33,16 +38,24 @@ class Worksheet:
         self._hidden_rows: list[int] = []
         self._hidden_columns: list[range] = []
         self._faulty: list[tuple[int, int]] = []
-        ranges = self._read(tab, most_rows)
+        layout = self._read(tab, most_rows)
         numbers, columns = sorted(self.rows), sorted(self._columns)
+        ranges = (element.attrib["ref"] for element in layout if element.tag == "mergeCell")
         self._merged = [cells for cells in ranges if self._spread(cells, numbers, columns)]
+        layout += [element for part in book.tables(tab) for element in book.elements(part, *_LAYOUT_TAGS)]
+        self._filtered = self._filtered_rows(layout)
+        for number in self._filtered:
+            del self.rows[number]
 
     def notes(self) -> Iterator[str]:
         """What was done about hidden, merged and faulty cells."""
         hidden = [c for c in sorted(self._columns) if any(c in span for span in self._hidden_columns)]
         findings = {
+            "rows hidden by a filter are left out, so clear it if they should count": [
+                f"row {number}" for number in sorted(self._filtered)
+            ],
             "hidden rows are read like the others, so delete any that should not count": [
-                f"row {number}" for number in self._hidden_rows
+                f"row {number}" for number in self._hidden_rows if number not in self._filtered
             ],
             "hidden columns are read like the others": [f"column {_letters(column)}" for column in hidden],
             "the value of merged cells holds for each of them": self._merged,
@@ -54,11 +67,11 @@ class Worksheet:
             if places:
                 yield f"{finding}: {first_few(places, len(places))}"
 
-    def _read(self, tab: Tab, most_rows: int) -> list[str]:
-        """Fill `rows`. Returns the merged ranges."""
-        number, column, ranges, faulty = 0, -1, [], []
+    def _read(self, tab: Tab, most_rows: int) -> list[Element]:
+        """Fill `rows`. Returns the merged ranges and the filters, which are stored after them."""
+        number, column, layout, faulty = 0, -1, [], []
         values: list[object] = []
-        for element in self._book.elements(tab.part, "c", "row", "col", "mergeCell"):
+        for element in self._book.elements(tab.part, "c", "row", "col", *_LAYOUT_TAGS):
             if element.tag == "c":
                 place = element.get("r")
                 column = _column(place.rstrip("0123456789")) if place else column + 1
@@ -76,13 +89,22 @@ class Worksheet:
                     self._keep(number, values, element)
                     self._faulty += [(number, column) for column in faulty]
                 if len(self.rows) > most_rows:
-                    break
+                    raise InputError(f"there are more rows than the limit of {MAX_CUSTOMERS} stops")
                 column, values, faulty = -1, [], []
-            elif element.tag == "mergeCell":
-                ranges.append(element.attrib["ref"])
+            elif element.tag != "col":
+                layout.append(element)
             elif _is_hidden(element, "width"):
                 self._hidden_columns.append(range(int(element.attrib["min"]) - 1, int(element.attrib["max"])))
-        return ranges
+        return layout
+
+    def _filtered_rows(self, layout: list[Element]) -> set[int]:
+        """A filter chooses the day's rows, where hiding by hand may only tidy the screen."""
+        filtered: set[int] = set()
+        for before, element in pairwise(layout):
+            if element.tag == "autoFilter" and before.tag in _CRITERIA:
+                (top, _), (bottom, _) = _corners(element.attrib["ref"])
+                filtered.update(number for number in self._hidden_rows if top < number <= bottom)
+        return filtered
 
     def _keep(self, number: int, values: list[object], row: Element) -> None:
         if number in self.rows:
@@ -131,7 +153,7 @@ class Worksheet:
 
         A row or column with nothing of its own only makes its neighbour larger, and stays empty.
         """
-        (top, left), (bottom, right) = (_place(merged.split(":")[end]) for end in (0, -1))
+        (top, left), (bottom, right) = _corners(merged)
         first = self.rows.get(top, [])
         value = first[left] if left < len(first) else ""
         covered = _between(numbers, top, bottom)
@@ -156,6 +178,10 @@ def _from_iso(text: str) -> object:
     if "-" not in text:
         return dt.time.fromisoformat(text)
     return dt.datetime.fromisoformat(text) if "T" in text else text
+
+
+def _corners(cells: str) -> tuple[tuple[int, int], tuple[int, int]]:
+    return _place(cells.partition(":")[0]), _place(cells.rpartition(":")[2])
 
 
 def _place(cell: str) -> tuple[int, int]:
