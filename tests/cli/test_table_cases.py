@@ -260,8 +260,7 @@ def test_the_option_in_a_refusal_works_as_it_is_shown(commands, text):
     assert status == 2 and ("no row is the depot" in err or "holds spans of time" in err)
     for option in re.findall(r'"(problem\.\S+)"', err):
         assert commands.run(*day, option).status == 0
-        assert option[8:12] in Path("out/config.yaml").read_text("utf-8")
-        assert "/window" not in Path("out/config.yaml").read_text("utf-8")
+        assert commands.run("--config-path", "out/stops", "--config-name", "config", *QUICK).status == 0
 
 
 def blocks(language):

@@ -41,6 +41,8 @@ def _break(table: PlannerTable, row: Row, number: str, shift: Span) -> Break | N
             raise table.fault(row, end, f"a break of {minutes:g} minutes cannot be over by then")
     else:
         starts = hours.windows(table, row, (roles,), shift)
+        if table.has(row, roles.opens) and roles.closes not in table:
+            starts = [(opens, opens) for opens, _ in starts]
     return Break(length=minutes, windows=[hours.closed(span, shift) for span in starts])
 
 

@@ -40,7 +40,7 @@ def capacity_option(given: Any, loads: Loads, largest: Floats, notes: list[str])
         if (largest > limit).any():
             raise InputError(f"capacity is one number, {limit:g}, but {_how_to_name(dimensions)}")
         notes.append(f"The capacity of {limit:g} holds for each load alike; {_how_to_name(dimensions)}.")
-    elif dimensions[0].unit:
+    elif loads.has_units_in_cells and dimensions[0].unit:
         notes.append(f"A vehicle carries {limit:g} {dimensions[0].unit} (capacity).")
     return [limit] * len(dimensions)
 
@@ -77,7 +77,7 @@ class CapacityColumns:
                     raise self._table.fault(
                         row, column.key, "the capacity is missing; write it, 0 or unlimited"
                     )
-            elif self._table.word(row, column.key) in cells.NO_LIMIT - cells.NO:
+            elif self._table.word(row, column.key) in cells.UNLIMITED:
                 limits[k] = math.inf
             else:
                 limits[k] = column.amount(row, self._dimensions[k])

@@ -20,7 +20,8 @@ def _phrases(text: str) -> frozenset[str]:
 BLANK = frozenset(("", "-", "\u2013", "\u2014"))
 YES = _phrases("1,x,y,yes,true,ja,oui,si,wahr,vrai,verdadero,✓,✔")
 NO = BLANK | _phrases("0,n,no,false,nein,non,falsch,faux,falso,none")
-NO_LIMIT = BLANK | _phrases("any,all,none,n/a,unlimited,no limit,inf,illimite,ilimitado,tous,todos,alle")
+UNLIMITED = _phrases("any,unlimited,no limit,inf,illimite,ilimitado,unbegrenzt")
+NO_LIMIT = BLANK | UNLIMITED | _phrases("all,none,n/a,tous,todos,alle")
 ANY_TIME = NO_LIMIT | _phrases(
     "eod,cob,end of day,anytime,any time,all day,flexible,24/7,toute la journee,todo el dia,ganztags"
 )

@@ -117,7 +117,8 @@ class Depots:
             for site, row in self._rows():
                 word = cells.plain(site.called) if role == "name" else table.word(row, role)
                 if word in words and not self._has_goods(site):
-                    self._note_row(site)
+                    if site is not self._sites.of_rows[0]:
+                        self._note_row(site)
                     return [site]
         return []
 

@@ -95,13 +95,13 @@ _CLOSES = Role(
     "closes close closing closetime closingtime closesat openuntil to until end endtime latest "
     "latesttime latestarrival due duetime duedate deadline twend twclose twlate twto windowend "
     "windowclose windowto timewindowend timeto notafter before deliverby dueby slotend bis spatestens "
-    "nolaterthan fermeture fin fincreneau auplustard limite cierre hasta cierra",
+    "nolaterthan arriveby fermeture fin fincreneau auplustard limite cierre hasta cierra",
     TIME_UNITS,
 )
 _WINDOW = Role(
     "window windows timewindow timewindows deliverywindow openinghours timeslot slot zeitfenster "
     "offnungszeiten creneau creneauhoraire plagehoraire horaire horaires horario franja franjahoraria "
-    "ventana ventanahoraria"
+    "ventana ventanahoraria tw fenetre fenetrehoraire"
 )
 _SKILLS = Role(
     "skills skill requiredskills requiredskill requires requirements equipment competences competence "
@@ -259,7 +259,7 @@ VEHICLES = Vocabulary(
         "skills": _SKILLS,
         "skill": _SKILL,
         "max_duration": Role(
-            f"{_joined(_MOST, 'duration time routetime workingtime duree duracion dauer')} "
+            f"{_joined(_MOST, 'duration time route routeduration routetime workingtime duree duracion dauer')} "
             "maxhours:h maxworkinghours:h maxminutes:min heuresmax:h horasmax:h",
             TIME_UNITS,
         ),

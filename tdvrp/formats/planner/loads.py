@@ -58,15 +58,17 @@ class Loads:
 
     Attributes:
         dimensions: What is measured. Empty if the table has no goods.
+        has_units_in_cells: A unit comes from the cells, where it is easily overlooked.
     """
 
-    def __init__(self, table: PlannerTable) -> None:
+    def __init__(self, table: PlannerTable, notes: list[str]) -> None:
         self.table = table
         columns = _in_use([GoodsColumn(table, key) for key in table.goods])
         deliveries, pickups = ([c for c in columns if (c.side == "pickup") == side] for side in (False, True))
         check_distinct(deliveries)
         check_distinct(pickups)
         self.dimensions = [column.measure for column in deliveries]
+        self.has_units_in_cells = any(c.measure != table.goods[c.key].measure for c in columns)
         self._columns = [(column, 0, k) for k, column in enumerate(deliveries)]
         for column, k in zip(pickups, paired([c.measure for c in pickups], self.dimensions), strict=True):
             if k is None and deliveries and column.measure.name == QUANTITY:
@@ -77,6 +79,8 @@ class Loads:
             if k is None:
                 k = len(self.dimensions)
                 self.dimensions.append(column.measure)
+            elif column.measure.name not in (QUANTITY, self.dimensions[k].name):
+                notes.append(f"{column.heading} counts in the same unit as {deliveries[k].heading}.")
             self._columns.append((column, 1, k))
 
     def of(self, row: Row) -> Floats:

@@ -1,5 +1,6 @@
 """What a column of goods measures, in which unit, and which columns measure the same."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -60,7 +61,7 @@ _PIECES = _spelled(
         "boxes": "cartons cajas kartons",
         "crates": "caisses kisten",
         "cages": "rollcages rolls",
-        **dict.fromkeys(("cases", "totes", "bags", "kegs", "drums", "bins", "passengers"), ""),
+        **dict.fromkeys(("cases", "totes", "bags", "kegs", "drums", "bins", "ldm", "passengers"), ""),
         QUANTITY: "units items pcs pieces unites unidades piezas stuck",
     }
 )
@@ -88,7 +89,9 @@ _KNOWN = {*_UNITS, *_PIECES, *_ONE_PIECE, *_KINDS, *_AMOUNTS, *_SIDES}
 
 UNIT_WORDS = dict.fromkeys((*_UNITS, *_PIECES, *_ONE_PIECE), 1.0)
 """What may follow a number in a cell."""
-GOODS_WORDS = frozenset(word for word in (*_UNITS, *_PIECES, *_KINDS, "qty", QUANTITY) if len(word) > 1)
+GOODS_WORDS = frozenset(
+    word for word in (*_UNITS, *_PIECES, *_KINDS, "qty", "gross", QUANTITY) if len(word) > 1
+)
 """Words that make any heading look like one of goods."""
 
 
@@ -102,6 +105,7 @@ def measure_of_unit(word: str) -> Measure:
 def goods_of(heading: str) -> Goods | None:
     """What a heading such as "Pickup weight (kg)" says, if all of its words are about goods."""
     spaced = " ".join(words_of(heading)).replace("pick up", "pickup").replace("drop off", "dropoff")
+    spaced = re.sub(r"cubic met(re|er)s|metr[eo]s cub(es|icos)", "m3", spaced).replace("cubic feet", "ft3")
     if spaced in _MONEY:
         return None
     words = [part for word in spaced.split() if word not in _FILLERS for part in _parts(word)]

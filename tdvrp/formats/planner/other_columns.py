@@ -8,6 +8,7 @@ from tdvrp.formats.decoding import clock
 from tdvrp.formats.decoding.cell_grids import Cell, Row
 from tdvrp.formats.decoding.headed_tables import TIME_UNITS, is_number, split_unit, words_of
 from tdvrp.formats.planner import cells
+from tdvrp.formats.planner.column_option import IGNORE
 from tdvrp.formats.planner.headings import STOPS
 from tdvrp.formats.planner.measures import GOODS_WORDS, UNIT_WORDS, measure_of_unit
 from tdvrp.formats.planner.table import PlannerTable
@@ -63,6 +64,11 @@ def check_other_columns(table: PlannerTable) -> list[str]:
         words = words_of(heading)
         if place in table.dismissed or not filled or _is_label(words):
             continue
+        if table.vocabulary is STOPS and _is_of_days(words) and len(set(filled)) > 1:
+            raise InputError(
+                f"the column {heading!r:.40} holds several days, and a plan covers one; keep that day's rows, "
+                f"or plan them all with {table.hint(place, IGNORE)}"
+            )
         if suspicion := _by_cells(filled, table) or _by_heading(words, filled, table):
             what, role = suspicion
             called = f"the column {heading!r:.40}" if heading else f"column {place + 1}"
@@ -112,6 +118,10 @@ def _is_label(words: list[str]) -> bool:
     return not _REMARKS.isdisjoint(words) or (is_named and _OF_TIME.isdisjoint(words))
 
 
+def _is_of_days(words: list[str]) -> bool:
+    return not _DAYS.isdisjoint(words) and (_DAYS | _OF_THE_VISIT).issuperset(words)
+
+
 def _by_cells(filled: list[Cell], table: PlannerTable) -> tuple[str, str] | None:
     """What at least half of the cells hold, if that is a constraint, and a role that would fit."""
     telling = [cell for cell in filled if cells.plain(cell) not in cells.ANY_TIME]
@@ -147,8 +157,6 @@ def _kind_of(cell: Cell) -> tuple[str, str] | None:
 
 def _by_heading(words: list[str], filled: list[Cell], table: PlannerTable) -> tuple[str, str] | None:
     of_stops = table.vocabulary is STOPS
-    if of_stops and _DAYS & {*words} and {*words} <= _DAYS | _OF_THE_VISIT and len(set(filled)) > 1:
-        return "holds several days, though a plan covers one", "closes"
     if GOODS_WORDS & {*words} and any(map(is_number, filled)):
         return "looks like a load", "pickup" if "pickup" in words else "weight" if of_stops else "capacity"
     for role, telltales in (_RULES if of_stops else _FLEET_RULES).items():

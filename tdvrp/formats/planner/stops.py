@@ -53,12 +53,15 @@ class _Day:
         self.table, self.source = find_tables(sheets, options, self.notes)
         self.is_solomon = has_solomon_s_headings(self.table)
         self.options = count_in_minutes(self.table, options, self.notes) if self.is_solomon else options
-        self.loads = Loads(self.table)
+        self.loads = Loads(self.table, self.notes)
         self.sites = Sites(self.table, Chart(self.table, self.notes))
         self.notes += check_other_columns(self.table)
         self.depots = Depots(self.sites, self.loads, options, self.notes)
         self.listed = self._fleet_table()
         self.homes = self.depots.all
+        for role, is_given in ("demand", self.loads.dimensions), ("service", "service" in self.table):
+            if not is_given:
+                self.notes.append(f"There is no {role} column, so {role} is 0 at every stop.")
         self.day, self.open_hours, self.shifts = self._hours()
         hours.check_one_date(self.table, self.day)
         self.visits = read_visits(self.sites, self.loads, self.homes, self.day)
@@ -69,7 +72,8 @@ class _Day:
         fields = self._goods() | self._times() | self._choices()
         fields |= self._fleet(np.maximum(fields["demands"], fields["pickups"]).max(axis=0))
         fields |= self._needs(fields["fleet"], fields["vehicles"])
-        network = Network(self.sites, self.nodes, len(self.homes), self.options, self.notes)
+        remarks: list[str] = []
+        network = Network(self.sites, self.nodes, len(self.homes), self.options, remarks)
         if not network.knows_distances:
             _check_needs_no_distances(fields["fleet"])
             fields["distance_cost"] = 0.0
@@ -78,7 +82,8 @@ class _Day:
         instance = Instance(
             name=name, names=names, depots=len(self.homes), clock=Clock(), **fields, **network.fields
         )
-        notes = (*self.notes, *fleet_notes(instance, self.options), *_fleet_remarks(instance, self.loads))
+        of_fleet = [*fleet_notes(instance, self.options), *_fleet_remarks(instance, self.loads)]
+        notes = (*self.notes, *of_fleet, *remarks)
         checks.settle(instance, notes=notes, provenance=self._provenance(instance, network.knows_distances))
         return with_roads(instance, network.roads, _costs_note(instance))
 
@@ -108,16 +113,12 @@ class _Day:
         return [at_depots, *map(read, self.visits), *[at_depots] * (len(self.homes) - 1)]
 
     def _goods(self) -> dict[str, Any]:
-        if not self.loads.dimensions:
-            self.notes.append("There is no demand column, so demand is 0 at every stop.")
         goods = np.array(self._column(lambda visit: visit.goods, np.zeros_like(self.visits[0].goods)))
         numbers = {visit: number for number, visit in enumerate(self.visits, 1)}
         shipments = [(numbers[visit.source], numbers[visit]) for visit in self.visits if visit.source]
         return {"demands": goods[:, 0], "pickups": goods[:, 1], "shipments": shipments}
 
     def _times(self) -> dict[str, Any]:
-        if "service" not in self.table:
-            self.notes.append("There is no service column, so service is 0 at every stop.")
         first, *others = ([hours.closed(span, self.day)] for span in self.open_hours)
         stops = [[hours.closed(span, self.day) for span in v.windows] or [self.day] for v in self.visits]
         windows = [first, *stops, *others]

@@ -123,6 +123,7 @@ def test_a_column(read, heading, cell, field, value):
         ("Count", "1.5", "row 2, column 'Count': count must be a whole number"),
         ("Number", "101", "count the vehicles.*vehicles.number:count.*vehicles.number:id"),
         ("Gross weight", "3500", "looks like a load"),
+        ("Payload kg", "n/a", "row 2, column 'Payload kg': 'n/a' is not a number"),
         ("Count", "0", "no vehicle is available"),
         ("Max duration", "8", "row 2, column 'Max duration': is 8 in hours.*max_duration_hours"),
         ("Max stops", "0", "row 2, column 'Max stops': a limit must be above 0"),
@@ -171,6 +172,8 @@ def test_night_shifts_and_their_breaks(read):
     day = read(TOWN, fleet)
     assert [vehicle.shift for vehicle in day.fleet] == [(1320, 1800), (1560, 1800)]
     assert day.fleet[0].breaks == (Break(length=30, windows=(1500, 1590)),)
+    day = read(TOWN, "name,break_start,break_minutes\nLark,12:00,30\n")
+    assert day.fleet[0].breaks == (Break(length=30, windows=(720, 720)),)
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
