@@ -37,6 +37,8 @@ TRIANGLES = [
     ",Depot,Ash,Birch/Depot,,3,5/Ash,,,4/Birch,,,",
     ",Depot,Ash,Birch/Depot,-,3,5/Ash,-,-,4/Birch,-,-,-",
     ",Birch,Depot,Ash/Birch,0,5,4/Depot,,0,3/Ash,,,0",
+    ",Depot,Ash,Birch/Depot,0,,/Ash,3,0,/Birch,5,4,0/Total,8,4,0",
+    ",Birch,Ash,Depot/Depot,5,3,0/Ash,4,0,/Birch,0,,",
     ",Depot,Ash/Ash,3,/Birch,5,4",
     ",Ash,Birch/Depot,3,5/Ash,,4",
     ",0,1,2/0,,,/1,3,,/2,5,4,",
@@ -113,6 +115,10 @@ def test_one_side_of_labels_is_enough_for_a_larger_matrix(read):
     assert read("/".join(map(",".join, zip(FOUR[::-1], values, strict=True)))) == at(3, 2, 1)
 
 
+def test_ids_that_a_data_frame_wrote_with_decimals(read):
+    assert read("id,7,8,9,6/7.0,0,3,5,1/8.0,3,0,4,1/9.0,5,4,0,1/6.0,1,1,1,0", places(id="789")) == KM
+
+
 def test_stops_that_share_a_name(read):
     names, shared = ["Depot", "Ash", "Ash (2)"], ["Depot", "Ash", "Ash"]
     stops = places(names, name=shared)
@@ -137,7 +143,11 @@ def test_a_data_frame_s_labels_count(read):
         (",1,2/1,0,3/2,3,0", {"id": "123"}, "going by the column 'id', the matrix's rows lack 'Birch'"),
         (matrix_csv(MINUTES, [*NAMES, "Ash"]), {}, "lack 'Ash'; 'Ash' is repeated"),
         (matrix_csv(MINUTES, list("0123")), {}, "must be 3 x 3"),
-        (matrix_csv(np.array(KM), list("123")), {"id": "123", "order": "132"}, "disagree about 'Ash', 'Birch'"),
+        (
+            matrix_csv(np.array(KM), list("123")),
+            {"id": "123", "order": "132"},
+            "disagree about 'Ash', 'Birch'",
+        ),
         (matrix_csv(np.array(KM), list("123")), {"id": "134"}, "'id' or by the order of the stops"),
         (",1,2,3/Birch,0,4,5/Ash,4,0,3/Depot,5,3,0", {}, "rows in another order than its columns"),
         ("0/3,0", {}, "a triangle for 2 places"),
