@@ -3,6 +3,7 @@
 import copy
 import time
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -172,6 +173,7 @@ class Search:
     def _salvage(self) -> None:
         problem = self.problem
         if routes := salvage(problem, np.asarray(self._best()[0].X, np.int64), self._seed):
+            routes = _by_priority(problem, routes, self._seed)
             self._salvaged = price(problem.instance, problem.objective, problem.model, routes)
 
     def _values(self, plans: Population) -> Floats:
@@ -247,6 +249,15 @@ def _with_margin(problem: RoutingProblem, start: list[list[int]] | None) -> Rout
 def _must_be_drivable(problem: RoutingProblem) -> bool:
     """A plain instance that no planner wrote keeps its least infeasible plan, as a benchmark should."""
     return problem.model.rich or bool(problem.instance.provenance and problem.instance.provenance.real_day)
+
+
+def _by_priority(problem: RoutingProblem, routes: list[list[int]], seed: int) -> list[list[int]]:
+    """A plan that leaves required stops out, changed to leave out those of the least priority."""
+    instance = problem.instance
+    if instance.priorities is None or not instance.priorities[features.required(instance)].any():
+        return routes
+    relaxed = replace(instance, serve_most=True)
+    return salvage(RoutingProblem(relaxed, problem.objective), encode(routes, relaxed), seed) or routes
 
 
 def _is_redundant(values: np.ndarray, k: int) -> bool:

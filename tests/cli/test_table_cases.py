@@ -231,12 +231,12 @@ def test_weight_and_volume(load):
     )
 
 
-@pytest.mark.parametrize(("first", "second", "left_out"), [("high", "low", "Far"), ("low", "high", "Near")])
-def test_the_lowest_priority_is_left_out_of_a_day_that_cannot_all_be_done(commands, first, second, left_out):
+@pytest.mark.parametrize(("first", "second", "served"), [("high", "low", 1), ("low", "high", 2)])
+def test_the_lowest_priority_is_left_out_of_a_day_that_cannot_all_be_done(commands, first, second, served):
     write(Path("stops.csv"), f"name,x,y,qty,priority\nDepot,0,0\nNear,1,0,6,{first}\nFar,9,0,6,{second}\n")
     day = ("problem=file", "problem.path=stops.csv", "problem.vehicles=1", "problem.capacity=10")
     assert commands.run(*day, "report=false", *QUICK).status == 3
-    assert read("out/stops/solution.json")["left_out"] == [["Near", "Far"].index(left_out) + 1]
+    assert read("out/stops/solution.json")["routes"] == [[served]]
 
 
 def test_times_alone(load, tmp_path):
