@@ -18,6 +18,7 @@ from tdvrp.traffic import ArrivalFunctions, SpeedProfile
 from tdvrp.validation import validate
 
 _USUAL = Vehicle()
+_DAY = 24 * 60
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,10 @@ class Clock:
     def __post_init__(self) -> None:
         checks.number("clock.origin", self.origin, -MAX_MAGNITUDE)
         checks.positive("clock.minutes_per_unit", self.minutes_per_unit)
+
+    def reading(self, time: float) -> float:
+        """A time in minutes after midnight."""
+        return self.origin + time * self.minutes_per_unit
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -182,11 +187,19 @@ class Instance:
         return f"depot {max(node - self.customers, 0) + 1}" if self.depots > 1 else "the depot"
 
     def show_time(self, time: float) -> str:
-        """A moment as HH:MM if the instance has a clock, or else as a number."""
+        """A moment as HH:MM if the instance has a clock, or else as a number.
+
+        A later date than the horizon's start is marked, as in "08:00 +1d". A night shift needs no mark
+        for its first 24 hours, in which no time of day comes twice.
+        """
         if self.clock is None or not math.isfinite(time):
             return f"{time:g}"
-        hours, minutes = divmod(round(self.clock.origin + time * self.clock.minutes_per_unit), 60)
-        return f"{hours:02d}:{minutes:02d}"
+        start, end = map(self.clock.reading, self.horizon)
+        midnight = start // _DAY * _DAY if math.isfinite(start) else 0
+        start, end, minutes = start - midnight, end - midnight, round(self.clock.reading(time) - midnight)
+        days, of_day = (0, _DAY) if minutes == end == _DAY else divmod(minutes, _DAY)
+        is_plain = not days or (end > _DAY and start <= minutes < start + _DAY)
+        return f"{of_day // 60:02d}:{of_day % 60:02d}" + ("" if is_plain else f" {days:+}d")
 
     def show_span(self, span: float) -> str:
         """A length of time in minutes if the instance has a clock, or else as a number."""
