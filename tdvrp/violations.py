@@ -14,14 +14,27 @@ from tdvrp.kernels.eligibility import BACKHAUL
 from tdvrp.kernels.model import Model
 from tdvrp.schedule import Rest, Stop, departure_of, loads_along
 from tdvrp.traffic import NO_ROAD, ArrivalFunctions
+from tdvrp.units import show_load
+
+Days = Mapping[int, tuple[list[Stop], list[Rest]]]
+"""The schedule and the breaks of each vehicle that drives, by its number."""
 
 
-def find_violations(
-    instance: Instance, model: Model, days: Mapping[int, tuple[list[Stop], list[Rest]]]
-) -> list[str]:
-    """Judge each vehicle's schedule and breaks, and all together, with the evaluator's own allowances."""
-    found, kinds = list(_of_plan(instance, [schedule for schedule, _ in days.values()])), model.kinds
-    for place, (number, (schedule, rests)) in enumerate(days.items(), 1):
+def find_violations(instance: Instance, model: Model, days: Days) -> list[str]:
+    """Judge all routes together, and then each one, with the evaluator's own allowances."""
+    found = list(_of_plan(instance, [schedule for schedule, _ in days.values()]))
+    routes = zip(days, faults_by_route(instance, model, days), strict=True)
+    for place, (number, faults) in enumerate(routes, 1):
+        own = min(number, instance.vehicles - 1)
+        driver = instance.vehicle(own).name if instance.fleet else f"route {place}"
+        found += [f"{driver} {fault}" for fault in faults]
+    return found
+
+
+def faults_by_route(instance: Instance, model: Model, days: Days) -> list[list[str]]:
+    """What each route breaks, worded to follow its vehicle's name."""
+    found, kinds = [], model.kinds
+    for number, (schedule, rests) in days.items():
         number = min(number, instance.vehicles - 1)
         vehicle, own = instance.vehicle(number), kinds[model.vehicle_kinds[number]]
         route = [
@@ -37,8 +50,7 @@ def find_violations(
                 *_of_eligibility(instance, own, vehicle, route),
                 *_of_breaks(instance, own, vehicle, route, rests),
             ]
-        driver = vehicle.name if instance.fleet else f"route {place}"
-        found += [f"{driver} {fault}" for fault in faults]
+        found.append(faults)
     return found
 
 
@@ -70,9 +82,9 @@ def _of_loads(instance: Instance, model: Model, vehicle: Any, route: list[int]) 
     for d, capacity in enumerate(np.broadcast_to(vehicle.capacity, loads.shape[1]).tolist()):
         worst = int(loads[:, d].argmax())
         if units[d] and (loads[worst, d] - capacity) * units[d] > model.rules["load_slack"]:
-            dimension = f" in dimension {d + 1}" * (loads.shape[1] > 1)
+            load, most = show_load(instance, loads[worst, d], d), show_load(instance, capacity, d, again=True)
             where = f" after {instance.label(route[worst - 1])}" if worst else ""
-            yield f"carries {loads[worst, d]:g}{dimension}{where}, above the capacity of {capacity:g}"
+            yield f"carries {load}{where}, above the capacity of {most}"
 
 
 def _of_times(

@@ -7,6 +7,7 @@ import numpy as np
 from tdvrp import features
 from tdvrp.checks import Floats, Ints
 from tdvrp.diagnosis.obstacles import ROOM
+from tdvrp.features import Mask
 from tdvrp.schedule import loads_along
 from tdvrp.solution import Solution
 
@@ -30,16 +31,40 @@ class Choices:
         whose = "its" if len(stops) == 1 else "its shipment's"
         return f"not worth {whose} prize of {self._prizes[stops].sum():g}, or did not fit"
 
-    def _lack(self, stops: list[int]) -> str:
-        able, (room, turns) = self._able[:, stops].all(axis=1), self._spare
-        full = (able & ((self._goods[stops[0]] > room).any(axis=1) | (turns < len(stops)))).sum()
+    def excuse(self, stops: list[int]) -> str:
+        """Why a stop that must be served is not, or the two of a shipment."""
+        idle = self._able[:, stops].all(axis=1) & ~self._full(stops)
+        idle[[number for number in self._solution.vehicle_numbers if number < len(idle)]] = False
+        if idle.any():
+            return f"is on no route, though {self._instance.vehicle(int(idle.argmax())).name} is idle"
+        return f"did not fit: {self._lack(stops, self._deadline(stops[0]))}"
+
+    def _full(self, stops: list[int]) -> Mask:
+        room, turns = self._spare
+        return (self._goods[stops[0]] > room).any(axis=1) | (turns < len(stops))
+
+    def _deadline(self, stop: int) -> str:
+        """The stop's own hours, if they are what may clash with the others'."""
+        (opens, closes), (start, end) = self._windows[stop], self._instance.horizon
+        show = self._instance.show_time
+        if closes < end:
+            return f" between {show(opens)} and {show(closes)}"
+        return f" after {show(opens)}" if opens > start else ""
+
+    def _lack(self, stops: list[int], when: str = "") -> str:
+        able = self._able[:, stops].all(axis=1)
+        full = (able & self._full(stops)).sum()
         if full == able.sum():
             return "every vehicle that may serve it is full"
-        wanted = f"was found with the {self._scarce} for it"
+        wanted = f"was found with the {self._scarce} for it{when}"
         if not full:
             return f"no vehicle {wanted}"
         which = f"{full} of the {able.sum()} vehicles that may serve it"
         return f"{which} {'is' if full == 1 else 'are'} full, and no other {wanted}"
+
+    @cached_property
+    def _windows(self) -> Floats:
+        return self._instance.windows()
 
     @cached_property
     def _scarce(self) -> str:

@@ -30,7 +30,13 @@ class Omission(NamedTuple):
 def omissions(solution: Solution) -> list[Omission]:
     """The stops that the plan does not serve, each with its reason; the missing first, alternatives last."""
     order = ("missing", "left out", "alternative")
-    return sorted(_omissions(solution), key=lambda omission: order.index(omission.kind))
+    found = _omissions(solution) if solution.left_out else ()
+    return sorted(found, key=lambda omission: order.index(omission.kind))
+
+
+def undone(solution: Solution) -> list[Omission]:
+    """The omissions that somebody is left waiting by: all but the alternatives."""
+    return [omission for omission in omissions(solution) if omission.kind != "alternative"]
 
 
 def count_left_out(solution: Solution) -> tuple[int, int]:
@@ -42,10 +48,10 @@ def count_left_out(solution: Solution) -> tuple[int, int]:
 
 def losses(solution: Solution) -> dict[str, float]:
     """The stops, prizes and priority that a plan gives up, as far as its instance has any to give."""
-    instance = solution.instance
+    instance, (count, _) = solution.instance, count_left_out(solution)
     found: dict[str, float] = {}
-    if instance.prizes is not None or instance.serve_most:
-        found["left_out"] = count_left_out(solution)[0]
+    if count or instance.prizes is not None or instance.serve_most:
+        found["left_out"] = count
     if features.prizes(instance).any():
         found["forfeit"] = solution.forfeit
     if instance.priorities is not None:
@@ -74,11 +80,12 @@ def _omissions(solution: Solution) -> Iterator[Omission]:
             yield Omission(stop, "alternative", f"{instance.label(other)} is served instead")
             continue
         proof = f"cannot be served, as it {why}" if (why := why_not(instance, stop)) else None
-        if required[stop]:
-            yield Omission(stop, "missing", proof or "must be served")
+        ends = sorted({stop, partner := partners.get(stop, stop)})
+        if partner not in unserved:
+            yield Omission(stop, "missing", proof or f"must be served, since {instance.label(partner)} is")
+        elif required[stop]:
+            yield Omission(stop, "missing", proof or choices.excuse(ends))
         elif stop in chosen:
             yield Omission(stop, "missing", proof or "one of its group must be served")
-        elif (partner := partners.get(stop, stop)) not in unserved:
-            yield Omission(stop, "missing", proof or f"must be served, since {instance.label(partner)} is")
         else:
-            yield Omission(stop, "left out", proof or choices.reason(sorted({stop, partner})))
+            yield Omission(stop, "left out", proof or choices.reason(ends))

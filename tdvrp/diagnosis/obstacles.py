@@ -12,6 +12,7 @@ from tdvrp.diagnosis.detours import SLACK
 from tdvrp.kernels.eligibility import BACKHAUL, LINEHAUL
 from tdvrp.kernels.model import NEVER
 from tdvrp.traffic import NO_ROAD
+from tdvrp.units import show_load
 
 ROOM = 1 + 1e-9
 """A capacity is taken to be this much larger, for the sake of rounding."""
@@ -35,14 +36,15 @@ Check = Callable[[Bounds, Ints], Found]
 
 def too_heavy(bounds: Bounds, stops: Ints) -> Found:
     """The delivery or the pickup alone does not fit."""
-    who = "the vehicle" if bounds.instance.fleet else "a vehicle"
-    for verb, amounts in zip(("needs", "hands over"), features.goods(bounds.instance), strict=True):
+    instance = bounds.instance
+    who = "the vehicle" if instance.fleet else "a vehicle"
+    for verb, amounts in zip(("needs", "hands over"), features.goods(instance), strict=True):
         capacity = np.full(amounts.shape[1], bounds.vehicle.capacity)
         over = amounts > capacity * ROOM
         for stop in stops[over[stops].any(axis=1)].tolist():
             d = int(over[stop].argmax())
-            amount = f"{amounts[stop, d]:g}" + f" in dimension {d + 1}" * (len(capacity) > 1)
-            evidence = f"it {verb} {amount}, and {who} carries {capacity[d]:g}"
+            most = show_load(instance, capacity[d], d, again=True)
+            evidence = f"it {verb} {show_load(instance, amounts[stop, d], d)}, and {who} carries {most}"
             yield stop, Obstacle("is too heavy", evidence, 1 - capacity[d] / amounts[stop, d])
 
 

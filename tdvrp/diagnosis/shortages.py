@@ -14,6 +14,7 @@ from tdvrp.features import Mask
 from tdvrp.instance import Instance
 from tdvrp.kernels.model import Model
 from tdvrp.traffic import NO_ROAD
+from tdvrp.units import show_load
 
 
 class Pool(NamedTuple):
@@ -26,7 +27,7 @@ class Pool(NamedTuple):
 
 def of_fleet(instance: Instance, model: Model) -> Iterator[str]:
     """Too little room, too few stops or too few hours, overall or among the vehicles with a skill."""
-    capacities, required = features.capacities(instance), features.required(instance)
+    required = features.required(instance)
     groups = [[*group] for group in instance.groups or () if len(group) > 1]
     deliveries, pickups = features.goods(instance)
     goods = np.hstack([deliveries, pickups]) * ~features.shipped(instance)[:, None]
@@ -37,7 +38,7 @@ def of_fleet(instance: Instance, model: Model) -> Iterator[str]:
         least = np.vstack([needs[required & pool.stops], *alternatives])
         if len(least):
             delivered, collected = np.hsplit(least[:, 1:], 2)
-            yield from _of_loads(pool, delivered, collected, capacities[pool.vehicles], trips[pool.vehicles])
+            yield from _of_loads(instance, pool, delivered, collected, trips[pool.vehicles])
         if len(least) and model.rich:
             yield from _of_work(instance, model, pool, least[:, 0])
 
@@ -72,13 +73,14 @@ def _least_service(instance: Instance, model: Model, pool: Pool) -> Floats:
 
 
 def _of_loads(
-    pool: Pool, deliveries: Floats, pickups: Floats, capacities: Floats, trips: Ints
+    instance: Instance, pool: Pool, deliveries: Floats, pickups: Floats, trips: Ints
 ) -> Iterator[str]:
     """All deliveries are on board at the start of a trip, and all pickups at its end; not so shipments."""
+    capacities = features.capacities(instance)[pool.vehicles]
     reloading = ", with every reload" * bool(trips.max() > 1)
     for noun, table in (("demand", deliveries), ("pickup", pickups)):
         for d, (amounts, sizes) in enumerate(zip(table.T, capacities.T, strict=True)):
-            need = f"a total {noun} of {amounts.sum():g}" + f" in dimension {d + 1}" * (table.shape[1] > 1)
+            need = f"a total {noun} of {show_load(instance, amounts.sum(), d)}"
             largest, room, alike = sizes.max(), sizes @ trips, sizes.min() == sizes.max() > 0
             if (reloading or not alike) and amounts.sum() > room * ROOM:
                 yield f"too little capacity{pool.title}: {need} is more than the {room:g} there is{reloading}"

@@ -33,7 +33,8 @@ def save(
         ):
             write_json(path, solution_to_vroom(solution, reasons(solution)))
         case Solution() as solution, ".json":
-            write_json(path, plans.solution_to_json(solution))
+            why = {solution.instance.label(stop): reason for stop, reason in reasons(solution).items()}
+            write_json(path, plans.solution_to_json(solution) | ({"reasons": why} if why else {}))
         case Solution() as solution, ".sol":
             write_atomically(path, sol_files.solution_to_sol(solution))
         case Front() as front, ".json":

@@ -241,7 +241,7 @@ def test_a_stop_that_did_not_fit_is_told_whether_room_was_short(other, lack):
 def test_what_had_to_be_served_is_missing():
     plan = evaluate(fleet_day(), [[], [1], []])
     assert omissions(plan)[:3] == [
-        (2, "missing", "must be served"),
+        (2, "missing", "did not fit: no vehicle was found with the time for it"),
         *((member, "missing", "one of its group must be served") for member in (3, 4)),
     ]
     assert count_left_out(plan) == (5, 6)
