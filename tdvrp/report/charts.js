@@ -4,11 +4,14 @@ const [INK, FAINT, GRID, ACCENT] = ["ink", "faint", "grid", "accent"].map((name)
   getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim(),
 );
 const BLUE = "#2a6fbb";
+const IS_TOUCHED = matchMedia("(pointer: coarse)").matches;
+const IS_NARROW = matchMedia("(max-width: 600px)").matches;
 
 function draw(id, { traces, layout }) {
   const style = {
     font: { family: "system-ui, sans-serif", size: 12, color: FAINT },
     margin: { l: 10, r: 10, t: 24, b: 10 },
+    dragmode: IS_TOUCHED ? false : "zoom", // A finger on a chart scrolls the page.
     hovermode: "closest",
     hoverlabel: { bgcolor: "white", font: { color: INK }, align: "left" },
     showlegend: false,
@@ -16,6 +19,7 @@ function draw(id, { traces, layout }) {
   const config = {
     responsive: true,
     displaylogo: false,
+    displayModeBar: IS_TOUCHED ? false : "hover",
     modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
   };
   document.getElementById(id).style.height = `${layout.height}px`;
@@ -29,7 +33,8 @@ function axis(title, settings = {}) {
 /** The ticks of an axis whose categories are the routes' keys. Names need not be distinct, or short. */
 function vehicleTicks(routes) {
   const keys = routes.map((route) => route.key);
-  return { type: "category", categoryarray: keys, tickvals: keys, ticktext: routes.map((route) => literal(shortened(route.name))) };
+  const ticktext = routes.map((route) => literal(shortened(route.name, IS_NARROW ? 12 : 24)));
+  return { type: "category", categoryarray: keys, tickvals: keys, ticktext };
 }
 
 function convergenceChart() {

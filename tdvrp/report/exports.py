@@ -1,19 +1,21 @@
 """A plan for other programs: the schedule for a spreadsheet, and the routes for a GIS."""
 
 import json
-import math
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from tdvrp import features
+from tdvrp.diagnosis.faults import breaches
+from tdvrp.diagnosis.left_out import omissions
 from tdvrp.diagnosis.partners import partners_of
 from tdvrp.formats.safe_writing import write_atomically, write_csv
 from tdvrp.instance import Instance
-from tdvrp.report import antimeridian
+from tdvrp.report import antimeridian, particulars
 from tdvrp.report.canvas import FilePath
-from tdvrp.report.itineraries import Itinerary, Line, itineraries, listed_omissions, opening_hours, release_of
-from tdvrp.report.style import colour
+from tdvrp.report.itineraries import Itinerary, Line, itineraries, opening_hours, release_of
+from tdvrp.report.particulars import is_for_drivers
+from tdvrp.report.style import colour, distinct, legible, show_hours
 from tdvrp.solution import Solution
 
 _COLUMNS = ("vehicle", "stop", "arrive", "wait", "leave", "load", "late")
@@ -26,17 +28,24 @@ def write_schedule(solution: Solution, path: FilePath) -> Path:
 
     `load` is what is on board on leaving. If the instance has a clock, `arrive` and `leave` are
     HH:MM and `wait` and `late` are minutes; otherwise all four are in the instance's time unit.
+    The user's own columns come last.
     Returns the file written, which lies beside `path` if another program holds that open.
     """
     instance, needs = solution.instance, _needs(solution.instance)
+    columns, own = _columns(solution, needs), particulars.of_nodes(instance)
+    headings = particulars.headings(own)
+
+    def row(node: int, facts: Facts) -> list[object]:
+        texts = {} if facts["kind"] == "break" else own[node]
+        return [*(facts.get(key, "") for key in columns), *(legible(texts.get(key, "")) for key in headings)]
+
     rows = [
-        {"kind": line.kind, **_entry(instance, vehicle, line, needs), **_capacities(instance, itinerary)}
+        row(line.stop.node, _entry(instance, vehicle, line, needs) | _capacities(instance, itinerary))
         for vehicle, itinerary in _by_vehicle(solution)
         for line in itinerary.lines
     ]
-    rows += (facts for _, facts in _unserved(solution, needs))
-    columns = _columns(instance, needs)
-    return write_csv(Path(path), columns, ([row.get(column, "") for column in columns] for row in rows))
+    rows += (row(node, facts) for node, facts in _unserved(solution, needs))
+    return write_csv(Path(path), [*columns, *distinct(map(legible, headings), columns)], rows)
 
 
 def write_geojson(solution: Solution, path: FilePath) -> Path:
@@ -52,14 +61,19 @@ def write_geojson(solution: Solution, path: FilePath) -> Path:
         "version": 1,
         "name": solution.instance.name,
         "feasible": solution.feasible,
+        **({} if solution.feasible else {"drivable": not breaches(solution)}),
         "features": list(_features(solution)),
     }
     return write_atomically(Path(path), json.dumps(collection, allow_nan=False) + "\n")
 
 
-def _columns(instance: Instance, needs: list[Facts]) -> list[str]:
-    if not features.beyond_plain(instance):
-        return [*_COLUMNS]
+def _is_detailed(instance: Instance) -> bool:
+    return is_for_drivers(instance) or bool(features.beyond_plain(instance))
+
+
+def _columns(solution: Solution, needs: list[Facts]) -> list[str]:
+    if not _is_detailed(instance := solution.instance):
+        return [*_COLUMNS, "kind", "reason"] if solution.left_out else [*_COLUMNS]
     amounts = features.goods(instance)[0][0]
     _, *further = *_by_dimension("load", amounts), *_by_dimension("capacity", amounts)
     return [*_COLUMNS, "kind", *further, *needs[0], *_hours(instance, []), "reason"]
@@ -89,10 +103,10 @@ def _features(solution: Solution) -> Iterator[Facts]:
 
 
 def _totals(instance: Instance, itinerary: Itinerary) -> Facts:
-    first, last = itinerary.lines[0], itinerary.lines[-1]
+    (leave, arrive), last = itinerary.hours, itinerary.lines[-1]
     return {
-        "leave": _moment(instance, first.stop.leave if first.kind == "start" else first.stop.arrive),
-        "arrive": _moment(instance, last.stop.arrive if last.kind == "end" else last.stop.leave),
+        "leave": _moment(instance, leave),
+        "arrive": _moment(instance, arrive),
         **_by_dimension("load", itinerary.loaded, 3),
         **_capacities(instance, itinerary),
         "distance": _rounded(last.stop.distance) if features.knows_distances(instance) else None,
@@ -101,7 +115,7 @@ def _totals(instance: Instance, itinerary: Itinerary) -> Facts:
 
 def _unserved(solution: Solution, needs: list[Facts]) -> Iterator[tuple[int, Facts]]:
     instance = solution.instance
-    for node, kind, reason in listed_omissions(solution):
+    for node, kind, reason in omissions(solution):
         wanted = needs[node] | _hours(instance, opening_hours(instance, node))
         yield node, {"kind": kind, "stop": instance.label(node), **wanted, "reason": reason}
 
@@ -134,33 +148,33 @@ def _entry(instance: Instance, vehicle: str | int, line: Line, needs: list[Facts
     wait = _rounded(stop.wait * unit, digits)
     late = max(_rounded(stop.late * unit, digits), 10.0**-digits) if stop.late else 0
     cells = (vehicle, line.name, arrive, wait, leave, _rounded(stop.load, 6), late)
-    entry = dict(zip(_COLUMNS, cells, strict=True)) | _by_dimension("load", line.loads)
+    entry = {
+        "kind": line.kind,
+        **dict(zip(_COLUMNS, cells, strict=True)),
+        **_by_dimension("load", line.loads),
+    }
     return entry | (needs[stop.node] if line.kind == "stop" else {}) | _hours(instance, line.windows)
 
 
 def _capacities(instance: Instance, itinerary: Itinerary) -> Facts:
-    return _by_dimension("capacity", itinerary.capacities) if features.beyond_plain(instance) else {}
+    return _by_dimension("capacity", itinerary.capacities) if _is_detailed(instance) else {}
 
 
 def _hours(instance: Instance, windows: Sequence[Sequence[float]]) -> Facts:
-    """Windows in words, where some stops have several and a wait may be for a later one."""
-    if not isinstance(instance.time_windows, tuple):
-        return {}
-    show = instance.show_time
-    spans = (
-        f"{show(opens)} to {show(closes)}" if math.isfinite(closes) else f"from {show(opens)}"
-        for opens, closes in windows
-    )
-    return {"windows": ", ".join(spans)}
+    """Windows in words, for drivers, or where some stops have several and a wait may be for a later one."""
+    is_wanted = is_for_drivers(instance) or isinstance(instance.time_windows, tuple)
+    return {"windows": show_hours(instance, windows)} if is_wanted else {}
 
 
 def _needs(instance: Instance) -> list[Facts]:
-    """For each node, its goods if there are pickups, and its partner and release if any stop has one."""
+    """For each node, its delivery where it is wanted; its pickup, partner and release if any stop has one."""
     needs: list[Facts] = [{} for _ in instance.demands]
     (deliveries, pickups), partners = features.goods(instance), partners_of(instance)
     for node, facts in enumerate(needs):
+        if instance.pickups is not None or is_for_drivers(instance):
+            facts |= _by_dimension("delivery", deliveries[node])
         if instance.pickups is not None:
-            facts |= _by_dimension("delivery", deliveries[node]) | _by_dimension("pickup", pickups[node])
+            facts |= _by_dimension("pickup", pickups[node])
         if partners:
             facts["partner"] = instance.label(partners[node]) if node in partners else None
         if instance.release_times is not None:

@@ -7,9 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from tdvrp import features
 from tdvrp.checks import Floats
-from tdvrp.diagnosis.left_out import Omission, omissions
 from tdvrp.fleet import Vehicle
 from tdvrp.instance import Instance
 from tdvrp.schedule import Rest, Stop, loads_along
@@ -55,6 +53,15 @@ class Itinerary(NamedTuple):
         """The lines that have a place."""
         return [line for line in self.lines if line.kind != "break"]
 
+    @property
+    def hours(self) -> tuple[float, float]:
+        """When the vehicle sets out, and when it has finished."""
+        first, last = self.lines[0], self.lines[-1]
+        return (
+            first.stop.leave if first.kind == "start" else first.stop.arrive,
+            last.stop.arrive if last.kind == "end" else last.stop.leave,
+        )
+
     def break_spots(self, points: Floats) -> Floats:
         """Where to draw each break, given a point for each node: along its leg, by the time driven."""
         stops, resting = (
@@ -70,11 +77,6 @@ def itineraries(solution: Solution) -> list[Itinerary]:
     """An itinerary for each route."""
     days = zip(solution.vehicle_numbers, solution.routes, solution.schedules, solution.breaks, strict=True)
     return [_itinerary(solution.instance, *day) for day in days]
-
-
-def listed_omissions(solution: Solution) -> list[Omission]:
-    """The stops that are not served. A plain instance has only its violations for those."""
-    return omissions(solution) if features.beyond_plain(solution.instance) else []
 
 
 def opening_hours(instance: Instance, node: int) -> Sequence[Sequence[float]]:

@@ -27,10 +27,11 @@ function loadsChart(routes, d) {
   const [loads, peaks] = [trips.map(({ load }) => load), trips.map(({ peak }) => peak)];
   const capacities = routes.map((route) => route.capacities[d]);
   const shares = routes.map((route) => (d || !report.hasShares ? null : route.fairLoad));
+  const shown = (value) => literal(showLoad(value, d));
   const label = ({ route, name, load, peak }) => {
-    const fullest = peak > load ? `, and ${amount(peak)} at its fullest` : "";
-    const room = route.capacities[d] === null || areAlike(capacities) ? "" : `<br>capacity ${amount(route.capacities[d])}`;
-    return `${literal(name)} carries ${amount(load)}${fullest}${room}`;
+    const fullest = peak > load ? `, and ${shown(peak)} at its fullest` : "";
+    const room = route.capacities[d] === null || areAlike(capacities) ? "" : `<br>capacity ${shown(route.capacities[d])}`;
+    return `${literal(name)} carries ${shown(load)}${fullest}${room}`;
   };
   const bars = (y, opacity) => ({
     type: "bar",
@@ -42,16 +43,21 @@ function loadsChart(routes, d) {
     hoverinfo: "text",
   });
   const levels = [level(shares, "dot", INK), level(capacities, "solid", ACCENT, "capacity")];
-  const traces = [bars(loads, 1), ...(report.goods ? [bars(peaks, 0.35)] : []), ...levels.flatMap(({ trace }) => trace ?? [])];
+  const traces = [bars(loads, 1), ...(report.hasPickups ? [bars(peaks, 0.35)] : []), ...levels.flatMap(({ trace }) => trace ?? [])];
   const top = 1.15 * Math.max(...capacities, ...peaks, ...(report.sharesDiffer ? shares : [])) || 1;
   const layout = {
     height: 260,
     barmode: "overlay",
     shapes: levels.flatMap(({ shape }) => shape ?? []),
     xaxis: barAxis(routes),
-    yaxis: axis("", { range: [0, top] }),
+    yaxis: axis(dimensionLabel(d), { range: [0, top] }),
   };
   return { traces, layout };
+}
+
+function dimensionLabel(d) {
+  const { name, unit } = report.dimensions[d];
+  return name && unit && name !== unit ? `${name} (${unit})` : name || unit;
 }
 
 function areAlike(values) {
@@ -85,7 +91,7 @@ function loadsHint(routes, d) {
     !areAlike(routes.map((route) => route.capacities[d])) && "Red is each vehicle's capacity.",
     routes.some((route) => linesOf(route, "reload").length) && "Each trip has a bar.",
     !d && report.hasShares && (report.sharesDiffer ? "Dotted is a fair share, by capacity." : "The dotted line is an equal share for the whole fleet."),
-    report.goods && "Pale is what pickups add at the fullest.",
+    report.hasPickups && "Pale is what pickups add at the fullest.",
   ];
   return sentences.filter(Boolean).join(" ");
 }

@@ -1,117 +1,192 @@
-// The map of a plan.
+// The map of a plan. It is drawn afresh for each view, so that marks keep their size and names find room.
 
-/** A null among the places lifts the pen. */
-function positions(places) {
-  const along = (axis) => places.map((place) => place && place.point[axis]);
-  return { type: "scatter", x: along(0), y: along(1) };
+const MOST_NAMES_IN_VIEW = 400;
+const MOST_NUMBERS = 40;
+const REACH = 22;
+const KM_PER_DEGREE = 111.2;
+const UNSERVED = {
+  missing: { title: "Not served", symbol: "cross", stroke: ACCENT, "stroke-width": 3 },
+  "left out": { title: "Left out", symbol: "cross", stroke: FAINT, "stroke-width": 1.5 },
+  alternative: { title: "Alternatives", symbol: "dot", stroke: FAINT, "stroke-width": 1.2 },
+};
+
+class RouteMap {
+  constructor() {
+    this.svg = byId("map-picture");
+    this.hidden = new Set(["Alternatives", "Shipments"]);
+    const listeners = { onMove: () => this.draw(), onPoint: (pixel) => this.point(pixel) };
+    this.view = new Viewport(this.svg, report.map.points, report.map.aspect, listeners);
+    byId("zoom-in").onclick = () => this.view.move(2);
+    byId("zoom-out").onclick = () => this.view.move(0.5);
+    byId("zoom-reset").onclick = () => this.view.reset();
+  }
+
+  show(routes, omissions) {
+    this.routes = routes;
+    this.alone = null;
+    this.unserved = omissions.map(([node, kind, reason]) => ({ ...placeOf(node), kind, reason }));
+    byId("map-hint").textContent = mapHint(routes);
+    this.refresh();
+  }
+
+  refresh() {
+    byId("map-key").replaceChildren(...this.key());
+    this.point(null);
+    this.draw();
+  }
+
+  /** A button that shows each vehicle alone, and one that hides or shows each other layer. */
+  key() {
+    const button = (children, isPressed, action) => {
+      const onclick = () => {
+        action();
+        this.refresh();
+      };
+      return element("button", children, { ariaPressed: isPressed, onclick });
+    };
+    const layers = Object.entries(UNSERVED).filter(([kind]) => this.unserved.some((place) => place.kind === kind));
+    const titles = [...layers.map(([, { title }]) => title), ...(report.shipments.length ? ["Shipments"] : [])];
+    return [
+      ...this.routes.map((route) =>
+        button([badgeOf(route), shortened(route.name)], this.alone === route, () => (this.alone = this.alone === route ? null : route)),
+      ),
+      ...titles.map((title) => button([title], !this.hidden.has(title), () => this.hidden.delete(title) || this.hidden.add(title))),
+    ];
+  }
+
+  /** What is in view and can be pointed at, in the order in which names get room. */
+  marks(room, pixelOf) {
+    const visits = (route) => [...linesOf(route, "stop").map((line, k) => ({ ...line, order: k + 1 })), ...linesOf(route, "break")];
+    return [
+      ...report.depots.map((node) => ({ ...placeOf(node), kind: "depot" })),
+      ...this.unserved.filter(({ kind }) => !this.hidden.has(UNSERVED[kind].title)),
+      ...(this.alone ? [this.alone] : this.routes).flatMap((route) => visits(route).map((line) => ({ ...line, route }))),
+    ].map((mark) => ({ ...mark, pixel: pixelOf(mark.point) })).filter(({ pixel }) => room.holds(pixel));
+  }
+
+  draw() {
+    const [room, pixelOf] = [new Room(this.view.size), this.view.projection()];
+    const marks = (this.inView = this.marks(room, pixelOf));
+    const radius = Math.max(2, Math.min(5.5, 0.075 * Math.sqrt((room.size[0] * room.size[1]) / (marks.length + 1))));
+    const shown = this.alone ? [this.alone] : this.routes;
+    const others = this.routes.filter((route) => !shown.includes(route));
+    const pixelsOf = (kind) => marks.filter((mark) => mark.kind === kind).map(({ pixel }) => pixel);
+    const links = this.hidden.has("Shipments") ? [] : report.shipments.map((pair) => polyline(pair.map((node) => pixelOf(report.map.points[node]))));
+    room.take([room.size[0] - 26, 62], [52, 124]); // The buttons lie there.
+    for (const { pixel, kind } of marks) room.take(pixel, kind === "depot" ? [12, 12] : [radius, radius]);
+    const rooms = shown.length > MOST_NUMBERS ? [room] : [room, new Room(room.size)]; // In the second, a number may cover stops.
+    this.svg.replaceChildren(
+      shape("g", { opacity: 0.12 }, others.map((route) => routeShape(route, pixelOf, radius, 1))),
+      outlines(links, { class: "shipments", stroke: FAINT }),
+      ...shown.map((route) => routeShape(route, pixelOf, radius, shown.length > 12 ? 0.35 : 0.75)),
+      ...Object.entries(UNSERVED).map(([kind, { title, symbol, ...pen }]) =>
+        outlines(pixelsOf(kind).map((pixel) => SYMBOLS[symbol](pixel, kind === "missing" ? 5 : radius - 0.5)), { class: kind, fill: "none", ...pen }),
+      ),
+      outlines(pixelsOf("depot").map((pixel) => SYMBOLS.square(pixel, 7)), { class: "depots", fill: INK, stroke: "white" }),
+      scaleBar(this.view, room),
+      ...shown.flatMap((route) => numberOn(route, pixelOf, rooms)),
+      ...(marks.length > MOST_NAMES_IN_VIEW ? marks.filter(({ kind }) => kind === "depot") : marks).flatMap((mark) => nameOf(mark, room, radius, this.alone)),
+    );
+  }
+
+  /** Tell of the nearest mark, and of any others at its place. */
+  point(pixel) {
+    const near = pixel ? this.inView.filter((mark) => apart(mark.pixel, pixel) < REACH) : [];
+    const [nearest] = near.sort((a, b) => apart(a.pixel, pixel) - apart(b.pixel, pixel));
+    const tip = Object.assign(byId("map-tip"), { hidden: !nearest });
+    if (!nearest) return;
+    tip.replaceChildren(...near.filter((mark) => apart(mark.pixel, nearest.pixel) < 1).slice(0, 3).map(tipOf));
+    const [[x, y], [width, height]] = [nearest.pixel, this.view.size];
+    tip.style.left = `${Math.max(0, Math.min(x - tip.offsetWidth / 2, width - tip.offsetWidth))}px`;
+    tip.style.top = `${y < height / 2 ? y + 14 : y - 14 - tip.offsetHeight}px`;
+  }
 }
 
-function mapChart(routes, omissions) {
-  const scale = Math.max(0.35, Math.min(1.2, 10 / Math.sqrt(report.names.length)));
-  const traces = routes.flatMap((route) => [depotLegs(route, scale, routes.length > 30 ? 0.25 : 0.7), breakMarks(route, scale), path(route, scale)]);
-  const reasons = new Map(omissions.map(([node, , reason]) => [node, reason]));
-  const ofKind = (wanted) => omissions.filter(([, kind]) => kind === wanted).map(([node]) => node);
-  const [leftOut, alternatives] = [ofKind("left out"), ofKind("alternative")];
-  const accounted = new Set([...report.depots, ...leftOut, ...alternatives, ...routes.flatMap((route) => route.path).map((stop) => stop.node)]);
-  const missed = [...report.names.keys()].filter((node) => !accounted.has(node));
-  const small = { size: Math.max(4, 8 * scale), opacity: Math.min(1, 0.25 + scale), line: { color: FAINT, width: Math.max(1, 1.3 * scale) } };
-  traces.push(
-    shipmentLinks(),
-    places("Left out", leftOut, { ...small, symbol: "x-thin" }, reasons),
-    { ...places("Alternatives", alternatives, { ...small, symbol: "circle-open", color: FAINT }, reasons), visible: "legendonly" },
-    places("Not served", missed, { symbol: "x", color: ACCENT, size: 13 }, reasons),
-    places(report.depots.length > 1 ? "Depots" : "Depot", report.depots, { symbol: "square", color: INK, size: 13 }, reasons),
-  );
-  const layout = {
-    height: 600,
-    showlegend: true,
-    legend: { tracegroupgap: 0 },
-    uirevision: "map",
-    xaxis: axis(report.map.xlabel),
-    yaxis: axis(report.map.ylabel, { scaleanchor: "x", scaleratio: report.map.aspect }),
-    annotations: depotNames(),
-  };
-  return { traces: traces.filter((trace) => trace.x.length), layout };
+function legsOf({ path }, pixelOf) {
+  return path.slice(1).map((next, k) => ({
+    from: pixelOf(path[k].point),
+    to: pixelOf(next.point),
+    leavesDepot: path[k].kind !== "stop",
+    joinsStops: path[k].kind === "stop" && next.kind === "stop",
+  }));
 }
 
-/** Each from its stop to its depot, so that the dots of a way there and back coincide. */
-function depotLegs({ key, colour, path }, scale, opacity) {
-  const legs = path.slice(1).map((next, k) => (next.kind === "stop" ? [next, path[k]] : [path[k], next]));
-  return {
-    ...positions(legs.filter(([, depot]) => depot.kind !== "stop").flatMap((leg) => [...leg, null])),
-    mode: "lines",
-    line: { color: colour, width: 1.2 * scale, dash: "dot" },
-    opacity,
-    legendgroup: key,
-    showlegend: false,
-    hoverinfo: "skip",
-  };
-}
-
-/** The stops of each trip. One at which an open route begins or ends is larger. */
-function path(route, scale) {
-  const visits = route.path.filter(({ kind }) => kind === "stop" || kind === "reload");
-  const isEnd = (stop) => stop === route.path[0] || stop === route.path.at(-1);
-  const size = (stop) => (symbolOf(stop) === "circle" ? 9 : 12) * (isEnd(stop) ? 1.4 : 1) * scale;
-  const rim = (stop) => (stop.late ? ACCENT : isEnd(stop) ? INK : "white");
-  return {
-    ...positions(visits.map((line) => (line.kind === "stop" ? line : null))),
-    name: literal(shortened(route.name)),
-    mode: "lines+markers",
-    line: { color: route.colour, width: 2 * scale },
-    marker: { symbol: visits.map(symbolOf), size: visits.map(size), opacity: 1, line: { color: visits.map(rim), width: 1.5 * scale } },
-    legendgroup: route.key,
-    hovertext: visits.map((stop) => lineLabel(route, stop)),
-    hoverinfo: "text",
-  };
+/** Legs to and from a depot are faint, since they would hide the rest. A dark rim is an open end. */
+function routeShape(route, pixelOf, radius, faintness) {
+  const legs = legsOf(route, pixelOf);
+  const [trips, ways] = [legs.filter((leg) => leg.joinsStops), legs.filter((leg) => !leg.joinsStops)];
+  const arrows = (some) => some.filter(({ from, to }) => apart(from, to) > 5 * radius + 6).map(({ from, to }) => arrowhead(from, to, 0.6 * radius + 2.2));
+  const inwards = ({ from, to, leavesDepot }) => polyline(leavesDepot ? [to, from] : [from, to]); // So that dashes coincide.
+  const rimOf = (line) => (line.late ? ACCENT : line === route.path[0] || line === route.path.at(-1) ? INK : "white");
+  const stops = linesOf(route, "stop");
+  const dots = (rim) => stops.filter((stop) => rimOf(stop) === rim).map((stop) => SYMBOLS[symbolOf(stop)](pixelOf(stop.point), radius));
+  const rest = ({ point, late }) => outlines([SYMBOLS.hexagon(pixelOf(point), 1.9 * radius)], { class: "break", fill: "white", stroke: late ? ACCENT : route.colour });
+  return shape("g", { class: "route", fill: route.colour, stroke: route.colour, "stroke-width": 0.3 * radius }, [
+    shape("g", { opacity: faintness }, [outlines(ways.map(inwards), { "stroke-dasharray": "3 3" }), outlines(arrows(ways), { stroke: "none" })]),
+    outlines(trips.map(({ from, to }) => polyline([from, to])), { class: "trips", "stroke-width": 0.3 * radius + 0.7 }),
+    outlines(arrows(trips), { class: "arrows", stroke: "none" }),
+    ...linesOf(route, "break").map(rest),
+    ...["white", INK, ACCENT].map((rim) => outlines(dots(rim), { class: "stops", stroke: rim, "stroke-width": rim === "white" ? 0.2 * radius : 2 })),
+  ]);
 }
 
 function symbolOf({ node }) {
-  if (PICKUPS.has(node)) return "triangle-down";
-  return DELIVERIES.has(node) || goodsOf(node).pickup ? "triangle-up" : "circle";
+  if (PICKUPS.has(node)) return "down";
+  return DELIVERIES.has(node) || goodsOf(node).pickup ? "up" : "dot";
 }
 
-function breakMarks(route, scale) {
-  const rests = linesOf(route, "break");
-  const rims = rests.map(({ late }) => (late ? ACCENT : route.colour));
-  return {
-    ...positions(rests),
-    mode: "markers",
-    marker: { symbol: "hexagon2", color: "white", size: Math.max(9, 19 * scale), line: { color: rims, width: 1.5 } },
-    legendgroup: route.key,
-    showlegend: false,
-    hovertext: rests.map((rest) => lineLabel(route, rest)),
-    hoverinfo: "text",
-  };
+/** The vehicle's number, on its longest leg that has room in the first of the `rooms` that has any. */
+function numberOn(route, pixelOf, rooms) {
+  const legs = legsOf(route, pixelOf).sort((a, b) => b.joinsStops - a.joinsStops || apart(b.from, b.to) - apart(a.from, a.to));
+  const spots = legs.flatMap(({ from, to }) => [0.38, 0.2, 0.82].map((share) => along(from, to, share)));
+  if (!legs.length) spots.push(pixelOf(route.path[0].point).map((value) => value + 14));
+  const spot = rooms.reduce((found, room) => found ?? room.claim(spots, [15, 15]), undefined);
+  if (!spot) return [];
+  for (const room of rooms) room.take(spot, [15, 15]);
+  const [x, y] = spot;
+  return shape("g", { class: "number" }, [shape("circle", { cx: x, cy: y, r: 8.5, stroke: route.colour }), shape("text", { x, y }, [route.number])]);
 }
 
-/** A line from each pickup to its delivery, hidden until it is asked for in the legend. */
-function shipmentLinks() {
-  const ends = report.shipments.flatMap((pair) => [...pair.map(placeOf), null]);
-  return { ...positions(ends), name: "Shipments", mode: "lines", line: { color: FAINT, width: 1 }, visible: "legendonly", hoverinfo: "skip" };
+/** A mark's name, on the first side that has room. The stops of a vehicle shown alone are counted. */
+function nameOf({ kind, name, order, pixel: [x, y] }, room, radius, isCounted) {
+  const isNamed = report.hasNames || (kind === "depot" && report.depots.length > 1);
+  const words = [isCounted && order && `${order}.`, isNamed && kind !== "break" && shortened(name)].filter(Boolean);
+  if (!words.length) return [];
+  const text = words.join(" ");
+  const [width, gap] = [textWidth(text), kind === "depot" ? 11 : radius + 4];
+  const [aside, above] = [width / 2 + gap + 2, gap + 5];
+  const sides = [[0, -above], [0, above], [aside, 0], [-aside, 0], [width / 2, -above], [-width / 2, -above], [width / 2, above], [-width / 2, above]];
+  const spot = room.claim(sides.map(([dx, dy]) => [x + dx, y + dy]), [width + 3, 10]);
+  return spot ? shape("text", { class: `name ${kind}`, x: spot[0], y: spot[1] }, [text]) : [];
 }
 
-function places(name, nodes, marker, reasons) {
-  const wrapped = (text = "") => text.match(/\S.{0,55}(?=\s|$)|\S+/g) ?? [];
-  const label = (node) => [`<b>${literal(report.names[node])}</b>`, ...wrapped(reasons.get(node)).map(literal)].join("<br>");
-  return { ...positions(nodes.map(placeOf)), name, mode: "markers", marker, hovertext: nodes.map(label), hoverinfo: "text" };
+/** A round length; for a sketch, which has no true scale, the words that say so. */
+function scaleBar({ scale, aspect, size: [, height] }, room) {
+  const isSketch = !report.geographic && report.map.xlabel;
+  const perPixel = (report.geographic ? KM_PER_DEGREE / aspect : 1) / scale;
+  const decade = 10 ** Math.floor(Math.log10(100 * perPixel));
+  const length = decade * [5, 2, 1].find((step) => step * decade <= 100.001 * perPixel);
+  const text = isSketch || `${Number(length.toPrecision(1))}${report.geographic ? " km" : report.distanceUnit}`;
+  const [right, y] = [10 + (isSketch ? 0 : length / perPixel), height - 12];
+  room.take([0, y], [2 * (right + 6 + textWidth(text)), 14]);
+  const bar = isSketch ? [] : [polyline([[10, y - 4], [10, y + 2], [right, y + 2], [right, y - 4]])];
+  return shape("g", { class: "scale" }, [outlines(bar, { fill: "none", stroke: FAINT }), shape("text", { x: right + 6, y }, [text])]);
 }
 
-function depotNames() {
-  if (report.depots.length < 2 || report.depots.length > 12) return [];
-  return report.depots.map((node) => {
-    const [x, y] = report.map.points[node];
-    const text = literal(shortened(report.names[node]));
-    return { x, y, text, yshift: 17, showarrow: false, font: { color: INK }, bgcolor: "rgba(255, 255, 255, 0.75)" };
-  });
+function tipOf(mark) {
+  const own = (report.particulars[mark.node] ?? []).map(([heading, text]) => `${heading}: ${shortened(text, 120)}`);
+  const facts = mark.route ? factsOf(mark.route, mark) : [mark.reason].filter(Boolean);
+  return element("div", [element("strong", [mark.name]), ...[...own, ...facts].map((fact) => element("div", [fact]))]);
 }
 
 function mapHint(routes) {
   const triangles = report.shipments.length ? "Triangles point up for a pickup, and down for a shipment's delivery." : "Triangles are pickups.";
   const sentences = [
-    (report.goods || report.shipments.length) && triangles,
+    IS_TOUCHED ? "Drag to move, pinch to zoom, tap a stop." : "Drag to move; double-click or Ctrl and wheel to zoom.",
+    "Choose a vehicle below to see it alone.",
+    (report.hasPickups || report.shipments.length) && triangles,
     routes.some((route) => linesOf(route, "break").length) && "A hexagon is a break.",
     routes.some(({ path }) => path[0].kind === "stop" || path.at(-1).kind === "stop") && "A dark rim is an open end.",
   ];
-  return ["", ...sentences.filter(Boolean)].join(" ");
+  return sentences.filter(Boolean).join(" ");
 }

@@ -5,38 +5,42 @@ import json
 import math
 from collections import Counter
 from collections.abc import Iterable
-from importlib import resources
-from pathlib import Path
-from string import Template
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tdvrp import features
-from tdvrp.formats.safe_writing import write_atomically
+from tdvrp import features, units
+from tdvrp.diagnosis.faults import breaches, verdict
+from tdvrp.diagnosis.left_out import omissions
 from tdvrp.front import Front
 from tdvrp.instance import Clock, Instance
 from tdvrp.kernels.packing import build_model
 from tdvrp.priorities import Curve, cost_curve, is_charged
-from tdvrp.report.canvas import FilePath
-from tdvrp.report.itineraries import Itinerary, Line, itineraries, listed_omissions, opening_hours, release_of
+from tdvrp.report import particulars
+from tdvrp.report.assets import asset, template
+from tdvrp.report.itineraries import Itinerary, Line, itineraries, opening_hours, release_of
 from tdvrp.report.layout import Layout, lay_out
 from tdvrp.report.periods import traffic_periods
-from tdvrp.report.style import colour, cost_label, figures, further_figures, term_label
+from tdvrp.report.style import (
+    axis_label,
+    colour,
+    cost_label,
+    distance_unit,
+    figures,
+    further_figures,
+    shows_shares,
+)
 from tdvrp.solution import Solution
 from tdvrp.traffic import NO_ROAD
 
 if TYPE_CHECKING:
     from tdvrp.solver import Progress
 
-_SCRIPTS = ("text.js", "charts.js", "map.js", "timeline.js", "loads.js", "schedule.js", "report.js")
+_SCRIPTS = ("text", "charts", "viewport", "drawing", "map", "timeline", "loads", "schedule", "report")
 
 
-def write_report(result: Solution | Front, path: FilePath, history: "Iterable[Progress]" = ()) -> None:
-    """Write a page with a plan's map, timeline, loads and schedule; for a front, those of each plan.
-
-    `history` is a `Search.history`, drawn as the convergence curve.
-    """
+def page(result: Solution | Front, history: "Iterable[Progress]") -> str:
+    """The report of a plan, or of each plan of a front."""
     from plotly.offline import get_plotlyjs  # Slow to import, and the other reports do without it.
 
     plans = result.solutions if isinstance(result, Front) else [result]
@@ -50,20 +54,20 @@ def write_report(result: Solution | Front, path: FilePath, history: "Iterable[Pr
         "front": _describe_front(result) if isinstance(result, Front) else None,
         "history": _describe_history(plans[0], history),
         "costLabel": cost_label(plans[0]),
+        "hasShares": _has_shares(plans[0]),
     }
-    page = Template(_asset("report.html")).substitute(
+    return template("report.html").substitute(
         title=html.escape(plans[0].instance.name),
-        style=_asset("report.css"),
+        style=asset("report.css"),
         # With no "<" left in it, no name can close the script element that holds the data.
         data=json.dumps(content, separators=(",", ":"), allow_nan=False).replace("<", r"\u003c"),
         plotly=get_plotlyjs(),
-        script="\n".join(map(_asset, _SCRIPTS)),
+        script="\n".join(asset(f"{name}.js") for name in _SCRIPTS),
     )
-    write_atomically(Path(path), page)
 
 
-def _asset(name: str) -> str:
-    return resources.files("tdvrp.report").joinpath(name).read_text(encoding="utf-8")
+def _has_shares(plan: Solution) -> bool:
+    return shows_shares(plan) and not (plan.instance.shipments or features.reload_depots(plan.instance))
 
 
 def _describe_instance(instance: Instance, layout: Layout) -> dict[str, Any]:
@@ -71,16 +75,22 @@ def _describe_instance(instance: Instance, layout: Layout) -> dict[str, Any]:
     nodes = range(len(instance.demands))
     return {
         "names": [instance.label(node) for node in nodes],
+        "hasNames": instance.names is not None,
+        "particulars": [list(own.items()) for own in particulars.of_nodes(instance)],
         "depots": features.depot_nodes(instance),
+        "geographic": instance.geographic,
+        "distanceUnit": distance_unit(instance),
         "map": layout._asdict() | {"points": layout.points.tolist()},
         "windows": [[_readings(instance, span) for span in opening_hours(instance, k)] for k in nodes],
-        "dimensions": deliveries.shape[1],
-        "goods": None if instance.pickups is None else np.stack([deliveries, pickups], axis=1).tolist(),
+        "dimensions": [dimension._asdict() for dimension in units.dimensions(instance)],
+        "loadSuffixes": units.load_suffixes(instance),
+        "goods": np.stack([deliveries, pickups], axis=1).tolist(),
+        "hasPickups": instance.pickups is not None,
         "shipments": instance.shipments or (),
         "releases": _describe_releases(instance),
-        "hasShares": not (instance.shipments or features.reload_depots(instance)),
         "sharesDiffer": bool(np.ptp(features.fair_loads(instance))),
         "hasClock": instance.clock is not None,
+        "horizon": _readings(instance, instance.horizon),
         "notes": instance.notes,
     }
 
@@ -133,9 +143,11 @@ def _describe_plan(plan: Solution, layout: Layout) -> dict[str, Any]:
     return {
         "figures": figures(plan),
         "furtherFigures": further_figures(plan),
-        "violations": plan.violations,
+        "verdict": verdict(plan),
+        "feasible": plan.feasible,
+        "violations": breaches(plan),
         "routes": [_describe_route(plan.instance, itinerary, layout) for itinerary in itineraries(plan)],
-        "omissions": listed_omissions(plan),
+        "omissions": omissions(plan),
     }
 
 
@@ -172,7 +184,7 @@ def _describe_history(plan: Solution, history: "Iterable[Progress]") -> Curve:
 
 def _describe_front(front: Front) -> dict[str, Any]:
     return {
-        "terms": [term_label(term) for term in front.terms],
+        "terms": [axis_label(front.compromise.instance, term) for term in front.terms],
         "values": front.values.tolist(),
         "compromise": front.solutions.index(front.compromise),
     }
@@ -184,5 +196,4 @@ def _readings(instance: Instance, times: Iterable[float]) -> list[float | None]:
 
 def _reading(instance: Instance, time: float) -> float | None:
     """Minutes after midnight if the instance has a clock, or else the time itself; None for never."""
-    clock = instance.clock or Clock()
-    return round(clock.origin + time * clock.minutes_per_unit, 4) if math.isfinite(time) else None
+    return round((instance.clock or Clock()).reading(time), 4) if math.isfinite(time) else None

@@ -13,7 +13,7 @@ from tdvrp.checks import Floats
 from tdvrp.front import Front
 from tdvrp.report.canvas import FilePath, dress, literal, new_figure, save
 from tdvrp.report.route_map import route_map
-from tdvrp.report.style import ACCENT, INK, amount, colour, term_label
+from tdvrp.report.style import ACCENT, INK, amount, axis_label, colour
 from tdvrp.solution import Solution
 
 
@@ -44,7 +44,8 @@ def plot_convergence(
 def _front(front: Front) -> Figure:
     """One panel for each pair of terms: in a row for up to three terms, in a triangle for more."""
     count, chosen = len(front.terms), front.solutions.index(front.compromise)
-    labels, pairs = [term_label(term) for term in front.terms], list(combinations(range(count), 2))
+    labels = [axis_label(front.compromise.instance, term) for term in front.terms]
+    pairs = list(combinations(range(count), 2))
     size = {2: (7.5, 5.5), 3: (12.0, 4.6)}.get(count, (2 + 2.3 * (count - 1), 1.5 + 2.0 * (count - 1)))
     plans = f"{len(front)} non-dominated plan{'s' * (len(front) > 1)}"
     title = f"{front.compromise.instance.name}: {plans if front.compromise.feasible else 'no feasible plan'}"

@@ -1,6 +1,6 @@
 // Fills the page and answers clicks.
 
-const byId = (id) => document.getElementById(id);
+const map = new RouteMap();
 
 function showList(id, sentences) {
   byId(`${id}-card`).hidden = !sentences.length;
@@ -16,10 +16,9 @@ function showFigures(id, figures) {
 function showPlan(index) {
   const plan = report.plans[index];
   const routes = routesOf(plan);
-  const broken = plan.violations.length > 0;
   const which = report.front ? `Plan ${index + 1} of ${report.plans.length}` : "This plan";
-  byId("verdict").textContent = `${which} ${broken ? "is infeasible" : "meets every constraint"}.`;
-  byId("verdict").classList.toggle("broken", broken);
+  byId("verdict").textContent = `${which} ${plan.verdict}.`;
+  byId("verdict").classList.toggle("broken", !plan.feasible);
   showFigures("figures", plan.figures);
   showFigures("further-figures", plan.furtherFigures);
   for (const card of document.querySelectorAll(".of-routes")) card.hidden = !routes.length && plan.omissions.length > 0;
@@ -27,9 +26,8 @@ function showPlan(index) {
   showList("violations", plan.violations);
   byId("schedule").replaceChildren(...routes.map(scheduleOf));
   showOmissions(plan.omissions);
-  byId("map-hint").textContent = mapHint(routes);
   byId("timeline-hint").textContent = timelineHint(routes);
-  draw("map", mapChart(routes, plan.omissions));
+  map.show(routes, plan.omissions);
   draw("timeline", timelineChart(routes));
   showLoads(routes);
 }
@@ -77,8 +75,8 @@ function showFront() {
 }
 
 showList("notes", report.notes);
-byId("dimension").append(...Array.from({ length: report.dimensions }, (_, d) => new Option(d + 1)));
-byId("dimensions").hidden = report.dimensions < 2;
+byId("dimension").append(...report.dimensions.map((_, d) => new Option(dimensionLabel(d) || d + 1)));
+byId("dimensions").hidden = report.dimensions.length < 2;
 if (report.history.length) {
   byId("convergence-card").hidden = false;
   draw("convergence", convergenceChart());

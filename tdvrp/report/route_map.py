@@ -1,5 +1,6 @@
 """The picture of a plan's routes."""
 
+import textwrap
 from collections.abc import Iterator
 from itertools import accumulate, groupby, pairwise
 from typing import Any
@@ -12,39 +13,77 @@ from matplotlib.lines import Line2D
 
 from tdvrp import features
 from tdvrp.checks import Floats
+from tdvrp.diagnosis.faults import breaches
+from tdvrp.diagnosis.left_out import omissions, undone
 from tdvrp.instance import Instance
 from tdvrp.report.canvas import dress, literal, new_figure
-from tdvrp.report.itineraries import Itinerary, itineraries, listed_omissions
+from tdvrp.report.itineraries import Itinerary, itineraries
 from tdvrp.report.layout import lay_out
 from tdvrp.report.style import ACCENT, FAINT, INK, amount, colour, figures, further_figures
 from tdvrp.solution import Solution
+from tdvrp.units import load_suffixes
 
-_MOST_NAMES, _MOST_IN_KEY, _KEY_COLUMNS, _LINE_LENGTH = 40, 12, 3, 105
-_LIFTS = (7, -12, 16, -21, 25, -30)
+_MOST_NAMES, _MOST_DEPOT_NAMES, _MOST_VEHICLES, _MOST_REASONS = 40, 12, 36, 15
+_KEY_COLUMNS, _LINE_LENGTH = 3, 105
+_LINE_HEIGHT = 0.19
+"""Of the key and the reasons, in inches."""
+_LIFTS = (7, -12, 16, -21)
 """How far above its stop a name may be written, in points."""
+_ARROWHEAD: dict[str, Any] = {"units": "inches", "scale_units": "inches", "width": 0.02, "pivot": "middle"}
+_ARROWHEAD |= {"headwidth": 4, "headlength": 5, "headaxislength": 4, "zorder": 2.2}
+_NUMBER: dict[str, Any] = {"size": 7, "weight": "bold", "color": INK, "ha": "center", "va": "center"}
 
 
 def route_map(solution: Solution) -> Figure:
     """The routes, the depots and the stops that are left out."""
     instance, layout = solution.instance, lay_out(solution.instance)
-    title = instance.name if solution.feasible else f"Infeasible: {instance.name}"
+    points, routes, reasons = layout.points, itineraries(solution), _reasons(solution)
+    has_key = bool(features.beyond_plain(instance))
+    keyed = routes if has_key and len(routes) <= _MOST_VEHICLES else []
+    foot = _LINE_HEIGHT * (len(reasons) + bool(reasons))
     shown = {name: text for name, text in figures(solution).items() if name != "duration"}
-    figure = new_figure((8, 7.5), title, _in_a_line(shown))
+    height = 7.5 + foot + _LINE_HEIGHT * (len(keyed) // _KEY_COLUMNS)
+    figure = new_figure((8, height), _title(solution), _in_a_line(shown))
+    figure.subplots_adjust(bottom=figure.subplotpars.bottom + foot / height)
     axes = dress(figure.add_subplot(), layout.xlabel, layout.ylabel)
     axes.set_aspect(layout.aspect, adjustable="datalim")
-    points, routes = layout.points, itineraries(solution)
     scale = float(np.clip(10 / np.sqrt(len(points)), 0.25, 1.2))
     _draw_routes(axes, routes, points, scale)
+    if is_signposted := instance.names is not None and 0 < len(routes) <= _MOST_VEHICLES:
+        _signpost(axes, routes, points, layout.aspect, scale)
     _draw_stops(axes, solution, points, scale)
     _mark_stops(axes, solution, routes, points, scale)
     _mark_breaks(axes, routes, points, scale)
     axes.plot(*points[features.depot_nodes(instance)].T, "s", color=INK, ms=10, mec="white", zorder=5)
     _write_names(axes, solution, points, layout.aspect)
-    if features.beyond_plain(instance):
-        _add_key(figure, axes, routes, _in_a_line(further_figures(solution)))
+    if has_key:
+        captions = [f"{route.number}: " * is_signposted + _caption(instance, route) for route in keyed]
+        _add_key(figure, axes, captions, _in_a_line(further_figures(solution)), foot)
     elif axes.get_legend_handles_labels()[0]:
         axes.legend(loc="upper right", frameon=False)
+    for k, (line, ink) in enumerate(reasons):
+        figure.text(
+            figure.subplotpars.left, (foot - _LINE_HEIGHT * (k + 1)) / height, line, size=8, color=ink
+        )
     return figure
+
+
+def _title(solution: Solution) -> str:
+    if solution.feasible:
+        return solution.instance.name
+    return f"{'Infeasible' if breaches(solution) else 'Incomplete, but drivable'}: {solution.instance.name}"
+
+
+def _reasons(solution: Solution) -> list[tuple[str, str]]:
+    """The lines that say why stops are left out, each with its colour."""
+    found, lines = undone(solution), []
+    for node, kind, reason in found[:_MOST_REASONS]:
+        text = f"{solution.instance.label(node):.40}: {reason}"
+        parts = textwrap.wrap(text, _LINE_LENGTH + 10, subsequent_indent="    ", max_lines=3, placeholder="…")
+        lines += [(literal(part, len(part)), ACCENT if kind == "missing" else INK) for part in parts]
+    if more := len(found[_MOST_REASONS:]):
+        lines.append((f"and {more:,} more, listed in the schedule", FAINT))
+    return [("Left out", FAINT), *lines] if lines else []
 
 
 def _in_a_line(shown: dict[str, str]) -> str:
@@ -62,6 +101,27 @@ def _draw_routes(axes: Axes, routes: list[Itinerary], points: Floats, scale: flo
     axes.add_collection(
         LineCollection([t for t, _ in trips], colors=[own for _, own in trips], lw=1.8 * scale)
     )
+
+
+def _signpost(axes: Axes, routes: list[Itinerary], points: Floats, aspect: float, scale: float) -> None:
+    """An arrowhead on each leg with room for one, and on each route the number of its vehicle."""
+    drawn = points * [1, aspect]
+    size, numbers = np.ptp(drawn, axis=0).max(), np.empty((0, 2))
+    for k, route in enumerate(routes):
+        nodes = [line.stop.node for line in route.path]
+        starts, ways = drawn[nodes[:-1]], np.diff(drawn[nodes], axis=0)
+        lengths = np.hypot(*ways.T)
+        if (roomy := lengths > size / 25).any():
+            x, y = ((starts + 0.62 * ways)[roomy] / [1, aspect]).T
+            u, v = (ways[roomy] / lengths[roomy, None]).T
+            axes.quiver(x, y, u, v, color=colour(k), scale=10 / max(scale, 0.7), **_ARROWHEAD)
+        spots = starts + 0.35 * ways if len(ways) else drawn[nodes]
+        clearances = np.linalg.norm(spots[:, None] - np.vstack([drawn, numbers]), axis=2).min(axis=1)
+        between_stops = [a.kind == b.kind for a, b in pairwise(route.path)] or [True]
+        spot = spots[np.argmax(clearances * np.where(between_stops, 1, 0.2))]
+        numbers = np.vstack([numbers, spot])
+        disc = {"boxstyle": "circle,pad=0.2", "facecolor": "white", "edgecolor": colour(k), "linewidth": 1.5}
+        axes.text(spot[0], spot[1] / aspect, str(route.number), bbox=disc, **_NUMBER)
 
 
 def _trips(route: Itinerary) -> list[list[int]]:
@@ -84,7 +144,7 @@ def _draw_stops(axes: Axes, solution: Solution, points: Floats, scale: float) ->
     markers = np.where(features.goods(instance)[1].any(axis=1), "^", "o")
     for pickup, delivery in instance.shipments or ():
         markers[pickup], markers[delivery] = "^", "v"
-    markers[[omission.node for omission in listed_omissions(solution)]] = ""
+    markers[[omission.node for omission in omissions(solution)]] = ""
     style: dict[str, Any] = {"edgecolors": "white", "linewidths": 0.6 * scale, "zorder": 3}
     for marker, size, label in (("o", 36, ""), ("^", 64, "pickup"), ("v", 64, "delivery of a shipment")):
         if (shown := markers == marker).any():
@@ -106,7 +166,7 @@ def _mark_stops(
             )
 
     def unserved(kind: str) -> list[int]:
-        return [omission.node for omission in listed_omissions(solution) if omission.kind == kind]
+        return [omission.node for omission in omissions(solution) if omission.kind == kind]
 
     ends = [route.path[k].stop.node for route in routes for k in (0, -1) if route.path[k].kind == "stop"]
     late = [stop.node for schedule in solution.schedules for stop in schedule if stop.late]
@@ -130,58 +190,64 @@ def _mark_breaks(axes: Axes, routes: list[Itinerary], points: Floats, scale: flo
 
 
 def _write_names(axes: Axes, solution: Solution, points: Floats, aspect: float) -> None:
-    """Names lie over the routes and under the marks."""
+    """Names lie over the routes and under the marks. A stop that is served has none if there is no room."""
     instance = solution.instance
-    kinds = {omission.node: omission.kind for omission in listed_omissions(solution)}
+    kinds = {omission.node: omission.kind for omission in omissions(solution)}
+    wanted = {*kinds, *features.depot_nodes(instance)}
     nodes = [node for node in _named_nodes(instance) if kinds.get(node) != "alternative"]
+    nodes.sort(key=lambda node: node not in wanted)
     names = [literal(instance.label(node), 22) for node in nodes]
     style: dict[str, Any] = {"size": 7, "ha": "center", "zorder": 2.5}
     style["bbox"] = {"facecolor": "white", "alpha": 0.6, "linewidth": 0, "pad": 0}
     if nodes and instance.customers <= _MOST_NAMES:
         axes.margins(0.1)
     for node, name, lift in zip(nodes, names, _lifts(points * [1, aspect], nodes, names), strict=True):
-        ink = FAINT if node in kinds else INK
-        axes.annotate(name, points[node], (0, lift), textcoords="offset points", color=ink, **style)
+        if lift or node in wanted:
+            ink, offset = FAINT if node in kinds else INK, (0, lift or _LIFTS[0])
+            axes.annotate(name, points[node], offset, textcoords="offset points", color=ink, **style)
 
 
-def _lifts(points: Floats, nodes: list[int], names: list[str]) -> Iterator[int]:
-    """For each name, the first height at which it seems clear of those before. Stops may share a place."""
+def _lifts(points: Floats, nodes: list[int], names: list[str]) -> Iterator[int | None]:
+    """For each name, the first height, if any, at which it seems clear of the stops and the names before."""
     drawn = points * 340 / (np.ptp(points, axis=0).max() or 1)
-    taken: list[tuple[float, float, float]] = []
+    taken = [(x, y - 2.5, 2) for x, y in drawn[nodes].tolist()]
     for (x, y), half in zip(drawn[nodes], (2 * len(name) for name in names), strict=True):
         beside = [height for centre, height, reach in taken if abs(x - centre) < half + reach]
-        lift = next((up for up in _LIFTS if all(abs(y + up - other) > 8 for other in beside)), _LIFTS[0])
-        taken.append((x, y + lift, half))
+        if lift := next((up for up in _LIFTS if all(abs(y + up - other) > 8 for other in beside)), None):
+            taken.append((x, y + lift, half))
         yield lift
 
 
 def _named_nodes(instance: Instance) -> list[int]:
     if instance.names is not None and instance.customers + instance.depots - 1 <= _MOST_NAMES:
         return list(range(len(instance.names)))
-    return features.depot_nodes(instance) if 1 < instance.depots <= _MOST_IN_KEY else []
+    return features.depot_nodes(instance) if 1 < instance.depots <= _MOST_DEPOT_NAMES else []
 
 
-def _caption(route: Itinerary) -> str:
+def _caption(instance: Instance, route: Itinerary) -> str:
     """The vehicle's name and, in each dimension with a limit, its fullest load against that; any trips."""
     peaks = np.max([route.loaded, *(line.loads for line in route.lines)], axis=0)
-    pairs = zip(peaks, route.capacities, strict=True)
-    loads = ", ".join(f"{amount(peak)}/{amount(size)}" for peak, size in pairs if size is not None)
+    holds = zip(peaks, route.capacities, load_suffixes(instance), strict=True)
+    loads = ", ".join(
+        f"{amount(peak)}/{amount(size)}{unit}" for peak, size, unit in holds if size is not None
+    )
     trips = len(_trips(route))
-    notes = [literal(loads, 20)] * bool(loads) + [f"{trips} trips"] * (trips > 1)
-    return literal(route.title, 22) + f" ({', '.join(notes)})" * bool(notes)
+    notes = [loads if len(loads) <= 26 else loads.partition(", ")[0]] * bool(loads)
+    notes += [f"{trips} trips"] * (trips > 1)
+    return literal(route.title, 18) + literal(f" ({', '.join(notes)})") * bool(notes)
 
 
-def _add_key(figure: Figure, axes: Axes, routes: list[Itinerary], caption: str) -> None:
-    """Below the map: the vehicles, while each has a colour to itself, and the marks."""
+def _add_key(figure: Figure, axes: Axes, vehicles: list[str], caption: str, foot: float) -> None:
+    """The vehicles and the marks, between the map and the lowest `foot` inches."""
     handles, labels = axes.get_legend_handles_labels()
-    if len(routes) <= _MOST_IN_KEY:
-        handles = [*(Line2D([], [], color=colour(k), lw=2.5) for k in range(len(routes))), *handles]
-        labels = [*map(_caption, routes), *labels]
+    handles = [*(Line2D([], [], color=colour(k), lw=2.5) for k in range(len(vehicles))), *handles]
+    labels = [*vehicles, *labels]
     height, left = figure.get_figheight(), figure.subplotpars.left
     if caption:
         figure.text(left, 1 - 0.86 / height, caption, size=9, color=FAINT)
         figure.subplots_adjust(top=1 - 1.02 / height)
     if handles:
-        figure.subplots_adjust(bottom=(0.7 + 0.19 * -(-len(handles) // _KEY_COLUMNS)) / height)
-        style: dict[str, Any] = {"frameon": False, "fontsize": 8, "markerscale": 0.8, "labelcolor": INK}
+        figure.subplots_adjust(bottom=(foot + 0.7 + _LINE_HEIGHT * -(-len(handles) // _KEY_COLUMNS)) / height)
+        style: dict[str, Any] = {"frameon": False, "fontsize": 7.5, "markerscale": 0.8, "labelcolor": INK}
+        style |= {"bbox_to_anchor": (0.5, foot / height), "columnspacing": 1, "handlelength": 1.2}
         figure.legend(handles, labels, loc="lower center", ncols=_KEY_COLUMNS, **style)

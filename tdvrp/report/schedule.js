@@ -2,6 +2,8 @@
 
 const MOST_OPEN_STOPS = 60;
 
+const byId = (id) => document.getElementById(id);
+
 function element(tag, children, properties = {}) {
   const node = Object.assign(document.createElement(tag), properties);
   node.append(...children);
@@ -15,10 +17,17 @@ function row(tag, cells, className = "") {
 function scheduleOf(route) {
   const columns = columnsOf(route);
   const lines = route.lines.map((line) => row("td", columns.map(([, cell]) => cell(line)), line.late ? "late" : line.kind));
-  const summary = element("summary", [headingOf(route)]);
-  summary.style.borderColor = route.colour;
+  const summary = element("summary", [badgeOf(route), headingOf(route)]);
   const table = element("table", [row("th", columns.map(([heading]) => heading)), ...lines]);
   return element("details", [summary, table], { open: report.names.length <= MOST_OPEN_STOPS });
+}
+
+/** A vehicle's number in its colour, as on the map. */
+function badgeOf({ number, colour }) {
+  const badge = element("span", [], { className: "badge" });
+  badge.dataset.number = number;
+  badge.style.borderColor = colour;
+  return badge;
 }
 
 /** The heading of each column that the day has a use for, and how a line fills it. */
@@ -30,7 +39,7 @@ function columnsOf(route) {
     ["Arrive", ({ kind, arrive, late }) => (kind === "start" ? "" : moment(arrive) + (late ? ` (${span(late)} late)` : ""))],
     ["Wait", ({ wait }) => (wait ? span(wait) : "")],
     ["Leave", ({ kind, leave }) => (kind === "end" ? "" : moment(leave))],
-    report.goods && ["Pickup", ({ node }) => amounts(goodsOf(node).pickup)],
+    report.hasPickups && ["Pickup", ({ node }) => amounts(goodsOf(node).pickup)],
     hasLoads(route) && [loadHeading(route), ({ loads }) => amounts(loads)],
   ].filter(Boolean);
 }
@@ -43,7 +52,7 @@ function titleOf({ kind, node, name, arrive, leave }) {
 
 /** With the vehicle's capacity, unless the one line in the chart of loads says it all. */
 function loadHeading({ capacities }) {
-  const isTelling = (report.dimensions > 1 || report.sharesDiffer) && capacities.some((size) => size !== null);
+  const isTelling = (report.dimensions.length > 1 || report.sharesDiffer) && capacities.some((size) => size !== null);
   return isTelling ? `Load\nof ${amounts(capacities.map((size) => size ?? Infinity))}` : "Load";
 }
 

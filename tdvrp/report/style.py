@@ -1,16 +1,29 @@
 """The colours and wording that the pictures and the page share."""
 
+import math
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, count
+
 from tdvrp.diagnosis.left_out import count_left_out, losses
 from tdvrp.features import knows_distances
+from tdvrp.formats.vroom.records import is_from_vroom
+from tdvrp.instance import Instance
 from tdvrp.interludes import count_interludes
 from tdvrp.priorities import is_charged
 from tdvrp.solution import Solution
+from tdvrp.units import load_suffixes
 
 INK, FAINT, GRID, ACCENT = "#1f2933", "#7b8794", "#e8ebef", "#d62839"
 _COLOURS = (
     *("#2a6fbb", "#e8801a", "#2e9e5b", "#8a5cc2", "#14a3b8", "#d1569b"),
     *("#a8901a", "#8c5a44", "#5c7080", "#7fb52e", "#3d3d9e", "#e0705f"),
+    *("#d2aff5", "#005400", "#770046", "#5bd9c4", "#a8008c", "#d9bd85"),
+    *("#f569f5", "#7e93f5", "#623100", "#15e746", "#7700cb", "#075462"),
+    *("#5b7000", "#2a46ee", "#b68caf", "#c438d9", "#9a0700", "#774677"),
 )
+_TIMES = ("travel_time", "duration", "spread", "longest")
+_ILLEGIBLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _LABELS = {
     "spread": "spread of durations",
     "longest": "longest route",
@@ -30,6 +43,49 @@ def term_label(term: str) -> str:
     return _LABELS.get(term, term.replace("_", " "))
 
 
+def term_unit(instance: Instance, term: str) -> str:
+    """What follows a term's value: a space and its unit, or nothing if that is unknown or money."""
+    if term in _TIMES:
+        return " min" if instance.clock and instance.clock.minutes_per_unit == 1 else ""
+    return {"distance": distance_unit(instance), "imbalance": load_suffixes(instance)[0]}.get(term, "")
+
+
+def axis_label(instance: Instance, term: str) -> str:
+    """A term with its unit."""
+    unit = term_unit(instance, term).strip()
+    return term_label(term) + f" ({unit})" * bool(unit)
+
+
+def distance_unit(instance: Instance) -> str:
+    """What follows a distance. Only tables and VROOM files are known to be in km."""
+    is_real = instance.provenance is not None and instance.provenance.real_day
+    return " km" if is_real or is_from_vroom(instance) else ""
+
+
+def show_hours(instance: Instance, windows: Sequence[Sequence[float]]) -> str:
+    """Windows in words; nothing if any time will do."""
+    show, (start, _) = instance.show_time, instance.horizon
+    return ", ".join(
+        f"{show(opens)} to {show(closes)}" if math.isfinite(closes) else f"from {show(opens)}"
+        for opens, closes in windows
+        if (opens, closes) != instance.horizon and (opens > start or math.isfinite(closes))
+    )
+
+
+def legible(text: str) -> str:
+    """Text with a space for each character that a document cannot hold. Line feeds stay."""
+    return _ILLEGIBLE.sub(" ", text.replace("\r\n", "\n"))
+
+
+def distinct(names: Iterable[str], taken: Iterable[str]) -> Iterator[str]:
+    """The names, each with a number if it would repeat another, whatever the case."""
+    seen = {name.casefold() for name in taken}
+    for name in names:
+        choices = chain([name], (f"{name} ({number})" for number in count(2)))
+        yield (free := next(choice for choice in choices if choice.casefold() not in seen))
+        seen.add(free.casefold())
+
+
 def amount(value: float) -> str:
     """A figure with about as many digits as a reader wants."""
     if abs(value) < 1:
@@ -39,19 +95,25 @@ def amount(value: float) -> str:
 
 def figures(solution: Solution) -> dict[str, str]:
     """A plan's headline figures, by name. They stay in the instance's units, as in its files and fronts."""
-    clock = solution.instance.clock
+    instance = solution.instance
 
-    def span(time: float) -> str:
-        return f"{time:,.0f} min" if clock and clock.minutes_per_unit == 1 else amount(time)
+    def shown(term: str) -> str:
+        value, unit = getattr(solution, term), term_unit(instance, term)
+        return amount(round(value) if unit and term in _TIMES else value) + unit
 
+    terms = [*["distance"] * knows_distances(instance), "travel_time", "duration"]
+    terms.append("imbalance" if shows_shares(solution) else "longest")
     return {
         cost_label(solution): amount(solution.cost),
-        "vehicles": f"{solution.vehicles} of {solution.instance.vehicles}",
-        **({"distance": amount(solution.distance)} if knows_distances(solution.instance) else {}),
-        "travel time": span(solution.travel_time),
-        "duration": span(solution.duration),
-        "load imbalance": amount(solution.imbalance),
+        "vehicles": f"{solution.vehicles} of {instance.vehicles}",
+        **{term_label(term): shown(term) for term in terms},
     }
+
+
+def shows_shares(solution: Solution) -> bool:
+    """Even loads over the whole fleet, idle vehicles too, mean nothing to a planner who has not asked."""
+    source, pricing = solution.instance.provenance, solution.pricing
+    return not (source and source.real_day) or bool(pricing.imbalance) or "imbalance" in pricing.front
 
 
 def cost_label(solution: Solution) -> str:

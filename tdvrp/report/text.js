@@ -2,6 +2,7 @@
 // The report's data, and how its figures and names are put into words.
 
 const report = JSON.parse(document.getElementById("data").textContent);
+const DAY = 24 * 60;
 const DELIVERIES = new Map(report.shipments);
 const PICKUPS = new Map(report.shipments.map(([pickup, delivery]) => [delivery, pickup]));
 
@@ -36,9 +37,9 @@ function releaseOf(node) {
   return report.releases?.[node] === undefined ? "" : moment(report.releases[node]);
 }
 
-/** What a node gets and what it hands over, each null if nothing. Only a day with pickups tells. */
+/** What a node gets and what it hands over, each null if nothing. */
 function goodsOf(node) {
-  const [delivery = null, pickup = null] = (report.goods?.[node] ?? []).map((row) => (row.some(Boolean) ? row : null));
+  const [delivery = null, pickup = null] = (report.goods[node] ?? []).map((row) => (row.some(Boolean) ? row : null));
   return { delivery, pickup };
 }
 
@@ -48,8 +49,12 @@ function amount(value) {
   return NUMBERS.format(value + 0);
 }
 
+function showLoad(value, d) {
+  return amount(value) + report.loadSuffixes[d];
+}
+
 function amounts(values) {
-  return values ? values.map(amount).join(" / ") : "";
+  return values ? values.map(showLoad).join(" / ") : "";
 }
 
 function counted(count, noun) {
@@ -61,11 +66,17 @@ function shortened(text, length = 24) {
   return letters.length > length ? `${letters.slice(0, length - 1).join("")}…` : text;
 }
 
+/** As `Instance.show_time` has it. */
 function moment(time) {
   if (!report.hasClock) return amount(time);
-  const minutes = Math.round(time);
-  const hours = Math.floor(minutes / 60);
-  return [hours, minutes - 60 * hours].map((part) => String(part).padStart(2, "0")).join(":");
+  const midnight = DAY * Math.floor((report.horizon[0] ?? 0) / DAY);
+  const [start, end] = [(report.horizon[0] ?? -Infinity) - midnight, (report.horizon[1] ?? Infinity) - midnight];
+  const minutes = Math.round(time - midnight);
+  const days = minutes === DAY && end === DAY ? 0 : Math.floor(minutes / DAY);
+  const ofDay = minutes - DAY * days;
+  const isPlain = !days || (end > DAY && start <= minutes && minutes < start + DAY);
+  const digits = [Math.floor(ofDay / 60), ofDay % 60].map((part) => String(part).padStart(2, "0")).join(":");
+  return isPlain ? digits : `${digits} ${days > 0 ? "+" : ""}${days}d`;
 }
 
 function span(time) {
@@ -86,20 +97,23 @@ function literal(text) {
 }
 
 function lineLabel(route, line) {
+  return [`<b>${literal(line.name)}</b>`, ...factsOf(route, line).map(literal)].join("<br>");
+}
+
+function factsOf(route, line) {
   const [open, partner, release] = [openingHours(line), partnerOf(line.node), releaseOf(line.node)];
   const { delivery, pickup } = goodsOf(line.node);
   const coming = { start: "loads from", break: "halts" }[line.kind] ?? "arrives";
   const sentences = [
-    `<b>${literal(line.name)}</b>`,
-    `${literal(route.name)}: ${coming} ${moment(line.arrive)}, leaves ${moment(line.leave)}`,
+    `${route.name}: ${coming} ${moment(line.arrive)}, leaves ${moment(line.leave)}`,
     open && `${line.kind === "break" ? "to begin" : "open"} ${open}`,
     release && `goods released ${release}`,
     line.wait && `waits ${span(line.wait)}`,
     line.late && `${span(line.late)} late`,
     delivery && `delivers ${amounts(delivery)}`,
     pickup && `picks up ${amounts(pickup)}`,
-    partner && `a shipment ${literal(partner)}`,
-    `${amounts(line.loads)} ${report.goods || line.kind !== "stop" ? "" : "left "}on board`,
+    partner && `a shipment ${partner}`,
+    `${amounts(line.loads)} ${report.hasPickups || line.kind !== "stop" ? "" : "left "}on board`,
   ];
-  return sentences.filter(Boolean).join("<br>");
+  return sentences.filter(Boolean);
 }

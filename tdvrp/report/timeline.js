@@ -33,7 +33,7 @@ function timelineChart(routes) {
     shiftMarks(routes),
   ];
   const layout = {
-    height: 90 + routes.length * (routes.length > 30 ? 16 : 38),
+    height: 90 + routes.length * (routes.length > 30 ? 16 : routes.length > 12 ? 24 : 38),
     barmode: "overlay",
     xaxis: axis(report.hasClock ? "" : "time", { range: [...report.day], ...clockTicks() }),
     yaxis: axis("", { ...vehicleTicks(routes), autorange: "reversed", showgrid: false }),
@@ -110,7 +110,7 @@ function timelineHint(routes) {
 function clockTicks() {
   if (!report.hasClock) return {};
   const [start, end] = report.day;
-  const least = (end - start) / 12;
+  const least = (end - start) / (IS_NARROW ? 5 : 12);
   const step = CLOCK_STEPS.find((minutes) => minutes >= least) ?? 720 * Math.ceil(least / 720);
   const tickvals = Array.from({ length: 14 }, (_, k) => (Math.floor(start / step) + k) * step);
   return { tickvals, ticktext: tickvals.map(moment) };
@@ -129,7 +129,7 @@ function trafficBands() {
     fillcolor: `rgba(222, 135, 40, ${(0.5 * (1 - speed)).toFixed(3)})`,
     line: { width: 0 },
   }));
-  const roomy = report.periods.filter(({ start, end }) => end - start > (report.day[1] - report.day[0]) / 15);
+  const roomy = report.periods.filter(({ start, end }) => end - start > (report.day[1] - report.day[0]) / (IS_NARROW ? 3.5 : 15));
   const annotations = roomy.map(({ start, end, speed }) => ({
     text: `${Math.round(100 * speed)}% speed`,
     x: (start + end) / 2,

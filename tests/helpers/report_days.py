@@ -1,5 +1,7 @@
 """Small days whose schedules can be worked out by hand."""
 
+from dataclasses import replace
+
 import numpy as np
 from support import random_instance, random_routes
 
@@ -16,6 +18,7 @@ from tdvrp import (
     evaluate,
     instance_from_parts,
 )
+from tdvrp.provenance import Provenance
 
 AWKWARD = (
     "<script>window.hacked=1</script>",
@@ -117,3 +120,19 @@ def busy_plan(**changes):
     fields = {"name": "busy", "horizon": (0, 200), "clock": Clock(480), "serve_most": True} | changes
     day = instance_from_parts([Depot(name="Yard", at=(0, 0), loading_time=10)], vehicles, customers, **fields)
     return evaluate(day, [[1, 2, 0, 4, 3], [5]], "distance")
+
+
+def handed_out(day, nodes=(), vehicles=(), loads=()):
+    """The day as if from a planner's table, with the user's own columns and each load's (name, unit)."""
+    details = {"loads": [{"name": name, "unit": unit} for name, unit in loads]}
+    own = {"nodes": dict(nodes), "vehicles": dict(vehicles), "details": details}
+    return replace(day, provenance=Provenance(format="spreadsheet", real_day=True, **own))
+
+
+def order_day(**changes):
+    """`line_day` in kilograms, with an order number, a phone and a note."""
+    nodes = {
+        "A": {"Order": "007", "Phone": "+31 30 000", "Notes": "Ring twice"},
+        "B": {"Order": "12345678901234567890", "Notes": "Back door, code 1234"},
+    }
+    return handed_out(line_day(**changes), nodes, loads=[("weight", "kg")])

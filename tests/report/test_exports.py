@@ -7,7 +7,7 @@ import fleet_reference as reference
 import numpy as np
 import pytest
 from fleet_days import any_routes, mixed_day
-from report_days import AWKWARD, awkward_plan, busy_plan, fleet_plan, line_day
+from report_days import AWKWARD, awkward_plan, busy_plan, fleet_plan, handed_out, line_day, order_day
 
 from tdvrp import Clock, Vehicle, evaluate
 from tdvrp.report import write_geojson, write_schedule
@@ -135,14 +135,14 @@ def test_a_mixed_fleet_has_its_names_loads_and_omissions_in_the_schedule(tmp_pat
     assert rows[:6] == [
         "vehicle,stop,arrive,wait,leave,load,late,kind,load_2,capacity,capacity_2,"
         "delivery,delivery_2,pickup,pickup_2,windows,reason",
-        "Van,North,08:00,0,08:10,3,0,start,1,10,4,,,,,08:00 to 11:20,",
+        "Van,North,08:00,0,08:10,3,0,start,1,10,4,,,,,,",
         "Van,A,08:20,10,08:35,0,0,stop,0,10,4,3,1,0,0,08:00 to 08:15, 08:30 to 09:00,",
-        "Van,B,08:45,0,08:50,8,0,stop,2,10,4,0,0,8,2,from 08:00,",
-        "Van,South,09:10,0,09:10,8,0,end,2,10,4,,,,,08:00 to 11:20,",
-        "Bike,Home,08:30,0,08:35,0,0,stop,0,5,1,1,1,0,0,from 08:00,",
+        "Van,B,08:45,0,08:50,8,0,stop,2,10,4,0,0,8,2,,",
+        "Van,South,09:10,0,09:10,8,0,end,2,10,4,,,,,,",
+        "Bike,Home,08:30,0,08:35,0,0,stop,0,5,1,1,1,0,0,,",
     ]
-    assert rows[7] == ",Farm,,,,,,left out,,,,1,1,0,0,from 08:00,not worth its prize of 2, or did not fit"
-    assert rows[9:] == [",Locker,,,,,,alternative,,,,1,1,0,0,from 08:00,Home is served instead"]
+    assert rows[7] == ",Farm,,,,,,left out,,,,1,1,0,0,,not worth its prize of 2, or did not fit"
+    assert rows[9:] == [",Locker,,,,,,alternative,,,,1,1,0,0,,Home is served instead"]
 
 
 def test_a_vehicle_without_a_name_goes_by_its_number_in_the_fleet(tmp_path):
@@ -208,3 +208,24 @@ def test_the_rows_add_up_to_the_driving_and_the_loads_of_the_reference(tmp_path,
             load = next(loads) if line["kind"] in ("stop", "reload") else load
             assert [float(line[key]) for key in header if key.startswith("load")] == load.tolist()
     assert driving == pytest.approx(reference.price(plan)["travel_time"], abs=0.02)
+
+
+def test_a_planners_schedule_has_the_window_the_delivery_and_her_own_columns(tmp_path):
+    header, _, first, second, _ = (
+        ",".join(row) for row in schedule(evaluate(order_day(), [[1, 2]]), tmp_path)
+    )
+    assert header.endswith(",load,late,kind,capacity,delivery,windows,reason,Order,Phone,Notes")
+    assert first == "1,A,08:10,0,08:15,4,0,stop,10,3,,,007,'+31 30 000,Ring twice"
+    assert second.endswith(",4,09:00 to 11:20,,12345678901234567890,,Back door, code 1234")
+
+
+def test_a_users_heading_never_repeats_one_of_the_schedule(tmp_path):
+    day = handed_out(line_day(), {"A": {"Load": "fragile\x00", "kind": "shop"}})
+    header, _, first, *_ = schedule(evaluate(day, [[1, 2]]), tmp_path)
+    assert (header[-2:], first[-2:], first[5]) == (["Load (2)", "kind (2)"], ["fragile ", "shop"], "4")
+
+
+def test_a_plain_schedule_gains_a_reason_if_a_stop_is_missing(tmp_path):
+    header, *_, last = schedule(evaluate(line_day(vehicles=2), [[1]]), tmp_path)
+    assert header[7:] == ["kind", "reason"]
+    assert [cell for cell in last if cell] == ["B", "missing", "is on no route, though vehicle 2 is idle"]

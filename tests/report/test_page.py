@@ -1,48 +1,36 @@
 """The HTML report, in a real browser."""
 
 import math
-import shutil
 from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from report_days import AWKWARD, awkward_plan, busy_plan, fleet_day, fleet_plan, line_day, random_front
+from report_days import (
+    AWKWARD,
+    awkward_plan,
+    busy_plan,
+    fleet_day,
+    fleet_plan,
+    line_day,
+    order_day,
+    random_front,
+)
 from support import random_instance
 
-from tdvrp import ArrivalFunctions, Instance, evaluate, write_report
+from tdvrp import ArrivalFunctions, Clock, Instance, evaluate, write_report
 from tdvrp.traffic import NO_ROAD
-
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    api = pytest.importorskip("playwright.sync_api")
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if chromium is None:
-        pytest.skip("there is no Chromium on PATH")
-    with api.sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=[*QUIET, "--disable-gpu"])
 
 
 @pytest.fixture
-def show(browser, tmp_path):
-    """Opens a report offline. The test fails if the page logs an error or asks for any other file."""
-    page, path, trouble = browser.new_page(offline=True), tmp_path / "report.html", []
-    page.on("pageerror", lambda error: trouble.append(error))
-    page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
-    page.on("request", lambda request: request.url == path.as_uri() or trouble.append(request.url))
-
-    def open_report(result, history=()):
-        write_report(result, path, history)
-        page.goto(path.as_uri())
+def show(visit, tmp_path):
+    def open_report(result, history=(), on_phone=False):
+        write_report(result, tmp_path / "report.html", history)
+        page = visit(tmp_path / "report.html", on_phone)
         page.wait_for_selector("#loads .main-svg", state="attached")
         return page
 
-    yield open_report
-    page.close()
-    assert trouble == []
+    return open_report
 
 
 def point_at(page, mark):
@@ -55,6 +43,19 @@ def point_at(page, mark):
     page.mouse.move(*centre)
     page.wait_for_selector(".hovertext")
     return centre
+
+
+def pixel_of(page, node):
+    """Where a node is on the screen, once the map is in view and at rest."""
+    page.locator("#map").scroll_into_view_if_needed()
+    page.evaluate("new Promise(requestAnimationFrame)")
+    x, y = page.evaluate("node => map.view.projection()(report.map.points[node])", node)
+    box = page.locator("#map").bounding_box()
+    return box["x"] + x, box["y"] + y
+
+
+def on_map(page, kind):
+    return page.evaluate("kind => map.inView.filter(m => m.kind === kind).map(m => m.node ?? m.point)", kind)
 
 
 def test_the_page_shows_the_day_worked_out_by_hand(show):
@@ -81,13 +82,14 @@ def test_names_stay_text_everywhere(show):
     assert page.locator("#violations li").all_inner_texts() == plan.violations
     assert page.inner_text("#notes") == AWKWARD[1]
     assert set(AWKWARD) <= set(page.locator("#schedule td").all_inner_texts())
-    for marks, names, lead in (
-        ("#map .scatterlayer .point", (*AWKWARD, "<i>depot</i>"), ""),
-        ("#timeline .barlayer .trace:last-child .point", AWKWARD, "Serving "),
-    ):
-        for mark, name in zip(page.locator(marks).all(), names, strict=True):
-            point_at(page, mark)
-            assert page.text_content(".hovertext").removeprefix(lead).startswith(name)
+    assert {"<b>", "<i>depot</i>"} <= set(page.locator("#map .name").all_text_contents())
+    for node, name in enumerate(plan.instance.names):
+        page.mouse.move(*pixel_of(page, node))
+        assert page.text_content("#map-tip strong") == name
+    bars = page.locator("#timeline .barlayer .trace:last-child .point").all()
+    for bar, name in zip(bars, AWKWARD, strict=True):
+        point_at(page, bar)
+        assert page.text_content(".hovertext").startswith(f"Serving {name}")
     assert page.evaluate("window.hacked") is None
     assert page.locator("img, body b, body i").count() == 0
 
@@ -97,10 +99,10 @@ def test_a_click_on_the_front_shows_that_plan(show):
     page = show(replace(front, terms=("travel_time", "distance", "<b>")))
 
     def routes_on_map():
-        return page.eval_on_selector("#map", "c => c.data.filter(t => /^Vehicle/.test(t.name)).map(t => t.x)")
+        return on_map(page, "stop")
 
     def routes_of(plan):
-        return [plan.instance.coordinates[route, 0].tolist() for route in plan.routes]
+        return [stop for route in plan.routes for stop in route]
 
     assert routes_on_map() == routes_of(front.compromise)
     assert page.text_content("#front .ytitle") == "<b>"
@@ -115,20 +117,58 @@ def test_a_click_on_the_front_shows_that_plan(show):
     assert page.eval_on_selector("#front", "chart => chart.data[0].y") == front.values[:, 1].tolist()
 
 
-def test_the_legend_hides_a_route(show):
+def test_the_key_shows_a_route_alone_with_its_stops_counted(show):
     page = show(evaluate(random_instance(traffic="functions"), [[1, 2, 3], [4, 5, 6, 7]]))
-    assert page.locator("#map .legendtext").all_text_contents()[-2:] == ["Not served", "Depot"]
-    page.locator("#map .legendtoggle").first.click()
-    page.locator("#map .scatterlayer .point").nth(6).wait_for(state="detached")
-    assert page.locator("#map .scatterlayer .point").count() == 4 + 1 + 1
+    assert page.locator("#map-key button").all_text_contents() == ["Vehicle 1", "Vehicle 2", "Not served"]
+    assert page.locator("#map .number").all_text_contents() == ["1", "2"]
+    page.click("#map-key >> text=Vehicle 2")
+    assert (on_map(page, "stop"), on_map(page, "missing")) == ([4, 5, 6, 7], [8])
+    assert page.locator("#map .name").all_text_contents() == ["1.", "2.", "3.", "4."]
+    page.click("#map-key >> text=Vehicle 2")
+    assert len(on_map(page, "stop")) == 7
+
+
+def test_on_a_phone_the_map_is_full_width_and_follows_the_fingers(show):
+    page = show(evaluate(order_day(), [[1, 2]]), on_phone=True)
+    screen = page.context.new_cdp_session(page)
+
+    def gesture(start, end):
+        for kind, fingers in ("touchStart", start), ("touchMove", end), ("touchEnd", []):
+            points = [{"x": x, "y": y, "id": k} for k, (x, y) in enumerate(fingers)]
+            screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+    assert page.locator("#map").bounding_box()["width"] == 390
+    (x, y), (far, _) = pixel_of(page, 1), pixel_of(page, 2)
+    page.touchscreen.tap(x + 9, y)
+    assert all(text in page.inner_text("#map-tip") for text in ("Order: 007", "delivers 3 kg"))
+    gesture([(x, y)], [(x - 60, y + 40)])
+    assert pixel_of(page, 1) == pytest.approx((x - 60, y + 40), abs=1) and page.is_hidden("#map-tip")
+    gesture([(x - 40, y), (x + 40, y)], [(x - 80, y), (x + 80, y)])
+    assert pixel_of(page, 2)[0] - pixel_of(page, 1)[0] == pytest.approx(2 * (far - x), abs=2)
+
+
+def test_a_planners_day_has_units_and_says_that_the_rest_can_be_driven(show):
+    page = show(evaluate(order_day(demands=[0, 3, 40]), [[1]]))
+    assert page.inner_text("#verdict") == "This plan serves 1 of the 2 stops, and can be driven as it is."
+    assert "it needs 40 kg" in page.inner_text("#omissions") and page.is_hidden("#violations-card")
+    assert "20 km" in page.inner_text("#figures") and "3 kg" in page.inner_text("#schedule")
+    assert page.text_content("#loads .ytitle") == "weight (kg)"
+
+
+@pytest.mark.parametrize("horizon", [(1320, 1800), (420, 1440), (0, math.inf), (3300, 3900)])
+def test_the_page_tells_the_time_as_the_files_do(show, horizon):
+    day = line_day(horizon=horizon, clock=Clock(), time_windows=None)
+    page, times = show(evaluate(day, [[1, 2]])), list(range(-120, 5000, 60))
+    assert page.evaluate("times => times.map(moment)", times) == [day.show_time(time) for time in times]
 
 
 @pytest.mark.parametrize("routes", [[[1]], []])
 def test_the_barest_instance_has_a_report(show, routes):
     instance = Instance(demands=[0, 0], vehicles=1, capacity=math.inf, distances=np.zeros((2, 2)))
     page = show(evaluate(instance, routes))
-    assert page.locator("#map .scatterlayer .point").count() == 2
-    assert page.is_visible("#violations-card") == (not routes)
+    assert page.evaluate("map.inView.length") == 2
+    assert page.is_visible("#omissions-card") == (not routes)
 
 
 def test_a_missing_road_does_not_stretch_the_timeline(show):
@@ -144,8 +184,10 @@ def test_the_page_shows_a_mixed_fleet(show):
     page = show(plan, steps)
     assert page.locator("dd").all_inner_texts()[::6] == ["92", "3 of 6"]
     assert page.eval_on_selector("#convergence", "chart => chart.data[0].y") == [100]
-    legend = page.locator("#map .legendtext").all_text_contents()
-    assert legend == ["Van", "Bike", "Left out", "Alternatives", "Depots"]
+    assert page.locator("#map-key button").all_text_contents() == ["Van", "Bike", "Left out", "Alternatives"]
+    assert (on_map(page, "left out"), on_map(page, "alternative")) == ([5, 6, 7], [])
+    page.click("#map-key >> text=Alternatives")
+    assert on_map(page, "alternative") == [4]
     headings = ["Van: 2 stops, 08:00 to 09:10", "Bike: 1 stop, 08:30 to 08:35 (shift 08:30 to 10:00)"]
     assert page.locator("#schedule summary").all_inner_texts() == headings
     cells = page.locator("#schedule td").all_inner_texts()
@@ -183,10 +225,8 @@ def test_the_page_shows_breaks_reloads_releases_and_shipments(show):
     assert driving == [[490, 505, 530, 540, 580, 595, 605], [10, 5, 10, 25, 10, 10, 20]]
     assert (loading, resting) == ([[480, 570], [10, 10]], [[510, 480, 520], [20, 5, 5]])
     assert page.eval_on_selector("#loads", "chart => chart.data[0].y") == [6, 10, 2]
-    assert page.eval_on_selector("#map", "c => c.data.slice(1, 3).map(t => t.x)") == [
-        [15],
-        [10, 25, None, 0, 0],
-    ]
+    assert on_map(page, "break") == [[15, 0], [20, 20], [20, 20]]
+    assert page.locator("#map .trips").first.get_attribute("d").count("M") == 2
 
 
 def test_vehicles_and_skills_stay_text(show):
@@ -194,11 +234,11 @@ def test_vehicles_and_skills_stay_text(show):
     fleet = [replace(vehicle, name=name) for vehicle, name in zip(day.fleet, AWKWARD, strict=False)]
     skills = [[AWKWARD[0]] * (node == 6) for node in range(9)]
     page = show(evaluate(replace(day, fleet=fleet, skills=skills), [[1], [2], [3]]))
-    for labels in "#map .legendtext", "#timeline .ytick", "#loads .xtick":
+    for labels in "#map-key button", "#timeline .ytick", "#loads .xtick":
         shown = page.locator(labels).all_text_contents()[:3]
         assert [text[:12] for text in shown] == [name[:12] for name in AWKWARD[:3]]
-    point_at(page, page.locator("#map .scatterlayer .point").nth(2))
-    assert "<b>: arrives" in page.text_content(".hovertext")
+    page.mouse.move(*pixel_of(page, 3))
+    assert "<b>: arrives" in page.text_content("#map-tip")
     assert AWKWARD[0] in page.inner_text("#omissions")
     assert page.evaluate("window.hacked") is None
     assert page.locator("img, body b").count() == 0

@@ -5,7 +5,16 @@ from math import comb
 
 import numpy as np
 import pytest
-from report_days import AWKWARD, awkward_plan, busy_plan, fleet_day, fleet_plan, line_day, random_front
+from report_days import (
+    AWKWARD,
+    awkward_plan,
+    busy_plan,
+    fleet_day,
+    fleet_plan,
+    line_day,
+    order_day,
+    random_front,
+)
 from scipy.spatial.distance import cdist
 from support import random_instance, random_routes
 
@@ -14,7 +23,7 @@ from tdvrp.objective import TERMS
 from tdvrp.provenance import Provenance
 from tdvrp.report import plot_convergence
 from tdvrp.report.layout import lay_out
-from tdvrp.report.style import figures
+from tdvrp.report.style import colour, figures
 from tdvrp.traffic import NO_ROAD
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
@@ -101,7 +110,7 @@ def test_the_map_of_a_mixed_fleet_marks_what_is_special():
         [[20, 0], [40, 0]],
     ]
     key = [text.get_text() for text in figure.legends[0].texts]
-    assert key == ["Van (8/10, 2/4)", "Bike (1/5, 1/1)", "pickup", "open end", "left out"]
+    assert key == ["2: Van (8/10, 2/4)", "3: Bike (1/5, 1/1)", "pickup", "open end", "left out"]
     assert {"South", "Farm", "Locker"} & {text.get_text() for text in axes.texts} == {"South", "Farm"}
     assert figure.texts[1].get_text().startswith("cost 92 ·")
     assert figure.texts[2].get_text() == "stops left out 3 of 6 · prizes forfeited 52 · priority left out 3"
@@ -113,7 +122,7 @@ def test_the_map_has_each_trip_and_each_break_where_it_is_taken():
     assert [leg[0].tolist() for leg in legs.get_segments()] == [[10, 0], [25, 0], [0, 10], [0, 20]]
     assert [trip.tolist() for trip in trips.get_segments()][:2] == [[[10, 0], [25, 0]], [[0, 10], [0, 20]]]
     assert breaks.get_offsets().tolist() == [[15, 0], [20, 20], [20, 20]]
-    assert figure.legends[0].texts[0].get_text() == "Van (10/10, 3/4, 2 trips)"
+    assert figure.legends[0].texts[0].get_text() == "1: Van (10/10, 3/4, 2 trips)"
     assert (
         figure.texts[1].get_text().startswith("cost 90 · vehicles 2 of 2 · distance 90 · travel time 90 min")
     )
@@ -139,3 +148,20 @@ def test_a_sketch_ignores_the_distance_between_depots():
     given[0, -1] = given[-1, 0] = 0
     points = lay_out(replace(day, coordinates=None, distances=given)).points
     assert cdist(points, points) == pytest.approx(distances, abs=1e-5)
+
+
+def test_the_map_says_why_a_stop_is_left_out_and_that_the_rest_can_be_driven():
+    figure = plot(evaluate(order_day(demands=[0, 3, 40]), [[1]]))
+    title, headline, *_, reason = (text.get_text() for text in figure.texts)
+    assert title == "Incomplete, but drivable: instance" and "distance 20 km" in headline
+    assert reason == "B: cannot be served, as it is too heavy: it needs 40 kg, and a vehicle carries 10 kg"
+
+
+def test_a_route_has_its_number_and_arrows_that_point_the_way():
+    (axes,) = plot(evaluate(line_day(), [[2, 1]])).axes
+    assert axes.collections[2].U.tolist() == [1, -1, -1]
+    assert "1" in {text.get_text() for text in axes.texts}
+
+
+def test_thirty_vehicles_have_thirty_colours():
+    assert len({colour(k) for k in range(30)}) == 30

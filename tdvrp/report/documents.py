@@ -1,0 +1,39 @@
+"""Choose between the report and the drivers' sheets by the file's name."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tdvrp.formats.safe_writing import write_atomically
+from tdvrp.front import Front
+from tdvrp.report.canvas import FilePath
+from tdvrp.report.handout import handout
+from tdvrp.report.page import page
+from tdvrp.report.sheets import sheets
+from tdvrp.solution import Solution
+
+if TYPE_CHECKING:
+    from tdvrp.solver import Progress
+
+_HANDOUT_NAME = re.compile(r"(.*\.)?drivers(-\d+)?\.html", re.IGNORECASE)
+"""With a number, it is what a locked file's replacement is called."""
+
+
+def write_report(result: Solution | Front, path: FilePath, history: "Iterable[Progress]" = ()) -> None:
+    """Write a page with a plan's map, timeline, loads and schedule; for a front, those of each plan.
+
+    `history` is a `Search.history`, drawn as the convergence curve.
+
+    A name that ends in .xlsx gets the drivers' sheets instead, as a workbook. The name drivers.html, or one
+    that ends in .drivers.html, gets them as pages to print. Those of a front are its compromise's.
+    """
+    path, plan = Path(path), result.compromise if isinstance(result, Front) else result
+    if path.suffix.lower() == ".xlsx":
+        from tdvrp.report.workbook import workbook  # Slow to import, and most runs do without it.
+
+        write_atomically(path, workbook(sheets(plan)))
+    elif _HANDOUT_NAME.fullmatch(path.name):
+        write_atomically(path, handout(plan.instance.name, sheets(plan)))
+    else:
+        write_atomically(path, page(result, history))

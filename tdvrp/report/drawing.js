@@ -1,0 +1,77 @@
+// SVG shapes in pixels, and finding room for text among them.
+
+function shape(tag, attributes, children = []) {
+  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.append(...children);
+  return node;
+}
+
+/** Many outlines as one element, which keeps a map of thousands of stops quick. */
+function outlines(paths, attributes) {
+  return shape("path", { d: paths.join(""), ...attributes });
+}
+
+function polyline(pixels) {
+  return `M${pixels.map(([x, y]) => `${x.toFixed(1)},${y.toFixed(1)}`).join("L")}`;
+}
+
+/** Its first corner points `turn` radians clockwise from the right. */
+function polygon([x, y], radius, corners, turn = 0) {
+  const angles = Array.from({ length: corners }, (_, k) => turn + (2 * Math.PI * k) / corners);
+  return `${polyline(angles.map((angle) => [x + radius * Math.cos(angle), y + radius * Math.sin(angle)]))}Z`;
+}
+
+const SYMBOLS = {
+  dot: ([x, y], r) => `${polyline([[x - r, y]])}a${r},${r} 0 1 0 ${2 * r},0a${r},${r} 0 1 0 ${-2 * r},0Z`,
+  up: (pixel, r) => polygon(pixel, 1.5 * r, 3, -Math.PI / 2),
+  down: (pixel, r) => polygon(pixel, 1.5 * r, 3, Math.PI / 2),
+  square: (pixel, r) => polygon(pixel, 1.4 * r, 4, Math.PI / 4),
+  hexagon: (pixel, r) => polygon(pixel, r, 6),
+  cross: ([x, y], r) => polyline([[x - r, y - r], [x + r, y + r]]) + polyline([[x - r, y + r], [x + r, y - r]]),
+};
+
+/** Past the middle of a leg, so that those of a way there and back lie apart. */
+function arrowhead(from, to, size) {
+  const [x, y] = along(from, to, 0.62);
+  const [dx, dy] = [0, 1].map((axis) => (size * (to[axis] - from[axis])) / apart(from, to));
+  const at = (ahead, aside) => [x + ahead * dx - aside * dy, y + ahead * dy + aside * dx];
+  return `${polyline([at(1, 0), at(-1, 0.8), at(-0.5, 0), at(-1, -0.8)])}Z`;
+}
+
+const RULER = Object.assign(document.createElement("canvas").getContext("2d"), { font: "11px system-ui, sans-serif" });
+
+function textWidth(text) {
+  return RULER.measureText(text).width;
+}
+
+/** The parts of a picture that are taken, in squares of a few pixels. */
+class Room {
+  static SQUARE = 3;
+
+  constructor(size) {
+    this.size = size;
+    this.taken = new Set();
+  }
+
+  holds([x, y], [width, height] = [0, 0]) {
+    return width / 2 <= x && x <= this.size[0] - width / 2 && height / 2 <= y && y <= this.size[1] - height / 2;
+  }
+
+  take(centre, extent) {
+    for (const square of this.squares(centre, extent)) this.taken.add(square);
+  }
+
+  /** Take the first of the centres at which a box is free, and return it. */
+  claim(centres, extent) {
+    const isFree = (centre) => this.holds(centre, extent) && ![...this.squares(centre, extent)].some((square) => this.taken.has(square));
+    const found = centres.find(isFree);
+    if (found) this.take(found, extent);
+    return found;
+  }
+
+  *squares(centre, extent) {
+    const [left, top, right, bottom] = [-1, 1].flatMap((side) => [0, 1].map((axis) => Math.floor((centre[axis] + (side * extent[axis]) / 2) / Room.SQUARE)));
+    for (let x = left; x <= right; x++) for (let y = top; y <= bottom; y++) yield x * 10000 + y;
+  }
+}

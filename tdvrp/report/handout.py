@@ -1,0 +1,70 @@
+"""The drivers' sheets as HTML, to print or to read on a phone. It has no script and fetches nothing."""
+
+import html
+from collections.abc import Iterable, Iterator, Sequence
+
+from tdvrp.report import particulars
+from tdvrp.report.assets import asset, template
+from tdvrp.report.sheets import Cell, Row, Sheet, Table
+from tdvrp.report.style import legible
+
+_KINDS = {"No.": "number", "Stop": "name", "Vehicle": "name", "Note": "prose", "Why": "prose"}
+"""The style of each column that holds no figure."""
+
+
+def handout(name: str, sheets: Sequence[Sheet]) -> str:
+    """One document, in which each sheet begins a new page."""
+    links = (f'<a href="#sheet-{k}">{_text(sheet.title)}</a>' for k, sheet in enumerate(sheets))
+    pages = (line for k, sheet in enumerate(sheets) for line in _sheet(k, sheet))
+    return template("handout.html").substitute(
+        title=_text(name), style=asset("handout.css"), links=" ".join(links), pages="\n".join(pages)
+    )
+
+
+def _sheet(number: int, sheet: Sheet) -> Iterator[str]:
+    yield f'<section id="sheet-{number}"><h1>{_text(sheet.title)}</h1>'
+    if sheet.warnings:
+        yield f'<div class="warnings">{"".join(f"<p>{_text(line)}</p>" for line in sheet.warnings)}</div>'
+    yield _pairs("facts", sheet.facts)
+    for table in sheet.tables:
+        yield from _table(table, sheet.title)
+    yield "</section>"
+
+
+def _table(table: Table, owner: str) -> Iterator[str]:
+    """Its head is printed on every page, and so says whose the page is."""
+    headings = table.headings
+    own = particulars.headings(row.own for row in table.rows)
+    if table.title:
+        yield f"<h2>{_text(table.title)}</h2>"
+    titles = (f"Stops of {owner}" if key == "Stop" and not table.title else key for key in headings)
+    yield f"<table><thead><tr>{''.join(f'<th>{_text(title)}</th>' for title in titles)}</tr></thead>"
+    for row in table.rows:
+        yield from _row(row, headings, own)
+    yield "</table>"
+
+
+def _row(row: Row, headings: Sequence[str], own: Sequence[str]) -> Iterator[str]:
+    """The user's text has a line of its own, since paper has no room for more columns."""
+    yield f'<tbody class="{row.kind}"><tr>{"".join(_cell(key, row.cells[key]) for key in headings)}</tr>'
+    if details := _pairs("own", ((key, row.own[key]) for key in own if key in row.own)):
+        indent = "No." in headings
+        cell = f'<td class="details" colspan="{len(headings) - indent}">{details}</td>'
+        yield f"<tr>{'<td></td>' * indent}{cell}</tr>"
+    yield "</tbody>"
+
+
+def _cell(heading: str, cell: Cell) -> str:
+    kind, text = _KINDS.get(heading, "figure"), _text(cell)
+    if kind == "figure":  # Each window and each amount on a line of its own.
+        text = text.replace(", ", ",\n").replace(" / ", " /\n")
+    return f'<td class="{kind}" data-label="{heading}">{text}</td>'
+
+
+def _pairs(kind: str, pairs: Iterable[tuple[str, str]]) -> str:
+    entries = "".join(f"<div><dt>{_text(name)}</dt> <dd>{_text(text)}</dd></div>" for name, text in pairs)
+    return f'<dl class="{kind}">{entries}</dl>' if entries else ""
+
+
+def _text(cell: Cell) -> str:
+    return html.escape(legible(str(cell)))

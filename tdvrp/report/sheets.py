@@ -1,0 +1,188 @@
+"""What the drivers' sheets say, whether they become a workbook or a page to print."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from tdvrp import features, units
+from tdvrp.checks import Floats
+from tdvrp.diagnosis.faults import breaches, faults, verdict
+from tdvrp.diagnosis.left_out import undone
+from tdvrp.diagnosis.obstacles import ROOM
+from tdvrp.diagnosis.partners import partners_of
+from tdvrp.report import particulars
+from tdvrp.report.itineraries import Itinerary, Line, itineraries, opening_hours, release_of
+from tdvrp.report.particulars import Particulars
+from tdvrp.report.style import distance_unit, show_hours
+from tdvrp.solution import Solution
+
+Cell = str | float
+
+
+class Row(NamedTuple):
+    """A line of a table."""
+
+    cells: dict[str, Cell]
+    """By heading; the rows of a table have the same ones."""
+    own: Particulars
+    kind: str = "stop"
+    """That of a schedule's line, or "fault" where the plan breaks a rule."""
+
+
+class Table(NamedTuple):
+    """Rows, of which there is at least one."""
+
+    title: str
+    rows: list[Row]
+
+    @property
+    def headings(self) -> list[str]:
+        """Those of the columns that are not empty."""
+        return [key for key in self.rows[0].cells if any(row.cells[key] != "" for row in self.rows)]
+
+
+class Sheet(NamedTuple):
+    """A worksheet, or what begins on a new page."""
+
+    title: str
+    warnings: list[str]
+    facts: list[tuple[str, str]]
+    tables: list[Table]
+
+
+def sheets(solution: Solution) -> list[Sheet]:
+    """An overview, then a sheet for each vehicle that drives."""
+    writer, routes, (shared, by_route) = _Writer(solution), itineraries(solution), faults(solution)
+    own = (writer.of_vehicle(route, found, shared) for route, found in zip(routes, by_route, strict=True))
+    return [writer.overview(routes, by_route), *own]
+
+
+class _Writer:
+    """Puts one plan into a driver's words."""
+
+    def __init__(self, solution: Solution) -> None:
+        instance = solution.instance
+        self._solution, self._instance = solution, instance
+        self._deliveries, self._pickups = features.goods(instance)
+        self._partners, self._suffixes = partners_of(instance), units.load_suffixes(instance)
+        self._shipments, self._own = dict(instance.shipments or ()), particulars.of_nodes(instance)
+        if instance.geographic and instance.coordinates is not None and not any(self._own):
+            self._own = [{"Position": f"{lat:.5f}, {lon:.5f}"} for lon, lat in instance.coordinates.tolist()]
+
+    def overview(self, routes: list[Itinerary], by_route: list[list[str]]) -> Sheet:
+        """A row for each vehicle, and one for each stop that is left out."""
+        solution = self._solution
+        vehicles = [
+            Row(
+                {"Vehicle": route.title, **self._totals(route), "Note": "; ".join(found)},
+                particulars.of_vehicle(self._instance, route.title),
+                "fault" if found else "stop",
+            )
+            for route, found in zip(routes, by_route, strict=True)
+        ]
+        left_out = [self._left_out(node, kind, reason) for node, kind, reason in undone(solution)]
+        tables = [Table("Left out", left_out), Table("Vehicles", vehicles)]
+        judged = f"This plan {verdict(solution)}."
+        warnings = [] if solution.feasible else [judged, *breaches(solution)]
+        facts = [("Plan", self._instance.name)]
+        return Sheet("Overview", warnings, facts, [table for table in tables if table.rows])
+
+    def of_vehicle(self, route: Itinerary, found: list[str], shared: list[str]) -> Sheet:
+        """One vehicle's day, under a warning for each rule that it or the whole plan breaks."""
+        warnings = [*(f"{route.title} {fault}" for fault in found), *shared]
+        heading = ["DO NOT DRIVE AS PLANNED. Ask the planner."] * bool(warnings)
+        facts = [("Plan", self._instance.name), *particulars.of_vehicle(self._instance, route.title).items()]
+        facts += [(name, str(cell)) for name, cell in self._totals(route).items() if cell != ""]
+        return Sheet(route.title, heading + warnings, facts, [Table("", list(self._rows(route)))])
+
+    def _totals(self, route: Itinerary) -> dict[str, Cell]:
+        instance, (leaves, ends) = self._instance, route.hours
+        distance = f"{route.lines[-1].stop.distance:,.1f}{distance_unit(instance)}"
+        return {
+            "Stops": sum(line.kind == "stop" for line in route.lines),
+            "Leaves": instance.show_time(leaves),
+            "Finishes": instance.show_time(ends),
+            "Distance": distance if features.knows_distances(instance) else "",
+            "Starts with": self._quantity(route.loaded),
+            "Capacity": self._quantity([size or 0 for size in route.capacities]),
+        }
+
+    def _left_out(self, node: int, kind: str, reason: str) -> Row:
+        cells: dict[str, Cell] = {
+            "Stop": self._instance.label(node),
+            "Window": show_hours(self._instance, opening_hours(self._instance, node)),
+            "Unload": self._quantity(self._deliveries[node]),
+            "Collect": self._quantity(self._pickups[node]),
+            "Why": reason,
+        }
+        return Row(cells, self._own[node], "fault" if kind == "missing" else "stop")
+
+    def _rows(self, route: Itinerary) -> Iterator[Row]:
+        show, served = self._instance.show_time, 0
+        room = ROOM * np.array([np.inf if size is None else size for size in route.capacities])
+        for line, (unloaded, loaded) in zip(route.lines, self._transfers(route.lines), strict=True):
+            stop, is_stop = line.stop, line.kind == "stop"
+            served += is_stop
+            alarms = [f"LATE by {self._span(stop.late)}"] * bool(stop.late)
+            alarms += ["OVERLOADED"] * bool(line.kind != "end" and (line.loads > room).any())
+            cells: dict[str, Cell] = {
+                "No.": served if is_stop else "",
+                "Stop": line.name,
+                "Window": show_hours(self._instance, line.windows) if is_stop or stop.late else "",
+                "Arrive": "" if line.kind == "start" else show(stop.arrive),
+                "Leave": "" if line.kind == "end" else show(stop.leave),
+                "Load": "" if is_stop else self._quantity(loaded),
+                "Unload": self._quantity(unloaded),
+                "Collect": self._quantity(loaded) if is_stop else "",
+                "On board": self._quantity(line.loads) if line.kind not in ("break", "end") else "",
+                "Note": "; ".join([*alarms, *self._remarks(line)]),
+            }
+            own = {} if line.kind == "break" else self._own[stop.node]
+            yield Row(cells, own, "fault" if alarms else line.kind)
+
+    def _transfers(self, lines: list[Line]) -> Iterator[tuple[Floats, Floats]]:
+        """What comes off and what goes on at each line. A depot takes back all but the shipments."""
+        nothing = collected = on_board = np.zeros(len(self._suffixes))
+        for line in lines:
+            node = line.stop.node
+            if line.kind == "break":
+                yield nothing, nothing
+            elif line.kind == "stop":
+                collected = collected + self._pickups[node] * (node not in self._partners)
+                yield self._deliveries[node], self._pickups[node]
+            else:
+                yield collected, nothing if line.kind == "end" else line.loads - (on_board - collected)
+                collected = nothing
+            on_board = np.array(line.loads)
+
+    def _remarks(self, line: Line) -> Iterator[str]:
+        instance, stop = self._instance, line.stop
+        begins = stop.arrive + stop.wait
+        if line.kind not in ("stop", "break"):
+            yield line.kind
+        if line.kind == "start" and stop.leave > stop.arrive:
+            yield f"load from {instance.show_time(begins)}"
+        elif instance.show_time(begins) != instance.show_time(stop.arrive):
+            yield f"wait until {instance.show_time(begins)}"
+        if line.kind == "break":
+            yield f"break of {self._span(stop.leave - begins)}"
+        if line.kind == "stop" and (partner := self._partners.get(stop.node)):
+            yield f"shipment {'for' if stop.node in self._shipments else 'from'} {instance.label(partner)}"
+        if line.kind == "stop" and (release := release_of(instance, stop.node)) is not None:
+            yield f"goods at the depot from {instance.show_time(release)}"
+
+    def _span(self, time: float) -> str:
+        """In whole minutes, of which there is at least one."""
+        clock = self._instance.clock
+        return f"{time:g}" if clock is None else f"{max(round(time * clock.minutes_per_unit), 1)} min"
+
+    def _quantity(self, amounts: Sequence[float] | Floats) -> Cell:
+        """A number if it needs no unit; nothing if there is nothing."""
+        rounded = [round(float(amount), 6) for amount in amounts]
+        if not any(rounded):
+            return ""
+        if self._suffixes == [""]:
+            return int(rounded[0]) if rounded[0].is_integer() else rounded[0]
+        pairs = zip(rounded, self._suffixes, strict=True)
+        return " / ".join(f"{amount + 0:.12g}{suffix}" for amount, suffix in pairs if amount or not suffix)
