@@ -5,6 +5,7 @@ from pathlib import Path
 
 import hydra
 
+import tdvrp
 from tdvrp.cli.failures import Parser, command
 from tdvrp.cli.overrides import for_hydra, plain_errors
 from tdvrp.cli.summary import of_plan
@@ -40,7 +41,8 @@ def main() -> int:
     solution = evaluate(instance, routes, objective, departures=None if options.reschedule else departures)
     of_plan(solution)
     if options.output is not None:
-        save(solution, options.output)
+        is_page = options.output.suffix.lower() in (".html", ".xlsx")
+        (tdvrp.write_report if is_page else save)(solution, options.output)
     return Status.SOLVED if solution.feasible else Status.INFEASIBLE
 
 
@@ -62,7 +64,13 @@ def _parser() -> Parser:
         "the objective is by default the one saved in the plan, or else as for tdvrp",
     )
     add("--reschedule", action="store_true", help="ignore the departure times in the plan")
-    add("--output", type=Path, metavar="FILE", help="save the priced plan as .json, .sol or vroom.json")
+    add(
+        "--output",
+        type=Path,
+        metavar="FILE",
+        help="save the priced plan as .json, .sol or vroom.json, its report as .html, "
+        "or the drivers' sheets as .xlsx or drivers.html",
+    )
     return parser
 
 

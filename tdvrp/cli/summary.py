@@ -1,13 +1,13 @@
 """What is printed of a plan, a job and a sweep."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from omegaconf import OmegaConf
 
 from tdvrp.cli.as_typed import unquoted
 from tdvrp.experiment import shell
-from tdvrp.experiment.figures import first_lines, left_out_lines, plan_figures
+from tdvrp.experiment.figures import is_partial, left_out_lines, plan_figures, reassurance
 from tdvrp.experiment.passwords import without_password
 from tdvrp.experiment.results import Outcome, Result, Status, cost_of, has_charge, levelled, mean_figures
 from tdvrp.experiment.settings import tracking_uri
@@ -45,7 +45,9 @@ def of_plan(solution: Solution) -> None:
     for violation in solution.violations:
         print(printable(f"  {violation}"))
     if lines := left_out_lines(solution):
-        print("Left out:", *map(printable, first_lines(lines)), sep="\n")
+        print("Left out:", *(printable(f"  {line}") for line in lines), sep="\n")
+    if is_partial(solution):
+        print(printable(reassurance(solution)))
     if cost_of(figures) != solution.objective:
         print("The objective is the cost plus a charge for what is left out, which only ranks plans.")
 
@@ -62,8 +64,8 @@ def of_job(outcome: Outcome, output: Path) -> None:
     if "hypervolume" in mean_figures(results):
         print("Each row is a front's compromise plan; tdvrp-pick chooses another.")
     print(printable(f"Files:     {_shown(output)}"))
-    if len(results) == 1 and (page := output / safe_name(results[0].instance) / "report.html").is_file():
-        print(printable(f"Report:    {_shown(page)}"))
+    if len(results) == 1:
+        _point_to_pages(output / safe_name(results[0].instance))
     if outcome.store is not None:
         _point_to_ui(outcome.store, str(outcome.experiment))
 
@@ -90,6 +92,12 @@ def of_sweep(sweep: Sweep, status: Status) -> Status:
     if logged and status in (Status.INTERRUPTED, Status.CRASHED):
         print("To finish the sweep, run the same command with resume=true.")
     return status
+
+
+def _point_to_pages(folder: Path) -> None:
+    """Print where the report and the drivers' sheets are, as far as an instance's folder has them."""
+    for heading, names in ("Report:", ["report.html"]), ("Drivers:", ["drivers.html", "drivers.xlsx"]):
+        _print_under(heading, [str(_shown(folder / name)) for name in names if (folder / name).is_file()])
 
 
 def _point_to_ui(store: str, experiment: str) -> None:
@@ -136,9 +144,11 @@ def _table(titles: list[str], rows: list[tuple[list[str], dict[str, float], str]
     return Table(columns + [Column("note")] * noted, cells)
 
 
-def _remark(status: int, results: Iterable[Result]) -> str:
+def _remark(status: int, results: Sequence[Result]) -> str:
     resumed = [result.resumed for result in results]
     remarks = [Status(status).name.lower()] * (status != Status.SOLVED)
+    if status == Status.INFEASIBLE and all(not r.status or "drivable" in r.figures for r in results):
+        remarks = ["incomplete"]
     if any(resumed):
         remarks.append("finished earlier" if all(resumed) else f"{sum(resumed)} finished earlier")
     return ", ".join(remarks)

@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 
-from tdvrp.diagnosis.left_out import count_left_out, losses, omissions
+from tdvrp.diagnosis.faults import breaches, verdict
+from tdvrp.diagnosis.left_out import count_left_out, losses, undone
 from tdvrp.features import knows_distances
 from tdvrp.interludes import count_interludes
 from tdvrp.objective import TERMS
 from tdvrp.priorities import is_charged
 from tdvrp.solution import Solution
 
-_LINES_SHOWN = 10
+_LINES_SHOWN = 25
 
 
 def plan_figures(solution: Solution) -> dict[str, float]:
@@ -24,9 +25,18 @@ def plan_figures(solution: Solution) -> dict[str, float]:
 
 
 def left_out_lines(solution: Solution) -> list[str]:
-    """Each optional stop that is not served, with the reason."""
-    label = solution.instance.label
-    return [f"{label(node)}: {reason}" for node, kind, reason in omissions(solution) if kind == "left out"]
+    """Each stop that is not served, with the reason."""
+    return [f"{solution.instance.label(node)}: {reason}" for node, _, reason in undone(solution)]
+
+
+def is_partial(solution: Solution) -> bool:
+    """Whether a plan serves some stops, and is infeasible only for those that it does not."""
+    return bool(solution.routes) and not solution.feasible and not breaches(solution)
+
+
+def reassurance(solution: Solution) -> str:
+    """What to say of a partial plan."""
+    return f"The rest is planned: the plan for {solution.instance.name} {verdict(solution)}."
 
 
 def first_lines(lines: Sequence[str], whole_list: str = "") -> list[str]:

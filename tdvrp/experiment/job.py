@@ -9,10 +9,11 @@ from pymoo.core.algorithm import Algorithm
 
 from tdvrp.algorithms.engine.warm_up import warm_up
 from tdvrp.diagnosis import reasons
+from tdvrp.diagnosis.faults import breaches
 from tdvrp.errors import InputError
 from tdvrp.experiment import interrupts
 from tdvrp.experiment.console import Console
-from tdvrp.experiment.figures import first_lines, left_out_lines, plan_figures
+from tdvrp.experiment.figures import first_lines, is_partial, left_out_lines, plan_figures, reassurance
 from tdvrp.experiment.identity import identify
 from tdvrp.experiment.passwords import scrubbed, without_password
 from tdvrp.experiment.results import Outcome, Result, Status
@@ -92,12 +93,12 @@ class Job:
         return instances
 
     def _protect_input(self, instance: Instance) -> None:
-        answer = self.output / safe_name(instance.name) / "vroom.json"
-        if (
-            self.settings.reads_file
-            and answer.resolve() == Path(str(self.settings.problem["path"])).resolve()
-        ):
-            raise InputError(f"the answer would replace the problem, {answer}; choose another output_dir")
+        """A planner's table of vehicles may well be called drivers.xlsx."""
+        texts = (value for value in self.settings.problem.values() if isinstance(value, str))
+        inputs = {Path(text).resolve() for text in texts if self.settings.reads_file}
+        for answer in Folder(self.output / safe_name(instance.name)).results:
+            if answer.resolve() in inputs:
+                raise InputError(f"the answer would replace the problem, {answer}; choose another output_dir")
 
     def _new_search(self, instance: Instance) -> Search:
         settings, problem = self.settings, self.settings.new_problem(instance)
@@ -147,7 +148,7 @@ class Job:
     def _solve(self, instance: Instance, folder: Folder) -> Result:
         search = self._ready.pop() if self._ready else self._new_search(instance)
         for reason in reasons(instance, search.problem.model):
-            self.console.say_once(f"{instance.name} cannot be planned: {reason}")
+            self.console.say_once(f"{instance.name} cannot be planned in full: {reason}")
         folder.save_inputs(self.settings, instance, is_front=search.problem.n_obj > 1)
         curves = watch(search, folder, self.console, self.stopping)
         best, complete = best_of(search), not search.algorithm.has_next()
@@ -159,7 +160,9 @@ class Job:
             write_report(best, folder.new("report.html"), search.history)
         status = Status.SOLVED if solution.feasible else Status.INFEASIBLE
         self._report_left_out(solution)
-        if not solution.feasible:
+        if is_partial(solution):
+            self.console.say(reassurance(solution))
+        elif not solution.feasible:
             self._report_violations(solution)
         elif self.settings.traffic_worth and complete:
             complete = self._report_worth(solution, folder)
@@ -184,8 +187,10 @@ class Job:
         return True
 
     def _report_violations(self, solution: Solution) -> None:
-        heading = f"No feasible plan was found for {solution.instance.name}. In the least infeasible one:"
-        self.console.say(heading, *first_lines(solution.violations, "solution.json"))
+        heading = f"No feasible plan was found for {solution.instance.name}."
+        if found := breaches(solution):
+            heading += " In the least infeasible one:"
+        self.console.say(heading, *first_lines(found, "solution.json"))
 
     def _report_left_out(self, solution: Solution) -> None:
         """A sweep's table has the count, and its jobs' files the reasons."""
@@ -208,6 +213,8 @@ def _figures(search: Search, best: Solution | Front, solution: Solution) -> dict
     figures = dict(zip(search.problem.added_terms, search.problem.measure(solution), strict=True))
     figures |= plan_figures(solution) | {"feasible": solution.feasible}
     figures |= {"seconds": search.history[-1].seconds, "iterations": search.history[-1].iterations}
+    if is_partial(solution):
+        figures["drivable"] = True
     if isinstance(best, Front):
         figures |= {"plans": len(best), "hypervolume": search.hypervolume()}
     return {key: float(value) for key, value in figures.items()}

@@ -8,7 +8,7 @@ from typing import Any
 
 from omegaconf import OmegaConf
 
-from tdvrp import report
+from tdvrp import formats, report
 from tdvrp.experiment.paths import escaped, with_absolute_paths
 from tdvrp.experiment.results import PROGRESS, Curve
 from tdvrp.experiment.settings import Settings
@@ -16,10 +16,13 @@ from tdvrp.formats.safe_writing import write_atomically
 from tdvrp.formats.vroom.records import is_from_vroom
 from tdvrp.front import Front
 from tdvrp.instance import Instance
+from tdvrp.report.particulars import is_for_drivers
 from tdvrp.saving import save
 from tdvrp.solution import Solution
 
+_SHEETS = ("drivers.html", "drivers.xlsx")
 _RESULTS = (
+    *_SHEETS,
     *("solution.json", "solution.sol", "schedule.csv", "routes.geojson", "routes.png", "convergence.png"),
     *("front.json", "front.csv", "front.png", "report.html", "vroom.json", "traffic_worth.txt", "error.txt"),
 )
@@ -53,6 +56,11 @@ class Folder:
         """What this run has written."""
         return sorted(filter(Path.is_file, (target.written for target in self._targets.values())))
 
+    @property
+    def results(self) -> list[Path]:
+        """What any run may replace or remove."""
+        return [self.path / name for name in _RESULTS]
+
     def new(self, name: str) -> Path:
         """The path for a file that this run is about to write. A checkpoint goes where the last one went."""
         path = self._targets[name].written if name in self._targets else self.path / name
@@ -71,11 +79,11 @@ class Folder:
             save(instance, self.new("instance.json"))
 
     def save_plans(self, best: Solution | Front) -> None:
-        """Save a plan, or a front and its compromise."""
+        """Save a plan, or a front and its compromise. A search waits for this, so it gives no reasons."""
         if isinstance(best, Front):
             save(best, self.new("front.json"))
             best = best.compromise
-        save(best, self.new("solution.json"))
+        formats.save(best, self.new("solution.json"))
         save(best, self.new("solution.sol"))
 
     def save_views(self, best: Solution | Front) -> None:
@@ -84,8 +92,12 @@ class Folder:
             save(best, self.new("front.csv"))
             report.plot(best, self.new("front.png"))
             best = best.compromise
+        if best.left_out:
+            save(best, self.new("solution.json"))  # Again, with the reasons.
         if is_from_vroom(best.instance):
             save(best, self.new("vroom.json"))
+        for name in _SHEETS if is_for_drivers(best.instance) else ():
+            report.write_report(best, self.new(name))
         report.write_schedule(best, self.new("schedule.csv"))
         report.plot(best, self.new("routes.png"))
         if best.instance.coordinates is not None:

@@ -73,7 +73,7 @@ def test_serving_the_most_shows_the_cost_and_counts_reloads_and_breaks(commands)
 def test_a_required_stop_that_cannot_be_served_ends_with_status_3(commands):
     save_short_day(prize=None)
     status, out, _ = commands.run(*DAY, "tracking=none")
-    assert status == 3 and "short cannot be planned: Piano is too heavy" in out
+    assert status == 3 and "short cannot be planned in full: Piano is too heavy" in out
 
 
 def test_evaluate_tells_what_is_left_out_and_whether_it_may_be(commands):

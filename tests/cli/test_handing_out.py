@@ -1,0 +1,109 @@
+"""What the commands leave for the drivers, also of a day that cannot all be done."""
+
+import csv
+from pathlib import Path
+
+import pytest
+from app_support import read
+from openpyxl import load_workbook
+from report_days import line_day, order_day
+
+from tdvrp import Clock, evaluate, save
+
+RUN = ("problem=file", "generations=5", "tracking=none", "output_dir=out")
+TABLE = (*RUN, "problem.path=stops.csv", "problem.vehicles=2", "problem.capacity=100")
+UNSERVABLE = """\
+name,lat,lon,demand,service,opens,closes
+Depot,52.112,5.065,0,0,07:00,17:00
+Canal Bakery,52.0915,5.1185,14,10,07:30,09:30
+Early Kiosk,52.0889,5.2331,6,5,06:00,07:10
+North Grocer,52.1178,5.1092,18,15,,
+Big Hotel,52.1452,5.0831,130,15,,
+Mill,52.1012,5.1148,12,10,,
+"""
+CLASHING = """\
+name,x,y,demand,service,opens,closes
+Depot,0,0,0,0,07:00,17:00
+North,0,9,1,30,08:00,08:10
+East,9,0,1,30,08:00,08:10
+South,0,-9,1,30,08:00,08:10
+"""
+
+
+def rows(path):
+    with Path(path).open(encoding="utf-8-sig") as file:
+        return list(csv.DictReader(file))
+
+
+def test_every_file_says_which_stops_are_left_out_and_why(commands):
+    Path("stops.csv").write_text(UNSERVABLE)
+    status, out, _ = commands.run(*TABLE)
+    assert status == 3 and "serves 3 of the 5 stops, and can be driven" in out
+    assert "incomplete" in out and "infeasible" not in out and "drivers.xlsx" in out
+    folder = Path("out/stops")
+    reasons = {row["stop"]: row["reason"] for row in rows(folder / "schedule.csv") if row["reason"]}
+    assert "too heavy" in reasons["Big Hotel"] and "closes at 07:10" in reasons["Early Kiosk"]
+    assert read(folder / "solution.json")["reasons"] == reasons
+    assert read(folder / "routes.geojson")["drivable"]
+    texts = [(folder / name).read_text("utf-8") for name in ("report.html", "drivers.html", "routes.geojson")]
+    overview, *own = (str([*page.values]) for page in load_workbook(folder / "drivers.xlsx"))
+    assert all(reason in text for reason in reasons.values() for text in (out, overview, *texts))
+    assert own and not any(word in text for word in ("Big Hotel", "DO NOT") for text in own)
+
+
+@pytest.mark.parametrize(
+    ("table", "reason"),
+    [
+        (CLASHING, "no vehicle was found with the time for it between 08:00 and 08:10"),
+        (CLASHING.replace("1,30,08:00,08:10", "60,5,,"), "every vehicle that may serve it is full"),
+    ],
+)
+def test_a_stop_with_no_proved_cause_is_told_what_was_short(commands, table, reason):
+    Path("stops.csv").write_text(table)
+    status, out, _ = commands.run(*TABLE)
+    assert status == 3 and f": did not fit: {reason}\n" in out and "serves 2 of the 3 stops" in out
+
+
+def test_a_picked_plan_has_sheets_with_the_users_columns(commands):
+    save(order_day(), "day.json")
+    assert commands.run(*RUN, "problem.path=day.json", "objective=pareto", "report=false").status == 0
+    assert commands.pick("out/instance", "--weights", "distance=1").status == 0
+    assert "Ring twice" in Path("out/instance/picked/drivers.html").read_text(encoding="utf-8")
+    assert Path("out/instance/picked/drivers.xlsx").is_file()
+
+
+def test_an_evaluated_plan_that_is_overloaded_says_so_on_its_sheet(commands):
+    save(day := order_day(capacity=5), "day.json")
+    save(evaluate(day, [[1, 2]]), "plan.sol")
+    status, out, _ = commands.evaluate("day.json", "plan.sol", "--output", "drivers.html")
+    assert status == 3 and "can be driven" not in out
+    assert "DO NOT DRIVE" in Path("drivers.html").read_text(encoding="utf-8")
+
+
+def test_a_day_from_no_table_has_no_sheets_and_keeps_none_of_an_earlier_run(commands):
+    for day in order_day(), line_day():
+        save(day, "day.json")
+        assert commands.run(*RUN, "problem.path=day.json", "report=false").status == 0
+        assert len([*Path("out/instance").glob("drivers.*")]) == 2 * bool(day.provenance)
+
+
+def test_no_result_replaces_an_input(commands):
+    (table := Path("out/schedule/schedule.csv")).parent.mkdir(parents=True)
+    table.write_text(UNSERVABLE)
+    status, _, err = commands.run(*TABLE, f"problem.path={table}")
+    assert status == 2 and "would replace" in err and table.read_text() == UNSERVABLE
+
+
+@pytest.mark.parametrize(
+    ("horizon", "hours", "shown"),
+    [
+        ((22, 30), (23, 24, 28, 31, 46), ["23:00", "00:00", "04:00", "07:00", "22:00 +1d"]),
+        ((7, 17), (7, 25, 56, -1), ["07:00", "01:00 +1d", "08:00 +2d", "23:00 -1d"]),
+        ((7, 24), (24, 24.5), ["24:00", "00:30 +1d"]),
+        ((0, float("inf")), (23.999, 28), ["00:00 +1d", "04:00 +1d"]),
+        ((55, 65), (56, 80), ["08:00", "08:00 +1d"]),
+    ],
+)
+def test_hours_past_midnight_read_as_on_a_clock(horizon, hours, shown):
+    day = line_day(horizon=horizon, clock=Clock(0, 60), time_windows=None)
+    assert [day.show_time(hour) for hour in hours] == shown
