@@ -22,8 +22,9 @@ function polygon([x, y], radius, corners, turn = 0) {
   return `${polyline(angles.map((angle) => [x + radius * Math.cos(angle), y + radius * Math.sin(angle)]))}Z`;
 }
 
+/** All run clockwise, or two at one place would cancel each other. */
 const SYMBOLS = {
-  dot: ([x, y], r) => `${polyline([[x - r, y]])}a${r},${r} 0 1 0 ${2 * r},0a${r},${r} 0 1 0 ${-2 * r},0Z`,
+  dot: ([x, y], r) => `${polyline([[x - r, y]])}a${r},${r} 0 1 1 ${2 * r},0a${r},${r} 0 1 1 ${-2 * r},0Z`,
   up: (pixel, r) => polygon(pixel, 1.5 * r, 3, -Math.PI / 2),
   down: (pixel, r) => polygon(pixel, 1.5 * r, 3, Math.PI / 2),
   square: (pixel, r) => polygon(pixel, 1.4 * r, 4, Math.PI / 4),

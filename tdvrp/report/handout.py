@@ -55,10 +55,7 @@ def _row(row: Row, headings: Sequence[str], own: Sequence[str]) -> Iterator[str]
 
 
 def _cell(heading: str, cell: Cell) -> str:
-    kind, text = _KINDS.get(heading, "figure"), _text(cell)
-    if kind == "figure":  # Each window and each amount on a line of its own.
-        text = text.replace(", ", ",\n").replace(" / ", " /\n")
-    return f'<td class="{kind}" data-label="{heading}">{text}</td>'
+    return f'<td class="{_KINDS.get(heading, "figure")}" data-label="{heading}">{_text(cell)}</td>'
 
 
 def _pairs(kind: str, pairs: Iterable[tuple[str, str]]) -> str:

@@ -18,14 +18,26 @@ class RouteMap {
     this.view = new Viewport(this.svg, report.map.points, report.map.aspect, listeners);
     byId("zoom-in").onclick = () => this.view.move(2);
     byId("zoom-out").onclick = () => this.view.move(0.5);
-    byId("zoom-reset").onclick = () => this.view.reset();
+    byId("zoom-reset").onclick = () => this.single(null);
   }
 
   show(routes, omissions) {
     this.routes = routes;
-    this.alone = null;
     this.unserved = omissions.map(([node, kind, reason]) => ({ ...placeOf(node), kind, reason }));
     byId("map-hint").textContent = mapHint(routes);
+    if (this.alone) this.single(null);
+    else this.refresh();
+  }
+
+  /** Fill the map with one route; with null, with the whole plan. */
+  single(route) {
+    this.alone = route;
+    this.view.fit(route ? route.path.map(({ point }) => point) : report.map.points);
+    this.refresh();
+  }
+
+  toggle(layer) {
+    if (!this.hidden.delete(layer)) this.hidden.add(layer);
     this.refresh();
   }
 
@@ -37,20 +49,14 @@ class RouteMap {
 
   /** A button that shows each vehicle alone, and one that hides or shows each other layer. */
   key() {
-    const button = (children, isPressed, action) => {
-      const onclick = () => {
-        action();
-        this.refresh();
-      };
-      return element("button", children, { ariaPressed: isPressed, onclick });
-    };
+    const button = (children, ariaPressed, onclick) => element("button", children, { ariaPressed, onclick });
     const layers = Object.entries(UNSERVED).filter(([kind]) => this.unserved.some((place) => place.kind === kind));
     const titles = [...layers.map(([, { title }]) => title), ...(report.shipments.length ? ["Shipments"] : [])];
     return [
       ...this.routes.map((route) =>
-        button([badgeOf(route), shortened(route.name)], this.alone === route, () => (this.alone = this.alone === route ? null : route)),
+        button([badgeOf(route), shortened(route.name)], this.alone === route, () => this.single(this.alone === route ? null : route)),
       ),
-      ...titles.map((title) => button([title], !this.hidden.has(title), () => this.hidden.delete(title) || this.hidden.add(title))),
+      ...titles.map((title) => button([title], !this.hidden.has(title), () => this.toggle(title))),
     ];
   }
 
@@ -126,7 +132,7 @@ function routeShape(route, pixelOf, radius, faintness) {
     outlines(trips.map(({ from, to }) => polyline([from, to])), { class: "trips", "stroke-width": 0.3 * radius + 0.7 }),
     outlines(arrows(trips), { class: "arrows", stroke: "none" }),
     ...linesOf(route, "break").map(rest),
-    ...["white", INK, ACCENT].map((rim) => outlines(dots(rim), { class: "stops", stroke: rim, "stroke-width": rim === "white" ? 0.2 * radius : 2 })),
+    ...["white", INK, ACCENT].map((rim) => outlines(dots(rim), { class: "stops", stroke: rim, "stroke-width": rim === "white" ? 0.3 * radius : 4 })),
   ]);
 }
 

@@ -77,6 +77,7 @@ function showFront() {
 showList("notes", report.notes);
 byId("dimension").append(...report.dimensions.map((_, d) => new Option(dimensionLabel(d) || d + 1)));
 byId("dimensions").hidden = report.dimensions.length < 2;
+byId("schedule").classList.toggle("broad", report.dimensions.length > 1 || report.hasPickups);
 if (report.history.length) {
   byId("convergence-card").hidden = false;
   draw("convergence", convergenceChart());

@@ -247,7 +247,8 @@ def _add_key(figure: Figure, axes: Axes, vehicles: list[str], caption: str, foot
         figure.text(left, 1 - 0.86 / height, caption, size=9, color=FAINT)
         figure.subplots_adjust(top=1 - 1.02 / height)
     if handles:
-        figure.subplots_adjust(bottom=(foot + 0.7 + _LINE_HEIGHT * -(-len(handles) // _KEY_COLUMNS)) / height)
+        columns = _KEY_COLUMNS - (max(map(len, labels)) * _KEY_COLUMNS > _LINE_LENGTH + 10)
+        figure.subplots_adjust(bottom=(foot + 0.7 + _LINE_HEIGHT * -(-len(handles) // columns)) / height)
         style: dict[str, Any] = {"frameon": False, "fontsize": 7.5, "markerscale": 0.8, "labelcolor": INK}
         style |= {"bbox_to_anchor": (0.5, foot / height), "columnspacing": 1, "handlelength": 1.2}
-        figure.legend(handles, labels, loc="lower center", ncols=_KEY_COLUMNS, **style)
+        figure.legend(handles, labels, loc="lower center", ncols=columns, **style)

@@ -93,7 +93,8 @@ class _Writer:
         warnings = [*(f"{route.title} {fault}" for fault in found), *shared]
         heading = ["DO NOT DRIVE AS PLANNED. Ask the planner."] * bool(warnings)
         facts = [("Plan", self._instance.name), *particulars.of_vehicle(self._instance, route.title).items()]
-        facts += [(name, str(cell)) for name, cell in self._totals(route).items() if cell != ""]
+        totals = self._totals(route).items()
+        facts += [(name, str(cell).replace("\n", ", ")) for name, cell in totals if cell != ""]
         return Sheet(route.title, heading + warnings, facts, [Table("", list(self._rows(route)))])
 
     def _totals(self, route: Itinerary) -> dict[str, Cell]:
@@ -111,7 +112,7 @@ class _Writer:
     def _left_out(self, node: int, kind: str, reason: str) -> Row:
         cells: dict[str, Cell] = {
             "Stop": self._instance.label(node),
-            "Window": show_hours(self._instance, opening_hours(self._instance, node)),
+            "Window": show_hours(self._instance, opening_hours(self._instance, node), "\n"),
             "Unload": self._quantity(self._deliveries[node]),
             "Collect": self._quantity(self._pickups[node]),
             "Why": reason,
@@ -129,7 +130,7 @@ class _Writer:
             cells: dict[str, Cell] = {
                 "No.": served if is_stop else "",
                 "Stop": line.name,
-                "Window": show_hours(self._instance, line.windows) if is_stop or stop.late else "",
+                "Window": show_hours(self._instance, line.windows, "\n") if is_stop or stop.late else "",
                 "Arrive": "" if line.kind == "start" else show(stop.arrive),
                 "Leave": "" if line.kind == "end" else show(stop.leave),
                 "Load": "" if is_stop else self._quantity(loaded),
@@ -178,11 +179,12 @@ class _Writer:
         return f"{time:g}" if clock is None else f"{max(round(time * clock.minutes_per_unit), 1)} min"
 
     def _quantity(self, amounts: Sequence[float] | Floats) -> Cell:
-        """A number if it needs no unit; nothing if there is nothing."""
+        """A number if it needs no unit, or else a line for each unit; nothing if there is nothing."""
         rounded = [round(float(amount), 6) for amount in amounts]
         if not any(rounded):
             return ""
         if self._suffixes == [""]:
             return int(rounded[0]) if rounded[0].is_integer() else rounded[0]
         pairs = zip(rounded, self._suffixes, strict=True)
-        return " / ".join(f"{amount + 0:.12g}{suffix}" for amount, suffix in pairs if amount or not suffix)
+        texts = (f"{amount + 0:.12g}{suffix}" for amount, suffix in pairs if amount or not suffix)
+        return ("\n" if all(self._suffixes) else " / ").join(texts)

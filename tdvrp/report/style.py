@@ -62,10 +62,10 @@ def distance_unit(instance: Instance) -> str:
     return " km" if is_real or is_from_vroom(instance) else ""
 
 
-def show_hours(instance: Instance, windows: Sequence[Sequence[float]]) -> str:
+def show_hours(instance: Instance, windows: Sequence[Sequence[float]], separator: str = ", ") -> str:
     """Windows in words; nothing if any time will do."""
     show, (start, _) = instance.show_time, instance.horizon
-    return ", ".join(
+    return separator.join(
         f"{show(opens)} to {show(closes)}" if math.isfinite(closes) else f"from {show(opens)}"
         for opens, closes in windows
         if (opens, closes) != instance.horizon and (opens > start or math.isfinite(closes))

@@ -7,9 +7,7 @@ class Viewport {
   /** `onMove` is called at most once a frame. `onPoint` gets the pixel under a mouse or a tap, or else null. */
   constructor(surface, points, aspect, { onMove, onPoint }) {
     Object.assign(this, { surface, aspect, onMove, onPoint, fingers: new Map() });
-    const flat = points.map((point) => this.flattened(point));
-    this.bounds = [0, 1].map((axis) => flat.map((point) => point[axis])).map((values) => [Math.min(...values), Math.max(...values)]);
-    this.reset();
+    this.fit(points);
     this.listen();
     new ResizeObserver(() => this.moved()).observe(surface);
   }
@@ -22,7 +20,7 @@ class Viewport {
     return [this.surface.clientWidth, this.surface.clientHeight];
   }
 
-  /** Pixels per unit of x. At a zoom of 1 every point is in view. */
+  /** Pixels per unit of x. At a zoom of 1 the `bounds` are just in view. */
   get scale() {
     const fit = Math.min(...this.size.map((length, axis) => (length - 70) / (this.bounds[axis][1] - this.bounds[axis][0])));
     return this.zoom * (Number.isFinite(fit) && fit > 0 ? fit : 1);
@@ -34,7 +32,9 @@ class Viewport {
     return (point) => this.flattened(point).map((value, axis) => size[axis] / 2 + (value - centre[axis]) * scale);
   }
 
-  reset() {
+  fit(points) {
+    const flat = points.map((point) => this.flattened(point));
+    this.bounds = [0, 1].map((axis) => flat.map((point) => point[axis])).map((values) => [Math.min(...values), Math.max(...values)]);
     this.zoom = 1;
     this.centre = this.bounds.map(([low, high]) => (low + high) / 2);
     this.moved();

@@ -94,7 +94,8 @@ def _grid(table: Table) -> Iterator[Line]:
 
 def _widths(rows: Iterable[Sequence[Cell]]) -> list[int]:
     """The widest columns wrap their text, rather than have all of it printed small."""
-    wanted = [max(len(str(cell)) for cell in column) + 2 for column in zip_longest(*rows, fillvalue="")]
+    columns = ("\n".join(map(str, column)) for column in zip_longest(*rows, fillvalue=""))
+    wanted = [max(map(len, column.split("\n"))) + 2 for column in columns]
     limits = range(_WIDEST_COLUMN, _NARROWED_COLUMN, -1)
     limit = next((k for k in limits if sum(min(w, k) for w in wanted) <= _PAGE_WIDTH), _NARROWED_COLUMN)
     widths = [min(width, limit) for width in wanted] or [0]

@@ -122,10 +122,10 @@ def test_the_key_shows_a_route_alone_with_its_stops_counted(show):
     assert page.locator("#map-key button").all_text_contents() == ["Vehicle 1", "Vehicle 2", "Not served"]
     assert page.locator("#map .number").all_text_contents() == ["1", "2"]
     page.click("#map-key >> text=Vehicle 2")
-    assert (on_map(page, "stop"), on_map(page, "missing")) == ([4, 5, 6, 7], [8])
+    assert on_map(page, "stop") == [4, 5, 6, 7]
     assert page.locator("#map .name").all_text_contents() == ["1.", "2.", "3.", "4."]
     page.click("#map-key >> text=Vehicle 2")
-    assert len(on_map(page, "stop")) == 7
+    assert (len(on_map(page, "stop")), on_map(page, "missing")) == (7, [8])
 
 
 def test_on_a_phone_the_map_is_full_width_and_follows_the_fingers(show):

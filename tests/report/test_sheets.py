@@ -55,13 +55,13 @@ def test_a_reload_takes_back_what_was_collected_and_leaves_a_shipment_on_board()
     day = handed_out(busy_plan().instance, loads=[("weight", "kg"), ("pallets", "")])
     _, van, _ = sheets(evaluate(day, busy_plan().by_vehicle))
     assert columns(van, "Stop", "Load", "Unload", "Collect", "Note") == [
-        ["Yard", "6 kg / 1 pallets", "", "", "start; load from 08:00"],
-        ["Early", "", "6 kg / 1 pallets", "1 kg / 1 pallets", ""],
+        ["Yard", "6 kg\n1 pallets", "", "", "start; load from 08:00"],
+        ["Early", "", "6 kg\n1 pallets", "1 kg\n1 pallets", ""],
         ["Lunch", "", "", "", "break of 20 min"],
-        ["Mill", "", "", "3 kg / 2 pallets", "shipment for Bakery"],
-        ["Yard", "7 kg / 1 pallets", "1 kg / 1 pallets", "", "reload; wait until 09:30"],
-        ["Late", "", "7 kg / 1 pallets", "", "goods at the depot from 09:30"],
-        ["Bakery", "", "3 kg / 2 pallets", "", "shipment from Mill"],
+        ["Mill", "", "", "3 kg\n2 pallets", "shipment for Bakery"],
+        ["Yard", "7 kg\n1 pallets", "1 kg\n1 pallets", "", "reload; wait until 09:30"],
+        ["Late", "", "7 kg\n1 pallets", "", "goods at the depot from 09:30"],
+        ["Bakery", "", "3 kg\n2 pallets", "", "shipment from Mill"],
         ["Yard", "", "", "", "end"],
     ]
 
