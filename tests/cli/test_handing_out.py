@@ -1,6 +1,8 @@
 """What the commands leave for the drivers, also of a day that cannot all be done."""
 
 import csv
+import re
+from operator import itemgetter
 from pathlib import Path
 
 import pytest
@@ -21,6 +23,20 @@ North Grocer,52.1178,5.1092,18,15,,
 Big Hotel,52.1452,5.0831,130,15,,
 Mill,52.1012,5.1148,12,10,,
 """
+ORDERS = """\
+Order No,Customer,Address,Postcode,City,Phone,Latitude,Longitude,Qty,Comments
+,Depot,Depot Road 1,3542 AA,Utrecht,,52.112,5.065,0,
+SO-1001,Canal Bakery,Canal Road 12,3511 AP,Utrecht,000 0000001,52.0915,5.1185,14,Ring twice
+SO-1002,North Grocer,North Road 4,3561 AA,Utrecht,000 0000002,52.1178,5.1092,18,"Back door, code 1234"
+SO-1003,Mill Restaurant,Mill Road 9,3512 BB,Utrecht,,52.1012,5.1148,12,
+"""
+NIGHT = """\
+name,lat,lon,demand,service,opens,closes
+Depot,52.112,5.065,0,0,22:00,06:00
+Canal Bakery,52.0915,5.1185,14,10,04:00,05:00
+North Grocer,52.1178,5.1092,18,10,23:00,01:00
+Mill,52.1012,5.1148,12,10,22:30,23:30
+"""
 CLASHING = """\
 name,x,y,demand,service,opens,closes
 Depot,0,0,0,0,07:00,17:00
@@ -33,6 +49,25 @@ South,0,-9,1,30,08:00,08:10
 def rows(path):
     with Path(path).open(encoding="utf-8-sig") as file:
         return list(csv.DictReader(file))
+
+
+def test_a_tables_own_columns_reach_the_schedule_and_the_sheets(commands):
+    Path("stops.csv").write_text(ORDERS)
+    assert commands.run(*TABLE).status == 0
+    stops = sorted(rows("out/stops/schedule.csv")[1:-1], key=itemgetter("Order No"))
+    assert [row["delivery"] for row in stops] == ["14", "18", "12"]
+    own = ["SO-1002", "North Road 4", "000 0000002", "Back door, code 1234"]
+    assert [stops[1][key] for key in ("Order No", "Address", "Phone", "Comments")] == own
+    assert any({18, *own} <= set(row) for row in load_workbook("out/stops/drivers.xlsx")["Vehicle 1"].values)
+
+
+def test_a_night_shift_reads_as_on_a_clock(commands):
+    Path("stops.csv").write_text(NIGHT)
+    assert commands.run(*TABLE, "problem.vehicles=1").status == 0
+    windows = {row["stop"]: row["windows"] for row in rows("out/stops/schedule.csv")}
+    assert (windows["Canal Bakery"], windows["North Grocer"]) == ("04:00 to 05:00", "23:00 to 01:00")
+    page = Path("out/stops/drivers.html").read_text(encoding="utf-8")
+    assert "wait until 04:00" in page and not re.search(r"\b(2[4-9]|30):\d\d", page)
 
 
 def test_every_file_says_which_stops_are_left_out_and_why(commands):
