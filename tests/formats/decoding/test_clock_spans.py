@@ -75,7 +75,9 @@ def test_a_span_that_could_mean_two_things_is_refused_but_still_looks_like_one(t
         clock.span_of(text)
 
 
-@pytest.mark.parametrize("cell", ["8-10", "8.30-10.30", "12-14a", "2026-03-02", "8h-10h-12h", "8:00", "", 8.0])
+@pytest.mark.parametrize(
+    "cell", ["8-10", "8.30-10.30", "12-14a", "2026-03-02", "8h-10h-12h", "8:00", "", 8.0]
+)
 def test_what_is_no_span(cell):
     assert not clock.is_span(cell)
     with pytest.raises(InputError, match="not a span"):
@@ -83,5 +85,6 @@ def test_what_is_no_span(cell):
 
 
 def test_single_times():
+    assert clock.minutes_of(dt.datetime(1904, 1, 2, 1)) == clock.minutes_of("1904-01-02 01:00") == 25 * 60
     assert [clock.minutes_of(text) for text in ("noon", "8 h 30", "14 heures")] == [720, 510, 840]
     assert clock.is_time(dt.timedelta(hours=25)) and not clock.is_time("8.50h")
