@@ -231,6 +231,14 @@ def test_weight_and_volume(load):
     )
 
 
+@pytest.mark.parametrize(("first", "second", "served"), [("high", "low", 1), ("low", "high", 2)])
+def test_the_lowest_priority_is_left_out_of_a_day_that_cannot_all_be_done(commands, first, second, served):
+    write(Path("stops.csv"), f"name,x,y,qty,priority\nDepot,0,0\nNear,1,0,6,{first}\nFar,9,0,6,{second}\n")
+    day = ("problem=file", "problem.path=stops.csv", "problem.vehicles=1", "problem.capacity=10")
+    assert commands.run(*day, "report=false", *QUICK).status == 3
+    assert read("out/stops/solution.json")["routes"] == [[served]]
+
+
 def test_times_alone(load, tmp_path):
     minutes = write(tmp_path / "minutes.csv", "0,3,5\n3,0,4\n5,4,0\n")
     day = load("times only no coordinates", traffic=minutes)
@@ -260,7 +268,7 @@ def test_the_option_in_a_refusal_works_as_it_is_shown(commands, text):
     assert status == 2 and ("no row is the depot" in err or "holds spans of time" in err)
     for option in re.findall(r'"(problem\.\S+)"', err):
         assert commands.run(*day, option).status == 0
-        assert commands.run("--config-path", "out/stops", "--config-name", "config", *QUICK).status == 0
+        assert commands.run("--config-path", "out/stops", "--config-name", "config").status == 0
 
 
 def blocks(language):

@@ -198,6 +198,7 @@ _BREAKS = {
 _MOST = "max maximum maxi maxima maximo maximale limit"
 _LEAST = "min minimum minima minimo least"
 _STOPS = "stops drops deliveries jobs visits orders arrets paradas stopps"
+_DURATION = "duration time route routeduration routetime workingtime duree duracion dauer"
 _COST = "cost costs price rate cout coste costo kosten"
 _COST_PER = f"{_COST} costper rateper coutpar costepor costopor kostenpro per"
 
@@ -259,8 +260,7 @@ VEHICLES = Vocabulary(
         "skills": _SKILLS,
         "skill": _SKILL,
         "max_duration": Role(
-            f"{_joined(_MOST, 'duration time route routeduration routetime workingtime duree duracion dauer')} "
-            "maxhours:h maxworkinghours:h maxminutes:min heuresmax:h horasmax:h",
+            f"{_joined(_MOST, _DURATION)} maxhours:h maxworkinghours:h maxminutes:min heuresmax:h horasmax:h",
             TIME_UNITS,
         ),
         "max_driving": Role(

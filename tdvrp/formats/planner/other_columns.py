@@ -66,8 +66,8 @@ def check_other_columns(table: PlannerTable) -> list[str]:
             continue
         if table.vocabulary is STOPS and _is_of_days(words) and len(set(filled)) > 1:
             raise InputError(
-                f"the column {heading!r:.40} holds several days, and a plan covers one; keep that day's rows, "
-                f"or plan them all with {table.hint(place, IGNORE)}"
+                f"the column {heading!r:.40} holds several days, and a plan covers one; keep that day's "
+                f"rows, or plan them all with {table.hint(place, IGNORE)}"
             )
         if suspicion := _by_cells(filled, table) or _by_heading(words, filled, table):
             what, role = suspicion
