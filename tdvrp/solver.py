@@ -3,7 +3,6 @@
 import copy
 import time
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +27,7 @@ from tdvrp.kernels.model import PRIORITY, TALLY
 from tdvrp.objective import Objective
 from tdvrp.problems import RoutingProblem, encode
 from tdvrp.problems.routing import front_terms, tally
-from tdvrp.solution import Solution, complete_routes, price, suggested_start
+from tdvrp.solution import Solution, complete_routes, suggested_start
 
 PATIENCE = 0.3
 """The share of the budget in which a search with a margin must have served every stop that matters."""
@@ -117,8 +116,8 @@ class Search:
             )
             self.history.append(progress)
             yield progress
-        if self.history[-1].objective is None and self._salvaged is None and _must_be_drivable(self.problem):
-            self._salvage()
+        if self.history[-1].objective is None and self._salvaged is None:
+            self._salvaged = salvage(self.problem, np.asarray(self._best()[0].X, np.int64), self._seed)
 
     def run(self) -> "Search":
         """Spend the whole budget."""
@@ -169,12 +168,6 @@ class Search:
         self._searched, self.algorithm = self.problem, self._unused
         self._begin(self.history[-1])
         return True
-
-    def _salvage(self) -> None:
-        problem = self.problem
-        if routes := salvage(problem, np.asarray(self._best()[0].X, np.int64), self._seed):
-            routes = _by_priority(problem, routes, self._seed)
-            self._salvaged = price(problem.instance, problem.objective, problem.model, routes)
 
     def _values(self, plans: Population) -> Floats:
         """`F`, without the charge for priority that all plans of a front share."""
@@ -244,20 +237,6 @@ def _with_margin(problem: RoutingProblem, start: list[list[int]] | None) -> Rout
     tight = copy.copy(problem)
     tight.model = with_margin(problem.model, problem.objective.margin)
     return problem if start and tally(tight, encode(start, problem.instance)[None])[1].any() else tight
-
-
-def _must_be_drivable(problem: RoutingProblem) -> bool:
-    """A plain instance that no planner wrote keeps its least infeasible plan, as a benchmark should."""
-    return problem.model.rich or bool(problem.instance.provenance and problem.instance.provenance.real_day)
-
-
-def _by_priority(problem: RoutingProblem, routes: list[list[int]], seed: int) -> list[list[int]]:
-    """A plan that leaves required stops out, changed to leave out those of the least priority."""
-    instance = problem.instance
-    if instance.priorities is None or not instance.priorities[features.required(instance)].any():
-        return routes
-    relaxed = replace(instance, serve_most=True)
-    return salvage(RoutingProblem(relaxed, problem.objective), encode(routes, relaxed), seed) or routes
 
 
 def _is_redundant(values: np.ndarray, k: int) -> bool:

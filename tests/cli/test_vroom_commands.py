@@ -34,7 +34,7 @@ def saved_objective(folder="out/day"):
 
 def test_a_file_is_planned_answered_checked_and_started_from(commands):
     status, out, _ = commands.run(*DAY, TRAFFIC, "report=true")
-    assert status == 0 and "The objective is cost, the default for a VROOM file" in out
+    assert status == 0 and "The objective is cost, the default for VROOM files" in out
     answer = read("out/day/vroom.json")
     assert f"job 2: {answer['unassigned'][0]['reason']}" in out
     _, _, (run,) = logged()
