@@ -1,5 +1,6 @@
 """The routing problem as pymoo sees it."""
 
+import copy
 from functools import cached_property, partial
 from typing import Any
 
@@ -11,6 +12,7 @@ from tdvrp.checks import Floats, Ints
 from tdvrp.errors import InputError
 from tdvrp.instance import Instance
 from tdvrp.kernels.evaluator import Routes, price_population
+from tdvrp.kernels.margins import with_margin
 from tdvrp.kernels.model import PRIORITY, TALLY
 from tdvrp.kernels.packing import build_model
 from tdvrp.objective import TERMS, Objective, objective_for
@@ -78,6 +80,15 @@ class RoutingProblem(Problem):
         if self.added_terms:
             values = np.column_stack([values, [self.measure(self.solution(x)) for x in population]])
         out["F"] = values + lost  # A plan that loses more priority is worse on every term.
+
+
+def keeping_margin(problem: RoutingProblem) -> RoutingProblem:
+    """The problem with its windows narrowed by the objective's margin; itself, if there is none."""
+    if not problem.objective.margin or problem.instance.time_windows is None:
+        return problem
+    tight = copy.copy(problem)
+    tight.model = with_margin(problem.model, problem.objective.margin)
+    return tight
 
 
 def front_terms(problem: RoutingProblem) -> tuple[str, ...]:

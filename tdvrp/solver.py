@@ -16,21 +16,23 @@ from tdvrp import checks, features
 from tdvrp.algorithms import ALGORITHMS
 from tdvrp.algorithms.common.base import forget_run
 from tdvrp.algorithms.common.capabilities import default_generations, supports, unmet_need
-from tdvrp.algorithms.common.salvage import salvage
+from tdvrp.algorithms.common.salvage import must_be_drivable, salvage
 from tdvrp.algorithms.engine.warm_up import warm_up
 from tdvrp.checks import Floats
+from tdvrp.diagnosis import reasons
 from tdvrp.errors import InputError
 from tdvrp.front import Front
 from tdvrp.instance import Instance
-from tdvrp.kernels.margins import with_margin
 from tdvrp.kernels.model import PRIORITY, TALLY
 from tdvrp.objective import Objective
 from tdvrp.problems import RoutingProblem, encode
-from tdvrp.problems.routing import front_terms, tally
+from tdvrp.problems.routing import front_terms, keeping_margin, tally
 from tdvrp.solution import Solution, complete_routes, suggested_start
 
 PATIENCE = 0.3
 """The share of the budget in which a search with a margin must have served every stop that matters."""
+STEPS_A_SECOND, LONGEST_SALVAGE = 50, 400
+"""Salvaging is measured in steps, and cannot be interrupted, so it is kept to a few seconds."""
 
 
 class Progress(NamedTuple):
@@ -116,8 +118,16 @@ class Search:
             )
             self.history.append(progress)
             yield progress
-        if self.history[-1].objective is None and self._salvaged is None:
-            self._salvaged = salvage(self.problem, np.asarray(self._best()[0].X, np.int64), self._seed)
+            if (
+                progress.generation == 1
+                and self._lacks_a_plan()
+                and reasons(self.problem.instance, self.problem.model)
+            ):
+                self.algorithm.termination.perc = 1.0  # No search can succeed, so salvage gets the budget.
+                self._salvage(int(self._budget * (STEPS_A_SECOND if isinstance(self._budget, float) else 1)))
+                return
+        if self._lacks_a_plan():
+            self._salvage(min(self.problem.instance.customers // 2, 100))
 
     def run(self) -> "Search":
         """Spend the whole budget."""
@@ -168,6 +178,15 @@ class Search:
         self._searched, self.algorithm = self.problem, self._unused
         self._begin(self.history[-1])
         return True
+
+    def _lacks_a_plan(self) -> bool:
+        return (
+            self.history[-1].objective is None and self._salvaged is None and must_be_drivable(self.problem)
+        )
+
+    def _salvage(self, steps: int) -> None:
+        x = np.asarray(self._best()[0].X, np.int64)
+        self._salvaged = salvage(self.problem, x, self._seed, min(steps, LONGEST_SALVAGE))
 
     def _values(self, plans: Population) -> Floats:
         """`F`, without the charge for priority that all plans of a front share."""
@@ -232,10 +251,7 @@ def solve(
 
 def _with_margin(problem: RoutingProblem, start: list[list[int]] | None) -> RoutingProblem:
     """The problem with the objective's margin, unless the plan to start from does not keep that."""
-    if not problem.objective.margin or problem.instance.time_windows is None:
-        return problem
-    tight = copy.copy(problem)
-    tight.model = with_margin(problem.model, problem.objective.margin)
+    tight = keeping_margin(problem)
     return problem if start and tally(tight, encode(start, problem.instance)[None])[1].any() else tight
 
 

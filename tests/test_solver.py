@@ -10,7 +10,10 @@ from fleet_days import mixed_day
 from support import random_instance
 
 from tdvrp import Instance, Objective, SpeedProfile, evaluate, solve
+from tdvrp.algorithms import ISA
+from tdvrp.problems import RoutingProblem
 from tdvrp.provenance import Provenance
+from tdvrp.solver import Search
 
 REAL = Provenance(format="table", real_day=True)
 CAREFUL = Objective(duration=1, free_departure=True, margin=5)
@@ -105,3 +108,11 @@ def test_vehicles_that_are_never_needed_change_nothing():
     day = random_instance(1, 40, 20, windows=True)
     plans = [solve(replace(day, vehicles=count), "duration", generations=8).routes for count in (40, 80)]
     assert plans[0] == plans[1]
+
+
+def test_a_day_with_a_stop_too_heavy_keeps_the_margin_for_the_rest_and_wastes_no_search():
+    """Taken in line, the second stop would be reached a minute before it closes."""
+    day = line([(30, 90), (0, 41), (0, 600)], demands=[0, 1, 1, 99], provenance=REAL)
+    search = Search(RoutingProblem(day, CAREFUL), ISA(), generations=50).run()
+    assert (search.solution().routes, search.solution().left_out) == ([[2, 1]], [3])
+    assert (len(search.history), search.algorithm.has_next()) == (1, False)

@@ -1,6 +1,7 @@
 """Make a plan that can be driven out of one that cannot, by leaving customers out."""
 
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -8,33 +9,39 @@ from tdvrp import features
 from tdvrp.algorithms.engine.chain import Chain
 from tdvrp.checks import Ints
 from tdvrp.problems import RoutingProblem, decode, encode
+from tdvrp.problems.routing import keeping_margin
 from tdvrp.solution import Solution, price
 
 
-def salvage(problem: RoutingProblem, x: Ints, seed: int) -> Solution | None:
+def must_be_drivable(problem: RoutingProblem) -> bool:
+    """A plain instance that no planner wrote keeps its least infeasible plan, as a benchmark should."""
+    return problem.model.rich or bool(problem.instance.provenance and problem.instance.provenance.real_day)
+
+
+def salvage(problem: RoutingProblem, x: Ints, seed: int, steps: int) -> Solution | None:
     """The fullest plan found that breaks nothing but its duty to serve everyone. Low priorities go first.
 
-    None for a plain instance that no planner wrote: a benchmark keeps its least infeasible plan.
+    The objective's margin is kept if that leaves no more out. It takes about `steps` generations.
     """
-    instance = problem.instance
-    if not (problem.model.rich or (instance.provenance and instance.provenance.real_day)):
+    instance, tight = problem.instance, keeping_margin(problem)
+    versions = [problem] if tight is problem else [tight, problem]
+    plans = [
+        routes for version in versions if (routes := _drivable(version, x, seed, steps // len(versions)))
+    ]
+    if not plans:
         return None
-    if not (routes := _drivable(problem, x, seed)):
-        return None
+    routes = max(plans, key=lambda plan: len({*range(1, instance.customers + 1)} & {*chain(*plan)}))
     if instance.priorities is not None and instance.priorities[features.required(instance)].any():
-        relaxed = replace(instance, serve_most=True)
-        routes = (
-            _drivable(RoutingProblem(relaxed, problem.objective), encode(routes, relaxed), seed) or routes
-        )
+        relaxed = RoutingProblem(replace(instance, serve_most=True), problem.objective)
+        routes = _drivable(relaxed, encode(routes, instance), seed, steps // 2) or routes
     return price(instance, problem.objective, problem.model, routes)
 
 
-def _drivable(problem: RoutingProblem, x: Ints, seed: int) -> list[list[int]] | None:
-    chain = Chain(problem, np.random.default_rng(seed))
-    steps = min(max(problem.instance.customers // 4, 10), 50)
-    chain.load(x)
-    if not any(chain.squeeze(chain.step) for _ in range(steps)) and not chain.load_partial():
+def _drivable(problem: RoutingProblem, x: Ints, seed: int, steps: int) -> list[list[int]] | None:
+    search = Chain(problem, np.random.default_rng(seed))
+    search.load(x)
+    if not any(search.squeeze(search.step) for _ in range(max(steps // 3, 10))) and not search.load_partial():
         return None
-    for temperature in np.geomspace(1.0, 0.05, steps):
-        chain.anneal(temperature * chain.scale, chain.step)
-    return decode(chain.best, problem.instance)
+    for temperature in np.geomspace(1.5, 0.1, max(2 * steps // 3, 10)):
+        search.anneal(temperature * search.scale, search.step)
+    return decode(search.best, problem.instance)

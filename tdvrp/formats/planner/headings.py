@@ -141,9 +141,10 @@ STOPS = Vocabulary(
         "y": Role("y ycoord ycoordinate coordy northing toy", _LENGTHS),
         "service": Role(
             "service servicetime servicetimes serviceduration duration stoptime stopduration dwell dwelltime "
-            "unloading unloadingtime unloadtime timeatstop timeonsite onsite visitduration servicezeit "
-            "standzeit entladezeit dauer duree tempsservice dureeservice tempsarret dureearret dechargement "
-            "tempsdechargement duracion servicio tiemposervicio tiempoparada tiempodescarga minutes:min",
+            "unload unloading unloadingtime unloadtime timeatstop timeonsite onsite visitduration "
+            "servicezeit standzeit entladezeit dauer duree tempsservice dureeservice tempsarret dureearret "
+            "dechargement tempsdechargement duracion servicio tiemposervicio tiempoparada tiempodescarga "
+            "minutes:min",
             TIME_UNITS,
         ),
         "setup": Role("setup setuptime parkingtime rustzeit", TIME_UNITS),
