@@ -17,7 +17,7 @@ from benchmarks.result_pages import write_tables
 from benchmarks.runner import TASKS
 from benchmarks.suites import Run
 
-PEERS = {"vroom": "vroom", "vrp-cli": "vrp_cli", "pyvrp": "pyvrp"}
+PEERS = {"vroom": "vroom.input", "vrp-cli": "vrp_cli", "pyvrp": "pyvrp"}
 HOUR = 3600
 LI_LIM = """\
 9 10 1

@@ -78,7 +78,7 @@ def test_the_yaml_files_hold_every_option_at_its_default():
         ({"city_speed": [60, 40]}, "city_speed"),
         ({"highway_speed": 0}, "highway_speed must be above 0"),
         ({"vehicles": 0}, "vehicles must be at least 1"),
-        ({"day": "17:00-07:00"}, "day"),
+        ({"day": "17:00-17:00"}, "day"),
         ({"speed": 1}, "'speed'"),
     ],
 )

@@ -35,7 +35,8 @@ def without(value, *keys):
 @pytest.fixture
 def by_vroom(tmp_path):
     """VROOM's own solution, and where it is saved. With matrices in the problem, it asks no server."""
-    vroom = pytest.importorskip("vroom")
+    pytest.importorskip("vroom.input")  # Without the package, this folder would pass for `vroom`.
+    import vroom
 
     def by_vroom(problem):
         solved = vroom.Input.from_json(write(tmp_path / "for-vroom.json", problem)).solve(5, 1)
