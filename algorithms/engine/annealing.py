@@ -13,6 +13,7 @@ from tdvrp.algorithms.engine.moves import (
     ruin_and_recreate,
 )
 from tdvrp.algorithms.engine.optional import draw_attitude, room_gained, wins_trade
+from tdvrp.algorithms.engine.reloading import cut_trip
 from tdvrp.algorithms.engine.routes import (
     commit,
     is_feasible,
@@ -36,6 +37,8 @@ ELASTIC = 0.15
 """How often a move lets routes outgrow their vehicles. More would favour large vehicles unduly."""
 ROOM = 20.0
 """What a trade may pay for freeing the room of a typical stop, in temperatures."""
+CUT_TRIP = 0.02
+"""How often a move adds a reload, if any vehicle may make one."""
 TORN = 8
 """A reversal or an exchange that strands more stops of shipments than this is given up."""
 WHOLE_ROUTE = 0.02
@@ -91,6 +94,8 @@ def _propose(model: Model, plan: Plan, guide: Guide) -> tuple[bool, float]:
         draw_attitude(model, state)
         if uniform(state) < WHOLE_ROUTE:
             return open_or_close(model, plan, guide, customer), settings.temperature
+    if model.rich and len(model.fleet.reloads) and uniform(state) < CUT_TRIP:
+        return cut_trip(model, plan, customer), settings.temperature
     if state.has_choices and plan.visits[customer].route == model.rules.vehicles:
         draw = 1.0  # Only a ruin can begin at a stop that is left out.
     if draw < settings.relocate:

@@ -1,6 +1,8 @@
 """Open a new trip for a customer, and hold a trip back for its goods."""
 
+from tdvrp.algorithms.engine.chance import below
 from tdvrp.algorithms.engine.estimates import Place, improves, trial
+from tdvrp.algorithms.engine.routes import insert
 from tdvrp.algorithms.engine.state import Plan, head, is_reload
 from tdvrp.algorithms.engine.timing import follow
 from tdvrp.kernels.jit import Row, inline, routine
@@ -25,6 +27,18 @@ def scan_for_trip(model: Model, plan: Plan, blink: float, customer: int, r: int,
                 if improves(plan.state, blink, cost, best):
                     best = (cost, u, depot)
     return best
+
+
+@inline
+def cut_trip(model: Model, plan: Plan, customer: int) -> bool:
+    """A move: reload after a customer, at any depot. No insertion would try it amid a shipment, say."""
+    visit, depots = plan.visits[customer], model.fleet.reloads
+    if visit.route == model.rules.vehicles or visit.next > model.rules.customers:
+        return False
+    insert(
+        model, plan, unused_reload(model, plan, depots[below(plan.state, len(depots))], customer), customer
+    )
+    return True
 
 
 @routine

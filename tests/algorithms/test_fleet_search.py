@@ -48,6 +48,11 @@ def test_isa_finds_the_optimum(seed):
     check_optimal(seed, generations=20)
 
 
+@pytest.mark.parametrize("seed", [241, 271, 5051, 5135])
+def test_isa_finds_an_optimum_with_a_reload_that_no_insertion_would_make(seed):
+    check_optimal(seed, generations=60)
+
+
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize("algorithm", ["pso", "ga"])
 def test_the_populations_find_the_optimum(algorithm, seed):
