@@ -118,15 +118,9 @@ def suggested(instance: Instance) -> tuple[str, Objective]:
 def objective_for(instance: Instance, named: Objective | str | None) -> Objective:
     """The objective that is named, if the instance has what it measures, or else the one suggested."""
     objective = suggested(instance)[1] if named is None else Objective.of(named)
-    if (
-        isinstance(named, str)
-        and instance.provenance
-        and instance.provenance.real_day
-        and not instance.free_departure
-    ):
-        objective = replace(
-            objective, free_departure=None
-        )  # Such a day leaves freely unless its planner said no.
+    real_day = instance.provenance is not None and instance.provenance.real_day
+    if isinstance(named, str) and real_day and not instance.free_departure:  # Its planner said so.
+        objective = replace(objective, free_departure=None)
     weighed = [term for term in ALL_TERMS if getattr(objective, term)]
     if weighed == ["distance"] and not features.knows_distances(instance):
         raise InputError(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -124,12 +125,11 @@ def price(
 ) -> Solution:
     """`evaluate`, for callers that already hold the instance's model."""
     given = checked_routes(instance, routes)
-    plain = _priced(instance, objective, model, given, departures)
-    if departures is None and objective.margin and model.rules["free_departure"] and plain.routes:
-        early = _priced(instance, objective, with_margin(model, objective.margin), given, None).departures
-        safer = _priced(instance, objective, model, given, early)
-        return safer if len(safer.violations) <= len(plain.violations) else plain
-    return plain
+    priced = partial(_priced, instance, objective, model, given)
+    if departures is not None or not (objective.margin and model.rules["free_departure"] and any(given)):
+        return priced(departures)
+    safer = priced(_priced(instance, objective, with_margin(model, objective.margin), given, None).departures)
+    return safer if safer.feasible else min(safer, priced(None), key=lambda plan: len(plan.violations))
 
 
 def _priced(
