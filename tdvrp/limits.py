@@ -1,10 +1,13 @@
 """Sizes above which input is refused, before memory is spent on it."""
 
 MAX_CUSTOMERS = 10_000
+MAX_TABLED = 10_000
+"""The most customers with a table of all pairs."""
 MAX_VEHICLES = 10_000
 MAX_DEPOTS = 2_000
 MAX_PERIODS = 1_440
 MAX_BREAKPOINTS = 200_000_000
+MAX_MATRIX_CELLS = 500_000_000
 MAX_UNPACKED_BYTES = 1 << 30
 MAX_MAGNITUDE = 1e12
 MAX_BREAKS = 20

@@ -2,10 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tdvrp import checks
 from tdvrp.errors import InputError, within
+
+if TYPE_CHECKING:
+    from tdvrp.roads.road_map import RoadMap
 
 Record = Mapping[str, Any]
 _DISTANCES = ("given", "estimated", "unknown")
@@ -27,6 +30,7 @@ class Provenance:
         nodes: What the source calls and says of each node, in JSON's types.
         vehicles: Likewise.
         details: Whatever else it takes to answer in the source's terms.
+        roads: What the day was measured on. It is not saved, so a file can never have a server contacted.
     """
 
     format: str
@@ -38,6 +42,7 @@ class Provenance:
     nodes: Mapping[str, Record] = field(default_factory=dict, repr=False)
     vehicles: Mapping[str, Record] = field(default_factory=dict, repr=False)
     details: Record = field(default_factory=dict, repr=False)
+    roads: "RoadMap | None" = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         with within("provenance"):

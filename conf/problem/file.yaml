@@ -22,6 +22,10 @@ depot: null                 # table of stops: a row's name, or a position as [52
 loading_time: null          # table of stops: minutes at the depot before each trip
 columns: null               # table of stops: what columns are, as {arrive_by:closes,eta:ignore}
 
+roads: null                 # an extract such as town.osm.pbf, or your OSRM server as http://HOST:PORT
+profile: null               # on roads, for vehicles that do not say: car (the default) or bicycle
+snap_limit: null            # on roads, the most metres from a stop to its road; 1000 by default
+
 traffic: null               # rush_hour, none, a speed in km/h, or the path of speeds, factors or matrices
 free_flow: null             # what factors multiply: a speed in km/h, or the path of a travel-time matrix
 distances: null             # the path of a distance matrix

@@ -153,6 +153,7 @@ class Job:
         curves = watch(search, folder, self.console, self.stopping)
         best, complete = best_of(search), not search.algorithm.has_next()
         solution = best.compromise if isinstance(best, Front) else best
+        folder.save_measured(instance)
         folder.save_views(best)
         folder.save_convergence(instance.name, self.settings.algorithm["name"], curves)
         wanted = self.settings.report

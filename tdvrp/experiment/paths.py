@@ -10,10 +10,16 @@ TEXT_KEYS = (
     *("tracking.uri", "tracking.experiment", "problem.name", "algorithm.name", "objective.name"),
 )
 """Their value is a path or a name, whatever it looks like."""
-PATH_OR_DATA_KEYS = ("problem.traffic", "problem.free_flow", "problem.distances", "problem.fleet")
+PATH_OR_DATA_KEYS = (
+    "problem.traffic",
+    "problem.free_flow",
+    "problem.distances",
+    "problem.fleet",
+    "problem.roads",
+)
 """Their value is a path, unless it is a number, a list or a mapping."""
 
-_WORD_KEYS = ("problem.columns", "problem.depot", "problem.capacity", "problem.fleet.")
+_WORD_KEYS = ("problem.columns", "problem.depot", "problem.capacity", "problem.profile", "problem.fleet.")
 """Nothing at or under these is a path, though a file may have the same name."""
 _BUILT_IN_TRAFFIC = ("none", "rush_hour", "rush-hour")
 

@@ -78,6 +78,11 @@ class Folder:
         if is_front or not settings.reads_file:
             save(instance, self.new("instance.json"))
 
+    def save_measured(self, instance: Instance) -> None:
+        """Save a day that was measured on roads, so that it can be planned again without them."""
+        if instance.provenance and instance.provenance.roads and "instance.json" not in self._targets:
+            save(instance, self.new("instance.json"))
+
     def save_plans(self, best: Solution | Front) -> None:
         """Save a plan, or a front and its compromise. A search waits for this, so it gives no reasons."""
         if isinstance(best, Front):

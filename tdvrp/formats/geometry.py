@@ -45,6 +45,13 @@ def km_between(these: Floats, those: Floats) -> Floats:
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.clip(haversine, 0.0, 1.0)))
 
 
+def show_km(km: float) -> str:
+    """A length for a message."""
+    if km < 1:
+        return f"{1000 * km:.0f} m"
+    return f"{km:.1f} km" if km < 100 else f"{km:,.0f} km"
+
+
 def rounded(distances: Floats, rounding: str, scale: float = 1.0) -> Floats:
     """Round in place, in steps of 1 / `scale`."""
     for row in distances:

@@ -26,6 +26,7 @@ from tdvrp.formats.traffic.working_day import BENCHMARK_DAY, in_km_and_minutes, 
 from tdvrp.formats.vroom.reader import is_vroom, read_vroom
 from tdvrp.instance import Instance
 from tdvrp.provenance import Provenance
+from tdvrp.roads.road_map import open_roads
 
 
 class _Dialect(NamedTuple):
@@ -104,6 +105,8 @@ def _adjusted(instance: Instance, options: Options, rows: Sequence[int]) -> Inst
     options.refuse("detour", "applies only to a table of stops or a VROOM file")
     options.refuse_clock_options()
     instance = with_overrides(instance, options)
+    if options.roads is not None:
+        return _drawn_on_roads(instance, options)
     points = instance.coordinates if instance.geographic else None
     roads = read_roads(options, Places(rows, instance.names, points, instance.depots))
     if roads.has_speeds and roads.distances is None and not knows_distances(instance):
@@ -114,3 +117,17 @@ def _adjusted(instance: Instance, options: Options, rows: Sequence[int]) -> Inst
     if options.day or (roads.changes_by_the_hour and instance.clock is None):
         instance = with_clock(instance, options.day or BENCHMARK_DAY)
     return instance if roads.is_empty else with_roads(instance, roads)
+
+
+def _drawn_on_roads(instance: Instance, options: Options) -> Instance:
+    """A saved day has its times and distances, and needs its roads only to be drawn on them."""
+    profiles = instance.provenance.details.get("profiles") if instance.provenance else None
+    if not (instance.provenance and instance.geographic and isinstance(profiles, dict) and profiles):
+        raise InputError("the option roads needs a table of stops, a VROOM file, or a day saved on roads")
+    for name in ("traffic", "profile", "snap_limit", "day", "matrix_time_unit", "matrix_distance_unit"):
+        options.refuse(name, "cannot be set for a saved day together with roads")
+    road_map = open_roads(options.roads, {name: checks.text("a profile", p) for name, p in profiles.items()})
+    note = "The saved times and distances hold; the roads are only drawn (roads)."
+    return replace(
+        instance, provenance=replace(instance.provenance, roads=road_map), notes=(*instance.notes, note)
+    )

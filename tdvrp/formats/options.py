@@ -46,6 +46,10 @@ class Options:
             or a mapping of names to positions.
         loading_time: The minutes that a vehicle spends at a depot before each trip.
         columns: Maps a heading to the role of its column, or to "ignore".
+        roads: The path of an extract of OpenStreetMap, the address of an OSRM server, or a mapping from
+            profiles to such addresses.
+        profile: How a vehicle that does not say travels on the roads: "car" or "bicycle".
+        snap_limit: The most metres from a stop to its road.
         traffic: "rush_hour", "none", a speed in km/h, the path of speeds, factors or travel-time matrices,
             a mapping from clock times to speeds or matrices, {"factors": such a mapping of factors},
             a `SpeedProfile` or `ArrivalFunctions`.
@@ -77,6 +81,9 @@ class Options:
     depot: Any = None
     loading_time: float | None = None
     columns: Any = None
+    roads: Any = None
+    profile: str | None = None
+    snap_limit: float | None = None
     traffic: Any = None
     free_flow: Any = None
     distances: Any = None
@@ -90,7 +97,7 @@ class Options:
     encoding: str | None = None
 
     def __post_init__(self) -> None:
-        for name in (*_CHOICES, "day", "zero_hour", "time_zone", "encoding"):
+        for name in (*_CHOICES, "day", "zero_hour", "time_zone", "encoding", "profile"):
             value = getattr(self, name)
             if not isinstance(value, str | None):
                 raise InputError(f"{name} must be text, not {value!r:.40}")
@@ -102,6 +109,10 @@ class Options:
             raise InputError(f"unknown encoding {self.encoding!r:.40}") from None
         if self.detour is not None:
             checks.number("detour", self.detour, 1.0, 100.0)
+        for name in ("profile", "snap_limit") if self.roads is None else ():
+            self.refuse(name, "has no effect without roads")
+        for name in () if self.roads is None else ("distances", "free_flow", "detour"):
+            self.refuse(name, "has no effect when roads are given")
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Options":

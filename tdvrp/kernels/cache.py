@@ -2,9 +2,7 @@
 
 import hashlib
 import os
-import shutil
 import tempfile
-import time
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -13,9 +11,10 @@ import numba
 from llvmlite import binding
 from platformdirs import user_cache_path
 
+from tdvrp.caching import DIGITS, keep_fresh
+
 KEPT_DAYS = 14
 """A folder that no process has used for this long is removed."""
-_DIGITS = 16
 
 
 @cache
@@ -26,9 +25,7 @@ def cache_folder() -> Path | None:
         folder = (Path(shared, "tdvrp") if shared else user_cache_path("tdvrp")) / _digest()
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
-        with suppress(OSError):
-            os.utime(folder)
-            _prune(folder.parent)
+        keep_fresh(folder, KEPT_DAYS)
         return folder
     return None
 
@@ -41,10 +38,4 @@ def _digest() -> str:
     digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources))
     processor = numba.config.CPU_NAME or binding.get_host_cpu_name()
     digest.update(f"{numba.__version__} {numba.config.BOUNDSCHECK} {processor}".encode())
-    return digest.hexdigest()[:_DIGITS]
-
-
-def _prune(root: Path) -> None:
-    for folder in root.glob("[0-9a-f]" * _DIGITS):
-        if folder.stat().st_mtime < time.time() - KEPT_DAYS * 86_400:
-            shutil.rmtree(folder, ignore_errors=True)
+    return digest.hexdigest()[:DIGITS]

@@ -29,6 +29,7 @@ _NEWER_KEYS = (
     "provenance",
 )
 _OTHER_KEYS = ("format", "version", "comment", "metadata", "provenance")
+_PROVENANCE_KEYS = tuple(field.name for field in fields(Provenance) if field.name != "roads")
 _IN_METADATA = "tdvrp_provenance"
 _SPELLED_OUT_NODES = 1_001
 """Up to this size, version 1 has a single road type as a matrix too, which keeps other readers simple."""
@@ -44,9 +45,9 @@ def instance_to_json(instance: Instance) -> dict[str, Any]:
     }
     document |= fleet_to_json(instance.fleet) | traffic_to_json(instance.traffic)
     if version > 1 and instance.provenance is not None:
-        document["provenance"] = asdict(instance.provenance)
+        document["provenance"] = _saved(instance.provenance)
     elif instance.provenance is not None and instance.provenance.real_day:
-        document["metadata"] = {_IN_METADATA: asdict(instance.provenance)}
+        document["metadata"] = {_IN_METADATA: _saved(instance.provenance)}
     if version == 1 and document.get("road_types", ()) is None and nodes <= _SPELLED_OUT_NODES:
         document["road_types"] = [[0] * nodes] * nodes
     return document
@@ -64,6 +65,10 @@ def instance_from_json(document: dict[str, Any], name: str) -> Instance:
     instance = Instance(**{"name": name} | _fields(document), fleet=fleet, traffic=_traffic(document))
     check_version_1(version, features.beyond_plain(instance))
     return instance
+
+
+def _saved(provenance: Provenance) -> dict[str, Any]:
+    return {key: value for key, value in asdict(provenance).items() if key in _PROVENANCE_KEYS}
 
 
 def _fields(document: dict[str, Any]) -> dict[str, Any]:
@@ -86,7 +91,7 @@ def _fields(document: dict[str, Any]) -> dict[str, Any]:
 
 
 def _provenance(given: Any) -> Provenance:
-    check_keys(given, ("format",), [field.name for field in fields(Provenance)], "provenance")
+    check_keys(given, ("format",), _PROVENANCE_KEYS, "provenance")
     try:
         json.dumps(given, allow_nan=False)  # It will be written again as it is.
     except ValueError:

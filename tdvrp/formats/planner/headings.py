@@ -213,6 +213,7 @@ VEHICLES = Vocabulary(
         "id": Role("id vehicleid plate registration immatriculation matricula kennzeichen", rivals=True),
         "driver": Role("driver drivername technician chauffeur conducteur conductor fahrer", rivals=True),
         "type": Role("type vehicletype kind model tipo typ", rivals=True),
+        "profile": Role("profile routingprofile travelmode profil perfil"),
         "available": Role("available active inservice disponible verfugbar"),
         "shift_start": Role(
             "shiftstart shiftfrom workstart availablefrom departure depart salida schichtbeginn debutservice "

@@ -1,5 +1,6 @@
 """The roads between a table's nodes, several of which may be at one site."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from tdvrp.formats.planner.other_columns import unread_numbers
 from tdvrp.formats.planner.points import check_on_one_map, estimated_distances
 from tdvrp.formats.planner.sites import NAMING, Site, Sites
 from tdvrp.formats.traffic.at_nodes import at_nodes
+from tdvrp.formats.traffic.measuring import measure
 from tdvrp.formats.traffic.periods import Timetable
 from tdvrp.formats.traffic.places import Places
 from tdvrp.formats.traffic.roads import Roads, read_roads
@@ -23,28 +25,37 @@ class Network:
         roads: What the options give, with a row for each node.
         knows_distances: If not, there are only travel times, and the distances are zeros.
         fields: Those of the instance.
+        notes: What was assumed.
     """
 
     def __init__(
-        self, sites: Sites, nodes: list[Site], depots: int, options: Options, notes: list[str]
+        self,
+        sites: Sites,
+        nodes: list[Site],
+        depots: int,
+        options: Options,
+        profiles: Mapping[str, str | None],
     ) -> None:
+        self.notes: list[str] = []
         geographic, used = sites.chart.geographic, list(dict.fromkeys(nodes))
         points = None if sites.chart.is_blank else np.array([site.point for site in nodes])
         if points is not None and geographic:
-            check_on_one_map(points, [*map(str, nodes)], notes)
+            check_on_one_map(points, [*map(str, nodes)], self.notes)
         self.roads = read_roads(options, _places(sites, used, depots), default="rush_hour")
         if len(used) < len(nodes):
             numbers = {site: number for number, site in enumerate(used)}
             self.roads = at_nodes(self.roads, [numbers[site] for site in nodes])
+        if options.roads is not None:
+            self.roads.take(measure(options, _places(sites, nodes, depots), profiles), options)
         distances = self.roads.distances
         self.knows_distances = distances is not None or points is not None
         if distances is not None:
             options.refuse("detour", "has no effect when road distances are given")
         elif points is not None:
-            distances = estimated_distances(points, geographic, options.detour, notes)
+            distances = estimated_distances(points, geographic, options.detour, self.notes)
         else:
             _check_times_suffice(self.roads, sites, options)
-            notes.append("There are no coordinates or distances, so only time counts.")
+            self.notes.append("There are no coordinates or distances, so only time counts.")
             distances = np.zeros((len(nodes), len(nodes)))
         self.fields: dict[str, Any] = {
             "coordinates": points,

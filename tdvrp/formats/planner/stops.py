@@ -72,8 +72,7 @@ class _Day:
         fields = self._goods() | self._times() | self._choices()
         fields |= self._fleet(np.maximum(fields["demands"], fields["pickups"]).max(axis=0))
         fields |= self._needs(fields["fleet"], fields["vehicles"])
-        remarks: list[str] = []
-        network = Network(self.sites, self.nodes, len(self.homes), self.options, remarks)
+        network = Network(self.sites, self.nodes, len(self.homes), self.options, self._profiles(fields))
         if not network.knows_distances:
             _check_needs_no_distances(fields["fleet"])
             fields["distance_cost"] = 0.0
@@ -83,7 +82,7 @@ class _Day:
             name=name, names=names, depots=len(self.homes), clock=Clock(), **fields, **network.fields
         )
         of_fleet = [*fleet_notes(instance, self.options), *_fleet_remarks(instance, self.loads)]
-        notes = (*self.notes, *of_fleet, *remarks)
+        notes = (*self.notes, *of_fleet, *network.notes)
         checks.settle(instance, notes=notes, provenance=self._provenance(instance, network.knows_distances))
         return with_roads(instance, network.roads, _costs_note(instance))
 
@@ -163,6 +162,11 @@ class _Day:
                 self.notes.append("The vehicles are shared out among the depots in turn (fleet).")
         own = {"vehicles": count, "capacity": usual, "fleet": with_least(fleet, count, options)}
         return DEFAULTS | options.overrides() | own
+
+    def _profiles(self, fields: dict[str, Any]) -> dict[str, str | None]:
+        if not self.listed:
+            return dict.fromkeys(f"vehicle {k + 1}" for k in range(fields["vehicles"]))
+        return self.listed.profiles(self.options.roads is not None, self.notes)
 
     def _needs(self, fleet: list[Vehicle], count: int) -> dict[str, Any]:
         numbered = {label: {k} for k in range(count) for label in (f"vehicle {k + 1}", str(k + 1))}

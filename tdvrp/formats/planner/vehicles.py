@@ -21,6 +21,7 @@ from tdvrp.formats.planner.points import Chart
 from tdvrp.formats.planner.sites import Site
 from tdvrp.formats.planner.table import PlannerTable
 from tdvrp.limits import MAX_VEHICLES
+from tdvrp.roads.road_map import standard
 from tdvrp.traffic import SpeedProfile
 
 _NAMING = ("name", "id", "driver", "type")
@@ -86,6 +87,19 @@ class FleetTable:
         for number, (row, name) in enumerate(singles):
             for label in (cells.plain(name), *(self._table.word(row, role) for role in _NAMING)):
                 found.setdefault(label, set()).add(number)
+        return found
+
+    def profiles(self, on_roads: bool, notes: list[str]) -> dict[str, str | None]:
+        """What each vehicle says of how it travels. Without a word on that, a bike's name or type tells."""
+        table, found = self._table, {}
+        if not on_roads and any(table.has(entry.row, "profile") for entry in self.entries):
+            notes.append("The vehicles' profiles have no effect without roads (roads).")
+        for entry in self.entries:
+            words = {word for role in ("name", "type") for word in words_of(table.word(entry.row, role))}
+            is_bike = "motor" not in words and "bicycle" in map(standard, words)
+            found |= dict.fromkeys(
+                entry.names, table.word(entry.row, "profile") or ("bicycle" if is_bike else None)
+            )
         return found
 
     def records(self) -> dict[str, dict[str, str]]:

@@ -5,14 +5,18 @@ from typing import Any
 
 import numpy as np
 
+from tdvrp.checks import Floats
 from tdvrp.errors import InputError
 from tdvrp.formats.decoding import clock
 from tdvrp.formats.traffic.factors import slowed, slowed_fleet
 from tdvrp.formats.traffic.fifo import step_functions
+from tdvrp.formats.traffic.measuring import Measured
+from tdvrp.formats.traffic.on_roads import free_flowing, own_ways
 from tdvrp.formats.traffic.periods import Factors, Speeds, Timetable, check_room, over_the_day
 from tdvrp.formats.traffic.roads import Roads
 from tdvrp.formats.traffic.working_day import day_in_minutes, in_km_and_minutes, times_of
 from tdvrp.instance import Instance
+from tdvrp.roads.road_map import standard
 from tdvrp.traffic import NO_ROAD, ArrivalFunctions, SpeedProfile
 
 _SECOND = 1 / 60
@@ -24,12 +28,15 @@ def with_roads(instance: Instance, roads: Roads, *closing_notes: str) -> Instanc
     changes: dict[str, Any] = {"traffic": instance.traffic} | overlay.traffic()
     if roads.distances is not None:
         changes |= _distances(roads, changes["traffic"])
+    if roads.measured is not None:
+        changes |= own_ways(instance, roads.measured, overlay.slow)
     if overlay.closed is not None and overlay.closed.any():
         trips = overlay.closed.sum()
         overlay.notes.append(f"{trips} trips between two places have no road, for all or part of the day.")
+    if (overlay.closed is not None and overlay.closed.any()) or (roads.measured and roads.measured.has_gaps):
         # Only a deadline keeps a search from taking such a trip.
         changes["horizon"] = instance.horizon[0], min(instance.horizon[1], instance.horizon[0] + NO_ROAD / 2)
-    return replace(instance, notes=(*overlay.notes, *closing_notes), **changes)
+    return replace(instance, notes=(*dict.fromkeys(overlay.notes), *closing_notes), **changes)
 
 
 class _Overlay:
@@ -46,10 +53,18 @@ class _Overlay:
                 return {"traffic": self._profile(speeds)}
             case Timetable() as timetable:
                 return {"traffic": self._functions(timetable)}
+            case Factors() as factors if self.roads.measured is not None:
+                return {"traffic": self._slowed_roads(factors, self.roads.measured)}
             case Factors() as factors:
                 return self._slowed(factors)
             case traffic:
                 return {} if traffic is None else {"traffic": traffic}
+
+    def slow(self, traffic: SpeedProfile) -> SpeedProfile:
+        """Free-flowing traffic under the day's factors. Nothing else says how it would slow down."""
+        if not isinstance(table := self.roads.traffic, Factors):
+            raise InputError("on roads with several profiles for engines, traffic must be a table of factors")
+        return slowed(traffic, *self._periods(table))
 
     def _profile(self, speeds: Speeds) -> SpeedProfile:
         """A benchmark was made for speed 1. With that as the slowest, its plans stay feasible."""
@@ -72,11 +87,25 @@ class _Overlay:
         starts[0] = min(starts[0], self.instance.horizon[0])
         return step_functions(starts, matrices)
 
-    def _slowed(self, table: Factors) -> dict[str, Any]:
-        listed = _listed(table.starts, table.factors, "")
-        self.notes.append(f"Free-flow times are multiplied by {listed}, {table.origin} (traffic).")
+    def _periods(self, table: Factors) -> tuple[Floats, Floats]:
         minutes, values = self._all_day(table.starts, table.factors)
-        starts, factors = times_of(self.instance, minutes), np.array(values)
+        return times_of(self.instance, minutes), np.array(values)
+
+    def _slowed_roads(self, table: Factors, measured: Measured) -> SpeedProfile:
+        """By class of road, a trip's factor is the mean of theirs, weighted by its free-flow time on each."""
+        free = free_flowing(measured.tables[measured.road_map.usual].minutes)
+        self.notes.append(_factors_note(table))
+        if len(measured.tables) > 1 and "bicycle" in map(standard, measured.tables) and np.ptp(table.factors):
+            self.notes.append("Traffic does not slow the bicycles.")
+        starts, factors = self._periods(table)
+        if factors.ndim == 1:
+            return slowed(free, starts, factors)
+        shares, road_types = measured.mixes()
+        return SpeedProfile(starts, 1 / (shares @ factors.T), road_types, free.free_flow)
+
+    def _slowed(self, table: Factors) -> dict[str, Any]:
+        self.notes.append(_factors_note(table))
+        starts, factors = self._periods(table)
         fleet = slowed_fleet(self.instance.fleet, starts, factors)
         if any(vehicle.traffic for vehicle in fleet):
             self.notes.append("The factors also apply to the vehicles' own travel times.")
@@ -89,7 +118,7 @@ class _Overlay:
             return self.instance.traffic
         if isinstance(given, np.ndarray):
             self.closed = np.isinf(given) if self.closed is None else self.closed | np.isinf(given)
-            return SpeedProfile.from_factors([0], [1], np.minimum(given, NO_ROAD))
+            return free_flowing(given)
         if not in_km_and_minutes(self.instance):
             raise InputError(
                 "the option free_flow cannot be in km/h for a file that is not in km and minutes"
@@ -113,6 +142,16 @@ def _listed(starts: list[float], values: list[float], unit: str) -> str:
     if len(values) > 8:
         return f"{min(values):.4g} to {max(values):.4g}{unit} in {len(values)} periods"
     return ", ".join(f"{v:.4g}{unit} from {clock.show(at)}" for at, v in zip(starts, values, strict=True))
+
+
+def _factors_note(table: Factors) -> str:
+    if np.ndim(table.factors) == 1:
+        listed, way = _listed(table.starts, table.factors, ""), ""
+    else:
+        roads = zip(("motorways", "main roads", "streets"), np.transpose(table.factors).tolist(), strict=True)
+        listed = "; ".join(f"{_listed(table.starts, factors, '')} on {name}" for name, factors in roads)
+        way = " Each trip keeps the way that is best on empty roads."
+    return f"Free-flow times are multiplied by {listed}, {table.origin} (traffic).{way}"
 
 
 def _timetable_note(timetable: Timetable) -> str:

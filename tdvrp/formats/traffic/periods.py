@@ -14,7 +14,7 @@ from tdvrp.formats.decoding import clock
 from tdvrp.formats.decoding.cell_grids import Row
 from tdvrp.formats.decoding.clock import DAY
 from tdvrp.formats.decoding.headed_tables import TIME_UNITS, Role, Table
-from tdvrp.limits import MAX_BREAKPOINTS, MAX_PERIODS
+from tdvrp.limits import MAX_MATRIX_CELLS, MAX_PERIODS
 
 _SPEEDS = {"kmh": 1.0, "kph": 1.0, "kmph": 1.0, "kmperh": 1.0, "mph": 1.609344, "ms": 3.6, "mps": 3.6}
 PERIOD_ROLES = {
@@ -26,9 +26,11 @@ PERIOD_ROLES = {
     "speed": Role("speed averagespeed avgspeed meanspeed kmh kph vitesse geschwindigkeit", _SPEEDS),
     "file": Role("file filename path matrix"),
     "factor": Role("factor factors timefactor traveltimefactor congestionfactor faktor facteur", {"x": 1.0}),
+    "motorway": Role("motorway motorways highway highways freeway autobahn autoroute", {"x": 1.0}),
+    "main": Role("main mainroad mainroads arterial", {"x": 1.0}),
+    "street": Role("street streets sidestreet sidestreets residential", {"x": 1.0}),
 }
-FACTOR_RANGE = (0.05, 20.0)
-"""Wide for any road, and narrow enough to catch percentages."""
+CLASSES = ("motorway", "main", "street")
 LONGEST_DAY = 31 * DAY
 """A horizon beyond this only stands for no limit."""
 
@@ -42,10 +44,13 @@ class Speeds(NamedTuple):
 
 
 class Factors(NamedTuple):
-    """From each of `starts` on, a trip takes so many times its free-flow time."""
+    """From each of `starts` on, a trip takes so many times its free-flow time.
+
+    A period has one factor, or a list of one for each of the `CLASSES` of road.
+    """
 
     starts: list[float]
-    factors: list[float]
+    factors: list[Any]
     origin: str
 
 
@@ -112,8 +117,8 @@ def over_the_day(
 
 
 def check_room(matrices: int, nodes: int) -> None:
-    """Refuse too many matrices. Each arc takes up to three breakpoints for each but the last."""
-    if matrices > (most := (MAX_BREAKPOINTS // nodes**2 + 2) // 3):
+    """Refuse too many matrices."""
+    if matrices > (most := MAX_MATRIX_CELLS // nodes**2):
         raise InputError(f"{matrices} matrices are above the limit of {most} for {nodes - 1} stops")
 
 

@@ -21,10 +21,13 @@ from tdvrp.formats.decoding.cell_grids import Row, read_sheets
 from tdvrp.formats.decoding.headed_tables import Table, text_of
 from tdvrp.formats.decoding.input_file import Source, as_path, damaged, opened
 from tdvrp.formats.options import KM_PER, MINUTES_PER, Options
+from tdvrp.formats.traffic.factor_tables import factors_in_mapping, factors_in_table, has_factors
 from tdvrp.formats.traffic.matrices import Matrices
+from tdvrp.formats.traffic.measuring import Measured
+from tdvrp.formats.traffic.on_roads import finite
 from tdvrp.formats.traffic.osrm import Replies
 from tdvrp.formats.traffic.periods import (
-    FACTOR_RANGE,
+    CLASSES,
     PERIOD_ROLES,
     Factors,
     Speeds,
@@ -35,6 +38,7 @@ from tdvrp.formats.traffic.periods import (
     read_periods,
 )
 from tdvrp.formats.traffic.places import Places
+from tdvrp.roads.road_map import standard
 from tdvrp.traffic import ArrivalFunctions, SpeedProfile
 
 RUSH_HOUR = {"00:00": 40.0, "07:00": 22.0, "09:30": 32.0, "16:00": 22.0, "18:30": 36.0}
@@ -42,6 +46,8 @@ RUSH_HOUR = {"00:00": 40.0, "07:00": 22.0, "09:30": 32.0, "16:00": 22.0, "18:30"
 STEADY_SPEED = 30.0
 FREE_FLOW_SPEED = RUSH_HOUR["00:00"]
 _TIME_IN_NAME = re.compile(r"(?<!\d)(\d\d?)[-_:h.]?([0-5]\d)((\.[a-z]+)*)$", re.IGNORECASE)
+_FREE_FLOW = Factors([0.0], [1.0], "with no traffic")
+_BUILT_IN = "from the built-in rush-hour profile"
 Traffic = Speeds | Factors | Timetable | SpeedProfile | ArrivalFunctions
 
 
@@ -53,6 +59,7 @@ class Roads:
         closed: Marks the pairs that had no distance; `distances` has the longest of the others there.
         free_flow: What `Factors` multiply: a matrix of times, or km/h.
         overnight: When, in the morning, the last period of `traffic` ends.
+        measured: What the option `roads` gives, once `take` has had it.
     """
 
     traffic: Traffic | None = None
@@ -60,7 +67,21 @@ class Roads:
     closed: NDArray[np.bool_] | None = None
     free_flow: Floats | float | None = None
     overnight: float | None = None
+    measured: Measured | None = None
     notes: list[str] = field(default_factory=list)
+
+    def take(self, measured: Measured, options: Options) -> None:
+        """Have the distances and free-flow times be those of the usual profile."""
+        usual = measured.road_map.usual
+        table, self.measured = measured.tables[usual], measured
+        self.distances, self.closed = (
+            finite(table.km),
+            np.isinf(table.km) if table.km.max() == np.inf else None,
+        )
+        self.free_flow = table.minutes if isinstance(self.traffic, Factors) else None
+        self.notes[:0] = measured.notes
+        if options.traffic is None and standard(usual) == "bicycle":
+            self.traffic = _FREE_FLOW
 
     @property
     def is_empty(self) -> bool:
@@ -89,11 +110,13 @@ def read_roads(options: Options, places: Places, default: str | None = None) -> 
         roads.distances = reader.distances(options.distances, KM_PER[unit])
         roads.notes.append(f"Distances are those given, {_unit_note(unit, 'matrix_distance_unit')}.")
     roads.traffic = reader.traffic(default if options.traffic is None else options.traffic)
+    if options.roads is None and isinstance(roads.traffic, Factors) and np.ndim(roads.traffic.factors) > 1:
+        raise InputError("factors by class of road need an extract, as in roads=town.osm.pbf")
     if not isinstance(roads.traffic, Factors):
         options.refuse("free_flow", "has no effect unless traffic is a table of factors")
     elif options.free_flow is not None:
         roads.free_flow = reader.free_flow(options.free_flow)
-    elif default is not None:
+    elif default is not None and options.roads is None:
         roads.free_flow = reader.assumed_free_flow()
     if isinstance(roads.traffic, Timetable) or isinstance(roads.free_flow, np.ndarray):
         unit = _unit_note(options.matrix_time_unit or "minutes", "matrix_time_unit")
@@ -101,7 +124,7 @@ def read_roads(options: Options, places: Places, default: str | None = None) -> 
     else:
         options.refuse("matrix_time_unit", "has no effect without travel-time matrices")
     if roads.distances is not None and (closed := np.isinf(roads.distances)).any():
-        roads.closed, roads.distances[closed] = closed, roads.distances[~closed].max()
+        roads.closed, roads.distances = closed, finite(roads.distances)
     roads.notes = list(dict.fromkeys(roads.notes))  # The replies for one day tend to repeat each other.
     return roads
 
@@ -115,6 +138,7 @@ class _Reader:
 
     def __init__(self, options: Options, places: Places) -> None:
         self.places, self.encoding, self.roads = places, options.encoding, Roads()
+        self.on_roads = options.roads is not None
         self.factor = MINUTES_PER[options.matrix_time_unit or "minutes"]
         self.replies, self.matrices = Replies(places, self.roads.notes), Matrices(places, self.roads.notes)
         self._timed_reply: tuple[str, dict[str, Any]] | None = None
@@ -160,20 +184,23 @@ class _Reader:
         if isinstance(given, np.ndarray | list) or hasattr(given, "columns"):
             return Timetable([0.0], [self._matrix(given)])
         if isinstance(given, str) and given.lower() == "none":
-            return Speeds([0.0], [STEADY_SPEED], "with no traffic")
+            return _FREE_FLOW if self.on_roads else Speeds([0.0], [STEADY_SPEED], "with no traffic")
         if isinstance(given, str) and given.lower().replace("-", "_") == "rush_hour":
-            return self._from_mapping(RUSH_HOUR, "from the built-in rush-hour profile")
+            starts, kmh = _by_time(RUSH_HOUR)
+            if self.on_roads:
+                return Factors(starts, [FREE_FLOW_SPEED / speed for speed in kmh], _BUILT_IN)
+            return Speeds(starts, kmh, _BUILT_IN)
         return self._from_path(given)
 
-    def _from_mapping(self, given: Mapping[Any, Any], origin: str = "as asked") -> Traffic:
+    def _from_mapping(self, given: Mapping[Any, Any]) -> Traffic:
         if "factors" in given:
             if len(given) > 1 or not isinstance(given["factors"], Mapping):
                 raise InputError("factors must look like {'factors': {'07:00': 1.7, '09:30': 1.2}}")
             starts, values = _by_time(given["factors"])
-            return Factors(starts, [checks.number("a factor", v, *FACTOR_RANGE) for v in values], origin)
+            return Factors(starts, factors_in_mapping(values), "as asked")
         starts, values = _by_time(given)
         if all(isinstance(value, Real) for value in values):
-            return Speeds(starts, [checks.positive("a speed", value) for value in values], origin)
+            return Speeds(starts, [checks.positive("a speed", value) for value in values], "as asked")
         return self._timetable(starts, values)
 
     def _from_path(self, given: Any) -> Traffic:
@@ -218,7 +245,7 @@ class _Reader:
             return Timetable(starts, [self.matrices.from_npy(archive.open(n), self.factor) for n in names])
 
     def _from_table(self, table: Table, source: Source) -> Speeds | Factors | Timetable:
-        kinds = [role for role in ("speed", "file") if role in table] or ["factor"] * ("factor" in table)
+        kinds = [role for role in ("speed", "file") if role in table] or ["factor"] * has_factors(table)
         if ("from" in table) == ("hour" in table) or len(kinds) != 1:
             raise InputError("the columns must be 'from' and one of 'speed_kmh', 'factor' and 'file'")
         starts, rows = read_periods(table)
@@ -230,7 +257,7 @@ class _Reader:
             return self._timetable(starts, paths)
         if "speed" in table:
             return Speeds(starts, [_speed(table, row) for row in rows], origin)
-        return Factors(starts, _factors(table, rows), origin)
+        return Factors(starts, factors_in_table(table, rows), origin)
 
     def _timetable(self, starts: list[float], given: list[Any]) -> Timetable:
         check_room(len(starts), len(self.places.order))
@@ -271,15 +298,10 @@ def _time_in_name(name: str) -> float | None:
 def _unused_headings(table: Table, kind: str) -> list[str]:
     """Speeds and matrices outrank a column of factors, which may only show how they were made."""
     unused = dict(table.ignored)
-    if kind != "factor" and (column := table.columns.get("factor")):
-        unused[column.place] = column.heading
+    for role in ("factor", *CLASSES) if kind != "factor" else ():
+        if column := table.columns.get(role):
+            unused[column.place] = column.heading
     return [heading for _, heading in sorted(unused.items()) if heading]
-
-
-def _factors(table: Table, rows: list[Row]) -> list[float]:
-    if "%" in (heading := table.columns["factor"].heading):
-        raise InputError(f"column {heading!r:.40} must hold no percentages; a trip 70% longer has factor 1.7")
-    return [table.number(row, "factor", *FACTOR_RANGE) for row in rows]
 
 
 def _speed(table: Table, row: Row) -> float:

@@ -12,7 +12,7 @@ from tdvrp import checks
 from tdvrp.checks import Floats
 from tdvrp.errors import InputError, within
 from tdvrp.formats.decoding.listing import first_few
-from tdvrp.formats.geometry import km_between
+from tdvrp.formats.geometry import km_between, show_km
 from tdvrp.formats.traffic.places import Places
 
 _SAME_PLACE = 0.03
@@ -49,7 +49,7 @@ class Survey:
             far = self._check_side(destinations) | far
             self._check_alike(destinations, sources, "sources", _SAME_PLACE)
         stops = (
-            f"{self.places.label(node)} ({_show(far[node])})" for node in sorted(far, key=lambda k: -far[k])
+            f"{self.places.label(node)} ({show_km(far[node])})" for node in sorted(far, key=lambda k: -far[k])
         )
         return [f"OSRM's trips end some way from these stops: {first_few(stops, len(far))}."] if far else []
 
@@ -59,7 +59,7 @@ class Survey:
             return
         gaps = km_between(points, points[0])
         if gaps[node := int(gaps.argmax())] > _NOTABLE:
-            apart = f"{self.places.label(node)} lies {_show(gaps[node])} from {self.places.label(0)}"
+            apart = f"{self.places.label(node)} lies {show_km(gaps[node])} from {self.places.label(0)}"
             raise InputError(f"the {kind} are all 0, but {apart}; {_OFF_THE_MAP}")
 
     def _read(self, reply: dict[str, Any], side: str) -> _Waypoints:
@@ -83,7 +83,7 @@ class Survey:
         for node, moved in enumerate(waypoints.moved):
             if moved > _FARTHEST:
                 stop = self.places.label(node)
-                raise InputError(f"OSRM moved {stop} {_show(moved)} to reach a road; {_OFF_THE_MAP}")
+                raise InputError(f"OSRM moved {stop} {show_km(moved)} to reach a road; {_OFF_THE_MAP}")
             if moved > _NOTABLE:
                 far[node] = moved
         return far if self.places.points is None else far | self._check_stops(waypoints, self.places.points)
@@ -134,10 +134,4 @@ class Survey:
             )
 
     def _entry(self, node: int, gap: float) -> str:
-        return f"entry {self.places.order[node] + 1} lies {_show(gap)}"
-
-
-def _show(km: float) -> str:
-    if km < 1:
-        return f"{1000 * km:.0f} m"
-    return f"{km:.1f} km" if km < 100 else f"{km:,.0f} km"
+        return f"entry {self.places.order[node] + 1} lies {show_km(gap)}"

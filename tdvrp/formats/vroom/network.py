@@ -10,6 +10,8 @@ from tdvrp.errors import InputError
 from tdvrp.formats.options import Options
 from tdvrp.formats.planner.points import estimated_distances
 from tdvrp.formats.traffic.at_nodes import at_nodes
+from tdvrp.formats.traffic.measuring import measure
+from tdvrp.formats.traffic.places import Places
 from tdvrp.formats.traffic.roads import STEADY_SPEED, read_roads
 from tdvrp.formats.vroom.entries import Entry
 from tdvrp.formats.vroom.locations import Locations
@@ -35,7 +37,7 @@ class Way(NamedTuple):
 
 
 class Network:
-    """The roads between the nodes, each of which is at one of the file's locations, as in `numbers`.
+    """The roads between the nodes, each of which is at one of the file's locations, as in `nodes.order`.
 
     Attributes:
         roads: What the options say. It applies to the `usual` way, which is the instance's.
@@ -47,16 +49,20 @@ class Network:
         profiles: Mapping[str, Entry],
         vehicles: list[Entry],
         locations: Locations,
-        numbers: list[int],
+        nodes: Places,
         options: Options,
     ) -> None:
+        numbers = [*nodes.order]
         if len(profiles) > (most := MAX_BREAKPOINTS // len(numbers) ** 2):
             raise InputError(f"{len(profiles)} profiles are above the limit of {most} for so many tasks")
         self._profiles, self._numbers, self._options = profiles, numbers, options
-        self._degrees = locations.degrees(numbers)
+        self._degrees = nodes.points
         self.notes: list[str] = []
         roads = read_roads(options, locations.places(), default=None if profiles else "rush_hour")
         self.roads = at_nodes(roads, numbers)
+        if options.roads is not None:
+            asked = {v.name("vehicle"): profile_of(v) if "profile" in v else None for v in vehicles}
+            self.roads.take(measure(options, nodes, asked), options)
         users: dict[str, list[Entry]] = {}
         for vehicle in vehicles:
             users.setdefault(profile_of(vehicle), []).append(vehicle)
@@ -94,8 +100,9 @@ class Network:
         return found if is_whole and self.origin == "unknown" else {}
 
     def _assumed_way(self, names: list[str]) -> Way:
-        self.notes.append("The file has no matrices, and no routing server is asked for any.")
-        if len(names) > 1:
+        if self.roads.measured is None:
+            self.notes.append("The file has no matrices, and no routing server is asked for any (roads).")
+        if self.roads.measured is None and len(names) > 1:
             self.notes.append(f"So the profiles {', '.join(names):.200} travel alike, but for speed_factor.")
         if self.roads.distances is not None:
             return Way(SpeedProfile.constant(), self.roads.distances, "given")

@@ -8,6 +8,7 @@ from tdvrp.formats.decoding.listing import first_few
 from tdvrp.formats.options import Options
 from tdvrp.formats.overrides import unheeded_roads, with_overrides
 from tdvrp.formats.traffic.overlay import with_roads
+from tdvrp.formats.traffic.places import Places
 from tdvrp.formats.vroom.entries import Entry
 from tdvrp.formats.vroom.locations import Locations, location_record
 from tdvrp.formats.vroom.matrices import count_rows, find_profiles
@@ -69,6 +70,8 @@ class _Problem:
             raise InputError("options.c, the plan mode, is not supported; tdvrp-evaluate checks a plan")
         self.file, self.tasks, self.vehicles = file, find_tasks(file), find_vehicles(file)
         self.dimensions = count_dimensions(self.vehicles)
+        if options.roads is not None and ("matrices" in file or "matrix" in file):
+            raise InputError("the file has its own matrices; take them out to plan on roads")
         profiles = find_profiles(file, self.vehicles)
         self.locations = Locations(count_rows(profiles))
         self.depots: dict[int, dict[str, Any]] = {}
@@ -77,7 +80,13 @@ class _Problem:
         first, *others = self.depots
         stops = [self.locations.find(task.entry, "location") or 0 for task in self.tasks]
         self.numbers = [first, *stops, *others]
-        self.network = Network(profiles, self.vehicles, self.locations, self.numbers, options)
+        names = [
+            self.locations.name(first),
+            *(task.name for task in self.tasks),
+            *map(self.locations.name, others),
+        ]
+        nodes = Places(self.numbers, names, self.locations.degrees(self.numbers), len(self.depots))
+        self.network = Network(profiles, self.vehicles, self.locations, nodes, options)
         breaks = [rest for vehicle in self.vehicles for rest in breaks_of(vehicle)]
         timed = [*(task.entry for task in self.tasks), *self.vehicles, *breaks]
         self.dial = read_dial(timed, self.network.trips.max(), options)

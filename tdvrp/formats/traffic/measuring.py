@@ -1,0 +1,90 @@
+"""Measure the ways between a day's nodes on the roads that the option `roads` names."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from tdvrp import checks
+from tdvrp.checks import Floats, Ints
+from tdvrp.errors import InputError, within
+from tdvrp.formats.options import Options
+from tdvrp.formats.traffic.places import Places
+from tdvrp.formats.traffic.snapping import SNAP_LIMIT, check_snapping
+from tdvrp.limits import MAX_TABLED
+from tdvrp.roads.extract import ROAD_CLASSES
+from tdvrp.roads.road_map import RoadMap, open_roads, standard
+from tdvrp.roads.router import Router, Table
+
+_STEPS = 50
+"""A trip's share of each class of road is rounded to one part in so many."""
+
+
+class Measured(NamedTuple):
+    """The map, the points of the nodes, and the table between those for each profile in use."""
+
+    road_map: RoadMap
+    points: Floats
+    tables: dict[str, Table]
+    notes: list[str]
+
+    @property
+    def has_gaps(self) -> bool:
+        """Whether some pair has no road for some profile."""
+        return any(table.minutes.max() == np.inf for table in self.tables.values())
+
+    def mixes(self) -> tuple[Floats, Ints]:
+        """Mix x class, shares of a trip's time on motorways, main roads and streets; and each trip's mix."""
+        extract, usual = self.road_map.extract, self.road_map.usual
+        if extract is None or usual != "car":
+            raise InputError("factors by class of road are for cars, and need an extract as the roads")
+        minutes, reached = self.tables[usual].minutes, []
+        is_trip, so_far = np.isfinite(minutes) & (minutes > 0), np.zeros_like(minutes)
+        for highways in ROAD_CLASSES.values():
+            with within(f"roads {extract.path.name!r}"):
+                slower = _table(extract.router(usual, highways), self.points).minutes
+            so_far[is_trip] += np.maximum(slower[is_trip] / minutes[is_trip] - 1, 0)
+            reached.append(np.rint(_STEPS * np.minimum(so_far, 1)).astype(np.int16))
+        codes, types = np.unique(reached[0] * (_STEPS + 1) + reached[1], return_inverse=True)
+        shares = np.diff(np.divmod(codes, _STEPS + 1), axis=0, prepend=0, append=_STEPS).T / _STEPS
+        return shares, types.reshape(minutes.shape)
+
+
+def measure(options: Options, places: Places, profiles: Mapping[str, str | None]) -> Measured:
+    """`profiles` has what each vehicle, by name, says of its own."""
+    if places.points is None:
+        raise InputError("the option roads needs a latitude and a longitude for every stop")
+    checks.integer("on roads, the number of stops", len(places.order) - places.depots, 1, MAX_TABLED)
+    limit = SNAP_LIMIT if options.snap_limit is None else checks.positive("snap_limit", options.snap_limit)
+    asked = {vehicle: own or options.profile or "car" for vehicle, own in profiles.items()}
+    road_map = open_roads(options.roads, asked)
+    tables = {name: _table(router, places.points) for name, router in road_map.routers.items()}
+    notes = [*_sources(road_map, asked), *check_snapping(road_map, tables, places, limit)]
+    return Measured(road_map, places.points, tables, notes)
+
+
+def _table(router: Router, points: Floats) -> Table:
+    """Nodes at one point are asked about once. The first stays the first, and OSRM wants two at least."""
+    numbers: dict[tuple[float, ...], int] = {}
+    spots = [numbers.setdefault(tuple(point), len(numbers)) for point in points.tolist()]
+    table = router.table(np.array([*numbers] * (1 if len(numbers) > 1 else 2)))
+    if len(numbers) == len(points):
+        return table
+    cells = np.ix_(spots, spots)
+    return Table(table.minutes[cells], table.km[cells], table.moved[spots])
+
+
+def _sources(road_map: RoadMap, asked: Mapping[str, str]) -> list[str]:
+    notes = []
+    for profile, router in road_map.routers.items():
+        users = [vehicle for vehicle, own in road_map.profiles.items() if own == profile]
+        whose = "" if len(users) == len(asked) else f" of {', '.join(users):.200}"
+        source = f"are OSRM's by {profile} on {router.name}, © OpenStreetMap contributors"
+        if road_map.extract is None:
+            source = f"come from {router.name}, whose profile is taken to be {profile}"
+        notes.append(f"The distances and free-flow times{whose} {source} (roads).")
+        if any(asked[user].lower() in ("truck", "lorry", "hgv", "driving-hgv") for user in users) and (
+            standard(profile) == profile
+        ):
+            notes.append("Trucks are routed as cars, with no regard to limits on height or weight.")
+    return notes

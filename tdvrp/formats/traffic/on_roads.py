@@ -1,0 +1,52 @@
+"""Give each vehicle the times and distances that were measured for its profile."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from tdvrp.checks import Floats
+from tdvrp.fleet import changed
+from tdvrp.formats.traffic.measuring import Measured
+from tdvrp.instance import Instance
+from tdvrp.roads.road_map import standard
+from tdvrp.traffic import NO_ROAD, SpeedProfile
+
+
+def free_flowing(minutes: Floats) -> SpeedProfile:
+    """Times that hold all day; infinite ones mark pairs with no road."""
+    return SpeedProfile.from_factors([0], [1], np.minimum(minutes, NO_ROAD))
+
+
+def own_ways(
+    instance: Instance, measured: Measured, slow: Callable[[SpeedProfile], SpeedProfile]
+) -> dict[str, Any]:
+    """The fleet, for vehicles whose profile is not the usual one, and the provenance, which keeps the map.
+
+    Bicycles pass the queues. A vehicle with a steady speed of its own keeps it, where it has a road.
+    """
+    road_map, ways = measured.road_map, {}
+    for profile, table in measured.tables.items():
+        if profile != road_map.usual:
+            traffic = free_flowing(table.minutes)
+            ways[profile] = traffic if standard(profile) == "bicycle" else slow(traffic), finite(table.km)
+    fleet, steady = [], {}
+    for number, vehicle in enumerate(instance.fleet):
+        profile = road_map.profiles[str(instance.vehicle(number).name)]
+        traffic, distances = ways.get(profile, (None, None))
+        if isinstance(own := vehicle.traffic, SpeedProfile):
+            km = measured.tables[profile].km
+            if (own, profile) not in steady:
+                steady[own, profile] = own if km.max() < np.inf else free_flowing(km / own.speeds[0, 0])
+            traffic = steady[own, profile]
+        fleet.append(changed(vehicle, traffic=traffic, distances=distances))
+    assert instance.provenance is not None
+    details = {**instance.provenance.details, "profiles": dict(road_map.profiles)}
+    return {"fleet": fleet, "provenance": replace(instance.provenance, roads=road_map, details=details)}
+
+
+def finite(km: Floats) -> Floats:
+    """Distances in which a pair with no road has the longest of the others."""
+    closed = np.isinf(km)
+    return np.where(closed, km[~closed].max(), km) if closed.any() else km

@@ -1,0 +1,95 @@
+"""An extract of OpenStreetMap, and OSRM on it in this process."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from tdvrp.checks import Floats
+from tdvrp.errors import InputError
+from tdvrp.roads.preparation import home_of, prepared, require_osrm
+from tdvrp.roads.router import Router
+
+PROFILES = ("car", "bicycle")
+ROAD_CLASSES = {
+    "motorway": ("motorway", "motorway_link", "trunk", "trunk_link"),
+    "main": ("primary", "primary_link", "secondary", "secondary_link", "tertiary", "tertiary_link"),
+}
+"""OpenStreetMap's kinds of highway in each class. Any other is a "street"."""
+_ENDINGS = (".pbf", ".osm", ".osm.gz", ".osm.bz2")
+
+
+class Extract:
+    """A file such as town.osm.pbf. Nothing is prepared until a `router` is asked for."""
+
+    def __init__(self, path: Path) -> None:
+        if not os.path.isfile(path):  # noqa: PTH113 (no error for odd text)
+            raise InputError("no such file; give an extract such as town.osm.pbf, or http://HOST:PORT")
+        if not path.name.endswith(_ENDINGS):
+            raise InputError(f"the name of an extract must end in {', '.join(_ENDINGS)}")
+        require_osrm()
+        self.path = path.absolute()
+        try:
+            self.home = home_of(path)
+        except OSError as error:
+            raise InputError(f"it cannot be read: {error.strerror}") from None
+
+    def router(self, profile: str, slowed: Sequence[str] = ()) -> Router:
+        """OSRM for one of the `PROFILES`. The `slowed` kinds of highway take twice their time."""
+        return _Local(self.path.name, prepared(self.path, self.home, profile, slowed))
+
+    def covers(self, points: Floats) -> Any:
+        """Whether each point lies in the area that the file says it has; if it does not say, all do."""
+        import osmium
+
+        box = osmium.FileProcessor(self.path, osmium.osm.NOTHING).header.box()
+        low, high = box.bottom_left, box.top_right
+        west, south, east, north = (
+            (low.lon, low.lat, high.lon, high.lat) if box.valid() else (-180, -90, 180, 90)
+        )
+        return ((points >= (west, south)) & (points <= (east, north))).all(axis=1)
+
+
+class _Local(Router):
+    block = 1_500
+    """A larger table would take long to interrupt, and much memory as a reply."""
+
+    def __init__(self, name: str, path: Path) -> None:
+        self.name, self._path = name, str(path)
+
+    def _table(self, points: Floats, sources: list[int], destinations: list[int]) -> Any:
+        sides = {"sources": sources, "destinations": destinations}
+        return self._ask("Table", points, annotations=["duration", "distance"], **sides)
+
+    def _route(self, points: Floats) -> Any:
+        line = {"overview": "full", "geometries": "geojson", "annotations": ["distance"]}
+        return self._ask("Route", points, continue_straight=False, **line)
+
+    def _nearest(self, point: Floats) -> Any:
+        return self._ask("Nearest", point[None])
+
+    def _ask(self, service: str, points: Floats, **options: Any) -> Any:
+        import osrm
+
+        places = [*map(tuple, points.tolist())]
+        parameters = getattr(osrm, f"{service}Parameters")(
+            coordinates=places, generate_hints=False, **options
+        )
+        with self._plain_errors():
+            return getattr(_engine(self._path), service)(parameters)
+
+    @contextmanager
+    def _plain_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except RuntimeError as error:
+            raise InputError(f"OSRM cannot route on {self.name}: {error!s:.200}") from None
+
+
+@lru_cache(len(PROFILES) + len(ROAD_CLASSES))
+def _engine(path: str) -> Any:
+    import osrm
+
+    return osrm.OSRM(storage_config=path, algorithm="MLD", use_shared_memory=False, verbosity="ERROR")

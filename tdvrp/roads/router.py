@@ -1,0 +1,117 @@
+"""What is asked of OSRM, wherever it runs: tables and shapes of any size, in requests within its limits."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from itertools import pairwise, product
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from tdvrp.checks import Floats, Ints
+from tdvrp.errors import InputError
+
+Result = TypeVar("Result")
+
+
+class TooBig(InputError):
+    """A request has more points than OSRM was set up to take."""
+
+
+class Table(NamedTuple):
+    """The ways between some points, each of which OSRM has put on a road.
+
+    Attributes:
+        minutes: Point x point, on empty roads. Infinite where there is no way.
+        km: Likewise.
+        moved: For each point, the metres to where it was put.
+    """
+
+    minutes: Floats
+    km: Floats
+    moved: Floats
+
+
+class Router(ABC):
+    """OSRM with one profile. Points are rows of (longitude, latitude).
+
+    Attributes:
+        name: What to call it in a message.
+        block: The most points that a request starts from. It is lowered if OSRM refuses so many.
+    """
+
+    name: str
+    block: int
+
+    def table(self, points: Floats) -> Table:
+        """The way from each point to each other."""
+        return self._in_blocks(self._whole_table, points)
+
+    def legs(self, points: Floats) -> list[Floats]:
+        """The line along the roads from each point to the next. A vehicle may turn round at any."""
+        return self._in_blocks(self._all_legs, points)
+
+    def nearest(self, point: Floats) -> float:
+        """The metres to the nearest road, even one that leads nowhere."""
+        with self._understood():
+            return float(self._nearest(point)["waypoints"][0]["distance"])
+
+    @abstractmethod
+    def _table(self, points: Floats, sources: list[int], destinations: list[int]) -> Any:
+        """The reply of the table service, with durations and distances."""
+
+    @abstractmethod
+    def _route(self, points: Floats) -> Any:
+        """The reply of the route service, with its whole line as GeoJSON and each segment's distance."""
+
+    @abstractmethod
+    def _nearest(self, point: Floats) -> Any:
+        """The reply of the nearest service."""
+
+    def _in_blocks(self, ask: Callable[[Floats], Result], points: Floats) -> Result:
+        while True:
+            try:
+                with self._understood():
+                    return ask(points)
+            except TooBig:
+                if self.block <= 2:
+                    raise
+                self.block = max(min(self.block, len(points)) // 2, 2)
+
+    def _whole_table(self, points: Floats) -> Table:
+        count = len(points)
+        table = Table(np.empty((count, count)), np.empty((count, count)), np.zeros(count))
+        for rows, columns in product(np.array_split(np.arange(count), -(-count // self.block)), repeat=2):
+            self._fill(table, points, rows, columns)
+        return table
+
+    def _fill(self, table: Table, points: Floats, rows: Ints, columns: Ints) -> None:
+        """The first point is in every request: OSRM keeps to a cut-off road if all the points are on it."""
+        sent = np.union1d(np.r_[0, rows], columns)
+        reply = self._table(points[sent], *(np.searchsorted(sent, side).tolist() for side in (rows, columns)))
+        for matrix, key, unit in ((table.minutes, "durations", 60), (table.km, "distances", 1000)):
+            values = np.array([list(row) for row in reply[key]], float).reshape(len(rows), len(columns))
+            values = np.where(np.isnan(values), np.inf, np.maximum(values, 0))  # Neighbours may fall below 0.
+            matrix[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1] = values / unit
+        table.moved[rows] = np.maximum(table.moved[rows], [entry["distance"] for entry in reply["sources"]])
+
+    def _all_legs(self, points: Floats) -> list[Floats]:
+        legs = []
+        for first in range(0, len(points) - 1, self.block - 1):
+            route = self._route(points[first : first + self.block])["routes"][0]
+            line = np.array([list(point) for point in route["geometry"]["coordinates"]], float)
+            ends = np.cumsum([0, *(len(list(leg["annotation"]["distance"])) for leg in route["legs"])])
+            legs += [line[start : end + 1] for start, end in pairwise(ends)]
+        if len(legs) != len(points) - 1 or not all(len(leg) and np.isfinite(leg).all() for leg in legs):
+            raise ValueError("its line does not fit its legs")
+        return legs
+
+    @contextmanager
+    def _understood(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError:
+            raise
+        except (LookupError, TypeError, ValueError) as error:
+            cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+            raise InputError(f"{self.name} gave a reply unlike OSRM's: {cause!s:.100}") from None

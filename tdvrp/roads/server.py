@@ -1,0 +1,114 @@
+"""The user's own OSRM server. Nothing else is contacted: no proxy is used, and no redirection followed."""
+
+import json
+from functools import cache
+from typing import Any
+from urllib.parse import quote, urlsplit
+
+import urllib3
+from urllib3 import exceptions
+
+from tdvrp.checks import Floats
+from tdvrp.errors import InputError
+from tdvrp.roads.router import Router, TooBig
+
+TIMEOUT = urllib3.Timeout(connect=5.0, read=30.0)
+RETRIES = urllib3.Retry(
+    total=3,
+    read=2,
+    backoff_factor=0.25,
+    status_forcelist=(429, 500, 502, 503, 504),
+    respect_retry_after_header=False,
+    raise_on_status=False,
+)
+_TOO_LONG = (413, 414, 431)
+_CAUSES = {
+    "NoSegment": "found no road for a stop; is its map of this area?",
+    "NoRoute": "found no way between two stops",
+    "NoTable": "found no way between the stops",
+    "InvalidUrl": "did not understand the request; give its address only, as in http://localhost:5000",
+    "InvalidService": "does not offer a service that is needed",
+    "NotImplemented": "cannot give distances in a table; that needs OSRM 5.20 or later",
+}
+
+
+class Server(Router):
+    """`osrm-routed` at an address. It uses the profile that it was prepared for, whichever is named."""
+
+    block = 100
+    """OSRM's default limit. Twice as many points still make a request that web servers accept."""
+
+    def __init__(self, address: str, profile: str) -> None:
+        self.address, self.profile = _checked(address), profile
+        self.name = f"the OSRM server at {self.address}"
+
+    def _table(self, points: Floats, sources: list[int], destinations: list[int]) -> Any:
+        rows, columns = (";".join(map(str, side)) for side in (sources, destinations))
+        return self._ask("table", points, annotations="duration,distance", sources=rows, destinations=columns)
+
+    def _route(self, points: Floats) -> Any:
+        line = {"overview": "full", "geometries": "geojson", "annotations": "distance"}
+        return self._ask("route", points, continue_straight="false", **line)
+
+    def _nearest(self, point: Floats) -> Any:
+        return self._ask("nearest", point[None])
+
+    def _ask(self, service: str, points: Floats, **options: str) -> Any:
+        places = ";".join(f"{lon:.6f},{lat:.6f}" for lon, lat in points.tolist())
+        query = "&".join(f"{key}={value}" for key, value in (options | {"generate_hints": "false"}).items())
+        url = f"{self.address}/{service}/v1/{quote(self.profile, safe='')}/{places}?{query}"
+        try:
+            response = _connections().request("GET", url, timeout=TIMEOUT, retries=RETRIES, redirect=False)
+        except exceptions.HTTPError as error:
+            raise InputError(f"{self.name} {_trouble(getattr(error, 'reason', error))}") from None
+        return self._reply(response.status, response.data)
+
+    def _reply(self, status: int, body: bytes) -> Any:
+        try:
+            reply = json.loads(body)
+            code, message = str(reply["code"]), str(reply.get("message", ""))
+        except (ValueError, LookupError, TypeError, RecursionError):
+            code = message = ""
+        if code == "Ok":
+            return reply
+        if code == "TooBig" or status in _TOO_LONG:
+            raise TooBig(f"{self.name} refuses even the smallest request as too big")
+        if not code:
+            raise InputError(f"{self.name} answered with HTTP status {status}, and not as OSRM does")
+        raise InputError(
+            f"{self.name} {_CAUSES.get(code, 'refused the request')} ({code:.30}: {message!r:.120})"
+        )
+
+
+def is_address(given: object) -> bool:
+    """Whether roads are given as a URL, and not as a path."""
+    return isinstance(given, str) and "://" in given
+
+
+@cache
+def _connections() -> urllib3.PoolManager:
+    return urllib3.PoolManager()
+
+
+def _checked(address: str) -> str:
+    """The address is shown and saved, so it may hold no secret."""
+    try:
+        parts = urlsplit(address)
+        is_plain = parts.port != 0 and not set(address) & set("@?# ") and address.isprintable()
+    except ValueError:
+        is_plain = False
+    if not (is_plain and parts.scheme in ("http", "https") and parts.hostname):
+        raise InputError("a server's address must look like http://HOST:PORT, with no password or query")
+    return address.rstrip("/")
+
+
+def _trouble(reason: Exception) -> str:
+    if isinstance(reason, exceptions.NameResolutionError):
+        return "cannot be found: no host has that name"
+    if isinstance(reason, exceptions.NewConnectionError):
+        return "takes no connection; is it running?"
+    if isinstance(reason, exceptions.TimeoutError):
+        return "did not answer in time"
+    if isinstance(reason, exceptions.SSLError):
+        return f"cannot be reached securely: {reason!s:.120}"
+    return "broke off the connection"
