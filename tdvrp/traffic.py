@@ -1,6 +1,7 @@
 """The two sources of travel time. Both are FIFO: leaving later never arrives earlier."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -107,9 +108,21 @@ class ArrivalFunctions:
                 raise InputError(f"arc {divmod(arc, nodes)} {cause}")
         checks.settle(self, offsets=offsets, breakpoints=points)
 
+    @property
+    def nodes(self) -> int:
+        """How many nodes the functions are for."""
+        return math.isqrt(len(self.offsets) - 1)
+
+    def of_arcs(self, first: int, end: int) -> tuple[Ints, Floats]:
+        """For a range of arcs: how many breakpoints each has, and all of these."""
+        offsets = self.offsets[first : end + 1].astype(np.intp)
+        return np.diff(offsets), self.breakpoints[offsets[0] : offsets[-1]]
+
+    def by_origin(self) -> Iterator[tuple[Ints, Floats]]:
+        """`of_arcs` for those that leave each node."""
+        return (self.of_arcs(node * self.nodes, (node + 1) * self.nodes) for node in range(self.nodes))
+
     def check_size(self, nodes: int) -> None:
         """Refuse functions that were made for another number of nodes."""
-        if len(self.offsets) != nodes**2 + 1:
-            raise InputError(
-                f"the arrival functions cover {math.isqrt(len(self.offsets))} nodes, not {nodes}"
-            )
+        if self.nodes != nodes:
+            raise InputError(f"the arrival functions cover {self.nodes} nodes, not {nodes}")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tdvrp.checks import Floats
+from tdvrp.checks import Floats, Ints
 from tdvrp.diagnosis.left_out import losses
 from tdvrp.fleet import Vehicle, changed
 from tdvrp.instance import Instance
@@ -138,18 +138,21 @@ def _mean_speeds(traffic: SpeedProfile, start: float, end: float) -> SpeedProfil
 
 
 def _mean_travel_times(traffic: ArrivalFunctions, start: float, end: float) -> ArrivalFunctions:
+    means = np.concatenate([_means_of(counts, points, start, end) for counts, points in traffic.by_origin()])
+    points = np.column_stack([np.full(len(means), start), start + means.clip(0)])
+    return ArrivalFunctions(np.arange(len(means) + 1), points)
+
+
+def _means_of(counts: Ints, points: Floats, start: float, end: float) -> Floats:
     """Integrate each arc's travel time: a trapezium after each breakpoint, and the constant ends."""
-    offsets = traffic.offsets.astype(np.int64)
-    first, last = offsets[:-1], offsets[1:] - 1
-    leaves, arrivals = traffic.breakpoints.T
+    first, last = np.cumsum(counts) - counts, np.cumsum(counts) - 1
+    leaves, arrivals = points.T
     travel, inside = arrivals - leaves, leaves.clip(start, end)
     widths, steps = np.diff(inside, append=end), np.diff(leaves, append=np.inf)
     widths[last], steps[last] = end - inside[last], np.inf
     middles = (inside + widths / 2 - leaves) / np.where(steps > 0, steps, np.inf)
     areas = widths * (travel + middles * np.diff(travel, append=0.0))
-    means = (np.add.reduceat(areas, first) + (inside[first] - start) * travel[first]) / (end - start)
-    points = np.column_stack([np.full(len(means), start), start + means.clip(0)])
-    return ArrivalFunctions(np.arange(len(offsets)), points)
+    return (np.add.reduceat(areas, first) + (inside[first] - start) * travel[first]) / (end - start)
 
 
 def _count_overtime(plan: Solution) -> int:

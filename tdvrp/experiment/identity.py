@@ -10,6 +10,7 @@ import numpy as np
 from tdvrp.checks import fields_in_use
 from tdvrp.experiment.settings import Settings
 from tdvrp.instance import Instance
+from tdvrp.matrices import TravelMatrices
 from tdvrp.objective import Objective
 
 _LABELS = ("names", "notes", "clock", "provenance")
@@ -36,6 +37,8 @@ def _digest(value: Any) -> str:
 
 def _plain(value: Any) -> Any:
     """`value` in JSON's types, with 1 and 1.0 alike and each array reduced to a hash."""
+    if isinstance(value, TravelMatrices):
+        return _as_breakpoints(value) if value.can_be_spelled_out else _plain([value.starts, value.times])
     if is_dataclass(value):
         value = {name: item for name, item in fields_in_use(value).items() if name not in _LABELS}
     if isinstance(value, dict):
@@ -45,3 +48,13 @@ def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         return [value.shape, hashlib.sha256(np.ascontiguousarray(value).data).hexdigest()]
     return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _as_breakpoints(matrices: TravelMatrices) -> dict[str, Any]:
+    """`_plain` of the matrices spelled out, which is what stored runs have, without holding it all."""
+    digest, counts = hashlib.sha256(), [np.zeros(1, int)]
+    for own, points in matrices.by_origin():
+        digest.update(points.data)
+        counts.append(own)
+    offsets = np.concatenate(counts).cumsum().astype(np.uint32)
+    return {"offsets": _plain(offsets), "breakpoints": [(int(offsets[-1]), 2), digest.hexdigest()]}

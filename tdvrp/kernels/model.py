@@ -13,7 +13,7 @@ from tdvrp.checks import Floats
 from tdvrp.kernels.jit import Row, Table, columns, inline, own_row, pasted
 from tdvrp.objective import TERMS
 
-STATIC, SPEEDS, FUNCTIONS = range(3)
+STATIC, SPEEDS, FUNCTIONS, MATRICES = range(4)
 """Where travel times come from; STATIC is the one-period case of SPEEDS."""
 NEVER = 1e18
 """Stands in for infinity, which would turn differences into NaN."""
@@ -40,7 +40,7 @@ RICH_NODE = columns(
 """Each constraint's file explains its columns. If they began like `NODE`'s, numba would confuse the two."""
 BREAK = columns(f8="length opens closes", u4="first_gap last_gap", b1="minds_load")
 ARC = columns(f8="distance", f4="fastest", u4="key")
-"""`fastest` bounds the travel time from below; `key` is the road type, or the first breakpoint."""
+"""`fastest` bounds the travel time from below; `key` is the road type, first knot or matrix column."""
 PERIOD = columns(f8="start end speed pace")
 KNOT = columns(f8="leave arrive")
 GAP = columns(f8="start end")
@@ -124,6 +124,8 @@ class Model(NamedTuple):
     arcs: Table
     periods: Table
     knots: Table
+    matrices: Table
+    """Period x pair of nodes, travel times."""
     curves: Table
     """Scratch space for the choice of a departure time."""
     fleet: Fleet = None  # type: ignore[assignment]
@@ -190,7 +192,9 @@ def of_kind(model: Model, kind: int) -> Model:
     if model.rich:
         rules = model.fleet.kinds[unsigned(kind)]
         nodes = model.fleet.nodes[unsigned(rules.kind.first_node) :]
-        return Model(rules, nodes, model.arcs, model.periods, model.knots, model.curves, model.fleet)
+        return Model(
+            rules, nodes, model.arcs, model.periods, model.knots, model.matrices, model.curves, model.fleet
+        )
     return model
 
 

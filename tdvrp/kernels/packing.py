@@ -14,6 +14,7 @@ from tdvrp.kernels.jit import Row, Table, own_row
 from tdvrp.kernels.model import (
     BUCKETS,
     FUNCTIONS,
+    MATRICES,
     NEVER,
     NODE,
     OF_TIME,
@@ -37,7 +38,7 @@ def build_model(instance: Instance, objective: Objective) -> Model:
     size = len(instance.demands) + any(None in (vehicle.start, vehicle.end) for vehicle in vehicles)
     roads, nodes = Roads(instance, size, vehicles), _nodes(instance, size, RICH_NODE if rich else NODE)
     ways = [roads.way_of(vehicle) for vehicle in vehicles]
-    arcs, periods, knots, free_flow = roads.tables()
+    (arcs, periods, knots, matrices), free_flow = roads.tables()
     gaps = add_needs(instance, nodes) if rich else []
 
     rules, fair_loads = _common_rules(instance, objective, size, len(vehicles)), features.fair_loads(instance)
@@ -57,7 +58,14 @@ def build_model(instance: Instance, objective: Objective) -> Model:
     corners = (size + 1) * (max(way.kinks for way in ways) + 2) + 3 * len(gaps) + 2
     rules["corners"] = corners // size
     model = Model(
-        own_row(rules[0]), nodes if rich else tables[0], arcs, periods, knots, _curves(rules, corners), fleet
+        own_row(rules[0]),
+        nodes if rich else tables[0],
+        arcs,
+        periods,
+        knots,
+        matrices,
+        _curves(rules, corners),
+        fleet,
     )
     weights = np.array([*objective.weights(instance), 1.0, 0.0, 1.0, objective.longest])
     model.set_weights(weights)
@@ -164,5 +172,7 @@ def _longest_trip(model: Model, roads: Table) -> float:
     if model.rules["source"] == FUNCTIONS:
         times = model.knots["arrive"] - model.knots["leave"]
         return times[times < NO_ROAD / 2].max()
+    if model.rules["source"] == MATRICES:
+        return model.rules["pace"] * max(times[times < NO_ROAD / 2].max() for times in model.matrices)
     paces = model.periods["pace"]
     return roads["fastest"].max() * model.rules["pace"] * (paces.max(axis=1) / paces.min(axis=1)).max()

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,8 +12,9 @@ from tdvrp.features import depot_nodes
 from tdvrp.fleet import Vehicle
 from tdvrp.instance import Instance
 from tdvrp.kernels.jit import Table
-from tdvrp.kernels.model import ARC, FUNCTIONS, KNOT, PERIOD, SPEEDS, STATIC
+from tdvrp.kernels.model import ARC, FUNCTIONS, KNOT, MATRICES, PERIOD, SPEEDS, STATIC
 from tdvrp.limits import MAX_BREAKPOINTS
+from tdvrp.matrices import TravelMatrices
 from tdvrp.traffic import NO_ROAD, ArrivalFunctions, SpeedProfile
 
 
@@ -55,6 +56,11 @@ class Roads:
         sources = [vehicle.traffic or self.instance.traffic for vehicle in self.vehicles]
         changes = [traffic.period_starts[1:] for traffic in sources if isinstance(traffic, SpeedProfile)]
         self._changes = np.unique(np.concatenate([[], *changes]))
+        # All roads share one list of periods, so any other matrices must be spelled out as functions.
+        compact = (own for own in sources if isinstance(own, TravelMatrices))
+        self._compact = next((own for own in compact if np.isin(self._changes, own.starts[1:]).all()), None)
+        if self._compact is not None:
+            self._changes = self._compact.starts[1:]
         ends = [*depot_nodes(self.instance), *range(len(self.instance.demands), self.size)]
         self._unused = np.ix_(ends, ends)
 
@@ -62,21 +68,26 @@ class Roads:
         """The vehicle's roads, which are added if they are new."""
         traffic, factor = vehicle.traffic or self.instance.traffic, vehicle.speed_factor
         usual, key = (id(traffic), id(vehicle.distances), 1.0), (id(traffic), id(vehicle.distances), factor)
-        if key not in self._known and isinstance(traffic, ArrivalFunctions):
-            self._known[key] = self._add_functions(traffic, vehicle.distances, factor)
-        if key not in self._known and isinstance(traffic, SpeedProfile):
-            if usual not in self._known:
-                self._known[usual] = self._add_speeds(traffic, vehicle.distances)
-            if key != usual:
-                first_road = self._add_periods(traffic, factor)
-                self._known[key] = self._known[usual]._replace(first_road=first_road, pace=1 / factor)
+        if key in self._known:
+            return self._known[key]
+        if isinstance(traffic, ArrivalFunctions) and traffic is not self._compact:
+            return self._known.setdefault(key, self._add_functions(traffic, vehicle.distances, factor))
+        speeds = traffic if isinstance(traffic, SpeedProfile) else SpeedProfile.constant()
+        if usual not in self._known:
+            add: Any = self._add_speeds if traffic is speeds else self._add_matrices
+            self._known[usual] = add(traffic, vehicle.distances)
+        if key != usual:
+            first_road = self._add_periods(speeds, factor)
+            self._known[key] = self._known[usual]._replace(first_road=first_road, pace=1 / factor)
         return self._known[key]
 
-    def tables(self) -> tuple[Table, Table, Table, Floats]:
-        """Arcs, periods, knots and free-flow times."""
+    def tables(self) -> tuple[tuple[Table, Table, Table, Floats], Floats]:
+        """Arcs, periods, knots and matrices; and free-flow times."""
         periods = self._periods or [np.zeros((1, 1), PERIOD)]
         knots, flows = self._knots or [np.zeros(1, KNOT)], self._flows or [np.zeros(1)]
-        return _joined(self._arcs), _joined(periods), _joined(knots), _joined(flows)
+        times = np.zeros((1, 1)) if self._compact is None else self._compact.times
+        tables = _joined(self._arcs), _joined(periods), _joined(knots), times.reshape(len(times), -1)
+        return tables, _joined(flows)
 
     def _add_arcs(self, distances: Floats | None) -> tuple[int, Table]:
         nodes, arcs = len(self.instance.demands), np.zeros(self.size**2 + 1, ARC)
@@ -114,6 +125,20 @@ class Roads:
         source, kinks = SPEEDS if len(traffic.period_starts) > 1 else STATIC, 2 * len(self._changes) + 2
         first_road = self._add_periods(traffic, 1.0)
         return Way(source, first_arc, first_road, first_flow, 1.0, traffic.period_starts[-1], kinks, has_gaps)
+
+    def _add_matrices(self, traffic: TravelMatrices, distances: Floats | None) -> Way:
+        """An arc that is not used has column 0, that of the way from the depot to itself."""
+        (first_arc, arcs), nodes = self._add_arcs(distances), traffic.nodes
+        grid = arcs[:-1].reshape(self.size, self.size)
+        grid["key"][:nodes, :nodes] = np.arange(nodes**2, dtype=np.uint32).reshape(nodes, nodes)
+        grid["fastest"][:nodes, :nodes] = _rounded_down(traffic.times.min(axis=0))
+        grid["key"][self._unused] = grid["fastest"][self._unused] = 0
+        first_road, has_gaps = (
+            self._add_periods(SpeedProfile.constant(), 1.0),
+            grid["fastest"].max() >= 0.99 * NO_ROAD,
+        )
+        kinks = 3 * len(traffic.starts)
+        return Way(MATRICES, first_arc, first_road, -1, 1.0, traffic.starts[-1], kinks, bool(has_gaps))
 
     def _add_functions(self, traffic: ArrivalFunctions, distances: Floats | None, factor: float) -> Way:
         first_arc, arcs = self._add_arcs(distances)

@@ -44,7 +44,7 @@ def _travel_times(instance: Instance) -> Floats | None:
     """Node x node: in free flow, or else at the start of the day."""
     if isinstance(traffic := instance.traffic, SpeedProfile):
         return instance.distances if traffic.free_flow is None else traffic.free_flow
-    return np.diff(traffic.breakpoints[traffic.offsets[:-1]]).reshape(len(instance.demands), -1)
+    return np.array([np.diff(points[np.cumsum(n) - n])[:, 0] for n, points in traffic.by_origin()])
 
 
 def _landmarks(instance: Instance) -> Ints:

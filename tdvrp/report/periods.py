@@ -40,9 +40,9 @@ def traffic_periods(traffic: SpeedProfile | ArrivalFunctions, start: float, end:
 
 
 def _total_travel_times(traffic: ArrivalFunctions, times: Floats) -> Floats:
-    arcs, total = len(traffic.offsets) - 1, np.zeros(len(times))
+    arcs, total = traffic.nodes**2, np.zeros(len(times))
     for arc in np.random.default_rng(0).choice(arcs, min(arcs, _SAMPLED_ARCS), replace=False):
-        leaves, arrivals = traffic.breakpoints[traffic.offsets[arc] : traffic.offsets[arc + 1]].T
+        leaves, arrivals = traffic.of_arcs(arc, arc + 1)[1].T
         if (arrivals - leaves).max() < NO_ROAD - 1:
             total += np.interp(times, leaves, arrivals - leaves)
     return total

@@ -48,7 +48,10 @@ def home_of(extract: Path) -> Path:
     with extract.open("rb") as file:
         digest = hashlib.file_digest(file, "sha256")
     digest.update(metadata.version("osrm-bindings").encode() + _SLOWED.read_bytes())
-    return user_cache_path("tdvrp") / "roads" / digest.hexdigest()[:DIGITS]
+    return (
+        Path(os.environ.get("TDVRP_ROADS_CACHE") or user_cache_path("tdvrp") / "roads")
+        / digest.hexdigest()[:DIGITS]
+    )
 
 
 def prepared(extract: Path, home: Path, profile: str, slowed: Sequence[str] = ()) -> Path:

@@ -12,6 +12,8 @@ from tdvrp.checks import Floats, Ints
 from tdvrp.errors import InputError
 
 Result = TypeVar("Result")
+_ROUNDING = 250
+"""Between close neighbours, OSRM's seconds and metres may fall this far below zero."""
 
 
 class TooBig(InputError):
@@ -90,10 +92,13 @@ class Router(ABC):
         sent = np.union1d(np.r_[0, rows], columns)
         reply = self._table(points[sent], *(np.searchsorted(sent, side).tolist() for side in (rows, columns)))
         for matrix, key, unit in ((table.minutes, "durations", 60), (table.km, "distances", 1000)):
-            values = np.array([list(row) for row in reply[key]], float).reshape(len(rows), len(columns))
-            values = np.where(np.isnan(values), np.inf, np.maximum(values, 0))  # Neighbours may fall below 0.
-            matrix[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1] = values / unit
-        table.moved[rows] = np.maximum(table.moved[rows], [entry["distance"] for entry in reply["sources"]])
+            values = np.array([list(row) for row in reply[key]], float)  # None becomes NaN.
+            if values.shape != (len(rows), len(columns)) or (values < -_ROUNDING).any():
+                raise ValueError(f"its {key} are too few, too many, or below 0")
+            block = matrix[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+            block[:] = np.where(np.isnan(values), np.inf, np.maximum(values, 0) / unit)
+        moved = np.reshape([float(entry["distance"]) for entry in reply["sources"]], len(rows))
+        table.moved[rows] = np.maximum(table.moved[rows], moved)
 
     def _all_legs(self, points: Floats) -> list[Floats]:
         legs = []

@@ -10,7 +10,7 @@ import zipfile
 import zlib
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, suppress
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -141,6 +141,17 @@ def opened(path: object, encoding: str | None = None) -> Iterator[Source]:
     path = as_path(path)
     with within(str(path)):
         yield Source(path, encoding)
+
+
+@contextmanager
+def stored_archive(path: Path) -> Iterator[zipfile.ZipFile | None]:
+    """A zip archive, opened where it lies; None for any other file, of which `opened` says what is wrong."""
+    archive = None
+    with suppress(Exception):
+        archive = zipfile.ZipFile(path) if path.is_file() else None
+    with archive or nullcontext():
+        check_size(sum(member.file_size for member in archive.infolist()) if archive else 0)
+        yield archive
 
 
 @contextmanager

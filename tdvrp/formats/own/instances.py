@@ -15,6 +15,7 @@ from tdvrp.formats.own.fleets import FLEET_KEYS, fleet_from_json, fleet_to_json
 from tdvrp.formats.own.json_values import open_ended, open_windows, plain, unlimited
 from tdvrp.formats.own.travel_times import TRAFFIC_KEYS, traffic_from_json, traffic_to_json
 from tdvrp.instance import Clock, Instance
+from tdvrp.matrices import TravelMatrices
 from tdvrp.provenance import Provenance
 from tdvrp.traffic import ArrivalFunctions, SpeedProfile
 
@@ -26,6 +27,7 @@ _NEWER_KEYS = (
     *(f.name for f in fields(Instance) if "extra" in f.metadata),
     *FLEET_KEYS,
     "free_flow",
+    "travel_matrices",
     "provenance",
 )
 _OTHER_KEYS = ("format", "version", "comment", "metadata", "provenance")
@@ -37,7 +39,8 @@ _SPELLED_OUT_NODES = 1_001
 
 def instance_to_json(instance: Instance) -> dict[str, Any]:
     """The document that `instance_from_json` reads back."""
-    version, nodes = VERSION if features.beyond_plain(instance) else 1, len(instance.demands)
+    is_newer = features.beyond_plain(instance) or isinstance(instance.traffic, TravelMatrices)
+    version, nodes = VERSION if is_newer else 1, len(instance.demands)
     values = {"name": instance.name} | checks.fields_in_use(instance)
     document = {"format": FORMAT, "version": version}
     document |= {

@@ -1,19 +1,28 @@
 """A `SpeedProfile` or `ArrivalFunctions` as keys of a JSON object."""
 
+import math
+from base64 import b64decode, b64encode
 from typing import Any
 
+import numpy as np
+
 from tdvrp import checks
-from tdvrp.errors import InputError
+from tdvrp.checks import Floats
+from tdvrp.errors import InputError, within
 from tdvrp.formats.decoding.documents import check_keys
 from tdvrp.formats.own.json_values import plain
+from tdvrp.matrices import TravelMatrices
 from tdvrp.traffic import ArrivalFunctions, SpeedProfile
 
 _SPEED_KEYS = ("period_starts", "speeds", "road_types", "free_flow")
-TRAFFIC_KEYS = (*_SPEED_KEYS, "arrival_functions")
+TRAFFIC_KEYS = (*_SPEED_KEYS, "arrival_functions", "travel_matrices")
 
 
 def traffic_to_json(traffic: SpeedProfile | ArrivalFunctions) -> dict[str, Any]:
     """The keys that `traffic_from_json` reads back."""
+    if isinstance(traffic, TravelMatrices):
+        rows = (b64encode(row.astype("<f8").tobytes()).decode() for row in traffic.times.swapaxes(0, 1))
+        return {"travel_matrices": {"starts": plain(traffic.starts), "rows": [*rows]}}
     document = {key: plain(array) for key, array in checks.fields_in_use(traffic).items()}
     return {"arrival_functions": document} if isinstance(traffic, ArrivalFunctions) else document
 
@@ -21,12 +30,36 @@ def traffic_to_json(traffic: SpeedProfile | ArrivalFunctions) -> dict[str, Any]:
 def traffic_from_json(document: dict[str, Any], what: str) -> SpeedProfile | ArrivalFunctions:
     """The traffic that the `TRAFFIC_KEYS` of `what` describe; without any, speed 1."""
     speeds = {key: document[key] for key in _SPEED_KEYS if document.get(key) is not None}
-    if (functions := document.get("arrival_functions")) is not None:
-        if speeds:
-            raise InputError("give either arrival_functions or speeds, not both")
+    functions, matrices = document.get("arrival_functions"), document.get("travel_matrices")
+    if speeds and functions is not None:
+        raise InputError("give either arrival_functions or speeds, not both")
+    if matrices is not None:
+        if speeds or functions is not None:
+            raise InputError("travel_matrices go with neither speeds nor arrival_functions")
+        check_keys(matrices, ("starts", "rows"), (), "travel_matrices")
+        with within("travel_matrices"):
+            return _matrices(
+                checks.floats("starts", matrices["starts"], (None,), -math.inf), matrices["rows"]
+            )
+    if functions is not None:
         check_keys(functions, ("offsets", "breakpoints"), (), "arrival_functions")
         return ArrivalFunctions(**functions)
     if not speeds:
         return SpeedProfile.constant()
     check_keys(speeds, ("period_starts", "speeds"), _SPEED_KEYS, what)
     return SpeedProfile(**speeds)
+
+
+def _matrices(starts: Floats, rows: Any) -> TravelMatrices:
+    """A row has the times from one node, period x node, as little-endian doubles in Base64."""
+    nodes = len(checks.texts("rows", rows))
+    length = 4 * -(-8 * len(starts) * nodes // 3)
+    if {*map(len, rows)} != {length}:
+        raise InputError(f"each of the rows must have {length} letters")
+    times = np.empty((len(starts), nodes, nodes))
+    for node, row in enumerate(rows):
+        try:
+            times[:, node] = np.frombuffer(b64decode(row, validate=True), "<f8").reshape(len(starts), nodes)
+        except ValueError:
+            raise InputError(f"rows[{node}] is damaged") from None
+    return TravelMatrices(starts, times)

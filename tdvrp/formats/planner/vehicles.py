@@ -91,7 +91,8 @@ class FleetTable:
 
     def profiles(self, on_roads: bool, notes: list[str]) -> dict[str, str | None]:
         """What each vehicle says of how it travels. Without a word on that, a bike's name or type tells."""
-        table, found = self._table, {}
+        table = self._table
+        found: dict[str, str | None] = {}
         if not on_roads and any(table.has(entry.row, "profile") for entry in self.entries):
             notes.append("The vehicles' profiles have no effect without roads (roads).")
         for entry in self.entries:

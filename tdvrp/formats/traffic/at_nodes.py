@@ -16,5 +16,6 @@ def at_nodes(roads: Roads, numbers: list[int]) -> Roads:
     changes: dict[str, Any] = {name: t[cells] for name, t in tables.items() if isinstance(t, np.ndarray)}
     if isinstance(timetable := roads.traffic, Timetable):
         check_room(len(timetable.starts), len(numbers))
-        changes["traffic"] = Timetable(timetable.starts, [matrix[cells] for matrix in timetable.matrices])
+        for period, matrix in enumerate(timetable.matrices):  # In place, since they may fill the memory.
+            timetable.matrices[period] = matrix[cells]
     return replace(roads, **changes)

@@ -1,7 +1,5 @@
 """Slow down travel times that do not change, by a factor for each period."""
 
-import math
-
 import numpy as np
 
 from tdvrp.checks import Floats
@@ -29,11 +27,13 @@ def slowed_fleet(fleet: tuple[Vehicle, ...], starts: Floats, factors: Floats) ->
 
 
 def _steady_times(functions: ArrivalFunctions) -> Floats:
-    times, firsts = np.diff(functions.breakpoints, axis=1)[:, 0], functions.offsets[:-1].astype(np.intp)
-    least, most = np.minimum.reduceat(times, firsts), np.maximum.reduceat(times, firsts)
-    _check_steady(np.allclose(least, most, rtol=1e-9, atol=1e-9))
-    least[least > NO_ROAD - 1] = NO_ROAD  # The subtraction may have left a missing road just short of it.
-    return least.reshape(math.isqrt(len(least)), -1)
+    steady = np.empty((functions.nodes, functions.nodes))
+    for least, (counts, points) in zip(steady, functions.by_origin(), strict=True):
+        times, firsts = points[:, 1] - points[:, 0], np.cumsum(counts) - counts
+        least[:] = np.minimum.reduceat(times, firsts)
+        _check_steady(np.allclose(least, np.maximum.reduceat(times, firsts), rtol=1e-9, atol=1e-9))
+    steady[steady > NO_ROAD - 1] = NO_ROAD  # The subtraction may have left a missing road just short of it.
+    return steady
 
 
 def _check_steady(steady: bool) -> None:

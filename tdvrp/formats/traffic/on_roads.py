@@ -26,7 +26,8 @@ def own_ways(
 
     Bicycles pass the queues. A vehicle with a steady speed of its own keeps it, where it has a road.
     """
-    road_map, ways = measured.road_map, {}
+    road_map = measured.road_map
+    ways: dict[str, tuple[Any, Any]] = {road_map.usual: (None, None)}
     for profile, table in measured.tables.items():
         if profile != road_map.usual:
             traffic = free_flowing(table.minutes)
@@ -34,7 +35,7 @@ def own_ways(
     fleet, steady = [], {}
     for number, vehicle in enumerate(instance.fleet):
         profile = road_map.profiles[str(instance.vehicle(number).name)]
-        traffic, distances = ways.get(profile, (None, None))
+        traffic, distances = ways[profile]
         if isinstance(own := vehicle.traffic, SpeedProfile):
             km = measured.tables[profile].km
             if (own, profile) not in steady:

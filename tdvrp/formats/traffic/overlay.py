@@ -9,13 +9,13 @@ from tdvrp.checks import Floats
 from tdvrp.errors import InputError
 from tdvrp.formats.decoding import clock
 from tdvrp.formats.traffic.factors import slowed, slowed_fleet
-from tdvrp.formats.traffic.fifo import step_functions
 from tdvrp.formats.traffic.measuring import Measured
 from tdvrp.formats.traffic.on_roads import free_flowing, own_ways
 from tdvrp.formats.traffic.periods import Factors, Speeds, Timetable, check_room, over_the_day
 from tdvrp.formats.traffic.roads import Roads
 from tdvrp.formats.traffic.working_day import day_in_minutes, in_km_and_minutes, times_of
 from tdvrp.instance import Instance
+from tdvrp.matrices import step_functions
 from tdvrp.roads.road_map import standard
 from tdvrp.traffic import NO_ROAD, ArrivalFunctions, SpeedProfile
 
@@ -77,15 +77,16 @@ class _Overlay:
 
     def _functions(self, timetable: Timetable) -> ArrivalFunctions:
         self.notes.append(_timetable_note(timetable))
-        for matrix in timetable.matrices if self.closed is not None else ():
-            matrix[self.closed] = np.inf
-        minutes, matrices = self._all_day(*timetable)
-        check_room(len(matrices), len(matrices[0]))
-        self.closed = np.logical_or.reduce([np.isinf(matrix) for matrix in matrices])
+        minutes, rows = self._all_day(timetable.starts, [*range(len(timetable.starts))])
+        check_room(len(rows), len(timetable.matrices[0]))
+        times = timetable.stacked(rows)
+        if self.closed is not None:
+            times[:, self.closed] = np.inf
+        self.closed = times.max(axis=0) == np.inf
         # At a jump the earlier arrival holds, so a matrix takes over a second early to rule its own minute.
         starts = times_of(self.instance, [start - _SECOND for start in minutes])
         starts[0] = min(starts[0], self.instance.horizon[0])
-        return step_functions(starts, matrices)
+        return step_functions(starts, times)
 
     def _periods(self, table: Factors) -> tuple[Floats, Floats]:
         minutes, values = self._all_day(table.starts, table.factors)

@@ -60,6 +60,14 @@ class Timetable(NamedTuple):
     starts: list[float]
     matrices: list[Floats]
 
+    def stacked(self, rows: list[int]) -> Floats:
+        """Some of the matrices as one array. They are given up one by one, so as never to be held twice."""
+        times = np.empty((len(rows), *self.matrices[0].shape))
+        while self.matrices:
+            matrix = self.matrices.pop()
+            times[np.equal(rows, len(self.matrices))] = matrix
+        return times
+
 
 def in_order(periods: Iterable[tuple[float, Any]]) -> tuple[list[float], list[Any]]:
     """The starts of some periods, rising, and what holds in each."""

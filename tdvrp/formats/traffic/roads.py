@@ -9,6 +9,7 @@ from itertools import tee
 from numbers import Real
 from pathlib import Path
 from typing import Any
+from zipfile import ZipFile
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +20,7 @@ from tdvrp.errors import InputError, within
 from tdvrp.formats.decoding import clock
 from tdvrp.formats.decoding.cell_grids import Row, read_sheets
 from tdvrp.formats.decoding.headed_tables import Table, text_of
-from tdvrp.formats.decoding.input_file import Source, as_path, damaged, opened
+from tdvrp.formats.decoding.input_file import Source, as_path, damaged, opened, stored_archive
 from tdvrp.formats.options import KM_PER, MINUTES_PER, Options
 from tdvrp.formats.traffic.factor_tables import factors_in_mapping, factors_in_table, has_factors
 from tdvrp.formats.traffic.matrices import Matrices
@@ -213,9 +214,12 @@ class _Reader:
                 )
             if path.is_dir():
                 return self._from_folder(path)
+        with within(str(path)), stored_archive(path) as archive:  # It may be too large to hold as well.
+            if archive is not None and _is_npz(archive):
+                return self._from_npz(archive)
         with self._opened(path) as source:
-            if source.is_zip and all(name.endswith(".npy") for name in source.archive().namelist()):
-                return self._from_npz(source)
+            if source.is_zip and _is_npz(source.archive()):
+                return self._from_npz(source.archive())
             if source.is_npy or source.is_json:
                 return Timetable([0.0], [self._matrix_in(source)])
             sheets, again = tee(read_sheets(source))
@@ -233,8 +237,8 @@ class _Reader:
             self.roads.notes.append(f"Not read, as their names end in no time: {', '.join(others):.200}.")
         return self._timetable(*in_order((start, path) for path, start in timed.items()))
 
-    def _from_npz(self, source: Source) -> Timetable:
-        archive, timed = source.archive(), []
+    def _from_npz(self, archive: ZipFile) -> Timetable:
+        timed = []
         for name in archive.namelist():
             if (start := _time_in_name(name)) is None:
                 raise InputError(f"the array {name[:-4]!r:.40} must be named after its time, like 07:30")
@@ -288,6 +292,10 @@ class _Reader:
 
 def _by_time(given: Mapping[Any, Any]) -> tuple[list[float], list[Any]]:
     return in_order((clock.minutes_of(time), value) for time, value in given.items())
+
+
+def _is_npz(archive: ZipFile) -> bool:
+    return all(name.endswith(".npy") for name in archive.namelist())
 
 
 def _time_in_name(name: str) -> float | None:

@@ -1,0 +1,51 @@
+"""Travel time on an arc whose arrival function is given by its corners."""
+
+from tdvrp.kernels.jit import Row, Table, inline
+from tdvrp.kernels.model import unsigned
+from tdvrp.kernels.speeds import mark, share_of_day
+
+
+@inline
+def _first_knot_from(rules: Row, knots: Table, time: float) -> int:
+    k = int(share_of_day(rules, time) * len(knots))
+    while k > 0 and knots[unsigned(k - 1)].leave >= time:
+        k -= 1
+    while k < len(knots) and knots[unsigned(k)].leave < time:
+        k += 1
+    return k
+
+
+@inline
+def read_forwards(rules: Row, knots: Table, leave: float) -> float:
+    """The arrival; at a jump, the earlier one."""
+    k = _first_knot_from(rules, knots, leave - rules.tie)
+    a, b = knots[unsigned(max(k - 1, 0))], knots[unsigned(min(k, len(knots) - 1))]
+    if k == 0 or k == len(knots):
+        return b.arrive + (leave - b.leave)
+    return a.arrive + (min(leave, b.leave) - a.leave) * ((b.arrive - a.arrive) / (b.leave - a.leave))
+
+
+@inline
+def read_backwards(rules: Row, knots: Table, arrive: float) -> float:
+    """The last time to leave."""
+    k = int(share_of_day(rules, arrive) * len(knots))
+    while k > 0 and knots[unsigned(k - 1)].arrive > arrive:
+        k -= 1
+    while k < len(knots) and knots[unsigned(k)].arrive <= arrive:
+        k += 1
+    a, b = knots[unsigned(max(k - 1, 0))], knots[unsigned(min(k, len(knots) - 1))]
+    if k == 0 or k == len(knots):
+        return b.leave + (arrive - b.arrive)
+    return a.leave + (arrive - a.arrive) * ((b.leave - a.leave) / (b.arrive - a.arrive))
+
+
+@inline
+def trace_knots(rules: Row, knots: Table, last: float, trace: Table) -> int:
+    """Add the corners before `last` to a trace that has its first. Returns how many it then has."""
+    count = 1
+    for k in range(_first_knot_from(rules, knots, trace[0].departure), len(knots)):
+        if knots[k].leave >= last:
+            break
+        mark(trace[count], knots[k].leave, knots[k].arrive)
+        count += 1
+    return count
