@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from benchmarks import day_pages, planner_days
+from benchmarks import day_pages, planner_days, roads
 from benchmarks.aggregates import (
     FRONT_MAKERS,
     Results,
@@ -291,6 +291,7 @@ _PAGES: dict[str, tuple[str, Callable[[Results], Blocks]]] = {
     "vroom-traffic": ("Days in VROOM's format, with rush hours", day_pages.in_traffic),
     "vrp-cli": ("Fleets and shipments with rush hours, beside vrp-cli", day_pages.beside_vrp_cli),
     "planner": ("The default plan for a table of stops", planner_days.page),
+    "roads": ("Real roads, and many matrices", roads.page),
     "scaling": ("Speed and memory by size", _scaling),
     "threads": ("Threads", _threads),
     "kernels": ("Compiled code", _kernels),

@@ -19,7 +19,7 @@ from pathlib import Path
 from queue import SimpleQueue
 
 import tdvrp
-from benchmarks import day_solvers, fronts, planner_days, probes, releases, solvers
+from benchmarks import day_solvers, fronts, planner_days, probes, releases, roads, solvers
 from benchmarks.instances import find_record
 from benchmarks.suites import Result, Run
 from tdvrp.errors import InputError
@@ -34,6 +34,9 @@ TASKS: dict[tuple[str, str], Callable[[Run, Path], Result]] = {
     ("isa", "sweep"): probes.time_sweep,
     ("isa", "tracked"): probes.count_iterations,
     ("isa", "untracked"): probes.count_iterations,
+    ("isa", "roads"): roads.compare,
+    ("isa", "start"): roads.time_start,
+    ("isa", "matrices"): roads.plan_with_matrices,
     ("kayros", "search"): solvers.search_kayros,
     ("kayros", "load"): solvers.load_kayros,
     ("pyvrp", "search"): solvers.search_pyvrp,
@@ -136,6 +139,7 @@ def _setting(run: Run) -> dict[str, list[str]]:
     """What a reader needs to place a figure; it is stored with the run, as tables may be made elsewhere."""
     packages = [_PEERS.get(run.solver, "pymoo" if run.solver == "nsga2" else "numba")]
     packages += ["mamut-routing-lib"] * run.instance.endswith(".vrp.json")
+    packages += ["osrm-bindings"] * run.instance.startswith("streets/")
     versions = [f"{package} {metadata.version(package)}" for package in packages]
     info = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", info.read_text()) if info.is_file() else None

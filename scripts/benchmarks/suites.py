@@ -26,7 +26,7 @@ class Run:
         alone: No other run shares the machine.
         fresh: The process starts from nothing, so that its peak memory is its own.
         instance: A path in the data folder, or `solomon/NAME` (the static file), `scenario/NAME`
-            (the paper's scenario), `generated/CUSTOMERS` or `table/STOPS`.
+            (the paper's scenario), or a kind of generated day and its size, as in `table/60`.
         traffic: A table of factors in the data folder, for a day in VROOM's format.
     """
 
@@ -162,6 +162,15 @@ def _planner(plan: _Planner) -> list[Run]:
     return plan.each_seed(days, Run("isa", 0, "default")) + plan.once(days, *rivals)
 
 
+def _roads(plan: _Planner) -> list[Run]:
+    plan.files("roads/harrisburg.osm.pbf")
+    return [
+        *plan.each_seed((f"streets/{stops}" for stops in (25, 100, 300)), Run("isa", 3, "roads")),
+        *plan.each_seed(["streets/1000"], Run("isa", 0, "start", alone=True)),
+        *plan.once(["matrices/1000", "matrices/2000"], Run("isa", 5, "matrices", alone=True)),
+    ]
+
+
 def _release(plan: _Planner) -> list[Run]:
     sides = ("release", "checkout")
     objectives = {
@@ -215,6 +224,7 @@ SUITES: dict[str, Callable[[_Planner], list[Run]]] = {
     "vroom-traffic": lambda plan: _vroom(plan, _FACTORS),
     "vrp-cli": _vrp_cli,
     "planner": _planner,
+    "roads": _roads,
     "scaling": lambda plan: plan.each_seed(_SIZES, Run("isa", 10, fresh=True)),
     "threads": _threads,
     "kernels": _kernels,

@@ -1,6 +1,6 @@
 """Travel time on one arc, forwards and backwards, whichever source it has."""
 
-from tdvrp.kernels.jit import Row, Table, inline, routine
+from tdvrp.kernels.jit import Row, Table, inline, pasted, routine
 from tdvrp.kernels.knots import read_backwards, read_forwards, trace_knots
 from tdvrp.kernels.model import FUNCTIONS, MATRICES, SPEEDS, STATIC, Model, unsigned
 from tdvrp.kernels.speeds import drive_backwards, drive_forwards, mark, period_at, trace_periods
@@ -108,11 +108,11 @@ def _road_type(model: Model, road: Row) -> int:
     return unsigned(model.rules.kind.first_road + road.key) if model.rich else road.key
 
 
-@inline
+@pasted
 def _knots(model: Model, i: int, j: int) -> Table:
     return model.knots[arc(model, i, j).key : arc(model, i, j + 1).key]
 
 
-@inline
+@pasted
 def _periods(model: Model) -> Table:
     return model.periods[model.rules.kind.first_road]

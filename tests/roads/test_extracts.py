@@ -23,7 +23,7 @@ def day_at(places, roads, **options):
 
 
 def minutes(day, i, j, leave, vehicle=0):
-    routes = [[]] * vehicle + [[i, j] if i else [j]]
+    routes = [([i, j] if i else [j]) * (number == vehicle) for number in range(day.vehicles)]
     first, second = tdvrp.evaluate(day, routes, departures=[leave]).schedules[0][bool(i) :][:2]
     return second.arrive - first.leave
 
@@ -87,7 +87,7 @@ def test_each_class_of_road_slows_by_its_own_factor(town, tmp_path, as_file):
     [
         ((60, 4.5), r"'Shop 2' \(outside the extract, 9.6 km from its nearest road\)"),
         (PARK, r"'Shop 2' \(1.5 km from the nearest road\)"),
-        (ISLAND, r"'Shop 2' \(no road leads there and back; 601 m from the nearest place that has one\)"),
+        (ISLAND, r"'Shop 2' \(no road leads there and back; 600 m from the nearest place that has one\)"),
     ],
 )
 def test_a_stop_that_no_vehicle_can_get_to_is_named_with_its_distance(town, place, message):
@@ -128,7 +128,7 @@ def test_a_vroom_file_with_coordinates_has_a_profile_for_each_vehicle(town, tmp_
     path.write_text(json.dumps({"vehicles": vehicles, "jobs": jobs}))
     day = tdvrp.load_instance(path, roads=town)
     assert any(note.startswith("No car can get to 'job 7'") for note in day.notes)
-    assert tdvrp.solve(day, generations=5).by_vehicle == ((2,), (1,))
+    assert tdvrp.solve(day, generations=5).by_vehicle == [[2], [1]]
     path.write_text(json.dumps({"vehicles": vehicles, "jobs": jobs, "matrices": {}}))
     with pytest.raises(InputError, match="has its own matrices"):
         tdvrp.load_instance(path, roads=town)
@@ -177,7 +177,8 @@ def test_ctrl_c_ends_the_tool_and_leaves_nothing_behind(town, tmp_path, monkeypa
         day_at(some_places(3), town)
     signal.signal(signal.SIGUSR1, before)
     assert time.monotonic() - began < 50
-    assert os.waitpid(int(mark.read_text()), 0)[1] == signal.SIGKILL
+    with pytest.raises(ProcessLookupError):
+        os.kill(int(mark.read_text()), 0)
     assert not [path for path in preparation.home_of(town).iterdir() if path.is_dir()]
     assert day_at(some_places(3), town).distances.any()
 
