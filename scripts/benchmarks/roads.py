@@ -48,7 +48,7 @@ class _Town:
         lon, lat = self.points.T
         demands, services = np.r_[0, rng.integers(1, 20, count - 1)], [0] + [5] * (count - 1)
         self.stops = {"lat": lat, "lon": lon, "demand": demands, "service": services}
-        self.options = {"vehicles": count // 10 + 2, "capacity": 200}
+        self.options: dict[str, Any] = {"vehicles": count // 10 + 2, "capacity": 200}
 
     def table(self, points: Floats, destinations: list[int]) -> Any:
         places = {"coordinates": [*map(tuple, points.tolist())], "destinations": destinations}

@@ -92,7 +92,7 @@ class Router(ABC):
         sent = np.union1d(np.r_[0, rows], columns)
         reply = self._table(points[sent], *(np.searchsorted(sent, side).tolist() for side in (rows, columns)))
         for matrix, key, unit in ((table.minutes, "durations", 60), (table.km, "distances", 1000)):
-            values = np.array([list(row) for row in reply[key]], float)  # None becomes NaN.
+            values = np.array([np.fromiter(row, float) for row in reply[key]])  # None becomes NaN.
             if values.shape != (len(rows), len(columns)) or (values < -_ROUNDING).any():
                 raise ValueError(f"its {key} are too few, too many, or below 0")
             block = matrix[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
