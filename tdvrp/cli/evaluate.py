@@ -8,6 +8,7 @@ import hydra
 import tdvrp
 from tdvrp.cli.failures import Parser, command
 from tdvrp.cli.overrides import for_hydra, plain_errors
+from tdvrp.cli.run_roads import on_roads_of_run
 from tdvrp.cli.summary import of_plan
 from tdvrp.errors import InputError
 from tdvrp.experiment.console import warn
@@ -33,6 +34,8 @@ def main() -> int:
     (instance,) = replace(settings, problem=settings.problem | {"path": options.instance}).instances()
     for note in instance.notes if instance.provenance else ():
         warn(note)
+    if options.output is not None and options.output.suffix.lower() == ".html":
+        instance = on_roads_of_run(instance, Path(options.instance).parent, "problem.roads=")
     routes, departures = load_routes(options.plan, instance)
     if any(override.startswith("objective") for override in options.overrides):
         objective = settings.resolved([instance]).pricing()

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from tdvrp.cli.failures import Parser, command
+from tdvrp.cli.run_roads import on_roads_of_run
 from tdvrp.cli.summary import of_plan
 from tdvrp.experiment.results import Status
 from tdvrp.experiment.text_tables import printable
@@ -20,7 +21,8 @@ def main() -> int:
     """Run the command line, and return its exit status."""
     options = _parser().parse_args()
     path = options.front / "front.json" if options.front.is_dir() else options.front
-    front = load_front(path, load_instance(path.parent / "instance.json"))
+    instance = load_instance(path.parent / "instance.json", roads=options.roads)
+    front = load_front(path, on_roads_of_run(instance, path.parent, "--roads "))
     solution = front.pick(dict(options.weights), dict(options.within))
     print(f"Plan {front.solutions.index(solution)} of the {len(front)} in front.csv, which counts from 0.")
     of_plan(solution)
@@ -44,6 +46,7 @@ def _parser() -> Parser:
     add("--weights", required=True, help="minimise this weighted sum, each term in its own unit", **terms)
     add("--within", default=[], help="only plans this near a term's best, as 3%% or 0.03", **terms)
     add("--output", type=Path, metavar="FOLDER", help="for the plan's files (default: picked, in FRONT)")
+    add("--roads", help="an extract or your OSRM server, to draw on (default: the run's extract)")
     return parser
 
 

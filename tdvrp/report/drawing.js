@@ -32,10 +32,38 @@ const SYMBOLS = {
   cross: ([x, y], r) => polyline([[x - r, y - r], [x + r, y + r]]) + polyline([[x - r, y + r], [x + r, y - r]]),
 };
 
-/** Past the middle of a leg, so that those of a way there and back lie apart. */
-function arrowhead(from, to, size) {
-  const [x, y] = along(from, to, 0.62);
-  const [dx, dy] = [0, 1].map((axis) => (size * (to[axis] - from[axis])) / apart(from, to));
+function lengthOf(pixels) {
+  return pixels.reduce((sum, pixel, k) => sum + (k && apart(pixels[k - 1], pixel)), 0);
+}
+
+/** The pixel that lies so far along a line. */
+function pixelAlong(pixels, length) {
+  for (let k = 1; k < pixels.length; k++) {
+    const step = apart(pixels[k - 1], pixels[k]);
+    if (length < step) return along(pixels[k - 1], pixels[k], length / step);
+    length -= step;
+  }
+  return pixels.at(-1);
+}
+
+/** A line moved to the right of its direction, without the bends that are too fine to follow there. */
+function keptRight(pixels, gap) {
+  const corners = [pixels[0]];
+  for (const pixel of pixels) if (apart(corners.at(-1), pixel) > gap + 1) corners.push(pixel);
+  corners[Math.max(corners.length - 1, 1)] = pixels.at(-1);
+  const heading = (from, to) => (from && to ? [0, 1].map((axis) => (to[axis] - from[axis]) / (apart(from, to) || 1)) : null);
+  return corners.map(([x, y], k) => {
+    const [coming, going] = [heading(corners[k - 1], corners[k]), heading(corners[k], corners[k + 1])];
+    const [a, b] = [coming ?? going, going ?? coming];
+    const mitre = gap / Math.max(1 + a[0] * b[0] + a[1] * b[1], 0.5);
+    return [x - mitre * (a[1] + b[1]), y + mitre * (a[0] + b[0])];
+  });
+}
+
+/** At a length along a line. */
+function arrowhead(pixels, length, size) {
+  const [from, [x, y], to] = [-size, 0, size].map((offset) => pixelAlong(pixels, length + offset));
+  const [dx, dy] = [0, 1].map((axis) => (size * (to[axis] - from[axis])) / (apart(from, to) || 1));
   const at = (ahead, aside) => [x + ahead * dx - aside * dy, y + ahead * dy + aside * dx];
   return `${polyline([at(1, 0), at(-1, 0.8), at(-0.5, 0), at(-1, -0.8)])}Z`;
 }

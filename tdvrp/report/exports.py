@@ -6,19 +6,26 @@ from pathlib import Path
 from typing import Any
 
 from tdvrp import features
+from tdvrp.checks import Floats
 from tdvrp.diagnosis.faults import breaches
 from tdvrp.diagnosis.left_out import omissions
 from tdvrp.diagnosis.partners import partners_of
+from tdvrp.formats.geometry import km_between
 from tdvrp.formats.safe_writing import write_atomically, write_csv
 from tdvrp.instance import Instance
 from tdvrp.report import antimeridian, particulars
 from tdvrp.report.canvas import FilePath
 from tdvrp.report.itineraries import Itinerary, Line, itineraries, opening_hours, release_of
+from tdvrp.report.legs import Leg, approaches, joined
 from tdvrp.report.particulars import is_for_drivers
 from tdvrp.report.style import colour, distinct, legible, show_hours
+from tdvrp.report.tracing import Tracing, trace
 from tdvrp.solution import Solution
 
 _COLUMNS = ("vehicle", "stop", "arrive", "wait", "leave", "load", "late")
+
+_LEAST_APPROACH = 1.0
+"""Metres. A stop that is nearer to its road is on it."""
 
 Facts = dict[str, Any]
 
@@ -53,8 +60,11 @@ def write_geojson(solution: Solution, path: FilePath) -> Path:
 
     Coordinates are the instance's own, so only a geographic instance lies on a world map; its
     lines are cut at 180 degrees. Without coordinates every geometry is null, as a break's always is.
+    On roads, a route's line keeps to them, and an "approach" leads from it to each stop.
     Returns the file written, as `write_schedule` does.
     """
+    points = solution.instance.coordinates
+    tracing = Tracing([[] for _ in solution.routes]) if points is None else trace(solution, points)
     collection = {
         "type": "FeatureCollection",
         "format": "tdvrp-routes",
@@ -62,7 +72,9 @@ def write_geojson(solution: Solution, path: FilePath) -> Path:
         "name": solution.instance.name,
         "feasible": solution.feasible,
         **({} if solution.feasible else {"drivable": not breaches(solution)}),
-        "features": list(_features(solution)),
+        **({"attribution": tracing.credit} if tracing.credit else {}),
+        **({"note": tracing.caveat} if tracing.caveat else {}),
+        "features": list(_features(solution, tracing)),
     }
     return write_atomically(Path(path), json.dumps(collection, allow_nan=False) + "\n")
 
@@ -85,13 +97,18 @@ def _by_vehicle(solution: Solution) -> Iterator[tuple[str | int, Itinerary]]:
     return ((own.title if named else own.number, own) for own in itineraries(solution))
 
 
-def _features(solution: Solution) -> Iterator[Facts]:
+def _features(solution: Solution, tracing: Tracing) -> Iterator[Facts]:
     instance, needs = solution.instance, _needs(solution.instance)
     for depot in features.depot_nodes(instance):
         yield _feature(_point(instance, depot), {"kind": "depot", "stop": instance.label(depot)})
     for index, (vehicle, itinerary) in enumerate(_by_vehicle(solution)):
         route = {"kind": "route", "vehicle": vehicle, **_totals(instance, itinerary), "stroke": colour(index)}
-        yield _feature(_line(instance, [line.stop.node for line in itinerary.path]), route)
+        legs = tracing.legs[index]
+        if tracing.credit:
+            route |= {"straight_legs": sum(not leg.on_roads for leg in legs), "attribution": tracing.credit}
+        yield _feature(_course(instance, itinerary, legs), route)
+        for piece, approach in _approaches(instance, itinerary, legs):
+            yield _feature(piece, {"kind": "approach", "vehicle": vehicle, **approach})
         served = 0
         for line in (line for line in itinerary.lines if line.kind not in ("start", "end")):
             served += line.kind == "stop"
@@ -131,10 +148,24 @@ def _point(instance: Instance, node: int) -> Facts | None:
     return {"type": "Point", "coordinates": antimeridian.wrapped(place) if instance.geographic else place}
 
 
-def _line(instance: Instance, nodes: list[int]) -> Facts | None:
+def _course(instance: Instance, itinerary: Itinerary, legs: list[Leg]) -> Facts | None:
     if instance.coordinates is None:
         return None
-    places = instance.coordinates[nodes if len(nodes) > 1 else nodes * 2].tolist()  # A line needs two.
+    if not any(leg.on_roads for leg in legs):
+        return _line(instance, instance.coordinates[itinerary.nodes])
+    return _line(instance, joined(legs).round(6))
+
+
+def _approaches(instance: Instance, itinerary: Itinerary, legs: list[Leg]) -> Iterator[tuple[Facts, Facts]]:
+    """The geometry and the facts of each piece from a road to a stop. No distance counts it."""
+    if instance.coordinates is not None:
+        for node, piece in approaches(itinerary, legs, instance.coordinates).items():
+            if (metres := 1000 * float(km_between(*piece))) >= _LEAST_APPROACH:
+                yield _line(instance, piece.round(6)), {"stop": instance.label(node), "metres": round(metres)}
+
+
+def _line(instance: Instance, points: Floats) -> Facts:
+    places = (points if len(points) > 1 else points[[0, 0]]).tolist()  # A line needs two.
     parts = antimeridian.cut(places) if instance.geographic else [places]
     if len(parts) > 1:
         return {"type": "MultiLineString", "coordinates": parts}

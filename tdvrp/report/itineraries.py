@@ -2,12 +2,10 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from tdvrp.checks import Floats
 from tdvrp.fleet import Vehicle
 from tdvrp.instance import Instance
 from tdvrp.schedule import Rest, Stop, loads_along
@@ -54,6 +52,11 @@ class Itinerary(NamedTuple):
         return [line for line in self.lines if line.kind != "break"]
 
     @property
+    def nodes(self) -> list[int]:
+        """Those of the `path`."""
+        return [line.stop.node for line in self.path]
+
+    @property
     def hours(self) -> tuple[float, float]:
         """When the vehicle sets out, and when it has finished."""
         first, last = self.lines[0], self.lines[-1]
@@ -61,16 +64,6 @@ class Itinerary(NamedTuple):
             first.stop.leave if first.kind == "start" else first.stop.arrive,
             last.stop.arrive if last.kind == "end" else last.stop.leave,
         )
-
-    def break_spots(self, points: Floats) -> Floats:
-        """Where to draw each break, given a point for each node: along its leg, by the time driven."""
-        stops, resting = (
-            [line.stop for line in self.lines],
-            np.array([line.kind == "break" for line in self.lines]),
-        )
-        driven = np.cumsum([0, *(max(stop.arrive - before.leave, 0) for before, stop in pairwise(stops))])
-        corners = points[[line.stop.node for line in self.path]]
-        return np.column_stack([np.interp(driven[resting], driven[~resting], axis) for axis in corners.T])
 
 
 def itineraries(solution: Solution) -> list[Itinerary]:

@@ -2,6 +2,8 @@
 
 const MOST_NAMES_IN_VIEW = 400;
 const MOST_NUMBERS = 40;
+const MOST_LANES = 4;
+const ARROW_SPACING = 160;
 const REACH = 22;
 const KM_PER_DEGREE = 111.2;
 const UNSERVED = {
@@ -13,6 +15,8 @@ const UNSERVED = {
 class RouteMap {
   constructor() {
     this.svg = byId("map-picture");
+    this.streets = new Streets(this.svg);
+    this.plan = this.svg.appendChild(shape("g", {}));
     this.hidden = new Set(["Alternatives", "Shipments"]);
     const listeners = { onMove: () => this.draw(), onPoint: (pixel) => this.point(pixel) };
     this.view = new Viewport(this.svg, report.map.points, report.map.aspect, listeners);
@@ -22,17 +26,18 @@ class RouteMap {
   }
 
   show(routes, omissions) {
+    const isFirst = !this.routes;
     this.routes = routes;
     this.unserved = omissions.map(([node, kind, reason]) => ({ ...placeOf(node), kind, reason }));
     byId("map-hint").textContent = mapHint(routes);
-    if (this.alone) this.single(null);
+    if (this.alone || (report.roads && isFirst)) this.single(null);
     else this.refresh();
   }
 
   /** Fill the map with one route; with null, with the whole plan. */
   single(route) {
     this.alone = route;
-    this.view.fit(route ? route.path.map(({ point }) => point) : report.map.points);
+    this.view.fit(route ? extentOf([route]) : [...report.map.points, ...extentOf(this.routes)]);
     this.refresh();
   }
 
@@ -79,18 +84,21 @@ class RouteMap {
     const pixelsOf = (kind) => marks.filter((mark) => mark.kind === kind).map(({ pixel }) => pixel);
     const links = this.hidden.has("Shipments") ? [] : report.shipments.map((pair) => polyline(pair.map((node) => pixelOf(report.map.points[node]))));
     room.take([room.size[0] - 26, 62], [52, 124]); // The buttons lie there.
+    showCredit(room);
     for (const { pixel, kind } of marks) room.take(pixel, kind === "depot" ? [12, 12] : [radius, radius]);
     const rooms = shown.length > MOST_NUMBERS ? [room] : [room, new Room(room.size)]; // In the second, a number may cover stops.
-    this.svg.replaceChildren(
-      shape("g", { opacity: 0.12 }, others.map((route) => routeShape(route, pixelOf, radius, 1))),
+    const legs = new Map(this.routes.map((route) => [route, drawnLegs(route, pixelOf, laneOf(route, shown, radius))]));
+    this.streets.follow(this.view);
+    this.plan.replaceChildren(
+      shape("g", { opacity: 0.12 }, others.map((route) => routeShape(route, legs.get(route), pixelOf, radius, 1))),
       outlines(links, { class: "shipments", stroke: FAINT }),
-      ...shown.map((route) => routeShape(route, pixelOf, radius, shown.length > 12 ? 0.35 : 0.75)),
+      ...shown.map((route) => routeShape(route, legs.get(route), pixelOf, radius, shown.length > 12 ? 0.35 : 0.75)),
       ...Object.entries(UNSERVED).map(([kind, { title, symbol, ...pen }]) =>
         outlines(pixelsOf(kind).map((pixel) => SYMBOLS[symbol](pixel, kind === "missing" ? 5 : radius - 0.5)), { class: kind, fill: "none", ...pen }),
       ),
       outlines(pixelsOf("depot").map((pixel) => SYMBOLS.square(pixel, 7)), { class: "depots", fill: INK, stroke: "white" }),
       scaleBar(this.view, room),
-      ...shown.flatMap((route) => numberOn(route, pixelOf, rooms)),
+      ...shown.flatMap((route) => numberOn(route, legs.get(route), pixelOf, rooms)),
       ...(marks.length > MOST_NAMES_IN_VIEW ? marks.filter(({ kind }) => kind === "depot") : marks).flatMap((mark) => nameOf(mark, room, radius, this.alone)),
     );
   }
@@ -108,28 +116,43 @@ class RouteMap {
   }
 }
 
-function legsOf({ path }, pixelOf) {
-  return path.slice(1).map((next, k) => ({
-    from: pixelOf(path[k].point),
-    to: pixelOf(next.point),
-    leavesDepot: path[k].kind !== "stop",
-    joinsStops: path[k].kind === "stop" && next.kind === "stop",
-  }));
+/** Pixels to the right of the road's middle, so that a way back, or a few vehicles on one road, lie apart. */
+function laneOf(route, shown, radius) {
+  const lane = shown.length > MOST_LANES ? 0 : Math.max(shown.indexOf(route), 0);
+  return (0.15 * radius + 0.35) * (1 + 1.6 * lane);
+}
+
+function drawnLegs(route, pixelOf, lane) {
+  return legsOf(route).map(({ line, ends, ...leg }) => {
+    const pixels = leg.onRoads ? keptRight(line.map(pixelOf), lane) : line.map(pixelOf);
+    const approaches = leg.onRoads ? [[pixelOf(ends[0]), pixels[0]], [pixelOf(ends[1]), pixels.at(-1)]] : [];
+    return { ...leg, pixels, approaches, length: lengthOf(pixels) };
+  });
+}
+
+/** Past the middle, so that those of a way there and back lie apart. A long way by road has several. */
+function arrowsOn({ pixels, length, onRoads }, radius) {
+  const count = length <= 5 * radius + 6 ? 0 : onRoads ? Math.min(Math.ceil(length / ARROW_SPACING), 20) : 1;
+  return Array.from({ length: count }, (_, k) => arrowhead(pixels, ((k + 0.62) * length) / count, 0.6 * radius + 2.2));
 }
 
 /** Legs to and from a depot are faint, since they would hide the rest. A dark rim is an open end. */
-function routeShape(route, pixelOf, radius, faintness) {
-  const legs = legsOf(route, pixelOf);
+function routeShape(route, legs, pixelOf, radius, faintness) {
   const [trips, ways] = [legs.filter((leg) => leg.joinsStops), legs.filter((leg) => !leg.joinsStops)];
-  const arrows = (some) => some.filter(({ from, to }) => apart(from, to) > 5 * radius + 6).map(({ from, to }) => arrowhead(from, to, 0.6 * radius + 2.2));
-  const inwards = ({ from, to, leavesDepot }) => polyline(leavesDepot ? [to, from] : [from, to]); // So that dashes coincide.
+  const arrows = (some) => some.flatMap((leg) => arrowsOn(leg, radius));
+  const inwards = ({ pixels, leavesDepot }) => polyline(leavesDepot ? [...pixels].reverse() : pixels); // So that dashes coincide.
   const rimOf = (line) => (line.late ? ACCENT : line === route.path[0] || line === route.path.at(-1) ? INK : "white");
   const stops = linesOf(route, "stop");
   const dots = (rim) => stops.filter((stop) => rimOf(stop) === rim).map((stop) => SYMBOLS[symbolOf(stop)](pixelOf(stop.point), radius));
   const rest = ({ point, late }) => outlines([SYMBOLS.hexagon(pixelOf(point), 1.9 * radius)], { class: "break", fill: "white", stroke: late ? ACCENT : route.colour });
   return shape("g", { class: "route", fill: route.colour, stroke: route.colour, "stroke-width": 0.3 * radius }, [
-    shape("g", { opacity: faintness }, [outlines(ways.map(inwards), { "stroke-dasharray": "3 3" }), outlines(arrows(ways), { stroke: "none" })]),
-    outlines(trips.map(({ from, to }) => polyline([from, to])), { class: "trips", "stroke-width": 0.3 * radius + 0.7 }),
+    shape("g", { opacity: faintness }, [
+      outlines(ways.filter((leg) => !leg.onRoads).map(inwards), { fill: "none", "stroke-dasharray": "3 3" }),
+      outlines(ways.filter((leg) => leg.onRoads).map(inwards), { class: "ways", fill: "none", "stroke-width": 0.25 * radius }),
+      outlines(arrows(ways), { stroke: "none" }),
+    ]),
+    outlines(legs.flatMap(({ approaches }) => approaches.map(polyline)), { class: "approaches", "stroke-dasharray": "1.5 2.5" }),
+    outlines(trips.map(({ pixels }) => polyline(pixels)), { class: "trips", fill: "none", "stroke-linecap": "round", "stroke-width": 0.3 * radius + 0.7 }),
     outlines(arrows(trips), { class: "arrows", stroke: "none" }),
     ...linesOf(route, "break").map(rest),
     ...["white", INK, ACCENT].map((rim) => outlines(dots(rim), { class: "stops", stroke: rim, "stroke-width": rim === "white" ? 0.3 * radius : 4 })),
@@ -142,9 +165,9 @@ function symbolOf({ node }) {
 }
 
 /** The vehicle's number, on its longest leg that has room in the first of the `rooms` that has any. */
-function numberOn(route, pixelOf, rooms) {
-  const legs = legsOf(route, pixelOf).sort((a, b) => b.joinsStops - a.joinsStops || apart(b.from, b.to) - apart(a.from, a.to));
-  const spots = legs.flatMap(({ from, to }) => [0.38, 0.2, 0.82].map((share) => along(from, to, share)));
+function numberOn(route, legs, pixelOf, rooms) {
+  const ranked = [...legs].sort((a, b) => b.joinsStops - a.joinsStops || b.length - a.length);
+  const spots = ranked.flatMap(({ pixels, length }) => [0.38, 0.2, 0.82].map((share) => pixelAlong(pixels, share * length)));
   if (!legs.length) spots.push(pixelOf(route.path[0].point).map((value) => value + 14));
   const spot = rooms.reduce((found, room) => found ?? room.claim(spots, [15, 15]), undefined);
   if (!spot) return [];
@@ -190,6 +213,7 @@ function mapHint(routes) {
   const sentences = [
     IS_TOUCHED ? "Drag to move, pinch to zoom, tap a stop." : "Drag to move; double-click or Ctrl and wheel to zoom.",
     "Choose a vehicle below to see it alone.",
+    ROAD_LINES.length && "Dots lead from a stop to its road.",
     (report.hasPickups || report.shipments.length) && triangles,
     routes.some((route) => linesOf(route, "break").length) && "A hexagon is a break.",
     routes.some(({ path }) => path[0].kind === "stop" || path.at(-1).kind === "stop") && "A dark rim is an open end.",

@@ -20,6 +20,8 @@ from tdvrp.report import particulars
 from tdvrp.report.assets import asset, template
 from tdvrp.report.itineraries import Itinerary, Line, itineraries, opening_hours, release_of
 from tdvrp.report.layout import Layout, lay_out
+from tdvrp.report.legs import Leg, break_spots
+from tdvrp.report.page_roads import PageRoads
 from tdvrp.report.periods import traffic_periods
 from tdvrp.report.style import (
     axis_label,
@@ -30,13 +32,15 @@ from tdvrp.report.style import (
     further_figures,
     shows_shares,
 )
+from tdvrp.report.tracing import trace
 from tdvrp.solution import Solution
 from tdvrp.traffic import NO_ROAD
 
 if TYPE_CHECKING:
     from tdvrp.solver import Progress
 
-_SCRIPTS = ("text", "charts", "viewport", "drawing", "map", "timeline", "loads", "schedule", "report")
+_SCRIPTS: tuple[str, ...] = ("text", "charts", "viewport", "drawing", "roads", "map")
+_SCRIPTS += ("timeline", "loads", "schedule", "report")
 
 
 def page(result: Solution | Front, history: "Iterable[Progress]") -> str:
@@ -45,11 +49,13 @@ def page(result: Solution | Front, history: "Iterable[Progress]") -> str:
 
     plans = result.solutions if isinstance(result, Front) else [result]
     layout = lay_out(plans[0].instance)
+    roads = PageRoads(plans[0].instance, layout.points)
     content = {
         **_describe_instance(plans[0].instance, layout),
         **_describe_day(plans),
         "colours": [colour(k) for k in range(max(plan.vehicles for plan in plans))],
-        "plans": [_describe_plan(plan, layout) for plan in plans],
+        "plans": [_describe_plan(plan, layout, roads) for plan in plans],
+        "roads": roads.describe(),
         "vehicles": _describe_vehicles(plans),
         "front": _describe_front(result) if isinstance(result, Front) else None,
         "history": _describe_history(plans[0], history),
@@ -139,23 +145,33 @@ def _describe_day(plans: list[Solution]) -> dict[str, Any]:
     return {"day": _readings(instance, (start, end)), "periods": periods, "trafficDiffers": len(traffics) > 1}
 
 
-def _describe_plan(plan: Solution, layout: Layout) -> dict[str, Any]:
+def _describe_plan(plan: Solution, layout: Layout, roads: PageRoads) -> dict[str, Any]:
+    tracing = trace(plan, layout.points)
+    routes = [
+        _describe_route(plan.instance, itinerary, legs, layout)
+        | ({"lineNumbers": roads.numbers(legs)} if tracing.credit else {})
+        for itinerary, legs in zip(itineraries(plan), tracing.legs, strict=True)
+    ]
     return {
         "figures": figures(plan),
         "furtherFigures": further_figures(plan),
         "verdict": verdict(plan),
         "feasible": plan.feasible,
         "violations": breaches(plan),
-        "routes": [_describe_route(plan.instance, itinerary, layout) for itinerary in itineraries(plan)],
+        "routes": routes,
+        "caveat": tracing.caveat,
         "omissions": omissions(plan),
     }
 
 
-def _describe_route(instance: Instance, itinerary: Itinerary, layout: Layout) -> dict[str, Any]:
+def _describe_route(
+    instance: Instance, itinerary: Itinerary, legs: list[Leg], layout: Layout
+) -> dict[str, Any]:
     rests = (line for line in itinerary.lines if line.kind == "break")
+    spots = break_spots(itinerary, legs, layout.points, layout.aspect)
     breaks = [
         {"name": line.name, "windows": [_readings(instance, span) for span in line.windows], "point": point}
-        for line, point in zip(rests, itinerary.break_spots(layout.points).tolist(), strict=True)
+        for line, point in zip(rests, spots.tolist(), strict=True)
     ]
     return {
         "number": itinerary.number,

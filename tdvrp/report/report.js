@@ -27,6 +27,7 @@ function showPlan(index) {
   byId("schedule").replaceChildren(...routes.map(scheduleOf));
   showOmissions(plan.omissions);
   byId("timeline-hint").textContent = timelineHint(routes);
+  Object.assign(byId("map-caveat"), { hidden: !plan.caveat, textContent: plan.caveat });
   map.show(routes, plan.omissions);
   draw("timeline", timelineChart(routes));
   showLoads(routes);

@@ -18,8 +18,11 @@ from tdvrp.diagnosis.left_out import omissions, undone
 from tdvrp.instance import Instance
 from tdvrp.report.canvas import dress, literal, new_figure
 from tdvrp.report.itineraries import Itinerary, itineraries
-from tdvrp.report.layout import lay_out
+from tdvrp.report.layout import Layout, lay_out
+from tdvrp.report.legs import Leg, break_spots, joined
+from tdvrp.report.street_map import draw_approaches, draw_streets, write_small_print
 from tdvrp.report.style import ACCENT, FAINT, INK, amount, colour, figures, further_figures
+from tdvrp.report.tracing import Tracing, streets_of, trace
 from tdvrp.solution import Solution
 from tdvrp.units import load_suffixes
 
@@ -48,19 +51,23 @@ def route_map(solution: Solution) -> Figure:
     axes = dress(figure.add_subplot(), layout.xlabel, layout.ylabel)
     axes.set_aspect(layout.aspect, adjustable="datalim")
     scale = float(np.clip(10 / np.sqrt(len(points)), 0.25, 1.2))
-    _draw_routes(axes, routes, points, scale)
+    tracing = trace(solution, points)
+    draw_streets(axes, streets_of(instance))
+    _draw_routes(axes, routes, tracing, scale)
+    draw_approaches(axes, routes, tracing, points)
+    write_small_print(axes, tracing)
     if is_signposted := instance.names is not None and 0 < len(routes) <= _MOST_VEHICLES:
-        _signpost(axes, routes, points, layout.aspect, scale)
+        _signpost(axes, routes, tracing, layout, scale)
     _draw_stops(axes, solution, points, scale)
     _mark_stops(axes, solution, routes, points, scale)
-    _mark_breaks(axes, routes, points, scale)
+    _mark_breaks(axes, routes, tracing, layout, scale)
     axes.plot(*points[features.depot_nodes(instance)].T, "s", color=INK, ms=10, mec="white", zorder=5)
     _write_names(axes, solution, points, layout.aspect)
     if has_key:
         captions = [f"{route.number}: " * is_signposted + _caption(instance, route) for route in keyed]
         _add_key(figure, axes, captions, _in_a_line(further_figures(solution)), foot)
     elif axes.get_legend_handles_labels()[0]:
-        axes.legend(loc="upper right", frameon=False)
+        axes.legend(loc="upper right", frameon=bool(tracing.credit), edgecolor="none", fontsize=8)
     for k, (line, ink) in enumerate(reasons):
         figure.text(
             figure.subplotpars.left, (foot - _LINE_HEIGHT * (k + 1)) / height, line, size=8, color=ink
@@ -92,30 +99,35 @@ def _in_a_line(shown: dict[str, str]) -> str:
     return max((line for line in lines if len(line) <= _LINE_LENGTH), key=len, default="")
 
 
-def _draw_routes(axes: Axes, routes: list[Itinerary], points: Floats, scale: float) -> None:
-    """Legs to and from a depot are faint, since they would hide the rest."""
-    legs = [(points[leg], colour(k)) for k, route in enumerate(routes) for leg in _depot_legs(route)]
+def _draw_routes(axes: Axes, routes: list[Itinerary], tracing: Tracing, scale: float) -> None:
+    """Legs to and from a depot are faint, since they would hide the rest. On roads, no dashes are needed."""
+    days = [(*day, colour(k)) for k, day in enumerate(zip(routes, tracing.legs, strict=True))]
+    ways = [(leg, ink) for route, legs, ink in days for leg in _depot_legs(route, legs)]
+    trips = [(line, ink) for route, legs, ink in days for line in _trip_lines(route, legs)]
     faint: dict[str, Any] = {"lw": scale, "alpha": 0.5 if len(routes) <= 30 else 0.15, "linestyles": "dashed"}
-    axes.add_collection(LineCollection([leg for leg, _ in legs], colors=[own for _, own in legs], **faint))
-    trips = [(points[trip], colour(k)) for k, route in enumerate(routes) for trip in _trips(route)]
+    if any(leg.on_roads for leg, _ in ways):
+        scale = max(scale, 0.5)
+        faint |= {
+            "lw": scale,
+            "alpha": 0.75,
+            "linestyles": ["-" if leg.on_roads else "--" for leg, _ in ways],
+        }
     axes.add_collection(
-        LineCollection([t for t, _ in trips], colors=[own for _, own in trips], lw=1.8 * scale)
+        LineCollection([leg.line for leg, _ in ways], colors=[ink for _, ink in ways], **faint)
     )
+    bold: dict[str, Any] = {"lw": 1.8 * scale, "joinstyle": "round"}
+    axes.add_collection(LineCollection([line for line, _ in trips], colors=[ink for _, ink in trips], **bold))
 
 
-def _signpost(axes: Axes, routes: list[Itinerary], points: Floats, aspect: float, scale: float) -> None:
+def _signpost(axes: Axes, routes: list[Itinerary], tracing: Tracing, layout: Layout, scale: float) -> None:
     """An arrowhead on each leg with room for one, and on each route the number of its vehicle."""
-    drawn = points * [1, aspect]
+    aspect = layout.aspect
+    drawn = layout.points * [1, aspect]
     size, numbers = np.ptp(drawn, axis=0).max(), np.empty((0, 2))
-    for k, route in enumerate(routes):
-        nodes = [line.stop.node for line in route.path]
-        starts, ways = drawn[nodes[:-1]], np.diff(drawn[nodes], axis=0)
-        lengths = np.hypot(*ways.T)
-        if (roomy := lengths > size / 25).any():
-            x, y = ((starts + 0.62 * ways)[roomy] / [1, aspect]).T
-            u, v = (ways[roomy] / lengths[roomy, None]).T
-            axes.quiver(x, y, u, v, color=colour(k), scale=10 / max(scale, 0.7), **_ARROWHEAD)
-        spots = starts + 0.35 * ways if len(ways) else drawn[nodes]
+    for k, (route, legs) in enumerate(zip(routes, tracing.legs, strict=True)):
+        if arrows := [_arrow(leg, aspect, size / 200) for leg in legs if leg.length(aspect) > size / 25]:
+            axes.quiver(*np.transpose(arrows), color=colour(k), scale=10 / max(scale, 0.7), **_ARROWHEAD)
+        spots = np.array([leg.at(0.35, aspect) for leg in legs] or layout.points[route.nodes]) * [1, aspect]
         clearances = np.linalg.norm(spots[:, None] - np.vstack([drawn, numbers]), axis=2).min(axis=1)
         between_stops = [a.kind == b.kind for a, b in pairwise(route.path)] or [True]
         spot = spots[np.argmax(clearances * np.where(between_stops, 1, 0.2))]
@@ -124,16 +136,30 @@ def _signpost(axes: Axes, routes: list[Itinerary], points: Floats, aspect: float
         axes.text(spot[0], spot[1] / aspect, str(route.number), bbox=disc, **_NUMBER)
 
 
-def _trips(route: Itinerary) -> list[list[int]]:
-    """The stops from one depot to the next."""
-    runs = groupby(route.path, lambda line: line.kind == "stop")
-    return [[line.stop.node for line in lines] for are_stops, lines in runs if are_stops]
+def _arrow(leg: Leg, aspect: float, reach: float) -> Floats:
+    """A point past the middle, and the direction in which the leg is drawn within `reach` of it."""
+    share = reach / leg.length(aspect)
+    way = (leg.at(0.62 + share, aspect) - leg.at(0.62 - share, aspect)) * [1, aspect]
+    return np.r_[leg.at(0.62, aspect), way / (np.hypot(*way) or 1)]
 
 
-def _depot_legs(route: Itinerary) -> list[list[int]]:
+def _count_trips(route: Itinerary) -> int:
+    return sum(are_stops for are_stops, _ in groupby(line.kind == "stop" for line in route.path))
+
+
+def _trip_lines(route: Itinerary, legs: list[Leg]) -> Iterator[Floats]:
+    """Each from the first stop after a depot to the last before the next."""
+    joins_stops = (a.kind == b.kind == "stop" for a, b in pairwise(route.path))
+    for is_trip, run in groupby(zip(joins_stops, legs, strict=True), lambda pair: pair[0]):
+        if is_trip:
+            yield joined([leg for _, leg in run])
+
+
+def _depot_legs(route: Itinerary, legs: list[Leg]) -> Iterator[Leg]:
     """Each from its stop to its depot, so that the dashes of a way there and back coincide."""
-    legs = ((a, b) if a.kind == "stop" else (b, a) for a, b in pairwise(route.path) if a.kind != b.kind)
-    return [[stop.stop.node, depot.stop.node] for stop, depot in legs]
+    for (a, b), leg in zip(pairwise(route.path), legs, strict=True):
+        if a.kind != b.kind:
+            yield leg if a.kind == "stop" else leg._replace(line=leg.line[::-1])
 
 
 def _draw_stops(axes: Axes, solution: Solution, points: Floats, scale: float) -> None:
@@ -178,11 +204,12 @@ def _mark_stops(
     mark("late", late, "o", 12 * scale, ACCENT, 1)
 
 
-def _mark_breaks(axes: Axes, routes: list[Itinerary], points: Floats, scale: float) -> None:
+def _mark_breaks(axes: Axes, routes: list[Itinerary], tracing: Tracing, layout: Layout, scale: float) -> None:
     """A hollow hexagon, which may lie around a stop; red if the break is late."""
     rests = [(k, line.stop) for k, route in enumerate(routes) for line in route.lines if line.kind == "break"]
     if rests:
-        x, y = np.vstack([route.break_spots(points) for route in routes]).T
+        days = zip(routes, tracing.legs, strict=True)
+        x, y = np.vstack([break_spots(*day, layout.points, layout.aspect) for day in days]).T
         inks = [ACCENT if stop.late else colour(k) for k, stop in rests]
         size = max(13 * scale, 6) ** 2
         axes.scatter(x, y, s=size, marker="H", facecolors="white", edgecolors=inks, lw=1.3, zorder=2.4)
@@ -231,7 +258,7 @@ def _caption(instance: Instance, route: Itinerary) -> str:
     loads = ", ".join(
         f"{amount(peak)}/{amount(size)}{unit}" for peak, size, unit in holds if size is not None
     )
-    trips = len(_trips(route))
+    trips = _count_trips(route)
     notes = [loads if len(loads) <= 26 else loads.partition(", ")[0]] * bool(loads)
     notes += [f"{trips} trips"] * (trips > 1)
     return literal(route.title, 18) + literal(f" ({', '.join(notes)})") * bool(notes)

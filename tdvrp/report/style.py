@@ -15,6 +15,16 @@ from tdvrp.solution import Solution
 from tdvrp.units import load_suffixes
 
 INK, FAINT, GRID, ACCENT = "#1f2933", "#7b8794", "#e8ebef", "#d62839"
+LAND = "#f8f8f5"
+STREET_PENS = {
+    "water": ("#cfe3f0", 0.5),
+    "river": ("#cfe3f0", 2.0),
+    "path": ("#e4e5e4", 0.7),
+    "street": ("#d9dbdc", 1.0),
+    "main": ("#c4c8cc", 1.8),
+    "motorway": ("#dccfb4", 2.4),
+}
+"""The colour of each kind of line under a plan, and its width in pixels."""
 _COLOURS = (
     *("#2a6fbb", "#e8801a", "#2e9e5b", "#8a5cc2", "#14a3b8", "#d1569b"),
     *("#a8901a", "#8c5a44", "#5c7080", "#7fb52e", "#3d3d9e", "#e0705f"),

@@ -34,7 +34,7 @@ class Viewport {
 
   fit(points) {
     const flat = points.map((point) => this.flattened(point));
-    this.bounds = [0, 1].map((axis) => flat.map((point) => point[axis])).map((values) => [Math.min(...values), Math.max(...values)]);
+    this.bounds = [0, 1].map((axis) => flat.map((point) => point[axis])).map((values) => [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b))));
     this.zoom = 1;
     this.centre = this.bounds.map(([low, high]) => (low + high) / 2);
     this.moved();

@@ -1,0 +1,42 @@
+"""Find the roads again for a day that a run saved, so that its plans are drawn on them."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from omegaconf import OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+from yaml import YAMLError
+
+from tdvrp.errors import InputError
+from tdvrp.experiment.console import warn
+from tdvrp.instance import Instance
+from tdvrp.roads.road_map import open_roads
+from tdvrp.roads.server import is_address
+
+
+def on_roads_of_run(instance: Instance, folder: Path, option: str) -> Instance:
+    """The day with the extract that the folder's config.yaml names, if it lacks its roads and can have them.
+
+    The folder may be anybody's, so a server that it names is not contacted. `option` is how to name one.
+    """
+    source = instance.provenance
+    if source is None or source.roads or not isinstance(profiles := source.details.get("profiles"), dict):
+        return instance
+    try:
+        roads = open_roads(_extract_of(folder), {name: str(own) for name, own in profiles.items()})
+    except InputError as error:
+        warn(f"To draw on the roads, give them with {option}ROADS: {error}")
+        return instance
+    return replace(instance, provenance=replace(source, roads=roads))
+
+
+def _extract_of(folder: Path) -> str:
+    try:
+        roads = OmegaConf.select(OmegaConf.load(folder / "config.yaml"), "problem.roads")
+    except (OSError, ValueError, YAMLError, OmegaConfBaseException):
+        roads = None
+    if roads is None:
+        raise InputError("no config.yaml beside the day names them")
+    if not isinstance(roads, str) or is_address(roads):
+        raise InputError("the run used a server, which is contacted only if you name it")
+    return roads

@@ -1,0 +1,178 @@
+"""Find the roads that a day's plans take. The answers are kept, for all the pictures of that day."""
+
+import logging
+import time
+from collections.abc import Iterator, Sequence
+from itertools import groupby, pairwise
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from tdvrp.checks import Floats
+from tdvrp.errors import InputError
+from tdvrp.formats.geometry import km_between
+from tdvrp.formats.traffic.snapping import SNAP_LIMIT
+from tdvrp.instance import Instance
+from tdvrp.report.itineraries import Itinerary, itineraries
+from tdvrp.report.legs import Leg
+from tdvrp.roads.road_map import RoadMap
+from tdvrp.roads.streets import Streets, streets_around
+from tdvrp.solution import Solution
+from tdvrp.traffic import NO_ROAD
+
+CREDIT = "© OpenStreetMap contributors"
+PATIENCE = 3.0
+"""Seconds. When a router's failures have taken so long in all, it is asked no more."""
+_NOT_AT_HAND = "the roads that the day was measured on were not given"
+_NO_WAY = "no road leads from one stop to the next"
+_OTHER_AREA = "the roads given do not reach every stop"
+_LOG = logging.getLogger("tdvrp")
+
+
+class Tracing(NamedTuple):
+    """How to draw a plan.
+
+    Attributes:
+        legs: Those of each route.
+        credit: Whose data it shows. Empty unless the day was measured on roads.
+        caveat: What to say if such a day has legs that do not follow them.
+    """
+
+    legs: list[list[Leg]]
+    credit: str = ""
+    caveat: str = ""
+
+
+class _Trip(NamedTuple):
+    """A leg as the schedule has it."""
+
+    nodes: tuple[int, int]
+    km: float
+    is_possible: bool
+
+
+def trace(plan: Solution, points: Floats) -> Tracing:
+    """The legs of a plan, given a point for each node."""
+    routes = itineraries(plan)
+    if not is_on_roads(plan.instance):
+        return Tracing([[Leg(points[[a, b]]) for a, b in pairwise(route.nodes)] for route in routes])
+    tracer = _tracer_of(plan.instance)
+    legs = [[*_legs(route, tracer.lines(_name(plan.instance, route), route), points)] for route in routes]
+    caveat = _caveat([leg for own in legs for leg in own])
+    if caveat:
+        tracer.warn(caveat)
+    return Tracing(legs, CREDIT, caveat)
+
+
+def streets_of(instance: Instance) -> Streets:
+    """The background of a day's maps; nothing without an extract."""
+    return _tracer_of(instance).streets() if is_on_roads(instance) else {}
+
+
+def is_on_roads(instance: Instance) -> bool:
+    """Whether a day was measured on roads, even if they are no longer at hand."""
+    source = instance.provenance
+    return bool(instance.geographic and source and source.details.get("profiles"))
+
+
+class _Tracer:
+    """Asks about each leg once for each profile, and remembers why one has no line."""
+
+    def __init__(self, road_map: RoadMap | None, points: Floats) -> None:
+        self._map, self._points = road_map, points
+        self._lines: dict[tuple[str, tuple[int, int]], Floats | None] = {}
+        self._wasted = dict.fromkeys(road_map.routers if road_map else (), 0.0)
+        self._streets: Streets | None = None
+        self._cause, self._has_warned = "" if road_map else _NOT_AT_HAND, False
+
+    def lines(self, vehicle: str, route: Itinerary) -> list[Floats | None]:
+        """For each leg its line along the roads, if one can be had."""
+        trips = [*_trips(route)]
+        if self._map is None:
+            return [None] * len(trips)
+        profile = self._map.profiles.get(vehicle, self._map.usual)
+        for is_new, run in groupby(trips, lambda t: t.is_possible and (profile, t.nodes) not in self._lines):
+            if is_new:
+                self._ask(self._map, profile, [*run])
+        return [self._lines.get((profile, trip.nodes)) for trip in trips]
+
+    def streets(self) -> Streets:
+        """A plan is worth drawing even if they cannot be read."""
+        if self._streets is None and self._map and self._map.extract:
+            try:
+                self._streets = streets_around(self._map.extract, self._points)
+            except InputError as error:
+                self._streets = {}
+                _LOG.warning("The maps have no streets, as %s.", error)
+        return self._streets or {}
+
+    def warn(self, caveat: str) -> None:
+        """Only the first time."""
+        if not self._has_warned:
+            self._has_warned = True
+            _LOG.warning("%s The cause: %s", caveat, self._cause or _NO_WAY)
+
+    def _ask(self, road_map: RoadMap, profile: str, run: Sequence[_Trip]) -> None:
+        """Consecutive legs go in one request. One leg can fail it, so then each half is tried."""
+        self._lines |= {(profile, trip.nodes): None for trip in run}
+        if self._wasted[profile] >= PATIENCE:
+            return
+        began, nodes = time.monotonic(), [run[0].nodes[0], *(trip.nodes[1] for trip in run)]
+        try:
+            lines = road_map.routers[profile].legs(self._points[nodes])
+        except InputError as error:
+            self._wasted[profile] += time.monotonic() - began
+            self._cause = str(error)
+            for half in (run[: len(run) // 2], run[len(run) // 2 :]) if len(run) > 1 else ():
+                self._ask(road_map, profile, half)
+            return
+        for trip, line in zip(run, lines, strict=True):
+            if self._fits(trip, line):
+                self._lines[profile, trip.nodes] = line if len(line) > 1 else line[[0, 0]]
+            else:
+                self._cause = _OTHER_AREA
+
+    def _fits(self, trip: _Trip, line: Floats) -> bool:
+        """On a map of another area OSRM moves a stop any distance. A line that was measured may stay."""
+        moved = km_between(line[[0, -1]], self._points[[*trip.nodes]]).max()
+        km = km_between(line[:-1], line[1:]).sum()
+        return bool(1000 * moved <= SNAP_LIMIT or np.isclose(km, trip.km, rtol=0.02, atol=0.002))
+
+
+_TRACERS: WeakKeyDictionary[Instance, _Tracer] = WeakKeyDictionary()
+
+
+def _tracer_of(instance: Instance) -> _Tracer:
+    assert instance.provenance is not None and instance.coordinates is not None
+    return _TRACERS.setdefault(instance, _Tracer(instance.provenance.roads, instance.coordinates))
+
+
+def _name(instance: Instance, route: Itinerary) -> str:
+    """A vehicle beyond the fleet passes for the last."""
+    return str(instance.vehicle(min(route.number, instance.vehicles) - 1).name)
+
+
+def _trips(route: Itinerary) -> Iterator[_Trip]:
+    for start, end in pairwise(line.stop for line in route.path):
+        is_possible = end.arrive - start.leave < NO_ROAD / 2
+        yield _Trip((start.node, end.node), end.distance - start.distance, is_possible)
+
+
+def _legs(route: Itinerary, lines: list[Floats | None], points: Floats) -> Iterator[Leg]:
+    """A line takes the side of the date line that its start is drawn on."""
+    for (start, end), line in zip(pairwise(route.nodes), lines, strict=True):
+        if line is None:
+            yield Leg(points[[start, end]])
+        else:
+            yield Leg(line - np.outer(np.round((line[:, 0] - points[start, 0]) / 360), [360, 0]), True)
+
+
+def _caveat(legs: list[Leg]) -> str:
+    straight = sum(not leg.on_roads for leg in legs)
+    if not straight:
+        return ""
+    if straight == len(legs):
+        return "The lines are drawn straight, but the times and distances are those on the roads."
+    verb = "is" if straight == 1 else "are"
+    return f"{straight} of {len(legs)} legs {verb} drawn straight, as no way by road could be had."
