@@ -34,7 +34,7 @@ def main() -> int:
     (instance,) = replace(settings, problem=settings.problem | {"path": options.instance}).instances()
     for note in instance.notes if instance.provenance else ():
         warn(note)
-    if options.output is not None and options.output.suffix.lower() == ".html":
+    if options.output is not None and _has_map(options.output):
         instance = on_roads_of_run(instance, Path(options.instance).parent, "problem.roads=")
     routes, departures = load_routes(options.plan, instance)
     if any(override.startswith("objective") for override in options.overrides):
@@ -47,6 +47,14 @@ def main() -> int:
         is_page = options.output.suffix.lower() in (".html", ".xlsx")
         (tdvrp.write_report if is_page else save)(solution, options.output)
     return Status.SOLVED if solution.feasible else Status.INFEASIBLE
+
+
+def _has_map(output: Path) -> bool:
+    if output.suffix.lower() != ".html":
+        return False
+    from tdvrp.report.documents import is_report  # The plots load slowly.
+
+    return is_report(output)
 
 
 def _parser() -> Parser:

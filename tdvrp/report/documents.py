@@ -29,11 +29,16 @@ def write_report(result: Solution | Front, path: FilePath, history: "Iterable[Pr
     that ends in .drivers.html, gets them as pages to print. Those of a front are its compromise's.
     """
     path, plan = Path(path), result.compromise if isinstance(result, Front) else result
-    if path.suffix.lower() == ".xlsx":
+    if is_report(path):
+        write_atomically(path, page(result, history))
+    elif path.suffix.lower() == ".xlsx":
         from tdvrp.report.workbook import workbook  # Slow to import, and most runs do without it.
 
         write_atomically(path, workbook(sheets(plan)))
-    elif _HANDOUT_NAME.fullmatch(path.name):
-        write_atomically(path, handout(plan.instance.name, sheets(plan)))
     else:
-        write_atomically(path, page(result, history))
+        write_atomically(path, handout(plan.instance.name, sheets(plan)))
+
+
+def is_report(path: Path) -> bool:
+    """Whether `write_report` takes a name for the report's, and not for that of the drivers' sheets."""
+    return path.suffix.lower() != ".xlsx" and not _HANDOUT_NAME.fullmatch(path.name)

@@ -2,10 +2,9 @@
 
 const MOST_NAMES_IN_VIEW = 400;
 const MOST_NUMBERS = 40;
-const MOST_LANES = 4;
+const MOST_LANES = 6;
 const ARROW_SPACING = 160;
 const REACH = 22;
-const KM_PER_DEGREE = 111.2;
 const UNSERVED = {
   missing: { title: "Not served", symbol: "cross", stroke: ACCENT, "stroke-width": 3 },
   "left out": { title: "Left out", symbol: "cross", stroke: FAINT, "stroke-width": 1.5 },
@@ -87,7 +86,7 @@ class RouteMap {
     showCredit(room);
     for (const { pixel, kind } of marks) room.take(pixel, kind === "depot" ? [12, 12] : [radius, radius]);
     const rooms = shown.length > MOST_NUMBERS ? [room] : [room, new Room(room.size)]; // In the second, a number may cover stops.
-    const legs = new Map(this.routes.map((route) => [route, drawnLegs(route, pixelOf, laneOf(route, shown, radius))]));
+    const legs = new Map(this.routes.map((route) => [route, drawnLegs(route, pixelOf, laneOf(route, shown, this.view))]));
     this.streets.follow(this.view);
     this.plan.replaceChildren(
       shape("g", { opacity: 0.12 }, others.map((route) => routeShape(route, legs.get(route), pixelOf, radius, 1))),
@@ -116,10 +115,10 @@ class RouteMap {
   }
 }
 
-/** Pixels to the right of the road's middle, so that a way back, or a few vehicles on one road, lie apart. */
-function laneOf(route, shown, radius) {
+/** Pixels to the right of the road's middle. Close up, a way back and a few vehicles on one road lie apart. */
+function laneOf(route, shown, view) {
   const lane = shown.length > MOST_LANES ? 0 : Math.max(shown.indexOf(route), 0);
-  return (0.15 * radius + 0.35) * (1 + 1.6 * lane);
+  return (0.7 + lane) * Math.min(4 * pixelsPerMetre(view), 2.4);
 }
 
 function drawnLegs(route, pixelOf, lane) {
@@ -213,7 +212,7 @@ function mapHint(routes) {
   const sentences = [
     IS_TOUCHED ? "Drag to move, pinch to zoom, tap a stop." : "Drag to move; double-click or Ctrl and wheel to zoom.",
     "Choose a vehicle below to see it alone.",
-    ROAD_LINES.length && "Dots lead from a stop to its road.",
+    ROAD_LINES.length && "A dotted line joins a stop to its road.",
     (report.hasPickups || report.shipments.length) && triangles,
     routes.some((route) => linesOf(route, "break").length) && "A hexagon is a break.",
     routes.some(({ path }) => path[0].kind === "stop" || path.at(-1).kind === "stop") && "A dark rim is an open end.",

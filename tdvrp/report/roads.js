@@ -1,5 +1,6 @@
 // The roads on the map: the line of each leg, the streets beneath, and OpenStreetMap's credit.
 
+const KM_PER_DEGREE = 111.2;
 const ROAD_LINES = (report.roads?.lines ?? []).map(pointsOf);
 
 /** A line comes as whole steps east and north, from the first node. */
@@ -29,7 +30,7 @@ function extentOf(routes) {
 class Streets {
   constructor(svg) {
     const layers = (report.roads?.streets ?? []).map(({ kind, pen: [stroke, width], lines }) =>
-      outlines(lines.map(([x, y, ...steps]) => `M${x},${y}l${steps}`), { class: kind, stroke, "stroke-width": `${width}px`, fill: kind === "water" ? stroke : "none" }),
+      outlines(lines.map(([x, y, ...steps]) => `M${x},${y}l${steps}`), { class: kind, stroke, style: `--width: ${width}px`, fill: kind === "water" ? stroke : "none" }),
     );
     this.group = shape("g", { class: "streets" }, layers);
     svg.append(this.group);
@@ -40,7 +41,12 @@ class Streets {
     if (!report.roads) return;
     const [[x, y], scale] = [view.projection()(report.map.points[0]), view.scale * report.roads.step];
     this.group.setAttribute("transform", `matrix(${scale} 0 0 ${-scale * view.aspect} ${x} ${y})`);
+    this.group.style.setProperty("--closeness", Math.min(Math.max(5 * pixelsPerMetre(view), 1), 4));
   }
+}
+
+function pixelsPerMetre({ scale, aspect }) {
+  return (scale * aspect) / (1000 * KM_PER_DEGREE);
 }
 
 /** The credit lies in the lower corner, and no name may lie under it. */

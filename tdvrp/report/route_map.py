@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
 
 from tdvrp import features
 from tdvrp.checks import Floats
@@ -22,7 +23,7 @@ from tdvrp.report.layout import Layout, lay_out
 from tdvrp.report.legs import Leg, break_spots, joined
 from tdvrp.report.street_map import draw_approaches, draw_streets, write_small_print
 from tdvrp.report.style import ACCENT, FAINT, INK, amount, colour, figures, further_figures
-from tdvrp.report.tracing import Tracing, streets_of, trace
+from tdvrp.report.tracing import Tracing, is_on_roads, streets_of, trace
 from tdvrp.solution import Solution
 from tdvrp.units import load_suffixes
 
@@ -225,7 +226,10 @@ def _write_names(axes: Axes, solution: Solution, points: Floats, aspect: float) 
     nodes.sort(key=lambda node: node not in wanted)
     names = [literal(instance.label(node), 22) for node in nodes]
     style: dict[str, Any] = {"size": 7, "ha": "center", "zorder": 2.5}
-    style["bbox"] = {"facecolor": "white", "alpha": 0.6, "linewidth": 0, "pad": 0}
+    if is_on_roads(instance):  # A box would hide the turns beside the stop.
+        style["path_effects"] = [withStroke(linewidth=1.8, foreground="white")]
+    else:
+        style["bbox"] = {"facecolor": "white", "alpha": 0.6, "linewidth": 0, "pad": 0}
     if nodes and instance.customers <= _MOST_NAMES:
         axes.margins(0.1)
     for node, name, lift in zip(nodes, names, _lifts(points * [1, aspect], nodes, names), strict=True):

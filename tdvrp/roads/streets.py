@@ -4,6 +4,7 @@ The extract is read once, into a file in its cache folder. That file is written 
 then renamed, so two runs at once may both do the work, but neither sees half of the other's.
 """
 
+import logging
 import secrets
 from array import array
 from collections.abc import Iterator
@@ -35,6 +36,9 @@ _LINES |= dict.fromkeys([("waterway", "river"), ("waterway", "canal"), ("natural
 _WATERS = (("natural", "water"), ("waterway", "riverbank"), ("landuse", "reservoir"))
 _UNITS_PER_DEGREE = 1e7
 _CACHED = "streets-1.npz"
+_SLOW_TO_READ = 10_000_000
+"""Bytes."""
+_LOG = logging.getLogger("tdvrp")
 
 
 class _Ways(NamedTuple):
@@ -91,8 +95,10 @@ def _ways_of(extract: Extract) -> _Ways:
         stored = np.load(file)
         return _Ways(*(stored[name] for name in _Ways._fields))
     try:
+        if extract.path.stat().st_size > _SLOW_TO_READ:
+            _LOG.warning("Reading the streets of %s for the maps, once.", extract.path.name)
         ways = _read(extract.path)
-    except RuntimeError as error:
+    except (OSError, RuntimeError) as error:
         raise InputError(f"{extract.path.name} cannot be read: {error!s:.200}") from None
     with suppress(OSError):
         _store(ways, path)
