@@ -2,7 +2,7 @@
 
 const MOST_NAMES_IN_VIEW = 400;
 const MOST_NUMBERS = 40;
-const MOST_LANES = 6;
+const LANES = 3;
 const ARROW_SPACING = 160;
 const REACH = 22;
 const UNSERVED = {
@@ -117,8 +117,8 @@ class RouteMap {
 
 /** Pixels to the right of the road's middle. Close up, a way back and a few vehicles on one road lie apart. */
 function laneOf(route, shown, view) {
-  const lane = shown.length > MOST_LANES ? 0 : Math.max(shown.indexOf(route), 0);
-  return (0.7 + lane) * Math.min(4 * pixelsPerMetre(view), 2.4);
+  const lane = Math.max(shown.indexOf(route), 0) % LANES;
+  return (0.7 + lane) * Math.min(3 * pixelsPerMetre(view), 2.2);
 }
 
 function drawnLegs(route, pixelOf, lane) {

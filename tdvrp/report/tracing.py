@@ -24,7 +24,7 @@ from tdvrp.traffic import NO_ROAD
 CREDIT = "© OpenStreetMap contributors"
 PATIENCE = 3.0
 """Seconds. When a router's failures have taken so long in all, it is asked no more."""
-_NOT_AT_HAND = "the roads that the day was measured on were not given"
+_NOT_AT_HAND = "the saved day was loaded without its roads"
 _NO_WAY = "no road leads from one stop to the next"
 _OTHER_AREA = "the roads given do not reach every stop"
 _LOG = logging.getLogger("tdvrp")
@@ -111,7 +111,7 @@ class _Tracer:
         """Only the first time."""
         if not self._has_warned:
             self._has_warned = True
-            _LOG.warning("%s The cause: %s", caveat, self._cause or _NO_WAY)
+            _LOG.warning("%s (Why: %s)", caveat, self._cause or _NO_WAY)
 
     def _ask(self, road_map: RoadMap, profile: str, run: Sequence[_Trip]) -> None:
         """Consecutive legs go in one request. One leg can fail it, so then each half is tried."""
