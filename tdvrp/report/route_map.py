@@ -54,7 +54,7 @@ def route_map(solution: Solution) -> Figure:
     scale = float(np.clip(10 / np.sqrt(len(points)), 0.25, 1.2))
     tracing = trace(solution, points)
     draw_streets(axes, streets_of(instance))
-    _draw_routes(axes, routes, tracing, scale)
+    _draw_routes(axes, routes, tracing, points, scale)
     draw_approaches(axes, routes, tracing, points)
     write_small_print(axes, tracing)
     if is_signposted := instance.names is not None and 0 < len(routes) <= _MOST_VEHICLES:
@@ -100,11 +100,11 @@ def _in_a_line(shown: dict[str, str]) -> str:
     return max((line for line in lines if len(line) <= _LINE_LENGTH), key=len, default="")
 
 
-def _draw_routes(axes: Axes, routes: list[Itinerary], tracing: Tracing, scale: float) -> None:
+def _draw_routes(axes: Axes, routes: list[Itinerary], tracing: Tracing, points: Floats, scale: float) -> None:
     """Legs to and from a depot are faint, since they would hide the rest. On roads, no dashes are needed."""
     days = [(*day, colour(k)) for k, day in enumerate(zip(routes, tracing.legs, strict=True))]
     ways = [(leg, ink) for route, legs, ink in days for leg in _depot_legs(route, legs)]
-    trips = [(line, ink) for route, legs, ink in days for line in _trip_lines(route, legs)]
+    trips = [(line, ink) for route, legs, ink in days for line in _trip_lines(route, legs, points)]
     faint: dict[str, Any] = {"lw": scale, "alpha": 0.5 if len(routes) <= 30 else 0.15, "linestyles": "dashed"}
     if any(leg.on_roads for leg, _ in ways):
         scale = max(scale, 0.5)
@@ -144,16 +144,15 @@ def _arrow(leg: Leg, aspect: float, reach: float) -> Floats:
     return np.r_[leg.at(0.62, aspect), way / (np.hypot(*way) or 1)]
 
 
-def _count_trips(route: Itinerary) -> int:
-    return sum(are_stops for are_stops, _ in groupby(line.kind == "stop" for line in route.path))
+def _trips(route: Itinerary) -> list[list[int]]:
+    """The stops from one depot to the next, as places in the route's path."""
+    runs = groupby(enumerate(route.path), lambda entry: entry[1].kind == "stop")
+    return [[place for place, _ in run] for are_stops, run in runs if are_stops]
 
 
-def _trip_lines(route: Itinerary, legs: list[Leg]) -> Iterator[Floats]:
-    """Each from the first stop after a depot to the last before the next."""
-    joins_stops = (a.kind == b.kind == "stop" for a, b in pairwise(route.path))
-    for is_trip, run in groupby(zip(joins_stops, legs, strict=True), lambda pair: pair[0]):
-        if is_trip:
-            yield joined([leg for _, leg in run])
+def _trip_lines(route: Itinerary, legs: list[Leg], points: Floats) -> Iterator[Floats]:
+    for first, *others in _trips(route):
+        yield joined(legs[first : others[-1]]) if others else points[[route.nodes[first]]]
 
 
 def _depot_legs(route: Itinerary, legs: list[Leg]) -> Iterator[Leg]:
@@ -262,7 +261,7 @@ def _caption(instance: Instance, route: Itinerary) -> str:
     loads = ", ".join(
         f"{amount(peak)}/{amount(size)}{unit}" for peak, size, unit in holds if size is not None
     )
-    trips = _count_trips(route)
+    trips = len(_trips(route))
     notes = [loads if len(loads) <= 26 else loads.partition(", ")[0]] * bool(loads)
     notes += [f"{trips} trips"] * (trips > 1)
     return literal(route.title, 18) + literal(f" ({', '.join(notes)})") * bool(notes)

@@ -101,7 +101,7 @@ def test_a_route_with_a_reload(town, tmp_path):
     day = replace(day, fleet=[replace(day.fleet[0], reload_depots=[0])])
     plan = evaluate(day, [[1, 2, 0, 3]])
     assert_lengths_agree(exported(plan, tmp_path))
-    assert [len(lines.get_segments()) for lines in plot(plan).axes[0].collections[:2]] == [4, 1]
+    assert [len(lines.get_segments()) for lines in plot(plan).axes[0].collections[:2]] == [4, 2]
 
 
 def test_each_leg_of_a_front_is_asked_for_and_stored_once(town, tmp_path, requests):
