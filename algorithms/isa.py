@@ -10,13 +10,16 @@ from pymoo.core.population import Population
 from tdvrp import checks
 from tdvrp.algorithms.annealer.archive import archived
 from tdvrp.algorithms.annealer.budget import read_budget
-from tdvrp.algorithms.annealer.front_schedule import FrontSchedule
-from tdvrp.algorithms.annealer.recombination import pool_size
-from tdvrp.algorithms.annealer.schedules import FittedSchedule, PublishedSchedule
+from tdvrp.algorithms.annealer.fitted_schedule import FittedSchedule
+from tdvrp.algorithms.annealer.front_schedule import FrontSchedule, PartsFrontSchedule
+from tdvrp.algorithms.annealer.parts_schedule import PartsSchedule
+from tdvrp.algorithms.annealer.published_schedule import PublishedSchedule
+from tdvrp.algorithms.annealer.recombination import LARGEST, pool_size
 from tdvrp.algorithms.annealer.team import Team
 from tdvrp.algorithms.common.base import EngineAlgorithm, checked_options, encoded_start
 from tdvrp.algorithms.common.user_moves import Move, checked_moves, try_moves
 from tdvrp.algorithms.engine.chain import BLINK, REMOVED_PER_RUIN, STRING_LENGTH, Chain
+from tdvrp.algorithms.engine.large_start import construct_large
 from tdvrp.problems import RoutingProblem
 
 
@@ -28,7 +31,8 @@ class ISA(EngineAlgorithm):
     tail exchange, adaptive penalties and recombination of routes, on a schedule fitted to the
     termination. Given an objective with a front, it returns a front.
 
-    One generation is one temperature step, and each move counts as one evaluation.
+    One generation is one temperature step, and each move counts as one evaluation. Above 400 customers
+    the plan is annealed part by part, and a generation is a whole cooling of a part for each thread.
 
     Args:
         start_temperature: In units of the cost of a typical arc.
@@ -129,19 +133,25 @@ class ISA(EngineAlgorithm):
         """The budget if none is given."""
         if isinstance(self.schedule, PublishedSchedule):
             return self.schedule.temperatures + 1
-        return max(problem.instance.customers, 60) * (2 if problem.n_obj > 1 else 1)
+        customers = problem.instance.customers
+        steps = min(customers // 8, 300) if self._works_in_parts(problem) else max(customers, 60)
+        return steps * (2 if problem.n_obj > 1 else 1)
 
     @property
     def compiled_seconds(self) -> float:
         """The time spent in the kernels, on one thread, and in HiGHS."""
         return self.team.chains[0].compiled_seconds + self.team.solver_seconds
 
+    def _works_in_parts(self, problem: RoutingProblem) -> bool:
+        return isinstance(self.schedule, FittedSchedule) and problem.instance.customers > LARGEST
+
     def _setup(self, problem: RoutingProblem, **kwargs: Any) -> None:
         fitted = self.schedule if isinstance(self.schedule, FittedSchedule) else None
-        pool = pool_size(problem) if fitted and fitted.recombine else 1
+        pool = pool_size(problem.model) if fitted and fitted.recombine else 1
         rows = 2 * self.front_size if problem.n_obj > 1 else 0
+        chains = 1 if self._works_in_parts(problem) else self.threads  # Otherwise the threads take parts.
         self.team = Team(
-            [Chain(problem, self.random_state, pool, rows, **self.settings) for _ in range(self.threads)]
+            [Chain(problem, self.random_state, pool, rows, **self.settings) for _ in range(chains)]
         )
         self.known: dict[bytes, Any] = {}
         self._begin_schedule(0.0, warm=self.start is not None)
@@ -149,12 +159,15 @@ class ISA(EngineAlgorithm):
     def _begin_schedule(self, origin: float, warm: bool) -> None:
         """Lay a new schedule over the budget from the share `origin` on."""
         self.schedule, self.origin, self.done = replace(self.schedule), origin, origin
-        self.stepper: FittedSchedule | PublishedSchedule | FrontSchedule = self.schedule
-        if isinstance(self.schedule, FittedSchedule):
-            self.schedule.warm = warm
-            if self.problem.n_obj > 1:
-                weights = self.problem.model.weights
-                self.stepper = FrontSchedule(self.schedule, weights, self.front_size)
+        self.stepper: Any = self.schedule
+        if not isinstance(self.schedule, FittedSchedule):
+            return
+        self.schedule.warm, in_parts = warm, self._works_in_parts(self.problem)
+        if in_parts:
+            self.stepper = PartsSchedule(self.schedule, self.threads)
+        if self.problem.n_obj > 1:
+            front = PartsFrontSchedule if in_parts else FrontSchedule
+            self.stepper = front(self.stepper, self.problem.model.weights, self.front_size)
 
     def _initialize_infill(self) -> Population:
         if self.start is None:
@@ -185,7 +198,10 @@ class ISA(EngineAlgorithm):
     def _construct(self, chain: Chain) -> None:
         for attempt in range(self.constructions):
             group = int(chain.rng.integers(1, 2 * self.neighbourhood)) if attempt else self.neighbourhood
-            chain.construct(group, seed_all=isinstance(self.schedule, PublishedSchedule))
+            if self._works_in_parts(self.problem):
+                construct_large(chain)
+            else:
+                chain.construct(group, seed_all=isinstance(self.schedule, PublishedSchedule))
         chain.load(chain.best)
         chain.anneal(0.0, work=0)
 

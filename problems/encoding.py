@@ -18,20 +18,25 @@ from tdvrp.instance import Instance
 
 def encode(routes: Iterable[Sequence[int]], instance: Instance | None = None) -> Ints:
     """The row in which route k gets vehicle k. Only with the `instance` may it reload, or leave any out."""
+    if instance is None:
+        return encode_for(routes)
+    return encode_for(routes, instance.customers, instance.vehicles, bool(features.reload_depots(instance)))
+
+
+def encode_for(routes: Iterable[Sequence[int]], n: int = 0, vehicles: int = 0, reloads: bool = False) -> Ints:
+    """`encode`, for so many customers and vehicles."""
     plan = list(routes)
-    if instance is not None and (left_out := sorted(set(range(1, instance.customers + 1)).difference(*plan))):
-        plan = [*plan, *[[]] * (instance.vehicles - len(plan)), left_out]
+    if left_out := sorted(set(range(1, n + 1)).difference(*plan)):
+        plan = [*plan, *[[]] * (vehicles - len(plan)), left_out]
     order = np.array([customer for route in plan for customer in route], dtype=np.int64)
     labels = np.repeat(np.arange(len(plan)), [len(route) for route in plan])
-    if instance is not None and features.reload_depots(instance):
-        depots = np.where(order > instance.customers, order - instance.customers + 1, order == 0)
-        labels[1:] += (instance.vehicles + 1) * depots[:-1] * (labels[1:] == labels[:-1])
+    if reloads:
+        depots = np.where(order > n, order - n + 1, order == 0)
+        labels[1:] += (vehicles + 1) * depots[:-1] * (labels[1:] == labels[:-1])
         order, labels = order[depots == 0], labels[depots == 0]
     if not np.array_equal(np.sort(order), np.arange(1, len(order) + 1)):
         raise InputError("a plan must serve each of the customers 1..n exactly once")
-    vehicles = np.empty_like(order)
-    vehicles[order - 1] = labels
-    return np.concatenate([order, vehicles])
+    return np.concatenate([order, labels[np.argsort(order)]])
 
 
 def decode(x: Ints, instance: Instance | None = None) -> list[list[int]]:

@@ -8,6 +8,7 @@ from tdvrp import features
 from tdvrp.checks import Floats, Ints
 from tdvrp.instance import Instance
 from tdvrp.kernels.model import TALLY, Model
+from tdvrp.kernels.reach import arcs_between
 from tdvrp.problems.encoding import encode
 
 
@@ -34,15 +35,16 @@ def reference_point(
 def _nearest_neighbour_plan(instance: Instance, model: Model) -> list[list[int]]:
     """Go on to whichever stop can be served soonest at top speed; the last vehicle takes what is left."""
     size, (opens, closes) = instance.customers + 1, instance.windows()[: instance.customers + 1].T
-    fastest, waiting = model.grid["fastest"][:size, :size], np.arange(size) > 0
+    nodes = np.arange(size)
+    home, waiting = arcs_between(model, nodes, 0)["fastest"], nodes > 0
     demands, service = model.nodes["demand"][:size], model.nodes["service"][:size]
     capacities = features.capacities(instance)[:, 0]
     routes: list[list[int]] = [[]]
     here, time, load = 0, opens[0], 0.0
     while waiting.any():
-        begins = np.maximum(time + fastest[here], opens)
+        begins = np.maximum(time + arcs_between(model, here, nodes)["fastest"], opens)
         fits = waiting & (load + demands <= capacities[len(routes) - 1]) & (begins <= closes)
-        fits &= begins + service + fastest[:, 0] <= closes[0]
+        fits &= begins + service + home <= closes[0]
         if not fits.any() and routes[-1] and len(routes) < instance.vehicles:
             routes.append([])
             here, time, load = 0, opens[0], 0.0

@@ -8,7 +8,9 @@ from numpy.typing import NDArray
 
 from tdvrp import checks
 from tdvrp.checks import Floats, Ints
+from tdvrp.distances import StraightLines
 from tdvrp.fleet import likeness
+from tdvrp.traffic import SpeedProfile
 
 if TYPE_CHECKING:
     from tdvrp.instance import Instance
@@ -26,6 +28,12 @@ def beyond_plain(instance: "Instance") -> list[str]:
 def knows_distances(instance: "Instance") -> bool:
     """Whether the distances mean what they say, and are no zeros or costs that stand in for them."""
     return instance.provenance is None or instance.provenance.distances != "unknown"
+
+
+def needs_table(traffic: object, distances: object) -> bool:
+    """Whether either, if given, says something of each pair of nodes."""
+    by_pair = (traffic.road_types, traffic.free_flow) if isinstance(traffic, SpeedProfile) else (traffic,)
+    return any(table is not None for table in by_pair) or not isinstance(distances, StraightLines | None)
 
 
 def depot_nodes(instance: "Instance") -> list[int]:

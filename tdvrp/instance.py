@@ -51,6 +51,7 @@ class Instance:
         capacity: The most that a vehicle carries, in each dimension.
         coordinates: (x, y) per node, or (longitude, latitude) if `geographic`.
         distances: Node x node, not necessarily symmetric. None: Euclidean, from `coordinates`.
+            On a large day from a file, they may be worked out only as they are read.
         service_times: Time spent at each node, 0 for the depot. None: no time anywhere.
         time_windows: (opens, closes) per node, or a list of them, bounding the start of service.
             A vehicle that is early waits. A depot's window narrows the horizon.

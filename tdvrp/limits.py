@@ -1,8 +1,8 @@
 """Sizes above which input is refused, before memory is spent on it."""
 
-MAX_CUSTOMERS = 10_000
+MAX_CUSTOMERS = 50_000
 MAX_TABLED = 10_000
-"""The most customers with a table of all pairs."""
+"""The most customers if anything is given for each pair of them."""
 MAX_VEHICLES = 10_000
 MAX_DEPOTS = 2_000
 MAX_PERIODS = 1_440

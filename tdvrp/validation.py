@@ -7,8 +7,9 @@ import numpy as np
 
 from tdvrp import checks, features, fleet, needs
 from tdvrp.breaks import missed_break
+from tdvrp.distances import StraightLines
 from tdvrp.errors import InputError, within
-from tdvrp.limits import MAX_CUSTOMERS, MAX_DEPOTS, MAX_VEHICLES
+from tdvrp.limits import MAX_CUSTOMERS, MAX_DEPOTS, MAX_TABLED, MAX_VEHICLES
 from tdvrp.traffic import ArrivalFunctions, SpeedProfile
 
 if TYPE_CHECKING:
@@ -36,6 +37,15 @@ def _size(instance: "Instance") -> None:
     depots = checks.integer("depots", instance.depots, 1, MAX_DEPOTS)
     checks.settle(instance, demands=needs.loads("demands", instance.demands), depots=depots)
     checks.integer("the number of customers", instance.customers, 1, MAX_CUSTOMERS)
+    if instance.customers > MAX_TABLED and _has_tables(instance):
+        checks.integer(
+            "with a table of all pairs, the number of customers", instance.customers, 1, MAX_TABLED
+        )
+
+
+def _has_tables(instance: "Instance") -> bool:
+    owners: list[Any] = [instance, *(entry for entry in instance.fleet if isinstance(entry, fleet.Vehicle))]
+    return any(features.needs_table(owner.traffic, owner.distances) for owner in owners)
 
 
 def _labels(instance: "Instance") -> None:
@@ -58,7 +68,7 @@ def _fleet(instance: "Instance") -> None:
     checks.settle(
         instance,
         fleet=listed,
-        vehicles=checks.integer("vehicles", count, 1, MAX_VEHICLES),
+        vehicles=checks.integer("vehicles", count, 1, max(MAX_VEHICLES, instance.customers)),
         capacity=fleet.checked_capacity("capacity", capacity),
     )
     if listed and instance.vehicles != len(listed):
@@ -104,7 +114,9 @@ def _places(instance: "Instance") -> None:
     if instance.coordinates is not None:
         coordinates = checks.floats("coordinates", instance.coordinates, (nodes, 2), -math.inf)
         checks.settle(instance, coordinates=coordinates)
-    if instance.distances is not None:
+    if isinstance(instance.distances, StraightLines):
+        checks.table("the points of distances", instance.distances.points, (nodes, 2))
+    elif instance.distances is not None:
         checks.settle(instance, distances=checks.floats("distances", instance.distances, (nodes, nodes)))
     elif instance.coordinates is None or instance.geographic:
         raise InputError("an instance needs distances, or plane coordinates to measure them from")

@@ -1,4 +1,4 @@
-"""The schedule for a front: one full search under the objective's weights, then many short excursions."""
+"""The schedules for a front: one full search under the objective's weights, then many short excursions."""
 
 from dataclasses import dataclass, field
 
@@ -6,10 +6,13 @@ import numpy as np
 
 from tdvrp.algorithms.annealer.archive import archived, consolidate
 from tdvrp.algorithms.annealer.budget import Budget
-from tdvrp.algorithms.annealer.schedules import FittedSchedule
+from tdvrp.algorithms.annealer.fitted_schedule import FittedSchedule
+from tdvrp.algorithms.annealer.parts_schedule import PartsSchedule
 from tdvrp.algorithms.annealer.team import Team
-from tdvrp.algorithms.engine.chain import Chain
+from tdvrp.algorithms.engine.chain import ENDLESS, Chain
+from tdvrp.algorithms.engine.large_start import construct_large
 from tdvrp.checks import Floats
+from tdvrp.kernels.model import DISTANCE, DURATION, TALLY, TRAVEL_TIME
 
 ANCHOR = 0.25
 """The share of the budget for the first search."""
@@ -17,6 +20,10 @@ PROBES = 0.3
 """The share of excursions that probe around a random plan, for parts of the front that no weights reach."""
 EXTREMES = 0.2
 """The share that push one term as far as it goes. They start hotter and last longer."""
+ENDS = 0.55
+"""On a large instance, the share for the first searches."""
+PER_STOP = np.isin(TALLY, ("forfeit", "priority"))
+"""What is charged for a stop that is left out, whichever term is minimised."""
 
 
 @dataclass
@@ -80,3 +87,51 @@ class FrontSchedule:
         chain.load(chain.encode(plans[np.argmin(terms @ weights)]))
         heat = hot * (cold / hot) ** rng.uniform(0, 0.5 if extreme else 0.9)
         return Excursion(np.geomspace(heat, cold / 3, 12 if extreme else 6).tolist(), 8 * chain.customers)
+
+
+@dataclass
+class PartsFrontSchedule:
+    """The same for a large instance, where excursions alone would not reach the ends of the front.
+
+    So each term that is about the way driven first gets a search of its own, as long as that under the
+    objective's weights. An excursion is then a few generations of parts. The archive sees their results,
+    and the plans a few moves away.
+    """
+
+    parts: PartsSchedule
+    weights: Floats
+    size: int
+    aim: int = field(default=-1, init=False)
+    """Which of the first searches is under way, or was the last."""
+    steps_left: int = field(default=0, init=False)
+
+    def step(self, team: Team, budget: Budget) -> None:
+        """Run one generation."""
+        (chain,), columns = team.chains, team.chains[0].memory.front_columns
+        aims = [
+            np.eye(len(self.weights))[term] for term in (DISTANCE, TRAVEL_TIME, DURATION) if term in columns
+        ]
+        aims.append(self.weights)
+        due = min(int(budget.done / ENDS * len(aims)), self.aim + 1)
+        if self.aim < due < len(aims):
+            self.aim = due
+            self._go_on_under(chain, np.where(PER_STOP, self.weights, aims[due]))
+            self.parts.start_afresh()
+        elif due >= len(aims) and self.steps_left <= 0 and chain.state["archived"]:
+            self._go_on_under(chain, chain.draw_weights(archived(chain)[0], columns))
+            self.parts.start_afresh()
+            self.steps_left = int(chain.rng.integers(2, 10))
+        self.steps_left -= 1
+        self.parts.step(team, budget)
+        chain.anneal(0.0, chain.step // 4, int(min(budget.moves, ENDLESS)))
+        chain.load(chain.best)
+        consolidate(team, self.size, self.weights)
+
+    def _go_on_under(self, chain: Chain, weights: Floats) -> None:
+        terms, plans = archived(chain)
+        x = chain.encode(plans[np.argmin(terms @ weights)]) if len(plans) else chain.best
+        chain.set_weights(weights)
+        chain.reset_penalties()
+        chain.load(x)
+        if self.aim == 0:
+            construct_large(chain)

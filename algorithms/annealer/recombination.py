@@ -1,154 +1,119 @@
-"""Build the best plan out of routes met in different plans, by set partitioning with HiGHS."""
+"""Build the best plan out of routes met in different plans, by set partitioning."""
 
 import time
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 
+from tdvrp.algorithms.annealer.relaxation import Partition, relax
 from tdvrp.algorithms.annealer.team import Team
 from tdvrp.algorithms.engine.chain import Chain
+from tdvrp.algorithms.engine.covering import cheapest_cover
 from tdvrp.algorithms.engine.vehicles import vehicles_for
 from tdvrp.checks import Floats, Ints
-from tdvrp.kernels.model import FORFEIT
-from tdvrp.problems import RoutingProblem, encode
+from tdvrp.kernels.model import FORFEIT, Model
+from tdvrp.problems.encoding import encode_for
 
-CANDIDATES = 3000
-"""Routes in the linear relaxation: those from the cheapest plans."""
-FINALISTS = 500
-"""Routes in the integer programme: those with the least reduced cost."""
 LARGEST = 400
-"""The most customers for which recombination pays."""
-_OPTIONS: dict[str, bool | float | str] = {
-    "output_flag": False,
-    "threads": 1,
-    "presolve": "off",
-    "mip_max_nodes": 50,
-    "mip_rel_gap": 1e-5,
-    # On these small programmes, each of the following costs more time than it saves.
-    "mip_allow_restart": False,
-    "mip_detect_symmetry": False,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_pool_soft_limit": 1,
-    "mip_pscost_minreliable": 0,
-}
+"""The most customers for which recombination pays. A larger plan is searched in parts."""
+FINALISTS = 8000
+"""So many routes, those with the least reduced cost, go into the search for a plan."""
+ROUND, ROUNDS = 7e8, 8
+"""A round of cuts is afforded for each so much work of annealing, up to so many."""
+_NO_STOP = 2**16 - 1
 
 
-def pool_size(problem: RoutingProblem) -> int:
-    """How many routes to pool; 1, for none, if the programme is too slow or would miss much of the cost."""
-    weights = problem.model.rules["weights"]
+def pool_size(model: Model) -> int:
+    """How many routes to pool; 1, for none, if recombining is too slow or would miss much of the cost."""
+    weights = model.rules["weights"]
     slight = weights["spread"] + weights["longest"] <= 0.25 * (weights["travel_time"] + weights["duration"])
-    return 1 << 15 if problem.instance.customers <= LARGEST and slight else 1
+    return 1 << 17 if model.rules["customers"] <= LARGEST and slight else 1
 
 
-class Columns(NamedTuple):
-    """Routes, the kind of vehicle for each, and what each costs in typical arcs over not driving it."""
+class Pooled(NamedTuple):
+    """Routes, filled up with `_NO_STOP`; each one's kind of vehicle, and cost over not driving it."""
 
-    routes: list[Ints]
+    stops: Ints
     kinds: Ints
     costs: Floats
 
-    def only(self, kept: Ints) -> "Columns":
-        """Some of the routes."""
-        return Columns([self.routes[k] for k in kept], self.kinds[kept], self.costs[kept])
 
+def recombine(team: Team, effort: float, seconds: float) -> None:
+    """Have the leader go on from a cheaper plan of pooled routes, if one is found.
 
-def recombine(team: Team, cost: float, seconds: float) -> Ints | None:
-    """An encoded plan of pooled routes that is cheaper than `cost`, if one is found within `seconds`."""
-    chain, (columns, cost_of_nothing) = team.leader, _candidates(team.chains)
-    if not columns.routes:
-        return None
-    target = (cost - cost_of_nothing) / chain.scale - 1e-6
-    solver = _programme(chain, columns)
-    _run(solver, team, seconds)
-    bound = solver.getObjectiveValue()
-    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal or bound >= target:
-        return None
-    shares = np.array(solver.getSolution().col_value)
-    if np.abs(shares - shares.round()).max() > 1e-6:
-        reduced = np.array(solver.getSolution().col_dual)
-        kept = np.argsort(reduced, kind="stable")[:FINALISTS]
-        kept = kept[reduced[kept] < target - bound]
-        columns, seconds = columns.only(kept), max(seconds - solver.getRunTime(), 0.0)
-        solver = _programme(chain, columns)
-        solver.changeColsIntegrality(
-            len(kept), np.arange(len(kept), dtype=np.int32), np.ones(len(kept), np.uint8)
-        )
-        solver.setOptionValue("objective_bound", target)
-        _run(solver, team, seconds)
-        feasible = solver.getInfo().primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
-        if not feasible or solver.getObjectiveValue() >= target:
-            return None
-        shares = np.array(solver.getSolution().col_value)
-    return _encoded(chain, columns.only(np.flatnonzero(shares > 0.5)))
-
-
-def _candidates(chains: Sequence[Chain]) -> tuple[Columns, float]:
-    """The most promising pooled routes, each once in its cheapest order; and the cost of driving none."""
-    pool, size = np.concatenate([chain.memory.pool for chain in chains]), len(chains[0].memory.pool)
-    slots = np.flatnonzero(pool["stops"])
-    slots = slots[np.lexsort((pool["cost"][slots], pool["key"][slots]))]
-    firsts = np.flatnonzero(np.diff(pool["key"][slots], prepend=-1))
-    scores = np.minimum.reduceat(pool["score"][slots], firsts)
-    slots = slots[firsts][np.argsort(scores, kind="stable")[:CANDIDATES]].tolist()
-    routes = [chains[slot // size].memory.pool_stops[slot % size, : pool["stops"][slot]] for slot in slots]
-
-    model, kinds = chains[0].model, pool["kind"][slots]
-    idle = np.array([kind.rules["weights"]["imbalance"] * kind.rules["fair_load"] for kind in model.kinds])
-    costs, cost_of_nothing = pool["cost"][slots] - idle[kinds], idle @ np.bincount(model.vehicle_kinds)
-    if chains[0].state["has_choices"]:
-        prizes = model.weights[FORFEIT] * model.nodes["prize"]
-        costs = costs - [prizes[route].sum() for route in routes]
-        cost_of_nothing = cost_of_nothing + prizes.sum()
-    return Columns(routes, kinds, costs / chains[0].scale), float(cost_of_nothing)
-
-
-def _programme(chain: Chain, columns: Columns) -> highspy.Highs:
-    """Choose routes at least cost. There is a row for each kind of vehicle, then one for each customer."""
-    solver, (routes, kinds, costs), fleet = highspy.Highs(), columns, np.bincount(chain.model.vehicle_kinds)
-    for option, value in _OPTIONS.items():
-        solver.setOptionValue(option, value)
-    rows, fewest, most = _visits(chain)
-    low, high = np.r_[fleet * bool(chain.model.rules["idle_excess"]), fewest], np.r_[fleet, most]
-    nothing, count = np.empty(0, np.int32), len(routes)
-    solver.addRows(len(low), low, high, 0, nothing, nothing, np.empty(0))
-    if chain.facts.reloads:
-        routes = [route[(route > 0) & (route <= chain.customers)] for route in routes]
-    bounds = np.cumsum([0, *map(len, routes)])[:-1]
-    entries = np.insert(len(fleet) + rows[np.concatenate(routes) - 1], bounds, kinds).astype(np.int32)
-    starts, endless = (bounds + np.arange(count)).astype(np.int32), np.full(count, highspy.kHighsInf)
-    solver.addCols(
-        count, costs, np.zeros(count), endless, len(entries), starts, entries, np.ones(len(entries))
-    )
-    return solver
-
-
-def _visits(chain: Chain) -> tuple[Ints, Floats, Floats]:
-    """Each customer's row, which a group shares, and its bounds. Priority stays as in the best plan."""
-    rings, own = chain.facts.rings, np.arange(chain.customers)
-    fewest, most = (rings == own).astype(float), np.ones(chain.customers)
-    if chain.state["has_choices"]:
-        ranked = (rings < 0) & (chain.model.nodes["priority"][own + 1] > 0)
-        fewest[ranked] = most[ranked] = chain.best[chain.customers :][ranked] < chain.vehicles
-    return np.where(rings < 0, own, rings), fewest, most
-
-
-def _encoded(chain: Chain, chosen: Columns) -> Ints:
-    routes = dict(zip(vehicles_for(chain.model, chosen.kinds).tolist(), chosen.routes, strict=True))
-    return encode(
-        [[*map(int, routes.get(number, ()))] for number in range(chain.vehicles)], chain.facts.instance
-    )
-
-
-def _run(solver: highspy.Highs, team: Team, seconds: float) -> None:
-    """HiGHS fixes a thread's number of workers at its first run, so it is kept off the caller's thread."""
-    solver.setOptionValue("time_limit", seconds)
-    began = time.perf_counter()
-    with ThreadPoolExecutor(1) as thread:
-        thread.submit(solver.run).result()
+    That may take `seconds`, and about the share `effort` of the work that the leader has done.
+    """
+    chain, began = team.leader, time.perf_counter()
+    if chain.record[0] or not chain.memory.pool["stops"].any():
+        return
+    pooled, cost_of_nothing = _pooled(team.chains)
+    partition, target = _partition(chain, pooled), (chain.record[2] - cost_of_nothing) / chain.scale - 1e-6
+    work = float(chain.state["work"])
+    relaxed = relax(partition, target, min(round(work / ROUND), ROUNDS), began + 0.7 * seconds)
+    if relaxed is not None and relaxed[0] < target:
+        work = min(effort * work, 1e9 * (began + seconds - time.perf_counter()))
+        chosen = _choose(partition, *relaxed, target, int(work)) - (len(partition.costs) - len(pooled.costs))
+        if len(chosen := chosen[chosen >= 0]):
+            chain.load(_encoded(chain, pooled.stops[chosen], pooled.kinds[chosen]))
     team.solver_seconds += time.perf_counter() - began
+
+
+def _choose(partition: Partition, bound: float, reduced: Floats, target: float, work: int) -> Ints:
+    rows, costs, fewest, most, kinds = partition
+    kept = np.argsort(reduced, kind="stable")[:FINALISTS]
+    kept = kept[reduced[kept] < target - bound]
+    return kept[
+        cheapest_cover(rows[kept], costs[kept], reduced[kept], (fewest, most), kinds, (bound, target), work)
+    ]
+
+
+def _pooled(chains: Sequence[Chain]) -> tuple[Pooled, float]:
+    """Each set of stops in its cheapest order, those of the cheapest plans first; and the cost of none."""
+    slots = [np.flatnonzero(chain.memory.pool["stops"]) for chain in chains]
+    pool = np.concatenate([chain.memory.pool[own] for chain, own in zip(chains, slots, strict=True)])
+    width = pool["stops"].max(initial=0)
+    stops = np.vstack(
+        [chain.memory.pool_stops[own, :width] for chain, own in zip(chains, slots, strict=True)]
+    )
+    stops[np.arange(width) >= pool["stops"][:, None]] = _NO_STOP
+    order = np.lexsort((pool["cost"], pool["key"]))
+    firsts = np.flatnonzero(np.diff(pool["key"][order], prepend=-1))
+    order = order[firsts][np.argsort(np.minimum.reduceat(pool["score"][order], firsts), kind="stable")]
+
+    (chain, *_), kinds = chains, pool["kind"][order]
+    model = chain.model
+    idle = np.array([kind.rules["weights"]["imbalance"] * kind.rules["fair_load"] for kind in model.kinds])
+    costs, base = pool["cost"][order] - idle[kinds], idle @ np.bincount(model.vehicle_kinds)
+    if chain.state["has_choices"]:
+        prizes = model.weights[FORFEIT] * np.r_[model.nodes["prize"], 0]
+        costs, base = costs - prizes.take(stops[order], mode="clip").sum(axis=1), base + prizes.sum()
+    return Pooled(stops[order], kinds, costs / chain.scale), float(base)
+
+
+def _partition(chain: Chain, pooled: Pooled) -> Partition:
+    """A group shares a row, and priority stays as in the best plan.
+
+    A customer that may be left out gets a further route, which costs nothing and has a kind of its own.
+    """
+    rings, own, fleet = chain.facts.rings, np.arange(chain.customers), np.bincount(chain.model.vehicle_kinds)
+    needed, optional, kinds = rings == own, rings < 0, len(fleet) + 1
+    if chain.state["has_choices"]:
+        ranked = optional & (chain.model.nodes["priority"][own + 1] > 0)
+        needed[ranked], optional[ranked] = chain.best[chain.customers :][ranked] < chain.vehicles, False
+    row_of = np.r_[-1, kinds + np.where(rings < 0, own, rings), -1].astype(np.int32)
+    rows = np.column_stack([pooled.kinds.astype(np.int32), row_of.take(pooled.stops, mode="clip")])
+    unserved = np.full((optional.sum(), rows.shape[1]), -1, np.int32)
+    unserved[:, 0], unserved[:, 1] = kinds - 1, kinds + own[optional]
+    fewest = np.r_[fleet * bool(chain.model.rules["idle_excess"]), 0, needed | optional].astype(float)
+    most = np.r_[np.minimum(fleet, chain.state["fleet"]), chain.customers, fewest[kinds:]]
+    return Partition(
+        np.vstack([unserved, rows]), np.r_[np.zeros(len(unserved)), pooled.costs], fewest, most, kinds
+    )
+
+
+def _encoded(chain: Chain, routes: Ints, kinds: Ints) -> Ints:
+    plan: list[list[int]] = [[] for _ in range(chain.vehicles)]
+    for vehicle, stops in zip(vehicles_for(chain.model, kinds), routes, strict=True):
+        plan[vehicle] = stops[stops != _NO_STOP].tolist()
+    return encode_for(plan, chain.customers, chain.vehicles, chain.facts.reloads)

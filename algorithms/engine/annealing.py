@@ -23,7 +23,7 @@ from tdvrp.algorithms.engine.routes import (
     recount,
     undo,
 )
-from tdvrp.algorithms.engine.squeezing import squeeze
+from tdvrp.algorithms.engine.squeezing import is_settled, squeeze
 from tdvrp.algorithms.engine.state import Guide, Memory, Plan
 from tdvrp.algorithms.engine.vehicles import change_vehicle
 from tdvrp.kernels.jit import Row, inline, kernel
@@ -31,8 +31,10 @@ from tdvrp.kernels.model import Model, count_kinds
 
 REVIEW = 100
 """The penalties are reviewed after this many moves."""
-DOUBT = 5.0
+DOUBT = 8.0
 """An estimate is trusted to within this many times its usual error."""
+HASTY = 0.9
+"""How often a move passes over the places that look too dear in the traffic of their hour."""
 ELASTIC = 0.15
 """How often a move lets routes outgrow their vehicles. More would favour large vehicles unduly."""
 ROOM = 20.0
@@ -58,7 +60,7 @@ def anneal(
     work, moves, accepted = state.work + work, state.iterations + moves, state.accepted + accepted
     recount(model, plan)
     while settings.squeeze:
-        if state.work >= work or state.iterations >= moves or (is_feasible(state) and not state.absent):
+        if state.work >= work or state.iterations >= moves or (is_settled(state) and not state.absent):
             return
         squeeze(model, plan, guide, memory.best)
         state.iterations += 1
@@ -74,8 +76,13 @@ def anneal(
             limit = current - temperature * math.log(1.0 - uniform(state))
             if model.rich and state.trading and state.totals.priority:
                 limit += ROOM * temperature * room_gained(model, plan, guide)
-            if _costs_less(model, plan, limit):
-                _accept(model, plan, settings, memory)
+            is_better = _costs_less(model, plan, limit)
+            if settings.harvest and plan.routes[plan.touched[0]].priced:
+                _harvest_touched(model, plan, memory)
+            if is_better:
+                commit(model, plan)
+                keep_if_best(model, plan, memory.best)
+                state.accepted += 1
         undo(model, plan)
         state.iterations += 1
         state.work += 200
@@ -88,6 +95,7 @@ def _propose(model: Model, plan: Plan, guide: Guide) -> tuple[bool, float]:
     """Make a random move. Returns whether it could be made, and the temperature at which to judge it."""
     state, settings = plan.state, guide.settings
     draw, customer = uniform(state), _next_seed(model, plan, guide)
+    state.hasty = state.costs_time and uniform(state) < HASTY
     if model.rich:
         state.elastic = uniform(state) < ELASTIC
     if model.rich and state.has_choices:
@@ -176,14 +184,10 @@ def _price_touched(model: Model, plan: Plan) -> None:
 
 
 @inline
-def _accept(model: Model, plan: Plan, settings: Row, memory: Memory) -> None:
-    if settings.harvest:
-        score = penalised_cost(model, plan)
-        for r in plan.touched[: plan.state.touched]:
-            harvest(model, plan, memory, r, score)
-    commit(model, plan)
-    keep_if_best(model, plan, memory.best)
-    plan.state.accepted += 1
+def _harvest_touched(model: Model, plan: Plan, memory: Memory) -> None:
+    score = penalised_cost(model, plan)
+    for r in plan.touched[: plan.state.touched]:
+        harvest(model, plan, memory, r, score)
 
 
 @inline
@@ -218,6 +222,7 @@ def _adapt_penalties(state: Row, settings: Row) -> None:
     state.overtimes += state.totals.overdue > 0
     if state.iterations % REVIEW == 0:
         state.load_penalty = _steered(state.load_penalty, state.load_scale, state.overloads, state, settings)
+        state.load_penalty = max(state.load_penalty, state.least_load_penalty)
         state.time_penalty = _steered(state.time_penalty, state.time_scale, state.overtimes, state, settings)
         state.overloads = state.overtimes = 0
 

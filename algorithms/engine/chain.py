@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Sequence
-from copy import deepcopy
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ import numpy as np
 from tdvrp.algorithms.engine import annealing, construction
 from tdvrp.algorithms.engine.insertion import NEAR
 from tdvrp.algorithms.engine.optional import with_choices_settled
-from tdvrp.algorithms.engine.preprocessing import preprocess
+from tdvrp.algorithms.engine.preprocessing import Facts, preprocess
 from tdvrp.algorithms.engine.splitting import LABEL, SKIPPED, cut_tour
 from tdvrp.algorithms.engine.state import ABSENT, POOLED, REMOVED, SETTINGS, Guide, Memory, empty_plan
 from tdvrp.algorithms.engine.vehicles import vehicles_for
@@ -19,7 +18,6 @@ from tdvrp.checks import Floats, Ints
 from tdvrp.kernels.jit import INTERPRETED, own_row
 from tdvrp.kernels.model import NEVER, TALLY
 from tdvrp.problems import RoutingProblem
-from tdvrp.problems.routing import front_terms
 
 STEP = 40_000 if INTERPRETED else 12_000_000
 """The work of one generation: 10 to 30 ms, or a few tenths of a second without the compiler."""
@@ -31,9 +29,9 @@ DEFAULTS = {
     "squeeze": False,
     "relocate": 0.01,
     "reverse": 0.05,
-    "exchange": 0.2,
+    "exchange": 0.35,
     "swap": 0.25,
-    "ruin": 0.7,
+    "ruin": 0.4,
     "removed": REMOVED_PER_RUIN,
     "string_length": STRING_LENGTH,
     "blink": BLINK,
@@ -45,7 +43,7 @@ class Chain:
     """A plan that the compiled moves work on. It has none until `construct` or `load` gives it one.
 
     Args:
-        problem: What is being solved.
+        problem: What is being solved, or the facts about a part of it.
         rng: Seeds the engine's own generator.
         pool: Slots for routes to recombine, a power of two.
         archive: Rows for non-dominated plans, if the objective has a front.
@@ -54,28 +52,28 @@ class Chain:
 
     def __init__(
         self,
-        problem: RoutingProblem,
+        problem: RoutingProblem | Facts,
         rng: np.random.Generator,
         pool: int = 1,
         archive: int = 0,
         **settings: float,
     ) -> None:
-        self.facts, n = preprocess(problem), problem.instance.customers
+        self.facts = problem if isinstance(problem, Facts) else preprocess(problem)
         self.model, self.rng = self.facts.model.fork(), rng.spawn(1)[0]
+        self.customers = n = int(self.model.rules["customers"])
+        self.vehicles = int(self.model.rules["vehicles"])
         self.plan = empty_plan(self.model, int(rng.integers(1 << 62)))
         self.state, self.settings = self.plan.state, own_row(np.zeros(1, SETTINGS)[0])
         lists = np.zeros(2 * n, REMOVED), np.zeros(n + 1, ABSENT)
         self.guide = Guide(self.settings, self.facts.neighbours, self.facts.solo, self.facts.bulk, *lists)
-        compared = [TALLY.index(term) for term in front_terms(problem) if archive]
         self.memory = Memory(
             best=np.zeros(len(self.plan.visits), np.uint32),
             pool=np.zeros(pool, POOLED),
             pool_stops=np.zeros((pool, min(2 * n, 100) if pool > 1 else 0), np.uint16),
-            front_columns=np.array(compared, np.int64),
+            front_columns=np.array(self.facts.front if archive else [], np.int64),
             front_terms=np.zeros((archive + 2, len(TALLY))),
             front_plans=np.zeros((archive + 2, len(self.plan.visits)), np.uint32),
         )
-        self.customers, self.vehicles = n, problem.instance.vehicles
         self.step = min(STEP, STEP * n // 40)
         self.compiled_seconds = 0.0
         self._twin: Chain | None = None
@@ -85,7 +83,7 @@ class Chain:
         self.state["near"] = NEAR * n / (len(np.unique(rings[rings >= 0])) + 0.75 * (rings < 0).sum())
         self.usual = DEFAULTS | settings
         self.set()
-        self.set_weights(problem.model.weights)
+        self.set_weights(self.facts.model.weights)
         self.reset_penalties()
 
     def __setstate__(self, attributes: dict[str, Any]) -> None:
@@ -130,6 +128,15 @@ class Chain:
         self.state["load_penalty"] = severity * self.state["load_scale"]
         self.state["time_penalty"] = severity * self.state["time_scale"]
 
+    def brace_penalties(self, factor: float) -> None:
+        """Keep the price of a typical demand too many above `factor` times the present cost of a stop."""
+        routes = self.plan.routes[:-1]
+        least = (
+            factor * routes["cost"][routes["used"]].sum() / max(routes["stops"].sum(), 1) / self.facts.demand
+        )
+        self.state["least_load_penalty"] = least
+        self.state["load_penalty"] = max(self.state["load_penalty"], least)
+
     def forget_best(self) -> None:
         """Let the next plan, however poor, count as the best."""
         self.state["best_excess"] = math.inf
@@ -144,12 +151,16 @@ class Chain:
         That knows nothing of a rich model, whose customers go one by one to their cheapest places.
         """
         if self.model.rich:
-            order = self.rng.permutation(self.customers) + 1
-            order = order[np.argsort(self.model.nodes["priority"][order], kind="stable")]
-            self.load(np.r_[order, np.full(self.customers, -1)], generosity=math.inf)
+            self.insert(self.rng.permutation(self.customers) + 1)
             return
         seeded = self.vehicles if seed_all or self.model.rules["idle_excess"] else self.facts.fewest_routes
         self._run(construction.begin, np.empty(0, np.int64), seeded, group)
+
+    def insert(self, order: Ints) -> None:
+        """Build a plan by putting each customer at its cheapest place: by priority, then last first."""
+        if self.model.rich:
+            order = order[np.argsort(self.model.nodes["priority"][order], kind="stable")]
+        self.load(np.r_[order, np.full(self.customers, -1)], generosity=math.inf)
 
     def load(self, x: Ints, generosity: float = 1.0) -> None:
         """Go on from a valid encoded plan. Customers whose vehicle is -1 are put where they cost least.
@@ -174,25 +185,33 @@ class Chain:
         self.anneal(0.3 * self.scale, work)
         self.set()
 
-    def squeeze(self, work: int, moves: int = ENDLESS) -> bool:
+    def squeeze(self, work: int, moves: int = ENDLESS, fleet: int | None = None) -> bool:
         """Work on towards a feasible plan with the moves of `squeezing`. If one is found, go on from it.
 
-        Customers are absent meanwhile, so this is done on a copy of the chain.
+        Customers are absent meanwhile, so this is done on a copy of the chain. With a `fleet`, the plan must
+        have no more routes than that, and once it is found the chain opens no more.
         """
         if self._twin is None:
-            self._twin = twin = deepcopy(self)
-            twin.set(squeeze=True)
+            self._twin = twin = Chain(self.facts, self.rng, 1, 0, **self.usual | {"squeeze": True})
+            twin.set_weights(self.model.weights)
+            twin.reset_penalties()
+            twin.load(self.current)
             twin.state["has_choices"], twin.state["dearest"] = True, self.state["dearest"] + 1e4 * self.scale
             twin.reset_penalties(1e6 * twin.state["dearest"] / self.scale)
+            twin.state["fleet"] = fleet or self.state["fleet"]
         twin = self._twin
         twin.state["iterations"], twin.compiled_seconds = self.iterations, self.compiled_seconds
         twin.anneal(0.0, work, moves)
         self.state["iterations"], self.compiled_seconds = twin.iterations, twin.compiled_seconds
-        if found := twin.feasible and not twin.state["absent"]:
-            self._twin = None
+        if found := twin.feasible and not twin.state["absent"] and twin.used <= twin.state["fleet"]:
+            self._twin, self.state["fleet"] = None, twin.state["fleet"]
             self.load(twin.current)
             self.reset_penalties(30.0)
         return found
+
+    def stop_squeezing(self) -> None:
+        """Forget what `squeeze` has done since it last found a plan."""
+        self._twin = None
 
     def load_partial(self) -> bool:
         """Go on from the fullest feasible plan that `squeeze` has met. Whoever it lacks stays out."""
@@ -255,6 +274,21 @@ class Chain:
     def feasible(self) -> bool:
         """Whether the plan under search keeps every constraint."""
         return not (self.state["totals"]["overloaded"] or self.state["totals"]["overdue"])
+
+    @property
+    def used(self) -> int:
+        """How many routes the plan under search has."""
+        return int(self.state["totals"]["used"])
+
+    @property
+    def fewest_absent(self) -> float:
+        """The fewest customers that `squeeze` has had to leave out so far."""
+        return self._twin.record[0] if self._twin else math.inf
+
+    @property
+    def needs_squeezing(self) -> bool:
+        """No feasible plan is known, and vehicles may stay idle, as squeezing leaves them at will."""
+        return self.record[0] > 0 and not self.model.rules["idle_excess"]
 
     @property
     def record(self) -> tuple[float, ...]:

@@ -30,7 +30,7 @@ def improves(state: Row, blink: float, cost: float, best: Place) -> bool:
 
 @inline
 def least_detour(
-    model: Model, here: Row, there: Row, customer: int, timed: bool
+    model: Model, here: Row, there: Row, customer: int, timed: bool, pace: float
 ) -> tuple[float, float, float]:
     """Bounds for a customer between two visits: on the cost of distance and of driving, and on lateness."""
     into, out = arc(model, here.node, customer), arc(model, customer, there.node)
@@ -42,7 +42,8 @@ def least_detour(
     onward = served(model, here.node, node, reach) + fastest(model, out)
     return (
         distance,
-        (weights.travel_time + weights.duration) * (fastest(model, into) + fastest(model, out) - here.drive),
+        (weights.travel_time + weights.duration)
+        * (pace * (fastest(model, into) + fastest(model, out)) - here.drive),
         _lateness(node, here, there, reach, onward + setup_added(model, here, there, customer)),
     )
 
@@ -84,20 +85,23 @@ def trip_with(model: Model, state: Row, route: Row, here: Row, there: Row, custo
     detour = (
         arc(model, here.node, customer).distance + arc(model, customer, there.node).distance - here.distance
     )
-    reach = arrival(model, here.node, customer, here.earliest)
-    leave, setup = served(model, here.node, node, reach), setup_added(model, here, there, customer)
-    onward = arrival(model, customer, there.node, leave)
-    late = _lateness(node, here, there, reach, onward + setup)
-    if model.rich and model.rules.kind.breaks and not route.late:
+    setup, travel, duration, service = (
+        setup_added(model, here, there, customer),
+        route.travel,
+        route.duration,
+        route.service,
+    )
+    start = here.leave if state.costs_time else here.earliest
+    reach, leave, onward = _by_way_of(model, here, there, customer, start)
+    into, out, late = reach - start, onward - leave, _lateness(node, here, there, reach, onward + setup)
+    rests = model.rules.kind.breaks > 0 if model.rich else False
+    if start != here.earliest and (rests or late > here.late_before + there.late_after):  # Sooner may do.
+        reach, leave, onward = _by_way_of(model, here, there, customer, here.earliest)
+        late = _lateness(node, here, there, reach, onward + setup)
+    if model.rich and rests and not route.late:
         late = max(late, missed_by(model, here, there, customer, (leave, onward, setup)))
     late = beyond(late, 0.0, model.rules.time_slack)
-    travel, duration, service = route.travel, route.duration, route.service
     if state.costs_time:
-        into, out = reach - here.earliest, onward - leave
-        if here.leave != here.earliest:
-            into = arrival(model, here.node, customer, here.leave) - here.leave
-            leave = served(model, here.node, node, here.leave + into)
-            out = arrival(model, customer, there.node, leave) - leave
         opens, closes = window_at(model, node, here.leave + into)
         stay = service_after(model, here.node, node) + setup
         opens = max(here.head_opens + into, opens, there.tail_opens - out - stay)
@@ -109,6 +113,16 @@ def trip_with(model: Model, state: Row, route: Row, here: Row, there: Row, custo
     return Trip(
         route.stops + 1, route.load + node.demand, route.distance + detour, travel, duration, late, service
     )
+
+
+@inline
+def _by_way_of(
+    model: Model, here: Row, there: Row, customer: int, start: float
+) -> tuple[float, float, float]:
+    """When a vehicle that leaves `here` at `start` reaches the customer, leaves it, and reaches `there`."""
+    reach = arrival(model, here.node, customer, start)
+    leave = served(model, here.node, model.nodes[unsigned(customer)], reach)
+    return reach, leave, arrival(model, customer, there.node, leave)
 
 
 @inline

@@ -29,6 +29,8 @@ SPARES = 24
 """It is also offered to an idle vehicle of each kind, or of this many kinds."""
 FAR = 14
 """If it fits in none of them, it is offered to this many others."""
+LONG = 40
+"""On a route with more stops than this, only the places beside its neighbours and its old one are tried."""
 DEAR = 4.0
 """A place that costs more than this many typical arcs does not count as a fit."""
 
@@ -64,12 +66,16 @@ def cheapest_place(model: Model, plan: Plan, guide: Guide, customer: int, barred
             break
         route = routes[unsigned(r)]
         if route.seen != state.scan and (route.stops or r == spare):
-            route.seen = state.scan
+            first, places = head(model, r), route.stops + 1
+            if route.stops > LONG and k < changed and not (model.rich and model.rules.has_ties):
+                first, places = _window(model, plan, customer, near[k] + 0 if k < len(near) else 0, r)
+            else:
+                route.seen = state.scan
             own, blink = driver(model, plan, r), guide.settings.blink
             if model.rich and model.nodes[customer].partner:
                 best = scan_for_shipment(own, plan, blink, customer, r, best)
                 continue
-            best = _scan(own, plan, blink, customer, r, best)
+            best = _scan(own, plan, blink, customer, r, first, places, best)
             if model.rich and route.stops and route.reloads < own.rules.kind.max_reloads:
                 best = scan_for_trip(own, plan, blink, customer, r, best)
     state.work += 250
@@ -92,8 +98,25 @@ def occupy(model: Model, plan: Plan, customer: int, place: Place) -> None:
 
 
 @inline
-def _scan(model: Model, plan: Plan, blink: float, customer: int, r: int, best: Place) -> Place:
-    """Improve on `best` within route `r`. A bound from the fastest travel times spares most estimates."""
+def _window(model: Model, plan: Plan, customer: int, neighbour: int, r: int) -> tuple[int, int]:
+    """The visit after which a few places on a long route begin, and how many they are.
+
+    They lie around the neighbour if there is one; or else where the customer was, or at one of the ends.
+    """
+    visits, start = plan.visits, head(model, r)
+    if neighbour:
+        return visits[neighbour].prev + 0, 2
+    former = visits[customer].prev + 0
+    if visits[former].route == r and former != start + 1:
+        return former, 1
+    return (start, 1) if plan.state.scan & 1 else (visits[start + 1].prev + 0, 1)
+
+
+@inline
+def _scan(
+    model: Model, plan: Plan, blink: float, customer: int, r: int, v: int, places: int, best: Place
+) -> Place:
+    """Improve on `best` at some places from visit `v` on. A bound on travel times spares most estimates."""
     rules, state, visits, route = model.rules, plan.state, plan.visits, plan.routes[unsigned(r)]
     node, weights = model.nodes[unsigned(customer)], model.rules.weights
     stops, load, least = route.stops + 1, route.load + node.demand, 0.0
@@ -109,14 +132,16 @@ def _scan(model: Model, plan: Plan, blink: float, customer: int, r: int, best: P
     if floor > 0 and floor >= best[0]:
         return best
     floor += weights.duration * (node.service - route.wait) - state.time_penalty * route.overtime
-    penalty, timed, v = state.time_penalty, state.timed, head(model, r)
-    state.work += 5 * stops
-    for _ in range(stops):
+    penalty, timed, hasty = state.time_penalty, state.timed, state.hasty
+    state.work += 10 + 5 * places
+    for _ in range(places):
         u, v = v, visits[unsigned(v)].next
         here, there = visits[unsigned(u)], visits[unsigned(v)]
         if model.rich and node.release > rules.start - rules.loading:
             here = held_back(model, plan, u, node.release)
-        distance, driving, late = least_detour(model, here, there, customer, timed)
+        distance, driving, late = least_detour(
+            model, here, there, customer, timed, here.slowdown if hasty else 1.0
+        )
         cost, unfit = floor + distance, 0.0
         if timed:
             cost += driving + penalty * late

@@ -61,7 +61,7 @@ def extends_front(model: Model, plan: Plan, memory: Memory) -> bool:
     terms[:] = 0.0
     for r in range(model.rules.vehicles):
         add_trip(driver(model, plan, r), trip_of(plan.routes[r]), terms)
-    terms[SPREAD], terms[LONGEST] = durations(plan.routes)
+    terms[SPREAD], terms[LONGEST] = durations(plan.state, plan.routes)
     terms[FORFEIT], terms[PRIORITY] = max(plan.state.totals.forfeit, 0.0), plan.state.totals.priority
     plan.state.work += 4 * model.rules.vehicles + count
     for k in range(count - 1, -1, -1):

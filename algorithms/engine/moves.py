@@ -1,17 +1,18 @@
 """The moves. Each changes the plan in place; the annealer then keeps or undoes the change."""
 
 from tdvrp.algorithms.engine.chance import below, uniform
+from tdvrp.algorithms.engine.crossings import best_crossing
 from tdvrp.algorithms.engine.mending import close_up, mend
 from tdvrp.algorithms.engine.optional import is_waiting, put_back, recall
 from tdvrp.algorithms.engine.routes import empty, insert, link, rebuild, swap_tails, take_out, touch
-from tdvrp.algorithms.engine.state import Guide, Plan, head, is_end, is_reload
+from tdvrp.algorithms.engine.state import Guide, Plan, driver, head, is_end, is_reload
 from tdvrp.algorithms.engine.vehicles import any_kind, refit, spare_route
 from tdvrp.kernels.jit import Row, Table, inline, routine
 from tdvrp.kernels.model import Model, count_kinds
 from tdvrp.kernels.travel import arc
 
 CLOSE = 10
-"""Reversals and exchanges join a customer to one of this many neighbours."""
+"""A reversal joins a customer to one of this many neighbours."""
 NEW_ROUTE = 0.05
 """How often a recreation opens a route on purpose: more and shorter routes often wait less."""
 NEW_KIND = 0.3
@@ -53,7 +54,17 @@ def reverse(model: Model, plan: Plan, guide: Guide, customer: int) -> bool:
         return False
     side = below(state, 3)
     first, last = visits[first].next if side == 0 else first, visits[last].prev if side == 1 else last
-    touch(model, plan, r)
+    _turn(model, plan, first, last)
+    rebuild(model, plan, r)
+    mend(model, plan, guide.removed)
+    return True
+
+
+@inline
+def _turn(model: Model, plan: Plan, first: int, last: int) -> None:
+    """Link the visits from `first` to `last` the other way round. Their route must then be rebuilt."""
+    visits = plan.visits
+    touch(model, plan, visits[first].route + 0)
     before, after = visits[first].prev, visits[last].next
     u, v = before, last
     while v != before:
@@ -61,24 +72,21 @@ def reverse(model: Model, plan: Plan, guide: Guide, customer: int) -> bool:
         link(model, visits, u, v)
         u, v = v, following
     link(model, visits, u, after)
-    rebuild(model, plan, r)
-    mend(model, plan, guide.removed)
-    return True
 
 
 @routine
 def exchange_tails(model: Model, plan: Plan, guide: Guide, customer: int) -> bool:
     """2-opt*: a customer's route goes on with a neighbour's, and the other way round; or it is cut in two."""
     visits, r, nowhere = plan.visits, plan.visits[customer].route, model.rules.vehicles
-    other = _close_to(plan.state, guide, customer)
-    for _ in range(3):
-        if visits[other].route == r or visits[other].route == nowhere:
-            other = _close_to(plan.state, guide, customer)
-    if visits[other].route == r or visits[other].route == nowhere:
+    other, turned = best_crossing(driver(model, plan, r), plan, guide, customer)
+    if not other:
         spare = spare_route(model, plan, guide, customer, any_kind(model, plan.state))
         if spare == nowhere:
             return False
         other = head(model, spare) + 1
+    elif turned:
+        start = head(model, visits[other].route + 0)
+        _turn(model, plan, visits[start].next + 0, visits[start + 1].prev + 0)
     swap_tails(model, plan, customer, other)
     mend(model, plan, guide.removed)
     return True

@@ -1,22 +1,25 @@
 """What a search learns about a problem before it starts: neighbours, and the size of a typical step."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from tdvrp import features
 from tdvrp.algorithms.engine.construction import find_solo_departures
+from tdvrp.algorithms.engine.neighbours import find_neighbours
 from tdvrp.checks import Floats, Ints
 from tdvrp.instance import Instance
 from tdvrp.kernels.eligibility import BREACH
-from tdvrp.kernels.jit import Table
-from tdvrp.kernels.model import LONGEST, NEVER, OF_TIME, STATIC, SURCHARGE, TALLY, Model
+from tdvrp.kernels.model import BUCKETS, LONGEST, NEVER, OF_TIME, OWN_PRICES, STATIC, SURCHARGE, TALLY, Model
+from tdvrp.kernels.narrowing import narrowed
+from tdvrp.kernels.reach import arcs_between, arrivals_from
 from tdvrp.problems import RoutingProblem
+from tdvrp.problems.routing import front_terms
 from tdvrp.traffic import NO_ROAD
 
-NEIGHBOURS = 64
 TYPICAL = 10
 """A typical arc leads to one of this many nearest neighbours."""
 
@@ -26,7 +29,6 @@ class Facts:
     """Facts about one problem that all its chains share.
 
     Attributes:
-        instance: What is being planned.
         model: The problem's model, set up for search.
         neighbours: For each customer: itself, then the nearest others.
         solo: Kind x customer, the best departure of a route that serves no one else.
@@ -38,11 +40,11 @@ class Facts:
         demand: The mean demand.
         fewest_routes: A lower bound from the demands, capped at the fleet.
         rings: For each customer, a number that the members of its group share; -1 for an optional one.
-        surcharge: What the vehicles' own prices add to a typical arc.
+        stops_moved: How many stops a move takes along with each that it means to: more with shipments.
+        front: The columns of `TALLY` that the problem trades.
         longest_route: Bounds on the `TALLY` of a route that serves one stop.
     """
 
-    instance: Instance
     model: Model
     neighbours: Ints
     solo: Floats
@@ -54,7 +56,8 @@ class Facts:
     demand: float
     fewest_routes: int
     rings: Ints
-    surcharge: float
+    stops_moved: float
+    front: list[int]
     longest_route: Floats
 
     def __deepcopy__(self, memo: object) -> "Facts":
@@ -73,10 +76,21 @@ class Facts:
     def scale(self, weights: Floats) -> float:
         """The unit of temperatures and penalties: the cost of a typical arc, or of two for a shipment."""
         step = (self.time, self.time, self.distance, 0.2 * self.demand, 1e-3, self.time)
-        stops_moved = 1 + 2 * len(self.instance.shipments or ()) / self.instance.customers
-        return stops_moved * _unit(
-            float(weights[: len(step)] @ step + weights[[SURCHARGE, LONGEST]] @ (self.surcharge, self.time))
-        )
+        own_prices = _surcharges(self.model)[self.model.vehicle_kinds] @ (*step[:3], 0)
+        extra = weights[[SURCHARGE, LONGEST]] @ (own_prices.mean(), self.time)
+        return self.stops_moved * _unit(float(weights[: len(step)] @ step + extra))
+
+    def narrowed(self, customers: Ints, vehicles: Ints) -> tuple["Facts", Ints]:
+        """The facts about a part of the problem, and for each of its nodes that of the whole."""
+        model, nodes = narrowed(self.model, customers, vehicles)
+        rings, kinds = self.rings[customers - 1], np.unique(self.model.vehicle_kinds[vehicles])
+        own: dict[str, Any] = {
+            "solo": np.ascontiguousarray(self.solo[np.ix_(kinds, nodes[: len(customers) + 1])]),
+            "bulk": self.bulk[nodes],
+            "rings": np.where(rings < 0, -1, np.searchsorted(customers, rings + 1)),
+            "fewest_routes": min(self.fewest_routes, len(vehicles)),
+        }
+        return replace(self, model=model, **own, **_surroundings(model)), nodes
 
 
 _FACTS: WeakKeyDictionary[RoutingProblem, Facts] = WeakKeyDictionary()
@@ -106,35 +120,66 @@ def _preprocess(problem: RoutingProblem) -> Facts:
     model.set_rule("rewind", True)
     model.set_rule("free_departure", model.rules["free_departure"] & costs_time & _hour_matters(problem))
 
+    model.set_rule("slowdown", _slowdown(model))
     solo = np.zeros((len(kinds), n + 1))
     find_solo_departures(model, np.zeros(1, np.int64), solo)
-    own = kinds[0].rules["weights"]
-    neighbours = _neighbours(
-        model, per_time=own["travel_time"] + own["duration"], per_distance=own["distance"]
-    )
-    near = model.grid[np.arange(n + 1)[:, None], neighbours[:, 1 : TYPICAL + 1]][1:]
-    distance, time = (_typical(near[column]) for column in ("distance", "fastest"))
-    extra = np.array([kind.rules["surcharge"].tolist() for kind in kinds])
+    near = _surroundings(model)
     total = float(model.nodes["demand"][: len(instance.demands)].sum())
     fewest = max(
         math.ceil(min(total / max(features.capacities(instance)[:, 0].max(), 1e-300), instance.vehicles)), 1
     )
     return Facts(
-        instance=instance,
         model=model,
-        neighbours=neighbours,
         solo=solo,
-        bulk=_bulk(instance, model, time),
+        bulk=_bulk(instance, model, near["time"]),
         timed=bool(timed),
         costs_time=bool(costs_time),
-        distance=distance,
-        time=time,
         demand=model.rules["breach"] / BREACH if model.rich else _unit(total / n),
         fewest_routes=fewest,
         rings=_rings(instance),
-        surcharge=float((extra[model.vehicle_kinds] @ (time, time, distance, 0)).mean()),
-        longest_route=_longest_route(model, extra),
+        stops_moved=1 + 2 * len(instance.shipments or ()) / n,
+        front=[*map(TALLY.index, front_terms(problem))],
+        longest_route=_longest_route(model),
+        **near,
     )
+
+
+def _surroundings(model: Model) -> dict[str, Any]:
+    """The neighbours, and the distance and the time of a typical arc."""
+    neighbours = find_neighbours(model)
+    near = arcs_between(model, np.arange(1, len(neighbours))[:, None], neighbours[1:, 1 : TYPICAL + 1])
+    return {
+        "neighbours": neighbours,
+        "distance": _typical(near["distance"]),
+        "time": _typical(near["fastest"]),
+    }
+
+
+def _surcharges(model: Model) -> Floats:
+    """Kind x `OWN_PRICES`."""
+    return np.array(model.fleet.kinds["surcharge"].tolist()) if model.rich else np.zeros((1, len(OWN_PRICES)))
+
+
+def _slowdown(model: Model) -> Floats:
+    """From a few arcs in each slice of the day, and in the two beside it, which a drive may reach into."""
+    rules, size = model.rules, min(model.rules["customers"] + 1, 100)
+    if model.rich and len(np.unique(model.fleet.kinds["kind"][["first_arc", "first_road"]])) > 1:
+        return np.ones(BUCKETS + 1)
+    origins, leaves = (
+        1 + np.arange(BUCKETS + 1) % (size - 1),
+        rules["start"] + np.arange(BUCKETS + 1) / (BUCKETS * rules["per_time"]),
+    )
+    arrivals, least = (
+        np.empty((len(leaves), size)),
+        arcs_between(model, origins[:, None], np.arange(size))["fastest"],
+    )
+    for origin, leave, row in zip(origins.tolist(), leaves.tolist(), arrivals, strict=True):
+        arrivals_from(model, origin, leave, row)
+    ratios = np.where(
+        least > 0, (arrivals - leaves[:, None]) / np.maximum(least * rules["pace"], 1e-30), np.inf
+    )
+    low = np.pad(np.sort(ratios)[:, size * 3 // 10], 1, "edge")
+    return np.minimum.reduce([low[:-2], low[1:-1], low[2:]]).clip(1, 10)
 
 
 def _has_holds(instance: Instance) -> bool:
@@ -181,18 +226,19 @@ def _rings(instance: Instance) -> Ints:
     return rings
 
 
-def _longest_route(model: Model, surcharges: Floats) -> Floats:
+def _longest_route(model: Model) -> Floats:
     """Generous, from the first depot's farthest customer. Only a rich model has any use for it."""
     if not model.rich:
         return np.zeros(len(TALLY))
-    rules, nodes, out = model.rules, model.nodes, model.grid[:, 1 : model.rules["customers"] + 1][[0, 1]]
+    rules, nodes = model.rules, model.nodes
+    out = arcs_between(model, [[0], [1]], np.arange(1, rules["customers"] + 1))
     out = out[out["fastest"] < NO_ROAD / 2]
     distance, drive = 100 * out["distance"].max(), 100 * out["fastest"].max()
     duration = drive + (nodes["service"] + nodes["setup"]).max() + rules["steady"] - rules["start"]
     duration += model.fleet.breaks["length"].sum()
     bounds = dict.fromkeys(OF_TIME, duration) | {"travel_time": drive, "distance": distance, "vehicles": 1}
     bounds |= {"imbalance": 2 * nodes["demand"].max(), "forfeit": nodes["prize"].max(), "priority": 0}
-    bounds["surcharge"] = (surcharges @ (drive, duration, distance, 1)).max()
+    bounds["surcharge"] = (_surcharges(model) @ (drive, duration, distance, 1)).max()
     bounds["surcharge"] += model.fleet.kinds["service_cost"].max() * duration
     return np.array([bounds[term] for term in TALLY])
 
@@ -206,30 +252,3 @@ def _typical(values: Floats) -> float:
 def _unit(size: float) -> float:
     """A size that is safe to divide by."""
     return float(size) if size > 1e-30 else 1.0
-
-
-def _neighbours(model: Model, per_time: float, per_distance: float) -> Ints:
-    """Nearness is the cost of an arc in its better direction, with a charge for windows that clash."""
-    size = int(model.rules["customers"]) + 1
-    nodes = model.nodes[:size]
-    per_distance = per_distance if per_time else 1.0
-
-    def cost(arcs: Table, start: Table, end: Table) -> Floats:
-        least = start["service"] + arcs["fastest"]
-        wait = np.maximum(end["opens"] - start["closes"] - least, 0)
-        late = np.maximum(start["opens"] + least - end["closes"], 0)
-        clash = (per_time + per_distance) * (0.2 * wait + late)
-        return per_distance * arcs["distance"] + per_time * arcs["fastest"] + clash
-
-    grid, count = model.grid[:size, :size], min(NEIGHBOURS, size - 1)
-    neighbours = np.ones((size, count), np.uint16)
-    for first in range(1, size, 64):
-        rows = slice(first, min(first + 64, size))
-        these = nodes[rows, None]
-        apart = np.minimum(cost(grid[rows], these, nodes), cost(grid[:, rows].T, nodes, these))
-        apart[:, 0] = np.inf
-        apart[np.arange(len(apart)), np.arange(rows.start, rows.stop)] = -1
-        nearest = np.sort(np.argpartition(apart, count - 1, axis=1)[:, :count], axis=1)
-        order = np.argsort(np.take_along_axis(apart, nearest, axis=1), axis=1, kind="stable")
-        neighbours[rows] = np.take_along_axis(nearest, order, axis=1)
-    return neighbours

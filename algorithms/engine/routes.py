@@ -5,7 +5,7 @@ from tdvrp.algorithms.engine.state import Plan, driver, head, is_reload, list_st
 from tdvrp.algorithms.engine.timing import freeze, retime
 from tdvrp.kernels.evaluator import departure_of, drive
 from tdvrp.kernels.jit import Row, Table, inline, routine
-from tdvrp.kernels.model import NEVER, Model, unsigned
+from tdvrp.kernels.model import Model, unsigned
 from tdvrp.kernels.travel import arc
 from tdvrp.kernels.trips import load_excess, route_cost, time_excess, trip_of
 
@@ -25,16 +25,16 @@ def penalised_cost(model: Model, plan: Plan) -> float:
     cost = totals.cost + model.rules.weights.forfeit * totals.forfeit if model.rich else totals.cost
     weights = model.rules.weights
     if weights.spread or weights.longest:
-        spread, state.longest = durations(plan.routes[: state.span])
+        spread, state.longest = durations(state, plan.routes)
         return cost + overload + overtime + weights.spread * spread + weights.longest * state.longest
     return cost + overload + overtime
 
 
 @routine
-def durations(routes: Table) -> tuple[float, float]:
+def durations(state: Row, routes: Table) -> tuple[float, float]:
     """The spread of the durations of the vehicles used, and the longest."""
-    shortest, longest = NEVER, 0.0
-    for r in range(len(routes)):
+    shortest, longest = state.shortest_elsewhere, state.longest_elsewhere
+    for r in range(state.span):
         if routes[r].stops:
             shortest, longest = min(shortest, routes[r].duration), max(longest, routes[r].duration)
     return max(longest - shortest, 0.0), longest

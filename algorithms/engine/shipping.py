@@ -56,7 +56,7 @@ def _bound_pickups(model: Model, plan: Plan, pickup: int, r: int) -> float:
     there, least, stops = plan.visits[head(model, r)], math.inf, plan.routes[unsigned(r)].stops
     for _ in range(stops + 1):
         here, there = there, plan.visits[there.next]
-        distance, driving, late = least_detour(model, here, there, pickup, True)
+        distance, driving, late = least_detour(model, here, there, pickup, True, 1.0)
         here.detour = distance + driving
         here.pickup_bound = distance + driving + plan.state.time_penalty * late
         least = min(least, here.pickup_bound)
@@ -71,7 +71,7 @@ def _bound_deliveries(model: Model, plan: Plan, delivery: int, r: int) -> int:
     there.onward = math.inf
     for _ in range(plan.routes[unsigned(r)].stops + 1):
         u, here = there.prev + 0, plan.visits[there.prev]
-        distance, driving, late = least_detour(model, here, there, delivery, True)
+        distance, driving, late = least_detour(model, here, there, delivery, True, 1.0)
         here.delivery_bound = distance + driving + plan.state.time_penalty * late
         here.pickup_bound = max(here.pickup_bound, min(here.delivery_bound, here.detour + there.onward))
         if here.pickup_bound < least:

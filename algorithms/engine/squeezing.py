@@ -13,20 +13,23 @@ from tdvrp.algorithms.engine.moves import ruin
 from tdvrp.algorithms.engine.optional import is_waiting
 from tdvrp.algorithms.engine.routes import commit, empty, is_feasible, price, undo
 from tdvrp.algorithms.engine.state import Guide, Plan
-from tdvrp.kernels.jit import Table, inline
+from tdvrp.kernels.jit import Row, Table, inline
 from tdvrp.kernels.model import NEVER, Model
 
 
 @inline
 def squeeze(model: Model, plan: Plan, guide: Guide, best: Table) -> None:
-    """Make one move. The first, from a plan that is not feasible, empties the routes that are at fault.
+    """Make one move. The first, from a plan that is not feasible, empties the routes that are at fault;
+    or from one with too many routes, a short one.
 
     `best` gets the plan with the fewest absent, which the state counts as its excess.
     """
-    state, absent, fresh = plan.state, guide.absent, not is_feasible(plan.state)
+    state, absent, fresh = plan.state, guide.absent, not is_settled(plan.state)
     for r in range(model.rules.vehicles if fresh else 0):
         if plan.routes[r].overload or plan.routes[r].overtime:
             empty(model, plan, guide.removed, r)
+    if state.totals.used > state.fleet:
+        empty(model, plan, guide.removed, _short_route(plan))
     weight = 0
     for k in range(state.absent):
         absent[absent[k].customer].count += 1
@@ -51,6 +54,22 @@ def squeeze(model: Model, plan: Plan, guide: Guide, best: Table) -> None:
             keep_if_best(model, plan, best)
             state.best_excess = count
     undo(model, plan)
+
+
+@inline
+def is_settled(state: Row) -> bool:
+    """Whether the plan is feasible, and has no more routes than it should."""
+    return is_feasible(state) and state.totals.used <= state.fleet
+
+
+@inline
+def _short_route(plan: Plan) -> int:
+    chosen, fewest = 0, NEVER
+    for r in range(plan.state.span):
+        stops = plan.routes[r].stops * (1 + uniform(plan.state))
+        if 0 < stops < fewest:
+            chosen, fewest = r, stops
+    return chosen
 
 
 @inline

@@ -19,7 +19,7 @@ _TIMES = " ".join(
         "distance",  # to the next visit
         "earliest reach late_before",  # At the soonest: leave here, reach the next, and delay so far.
         "latest late_after",  # The last arrival that adds no delay, and the delay to come regardless.
-        "leave drive",  # On the route's present schedule: leave here, and time to the next visit.
+        "leave drive slowdown",  # On the present schedule: leave here, time to the next, the traffic then.
         "head_opens head_closes",  # With drives frozen, the window that earlier stops put on leaving,
         "tail_opens tail_closes",  # and the one that this and later stops put on arriving.
     ]
@@ -45,11 +45,11 @@ STATE = columns(
     totals=TOTALS,
     saved_totals=TOTALS,
     u8="random",
-    i8="touched removed absent archived near scan seed span iterations accepted work pricing "
+    i8="touched removed absent archived near scan seed span fleet iterations accepted work pricing "
     "overloads overtimes",
     f8="scale load_penalty time_penalty load_scale time_scale error best_cost best_excess best_priority "
-    "dearest generosity longest",
-    b1="timed costs_time has_choices trading elastic",
+    "least_load_penalty dearest generosity longest shortest_elsewhere longest_elsewhere",
+    b1="timed costs_time has_choices trading elastic hasty",
 )
 """The scalars of a search.
 
@@ -59,13 +59,17 @@ scan: Counts the passes over routes; a route's `seen` says whether the present p
 seed: The customer around which the last move was made.
 overloads, overtimes: Moves since the penalties' last review that ended with that excess.
 span: No vehicle from this one on has been used. Draws stay below it, so spares change nothing.
+fleet: No route is opened while this many are in use.
 pricing: The work of finding a best departure, for each stop.
 scale: The cost of a typical arc; `load_scale` and `time_scale` are the same per unit of excess.
+least_load_penalty: Below this, it would pay to close a route and overload the others.
 error: By how much an estimate usually exceeds the evaluator's price.
 longest: The longest duration when the plan was last costed, if that has a weight.
+shortest_elsewhere, longest_elsewhere: If the plan is a part of another, those durations in the rest.
 dearest: More than it can cost to serve any one stop, and more than any prize.
 generosity, trading: How the move under way treats stops that may be left out; see `optional`.
 elastic: Whether it lets a route outgrow its vehicle; see `vehicles.upgrade`.
+hasty: Whether it passes over the places that look too dear in the usual traffic of their hour.
 timed, costs_time, has_choices: As in `Facts`.
 """
 SETTINGS = columns(
@@ -79,7 +83,7 @@ swap: The chance that a route changes its vehicle instead, if there are several 
 ruin: The chance that a reversal, an exchange or a swap is followed by a ruin-and-recreate at the same place.
 removed, string_length, blink: As in `ISA`.
 feasible_share: How much of the time the plan should keep each constraint; 0 fixes the penalties.
-harvest: Pool the routes of accepted plans.
+harvest: Pool the routes of the plans that are priced.
 squeeze: Make the moves of `squeezing` instead, until nobody is absent.
 """
 REMOVED = columns(i8="customer", f8="rank")
@@ -151,6 +155,7 @@ def empty_plan(model: Model, seed: int) -> Plan:
     routes["kind"][:-1] = model.vehicle_kinds
     state = own_row(np.zeros(1, STATE)[0])
     state["random"], state["seed"], state["pricing"] = seed, 1, 100 + 10 * model.rules["corners"]
+    state["shortest_elsewhere"], state["fleet"] = NEVER, vehicles
     memo = np.zeros(1 << 16 if model.rules["free_departure"] else 1, MEMO)
     touched, stops = np.zeros(vehicles, np.int64), np.zeros(2 * size, np.int64)
     spares = np.unique(model.vehicle_kinds, return_index=True)[1].astype(np.int64)

@@ -10,9 +10,10 @@ from tdvrp.algorithms.engine.resting import rested_at, time_the_break
 from tdvrp.algorithms.engine.state import Plan, head, is_reload, list_stops
 from tdvrp.kernels.evaluator import drive
 from tdvrp.kernels.jit import Row, Table, inline, routine
-from tdvrp.kernels.model import NEVER, Model, unsigned
+from tdvrp.kernels.model import BUCKETS, NEVER, Model, unsigned
 from tdvrp.kernels.reloads import earliest_departure
 from tdvrp.kernels.setups import service_after
+from tdvrp.kernels.speeds import share_of_day
 from tdvrp.kernels.travel import arrival, latest_leave
 from tdvrp.kernels.trips import Trip, beyond
 from tdvrp.kernels.windows import latest_start, window_at
@@ -76,6 +77,7 @@ def freeze(model: Model, plan: Plan, r: int) -> tuple[float, float, float]:
             here.reach if here.leave == here.earliest else arrival(model, here.node, there.node, here.leave)
         )
         here.drive = reach - here.leave
+        here.slowdown = rules.slowdown[unsigned(int(share_of_day(rules, here.leave) * BUCKETS))]
         travel, stays = travel + here.drive, stays + _schedule(model, here, there, reach, there)
         loading += there.loading if model.rich else 0.0
     visits[u].tail_opens, visits[u].tail_closes = rules.start, model.nodes[rules.destination].closes

@@ -115,7 +115,7 @@ def _same_schedule(these: Row, those: Row) -> bool:
 def _idle(model: Model, plan: Plan, kind: int) -> int:
     """An idle vehicle of a kind, or the number of vehicles. The one that was found last is tried first."""
     vehicles, spare = model.rules.vehicles, plan.spares[unsigned(kind)]
-    if plan.state.totals.used == vehicles:
+    if plan.state.totals.used >= plan.state.fleet:
         return vehicles
     if plan.routes[unsigned(spare)].stops:
         for k in range(model.fleet.kinds[unsigned(kind)].kind.count if model.rich else vehicles):

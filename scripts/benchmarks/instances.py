@@ -29,7 +29,7 @@ def locate(instance: str, data: Path) -> Path | None:
     kind, _, name = instance.partition("/")
     if kind == "solomon":
         return solomon_path(name)
-    return None if kind in ("scenario", "generated", "table") else data / instance
+    return None if kind in ("scenario", "generated", "table", "city") else data / instance
 
 
 def build(instance: str, data: Path) -> Instance:
@@ -37,6 +37,8 @@ def build(instance: str, data: Path) -> Instance:
     kind, _, name = instance.partition("/")
     if kind == "table":
         return generate_table(int(name.partition("-")[0]), windows=name.endswith("-windows"))
+    if kind == "city":
+        return generate_city(int(name))
     if kind == "li-lim":
         return load_instance(data / instance, vehicles=best_known(data / instance)[0])
     if path := locate(instance, data):
@@ -80,6 +82,23 @@ def generate_table(stops: int, windows: bool) -> Instance:
         )
         columns["window"] = ["07:00-18:00", *slots]
     return instance_from_frame(columns, vehicles=stops // 3, capacity=1200)
+
+
+def generate_city(stops: int) -> Instance:
+    """A planner's day in a city 40 km across, with clusters, windows, rush hours and unlike vehicles."""
+    rng = np.random.default_rng(stops)
+    centres = rng.normal(0, 8, (40, 2))
+    x, y = np.vstack([(0, 0), centres[rng.integers(40, size=stops)] + rng.normal(0, 2, (stops, 2))]).T
+    slots = (f"{hour}:00-{hour + 3}:00" if rng.random() < 0.7 else "" for hour in rng.integers(8, 15, stops))
+    columns = {"x": x, "y": y, "demand": np.r_[0, rng.integers(10, 120, stops)], "service": [0] + [6] * stops}
+    fleet = {
+        "name": ["small", "medium", "large"],
+        "count": [stops // 25, stops // 40, stops // 100],
+        "capacity": [900, 1500, 2600],
+        "fixed cost": [30, 45, 80],
+        "cost per km": [0.3, 0.4, 0.6],
+    }
+    return instance_from_frame(columns | {"window": ["06:00-19:00", *slots]}, fleet=fleet)
 
 
 def find_record(instance: str, data: Path) -> Record | None:

@@ -14,7 +14,7 @@ from tdvrp.fleet import Vehicle
 from tdvrp.instance import Instance
 from tdvrp.kernels.jit import Table
 from tdvrp.kernels.model import NEVER, Model
-from tdvrp.kernels.reach import arrivals_from, latest_leaves_for
+from tdvrp.kernels.reach import arcs_between, arrivals_from, latest_leaves_for
 from tdvrp.traffic import NO_ROAD
 
 Measure = Literal["distance", "fastest"]
@@ -62,7 +62,7 @@ class Bounds:
     @cached_property
     def has_gaps(self) -> bool:
         """Whether some pair of nodes has no road."""
-        return bool(self.model.grid["fastest"].max() >= NO_ROAD / 2)
+        return self.model.tabled and bool(self.model.grid["fastest"].max() >= NO_ROAD / 2)
 
     def arrivals(self) -> Floats:
         """The earliest arrival."""
@@ -116,10 +116,21 @@ class Bounds:
         return self._shortest(self.destination, measure, backwards=True)
 
     def _shortest(self, source: int, measure: Measure, backwards: bool) -> Floats:
-        key = (source, measure, backwards, self.rules["kind"]["first_arc"], self.reloads)
+        key = (
+            source,
+            measure,
+            backwards,
+            self.rules["kind"]["first_arc"],
+            self.rules["lines"]["pace"],
+            self.reloads,
+        )
+        nodes = np.arange(len(self.opens))
+
+        def lengths(node: int) -> Floats:
+            return arcs_between(self.model, *(node, nodes)[:: -1 if backwards else 1])[measure].astype(float)
+
         if key not in self.known:
-            lengths = self.model.grid[measure].T if backwards else self.model.grid[measure]
-            self.known[key] = labels = lengths[source].astype(float)
+            self.known[key] = labels = lengths(source)
             shorten(lengths, labels, self._on_the_way())
         return self.known[key] * (self.rules["pace"] if measure == "fastest" else 1.0)
 
@@ -132,7 +143,10 @@ class Bounds:
 
     def _on_the_way(self) -> Mask:
         nodes = np.zeros(len(self.opens), dtype=bool)
-        nodes[1 : self.instance.customers + 1] = nodes[[*self.reloads]] = self.detours
+        may_gain = self.model.tabled or bool(
+            self.rules["lines"]["steps"]
+        )  # No line is beaten unless rounded.
+        nodes[1 : self.instance.customers + 1] = nodes[[*self.reloads]] = self.detours and may_gain
         return nodes
 
 

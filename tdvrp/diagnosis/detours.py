@@ -3,6 +3,8 @@
 Each function improves labels that start as those of the direct ways, by way of the `waiting` nodes.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from tdvrp.kernels.jit import Table, inline, kernel
@@ -13,12 +15,12 @@ SLACK = 1e-6
 """A limit must be missed by more than this, which rounding cannot explain."""
 
 
-def shorten(lengths: Table, labels: Table, waiting: Table) -> None:
+def shorten(lengths: Callable[[int], Table], labels: Table, waiting: Table) -> None:
     """Lower the labels by the lengths of arcs that do not depend on the time."""
     for _ in range(waiting.sum()):
         node = int(np.argmin(np.where(waiting, labels, np.inf)))
         waiting[node] = False
-        np.minimum(labels, labels[node] + lengths[node].astype(float), out=labels, where=waiting)
+        np.minimum(labels, labels[node] + lengths(node), out=labels, where=waiting)
 
 
 @kernel

@@ -46,8 +46,8 @@ def of_fleet(instance: Instance, model: Model) -> Iterator[str]:
 def of_routes(instance: Instance, model: Model) -> Iterator[str]:
     """Too few of a plain instance's vehicles for the service and the driving."""
     start, end = instance.windows()[0]
-    shift, fastest = min(end - start, instance.max_duration), model.grid["fastest"]
-    work = instance.service_times.sum() + sum(np.delete(row, k).min() for k, row in enumerate(fastest))
+    shift, rows = min(end - start, instance.max_duration), model.grid["fastest"] if model.tabled else ()
+    work = instance.service_times.sum() + sum(np.delete(row, k).min() for k, row in enumerate(rows))
     if shift > 0 and instance.vehicles * (shift + SLACK) < work < NO_ROAD / 2:
         yield (
             f"too few vehicles: service and driving take at least {instance.show_span(work)}, which needs at "

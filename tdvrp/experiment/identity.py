@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from tdvrp.checks import fields_in_use
+from tdvrp.distances import StraightLines
 from tdvrp.experiment.settings import Settings
 from tdvrp.instance import Instance
+from tdvrp.limits import MAX_TABLED
 from tdvrp.matrices import TravelMatrices
 from tdvrp.objective import Objective
 
@@ -39,6 +41,8 @@ def _plain(value: Any) -> Any:
     """`value` in JSON's types, with 1 and 1.0 alike and each array reduced to a hash."""
     if isinstance(value, TravelMatrices):
         return _as_breakpoints(value) if value.can_be_spelled_out else _plain([value.starts, value.times])
+    if isinstance(value, StraightLines) and len(value) <= MAX_TABLED + 1:
+        return _as_table(value)
     if is_dataclass(value):
         value = {name: item for name, item in fields_in_use(value).items() if name not in _LABELS}
     if isinstance(value, dict):
@@ -50,8 +54,16 @@ def _plain(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
+def _as_table(lines: StraightLines) -> list[Any]:
+    """`_plain` of the table, which is what stored runs have, without holding it."""
+    digest = hashlib.sha256()
+    for node in range(len(lines)):
+        digest.update(lines[node].data)
+    return [lines.shape, digest.hexdigest()]
+
+
 def _as_breakpoints(matrices: TravelMatrices) -> dict[str, Any]:
-    """`_plain` of the matrices spelled out, which is what stored runs have, without holding it all."""
+    """Likewise for matrices, spelled out."""
     digest, counts = hashlib.sha256(), [np.zeros(1, int)]
     for own, points in matrices.by_origin():
         digest.update(points.data)

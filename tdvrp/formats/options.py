@@ -6,8 +6,8 @@ from difflib import get_close_matches
 from typing import Any
 
 from tdvrp import checks
+from tdvrp.distances import ROUNDINGS
 from tdvrp.errors import InputError
-from tdvrp.formats.geometry import ROUNDINGS
 
 MINUTES_PER = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0}
 KM_PER = {"m": 0.001, "km": 1.0, "miles": 1.609344}

@@ -29,7 +29,7 @@ def build_fleet(
     rules["has_releases"] = instance.release_times is not None
     return Fleet(
         kinds=rules,
-        vehicles=_add_members(rules, kinds),
+        vehicles=list_members(rules, kinds),
         nodes=_add_own_nodes(rules, instance, samples, tables),
         free_flow=free_flow,
         gaps=np.array(gaps, GAP),
@@ -150,7 +150,8 @@ def _add_own_nodes(rules: Table, instance: Instance, samples: Sequence[int], tab
     return np.concatenate(kept, dtype=RICH_NODE)
 
 
-def _add_members(rules: Table, kinds: Ints) -> Table:
+def list_members(rules: Table, kinds: Ints) -> Table:
+    """The fleet's `vehicles`, given the kind of each. The rules learn where those of their kind are."""
     vehicles = np.zeros(len(kinds), VEHICLE)
     vehicles["kind"], vehicles["by_kind"] = kinds, np.argsort(kinds, kind="stable")
     rules["kind"]["count"] = counts = np.bincount(kinds)

@@ -1,13 +1,19 @@
 """Travel time on an arc whose arrival function is given by its corners."""
 
 from tdvrp.kernels.jit import Row, Table, inline
-from tdvrp.kernels.model import unsigned
+from tdvrp.kernels.model import BUCKETS, unsigned
 from tdvrp.kernels.speeds import mark, share_of_day
 
 
 @inline
+def _guess(rules: Row, knots: Table, leave: float) -> int:
+    """About how many knots lie before a time. They crowd where traffic changes, alike for all arcs."""
+    return (rules.knots_before[unsigned(int(share_of_day(rules, leave) * BUCKETS))] * len(knots) + 128) >> 8
+
+
+@inline
 def _first_knot_from(rules: Row, knots: Table, time: float) -> int:
-    k = int(share_of_day(rules, time) * len(knots))
+    k = _guess(rules, knots, time)
     while k > 0 and knots[unsigned(k - 1)].leave >= time:
         k -= 1
     while k < len(knots) and knots[unsigned(k)].leave < time:
@@ -28,7 +34,7 @@ def read_forwards(rules: Row, knots: Table, leave: float) -> float:
 @inline
 def read_backwards(rules: Row, knots: Table, arrive: float) -> float:
     """The last time to leave."""
-    k = int(share_of_day(rules, arrive) * len(knots))
+    k = _guess(rules, knots, arrive - (knots[0].arrive - knots[0].leave))
     while k > 0 and knots[unsigned(k - 1)].arrive > arrive:
         k -= 1
     while k < len(knots) and knots[unsigned(k)].arrive <= arrive:

@@ -41,6 +41,8 @@ RICH_NODE = columns(
 BREAK = columns(f8="length opens closes", u4="first_gap last_gap", b1="minds_load")
 ARC = columns(f8="distance", f4="fastest", u4="key")
 """`fastest` bounds the travel time from below; `key` is the road type, first knot or matrix column."""
+LINES = columns(f8="radius detour steps offset pace")
+"""How to work out an arc that has no row in a table; see `lines`."""
 PERIOD = columns(f8="start end speed pace")
 KNOT = columns(f8="leave arrive")
 GAP = columns(f8="start end")
@@ -60,11 +62,14 @@ RULES = columns(
     i8="size corners customers depots vehicles source origin destination",
     b1="free_departure rewind minds_driving has_cargo has_breaches has_releases has_ties",
     surcharge=columns(f8=" ".join(OWN_PRICES)),
+    lines=LINES,
     kind=columns(
         i8="number count schedule min_stops max_stops max_reloads breaks "
         "first_vehicle first_node first_arc first_road first_flow first_break"
     ),
     first_period=("u2", BUCKETS + 1),
+    slowdown=("f4", BUCKETS + 1),
+    knots_before=("u1", BUCKETS + 1),
 )
 """The scalars of a model, or of one kind of vehicle in it.
 
@@ -87,8 +92,10 @@ rewind: After a late arrival, go on from the closing time, so that one delay is 
 minds_driving: Driving time has a price or a limit, so the shortest duration does not settle the departure.
 surcharge: By how much the kind's own prices exceed the model's weights.
 kind: Where the kind's rows begin in the tables of the `Fleet` and the `Model`. Kinds with the same
-    `schedule` would drive a route at the same times.
+    `schedule` would drive a route at the same times. `first_arc` is -1 if arcs follow from `lines`.
 first_period: The period in force when each of `BUCKETS` slices of the day begins.
+slowdown: For a search: how many times their `fastest` most arcs take at least, if left then.
+knots_before: The share of an arc's knots that usually lies before then, in 256ths.
 """
 
 
@@ -126,6 +133,7 @@ class Model(NamedTuple):
     knots: Table
     matrices: Table
     """Period x pair of nodes, travel times."""
+    points: Table
     curves: Table
     """Scratch space for the choice of a departure time."""
     fleet: Fleet = None  # type: ignore[assignment]
@@ -145,12 +153,17 @@ class Model(NamedTuple):
 
     @property
     def kinds(self) -> list["Model"]:
-        """`of_kind` for Python, for each kind."""
+        """Each `kind`."""
+        return [*map(self.kind, range(len(self.fleet.kinds) if self.rich else 1))]
+
+    def kind(self, number: int) -> "Model":
+        """`of_kind` for Python."""
         if not self.rich:
-            return [self]
-        firsts, size = self.fleet.kinds["kind"]["first_node"], len(self.nodes)
-        tables = (self.fleet.nodes[first : first + size] for first in firsts)
-        return [self._replace(rules=r, nodes=n) for r, n in zip(self.fleet.kinds, tables, strict=True)]
+            return self
+        rules = self.fleet.kinds[number]
+        return self._replace(
+            rules=rules, nodes=self.fleet.nodes[rules["kind"]["first_node"] :][: len(self.nodes)]
+        )
 
     @property
     def vehicle_kinds(self) -> Table:
@@ -158,8 +171,14 @@ class Model(NamedTuple):
         return self.fleet.vehicles["kind"] if self.rich else np.broadcast_to(0, self.rules["vehicles"])
 
     @property
+    def tabled(self) -> bool:
+        """Whether the arcs have a `grid`."""
+        return bool(self.rules["kind"]["first_arc"] >= 0)
+
+    @property
     def grid(self) -> Table:
         """The arcs as node x node."""
+        assert self.tabled
         size, first = len(self.nodes), self.rules["kind"]["first_arc"]
         return self.arcs[first : first + size * size].reshape(size, size)
 
@@ -193,7 +212,15 @@ def of_kind(model: Model, kind: int) -> Model:
         rules = model.fleet.kinds[unsigned(kind)]
         nodes = model.fleet.nodes[unsigned(rules.kind.first_node) :]
         return Model(
-            rules, nodes, model.arcs, model.periods, model.knots, model.matrices, model.curves, model.fleet
+            rules,
+            nodes,
+            model.arcs,
+            model.periods,
+            model.knots,
+            model.matrices,
+            model.points,
+            model.curves,
+            model.fleet,
         )
     return model
 

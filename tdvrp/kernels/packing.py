@@ -12,6 +12,7 @@ from tdvrp.kernels.break_curves import FIRST_LABEL, GROWTH
 from tdvrp.kernels.fleet_packing import add_needs, build_fleet
 from tdvrp.kernels.jit import Row, Table, own_row
 from tdvrp.kernels.model import (
+    ARC,
     BUCKETS,
     FUNCTIONS,
     MATRICES,
@@ -25,6 +26,7 @@ from tdvrp.kernels.model import (
     RULES,
     Model,
 )
+from tdvrp.kernels.reach import arcs_between
 from tdvrp.kernels.roads import Roads, Way
 from tdvrp.objective import TERMS, Objective
 from tdvrp.traffic import NO_ROAD
@@ -38,7 +40,7 @@ def build_model(instance: Instance, objective: Objective) -> Model:
     size = len(instance.demands) + any(None in (vehicle.start, vehicle.end) for vehicle in vehicles)
     roads, nodes = Roads(instance, size, vehicles), _nodes(instance, size, RICH_NODE if rich else NODE)
     ways = [roads.way_of(vehicle) for vehicle in vehicles]
-    (arcs, periods, knots, matrices), free_flow = roads.tables()
+    road_tables, free_flow = roads.tables()
     gaps = add_needs(instance, nodes) if rich else []
 
     rules, fair_loads = _common_rules(instance, objective, size, len(vehicles)), features.fair_loads(instance)
@@ -53,17 +55,14 @@ def build_model(instance: Instance, objective: Objective) -> Model:
     changes = [*(way.last_change for way in ways), nodes["opens"].max(), rules["start"].max()]
     if fleet:
         changes += [*fleet.gaps["end"], nodes["release"].max() + rules["loading"].max()]
-    _add_clock(rules, periods, max(changes) + 1.0)
+    _add_clock(rules, *road_tables[1:3], max(changes) + 1.0)
 
     corners = (size + 1) * (max(way.kinks for way in ways) + 2) + 3 * len(gaps) + 2
     rules["corners"] = corners // size
     model = Model(
         own_row(rules[0]),
         nodes if rich else tables[0],
-        arcs,
-        periods,
-        knots,
-        matrices,
+        *road_tables,
         _curves(rules, corners),
         fleet,
     )
@@ -117,6 +116,7 @@ def _add_vehicle(rules: Row, instance: Instance, objective: Objective, vehicle: 
     for limit in ("max_duration", "max_travel_time", "max_distance"):
         rules[limit] = min(getattr(vehicle, limit), NEVER)
     rules["source"], rules["pace"], rules["kind"]["max_stops"] = way.source, way.pace, vehicle.max_stops
+    rules["lines"] = way.lines
     rules["kind"]["min_stops"], rules["min_load"] = vehicle.min_stops or 0, vehicle.min_load or 0
     for name in ("first_arc", "first_road", "first_flow"):
         rules["kind"][name] = getattr(way, name)
@@ -143,12 +143,15 @@ def _add_shift(rules: Row, instance: Instance, vehicle: Vehicle, nodes: Table, w
     return nodes
 
 
-def _add_clock(rules: Table, periods: Table, steady: float) -> None:
+def _add_clock(rules: Table, periods: Table, knots: Table, steady: float) -> None:
     rules["steady"], rules["per_time"] = steady, 1 / (steady - rules["start"])
     rules["tie"] = tie = max(1e-9, 1e-13 * max(np.abs(rules["start"]).max(), abs(steady)))
     rules["time_slack"] = 10 * tie
     slices = rules["start"][:, None] + np.arange(BUCKETS + 1) / (BUCKETS * rules["per_time"][:, None])
     rules["first_period"] = np.searchsorted(periods["end"][0, :-1], slices - tie)
+    sample = np.sort(np.random.default_rng(0).choice(knots["leave"], 5_000))
+    middles = slices + 0.5 / (BUCKETS * rules["per_time"][:, None])
+    rules["knots_before"] = np.searchsorted(sample, middles) * 255 // len(sample)
 
 
 def _price_of_priority(model: Model) -> float:
@@ -156,9 +159,9 @@ def _price_of_priority(model: Model) -> float:
     nodes, bound = model.nodes, float(model.nodes["prize"].sum())
     legs, dearest = model.rules["customers"] * (1 + model.rules["has_ties"]) + model.rules["vehicles"], 0.0
     for kind in model.kinds:
-        rules, weights, grid = kind.rules, kind.rules["weights"], kind.grid
+        rules, weights = kind.rules, kind.rules["weights"]
         per_time = rules["service_cost"] + sum(weights[term] for term in OF_TIME)
-        roads = grid[grid["fastest"] < NO_ROAD / 2]
+        roads = kind.grid[kind.grid["fastest"] < NO_ROAD / 2] if kind.tabled else _longest_line(kind)
         stays = kind.nodes["service"] + kind.nodes["setup"] + kind.nodes["loading"]
         leg = _longest_trip(kind, roads) + stays.max()
         dearest = max(dearest, weights["distance"] * roads["distance"].max() + per_time * leg)
@@ -166,6 +169,14 @@ def _price_of_priority(model: Model) -> float:
         bound += rules["kind"]["count"] * (weights["vehicles"] + per_time * day)
     bound += legs * dearest + 2 * model.rules["weights"]["imbalance"] * nodes["demand"].sum()
     return 10.0 ** math.ceil(math.log10(max(bound, 1.0)) + 0.01)
+
+
+def _longest_line(model: Model) -> Table:
+    """An arc that is longer than any: twice the farthest from one customer, and a step of rounding."""
+    lines = model.rules["lines"]
+    distance = 2 * arcs_between(model, 1, np.arange(len(model.nodes)))["distance"].max()
+    distance += 3 / abs(lines["steps"] or math.inf)
+    return np.array([(distance, distance * lines["pace"], 0)], ARC)
 
 
 def _longest_trip(model: Model, roads: Table) -> float:

@@ -1,8 +1,26 @@
-"""How soon every node can be reached from one, and how late every node can be left for one."""
+"""Arcs in bulk; how soon every node can be reached from one, and how late it can be left for one."""
+
+from typing import Any
+
+import numpy as np
 
 from tdvrp.kernels.jit import Table, kernel
-from tdvrp.kernels.model import Model
-from tdvrp.kernels.travel import arrival, latest_leave
+from tdvrp.kernels.model import ARC, Model
+from tdvrp.kernels.travel import arc, arrival, latest_leave
+
+
+def arcs_between(model: Model, origins: Any, destinations: Any) -> Table:
+    """`model.grid[origins, destinations]` for arrays of nodes, whether or not there is a grid."""
+    pairs = np.array(np.broadcast_arrays(origins, destinations), np.int64)
+    arcs = np.empty(pairs.shape[1:], ARC)
+    _fill_arcs(model, pairs.reshape(2, -1), arcs.reshape(-1))
+    return arcs
+
+
+@kernel
+def _fill_arcs(model: Model, pairs: Table, arcs: Table) -> None:
+    for k in range(len(arcs)):
+        arcs[k].distance, arcs[k].fastest, arcs[k].key = arc(model, pairs[0, k], pairs[1, k])
 
 
 @kernel

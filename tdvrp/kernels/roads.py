@@ -7,12 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tdvrp.checks import Floats
+from tdvrp.distances import TABLED, StraightLines
 from tdvrp.errors import InputError
-from tdvrp.features import depot_nodes
+from tdvrp.features import depot_nodes, needs_table
 from tdvrp.fleet import Vehicle
 from tdvrp.instance import Instance
 from tdvrp.kernels.jit import Table
-from tdvrp.kernels.model import ARC, FUNCTIONS, KNOT, MATRICES, PERIOD, SPEEDS, STATIC
+from tdvrp.kernels.lines import in_space, rule_of
+from tdvrp.kernels.model import ARC, FUNCTIONS, KNOT, LINES, MATRICES, PERIOD, SPEEDS, STATIC
 from tdvrp.limits import MAX_BREAKPOINTS
 from tdvrp.matrices import TravelMatrices
 from tdvrp.traffic import NO_ROAD, ArrivalFunctions, SpeedProfile
@@ -31,6 +33,7 @@ class Way(NamedTuple):
     """The most corners that one arc's arrival function has."""
     has_gaps: bool
     """Some pair of nodes has no road."""
+    lines: tuple[float, ...] = np.zeros(1, LINES)[0].tolist()
 
 
 @dataclass
@@ -62,7 +65,10 @@ class Roads:
         if self._compact is not None:
             self._changes = self._compact.starts[1:]
         ends = [*depot_nodes(self.instance), *range(len(self.instance.demands), self.size)]
-        self._unused = np.ix_(ends, ends)
+        self._unused, lines = np.ix_(ends, ends), self.instance.distances
+        if lines is None and self.size > TABLED:
+            lines = StraightLines(self.instance.coordinates)  # type: ignore[arg-type, assignment]
+        self._lines = lines if isinstance(lines, StraightLines) else None
 
     def way_of(self, vehicle: Vehicle) -> Way:
         """The vehicle's roads, which are added if they are new."""
@@ -81,12 +87,15 @@ class Roads:
             self._known[key] = self._known[usual]._replace(first_road=first_road, pace=1 / factor)
         return self._known[key]
 
-    def tables(self) -> tuple[tuple[Table, Table, Table, Floats], Floats]:
-        """Arcs, periods, knots and matrices; and free-flow times."""
+    def tables(self) -> tuple[tuple[Table, Table, Table, Floats, Floats], Floats]:
+        """Arcs, periods, knots, matrices and points; and free-flow times."""
         periods = self._periods or [np.zeros((1, 1), PERIOD)]
         knots, flows = self._knots or [np.zeros(1, KNOT)], self._flows or [np.zeros(1)]
         times = np.zeros((1, 1)) if self._compact is None else self._compact.times
-        tables = _joined(self._arcs), _joined(periods), _joined(knots), times.reshape(len(times), -1)
+        arcs, points = self._arcs or [np.zeros(1, ARC)], np.zeros((0, 3))
+        if self._lines is not None:
+            points = in_space(self._lines, self.size)
+        tables = _joined(arcs), _joined(periods), _joined(knots), times.reshape(len(times), -1), points
         return tables, _joined(flows)
 
     def _add_arcs(self, distances: Floats | None) -> tuple[int, Table]:
@@ -108,6 +117,12 @@ class Roads:
         return _append(self._periods, periods)
 
     def _add_speeds(self, traffic: SpeedProfile, distances: Floats | None) -> Way:
+        source, kinks = SPEEDS if len(traffic.period_starts) > 1 else STATIC, 2 * len(self._changes) + 2
+        way = Way(
+            source, -1, self._add_periods(traffic, 1.0), -1, 1.0, traffic.period_starts[-1], kinks, False
+        )
+        if self._lines is not None and not needs_table(traffic, distances):
+            return way._replace(lines=rule_of(self._lines, _rounded_down(1 / traffic.speeds[0].max())))
         (first_arc, arcs), nodes = self._add_arcs(distances), len(self.instance.demands)
         grid = arcs[:-1].reshape(self.size, self.size)
         if traffic.road_types is not None:
@@ -122,9 +137,7 @@ class Roads:
         best_pace = (1 / traffic.speeds).min(axis=1)
         for row, length in zip(grid, lengths, strict=True):
             row["fastest"] = _rounded_down(length * best_pace[row["key"]])
-        source, kinks = SPEEDS if len(traffic.period_starts) > 1 else STATIC, 2 * len(self._changes) + 2
-        first_road = self._add_periods(traffic, 1.0)
-        return Way(source, first_arc, first_road, first_flow, 1.0, traffic.period_starts[-1], kinks, has_gaps)
+        return way._replace(first_arc=first_arc, first_flow=first_flow, has_gaps=has_gaps)
 
     def _add_matrices(self, traffic: TravelMatrices, distances: Floats | None) -> Way:
         """An arc that is not used has column 0, that of the way from the depot to itself."""
@@ -190,5 +203,5 @@ def _joined(tables: list[Table]) -> Table:
     return tables[0] if len(tables) == 1 else np.concatenate(tables, dtype=tables[0].dtype)
 
 
-def _rounded_down(times: Floats) -> Floats:
+def _rounded_down(times: Any) -> Any:
     return times * (1 - 2.0**-22)

@@ -1,17 +1,32 @@
 """Travel time on one arc, forwards and backwards, whichever source it has."""
 
-from tdvrp.kernels.jit import Row, Table, inline, pasted, routine
+from typing import NamedTuple
+
+from tdvrp.kernels.jit import Table, inline, pasted, routine
 from tdvrp.kernels.knots import read_backwards, read_forwards, trace_knots
+from tdvrp.kernels.lines import line_length
 from tdvrp.kernels.model import FUNCTIONS, MATRICES, SPEEDS, STATIC, Model, unsigned
 from tdvrp.kernels.speeds import drive_backwards, drive_forwards, mark, period_at, trace_periods
 from tdvrp.kernels.steps import step_backwards, step_forwards, trace_steps
 
 
+class Arc(NamedTuple):
+    """The columns of `ARC`."""
+
+    distance: float
+    fastest: float
+    key: int
+
+
 @inline
-def arc(model: Model, i: int, j: int) -> Row:
+def arc(model: Model, i: int, j: int) -> Arc:
     """The arc from node `i` to node `j`."""
-    first = model.rules.kind.first_arc if model.rich else 0
-    return model.arcs[unsigned(first + i * model.rules.size + j)]
+    rules = model.rules
+    if rules.kind.first_arc < 0:
+        distance = line_length(rules, model.points, i, j)
+        return Arc(distance, distance * rules.lines.pace, 0)
+    row = model.arcs[unsigned((rules.kind.first_arc if model.rich else 0) + i * rules.size + j)]
+    return Arc(row.distance, float(row.fastest) + 0.0, row.key + 0)
 
 
 @inline
@@ -90,13 +105,13 @@ def trace_pause(model: Model, i: int, j: int, start: float, end: float, first: f
 
 
 @inline
-def fastest(model: Model, road: Row) -> float:
+def fastest(model: Model, road: Arc) -> float:
     """A lower bound on the time that an arc takes."""
     return road.fastest * model.rules.pace if model.rich else road.fastest
 
 
 @inline
-def _length(model: Model, road: Row, i: int, j: int) -> float:
+def _length(model: Model, road: Arc, i: int, j: int) -> float:
     """What the speeds apply to: the arc's free-flow time if it has one, or else its distance."""
     if model.rich and model.rules.kind.first_flow >= 0:
         return model.fleet.free_flow[unsigned(model.rules.kind.first_flow + i * model.rules.size + j)]
@@ -104,7 +119,7 @@ def _length(model: Model, road: Row, i: int, j: int) -> float:
 
 
 @inline
-def _road_type(model: Model, road: Row) -> int:
+def _road_type(model: Model, road: Arc) -> int:
     return unsigned(model.rules.kind.first_road + road.key) if model.rich else road.key
 
 

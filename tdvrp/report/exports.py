@@ -10,7 +10,7 @@ from tdvrp.checks import Floats
 from tdvrp.diagnosis.faults import breaches
 from tdvrp.diagnosis.left_out import omissions
 from tdvrp.diagnosis.partners import partners_of
-from tdvrp.formats.geometry import km_between
+from tdvrp.distances import km_between
 from tdvrp.formats.safe_writing import write_atomically, write_csv
 from tdvrp.instance import Instance
 from tdvrp.report import antimeridian, particulars

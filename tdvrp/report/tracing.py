@@ -10,8 +10,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from tdvrp.checks import Floats
+from tdvrp.distances import km_between
 from tdvrp.errors import InputError
-from tdvrp.formats.geometry import km_between
 from tdvrp.formats.traffic.snapping import SNAP_LIMIT
 from tdvrp.instance import Instance
 from tdvrp.report.itineraries import Itinerary, itineraries

@@ -13,7 +13,7 @@ from tdvrp.errors import InputError
 from tdvrp.formats.decoding.documents import check_format, check_keys
 from tdvrp.formats.decoding.input_file import Source, opened
 from tdvrp.instance import Instance
-from tdvrp.limits import MAX_CUSTOMERS
+from tdvrp.limits import MAX_TABLED
 from tdvrp.traffic import ArrivalFunctions, SpeedProfile
 
 _REQUIRED = ("num_customers", "vehicle_capacity", "coordinates", "demands", "service_times", "horizon", "td")
@@ -31,7 +31,7 @@ def read_mamut(source: Source, document: dict[str, Any]) -> Instance:
     check_keys(document, _REQUIRED, _OPTIONAL + _DESCRIPTIVE, "the MAMUT instance")
     if document.get("depot", 0) != 0:
         raise InputError(f"a depot other than node 0 is not supported (depot is {document['depot']!r:.20})")
-    nodes = checks.integer("num_customers", document["num_customers"], 1, MAX_CUSTOMERS) + 1
+    nodes = checks.integer("num_customers", document["num_customers"], 1, MAX_TABLED) + 1
     service = checks.floats("service_times", document["service_times"], (nodes,))
     windows = _windows(document, service)
     fleet, fixed_cost = document.get("num_vehicles"), document.get("fleet_fixed_cost")

@@ -9,7 +9,8 @@ from dataclasses import asdict, fields, replace
 from typing import Any
 
 from tdvrp import checks, features
-from tdvrp.errors import InputError
+from tdvrp.distances import StraightLines
+from tdvrp.errors import InputError, within
 from tdvrp.formats.decoding.documents import check_format, check_keys, check_version_1
 from tdvrp.formats.own.fleets import FLEET_KEYS, fleet_from_json, fleet_to_json
 from tdvrp.formats.own.json_values import open_ended, open_windows, plain, unlimited
@@ -40,6 +41,7 @@ _SPELLED_OUT_NODES = 1_001
 def instance_to_json(instance: Instance) -> dict[str, Any]:
     """The document that `instance_from_json` reads back."""
     is_newer = features.beyond_plain(instance) or isinstance(instance.traffic, TravelMatrices)
+    is_newer = is_newer or isinstance(instance.distances, StraightLines)
     version, nodes = VERSION if is_newer else 1, len(instance.demands)
     values = {"name": instance.name} | checks.fields_in_use(instance)
     document = {"format": FORMAT, "version": version}
@@ -66,7 +68,11 @@ def instance_from_json(document: dict[str, Any], name: str) -> Instance:
     if not fleet and "capacity" not in document:
         raise InputError("the instance lacks the key 'capacity'")
     instance = Instance(**{"name": name} | _fields(document), fleet=fleet, traffic=_traffic(document))
-    check_version_1(version, features.beyond_plain(instance))
+    check_version_1(
+        version,
+        features.beyond_plain(instance)
+        + ["distances as a rule"] * isinstance(instance.distances, StraightLines),
+    )
     return instance
 
 
@@ -83,6 +89,10 @@ def _fields(document: dict[str, Any]) -> dict[str, Any]:
         given["horizon"] = open_ended(given["horizon"])
     if isinstance(given.get("time_windows"), list):
         given["time_windows"] = [*map(open_windows, given["time_windows"])]
+    if isinstance(lines := given.get("distances"), dict):
+        check_keys(lines, ("points",), [field.name for field in fields(StraightLines)], "distances")
+        with within("distances"):
+            given["distances"] = StraightLines(**lines)
     if "clock" in given:
         check_keys(given["clock"], (), ("origin", "minutes_per_unit"), "clock")
         given["clock"] = Clock(**given["clock"])

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from tdvrp.distances import StraightLines
 from tdvrp.instance import Clock
 
 
@@ -13,6 +14,8 @@ def plain(value: Any) -> Any:
     """A field's value as JSON holds it."""
     if isinstance(value, Clock):
         return {key: float(number) for key, number in asdict(value).items()}
+    if isinstance(value, StraightLines):
+        return {key: plain(entry) for key, entry in asdict(value).items()}
     if isinstance(value, np.ndarray):
         return (np.where(np.isinf(value), np.array(None), value) if np.isinf(value).any() else value).tolist()
     if isinstance(value, tuple):

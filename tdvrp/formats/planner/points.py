@@ -4,8 +4,8 @@ import numpy as np
 
 from tdvrp import checks
 from tdvrp.checks import Floats
+from tdvrp.distances import StraightLines, km_between
 from tdvrp.errors import InputError
-from tdvrp.formats import geometry
 from tdvrp.formats.decoding.cell_grids import Cell, Row
 from tdvrp.formats.decoding.headed_tables import text_of
 from tdvrp.formats.planner import cells
@@ -97,8 +97,8 @@ def check_on_one_map(points: Floats, labels: list[str], notes: list[str]) -> Non
     if not len(known):
         return
     centre = np.median(known, axis=0) if len(known) > 2 else known[0]
-    far = max(_FAR_KM, 10 * np.quantile(geometry.km_between(known, centre), 0.5, method="lower"))
-    distances = geometry.km_between(points, centre)
+    far = max(_FAR_KM, 10 * np.quantile(km_between(known, centre), 0.5, method="lower"))
+    distances = km_between(points, centre)
     for k in np.flatnonzero(distances > far):
         (lon, lat), away = points[k], f"{distances[k]:,.0f} km from the other places"
         if lon == lat == 0:
@@ -109,7 +109,7 @@ def check_on_one_map(points: Floats, labels: list[str], notes: list[str]) -> Non
             "its latitude has the wrong sign": (lon, -lat),
         }
         for cause, mended in slips.items():
-            if geometry.km_between(np.array([mended]), centre)[0] < distances[k] / 10:
+            if km_between(np.array([mended]), centre)[0] < distances[k] / 10:
                 raise InputError(f"{labels[k]} is at {lat:g},{lon:g}, {away}; {cause}")
     if distances.max() > far:
         k = distances.argmax()
@@ -125,9 +125,7 @@ def estimated_distances(
     notes.append(f"Road distance is {line} times a detour factor of {detour:g} (detour).")
     if not geographic and detour == 1:
         return None
-    distances = geometry.great_circle(points) if geographic else geometry.euclidean(points)
-    distances *= detour
-    return distances
+    return StraightLines(points, geographic, detour).tabled_if_small()
 
 
 def _axes(table: PlannerTable, prefix: str) -> tuple[str, ...]:

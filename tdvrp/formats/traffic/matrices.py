@@ -15,6 +15,7 @@ from tdvrp.formats.traffic.labels import Match, locate, name_stops
 from tdvrp.formats.traffic.matrix_cells import Grid, read_grid
 from tdvrp.formats.traffic.places import Places
 from tdvrp.formats.traffic.triangles import mirror
+from tdvrp.limits import MAX_DEPOTS, MAX_TABLED
 from tdvrp.traffic import NO_ROAD
 
 
@@ -95,6 +96,7 @@ class Matrices:
 
 def check_shape(shape: tuple[int, ...], nodes: int) -> None:
     """Refuse a matrix that is not node x node."""
+    checks.integer("with a matrix, the number of stops", nodes - 1, 0, MAX_TABLED + MAX_DEPOTS)
     if shape != (nodes, nodes):
         found = " x ".join(map(str, shape))
         raise InputError(

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tdvrp.distances import km_between
 from tdvrp.errors import InputError
 from tdvrp.features import Mask
 from tdvrp.formats.decoding.listing import first_few
-from tdvrp.formats.geometry import km_between, show_km
+from tdvrp.formats.geometry import show_km
 from tdvrp.formats.traffic.places import Places
 from tdvrp.roads.road_map import RoadMap
 from tdvrp.roads.router import Router, Table

@@ -10,9 +10,10 @@ import numpy as np
 
 from tdvrp import checks
 from tdvrp.checks import Floats
+from tdvrp.distances import km_between
 from tdvrp.errors import InputError, within
 from tdvrp.formats.decoding.listing import first_few
-from tdvrp.formats.geometry import km_between, show_km
+from tdvrp.formats.geometry import show_km
 from tdvrp.formats.traffic.places import Places
 
 _SAME_PLACE = 0.03

@@ -9,6 +9,7 @@ from tdvrp import features
 from tdvrp.checks import Floats
 from tdvrp.formats.decoding import clock
 from tdvrp.instance import Clock, Instance
+from tdvrp.limits import MAX_TABLED
 
 BENCHMARK_DAY = "07:00-17:00"
 
@@ -58,7 +59,8 @@ def _typical_duration(instance: Instance) -> float:
     limit = max(min(v.max_duration or math.inf, v.max_distance or math.inf) for v in vehicles)
     if math.isfinite(limit):
         return limit
-    hops = sum(np.partition(instance.distances_from(node), 1)[1] for node in range(len(instance.demands)))
+    sample = range(0, nodes := len(instance.demands), 1 + nodes // (MAX_TABLED + 2) * 20)
+    hops = sum(np.partition(instance.distances_from(node), 1)[1] for node in sample) * sample.step
     farthest = np.min(
         [instance.distances_from(depot) for depot in features.depot_nodes(instance)], axis=0
     ).max()

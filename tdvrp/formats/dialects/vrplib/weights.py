@@ -7,10 +7,12 @@ import numpy as np
 
 from tdvrp import checks
 from tdvrp.checks import Floats
+from tdvrp.distances import EARTH_RADIUS_KM, StraightLines, rounded
 from tdvrp.errors import InputError
 from tdvrp.formats import geometry
 from tdvrp.formats.dialects.vrplib.sections import File
 from tdvrp.formats.dialects.vrplib.vocabulary import ROUNDING_OF_WEIGHTS, TYPES
+from tdvrp.limits import MAX_TABLED
 
 _TRIANGLES = {
     # Whether the weights fill the lower triangle row by row, and whether they include the diagonal.
@@ -34,15 +36,19 @@ def read_weights(file: File, order: list[int], asked: str | None, notes: list[st
         raise InputError("EDGE_WEIGHT_TYPE must be given, and be EXPLICIT if there is an EDGE_WEIGHT_SECTION")
     points = _points(file, kind, order)
     rounding, scale = _rounding(file, kind, asked, notes)
+    if points is not None and kind in ("EUC_2D", "EXACT_2D", "FLOOR_2D", "CEIL_2D"):
+        lines = StraightLines(points, rounding=rounding, scale=scale)
+        return {"coordinates": points, "distances": None if rounding == "none" else lines.tabled_if_small()}
+    checks.integer(f"with {kind} weights, DIMENSION", file.nodes, 2, MAX_TABLED + 1)
     if kind == "EXPLICIT" or points is None:
         distances = _explicit(file) if order == sorted(order) else _explicit(file)[np.ix_(order, order)]
-    elif rounding == "none" and kind in ("EUC_2D", "EXACT_2D", "FLOOR_2D", "CEIL_2D"):
-        return {"coordinates": points}
     else:
         distances = _measured(points, kind)
+    for row in distances:
+        row[:] = rounded(row, rounding, scale)
     return {
         "coordinates": None if points is None else points[:, :2],
-        "distances": geometry.rounded(distances, rounding, scale),
+        "distances": distances,
         "geographic": kind == "GEO",
     }
 
@@ -80,14 +86,16 @@ def _rounding(file: File, kind: str, asked: str | None, notes: list[str]) -> tup
 
 def _measured(points: Floats, kind: str) -> Floats:
     if kind == "GEO":
-        distances = geometry.great_circle(points * (_TSPLIB_PI / np.pi))
-        distances *= _TSPLIB_RADIUS_KM / geometry.EARTH_RADIUS_KM
+        distances = StraightLines(points * (_TSPLIB_PI / np.pi), True).table * (
+            _TSPLIB_RADIUS_KM / EARTH_RADIUS_KM
+        )
         np.maximum(distances, 1e-6, out=distances)  # TSPLIB counts 1 even between two nodes in one place.
         np.fill_diagonal(distances, 0)
         return distances
     if kind[:3] in _NORMS:
         return np.array([np.linalg.norm(points - point, _NORMS[kind[:3]], axis=1) for point in points])
-    return geometry.euclidean(points / np.sqrt(10) if kind == "ATT" else points)
+    points = points / np.sqrt(10) if kind == "ATT" else points
+    return np.array([np.sqrt(np.square(points - point).sum(axis=1)) for point in points])
 
 
 def _explicit(file: File) -> Floats:

@@ -1,20 +1,29 @@
-"""Cooling schedules for a single objective. Each generation, a schedule runs one temperature step."""
+"""The schedule for a single objective. Each generation, it runs one temperature step."""
 
 import math
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
+
+import numpy as np
 
 from tdvrp import checks
 from tdvrp.algorithms.annealer.budget import Budget
 from tdvrp.algorithms.annealer.recombination import recombine
+from tdvrp.algorithms.annealer.shrinking import BEGIN, Shrinking, is_dear
 from tdvrp.algorithms.annealer.team import Team
 from tdvrp.algorithms.engine.chain import ENDLESS, Chain
 
-EXPLORED, REFINED = 0.7, 0.94
+EXPLORED, REFINED = 0.65, 0.9
 """The shares of the budget at which routes are recombined."""
-COOLING_MOVES = 2.5
+EFFORT, RECOMBINING = 0.08, 0.1
+"""The shares of the work so far, and of a time limit, that each recombination may take."""
+COOLING_MOVES = 1.2
 """A cooling is worth having once it can try this many moves per pair of customers."""
+REHEAT, WIDER = 0.65, 1.4
+"""Later coolings start so much milder than the first, and every other one has so much larger ruins."""
+FULL_RUINS = 64
+"""With fewer customers than this, ruins are smaller."""
 LONG = 25
 """From this many customers a route, heat alone does not undo a poor division of them among the vehicles.
 Each cooling then starts from a new construction, and there are more and shorter ones."""
@@ -26,38 +35,6 @@ ASTRAY = 8
 """On a tight instance, a chain that ends so many steps in a row infeasible returns to its best plan."""
 
 
-@dataclass
-class PublishedSchedule:
-    """T(k + 1) = cooling * T(k), with a set number of accepted moves at each, all of them feasible."""
-
-    start_temperature: float
-    cooling: float
-    temperatures: int
-    epoch_length: int
-    max_attempts: int
-    epoch: int = field(default=0, init=False)
-
-    def __post_init__(self) -> None:
-        checks.positive("algorithm.start_temperature", self.start_temperature)
-        checks.positive("algorithm.cooling", self.cooling, 1.0)
-        for name in ("temperatures", "epoch_length", "max_attempts"):
-            setattr(self, name, checks.integer(f"algorithm.{name}", getattr(self, name), 1, 10**9))
-
-    def step(self, team: Team, budget: Budget) -> None:
-        """Run one epoch."""
-        team.each(self._epoch)
-        self.epoch += 1
-
-    def _epoch(self, chain: Chain) -> None:
-        if not chain.feasible:  # The paper does not say what becomes of customers that fit nowhere.
-            chain.repair(20 * chain.step)
-        temperature = self.start_temperature * self.cooling**self.epoch
-        if chain.feasible:
-            chain.set(relocate=0.5, reverse=0.5, exchange=0.0, ruin=0.0, blink=0.0, feasible_share=0.0)
-            chain.reset_penalties(1e9)
-            chain.anneal(temperature, moves=self.max_attempts, accepted=self.epoch_length)
-
-
 @dataclass(frozen=True)
 class Stage:
     """One cooling from `heat`, between two shares of the budget. If `meet`, chains then pool their finds."""
@@ -66,6 +43,8 @@ class Stage:
     end: float
     heat: float
     meet: bool = False
+    ruin: float = 1.0
+    """The factor on the size of ruins."""
 
 
 @dataclass
@@ -86,6 +65,8 @@ class FittedSchedule:
     astray: dict[int, int] = field(default_factory=dict, init=False)
     origin: tuple[float, int] = field(default=(0.0, 0), init=False)
     """The share of the budget that was spent before the first step, and the moves tried by then."""
+    shrinking: Shrinking | None = field(default=None, init=False)
+    """Unless that is over."""
     steps: int = field(default=0, init=False)
     stages: list[Stage] = field(default_factory=list, init=False)
 
@@ -93,6 +74,7 @@ class FittedSchedule:
         checks.positive("algorithm.start_temperature", self.start_temperature)
         checks.positive("algorithm.end_temperature", self.end_temperature, self.start_temperature)
         checks.flag("algorithm.recombine", self.recombine)
+        self.shrinking = Shrinking(self._mild_heat(), self.end_temperature)
 
     def step(self, team: Team, budget: Budget) -> None:
         """Run one temperature step, and whatever is due before it."""
@@ -102,16 +84,22 @@ class FittedSchedule:
             self.stages = self._plan(team.chains[0], budget)
         self.steps += 1
         moves = max(int(min(budget.moves / len(team.chains), ENDLESS)), 1)
-        if self._is_stuck(team.leader) and self.steps % 4:
+        leader = team.leader
+        if leader.needs_squeezing and leader.iterations > PATIENCE * leader.customers and self.steps % 4:
             self._squeeze(team, budget, moves)
-            return
-        while self.stages and budget.done > self.stages[0].end:
-            self._finish(self.stages.pop(0), team, budget)
+        elif not self._shrink(team, budget, moves):
+            while self.stages and budget.done > self.stages[0].end:
+                self._finish(self.stages.pop(0), team, budget)
+            self._anneal(team, budget, moves)
+
+    def _anneal(self, team: Team, budget: Budget, moves: int) -> None:
         stage = self.stages[0] if self.stages else Stage(0.0, math.inf, self._first_heat())
         phase = max(budget.done - stage.start, 0.0) / (stage.end - stage.start)
         temperature = stage.heat * (min(self.end_temperature, stage.heat) / stage.heat) ** phase
         for chain in team.chains:
-            chain.set(harvest=self.recombine and temperature < 0.5 * self.start_temperature)
+            ruin = stage.ruin * min(max(chain.customers / FULL_RUINS, 0.6), 1.0)
+            sizes = {name: max(ruin * chain.usual[name], 1.0) for name in ("removed", "string_length")}
+            chain.set(harvest=self.recombine and temperature < 0.5 * self.start_temperature, **sizes)
         if self.tight:
             temperature *= TIGHT_HEAT
             self._call_back(team)
@@ -121,10 +109,18 @@ class FittedSchedule:
         else:
             team.each(lambda chain: chain.anneal(temperature * chain.scale, chain.step, moves))
 
-    def _is_stuck(self, chain: Chain) -> bool:
-        """Squeezing leaves vehicles idle at will, so it is of no use where all must be driven."""
-        impatient = chain.iterations > PATIENCE * chain.customers
-        return chain.record[0] > 0 and impatient and not chain.model.rules["idle_excess"]
+    def _shrink(self, team: Team, budget: Budget, moves: int) -> bool:
+        """Give the generation to `Shrinking`, if it is time. Afterwards, the rest is laid out anew."""
+        if self.shrinking is None or budget.done < BEGIN or team.leader.record[0]:
+            return False
+        if not self.shrinking.fleet and not is_dear(team.leader):
+            self.shrinking = None
+            return False
+        if self.shrinking.step(team, budget.done, moves):
+            return True
+        self.tight, self.shrinking = self.tight or self.shrinking.shrunk, None
+        self.stages = self._plan(team.leader, budget, budget.done % 1)
+        return False
 
     def _squeeze(self, team: Team, budget: Budget, moves: int) -> None:
         """Once that finds a plan, the rest of the budget is laid out anew."""
@@ -153,36 +149,33 @@ class FittedSchedule:
         moves, steps = (chain.iterations - self.origin[1]) / spent, self.steps / spent
         plenty = moves / (COOLING_MOVES * chain.customers**2) * (3 if _has_long_routes(chain) else 1)
         coolings = int(min(plenty**0.6, steps / 8))  # More budget buys both more coolings and longer ones.
-        if coolings < 2:
-            cuts = [(REFINED, self._first_heat(), True)]
-        else:
-            heats = [self._first_heat()] + [self.start_temperature] * (coolings - 1)
-            cuts = [(EXPLORED * (k + 1) / coolings, heat, k + 1 == coolings) for k, heat in enumerate(heats)]
-            cuts.append((REFINED, self._mild_heat(), True))
-        cuts.append((1.0, self.end_temperature, False))
-        bounds = [lap + begin + (1 - begin) * share for share in (0.0, *(end for end, _, _ in cuts))]
-        return [
-            Stage(a, b, heat, meet) for (a, b), (_, heat, meet) in zip(pairwise(bounds), cuts, strict=True)
-        ]
+        stages = [Stage(0.0, REFINED, self._first_heat(), meet=True)]
+        if coolings > 1:
+            heats = [self._first_heat()] + [REHEAT * self.start_temperature] * (coolings - 1)
+            spans = pairwise(np.linspace(0, EXPLORED, coolings + 1).tolist())
+            stages = [
+                Stage(*span, heats[k], k + 1 == coolings, WIDER ** (k % 2)) for k, span in enumerate(spans)
+            ]
+            stages.append(Stage(EXPLORED, REFINED, self._mild_heat(), meet=True))
+        stages.append(Stage(REFINED, 1.0, self.end_temperature))
+        origin, length = lap + begin, 1 - begin
+        return [replace(s, start=origin + length * s.start, end=origin + length * s.end) for s in stages]
 
     def _finish(self, stage: Stage, team: Team, budget: Budget) -> None:
         if not stage.meet:
             for chain in filter(_has_long_routes, team.chains):
                 chain.construct(int(chain.rng.integers(1, 7)))
             return
-        (excess, _, cost), x = team.leader.record, None
-        if self.recombine and not excess:
-            seconds = budget.seconds
-            if math.isfinite(seconds):
-                seconds = min(seconds * min(0.08, 0.8 * (1 - budget.done)), 3.0)
-            x = recombine(team, cost, seconds)
-        if x is not None:
-            team.leader.load(x)  # It may lose on a term that routes do not share out, such as the spread.
-        team.adopt(team.leader.best)
+        seconds = budget.seconds
+        if math.isfinite(seconds):
+            seconds = min(seconds * min(RECOMBINING, 0.8 * (1 - budget.done)), 3.0)
+        if self.recombine:
+            recombine(team, EFFORT, seconds)
+        team.adopt(team.leader.best)  # Not the recombined plan, if it loses on a term such as the spread.
 
 
 def _has_long_routes(chain: Chain) -> bool:
-    return bool(chain.customers >= LONG * chain.state["totals"]["used"])
+    return bool(chain.customers >= LONG * chain.used)
 
 
 def _anneal_until(chain: Chain, temperature: float, until: float) -> None:

@@ -1,0 +1,40 @@
+"""The paper's cooling schedule."""
+
+from dataclasses import dataclass, field
+
+from tdvrp import checks
+from tdvrp.algorithms.annealer.budget import Budget
+from tdvrp.algorithms.annealer.team import Team
+from tdvrp.algorithms.engine.chain import Chain
+
+
+@dataclass
+class PublishedSchedule:
+    """T(k + 1) = cooling * T(k), with a set number of accepted moves at each, all of them feasible."""
+
+    start_temperature: float
+    cooling: float
+    temperatures: int
+    epoch_length: int
+    max_attempts: int
+    epoch: int = field(default=0, init=False)
+
+    def __post_init__(self) -> None:
+        checks.positive("algorithm.start_temperature", self.start_temperature)
+        checks.positive("algorithm.cooling", self.cooling, 1.0)
+        for name in ("temperatures", "epoch_length", "max_attempts"):
+            setattr(self, name, checks.integer(f"algorithm.{name}", getattr(self, name), 1, 10**9))
+
+    def step(self, team: Team, budget: Budget) -> None:
+        """Run one epoch."""
+        team.each(self._epoch)
+        self.epoch += 1
+
+    def _epoch(self, chain: Chain) -> None:
+        if not chain.feasible:  # The paper does not say what becomes of customers that fit nowhere.
+            chain.repair(20 * chain.step)
+        temperature = self.start_temperature * self.cooling**self.epoch
+        if chain.feasible:
+            chain.set(relocate=0.5, reverse=0.5, exchange=0.0, ruin=0.0, blink=0.0, feasible_share=0.0)
+            chain.reset_penalties(1e9)
+            chain.anneal(temperature, moves=self.max_attempts, accepted=self.epoch_length)

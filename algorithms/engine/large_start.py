@@ -1,0 +1,71 @@
+"""A first plan for a large instance, where the paper's construction would take too long."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from tdvrp.algorithms.engine.chain import Chain
+from tdvrp.algorithms.engine.savings import savings_plan
+from tdvrp.checks import Floats, Ints
+from tdvrp.kernels.model import Model
+from tdvrp.kernels.reach import arcs_between
+
+SMALLEST = 16
+"""A district of so many customers is not divided."""
+
+
+def construct_large(chain: Chain) -> None:
+    """Have the chain go on from the best of a few plans, and of any that it knew.
+
+    One is by savings. In the others, customers are inserted district by district, so that routes fill one
+    by one, breaking nothing unless they must. That opens the vehicles that are cheapest when empty, so it is
+    done again with each of a few sizes preferred.
+    """
+    if not chain.model.rich:
+        chain.load(savings_plan(chain.model, chain.facts.neighbours, chain.facts.fewest_routes))
+    order = _by_districts(chain.model, chain.rng)
+    for model in (chain.model, *_preferring_each_size(chain.model, chain.scale)):
+        builder = Chain(replace(chain.facts, model=model), chain.rng)
+        if model.rich:
+            builder.model.fleet.kinds["weights"] = model.fleet.kinds["weights"]
+        builder.reset_penalties(1e6)
+        builder.insert(order)
+        chain.load(builder.current)
+    chain.load(chain.best)
+
+
+def _by_districts(model: Model, rng: np.random.Generator) -> Ints:
+    """The customers, halved again and again between two that lie far apart, the nearer half first."""
+    measure = "distance" if model.rules["weights"]["distance"] else "fastest"
+
+    def away(origin: int, others: Ints) -> Floats:
+        return arcs_between(model, origin, others)[measure]
+
+    def ordered(district: Ints, last: int) -> Ints:
+        if len(district) <= SMALLEST:
+            return district
+        one = district[np.argmax(away(district[0], district))]
+        ends = np.array([one, district[np.argmax(away(one, district))]])
+        near, far = ends[np.argsort(away(last, ends), kind="stable")]
+        first, second = np.array_split(
+            district[np.argsort(away(near, district) - away(far, district), kind="stable")], 2
+        )
+        first = ordered(first, last)
+        return np.r_[first, ordered(second, first[-1])]
+
+    return ordered(rng.permutation(model.rules["customers"]) + 1, 0)
+
+
+def _preferring_each_size(model: Model, scale: float) -> Iterator[Model]:
+    """Models whose vehicles all drive at one price, and cost the more to open the farther from one size."""
+    holds = model.fleet.holds["capacity"][:, 0] if model.rich else np.ones(1)
+    sizes = np.log(holds.clip(1e-9))
+    for size in np.unique(np.quantile(sizes, [0, 0.5, 1], method="higher"))[1:]:
+        other = model.fork()
+        weights = other.fleet.kinds["weights"]
+        weights[:] = model.rules["weights"]
+        weights["vehicles"] = model.fleet.kinds["weights"]["vehicles"].mean() + 10 * scale * np.abs(
+            sizes - size
+        )
+        yield other

@@ -1,0 +1,61 @@
+"""Who is near whom: by the cost of an arc in its better direction, and more if windows clash."""
+
+import numpy as np
+
+from tdvrp.checks import Floats, Ints
+from tdvrp.kernels.jit import Table
+from tdvrp.kernels.model import NEVER, Model
+from tdvrp.kernels.reach import arcs_between
+
+NEIGHBOURS = 64
+SHORTLIST = 192
+"""Without a table of arcs, neighbours with windows are chosen among this many that lie closest."""
+_CELLS = 100_000
+"""So many pairs are looked at in one go."""
+
+
+def find_neighbours(model: Model) -> Ints:
+    """For each customer: itself, then the nearest others."""
+    size = int(model.rules["customers"]) + 1
+    count, candidates = min(NEIGHBOURS, size - 1), _candidates(model)
+    neighbours = np.ones((size, count), np.uint16)
+    for rows in np.array_split(np.arange(1, size), 1 + candidates.size // _CELLS):
+        these, others = rows[:, None], candidates[rows - 1]
+        apart = np.minimum(_cost(model, these, others), _cost(model, others, these))
+        apart[others == these] = -1
+        nearest = np.sort(np.argpartition(apart, count - 1, axis=1)[:, :count], axis=1)
+        order = np.argsort(np.take_along_axis(apart, nearest, axis=1), axis=1, kind="stable")
+        neighbours[rows] = np.take_along_axis(others, np.take_along_axis(nearest, order, axis=1), axis=1)
+    return neighbours
+
+
+def _candidates(model: Model) -> Ints:
+    customers = np.arange(1, model.rules["customers"] + 1)
+    if model.tabled:
+        return np.broadcast_to(customers, (len(customers),) * 2)
+    from scipy.spatial import KDTree  # Loads slowly.
+
+    nodes, points = model.nodes[customers], model.points[customers]
+    count = SHORTLIST if nodes["opens"].max() > nodes["closes"].min() else NEIGHBOURS
+    tree, blocks = KDTree(points), np.array_split(points, 1 + len(points) // 1000)
+    found = np.vstack(
+        [tree.query(b, [*range(1, min(count, len(points)) + 1)])[1].astype(np.uint16) + 1 for b in blocks]
+    )
+    crowded = (found != customers[:, None]).all(axis=1)  # More than so many are in its very place.
+    found[crowded, -1] = customers[crowded]
+    return found
+
+
+def _cost(model: Model, origins: Ints, destinations: Ints) -> Floats:
+    weights, nodes = model.kind(0).rules["weights"], model.nodes
+    per_time = weights["travel_time"] + weights["duration"]
+    per_distance = weights["distance"] if per_time else 1.0
+    arcs: Table = arcs_between(model, origins, destinations)
+    cost = per_distance * arcs["distance"] + per_time * arcs["fastest"]
+    opens, closes = nodes["opens"], nodes["closes"]
+    if closes.min() < NEVER:
+        least = nodes["service"][origins] + arcs["fastest"]
+        wait = np.maximum(opens[destinations] - closes[origins] - least, 0)
+        late = np.maximum(opens[origins] + least - closes[destinations], 0)
+        cost += (per_time + per_distance) * (0.2 * wait + late)
+    return cost
