@@ -52,7 +52,7 @@ def recombine(team: Team, effort: float, seconds: float) -> None:
     work = float(chain.state["work"])
     relaxed = relax(partition, target, min(round(work / ROUND), ROUNDS), began + 0.7 * seconds)
     if relaxed is not None and relaxed[0] < target:
-        work = min(effort * work, 1e9 * (began + seconds - time.perf_counter()))
+        work = min(effort * work + 1e5, 1e9 * (began + seconds - time.perf_counter()))
         chosen = _choose(partition, *relaxed, target, int(work)) - (len(partition.costs) - len(pooled.costs))
         if len(chosen := chosen[chosen >= 0]):
             chain.load(_encoded(chain, pooled.stops[chosen], pooled.kinds[chosen]))

@@ -19,6 +19,7 @@ FIRST, ADDED, SOLVES = 1000, 300, 8
 """So many routes begin, and join at a time; and it is solved so often at most for each round of cuts."""
 CUTS, CUTS_A_CUSTOMER = 30, 3
 """The most that a round adds."""
+_OPTIONS: dict[str, Any] = {"output_flag": False, "threads": 1, "presolve": "off"}
 
 
 class Partition(NamedTuple):
@@ -48,7 +49,7 @@ class _Programme:
     def __init__(self, partition: Partition) -> None:
         self.partition, nothing = partition, np.empty(0, np.int32)
         self.solver: Any = highspy.Highs()
-        for option, value in {"output_flag": False, "threads": 1, "presolve": "off"}.items():
+        for option, value in _OPTIONS.items():
             self.solver.setOptionValue(option, value)
         self.solver.addRows(
             len(partition.most), partition.fewest, partition.most, 0, nothing, nothing, np.empty(0)

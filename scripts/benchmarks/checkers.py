@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from benchmarks import li_lim, pyvrp_files
-from benchmarks.instances import build, locate
+from benchmarks.instances import build, conventions, locate
 from benchmarks.plain import Plain
 from benchmarks.suites import Result, Run
 from tdvrp import Solution, save
@@ -61,15 +61,18 @@ def read_plain(instance: str, data: Path) -> Plain:
 
     import vrplib
 
-    solomon = instance.startswith("solomon/")
-    raw = vrplib.read_instance(path, "solomon" if solomon else "vrplib", compute_edge_weights=False)
+    is_solomon = instance.startswith(("solomon/", "fewest/"))
+    raw = vrplib.read_instance(path, "solomon" if is_solomon else "vrplib", compute_edge_weights=False)
+    nodes = len(raw["node_coord"])
+    service = raw.get("service_time", 0)
     renamed = {
         "coordinates": raw["node_coord"],
-        "demands": raw["demand"],
-        "service_times": raw.get("service_time"),
+        "demands": raw.get("demand", [0] * nodes),
+        "service_times": [0] + [service] * (nodes - 1) if isinstance(service, int | float) else service,
         "time_windows": raw.get("time_window"),
     }
-    return Plain.of({"vehicles": len(raw["demand"]) - 1, "rounded": not solomon} | raw | renamed)
+    usual = {"vehicles": nodes - 1, "capacity": math.inf, "rounding": "round"}
+    return Plain.of(usual | raw | renamed | conventions(instance, data))
 
 
 def _price_mamut(path: Path, routes: Routes) -> tuple[dict[str, float], list[str]]:

@@ -3,7 +3,7 @@
 import csv
 import json
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from tdvrp.formats import instance_from_frame, load_instance
 from tdvrp.instance import Instance
 from tdvrp.problems.solomon import solomon_instances, solomon_path
 from tdvrp.traffic import SpeedProfile
+
+_SOLOMON_TABLE = "solomon-best-known.csv"
 
 
 class Record(NamedTuple):
@@ -27,7 +29,7 @@ class Record(NamedTuple):
 def locate(instance: str, data: Path) -> Path | None:
     """The instance's file; None if it is made in memory."""
     kind, _, name = instance.partition("/")
-    if kind == "solomon":
+    if kind in ("solomon", "fewest"):
         return solomon_path(name)
     return None if kind in ("scenario", "generated", "table", "city") else data / instance
 
@@ -42,8 +44,22 @@ def build(instance: str, data: Path) -> Instance:
     if kind == "li-lim":
         return load_instance(data / instance, vehicles=best_known(data / instance)[0])
     if path := locate(instance, data):
-        return load_instance(path, rounding="none") if kind == "solomon" else load_instance(path)
+        return load_instance(path, **conventions(instance, data))
     return generate(int(name)) if kind == "generated" else solomon_instances(instances=[name])[0]
+
+
+def conventions(instance: str, data: Path) -> dict[str, Any]:
+    """What a file's record assumes, and the file does not say."""
+    kind, _, name = instance.partition("/")
+    if kind == "fewest":
+        return {"rounding": "none", "vehicles": int(_solomon_records(data)[name]["fewest_vehicles"])}
+    if kind == "large" and "_10_" in name:
+        return {"rounding": "dimacs"}
+    return {"rounding": "none"} if kind == "solomon" else {}
+
+
+def _solomon_records(data: Path) -> dict[str, dict[str, str]]:
+    return {row["instance"]: row for row in csv.DictReader((data / _SOLOMON_TABLE).read_text().splitlines())}
 
 
 def generate(customers: int) -> Instance:
@@ -104,17 +120,19 @@ def generate_city(stops: int) -> Instance:
 def find_record(instance: str, data: Path) -> Record | None:
     """The best cost that the data folder knows for the instance, if any."""
     kind, _, name = instance.partition("/")
-    if kind == "solomon" and (table := data / "solomon-best-known.csv").is_file():
-        rows = {row["instance"]: row for row in csv.DictReader(table.read_text().splitlines())}
-        return Record(float(rows[name]["shortest_distance"]), origin=table.name)
+    if kind in ("solomon", "fewest") and (data / _SOLOMON_TABLE).is_file():
+        column = "shortest_distance" if kind == "solomon" else "distance_with_fewest_vehicles"
+        return Record(float(_solomon_records(data)[name][column]), origin=_SOLOMON_TABLE)
     if instance.endswith(".vrp.json"):
         best = json.loads((data / instance.replace(".vrp.json", ".bks.Duration.json")).read_text())
         facts = best["metadata"]
         proven = facts.get("published_as_optimal") or facts.get("optimality", {}).get("proven")
         return Record(best["cost"], bool(proven), facts.get("date", "")[:10] or facts.get("source", ""))
-    if kind == "vrplib":
-        cost = (data / instance).with_suffix(".sol").read_text().rpartition("Cost")[2]
-        return Record(float(cost), origin="CVRPLIB")
+    if kind in ("vrplib", "large"):
+        cost = (data / instance).with_suffix(".sol").read_text().rpartition("Cost")[2].strip(": ").split()[0]
+        return Record(
+            float(cost), origin="CVRPLIB" if kind == "vrplib" else "PyVRP's collection of instances"
+        )
     if kind == "fleets":  # The costs that these files state are scaled in different ways.
         terms, _ = price_file(data / instance, (data / instance).with_suffix(".sol"))
         return Record(terms["distance"], origin="PyVRP's collection of instances")

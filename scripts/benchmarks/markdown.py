@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from benchmarks.aggregates import Results, counted
 
 Blocks = Iterator[str]
+GAP = "+.3%"
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
@@ -19,3 +20,10 @@ def show(value: float, form: str, results: Results | None = None) -> str:
     text = "n/a" if math.isnan(value) else format(value, form.replace("+", "+z"))
     failed = len(results) - len(counted(results)) if results else 0
     return f"{text} (**{failed} of {len(results or ())} failed**)" if failed else text
+
+
+def show_peak(results: Results) -> str:
+    """The most megabytes that any of the runs took."""
+    return show(
+        max((r["megabytes"] for r in results.values() if r.get("megabytes")), default=math.nan), ",.0f"
+    )

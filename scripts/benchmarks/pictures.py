@@ -14,7 +14,7 @@ from tdvrp.checks import Floats
 from tdvrp.report.canvas import dress, new_figure, save
 from tdvrp.report.style import FAINT, INK, colour
 
-_RACES = ("dabia", "lera", "rifki", "large", "cvrp", "vrptw")
+_RACES = ("dabia", "lera", "rifki", "lera-1000", "cvrp", "vrptw")
 _COLOURS = {"isa": colour(0), "kayros": colour(1), "pyvrp": colour(2)}
 
 

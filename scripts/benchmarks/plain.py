@@ -24,8 +24,8 @@ class Plain:
     road_types: list[list[int]] | None = None
     time_cost: float = 1.0
     distance_cost: float = 1.0
-    rounded: bool = False
-    """Distances are rounded to the nearest whole number."""
+    rounding: str = "none"
+    """Or else distances are rounded to whole numbers ("round"), or cut to one decimal ("dimacs")."""
 
     @classmethod
     def of(cls, content: dict[str, Any]) -> "Plain":
@@ -38,7 +38,9 @@ class Plain:
     def distance(self, here: int, there: int) -> float:
         """The length of an arc."""
         length = math.dist(self.coordinates[here], self.coordinates[there])
-        return math.floor(length + 0.5) if self.rounded else length
+        if self.rounding == "dimacs":
+            return math.floor(10 * length + 1e-9) / 10
+        return math.floor(length + 0.5) if self.rounding == "round" else length
 
     def price(
         self, routes: list[list[int]], departures: list[float] | None = None
@@ -49,7 +51,7 @@ class Plain:
         faults = ["more routes than vehicles"] if len(routes) > self.vehicles else []
         terms = dict.fromkeys(("travel_time", "duration", "distance"), 0.0)
         for route, departure in zip(routes, departures or [self.horizon[0]] * len(routes), strict=True):
-            faults += self._drive(route, departure, terms)
+            faults += self.drive(route, departure, terms)
         loads = [sum(self.demands[c] for c in route) for route in routes]
         if max(loads) > self.capacity + _SLACK:
             faults.append(f"a route carries {max(loads):g}")
@@ -62,7 +64,7 @@ class Plain:
         )
         return terms, faults
 
-    def _drive(self, route: list[int], departure: float, terms: dict[str, float]) -> list[str]:
+    def drive(self, route: list[int], departure: float, terms: dict[str, float]) -> list[str]:
         """Add a route to `terms`, and return where it is early or late."""
         time, faults = departure, []
         for here, there in pairwise([0, *route, 0]):

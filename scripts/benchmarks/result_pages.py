@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from benchmarks import day_pages, planner_days, roads
+from benchmarks import day_pages, large, planner_days, roads
 from benchmarks.aggregates import (
     FRONT_MAKERS,
     Results,
@@ -17,12 +17,12 @@ from benchmarks.aggregates import (
     where,
 )
 from benchmarks.li_lim import VROOM_SCALE
-from benchmarks.markdown import Blocks, show, table
+from benchmarks.markdown import GAP, Blocks, show, show_peak, table
 from benchmarks.releases import RELEASE
 from benchmarks.solvers import PYVRP_SCALE
 from tdvrp.formats.safe_writing import write_atomically
 
-_GAP, _SAME = "+.3%", 1e-9
+_SAME = 1e-9
 
 
 def write_tables(results: Results, out: Path) -> Iterator[Path]:
@@ -42,7 +42,7 @@ def _gaps(results: Results) -> Blocks:
         cells = [where(side, name=name) for side in sides.values()]
         if record:
             best = f"{record['cost']:,.2f}{' (optimal)' * record['proven']}"
-            rows.append([name, best, *(show(mean(cell, gap), _GAP, cell) for cell in cells)])
+            rows.append([name, best, *(show(mean(cell, gap), GAP, cell) for cell in cells)])
         else:
             rows.append([name, "none", *("cost " + show(mean(c, "cost"), ",.2f", c) for c in cells)])
     totals = [_totals(side) for side in sides.values()]
@@ -61,9 +61,9 @@ def _totals(side: Results) -> dict[str, str]:
     proven = {run: result for run, result in side.items() if (result.get("record") or {}).get("proven")}
     gaps = [value for value in map(gap, counted(recorded)) if value is not None]
     return {
-        "mean gap": show(mean(recorded, gap), _GAP, recorded),
-        "mean gap to proven optima": show(mean(proven, gap), _GAP, proven),
-        "worst gap of a run": show(max(gaps, default=math.nan), _GAP),
+        "mean gap": show(mean(recorded, gap), GAP, recorded),
+        "mean gap to proven optima": show(mean(proven, gap), GAP, proven),
+        "worst gap of a run": show(max(gaps, default=math.nan), GAP),
         "runs at or under the record": f"{sum(value <= _SAME for value in gaps)} of {len(recorded)}",
         "mean cost": show(mean(recorded or side, "cost"), ",.2f", recorded or side),
         "feasible and confirmed": f"{len(counted(side))} of {len(side)}",
@@ -72,14 +72,14 @@ def _totals(side: Results) -> dict[str, str]:
     }
 
 
-def _large(results: Results) -> Blocks:
+def _lera_1000(results: Results) -> Blocks:
     yield from _gaps(results)
     rows = []
     for name, its in grouped(results, "name").items():
         ours, theirs = where(its, solver="isa"), where(its, solver="kayros")
         times = mean(ours, "loading"), mean(theirs, "loading")
         cells = [show(time, ".2f") for time in (*times, times[1] / times[0])]
-        rows.append([name, *cells, _peak(ours), _peak(theirs)])
+        rows.append([name, *cells, show_peak(ours), show_peak(theirs)])
     yield table(
         ["instance", "isa loads, s", "KAYROS loads, s", "ratio", "isa peak, MB", "KAYROS loaded, MB"], rows
     )
@@ -102,7 +102,7 @@ def _fleets(results: Results) -> Blocks:
         "**files that both solve**": {run: result for run, result in results.items() if run.name in answered}
     }
     rows = [
-        [name, *(show(mean(cell, gap), _GAP, cell) for cell in (where(its, label=side) for side in sides))]
+        [name, *(show(mean(cell, gap), GAP, cell) for cell in (where(its, label=side) for side in sides))]
         for name, its in groups.items()
     ]
     yield "Each plan of isa's is saved as `solution.sol`, which PyVRP reads, checks and prices."
@@ -129,7 +129,7 @@ def _release(results: Results) -> Blocks:
     rows = []
     for name, its in grouped(where(results, task="search"), "name").items():
         old, new = where(its, solver="release"), where(its, solver="checkout")
-        change = show(mean(new, "cost") / mean(old, "cost") - 1, _GAP, its)
+        change = show(mean(new, "cost") / mean(old, "cost") - 1, GAP, its)
         rows.append([name, show(_rate(old), ",.0f"), show(_rate(new) / _rate(old) - 1, "+.1%"), change])
     before, now = (mean(where(results, task="compile", solver=s), "cold") for s in ("release", "checkout"))
     yield f"This code against release {RELEASE}, side by side."
@@ -137,12 +137,6 @@ def _release(results: Results) -> Blocks:
     yield (
         f"The first command, with an empty cache of kernels, takes {show(now, '.1f')} s: "
         f"{show(now / before, '.2f')} times the release's."
-    )
-
-
-def _peak(results: Results) -> str:
-    return show(
-        max((result.get("megabytes") or math.nan for result in results.values()), default=math.nan), ",.0f"
     )
 
 
@@ -163,7 +157,7 @@ def _scaling(results: Results) -> Blocks:
                 show(rate, ",.0f", its),
                 show(fall, ".2f"),
                 show(mean(its, "loading"), ".2f"),
-                _peak(its),
+                show_peak(its),
             ]
         )
         before = size, rate
@@ -173,16 +167,13 @@ def _scaling(results: Results) -> Blocks:
 
 def _threads(results: Results) -> Blocks:
     rows = []
-    for name, its in (grouped(results, "name") | {"**all**": results}).items():
-        one, two = where(its, cores=1), where(its, cores=2)
-        costs = [
-            show(mean(side, figure), form, side)
-            for figure, form in (("cost", ",.2f"), (gap, _GAP))
-            for side in (one, two)
-        ]
-        rows.append([name, show(_rate(two) / _rate(one), ".2f"), *costs])
-    yield f"{next(iter(results)).label}, with one thread and with two."
-    yield table(["instance", "iterations, 2 over 1", "cost, 1", "cost, 2", "gap, 1", "gap, 2"], rows)
+    for name, its in grouped(results, "name").items():
+        sides = where(its, cores=1), where(its, cores=2)
+        seconds = " / ".join(f"{run.seconds:g}" for side in sides for run in [*side][:1])
+        gaps = (show(mean(side, gap), GAP, side) for side in sides)
+        rows.append([name, seconds, show(_rate(sides[1]) / _rate(sides[0]), ".2f"), *gaps])
+    yield "One thread and two. On the large instances, two get half the time."
+    yield table(["instance", "seconds, 1 / 2", "moves a second, 2 over 1", "gap, 1", "gap, 2"], rows)
 
 
 def _kernels(results: Results) -> Blocks:
@@ -212,7 +203,7 @@ def _fronts(results: Results) -> Blocks:
     for name, its in grouped(results, "name").items():
         makers, weighted = [where(its, **maker) for maker in FRONT_MAKERS.values()], where(its, task="search")
         size = show(mean(makers[0], lambda result: len(result["points"])), ".0f")
-        behind = show(mean(makers[0], "cost") / mean(weighted, "cost") - 1, _GAP)
+        behind = show(mean(makers[0], "cost") / mean(weighted, "cost") - 1, GAP)
         costs.append([name, *(show(mean(s, "cost"), ",.2f", s) for s in (weighted, *makers)), behind, size])
         boxes = (None, tight_box(its))
         volumes.append([name, *(show(hypervolume(s, box), ".4f", s) for box in boxes for s in makers)])
@@ -279,7 +270,13 @@ _PAGES: dict[str, tuple[str, Callable[[Results], Blocks]]] = {
     "dabia": ("Dabia, 100 customers", _gaps),
     "lera": ("Lera, 200 customers", _gaps),
     "rifki": ("Rifki, 60 customers", _gaps),
-    "large": ("Lera, 1,000 customers", _large),
+    "ari": ("Arigliano and others, 40 customers and 73 periods", _gaps),
+    "sprint": ("How soon isa has KAYROS's plan of a minute", large.sprint_page),
+    "lera-1000": ("Lera, 1,000 customers", _lera_1000),
+    "large": ("Static, with 500 to 20,000 customers", large.page),
+    "city": ("A city's day", large.city_page),
+    "fewest": ("Solomon, with the smallest fleet on record", _vrptw),
+    "large-fronts": ("A front at 1,000 customers", large.fronts_page),
     "cvrp": ("Static, with capacities: CVRPLIB's X", _gaps),
     "vrptw": ("Static, with time windows: Solomon", _vrptw),
     "fleets": (

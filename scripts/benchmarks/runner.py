@@ -19,7 +19,7 @@ from pathlib import Path
 from queue import SimpleQueue
 
 import tdvrp
-from benchmarks import day_solvers, fronts, planner_days, probes, releases, roads, solvers
+from benchmarks import day_solvers, fronts, large, planner_days, probes, releases, roads, solvers
 from benchmarks.instances import find_record
 from benchmarks.suites import Result, Run
 from tdvrp.errors import InputError
@@ -34,6 +34,7 @@ TASKS: dict[tuple[str, str], Callable[[Run, Path], Result]] = {
     ("isa", "sweep"): probes.time_sweep,
     ("isa", "tracked"): probes.count_iterations,
     ("isa", "untracked"): probes.count_iterations,
+    ("isa", "city"): large.plan_city,
     ("isa", "roads"): roads.compare,
     ("isa", "start"): roads.time_start,
     ("isa", "matrices"): roads.plan_with_matrices,
@@ -132,7 +133,8 @@ def _measure(run: Run, data: Path, cores: list[int]) -> Result:
 
 def _patience(run: Run) -> float:
     """How long a run may take. Some peers never return from some searches."""
-    return 2 * run.seconds + GRACE if run.solver in _PEERS and run.task != "load" else math.inf
+    grace = GRACE * (10 if run.instance.startswith("large/") else 1)
+    return 2 * run.seconds + grace if run.solver in _PEERS and run.task != "load" else math.inf
 
 
 def _setting(run: Run) -> dict[str, list[str]]:

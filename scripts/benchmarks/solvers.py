@@ -44,7 +44,7 @@ def search_isa(run: Run, data: Path) -> Result:
         "seconds": last.seconds,
         "iterations": last.iterations,
         "compiled_seconds": search.algorithm.compiled_seconds,
-        "megabytes": _peak_megabytes(),
+        "megabytes": peak_megabytes(),
         "curve": _improvements((step.seconds, step.objective) for step in search.history),
     }
     verdict = check_plan(run, data, plan)
@@ -79,7 +79,7 @@ def load_kayros(run: Run, data: Path) -> Result:
 
     began = perf_counter()
     to_core(load_instance(data / run.instance))
-    return {"loading": perf_counter() - began, "megabytes": _peak_megabytes(), "fault": ""}
+    return {"loading": perf_counter() - began, "megabytes": peak_megabytes(), "fault": ""}
 
 
 def search_pyvrp(run: Run, data: Path) -> Result:
@@ -92,7 +92,7 @@ def search_pyvrp(run: Run, data: Path) -> Result:
         problem, scale = read_problem(data / run.instance)
     else:
         plain = read_plain(run.instance, data)
-        scale = 1 if plain.rounded else PYVRP_SCALE
+        scale = {"round": 1, "dimacs": 10}.get(plain.rounding, PYVRP_SCALE)
         problem = _pyvrp_problem(plain, scale)
     loading = perf_counter() - began
     found = pyvrp.solve(problem, MaxRuntime(run.seconds), seed=run.seed)
@@ -103,7 +103,11 @@ def search_pyvrp(run: Run, data: Path) -> Result:
         terms, faults = price_solution(problem, scale, found.best)
         return measured | {"cost": terms.get("distance"), "fault": judge(terms, faults, {})}
     routes = [[stop.idx + 1 for stop in route if stop.is_client()] for route in found.best.routes()]
-    return measured | check(run, data, routes, found.best.distance() if plain.rounded else None)
+    return (
+        measured
+        | {"megabytes": peak_megabytes()}
+        | check(run, data, routes, found.best.distance() if scale == 1 else None)
+    )
 
 
 def _pyvrp_problem(plain: Plain, scale: int) -> Any:
@@ -120,7 +124,12 @@ def _pyvrp_problem(plain: Plain, scale: int) -> Any:
         return {"tw_early": math.ceil(opens * scale), "tw_late": math.floor(closes * scale)}
 
     nodes = range(len(plain.demands))
-    lengths = scale * np.array([[plain.distance(here, there) for there in nodes] for here in nodes])
+    lengths, points = np.empty((len(nodes), len(nodes)), np.int64), np.array(plain.coordinates, float)
+    times = lengths if plain.rounding != "none" else lengths.copy()
+    for node, point in enumerate(points):
+        exact = scale * np.sqrt(np.square(points - point).sum(axis=1))
+        times[node] = np.ceil(exact)
+        lengths[node] = exact + (1e-9 if plain.rounding == "dimacs" else 0.5)
     service = plain.service_times or [0] * len(nodes)
     clients = [
         pyvrp.Client(
@@ -132,9 +141,11 @@ def _pyvrp_problem(plain: Plain, scale: int) -> Any:
         locations=[pyvrp.Location(x, y) for x, y in plain.coordinates],
         clients=clients,
         depots=[pyvrp.Depot(0, **window(0))],
-        vehicle_types=[pyvrp.VehicleType(plain.vehicles, [round(plain.capacity * scale)], **window(0))],
-        distance_matrices=[np.rint(lengths).astype(np.int64)],
-        duration_matrices=[np.ceil(lengths).astype(np.int64)],
+        vehicle_types=[
+            pyvrp.VehicleType(plain.vehicles, [round(min(plain.capacity, 1e9) * scale)], **window(0))
+        ],
+        distance_matrices=[lengths],
+        duration_matrices=[times],
     )
 
 
@@ -170,7 +181,7 @@ def _improvements(steps: Iterable[tuple[float, float | None]]) -> list[tuple[flo
     return curve
 
 
-def _peak_megabytes() -> float | None:
+def peak_megabytes() -> float | None:
     """Linux's high-water mark. `getrusage` would not do: a process inherits that from its parent."""
     status = Path("/proc/self/status")
     found = re.search(r"VmHWM:\s*(\d+) kB", status.read_text()) if status.is_file() else None

@@ -1,5 +1,6 @@
 """Which runs make up each suite."""
 
+import csv
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
@@ -25,7 +26,8 @@ class Run:
         cores: Threads of the search, or workers of a sweep.
         alone: No other run shares the machine.
         fresh: The process starts from nothing, so that its peak memory is its own.
-        instance: A path in the data folder, or `solomon/NAME` (the static file), `scenario/NAME`
+        instance: A path in the data folder, or `solomon/NAME` (the static file), `fewest/NAME` (that with
+            the smallest fleet on record), `scenario/NAME`
             (the paper's scenario), or a kind of generated day and its size, as in `table/60`.
         traffic: A table of factors in the data folder, for a day in VROOM's format.
     """
@@ -96,10 +98,44 @@ class _Planner:
         return replace(self, seeds=1).each_seed(instances, *kinds)
 
 
-def _large(plan: _Planner) -> list[Run]:
+def _lera_1000(plan: _Planner) -> list[Run]:
     files = plan.mamut("lera/n=1000")
     ours, theirs = Run("isa", 60, fresh=True), Run("kayros", 0, "load", fresh=True)
     return plan.each_seed(files, ours) + plan.once(files, theirs)
+
+
+def _large(plan: _Planner) -> list[Run]:
+    runs = []
+    for names, seconds in ((FILO2, 60), (("C1_10_4", "R1_10_1", "RC2_10_1", "pr1002"), 30)):
+        files = plan.files(*(f"large/{name}.vrp" for name in names))
+        ours, theirs = (Run(solver, seconds, objective="distance", fresh=True) for solver in ("isa", "pyvrp"))
+        runs += plan.each_seed(files, ours) + plan.once(files, theirs)
+    return runs
+
+
+def _city(plan: _Planner) -> list[Run]:
+    long, usual = (Run("isa", seconds, "city", "cost", fresh=True) for seconds in (600, 60))
+    return plan.once(["city/10000"], long) + plan.each_seed(["city/10000", "city/30000"], usual)
+
+
+def _fewest(plan: _Planner) -> list[Run]:
+    table = plan.files("solomon-best-known.csv")[0]
+    assert plan.data is not None
+    names = [
+        f"fewest/{row['instance']}" for row in csv.DictReader((plan.data / table).read_text().splitlines())
+    ]
+    ours, theirs = (Run(solver, 5, objective="distance") for solver in ("isa", "pyvrp"))
+    return plan.each_seed(names, ours) + plan.once(names, theirs)
+
+
+def _sprint(plan: _Planner) -> list[Run]:
+    files = plan.mamut("dabia/n=100", "lera/n=200")
+    return plan.each_seed(files, Run("isa", 0.6)) + plan.once(files, Run("kayros", 60))
+
+
+def _large_fronts(plan: _Planner) -> list[Run]:
+    kinds = Run("isa", 30, "front", "pareto"), Run("isa", 30, objective="distance")
+    return plan.each_seed(["generated/1000"], *kinds)
 
 
 def _static(plan: _Planner, instances: Iterable[str], seconds: float) -> list[Run]:
@@ -127,7 +163,11 @@ def _li_lim(plan: _Planner) -> list[Run]:
 
 def _threads(plan: _Planner) -> list[Run]:
     files = plan.files("dabia/n=100/RC104.vrp.json", "lera/n=200/Lera-R[12]_2_1-S2.vrp.json")
-    return plan.each_seed(files, *(Run("isa", 3, cores=cores, alone=True) for cores in (1, 2)))
+    halved = (Run("isa", 20 / cores, objective="distance", cores=cores, alone=True) for cores in (1, 2))
+    equal = (Run("isa", 3, cores=cores, alone=True) for cores in (1, 2))
+    return plan.each_seed(files, *equal) + plan.each_seed(
+        plan.files("large/Leuven1.vrp", "large/Ghent1.vrp"), *halved
+    )
 
 
 def _kernels(plan: _Planner) -> list[Run]:
@@ -187,6 +227,15 @@ def _release(plan: _Planner) -> list[Run]:
     return runs
 
 
+FILO2 = {
+    "X-n502-k39": 0.05,
+    "X-n1001-k43": 0.79,
+    "Leuven1": 0.47,
+    "Leuven2": 1.17,
+    "Ghent1": 0.85,
+    "Flanders1": 0.92,
+}
+"""Its gaps in percent, from one earlier run of 40 to 67 s on each file. It is not on PyPI, and is not run."""
 _FACTORS = "vroom/factors.csv"
 _FAMILIES = ("HFVRP", "MDVRPTW", "SDVRPTW", "VRPB", "GVRP", "PCVRPTW", "MTVRPTWR")
 _SOLOMON = (
@@ -215,7 +264,12 @@ SUITES: dict[str, Callable[[_Planner], list[Run]]] = {
     ),
     "lera": lambda plan: plan.each_seed(plan.mamut("lera/n=200"), Run("isa", 1), Run("kayros", 10)),
     "rifki": lambda plan: plan.each_seed(plan.mamut("rifki/n=60"), Run("isa", 2), Run("kayros", 10)),
+    "ari": lambda plan: plan.each_seed(plan.mamut("ari"), Run("isa", 2), Run("kayros", 2)),
+    "sprint": _sprint,
+    "lera-1000": _lera_1000,
     "large": _large,
+    "city": _city,
+    "fewest": _fewest,
     "cvrp": lambda plan: _static(plan, plan.files("vrplib/X-*.vrp"), 10),
     "vrptw": lambda plan: _static(plan, (f"solomon/{name}" for name in _SOLOMON), 5),
     "fleets": lambda plan: _static(plan, plan.files(*(f"fleets/{name}/*.vrp" for name in _FAMILIES)), 10),
@@ -229,6 +283,7 @@ SUITES: dict[str, Callable[[_Planner], list[Run]]] = {
     "threads": _threads,
     "kernels": _kernels,
     "fronts": _fronts,
+    "large-fronts": _large_fronts,
     "sweep": _sweep,
     "release": _release,
 }

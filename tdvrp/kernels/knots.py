@@ -8,7 +8,9 @@ from tdvrp.kernels.speeds import mark, share_of_day
 @inline
 def _guess(rules: Row, knots: Table, leave: float) -> int:
     """About how many knots lie before a time. They crowd where traffic changes, alike for all arcs."""
-    return (rules.knots_before[unsigned(int(share_of_day(rules, leave) * BUCKETS))] * len(knots) + 128) >> 8
+    return (
+        int(rules.knots_before[unsigned(int(share_of_day(rules, leave) * BUCKETS))]) * len(knots) + 128
+    ) >> 8
 
 
 @inline

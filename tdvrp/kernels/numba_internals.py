@@ -81,7 +81,7 @@ class _Whole(codegen.JITCodeLibrary):
     def _optimize_final_module(self) -> None:
         for function in self._final_module.functions:
             if function.linkage.name == "linkonce_odr":
-                function.linkage = "internal"
+                function.linkage = "private"  # Were it "internal", other code would be linked to its name.
         super()._optimize_final_module()
 
 

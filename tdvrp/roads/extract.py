@@ -1,5 +1,6 @@
 """An extract of OpenStreetMap, and OSRM on it in this process."""
 
+import atexit
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -9,7 +10,7 @@ from typing import Any
 
 from tdvrp.checks import Floats
 from tdvrp.errors import InputError
-from tdvrp.roads.preparation import home_of, prepared, require_osrm
+from tdvrp.roads.preparation import ENDINGS, home_of, prepared, require_osrm
 from tdvrp.roads.router import Router
 
 PROFILES = ("car", "bicycle")
@@ -18,7 +19,6 @@ ROAD_CLASSES = {
     "main": ("primary", "primary_link", "secondary", "secondary_link", "tertiary", "tertiary_link"),
 }
 """OpenStreetMap's kinds of highway in each class. Any other is a "street"."""
-_ENDINGS = (".pbf", ".osm", ".osm.gz", ".osm.bz2")
 
 
 class Extract:
@@ -27,8 +27,8 @@ class Extract:
     def __init__(self, path: Path) -> None:
         if not os.path.isfile(path):  # noqa: PTH113 (no error for odd text)
             raise InputError("no such file; give an extract such as town.osm.pbf, or http://HOST:PORT")
-        if not path.name.endswith(_ENDINGS):
-            raise InputError(f"the name of an extract must end in {', '.join(_ENDINGS)}")
+        if not path.name.endswith(ENDINGS):
+            raise InputError(f"the name of an extract must end in {', '.join(ENDINGS)}")
         require_osrm()
         self.path = path.absolute()
         try:
@@ -93,3 +93,6 @@ def _engine(path: str) -> Any:
     import osrm
 
     return osrm.OSRM(storage_config=path, algorithm="MLD", use_shared_memory=False, verbosity="ERROR")
+
+
+atexit.register(_engine.cache_clear)  # OSRM's bindings report any object that outlives them as a leak.

@@ -17,6 +17,7 @@ from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 from importlib import metadata, util
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock, Timeout
 from platformdirs import user_cache_path
@@ -26,6 +27,7 @@ from tdvrp.errors import InputError
 
 KEPT_DAYS = 60
 """An extract that no run has used for this long is forgotten."""
+ENDINGS = (".osm.pbf", ".pbf", ".osm", ".osm.gz", ".osm.bz2")
 MAP = "map.osrm"
 _SLOWED = Path(__file__).with_name("slowed.lua")
 _STEPS = {"extract": "reading the roads", "partition": "dividing the map", "customize": "timing the roads"}
@@ -82,37 +84,52 @@ def _build(extract: Path, folder: Path, profile: str, slowed: Sequence[str]) -> 
     for stale in (folder, *folder.parent.glob(f"{folder.name}.*.draft")):
         shutil.rmtree(stale, ignore_errors=True)
     draft = Path(tempfile.mkdtemp(".draft", f"{folder.name}.", folder.parent))
-    profiles = _package() / "share" / "profiles"
-    script = _SLOWED if slowed else profiles / f"{profile}.lua"
-    settings = {"TDVRP_PROFILES": str(profiles), "TDVRP_PROFILE": profile, "TDVRP_SLOWED": " ".join(slowed)}
-    arguments = {"extract": [extract.absolute(), "--profile", script, "--output", draft / MAP]}
     try:
+        given = _linked(draft, extract)
+        script = _SLOWED.name if slowed else f"profiles/{profile}.lua"
+        arguments = {"extract": [given, "--profile", script, "--output", MAP]}
+        settings = {"TDVRP_PROFILE": profile, "TDVRP_SLOWED": " ".join(slowed)}
         for number, (tool, doing) in enumerate(_STEPS.items(), 1):
             _LOG.warning(
                 "Preparing %s (%s), once: step %d of 3, %s.", extract.name, folder.name, number, doing
             )
             with _clock():
-                _run(tool, arguments.get(tool, [draft / MAP]), settings)
+                _run(tool, arguments.get(tool, [MAP]), draft, settings)
+        for link in filter(Path.is_symlink, [*draft.iterdir()]):
+            link.unlink()
         (draft / "sizes.json").write_text(json.dumps(_sizes(draft)))
         draft.rename(folder)
     finally:
         shutil.rmtree(draft, ignore_errors=True)
 
 
-def _run(tool: str, arguments: Sequence[object], settings: dict[str, str]) -> None:
+def _linked(draft: Path, extract: Path) -> str:
+    """OSRM's tools refuse a path with a space, so they get links in their own folder. Returns the extract's."""
+    name = "extract" + next(ending for ending in ENDINGS if extract.name.endswith(ending))
+    for link, target in (
+        (name, extract),
+        ("profiles", _package() / "share/profiles"),
+        (_SLOWED.name, _SLOWED),
+    ):
+        (draft / link).symlink_to(target.absolute())
+    return name
+
+
+def _run(tool: str, arguments: Sequence[str], folder: Path, settings: dict[str, str]) -> None:
     """`python -m osrm` would leave the tool running if it were itself ended."""
-    command = [
-        str(word) for word in (_package() / "bin" / f"osrm-{tool}", *arguments, "--verbosity", "ERROR")
-    ]
-    done = subprocess.run(
-        command, env=os.environ | settings, capture_output=True, text=True, errors="replace"
-    )
-    if not done.returncode:
+    command = [str(_package() / "bin" / f"osrm-{tool}"), *arguments, "--verbosity", "ERROR"]
+    output: dict[str, Any] = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "errors": "replace"}
+    with subprocess.Popen(command, cwd=folder, env=os.environ | settings, **output) as process:
+        try:
+            said = " ".join(re.sub(r"\x1b\[\d+m|\[[\w:-]+\]", "", process.communicate()[0]).split())
+        finally:
+            process.kill()
+            process.wait()
+    if not process.returncode:
         return
-    said = " ".join(re.sub(r"\x1b\[\d+m|\[[\w:-]+\]", "", done.stderr + done.stdout).split())
     if "no edges" in said.lower() or "no nodes" in said.lower():
         raise InputError(f"it has no roads for the profile {settings['TDVRP_PROFILE']}")
-    cause = said[-200:] or f"it ended with status {done.returncode}, perhaps for want of memory"
+    cause = said[-200:] or f"it ended with status {process.returncode}, perhaps for want of memory"
     raise InputError(f"OSRM cannot prepare it; is it a whole extract of OpenStreetMap? osrm-{tool}: {cause}")
 
 

@@ -2,7 +2,7 @@
 -- OSRM chooses a way by its rate, which stays. So every trip keeps its way, and
 -- takes longer by just the time that it spends on those highways.
 
-package.path = os.getenv("TDVRP_PROFILES") .. "/?.lua;" .. package.path
+package.path = "profiles/?.lua;" .. package.path
 local usual = require(os.getenv("TDVRP_PROFILE"))
 local process_usually = usual.process_way
 

@@ -86,8 +86,8 @@ def test_recombination_joins_the_good_halves_of_two_plans():
     for plan in ([[1, 2], [3, 4], [5, 7], [6, 8]], [[1, 3], [2, 4], [5, 6], [7, 8]]):
         chain.load(encode(plan))
         chain.anneal(0, work=0)
-    joined = recombine(Team([chain]), chain.record[-1], seconds=10)
-    assert sorted(decode(joined)) == [[1, 2], [3, 4], [5, 6], [7, 8]]
+    recombine(Team([chain]), effort=0.1, seconds=10)
+    assert sorted(decode(chain.best)) == [[1, 2], [3, 4], [5, 6], [7, 8]]
 
 
 def test_an_evaluation_budget_counts_moves():

@@ -108,10 +108,11 @@ def theirs():
     assert solver.run() == highspy.HighsStatus.kOk
 
 def ours():
-    solvers, run = [], recombination._run
-    recombination._run = lambda solver, *rest: (run(solver, *rest), solvers.append(solver))
+    results, relax = [], recombination.relax
+    recombination.relax = lambda *arguments: results.append(relax(*arguments))
     tdvrp.solve(solomon_instances("R101")[0], generations=10)
-    assert solvers[0].getModelStatus() == highspy.HighsModelStatus.kOptimal
+    recombination.relax = relax
+    assert results[0] is not None
 
 ours(), theirs(), ours(), theirs()
 """

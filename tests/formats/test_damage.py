@@ -237,8 +237,13 @@ def test_archives_are_measured_before_they_are_unpacked(tmp_path, monkeypatch):
 
 
 def test_sizes_are_refused_before_matrices_are_made(tmp_path):
-    stops = write(tmp_path / "stops.csv", "lat,lon,demand\n" + "1,1,0\n" * 10_002)
-    assert peak_bytes_of_refusal("limit of 10000", stops, **FLEET) < 20 << 20
+    stops = write(tmp_path / "stops.csv", "lat,lon,demand\n" + "1,1,0\n" * 50_002)
+    assert peak_bytes_of_refusal("limit of 50000", stops, **FLEET) < 40 << 20
+    write(stops, "name,demand\n" + "".join(f"{k},0\n" for k in range(10_002)))
+    assert (
+        peak_bytes_of_refusal("must be at most 10000", stops, traffic={"7:00": "never read.npy"}, **FLEET)
+        < 40 << 20
+    )
     write(stops, "lat,lon,demand\n" + "1,1,0\n" * 5_001)
     hourly = {f"{hour}:00": "never read.npy" for hour in range(24)}
     assert peak_bytes_of_refusal("24 matrices are above the limit", stops, traffic=hourly, **FLEET) < 20 << 20
@@ -249,7 +254,7 @@ def test_a_small_vroom_file_cannot_ask_for_much_memory(tmp_path):
     vehicles = [{"id": k, "start_index": 0, "profile": str(k)} for k in range(3)]
     problem = {"vehicles": vehicles, "matrices": {str(k): {"durations": [[0]]} for k in range(3)}}
     for changes, message in (
-        ({"jobs": jobs}, "10001 tasks, above the limit"),
+        ({"jobs": jobs}, "with matrices, the number of tasks must be at most 10000"),
         ({"jobs": jobs[1:]}, "3 profiles are above the limit of 1"),
         ({"jobs": jobs[1:], "vehicles": [vehicles[0] | {"capacity": [1] * 9999}]}, "must be at most 100"),
     ):

@@ -88,8 +88,11 @@ def routed(town, *options, profile="car"):
     from tdvrp.roads.preparation import home_of, prepared
 
     port, program = free_port(), Path(osrm.__file__).with_name("bin") / "osrm-routed"
-    command = [program, prepared(town, home_of(town), profile), "-a", "MLD", "-t", "1", *options]
-    process = subprocess.Popen([*command, "-i", "127.0.0.1", "-p", str(port)], stdout=subprocess.DEVNULL)
+    path = prepared(town, home_of(town), profile)
+    command = [program, path.name, "-a", "MLD", "-t", "1", *options]
+    process = subprocess.Popen(
+        [*command, "-i", "127.0.0.1", "-p", str(port)], cwd=path.parent, stdout=subprocess.DEVNULL
+    )
     try:
         while process.poll() is None:
             with socket.socket() as probe:
@@ -106,5 +109,5 @@ def routed(town, *options, profile="car"):
 def town(tmp_path, monkeypatch):
     """The town's file. What is prepared from it stays in the test's own folder."""
     pytest.importorskip("osrm", reason="needs the extra roads, and so Python 3.12")
-    monkeypatch.setenv("TDVRP_ROADS_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setenv("TDVRP_ROADS_CACHE", str(tmp_path / "the cache"))
     return write_town(tmp_path / "town.osm")

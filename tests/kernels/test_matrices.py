@@ -35,6 +35,7 @@ def days(seed, gaps=False, **changes):
 @pytest.mark.parametrize("seed", range(6))
 def test_arrivals_follow_the_definition_and_the_breakpoints(seed):
     compact, spelled = days(seed, gaps=seed > 3)
+    tdvrp.solve(compact, generations=1)  # What a kernel has made of its callees must not reach `both_ways`.
     starts, rng = compact.traffic.starts, np.random.default_rng(seed)
     one, other = (build_model(day, Objective.of("weighted")) for day in (compact, spelled))
     assert (one.rules["source"], other.rules["source"]) == (MATRICES, FUNCTIONS)

@@ -154,8 +154,8 @@ def test_an_extract_is_prepared_once_for_its_contents_even_by_two_runs(town, tmp
         one, other = threads.map(lambda path: day_at(some_places(3), path), (town, copy))
     assert np.array_equal(one.distances, other.distances)
     assert caplog.text.count("step 1 of 3") == 1
-    town.write_text(town.read_text().replace("primary", "residential"))
-    day_at(some_places(3), town)
+    copy.write_text(town.read_text().replace("primary", "residential"))
+    day_at(some_places(3), copy)
     assert caplog.text.count("step 1 of 3") == 2
 
 

@@ -12,7 +12,7 @@ from tdvrp.formats.planner.points import check_on_one_map, estimated_distances
 from tdvrp.formats.planner.sites import NAMING, Site, Sites
 from tdvrp.formats.traffic.at_nodes import at_nodes
 from tdvrp.formats.traffic.measuring import measure
-from tdvrp.formats.traffic.periods import Timetable
+from tdvrp.formats.traffic.periods import Timetable, check_room
 from tdvrp.formats.traffic.places import Places
 from tdvrp.formats.traffic.roads import Roads, read_roads
 from tdvrp.traffic import ArrivalFunctions, SpeedProfile
@@ -56,6 +56,7 @@ class Network:
         else:
             _check_times_suffice(self.roads, sites, options)
             self.notes.append("There are no coordinates or distances, so only time counts.")
+            check_room(1, len(nodes))
             distances = np.zeros((len(nodes), len(nodes)))
         self.fields: dict[str, Any] = {
             "coordinates": points,

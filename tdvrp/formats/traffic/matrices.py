@@ -13,9 +13,9 @@ from tdvrp.formats.decoding.cell_grids import Sheet, read_sheets
 from tdvrp.formats.decoding.input_file import Source, damaged
 from tdvrp.formats.traffic.labels import Match, locate, name_stops
 from tdvrp.formats.traffic.matrix_cells import Grid, read_grid
+from tdvrp.formats.traffic.periods import check_room
 from tdvrp.formats.traffic.places import Places
 from tdvrp.formats.traffic.triangles import mirror
-from tdvrp.limits import MAX_DEPOTS, MAX_TABLED
 from tdvrp.traffic import NO_ROAD
 
 
@@ -96,7 +96,6 @@ class Matrices:
 
 def check_shape(shape: tuple[int, ...], nodes: int) -> None:
     """Refuse a matrix that is not node x node."""
-    checks.integer("with a matrix, the number of stops", nodes - 1, 0, MAX_TABLED + MAX_DEPOTS)
     if shape != (nodes, nodes):
         found = " x ".join(map(str, shape))
         raise InputError(
@@ -106,6 +105,7 @@ def check_shape(shape: tuple[int, ...], nodes: int) -> None:
 
 def arranged(values: Any, rows: Sequence[int], factor: float) -> Floats:
     """A copy with each node's row and column. Nodes that share a row are no way apart."""
+    check_room(1, len(rows))
     with np.errstate(all="ignore"):
         matrix = values[np.ix_(rows, rows)].astype(np.float64, copy=False)
         matrix *= factor

@@ -14,7 +14,7 @@ from tdvrp.formats.decoding import clock
 from tdvrp.formats.decoding.cell_grids import Row
 from tdvrp.formats.decoding.clock import DAY
 from tdvrp.formats.decoding.headed_tables import TIME_UNITS, Role, Table
-from tdvrp.limits import MAX_MATRIX_CELLS, MAX_PERIODS
+from tdvrp.limits import MAX_MATRIX_CELLS, MAX_PERIODS, MAX_TABLED
 
 _SPEEDS = {"kmh": 1.0, "kph": 1.0, "kmph": 1.0, "kmperh": 1.0, "mph": 1.609344, "ms": 3.6, "mps": 3.6}
 PERIOD_ROLES = {
@@ -125,7 +125,8 @@ def over_the_day(
 
 
 def check_room(matrices: int, nodes: int) -> None:
-    """Refuse too many matrices."""
+    """Refuse too many matrices, or too large ones."""
+    checks.integer("with a matrix, the number of stops", nodes - 1, 0, MAX_TABLED)
     if matrices > (most := MAX_MATRIX_CELLS // nodes**2):
         raise InputError(f"{matrices} matrices are above the limit of {most} for {nodes - 1} stops")
 

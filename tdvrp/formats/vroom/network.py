@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tdvrp import checks
 from tdvrp.checks import Floats
 from tdvrp.errors import InputError
 from tdvrp.formats.options import Options
@@ -17,7 +18,7 @@ from tdvrp.formats.vroom.entries import Entry
 from tdvrp.formats.vroom.locations import Locations
 from tdvrp.formats.vroom.matrices import profile_of, read_matrix
 from tdvrp.formats.vroom.vocabulary import DEFAULT_PER_HOUR
-from tdvrp.limits import MAX_BREAKPOINTS
+from tdvrp.limits import MAX_BREAKPOINTS, MAX_TABLED
 from tdvrp.traffic import NO_ROAD, SpeedProfile
 
 _OPTIONS_OF_DISTANCE = ("max_distance", "distance_cost", "detour")
@@ -53,6 +54,8 @@ class Network:
         options: Options,
     ) -> None:
         numbers = [*nodes.order]
+        if profiles:
+            checks.integer("with matrices, the number of tasks", len(numbers) - nodes.depots, 1, MAX_TABLED)
         if len(profiles) > (most := MAX_BREAKPOINTS // len(numbers) ** 2):
             raise InputError(f"{len(profiles)} profiles are above the limit of {most} for so many tasks")
         self._profiles, self._numbers, self._options = profiles, numbers, options

@@ -201,8 +201,8 @@ def test_empty_rows_and_a_vast_merged_range_take_no_memory(saved):
         tracemalloc.stop()
 
 
-@pytest.mark.parametrize(("column", "message"), [("XFD", "scattered too widely"), ("A", "limit of 10000")])
+@pytest.mark.parametrize(("column", "message"), [("XFD", "scattered too widely"), ("A", "limit of 50000")])
 def test_a_sheet_that_is_too_large_is_refused_early(saved, column, message):
-    rows = "".join(f'<row r="{k}"><c r="{column}{k}"><v>1</v></c></row>' for k in range(6, 12_000))
+    rows = "".join(f'<row r="{k}"><c r="{column}{k}"><v>1</v></c></row>' for k in range(6, 52_000))
     with pytest.raises(InputError, match=f"sheet 'Sheet': .*{message}"):
         load(saved(sheet_of(STOPS), ("</sheetData>", f"{rows}<not read")))

@@ -159,7 +159,7 @@ def test_distance_includes_service_time(load):
         ("3 15", "2 15", "line 15: node 2 is repeated"),
         ("3 15", "3 nan", "line 15 must hold finite"),
         ("3 15", "3 1,500", "line 15: .* ambiguous"),
-        ("DIMENSION : 4", "DIMENSION : 2000000000", "at most 10001"),
+        ("DIMENSION : 4", "DIMENSION : 2000000000", "at most 50001"),
         ("\nDEPOT_SECTION\n1\n-1\nEOF\n", "", "line 16 looks cut short"),
     ],
 )

@@ -1,0 +1,97 @@
+"""A city's day with unlike vehicles, and the pages of the suites on large instances."""
+
+import math
+from pathlib import Path
+
+from benchmarks.aggregates import Results, average, counted, gap, grouped, mean, where
+from benchmarks.checkers import judge, read_plain
+from benchmarks.instances import build
+from benchmarks.markdown import GAP, Blocks, show, show_peak, table
+from benchmarks.solvers import isa_search, peak_megabytes
+from benchmarks.suites import FILO2, Result, Run
+from tdvrp.problems import RoutingProblem
+
+
+def plan_city(run: Run, data: Path) -> Result:
+    """The plain checker drives each route, and prices it at its vehicle's rates."""
+    day = build(run.instance, data)
+    search = isa_search(RoutingProblem(day, run.objective), run.seconds, run.seed).run()
+    plan, megabytes, plain = search.solution(), peak_megabytes(), read_plain(run.instance, data)
+    served = sorted(stop for route in plan.routes for stop in route)
+    cost, faults = 0.0, [] if served == [*range(1, day.customers + 1)] else ["stops are not each served once"]
+    for number, route, departure in zip(plan.vehicle_numbers, plan.routes, plan.departures, strict=True):
+        van, terms = vars(day.fleet[number]), dict.fromkeys(("travel_time", "duration", "distance"), 0.0)
+        faults += plain.drive(route, departure, terms)
+        faults += [f"{van['name']} is overloaded"] * (sum(plain.demands[c] for c in route) > van["capacity"])
+        cost += (
+            van["fixed_cost"] + van["distance_cost"] * terms["distance"] + day.time_cost * terms["duration"]
+        )
+    first = next((step.seconds for step in search.history if step.objective is not None), None)
+    fault = judge({"cost": cost}, faults, {"cost": plan.objective})
+    return {"cost": cost, "first": first, "megabytes": megabytes, "fault": fault}
+
+
+def city_page(results: Results) -> Blocks:
+    """Each budget against the longest."""
+    rows = []
+    for name, its in grouped(results, "name").items():
+        longest = where(its, seconds=max(run.seconds for run in its))
+        for label, side in grouped(its, "label").items():
+            over = show(mean(side, "cost") / mean(longest, "cost") - 1, GAP) if side != longest else ""
+            first, cost = show(mean(side, "first"), ".1f"), show(mean(side, "cost"), ",.0f", side)
+            rows.append([f"{int(name):,}", label, first, cost, over, show_peak(side)])
+    yield "Generated days with clustered stops, windows, rush hours and three kinds of vehicle."
+    yield table(["stops", "run", "feasible after, s", "cost", "over the long run", "peak, MB"], rows)
+
+
+def page(results: Results) -> Blocks:
+    """Gaps and memory beside PyVRP's, and FILO2's marks."""
+    rows, sets = [], {"the six with FILO2's marks": list[list[float]](), "the three with windows": []}
+    for name, its in grouped(results, "name").items():
+        sides = where(its, solver="isa"), where(its, solver="pyvrp")
+        gaps = [*(mean(side, gap) for side in sides), FILO2.get(name, math.nan) / 100]
+        cells = [show(value, GAP, side) for value, side in zip(gaps, (*sides, None), strict=True)]
+        rows.append([name, f"{next(iter(its)).seconds:g}", *cells, *map(show_peak, sides)])
+        for members, belongs in zip(sets.values(), (name in FILO2, "_10_" in name), strict=True):
+            members += [gaps] * belongs
+    for title, members in sets.items():
+        means = (show(average(gaps[k] for gaps in members), GAP) for k in range(3))
+        rows.append([f"**{title}**", "", *means, "", ""])
+    yield (
+        "Gaps to the best known plans. PyVRP runs once. FILO2 is not run: its marks are from one earlier "
+        "run of 40 to 67 s on each file. The files with windows have distances cut to one decimal."
+    )
+    yield table(["instance", "seconds", "isa", "PyVRP", "FILO2", "isa's peak, MB", "PyVRP's"], rows)
+
+
+def sprint_page(results: Results) -> Blocks:
+    """When isa's cost first reaches that of KAYROS's final plan."""
+    rows = []
+    for name, its in grouped(results, "name").items():
+        ours, theirs = where(its, solver="isa"), mean(where(its, solver="kayros"), "cost")
+        curves = (result["curve"] for result in counted(ours))
+        times = [next((t for t, cost in curve if cost <= theirs * (1 + 1e-9)), None) for curve in curves]
+        reached = f"{sum(time is not None for time in times)} of {len(ours)}"
+        rows.append(
+            [name, show(mean(ours, "cost") / theirs - 1, GAP, its), reached, show(average(times), ".2f")]
+        )
+    yield " against ".join(grouped(results, "label")) + ", which runs once."
+    yield table(["instance", "isa's cost over KAYROS's", "runs that reach it", "after, s"], rows)
+
+
+def fronts_page(results: Results) -> Blocks:
+    """A front's shortest plan against a run for distance alone."""
+    fronts, alone = where(results, task="front"), where(results, task="search")
+    shortest = mean(fronts, lambda result: min(point[1] for point in result["points"]))
+    size = mean(fronts, lambda result: len(result["points"]))
+    yield f"{next(iter(results)).label} each, on 1,000 generated customers with windows and traffic."
+    yield table(
+        ["plans on the front", "its shortest", "a run for distance alone", "ratio"],
+        [
+            [
+                show(size, ".0f", fronts),
+                *(show(d, ",.0f") for d in (shortest, mean(alone, "cost"))),
+                show(shortest / mean(alone, "cost") - 1, GAP, alone),
+            ]
+        ],
+    )

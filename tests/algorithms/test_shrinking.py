@@ -1,0 +1,46 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tdvrp import load_instance, solve
+from tdvrp.algorithms import ISA
+from tdvrp.algorithms.engine.chain import Chain
+from tdvrp.problems import RoutingProblem, decode
+from tdvrp.problems.routing import tally
+from tdvrp.problems.solomon import solomon_path
+from tdvrp.solver import Search
+
+
+def solomon(name, **options):
+    return load_instance(solomon_path(name), rounding="none", **options)
+
+
+def test_squeezing_takes_one_route_after_another_down_to_the_published_fleet():
+    problem = RoutingProblem(solomon("R105"), "distance")
+    chain = Chain(problem, np.random.default_rng(0))
+    chain.load(np.r_[1:101, [-1] * 100])
+    chain.repair(20 * chain.step)
+    assert chain.used > 14
+    while chain.used > 14:
+        fleet = chain.used - 1
+        assert chain.squeeze(100 * chain.step, fleet=fleet)
+        assert len(decode(chain.current)) <= fleet
+        assert not tally(problem, chain.current[None])[1].any()
+    chain.anneal(2 * chain.scale, chain.step)
+    assert chain.used <= 14
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_dear_vehicles_come_down_to_the_published_fleet(threads):
+    plan = solve(solomon("RC105", vehicle_cost=10_000), "distance", generations=150, threads=threads)
+    assert (plan.feasible, plan.vehicles) == (True, 13)
+    assert plan.distance < 1.03 * 1629.44
+
+
+def test_cheap_vehicles_are_left_to_the_annealer():
+    search = Search(
+        RoutingProblem(replace(solomon("R101"), vehicle_cost=1), "distance"), ISA(), generations=40
+    )
+    assert search.run().solution().vehicles >= 19
+    assert not search.algorithm.schedule.tight
