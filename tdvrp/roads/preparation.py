@@ -104,7 +104,7 @@ def _build(extract: Path, folder: Path, profile: str, slowed: Sequence[str]) -> 
 
 
 def _linked(draft: Path, extract: Path) -> str:
-    """OSRM's tools refuse a path with a space, so they get links in their own folder. Returns the extract's."""
+    """OSRM's tools refuse a path with a space, so they get links. Returns the name of the extract's."""
     name = "extract" + next(ending for ending in ENDINGS if extract.name.endswith(ending))
     for link, target in (
         (name, extract),
