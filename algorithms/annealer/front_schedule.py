@@ -60,11 +60,8 @@ class FrontSchedule:
         consolidate(team, self.size, self.weights)
 
     def _resume(self, chain: Chain) -> None:
-        terms, plans = archived(chain)
-        if chain.iterations and len(plans):
-            chain.set_weights(self.weights)
-            chain.reset_penalties()
-            chain.load(chain.encode(plans[np.argmin(terms @ self.weights)]))
+        if chain.iterations and chain.state["archived"]:
+            _go_on_under(chain, self.weights)
 
     def _explore(self, chain: Chain) -> None:
         until = chain.state["work"] + 2 * chain.step
@@ -115,10 +112,12 @@ class PartsFrontSchedule:
         due = min(int(budget.done / ENDS * len(aims)), self.aim + 1)
         if self.aim < due < len(aims):
             self.aim = due
-            self._go_on_under(chain, np.where(PER_STOP, self.weights, aims[due]))
+            _go_on_under(chain, np.where(PER_STOP, self.weights, aims[due]))
+            if due == 0:
+                construct_large(chain)
             self.parts.start_afresh()
         elif due >= len(aims) and self.steps_left <= 0 and chain.state["archived"]:
-            self._go_on_under(chain, chain.draw_weights(archived(chain)[0], columns))
+            _go_on_under(chain, chain.draw_weights(archived(chain)[0], columns))
             self.parts.start_afresh()
             self.steps_left = int(chain.rng.integers(2, 10))
         self.steps_left -= 1
@@ -127,11 +126,11 @@ class PartsFrontSchedule:
         chain.load(chain.best)
         consolidate(team, self.size, self.weights)
 
-    def _go_on_under(self, chain: Chain, weights: Floats) -> None:
-        terms, plans = archived(chain)
-        x = chain.encode(plans[np.argmin(terms @ weights)]) if len(plans) else chain.best
-        chain.set_weights(weights)
-        chain.reset_penalties()
-        chain.load(x)
-        if self.aim == 0:
-            construct_large(chain)
+
+def _go_on_under(chain: Chain, weights: Floats) -> None:
+    """Minimise these weights, from the archived plan that is best under them if there is any."""
+    terms, plans = archived(chain)
+    x = chain.encode(plans[np.argmin(terms @ weights)]) if len(plans) else chain.best
+    chain.set_weights(weights)
+    chain.reset_penalties()
+    chain.load(x)

@@ -124,7 +124,8 @@ def _pyvrp_problem(plain: Plain, scale: int) -> Any:
         return {"tw_early": math.ceil(opens * scale), "tw_late": math.floor(closes * scale)}
 
     nodes = range(len(plain.demands))
-    lengths, points = np.empty((len(nodes), len(nodes)), np.int64), np.array(plain.coordinates, float)
+    lengths: Any = np.empty((len(nodes), len(nodes)), np.int64)
+    points = np.array(plain.coordinates, float)
     times = lengths if plain.rounding != "none" else lengths.copy()
     for node, point in enumerate(points):
         exact = scale * np.sqrt(np.square(points - point).sum(axis=1))

@@ -2,8 +2,7 @@
 
 import atexit
 import os
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -77,13 +76,8 @@ class _Local(Router):
         parameters = getattr(osrm, f"{service}Parameters")(
             coordinates=places, generate_hints=False, **options
         )
-        with self._plain_errors():
-            return getattr(_engine(self._path), service)(parameters)
-
-    @contextmanager
-    def _plain_errors(self) -> Iterator[None]:
         try:
-            yield
+            return getattr(_engine(self._path), service)(parameters)
         except RuntimeError as error:
             raise InputError(f"OSRM cannot route on {self.name}: {error!s:.200}") from None
 

@@ -40,9 +40,7 @@ _SPELLED_OUT_NODES = 1_001
 
 def instance_to_json(instance: Instance) -> dict[str, Any]:
     """The document that `instance_from_json` reads back."""
-    is_newer = features.beyond_plain(instance) or isinstance(instance.traffic, TravelMatrices)
-    is_newer = is_newer or isinstance(instance.distances, StraightLines)
-    version, nodes = VERSION if is_newer else 1, len(instance.demands)
+    version, nodes = VERSION if _beyond_version_1(instance) else 1, len(instance.demands)
     values = {"name": instance.name} | checks.fields_in_use(instance)
     document = {"format": FORMAT, "version": version}
     document |= {
@@ -68,12 +66,14 @@ def instance_from_json(document: dict[str, Any], name: str) -> Instance:
     if not fleet and "capacity" not in document:
         raise InputError("the instance lacks the key 'capacity'")
     instance = Instance(**{"name": name} | _fields(document), fleet=fleet, traffic=_traffic(document))
-    check_version_1(
-        version,
-        features.beyond_plain(instance)
-        + ["distances as a rule"] * isinstance(instance.distances, StraightLines),
-    )
+    check_version_1(version, _beyond_version_1(instance))
     return instance
+
+
+def _beyond_version_1(instance: Instance) -> list[str]:
+    rules = ["distances as a rule"] * isinstance(instance.distances, StraightLines)
+    matrices = ["travel_matrices"] * isinstance(instance.traffic, TravelMatrices)
+    return features.beyond_plain(instance) + rules + matrices
 
 
 def _saved(provenance: Provenance) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdvrp import checks
+from tdvrp import checks, features
 from tdvrp.checks import Floats, Ints
 from tdvrp.errors import InputError, within
 from tdvrp.formats.options import Options
@@ -65,10 +65,10 @@ def measure(options: Options, places: Places, profiles: Mapping[str, str | None]
 
 def _table(router: Router, points: Floats) -> Table:
     """Nodes at one point are asked about once. The first stays the first, and OSRM wants two at least."""
-    numbers: dict[tuple[float, ...], int] = {}
-    spots = [numbers.setdefault(tuple(point), len(numbers)) for point in points.tolist()]
-    table = router.table(np.array([*numbers] * (1 if len(numbers) > 1 else 2)))
-    if len(numbers) == len(points):
+    spots = features.numbered(map(tuple, points.tolist()))
+    firsts = np.unique(spots, return_index=True)[1]
+    table = router.table(points[firsts if len(firsts) > 1 else [0, 0]])
+    if len(firsts) == len(points):
         return table
     cells = np.ix_(spots, spots)
     return Table(table.minutes[cells], table.km[cells], table.moved[spots])

@@ -72,14 +72,13 @@ class Roads:
     notes: list[str] = field(default_factory=list)
 
     def take(self, measured: Measured, options: Options) -> None:
-        """Have the distances and free-flow times be those of the usual profile."""
+        """Keep what was measured, and have the distances be those of the usual profile."""
         usual = measured.road_map.usual
         table, self.measured = measured.tables[usual], measured
         self.distances, self.closed = (
             finite(table.km),
             np.isinf(table.km) if table.km.max() == np.inf else None,
         )
-        self.free_flow = table.minutes if isinstance(self.traffic, Factors) else None
         self.notes[:0] = measured.notes
         if options.traffic is None and standard(usual) == "bicycle":
             self.traffic = _FREE_FLOW
