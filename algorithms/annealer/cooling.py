@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tdvrp.algorithms.annealer.long_routes import reorder_long_routes
 from tdvrp.algorithms.annealer.parts import Part
 from tdvrp.algorithms.annealer.recombination import pool_size, recombine
 from tdvrp.algorithms.annealer.shrinking import has_spare_room, is_dear
@@ -16,18 +17,22 @@ from tdvrp.kernels.model import NEVER
 
 STEPS = 12
 """The temperatures of a cooling, at least."""
-FEASIBLE_SHARE, LEAST_PENALTY = 0.4, 0.9
-"""The first as in `SETTINGS`, and the second for `Chain.brace_penalties`."""
+RUIN = {"removed": 1.2, "string_length": 0.7}
+"""Factors on those settings: a part gains from more and shorter strings."""
 SQUEEZING, RECOMBINING = 0.4, 0.1
 """The further work, as shares, to do without a dear vehicle and to recombine."""
 
 
 class Cooling(NamedTuple):
-    """From `hot` to `cold`, in typical arcs, with so much `work`, within so many `moves` and `until` then."""
+    """From `hot` to `cold`, in typical arcs, with so much `work`, within so many `moves` and `until` then.
+
+    `ruin` is the factor on the size of ruins.
+    """
 
     hot: float
     cold: float
     work: float
+    ruin: float
     recombine: bool
     moves: float
     until: float
@@ -36,7 +41,8 @@ class Cooling(NamedTuple):
 def team_for(part: Part, whole: Chain, cooling: Cooling) -> Team:
     """A chain for the part, which minimises what the whole's does."""
     pooling = cooling.recombine and pool_size(part.facts.model) > 1
-    settings = whole.usual | {"harvest": pooling, "feasible_share": FEASIBLE_SHARE}
+    settings = whole.usual | {"harvest": pooling}
+    settings |= {name: max(cooling.ruin * factor * settings[name], 1.0) for name, factor in RUIN.items()}
     chain = Chain(part.facts, whole.rng, 1 << 13 if pooling else 1, 0, **settings)
     chain.set_weights(whole.model.weights)
     chain.reset_penalties()
@@ -48,9 +54,8 @@ def team_for(part: Part, whole: Chain, cooling: Cooling) -> Team:
 
 def cool(team: Team, x: Ints, cooling: Cooling) -> None:
     """Anneal from the plan `x`; the team's best is then no worse. If time is short, it cools faster."""
-    (chain,), (hot, cold, work, _, moves, until), began = team.chains, cooling, time.perf_counter()
+    (chain,), (hot, cold, work, _, _, moves, until), began = team.chains, cooling, time.perf_counter()
     chain.load(x)
-    chain.brace_penalties(LEAST_PENALTY)
     if is_dear(chain) and has_spare_room(chain):
         chain.squeeze(int(SQUEEZING * work), int(min(moves / 2, ENDLESS)), chain.used - 1)
     steps, step = max(STEPS, math.ceil(work / STEP)), 0
@@ -60,5 +65,7 @@ def cool(team: Team, x: Ints, cooling: Cooling) -> None:
             temperature * chain.scale, int(work / steps), math.ceil(min(moves - chain.iterations, ENDLESS))
         )
         step = max(step + 1, int(steps * (time.perf_counter() - began) / max(until - began, 1e-9)))
+    if (now := time.perf_counter()) < until and chain.iterations < moves:
+        reorder_long_routes(chain, work, until - now)
     if cooling.recombine and (now := time.perf_counter()) < until:
         recombine(team, RECOMBINING, until - now)

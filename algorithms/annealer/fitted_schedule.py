@@ -9,6 +9,7 @@ import numpy as np
 
 from tdvrp import checks
 from tdvrp.algorithms.annealer.budget import Budget
+from tdvrp.algorithms.annealer.long_routes import reorder_long_routes
 from tdvrp.algorithms.annealer.recombination import recombine
 from tdvrp.algorithms.annealer.shrinking import BEGIN, Shrinking, is_dear
 from tdvrp.algorithms.annealer.team import Team
@@ -169,6 +170,7 @@ class FittedSchedule:
         seconds = budget.seconds
         if math.isfinite(seconds):
             seconds = min(seconds * min(RECOMBINING, 0.8 * (1 - budget.done)), 3.0)
+        reorder_long_routes(team.leader, RECOMBINING * float(team.leader.state["work"]), seconds / 2)
         if self.recombine:
             recombine(team, EFFORT, seconds)
         team.adopt(team.leader.best)  # Not the recombined plan, if it loses on a term such as the spread.

@@ -11,7 +11,7 @@ from tdvrp.checks import Floats, Ints
 from tdvrp.features import Mask
 from tdvrp.kernels.reach import arcs_between
 
-FEWEST_ROUTES, MOST_STOPS = 6, 900
+FEWEST_ROUTES, MOST_STOPS = 8, 800
 """A part has at least so many routes, unless they would have more than so many stops."""
 MATES = 5
 """Routes are compared with the seed's at so many of its stops."""

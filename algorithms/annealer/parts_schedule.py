@@ -24,8 +24,12 @@ FIRST_SIZE, FULL_SIZE = 140, 200
 """The customers in a part, give or take a quarter."""
 FIRST_EFFORT, POOLING_EFFORT, FULL_EFFORT = 0.2, 0.6, 2.0
 """A cooling's work for each 12 stops, in `STEP`s. From the second on, it ends by recombining."""
-HEAT, CHILL = 0.45, 0.4
-"""The factors on the two temperatures, at an effort of 1 on routes of 12 stops. Longer ones get more heat."""
+HEAT, CHILL = 0.37, 0.4
+"""The factors on the two temperatures, at an effort of 1 on routes of 12 stops."""
+HOTTER, WIDER = 0.45, 0.2
+"""Heat and ruins grow with these powers of the routes' length."""
+POOLED_LENGTH = 1.5
+"""Routes of more dozens of stops seldom recombine."""
 STOPS_A_PART = 2_500
 """A generation has a part for each thread and each so many customers, which outweighs pricing the whole."""
 BUSY = 0.6
@@ -116,10 +120,11 @@ class PartsSchedule:
     def _cooling(self, part: Part, rng: np.random.Generator, moves: float, until: float) -> Cooling:
         dozens, settings = len(part.customers) / 12, self.settings
         effort = min(FIRST_EFFORT * math.sqrt(1 + self.visits[part.customers].mean()), FULL_EFFORT)
-        heat = HEAT * effort**0.3 * (dozens / len(part.vehicles)) ** 0.45 * 2 ** rng.uniform(-1, 1)
+        length = dozens / len(part.vehicles)
+        heat = HEAT * effort**0.3 * length**HOTTER * 2 ** rng.uniform(-1, 1)
         hot, cold = heat * settings.start_temperature, CHILL * settings.end_temperature
-        pays = settings.recombine and effort > POOLING_EFFORT
-        return Cooling(max(hot, cold), cold, effort * dozens * STEP, pays, moves, until)
+        pays = settings.recombine and effort > POOLING_EFFORT and length < POOLED_LENGTH
+        return Cooling(max(hot, cold), cold, effort * dozens * STEP, min(length**WIDER, 1.5), pays, moves, until)
 
     def _receive(self, team: Team, x: Ints, in_order: bool) -> None:
         """Put a part back, unless something else has changed its routes meanwhile."""

@@ -69,11 +69,12 @@ def anneal(
     while state.work < work and state.iterations < moves and state.accepted < accepted:
         if (settings.until_feasible and is_feasible(state)) or _archive_is_full(state, memory):
             break
-        current = penalised_cost(model, plan)
+        current, luck = penalised_cost(model, plan), -math.log(1.0 - uniform(state))
+        state.ceiling = _ceiling(model, state, memory, current + settings.temperature * luck)
         moved, temperature = _propose(model, plan, guide)
-        if moved and not is_unchanged(model, plan):
+        if moved and not is_unchanged(model, plan) and not _closes_too_many(state):
             _offer_to_front(model, plan, memory)
-            limit = current - temperature * math.log(1.0 - uniform(state))
+            limit = current + temperature * luck
             if model.rich and state.trading and state.totals.priority:
                 limit += ROOM * temperature * room_gained(model, plan, guide)
             is_better = _costs_less(model, plan, limit)
@@ -88,6 +89,7 @@ def anneal(
         state.work += 200
         if settings.feasible_share:
             _adapt_penalties(state, settings)
+    state.ceiling = math.inf
 
 
 @inline
@@ -145,6 +147,20 @@ def _next_seed(model: Model, plan: Plan, guide: Guide) -> int:
         if route.overload or route.overtime:
             break
     return state.seed
+
+
+@inline
+def _ceiling(model: Model, state: Row, memory: Memory, limit: float) -> float:
+    """The estimate above which `_costs_less` refuses a plan; none if a half-made move tells too little."""
+    weights = model.rules.weights
+    if state.has_choices or weights.spread or weights.longest or len(memory.front_columns):
+        return math.inf
+    return max(limit, state.best_cost) + DOUBT * state.error if state.best_excess == 0 else math.inf
+
+
+@inline
+def _closes_too_many(state: Row) -> bool:
+    return state.totals.used < min(state.saved_totals.used, state.fewest) and not state.has_choices
 
 
 @inline
@@ -222,7 +238,6 @@ def _adapt_penalties(state: Row, settings: Row) -> None:
     state.overtimes += state.totals.overdue > 0
     if state.iterations % REVIEW == 0:
         state.load_penalty = _steered(state.load_penalty, state.load_scale, state.overloads, state, settings)
-        state.load_penalty = max(state.load_penalty, state.least_load_penalty)
         state.time_penalty = _steered(state.time_penalty, state.time_scale, state.overtimes, state, settings)
         state.overloads = state.overtimes = 0
 

@@ -128,15 +128,6 @@ class Chain:
         self.state["load_penalty"] = severity * self.state["load_scale"]
         self.state["time_penalty"] = severity * self.state["time_scale"]
 
-    def brace_penalties(self, factor: float) -> None:
-        """Keep the price of a typical demand too many above `factor` times the present cost of a stop."""
-        routes = self.plan.routes[:-1]
-        least = (
-            factor * routes["cost"][routes["used"]].sum() / max(routes["stops"].sum(), 1) / self.facts.demand
-        )
-        self.state["least_load_penalty"] = least
-        self.state["load_penalty"] = max(self.state["load_penalty"], least)
-
     def forget_best(self) -> None:
         """Let the next plan, however poor, count as the best."""
         self.state["best_excess"] = math.inf

@@ -13,7 +13,7 @@ import numpy as np
 from tdvrp.algorithms.engine.chance import uniform
 from tdvrp.algorithms.engine.estimates import NOWHERE, Place
 from tdvrp.algorithms.engine.insertion import cheapest_place, occupy
-from tdvrp.algorithms.engine.routes import is_feasible
+from tdvrp.algorithms.engine.routes import headroom, is_feasible
 from tdvrp.algorithms.engine.state import Guide, Plan, head, is_end
 from tdvrp.checks import Ints
 from tdvrp.kernels.jit import Row, inline, routine
@@ -48,7 +48,7 @@ def recall(model: Model, plan: Plan, guide: Guide, seed: int, wanted: int) -> No
 def put_back(model: Model, plan: Plan, guide: Guide, customer: int, barred: int) -> bool:
     """Insert a removed customer, or one of its group, in any route but `barred`; or leave it out.
 
-    False if it has to be served and there is no other route. A delivery goes back with its pickup.
+    False if it has to be served and has no place under the `ceiling`. A delivery goes back with its pickup.
     """
     place: Place = (math.inf, NOWHERE, NOWHERE)
     if model.rich and not is_waiting(model, plan, customer):
@@ -64,7 +64,7 @@ def put_back(model: Model, plan: Plan, guide: Guide, customer: int, barred: int)
         if place[1] == NOWHERE:
             return True
     else:
-        place = cheapest_place(model, plan, guide, customer, barred, math.inf)
+        place = cheapest_place(model, plan, guide, customer, barred, headroom(model, plan, guide.removed))
     if place[1] != NOWHERE:
         occupy(model, plan, customer, place)
     return place[1] != NOWHERE

@@ -30,6 +30,16 @@ def penalised_cost(model: Model, plan: Plan) -> float:
     return cost + overload + overtime
 
 
+@inline
+def headroom(model: Model, plan: Plan, removed: Table) -> float:
+    """What the next insertion may cost. Those after it can lower the cost only by evening out the loads."""
+    state, totals, waiting = plan.state, plan.state.totals, 0.0
+    for k in range(state.removed if model.rules.weights.imbalance else 0):
+        waiting += model.nodes[removed[k].customer].demand
+    spent = totals.cost + state.load_penalty * totals.overload + state.time_penalty * totals.overtime
+    return state.ceiling - spent + model.rules.weights.imbalance * waiting
+
+
 @routine
 def durations(state: Row, routes: Table) -> tuple[float, float]:
     """The spread of the durations of the vehicles used, and the longest."""

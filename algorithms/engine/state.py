@@ -45,10 +45,10 @@ STATE = columns(
     totals=TOTALS,
     saved_totals=TOTALS,
     u8="random",
-    i8="touched removed absent archived near scan seed span fleet iterations accepted work pricing "
+    i8="touched removed absent archived near scan seed span fleet fewest iterations accepted work pricing "
     "overloads overtimes",
     f8="scale load_penalty time_penalty load_scale time_scale error best_cost best_excess best_priority "
-    "least_load_penalty dearest generosity longest shortest_elsewhere longest_elsewhere",
+    "ceiling dearest generosity longest shortest_elsewhere longest_elsewhere",
     b1="timed costs_time has_choices trading elastic hasty",
 )
 """The scalars of a search.
@@ -60,9 +60,10 @@ seed: The customer around which the last move was made.
 overloads, overtimes: Moves since the penalties' last review that ended with that excess.
 span: No vehicle from this one on has been used. Draws stay below it, so spares change nothing.
 fleet: No route is opened while this many are in use.
+fewest: None is closed while this many are, since fewer could not carry the load.
 pricing: The work of finding a best departure, for each stop.
 scale: The cost of a typical arc; `load_scale` and `time_scale` are the same per unit of excess.
-least_load_penalty: Below this, it would pay to close a route and overload the others.
+ceiling: The move under way is given up once it is bound to cost more.
 error: By how much an estimate usually exceeds the evaluator's price.
 longest: The longest duration when the plan was last costed, if that has a weight.
 shortest_elsewhere, longest_elsewhere: If the plan is a part of another, those durations in the rest.
@@ -155,12 +156,17 @@ def empty_plan(model: Model, seed: int) -> Plan:
     routes["kind"][:-1] = model.vehicle_kinds
     state = own_row(np.zeros(1, STATE)[0])
     state["random"], state["seed"], state["pricing"] = seed, 1, 100 + 10 * model.rules["corners"]
-    state["shortest_elsewhere"], state["fleet"] = NEVER, vehicles
+    state["shortest_elsewhere"], state["fleet"], state["ceiling"] = NEVER, vehicles, np.inf
+    state["fewest"] = np.ceil(model.nodes["demand"].sum() / _most_load(model)).clip(0, vehicles)
     memo = np.zeros(1 << 16 if model.rules["free_departure"] else 1, MEMO)
     touched, stops = np.zeros(vehicles, np.int64), np.zeros(2 * size, np.int64)
     spares = np.unique(model.vehicle_kinds, return_index=True)[1].astype(np.int64)
     peaks = np.zeros((2, len(visits), model.fleet.goods.shape[1]), PEAK) if model.rich else (None, None)
     return Plan(state, visits, routes, visits.copy(), routes.copy(), touched, stops, memo, spares, *peaks)
+
+
+def _most_load(model: Model) -> float:
+    return max(*(float(kind.rules["capacity"] + kind.rules["load_slack"]) for kind in model.kinds), 1e-300)
 
 
 @inline

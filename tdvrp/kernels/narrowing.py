@@ -8,6 +8,9 @@ from tdvrp.kernels.jit import Table, own_row
 from tdvrp.kernels.model import ARC, FUNCTIONS, Fleet, Model
 from tdvrp.kernels.reach import arcs_between
 
+CACHED = 300
+"""With more nodes, straight lines are worked out sooner than a table of them is read from memory."""
+
 
 def narrowed(model: Model, customers: Ints, vehicles: Ints) -> tuple[Model, Ints]:
     """The smaller model, and for each of its nodes that of `model`. Any route costs the same in both.
@@ -29,7 +32,8 @@ def narrowed(model: Model, customers: Ints, vehicles: Ints) -> tuple[Model, Ints
     own = own_row(rules[0])
     own["weights"] = model.rules["weights"]
     fields = {"rules": own, "nodes": _nodes(model, nodes, new), "arcs": arcs, "knots": knots, "fleet": fleet}
-    return model._replace(**fields).fork(), nodes
+    points = model.points[nodes] if len(model.points) else model.points
+    return model._replace(points=points, **fields).fork(), nodes
 
 
 def _other_depots(kinds: list[Model]) -> Ints:
@@ -53,6 +57,8 @@ def _roads(kinds: list[Model], rules: Table, nodes: Ints) -> tuple[Table, Table]
     tables, knots, firsts = list[Table](), [kinds[0].knots[:1]], dict[object, int]()
     for kind, row in zip(kinds, rules, strict=True):
         key = (kind.rules["kind"]["first_arc"], kind.rules["lines"]["pace"])
+        if not kind.tabled and len(nodes) > CACHED:
+            continue
         if key not in firsts:
             firsts[key] = sum(map(len, tables))
             tables.append(arcs := np.zeros(len(nodes) ** 2 + 1, ARC))
@@ -60,7 +66,7 @@ def _roads(kinds: list[Model], rules: Table, nodes: Ints) -> tuple[Table, Table]
             if row["source"] == FUNCTIONS:
                 knots.append(_knots(kind, nodes, arcs["key"], sum(map(len, knots))))
         row["kind"]["first_arc"] = firsts[key]
-    return np.concatenate(tables, dtype=ARC), np.concatenate(knots, dtype=knots[0].dtype)
+    return np.concatenate(tables or [np.zeros(1, ARC)], dtype=ARC), np.concatenate(knots, dtype=knots[0].dtype)
 
 
 def _knots(kind: Model, nodes: Ints, keys: Table, first: int) -> Table:
