@@ -1,15 +1,12 @@
-"""pymoo's own genetic algorithms, fitted with the routing operators."""
+"""pymoo's own genetic algorithms, fitted with the routing operators.
+
+Each is imported when it is asked for, since they bring in SciPy, which loads slowly.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from pymoo.algorithms.moo.nsga2 import NSGA2
-from pymoo.algorithms.moo.nsga3 import NSGA3, ReferenceDirectionSurvival
-from pymoo.algorithms.moo.sms import SMSEMOA
-from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.core.algorithm import Algorithm
-from pymoo.util.ref_dirs import get_reference_directions
-from pymoo.util.reference_direction import get_partition_closest_to_points
 
 from tdvrp import checks
 from tdvrp.algorithms.common.user_moves import Move
@@ -20,27 +17,34 @@ from tdvrp.algorithms.operators import (
     RouteMutation,
     RouteSampling,
 )
-from tdvrp.problems import RoutingProblem
 
 
 def ga(**options: Any) -> Algorithm:
     """A genetic algorithm for one objective. See `with_operators` for the options."""
+    from pymoo.algorithms.soo.nonconvex.ga import GA
+
     options.setdefault("pop_size", 25)
     return with_operators(GA, **options)
 
 
 def nsga2(**options: Any) -> Algorithm:
     """NSGA-II (Deb et al., 2002). See `with_operators` for the options."""
+    from pymoo.algorithms.moo.nsga2 import NSGA2
+
     return with_operators(NSGA2, **options)
 
 
 def nsga3(**options: Any) -> Algorithm:
     """NSGA-III (Deb and Jain, 2014). See `with_operators` for the options."""
+    from tdvrp.algorithms.common.fitted_nsga3 import FittedNSGA3
+
     return with_operators(FittedNSGA3, **options)
 
 
 def sms_emoa(**options: Any) -> Algorithm:
     """SMS-EMOA (Beume, Naujoks and Emmerich, 2007). See `with_operators` for the options."""
+    from pymoo.algorithms.moo.sms import SMSEMOA
+
     return with_operators(SMSEMOA, **options)
 
 
@@ -77,19 +81,3 @@ def with_operators(
     algorithm.mating.n_max_iterations = 5  # A small instance runs out of new plans; do not look for long.
     algorithm.start = None
     return algorithm
-
-
-class FittedNSGA3(NSGA3):
-    """NSGA-III with evenly spread reference directions for however many objectives the problem has."""
-
-    def __init__(self, **kwargs: Any) -> None:
-        super().__init__(ref_dirs=None, survival=None, **kwargs)
-
-    def _setup(self, problem: RoutingProblem, **kwargs: Any) -> None:
-        partitions = get_partition_closest_to_points(self.pop_size, problem.n_obj)
-        self.ref_dirs = get_reference_directions("das-dennis", problem.n_obj, n_partitions=partitions)
-        self.survival = ReferenceDirectionSurvival(self.ref_dirs)
-
-    def _set_optimum(self, **kwargs: Any) -> None:
-        """All non-dominated plans, and not only the one nearest to each direction."""
-        Algorithm._set_optimum(self)

@@ -8,10 +8,11 @@ import numpy as np
 from pymoo.core.population import Population
 
 from tdvrp import checks
-from tdvrp.algorithms.annealer.archive import archived
+from tdvrp.algorithms.annealer.archive import archived, crowding
 from tdvrp.algorithms.annealer.budget import read_budget
 from tdvrp.algorithms.annealer.fitted_schedule import FittedSchedule
 from tdvrp.algorithms.annealer.front_schedule import FrontSchedule, PartsFrontSchedule
+from tdvrp.algorithms.annealer.long_routes import may_have_long_routes
 from tdvrp.algorithms.annealer.parts_schedule import PartsSchedule
 from tdvrp.algorithms.annealer.published_schedule import PublishedSchedule
 from tdvrp.algorithms.annealer.recombination import LARGEST, pool_size
@@ -20,6 +21,7 @@ from tdvrp.algorithms.common.base import EngineAlgorithm, checked_options, encod
 from tdvrp.algorithms.common.user_moves import Move, checked_moves, try_moves
 from tdvrp.algorithms.engine.chain import BLINK, REMOVED_PER_RUIN, STRING_LENGTH, Chain
 from tdvrp.algorithms.engine.large_start import construct_large
+from tdvrp.algorithms.engine.warm_up import warm_up_large, warm_up_long
 from tdvrp.problems import RoutingProblem
 
 
@@ -153,8 +155,18 @@ class ISA(EngineAlgorithm):
         self.team = Team(
             [Chain(problem, self.random_state, pool, rows, **self.settings) for _ in range(chains)]
         )
+        self._warm_up(problem)
         self.known: dict[bytes, Any] = {}
         self._begin_schedule(0.0, warm=self.start is not None)
+
+    def _warm_up(self, problem: RoutingProblem) -> None:
+        """Load what only some problems need, before the clock starts."""
+        if self._works_in_parts(problem):
+            warm_up_large(problem.model.rich)
+        if not self.plain_only and may_have_long_routes(self.team.leader):
+            warm_up_long()
+        if problem.n_obj > 1:
+            crowding()
 
     def _begin_schedule(self, origin: float, warm: bool) -> None:
         """Lay a new schedule over the budget from the share `origin` on."""

@@ -1,13 +1,23 @@
 """The bounded set of non-dominated plans that a team's chains fill."""
 
+from functools import cache
+from typing import Any
+
 import numpy as np
-from pymoo.operators.survival.rank_and_crowding.metrics import get_crowding_function
 from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
 from tdvrp.algorithms.annealer.team import Team
 from tdvrp.algorithms.engine.chain import Chain
 from tdvrp.checks import Floats, Ints
 from tdvrp.kernels.model import PRIORITY
+
+
+@cache
+def crowding() -> Any:
+    """pymoo's measure of the room around a plan. It brings in SciPy, so ask for it before a clock starts."""
+    from pymoo.operators.survival.rank_and_crowding.metrics import get_crowding_function
+
+    return get_crowding_function("mnn")
 
 
 def archived(chain: Chain) -> tuple[Floats, Ints]:
@@ -29,7 +39,7 @@ def consolidate(team: Team, size: int, weights: Floats) -> None:
         kept = kept[NonDominatedSorting().do(terms[kept][:, columns], only_non_dominated_front=True)]
     if len(kept) > size:
         values = terms[kept][:, columns]
-        room = np.minimum(get_crowding_function("mnn").do(values, n_remove=len(kept) - size), 1e9)
+        room = np.minimum(crowding().do(values, n_remove=len(kept) - size), 1e9)
         room[[*values.argmin(axis=0), (terms[kept] @ weights).argmin()]] = np.inf
         kept = np.sort(kept[np.argsort(-room, kind="stable")[:size]])
     for chain in team.chains:

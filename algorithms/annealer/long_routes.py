@@ -11,9 +11,14 @@ SHORTEST, FULL, LONGEST = 60, 600, 1200
 """Routes of so many stops are reordered; given as much work as their annealing; and taken in stretches."""
 
 
+def may_have_long_routes(chain: Chain) -> bool:
+    """Whether a vehicle could carry so many typical demands, and may serve its stops in any order."""
+    return chain.customers >= SHORTEST * max(chain.state["fewest"], 1) and not chain.model.rules["has_ties"]
+
+
 def reorder_long_routes(chain: Chain, work: float, seconds: float) -> None:
     """Go on from the best plan with each long route reordered, if that is cheaper and breaks no more."""
-    if chain.customers < SHORTEST * chain.used or chain.model.rules["has_ties"]:
+    if chain.customers < SHORTEST * chain.used or not may_have_long_routes(chain):
         return
     chain.load(x := chain.best)
     before, n = chain.plan.routes[:-1].copy(), chain.customers

@@ -8,6 +8,9 @@ from tdvrp.kernels.model import FORFEIT, LONGEST, NEVER, PRIORITY, SPREAD, Model
 from tdvrp.kernels.reloads import is_depot
 from tdvrp.kernels.trips import add_trip, trip_of
 
+TIE = 1e-13
+"""Costs that differ by this share are equal but for rounding."""
+
 
 @routine
 def keep_if_best(model: Model, plan: Plan, best: Table) -> None:
@@ -17,7 +20,12 @@ def keep_if_best(model: Model, plan: Plan, best: Table) -> None:
         record = (0.0, state.totals.priority, penalised_cost(model, plan))
     else:
         record = (state.totals.overload + state.totals.overtime, state.totals.priority, NEVER)
-    if record < (state.best_excess, state.best_priority, state.best_cost):
+    least = (state.best_excess, state.best_priority, state.best_cost)
+    if record[:2] == least[:2] and record[2] < NEVER and abs(record[2] - least[2]) <= TIE * abs(least[2]):
+        is_better = _begins_lower(model, plan, best)
+    else:
+        is_better = record < least
+    if is_better:
         state.best_excess, state.best_priority, state.best_cost = record
         for r in range(model.rules.vehicles):
             if plan.routes[r].unsaved:
@@ -25,6 +33,16 @@ def keep_if_best(model: Model, plan: Plan, best: Table) -> None:
                 for _ in range(plan.routes[r].stops + 1):
                     best[u] = plan.visits[u].next
                     u = best[u]
+
+
+@inline
+def _begins_lower(model: Model, plan: Plan, best: Table) -> bool:
+    """Decides among equal plans, so that a route that costs the same both ways begins at its lower stop."""
+    difference, last = 0, model.rules.customers
+    for r in range(plan.state.span):
+        start = head(model, r)
+        difference += min(plan.visits[start].next + 0, last + 1) - min(best[start] + 0, last + 1)
+    return difference < 0
 
 
 @routine

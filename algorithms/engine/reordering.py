@@ -21,7 +21,7 @@ COUNTS = columns(u8="random", i8="reversals waiting chains work")
 
 
 def shortest_order(costs: Floats, work: int, rng: np.random.Generator) -> Ints:
-    """An order of the rows of a symmetric table, from the first to the last, that is no dearer than theirs."""
+    """An order of a symmetric table's rows, from the first to the last, that is no dearer than theirs."""
     stops, counts = np.zeros(len(costs), STOP), np.zeros(1, COUNTS)[0]
     stops["at"] = stops["place"] = stops["waiting"] = np.arange(len(costs))
     near = np.argsort(costs + np.diag(np.full(len(costs), np.inf)), axis=1, kind="stable")
@@ -76,7 +76,10 @@ def _best_chain(costs: Table, stops: Table, log: Table, counts: Row, anchor: int
             joined, freed = _next_step(costs, stops, counts, anchor, loose, saved, choices)
             if joined < 0:
                 break
-            one, other = min(stops[anchor].place, stops[loose].place), min(stops[joined].place, stops[freed].place)
+            one, other = (
+                min(stops[anchor].place, stops[loose].place),
+                min(stops[joined].place, stops[freed].place),
+            )
             saved -= _reverse(costs, stops, log, counts, min(one, other) + 1, max(one, other))
             loose, stops[joined].marked = freed, counts.chains
             if saved > most:

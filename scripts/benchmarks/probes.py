@@ -48,6 +48,18 @@ def time_compilation(run: Run, data: Path) -> Result:
     return {"cold": cold, "warm": warm, "fault": ""}
 
 
+def time_example(run: Run, data: Path) -> Result:
+    """The least seconds of a few commands that plan the manual's 25 stops, with and without tracking."""
+    stops = Path(__file__).parents[2] / "docs/examples/stops.csv"
+    arguments = ["problem=file", f"problem.path={stops}", "problem.vehicles=4", "problem.capacity=100"]
+    with TemporaryDirectory() as folder:
+        bytecode = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": f"{folder}/bytecode"}
+        return {"fault": ""} | {
+            name: min(_command(folder, [*arguments, f"tracking={name}"], **bytecode) for _ in range(4))
+            for name in ("mlflow", "none")
+        }
+
+
 def time_sweep(run: Run, data: Path) -> Result:
     """The seconds that a sweep over seeds takes on `run.cores` joblib workers."""
     sweep = ["-m", "launcher=parallel", f"hydra.launcher.n_jobs={run.cores}", f"seed=range({_SWEPT_JOBS})"]
@@ -89,8 +101,12 @@ def _calls_a_second(function: Callable[[], object], seconds: float) -> float:
 
 
 def _tdvrp(run: Run, folder: str, arguments: list[str], **environment: str) -> float:
-    """Run the command on the run's scenario, with its store in `folder`, and return the seconds it took."""
-    command = [sys.executable, "-m", "tdvrp", *arguments, "problem=solomon", f"problem.instances={run.name}"]
+    return _command(folder, [*arguments, "problem=solomon", f"problem.instances={run.name}"], **environment)
+
+
+def _command(folder: str, arguments: list[str], **environment: str) -> float:
+    """Run tdvrp with its store in `folder`, and return the seconds it took."""
+    command = [sys.executable, "-m", "tdvrp", *arguments]
     inherited = {name: value for name, value in os.environ.items() if name != "MLFLOW_TRACKING_URI"}
     paths = [str(Path(__file__).parents[1]), os.environ.get("PYTHONPATH")]  # For `CountingISA`.
     inherited["PYTHONPATH"] = os.pathsep.join(filter(None, paths))

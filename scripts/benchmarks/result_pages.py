@@ -138,6 +138,11 @@ def _release(results: Results) -> Blocks:
         f"The first command, with an empty cache of kernels, takes {show(now, '.1f')} s: "
         f"{show(now / before, '.2f')} times the release's."
     )
+    rows = []
+    for key, tracking in (("none", "without tracking"), ("mlflow", "with MLflow")):
+        before, now = (mean(where(results, task="example", solver=s), key) for s in ("release", "checkout"))
+        rows.append([tracking, show(before, ".1f"), show(now, ".1f"), show(now / before, ".2f")])
+    yield table(["the whole command on the manual's 25 stops", "the release, s", "now, s", "ratio"], rows)
 
 
 def _rate(results: Results) -> float:

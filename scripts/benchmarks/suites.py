@@ -222,6 +222,7 @@ def _release(plan: _Planner) -> list[Run]:
         "distance": [*plan.files("vrplib/X-n125-*.vrp"), "solomon/R107"],
     }
     runs = plan.once(["scenario/R101"], *(Run(side, 0, "compile", "weighted") for side in sides))
+    runs += plan.once(["example/25"], *(Run(side, 0, "example", cores=2, alone=True) for side in sides))
     for objective, instances in objectives.items():
         runs += plan.each_seed(instances, *(Run(side, 3, objective=objective, alone=True) for side in sides))
     return runs

@@ -28,7 +28,7 @@ from tdvrp.experiment.console import Console, warn
 from tdvrp.experiment.results import Outcome, Status
 from tdvrp.experiment.settings import Settings
 from tdvrp.experiment.sweep import Entry, Sweep
-from tdvrp.experiment.tracking import Tracker
+from tdvrp.experiment.tracking import CLERK, Tracker
 
 _CALLBACKS = (
     f"++hydra.callbacks.sweeps._target_={__name__}.Sweeps",
@@ -135,7 +135,10 @@ def _run_in_sweep(settings: Settings, sweep: Sweep, number: int, console: Consol
 
 def _settings(config: DictConfig) -> Settings:
     with plain_errors():
-        return Settings.of(config)
+        settings = Settings.of(config)
+    if settings.tracking.name == "mlflow":
+        CLERK.start()
+    return settings
 
 
 def _hydra_subdir(output_dir: object) -> str | None:
@@ -164,7 +167,7 @@ def _abandon(sweep: Sweep, error: BaseException) -> Status:
         status = Status.CRASHED
     if sweep.is_busy():
         config = OmegaConf.masked_copy(Sweeps.config, [key for key in Sweeps.config if key != "hydra"])
-        Tracker(_settings(config), {}, warn).close_abandoned(sweep.name, status)
+        Tracker(_settings(config), {}, warn).close_abandoned(sweep.name, status).result()
     return status
 
 

@@ -124,7 +124,7 @@ class Job:
             identity = identify(self.settings, instance, start) if self._tracker.on else {}
             earlier = None
             if self.settings.resume:
-                earlier = self._tracker.finished(instance.name, identity.get("configuration_id"))
+                earlier = self._tracker.finished(instance.name, identity.get("configuration_id")).result()
             with self.console.searching(instance.name, number, len(instances)):
                 result = earlier or self._run_one(instance, identity)
             self._ready.clear()  # The search that `_prepare` built is for the first instance alone.
@@ -133,7 +133,10 @@ class Job:
 
     def _run_one(self, instance: Instance, identity: Mapping[str, str]) -> Result:
         folder = Folder(self.output / safe_name(instance.name))
-        self._tracker.begin_run(instance.name, identity)
+        self._tracker.begin_job()
+        begun = self._tracker.begin_run(instance.name, identity)
+        if self.settings.time_limit or self.sweep:  # Its seconds count, so the clerk must not share them.
+            begun.result()
         try:
             result = self._solve(instance, folder)
         except InputError as error:
@@ -205,7 +208,7 @@ class Job:
         self.console.warn_once(f"error: {place} crashed with {cause}; see {file}")
 
     def _end(self, status: Status, results: list[Result]) -> Outcome:
-        self._tracker.end_job(status, results)
+        self._tracker.end_job(status, results).result()
         store = without_password(self._tracker.uri) if self._tracker.on else None
         return Outcome(status, results, store, self.settings.tracking.experiment)
 

@@ -39,20 +39,26 @@ class _OtherVersionError(Exception):
     remedy: str
 
 
-def connect(uri: str) -> "MlflowClient":
-    """A client for the store, which is created if it is an SQLite file that does not exist."""
+def load_mlflow() -> type["MlflowClient"]:
+    """Its client, with its messages and telemetry off. Importing it takes seconds."""
     for name, value in _DEFAULTS.items():
         os.environ.setdefault(name, value)
     for library in ("mlflow", "alembic", "urllib3"):
         logging.getLogger(library).setLevel(logging.CRITICAL)
-    from mlflow import MlflowClient  # Takes seconds, and reads the variables above.
+    from mlflow import MlflowClient
 
+    return MlflowClient
+
+
+def connect(uri: str) -> "MlflowClient":
+    """A client for the store, which is created if it is an SQLite file that does not exist."""
+    client = load_mlflow()
     if (file := sqlite_store.file_of(uri)) is not None:
         sqlite_store.create(file)
         uri = sqlite_store.uri_of(file, uri)  # MLflow keeps one store per URI, wherever the process moves.
     if uri.startswith(_DATABASES):
         _check_database(uri)
-    return MlflowClient(for_http(uri) if uri.startswith(_SERVERS) else uri)
+    return client(for_http(uri) if uri.startswith(_SERVERS) else uri)
 
 
 def open_experiment(client: "MlflowClient", name: str, warn: Callable[[str], None]) -> str:

@@ -1,27 +1,31 @@
 """Log a job in MLflow: a parent run, with a child for each instance.
 
-The store is only spoken to between searches, so it takes none of their time, and no failure of it
+Requests wait in a queue for the `clerk`, so a search does not wait for the store, and no failure of it
 ever stops a job.
 """
 
+import itertools
 import math
 import os
 import re
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
-from functools import cached_property, wraps
+from functools import wraps
 from pathlib import Path
 from typing import Any, TypeVar
 
 from tdvrp import __version__
-from tdvrp.experiment import store
+from tdvrp.experiment.clerk import Clerk, Order, StoreError
+from tdvrp.experiment.ledger import Point
 from tdvrp.experiment.results import Curve, Result, Status, mean_curve, mean_figures
 from tdvrp.experiment.settings import Settings
 
 Answer = TypeVar("Answer")
 
+CLERK = Clerk()
+_QUEUE, _JOBS = ThreadPoolExecutor(1), itertools.count()
 _RETRY_SECONDS = 300
 _STATES = {Status.SOLVED: "FINISHED", Status.INFEASIBLE: "FINISHED", Status.INTERRUPTED: "KILLED"}
 _CURVES_ONLY = ("best_objective", "best_cost")
@@ -31,20 +35,20 @@ _failures: dict[str, float] = {}
 """When each store last failed this process. Jobs that follow soon after do not wait for it again."""
 
 
-def _unless_down(method: Callable[..., Answer]) -> Callable[..., Answer | None]:
-    """Skip a method while the tracker is off, and turn it off at the store's first failure."""
+def _queued(method: Callable[..., Answer]) -> Callable[..., Future[Answer | None]]:
+    """Run a method in its turn, unless the tracker is off by then. The store's first failure turns it off."""
 
-    @wraps(method)
     def guarded(tracker: "Tracker", *args: Any) -> Answer | None:
-        if not tracker.on:
-            return None
         try:
-            return method(tracker, *args)
-        except Exception as error:  # MLflow passes on whatever its database or HTTP library raises.
-            tracker.give_up(error)
+            return method(tracker, *args) if tracker.on else None
+        except StoreError as error:
+            tracker.on = False
+            tracker.warn(error.description)
+            if not error.refused:
+                _failures[tracker.uri] = time.monotonic()
             return None
 
-    return guarded
+    return wraps(method)(lambda *args: _QUEUE.submit(guarded, *args))
 
 
 class Tracker:
@@ -55,54 +59,37 @@ class Tracker:
         rested = time.monotonic() - _failures.get(self.uri, -math.inf) > _RETRY_SECONDS
         self.on = settings.tracking.name == "mlflow" and rested
         self._settings, self._tags = settings, dict(tags)
+        self._job, self._place = next(_JOBS), (Path.cwd(), dict(os.environ))
         self._parent: str | None = None
         self._child: str | None = None
 
-    def give_up(self, error: Exception) -> None:
-        """Log no more of this job. A store that only refused a request is still told that its runs ended."""
-        self.on = False
-        self.warn(store.describe_failure(self.uri, error, "; plans are still saved to disk"))
-        if not store.is_refusal(error):
-            _failures[self.uri] = time.monotonic()
-            return
-        for run in filter(None, (self._child, self._parent)):
-            with suppress(Exception):
-                self._client.set_terminated(run, "FAILED")
-
-    @_unless_down
+    @_queued
     def finished(self, instance: str, configuration_id: str) -> Result | None:
         """The result of the latest run that finished with this configuration."""
-        query = f"tags.configuration_id = '{configuration_id}' and attributes.status = 'FINISHED'"
-        for run in self._client.search_runs([self._experiment], query, max_results=1):
-            figures = {key: value for key, value in run.data.metrics.items() if key not in _CURVES_ONLY}
-            status = Status.SOLVED if figures["feasible"] else Status.INFEASIBLE
-            return Result(instance, status, figures, resumed=True)
-        return None
+        if (metrics := self._call("finished", configuration_id)) is None:
+            return None
+        figures = {key: value for key, value in metrics.items() if key not in _CURVES_ONLY}
+        status = Status.SOLVED if figures["feasible"] else Status.INFEASIBLE
+        return Result(instance, status, figures, resumed=True)
 
-    @_unless_down
+    @_queued
     def begin_job(self) -> None:
         """Open the parent run, unless it is open."""
-        if self._parent is None:
-            self._parent = self._new_run(self._settings.problem["name"], {}, {})
+        self._parent = self._parent or self._new_run(self._settings.problem["name"], {}, {})
 
-    @_unless_down
+    @_queued
     def begin_run(self, instance: str, tags: Mapping[str, str]) -> None:
-        """Open an instance's run."""
-        self.begin_job()
-        if self._parent is not None:
-            family = {"mlflow.parentRunId": self._parent, "instance": instance}
-            self._child = self._new_run(instance, {**tags, **family}, {"instance": instance})
+        """Open an instance's run, after `begin_job`."""
+        family = {"mlflow.parentRunId": str(self._parent), "instance": instance}
+        self._child = self._new_run(instance, {**tags, **family}, {"instance": instance})
 
-    @_unless_down
+    @_queued
     def end_run(self, result: Result, files: Sequence[Path]) -> None:
         """Close the instance's run."""
-        self._client.log_batch(self._child, metrics=_metrics(_keyed(result.figures), result.curves))
-        for file in files:
-            self._client.log_artifact(self._child, str(file))
-        self._client.set_terminated(self._child, _STATES.get(Status(result.status), "FAILED"))
-        self._child = None
+        self._call("log", self._child, _points(_keyed(result.figures), result.curves), [*map(str, files)])
+        self._call("end", self._child, _STATES.get(Status(result.status), "FAILED"))
 
-    @_unless_down
+    @_queued
     def end_job(self, status: Status, results: Sequence[Result]) -> None:
         """Close the parent run, if there is one, with the means over its instances."""
         if self._parent is not None:
@@ -110,35 +97,28 @@ class Tracker:
             complete = [key for key in keys if all(result.curves.get(key) for result in results)]
             curves = {key: mean_curve([result.curves[key] for result in results]) for key in complete}
             means = mean_figures(replace(result, figures=_keyed(result.figures)) for result in results)
-            self._client.log_batch(self._parent, metrics=_metrics(means, curves, "mean_"))
-            self._client.set_terminated(self._parent, _STATES.get(status, "FAILED"))
+            self._call("log", self._parent, _points(means, curves, "mean_"))
+            self._call("end", self._parent, _STATES.get(status, "FAILED"))
 
-    @_unless_down
+    @_queued
     def close_abandoned(self, sweep: str, status: Status) -> None:
         """Close the runs of a sweep whose workers died before they could."""
-        query = f"tags.sweep = '{sweep}' and attributes.status = 'RUNNING'"
-        for run in store.every(self._client.search_runs, [self._experiment], query):
-            self._client.set_terminated(run.info.run_id, _STATES.get(status, "FAILED"))
+        self._call("end_sweep", sweep, _STATES.get(status, "FAILED"))
 
-    @cached_property
-    def _client(self) -> Any:
-        return store.connect(self.uri)
-
-    @cached_property
-    def _experiment(self) -> str:
-        return store.open_experiment(self._client, self._settings.tracking.experiment, self.warn)
+    def _call(self, method: str, *arguments: Any) -> Any:
+        experiment = self._settings.tracking.experiment
+        answer, warnings = CLERK.call(Order(self._job, self.uri, experiment, method, arguments, *self._place))
+        for warning in warnings:
+            self.warn(warning)
+        return answer
 
     def _new_run(self, subject: str, tags: Mapping[str, str], extra: Mapping[str, str]) -> str:
-        from mlflow.entities import Param
-
         settings = self._settings
         labels = {group: getattr(settings, group)["name"] for group in ("algorithm", "problem", "objective")}
         name = f"{labels['algorithm']} {subject} seed={settings.seed}"
         tags = {"mlflow.source.name": "tdvrp", "version": __version__, **labels, **self._tags, **tags}
-        run = self._client.create_run(self._experiment, tags=tags, run_name=name).info.run_id
         values = _keyed({**labels, **dict(_parameters(settings)), **extra})
-        self._client.log_batch(run, params=[Param(key, str(value)[:6000]) for key, value in values.items()])
-        return run
+        return str(self._call("begin", name, tags, {key: str(value)[:6000] for key, value in values.items()}))
 
 
 def _keyed(values: Mapping[str, Answer]) -> dict[str, Answer]:
@@ -154,17 +134,15 @@ def _keyed(values: Mapping[str, Answer]) -> dict[str, Answer]:
     return keyed
 
 
-def _metrics(figures: Mapping[str, float], curves: Mapping[str, Curve], prefix: str = "") -> list[Any]:
+def _points(figures: Mapping[str, float], curves: Mapping[str, Curve], prefix: str = "") -> list[Point]:
     """A curve's steps are milliseconds of search, so that the curves of any two algorithms overlay."""
-    from mlflow.entities import Metric
-
     now = int(time.time() * 1000)
     began = now - int(figures.get("seconds", 0) * 1000)
-    metrics = [Metric(prefix + key, value, now, 0) for key, value in figures.items() if key not in curves]
+    points = [(prefix + key, value, now, 0) for key, value in figures.items() if key not in curves]
     for key, curve in curves.items():
         steps = {round(seconds * 1000): value for seconds, value in curve}
-        metrics += [Metric(prefix + key, value, began + step, step) for step, value in steps.items()]
-    return metrics
+        points += [(prefix + key, value, began + step, step) for step, value in steps.items()]
+    return points
 
 
 def _parameters(settings: Settings) -> Iterator[tuple[str, Any]]:

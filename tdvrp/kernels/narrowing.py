@@ -66,7 +66,9 @@ def _roads(kinds: list[Model], rules: Table, nodes: Ints) -> tuple[Table, Table]
             if row["source"] == FUNCTIONS:
                 knots.append(_knots(kind, nodes, arcs["key"], sum(map(len, knots))))
         row["kind"]["first_arc"] = firsts[key]
-    return np.concatenate(tables or [np.zeros(1, ARC)], dtype=ARC), np.concatenate(knots, dtype=knots[0].dtype)
+    return np.concatenate(tables or [np.zeros(1, ARC)], dtype=ARC), np.concatenate(
+        knots, dtype=knots[0].dtype
+    )
 
 
 def _knots(kind: Model, nodes: Ints, keys: Table, first: int) -> Table:

@@ -23,6 +23,7 @@ if tuple(map(int, re.findall(r"\d+", numba.__version__)[:2])) > NEWEST:
     )
 
 from numba.core import caching, codegen, compiler, compiler_machinery, event, ir, types, untyped_passes  # noqa: E402
+from numba.core.runtime import nrt  # noqa: E402
 
 
 @compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)
@@ -158,8 +159,10 @@ class _ForgivingCache(caching.FunctionCache):
         self._cache_file.__class__ = _SealedFiles
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        """Unlike numba, without first importing all that it could compile, which takes half a second."""
         try:
-            return super().load_overload(signature, context)
+            nrt.rtsys.initialize(context)
+            return self._load_overload(signature, context)
         except Exception:  # Unpickling damaged bytes can raise anything.
             with suppress(OSError):
                 self.flush()

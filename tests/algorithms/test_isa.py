@@ -144,3 +144,9 @@ def test_squeezing_finds_a_plan_for_the_smallest_fleet_on_record(name):
     routes = decode(chain.best)
     assert sorted(customer for route in routes for customer in route) == list(range(1, 101))
     assert not any(reference.drive(instance, route)["late"] for route in routes)
+
+
+def test_a_route_that_costs_the_same_both_ways_is_driven_alike_whatever_the_seed():
+    day = random_instance(3, 6, 2, traffic="static", horizon=(0, np.inf))
+    plans = {str(sorted(solve(day, "distance", generations=10, seed=seed).routes)) for seed in range(8)}
+    assert len(plans) == 1

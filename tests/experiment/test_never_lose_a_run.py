@@ -54,6 +54,24 @@ def test_a_recent_valid_plan_survives_kill_9(commands):
     assert is_valid(plans()[0])
 
 
+def test_the_runs_of_a_killed_job_are_closed(client):
+    with started(*LONG) as process:
+        wait_for(plans, process)
+        process.kill()
+    deadline = time.monotonic() + 60
+    while (states := [run.info.status for runs in logged()[1:] for run in runs]) != ["FAILED"] * 2:
+        assert time.monotonic() < deadline, states
+        time.sleep(0.1)
+
+
+def test_a_tracked_job_loads_neither_mlflow_nor_scipy_itself(client):
+    with started(*QUICK, before=("env", "PYTHONPROFILEIMPORTTIME=1")) as process:
+        status, _, err = ended(process)
+    loaded = {line.rpartition("|")[2].strip() for line in err.splitlines()}
+    assert status == 0 and "hydra" in loaded and not loaded & {"mlflow", "scipy.linalg", "scipy.spatial"}
+    assert [run.info.status for run in logged()[2]] == ["FINISHED"]
+
+
 @pytest.mark.parametrize("kind", ["refusing", "silent", "folder", "garbage"])
 def test_a_store_that_is_down_costs_one_message(commands, monkeypatch, kind):
     monkeypatch.setenv("MLFLOW_HTTP_REQUEST_TIMEOUT", "1")

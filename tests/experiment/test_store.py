@@ -15,9 +15,10 @@ from app_support import QUICK, ROOT, logged
 from hydra import compose, initialize_config_module
 
 from tdvrp.experiment import store
+from tdvrp.experiment.ledger import Ledger
 from tdvrp.experiment.results import Result, Status
 from tdvrp.experiment.settings import Settings
-from tdvrp.experiment.tracking import Tracker
+from tdvrp.experiment.tracking import CLERK, Tracker
 
 
 @pytest.fixture
@@ -36,9 +37,10 @@ def log(*overrides, figures=()):
     warnings, result = [], Result("day", Status.SOLVED, dict(figures))
     Path("plan.txt").touch()
     job = tracker(warnings, *overrides)
+    job.begin_job()
     job.begin_run("day", {})
     job.end_run(result, [Path("plan.txt")])
-    job.end_job(Status.SOLVED, [result])
+    job.end_job(Status.SOLVED, [result]).result()
     return warnings
 
 
@@ -109,10 +111,18 @@ def test_compare_finds_an_experiment_on_a_later_page(commands, client, pages_of_
 
 def test_abandoned_runs_are_closed_on_every_page(client, pages_of_one):
     job = tracker([], sweep="s")
-    job.begin_run("day", {})
-    job.close_abandoned("s", Status.INTERRUPTED)
+    job.begin_job()
+    job.begin_run("day", {}).result()
+    Ledger("sqlite:///mlflow.db", "tdvrp").end_sweep("s", "KILLED")
     with closing(sqlite3.connect("mlflow.db")) as database:
         assert database.execute("SELECT status FROM runs").fetchall() == [("KILLED",)] * 2
+
+
+def test_a_clerk_that_died_is_replaced(client):
+    assert log() == []
+    CLERK._process.kill()
+    CLERK._process.wait()
+    assert log() == [] and [run.info.status for run in logged()[2]] == ["FINISHED"] * 2
 
 
 def test_an_older_store_is_left_as_it_is_and_its_upgrade_is_named(commands):

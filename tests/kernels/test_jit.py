@@ -72,9 +72,9 @@ def test_each_processor_has_a_cache_of_its_own(monkeypatch):
 def test_a_newer_numba_is_named_with_the_declared_bound():
     declared = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
     (bound,) = [need.rpartition(",")[2] for need in declared if need.startswith("numba")]
-    ended = python("-c", f"import numba; numba.__version__ = '{bound[1:]}.0rc1'; import tdvrp")
+    ended = python("-c", f"import numba; numba.__version__ = '{bound[1:]}.0rc1'; import tdvrp.solution")
     assert f'pip install "numba{bound}"' in ended.stderr
-    assert python("-c", "import tdvrp").stderr == ""
+    assert python("-c", "import tdvrp.solution").stderr == ""
 
 
 def test_numbas_private_names_have_one_home():

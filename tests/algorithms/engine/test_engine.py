@@ -7,7 +7,7 @@ import reference
 from numba import njit
 from support import random_instance
 
-from tdvrp import Objective, evaluate
+from tdvrp import Instance, Objective, evaluate
 from tdvrp.algorithms import split
 from tdvrp.algorithms.engine.chain import Chain
 from tdvrp.algorithms.engine.insertion import trip_with
@@ -109,3 +109,13 @@ def test_construction_takes_the_fastest_of_the_nearest():
     chain = chain_on(replace(instance, traffic=traffic), "weighted")
     chain.construct(group=2)
     assert decode(chain.current) == [[4, 2, 3, 1]]
+
+
+def test_no_route_is_closed_while_the_others_could_not_carry_its_load():
+    places = np.r_[[[0, 0]], 1000 + np.random.default_rng(2).random((12, 2))]
+    instance = Instance(coordinates=places, demands=[0] + [1] * 12, vehicles=4, capacity=5)
+    chain = chain_on(instance, "distance", feasible_share=0)
+    chain.reset_penalties(0.01)
+    chain.load(encode(np.arange(1, 13).reshape(4, 3)))
+    chain.anneal(chain.scale, moves=2000)
+    assert chain.used == 3
