@@ -23,7 +23,7 @@ def reorder_long_routes(chain: Chain, work: float, seconds: float) -> None:
     chain.load(x := chain.best)
     before, n = chain.plan.routes[:-1].copy(), chain.customers
     drivers, order = x[n:][x[:n] - 1], x[:n].copy()
-    for vehicle in np.flatnonzero(before["stops"] >= SHORTEST):
+    for vehicle in np.flatnonzero(before["stops"] >= SHORTEST).tolist():
         stops = order[drivers == vehicle]
         share = min(work * (len(stops) / FULL) ** 2, 2 * work, 5e8 * seconds) * len(stops) / n
         order[drivers == vehicle] = _reordered(chain, vehicle, stops, int(share))

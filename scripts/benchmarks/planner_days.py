@@ -8,7 +8,7 @@ from benchmarks.checkers import read_plain
 from benchmarks.instances import build
 from benchmarks.markdown import Blocks, show, table
 from benchmarks.suites import Result, Run
-from tdvrp import Objective, solve
+from tdvrp import Objective, Solution, solve
 from tdvrp.objective import suggested
 
 RIVALS = {"cheapest": "with vehicles at their default price", "cheapest_free": "with vehicles free"}
@@ -23,6 +23,7 @@ def plan(run: Run, data: Path) -> Result:
     else:
         objective = replace(money, vehicles=call_out * (run.task == "cheapest"))
         found = solve(day, objective, seed=run.seed, time_limit=run.seconds)
+    assert isinstance(found, Solution)
     terms, faults = read_plain(run.instance, data).price(found.routes, found.departures)
     if faults:
         return {"fault": f"refused by the checker: {faults[0]}"}
