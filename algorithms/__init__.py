@@ -1,6 +1,7 @@
 """pymoo algorithms and operators for the routing problem."""
 
 from collections.abc import Callable
+from functools import partial
 
 from pymoo.core.algorithm import Algorithm
 
@@ -38,7 +39,9 @@ __all__ = [
 ALGORITHMS: dict[str, Callable[..., Algorithm]] = {
     "isa": ISA,
     "isa_paper": ISA.published,
+    "isa_cooled": ISA.cooled,
     "pso": PSO,
+    "pso_plain": partial(PSO, local_search=0),
     "ga": ga,
     "nsga2": nsga2,
     "nsga3": nsga3,

@@ -1,6 +1,6 @@
 """Improved simulated annealing, as published and as we would run it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,20 +8,23 @@ import numpy as np
 from pymoo.core.population import Population
 
 from tdvrp import checks
+from tdvrp.algorithms.annealer.ablation import settings_without
 from tdvrp.algorithms.annealer.archive import archived, crowding
 from tdvrp.algorithms.annealer.budget import read_budget
 from tdvrp.algorithms.annealer.fitted_schedule import FittedSchedule
 from tdvrp.algorithms.annealer.front_schedule import FrontSchedule, PartsFrontSchedule
 from tdvrp.algorithms.annealer.long_routes import may_have_long_routes
 from tdvrp.algorithms.annealer.parts_schedule import PartsSchedule
-from tdvrp.algorithms.annealer.published_schedule import PublishedSchedule
+from tdvrp.algorithms.annealer.published_schedule import CooledSchedule, PublishedSchedule
 from tdvrp.algorithms.annealer.recombination import LARGEST, pool_size
 from tdvrp.algorithms.annealer.team import Team
 from tdvrp.algorithms.common.base import EngineAlgorithm, checked_options, encoded_start
 from tdvrp.algorithms.common.user_moves import Move, checked_moves, try_moves
 from tdvrp.algorithms.engine.chain import BLINK, REMOVED_PER_RUIN, STRING_LENGTH, Chain
 from tdvrp.algorithms.engine.large_start import construct_large
-from tdvrp.algorithms.engine.warm_up import warm_up_large, warm_up_long
+from tdvrp.algorithms.engine.warm_up import warm_up, warm_up_large, warm_up_long
+from tdvrp.features import beyond_plain
+from tdvrp.objective import Objective
 from tdvrp.problems import RoutingProblem
 
 
@@ -49,6 +52,9 @@ class ISA(EngineAlgorithm):
         moves: The user's own moves, tried between temperature steps.
         threads: The number of cooperating searches.
         start: The routes of a plan to begin from.
+        compiled_moves: The user's own moves for numba, made inside the annealing loop.
+        compiled_share: The share of all moves that go to those.
+        without: A part to switch off, for an ablation.
         **kwargs: For pymoo's `Algorithm`.
     """
 
@@ -69,16 +75,27 @@ class ISA(EngineAlgorithm):
         moves: Sequence[Move] = (),
         threads: int = 1,
         start: Sequence[Sequence[int]] | None = None,
+        compiled_moves: Sequence[Callable[..., None]] = (),
+        compiled_share: float = 0.25,
+        without: str | None = None,
         **kwargs: Any,
     ) -> None:
         super().__init__(**kwargs)
-        self.schedule: FittedSchedule | PublishedSchedule
-        self.schedule = FittedSchedule(start_temperature, end_temperature, recombine)
+        self.compiled_moves, self.without = checked_moves(compiled_moves, "compiled_moves"), without
         self.settings = {
             "removed": checks.number("algorithm.removed", removed, 1),
             "string_length": checks.number("algorithm.string_length", string_length, 1),
             "blink": checks.number("algorithm.blink", blink, 0, 1),
-        }
+            "own": checks.number("algorithm.compiled_share", compiled_share, 0, 1) * bool(compiled_moves),
+        } | settings_without(without)
+        if without == "annealing":
+            start_temperature = end_temperature = 1e-9
+        self.schedule: FittedSchedule | PublishedSchedule | CooledSchedule = FittedSchedule(
+            start_temperature,
+            end_temperature,
+            without != "recombination" and recombine,
+            without != "restarts",
+        )
         self.constructions = checks.integer("algorithm.constructions", constructions, 1)
         self.neighbourhood = checks.integer("algorithm.neighbourhood", neighbourhood, 1)
         self.front_size = checks.integer("algorithm.front_size", front_size, 8, 10_000)
@@ -117,19 +134,38 @@ class ISA(EngineAlgorithm):
         )
         return algorithm
 
+    @classmethod
+    def cooled(
+        cls,
+        *,
+        start_temperature: float = 150.0,
+        end_temperature: float = 0.1,
+        constructions: int = 20,
+        neighbourhood: int = 5,
+        **kwargs: Any,
+    ) -> "ISA":
+        """The paper's construction and moves, cooled between two temperatures over the whole budget.
+
+        The arguments are as for `published`.
+        """
+        algorithm = cls(constructions=constructions, neighbourhood=neighbourhood, **checked_options(kwargs))
+        algorithm.schedule = CooledSchedule(start_temperature, end_temperature)
+        return algorithm
+
     @property
     def plain_only(self) -> bool:
-        """Whether this is the published method, which knows only the paper's model and one objective."""
-        return isinstance(self.schedule, PublishedSchedule)
+        """Whether this is the paper's method, which knows only the paper's model and one objective."""
+        return not isinstance(self.schedule, FittedSchedule)
 
     @property
     def label(self) -> str:
         """What to call it in a message."""
-        return "isa_paper" if self.plain_only else "ISA"
+        return {PublishedSchedule: "isa_paper", CooledSchedule: "isa_cooled"}.get(type(self.schedule), "ISA")
 
     def supports(self, problem: RoutingProblem) -> bool:
-        """The kernels know only the built-in terms."""
-        return not (problem.added_terms or (self.plain_only and (problem.n_obj > 1 or problem.model.rich)))
+        """The kernels cannot see terms that are measured in Python."""
+        is_beyond_paper = problem.n_obj > 1 or bool(beyond_plain(problem.instance))
+        return not (problem.added_terms or (self.plain_only and is_beyond_paper))
 
     def default_generations(self, problem: RoutingProblem) -> int:
         """The budget if none is given."""
@@ -152,9 +188,8 @@ class ISA(EngineAlgorithm):
         pool = pool_size(problem.model) if fitted and fitted.recombine else 1
         rows = 2 * self.front_size if problem.n_obj > 1 else 0
         chains = 1 if self._works_in_parts(problem) else self.threads  # Otherwise the threads take parts.
-        self.team = Team(
-            [Chain(problem, self.random_state, pool, rows, **self.settings) for _ in range(chains)]
-        )
+        rng, moves = self.random_state, self.compiled_moves
+        self.team = Team([Chain(problem, rng, pool, rows, moves, **self.settings) for _ in range(chains)])
         self._warm_up(problem)
         self.known: dict[bytes, Any] = {}
         self._begin_schedule(0.0, warm=self.start is not None)
@@ -167,6 +202,8 @@ class ISA(EngineAlgorithm):
             warm_up_long()
         if problem.n_obj > 1:
             crowding()
+        if self.plain_only:
+            warm_up()
 
     def _begin_schedule(self, origin: float, warm: bool) -> None:
         """Lay a new schedule over the budget from the share `origin` on."""
@@ -208,14 +245,23 @@ class ISA(EngineAlgorithm):
         self.opt = self.pop
 
     def _construct(self, chain: Chain) -> None:
+        builder = chain
+        if self.plain_only and chain.model.rich:  # It is so for its terms, which the construction ignores.
+            builder = Chain(RoutingProblem(self.problem.instance, Objective(travel_time=1)), chain.rng)
         for attempt in range(self.constructions):
             group = int(chain.rng.integers(1, 2 * self.neighbourhood)) if attempt else self.neighbourhood
             if self._works_in_parts(self.problem):
                 construct_large(chain)
+            elif self.without == "construction":
+                chain.insert(chain.rng.permutation(chain.customers) + 1)
             else:
-                chain.construct(group, seed_all=isinstance(self.schedule, PublishedSchedule))
+                builder.construct(1 if self.without == "speed" else group, seed_all=self.plain_only)
+            if builder is not chain:
+                chain.load(builder.current)
         chain.load(chain.best)
         chain.anneal(0.0, work=0)
+        if self.without == "penalties":
+            chain.reset_penalties(1e6)
 
     def _report(self) -> Population:
         """The front, or else the best plan. Plans that pymoo has evaluated before keep their figures."""

@@ -17,7 +17,12 @@ from tdvrp.instance import Instance
 
 
 def encode(routes: Iterable[Sequence[int]], instance: Instance | None = None) -> Ints:
-    """The row in which route k gets vehicle k. Only with the `instance` may it reload, or leave any out."""
+    """The row in which route k gets vehicle k. Only with the `instance` may it reload, or leave any out.
+
+    A row, such as `split` gives, stays as it is.
+    """
+    if isinstance(routes, np.ndarray) and routes.ndim == 1:
+        return routes
     if instance is None:
         return encode_for(routes)
     return encode_for(routes, instance.customers, instance.vehicles, bool(features.reload_depots(instance)))

@@ -7,7 +7,7 @@ import numpy as np
 from tdvrp import features
 from tdvrp.checks import Floats, Ints
 from tdvrp.instance import Instance
-from tdvrp.kernels.model import TALLY, Model
+from tdvrp.kernels.model import FIRST_OWN, TALLY, Model
 from tdvrp.kernels.reach import arcs_between
 from tdvrp.problems.encoding import encode
 
@@ -17,7 +17,7 @@ def reference_point(
 ) -> tuple[Ints, dict[str, float]]:
     """A plain nearest-neighbour plan, and for each term a bound that sensible plans stay under.
 
-    Times and distance get twice the plain plan's figure. The other terms get their worst possible value.
+    Times, distance and the user's terms get twice the plain plan's figure; the others, their worst.
     """
     x = encode(_nearest_neighbour_plan(instance, model))
     plain = dict(zip(TALLY, price(x[None])[0][0].tolist(), strict=True))
@@ -27,6 +27,7 @@ def reference_point(
     bounds["imbalance"] = 2 * (fair.sum() - fair.min())
     bounds["vehicles"] = instance.vehicles + 1
     bounds["spread"] = bounds["longest"] = min(closes - opens, instance.max_duration, bounds["duration"])
+    bounds |= {term: 2 * abs(plain[term]) for term in TALLY[FIRST_OWN:]}
     bounds = {term: float(bound) or 1.0 for term, bound in bounds.items()}
     extra = {"forfeit": 1.1 * features.prizes(instance).sum(), "surcharge": 2 * max(plain["surcharge"], 0)}
     return x, bounds | extra | {"priority": 0.0}

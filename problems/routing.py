@@ -13,7 +13,7 @@ from tdvrp.errors import InputError
 from tdvrp.instance import Instance
 from tdvrp.kernels.evaluator import Routes, price_population
 from tdvrp.kernels.margins import with_margin
-from tdvrp.kernels.model import PRIORITY, TALLY
+from tdvrp.kernels.model import FIRST_OWN, PRIORITY, TALLY
 from tdvrp.kernels.packing import build_model
 from tdvrp.objective import TERMS, Objective, objective_for
 from tdvrp.problems.encoding import decode
@@ -70,11 +70,11 @@ class RoutingProblem(Problem):
         x, bounds = reference_point(self.instance, self.model, partial(tally, self))
         bounds["objective"] = float(np.array([bounds[term] for term in TALLY]) @ self.model.weights)
         added = [2 * abs(value) + 1 for value in self.measure(self.solution(x))]
-        return np.array([bounds[term] for term in front_terms(self) or ("objective",)] + added)
+        return np.array(([bounds[TALLY[k]] for k in front_columns(self)] or [bounds["objective"]]) + added)
 
     def _evaluate(self, population: Ints, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         measured, out["G"] = tally(self, population)
-        costs, columns = measured * self.model.weights, [*map(TALLY.index, front_terms(self))]
+        costs, columns = measured * self.model.weights, front_columns(self)
         lost, costs[:, PRIORITY] = costs[:, [PRIORITY]], 0.0
         values = measured[:, columns] if columns else costs.sum(axis=1, keepdims=True)
         if self.added_terms:
@@ -92,10 +92,16 @@ def keeping_margin(problem: RoutingProblem) -> RoutingProblem:
 
 
 def front_terms(problem: RoutingProblem) -> tuple[str, ...]:
-    """The columns of `TALLY` that the problem trades; none if it has one objective."""
+    """The terms that the problem trades; none if it has one objective."""
     instance, front = problem.instance, problem.objective.front
     has_prizes = instance.prizes is not None and features.prizes(instance)[~features.required(instance)].any()
     return (*front, "forfeit") if front and has_prizes else front
+
+
+def front_columns(problem: RoutingProblem) -> list[int]:
+    """Their columns of `TALLY`."""
+    names = [*TALLY[:FIRST_OWN], *(term.name for term in problem.objective.terms)]
+    return [*map(names.index, front_terms(problem))]
 
 
 def tally(problem: RoutingProblem, population: Ints) -> tuple[Floats, Floats]:
@@ -110,6 +116,7 @@ def tally(problem: RoutingProblem, population: Ints) -> tuple[Floats, Floats]:
     )
     scratch = Routes(stops, bounds, np.empty(vehicles), served)
     invalid = price_population(problem.model, np.ascontiguousarray(rows, np.int64), scratch, measured, excess)
+    problem.model.check_terms()
     if invalid >= 0:
         raise InputError(f"X[{invalid}] is not a permutation of 1..{n} followed by {n} vehicles")
     return measured, excess

@@ -8,7 +8,7 @@ from tdvrp.breaks import Break
 from tdvrp.errors import InputError
 from tdvrp.fleet import Vehicle
 from tdvrp.instance import Clock, Instance
-from tdvrp.objective import Objective
+from tdvrp.objective import Objective, Term
 from tdvrp.parts import Customer, Depot, Shipment, instance_from_parts
 from tdvrp.traffic import ArrivalFunctions, SpeedProfile
 
@@ -34,6 +34,7 @@ __all__ = [
     "Shipment",
     "Solution",
     "SpeedProfile",
+    "Term",
     "Vehicle",
     "evaluate",
     "instance_from_frame",

@@ -8,7 +8,9 @@ import numpy as np
 from tdvrp import checks
 from tdvrp.checks import Floats
 from tdvrp.errors import InputError
-from tdvrp.solution import Solution
+from tdvrp.features import knows_distances
+from tdvrp.objective import ALL_TERMS
+from tdvrp.solution import Solution, figure_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,27 +47,33 @@ class Front:
     def pick(self, weights: Mapping[str, float], within: Mapping[str, float] | None = None) -> Solution:
         """The plan with the least weighted sum of terms, among those near the best on other terms.
 
-        Weights apply to the terms in their own units. The fairest plan within 3% of the shortest is
-        `pick({"imbalance": 1}, within={"distance": 0.03})`.
+        Weights apply to the terms in their own units, and to any term of a plan, traded or not. The fairest
+        plan within 3% of the shortest is `pick({"imbalance": 1}, within={"distance": 0.03})`.
         """
-        factors = self._per_term("weight", weights, 0.0)
-        if not factors.any():
+        factors = {term: checks.number(f"the weight of {term}", value) for term, value in weights.items()}
+        scores = np.zeros(len(self))
+        for term, factor in factors.items():
+            scores += factor * self._values_of(term)
+        if not any(factors.values()):
             raise InputError("give at least one term a weight above 0")
-        best, margins = self.values.min(axis=0), self._per_term("margin", within or {}, np.nan)
-        allowed = ~(self.values > best + (margins + 1e-12) * np.abs(best)).any(axis=1)
-        if not allowed.any():
+        for term, value in (within or {}).items():
+            values, margin = self._values_of(term), checks.number(f"the margin of {term}", value)
+            scores[values > values.min() + (margin + 1e-12) * abs(values.min())] = np.inf
+        if np.isinf(scores).all():
             raise InputError("no plan on the front is within all of those margins at once")
-        scores = np.where(allowed, self.values @ factors, np.inf)
         return self.solutions[int(np.lexsort((self._scaled().sum(axis=1), scores))[0])]
 
     def _scaled(self) -> Floats:
         spans = np.ptp(self.values, axis=0)
         return (self.values - self.values.min(axis=0)) / np.where(spans > 0, spans, 1.0)
 
-    def _per_term(self, kind: str, given: Mapping[str, float], default: float) -> Floats:
-        row = np.full(len(self.terms), default)
-        for term, value in given.items():
-            if term not in self.terms:
-                raise InputError(f"the front has no term {term!r}; it has {', '.join(self.terms)}")
-            row[self.terms.index(term)] = checks.number(f"the {kind} of {term}", value)
-        return row
+    def _values_of(self, term: str) -> Floats:
+        if term in self.terms:
+            return self.values[:, self.terms.index(term)]
+        sample, figures = self.solutions[0], (*ALL_TERMS, "forfeit", "cost", "objective")
+        known = [*dict.fromkeys((*self.terms, *figures, *sample.terms))]
+        if not knows_distances(sample.instance):
+            known.remove("distance")
+        if term not in known:
+            raise InputError(f"the front has no term {term!r}; it has {', '.join(known)}")
+        return np.array([figure_of(solution, term) for solution in self.solutions], float)

@@ -1,6 +1,7 @@
 """What a plan is judged by: the weights of the one cost, and the terms that a front keeps apart."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
@@ -14,7 +15,41 @@ from tdvrp.instance import Instance
 TERMS = ("travel_time", "duration", "distance", "imbalance", "vehicles", "spread")
 """The terms that every plan reports, in the order of the evaluator's first columns."""
 ALL_TERMS = (*TERMS, "longest")
+MOST_TERMS = 3
+"""How many terms of the user's an objective may have."""
 _UNIT_COSTS = ("time_cost", "distance_cost")
+BUILT_IN_FIGURES = (
+    *ALL_TERMS,
+    *("objective", "cost", "forfeit", "priority", "surcharge", "feasible", "drivable", "reloads", "breaks"),
+    *("left_out", "priority_left_out", "stops_served", "plan", "plans", "compromise", "routes", "driven_by"),
+    *("seconds", "iterations", "hypervolume", "best_known", "best_objective", "best_cost"),
+)
+"""The names that stand beside the user's terms in tables and in MLflow."""
+
+
+@dataclass(frozen=True)
+class Term:
+    """A term of the user's: the sum over all routes of `function(stops, vehicle)`, which numba compiles.
+
+    Attributes:
+        name: For the objective's `front`, and for a solution's `terms`.
+        function: Takes a route's schedule and its vehicle's number. None in a plan that was read from a file.
+        weight: Its weight in the cost.
+    """
+
+    name: str
+    function: Callable[..., float] | None
+    weight: float = 0.0
+
+    def __post_init__(self) -> None:
+        is_word = isinstance(self.name, str) and self.name.isascii() and self.name.isidentifier()
+        if not is_word or self.name in BUILT_IN_FIGURES:
+            raise InputError(
+                f"a term's name must be a word that no built-in figure has, not {self.name!r:.40}"
+            )
+        if self.function is not None and not callable(self.function):
+            raise InputError(f"the term {self.name} needs a function, not {self.function!r:.40}")
+        checks.settle(self, weight=checks.number(f"objective.terms.{self.name}.weight", self.weight))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +71,7 @@ class Objective:
         margin: The search, and the choice of departures, keep this much time before each closing time
             wherever they can. A plan is judged by the real windows alone.
         leave_by: A free departure is put off beyond this time only to save at least half as much time.
+        terms: Up to three of the user's own, each with its weight.
     """
 
     travel_time: float = 0.0
@@ -50,6 +86,7 @@ class Objective:
     longest: float = checks.extra(0.0)
     margin: float = checks.extra(0.0)
     leave_by: float | None = checks.extra()
+    terms: tuple[Term, ...] = checks.extra(())
 
     def __post_init__(self) -> None:
         weights = {term: checks.number(f"objective.{term}", getattr(self, term)) for term in ALL_TERMS}
@@ -61,16 +98,19 @@ class Objective:
             checks.flag("objective.free_departure", self.free_departure)
         if not isinstance(self.front, list | tuple):
             raise InputError(f"objective.front must be a list of terms, not {self.front!r:.40}")
+        terms = _checked_terms(self.terms)
+        known = (*ALL_TERMS, *(term.name for term in terms))
         for term in self.front:
-            if term not in ALL_TERMS:
-                raise InputError(f"objective.front has {term!r:.40}; the terms are {', '.join(ALL_TERMS)}")
+            if term not in known:
+                raise InputError(f"objective.front has {term!r:.40}; the terms are {', '.join(known)}")
         if len(self.front) == 1 or len(set(self.front)) < len(self.front):
             raise InputError("objective.front needs two or more terms, each named once")
-        if not any(weights.values()):
+        if not any(weights.values()) and not any(term.weight for term in terms):
             if not self.front:
-                raise InputError(f"the objective needs a weight above 0 for one of {', '.join(ALL_TERMS)}")
-            weights |= dict.fromkeys(self.front, 1.0)
-        checks.settle(self, front=tuple(self.front), **weights)
+                raise InputError(f"the objective needs a weight above 0 for one of {', '.join(known)}")
+            weights = {term: float(term in self.front) for term in weights}
+            terms = tuple(replace(term, weight=float(term.name in self.front)) for term in terms)
+        checks.settle(self, front=tuple(self.front), terms=terms, **weights)
 
     @classmethod
     def of(cls, objective: "Objective | str") -> "Objective":
@@ -105,6 +145,14 @@ class Objective:
         return instance.free_departure if self.free_departure is None else self.free_departure
 
 
+def _checked_terms(terms: object) -> tuple[Term, ...]:
+    if not isinstance(terms, list | tuple) or not all(isinstance(term, Term) for term in terms):
+        raise InputError(f"objective.terms must be a list of tdvrp.Term, not {terms!r:.40}")
+    if len(terms) > min(MOST_TERMS, len({term.name for term in terms})):
+        raise InputError(f"objective.terms takes up to {MOST_TERMS} terms, each named once")
+    return tuple(terms)
+
+
 def suggested(instance: Instance) -> tuple[str, Objective]:
     """The objective that applies to an instance when none is named, and the preset that it is made from."""
     source = instance.provenance
@@ -121,8 +169,13 @@ def objective_for(instance: Instance, named: Objective | str | None) -> Objectiv
     real_day = instance.provenance is not None and instance.provenance.real_day
     if isinstance(named, str) and real_day and not instance.free_departure:  # Its planner said so.
         objective = replace(objective, free_departure=None)
+    for term in objective.terms:
+        if term.function is None:
+            raise InputError(
+                f"a file holds no code, so the term {term.name} cannot be measured; name an objective"
+            )
     weighed = [term for term in ALL_TERMS if getattr(objective, term)]
-    if weighed == ["distance"] and not features.knows_distances(instance):
+    if weighed == ["distance"] and not objective.terms and not features.knows_distances(instance):
         raise InputError(
             f"the objective is distance alone, but the distances of {instance.name} are not known"
         )

@@ -42,8 +42,6 @@ class Rest(NamedTuple):
 def read_log(instance: Instance, route: Sequence[int], log: Table) -> tuple[list[Stop], list[Rest]]:
     """A route's schedule and breaks, from the evaluator's lines for its ends and stops, then its breaks."""
     lines, rests = log[: len(route) + 2], log[len(route) + 2 :]
-    if instance.pickups is not None or features.reload_depots(instance):
-        lines["load"] = loads_along(instance, route)[[*range(len(route) + 1), -1], 0]
     nodes = len(instance.demands)
     skipped = int(lines["node"][0] >= nodes)
     return [Stop(*line) for line in lines.tolist() if line[0] < nodes], [

@@ -12,10 +12,9 @@ from tdvrp import checks, features
 from tdvrp.checks import Floats
 from tdvrp.errors import InputError, within
 from tdvrp.instance import Instance
-from tdvrp.kernels.evaluator import Routes
-from tdvrp.kernels.logbook import LOG, schedule_plan
+from tdvrp.kernels.evaluator import Routes, schedule_plan
 from tdvrp.kernels.margins import with_margin
-from tdvrp.kernels.model import FORFEIT, LONGEST, PRIORITY, TALLY, Model
+from tdvrp.kernels.model import FIRST_OWN, FORFEIT, LOG, LONGEST, PRIORITY, TALLY, Model
 from tdvrp.kernels.packing import build_model
 from tdvrp.objective import TERMS, Objective, objective_for
 from tdvrp.schedule import Rest, Stop, departure_of, loads_along, read_log
@@ -38,6 +37,7 @@ class Solution:
         longest: The longest route's duration.
         cost: The weighted sum of the terms of `Objective`, at the vehicles' own prices; plus `forfeit`.
         breaks: For each route, its vehicle's breaks as they are taken.
+        terms: The value of each `Term` of the objective, by its name.
     """
 
     instance: Instance
@@ -57,12 +57,15 @@ class Solution:
     breaks: list[list[Rest]] = field(default=None, repr=False)  # type: ignore[arg-type]
     longest: float = field(default=None, repr=False)  # type: ignore[assignment]
     cost: float = field(default=None, repr=False)  # type: ignore[assignment]
+    terms: dict[str, float] = field(default=None, repr=False)  # type: ignore[arg-type]
 
     def __post_init__(self) -> None:
         if self.vehicle_numbers is None:
             checks.settle(self, vehicle_numbers=list(range(len(self.routes))))
         if self.breaks is None:
             checks.settle(self, breaks=[[] for _ in self.routes])
+        if self.terms is None:
+            checks.settle(self, terms={})
         if self.cost is None:
             checks.settle(self, cost=self.objective)
         if self.longest is None:
@@ -98,6 +101,11 @@ class Solution:
         """A route for each vehicle, empty if it is idle: what `evaluate` and `start` take for any fleet."""
         routes = dict(zip(self.vehicle_numbers, self.routes, strict=True))
         return [[*routes.get(number, ())] for number in range(max(self.instance.vehicles, len(routes)))]
+
+
+def figure_of(solution: Solution, name: str) -> float:
+    """A built-in figure of a plan, or one of its `terms`."""
+    return solution.terms[name] if name in solution.terms else getattr(solution, name)
 
 
 def evaluate(
@@ -150,7 +158,8 @@ def _priced(
     vehicles = [instance.vehicle(min(number, instance.vehicles - 1)) for number in numbers]
     lines = np.cumsum([0, *(len(route) + 2 + len(v.breaks) for route, v in zip(used, vehicles, strict=True))])
     tally, log = np.zeros(len(TALLY)), np.zeros(lines[-1], LOG)
-    schedule_plan(model.fork(len(stops)), Routes(stops, bounds, times, served), tally, log)
+    schedule_plan(own := model.fork(len(stops)), Routes(stops, bounds, times, served), tally, log)
+    own.check_terms()
 
     days = [read_log(instance, route, log[a:b]) for route, (a, b) in zip(used, pairwise(lines), strict=True)]
     schedules = [schedule for schedule, _ in days]
@@ -158,6 +167,7 @@ def _priced(
     objective_value, tally[PRIORITY] = float(tally @ model.weights), 0.0
     figures |= {"longest": float(tally[LONGEST]), "cost": float(tally @ model.weights)}
     figures |= {"vehicle_numbers": numbers, "forfeit": float(tally[FORFEIT]), "breaks": [b for _, b in days]}
+    figures["terms"] = dict(zip((t.name for t in objective.terms), tally[FIRST_OWN:].tolist(), strict=False))
     figures["violations"] = find_violations(instance, model, dict(zip(numbers, days, strict=True)))
     return Solution(instance, objective, used, schedules, objective_value, **figures)
 
@@ -170,9 +180,13 @@ def complete_routes(instance: Instance, routes: Iterable[Iterable[int]], name: s
     visits = np.bincount([customer for route in plan for customer in route], minlength=len(instance.demands))
     visits[features.depot_nodes(instance)] = 1
     if visits.max() > 1 or features.required(instance)[visits == 0].any():
+        dropped, repeated = (features.required(instance) & (visits == 0)).sum(), (visits > 1).sum()
+        faults = [f"drops {dropped}"] * bool(dropped) + [f"repeats {repeated}"] * bool(repeated)
         if features.may_leave_out(instance):
-            raise InputError(f"{name} must serve each required customer, and none twice")
-        raise InputError(f"{name} must serve each of the {instance.customers} customers once")
+            rule = "each required customer, and none twice"
+        else:
+            rule = f"each of the {instance.customers} customers once"
+        raise InputError(f"{name} must serve {rule}; it {' and '.join(faults)} of {instance.customers}")
     if len(plan) > instance.vehicles:
         raise InputError(f"{name} has {len(plan)} routes for a fleet of {instance.vehicles}")
     return plan

@@ -23,11 +23,11 @@ from tdvrp.diagnosis import reasons
 from tdvrp.errors import InputError
 from tdvrp.front import Front
 from tdvrp.instance import Instance
-from tdvrp.kernels.model import PRIORITY, TALLY
+from tdvrp.kernels.model import PRIORITY
 from tdvrp.objective import Objective
 from tdvrp.problems import RoutingProblem, encode
-from tdvrp.problems.routing import front_terms, keeping_margin, tally
-from tdvrp.solution import Solution, complete_routes, suggested_start
+from tdvrp.problems.routing import front_columns, front_terms, keeping_margin, tally
+from tdvrp.solution import Solution, complete_routes, figure_of, suggested_start
 
 PATIENCE = 0.3
 """The share of the budget in which a search with a margin must have served every stop that matters."""
@@ -146,7 +146,7 @@ class Search:
     def front(self) -> Front:
         """The non-dominated plans so far, in rising order of the first term."""
         if (plan := self._salvaged) is not None:
-            row = [getattr(plan, term) for term in front_terms(self.problem) or ("objective",)]
+            row = [figure_of(plan, term) for term in front_terms(self.problem) or ("objective",)]
             return Front(self.problem.terms, [plan], np.array([row + self.problem.measure(plan)]))
         best = self._best()
         values = self._values(best)
@@ -194,8 +194,8 @@ class Search:
             return plans.get("F")
         measured = tally(self._searched, plans.get("X"))[0]
         values = plans.get("F") - measured[:, [PRIORITY]] * self.problem.model.weights[PRIORITY]
-        for column, term in enumerate(front_terms(self.problem)):
-            values[:, column] = measured[:, TALLY.index(term)]  # Subtracting has lost digits.
+        for place, column in enumerate(front_columns(self.problem)):
+            values[:, place] = measured[:, column]  # Subtracting has lost digits.
         return values
 
     def _best(self) -> Population:

@@ -6,7 +6,7 @@ import pytest
 os.environ.setdefault("MLFLOW_DISABLE_TELEMETRY", "true")
 os.environ.pop("MLFLOW_TRACKING_URI", None)
 
-pytest_plugins = ["command_fixture", "street_grid"]
+pytest_plugins = ["browser_fixture", "command_fixture", "store_fixture", "street_grid"]
 
 
 @pytest.fixture(scope="session")

@@ -76,5 +76,3 @@ def test_picking_from_a_front():
     assert front.pick({"imbalance": 1}, within={"distance": 0.03}) == "b"
     with pytest.raises(InputError, match="no plan"):
         front.pick({"distance": 1}, within={"distance": 0, "imbalance": 0})
-    with pytest.raises(InputError, match="no term 'spread'"):
-        front.pick({"spread": 1})

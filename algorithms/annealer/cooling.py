@@ -43,7 +43,7 @@ def team_for(part: Part, whole: Chain, cooling: Cooling) -> Team:
     pooling = cooling.recombine and pool_size(part.facts.model) > 1
     settings = whole.usual | {"harvest": pooling}
     settings |= {name: max(cooling.ruin * factor * settings[name], 1.0) for name, factor in RUIN.items()}
-    chain = Chain(part.facts, whole.rng, 1 << 13 if pooling else 1, 0, **settings)
+    chain = Chain(part.facts, whole.rng, 1 << 13 if pooling else 1, 0, whole.moves, **settings)
     chain.set_weights(whole.model.weights)
     chain.reset_penalties()
     others = np.delete(whole.plan.routes[:-1], part.vehicles)

@@ -59,6 +59,7 @@ class FittedSchedule:
     start_temperature: float
     end_temperature: float
     recombine: bool
+    restarts: bool = True
     warm: bool = field(default=False, init=False)
     """The search begins from a plan worth keeping, which the first cooling must not melt."""
     tight: bool = field(default=False, init=False)
@@ -151,7 +152,7 @@ class FittedSchedule:
         plenty = moves / (COOLING_MOVES * chain.customers**2) * (3 if _has_long_routes(chain) else 1)
         coolings = int(min(plenty**0.6, steps / 8))  # More budget buys both more coolings and longer ones.
         stages = [Stage(0.0, REFINED, self._first_heat(), meet=True)]
-        if coolings > 1:
+        if coolings > 1 and self.restarts:
             heats = [self._first_heat()] + [REHEAT * self.start_temperature] * (coolings - 1)
             spans = pairwise(np.linspace(0, EXPLORED, coolings + 1).tolist())
             stages = [

@@ -12,7 +12,7 @@ from tdvrp.algorithms.annealer.team import Team
 from tdvrp.algorithms.engine.chain import ENDLESS, Chain
 from tdvrp.algorithms.engine.large_start import construct_large
 from tdvrp.checks import Floats
-from tdvrp.kernels.model import DISTANCE, DURATION, TALLY, TRAVEL_TIME
+from tdvrp.kernels.model import DISTANCE, DURATION, FIRST_OWN, TALLY, TRAVEL_TIME
 
 ANCHOR = 0.25
 """The share of the budget for the first search."""
@@ -105,10 +105,8 @@ class PartsFrontSchedule:
     def step(self, team: Team, budget: Budget) -> None:
         """Run one generation."""
         (chain,), columns = team.chains, team.chains[0].memory.front_columns
-        aims = [
-            np.eye(len(self.weights))[term] for term in (DISTANCE, TRAVEL_TIME, DURATION) if term in columns
-        ]
-        aims.append(self.weights)
+        ends = (DISTANCE, TRAVEL_TIME, DURATION, *range(FIRST_OWN, len(TALLY)))
+        aims = [*(np.eye(len(TALLY))[term] for term in ends if term in columns), self.weights]
         due = min(int(budget.done / ENDS * len(aims)), self.aim + 1)
         if self.aim < due < len(aims):
             self.aim = due

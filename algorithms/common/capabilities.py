@@ -18,7 +18,7 @@ def unmet_need(algorithm: Algorithm, problem: RoutingProblem) -> str:
     """What an algorithm that does not support a problem cannot do, to follow the word "cannot"."""
     if problem.n_obj > 1:
         return f"trade {', '.join(problem.terms)}"
-    if problem.model.rich and getattr(algorithm, "plain_only", False):
+    if beyond_plain(problem.instance) and getattr(algorithm, "plain_only", False):
         return (
             f"go beyond the paper's model, and this instance has {', '.join(beyond_plain(problem.instance))}"
         )

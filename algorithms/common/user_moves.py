@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from tdvrp.checks import Ints
 from tdvrp.errors import InputError
 from tdvrp.features import beyond_plain
 from tdvrp.instance import Instance
+from tdvrp.naming import name_of
 from tdvrp.problems import RoutingProblem, decode, encode
 from tdvrp.problems.routing import tally
 from tdvrp.solution import complete_routes
@@ -24,18 +26,17 @@ TRIALS = 20
 """How often each move is tried per generation."""
 
 
-def checked_moves(moves: Sequence[Move]) -> list[Move]:
+def checked_moves(moves: Sequence[Callable[..., Any]], key: str = "moves") -> list[Callable[..., Any]]:
     """`moves` as a list, each of which can be called."""
     if isinstance(moves, str) or not isinstance(moves, Sequence) or not all(map(callable, moves)):
-        raise InputError("algorithm.moves must be a list of functions")
+        raise InputError(f"algorithm.{key} must be a list of functions")
     return list(moves)
 
 
 def apply_move(move: Move, x: Ints, instance: Instance, rng: np.random.Generator) -> Ints:
     """The encoded plan that a move makes of `x`."""
-    name = getattr(move, "__name__", type(move).__name__)
     routes = move(decode(x, instance if beyond_plain(instance) else None), instance, rng)
-    return encode(complete_routes(instance, routes, f"the plan from the move {name}"), instance)
+    return encode(complete_routes(instance, routes, f"the plan from the move {name_of(move)}"), instance)
 
 
 def try_moves(moves: Sequence[Move], chain: Chain, problem: RoutingProblem) -> int:

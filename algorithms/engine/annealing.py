@@ -13,6 +13,7 @@ from tdvrp.algorithms.engine.moves import (
     ruin_and_recreate,
 )
 from tdvrp.algorithms.engine.optional import draw_attitude, room_gained, wins_trade
+from tdvrp.algorithms.engine.own_terms import has_terms
 from tdvrp.algorithms.engine.reloading import cut_trip
 from tdvrp.algorithms.engine.routes import (
     commit,
@@ -73,11 +74,11 @@ def anneal(
         state.ceiling = _ceiling(model, state, memory, current + settings.temperature * luck)
         moved, temperature = _propose(model, plan, guide)
         if moved and not is_unchanged(model, plan) and not _closes_too_many(state):
-            _offer_to_front(model, plan, memory)
             limit = current + temperature * luck
             if model.rich and state.trading and state.totals.priority:
                 limit += ROOM * temperature * room_gained(model, plan, guide)
             is_better = _costs_less(model, plan, limit)
+            _offer_to_front(model, plan, memory)
             if settings.harvest and plan.routes[plan.touched[0]].priced:
                 _harvest_touched(model, plan, memory)
             if is_better:
@@ -106,8 +107,9 @@ def _propose(model: Model, plan: Plan, guide: Guide) -> tuple[bool, float]:
             return open_or_close(model, plan, guide, customer), settings.temperature
     if model.rich and len(model.fleet.reloads) and uniform(state) < CUT_TRIP:
         return cut_trip(model, plan, customer), settings.temperature
-    if state.has_choices and plan.visits[customer].route == model.rules.vehicles:
-        draw = 1.0  # Only a ruin can begin at a stop that is left out.
+    own = settings.own > 0 and uniform(state) < settings.own
+    if own or (state.has_choices and plan.visits[customer].route == model.rules.vehicles):
+        draw = 2.0  # Only a ruin can begin at a stop that is left out.
     if draw < settings.relocate:
         return relocate(model, plan, guide), settings.temperature
     draw -= settings.relocate
@@ -125,7 +127,7 @@ def _propose(model: Model, plan: Plan, guide: Guide) -> tuple[bool, float]:
     if model.rich and state.removed > TORN:
         return False, temperature
     if ruin:
-        return ruin_and_recreate(model, plan, guide, customer), temperature
+        return ruin_and_recreate(model, plan, guide, customer, own), temperature
     return moved and (reinsert(model, plan, guide, model.rules.vehicles) if model.rich else True), temperature
 
 
@@ -153,7 +155,13 @@ def _next_seed(model: Model, plan: Plan, guide: Guide) -> int:
 def _ceiling(model: Model, state: Row, memory: Memory, limit: float) -> float:
     """The estimate above which `_costs_less` refuses a plan; none if a half-made move tells too little."""
     weights = model.rules.weights
-    if state.has_choices or weights.spread or weights.longest or len(memory.front_columns):
+    if (
+        state.has_choices
+        or weights.spread
+        or weights.longest
+        or len(memory.front_columns)
+        or has_terms(model)
+    ):
         return math.inf
     return max(limit, state.best_cost) + DOUBT * state.error if state.best_excess == 0 else math.inf
 

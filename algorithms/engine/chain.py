@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,11 +10,23 @@ import numpy as np
 from tdvrp.algorithms.engine import annealing, construction
 from tdvrp.algorithms.engine.insertion import NEAR
 from tdvrp.algorithms.engine.optional import with_choices_settled
+from tdvrp.algorithms.engine.own_moves import PlanView
 from tdvrp.algorithms.engine.preprocessing import Facts, preprocess
 from tdvrp.algorithms.engine.splitting import LABEL, SKIPPED, cut_tour
-from tdvrp.algorithms.engine.state import ABSENT, POOLED, REMOVED, SETTINGS, Guide, Memory, empty_plan
+from tdvrp.algorithms.engine.state import (
+    ABSENT,
+    EDIT,
+    MOVE,
+    POOLED,
+    REMOVED,
+    SETTINGS,
+    Guide,
+    Memory,
+    empty_plan,
+)
 from tdvrp.algorithms.engine.vehicles import vehicles_for
 from tdvrp.checks import Floats, Ints
+from tdvrp.kernels.hooks import Hooks, hooks_for
 from tdvrp.kernels.jit import INTERPRETED, own_row
 from tdvrp.kernels.model import NEVER, TALLY
 from tdvrp.problems import RoutingProblem
@@ -27,6 +39,7 @@ DEFAULTS = {
     "harvest": False,
     "until_feasible": False,
     "squeeze": False,
+    "own": 0.0,
     "relocate": 0.01,
     "reverse": 0.05,
     "exchange": 0.35,
@@ -47,6 +60,7 @@ class Chain:
         rng: Seeds the engine's own generator.
         pool: Slots for routes to recombine, a power of two.
         archive: Rows for non-dominated plans, if the objective has a front.
+        moves: The user's compiled moves, for the share of all that is set as `own`.
         **settings: Replace some of the `DEFAULTS`.
     """
 
@@ -56,6 +70,7 @@ class Chain:
         rng: np.random.Generator,
         pool: int = 1,
         archive: int = 0,
+        moves: Sequence[Callable[..., None]] = (),
         **settings: float,
     ) -> None:
         self.facts = problem if isinstance(problem, Facts) else preprocess(problem)
@@ -64,8 +79,7 @@ class Chain:
         self.vehicles = int(self.model.rules["vehicles"])
         self.plan = empty_plan(self.model, int(rng.integers(1 << 62)))
         self.state, self.settings = self.plan.state, own_row(np.zeros(1, SETTINGS)[0])
-        lists = np.zeros(2 * n, REMOVED), np.zeros(n + 1, ABSENT)
-        self.guide = Guide(self.settings, self.facts.neighbours, self.facts.solo, self.facts.bulk, *lists)
+        self.moves, self.guide = moves, self._new_guide(moves)
         self.memory = Memory(
             best=np.zeros(len(self.plan.visits), np.uint32),
             pool=np.zeros(pool, POOLED),
@@ -85,6 +99,14 @@ class Chain:
         self.set()
         self.set_weights(self.facts.model.weights)
         self.reset_penalties()
+
+    def _new_guide(self, moves: Sequence[Callable[..., None]]) -> Guide:
+        facts, n = self.facts, self.customers
+        lists = np.zeros(2 * n, REMOVED), np.zeros(n + 1, ABSENT), facts.numbers, np.zeros(2 * n, EDIT)
+        guide = Guide(
+            self.settings, facts.neighbours, facts.solo, facts.bulk, *lists, Hooks(np.zeros(0, MOVE))
+        )
+        return guide._replace(moves=hooks_for(moves, "move", PlanView(self.model, self.plan, guide), MOVE))
 
     def __setstate__(self, attributes: dict[str, Any]) -> None:
         vars(self).update(attributes)
@@ -183,7 +205,9 @@ class Chain:
         have no more routes than that, and once it is found the chain opens no more.
         """
         if self._twin is None:
-            self._twin = twin = Chain(self.facts, self.rng, 1, 0, **self.usual | {"squeeze": True})
+            self._twin = twin = Chain(
+                self.facts, self.rng, 1, 0, (), **self.usual | {"squeeze": True, "own": 0}
+            )
             twin.set_weights(self.model.weights)
             twin.reset_penalties()
             twin.load(self.current)
@@ -295,3 +319,5 @@ class Chain:
         began = time.perf_counter()
         kernel(self.model, self.plan, self.guide, self.memory, *arguments)
         self.compiled_seconds += time.perf_counter() - began
+        self.guide.moves.check()
+        self.model.check_terms()

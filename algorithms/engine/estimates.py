@@ -3,12 +3,15 @@
 import math
 
 from tdvrp.algorithms.engine.chance import uniform
-from tdvrp.algorithms.engine.resting import missed_by
+from tdvrp.algorithms.engine.own_terms import has_terms, unforeseen
+from tdvrp.algorithms.engine.resting import has_awkward_breaks, missed_by
 from tdvrp.algorithms.engine.state import Plan, head
 from tdvrp.algorithms.engine.timing import served, sketch
 from tdvrp.kernels.evaluator import misfit
 from tdvrp.kernels.jit import Row, inline, routine
+from tdvrp.kernels.logbook import measure_terms
 from tdvrp.kernels.model import Model, unsigned
+from tdvrp.kernels.reloads import earliest_departure
 from tdvrp.kernels.setups import service_after
 from tdvrp.kernels.travel import arc, arrival, fastest
 from tdvrp.kernels.trips import Trip, beyond, load_excess, route_cost, time_excess, trip_of
@@ -62,7 +65,19 @@ def trial(model: Model, plan: Plan, r: int, first: int, u: int, second: int, v: 
         w = plan.visits[w].next + 0
     after = sketch(model, plan, count, route.departure)
     overload = load_excess(model.rules, count, after.load) + misfit(model, plan.stops[:count])
-    return state.load_penalty * (overload - route.overload) + added_cost(model, state, route, after)
+    cost = state.load_penalty * (overload - route.overload) + added_cost(model, state, route, after)
+    if has_terms(model) and not state.hasty:
+        stops = plan.stops[:count]
+        measure_terms(model, stops, max(route.departure, earliest_departure(model, stops)))
+        cost += unforeseen(model, after) - route.unforeseen
+        state.work += 40 * count
+    return cost
+
+
+@inline
+def needs_trial(model: Model, state: Row, route: Row) -> bool:
+    """Whether only driving the route can tell what an insertion costs."""
+    return (has_terms(model) and not state.hasty) or has_awkward_breaks(model, route)
 
 
 @inline

@@ -9,12 +9,12 @@ from tdvrp.algorithms.engine.estimates import (
     added_cost,
     improves,
     least_detour,
+    needs_trial,
     trial,
     trip_with,
 )
 from tdvrp.algorithms.engine.loads import added_after, least_added
 from tdvrp.algorithms.engine.reloading import held_back, scan_for_trip, unused_reload
-from tdvrp.algorithms.engine.resting import needs_trial
 from tdvrp.algorithms.engine.routes import attach, insert, update
 from tdvrp.algorithms.engine.shipping import scan_for_shipment
 from tdvrp.algorithms.engine.state import Guide, Plan, driver, head
@@ -153,7 +153,7 @@ def _scan(
             cost = overload + unfit + added_cost(model, state, route, after)
         elif timed and penalty * (here.earliest - node.closes) > max(best[0] - floor, 0.0):
             break
-        if model.rich and cost < best[0] and needs_trial(model, route):
+        if model.rich and cost < best[0] and needs_trial(model, state, route):
             cost = trial(model, plan, r, customer, u, NOWHERE, NOWHERE)
         if improves(state, blink, cost, best):
             best = (cost, u, NOWHERE)

@@ -1,10 +1,11 @@
 """Remember the best plan, good routes for recombination, and the non-dominated plans."""
 
 from tdvrp.algorithms.engine.chance import scramble
+from tdvrp.algorithms.engine.own_terms import guessed
 from tdvrp.algorithms.engine.routes import durations, is_feasible, penalised_cost
 from tdvrp.algorithms.engine.state import Memory, Plan, driver, head, list_stops
 from tdvrp.kernels.jit import Table, inline, routine
-from tdvrp.kernels.model import FORFEIT, LONGEST, NEVER, PRIORITY, SPREAD, Model
+from tdvrp.kernels.model import FIRST_OWN, FORFEIT, LONGEST, NEVER, PRIORITY, SPREAD, Model
 from tdvrp.kernels.reloads import is_depot
 from tdvrp.kernels.trips import add_trip, trip_of
 
@@ -79,6 +80,10 @@ def extends_front(model: Model, plan: Plan, memory: Memory) -> bool:
     terms[:] = 0.0
     for r in range(model.rules.vehicles):
         add_trip(driver(model, plan, r), trip_of(plan.routes[r]), terms)
+        if model.rich:
+            for k in range(len(model.fleet.terms.table)):
+                guess = guessed(model.fleet.terms.table[k], trip_of(plan.routes[r]))
+                terms[FIRST_OWN + k] += guess + plan.routes[r].residuals[k]
     terms[SPREAD], terms[LONGEST] = durations(plan.state, plan.routes)
     terms[FORFEIT], terms[PRIORITY] = max(plan.state.totals.forfeit, 0.0), plan.state.totals.priority
     plan.state.work += 4 * model.rules.vehicles + count

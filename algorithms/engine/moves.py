@@ -4,6 +4,7 @@ from tdvrp.algorithms.engine.chance import below, uniform
 from tdvrp.algorithms.engine.crossings import best_crossing
 from tdvrp.algorithms.engine.mending import close_up, mend
 from tdvrp.algorithms.engine.optional import is_waiting, put_back, recall
+from tdvrp.algorithms.engine.own_moves import make_own_move
 from tdvrp.algorithms.engine.routes import empty, insert, link, rebuild, swap_tails, take_out, touch
 from tdvrp.algorithms.engine.state import Guide, Plan, driver, head, is_end, is_reload
 from tdvrp.algorithms.engine.vehicles import any_kind, refit, spare_route
@@ -93,14 +94,19 @@ def exchange_tails(model: Model, plan: Plan, guide: Guide, customer: int) -> boo
 
 
 @routine
-def ruin_and_recreate(model: Model, plan: Plan, guide: Guide, seed: int) -> bool:
+def ruin_and_recreate(model: Model, plan: Plan, guide: Guide, seed: int, own: bool) -> bool:
     """Remove strings of customers from the routes around `seed`, and put them back one by one.
 
-    After Christiaens and Vanden Berghe (2020), "Slack induction by string removals".
+    After Christiaens and Vanden Berghe (2020), "Slack induction by string removals". With `own`, a move of
+    the user's says what to remove.
     """
     if model.rich and plan.state.has_choices:
         recall(model, plan, guide, seed, 1 + below(plan.state, int(2 * RECALLED * guide.settings.removed)))
-    ruin(model, plan, guide, seed)
+    if own:
+        make_own_move(model, plan, guide, seed)
+        _order(model, plan.state, guide)
+    else:
+        ruin(model, plan, guide, seed)
     _open_routes(model, plan, guide)
     placed = reinsert(model, plan, guide, model.rules.vehicles)
     if model.rich and count_kinds(model) > 1:
@@ -197,7 +203,7 @@ def _remove_string(model: Model, plan: Plan, guide: Guide, customer: int, length
     close_up(model, plan, guide.removed, r, before, after)
 
 
-@inline
+@routine
 def _order(model: Model, state: Row, guide: Guide) -> None:
     """Sort the removed by a rule drawn at random. The last goes back first."""
     rule, removed = below(state, 15 if state.timed else 11), guide.removed[: state.removed]

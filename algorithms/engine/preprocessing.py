@@ -10,14 +10,26 @@ import numpy as np
 from tdvrp import features
 from tdvrp.algorithms.engine.construction import find_solo_departures
 from tdvrp.algorithms.engine.neighbours import find_neighbours
+from tdvrp.algorithms.engine.own_terms import fit_guesses
 from tdvrp.checks import Floats, Ints
 from tdvrp.instance import Instance
 from tdvrp.kernels.eligibility import BREACH
-from tdvrp.kernels.model import BUCKETS, LONGEST, NEVER, OF_TIME, OWN_PRICES, STATIC, SURCHARGE, TALLY, Model
+from tdvrp.kernels.model import (
+    BUCKETS,
+    FIRST_OWN,
+    LONGEST,
+    NEVER,
+    OF_TIME,
+    OWN_PRICES,
+    STATIC,
+    SURCHARGE,
+    TALLY,
+    Model,
+)
 from tdvrp.kernels.narrowing import narrowed
 from tdvrp.kernels.reach import arcs_between, arrivals_from
 from tdvrp.problems import RoutingProblem
-from tdvrp.problems.routing import front_terms
+from tdvrp.problems.routing import front_columns
 from tdvrp.traffic import NO_ROAD
 
 TYPICAL = 10
@@ -42,6 +54,7 @@ class Facts:
         rings: For each customer, a number that the members of its group share; -1 for an optional one.
         stops_moved: How many stops a move takes along with each that it means to: more with shipments.
         front: The columns of `TALLY` that the problem trades.
+        numbers: As in `Guide`.
         longest_route: Bounds on the `TALLY` of a route that serves one stop.
     """
 
@@ -58,6 +71,7 @@ class Facts:
     rings: Ints
     stops_moved: float
     front: list[int]
+    numbers: Ints
     longest_route: Floats
 
     def __deepcopy__(self, memo: object) -> "Facts":
@@ -78,6 +92,7 @@ class Facts:
         step = (self.time, self.time, self.distance, 0.2 * self.demand, 1e-3, self.time)
         own_prices = _surcharges(self.model)[self.model.vehicle_kinds] @ (*step[:3], 0)
         extra = weights[[SURCHARGE, LONGEST]] @ (own_prices.mean(), self.time)
+        extra += weights[FIRST_OWN:][: len(self.model.terms)] @ self.model.terms["unit"]
         return self.stops_moved * _unit(float(weights[: len(step)] @ step + extra))
 
     def narrowed(self, customers: Ints, vehicles: Ints) -> tuple["Facts", Ints]:
@@ -87,6 +102,7 @@ class Facts:
         own: dict[str, Any] = {
             "solo": np.ascontiguousarray(self.solo[np.ix_(kinds, nodes[: len(customers) + 1])]),
             "bulk": self.bulk[nodes],
+            "numbers": self.numbers[nodes[: len(customers) + 1]],
             "rings": np.where(rings < 0, -1, np.searchsorted(customers, rings + 1)),
             "fewest_routes": min(self.fewest_routes, len(vehicles)),
         }
@@ -110,7 +126,7 @@ def _preprocess(problem: RoutingProblem) -> Facts:
     costs_time |= any(
         min(kind.rules["max_duration"], kind.rules["max_travel_time"]) < NEVER for kind in kinds
     )
-    costs_time |= any(kind.rules["service_cost"] for kind in kinds)
+    costs_time |= any(kind.rules["service_cost"] for kind in kinds) or bool(problem.objective.terms)
     timed = (
         costs_time
         or bool(instance.shipments)
@@ -124,6 +140,8 @@ def _preprocess(problem: RoutingProblem) -> Facts:
     solo = np.zeros((len(kinds), n + 1))
     find_solo_departures(model, np.zeros(1, np.int64), solo)
     near = _surroundings(model)
+    if problem.objective.terms:
+        fit_guesses(model, near["neighbours"], np.array([near["time"], near["time"], near["distance"]]))
     total = float(model.nodes["demand"][: len(instance.demands)].sum())
     fewest = max(
         math.ceil(min(total / max(features.capacities(instance)[:, 0].max(), 1e-300), instance.vehicles)), 1
@@ -138,7 +156,8 @@ def _preprocess(problem: RoutingProblem) -> Facts:
         fewest_routes=fewest,
         rings=_rings(instance),
         stops_moved=1 + 2 * len(instance.shipments or ()) / n,
-        front=[*map(TALLY.index, front_terms(problem))],
+        front=front_columns(problem),
+        numbers=np.arange(n + 1),
         longest_route=_longest_route(model),
         **near,
     )
@@ -193,7 +212,7 @@ def _hour_matters(problem: RoutingProblem) -> bool:
         (k.rules["source"] != STATIC, k.rules["timing"]["duration"], k.rules["max_duration"] < NEVER)
         for k in kinds
     ]
-    return bool(np.any(rules) or objective.spread or objective.longest or objective.front)
+    return bool(np.any(rules) or objective.spread or objective.longest or objective.front or objective.terms)
 
 
 def _bulk(instance: Instance, model: Model, drive: float) -> Floats:
@@ -240,7 +259,8 @@ def _longest_route(model: Model) -> Floats:
     bounds |= {"imbalance": 2 * nodes["demand"].max(), "forfeit": nodes["prize"].max(), "priority": 0}
     bounds["surcharge"] = (_surcharges(model) @ (drive, duration, distance, 1)).max()
     bounds["surcharge"] += model.fleet.kinds["service_cost"].max() * duration
-    return np.array([bounds[term] for term in TALLY])
+    bounds |= dict(zip(TALLY[FIRST_OWN:], 1e4 * model.terms["unit"], strict=False))
+    return np.array([bounds.get(term, 0.0) for term in TALLY])
 
 
 def _typical(values: Floats) -> float:

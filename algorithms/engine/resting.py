@@ -15,7 +15,7 @@ from tdvrp.kernels.windows import latest_start, window_at
 
 
 @inline
-def needs_trial(model: Model, route: Row) -> bool:
+def has_awkward_breaks(model: Model, route: Row) -> bool:
     """Whether only driving the route can tell what an insertion does to its breaks."""
     if not model.rules.kind.breaks:
         return False

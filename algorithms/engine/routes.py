@@ -1,6 +1,7 @@
 """Change a plan's routes, keep its totals, and commit or undo the change."""
 
 from tdvrp.algorithms.engine.loads import weigh
+from tdvrp.algorithms.engine.own_terms import has_terms, remeasure, reweigh
 from tdvrp.algorithms.engine.state import Plan, driver, head, is_reload, list_stops
 from tdvrp.algorithms.engine.timing import freeze, retime
 from tdvrp.kernels.evaluator import departure_of, drive
@@ -157,6 +158,8 @@ def update(model: Model, plan: Plan, r: int, first: int, last: int) -> None:
         retime(own, plan, r, first, last)
     if model.rich and (own.rules.has_cargo or own.rules.has_breaches):
         weigh(own, plan, r)
+    if model.rich and has_terms(own) and not (plan.state.hasty and plan.routes[r].stops):
+        remeasure(own, plan, r)
     plan.routes[r].priced = 0
     if plan.routes[r].stops:
         plan.state.span = max(plan.state.span, r + 1)
@@ -217,6 +220,8 @@ def price(model: Model, plan: Plan, r: int) -> None:
         route.departure = memo.departure
     trip = drive(own, stops, route.departure)
     _, route.load, route.distance, route.travel, route.duration, route.late, route.service = trip
+    if model.rich and has_terms(own):
+        remeasure(own, plan, r)
     plan.state.work += 20 * route.stops
     _settle(own.rules, plan.state.totals, route)
 
@@ -261,6 +266,8 @@ def recount(model: Model, plan: Plan) -> None:
         route = plan.routes[r]
         route.cost = route.overload = route.overtime = 0.0
         route.used = False
+        if model.rich:
+            reweigh(model, route)
         _settle(driver(model, plan, r).rules, totals, route)
     if model.rich:
         totals.forfeit = totals.priority = 0.0
@@ -273,7 +280,7 @@ def recount(model: Model, plan: Plan) -> None:
 @inline
 def _settle(rules: Row, totals: Row, route: Row) -> None:
     trip = trip_of(route)
-    cost = route_cost(rules, trip)
+    cost = route_cost(rules, trip) + route.unforeseen
     overload = load_excess(rules, trip.stops, trip.load) + route.misfit
     overtime = time_excess(rules, trip)
     totals.cost += cost - route.cost

@@ -12,11 +12,11 @@ from tdvrp.algorithms.engine.estimates import (
     added_cost,
     improves,
     least_detour,
+    needs_trial,
     trial,
     trip_with,
 )
 from tdvrp.algorithms.engine.loads import added_breaches, added_on_board
-from tdvrp.algorithms.engine.resting import needs_trial
 from tdvrp.algorithms.engine.state import Plan, head
 from tdvrp.algorithms.engine.timing import follow
 from tdvrp.kernels.jit import Row, inline, routine
@@ -96,7 +96,7 @@ def _deliver(
         if base + excess + (0.0 if v == u else visits[unsigned(v)].delivery_bound) < best[0]:
             both = _joined(route, collected, trip_with(model, state, route, ghost, there, delivery))
             cost = overload + excess + added_cost(model, state, route, both)
-            if cost < best[0] and needs_trial(model, route):
+            if cost < best[0] and needs_trial(model, plan.state, route):
                 cost = trial(model, plan, r, pickup, u, delivery, v)
             if improves(state, blink, cost, best):
                 best = (cost, u, v)

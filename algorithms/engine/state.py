@@ -10,8 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from tdvrp.algorithms.engine.chance import scramble
+from tdvrp.kernels.hooks import HOOK, Hooks
 from tdvrp.kernels.jit import Row, Table, columns, inline, own_row, pasted
 from tdvrp.kernels.model import NEVER, Model, of_kind, unsigned
+from tdvrp.objective import MOST_TERMS
 
 _LINKS = "prev next route node"
 _TIMES = " ".join(
@@ -36,24 +38,29 @@ The rest: Scratch space for shipments.
 """
 ROUTE = columns(
     i8="kind stops reloads priced seen",
-    f8="load distance travel duration late service wait departure misfit cost overload overtime",
+    f8="load distance travel duration late service wait departure misfit unforeseen cost overload overtime",
+    residuals=("f8", MOST_TERMS),
     b1="used touched unsaved",
 )
-"""`stops` includes the `reloads`; `priced` is the hash of the stops that the figures are exact for, or 0."""
+"""`stops` includes the `reloads`; `priced` is the hash of the stops that the figures are exact for, or 0.
+
+`residuals` and `unforeseen` are explained in `own_terms`.
+"""
 TOTALS = columns(f8="cost overload overtime forfeit priority", i8="overloaded overdue used")
 STATE = columns(
     totals=TOTALS,
     saved_totals=TOTALS,
     u8="random",
-    i8="touched removed absent archived near scan seed span fleet fewest iterations accepted work pricing "
-    "overloads overtimes",
+    i8="touched removed absent archived edits fault culprit near scan seed span fleet fewest "
+    "iterations accepted work pricing overloads overtimes",
     f8="scale load_penalty time_penalty load_scale time_scale error best_cost best_excess best_priority "
     "ceiling dearest generosity longest shortest_elsewhere longest_elsewhere",
     b1="timed costs_time has_choices trading elastic hasty",
 )
 """The scalars of a search.
 
-touched, removed, absent, archived: How many rows of those arrays are in use.
+touched, removed, absent, archived, edits: How many rows of those arrays are in use.
+fault, culprit: What a move of the user's has done wrong, as in `HOOK`.
 near: How many of a customer's neighbours have their routes offered to it.
 scan: Counts the passes over routes; a route's `seen` says whether the present pass has met it.
 seed: The customer around which the last move was made.
@@ -70,15 +77,17 @@ shortest_elsewhere, longest_elsewhere: If the plan is a part of another, those d
 dearest: More than it can cost to serve any one stop, and more than any prize.
 generosity, trading: How the move under way treats stops that may be left out; see `optional`.
 elastic: Whether it lets a route outgrow its vehicle; see `vehicles.upgrade`.
-hasty: Whether it passes over the places that look too dear in the usual traffic of their hour.
+hasty: Whether it passes over the places that look too dear in the usual traffic of their hour, and
+    trusts the guesses at the user's terms.
 timed, costs_time, has_choices: As in `Facts`.
 """
 SETTINGS = columns(
-    f8="temperature relocate reverse exchange swap ruin removed string_length blink feasible_share",
+    f8="temperature own relocate reverse exchange swap ruin removed string_length blink feasible_share",
     b1="harvest until_feasible squeeze",
 )
 """What Python sets between temperature steps.
 
+own: The chance of a move of the user's, in place of any of these.
 relocate, reverse, exchange: The chances of those moves; the rest goes to ruin-and-recreate.
 swap: The chance that a route changes its vehicle instead, if there are several kinds.
 ruin: The chance that a reversal, an exchange or a swap is followed by a ruin-and-recreate at the same place.
@@ -90,6 +99,7 @@ squeeze: Make the moves of `squeezing` instead, until nobody is absent.
 REMOVED = columns(i8="customer", f8="rank")
 ABSENT = columns(i8="customer candidate count")
 """A list of the absent, one of those after the move under way, and how often each customer has been."""
+MOVE, EDIT = columns(**HOOK), columns(i8="customer beside", b1="before")
 MEMO = columns(i8="key", f8="departure")
 PEAK = columns(f8="before now after")
 POOLED = columns(i8="key kind stops", f8="cost score")
@@ -130,6 +140,11 @@ class Guide(NamedTuple):
     """For each node, how much it takes of what the fleet is short of; 1 is typical."""
     removed: Table
     absent: Table
+    numbers: Table
+    """For each customer, its number in the instance, of which the plan may be a part."""
+    edits: Table
+    moves: Hooks
+    """Those of the user's. They write down `edits`; see `own_moves`."""
 
 
 class Memory(NamedTuple):

@@ -10,5 +10,5 @@ hydra:
   sweeper:
     params:
       problem: solomon_c1,solomon_c2,solomon_r1,solomon_r2,solomon_rc1,solomon_rc2
-      algorithm: isa_paper,pso,isa
+      algorithm: pso_plain,isa_paper,isa_cooled,pso,isa
       seed: 1,2,3

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from benchmarks import day_pages, large, planner_days, roads
+from benchmarks import day_pages, large, planner_days, plugins, roads
 from benchmarks.aggregates import (
     FRONT_MAKERS,
     Results,
@@ -298,6 +298,7 @@ _PAGES: dict[str, tuple[str, Callable[[Results], Blocks]]] = {
     "threads": ("Threads", _threads),
     "kernels": ("Compiled code", _kernels),
     "fronts": ("Fronts", _fronts),
+    "plugins": ("Compiled plugins", plugins.page),
     "sweep": ("Sweeps and tracking", _sweep),
     "release": ("Speed and compilation since the last release", _release),
 }

@@ -19,7 +19,7 @@ from pathlib import Path
 from queue import SimpleQueue
 
 import tdvrp
-from benchmarks import day_solvers, fronts, large, planner_days, probes, releases, roads, solvers
+from benchmarks import day_solvers, fronts, large, planner_days, plugins, probes, releases, roads, solvers
 from benchmarks.instances import find_record
 from benchmarks.suites import Result, Run
 from tdvrp.errors import InputError
@@ -34,6 +34,10 @@ TASKS: dict[tuple[str, str], Callable[[Run, Path], Result]] = {
     ("isa", "sweep"): probes.time_sweep,
     ("isa", "tracked"): probes.count_iterations,
     ("isa", "untracked"): probes.count_iterations,
+    ("isa", "ruin"): plugins.time_ruin,
+    ("isa", "plugin"): plugins.time_ruin,
+    ("isa", "fuel"): plugins.fuel_front,
+    ("nsga2", "fuel"): plugins.fuel_front,
     ("isa", "city"): large.plan_city,
     ("isa", "roads"): roads.compare,
     ("isa", "start"): roads.time_start,

@@ -190,6 +190,13 @@ def _fronts(plan: _Planner) -> list[Run]:
     )
 
 
+def _plugins(plan: _Planner) -> list[Run]:
+    days = [f"scenario/{name}" for name in ("C101", "R101", "RC201")]
+    ruins = (Run("isa", 3, task, "weighted") for task in ("ruin", "plugin"))
+    fronts = (Run(solver, 10, "fuel", "weighted") for solver in ("isa", "nsga2"))
+    return plan.each_seed([*days, "generated/300"], *ruins) + plan.each_seed(days, *fronts)
+
+
 def _sweep(plan: _Planner) -> list[Run]:
     sweeps = (Run("isa", 10, "sweep", "weighted", cores=cores, alone=True) for cores in (1, 2))
     singles = (Run("isa", 10, task, "weighted", alone=True) for task in ("untracked", "tracked"))
@@ -285,6 +292,7 @@ SUITES: dict[str, Callable[[_Planner], list[Run]]] = {
     "kernels": _kernels,
     "fronts": _fronts,
     "large-fronts": _large_fronts,
+    "plugins": _plugins,
     "sweep": _sweep,
     "release": _release,
 }

@@ -37,11 +37,13 @@ def main() -> int:
     if options.output is not None and _has_map(options.output):
         instance = on_roads_of_run(instance, Path(options.instance).parent, "problem.roads=")
     routes, departures = load_routes(options.plan, instance)
+    times = None if options.reschedule else departures
     if any(override.startswith("objective") for override in options.overrides):
-        objective = settings.resolved([instance]).pricing()
+        solution = evaluate(instance, routes, settings.resolved([instance]).pricing(), departures=times)
     else:
-        objective = load_solution(options.plan, instance).pricing
-    solution = evaluate(instance, routes, objective, departures=None if options.reschedule else departures)
+        solution = load_solution(options.plan, instance)
+        if options.reschedule:
+            solution = evaluate(instance, routes, solution.pricing)
     of_plan(solution)
     if options.output is not None:
         is_page = options.output.suffix.lower() in (".html", ".xlsx")

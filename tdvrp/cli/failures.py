@@ -25,6 +25,11 @@ class Parser(argparse.ArgumentParser):
         raise InputError(f"{message}; see {self.prog} --help")
 
 
+def share(text: str) -> float:
+    """An argument such as 3% or 0.03."""
+    return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+
+
 def command(function: Callable[..., int]) -> Callable[..., NoReturn]:
     """Have a function that returns an exit status end the program with it."""
 

@@ -4,14 +4,19 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from tdvrp.cli.failures import Parser, command
+from tdvrp import checks
+from tdvrp.cli.failures import Parser, command, share
 from tdvrp.cli.run_roads import on_roads_of_run
 from tdvrp.cli.summary import of_plan
+from tdvrp.errors import InputError
 from tdvrp.experiment.results import Status
 from tdvrp.experiment.text_tables import printable
 from tdvrp.formats import load_front, load_instance
+from tdvrp.front import Front
+from tdvrp.solution import Solution
 
 _EXAMPLES = """\
+  tdvrp-pick R101 --plan 18
   tdvrp-pick R101 --weights travel_time=1 distance=2
   tdvrp-pick R101 --weights imbalance=1 --within distance=3%     the fairest within 3% of the shortest"""
 
@@ -23,10 +28,14 @@ def main() -> int:
     path = options.front / "front.json" if options.front.is_dir() else options.front
     instance = load_instance(path.parent / "instance.json", roads=options.roads)
     front = load_front(path, on_roads_of_run(instance, path.parent, "--roads "))
-    solution = front.pick(dict(options.weights), dict(options.within))
-    print(f"Plan {front.solutions.index(solution)} of the {len(front)} in front.csv, which counts from 0.")
+    solution = _chosen(front, options)
+    print(f"Plan {front.solutions.index(solution)} (of 0 to {len(front) - 1})")
     of_plan(solution)
-    if "forfeit" in front.terms and "forfeit" not in dict(options.weights + options.within):
+    if (
+        options.weights
+        and "forfeit" in front.terms
+        and "forfeit" not in dict(options.weights + options.within)
+    ):
         print("Prizes had no say in this choice. To count them, add forfeit=1 to --weights.")
 
     from tdvrp.experiment.run_folder import Folder  # The plots load slowly, and --help has no use for them.
@@ -38,12 +47,22 @@ def main() -> int:
     return Status.SOLVED if solution.feasible else Status.INFEASIBLE
 
 
+def _chosen(front: Front, options: argparse.Namespace) -> Solution:
+    if options.plan is None:
+        return front.pick(dict(options.weights), dict(options.within))
+    if options.within:
+        raise InputError("--within goes with --weights, not with --plan")
+    return front.solutions[checks.integer("--plan", options.plan, 0, len(front) - 1)]
+
+
 def _parser() -> Parser:
     parser = Parser("tdvrp-pick", "Choose a plan from a front that objective=pareto saved.", _EXAMPLES)
     add = parser.add_argument
     terms: dict[str, Any] = {"nargs": "+", "action": "extend", "type": _term, "metavar": "TERM=NUMBER"}
     add("front", type=Path, metavar="FRONT", help="an instance's folder, or the front.json in it")
-    add("--weights", required=True, help="minimise this weighted sum, each term in its own unit", **terms)
+    choose = parser.add_mutually_exclusive_group(required=True).add_argument
+    choose("--plan", type=int, metavar="NUMBER", help="the plan of that number in report.html and front.csv")
+    choose("--weights", help="minimise this weighted sum, each term in its own unit", **terms)
     add("--within", default=[], help="only plans this near a term's best, as 3%% or 0.03", **terms)
     add("--output", type=Path, metavar="FOLDER", help="for the plan's files (default: picked, in FRONT)")
     add("--roads", help="an extract or your OSRM server, to draw on (default: the run's extract)")
@@ -53,6 +72,6 @@ def _parser() -> Parser:
 def _term(text: str) -> tuple[str, float]:
     term, _, number = text.partition("=")
     try:
-        return term, float(number.removesuffix("%")) / (100 if number.endswith("%") else 1)
+        return term, share(number)
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} must look like distance=2 or distance=3%") from None

@@ -15,6 +15,7 @@ from tdvrp.experiment.store import how_to_open
 from tdvrp.experiment.sweep import Entry, Sweep
 from tdvrp.experiment.text_tables import Cell, Column, Table, printable
 from tdvrp.formats.safe_writing import safe_name
+from tdvrp.objective import BUILT_IN_FIGURES
 from tdvrp.solution import Solution
 
 _FIGURES = {
@@ -133,10 +134,14 @@ def _table(titles: list[str], rows: list[tuple[list[str], dict[str, float], str]
     """
     labels, figures, remarks = zip(*rows, strict=True)
     numbers, noted = levelled(figures), any(remarks)
-    keys = [key for key in _FIGURES if any(key in row for row in numbers)]
+    own = dict.fromkeys(key for row in numbers for key in row if key not in (*_FIGURES, *BUILT_IN_FIGURES))
+    keys = [*(key for key in _FIGURES if any(key in row for row in numbers)), *own]
     unwanted = "objective" if any(map(has_charge, figures)) else "cost"  # A plugin may add such a term.
     keys = [key for key in keys if key != unwanted]
-    columns = [*map(Column, titles), *(Column(key.replace("_", " "), _FIGURES[key]) for key in keys)]
+    columns = [
+        *map(Column, titles),
+        *(Column(key.replace("_", " "), _FIGURES.get(key, ".2f")) for key in keys),
+    ]
     cells: list[list[Cell]] = [
         [*names, *map(row.get, keys), *[remark] * noted]
         for names, row, remark in zip(labels, numbers, remarks, strict=True)

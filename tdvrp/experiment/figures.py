@@ -16,7 +16,7 @@ _LINES_SHOWN = 25
 def plan_figures(solution: Solution) -> dict[str, float]:
     """The objective, its terms, the losses and interludes; the `cost` too, if the objective has a charge."""
     figures = {key: getattr(solution, key) for key in ("objective", *TERMS)}
-    figures |= losses(solution) | count_interludes(solution)
+    figures |= solution.terms | losses(solution) | count_interludes(solution)
     if solution.instance.serve_most:
         figures["stops_served"] = count_left_out(solution)[1] - figures["left_out"]
     if not knows_distances(solution.instance):

@@ -4,17 +4,18 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import MISSING, asdict, dataclass, fields, replace
 from difflib import get_close_matches
+from functools import partial
 from typing import Any, TypeVar
 
 from hydra.errors import InstantiationException
-from hydra.utils import get_class, instantiate
+from hydra.utils import get_class, get_method, instantiate
 from omegaconf import DictConfig, OmegaConf
 
 from tdvrp import checks
 from tdvrp.errors import InputError
 from tdvrp.experiment.paths import escaped
 from tdvrp.instance import Instance
-from tdvrp.objective import Objective, suggested
+from tdvrp.objective import Objective, Term, suggested
 
 Options = dict[str, Any]
 Checked = TypeVar("Checked")
@@ -127,7 +128,7 @@ class Settings:
     def pricing(self) -> Objective:
         """The objective's weights and terms, once they are `resolved`."""
         values = {key: value for key, value in self.objective.items() if key not in ("name", "problem_class")}
-        return _fill(Objective, values, "objective.")
+        return _fill(Objective, values | {"terms": _terms(values.get("terms") or {})}, "objective.")
 
     def new_problem(self, instance: Instance) -> Any:
         """The `RoutingProblem`, or the user's subclass of it, for an instance."""
@@ -177,6 +178,24 @@ def _fill(cls: type[Checked], values: Mapping[str, Any], prefix: str = "") -> Ch
         if field.name not in values and field.default is MISSING:
             raise InputError(f"the key {prefix}{field.name} is missing")
     return cls(**values)
+
+
+def _terms(given: object) -> list[Term]:
+    """Each has a `function` by its dotted name and a `weight`; its other keys are the function's."""
+    if not isinstance(given, dict) or not all(isinstance(keys, dict) for keys in given.values()):
+        raise InputError("objective.terms must look like {fuel: {function: my_plugin.fuel, weight: 1}}")
+    terms = []
+    for name, keys in given.items():
+        parameters = dict(keys)
+        path = _text(f"objective.terms.{name}.function", parameters.pop("function", None))
+        weight = parameters.pop("weight", 0.0)
+        try:
+            terms.append(Term(name, partial(get_method(path), **parameters), weight))
+        except InputError:
+            raise
+        except (ImportError, ValueError) as error:
+            raise InputError(f"objective.terms.{name}: cannot load {path}: {_cause(error)}") from error
+    return terms
 
 
 def _text(name: str, value: Any) -> str:

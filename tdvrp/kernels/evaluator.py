@@ -1,20 +1,26 @@
 """The one evaluator: it prices a route, a plan or a whole population."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from tdvrp.checks import Floats
 from tdvrp.kernels.break_curves import best_departure_with_breaks
 from tdvrp.kernels.breaks import drive_with_breaks
 from tdvrp.kernels.cargo import cargo_excess
 from tdvrp.kernels.departure import best_departure
 from tdvrp.kernels.eligibility import breaches
 from tdvrp.kernels.jit import Table, inline, kernel, routine
-from tdvrp.kernels.model import LONGEST, NEVER, SPREAD, Model, kind_of, of_kind
+from tdvrp.kernels.logbook import log_breaks, log_route, measure_terms
+from tdvrp.kernels.model import FIRST_OWN, LOG, LONGEST, NEVER, SPREAD, TALLY, Model, kind_of, of_kind
 from tdvrp.kernels.omissions import charge_omissions
 from tdvrp.kernels.reloads import depot_node, earliest_departure, hold_at
 from tdvrp.kernels.shipments import count_stranded
 from tdvrp.kernels.travel import arrival
 from tdvrp.kernels.trips import Trip, add_trip, beyond, load_excess, loaded_trip, no_trip, serve, time_excess
+from tdvrp.limits import MAX_BREAKS
 
 LOAD, TIME = range(2)
 """The columns of a plan's excess: in what is carried by whom, and in time and distance."""
@@ -90,6 +96,10 @@ def price_plan(model: Model, plan: Routes, terms: Table) -> tuple[float, float]:
             shortest, longest = min(shortest, trip.duration), max(longest, trip.duration)
             if model.rich:
                 overload += misfit(own, route) + own.rules.breach * count_stranded(own, route, served)
+            if model.rich and len(model.fleet.terms.table):
+                measure_terms(own, route, times[r])
+                for k in range(len(model.fleet.terms.table)):
+                    terms[FIRST_OWN + k] += model.fleet.terms.table[k].value
         add_trip(own, trip, terms)
         overload += load_excess(own.rules, trip.stops, trip.load)
         overtime += time_excess(own.rules, trip)
@@ -97,6 +107,31 @@ def price_plan(model: Model, plan: Routes, terms: Table) -> tuple[float, float]:
     if model.rich:
         overload += model.rules.breach * charge_omissions(model, stops[: bounds[len(times)]], served, terms)
     return overload, overtime
+
+
+@kernel
+def schedule_plan(model: Model, plan: Routes, terms: Table, log: Table) -> None:
+    """`price_plan`, with lines of `log` for each route that has stops, then for its breaks."""
+    price_plan(model, plan, terms)
+    first = 0
+    for r in range(len(plan.times)):
+        route = plan.stops[plan.bounds[r] : plan.bounds[r + 1]]
+        if len(route):
+            own, last = of_kind(model, kind_of(model, r)), first + len(route) + 2
+            if model.rich:
+                drive(own, route, plan.times[r])
+                log_breaks(own, log[last : last + own.rules.kind.breaks])
+            log_route(own, route, plan.times[r], log[first:last])
+            first = last + own.rules.kind.breaks
+
+
+def tally_route(model: Model, route: Sequence[int]) -> Floats:
+    """The `TALLY` of a plan in which the first vehicle drives this route, and no other drives."""
+    stops, terms = np.array(route, np.int64), np.zeros(len(TALLY))
+    plan = Routes(stops, np.array([0, len(stops)]), np.full(1, np.nan), np.empty(len(model.nodes), np.int64))
+    schedule_plan(model, plan, terms, np.zeros(len(stops) + 2 + MAX_BREAKS, LOG))
+    model.check_terms()
+    return terms
 
 
 @routine

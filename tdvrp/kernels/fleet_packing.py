@@ -10,13 +10,33 @@ from tdvrp.checks import Floats, Ints
 from tdvrp.fleet import Vehicle
 from tdvrp.instance import Instance
 from tdvrp.kernels.eligibility import BACKHAUL, BREACH, LINEHAUL
+from tdvrp.kernels.hooks import hooks_for
 from tdvrp.kernels.jit import Row, Table
-from tdvrp.kernels.model import BREAK, GAP, GOODS, HOLD, LABEL, NEVER, RICH_NODE, TAKEN, VEHICLE, Fleet
+from tdvrp.kernels.model import (
+    BREAK,
+    GAP,
+    GOODS,
+    HOLD,
+    LABEL,
+    LOG,
+    NEVER,
+    RICH_NODE,
+    TAKEN,
+    TERM,
+    VEHICLE,
+    Fleet,
+)
 from tdvrp.needs import Span
+from tdvrp.objective import Term
 
 
 def build_fleet(
-    instance: Instance, rules: Table, tables: list[Table], free_flow: Floats, gaps: list[Span]
+    instance: Instance,
+    rules: Table,
+    tables: list[Table],
+    free_flow: Floats,
+    gaps: list[Span],
+    terms: Sequence[Term],
 ) -> Fleet:
     """The fleet, given the rules and the nodes of each kind, which it completes."""
     kinds = features.kinds(instance)
@@ -26,6 +46,7 @@ def build_fleet(
     goods, holds = _add_cargo(rules, instance, samples, len(tables[0]))
     breaks, break_loads = _add_breaks(rules, vehicles, goods.shape[1], gaps)
     most = rules["kind"]["breaks"].max()
+    rules["kind"]["sample"], nodes = samples, np.arange(len(tables[0]))
     rules["has_releases"] = instance.release_times is not None
     return Fleet(
         kinds=rules,
@@ -40,6 +61,9 @@ def build_fleet(
         break_loads=break_loads,
         labels=np.zeros(most + 1, LABEL),
         taken=np.zeros((most + 1, most), TAKEN),
+        terms=hooks_for([term.function for term in terms], "term", np.zeros(0, LOG), TERM),
+        lines=np.zeros(2 * len(nodes) if terms else 0, LOG),
+        numbers=np.where(nodes < len(instance.demands), nodes, -1),
     )
 
 

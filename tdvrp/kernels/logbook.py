@@ -1,39 +1,34 @@
-"""Write down a plan's schedule, line by line."""
+"""Write down a route's schedule, line by line, once `drive` has placed its breaks."""
 
 from tdvrp.kernels.breaks import break_of
-from tdvrp.kernels.evaluator import Routes, drive, price_plan
-from tdvrp.kernels.jit import Table, columns, inline, kernel
-from tdvrp.kernels.model import Model, kind_of, of_kind
+from tdvrp.kernels.cargo import on_board
+from tdvrp.kernels.hooks import call
+from tdvrp.kernels.jit import Table, inline, routine
+from tdvrp.kernels.model import Model
 from tdvrp.kernels.reloads import hold_at
 from tdvrp.kernels.travel import arrival
 from tdvrp.kernels.trips import beyond, ends_of_leg, loaded_trip, serve
 from tdvrp.kernels.windows import window_at
 
-LOG = columns(i8="node", f8="arrive wait leave late load distance")
+
+@routine
+def measure_terms(model: Model, route: Table, departure: float) -> None:
+    """Show the schedule to each term of the user's, and note its `value`."""
+    lines, terms = model.fleet.lines[: len(route) + 2], model.fleet.terms.table
+    log_route(model, route, departure, lines)
+    for k in range(len(lines)):
+        lines[k].node = model.fleet.numbers[lines[k].node]
+    first, last = int(lines[0].node < 0), len(lines) - int(lines[len(lines) - 1].node < 0)
+    for k in range(len(terms)):
+        terms[k].value = call(terms[k], lines[first:last], model.rules.kind.sample)
 
 
-@kernel
-def schedule_plan(model: Model, plan: Routes, terms: Table, log: Table) -> None:
-    """`price_plan`, with lines of `log` for each route that has stops: its ends and stops, then its breaks.
-
-    A break's `node` is the number of stops before it.
-    """
-    price_plan(model, plan, terms)
-    first = 0
-    for r in range(len(plan.times)):
-        route = plan.stops[plan.bounds[r] : plan.bounds[r + 1]]
-        if len(route):
-            own, last = of_kind(model, kind_of(model, r)), first + len(route) + 2
-            if model.rich:
-                _log_breaks(own, route, plan.times[r], log[last : last + own.rules.kind.breaks])
-            _log_route(own, route, plan.times[r], log[first:last])
-            first = last + own.rules.kind.breaks
-
-
-@inline
-def _log_route(model: Model, route: Table, departure: float, lines: Table) -> None:
+@routine
+def log_route(model: Model, route: Table, departure: float, lines: Table) -> None:
+    """A line for each end and each stop."""
     rules, trip = model.rules, loaded_trip(model.rules)
     lines[0].node, lines[0].arrive, lines[0].leave = rules.origin, departure - rules.loading, departure
+    lines[0].wait = lines[0].late = lines[0].load = lines[0].distance = 0.0
     for k in range(len(route) + 1):
         line, leave, (here, there) = lines[k + 1], lines[k].leave, ends_of_leg(model, route, k)
         line.arrive, hold = _arrival(model, k, here, there, leave), hold_at(model, route, k)
@@ -46,11 +41,13 @@ def _log_route(model: Model, route: Table, departure: float, lines: Table) -> No
         line.late = beyond(ready, model.nodes[there].closes, rules.time_slack)
     for k in range(len(lines)):
         lines[k].load = trip.load - lines[k].load
+        if model.rich and rules.has_cargo:
+            lines[k].load = on_board(model, route, k, 0)
 
 
 @inline
-def _log_breaks(model: Model, route: Table, departure: float, lines: Table) -> None:
-    drive(model, route, departure)
+def log_breaks(model: Model, lines: Table) -> None:
+    """A line for each break, whose `node` is the number of stops before it."""
     for b in range(len(lines)):
         line, taken = lines[b], model.fleet.taken[len(lines), b]
         line.node = taken.leg

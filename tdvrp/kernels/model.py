@@ -1,8 +1,8 @@
 """The flat arrays in which kernels see an instance and an objective. `packing` fills them.
 
-A model is plain, as in the paper, or rich. Each kind of vehicle sees a rich model as if it were the
-only kind (`of_kind`), so most code does not know that vehicles differ. Every kernel is compiled
-once for each of the two, and `if model.rich` costs a plain model nothing, not even compilation.
+A model is plain, as in the paper, or rich, as it also is with a term of the user's. Each kind of vehicle
+sees a rich model as if it were the only kind (`of_kind`), so most code does not know that vehicles differ.
+Every kernel is compiled once for each of the two, and `if model.rich` costs a plain model nothing.
 """
 
 from typing import NamedTuple
@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from tdvrp.checks import Floats
+from tdvrp.kernels.hooks import HOOK, Hooks
 from tdvrp.kernels.jit import Row, Table, columns, inline, own_row, pasted
-from tdvrp.objective import TERMS
+from tdvrp.objective import MOST_TERMS, TERMS
 
 STATIC, SPEEDS, FUNCTIONS, MATRICES = range(4)
 """Where travel times come from; STATIC is the one-period case of SPEEDS."""
@@ -19,14 +20,15 @@ NEVER = 1e18
 """Stands in for infinity, which would turn differences into NaN."""
 BUCKETS = 256
 
-TALLY = (*TERMS, "forfeit", "priority", "surcharge", "longest")
+TALLY = (*TERMS, "forfeit", "priority", "surcharge", "longest", *(f"own_{k}" for k in range(MOST_TERMS)))
 """What is measured of a plan. Its cost is the weighted sum.
 
 forfeit, priority: The prizes and the priorities of the stops that are left out.
 surcharge: What the vehicles' own prices add to the cost of the terms before.
+own_0 and on: The terms of the user's.
 """
 TRAVEL_TIME, DURATION, DISTANCE, IMBALANCE, VEHICLES, SPREAD, FORFEIT, PRIORITY, SURCHARGE = range(9)
-LONGEST = TALLY.index("longest")
+LONGEST, FIRST_OWN = TALLY.index("longest"), TALLY.index("own_0")
 OF_TIME = ("travel_time", "duration", "spread", "longest")
 OWN_PRICES = ("travel_time", "duration", "distance", "vehicles")
 
@@ -54,6 +56,10 @@ POINT = columns(f8="departure time travel")
 LABEL = columns(i8="corners stops", f8="load distance travel duration late service leave")
 TAKEN = columns(i8="leg", f8="halt start resume late")
 """`LABEL` and `TAKEN` are explained in `breaks`."""
+LOG = columns(i8="node", f8="arrive wait leave late load distance")
+"""A line of a schedule, as in `Stop`."""
+TERM = columns(f8="weight value unit", guess=columns(f8="travel_time duration distance"), **HOOK)
+"""`value` is that of the route measured last. `unit` and `guess` are for a search; see its `own_terms`."""
 RULES = columns(
     weights=columns(f8=" ".join(TALLY)),
     timing=columns(f8="travel_time duration"),
@@ -64,7 +70,7 @@ RULES = columns(
     surcharge=columns(f8=" ".join(OWN_PRICES)),
     lines=LINES,
     kind=columns(
-        i8="number count schedule min_stops max_stops max_reloads breaks "
+        i8="number sample count schedule min_stops max_stops max_reloads breaks "
         "first_vehicle first_node first_arc first_road first_flow first_break"
     ),
     first_period=("u2", BUCKETS + 1),
@@ -93,6 +99,7 @@ minds_driving: Driving time has a price or a limit, so the shortest duration doe
 surcharge: By how much the kind's own prices exceed the model's weights.
 kind: Where the kind's rows begin in the tables of the `Fleet` and the `Model`. Kinds with the same
     `schedule` would drive a route at the same times. `first_arc` is -1 if arcs follow from `lines`.
+    `sample` is the instance's first vehicle of the kind.
 first_period: The period in force when each of `BUCKETS` slices of the day begins.
 slowdown: For a search: how many times their `fastest` most arcs take at least, if left then.
 knots_before: The share of an arc's knots that usually lies before then, in 256ths.
@@ -121,6 +128,12 @@ class Fleet(NamedTuple):
     labels: Table
     taken: Table
     """Like `labels`, scratch space for placing breaks."""
+    terms: Hooks
+    """Those of the user's, with the columns of `TERM`."""
+    lines: Table
+    """Scratch space for the schedule that they are shown."""
+    numbers: Table
+    """For each node, that of the instance; -1 for an open end."""
 
 
 class Model(NamedTuple):
@@ -150,6 +163,16 @@ class Model(NamedTuple):
     def weights(self) -> Floats:
         """The price of each column of `TALLY`."""
         return np.array(self.rules["weights"].tolist())
+
+    @property
+    def terms(self) -> Table:
+        """The rows of the user's terms."""
+        return self.fleet.terms.table if self.rich else np.zeros(0, TERM)
+
+    def check_terms(self) -> None:
+        """Raise `InputError` if one of them has failed."""
+        if self.rich:
+            self.fleet.terms.check()
 
     @property
     def kinds(self) -> list["Model"]:
@@ -187,9 +210,9 @@ class Model(NamedTuple):
         width = self.curves.shape[1] * max(1, -(-stops // self.rules["customers"]))
         fleet, curves = self.fleet, np.empty((len(self.curves), width), POINT)
         if self.rich:
-            fleet = fleet._replace(
-                kinds=fleet.kinds.copy(), labels=fleet.labels.copy(), taken=fleet.taken.copy()
-            )
+            own = {name: getattr(fleet, name).copy() for name in ("kinds", "labels", "taken")}
+            lines = np.empty(max(stops, 2 * self.rules["customers"]) + 2 if len(self.terms) else 0, LOG)
+            fleet = fleet._replace(terms=Hooks(self.terms.copy()), lines=lines, **own)
         return self._replace(rules=own_row(self.rules), curves=curves, fleet=fleet)
 
     def set_rule(self, name: str, value: object) -> None:
@@ -203,6 +226,10 @@ class Model(NamedTuple):
         self.set_rule("weights", tuple(weights))
         for term in OWN_PRICES if self.rich else ():
             self.fleet.kinds["weights"][term] += weights[SURCHARGE] * self.fleet.kinds["surcharge"][term]
+        for row, weight in zip(self.terms, weights[FIRST_OWN:], strict=False):
+            row["weight"] = weight
+            for term in row["guess"].dtype.names:
+                self.fleet.kinds["weights"][term] += weight * row["guess"][term]
 
 
 @pasted

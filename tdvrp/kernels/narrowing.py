@@ -95,5 +95,6 @@ def _fleet(model: Model, kinds: list[Model], rules: Table, nodes: Ints, new: Int
         free_flow=whole.free_flow[cells].ravel(),
         goods=whole.goods[nodes],
         holds=holds,
+        numbers=whole.numbers[nodes],
         reloads=new[np.unique(np.concatenate([*map(_reloads, kinds)]))],
     )

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, ClassVar
 
 import numba
 
@@ -23,6 +23,8 @@ if tuple(map(int, re.findall(r"\d+", numba.__version__)[:2])) > NEWEST:
     )
 
 from numba.core import caching, codegen, compiler, compiler_machinery, event, ir, types, untyped_passes  # noqa: E402
+from numba.core.cgutils import alloca_once_value as alloca_once_value  # noqa: E402
+from numba.core.errors import NumbaError as NumbaError  # noqa: E402
 from numba.core.runtime import nrt  # noqa: E402
 
 
@@ -108,7 +110,9 @@ class _Compiler(compiler.CompilerBase):
         return [passes]
 
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "pipeline_class": _Compiler}
+UNCOUNTED = {"_nrt": False}
+"""The option that turns reference counting off."""
+_OPTIONS = UNCOUNTED | {"error_model": "numpy", "no_cfunc_wrapper": True, "pipeline_class": _Compiler}
 
 
 def entry(function: Callable[..., Any], folder: Path | None) -> Any:
@@ -120,6 +124,7 @@ def entry(function: Callable[..., Any], folder: Path | None) -> Any:
             compiled._cache = _ForgivingCache(function)
         finally:
             numba.config.CACHE_DIR = usual
+    _ANNOUNCER.kernels.append(compiled)
     _ANNOUNCER.kept = folder is not None
     return compiled
 
@@ -177,10 +182,11 @@ class _Announcer(event.Listener):
     """Explains the pause, once, when a kernel is not in the cache."""
 
     announced = False
+    kernels: ClassVar[list[Any]] = []
     kept = True
 
     def on_start(self, compilation: Any) -> None:
-        if not self.announced and compilation.data["dispatcher"].py_func.__module__.startswith("tdvrp."):
+        if not self.announced and compilation.data["dispatcher"] in self.kernels:
             self.announced = True
             after = "later runs reuse them" if self.kept else "set NUMBA_CACHE_DIR to keep them"
             _LOG.warning("Compiling the kernels, which takes about a minute; %s.", after)

@@ -9,11 +9,13 @@ from tdvrp import features
 from tdvrp.fleet import Vehicle
 from tdvrp.instance import Instance
 from tdvrp.kernels.break_curves import FIRST_LABEL, GROWTH
+from tdvrp.kernels.evaluator import tally_route
 from tdvrp.kernels.fleet_packing import add_needs, build_fleet
 from tdvrp.kernels.jit import Row, Table, own_row
 from tdvrp.kernels.model import (
     ARC,
     BUCKETS,
+    FIRST_OWN,
     FUNCTIONS,
     MATRICES,
     NEVER,
@@ -28,7 +30,7 @@ from tdvrp.kernels.model import (
 )
 from tdvrp.kernels.reach import arcs_between
 from tdvrp.kernels.roads import Roads, Way
-from tdvrp.objective import TERMS, Objective
+from tdvrp.objective import MOST_TERMS, TERMS, Objective
 from tdvrp.traffic import NO_ROAD
 
 
@@ -36,7 +38,8 @@ def build_model(instance: Instance, objective: Objective) -> Model:
     """Pack an instance for the kernels."""
     kinds = features.kinds(instance)
     samples = np.unique(kinds, return_index=True)[1].tolist()
-    vehicles, rich = [instance.vehicle(number) for number in samples], bool(features.beyond_plain(instance))
+    vehicles = [instance.vehicle(number) for number in samples]
+    rich = bool(features.beyond_plain(instance) or objective.terms)
     size = len(instance.demands) + any(None in (vehicle.start, vehicle.end) for vehicle in vehicles)
     roads, nodes = Roads(instance, size, vehicles), _nodes(instance, size, RICH_NODE if rich else NODE)
     ways = [roads.way_of(vehicle) for vehicle in vehicles]
@@ -51,7 +54,7 @@ def build_model(instance: Instance, objective: Objective) -> Model:
         tables.append(_add_shift(row, instance, vehicle, nodes, way))
     schedules = [(_timing(vehicle), way) for vehicle, way in zip(vehicles, ways, strict=True)]
     rules["kind"]["schedule"] = features.numbered(schedules)
-    fleet: Any = build_fleet(instance, rules, tables, free_flow, gaps) if rich else None
+    fleet: Any = build_fleet(instance, rules, tables, free_flow, gaps, objective.terms) if rich else None
     changes = [*(way.last_change for way in ways), nodes["opens"].max(), rules["start"].max()]
     if fleet:
         changes += [*fleet.gaps["end"], nodes["release"].max() + rules["loading"].max()]
@@ -66,7 +69,8 @@ def build_model(instance: Instance, objective: Objective) -> Model:
         _curves(rules, corners),
         fleet,
     )
-    weights = np.array([*objective.weights(instance), 1.0, 0.0, 1.0, objective.longest])
+    own = [term.weight for term in objective.terms] + [0.0] * (MOST_TERMS - len(objective.terms))
+    weights = np.array([*objective.weights(instance), 1.0, 0.0, 1.0, objective.longest, *own])
     model.set_weights(weights)
     if features.ranks(instance) is not None:
         weights[PRIORITY] = _price_of_priority(model)
@@ -167,6 +171,9 @@ def _price_of_priority(model: Model) -> float:
         dearest = max(dearest, weights["distance"] * roads["distance"].max() + per_time * leg)
         day = rules["steady"] - rules["start"] + rules["loading"] + model.fleet.breaks["length"].sum()
         bound += rules["kind"]["count"] * (weights["vehicles"] + per_time * day)
+    if len(model.terms):  # Nothing bounds them, so a leg counts as a hundred of the dearest lone trips.
+        lone = (tally_route(model, [c]) for c in np.linspace(1, model.rules["customers"], 50, dtype=int))
+        dearest += 100 * max(float(np.abs(row[FIRST_OWN:]) @ model.weights[FIRST_OWN:]) for row in lone)
     bound += legs * dearest + 2 * model.rules["weights"]["imbalance"] * nodes["demand"].sum()
     return 10.0 ** math.ceil(math.log10(max(bound, 1.0)) + 0.01)
 

@@ -69,7 +69,7 @@ function frontChart(across, up, shown) {
       opacity: 1,
       line: { color: "white", width: 1 },
     },
-    hovertext: values.map((row, k) => `<b>Plan ${k + 1}</b><br>${describe(row)}`),
+    hovertext: values.map((row, k) => `<b>Plan ${k}</b><br>${describe(row)}`),
     hoverinfo: "text",
   };
   const ring = { ...points([values[shown]]), marker: { symbol: "circle-open", size: 27, color: ACCENT, line: { width: 2 } }, hoverinfo: "skip" };

@@ -16,7 +16,7 @@ function showFigures(id, figures) {
 function showPlan(index) {
   const plan = report.plans[index];
   const routes = routesOf(plan);
-  const which = report.front ? `Plan ${index + 1} of ${report.plans.length}` : "This plan";
+  const which = report.front ? `Plan ${index} (of 0 to ${report.plans.length - 1})` : "This plan";
   byId("verdict").textContent = `${which} ${plan.verdict}.`;
   byId("verdict").classList.toggle("broken", !plan.feasible);
   showFigures("figures", plan.figures);
@@ -61,7 +61,7 @@ function showFront() {
   };
   const across = menu("across", terms, 0);
   const up = menu("up", terms, terms.length - 1);
-  const plan = menu("plan", report.plans.map((_, k) => `${k + 1}${k === compromise ? " (compromise)" : ""}`), compromise);
+  const plan = menu("plan", report.plans.map((_, k) => `${k}${k === compromise ? " (compromise)" : ""}`), compromise);
   const redraw = () => draw("front", frontChart(across.selectedIndex, up.selectedIndex, plan.selectedIndex));
   const choose = (index) => {
     plan.selectedIndex = index;

@@ -117,6 +117,7 @@ def figures(solution: Solution) -> dict[str, str]:
         cost_label(solution): amount(solution.cost),
         "vehicles": f"{solution.vehicles} of {instance.vehicles}",
         **{term_label(term): shown(term) for term in terms},
+        **{term_label(name): amount(value) for name, value in solution.terms.items()},
     }
 
 

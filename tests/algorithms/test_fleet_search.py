@@ -116,5 +116,7 @@ def test_cached_figures_equal_a_fresh_evaluation_after_every_move(move, seed):
 
 
 def test_the_published_method_refuses_by_name():
-    with pytest.raises(InputError, match=r"isa_paper cannot go beyond .* has fleet, depots.*: isa, pso, ga$"):
+    with pytest.raises(
+        InputError, match=r"isa_paper cannot go beyond .* has fleet, depots.*: isa, pso, pso_plain, ga$"
+    ):
         solve(mixed_day(1), algorithm="isa_paper")

@@ -110,7 +110,7 @@ def test_a_users_move_is_tried_and_kept_if_it_is_better():
     good = solve(instance)
     found = solve(instance, algorithm=ISA(moves=[lambda *_: good.routes], blink=1, removed=1), generations=2)
     assert found.objective <= good.objective + 1e-9
-    with pytest.raises(InputError, match="the move <lambda> must serve each"):
+    with pytest.raises(InputError, match=r"the move test_isa\.<lambda> must serve each"):
         solve(instance, algorithm=ISA(moves=[lambda routes, *_: routes[1:]]), generations=2)
 
 

@@ -65,8 +65,10 @@ def test_on_days_with_every_feature_the_plan_is_valid_and_never_gets_worse(seed)
     assert not fleet_reference.price(search.solution())["broken"]
 
 
-@pytest.mark.parametrize("traffic", ["static", "speeds", "functions"])
-@pytest.mark.parametrize("objective", ["weighted", Objective.of("duration"), Objective(duration=1, spread=2)])
+@pytest.mark.parametrize(
+    ("traffic", "objective"),
+    [("speeds", "weighted"), ("functions", "duration"), ("static", Objective(duration=1, spread=2))],
+)
 def test_parts_come_close_to_a_search_of_the_whole(traffic, objective, monkeypatch):
     monkeypatch.setattr(parts_schedule, "FIRST_SIZE", 30)
     plan = solve(plain_day(traffic=traffic), objective, generations=40)

@@ -9,6 +9,8 @@ from report_days import busy_plan, fleet_day, fleet_plan
 
 from tdvrp import Customer, Depot, Vehicle, instance_from_parts, save
 
+pytestmark = pytest.mark.usefixtures("client")
+
 DAY = ("problem=file", "problem.path=day.json", "generations=5", "report=false", "output_dir=out")
 
 

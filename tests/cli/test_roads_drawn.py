@@ -61,8 +61,8 @@ def test_the_server_of_the_run_is_contacted_only_if_it_is_named(commands, run_on
         assert is_report_on_roads()
 
 
-@pytest.mark.parametrize("text", ["", "[", "- 1", "problem: 3", "problem: {roads: '${nothing}'}"])
-def test_a_damaged_config_costs_only_the_roads(commands, run_on, town, text):
+def test_a_damaged_config_costs_only_the_roads(commands, run_on, town):
     run_on(town)
-    Path("run/stops/config.yaml").write_text(text)
-    assert commands.pick(*PICK).status == 0 and not is_picked_on_roads()
+    for text in ("", "[", "- 1", "problem: 3", "problem: {roads: '${nothing}'}"):
+        Path("run/stops/config.yaml").write_text(text)
+        assert commands.pick(*PICK).status == 0 and not is_picked_on_roads()

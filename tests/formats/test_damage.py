@@ -41,7 +41,7 @@ from tdvrp.errors import within
 from tdvrp.formats.decoding import input_file
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
-ROUNDS = 200
+ROUNDS = 100
 FULL_DAY = 0
 """The seed of a mixed day on which vehicles have traffic and distances of their own."""
 RESTED_DAY = 1

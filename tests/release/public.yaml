@@ -19,6 +19,8 @@ signatures:
     vehicles, spread, violations]
   tdvrp:SpeedProfile: [period_starts, speeds, road_types]
   tdvrp:SpeedProfile.constant: [speed]
+  tdvrp:Term: [name, function, weight]
+  tdvrp.algorithms:ISA.cooled: [start_temperature, end_temperature, constructions, neighbourhood]
   tdvrp:evaluate: [instance, routes, objective, departures]
   tdvrp:instance_from_frame: [frame, name]
   tdvrp:load_front: [path, instance]

@@ -108,7 +108,7 @@ def test_a_click_on_the_front_shows_that_plan(show):
     assert page.text_content("#front .ytitle") == "<b>"
     for index in (0, 4):
         page.mouse.click(*point_at(page, page.locator("#front .scatterlayer .point").nth(index)), delay=20)
-        page.wait_for_selector(f"text=Plan {index + 1} of 6")
+        page.wait_for_selector(f"text=Plan {index} (of 0 to 5)")
         assert routes_on_map() == routes_of(front.solutions[index])
         page.wait_for_timeout(400)  # Or the next click would be half of a double click.
     page.select_option("#plan", index=2)

@@ -1,9 +1,12 @@
 """Plans and fronts as files. Loading prices every plan afresh and trusts no stored figure.
 
+Only the user's terms keep their values, since a file holds no code.
 Version 2 adds who drives and who is left out, and is written only for an instance on which those can matter.
 """
 
-from dataclasses import fields
+import math
+import zlib
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,13 +20,13 @@ from tdvrp.formats.vroom.steps import is_solution, read_solution
 from tdvrp.front import Front
 from tdvrp.instance import Instance
 from tdvrp.kernels.packing import build_model
-from tdvrp.objective import TERMS, Objective, objective_for
-from tdvrp.solution import Solution, evaluate, price
+from tdvrp.objective import TERMS, Objective, Term, objective_for
+from tdvrp.solution import Solution, evaluate, figure_of, price
 
 SOLUTION_FORMAT, FRONT_FORMAT, VERSION = "tdvrp-solution", "tdvrp-front", 2
 _CHOOSE_DEPARTURES = ("margin", "leave_by")
 """Fields of an objective that a plan need not store, since it has its departures."""
-_NEWER_KEYS = ("vehicle_numbers", "vehicle_names", "left_out", "forfeit", "breaks")
+_NEWER_KEYS = ("vehicle_numbers", "vehicle_names", "left_out", "forfeit", "breaks", "terms")
 
 
 def load_routes(path: str | Path, instance: Instance | None = None) -> Plan:
@@ -40,7 +43,12 @@ def load_solution(path: str | Path, instance: Instance) -> Solution:
     with opened(path) as source:
         document = _plan_document(source, instance)
         routes, departures = _plan(document, instance)
-        return evaluate(instance, routes, _pricing(document, instance), departures=departures)
+        pricing = _pricing(document, instance)
+        if not pricing.terms:
+            return evaluate(instance, routes, pricing, departures=departures)
+        return _with_terms(
+            price(instance, pricing, build_model(instance, pricing), routes, departures), document
+        )
 
 
 def load_front(path: str | Path, instance: Instance) -> Front:
@@ -57,7 +65,8 @@ def load_front(path: str | Path, instance: Instance) -> Front:
         model, solutions, values = build_model(instance, pricing), [], []
         for number, entry in enumerate(entries):
             with within(f"solutions[{number}]"):
-                solutions.append(plan := price(instance, pricing, model, *_plan(entry, instance)))
+                plan = price(instance, pricing, model, *_plan(entry, instance))
+                solutions.append(plan := _with_terms(plan, entry) if pricing.terms else plan)
                 check_version_1(version, [key for key in _NEWER_KEYS if key in entry])
                 stored = checks.floats("values", entry.get("values"), (len(terms),), -float("inf"))
                 figures = _figures(plan, version)
@@ -89,12 +98,12 @@ def front_to_table(front: Front) -> tuple[list[str], list[list[object]]]:
     """A header and a row for each plan, numbered by its place in front.json; the front's terms lead."""
     compromise, version = front.compromise, _version(front.compromise)
     skipped = (*front.terms, *_blank(compromise.instance))
-    others = [term for term in _figures(compromise, version) if term not in skipped]
+    others = [term for term in (*_figures(compromise, version), *compromise.terms) if term not in skipped]
     rows = [
         [
             number,
             *front.values[number].tolist(),
-            *(getattr(plan, term) for term in others),
+            *(figure_of(plan, term) for term in others),
             plan.feasible,
             plan is compromise,
             *_lists(plan, version).values(),
@@ -114,13 +123,15 @@ def _lists(plan: Solution, version: int) -> dict[str, str]:
 
 def _version(solution: Solution) -> int:
     instance, pricing = solution.instance, solution.pricing
-    newer_term = pricing.longest or "longest" in pricing.front
+    newer_term = pricing.longest or "longest" in pricing.front or pricing.terms
     return VERSION if numbers_vehicles(instance) or features.may_leave_out(instance) or newer_term else 1
 
 
 def _heading(kind: str, solution: Solution) -> dict[str, Any]:
     instance, pricing = solution.instance, checks.fields_in_use(solution.pricing)
     pricing = {key: value for key, value in pricing.items() if key not in _CHOOSE_DEPARTURES}
+    if solution.pricing.terms:
+        pricing["terms"] = {term.name: term.weight for term in solution.pricing.terms}
     return {"format": kind, "version": _version(solution), "instance": instance.name, "pricing": pricing}
 
 
@@ -135,9 +146,15 @@ def _summary(solution: Solution) -> dict[str, Any]:
     version = _version(solution)
     names = ["routes", "departures", "violations", *["vehicle_numbers", "left_out"] * (version > 1)]
     rest = {name: getattr(solution, name) for name in names}
+    if solution.terms:
+        rest |= {"terms": solution.terms, "terms_of": _checksum(solution)}
     if any(vehicle.name for vehicle in solution.instance.fleet):
         rest["vehicle_names"] = vehicle_names(solution)
     return {"feasible": solution.feasible} | _figures(solution, version) | _blank(solution.instance) | rest
+
+
+def _checksum(plan: Solution) -> int:
+    return zlib.crc32(str([plan.routes, plan.vehicle_numbers]).encode())
 
 
 def _blank(instance: Instance) -> dict[str, None]:
@@ -178,4 +195,22 @@ def _pricing(document: dict[str, Any], instance: Instance) -> Objective:
     if document.get("format") not in (SOLUTION_FORMAT, FRONT_FORMAT) or "pricing" not in document:
         return objective_for(instance, None)
     check_keys(document["pricing"], (), [field.name for field in fields(Objective)], "pricing")
-    return Objective(**document["pricing"])
+    weights = document["pricing"].get("terms", {})
+    if not isinstance(weights, dict):
+        raise InputError("pricing.terms must map names to weights")
+    return Objective(**document["pricing"] | {"terms": [Term(name, None, w) for name, w in weights.items()]})
+
+
+def _with_terms(plan: Solution, stored: dict[str, Any]) -> Solution:
+    """The plan with the stored values of the user's terms, if it is still the plan that had them."""
+    check_keys(stored.get("terms"), [*plan.terms], [*plan.terms], "terms")
+    figures = {name: getattr(plan, name) for name in TERMS if name not in _blank(plan.instance)}
+    same = (math.isclose(checks.number(k, stored.get(k)), v, abs_tol=1e-6) for k, v in figures.items())
+    if not all(same) or stored.get("terms_of") != _checksum(plan):
+        raise InputError(
+            f"the plan or its instance has changed since its {' and '.join(plan.terms)} was measured; "
+            "evaluate it under an objective that has the function"
+        )
+    terms = {name: checks.number(f"terms.{name}", stored["terms"][name], -math.inf) for name in plan.terms}
+    extra = sum(term.weight * terms[term.name] for term in plan.pricing.terms)
+    return replace(plan, terms=terms, objective=plan.objective + extra, cost=plan.cost + extra)
