@@ -5,13 +5,15 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import fmean
 
-from tdvrp.cli.failures import Parser, command
+from tdvrp import checks
+from tdvrp.cli.failures import Parser, command, share
 from tdvrp.errors import InputError
+from tdvrp.experiment.pace import pace_table
 from tdvrp.experiment.pairing import Study, pair
-from tdvrp.experiment.results import PROGRESS, Curve, mean_curve, standing_of
+from tdvrp.experiment.results import PROGRESS, mean_curve, standing_of
 from tdvrp.experiment.runs import Log, Run
 from tdvrp.experiment.settings import tracking_uri
-from tdvrp.experiment.text_tables import printable
+from tdvrp.experiment.text_tables import Table, printable
 from tdvrp.formats.safe_writing import safe_name, write_atomically
 from tdvrp.priorities import Standing
 
@@ -38,6 +40,8 @@ def main() -> int:
         folder = options.output / safe_name(study.objective)
         folder.mkdir(parents=True, exist_ok=True)
         _tabulate(study, baseline, folder)
+        _test(study, baseline if options.against_baseline else None, folder)
+        _time(study, log, options.target, folder)
         _plot(study, log, options.plot, folder)
     if len(studies) > 1:
         notes.append("Runs under different objectives are never paired; each objective has its own tables.")
@@ -64,6 +68,8 @@ def _parser() -> Parser:
         metavar="INSTANCE",
         help="also plot these alone (default: C201)",
     )
+    add("--against-baseline", action="store_true", help="test each against the baseline, not every pair")
+    add("--target", type=share, default=0.01, help="how near the best cost a run must come (default: 1%%)")
     add("--output", type=Path, default=Path("comparison"), metavar="FOLDER", help="(default: comparison)")
     return parser
 
@@ -112,12 +118,33 @@ def _tabulate(study: Study, baseline: str, folder: Path) -> None:
     print()
 
 
+def _test(study: Study, only: str | None, folder: Path) -> None:
+    from tdvrp.experiment.significance import pairs_table, ranks_table
+
+    _show(ranks_table(study), folder, "ranks", "Mean ranks, and Friedman's test that all are alike:")
+    _show(pairs_table(study, only), folder, "pairs", "Effects with 95% intervals, and Wilcoxon's test:")
+
+
+def _time(study: Study, log: Log, target: float, folder: Path) -> None:
+    heading = f"Runs that come within {100 * target:g}% of the best cost known or found, and how soon:"
+    _show(pace_table(study, log.progress, checks.number("--target", target)), folder, "pace", heading)
+
+
+def _show(table: Table, folder: Path, name: str, heading: str) -> None:
+    """Save a table of all classes, and print the rows of their average if there is one."""
+    table.save(folder, name)
+    if rows := [row for row in table.rows if str(row[0]).startswith("average")] or table.rows:
+        print(f"{heading}\n\n{Table(table.columns, rows).text()}\n")
+
+
 def _plot(study: Study, log: Log, instances: list[str], folder: Path) -> None:
     from tdvrp.report import plot_convergence
 
     metric = next(filter(study.logs, PROGRESS))
     for title, contenders in _subjects(study, instances):
-        means = {_legend(name, own): _mean_progress(own, log) for name, own in contenders.items()}
+        means = {
+            _legend(name, own): mean_curve([*map(log.progress, own)]) for name, own in contenders.items()
+        }
         plot_convergence(
             {name: ([t for t, _ in curve], [v for _, v in curve]) for name, curve in means.items()},
             folder / f"convergence-{safe_name(title)}.png",
@@ -131,10 +158,6 @@ def _legend(contender: str, runs: list[Run]) -> str:
     """A curve looks better for what it leaves out, so its name says how much."""
     standings = (standing_of(run.metrics) for run in runs)
     return contender + Standing(*map(fmean, zip(*standings, strict=True))).remark()
-
-
-def _mean_progress(runs: list[Run], log: Log) -> Curve:
-    return mean_curve([log.curve(run, next(key for key in PROGRESS if key in run.metrics)) for run in runs])
 
 
 def _subjects(study: Study, instances: list[str]) -> Iterator[tuple[str, dict[str, list[Run]]]]:

@@ -1,16 +1,14 @@
-"""The statistics, tables and mean curves of a study."""
+"""A study's means, each set against a baseline's."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from operator import itemgetter
 from statistics import fmean, stdev
 from typing import NamedTuple
 
-import numpy as np
-from scipy.stats import wilcoxon
-
 from tdvrp.checks import Floats
 from tdvrp.experiment.pairing import Sample, Study
 from tdvrp.experiment.results import LOSSES, cost_of, priority_of, rank_of
+from tdvrp.experiment.significance import gains, paired, wilcoxon_p
 from tdvrp.experiment.text_tables import Cell, Column, Table
 
 Figure = Callable[[Mapping[str, float]], float]
@@ -31,6 +29,7 @@ class Score(NamedTuple):
         seconds: Of search.
         improvement: By what share of the baseline's mean this one is better.
         p: The two-sided Wilcoxon signed-rank test against the baseline.
+        gap: By what share the cost exceeds the best known, on the instances that have one.
     """
 
     instances: int
@@ -42,6 +41,7 @@ class Score(NamedTuple):
     seconds: float
     improvement: float | None
     p: float | None
+    gap: float | None
 
 
 class Comparison:
@@ -55,18 +55,19 @@ class Comparison:
         self.metric = "hypervolume" if study.is_front else "cost" if charged else "objective"
         self._value: Figure = itemgetter("hypervolume") if study.is_front else cost_of
         style = ".4f" if study.is_front else ".2f"
-        styles = zip(Score._fields, ("d", "d", ".2f", style, style, ".2f", ".2f", "+.2%", ".2g"), strict=True)
+        styles = ("d", "d", ".2f", style, style, ".2f", ".2f", "+.2%", ".2g", "+.2%")
+        needs = {"gap": "best_known"} | {loss: loss for loss in LOSSES}
         self._columns = {
             field: Column(field.replace("_", " "), style)
-            for field, style in styles
-            if field not in LOSSES or study.logs(field)
+            for field, style in zip(Score._fields, styles, strict=True)
+            if field not in needs or study.logs(needs[field])
         }
         self._scores = {
             group: {
                 name: self._score(sample, None if name == baseline else samples.get(baseline))
                 for name, sample in samples.items()
             }
-            for group, samples in self._groups()
+            for group, samples in study.groups().items()
         }
 
     def details(self) -> Table:
@@ -92,15 +93,6 @@ class Comparison:
         ]
         return Table([Column("class"), *(shown[field]._replace(group=name) for name, field in places)], rows)
 
-    def _groups(self) -> Iterator[tuple[str, dict[str, Sample]]]:
-        """Each class, and then together those classes in which every contender took part."""
-        classes = self._study.classes
-        yield from classes.items()
-        full = [samples for samples in classes.values() if len(samples) == len(self._contenders)]
-        if len(full) > 1:
-            title = "average" if len(full) == len(classes) else "average of full rows"
-            yield title, {name: {k: v for c in full for k, v in c[name].items()} for name in self._contenders}
-
     def _score(self, sample: Sample, baseline: Sample | None) -> Score:
         values = [[self._value(run.metrics) for run in runs] for runs in sample.values()]
         spreads = [stdev(seeds) for seeds in values if len(seeds) > 1]
@@ -113,8 +105,14 @@ class Comparison:
             left_out=fmean(_means(sample, lambda metrics: metrics.get("left_out", 0.0))),
             seconds=fmean(_means(sample, itemgetter("seconds"))),
             improvement=self._improvement(sample, baseline) if baseline else None,
-            p=_p_value(self._gains(sample, baseline)) if baseline else None,
+            p=wilcoxon_p(self._gains(sample, baseline)) if baseline else None,
+            gap=self._gap(sample),
         )
+
+    def _gap(self, sample: Sample) -> float | None:
+        costs, records = zip(sorted(sample), _means(sample, cost_of), strict=True), self._study.best_known
+        gaps = [cost / records[key] - 1 for key, cost in costs if records.get(key)]
+        return fmean(gaps) if gaps else None
 
     def _improvement(self, sample: Sample, baseline: Sample) -> float | None:
         """None if the ranks differ on any instance, since serving less is always cheaper."""
@@ -124,28 +122,8 @@ class Comparison:
         return (mean - reference if self._study.is_front else reference - mean) / abs(reference)
 
     def _gains(self, sample: Sample, baseline: Sample) -> Floats:
-        """By how much the sample is better in each pair. Any gain in rank outweighs all others."""
-        gains = _differences(sample, baseline, self._value) * (1 if self._study.is_front else -1)
-        saved = _differences(baseline, sample, rank_of)
-        return np.where(saved, saved + np.sign(saved) * np.abs(gains).max(initial=0), gains)
+        return gains(*paired([sample, baseline], self._study.is_front), 0, 1)
 
 
 def _means(sample: Sample, figure: Figure) -> list[float]:
     return [fmean(figure(run.metrics) for run in sample[key]) for key in sorted(sample)]
-
-
-def _differences(first: Sample, second: Sample, figure: Figure) -> Floats:
-    """Paired by instance, seeds averaged; if there is only one instance, paired by seed."""
-    if len(first) > 1:
-        return np.subtract(_means(first, figure), _means(second, figure))
-    ours, theirs = (
-        {run.seed: figure(run.metrics) for runs in side.values() for run in runs} for side in (first, second)
-    )
-    return np.array([ours[seed] - theirs[seed] for seed in sorted(ours) if seed in theirs])
-
-
-def _p_value(differences: Floats) -> float | None:
-    if len(differences) < 2:
-        return None
-    differences = differences.round(9)  # The same plan, summed in another order, is a tie.
-    return float(wilcoxon(differences).pvalue) if differences.any() else 1.0

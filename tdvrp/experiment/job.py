@@ -12,6 +12,7 @@ from tdvrp.diagnosis import reasons
 from tdvrp.diagnosis.faults import breaches
 from tdvrp.errors import InputError
 from tdvrp.experiment import interrupts
+from tdvrp.experiment.best_known import best_known
 from tdvrp.experiment.console import Console
 from tdvrp.experiment.figures import first_lines, is_partial, left_out_lines, plan_figures, reassurance
 from tdvrp.experiment.identity import identify
@@ -153,7 +154,7 @@ class Job:
         for reason in reasons(instance, search.problem.model):
             self.console.say_once(f"{instance.name} cannot be planned in full: {reason}")
         folder.save_inputs(self.settings, instance, is_front=search.problem.n_obj > 1)
-        curves = watch(search, folder, self.console, self.stopping)
+        curves = watch(search, folder, self.console, self.stopping, self._tracker.show)
         best, complete = best_of(search), not search.algorithm.has_next()
         solution = best.compromise if isinstance(best, Front) else best
         folder.save_measured(instance)
@@ -170,7 +171,7 @@ class Job:
             self._report_violations(solution)
         elif self.settings.traffic_worth and complete:
             complete = self._report_worth(solution, folder)
-        figures = _figures(search, best, solution)
+        figures = _figures(search, best, solution) | best_known(self.settings, instance)
         return Result(instance.name, status if complete else Status.INTERRUPTED, figures, curves)
 
     def _report_worth(self, solution: Solution, folder: Folder) -> bool:

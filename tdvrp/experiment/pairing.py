@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeVar
 
 from tdvrp.experiment.runs import Run
@@ -45,6 +46,21 @@ class Study:
     def logs(self, metric: str) -> bool:
         """Whether any run has the metric."""
         return any(metric in run.metrics for name in self.contenders for run in self.runs(name))
+
+    @cached_property
+    def best_known(self) -> dict[str, float]:
+        """By instance digest, the best known cost, where a run has logged one."""
+        runs = (run for name in self.contenders for run in self.runs(name))
+        return {r.tags["instance_id"]: r.metrics["best_known"] for r in runs if "best_known" in r.metrics}
+
+    def groups(self) -> dict[str, dict[str, Sample]]:
+        """Each class, and then together those classes in which every contender took part."""
+        names, classes = self.contenders, self.classes
+        full = [samples for samples in classes.values() if len(samples) == len(names)]
+        if len(full) < 2:
+            return classes
+        title = "average" if len(full) == len(classes) else "average of full rows"
+        return classes | {title: {name: {k: v for c in full for k, v in c[name].items()} for name in names}}
 
     def budgets(self) -> dict[str, str]:
         """Each contender's budget, in the words of the command line."""
@@ -105,9 +121,10 @@ def _labels(runs: list[Run]) -> dict[str, str]:
     labels = {}
     for name, own in _grouped(runs, lambda run: run.tags["algorithm"]).items():
         keys = sorted({key for run in own for key in run.setup})
-        varied = [key for key in keys if len({run.setup.get(key) for run in own}) > 1]
+        varied = [key for key in keys if len({str(run.setup.get(key)) for run in own}) > 1]
         for run in own:
             settings = [f"{key.removeprefix('algorithm.')}={run.setup.get(key)}" for key in varied]
+            settings = [setting for setting in settings if not setting.endswith("=None")]
             labels[run.id] = " ".join([name, *settings])
     return labels
 

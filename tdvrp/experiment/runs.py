@@ -8,6 +8,7 @@ from typing import Any
 
 from tdvrp.errors import InputError
 from tdvrp.experiment import sqlite_store, store
+from tdvrp.experiment.results import PROGRESS, Curve
 
 _SEARCH_KEYS = ("time_limit", "generations", "threads", "start")
 _NAMES_SHOWN = 10
@@ -46,7 +47,7 @@ class Log:
     def __init__(self, uri: str, experiment: str) -> None:
         if (file := sqlite_store.file_of(uri)) is not None and not file.is_file():
             raise InputError(f"there is no MLflow store at {file}; run tdvrp here first, or give --uri")
-        self._uri = uri
+        self._uri, self._curves = uri, dict[str, Curve]()
         self._client = self._ask(store.connect, uri)
         found = self._ask(self._client.get_experiment_by_name, experiment)
         if found is None:
@@ -64,10 +65,14 @@ class Log:
                 seed = params.get("seed", "")
                 yield Run(run.info.run_id, run.info.status, tags, setup, seed, run.data.metrics)
 
-    def curve(self, run: Run, metric: str) -> list[tuple[float, float]]:
-        """A metric's points as (seconds of search, value)."""
-        history = self._ask(self._client.get_metric_history, run.id, metric)
-        return sorted((point.step / 1000, point.value) for point in history)
+    def progress(self, run: Run) -> Curve:
+        """The points of the run's curve that says most."""
+        if run.id not in self._curves:
+            history = self._ask(
+                self._client.get_metric_history, run.id, next(filter(run.metrics.__contains__, PROGRESS))
+            )
+            self._curves[run.id] = sorted((point.step / 1000, point.value) for point in history)
+        return self._curves[run.id]
 
     def _like(self, experiment: str) -> str:
         """The store's experiments, or of many those with the most similar names."""

@@ -16,16 +16,25 @@ from tdvrp.solver import Search
 
 _CHECKPOINT_SECONDS = 1.0
 _HYPERVOLUME_SECONDS = 0.05
+_LIVE_SECONDS, _LIVE_POINTS = 3.0, 10
 _LONGEST_PAUSE = 20.0
 
 
-def watch(search: Search, folder: Folder, console: Console, stopping: Callable[[], bool]) -> dict[str, Curve]:
+def watch(
+    search: Search,
+    folder: Folder,
+    console: Console,
+    stopping: Callable[[], bool],
+    show: Callable[[dict[str, Curve]], None],
+) -> dict[str, Curve]:
     """Run a search until its budget is spent or `stopping` is true, and return its curves.
 
-    However it ends, by a crash too, the best plan so far is saved.
+    Every few seconds, `show` gets their latest stretch. However the search ends, by a crash too, the best
+    plan so far is saved.
     """
     is_front, instance, model = search.problem.n_obj > 1, search.problem.instance, search.problem.model
     volumes: list[tuple[float, float]] = []
+    published = 0.0
 
     def save() -> None:
         folder.save_plans(best_of(search))
@@ -34,7 +43,16 @@ def watch(search: Search, folder: Folder, console: Console, stopping: Callable[[
         if is_front:
             volumes.append((search.history[-1].seconds, search.hypervolume()))
 
+    def publish() -> None:
+        nonlocal published
+        latest = {"best_objective": _course(search), "hypervolume": volumes}
+        show(
+            {key: _thinned([p for p in own if p[0] > published], _LIVE_POINTS) for key, own in latest.items()}
+        )
+        published = search.history[-1].seconds
+
     chores = [_Chore(save, _CHECKPOINT_SECONDS), _Chore(measure, _HYPERVOLUME_SECONDS)]
+    chores.append(_Chore(publish, _LIVE_SECONDS, time.perf_counter() + _LIVE_SECONDS))
     try:
         for progress in search:
             best = None if progress.objective is None else split(progress.objective, instance, model)
@@ -48,7 +66,7 @@ def watch(search: Search, folder: Folder, console: Console, stopping: Callable[[
             save()
             folder.remove_stale()
     measure()
-    course = [(step.seconds, step.objective) for step in search.history if step.objective is not None]
+    course = _course(search)
     curves: dict[str, Curve] = {"best_objective": _thinned(course)}
     if is_charged(instance):
         curves["best_cost"] = _thinned(cost_curve(course, model))
@@ -58,6 +76,10 @@ def watch(search: Search, folder: Folder, console: Console, stopping: Callable[[
 def best_of(search: Search) -> Solution | Front:
     """A search's front if it has several objectives, and otherwise its plan."""
     return search.front() if search.problem.n_obj > 1 else search.solution()
+
+
+def _course(search: Search) -> Curve:
+    return [(step.seconds, step.objective) for step in search.history if step.objective is not None]
 
 
 @dataclass
@@ -74,7 +96,7 @@ class _Chore:
             self._due = began + max(self.interval, min(100 * (time.perf_counter() - began), _LONGEST_PAUSE))
 
 
-def _thinned(curve: Curve) -> Curve:
+def _thinned(curve: Curve, most: int = CURVE_POINTS) -> Curve:
     """The points where the value changes, and the last; of many, an even selection."""
     points = [p for k, p in enumerate(curve) if k in (0, len(curve) - 1) or p[1] != curve[k - 1][1]]
-    return [points[k] for k in np.linspace(0, len(points) - 1, min(len(points), CURVE_POINTS), dtype=int)]
+    return [points[k] for k in np.linspace(0, len(points) - 1, min(len(points), most), dtype=int)]

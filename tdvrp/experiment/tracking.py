@@ -62,6 +62,18 @@ class Tracker:
         self._job, self._place = next(_JOBS), (Path.cwd(), dict(os.environ))
         self._parent: str | None = None
         self._child: str | None = None
+        self._sent: set[tuple[str, int]] = set()
+        self._showing: Future[None] | None = None
+
+    def show(self, curves: Mapping[str, Curve]) -> None:
+        """Log the curves of a search that is under way, unless the store is still busy with the last."""
+        if self._showing is None or self._showing.done():
+            self._showing = self._show(curves, time.time())
+
+    @_queued
+    def _show(self, curves: Mapping[str, Curve], now: float) -> None:
+        seconds = max((curve[-1][0] for curve in curves.values() if curve), default=0.0)
+        self._call("log", self._child, self._unsent(_points({}, curves, now - seconds)))
 
     @_queued
     def finished(self, instance: str, configuration_id: str) -> Result | None:
@@ -82,11 +94,15 @@ class Tracker:
         """Open an instance's run, after `begin_job`."""
         family = {"mlflow.parentRunId": str(self._parent), "instance": instance}
         self._child = self._new_run(instance, {**tags, **family}, {"instance": instance})
+        self._sent.clear()
 
     @_queued
     def end_run(self, result: Result, files: Sequence[Path]) -> None:
         """Close the instance's run."""
-        self._call("log", self._child, _points(_keyed(result.figures), result.curves), [*map(str, files)])
+        points = _points(
+            _keyed(result.figures), result.curves, time.time() - result.figures.get("seconds", 0)
+        )
+        self._call("log", self._child, self._unsent(points), [*map(str, files)])
         self._call("end", self._child, _STATES.get(Status(result.status), "FAILED"))
 
     @_queued
@@ -97,13 +113,20 @@ class Tracker:
             complete = [key for key in keys if all(result.curves.get(key) for result in results)]
             curves = {key: mean_curve([result.curves[key] for result in results]) for key in complete}
             means = mean_figures(replace(result, figures=_keyed(result.figures)) for result in results)
-            self._call("log", self._parent, _points(means, curves, "mean_"))
+            self._call(
+                "log", self._parent, _points(means, curves, time.time() - means.get("seconds", 0), "mean_")
+            )
             self._call("end", self._parent, _STATES.get(status, "FAILED"))
 
     @_queued
     def close_abandoned(self, sweep: str, status: Status) -> None:
         """Close the runs of a sweep whose workers died before they could."""
         self._call("end_sweep", sweep, _STATES.get(status, "FAILED"))
+
+    def _unsent(self, points: list[Point]) -> list[Point]:
+        fresh = [point for point in points if (point[0], point[3]) not in self._sent]
+        self._sent.update((key, step) for key, _, _, step in fresh)
+        return fresh
 
     def _call(self, method: str, *arguments: Any) -> Any:
         experiment = self._settings.tracking.experiment
@@ -134,14 +157,15 @@ def _keyed(values: Mapping[str, Answer]) -> dict[str, Answer]:
     return keyed
 
 
-def _points(figures: Mapping[str, float], curves: Mapping[str, Curve], prefix: str = "") -> list[Point]:
+def _points(
+    figures: Mapping[str, float], curves: Mapping[str, Curve], began: float, prefix: str = ""
+) -> list[Point]:
     """A curve's steps are milliseconds of search, so that the curves of any two algorithms overlay."""
     now = int(time.time() * 1000)
-    began = now - int(figures.get("seconds", 0) * 1000)
     points = [(prefix + key, value, now, 0) for key, value in figures.items() if key not in curves]
     for key, curve in curves.items():
         steps = {round(seconds * 1000): value for seconds, value in curve}
-        points += [(prefix + key, value, began + step, step) for step, value in steps.items()]
+        points += [(prefix + key, value, int(began * 1000) + step, step) for step, value in steps.items()]
     return points
 
 
