@@ -49,6 +49,8 @@ class Sweeps(Callback):
         Sweeps.started_here, Sweeps.config = True, config
         self.sweep.begin()
         interrupts.before_stopping(self.sweep.stop)
+        if "joblib" in config.hydra.launcher._target_:
+            import_module("tdvrp.cli.workers").keep_apart()
 
     def on_job_start(self, config: DictConfig, **kwargs: Any) -> None:
         Sweeps.current = getattr(self, "sweep", None)
@@ -76,7 +78,10 @@ def main() -> int:
         if Sweeps.current is None or isinstance(error, InputError | OSError):
             raise
         status = _abandon(Sweeps.current, error)
-    return status if Sweeps.current is None else summary.of_sweep(Sweeps.current, status)
+    if Sweeps.current is None:
+        return status
+    _bury(Sweeps.current, status)
+    return summary.of_sweep(Sweeps.current, status)
 
 
 def job(config: DictConfig) -> float:
@@ -104,12 +109,12 @@ def _job_of_sweep(config: DictConfig, sweep: Sweep) -> float:
     if not Sweeps.started_here:
         quieten()
         _collect_seldom()
-        interrupts.listen(wait=True)  # A worker that died of a signal would take the others with it.
+        interrupts.listen(wait=True)  # A worker is to save its plan first.
     number, overrides = HydraConfig.get().job.num, list(HydraConfig.get().overrides.task)
     console = Console(Sweeps.started_here, f"job {number}: ", sweep.is_new)
-    with sweep.running(number):
-        if sweep.stopped():
-            return Outcome(Status.INTERRUPTED).score
+    if sweep.stopped():
+        return Outcome(Status.INTERRUPTED).score
+    with sweep.running(number, overrides):
         try:
             outcome = _run_in_sweep(_settings(config), sweep, number, console)
         except (InputError, OSError) as error:
@@ -161,14 +166,24 @@ def _abandon(sweep: Sweep, error: BaseException) -> Status:
     """Wind up a sweep that a signal or its launcher cut short. Ray turns SIGTERM into an exit."""
     if isinstance(error, KeyboardInterrupt) or getattr(error, "code", None) == signal.SIGTERM:
         sweep.stop()
-        status = Status.INTERRUPTED
+        return Status.INTERRUPTED
+    if sweep.dead():  # Ray and submitit give up at the first death, while the other jobs go on.
+        sweep.wait()
     else:
         warn(f"error: the sweep broke off with {type(error).__name__}: {error}".partition("\n")[0])
-        status = Status.CRASHED
-    if sweep.is_busy():
+    return Status.CRASHED
+
+
+def _bury(sweep: Sweep, status: Status) -> None:
+    """Name the jobs whose processes died, and close the runs that are left open."""
+    dead = sweep.dead()
+    for number in dead if status != Status.INTERRUPTED else ():
+        warn(f"job {number}: error: its process died")
+    if dead or sweep.is_busy():
         config = OmegaConf.masked_copy(Sweeps.config, [key for key in Sweeps.config if key != "hydra"])
-        Tracker(_settings(config), {}, warn).close_abandoned(sweep.name, status).result()
-    return status
+        ending = Status.worst([status, Status.CRASHED])
+        with contextlib.suppress(InputError):  # The config may lack a value that only its jobs had.
+            Tracker(_settings(config), {}, warn).close_abandoned(sweep.name, ending).result()
 
 
 def _find_plugins(config_folders: list[str], working_folder: str) -> None:

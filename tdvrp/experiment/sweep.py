@@ -14,12 +14,12 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from filelock import FileLock
+from filelock import FileLock, Timeout
 
-from tdvrp.experiment.results import Outcome, Result
+from tdvrp.experiment.results import Outcome, Result, Status
 from tdvrp.formats.safe_writing import write_atomically
 
-_SAVING_SECONDS = 30.0
+_SAVING_SECONDS, _QUIET_SECONDS = 30.0, 10.0
 
 
 class Entry(NamedTuple):
@@ -51,15 +51,16 @@ class Sweep:
                 done.touch()
 
     @contextmanager
-    def running(self, number: int) -> Iterator[None]:
-        """Mark a job as one that `stop` must wait for."""
+    def running(self, number: int, overrides: list[str]) -> Iterator[None]:
+        """Mark a job as one that `stop` must wait for. If its process dies, only the lock goes."""
         mark = self._shared / f"{number}.running"
         self._shared.mkdir(parents=True, exist_ok=True)
-        mark.touch()
-        try:
-            yield
-        finally:
-            mark.unlink(missing_ok=True)
+        with FileLock(mark.with_suffix(".lock")):
+            write_atomically(mark, json.dumps(overrides))
+            try:
+                yield
+            finally:
+                mark.unlink(missing_ok=True)
 
     def record(self, entry: Entry) -> None:
         """Leave a job's outcome for the summary."""
@@ -67,7 +68,7 @@ class Sweep:
         write_atomically(self._shared / f"{entry.number}.json", json.dumps(record))
 
     def entries(self) -> list[Entry]:
-        """The jobs that have ended, in order."""
+        """The jobs that have ended or died, in order."""
         entries = []
         for file in self._shared.glob("*.json"):
             if not file.stem.isdigit():  # Such as 0-2.json, saved beside a file that was locked.
@@ -75,11 +76,26 @@ class Sweep:
             number, overrides, outcome = json.loads(file.read_text(encoding="utf-8"))
             outcome["results"] = [Result(**result) for result in outcome["results"]]
             entries.append(Entry(number, overrides, Outcome(**outcome)))
+        for number in set(self.dead()) - {entry.number for entry in entries}:
+            overrides = json.loads((self._shared / f"{number}.running").read_text(encoding="utf-8"))
+            entries.append(Entry(number, overrides, Outcome(Status.CRASHED)))
         return sorted(entries, key=lambda entry: entry.number)
 
     def is_busy(self) -> bool:
-        """Whether any job began and has not ended."""
-        return any(self._shared.glob("*.running"))
+        """Whether any job is running."""
+        return any(map(_is_held, self._shared.glob("*.running")))
+
+    def dead(self) -> list[int]:
+        """The jobs whose processes have died."""
+        marks = self._shared.glob("*.running")
+        return sorted(int(mark.stem) for mark in marks if not _is_held(mark) and mark.exists())
+
+    def wait(self) -> None:
+        """Wait until no job has been running for a while."""
+        busy = time.monotonic()
+        while time.monotonic() - busy < _QUIET_SECONDS:
+            time.sleep(0.2)
+            busy = time.monotonic() if self.is_busy() else busy
 
     def is_new(self, message: str) -> bool:
         """True for the first job that asks about a message."""
@@ -105,3 +121,11 @@ class Sweep:
     @property
     def _shared(self) -> Path:
         return self.folder / ".jobs"
+
+
+def _is_held(mark: Path) -> bool:
+    try:
+        with FileLock(mark.with_suffix(".lock"), timeout=0):
+            return False
+    except Timeout:
+        return True

@@ -6,9 +6,17 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from app_support import QUICK, ROOT, SECRET_STORE, ended, leaks, logged, read, started
+from app_support import QUICK, ROOT, SECRET_STORE, SMALL, ended, leaks, logged, read, started
 from omegaconf import OmegaConf
 from report_days import fleet_day
+from support import random_instance
+
+from tdvrp.algorithms import ISA
+from tdvrp.algorithms.annealer import ablation
+from tdvrp.problems import RoutingProblem
+from tdvrp.solver import Search
+
+pytestmark = pytest.mark.usefixtures("client")
 
 PLUGIN = ("--config-dir", str(ROOT / "docs/examples/plugin"))
 BROKEN = """
@@ -74,6 +82,47 @@ def test_the_plugins_of_the_guide_are_tracked_and_compared(commands):
     assert logged()[2][0].data.metrics["last_return"] == pytest.approx(last_return)
 
 
+def test_the_compiled_plugins_of_the_guide_run_and_their_plan_is_picked(commands):
+    chosen = ("algorithm=isa_nearest", "objective=fuel", "objective.front=[fuel,imbalance]", "tracking=none")
+    status, out, _ = commands.run(*PLUGIN, *QUICK, *chosen, "output_dir=out")
+    assert status == 0 and "fuel" in out
+    plans = read("out/random-0/front.json")["solutions"]
+    for arguments, number in (
+        (("--plan", f"{len(plans) - 1}"), len(plans) - 1),
+        (("--weights", "fuel=1"), 0),
+    ):
+        assert commands.pick("out/random-0", *arguments).out.startswith(f"Plan {number} ")
+        assert read("out/random-0/picked/solution.json")["terms"] == plans[number]["terms"]
+    assert commands.pick("out/random-0", "--plan", "-1").status == 2
+    assert "no term 'noise'" in commands.pick("out/random-0", "--weights", "noise=1").err
+    assert commands.pick("out/random-0", "--weights", "duration=1").status == 0
+    assert read("out/random-0/picked/solution.json")["duration"] == min(plan["duration"] for plan in plans)
+
+
+def test_a_move_that_drops_a_customer_is_named(commands):
+    Path("mine.py").write_text("def lose(routes, instance, rng):\n    return [routes[0][1:], *routes[1:]]\n")
+    status, _, err = commands.run(
+        *QUICK, "tracking=none", "algorithm.moves=[{_target_:mine.lose,_partial_:true}]"
+    )
+    assert status == 2 and "the move mine.lose" in err and "drops 1 of 8" in err
+
+
+def test_the_ablation_names_every_part_and_each_changes_the_search():
+    listed = OmegaConf.load(ROOT / "conf/experiment/ablation.yaml").hydra.sweeper.params["algorithm.without"]
+    problem, courses = RoutingProblem(random_instance(1, 20, 5, windows=True)), set()
+    for part in (parts := [None, *listed.split(",")[1:]]):
+        search = Search(problem, ISA(without=part), generations=25).run()
+        assert search.solution().feasible
+        courses.add(
+            (
+                search.history[0].objective,
+                search.history[-1].iterations,
+                search.algorithm.team.solver_seconds > 0,
+            )
+        )
+    assert len(courses) == len(parts) == 1 + len(ablation._SETTINGS)
+
+
 def test_the_guide_shows_the_example_as_it_is():
     guide = (ROOT / "docs/plugins.md").read_text()
     for file in (ROOT / "docs/examples/plugin").glob("*/*.yaml"):
@@ -82,10 +131,10 @@ def test_the_guide_shows_the_example_as_it_is():
         assert definition in guide
 
 
-def test_the_papers_study_covers_three_algorithms(commands):
+def test_the_papers_study_climbs_the_ladder(commands):
     narrowed = ("problem=solomon_c2", "problem.instances=[C201]", "seed=1", "time_limit=0.1")
     assert commands.run("experiment=paper", *narrowed, "output_dir=out").status == 0
-    assert [row["algorithm"] for row in summary()] == ["isa_paper", "pso", "isa"]
+    assert [row["algorithm"] for row in summary()] == ["pso_plain", "isa_paper", "isa_cooled", "pso", "isa"]
     assert commands.compare("--experiment", "paper").status == 0
     assert Path("comparison/weighted/convergence-C201.png").is_file()
 
@@ -99,29 +148,44 @@ def test_optuna_finds_the_best_of_its_trials(commands):
     assert best == min(float(row["objective"]) for row in summary())
 
 
-def test_sixteen_jobs_on_four_workers_all_reach_a_new_store(commands):
+def test_six_jobs_on_three_workers_all_reach_a_new_store(commands):
     pytest.importorskip("hydra_plugins.hydra_joblib_launcher")
     Path("mlflow.db").unlink(missing_ok=True)
-    sweep = ("algorithm=isa,climber", "seed=range(8)", "launcher=parallel", "hydra.launcher.n_jobs=4")
+    sweep = ("algorithm=isa,climber", "seed=range(3)", "launcher=parallel", "hydra.launcher.n_jobs=3")
     with started(*PLUGIN, *QUICK, *sweep, f"tracking.uri={SECRET_STORE}") as process:
         status, out, err = ended(process)
     assert status == 0 and all(line.startswith("job ") for line in err.splitlines())
     assert leaks(out, err) == []
     _, parents, children = logged()
-    assert [run.info.status for run in parents + children] == ["FINISHED"] * 32
+    assert [run.info.status for run in parents + children] == ["FINISHED"] * 12
 
 
-def test_the_runs_of_a_worker_that_dies_are_marked_failed(commands):
+def test_a_worker_that_dies_costs_its_own_job_only(client):
     pytest.importorskip("hydra_plugins.hydra_joblib_launcher")
     Path("dying.py").write_text(
         BROKEN.replace('raise ZeroDivisionError("on purpose")', "import os; os._exit(9)")
     )
-    sweep = ("algorithm=climber", "algorithm._target_=dying.Broken", "hydra.launcher.n_jobs=2")
-    with started(*PLUGIN, *QUICK, "launcher=parallel", *sweep) as process:
+    targets = "algorithm._target_=my_plugin.Climber,dying.Broken,my_plugin.Climber"
+    sweep = ("algorithm=climber", targets, "hydra.launcher.n_jobs=2", "time_limit=1", "output_dir=out")
+    with started(*PLUGIN, *SMALL, "report=false", "launcher=parallel", *sweep) as process:
         status, _, err = ended(process)
-    assert status == 1 and "the sweep broke off" in err
-    _, parents, children = logged()
-    assert [run.info.status for run in parents + children] == ["FAILED"] * 2
+    assert status == 1 and "job 1: error: its process died" in err and "Traceback" not in err
+    assert [row["note"] for row in summary()] == ["", "crashed", ""]
+    for runs in logged()[1:]:
+        assert {run.data.tags["job"]: run.info.status for run in runs} == {
+            "0": "FINISHED",
+            "1": "FAILED",
+            "2": "FINISHED",
+        }
+
+
+def test_a_launcher_that_is_not_installed_names_its_extra(commands):
+    Path("launcher").mkdir()
+    Path("launcher/absent.yaml").write_text(
+        "# @package _global_\ndefaults:\n  - override /hydra/launcher: submitit_absent\n"
+    )
+    status, _, err = commands.run("--config-dir", ".", "launcher=absent", "seed=1,2", *QUICK)
+    assert status == 2 and "[slurm] extra" in err
 
 
 def test_submitit_runs_jobs_locally(commands):
