@@ -203,7 +203,7 @@ class ISA(EngineAlgorithm):
         if problem.n_obj > 1:
             crowding()
         if self.plain_only:
-            warm_up()
+            warm_up(False)
 
     def _begin_schedule(self, origin: float, warm: bool) -> None:
         """Lay a new schedule over the budget from the share `origin` on."""
