@@ -12,6 +12,8 @@ from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from pymoo.termination.max_gen import MaximumGenerationTermination
 from pymoo.termination.max_time import TimeBasedTermination
 
+from tdvrp.algorithms.engine.chain import ENDLESS
+
 
 class Budget(NamedTuple):
     """Where an algorithm stands before a generation."""
@@ -22,6 +24,10 @@ class Budget(NamedTuple):
     """The whole time limit; infinite if there is none, so that no clock can change a seeded run."""
     moves: float = math.inf
     """How many more moves may be tried."""
+
+    def moves_each(self, chains: int) -> int:
+        """How many more moves each of so many chains may try; at least one."""
+        return max(int(min(self.moves / chains, ENDLESS)), 1)
 
     def part(self, start: float, end: float) -> "Budget":
         """The stretch between two shares, as a budget of its own."""

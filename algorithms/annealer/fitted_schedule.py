@@ -13,7 +13,7 @@ from tdvrp.algorithms.annealer.long_routes import reorder_long_routes
 from tdvrp.algorithms.annealer.recombination import recombine
 from tdvrp.algorithms.annealer.shrinking import BEGIN, Shrinking, is_dear
 from tdvrp.algorithms.annealer.team import Team
-from tdvrp.algorithms.engine.chain import ENDLESS, Chain
+from tdvrp.algorithms.engine.chain import Chain
 
 EXPLORED, REFINED = 0.65, 0.9
 """The shares of the budget at which routes are recombined."""
@@ -85,7 +85,7 @@ class FittedSchedule:
         elif not self.stages and budget.done > self.origin[0]:
             self.stages = self._plan(team.chains[0], budget)
         self.steps += 1
-        moves = max(int(min(budget.moves / len(team.chains), ENDLESS)), 1)
+        moves = budget.moves_each(len(team.chains))
         leader = team.leader
         if leader.needs_squeezing and leader.iterations > PATIENCE * leader.customers and self.steps % 4:
             self._squeeze(team, budget, moves)

@@ -45,7 +45,7 @@ class CooledSchedule:
 
     def step(self, team: Team, budget: Budget) -> None:
         """Run one temperature step."""
-        hot, moves = self.start_temperature, max(int(min(budget.moves / len(team.chains), ENDLESS)), 1)
+        hot, moves = self.start_temperature, budget.moves_each(len(team.chains))
         temperature = hot * (self.end_temperature / hot) ** min(budget.done, 1.0)
         team.each(lambda chain: _epoch(chain, temperature, chain.step, moves, ENDLESS))
 

@@ -134,7 +134,7 @@ def _table(titles: list[str], rows: list[tuple[list[str], dict[str, float], str]
     """
     labels, figures, remarks = zip(*rows, strict=True)
     numbers, noted = levelled(figures), any(remarks)
-    own = dict.fromkeys(key for row in numbers for key in row if key not in (*_FIGURES, *BUILT_IN_FIGURES))
+    own = dict.fromkeys(key for row in numbers for key in row if key not in BUILT_IN_FIGURES)
     keys = [*(key for key in _FIGURES if any(key in row for row in numbers)), *own]
     unwanted = "objective" if any(map(has_charge, figures)) else "cost"  # A plugin may add such a term.
     keys = [key for key in keys if key != unwanted]
