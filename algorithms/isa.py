@@ -8,7 +8,7 @@ import numpy as np
 from pymoo.core.population import Population
 
 from tdvrp import checks
-from tdvrp.algorithms.annealer.ablation import settings_without
+from tdvrp.algorithms.annealer.ablation import ablation_of
 from tdvrp.algorithms.annealer.archive import archived, crowding
 from tdvrp.algorithms.annealer.budget import read_budget
 from tdvrp.algorithms.annealer.fitted_schedule import FittedSchedule
@@ -81,20 +81,16 @@ class ISA(EngineAlgorithm):
         **kwargs: Any,
     ) -> None:
         super().__init__(**kwargs)
-        self.compiled_moves, self.without = checked_moves(compiled_moves, "compiled_moves"), without
+        self.compiled_moves, ablation = checked_moves(compiled_moves, "compiled_moves"), ablation_of(without)
         self.settings = {
             "removed": checks.number("algorithm.removed", removed, 1),
             "string_length": checks.number("algorithm.string_length", string_length, 1),
             "blink": checks.number("algorithm.blink", blink, 0, 1),
             "own": checks.number("algorithm.compiled_share", compiled_share, 0, 1) * bool(compiled_moves),
-        } | settings_without(without)
-        if without == "annealing":
-            start_temperature = end_temperature = 1e-9
-        self.schedule: FittedSchedule | PublishedSchedule | CooledSchedule = FittedSchedule(
-            start_temperature,
-            end_temperature,
-            without != "recombination" and recombine,
-            without != "restarts",
+            **ablation.settings,
+        }
+        self.schedule: FittedSchedule | PublishedSchedule | CooledSchedule = replace(
+            FittedSchedule(start_temperature, end_temperature, recombine), **ablation.schedule
         )
         self.constructions = checks.integer("algorithm.constructions", constructions, 1)
         self.neighbourhood = checks.integer("algorithm.neighbourhood", neighbourhood, 1)
@@ -245,23 +241,25 @@ class ISA(EngineAlgorithm):
         self.opt = self.pop
 
     def _construct(self, chain: Chain) -> None:
-        builder = chain
-        if self.plain_only and chain.model.rich:  # It is so for its terms, which the construction ignores.
-            builder = Chain(RoutingProblem(self.problem.instance, Objective(travel_time=1)), chain.rng)
         for attempt in range(self.constructions):
             group = int(chain.rng.integers(1, 2 * self.neighbourhood)) if attempt else self.neighbourhood
-            if self._works_in_parts(self.problem):
+            if not isinstance(self.schedule, FittedSchedule):
+                self._construct_as_published(chain, group)
+            elif self._works_in_parts(self.problem):
                 construct_large(chain)
-            elif self.without == "construction":
-                chain.insert(chain.rng.permutation(chain.customers) + 1)
             else:
-                builder.construct(1 if self.without == "speed" else group, seed_all=self.plain_only)
-            if builder is not chain:
-                chain.load(builder.current)
+                self.schedule.construct(chain, group)
         chain.load(chain.best)
         chain.anneal(0.0, work=0)
-        if self.without == "penalties":
-            chain.reset_penalties(1e6)
+
+    def _construct_as_published(self, chain: Chain, group: int) -> None:
+        if not chain.model.rich:
+            chain.construct(group, seed_all=True)
+            return
+        # The model is rich only for its terms, which the construction ignores.
+        plain = Chain(RoutingProblem(self.problem.instance, Objective(travel_time=1)), chain.rng)
+        plain.construct(group, seed_all=True)
+        chain.load(plain.current)
 
     def _report(self) -> Population:
         """The front, or else the best plan. Plans that pymoo has evaluated before keep their figures."""

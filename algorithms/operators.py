@@ -19,7 +19,7 @@ from tdvrp.algorithms.annealer.team import Team
 from tdvrp.algorithms.common.base import encoded_start
 from tdvrp.algorithms.common.user_moves import Move, apply_move, checked_moves
 from tdvrp.algorithms.common.variation import exchanged, mutant
-from tdvrp.algorithms.engine.chain import Chain
+from tdvrp.algorithms.engine.chain import HARD, Chain
 from tdvrp.checks import Ints
 from tdvrp.errors import InputError, within
 from tdvrp.problems import RoutingProblem
@@ -41,7 +41,7 @@ def split(problem: RoutingProblem, tour: Sequence[int] | Ints) -> Ints:
         raise InputError(f"the tour must serve each of the {problem.instance.customers} customers once")
     if problem not in _SPLITTERS:
         _SPLITTERS[problem] = Chain(problem, np.random.default_rng(0))
-        _SPLITTERS[problem].reset_penalties(1e6)
+        _SPLITTERS[problem].reset_penalties(HARD)
     return _SPLITTERS[problem].split(np.array(order))
 
 

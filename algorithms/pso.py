@@ -11,6 +11,7 @@ from tdvrp.algorithms.common.base import EngineAlgorithm, encoded_start
 from tdvrp.algorithms.engine.chain import Chain
 from tdvrp.checks import Floats, Ints
 from tdvrp.problems import RoutingProblem, decode
+from tdvrp.problems.encoding import drivers_of
 
 
 class PSO(EngineAlgorithm):
@@ -70,7 +71,7 @@ class PSO(EngineAlgorithm):
         swarm = self._land()
         if self.start is not None:
             x = encoded_start(self.problem, self.start)
-            self.keys[0] = _rearranged(self.keys[0], x, self.chain.vehicles + 1)
+            self.keys[0] = _rearranged(self.keys[0], x, self.chain.vehicles)
             swarm[0].set_by_dict(X=x, keys=self.keys[0].copy())
         return swarm
 
@@ -106,16 +107,17 @@ class PSO(EngineAlgorithm):
             x = chain.split(np.argsort(keys, kind="stable") + 1)
             if self.local_search:
                 x = chain.descend(x, self.local_search)
-                self.keys[particle] = _rearranged(keys, x, chain.vehicles + 1)
+                self.keys[particle] = _rearranged(keys, x, chain.vehicles)
             plans.append(x)
         self.evaluator.n_eval += chain.iterations - before
         return Population.new(X=np.array(plans), keys=self.keys.copy())
 
 
-def _rearranged(keys: Floats, x: Ints, labels: int) -> Floats:
+def _rearranged(keys: Floats, x: Ints, vehicles: int) -> Floats:
     """Evenly spaced keys that sort into the plan `x`, whose routes keep their rough place in the order."""
     n = len(keys)
-    routes = sorted(decode(np.r_[x[:n], x[n:] % labels]), key=lambda route: keys[np.array(route) - 1].mean())
+    routes = decode(np.r_[x[:n], drivers_of(x, vehicles)])
+    routes.sort(key=lambda route: keys[np.array(route) - 1].mean())
     result = np.empty_like(keys)
     result[np.concatenate(routes) - 1] = np.linspace(-0.5, 0.5, len(keys))
     return result

@@ -21,7 +21,14 @@ def encode(routes: Iterable[Sequence[int]], instance: Instance | None = None) ->
 
     A row, such as `split` gives, stays as it is.
     """
-    if isinstance(routes, np.ndarray) and routes.ndim == 1:
+    if isinstance(routes, np.ndarray) and routes.ndim == 1 and routes.dtype.kind in "iuf":
+        n = len(routes) // 2
+        if (
+            len(routes) % 2
+            or sorted(routes[:n]) != [*range(1, n + 1)]
+            or (instance and n != instance.customers)
+        ):
+            raise InputError("a flat array must be a row of X; give a list of routes, or split a tour first")
         return routes
     if instance is None:
         return encode_for(routes)
@@ -54,6 +61,11 @@ def decode(x: Ints, instance: Instance | None = None) -> list[list[int]]:
         return [route for _, route in sorted(_routes(x, np.iinfo(np.int64).max).items())]
     routes = _routes(x, instance.vehicles + 1)
     return [routes.get(vehicle, []) for vehicle in range(instance.vehicles)]
+
+
+def drivers_of(x: Ints, vehicles: int) -> Ints:
+    """The vehicle of each customer, whether or not it follows a reload; `vehicles` for one left out."""
+    return x[len(x) // 2 :] % (vehicles + 1)
 
 
 def fingerprint(x: Ints, kinds: Ints | None = None) -> bytes:

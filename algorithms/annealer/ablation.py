@@ -1,25 +1,44 @@
 """The parts of ISA that can be switched off, one at a time, to see what each is worth."""
 
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from tdvrp.algorithms.engine.chain import Chain
 from tdvrp.errors import InputError
 
-_SETTINGS: dict[str, dict[str, float]] = {
-    "construction": {},
-    "speed": {},
-    "relocate": {"relocate": 0.0},
-    "reverse": {"reverse": 0.0},
-    "exchange": {"exchange": 0.0},
-    "ruin": {"relocate": 0.3, "reverse": 0.2, "exchange": 0.5, "ruin": 0.0},
-    "blink": {"blink": 0.0},
-    "penalties": {"feasible_share": 0.0},
-    "annealing": {},
-    "restarts": {},
-    "recombination": {},
+
+class Ablation(NamedTuple):
+    """What is changed of the chains' `settings`, and of the fields of the `schedule`."""
+
+    settings: Mapping[str, float] = {}
+    schedule: Mapping[str, Any] = {}
+
+
+def _in_random_order(chain: Chain, group: int) -> None:
+    chain.insert(chain.rng.permutation(chain.customers) + 1)
+
+
+def _by_nearest(chain: Chain, group: int) -> None:
+    chain.construct(1)
+
+
+_PARTS = {
+    "construction": Ablation(schedule={"construct": _in_random_order}),
+    "speed": Ablation(schedule={"construct": _by_nearest}),
+    "relocate": Ablation({"relocate": 0.0}),
+    "reverse": Ablation({"reverse": 0.0}),
+    "exchange": Ablation({"exchange": 0.0}),
+    "ruin": Ablation({"relocate": 0.3, "reverse": 0.2, "exchange": 0.5, "ruin": 0.0}),
+    "blink": Ablation({"blink": 0.0}),
+    "penalties": Ablation({"feasible_share": 0.0}),
+    "annealing": Ablation(schedule={"start_temperature": 1e-9, "end_temperature": 1e-9}),
+    "restarts": Ablation(schedule={"restarts": False}),
+    "recombination": Ablation(schedule={"recombine": False}),
 }
-"""What each changes of a chain's settings. `ISA` and its schedule see to the rest."""
 
 
-def settings_without(part: str | None) -> dict[str, float]:
-    """The settings that switch a part off."""
-    if part is not None and (not isinstance(part, str) or part not in _SETTINGS):
-        raise InputError(f"algorithm.without must be one of {', '.join(_SETTINGS)}, not {part!r:.40}")
-    return _SETTINGS[part] if part else {}
+def ablation_of(part: str | None) -> Ablation:
+    """What switches a part off."""
+    if part is not None and (not isinstance(part, str) or part not in _PARTS):
+        raise InputError(f"algorithm.without must be one of {', '.join(_PARTS)}, not {part!r:.40}")
+    return _PARTS[part] if part else Ablation()

@@ -12,6 +12,7 @@ from tdvrp.algorithms.annealer.recombination import pool_size, recombine
 from tdvrp.algorithms.annealer.shrinking import has_spare_room, is_dear
 from tdvrp.algorithms.annealer.team import Team
 from tdvrp.algorithms.engine.chain import ENDLESS, STEP, Chain
+from tdvrp.algorithms.engine.squeezer import Squeezer
 from tdvrp.checks import Ints
 from tdvrp.kernels.model import NEVER
 
@@ -57,7 +58,7 @@ def cool(team: Team, x: Ints, cooling: Cooling) -> None:
     (chain,), (hot, cold, work, _, _, moves, until), began = team.chains, cooling, time.perf_counter()
     chain.load(x)
     if is_dear(chain) and has_spare_room(chain):
-        chain.squeeze(int(SQUEEZING * work), int(min(moves / 2, ENDLESS)), chain.used - 1)
+        Squeezer(chain, chain.used - 1).run(int(SQUEEZING * work), int(min(moves / 2, ENDLESS)))
     steps, step = max(STEPS, math.ceil(work / STEP)), 0
     while step < steps and chain.iterations < moves:
         temperature = hot * (cold / hot) ** (step / (steps - 1))

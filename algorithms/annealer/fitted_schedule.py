@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
@@ -14,6 +15,7 @@ from tdvrp.algorithms.annealer.recombination import recombine
 from tdvrp.algorithms.annealer.shrinking import BEGIN, Shrinking, is_dear
 from tdvrp.algorithms.annealer.team import Team
 from tdvrp.algorithms.engine.chain import Chain
+from tdvrp.algorithms.engine.squeezer import needs_squeezing
 
 EXPLORED, REFINED = 0.65, 0.9
 """The shares of the budget at which routes are recombined."""
@@ -60,10 +62,12 @@ class FittedSchedule:
     end_temperature: float
     recombine: bool
     restarts: bool = True
+    construct: Callable[[Chain, int], None] = Chain.construct
+    """Builds a plan, given how many neighbours to look at."""
     warm: bool = field(default=False, init=False)
     """The search begins from a plan worth keeping, which the first cooling must not melt."""
     tight: bool = field(default=False, init=False)
-    """No feasible plan came quickly. Until there is one, three steps in four go to `Chain.squeeze`."""
+    """No feasible plan came quickly. Until there is one, three steps in four go to squeezing."""
     astray: dict[int, int] = field(default_factory=dict, init=False)
     origin: tuple[float, int] = field(default=(0.0, 0), init=False)
     """The share of the budget that was spent before the first step, and the moves tried by then."""
@@ -87,7 +91,7 @@ class FittedSchedule:
         self.steps += 1
         moves = budget.moves_each(len(team.chains))
         leader = team.leader
-        if leader.needs_squeezing and leader.iterations > PATIENCE * leader.customers and self.steps % 4:
+        if needs_squeezing(leader) and leader.iterations > PATIENCE * leader.customers and self.steps % 4:
             self._squeeze(team, budget, moves)
         elif not self._shrink(team, budget, moves):
             while self.stages and budget.done > self.stages[0].end:
@@ -127,7 +131,7 @@ class FittedSchedule:
     def _squeeze(self, team: Team, budget: Budget, moves: int) -> None:
         """Once that finds a plan, the rest of the budget is laid out anew."""
         self.tight = True
-        team.each(lambda chain: chain.squeeze(chain.step, moves))
+        team.squeeze(team.leader.step, moves)
         if not team.leader.record[0]:
             team.adopt(team.leader.best)
             self.stages = self._plan(team.leader, budget, budget.done % 1)
@@ -166,7 +170,7 @@ class FittedSchedule:
     def _finish(self, stage: Stage, team: Team, budget: Budget) -> None:
         if not stage.meet:
             for chain in filter(_has_long_routes, team.chains):
-                chain.construct(int(chain.rng.integers(1, 7)))
+                self.construct(chain, int(chain.rng.integers(1, 7)))
             return
         seconds = budget.seconds
         if math.isfinite(seconds):

@@ -13,7 +13,7 @@ SHORTEST, FULL, LONGEST = 60, 600, 1200
 
 def may_have_long_routes(chain: Chain) -> bool:
     """Whether a vehicle could carry so many typical demands, and may serve its stops in any order."""
-    return chain.customers >= SHORTEST * max(chain.state["fewest"], 1) and not chain.model.rules["has_ties"]
+    return chain.customers >= SHORTEST * chain.state["fewest"] and not chain.model.rules["has_ties"]
 
 
 def reorder_long_routes(chain: Chain, work: float, seconds: float) -> None:

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from tdvrp.algorithms.engine.chain import Chain
+from tdvrp.algorithms.engine.neighbours import remoteness
 from tdvrp.algorithms.engine.preprocessing import Facts
 from tdvrp.checks import Floats, Ints
 from tdvrp.features import Mask
 from tdvrp.kernels.reach import arcs_between
+from tdvrp.problems.encoding import drivers_of
 
 FEWEST_ROUTES, MOST_STOPS = 8, 800
 """A part has at least so many routes, unless they would have more than so many stops."""
@@ -56,7 +58,7 @@ class Part:
 
     def is_whole_in(self, x: Ints, fleet: int) -> bool:
         """Whether in this plan its vehicles serve only its customers, and no other vehicle does."""
-        drivers = x[len(x) // 2 :] % (fleet + 1)
+        drivers = drivers_of(x, fleet)
         ours, own = np.isin(drivers, self.vehicles), drivers[self.customers]
         return bool(ours.sum() == ours[self.customers].sum() == (own < fleet).sum())
 
@@ -73,7 +75,7 @@ class Part:
 def part_around(chain: Chain, x: Ints, seed: int, size: int, busy: Sequence[Part]) -> Part:
     """The routes that run beside that of the customer `seed`, with about `size` customers and some spares."""
     n, fleet = chain.customers, chain.vehicles
-    drivers = x[n:] % (fleet + 1)
+    drivers = drivers_of(x, fleet)
     free, idle = free_customers(n, busy), np.bincount(drivers, minlength=fleet + 1)[:-1] == 0
     for part in busy:
         idle[part.vehicles] = False
@@ -115,8 +117,7 @@ def _bundles(facts: Facts, drivers: Ints, fleet: int) -> Ints:
 
 def _gaps(chain: Chain, mates: Ints, customers: Ints, members: Ints) -> Floats:
     """For each bundle, how near it comes to each of the mates, and how near the first it is on the whole."""
-    model, weights = chain.facts.model, chain.model.rules["weights"]
-    rows = arcs_between(model, mates[:, None], customers)["distance" if weights["distance"] else "fastest"]
+    rows = remoteness(chain.model, mates[:, None], customers)
     nearest = np.full((len(mates), members.max() + 1), np.inf)
     for least, row in zip(nearest, rows.astype(float), strict=True):
         np.minimum.at(least, members, row)

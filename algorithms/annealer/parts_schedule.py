@@ -18,7 +18,9 @@ from tdvrp.algorithms.annealer.fitted_schedule import FittedSchedule
 from tdvrp.algorithms.annealer.parts import Part, free_customers, part_around
 from tdvrp.algorithms.annealer.team import Team
 from tdvrp.algorithms.engine.chain import ENDLESS, STEP, Chain
+from tdvrp.algorithms.engine.squeezer import needs_squeezing
 from tdvrp.checks import Floats, Ints
+from tdvrp.problems.encoding import drivers_of
 
 FIRST_SIZE, FULL_SIZE = 140, 200
 """The customers in a part, give or take a quarter."""
@@ -69,8 +71,8 @@ class PartsSchedule:
         (whole,), until = team.chains, time.perf_counter() + budget.seconds * max(1 - budget.done, 1e-9)
         self.steps += 1
         self.visits = self.visits if len(self.visits) else np.zeros(whole.customers)
-        if whole.needs_squeezing and self.visits.mean() > 2 and self.steps % 2:
-            whole.squeeze(5 * whole.step, int(min(budget.moves, ENDLESS)))
+        if needs_squeezing(whole) and self.visits.mean() > 2 and self.steps % 2:
+            team.squeeze(5 * whole.step, int(min(budget.moves, ENDLESS)))
             return
         x, parts = whole.current, self.threads * max(whole.customers // STOPS_A_PART, 1)
         for _ in range(parts):
@@ -114,7 +116,7 @@ class PartsSchedule:
         routes, n = whole.plan.routes, whole.customers
         ranks = np.where(free_customers(n, busy), self.visits + whole.rng.random(n), np.inf)
         if not whole.feasible and whole.rng.random() < 0.75:
-            ranks[(routes["overload"] + routes["overtime"])[x[n:] % (whole.vehicles + 1)] > 0] -= 1e9
+            ranks[(routes["overload"] + routes["overtime"])[drivers_of(x, whole.vehicles)] > 0] -= 1e9
         return int(np.argmin(ranks)) + 1
 
     def _cooling(self, part: Part, rng: np.random.Generator, moves: float, until: float) -> Cooling:

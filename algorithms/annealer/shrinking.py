@@ -1,7 +1,7 @@
 """Where vehicles are dear, try to do with one fewer, again and again.
 
 Annealing alone seldom closes a route when windows are tight: its last few customers fit nowhere until many
-others have moved. So they are left out for a while instead, and `Chain.squeeze` makes room for them.
+others have moved. So they are left out for a while instead, and a `Squeezer` makes room for them.
 """
 
 from dataclasses import dataclass, field
@@ -53,6 +53,7 @@ class Shrinking:
         """Run a generation. Returns false instead if there is no more to gain."""
         if not self.polish and (not self.fleet or team.leader.record < self.record):
             self.shrunk = bool(self.fleet)
+            team.squeezers.clear()
             team.adopt(team.leader.best)
             self.since, self.record, self.fleet = done, team.leader.record, team.leader.used - 1
             if not has_spare_room(team.leader):
@@ -61,7 +62,7 @@ class Shrinking:
             temperature = self.polish.pop()
             team.each(lambda chain: chain.anneal(temperature * chain.scale, chain.step, moves))
             return bool(self.polish) or team.leader.record < self.record or self._end(team)
-        team.each(lambda chain: chain.squeeze(chain.step, moves, self.fleet))
+        team.squeeze(team.leader.step, moves, self.fleet)
         if found := [chain for chain in team.chains if chain.used <= self.fleet]:
             _cap(team, self.fleet)
             team.adopt(found[0].current)
@@ -69,7 +70,8 @@ class Shrinking:
                 [] if team.leader.record < self.record else [*np.geomspace(self.cold, self.heat, POLISH)]
             )
             return True
-        is_hopeless = done > self.since + PATIENCE and min(c.fewest_absent for c in team.chains) > HOPELESS
+        absent = min(squeezer.fewest_absent for squeezer in team.squeezers.values())
+        is_hopeless = done > self.since + PATIENCE and absent > HOPELESS
         return (done < END and not is_hopeless) or self._end(team)
 
     def _end(self, team: Team) -> bool:
@@ -79,6 +81,6 @@ class Shrinking:
 
 
 def _cap(team: Team, fleet: int) -> None:
+    team.squeezers.clear()
     for chain in team.chains:
-        chain.stop_squeezing()
         chain.state["fleet"] = fleet

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 from tdvrp.algorithms.engine.chain import Chain
+from tdvrp.algorithms.engine.squeezer import Squeezer
 from tdvrp.checks import Ints
 
 
@@ -12,6 +13,7 @@ class Team:
 
     def __init__(self, chains: Sequence[Chain]) -> None:
         self.chains = list(chains)
+        self.squeezers: dict[Chain, Squeezer] = {}
         self.solver_seconds = 0.0
 
     def each(self, task: Callable[[Chain], object]) -> None:
@@ -24,6 +26,17 @@ class Team:
             results = threads.map(task, others)
             task(first)
             list(results)
+
+    def squeeze(self, work: int, moves: int, fleet: int | None = None) -> None:
+        """Have each chain go on with its attempt at a feasible plan, or begin one."""
+
+        def attempt(chain: Chain) -> None:
+            if chain not in self.squeezers:
+                self.squeezers[chain] = Squeezer(chain, fleet)
+            if self.squeezers[chain].run(work, moves):
+                del self.squeezers[chain]
+
+        self.each(attempt)
 
     @property
     def leader(self) -> Chain:

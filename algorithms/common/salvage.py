@@ -7,6 +7,7 @@ import numpy as np
 
 from tdvrp import features
 from tdvrp.algorithms.engine.chain import Chain
+from tdvrp.algorithms.engine.squeezer import Squeezer
 from tdvrp.checks import Ints
 from tdvrp.problems import RoutingProblem, decode, encode
 from tdvrp.problems.routing import keeping_margin
@@ -40,7 +41,8 @@ def salvage(problem: RoutingProblem, x: Ints, seed: int, steps: int) -> Solution
 def _drivable(problem: RoutingProblem, x: Ints, seed: int, steps: int) -> list[list[int]] | None:
     search = Chain(problem, np.random.default_rng(seed))
     search.load(x)
-    if not any(search.squeeze(search.step) for _ in range(max(steps // 3, 10))) and not search.load_partial():
+    squeezer = Squeezer(search)
+    if not any(squeezer.run(search.step) for _ in range(max(steps // 3, 10))) and not squeezer.settle():
         return None
     for temperature in np.geomspace(1.5, 0.1, max(2 * steps // 3, 10)):
         search.anneal(temperature * search.scale, search.step)

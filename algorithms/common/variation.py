@@ -5,6 +5,7 @@ import numpy as np
 from tdvrp.algorithms.engine.preprocessing import preprocess
 from tdvrp.checks import Ints
 from tdvrp.problems import RoutingProblem, decode, encode
+from tdvrp.problems.encoding import drivers_of
 
 Generator = np.random.Generator
 Routes = list[list[int]]
@@ -16,7 +17,7 @@ def exchanged(problem: RoutingProblem, donor: Ints, base: Ints, rng: Generator) 
     Customers that neither parent places get vehicle -1.
     """
     (donor_order, donor_entry), (order, entry) = donor.reshape(2, -1), base.reshape(2, -1)
-    donor_vehicle, vehicle = (entries % (problem.instance.vehicles + 1) for entries in (donor_entry, entry))
+    donor_vehicle, vehicle = (drivers_of(x, problem.instance.vehicles) for x in (donor, base))
     neighbours, kinds = preprocess(problem).neighbours, problem.model.vehicle_kinds
     near = neighbours[rng.integers(1, len(neighbours)), : rng.integers(1, neighbours.shape[1] // 2 + 2)] - 1
     sizes = np.bincount(vehicle, minlength=len(kinds))[: len(kinds)]

@@ -34,6 +34,8 @@ from tdvrp.problems import RoutingProblem
 STEP = 40_000 if INTERPRETED else 12_000_000
 """The work of one generation: 10 to 30 ms, or a few tenths of a second without the compiler."""
 ENDLESS = 1 << 60
+HARD = 1e6
+"""The severity at which a search breaks a constraint only if it must."""
 REMOVED_PER_RUIN, STRING_LENGTH, BLINK = 8.0, 10.0, 0.01
 DEFAULTS = {
     "harvest": False,
@@ -90,9 +92,9 @@ class Chain:
         )
         self.step = min(STEP, STEP * n // 40)
         self.compiled_seconds = 0.0
-        self._twin: Chain | None = None
         for fact in ("timed", "costs_time", "has_choices"):
             self.state[fact] = getattr(self.facts, fact)
+        self.state["fewest"] = 1 if self.model.rules["has_cargo"] else self.facts.fewest_routes
         rings = self.facts.rings
         self.state["near"] = NEAR * n / (len(np.unique(rings[rings >= 0])) + 0.75 * (rings < 0).sum())
         self.usual = DEFAULTS | settings
@@ -145,8 +147,9 @@ class Chain:
         """Price a typical demand too many, or a typical drive too late, at `severity` typical arcs.
 
         The default grows with the instance: the more routes, the harder to have all feasible at once.
+        Penalties that are not steered are `HARD`.
         """
-        severity = severity or max(10.0, 0.1 * self.customers)
+        severity = severity or (max(10.0, 0.1 * self.customers) if self.usual["feasible_share"] else HARD)
         self.state["load_penalty"] = severity * self.state["load_scale"]
         self.state["time_penalty"] = severity * self.state["time_scale"]
 
@@ -198,46 +201,12 @@ class Chain:
         self.anneal(0.3 * self.scale, work)
         self.set()
 
-    def squeeze(self, work: int, moves: int = ENDLESS, fleet: int | None = None) -> bool:
-        """Work on towards a feasible plan with the moves of `squeezing`. If one is found, go on from it.
-
-        Customers are absent meanwhile, so this is done on a copy of the chain. With a `fleet`, the plan must
-        have no more routes than that, and once it is found the chain opens no more.
-        """
-        if self._twin is None:
-            self._twin = twin = Chain(
-                self.facts, self.rng, 1, 0, (), **self.usual | {"squeeze": True, "own": 0}
-            )
-            twin.set_weights(self.model.weights)
-            twin.reset_penalties()
-            twin.load(self.current)
-            twin.state["has_choices"], twin.state["dearest"] = True, self.state["dearest"] + 1e4 * self.scale
-            twin.reset_penalties(1e6 * twin.state["dearest"] / self.scale)
-            twin.state["fleet"] = fleet or self.state["fleet"]
-        twin = self._twin
-        twin.state["iterations"], twin.compiled_seconds = self.iterations, self.compiled_seconds
-        twin.anneal(0.0, work, moves)
-        self.state["iterations"], self.compiled_seconds = twin.iterations, twin.compiled_seconds
-        if found := twin.feasible and not twin.state["absent"] and twin.used <= twin.state["fleet"]:
-            self._twin, self.state["fleet"] = None, twin.state["fleet"]
-            self.load(twin.current)
-            self.reset_penalties(30.0)
-        return found
-
-    def stop_squeezing(self) -> None:
-        """Forget what `squeeze` has done since it last found a plan."""
-        self._twin = None
-
-    def load_partial(self) -> bool:
-        """Go on from the fullest feasible plan that `squeeze` has met. Whoever it lacks stays out."""
-        twin, self._twin = self._twin, None
-        if twin is None or not twin.feasible:
-            return False
+    def load_partial(self, x: Ints) -> None:
+        """Begin anew from a plan that lacks some customers. They stay out, though they must be served."""
         self.state["has_choices"] = True
         self.forget_best()
-        self._run(construction.begin, twin.best, 0, 0)
+        self._run(construction.begin, x, 0, 0)
         self.reset_penalties()
-        return True
 
     def descend(self, x: Ints, moves: int) -> Ints:
         """The best plan met in so many moves from `x`, of which only improvements are kept."""
@@ -294,16 +263,6 @@ class Chain:
     def used(self) -> int:
         """How many routes the plan under search has."""
         return int(self.state["totals"]["used"])
-
-    @property
-    def fewest_absent(self) -> float:
-        """The fewest customers that `squeeze` has had to leave out so far."""
-        return self._twin.record[0] if self._twin else math.inf
-
-    @property
-    def needs_squeezing(self) -> bool:
-        """No feasible plan is known, and vehicles may stay idle, as squeezing leaves them at will."""
-        return self.record[0] > 0 and not self.model.rules["idle_excess"]
 
     @property
     def record(self) -> tuple[float, ...]:

@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from tdvrp.algorithms.engine.chain import Chain
+from tdvrp.algorithms.engine.chain import HARD, Chain
+from tdvrp.algorithms.engine.neighbours import remoteness
 from tdvrp.algorithms.engine.savings import savings_plan
-from tdvrp.checks import Floats, Ints
+from tdvrp.checks import Ints
 from tdvrp.kernels.model import Model
-from tdvrp.kernels.reach import arcs_between
 
 SMALLEST = 16
 """A district of so many customers is not divided."""
@@ -29,7 +30,7 @@ def construct_large(chain: Chain) -> None:
         builder = Chain(replace(chain.facts, model=model), chain.rng)
         if model.rich:
             builder.model.fleet.kinds["weights"] = model.fleet.kinds["weights"]
-        builder.reset_penalties(1e6)
+        builder.reset_penalties(HARD)
         builder.insert(order)
         chain.load(builder.current)
     chain.load(chain.best)
@@ -37,10 +38,7 @@ def construct_large(chain: Chain) -> None:
 
 def _by_districts(model: Model, rng: np.random.Generator) -> Ints:
     """The customers, halved again and again between two that lie far apart, the nearer half first."""
-    measure = "distance" if model.rules["weights"]["distance"] else "fastest"
-
-    def away(origin: int, others: Ints) -> Floats:
-        return arcs_between(model, origin, others)[measure]
+    away = partial(remoteness, model)
 
     def ordered(district: Ints, last: int) -> Ints:
         if len(district) <= SMALLEST:

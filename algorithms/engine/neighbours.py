@@ -1,5 +1,7 @@
 """Who is near whom: by the cost of an arc in its better direction, and more if windows clash."""
 
+from typing import Any
+
 import numpy as np
 
 from tdvrp.checks import Floats, Ints
@@ -27,6 +29,13 @@ def find_neighbours(model: Model) -> Ints:
         order = np.argsort(np.take_along_axis(apart, nearest, axis=1), axis=1, kind="stable")
         neighbours[rows] = np.take_along_axis(others, np.take_along_axis(nearest, order, axis=1), axis=1)
     return neighbours
+
+
+def remoteness(model: Model, origins: Any, destinations: Any) -> Floats:
+    """The arcs' lengths or, if those cost nothing, their least times."""
+    return arcs_between(model, origins, destinations)[
+        "distance" if model.rules["weights"]["distance"] else "fastest"
+    ]
 
 
 def _candidates(model: Model) -> Ints:

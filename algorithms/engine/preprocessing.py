@@ -50,7 +50,7 @@ class Facts:
         distance: The length of a typical arc.
         time: The time that a typical arc takes.
         demand: The mean demand.
-        fewest_routes: A lower bound from the demands, capped at the fleet.
+        fewest_routes: How many of the largest vehicle the demands would fill, capped at the fleet.
         rings: For each customer, a number that the members of its group share; -1 for an optional one.
         stops_moved: How many stops a move takes along with each that it means to: more with shipments.
         front: The columns of `TALLY` that the problem trades.
@@ -104,7 +104,7 @@ class Facts:
             "bulk": self.bulk[nodes],
             "numbers": self.numbers[nodes[: len(customers) + 1]],
             "rings": np.where(rings < 0, -1, np.searchsorted(customers, rings + 1)),
-            "fewest_routes": min(self.fewest_routes, len(vehicles)),
+            "fewest_routes": _fewest_routes(model),
         }
         return replace(self, model=model, **own, **_surroundings(model)), nodes
 
@@ -143,9 +143,6 @@ def _preprocess(problem: RoutingProblem) -> Facts:
     if problem.objective.terms:
         fit_guesses(model, near["neighbours"], np.array([near["time"], near["time"], near["distance"]]))
     total = float(model.nodes["demand"][: len(instance.demands)].sum())
-    fewest = max(
-        math.ceil(min(total / max(features.capacities(instance)[:, 0].max(), 1e-300), instance.vehicles)), 1
-    )
     return Facts(
         model=model,
         solo=solo,
@@ -153,7 +150,7 @@ def _preprocess(problem: RoutingProblem) -> Facts:
         timed=bool(timed),
         costs_time=bool(costs_time),
         demand=model.rules["breach"] / BREACH if model.rich else _unit(total / n),
-        fewest_routes=fewest,
+        fewest_routes=_fewest_routes(model),
         rings=_rings(instance),
         stops_moved=1 + 2 * len(instance.shipments or ()) / n,
         front=front_columns(problem),
@@ -172,6 +169,13 @@ def _surroundings(model: Model) -> dict[str, Any]:
         "distance": _typical(near["distance"]),
         "time": _typical(near["fastest"]),
     }
+
+
+def _fewest_routes(model: Model) -> int:
+    rules = model.rules
+    largest = model.fleet.holds["capacity"][:, 0].max() if model.rich else rules["capacity"]
+    trips = float(model.nodes["demand"].sum()) / max(float(largest + rules["load_slack"]), 1e-300)
+    return max(math.ceil(min(trips, rules["vehicles"])), 1)
 
 
 def _surcharges(model: Model) -> Floats:

@@ -7,11 +7,11 @@ are at an end, the evaluator accepts the result, and it costs no more.
 
 import numpy as np
 
+from tdvrp.algorithms.engine.neighbours import remoteness
 from tdvrp.checks import Floats, Ints
 from tdvrp.kernels.evaluator import departure_of, drive
 from tdvrp.kernels.jit import Table, columns, inline, kernel, routine
 from tdvrp.kernels.model import NEVER, Model
-from tdvrp.kernels.reach import arcs_between
 from tdvrp.kernels.trips import load_excess, no_trip, route_cost, time_excess
 
 DIRECT = 1.5
@@ -42,12 +42,11 @@ def _pairs(model: Model, neighbours: Ints, routes: int) -> Ints:
     Paessens (1988). The longer the routes, the less: many long ones are best as thin petals.
     """
     these, others = np.arange(1, len(neighbours), dtype=np.uint16), neighbours[1:, 1:]
-    measure = "distance" if model.rules["weights"]["distance"] else "fastest"
-    out, home = (arcs_between(model, *ends)[measure] for ends in ((0, these), (these, 0)))
+    out, home = remoteness(model, 0, these), remoteness(model, these, 0)
     outwards = max(1 - ROUND_ROUTE * routes / len(these), 0) * (1 - 1 / routes)
 
     def saving(those: Ints) -> Floats:
-        between = arcs_between(model, these, those)[measure] - outwards * abs(home - out[those - 1])
+        between = remoteness(model, these, those) - outwards * abs(home - out[those - 1])
         return home + out[those - 1] - DIRECT * between
 
     saved = [*map(saving, others.T)]

@@ -172,16 +172,11 @@ def empty_plan(model: Model, seed: int) -> Plan:
     state = own_row(np.zeros(1, STATE)[0])
     state["random"], state["seed"], state["pricing"] = seed, 1, 100 + 10 * model.rules["corners"]
     state["shortest_elsewhere"], state["fleet"], state["ceiling"] = NEVER, vehicles, np.inf
-    state["fewest"] = np.ceil(model.nodes["demand"].sum() / _most_load(model)).clip(0, vehicles)
     memo = np.zeros(1 << 16 if model.rules["free_departure"] else 1, MEMO)
     touched, stops = np.zeros(vehicles, np.int64), np.zeros(2 * size, np.int64)
     spares = np.unique(model.vehicle_kinds, return_index=True)[1].astype(np.int64)
     peaks = np.zeros((2, len(visits), model.fleet.goods.shape[1]), PEAK) if model.rich else (None, None)
     return Plan(state, visits, routes, visits.copy(), routes.copy(), touched, stops, memo, spares, *peaks)
-
-
-def _most_load(model: Model) -> float:
-    return max(*(float(kind.rules["capacity"] + kind.rules["load_slack"]) for kind in model.kinds), 1e-300)
 
 
 @inline

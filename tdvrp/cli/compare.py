@@ -27,6 +27,7 @@ _EXAMPLES = """\
 def main() -> int:
     """Run the command line, and return its exit status."""
     options = _parser().parse_args()
+    checks.number("--target", options.target)
     log = Log(tracking_uri(options.uri), options.experiment)
     studies, notes = pair(_selected(list(log.runs()), options))
     if not studies:
@@ -127,7 +128,7 @@ def _test(study: Study, only: str | None, folder: Path) -> None:
 
 def _time(study: Study, log: Log, target: float, folder: Path) -> None:
     heading = f"Runs that come within {100 * target:g}% of the best cost known or found, and how soon:"
-    _show(pace_table(study, log.progress, checks.number("--target", target)), folder, "pace", heading)
+    _show(pace_table(study, log.progress, target), folder, "pace", heading)
 
 
 def _show(table: Table, folder: Path, name: str, heading: str) -> None:

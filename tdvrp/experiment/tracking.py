@@ -46,7 +46,12 @@ def _queued(method: Callable[..., Answer]) -> Callable[..., Future[Answer | None
             tracker.warn(error.description)
             if not error.refused:
                 _failures[tracker.uri] = time.monotonic()
-            return None
+        except Exception as error:  # Nobody may be waiting for the answer, to hear of it.
+            tracker.on = False
+            tracker.warn(
+                f"logging to MLflow failed with {type(error).__name__}; plans are still saved to disk"
+            )
+        return None
 
     return wraps(method)(lambda *args: _QUEUE.submit(guarded, *args))
 

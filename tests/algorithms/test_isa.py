@@ -15,6 +15,7 @@ from tdvrp.algorithms import ISA, PSO
 from tdvrp.algorithms.annealer.recombination import recombine
 from tdvrp.algorithms.annealer.team import Team
 from tdvrp.algorithms.engine.chain import Chain
+from tdvrp.algorithms.engine.squeezer import Squeezer
 from tdvrp.problems import RoutingProblem, decode, encode, solomon_instances
 from tdvrp.problems.solomon import solomon_path
 
@@ -140,7 +141,7 @@ def test_squeezing_finds_a_plan_for_the_smallest_fleet_on_record(name):
     chain = Chain(RoutingProblem(instance, "distance"), np.random.default_rng(0))
     chain.construct(3)
     assert not chain.feasible
-    assert any(chain.squeeze(chain.step) for _ in range(200))
+    assert Squeezer(chain).run(200 * chain.step)
     routes = decode(chain.best)
     assert sorted(customer for route in routes for customer in route) == list(range(1, 101))
     assert not any(reference.drive(instance, route)["late"] for route in routes)

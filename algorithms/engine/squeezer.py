@@ -1,0 +1,47 @@
+"""The Python face of `squeezing`. Customers are absent meanwhile, so it works on a copy of a chain."""
+
+from tdvrp.algorithms.engine.chain import ENDLESS, HARD, Chain
+
+
+def needs_squeezing(chain: Chain) -> bool:
+    """No feasible plan is known, and vehicles may stay idle, as squeezing leaves them at will."""
+    return chain.record[0] > 0 and not chain.model.rules["idle_excess"]
+
+
+class Squeezer:
+    """One attempt to find a feasible plan for a chain. With a `fleet`, it has no more routes than that."""
+
+    def __init__(self, chain: Chain, fleet: int | None = None) -> None:
+        self._chain = chain
+        self._copy = copy = Chain(
+            chain.facts, chain.rng, 1, 0, (), **chain.usual | {"squeeze": True, "own": 0}
+        )
+        copy.set_weights(chain.model.weights)
+        copy.reset_penalties()
+        copy.load(chain.current)
+        copy.state["has_choices"], copy.state["dearest"] = True, chain.state["dearest"] + 1e4 * chain.scale
+        copy.reset_penalties(HARD * copy.state["dearest"] / chain.scale)
+        copy.state["fleet"] = fleet or chain.state["fleet"]
+
+    def run(self, work: int, moves: int = ENDLESS) -> bool:
+        """Work on. If a plan is found, the chain goes on from it, and opens no route beyond the fleet."""
+        chain, copy = self._chain, self._copy
+        copy.state["iterations"], copy.compiled_seconds = chain.iterations, chain.compiled_seconds
+        copy.anneal(0.0, work, moves)
+        chain.state["iterations"], chain.compiled_seconds = copy.iterations, copy.compiled_seconds
+        if found := copy.feasible and not copy.state["absent"] and copy.used <= copy.state["fleet"]:
+            chain.state["fleet"] = copy.state["fleet"]
+            chain.load(copy.current)
+            chain.reset_penalties(30.0)
+        return bool(found)
+
+    def settle(self) -> bool:
+        """Have the chain go on from the fullest feasible plan that was met, if there was any."""
+        if self._copy.feasible:
+            self._chain.load_partial(self._copy.best)
+        return self._copy.feasible
+
+    @property
+    def fewest_absent(self) -> float:
+        """The fewest customers that have had to stay out so far."""
+        return self._copy.record[0]
