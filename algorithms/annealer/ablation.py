@@ -25,10 +25,9 @@ def _by_nearest(chain: Chain, group: int) -> None:
 _PARTS = {
     "construction": Ablation(schedule={"construct": _in_random_order}),
     "speed": Ablation(schedule={"construct": _by_nearest}),
-    "relocate": Ablation({"relocate": 0.0}),
     "reverse": Ablation({"reverse": 0.0}),
     "exchange": Ablation({"exchange": 0.0}),
-    "ruin": Ablation({"relocate": 0.3, "reverse": 0.2, "exchange": 0.5, "ruin": 0.0}),
+    "ruin": Ablation({"reverse": 0.3, "exchange": 0.7, "ruin": 0.0}),
     "blink": Ablation({"blink": 0.0}),
     "penalties": Ablation({"feasible_share": 0.0}),
     "annealing": Ablation(schedule={"start_temperature": 1e-9, "end_temperature": 1e-9}),

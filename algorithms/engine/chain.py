@@ -42,7 +42,7 @@ DEFAULTS = {
     "until_feasible": False,
     "squeeze": False,
     "own": 0.0,
-    "relocate": 0.01,
+    "relocate": 0.0,
     "reverse": 0.05,
     "exchange": 0.35,
     "swap": 0.25,

@@ -13,5 +13,5 @@ hydra:
   sweeper:
     params:
       problem: solomon_c1,solomon_c2,solomon_r1,solomon_r2,solomon_rc1,solomon_rc2
-      algorithm.without: null,construction,speed,relocate,reverse,exchange,ruin,blink,penalties,annealing,restarts,recombination
+      algorithm.without: null,construction,speed,reverse,exchange,ruin,blink,penalties,annealing,restarts,recombination
       seed: 1,2,3

@@ -56,7 +56,7 @@ def time_ruin(run: Run, data: Path) -> Result:
         recombine=False,
         without="restarts",
     )
-    algorithm.settings |= {"relocate": 0.0, "reverse": 0.0, "exchange": 0.0}
+    algorithm.settings |= {"reverse": 0.0, "exchange": 0.0}
     problem = RoutingProblem(build(run.instance, data), run.objective)
     search = Search(problem, algorithm, seed=run.seed, time_limit=run.seconds).run()
     last = search.history[-1]
