@@ -64,3 +64,8 @@ class Provenance:
                     raise InputError(f"{name} must map names to {'lists' if kind is list else 'objects'}")
             for route in self.start.values():
                 checks.texts("a route of start", route)
+
+    @property
+    def in_km(self) -> bool:
+        """Whether the source is known to measure in km, as tables of stops and VROOM's files do."""
+        return self.real_day or self.format == "VROOM"

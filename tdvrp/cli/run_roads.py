@@ -1,6 +1,5 @@
 """Find the roads again for a day that a run saved, so that its plans are drawn on them."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from omegaconf import OmegaConf
@@ -9,8 +8,8 @@ from yaml import YAMLError
 
 from tdvrp.errors import InputError
 from tdvrp.experiment.console import warn
+from tdvrp.formats.traffic.on_roads import was_measured, with_road_map
 from tdvrp.instance import Instance
-from tdvrp.roads.road_map import open_roads
 from tdvrp.roads.server import is_address
 
 
@@ -19,15 +18,13 @@ def on_roads_of_run(instance: Instance, folder: Path, option: str) -> Instance:
 
     The folder may be anybody's, so a server that it names is not contacted. `option` is how to name one.
     """
-    source = instance.provenance
-    if source is None or source.roads or not isinstance(profiles := source.details.get("profiles"), dict):
+    if not was_measured(instance) or (instance.provenance and instance.provenance.roads):
         return instance
     try:
-        roads = open_roads(_extract_of(folder), {name: str(own) for name, own in profiles.items()})
+        return with_road_map(instance, _extract_of(folder))
     except InputError as error:
         warn(f"To draw on the roads, give them with {option}ROADS: {error}")
         return instance
-    return replace(instance, provenance=replace(source, roads=roads))
 
 
 def _extract_of(folder: Path) -> str:

@@ -5,6 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from tdvrp import checks
 from tdvrp.errors import InputError, within
 from tdvrp.features import knows_distances
@@ -19,14 +21,15 @@ from tdvrp.formats.options import Options
 from tdvrp.formats.overrides import unheeded_roads, with_overrides
 from tdvrp.formats.own.instances import instance_from_json
 from tdvrp.formats.planner.stops import read_stops
+from tdvrp.formats.traffic.on_roads import was_measured, with_road_map
 from tdvrp.formats.traffic.overlay import with_roads
 from tdvrp.formats.traffic.places import Places
-from tdvrp.formats.traffic.roads import read_roads
+from tdvrp.formats.traffic.reader import read_roads
+from tdvrp.formats.traffic.roads import Roads
 from tdvrp.formats.traffic.working_day import BENCHMARK_DAY, in_km_and_minutes, with_clock
 from tdvrp.formats.vroom.reader import is_vroom, read_vroom
 from tdvrp.instance import Instance
 from tdvrp.provenance import Provenance
-from tdvrp.roads.road_map import open_roads
 
 
 class _Dialect(NamedTuple):
@@ -109,8 +112,8 @@ def _adjusted(instance: Instance, options: Options, rows: Sequence[int]) -> Inst
         return _drawn_on_roads(instance, options)
     points = instance.coordinates if instance.geographic else None
     roads = read_roads(options, Places(rows, instance.names, points, instance.depots))
-    if roads.has_speeds and roads.distances is None and not knows_distances(instance):
-        raise InputError("a speed in km/h needs distances, and this file's are not known")
+    if instance.provenance and not knows_distances(instance):
+        instance = _from(_without_distances(instance, instance.provenance, roads, options), instance)
     roads.notes += unheeded_roads(instance, roads)
     if in_km_and_minutes(instance):
         options.refuse("day", "cannot change a saved day; set it when reading the table of stops")
@@ -119,15 +122,27 @@ def _adjusted(instance: Instance, options: Options, rows: Sequence[int]) -> Inst
     return instance if roads.is_empty else with_roads(instance, roads)
 
 
+def _without_distances(instance: Instance, source: Provenance, roads: Roads, options: Options) -> Provenance:
+    """Refuse what such a day cannot heed. Returns its provenance, given any distances among the options."""
+    if roads.distances is not None:
+        if np.any(instance.distances) or any(vehicle.distances is not None for vehicle in instance.fleet):
+            raise InputError(
+                "the option distances cannot replace this file's costs, or those of its vehicles"
+            )
+        return replace(source, distances="given")
+    if roads.has_speeds:
+        raise InputError("a speed in km/h needs distances, and this file's are not known")
+    for name in ("max_distance", "distance_cost"):
+        if getattr(options, name):
+            options.refuse(name, "needs distances, and this file's are not known")
+    return source
+
+
 def _drawn_on_roads(instance: Instance, options: Options) -> Instance:
     """A saved day has its times and distances, and needs its roads only to be drawn on them."""
-    profiles = instance.provenance.details.get("profiles") if instance.provenance else None
-    if not (instance.provenance and instance.geographic and isinstance(profiles, dict) and profiles):
+    if not was_measured(instance):
         raise InputError("the option roads needs a table of stops, a VROOM file, or a day saved on roads")
     for name in ("traffic", "profile", "snap_limit", "day", "matrix_time_unit", "matrix_distance_unit"):
         options.refuse(name, "cannot be set for a saved day together with roads")
-    road_map = open_roads(options.roads, {name: checks.text("a profile", p) for name, p in profiles.items()})
     note = "The saved times and distances hold; the roads are only drawn (roads)."
-    return replace(
-        instance, provenance=replace(instance.provenance, roads=road_map), notes=(*instance.notes, note)
-    )
+    return replace(with_road_map(instance, options.roads), notes=(*instance.notes, note))

@@ -85,6 +85,8 @@ def _among(known: Sequence[str], asked: Mapping[str, str]) -> dict[str, str]:
     found = {standard(name): name for name in reversed(known)} | {
         standard(n): n for n in known if n in PROFILES
     }
+    spelled = {name.casefold(): name for name in known}
+    asked = {v: name if name in known else spelled.get(name.casefold(), name) for v, name in asked.items()}
     for vehicle, name in asked.items():
         if name not in known and standard(name) not in found:
             raise InputError(

@@ -12,7 +12,7 @@ from tdvrp.checks import Floats, Ints
 from tdvrp.errors import InputError
 
 Result = TypeVar("Result")
-_ROUNDING = 250
+LOWEST = {"durations": -30, "distances": -250}
 """Between close neighbours, OSRM's seconds and metres may fall this far below zero."""
 
 
@@ -93,7 +93,7 @@ class Router(ABC):
         reply = self._table(points[sent], *(np.searchsorted(sent, side).tolist() for side in (rows, columns)))
         for matrix, key, unit in ((table.minutes, "durations", 60), (table.km, "distances", 1000)):
             values = np.array([np.fromiter(row, float) for row in reply[key]])  # None becomes NaN.
-            if values.shape != (len(rows), len(columns)) or (values < -_ROUNDING).any():
+            if values.shape != (len(rows), len(columns)) or (values < LOWEST[key]).any():
                 raise ValueError(f"its {key} are too few, too many, or below 0")
             block = matrix[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
             block[:] = np.where(np.isnan(values), np.inf, np.maximum(values, 0) / unit)

@@ -12,6 +12,7 @@ from street_grid import free_port, routed, some_places, stops_at, write_stops
 import tdvrp
 from tdvrp import InputError
 from tdvrp.roads import server
+from tdvrp.roads.road_map import open_roads
 
 FLEET = {"name": ["North", "Spare"], "profile": ["van", "bicycle"]}
 
@@ -152,3 +153,9 @@ def test_a_password_in_the_address_is_refused_and_kept_nowhere(commands):
     ended = commands.run("problem=file", "problem.path=stops.csv", "problem.vehicles=1", address)
     assert (ended.status, "with no password" in ended.err) == (2, True)
     assert not leaks(ended.out, ended.err)
+
+
+def test_a_profile_finds_its_server_in_any_case():
+    servers = {name: f"http://127.0.0.1:{port}" for name, port in (("Van", 1), ("Truck", 2), ("Reefer", 3))}
+    asked = {"a": "van", "b": "truck", "c": "reefer"}
+    assert open_roads(servers, asked).profiles == {"a": "Van", "b": "Truck", "c": "Reefer"}

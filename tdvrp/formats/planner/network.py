@@ -14,7 +14,8 @@ from tdvrp.formats.traffic.at_nodes import at_nodes
 from tdvrp.formats.traffic.measuring import measure
 from tdvrp.formats.traffic.periods import Timetable, check_room
 from tdvrp.formats.traffic.places import Places
-from tdvrp.formats.traffic.roads import Roads, read_roads
+from tdvrp.formats.traffic.reader import read_roads
+from tdvrp.formats.traffic.roads import Roads
 from tdvrp.traffic import ArrivalFunctions, SpeedProfile
 
 

@@ -13,7 +13,7 @@ from tdvrp.fleet import Vehicle
 from tdvrp.formats.decoding.cell_grids import Sheet
 from tdvrp.formats.decoding.clock import DAY, day_of
 from tdvrp.formats.options import Options
-from tdvrp.formats.overrides import fleet_notes, with_least
+from tdvrp.formats.overrides import fleet_notes, unheeded, with_least
 from tdvrp.formats.planner import hours
 from tdvrp.formats.planner.aims import adjustments
 from tdvrp.formats.planner.capacities import CapacityColumns, capacity_option
@@ -81,6 +81,8 @@ class _Day:
         instance = Instance(
             name=name, names=names, depots=len(self.homes), clock=Clock(), **fields, **network.fields
         )
+        if self.options.traffic is not None and not self.is_solomon:
+            unheeded(instance, "traffic", "traffic")  # Its note would repeat one of the remarks.
         of_fleet = [*fleet_notes(instance, self.options), *_fleet_remarks(instance, self.loads)]
         notes = (*self.notes, *of_fleet, *network.notes)
         checks.settle(instance, notes=notes, provenance=self._provenance(instance, network.knows_distances))
@@ -179,7 +181,7 @@ class _Day:
     def _provenance(self, instance: Instance, knows_distances: bool) -> Provenance:
         own = OwnColumns(self.table, self.sites.names)
         first, *others = (site.row for site in self.homes)
-        rows = [first, *(visit.site.row or visit.row for visit in self.visits), *others]
+        rows = [first, *(visit.site.row for visit in self.visits), *others]
         spans = [*self.open_hours, *self.shifts]
         aims = adjustments(
             instance,

@@ -26,6 +26,7 @@ from tdvrp.traffic import SpeedProfile
 
 _NAMING = ("name", "id", "driver", "type")
 _CURRENCY = re.compile(r"[€$£]|\b(?:eur|usd|gbp|chf)\b", re.IGNORECASE)
+_NOTHING = cells.NO | {"n/a"}
 _LARGEST_FACTOR = 3.0
 _LONGEST_IN_HOURS = 24.0
 
@@ -164,8 +165,12 @@ class FleetTable:
         if word not in cells.YES | cells.NO | cells.NO_LIMIT and not is_number(word):
             with table.at(row, "reloads"):
                 return [self._depots.named(name) for name in cells.listed(table.cell(row, "reloads"))]
-        if (word in cells.NO and not table.has(row, "trips")) or self._most_reloads(row) == 0:
+        if (word in _NOTHING and table.word(row, "trips") in _NOTHING - {"0"}) or self._most_reloads(
+            row
+        ) == 0:
             return []
+        if word in cells.NO and table.has(row, "reloads"):
+            raise table.fault(row, "trips", "the vehicle does not reload, so it makes one trip")
         is_own = start is not None and (start in self._depots.declared or not self._depots.declared)
         return [start if start and is_own else self._depots.usual()]
 
@@ -229,10 +234,11 @@ class FleetTable:
         heading, place = table.columns["speed"].heading, table.columns["speed"].place
         text = table.word(row, "speed").replace("km/h", "kmh")
         spelled = row._replace(cells=[*row.cells[:place], text, *row.cells[place + 1 :]])
-        unit = split_unit(text)[1] or ("%" if "%" in heading else "")
-        value = table.number(spelled, "speed", 0, 999) / (100 if unit == "%" and "%" not in text else 1)
-        is_steady = unit not in ("", "%") or (not unit and value > _LARGEST_FACTOR)
-        if value < 0.01 or (is_steady and not unit and not self._is_in_kmh()):
+        unit, value = split_unit(text)[1], table.number(spelled, "speed", 0, 999)
+        if not unit and "%" in heading:  # A spreadsheet stores 80% as 0.8.
+            unit, value = "%", value / (100 if value > _LARGEST_FACTOR else 1)
+        is_steady = unit != "%" if unit else self._is_in_kmh()
+        if value < 0.01 or not (is_steady or unit or value <= _LARGEST_FACTOR):
             raise table.fault(row, "speed", "write a share of the traffic's speed, as 0.8 or 80%, or 25 km/h")
         if not is_steady:
             return {"speed_factor": value}

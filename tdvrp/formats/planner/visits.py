@@ -131,15 +131,17 @@ class _Reader:
             raise InputError(f"row {row.number} takes goods from one place to another, so it has one amount")
         visit.goods = np.array([visit.goods.sum(axis=0), np.zeros_like(visit.goods[0])])
         windows = hours.windows(table, row, (hours.PICKUP_WINDOW,), self.day)
-        name, service = origin.name, visit.service
+        name, service, setup = origin.name, visit.service, 0.0
         if origin.row is not None:
             name = self.sites.distinct(f"{origin.called} (for {visit.name})")
             windows = windows or hours.windows(table, origin.row, hours.WINDOWS, self.day)
-            service = self._length(origin.row, "service") or service
+            if any(table.has(origin.row, role) for role in ("service", "loading")):
+                service = self._length(origin.row, "service") + self._length(origin.row, "loading")
+            setup = self._length(origin.row, "setup")
         if table.has(row, "pickup_service"):
             service = table.span(row, "pickup_service")
         prize = 0.0 if math.isfinite(visit.prize) else math.inf
-        visit.source = Visit(name, origin, row, visit.goods[::-1], service, 0.0, windows, prize=prize)
+        visit.source = Visit(name, origin, row, visit.goods[::-1], service, setup, windows, prize=prize)
         return visit.source
 
     def pair_up(self, visits: list[Visit]) -> None:

@@ -16,9 +16,16 @@ def slowed(traffic: SpeedProfile | ArrivalFunctions, starts: Floats, factors: Fl
     return SpeedProfile(starts, traffic.speeds[:, :1] / factors, traffic.road_types, traffic.free_flow)
 
 
-def slowed_fleet(fleet: tuple[Vehicle, ...], starts: Floats, factors: Floats) -> list[Vehicle]:
-    """The vehicles with their own traffic `slowed`. Those that shared it still do."""
-    slower: dict[object, SpeedProfile | None] = {None: None}
+def goes_by_speed(vehicle: Vehicle) -> bool:
+    """Whether it has speeds of its own, as opposed to travel times."""
+    return isinstance(vehicle.traffic, SpeedProfile) and vehicle.traffic.free_flow is None
+
+
+def slowed_fleet(fleet: tuple[Vehicle, ...], starts: Floats, factors: Floats, in_kmh: bool) -> list[Vehicle]:
+    """The vehicles with their own traffic `slowed`, but for speeds `in_kmh`. Shared traffic stays so."""
+    slower: dict[object, object] = {
+        v.traffic: v.traffic for v in fleet if not v.traffic or (in_kmh and goes_by_speed(v))
+    }
     for number, vehicle in enumerate(fleet, 1):
         if vehicle.traffic is not None and vehicle.traffic not in slower:
             with within(vehicle.name or f"vehicle {number}"):

@@ -44,7 +44,7 @@ def locate(labels: Sequence[str], places: Places, side: str) -> Match:
             _check_agreement(finest[0], other, places, side)
         _check_shared(finest[0], labels, places)
         return finest[0]
-    if (count := _count(labels, places)) is None:
+    if (count := count_stops(labels, places)) is None:
         raise InputError(_mismatch(matches, labels, places, side))
     for match, texts in zip(matches, _columns(places).values(), strict=True):
         if 2 * len(match.spots) > len(texts) and not _counts_rows(texts, places):
@@ -96,7 +96,8 @@ def _find(
     return [where.get(text) for text in wanted]
 
 
-def _count(labels: Sequence[str], places: Places) -> Match | None:
+def count_stops(labels: Sequence[str], places: Places) -> Match | None:
+    """The labels as the numbers of the table's rows, if they can be."""
     where = {_as_number(label): spot for spot, label in enumerate(labels)}
     for first in 0, 1:
         match = Match("the order of the stops", [where.get(str(row + first)) for row in places.order])

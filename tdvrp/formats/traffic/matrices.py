@@ -11,7 +11,7 @@ from tdvrp.checks import Floats
 from tdvrp.errors import InputError
 from tdvrp.formats.decoding.cell_grids import Sheet, read_sheets
 from tdvrp.formats.decoding.input_file import Source, damaged
-from tdvrp.formats.traffic.labels import Match, locate, name_stops
+from tdvrp.formats.traffic.labels import Match, count_stops, locate, name_stops
 from tdvrp.formats.traffic.matrix_cells import Grid, read_grid
 from tdvrp.formats.traffic.periods import check_room
 from tdvrp.formats.traffic.places import Places
@@ -54,7 +54,7 @@ class Matrices:
             return self._at_nodes(Grid(values.astype(np.float64, copy=False)), factor)
 
     def from_values(self, given: Any, kind: str, factor: float) -> Floats:
-        """An array, lists, or a data frame, whose labels count if they are those of the stops."""
+        """An array, lists, or a data frame, whose labels count if they name or number the stops."""
         values = np.array(checks.table(kind, given, (None, None)), dtype=np.float64)
         sides = (given.index, given.columns) if hasattr(given, "columns") and hasattr(given, "index") else ()
         return self._at_nodes(Grid(values, *map(self._frame_labels, sides)), factor)
@@ -62,7 +62,10 @@ class Matrices:
     def _frame_labels(self, index: Any) -> list[str] | None:
         labels = [" ".join(str(label).split()) for label in index]
         is_default = labels == list(map(str, range(len(labels))))
-        return labels if not is_default and name_stops(labels, self.places) else None
+        if is_default or name_stops(labels, self.places) or count_stops(labels, self.places):
+            return None if is_default else labels
+        self.notes.append("A data frame's labels name no stops, so it is read in the order of the stops.")
+        return None
 
     def _at_nodes(self, grid: Grid, factor: float) -> Floats:
         values, origins, destinations = grid.values, grid.origins, grid.destinations

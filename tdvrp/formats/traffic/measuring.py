@@ -83,7 +83,7 @@ def _sources(road_map: RoadMap, asked: Mapping[str, str]) -> list[str]:
         if road_map.extract is None:
             source = f"come from {router.name}, whose profile is taken to be {profile}"
         notes.append(f"The distances and free-flow times{whose} {source} (roads).")
-        if any(asked[user].lower() in ("truck", "lorry", "hgv", "driving-hgv") for user in users) and (
+        if any(asked[user].lower().endswith(("truck", "lorry", "hgv")) for user in users) and (
             standard(profile) == profile
         ):
             notes.append("Trucks are routed as cars, with no regard to limits on height or weight.")

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from tdvrp import checks
 from tdvrp.checks import Floats
 from tdvrp.fleet import changed
 from tdvrp.formats.traffic.measuring import Measured
 from tdvrp.instance import Instance
-from tdvrp.roads.road_map import standard
+from tdvrp.roads.road_map import open_roads, standard
 from tdvrp.traffic import NO_ROAD, SpeedProfile
 
 
@@ -45,6 +46,21 @@ def own_ways(
     assert instance.provenance is not None
     details = {**instance.provenance.details, "profiles": dict(road_map.profiles)}
     return {"fleet": fleet, "provenance": replace(instance.provenance, roads=road_map, details=details)}
+
+
+def was_measured(instance: Instance) -> bool:
+    """Whether a day has the profiles that `own_ways` noted."""
+    profiles = instance.provenance.details.get("profiles") if instance.provenance else None
+    return instance.geographic and isinstance(profiles, dict) and bool(profiles)
+
+
+def with_road_map(instance: Instance, roads: Any) -> Instance:
+    """A day that `was_measured`, with the roads to draw it on."""
+    assert instance.provenance is not None
+    profiles = {
+        name: checks.text("a profile", own) for name, own in instance.provenance.details["profiles"].items()
+    }
+    return replace(instance, provenance=replace(instance.provenance, roads=open_roads(roads, profiles)))
 
 
 def finite(km: Floats) -> Floats:

@@ -13,6 +13,7 @@ from tdvrp.formats.decoding.listing import first_few
 from tdvrp.formats.traffic import matrices
 from tdvrp.formats.traffic.places import Places
 from tdvrp.formats.traffic.waypoints import Survey
+from tdvrp.roads.router import LOWEST
 
 
 class _Unit(NamedTuple):
@@ -23,7 +24,10 @@ class _Unit(NamedTuple):
     lowest: float
 
 
-_UNITS = {"durations": _Unit("s", 1 / 60, -30), "distances": _Unit("m", 0.001, -250)}
+_UNITS = {
+    "durations": _Unit("s", 1 / 60, LOWEST["durations"]),
+    "distances": _Unit("m", 0.001, LOWEST["distances"]),
+}
 
 
 class Replies:

@@ -1,5 +1,6 @@
 """Lay speeds, factors or matrices, which go by the clock, over an instance in whatever units it has."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -7,8 +8,9 @@ import numpy as np
 
 from tdvrp.checks import Floats
 from tdvrp.errors import InputError
+from tdvrp.fleet import Vehicle, changed
 from tdvrp.formats.decoding import clock
-from tdvrp.formats.traffic.factors import slowed, slowed_fleet
+from tdvrp.formats.traffic.factors import goes_by_speed, slowed, slowed_fleet
 from tdvrp.formats.traffic.measuring import Measured
 from tdvrp.formats.traffic.on_roads import free_flowing, own_ways
 from tdvrp.formats.traffic.periods import Factors, Speeds, Timetable, check_room, over_the_day
@@ -30,6 +32,9 @@ def with_roads(instance: Instance, roads: Roads, *closing_notes: str) -> Instanc
         changes |= _distances(roads, changes["traffic"])
     if roads.measured is not None:
         changes |= own_ways(instance, roads.measured, overlay.slow)
+    elif roads.closed is not None and roads.distances is not None and instance.fleet:
+        lengths = np.where(roads.closed, NO_ROAD, roads.distances)
+        changes["fleet"] = _kept_to(lengths, changes.get("fleet", instance.fleet))
     if overlay.closed is not None and overlay.closed.any():
         trips = overlay.closed.sum()
         overlay.notes.append(f"{trips} trips between two places have no road, for all or part of the day.")
@@ -107,8 +112,8 @@ class _Overlay:
     def _slowed(self, table: Factors) -> dict[str, Any]:
         self.notes.append(_factors_note(table))
         starts, factors = self._periods(table)
-        fleet = slowed_fleet(self.instance.fleet, starts, factors)
-        if any(vehicle.traffic for vehicle in fleet):
+        fleet = slowed_fleet(self.instance.fleet, starts, factors, in_km_and_minutes(self.instance))
+        if any(new.traffic is not old.traffic for new, old in zip(fleet, self.instance.fleet, strict=True)):
             self.notes.append("The factors also apply to the vehicles' own travel times.")
         return {"traffic": slowed(self._free_flow(), starts, factors), "fleet": fleet}
 
@@ -135,6 +140,15 @@ class _Overlay:
             return starts, values
         self.notes.append("The traffic repeats every 24 hours.")
         return [start for start, _ in periods], [values[row] for _, row in periods]
+
+
+def _kept_to(lengths: Floats, fleet: Sequence[Vehicle]) -> list[Vehicle]:
+    """The fleet, in which those with speeds of their own drive off these lengths, and so meet their gaps."""
+    own = {v.traffic for v in fleet if goes_by_speed(v) and v.distances is None}
+    kept = {speeds: replace(speeds, free_flow=lengths) for speeds in own if isinstance(speeds, SpeedProfile)}
+    return [
+        changed(v, traffic=kept[v.traffic]) if v.traffic in kept and v.distances is None else v for v in fleet
+    ]
 
 
 def _listed(starts: list[float], values: list[float], unit: str) -> str:

@@ -34,8 +34,8 @@ def times_of(instance: Instance, minutes: list[float]) -> Floats:
 
 
 def in_km_and_minutes(instance: Instance) -> bool:
-    """Whether the instance has the units of a table of stops."""
-    return instance.clock == Clock()
+    """Whether it has the units of a table of stops. A benchmark's clock may be the same by chance."""
+    return instance.clock == Clock() and (instance.provenance is None or instance.provenance.in_km)
 
 
 def _working_day(instance: Instance) -> tuple[float, float]:

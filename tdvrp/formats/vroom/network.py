@@ -12,8 +12,9 @@ from tdvrp.formats.options import Options
 from tdvrp.formats.planner.points import estimated_distances
 from tdvrp.formats.traffic.at_nodes import at_nodes
 from tdvrp.formats.traffic.measuring import measure
+from tdvrp.formats.traffic.on_roads import free_flowing
 from tdvrp.formats.traffic.places import Places
-from tdvrp.formats.traffic.roads import STEADY_SPEED, read_roads
+from tdvrp.formats.traffic.reader import STEADY_SPEED, read_roads
 from tdvrp.formats.vroom.entries import Entry
 from tdvrp.formats.vroom.locations import Locations
 from tdvrp.formats.vroom.matrices import profile_of, read_matrix
@@ -21,6 +22,7 @@ from tdvrp.formats.vroom.vocabulary import DEFAULT_PER_HOUR
 from tdvrp.limits import MAX_BREAKPOINTS, MAX_TABLED
 from tdvrp.traffic import NO_ROAD, SpeedProfile
 
+_SAMPLED_ROWS = 200
 _OPTIONS_OF_DISTANCE = ("max_distance", "distance_cost", "detour")
 
 
@@ -87,9 +89,10 @@ class Network:
 
     @property
     def trips(self) -> Floats:
-        """Node x node, rough times in minutes; 0 where there is no road."""
+        """Rough times in minutes to each node, from all or from a sample; 0 where there is no road."""
         if (times := self.usual.traffic.free_flow) is None:
-            return self.usual.distances * (60 / STEADY_SPEED)
+            rows = range(0, nodes := len(self._numbers), 1 + nodes // _SAMPLED_ROWS)
+            return np.array([self.usual.distances[row] for row in rows]) * (60 / STEADY_SPEED)
         return np.where(times < NO_ROAD, times, 0.0)
 
     def way_of(self, vehicle: Entry) -> Way:
@@ -116,7 +119,7 @@ class Network:
         seconds = read_matrix(profile, "durations", self._numbers)
         if (closed := seconds >= NO_ROAD).any():
             self.notes.append(f"In {profile.at('durations')}, {NO_ROAD:,.0f} seconds or more mean no road.")
-        traffic = SpeedProfile.from_factors([0], [1], np.where(closed, NO_ROAD, seconds / 60))
+        traffic = free_flowing(np.where(closed, np.inf, seconds / 60))
         given = read_matrix(profile, "distances", self._numbers) / 1000 if "distances" in profile else None
         needs = self._needs(vehicles, is_usual)
         if "costs" in profile:
@@ -151,8 +154,7 @@ class Network:
         return read_matrix(profile, "costs", self._numbers)
 
     def _estimate(self) -> Floats:
-        if self._degrees is None:
-            raise InputError("the file needs coordinates, or else a matrix of distances")
+        assert self._degrees is not None
         distances = estimated_distances(self._degrees, True, self._options.detour, self.notes)
         assert distances is not None
         return distances

@@ -72,7 +72,7 @@ def with_an_end(instance: Instance, trips: Floats) -> Instance:
         raise InputError(f"traffic covers {LONGEST_DAY // clock.DAY} days at most, but the windows span more")
     stays = [instance.service_times, instance.setup_times]
     own = [times for vehicle in instance.fleet for times in (vehicle.service_times, vehicle.setup_times)]
-    driving = trips.mean(axis=1).sum() / min(vehicle.speed_factor for vehicle in instance.fleet)
+    driving = trips.mean(axis=0).sum() / min(vehicle.speed_factor for vehicle in instance.fleet)
     work = driving + 2 * max(times.sum() for times in stays + own if times is not None)
     end = min(clock.DAY * math.ceil((last + 2 * work) / clock.DAY + 1), start + LONGEST_DAY)
     note = f"Traffic is laid out until {clock.show(end)}; a vehicle with a longer day must finish by then."

@@ -221,3 +221,11 @@ def test_priorities_rank_stops_that_are_all_still_required(read):
     assert read(text.format(1, 3), columns={"priority": "rank"}).priorities.tolist() == [0, 3, 0, 1]
     with pytest.raises(InputError, match=r"row 3, column 'priority': 'soon' is not low.*priority:ignore"):
         read(text.format("soon", "low"))
+
+
+@pytest.mark.parametrize(("cells", "service", "setup"), [("0,,", 0, 0), ("4,3,2", 7, 2), ("-,,", 10, 0)])
+def test_an_origin_lends_all_its_times_even_a_zero(read, cells, service, setup):
+    rows = f"Depot,0,0,0,,0,,\nStore,1,0,0,,{cells}\nShop,2,0,1,Store,10,,\n"
+    day = read(f"name,x,y,demand,origin,service,loading time,setup\n{rows}")
+    ((pickup, _),) = day.shipments
+    assert (day.service_times[pickup], day.setup_times[pickup] if setup else 0) == (service, setup)

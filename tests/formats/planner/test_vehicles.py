@@ -195,3 +195,56 @@ def test_damaged_tables(tmp_path, victim):
         else:
             assert day.vehicles == len(day.fleet) and np.isfinite(day.demands).all()
     assert 30 < refusals < 140
+
+
+@pytest.mark.parametrize(
+    ("reloads", "trips", "most"),
+    [
+        ("no", "n/a", 0),
+        ("n/a", "", 0),
+        ("", "none", 0),
+        ("", "3", 2),
+        ("yes", "n/a", 2),
+        ("", "unlimited", 2),
+    ],
+)
+def test_only_a_yes_or_a_number_lets_a_vehicle_reload(read, reloads, trips, most):
+    assert read(TOWN, f"name,reloads,trips\nVan,{reloads},{trips}\n").vehicle(0).max_reloads == most
+
+
+def test_several_trips_without_reloading_are_refused(read):
+    with pytest.raises(InputError, match="row 2, column 'trips': the vehicle does not reload"):
+        read(TOWN, "name,reloads,trips\nVan,no,3\n")
+
+
+def test_a_speed_goes_by_the_unit_of_its_heading_however_small_it_is(read):
+    cart = read(TOWN, "name,speed (km/h)\nCart,3\n").fleet[0]
+    assert (cart.speed_factor, 60 * cart.traffic.speeds[0, 0]) == (1, pytest.approx(3))
+    assert read(TOWN, "name,Speed (%)\nVan,1.2\n").fleet[0].speed_factor == 1.2
+
+
+LINE = {"name": ["Depot", "A", "B"], "x": [0, 1, 2], "y": [0, 0, 0]}
+WITH_BIKE = {"name": ["van", "bike"], "speed": ["", "15 km/h"]}
+DOUBLED = {"factors": {"00:00": 2}}
+
+
+@pytest.mark.parametrize(
+    "traffic", [{"traffic": 5 - 5 * np.eye(3)}, {"traffic": DOUBLED, "free_flow": 5 - 5 * np.eye(3)}, {}]
+)
+def test_a_vehicle_with_its_own_speed_cannot_cross_a_gap(traffic):
+    km = [[0, 1, 2], [1, 0, np.nan], [2, 1, 0]]
+    day = instance_from_frame(LINE, fleet=WITH_BIKE, distances=km, **traffic)
+    assert not evaluate(day, [[], [1, 2]]).feasible
+    assert evaluate(day, [[], [2, 1]]).travel_time == pytest.approx(16)
+
+
+def test_a_speed_in_km_an_hour_holds_under_factors():
+    day = instance_from_frame(LINE, fleet=WITH_BIKE, traffic=DOUBLED)
+    assert [evaluate(day, plan).travel_time for plan in ([[1, 2], []], [[], [1, 2]])] == pytest.approx(
+        [12, 16]
+    )
+
+
+def test_traffic_that_no_vehicle_heeds_is_refused():
+    with pytest.raises(InputError, match="traffic has no effect"):
+        instance_from_frame(LINE, fleet={"name": ["bike"], "speed": ["15 km/h"]}, traffic=50)

@@ -6,7 +6,7 @@ from format_samples import MINUTES, matrix_csv, write
 from tdvrp import InputError
 from tdvrp.formats.options import Options
 from tdvrp.formats.traffic.places import Places
-from tdvrp.formats.traffic.roads import read_roads
+from tdvrp.formats.traffic.reader import read_roads
 
 NAMES = ["Depot", "Ash", "Birch"]
 KM = [[0, 3, 5], [3, 0, 4], [5, 4, 0]]
@@ -167,3 +167,26 @@ def test_the_notes_say_how_a_matrix_was_understood(tmp_path):
         "A matrix's labels are matched with the stops' names; 3 of its 4 places are needed.",
         "A matrix gives each pair of places once, so a trip is the same both ways.",
     ]
+
+
+def test_a_data_frame_s_labels_may_number_the_rows_and_others_are_noted(read):
+    frame = pytest.importorskip("pandas").DataFrame
+    assert read(frame(KM).loc[[2, 0, 1], [2, 0, 1]]) == KM
+    notes = read_roads(Options(traffic=frame(KM, [*"abc"], [*"abc"])), places()).notes
+    assert any("labels name no stops" in note for note in notes)
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("times_07-30-00", "times_09-00-00"),
+        ("day_12_07_30", "day_12_09_00"),
+        ("2026-12-20-07-30", "2026-12-20-09-00"),
+        ("2026-12-20_07-30-00", "2026-12-20_09-00-00"),
+        ("0730", "0900", "distances_2024"),
+    ],
+)
+def test_seconds_dates_and_years_in_a_name_are_no_departure_time(tmp_path, names):
+    for name in names:
+        np.save(tmp_path / f"{name}.npy", KM)
+    assert read_roads(Options(traffic=tmp_path), places()).traffic.starts == [450, 540]

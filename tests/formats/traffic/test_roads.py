@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from format_samples import FLEET, MINUTES, SOLOMON, SPEEDS, STOPS, contents, matrix_csv, write
 
-from tdvrp import InputError, evaluate, load_instance, solve
+from tdvrp import InputError, evaluate, load_instance, save, solve
 from tdvrp.traffic import NO_ROAD
 
 NAMES = ["Depot", "Bäckerei", "Café", "Kiosk"]
@@ -125,3 +125,21 @@ def test_a_plan_avoids_pairs_with_no_road(load, tmp_path, gaps_in):
 def test_matrices_over_a_solomon_file_change_by_its_clock(load):
     instance = load(SOLOMON, traffic={"07:00": MINUTES, "12:00": 2 * MINUTES})
     assert [arrival(instance, 2, leave) for leave in (99, 100)] == pytest.approx([108, 118])
+
+
+def test_a_saved_day_without_distances_refuses_their_limits_until_it_gets_some(load, tmp_path):
+    save(load("name,demand\nDepot,0\nA,1\nB,1\nC,1\n", traffic=MINUTES), path := tmp_path / "day.json")
+    for name in ("max_distance", "distance_cost"):
+        with pytest.raises(InputError, match=f"{name} needs distances"):
+            load_instance(path, **{name: 1})
+    plan = evaluate(load_instance(path, distances=MINUTES, max_distance=1), [[1]], "distance")
+    assert plan.distance == 23.5 and any("above the limit" in fault for fault in plan.violations)
+
+
+def test_a_benchmark_whose_times_happen_to_be_the_clock_s_keeps_its_speed(tmp_path):
+    path = write(tmp_path / "day.txt", SOLOMON)
+    hours, minutes = divmod(int(load_instance(path).horizon[1]), 60)
+    assert (
+        load_instance(path, traffic="rush_hour", day=f"00:00-{hours:02d}:{minutes:02d}").traffic.speeds.min()
+        == 1
+    )

@@ -1,6 +1,7 @@
 import gzip
 import json
 import math
+import tracemalloc
 from dataclasses import replace
 
 import numpy as np
@@ -317,3 +318,15 @@ def test_a_bad_problem_is_refused_with_its_place(load, changes, message):
 def test_an_option_that_cannot_apply_is_refused(tmp_path, problem, options, message):
     with pytest.raises(InputError, match=message):
         load_instance(write(tmp_path / "day", problem), **options)
+
+
+def test_many_jobs_with_coordinates_take_no_table_of_all_pairs(load):
+    points = (np.random.default_rng(0).random((4000, 2)) / 5 + (5, 52)).tolist()
+    problem = {
+        "vehicles": [{"id": 1, "start": points[0]}],
+        "jobs": [{"id": k, "location": p} for k, p in enumerate(points)],
+    }
+    tracemalloc.start()
+    load(problem)
+    peak, _ = tracemalloc.get_traced_memory()[1], tracemalloc.stop()
+    assert peak < 4 * len(points) ** 2
