@@ -18,6 +18,7 @@ from tdvrp.kernels.packing import build_model
 from tdvrp.priorities import Curve, cost_curve, is_charged
 from tdvrp.report import particulars
 from tdvrp.report.assets import asset, template
+from tdvrp.report.figures import cost_label, figures, further_figures, shows_shares
 from tdvrp.report.itineraries import Itinerary, Line, itineraries, opening_hours, release_of
 from tdvrp.report.layout import Layout, lay_out
 from tdvrp.report.legs import Leg, break_spots
@@ -26,11 +27,8 @@ from tdvrp.report.periods import traffic_periods
 from tdvrp.report.style import (
     axis_label,
     colour,
-    cost_label,
     distance_unit,
-    figures,
-    further_figures,
-    shows_shares,
+    show_hours,
 )
 from tdvrp.report.tracing import trace
 from tdvrp.solution import Solution
@@ -87,7 +85,7 @@ def _describe_instance(instance: Instance, layout: Layout) -> dict[str, Any]:
         "geographic": instance.geographic,
         "distanceUnit": distance_unit(instance),
         "map": layout._asdict() | {"points": layout.points.tolist()},
-        "windows": [[_readings(instance, span) for span in opening_hours(instance, k)] for k in nodes],
+        "windows": [_describe_windows(instance, node) for node in nodes],
         "dimensions": [dimension._asdict() for dimension in units.dimensions(instance)],
         "loadSuffixes": units.load_suffixes(instance),
         "goods": np.stack([deliveries, pickups], axis=1).tolist(),
@@ -99,6 +97,13 @@ def _describe_instance(instance: Instance, layout: Layout) -> dict[str, Any]:
         "horizon": _readings(instance, instance.horizon),
         "notes": instance.notes,
     }
+
+
+def _describe_windows(instance: Instance, node: int) -> list[Any]:
+    """As on the drivers' sheets, a stop that is open all day has none."""
+    spans = opening_hours(instance, node)
+    is_open = 0 < node <= instance.customers and not show_hours(instance, spans)
+    return [] if is_open else [_readings(instance, span) for span in spans]
 
 
 def _describe_releases(instance: Instance) -> dict[int, float | None] | None:

@@ -16,7 +16,7 @@ class Period(NamedTuple):
     start: float
     end: float
     speed: float
-    """As a share of the speed in the fastest period, to the nearest percent."""
+    """As a share of the day's best (for arrival functions, the best in view), to the nearest percent."""
 
 
 def traffic_periods(traffic: SpeedProfile | ArrivalFunctions, start: float, end: float) -> list[Period]:
@@ -27,12 +27,9 @@ def traffic_periods(traffic: SpeedProfile | ArrivalFunctions, start: float, end:
     else:
         edges = np.linspace(start, end, _SLOTS + 1)
         speeds = 1 / np.maximum(_total_travel_times(traffic, (edges[:-1] + edges[1:]) / 2), 1e-12)
-    shown = np.flatnonzero(np.diff(edges) > 0)
     periods: list[Period] = []
-    for k in shown:
-        period = Period(
-            float(edges[k]), float(edges[k + 1]), round(float(speeds[k] / speeds[shown].max()), 2)
-        )
+    for k in np.flatnonzero(np.diff(edges) > 0):
+        period = Period(float(edges[k]), float(edges[k + 1]), round(float(speeds[k] / speeds.max()), 2))
         if periods and periods[-1].speed == period.speed:
             period = period._replace(start=periods.pop().start)
         periods.append(period)

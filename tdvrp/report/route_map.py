@@ -18,11 +18,12 @@ from tdvrp.diagnosis.faults import breaches
 from tdvrp.diagnosis.left_out import omissions, undone
 from tdvrp.instance import Instance
 from tdvrp.report.canvas import dress, literal, new_figure
+from tdvrp.report.figures import figures, further_figures
 from tdvrp.report.itineraries import Itinerary, itineraries
 from tdvrp.report.layout import Layout, lay_out
 from tdvrp.report.legs import Leg, break_spots, joined
 from tdvrp.report.street_map import draw_approaches, draw_streets, write_small_print
-from tdvrp.report.style import ACCENT, FAINT, INK, amount, colour, figures, further_figures
+from tdvrp.report.style import ACCENT, FAINT, INK, amount, colour
 from tdvrp.report.tracing import Tracing, is_on_roads, streets_of, trace
 from tdvrp.solution import Solution
 from tdvrp.units import load_suffixes

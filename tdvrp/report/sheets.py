@@ -67,8 +67,13 @@ class _Writer:
         self._deliveries, self._pickups = features.goods(instance)
         self._partners, self._suffixes = partners_of(instance), units.load_suffixes(instance)
         self._shipments, self._own = dict(instance.shipments or ()), particulars.of_nodes(instance)
-        if instance.geographic and instance.coordinates is not None and not any(self._own):
-            self._own = [{"Position": f"{lat:.5f}, {lon:.5f}"} for lon, lat in instance.coordinates.tolist()]
+        if instance.geographic and instance.coordinates is not None:
+            places = ({"Position": f"{lat:.5f}, {lon:.5f}"} for lon, lat in instance.coordinates.tolist())
+            rows = instance.provenance.nodes if instance.provenance and any(self._own) else {}
+            self._own = [
+                own if instance.label(node) in rows else place
+                for node, (own, place) in enumerate(zip(self._own, places, strict=True))
+            ]
 
     def overview(self, routes: list[Itinerary], by_route: list[list[str]]) -> Sheet:
         """A row for each vehicle, and one for each stop that is left out."""
@@ -106,7 +111,7 @@ class _Writer:
             "Finishes": instance.show_time(ends),
             "Distance": distance if features.knows_distances(instance) else "",
             "Starts with": self._quantity(route.loaded),
-            "Capacity": self._quantity([size or 0 for size in route.capacities]),
+            "Capacity": self._quantity([np.inf if size is None else size for size in route.capacities]),
         }
 
     def _left_out(self, node: int, kind: str, reason: str) -> Row:
@@ -181,10 +186,14 @@ class _Writer:
     def _quantity(self, amounts: Sequence[float] | Floats) -> Cell:
         """A number if it needs no unit, or else a line for each unit; nothing if there is nothing."""
         rounded = [round(float(amount), 6) for amount in amounts]
-        if not any(rounded):
+        if not any(0 != amount < np.inf for amount in rounded):
             return ""
         if self._suffixes == [""]:
             return int(rounded[0]) if rounded[0].is_integer() else rounded[0]
         pairs = zip(rounded, self._suffixes, strict=True)
-        texts = (f"{amount + 0:.12g}{suffix}" for amount, suffix in pairs if amount or not suffix)
+        texts = (
+            f"{a + 0:.12g}{unit}".replace("inf", "any", a == np.inf)
+            for a, unit in pairs
+            if 0 != a < np.inf or not unit
+        )
         return ("\n" if all(self._suffixes) else " / ").join(texts)

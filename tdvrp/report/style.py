@@ -5,13 +5,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, count
 
-from tdvrp.diagnosis.left_out import count_left_out, losses
-from tdvrp.features import knows_distances
-from tdvrp.formats.vroom.records import is_from_vroom
 from tdvrp.instance import Instance
-from tdvrp.interludes import count_interludes
-from tdvrp.priorities import is_charged
-from tdvrp.solution import Solution
 from tdvrp.units import load_suffixes
 
 INK, FAINT, GRID, ACCENT = "#1f2933", "#7b8794", "#e8ebef", "#d62839"
@@ -32,7 +26,7 @@ _COLOURS = (
     *("#f569f5", "#7e93f5", "#623100", "#15e746", "#7700cb", "#075462"),
     *("#5b7000", "#2a46ee", "#b68caf", "#c438d9", "#9a0700", "#774677"),
 )
-_TIMES = ("travel_time", "duration", "spread", "longest")
+TIMES = ("travel_time", "duration", "spread", "longest")
 _ILLEGIBLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _LABELS = {
     "spread": "spread of durations",
@@ -55,7 +49,7 @@ def term_label(term: str) -> str:
 
 def term_unit(instance: Instance, term: str) -> str:
     """What follows a term's value: a space and its unit, or nothing if that is unknown or money."""
-    if term in _TIMES:
+    if term in TIMES:
         return " min" if instance.clock and instance.clock.minutes_per_unit == 1 else ""
     return {"distance": distance_unit(instance), "imbalance": load_suffixes(instance)[0]}.get(term, "")
 
@@ -67,9 +61,8 @@ def axis_label(instance: Instance, term: str) -> str:
 
 
 def distance_unit(instance: Instance) -> str:
-    """What follows a distance. Only tables and VROOM files are known to be in km."""
-    is_real = instance.provenance is not None and instance.provenance.real_day
-    return " km" if is_real or is_from_vroom(instance) else ""
+    """What follows a distance."""
+    return " km" if instance.provenance and instance.provenance.in_km else ""
 
 
 def show_hours(instance: Instance, windows: Sequence[Sequence[float]], separator: str = ", ") -> str:
@@ -101,39 +94,3 @@ def amount(value: float) -> str:
     if abs(value) < 1:
         return f"{round(value, 6) + 0.0:.3g}"
     return f"{value:,.{2 if abs(value) < 100 else 1}f}".rstrip("0").removesuffix(".")
-
-
-def figures(solution: Solution) -> dict[str, str]:
-    """A plan's headline figures, by name. They stay in the instance's units, as in its files and fronts."""
-    instance = solution.instance
-
-    def shown(term: str) -> str:
-        value, unit = getattr(solution, term), term_unit(instance, term)
-        return amount(round(value) if unit and term in _TIMES else value) + unit
-
-    terms = [*["distance"] * knows_distances(instance), "travel_time", "duration"]
-    terms.append("imbalance" if shows_shares(solution) else "longest")
-    return {
-        cost_label(solution): amount(solution.cost),
-        "vehicles": f"{solution.vehicles} of {instance.vehicles}",
-        **{term_label(term): shown(term) for term in terms},
-        **{term_label(name): amount(value) for name, value in solution.terms.items()},
-    }
-
-
-def shows_shares(solution: Solution) -> bool:
-    """Even loads over the whole fleet, idle vehicles too, mean nothing to a planner who has not asked."""
-    source, pricing = solution.instance.provenance, solution.pricing
-    return not (source and source.real_day) or bool(pricing.imbalance) or "imbalance" in pricing.front
-
-
-def cost_label(solution: Solution) -> str:
-    """The cost is shown in place of an objective that charges for what is left out."""
-    return "cost" if is_charged(solution.instance) else "objective"
-
-
-def further_figures(solution: Solution) -> dict[str, str]:
-    """What the plan leaves out, and its reloads and breaks, as far as its instance allows for any."""
-    out_of = {"left_out": f" of {count_left_out(solution)[1]:,}"}
-    found = losses(solution) | count_interludes(solution)
-    return {term_label(key): amount(value) + out_of.get(key, "") for key, value in found.items()}

@@ -44,9 +44,10 @@ function goodsOf(node) {
 }
 
 const NUMBERS = new Intl.NumberFormat("en", { maximumFractionDigits: 2 });
+const SMALL = new Intl.NumberFormat("en", { maximumSignificantDigits: 2 });
 
 function amount(value) {
-  return NUMBERS.format(value + 0);
+  return (Math.abs(value) < 0.1 && Math.abs(value) >= 1e-6 ? SMALL : NUMBERS).format(value + 0);
 }
 
 function showLoad(value, d) {
@@ -71,7 +72,8 @@ function moment(time) {
   if (!report.hasClock) return amount(time);
   const midnight = DAY * Math.floor((report.horizon[0] ?? 0) / DAY);
   const [start, end] = [(report.horizon[0] ?? -Infinity) - midnight, (report.horizon[1] ?? Infinity) - midnight];
-  const minutes = Math.round(time - midnight);
+  const exact = time - midnight;
+  const minutes = exact % 1 === 0.5 ? 2 * Math.round(exact / 2) : Math.round(exact); // Halves go to even.
   const days = minutes === DAY && end === DAY ? 0 : Math.floor(minutes / DAY);
   const ofDay = minutes - DAY * days;
   const isPlain = !days || (end > DAY && start <= minutes && minutes < start + DAY);

@@ -22,8 +22,10 @@ from tdvrp import Clock, InputError, Instance, SpeedProfile, evaluate, plot
 from tdvrp.objective import TERMS
 from tdvrp.provenance import Provenance
 from tdvrp.report import plot_convergence
+from tdvrp.report.figures import figures
 from tdvrp.report.layout import lay_out
-from tdvrp.report.style import colour, figures
+from tdvrp.report.periods import traffic_periods
+from tdvrp.report.style import colour
 from tdvrp.traffic import NO_ROAD
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
@@ -165,3 +167,8 @@ def test_a_route_has_its_number_and_arrows_that_point_the_way():
 
 def test_thirty_vehicles_have_thirty_colours():
     assert len({colour(k) for k in range(30)}) == 30
+
+
+def test_a_period_s_speed_is_a_share_of_the_day_s_best_whatever_is_in_view():
+    traffic = SpeedProfile([0, 60, 150], [[0.6, 0.3, 0.5]])
+    assert [period.speed for period in traffic_periods(traffic, 70, 200)] == [0.5, 0.83]

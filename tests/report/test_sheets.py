@@ -9,7 +9,7 @@ from fleet_days import any_routes, mixed_day
 from openpyxl import load_workbook
 from report_days import AWKWARD, busy_plan, fleet_plan, handed_out, line_day, order_day, random_front
 
-from tdvrp import Vehicle, evaluate, write_report
+from tdvrp import Instance, Vehicle, evaluate, instance_from_frame, write_report
 from tdvrp.report.particulars import headings
 from tdvrp.report.sheets import sheets
 
@@ -157,3 +157,21 @@ def test_each_vehicle_is_printed_on_a_page_of_its_own(visit, tmp_path, paper):
     plan = busy_plan()
     write_report(replace(plan, instance=handed_out(plan.instance)), tmp_path / "drivers.html")
     assert len(re.findall(rb"/Type /Page\b", visit(tmp_path / "drivers.html").pdf(format=paper))) == 3
+
+
+def test_a_pickup_without_a_row_has_its_position_and_not_the_delivery_s_address():
+    stops = {
+        "name": ["Depot", "Shop"],
+        "address": ["Quay 1", "Shop St 1"],
+        "lat": [52.1, 52.09],
+        "lon": [5.06, 5.12],
+    }
+    stops |= {"demand": [0, 5], "pickup lat": ["", 52.05], "pickup lon": ["", 5.0]}
+    day = instance_from_frame(stops, vehicles=1)
+    rows = sheets(evaluate(day, [day.shipments[0]]))[1].tables[0].rows
+    assert [row.own for row in rows[1:3]] == [{"Position": "52.05000, 5.00000"}, {"address": "Shop St 1"}]
+
+
+def test_an_unlimited_dimension_is_no_capacity_of_nothing():
+    day = Instance(coordinates=[[0, 0], [1, 0]], demands=[[0, 0], [1, 1]], vehicles=1, capacity=(900, np.inf))
+    assert ("Capacity", "900 / any") in sheets(evaluate(day, [[1]]))[1].facts
