@@ -22,8 +22,8 @@ def check(
     run: Run, data: Path, routes: Routes, claim: float | None, departures: list[float] | None = None
 ) -> Result:
     """The checker's `cost` of a plan under the run's objective, and its `fault`, if any."""
-    if run.instance.endswith(".vrp.json"):
-        terms, faults = _price_mamut(data / run.instance, routes)
+    if run.instance.endswith(".vrp.json") and (path := locate(run.instance, data)):
+        terms, faults = _price_mamut(path, routes)
     else:
         terms, faults = read_plain(run.instance, data).price(routes, departures)
     fault = judge(terms, faults, {} if claim is None else {run.objective: claim})
@@ -61,7 +61,7 @@ def read_plain(instance: str, data: Path) -> Plain:
 
     import vrplib
 
-    is_solomon = instance.startswith(("solomon/", "fewest/"))
+    is_solomon = instance.startswith(("solomon/", "fewest/", "unseen/windows/"))
     raw = vrplib.read_instance(path, "solomon" if is_solomon else "vrplib", compute_edge_weights=False)
     nodes = len(raw["node_coord"])
     service = raw.get("service_time", 0)

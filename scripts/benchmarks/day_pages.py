@@ -9,7 +9,7 @@ from benchmarks.pragmatic import STEP
 from benchmarks.suites import Result, Run
 
 _FIGURES = {"priority": ".5g", "served": ".5g", "routes": ".3g", "cost": ",.0f", "seconds": ".1f"}
-_VROOM = "VROOM has no seed, so it runs once, at exploration level 5."
+_VROOM = "VROOM has no seed, so it runs once, at its most thorough (level 5). It may end before its limit."
 
 
 def static(results: Results) -> Blocks:

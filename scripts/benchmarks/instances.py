@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from benchmarks import unseen_files
 from benchmarks.li_lim import best_known
 from benchmarks.pyvrp_files import price_file
 from tdvrp.formats import instance_from_frame, load_instance
@@ -31,6 +32,8 @@ def locate(instance: str, data: Path) -> Path | None:
     kind, _, name = instance.partition("/")
     if kind in ("solomon", "fewest"):
         return solomon_path(name)
+    if kind == "unseen":
+        return unseen_files.path_of(instance)
     return None if kind in ("scenario", "generated", "table", "city") else data / instance
 
 
@@ -53,7 +56,7 @@ def conventions(instance: str, data: Path) -> dict[str, Any]:
     kind, _, name = instance.partition("/")
     if kind == "fewest":
         return {"rounding": "none", "vehicles": int(_solomon_records(data)[name]["fewest_vehicles"])}
-    if kind == "large" and "_10_" in name:
+    if (kind == "large" and "_10_" in name) or instance.startswith("unseen/windows/"):
         return {"rounding": "dimacs"}
     return {"rounding": "none"} if kind == "solomon" else {}
 
@@ -123,7 +126,7 @@ def find_record(instance: str, data: Path) -> Record | None:
     if kind in ("solomon", "fewest") and (data / _SOLOMON_TABLE).is_file():
         column = "shortest_distance" if kind == "solomon" else "distance_with_fewest_vehicles"
         return Record(float(_solomon_records(data)[name][column]), origin=_SOLOMON_TABLE)
-    if instance.endswith(".vrp.json"):
+    if instance.endswith(".vrp.json") and kind != "unseen":
         best = json.loads((data / instance.replace(".vrp.json", ".bks.Duration.json")).read_text())
         facts = best["metadata"]
         proven = facts.get("published_as_optimal") or facts.get("optimality", {}).get("proven")

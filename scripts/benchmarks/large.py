@@ -6,7 +6,7 @@ from pathlib import Path
 from benchmarks.aggregates import Results, average, counted, gap, grouped, mean, where
 from benchmarks.checkers import judge, read_plain
 from benchmarks.instances import build
-from benchmarks.markdown import GAP, Blocks, show, show_peak, table
+from benchmarks.markdown import GAP, PEAKS, Blocks, show, show_peak, table
 from benchmarks.solvers import isa_search, peak_megabytes
 from benchmarks.suites import FILO2, Result, Run
 from tdvrp.problems import RoutingProblem
@@ -59,7 +59,7 @@ def page(results: Results) -> Blocks:
         rows.append([f"**{title}**", "", *means, "", ""])
     yield (
         "Gaps to the best known plans. PyVRP runs once. FILO2 is not run: its marks are from one earlier "
-        "run of 40 to 67 s on each file. The files with windows have distances cut to one decimal."
+        "run of 40 to 67 s on each file. The files with windows have distances cut to one decimal. " + PEAKS
     )
     yield table(["instance", "seconds", "isa", "PyVRP", "FILO2", "isa's peak, MB", "PyVRP's"], rows)
 
@@ -71,12 +71,30 @@ def sprint_page(results: Results) -> Blocks:
         ours, theirs = where(its, solver="isa"), mean(where(its, solver="kayros"), "cost")
         curves = (result["curve"] for result in counted(ours))
         times = [next((t for t, cost in curve if cost <= theirs * (1 + 1e-9)), None) for curve in curves]
+        loading = " / ".join(
+            show(mean(side, "loading"), ".2f") for side in (ours, where(its, solver="kayros"))
+        )
         reached = f"{sum(time is not None for time in times)} of {len(ours)}"
         rows.append(
-            [name, show(mean(ours, "cost") / theirs - 1, GAP, its), reached, show(average(times), ".2f")]
+            [
+                name,
+                show(mean(ours, "cost") / theirs - 1, GAP, its),
+                reached,
+                show(average(times), ".2f"),
+                loading,
+            ]
         )
-    yield " against ".join(grouped(results, "label")) + ", which runs once."
-    yield table(["instance", "isa's cost over KAYROS's", "runs that reach it", "after, s"], rows)
+    yield " against ".join(grouped(results, "label")) + ", which runs once. Neither clock counts loading."
+    yield table(
+        [
+            "instance",
+            "isa's cost over KAYROS's",
+            "runs that reach it",
+            "after, s",
+            "loading, s: isa / KAYROS",
+        ],
+        rows,
+    )
 
 
 def fronts_page(results: Results) -> Blocks:

@@ -7,6 +7,7 @@ from benchmarks.aggregates import Results, counted
 
 Blocks = Iterator[str]
 GAP = "+.3%"
+PEAKS = "Every peak includes the imports of the benchmark itself, and so a peer's includes tdvrp's."
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:

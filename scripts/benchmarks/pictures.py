@@ -25,7 +25,7 @@ def draw_pictures(results: Results, out: Path) -> Iterator[Path]:
     if races:
         note = "Mean over instances and seeds, once every run has a plan"
         figure, panels = _panels(
-            "Gap to the record against time", note, list(races), "seconds", "gap, % (logarithmic beyond 1)"
+            "Gap to the reference against time", note, list(races), "seconds", "gap, % (logarithmic beyond 1)"
         )
         for axes, its in zip(panels, races.values(), strict=True):
             _draw_race(axes, its)

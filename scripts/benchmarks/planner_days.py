@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from benchmarks.aggregates import Results, counted, grouped, mean, where
-from benchmarks.checkers import read_plain
+from benchmarks.checkers import judge, read_plain
 from benchmarks.instances import build
 from benchmarks.markdown import Blocks, show, table
 from benchmarks.suites import Result, Run
@@ -25,8 +25,8 @@ def plan(run: Run, data: Path) -> Result:
         found = solve(day, objective, seed=run.seed, time_limit=run.seconds)
     assert isinstance(found, Solution)
     terms, faults = read_plain(run.instance, data).price(found.routes, found.departures)
-    if faults:
-        return {"fault": f"refused by the checker: {faults[0]}"}
+    if fault := judge(terms, faults, {"distance": found.distance, "duration": found.duration}):
+        return {"fault": fault}
     free = day.time_cost * terms["duration"] + day.distance_cost * terms["distance"]
     costs = {"cheapest": free + call_out * found.vehicles, "cheapest_free": free}
     return costs | {

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.aggregates import Results, average, counted, grouped, mean, where
-from benchmarks.checkers import judge, read_plain
+from benchmarks.checkers import check_plan, judge, read_plain
 from benchmarks.instances import build
 from benchmarks.markdown import GAP, Blocks, show, table
 from benchmarks.suites import Result, Run
@@ -60,33 +60,35 @@ def time_ruin(run: Run, data: Path) -> Result:
     problem = RoutingProblem(build(run.instance, data), run.objective)
     search = Search(problem, algorithm, seed=run.seed, time_limit=run.seconds).run()
     last = search.history[-1]
-    return {"cost": last.objective, "rate": last.iterations / last.seconds, "fault": ""}
+    return check_plan(run, data, search.solution()) | {"rate": last.iterations / last.seconds}
 
 
 def fuel_front(run: Run, data: Path) -> Result:
-    """Fuel against imbalance: compiled for isa, and as an added term in Python for NSGA-II."""
+    """Fuel against imbalance: compiled for isa, and in Python for NSGA-II."""
     fuel, day = runpy.run_path(str(_GUIDE))["fuel"], build(run.instance, data)
 
-    class InPython(RoutingProblem):
-        added_terms = ("litres",)
+    def litres(plan: Solution) -> float:
+        return float(sum(fuel.py_func(stops, 0) for stops in plan.schedules))
 
-        def measure(self, solution: Solution) -> list[float]:
-            return [sum(fuel.py_func(stops, 0) for stops in solution.schedules)]
+    class InPython(RoutingProblem):
+        """Survival goes by fuel and imbalance. The descent cannot see fuel, and goes by distance instead."""
+
+        def _evaluate(self, population: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+            super()._evaluate(population, out)
+            out["F"][:, 0] = [litres(self.solution(x)) for x in population]
 
     if run.solver == "isa":
-        problem, algorithm = (
-            RoutingProblem(day, Objective(terms=(Term("fuel", fuel),), front=("imbalance", "fuel"))),
-            ISA(),
-        )
+        objective = Objective(terms=(Term("fuel", fuel),), front=("fuel", "imbalance"))
+        problem, algorithm = RoutingProblem(day, objective), ISA()
     else:
-        problem, algorithm = InPython(day, run.objective), nsga2()
+        problem, algorithm = InPython(day, Objective(front=("distance", "imbalance"))), nsga2()
     plans = Search(problem, algorithm, seed=run.seed, time_limit=run.seconds).run().front().solutions
     plain, points, faults = read_plain(run.instance, data), [], []
     for plan in plans:
         terms, broken = plain.price(plan.routes)
         faults.append(judge(terms, broken, {"imbalance": plan.imbalance}))
-        points.append([terms["imbalance"], sum(fuel.py_func(stops, 0) for stops in plan.schedules)])
-    return {"points": points, "cost": min(litres for _, litres in points), "fault": max(faults)}
+        points.append([terms["imbalance"], litres(plan)])
+    return {"points": points, "cost": min(burnt for _, burnt in points), "fault": max(faults)}
 
 
 def page(results: Results) -> Blocks:
@@ -108,7 +110,8 @@ def page(results: Results) -> Blocks:
         rows.append([name, *shares, *(show(mean(side, "cost"), ".1f", side) for side in sides)])
     yield (
         "Fronts of fuel and imbalance in equal time. isa has fuel as a compiled term. NSGA-II has it in "
-        "Python, with a descent on the paper's cost. A plan is covered if the other front has one as good."
+        "Python, with a descent on distance and imbalance. Litres come from tdvrp's own schedules. "
+        "A plan is covered if the other front has one as good."
     )
     yield table(["instance", "NSGA-II's plans covered", "isa's", "isa's least litres", "NSGA-II's"], rows)
 

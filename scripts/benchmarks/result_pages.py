@@ -8,6 +8,7 @@ from benchmarks import day_pages, large, planner_days, plugins, roads
 from benchmarks.aggregates import (
     FRONT_MAKERS,
     Results,
+    average,
     counted,
     gap,
     grouped,
@@ -17,9 +18,10 @@ from benchmarks.aggregates import (
     where,
 )
 from benchmarks.li_lim import VROOM_SCALE
-from benchmarks.markdown import GAP, Blocks, show, show_peak, table
+from benchmarks.markdown import GAP, PEAKS, Blocks, show, show_peak, table
 from benchmarks.releases import RELEASE
 from benchmarks.solvers import PYVRP_SCALE
+from benchmarks.suites import Result
 from tdvrp.formats.safe_writing import write_atomically
 
 _SAME = 1e-9
@@ -50,10 +52,10 @@ def _gaps(results: Results) -> Blocks:
         if any(side[name] != "n/a" for side in totals):
             rows.append([f"**{name}**", "", *(side[name] for side in totals)])
     yield (
-        "Gaps to the record, as means over seeds. Loading is outside the time limit, as is isa's one "
+        "Gaps to the reference, as means over seeds. Loading is outside the time limit, as is isa's one "
         "compilation, which the kernels suite times; other solvers come compiled."
     )
-    yield table(["instance", "record", *sides], rows)
+    yield table(["instance", "reference", *sides], rows)
 
 
 def _totals(side: Results) -> dict[str, str]:
@@ -64,22 +66,58 @@ def _totals(side: Results) -> dict[str, str]:
         "mean gap": show(mean(recorded, gap), GAP, recorded),
         "mean gap to proven optima": show(mean(proven, gap), GAP, proven),
         "worst gap of a run": show(max(gaps, default=math.nan), GAP),
-        "runs at or under the record": f"{sum(value <= _SAME for value in gaps)} of {len(recorded)}",
-        "mean cost": show(mean(recorded or side, "cost"), ",.2f", recorded or side),
+        "runs at or under the reference": f"{sum(map(_reaches, counted(recorded)))} of {len(recorded)}",
         "feasible and confirmed": f"{len(counted(side))} of {len(side)}",
         "loading, s": show(mean(side, "loading"), ".2f"),
         "search, s": show(mean(side, "seconds"), ".2f"),
     }
 
 
-def _lera_1000(results: Results) -> Blocks:
+def _reaches(result: Result) -> bool:
+    """Some references are published to two decimals."""
+    if gap(result) is None:
+        return False
+    best = result["record"]["cost"]
+    return result["cost"] <= best * (1 + _SAME) + 0.005 * (round(best, 2) == best)
+
+
+def _unseen(results: Results) -> Blocks:
+    rows, totals = [], []
+    for family, its in grouped(results, "family").items():
+        ours, overs = where(its, solver="isa"), []
+        theirs = {run: result for run, result in its.items() if run not in ours}
+        peer = " ".join(grouped(theirs, "label"))
+        for name in grouped(its, "name"):
+            sides = where(ours, name=name), where(theirs, name=name)
+            overs.append(mean(sides[0], "cost") / mean(sides[1], "cost") - 1)
+            costs = (show(mean(side, "cost"), ",.1f", side) for side in sides)
+            rows.append([f"{family}/{name}", *costs, show(overs[-1], GAP)])
+        counts = sum(over < -_SAME for over in overs), sum(over > _SAME for over in overs)
+        over = show(average(over for over in overs if not math.isnan(over)), GAP, its)
+        totals.append([family, str(len(overs)), peer, over, *map(str, counts)])
+    yield (
+        "One run each, in equal time. `capacities` and `large` are from CVRPLIB's X, and `windows` has "
+        "Gehring and Homberger's 200 customers, cut to one decimal. `traffic` has the same under the "
+        "duration objective, on three kinds of road drawn at random, with two rush hours at half speed."
+    )
+    yield table(["set", "files", "peer", "isa's cost over the peer's", "isa cheaper", "dearer"], totals)
+    yield table(["instance", "isa", "peer", "isa over the peer"], rows)
+
+
+def _lera(results: Results) -> Blocks:
     yield from _gaps(results)
+    yield "These references are loose, so a negative gap says little."
+
+
+def _lera_1000(results: Results) -> Blocks:
+    yield from _lera(results)
     rows = []
     for name, its in grouped(results, "name").items():
         ours, theirs = where(its, solver="isa"), where(its, solver="kayros")
         times = mean(ours, "loading"), mean(theirs, "loading")
         cells = [show(time, ".2f") for time in (*times, times[1] / times[0])]
         rows.append([name, *cells, show_peak(ours), show_peak(theirs)])
+    yield PEAKS
     yield table(
         ["instance", "isa loads, s", "KAYROS loads, s", "ratio", "isa peak, MB", "KAYROS loaded, MB"], rows
     )
@@ -88,6 +126,7 @@ def _lera_1000(results: Results) -> Blocks:
 def _vrptw(results: Results) -> Blocks:
     yield from _gaps(results)
     yield (
+        "The references are published distances, and not all of them the best known. "
         "Distances are unrounded and vehicles cost nothing. PyVRP gets every figure times "
         f"{PYVRP_SCALE:,}, with travel times rounded up; its plans are priced unrounded."
     )
@@ -118,7 +157,8 @@ def _li_lim(results: Results) -> Blocks:
         rows.append([label, *(f"{count} of {len(shares)}" for count in counts)])
     yield (
         "The fleet is that of the record, the smallest known, and a run counts only if it serves every task. "
-        "Each plan of isa's is checked as saved in `solution.sol`. VROOM has no seed, so it runs once. "
+        "Each plan of isa's is checked as saved in `solution.sol`. VROOM has no seed, so it runs once, "
+        "at its most thorough; it mostly ends well before its limit. "
         f"Its times are multiplied by {VROOM_SCALE:,} and rounded up; its plans are priced unrounded."
     )
     yield table(["files with every task served", "on every seed", "on any seed"], rows)
@@ -261,7 +301,7 @@ def _setting(suite: str, results: Results) -> str:
     facts: dict[str, set[str]] = {"Command": {f"`python scripts/benchmark.py {suite}`"}}
     facts["Seeds"] = {str(run.seed) for run in results}
     for result in results.values():
-        origins = {"Records": [result["record"]["origin"]]} if result.get("record") else {}
+        origins = {"References": [result["record"]["origin"]]} if result.get("record") else {}
         for name, values in (result.get("setting", {}) | origins).items():
             facts.setdefault(name, set()).update(values)
     return "\n".join(
@@ -270,17 +310,18 @@ def _setting(suite: str, results: Results) -> str:
 
 
 _PAGES: dict[str, tuple[str, Callable[[Results], Blocks]]] = {
+    "unseen": ("Files that the search was not tuned on", _unseen),
     "weighted": ("The weighted model", _gaps),
     "small": ("Small instances: Dabia with 25 customers, Rifki with 10", _gaps),
     "dabia": ("Dabia, 100 customers", _gaps),
-    "lera": ("Lera, 200 customers", _gaps),
+    "lera": ("Lera, 200 customers", _lera),
     "rifki": ("Rifki, 60 customers", _gaps),
     "ari": ("Arigliano and others, 40 customers and 73 periods", _gaps),
     "sprint": ("How soon isa has KAYROS's plan of a minute", large.sprint_page),
     "lera-1000": ("Lera, 1,000 customers", _lera_1000),
     "large": ("Static, with 500 to 20,000 customers", large.page),
     "city": ("A city's day", large.city_page),
-    "fewest": ("Solomon, with the smallest fleet on record", _vrptw),
+    "fewest": ("Solomon, with the smallest fleet on record; PyVRP runs once", _vrptw),
     "large-fronts": ("A front at 1,000 customers", large.fronts_page),
     "cvrp": ("Static, with capacities: CVRPLIB's X", _gaps),
     "vrptw": ("Static, with time windows: Solomon", _vrptw),

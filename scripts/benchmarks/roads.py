@@ -154,5 +154,8 @@ def page(results: Results) -> Blocks:
         [f"{int(name):,}", show(mean(its, "megabytes"), ",.0f", its), show(mean(its, "seconds"), ".0f")]
         for name, its in grouped(where(results, task="matrices"), "name").items()
     ]
-    yield f"The whole command on {PERIODS} matrices, with MLflow. Plain Python confirms the driving time."
+    yield (
+        f"The whole command on {PERIODS} matrices. The peak leaves out MLflow, which has a process of its "
+        "own. Plain Python confirms the driving time."
+    )
     yield table(["stops", "peak, MB", "seconds, of which 5 search"], rows)

@@ -7,6 +7,7 @@ import multiprocessing
 import os
 import platform
 import re
+import subprocess
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor, as_completed
@@ -155,4 +156,13 @@ def _setting(run: Run) -> dict[str, list[str]]:
             f"{model[1] if model else platform.machine()} ({os.cpu_count()} cores, {platform.system()})"
         ],
         "Measured": [date.today().isoformat()],
+        "Search as of commit": [_last_change()],
     }
+
+
+def _last_change() -> str:
+    """The last commit to the kernels or the search, so that a table shows if it mixes old runs with new."""
+    command = ["git", "log", "-1", "--format=%h", "--", "tdvrp/kernels", "algorithms", "problems"]
+    with suppress(OSError, subprocess.CalledProcessError):
+        return subprocess.check_output(command, cwd=Path(__file__).parents[2], text=True).strip()
+    return "unknown"

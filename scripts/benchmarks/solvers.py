@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.checkers import check, check_plan, judge, read_plain
-from benchmarks.instances import build
+from benchmarks.instances import build, locate
 from benchmarks.li_lim import LiLim
 from benchmarks.plain import Plain
 from benchmarks.pyvrp_files import price_solution, read_problem
@@ -64,7 +64,7 @@ def search_kayros(run: Run, data: Path) -> Result:
 
     try:
         plan = kayros.solve(
-            data / run.instance, time_limit=run.seconds, seed=run.seed, on_incumbent=note_start
+            locate(run.instance, data), time_limit=run.seconds, seed=run.seed, on_incumbent=note_start
         )
     except kayros.InfeasibleError:
         return {"fault": "found no feasible plan and said so"}
@@ -99,6 +99,8 @@ def search_pyvrp(run: Run, data: Path) -> Result:
     costs = (step.best_cost / scale if step.best_feas else None for step in found.stats.data)
     curve = _improvements(zip(accumulate(found.stats.runtimes), costs, strict=True))
     measured = {"loading": loading, "seconds": found.runtime, "curve": curve}
+    if not found.best.is_feasible():
+        return measured | {"megabytes": peak_megabytes(), "fault": "found no feasible plan and said so"}
     if own_dialect:
         terms, faults = price_solution(problem, scale, found.best)
         return measured | {"cost": terms.get("distance"), "fault": judge(terms, faults, {})}
@@ -155,7 +157,7 @@ def search_vroom(run: Run, data: Path) -> Result:
     tasks = LiLim(data / run.instance)
     plan, seconds = solve_vroom(tasks.for_vroom(), run.seconds)
     if plan["unassigned"]:
-        return {"fault": f"left {len(plan['unassigned'])} tasks out and said so"}
+        return {"seconds": seconds, "fault": f"left {len(plan['unassigned'])} tasks out and said so"}
     terms, faults = tasks.price([[step["id"] for step in route["steps"][1:-1]] for route in plan["routes"]])
     return {"seconds": seconds, "cost": terms.get("distance"), "fault": judge(terms, faults, {})}
 

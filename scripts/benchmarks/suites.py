@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from benchmarks import unseen_files
 from tdvrp.errors import InputError
 
 Result = dict[str, Any]
@@ -110,6 +111,17 @@ def _large(plan: _Planner) -> list[Run]:
         files = plan.files(*(f"large/{name}.vrp" for name in names))
         ours, theirs = (Run(solver, seconds, objective="distance", fresh=True) for solver in ("isa", "pyvrp"))
         runs += plan.each_seed(files, ours) + plan.once(files, theirs)
+    return runs
+
+
+def _unseen(plan: _Planner) -> list[Run]:
+    runs = []
+    for instance in (*unseen_files.names(), *plan.files("large/X-n819-k171.vrp")):
+        peer, objective = ("kayros", "duration") if "/traffic/" in instance else ("pyvrp", "distance")
+        seconds = 30 if instance.startswith("large/") else 5
+        runs += plan.once(
+            [instance], *(Run(solver, seconds, objective=objective) for solver in ("isa", peer))
+        )
     return runs
 
 
@@ -263,6 +275,7 @@ _SOLOMON = (
 _SIZES = ("generated/100", "generated/1000", "generated/5000")
 
 SUITES: dict[str, Callable[[_Planner], list[Run]]] = {
+    "unseen": _unseen,
     "weighted": lambda plan: plan.each_seed(
         plan.files("weighted/*.json"), Run("isa", 5, objective="weighted")
     ),

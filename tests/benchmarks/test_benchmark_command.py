@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from support import random_instance
 
+from benchmarks import unseen_files
 from benchmarks.aggregates import hypervolume, tight_box
 from benchmarks.command import main
 from benchmarks.pictures import draw_pictures
@@ -54,9 +55,9 @@ def test_a_refused_plan_is_shown_and_kept_out_of_the_means(tmp_path):
     (page,) = (path.read_text() for path in write_tables(results, tmp_path))
     assert "| A | 100.00 (optimal) | +2.000% (**1 of 3 failed**) | +0.000% |" in page
     assert "| **worst gap of a run** |  | +3.000% | +0.000% |" in page
-    assert "| **runs at or under the record** |  | 0 of 3 | 1 of 1 |" in page
+    assert "| **runs at or under the reference** |  | 0 of 3 | 1 of 1 |" in page
     assert "seed 3: refused by the checker: too heavy" in page
-    assert "Records: 2026-07-20" in page
+    assert "References: 2026-07-20" in page
     assert [path.name for path in draw_pictures(results, tmp_path)] == ["gap-against-time.png"]
 
 
@@ -116,3 +117,10 @@ def test_each_maker_of_fronts_gives_checked_points(solver, task, tmp_path):
     found = TASKS[solver, task](Run(solver, 0.2, task, "pareto", instance="day.json"), tmp_path)
     assert found["fault"] == ""
     assert 0 < hypervolume({Run(solver, 0.2): found}) < 1
+
+
+@pytest.mark.parametrize("instance", ["capacities/X-n106-k14.vrp", "windows/R1_2_7.txt"])
+def test_an_unseen_file_is_read_alike_by_the_product_and_the_checker(instance):
+    assert f"unseen/{instance}" in unseen_files.names()
+    run = Run("isa", 0.5, objective="distance", instance=f"unseen/{instance}")
+    assert TASKS["isa", "search"](run, Path())["fault"] == ""
