@@ -32,9 +32,9 @@ class ISA(EngineAlgorithm):
     """Simulated annealing: a move that costs d more is accepted with probability exp(-d / T).
 
     The construction, the random move and 2-opt are those of Norouzi, Sadegh-Amalnick and
-    Tavakkoli-Moghaddam; `ISA.published()` uses nothing else. `ISA()` adds string ruin-and-recreate,
-    tail exchange, adaptive penalties and recombination of routes, on a schedule fitted to the
-    termination. Given an objective with a front, it returns a front.
+    Tavakkoli-Moghaddam; `ISA.published()` uses nothing else. In place of the random move, `ISA()` has
+    string ruin-and-recreate, tail exchange, adaptive penalties and recombination of routes, on a schedule
+    fitted to the termination. Given an objective with a front, it returns a front.
 
     One generation is one temperature step, and each move counts as one evaluation. Above 400 customers
     the plan is annealed part by part, and a generation is a whole cooling of a part for each thread.

@@ -11,7 +11,7 @@ from support import random_instance
 from tdvrp import InputError
 from tdvrp.algorithms import ALGORITHMS
 from tdvrp.algorithms.common.capabilities import supports
-from tdvrp.problems import RoutingProblem, decode
+from tdvrp.problems import RoutingProblem, decode, encode
 from tdvrp.solver import Search
 
 INSTANCE = random_instance(2, 14, 4, windows=True, asymmetric=True)
@@ -91,3 +91,9 @@ def test_degenerate_instances_are_solved(case, changes):
 def test_an_objective_out_of_reach_names_the_algorithms_that_can(name, objective):
     with pytest.raises(InputError, match=r"cannot .* these can: isa, "):
         Search(RoutingProblem(INSTANCE, objective), ALGORITHMS[name]())
+
+
+@pytest.mark.parametrize("flat", [[3, 1, 2], [4, 3, 1, 2], [1, 1, 0, 0]])
+def test_a_tour_does_not_pass_for_a_row(flat):
+    with pytest.raises(InputError, match="must be a row of X"):
+        encode(np.array(flat))

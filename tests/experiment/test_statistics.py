@@ -5,7 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from app_support import logged
+from app_support import QUICK, logged
+from format_samples import mamut
 from test_comparison import details, ranked, run
 
 from tdvrp.experiment.pace import pace_table, primal_integral
@@ -92,3 +93,17 @@ def test_the_plan_beside_a_benchmark_file_is_its_best_known(commands, client):
         assert commands.run(*arguments, *changes).status == 0
     assert [run.data.metrics.get("best_known") for run in logged()[2]] == [None, None, 160]
     assert "-25.00%" in commands.compare().out
+
+
+def test_so_is_the_plan_beside_one_of_mamut_s_files(commands, client):
+    mamut(Path())
+    Path("tiny.bks.Duration.json").write_text('{"routes": [[1], [2]], "cost": 1}')
+    assert commands.run("problem.path=tiny.vrp.json", "generations=2", "report=false").status == 0
+    assert logged()[2][0].data.metrics["best_known"] == pytest.approx(90 + 130)
+    assert "--target" in commands.compare("--target", "-1").err
+
+
+def test_a_fault_in_logging_is_told_and_costs_no_plan(commands, client, monkeypatch):
+    monkeypatch.setattr("tdvrp.experiment.tracking._points", lambda *_: 1 / 0)
+    status, _, err = commands.run(*QUICK, "output_dir=out")
+    assert status == 0 and "ZeroDivisionError" in err and Path("out/random-0/solution.json").is_file()

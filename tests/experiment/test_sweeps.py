@@ -120,7 +120,7 @@ def test_the_ablation_names_every_part_and_each_changes_the_search():
                 search.algorithm.team.solver_seconds > 0,
             )
         )
-    assert len(courses) == len(parts) == 1 + len(ablation._SETTINGS)
+    assert len(courses) == len(parts) == 1 + len(ablation._PARTS)
 
 
 def test_the_guide_shows_the_example_as_it_is():
