@@ -91,7 +91,7 @@ def _unseen(results: Results) -> Blocks:
             sides = where(ours, name=name), where(theirs, name=name)
             overs.append(mean(sides[0], "cost") / mean(sides[1], "cost") - 1)
             costs = (show(mean(side, "cost"), ",.1f", side) for side in sides)
-            rows.append([f"{family}/{name}", *costs, show(overs[-1], GAP)])
+            rows.append([name, *costs, show(overs[-1], GAP)])
         counts = sum(over < -_SAME for over in overs), sum(over > _SAME for over in overs)
         over = show(average(over for over in overs if not math.isnan(over)), GAP, its)
         totals.append([family, str(len(overs)), peer, over, *map(str, counts)])

@@ -6,7 +6,6 @@ from support import random_instance
 
 from tdvrp import ArrivalFunctions, Instance, Objective, evaluate, load_instance, solve
 from tdvrp.algorithms import ALGORITHMS, ISA, split
-from tdvrp.algorithms.engine.chain import Chain
 from tdvrp.problems import RoutingProblem, decode
 from tdvrp.problems.solomon import solomon_path
 from tdvrp.solver import Search
@@ -76,8 +75,8 @@ def test_a_bare_minimum_fleet_does_not_freeze_the_search():
 
 
 @pytest.mark.parametrize(("vehicles", "restarts"), [(2, True), (8, False)])
-def test_only_long_routes_are_constructed_anew_between_coolings(vehicles, restarts, monkeypatch):
-    calls, construct = [], Chain.construct
-    monkeypatch.setattr(Chain, "construct", lambda *given, **named: calls.append(construct(*given, **named)))
-    solve(random_instance(1, 50, vehicles, horizon=(0, 2000)), generations=40)
+def test_only_long_routes_are_constructed_anew_between_coolings(vehicles, restarts):
+    calls, algorithm = [], ISA()
+    algorithm.schedule.construct = lambda chain, group: calls.append(chain.construct(group))
+    solve(random_instance(1, 50, vehicles, horizon=(0, 2000)), algorithm=algorithm, generations=40)
     assert (len(calls) > 1) == restarts
