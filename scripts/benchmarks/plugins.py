@@ -70,7 +70,13 @@ def fuel_front(run: Run, data: Path) -> Result:
     def litres(plan: Solution) -> float:
         return float(sum(fuel.py_func(stops, 0) for stops in plan.schedules))
 
-    class InPython(RoutingProblem):
+    class Added(RoutingProblem):
+        added_terms = ("litres",)
+
+        def measure(self, solution: Solution) -> list[float]:
+            return [litres(solution)]
+
+    class Guided(RoutingProblem):
         """Survival goes by fuel and imbalance. The descent cannot see fuel, and goes by distance instead."""
 
         def _evaluate(self, population: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
@@ -80,8 +86,10 @@ def fuel_front(run: Run, data: Path) -> Result:
     if run.solver == "isa":
         objective = Objective(terms=(Term("fuel", fuel),), front=("fuel", "imbalance"))
         problem, algorithm = RoutingProblem(day, objective), ISA()
+    elif run.task == "guided":
+        problem, algorithm = Guided(day, Objective(front=("distance", "imbalance"))), nsga2()
     else:
-        problem, algorithm = InPython(day, Objective(front=("distance", "imbalance"))), nsga2()
+        problem, algorithm = Added(day, Objective(imbalance=1)), nsga2()
     plans = Search(problem, algorithm, seed=run.seed, time_limit=run.seconds).run().front().solutions
     plain, points, faults = read_plain(run.instance, data), [], []
     for plan in plans:
@@ -103,17 +111,20 @@ def page(results: Results) -> Blocks:
     yield "The built-in ruin against the same written as a plugin, each as the only move."
     yield table(["instance", "built in, moves a second", "the plugin's speed", "its cost"], rows)
     rows = []
-    for name, its in grouped(where(results, task="fuel"), "name").items():
-        sides = where(its, solver="isa"), where(its, solver="nsga2")
-        ours, theirs = ([np.array(result["points"]) for result in counted(side)] for side in sides)
-        shares = (show(average(map(_covered, *pair)), ".0%") for pair in ((ours, theirs), (theirs, ours)))
-        rows.append([name, *shares, *(show(mean(side, "cost"), ".1f", side) for side in sides)])
+    for task, rival in (("fuel", "an added term"), ("guided", "guided")):
+        for name, its in grouped(where(results, solver="nsga2", task=task), "name").items():
+            sides = where(results, solver="isa", task="fuel", name=name), its
+            ours, theirs = ([np.array(result["points"]) for result in counted(side)] for side in sides)
+            shares = (show(average(map(_covered, *pair)), ".0%") for pair in ((ours, theirs), (theirs, ours)))
+            rows.append([name, rival, *shares, *(show(mean(side, "cost"), ".1f", side) for side in sides)])
     yield (
         "Fronts of fuel and imbalance in equal time. isa has fuel as a compiled term. NSGA-II has it in "
-        "Python, with a descent on distance and imbalance. Litres come from tdvrp's own schedules. "
-        "A plan is covered if the other front has one as good."
+        "Python: as an added term, or guided by a compiled descent on distance and imbalance. Litres come "
+        "from tdvrp's own schedules. A plan is covered if the other front has one as good."
     )
-    yield table(["instance", "NSGA-II's plans covered", "isa's", "isa's least litres", "NSGA-II's"], rows)
+    yield table(
+        ["instance", "NSGA-II", "its plans covered", "isa's", "isa's least litres", "NSGA-II's"], rows
+    )
 
 
 def _covered(front: np.ndarray, other: np.ndarray) -> float:

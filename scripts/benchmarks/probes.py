@@ -88,7 +88,7 @@ class CountingISA(ISA):
 
     def _finalize(self) -> None:
         count = {"iterations": int(self.evaluator.n_eval), "seconds": time.time() - self.start_time}
-        Path(_COUNT_FILE).write_text(json.dumps(count))
+        Path(_COUNT_FILE).write_text(json.dumps(count | {"compiled_seconds": self.compiled_seconds}))
         super()._finalize()
 
 

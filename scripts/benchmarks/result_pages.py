@@ -221,11 +221,15 @@ def _threads(results: Results) -> Blocks:
     yield table(["instance", "seconds, 1 / 2", "moves a second, 2 over 1", "gap, 1", "gap, 2"], rows)
 
 
+def _in_kernels(result: Result) -> float:
+    return result["compiled_seconds"] / result["seconds"]
+
+
 def _kernels(results: Results) -> Blocks:
     rows = [
         [
             f"search time in compiled code, {name}",
-            show(mean(its, lambda r: r["compiled_seconds"] / r["seconds"]), ".1%", its),
+            show(mean(its, _in_kernels), ".1%", its),
         ]
         for name, its in grouped(where(results, task="search"), "instance").items()
     ]
@@ -281,6 +285,8 @@ def _sweep(results: Results) -> Blocks:
         ["iterations a second without tracking", show(_rate(bare), ",.0f", bare)],
         ["with MLflow", show(_rate(tracked), ",.0f", tracked)],
         ["change", show(_rate(tracked) / _rate(bare) - 1, "+.1%")],
+        ["search time in compiled code, without tracking", show(mean(bare, _in_kernels), ".1%")],
+        ["with MLflow", show(mean(tracked, _in_kernels), ".1%")],
     ]
     yield "Through the `tdvrp` command. A sweep is timed from start to exit, with MLflow on a new store."
     yield table(["figure", "value"], rows)

@@ -39,6 +39,7 @@ TASKS: dict[tuple[str, str], Callable[[Run, Path], Result]] = {
     ("isa", "plugin"): plugins.time_ruin,
     ("isa", "fuel"): plugins.fuel_front,
     ("nsga2", "fuel"): plugins.fuel_front,
+    ("nsga2", "guided"): plugins.fuel_front,
     ("isa", "city"): large.plan_city,
     ("isa", "roads"): roads.compare,
     ("isa", "start"): roads.time_start,

@@ -205,7 +205,8 @@ def _fronts(plan: _Planner) -> list[Run]:
 def _plugins(plan: _Planner) -> list[Run]:
     days = [f"scenario/{name}" for name in ("C101", "R101", "RC201")]
     ruins = (Run("isa", 3, task, "weighted") for task in ("ruin", "plugin"))
-    fronts = (Run(solver, 10, "fuel", "weighted") for solver in ("isa", "nsga2"))
+    sides = ("isa", "fuel"), ("nsga2", "fuel"), ("nsga2", "guided")
+    fronts = (Run(solver, 10, task, "weighted") for solver, task in sides)
     return plan.each_seed([*days, "generated/300"], *ruins) + plan.each_seed(days, *fronts)
 
 
