@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 
 from tdvrp.formats import load_instance
-from tdvrp.formats.safe_writing import write_atomically
 from tdvrp.problems.solomon import solomon_path
 
 _TUNED_ON = ("X-n101-k25", "X-n125-k30", "X-n143-k7", "X-n167-k10", "X-n200-k36")
@@ -43,6 +42,8 @@ def _uchoa() -> Path:
 
 def _with_traffic(name: str) -> Path:
     """In MAMUT's format, with three kinds of road drawn at random and two rush hours at half speed."""
+    from tdvrp.formats.safe_writing import write_atomically  # The release, which loads this too, lacks it.
+
     day, path = load_instance(solomon_path(name)), _MADE / f"{name}.vrp.json"
     assert day.coordinates is not None
     roads = np.triu(

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from support import random_instance
 
-from benchmarks import unseen_files
+from benchmarks import releases, unseen_files
 from benchmarks.aggregates import hypervolume, tight_box
 from benchmarks.command import main
 from benchmarks.pictures import draw_pictures
@@ -124,3 +124,12 @@ def test_an_unseen_file_is_read_alike_by_the_product_and_the_checker(instance):
     assert f"unseen/{instance}" in unseen_files.names()
     run = Run("isa", 0.5, objective="distance", instance=f"unseen/{instance}")
     assert TASKS["isa", "search"](run, Path())["fault"] == ""
+
+
+def test_the_release_can_load_what_measures_it():
+    try:
+        code = releases._unpacked_release()
+    except (OSError, subprocess.CalledProcessError):
+        pytest.skip("the release is not in this folder's history")
+    load = f"import sys; sys.path.append({str(SCRIPT.parent)!r}); from benchmarks import probes, solvers"
+    assert subprocess.run([sys.executable, "-c", load], cwd=code).returncode == 0
