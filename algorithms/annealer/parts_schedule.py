@@ -15,6 +15,7 @@ import numpy as np
 from tdvrp.algorithms.annealer.budget import Budget
 from tdvrp.algorithms.annealer.cooling import Cooling, cool, team_for
 from tdvrp.algorithms.annealer.fitted_schedule import FittedSchedule
+from tdvrp.algorithms.annealer.opening import Opening
 from tdvrp.algorithms.annealer.parts import Part, free_customers, part_around
 from tdvrp.algorithms.annealer.team import Team
 from tdvrp.algorithms.engine.chain import ENDLESS, STEP, Chain
@@ -34,6 +35,8 @@ POOLED_LENGTH = 1.5
 """Routes of more dozens of stops seldom recombine."""
 STOPS_A_PART = 2_500
 """A generation has a part for each thread and each so many customers, which outweighs pricing the whole."""
+OPENED = 2
+"""An `Opening` counts as so many parts for each customer."""
 BUSY = 0.6
 """No further part is taken out while this share of the customers is."""
 
@@ -56,6 +59,8 @@ class PartsSchedule:
 
     settings: FittedSchedule
     threads: int
+    opening: Opening | None = None
+    """Unless that is over."""
     visits: Floats = field(default_factory=lambda: np.zeros(0), init=False)
     """For each customer, how many parts it has been in."""
     errands: list[Errand] = field(default_factory=list, init=False)
@@ -71,6 +76,10 @@ class PartsSchedule:
         (whole,), until = team.chains, time.perf_counter() + budget.seconds * max(1 - budget.done, 1e-9)
         self.steps += 1
         self.visits = self.visits if len(self.visits) else np.zeros(whole.customers)
+        if self.opening and self.opening.step(whole, budget):
+            self.visits[:] = OPENED
+            return
+        self.opening = None
         if needs_squeezing(whole) and self.visits.mean() > 2 and self.steps % 2:
             team.squeeze(5 * whole.step, int(min(budget.moves, ENDLESS)))
             return

@@ -38,14 +38,19 @@ def remoteness(model: Model, origins: Any, destinations: Any) -> Floats:
     ]
 
 
+def windows_clash(model: Model) -> bool:
+    """Whether some customer opens only after another has closed."""
+    nodes = model.nodes[1 : model.rules["customers"] + 1]
+    return bool(nodes["opens"].max() > nodes["closes"].min())
+
+
 def _candidates(model: Model) -> Ints:
     customers = np.arange(1, model.rules["customers"] + 1)
     if model.tabled:
         return np.broadcast_to(customers, (len(customers),) * 2)
     from scipy.spatial import KDTree  # Loads slowly.
 
-    nodes, points = model.nodes[customers], model.points[customers]
-    count = SHORTLIST if nodes["opens"].max() > nodes["closes"].min() else NEIGHBOURS
+    points, count = model.points[customers], SHORTLIST if windows_clash(model) else NEIGHBOURS
     tree, blocks = KDTree(points), np.array_split(points, 1 + len(points) // 1000)
     found = np.vstack(
         [tree.query(b, [*range(1, min(count, len(points)) + 1)])[1].astype(np.uint16) + 1 for b in blocks]

@@ -12,7 +12,7 @@ from support import random_instance
 
 from tdvrp import Instance, Objective, solve
 from tdvrp.algorithms import ISA, isa
-from tdvrp.algorithms.annealer import parts, parts_schedule
+from tdvrp.algorithms.annealer import opening, parts, parts_schedule
 from tdvrp.algorithms.engine.chain import Chain
 from tdvrp.algorithms.engine.savings import savings_plan
 from tdvrp.problems import RoutingProblem, decode, encode
@@ -24,6 +24,7 @@ def small_parts(monkeypatch):
     monkeypatch.setattr(isa, "LARGEST", 20)
     monkeypatch.setattr(parts, "FEWEST_ROUTES", 2)
     monkeypatch.setattr(parts_schedule, "FIRST_SIZE", 12)
+    monkeypatch.setattr(opening, "SHARE", 0.1)
 
 
 def plain_day(seed=0, **changes):
@@ -75,6 +76,24 @@ def test_parts_come_close_to_a_search_of_the_whole(traffic, objective, monkeypat
     monkeypatch.setattr(isa, "LARGEST", 400)
     assert plan.feasible
     assert plan.objective < 1.06 * solve(plain_day(traffic=traffic), objective, generations=30).objective
+
+
+@pytest.mark.parametrize(
+    ("windows", "objective", "first_part"),
+    [(True, "duration", 6), (True, "distance", 3), (False, "duration", 2)],
+)
+def test_the_whole_is_cooled_first_where_windows_clash_and_longer_if_waiting_is_paid(
+    windows, objective, first_part, monkeypatch
+):
+    monkeypatch.setattr(opening, "SHARE", 0.45)
+    monkeypatch.setattr(opening, "MOVES", 1)
+    day = random_instance(0, customers=70, vehicles=30, windows=windows)
+    algorithm = ISA().setup(RoutingProblem(day, objective), termination=("n_gen", 10), seed=1)
+    generations = 0
+    while algorithm.stepper.opening:
+        algorithm.next()
+        generations += 1
+    assert generations == first_part
 
 
 def test_a_seed_repeats_on_several_threads_even_through_a_pickle():
