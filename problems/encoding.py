@@ -22,12 +22,8 @@ def encode(routes: Iterable[Sequence[int]], instance: Instance | None = None) ->
     A row, such as `split` gives, stays as it is.
     """
     if isinstance(routes, np.ndarray) and routes.ndim == 1 and routes.dtype.kind in "iuf":
-        n = len(routes) // 2
-        if (
-            len(routes) % 2
-            or sorted(routes[:n]) != [*range(1, n + 1)]
-            or (instance and n != instance.customers)
-        ):
+        n = instance.customers if instance else len(routes) // 2
+        if len(routes) != 2 * n or not _is_permutation(routes[:n]):
             raise InputError("a flat array must be a row of X; give a list of routes, or split a tour first")
         return routes
     if instance is None:
@@ -46,7 +42,7 @@ def encode_for(routes: Iterable[Sequence[int]], n: int = 0, vehicles: int = 0, r
         depots = np.where(order > n, order - n + 1, order == 0)
         labels[1:] += (vehicles + 1) * depots[:-1] * (labels[1:] == labels[:-1])
         order, labels = order[depots == 0], labels[depots == 0]
-    if not np.array_equal(np.sort(order), np.arange(1, len(order) + 1)):
+    if not _is_permutation(order):
         raise InputError("a plan must serve each of the customers 1..n exactly once")
     return np.concatenate([order, labels[np.argsort(order)]])
 
@@ -78,6 +74,10 @@ def fingerprint(x: Ints, kinds: Ints | None = None) -> bytes:
     else:
         driven = [(int(kinds[v]), route) for v, route in _routes(x, len(kinds) + 1).items() if v < len(kinds)]
     return np.array([n for kind, route in sorted(driven) for n in (-1 - kind, *route)], np.int64).tobytes()
+
+
+def _is_permutation(order: Ints) -> bool:
+    return np.array_equal(np.sort(order), np.arange(1, len(order) + 1))
 
 
 def _routes(x: Ints, labels: int) -> dict[int, list[int]]:

@@ -25,6 +25,11 @@ def beyond_plain(instance: "Instance") -> list[str]:
     return found + ["several windows"] * isinstance(instance.time_windows, tuple)
 
 
+def within_fleet(instance: "Instance", number: int) -> int:
+    """The vehicle of a route with that number. A plan may have too many routes: those pass for the last's."""
+    return min(number, instance.vehicles - 1)
+
+
 def knows_distances(instance: "Instance") -> bool:
     """Whether the distances mean what they say, and are no zeros or costs that stand in for them."""
     return instance.provenance is None or instance.provenance.distances != "unknown"

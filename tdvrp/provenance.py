@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from tdvrp.roads.road_map import RoadMap
 
 Record = Mapping[str, Any]
+VROOM = "VROOM"
+"""The one `format` that is also written."""
 _DISTANCES = ("given", "estimated", "unknown")
 
 
@@ -68,4 +70,4 @@ class Provenance:
     @property
     def in_km(self) -> bool:
         """Whether the source is known to measure in km, as tables of stops and VROOM's files do."""
-        return self.real_day or self.format == "VROOM"
+        return self.real_day or self.format == VROOM

@@ -155,7 +155,7 @@ def _priced(
     stops = np.array([customer for route in plan for customer in route], dtype=np.int64)
     bounds, served = np.cumsum([0, *map(len, plan)]), np.empty(len(model.nodes), np.int64)
     used = [plan[number] for number in numbers]
-    vehicles = [instance.vehicle(min(number, instance.vehicles - 1)) for number in numbers]
+    vehicles = [instance.vehicle(features.within_fleet(instance, number)) for number in numbers]
     lines = np.cumsum([0, *(len(route) + 2 + len(v.breaks) for route, v in zip(used, vehicles, strict=True))])
     tally, log = np.zeros(len(TALLY)), np.zeros(lines[-1], LOG)
     schedule_plan(own := model.fork(len(stops)), Routes(stops, bounds, times, served), tally, log)

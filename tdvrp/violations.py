@@ -25,8 +25,8 @@ def find_violations(instance: Instance, model: Model, days: Days) -> list[str]:
     found = list(_of_plan(instance, [schedule for schedule, _ in days.values()]))
     routes = zip(days, faults_by_route(instance, model, days), strict=True)
     for place, (number, faults) in enumerate(routes, 1):
-        own = min(number, instance.vehicles - 1)
-        driver = instance.vehicle(own).name if instance.fleet else f"route {place}"
+        vehicle = instance.vehicle(features.within_fleet(instance, number))
+        driver = vehicle.name if instance.fleet else f"route {place}"
         found += [f"{driver} {fault}" for fault in faults]
     return found
 
@@ -35,7 +35,7 @@ def faults_by_route(instance: Instance, model: Model, days: Days) -> list[list[s
     """What each route breaks, worded to follow its vehicle's name."""
     found, kinds = [], model.kinds
     for number, (schedule, rests) in days.items():
-        number = min(number, instance.vehicles - 1)
+        number = features.within_fleet(instance, number)
         vehicle, own = instance.vehicle(number), kinds[model.vehicle_kinds[number]]
         route = [
             stop.node

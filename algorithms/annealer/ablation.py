@@ -15,7 +15,7 @@ class Ablation(NamedTuple):
 
 
 def _in_random_order(chain: Chain, group: int) -> None:
-    chain.insert(chain.rng.permutation(chain.customers) + 1)
+    chain.scatter()
 
 
 def _by_nearest(chain: Chain, group: int) -> None:

@@ -81,6 +81,5 @@ class Shrinking:
 
 
 def _cap(team: Team, fleet: int) -> None:
-    team.squeezers.clear()
     for chain in team.chains:
         chain.state["fleet"] = fleet

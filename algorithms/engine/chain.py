@@ -167,10 +167,14 @@ class Chain:
         That knows nothing of a rich model, whose customers go one by one to their cheapest places.
         """
         if self.model.rich:
-            self.insert(self.rng.permutation(self.customers) + 1)
+            self.scatter()
             return
         seeded = self.vehicles if seed_all or self.model.rules["idle_excess"] else self.facts.fewest_routes
         self._run(construction.begin, np.empty(0, np.int64), seeded, group)
+
+    def scatter(self) -> None:
+        """`insert` the customers in random order."""
+        self.insert(self.rng.permutation(self.customers) + 1)
 
     def insert(self, order: Ints) -> None:
         """Build a plan by putting each customer at its cheapest place: by priority, then last first."""

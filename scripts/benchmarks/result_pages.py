@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from benchmarks import day_pages, large, planner_days, plugins, roads
+from benchmarks import city, day_pages, large, planner_days, plugins, roads
 from benchmarks.aggregates import (
     FRONT_MAKERS,
     Results,
@@ -326,7 +326,7 @@ _PAGES: dict[str, tuple[str, Callable[[Results], Blocks]]] = {
     "sprint": ("How soon isa has KAYROS's plan of a minute", large.sprint_page),
     "lera-1000": ("Lera, 1,000 customers", _lera_1000),
     "large": ("Static, with 500 to 20,000 customers", large.page),
-    "city": ("A city's day", large.city_page),
+    "city": ("A city's day", city.page),
     "fewest": ("Solomon, with the smallest fleet on record; PyVRP runs once", _vrptw),
     "large-fronts": ("A front at 1,000 customers", large.fronts_page),
     "cvrp": ("Static, with capacities: CVRPLIB's X", _gaps),

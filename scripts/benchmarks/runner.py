@@ -20,7 +20,7 @@ from pathlib import Path
 from queue import SimpleQueue
 
 import tdvrp
-from benchmarks import day_solvers, fronts, large, planner_days, plugins, probes, releases, roads, solvers
+from benchmarks import city, day_solvers, fronts, planner_days, plugins, probes, releases, roads, solvers
 from benchmarks.instances import find_record
 from benchmarks.suites import Result, Run
 from tdvrp.errors import InputError
@@ -40,7 +40,7 @@ TASKS: dict[tuple[str, str], Callable[[Run, Path], Result]] = {
     ("isa", "fuel"): plugins.fuel_front,
     ("nsga2", "fuel"): plugins.fuel_front,
     ("nsga2", "guided"): plugins.fuel_front,
-    ("isa", "city"): large.plan_city,
+    ("isa", "city"): city.plan_city,
     ("isa", "roads"): roads.compare,
     ("isa", "start"): roads.time_start,
     ("isa", "matrices"): roads.plan_with_matrices,

@@ -2,6 +2,7 @@
 
 import json
 import zlib
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -40,6 +41,7 @@ def _uchoa() -> Path:
     return solomon_path("R101").parents[1] / "CVRP"
 
 
+@cache
 def _with_traffic(name: str) -> Path:
     """In MAMUT's format, with three kinds of road drawn at random and two rush hours at half speed."""
     from tdvrp.formats.safe_writing import write_atomically  # The release, which loads this too, lacks it.

@@ -132,9 +132,8 @@ def _without_distances(instance: Instance, source: Provenance, roads: Roads, opt
         return replace(source, distances="given")
     if roads.has_speeds:
         raise InputError("a speed in km/h needs distances, and this file's are not known")
-    for name in ("max_distance", "distance_cost"):
-        if getattr(options, name):
-            options.refuse(name, "needs distances, and this file's are not known")
+    for name in options.of_distance():
+        options.refuse(name, "needs distances, and this file's are not known")
     return source
 
 

@@ -138,6 +138,10 @@ class Options:
         for name in ("fleet", "depot", "loading_time", "columns"):
             self.refuse(name, "applies only to a table of stops")
 
+    def of_distance(self) -> list[str]:
+        """The options that are set, and make no sense without distances."""
+        return [name for name in ("max_distance", "distance_cost", "detour") if getattr(self, name)]
+
     def refuse(self, name: str, reason: str) -> None:
         """Stop if an option is set that would have no effect."""
         if getattr(self, name) is not None:

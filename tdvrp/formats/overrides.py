@@ -67,9 +67,12 @@ def unheeded_roads(instance: Instance, roads: Roads) -> list[str]:
 
 def unheeded(instance: Instance, option: str, field: str) -> list[str]:
     """A note if some vehicles have their own `field` in place of an option. Refuses it if all have."""
+    check_heeded(instance, option, field)
     count = sum(getattr(vehicle, field) is not None for vehicle in instance.fleet)
-    if count == instance.vehicles:
+    return [f"{count} of the {instance.vehicles} vehicles keep their own {field} ({option})."] * bool(count)
+
+
+def check_heeded(instance: Instance, option: str, field: str) -> None:
+    """Refuse an option in whose place every vehicle has its own `field`."""
+    if instance.fleet and all(getattr(vehicle, field) is not None for vehicle in instance.fleet):
         raise InputError(f"the option {option} has no effect, since every vehicle has its own {field}")
-    return (
-        [f"{count} of the {instance.vehicles} vehicles keep their own {field} ({option})."] if count else []
-    )

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from tdvrp import features
 from tdvrp.fleet import Vehicle
 from tdvrp.instance import Instance
 from tdvrp.schedule import Rest, Stop, loads_along
@@ -91,10 +92,8 @@ def release_of(instance: Instance, node: int) -> float | None:
 def _itinerary(
     instance: Instance, number: int, route: list[int], schedule: list[Stop], rests: list[Rest]
 ) -> Itinerary:
-    vehicle, loads = (
-        instance.vehicle(min(number, instance.vehicles - 1)),
-        loads_along(instance, route).tolist(),
-    )
+    vehicle = instance.vehicle(features.within_fleet(instance, number))
+    loads = loads_along(instance, route).tolist()
     path = list(_path(instance, vehicle, schedule, loads))
     lines = [*path]
     for k, (wanted, rest) in enumerate(zip(vehicle.breaks, rests, strict=True)):

@@ -112,11 +112,11 @@ def _describe_releases(instance: Instance) -> dict[int, float | None] | None:
 
 
 def _describe_vehicles(plans: list[Solution]) -> dict[int, Any]:
-    """Those that drive, by their number from 1. One beyond the fleet passes for the last."""
+    """Those that drive, by their number from 1."""
     instance, described = plans[0].instance, {}
     fair_loads = features.fair_loads(instance)
     for number in {number for plan in plans for number in plan.vehicle_numbers}:
-        own = min(number, instance.vehicles - 1)
+        own = features.within_fleet(instance, number)
         shift = instance.vehicle(own).shift
         described[number + 1] = {
             "fairLoad": float(fair_loads[own]),

@@ -191,9 +191,6 @@ class _Writer:
         if self._suffixes == [""]:
             return int(rounded[0]) if rounded[0].is_integer() else rounded[0]
         pairs = zip(rounded, self._suffixes, strict=True)
-        texts = (
-            f"{a + 0:.12g}{unit}".replace("inf", "any", a == np.inf)
-            for a, unit in pairs
-            if 0 != a < np.inf or not unit
-        )
+        shown = [(amount + 0, unit) for amount, unit in pairs if 0 != amount < np.inf or not unit]
+        texts = ("any" if amount == np.inf else f"{amount:.12g}{unit}" for amount, unit in shown)
         return ("\n" if all(self._suffixes) else " / ").join(texts)

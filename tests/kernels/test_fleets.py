@@ -8,7 +8,7 @@ import pytest
 from fleet_days import any_routes, mixed_day
 from support import DAY
 
-from tdvrp import evaluate
+from tdvrp import Instance, Vehicle, evaluate
 from tdvrp.problems import RoutingProblem, encode
 from tdvrp.solution import price
 
@@ -50,6 +50,14 @@ def test_any_plan_is_priced_and_judged_as_the_reference_does(first):
             assert plan.feasible == (not expected["broken"]) == (not excess.any()), (seed, plan.violations)
             verdicts.append(plan.feasible)
     assert 0.02 < np.mean(verdicts) < 0.9
+
+
+@pytest.mark.parametrize(("most", "fits"), [(1, False), (2, True)])
+def test_a_reload_too_many_is_a_breach_by_itself(most, fits):
+    van = Vehicle(capacity=1, reload_depots=[0], max_reloads=most)
+    day = Instance(coordinates=[(k, 0) for k in range(4)], demands=[0, 1, 1, 1], fleet=[van])
+    _, excess = RoutingProblem(day).evaluate(encode([[1, 0, 2, 0, 3]], day))
+    assert excess.any() != fits
 
 
 @pytest.mark.parametrize("first", range(0, 80, 20))

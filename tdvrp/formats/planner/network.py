@@ -12,10 +12,11 @@ from tdvrp.formats.planner.points import check_on_one_map, estimated_distances
 from tdvrp.formats.planner.sites import NAMING, Site, Sites
 from tdvrp.formats.traffic.at_nodes import at_nodes
 from tdvrp.formats.traffic.measuring import measure
-from tdvrp.formats.traffic.periods import Timetable, check_room
+from tdvrp.formats.traffic.periods import Timetable
 from tdvrp.formats.traffic.places import Places
 from tdvrp.formats.traffic.reader import read_roads
 from tdvrp.formats.traffic.roads import Roads
+from tdvrp.formats.traffic.room import check_room
 from tdvrp.traffic import ArrivalFunctions, SpeedProfile
 
 
@@ -92,6 +93,5 @@ def _check_times_suffice(roads: Roads, sites: Sites, options: Options) -> None:
             "the stops need columns lat and lon, or x and y, or else a matrix of distances or of travel times"
             + (f"; the headings not known are {unknown:.200}{hint}" if unknown else "")
         )
-    for name in ("detour", "max_distance", "distance_cost"):
-        if getattr(options, name):
-            options.refuse(name, "needs coordinates or distances")
+    for name in options.of_distance():
+        options.refuse(name, "needs coordinates or distances")

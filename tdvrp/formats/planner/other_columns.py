@@ -58,7 +58,7 @@ _NAMING = ("id", "order", "address", "shipment", "kind", "driver", "type")
 
 
 def check_other_columns(table: PlannerTable) -> list[str]:
-    """Refuse a column that may hold a constraint, and note those that are not used."""
+    """Refuse a column that may hold a constraint, and note those that are only passed on."""
     for place, heading in table.ignored.items():
         filled = [cell for cell in table.filled(place) if cells.plain(cell) not in cells.NO]
         words = words_of(heading)
@@ -77,7 +77,11 @@ def check_other_columns(table: PlannerTable) -> list[str]:
             )
     unused = [heading for place, heading in table.ignored.items() if heading and table.filled(place)]
     whose = "" if table.vocabulary is STOPS else " of the vehicles"
-    return [f"Columns{whose} not used: {', '.join(unused):.300}."] if unused else []
+    return (
+        [f"Columns{whose} kept as text, with no effect on the plan: {', '.join(unused):.300}."]
+        if unused
+        else []
+    )
 
 
 def unread_numbers(table: PlannerTable) -> int | None:

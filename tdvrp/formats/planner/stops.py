@@ -13,7 +13,7 @@ from tdvrp.fleet import Vehicle
 from tdvrp.formats.decoding.cell_grids import Sheet
 from tdvrp.formats.decoding.clock import DAY, day_of
 from tdvrp.formats.options import Options
-from tdvrp.formats.overrides import fleet_notes, unheeded, with_least
+from tdvrp.formats.overrides import check_heeded, fleet_notes, with_least
 from tdvrp.formats.planner import hours
 from tdvrp.formats.planner.aims import adjustments
 from tdvrp.formats.planner.capacities import CapacityColumns, capacity_option
@@ -34,7 +34,6 @@ from tdvrp.instance import Clock, Instance
 from tdvrp.limits import MAX_VEHICLES
 from tdvrp.provenance import Provenance
 
-FORMAT = "spreadsheet"
 DEFAULTS = {"time_cost": 0.5, "distance_cost": 0.4, "free_departure": True, "pay_waiting": True}
 
 
@@ -82,7 +81,7 @@ class _Day:
             name=name, names=names, depots=len(self.homes), clock=Clock(), **fields, **network.fields
         )
         if self.options.traffic is not None and not self.is_solomon:
-            unheeded(instance, "traffic", "traffic")  # Its note would repeat one of the remarks.
+            check_heeded(instance, "traffic", "traffic")
         of_fleet = [*fleet_notes(instance, self.options), *_fleet_remarks(instance, self.loads)]
         notes = (*self.notes, *of_fleet, *network.notes)
         checks.settle(instance, notes=notes, provenance=self._provenance(instance, network.knows_distances))
@@ -191,7 +190,7 @@ class _Day:
         )
         measures = [measure._asdict() for measure in self.loads.dimensions]
         provenance = Provenance(
-            format=FORMAT,
+            format="spreadsheet",
             objective="cost",
             adjustments=aims,
             distances="given" if knows_distances else "unknown",

@@ -165,9 +165,8 @@ class FleetTable:
         if word not in cells.YES | cells.NO | cells.NO_LIMIT and not is_number(word):
             with table.at(row, "reloads"):
                 return [self._depots.named(name) for name in cells.listed(table.cell(row, "reloads"))]
-        if (word in _NOTHING and table.word(row, "trips") in _NOTHING - {"0"}) or self._most_reloads(
-            row
-        ) == 0:
+        is_unasked = word in _NOTHING and table.word(row, "trips") in _NOTHING - {"0"}
+        if is_unasked or self._most_reloads(row) == 0:
             return []
         if word in cells.NO and table.has(row, "reloads"):
             raise table.fault(row, "trips", "the vehicle does not reload, so it makes one trip")

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from tdvrp.formats.traffic.periods import Timetable, check_room
+from tdvrp.formats.traffic.periods import Timetable
 from tdvrp.formats.traffic.roads import Roads
+from tdvrp.formats.traffic.room import check_room
 
 
 def at_nodes(roads: Roads, numbers: list[int]) -> Roads:

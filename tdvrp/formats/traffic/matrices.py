@@ -13,8 +13,8 @@ from tdvrp.formats.decoding.cell_grids import Sheet, read_sheets
 from tdvrp.formats.decoding.input_file import Source, damaged
 from tdvrp.formats.traffic.labels import Match, count_stops, locate, name_stops
 from tdvrp.formats.traffic.matrix_cells import Grid, read_grid
-from tdvrp.formats.traffic.periods import check_room
 from tdvrp.formats.traffic.places import Places
+from tdvrp.formats.traffic.room import check_room
 from tdvrp.formats.traffic.triangles import mirror
 from tdvrp.traffic import NO_ROAD
 

@@ -13,8 +13,9 @@ from tdvrp.formats.decoding import clock
 from tdvrp.formats.traffic.factors import goes_by_speed, slowed, slowed_fleet
 from tdvrp.formats.traffic.measuring import Measured
 from tdvrp.formats.traffic.on_roads import free_flowing, own_ways
-from tdvrp.formats.traffic.periods import Factors, Speeds, Timetable, check_room, over_the_day
+from tdvrp.formats.traffic.periods import Factors, Speeds, Timetable, over_the_day
 from tdvrp.formats.traffic.roads import Roads
+from tdvrp.formats.traffic.room import check_room
 from tdvrp.formats.traffic.working_day import day_in_minutes, in_km_and_minutes, times_of
 from tdvrp.instance import Instance
 from tdvrp.matrices import step_functions

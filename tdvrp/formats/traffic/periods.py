@@ -14,7 +14,7 @@ from tdvrp.formats.decoding import clock
 from tdvrp.formats.decoding.cell_grids import Row
 from tdvrp.formats.decoding.clock import DAY
 from tdvrp.formats.decoding.headed_tables import TIME_UNITS, Role, Table
-from tdvrp.limits import MAX_MATRIX_CELLS, MAX_PERIODS, MAX_TABLED
+from tdvrp.limits import MAX_PERIODS
 
 _SPEEDS = {"kmh": 1.0, "kph": 1.0, "kmph": 1.0, "kmperh": 1.0, "mph": 1.609344, "ms": 3.6, "mps": 3.6}
 PERIOD_ROLES = {
@@ -122,13 +122,6 @@ def over_the_day(
     periods = periods[max(bisect_right(periods, opens, key=lambda period: period[0]) - 1, 0) :]
     checks.integer("the number of periods, with the table repeated every day,", len(periods), 1, MAX_PERIODS)
     return periods
-
-
-def check_room(matrices: int, nodes: int) -> None:
-    """Refuse too many matrices, or too large ones."""
-    checks.integer("with a matrix, the number of stops", nodes - 1, 0, MAX_TABLED)
-    if matrices > (most := MAX_MATRIX_CELLS // nodes**2):
-        raise InputError(f"{matrices} matrices are above the limit of {most} for {nodes - 1} stops")
 
 
 def _night_before(cycle: list[float], overnight: bool) -> list[tuple[float, int]]:

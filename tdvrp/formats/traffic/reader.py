@@ -29,13 +29,13 @@ from tdvrp.formats.traffic.periods import (
     Factors,
     Speeds,
     Timetable,
-    check_room,
     in_order,
     overnight_end,
     read_periods,
 )
 from tdvrp.formats.traffic.places import Places
 from tdvrp.formats.traffic.roads import NO_TRAFFIC, Roads, Traffic
+from tdvrp.formats.traffic.room import check_room
 from tdvrp.traffic import ArrivalFunctions, SpeedProfile
 
 RUSH_HOUR = {"00:00": 40.0, "07:00": 22.0, "09:30": 32.0, "16:00": 22.0, "18:30": 36.0}

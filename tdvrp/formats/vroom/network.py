@@ -23,7 +23,6 @@ from tdvrp.limits import MAX_BREAKPOINTS, MAX_TABLED
 from tdvrp.traffic import NO_ROAD, SpeedProfile
 
 _SAMPLED_ROWS = 200
-_OPTIONS_OF_DISTANCE = ("max_distance", "distance_cost", "detour")
 
 
 class Way(NamedTuple):
@@ -140,7 +139,7 @@ class Network:
         """What makes no sense without a profile's distances."""
         needs = [v.at("max_distance") for v in vehicles if "max_distance" in v]
         needs += [costs.at("per_km") for costs in map(costs_of, vehicles) if costs.number("per_km")]
-        needs += [f"the option {name}" for name in _OPTIONS_OF_DISTANCE if getattr(self._options, name)]
+        needs += [f"the option {name}" for name in self._options.of_distance()]
         return needs + ["a speed in km/h"] * (is_usual and self.roads.has_speeds)
 
     def _costs(self, profile: Entry, vehicles: list[Entry], needs: list[str], is_usual: bool) -> Floats:

@@ -24,11 +24,11 @@ from tdvrp.formats.vroom.vehicles import (
     times_by_type,
     vehicle_record,
 )
-from tdvrp.formats.vroom.vocabulary import DEFAULT_PER_HOUR, FORMAT
+from tdvrp.formats.vroom.vocabulary import DEFAULT_PER_HOUR
 from tdvrp.instance import Clock, Instance
 from tdvrp.limits import MAX_DEPOTS
 from tdvrp.parts import Depot, instance_from_parts
-from tdvrp.provenance import Provenance
+from tdvrp.provenance import VROOM, Provenance
 
 _ENDS = ("start", "end")
 _RULES = {
@@ -138,7 +138,7 @@ class _Problem:
             details["metres"] = metres
         depots = {self.locations.name(number): record for number, record in self.depots.items()}
         return Provenance(
-            format=FORMAT,
+            format=VROOM,
             objective="cost",
             start=read_start(self.vehicles, self.tasks),
             distances=self.network.origin,

@@ -6,8 +6,9 @@ from typing import Any
 from tdvrp import checks, features
 from tdvrp.errors import InputError, within
 from tdvrp.formats.vroom.entries import Entry
-from tdvrp.formats.vroom.vocabulary import FORMAT, TASK_TYPES
+from tdvrp.formats.vroom.vocabulary import TASK_TYPES
 from tdvrp.instance import Instance
+from tdvrp.provenance import VROOM
 
 _NOISE = 1e-4
 """Keeps a time that is whole in exact arithmetic from being rounded a full second down."""
@@ -15,7 +16,7 @@ _NOISE = 1e-4
 
 def is_from_vroom(instance: Instance | None) -> bool:
     """Whether plans for an instance can be put in VROOM's terms."""
-    return instance is not None and instance.provenance is not None and instance.provenance.format == FORMAT
+    return instance is not None and instance.provenance is not None and instance.provenance.format == VROOM
 
 
 class Records:

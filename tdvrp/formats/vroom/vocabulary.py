@@ -1,6 +1,5 @@
 """The keys of each kind of object in a problem."""
 
-FORMAT = "VROOM"
 TASK_TYPES = ("job", "pickup", "delivery")
 DEFAULT_PROFILE = "car"
 DEFAULT_PER_HOUR = 3600
