@@ -252,9 +252,8 @@ def test_a_plan_that_serves_nobody_has_a_report(show):
 
 
 def test_times_amounts_and_windows_read_as_on_the_sheets(show):
-    day = line_day()
-    day = replace(day, time_windows=[day.horizon, day.horizon, day.time_windows[2]])
-    page, times = show(evaluate(day, [[1, 2]])), [490.5, 491.5, 491.49]
-    assert page.evaluate("times => times.map(moment)", times) == [*map(day.show_time, times)]
+    page = show(evaluate(day := line_day(), [[1, 2]]))
+    on_page = page.evaluate("[490.5, 491.5, 491.49].map(moment)")
+    assert on_page == [day.show_time(time) for time in (10.5, 11.5, 11.49)] == ["08:10", "08:12", "08:11"]
     assert page.evaluate("[0.004, 0.0126, 12.345, 1e-9].map(amount)") == ["0.004", "0.013", "12.35", "0"]
     assert page.evaluate("[1, 2].map(node => openingHours(placeOf(node)))") == ["", "09:00 to 11:20"]
