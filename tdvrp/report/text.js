@@ -73,7 +73,7 @@ function moment(time) {
   const midnight = DAY * Math.floor((report.horizon[0] ?? 0) / DAY);
   const [start, end] = [(report.horizon[0] ?? -Infinity) - midnight, (report.horizon[1] ?? Infinity) - midnight];
   const exact = time - midnight;
-  const minutes = exact % 1 === 0.5 ? 2 * Math.round(exact / 2) : Math.round(exact); // Halves go to even.
+  const minutes = Math.abs(exact % 1) === 0.5 ? 2 * Math.round(exact / 2) : Math.round(exact); // Halves go to even.
   const days = minutes === DAY && end === DAY ? 0 : Math.floor(minutes / DAY);
   const ofDay = minutes - DAY * days;
   const isPlain = !days || (end > DAY && start <= minutes && minutes < start + DAY);

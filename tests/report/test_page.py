@@ -159,7 +159,7 @@ def test_a_planners_day_has_units_and_says_that_the_rest_can_be_driven(show):
 @pytest.mark.parametrize("horizon", [(1320, 1800), (420, 1440), (0, math.inf), (3300, 3900)])
 def test_the_page_tells_the_time_as_the_files_do(show, horizon):
     day = line_day(horizon=horizon, clock=Clock(), time_windows=None)
-    page, times = show(evaluate(day, [[1, 2]])), list(range(-120, 5000, 60))
+    page, times = show(evaluate(day, [[1, 2]])), [*range(-120, 5000, 60), 1330.5, 1331.5, 1331.49]
     assert page.evaluate("times => times.map(moment)", times) == [day.show_time(time) for time in times]
 
 
@@ -251,9 +251,7 @@ def test_a_plan_that_serves_nobody_has_a_report(show):
     assert page.is_hidden("#timeline")
 
 
-def test_times_amounts_and_windows_read_as_on_the_sheets(show):
-    page = show(evaluate(day := line_day(), [[1, 2]]))
-    on_page = page.evaluate("[490.5, 491.5, 491.49].map(moment)")
-    assert on_page == [day.show_time(time) for time in (10.5, 11.5, 11.49)] == ["08:10", "08:12", "08:11"]
+def test_small_amounts_show_and_a_stop_that_is_open_all_day_has_no_window(show):
+    page = show(evaluate(line_day(), [[1, 2]]))
     assert page.evaluate("[0.004, 0.0126, 12.345, 1e-9].map(amount)") == ["0.004", "0.013", "12.35", "0"]
     assert page.evaluate("[1, 2].map(node => openingHours(placeOf(node)))") == ["", "09:00 to 11:20"]
