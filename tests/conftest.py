@@ -1,4 +1,6 @@
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -7,6 +9,21 @@ os.environ.setdefault("MLFLOW_DISABLE_TELEMETRY", "true")
 os.environ.pop("MLFLOW_TRACKING_URI", None)
 
 pytest_plugins = ["browser_fixture", "command_fixture", "store_fixture", "street_grid"]
+
+FIRST = ("decoding", "traffic", "dialects", "benchmarks", "experiment")
+"""Few tests in these folders need the kernels for fleets, so they run while those compile."""
+COMPILE = "from tdvrp.algorithms.engine.warm_up import warm_up; warm_up(True)"
+
+
+def pytest_xdist_setupnodes(config):
+    """Otherwise each worker would compile them, at the same time."""
+    compiler = subprocess.Popen([sys.executable, "-c", COMPILE], stderr=subprocess.DEVNULL)
+    config.add_cleanup(compiler.wait)
+    config.add_cleanup(compiler.kill)
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: (*FIRST, item.path.parent.name).index(item.path.parent.name))
 
 
 @pytest.fixture(scope="session")
