@@ -1,5 +1,6 @@
 """What follows from an instance's fields, in one form whether or not it uses each feature."""
 
+from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING
 
@@ -140,10 +141,13 @@ def may_serve(instance: "Instance") -> Mask:
     if instance.skills is None and instance.allowed_vehicles is None:
         return np.broadcast_to(True, shape)
     table = np.ones(shape, bool)
-    having = [set(vehicle.skills) for vehicle in instance.fleet] or [set()] * instance.vehicles
-    able = {needed: [own.issuperset(needed) for own in having] for needed in set(instance.skills or ())}
+    owners: dict[str, Mask] = defaultdict(lambda: np.zeros(instance.vehicles, bool))
+    for number, vehicle in enumerate(instance.fleet):
+        for skill in vehicle.skills:
+            owners[skill][number] = True
     for node, needed in enumerate(instance.skills or ()):
-        table[:, node] = able[needed]
+        for skill in needed:
+            table[:, node] &= owners[skill]
     for node, allowed in enumerate(instance.allowed_vehicles or ()):
         if allowed is not None:
             table[:, node] &= np.isin(np.arange(instance.vehicles), allowed)

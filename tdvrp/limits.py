@@ -4,6 +4,8 @@ MAX_CUSTOMERS = 50_000
 MAX_TABLED = 10_000
 """The most customers if anything is given for each pair of them."""
 MAX_VEHICLES = 10_000
+MAX_KINDS_BY_STOPS = 50_000_000
+"""Each kind of vehicle may need its own table of the stops."""
 MAX_DEPOTS = 2_000
 MAX_PERIODS = 1_440
 MAX_BREAKPOINTS = 200_000_000

@@ -9,7 +9,7 @@ from tdvrp import checks, features, fleet, needs
 from tdvrp.breaks import missed_break
 from tdvrp.distances import StraightLines
 from tdvrp.errors import InputError, within
-from tdvrp.limits import MAX_CUSTOMERS, MAX_DEPOTS, MAX_TABLED, MAX_VEHICLES
+from tdvrp.limits import MAX_CUSTOMERS, MAX_DEPOTS, MAX_KINDS_BY_STOPS, MAX_TABLED, MAX_VEHICLES
 from tdvrp.traffic import ArrivalFunctions, SpeedProfile
 
 if TYPE_CHECKING:
@@ -223,6 +223,7 @@ def _vehicles_needed(instance: "Instance") -> None:
     if (given := instance.allowed_vehicles) is not None:
         allowed = needs.allowed_vehicles(given, nodes, instance.fleet, instance.vehicles, label)
         checks.settle(instance, allowed_vehicles=allowed)
+    _count_kinds(instance)
     if instance.skills is None and instance.allowed_vehicles is None:
         return
     known = {skill for vehicle in instance.fleet for skill in vehicle.skills}
@@ -245,3 +246,11 @@ def _none_at_depots(instance: "Instance", what: str, values: Any) -> None:
         if values[node].any():
             owner = "the depot's" if instance.depots == 1 else f"{instance.label(node)} is a depot, so its"
             raise InputError(f"{owner} {what} must be 0, not {values[node].max():g}")
+
+
+def _count_kinds(instance: "Instance") -> None:
+    most = MAX_KINDS_BY_STOPS // instance.customers
+    if instance.vehicles > most and (kinds := features.kinds(instance).max() + 1) > most:
+        raise InputError(
+            f"{kinds} unlike vehicles are above the limit of {most} for {instance.customers} customers"
+        )

@@ -1,6 +1,7 @@
 """Pack what a rich model has beyond a plain one."""
 
-from collections.abc import Sequence
+import hashlib
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -33,25 +34,25 @@ from tdvrp.objective import Term
 def build_fleet(
     instance: Instance,
     rules: Table,
-    tables: list[Table],
+    tables: Iterable[Table],
     free_flow: Floats,
     gaps: list[Span],
     terms: Sequence[Term],
 ) -> Fleet:
     """The fleet, given the rules and the nodes of each kind, which it completes."""
-    kinds = features.kinds(instance)
+    kinds, size = features.kinds(instance), int(rules["size"][0])
     samples = np.unique(kinds, return_index=True)[1].tolist()
     vehicles = [instance.vehicle(number) for number in samples]
     rules["has_ties"] = bool(instance.shipments or features.reload_depots(instance))
-    goods, holds = _add_cargo(rules, instance, samples, len(tables[0]))
+    goods, holds = _add_cargo(rules, instance, samples, size)
     breaks, break_loads = _add_breaks(rules, vehicles, goods.shape[1], gaps)
     most = rules["kind"]["breaks"].max()
-    rules["kind"]["sample"], nodes = samples, np.arange(len(tables[0]))
+    rules["kind"]["sample"], nodes = samples, np.arange(size)
     rules["has_releases"] = instance.release_times is not None
     return Fleet(
         kinds=rules,
         vehicles=list_members(rules, kinds),
-        nodes=_add_own_nodes(rules, instance, samples, tables),
+        nodes=np.fromiter(_own_nodes(rules, instance, samples, tables), (RICH_NODE, (size,))).ravel(),
         free_flow=free_flow,
         gaps=np.array(gaps, GAP),
         goods=goods,
@@ -150,11 +151,12 @@ def _add_cargo(rules: Table, instance: Instance, samples: Sequence[int], size: i
     return goods, holds
 
 
-def _add_own_nodes(rules: Table, instance: Instance, samples: Sequence[int], tables: list[Table]) -> Table:
-    """Give each kind its own times, and bar it where it may not go. Returns the tables, equal ones once."""
+def _own_nodes(
+    rules: Table, instance: Instance, samples: Sequence[int], tables: Iterable[Table]
+) -> Iterator[Table]:
+    """Give each kind its own times, and bar it where it may not go. Yields the tables, equal ones once."""
     may_serve, customers = features.may_serve(instance), slice(1, instance.customers + 1)
-    firsts: dict[object, int] = {}
-    kept: list[Table] = []
+    firsts: dict[bytes, int] = {}
     reloads = bool(features.reload_depots(instance))
     for row, number, nodes in zip(rules, samples, tables, strict=True):
         vehicle, given = instance.vehicle(number), nodes[: len(instance.demands)]
@@ -168,10 +170,11 @@ def _add_own_nodes(rules: Table, instance: Instance, samples: Sequence[int], tab
         row["has_breaches"] = (
             bool(limited) or reloads or instance.backhauls_last or nodes["barred"][customers].any()
         )
-        key = tuple(nodes[column].tobytes() for column in ("opens", "closes", "barred", "service", "setup"))
-        row["kind"]["first_node"] = first = firsts.setdefault(key, len(kept) * len(nodes))
-        kept += [nodes] * (first == len(kept) * len(nodes))
-    return np.concatenate(kept, dtype=RICH_NODE)
+        own = (nodes[column].tobytes() for column in ("opens", "closes", "barred", "service", "setup"))
+        if (key := hashlib.sha256(b"".join(own)).digest()) not in firsts:
+            firsts[key] = len(firsts) * len(nodes)
+            yield nodes
+        row["kind"]["first_node"] = firsts[key]
 
 
 def list_members(rules: Table, kinds: Ints) -> Table:

@@ -1,6 +1,7 @@
 """Pack an instance and an objective into a `Model`."""
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -47,14 +48,14 @@ def build_model(instance: Instance, objective: Objective) -> Model:
     gaps = add_needs(instance, nodes) if rich else []
 
     rules, fair_loads = _common_rules(instance, objective, size, len(vehicles)), features.fair_loads(instance)
-    tables = []
     for row, vehicle, number, way in zip(rules, vehicles, samples, ways, strict=True):
         _add_vehicle(row, instance, objective, vehicle, way)
         row["fair_load"] = fair_loads[number]
-        tables.append(_add_shift(row, instance, vehicle, nodes, way))
+        _add_start(row, instance, vehicle, nodes)
+    seen = map(partial(_seen_by, nodes), rules, vehicles, ways)
     schedules = [(_timing(vehicle), way) for vehicle, way in zip(vehicles, ways, strict=True)]
     rules["kind"]["schedule"] = features.numbered(schedules)
-    fleet: Any = build_fleet(instance, rules, tables, free_flow, gaps, objective.terms) if rich else None
+    fleet: Any = build_fleet(instance, rules, seen, free_flow, gaps, objective.terms) if rich else None
     changes = [*(way.last_change for way in ways), nodes["opens"].max(), rules["start"].max()]
     if fleet:
         changes += [*fleet.gaps["end"], nodes["release"].max() + rules["loading"].max()]
@@ -64,7 +65,7 @@ def build_model(instance: Instance, objective: Objective) -> Model:
     rules["corners"] = corners // size
     model = Model(
         own_row(rules[0]),
-        nodes if rich else tables[0],
+        nodes if rich else next(seen),
         *road_tables,
         _curves(rules, corners),
         fleet,
@@ -134,15 +135,20 @@ def _add_vehicle(rules: Row, instance: Instance, objective: Objective, vehicle: 
     rules["service_cost"] = (objective.travel_time + objective.duration) * (vehicle.service_cost or 0.0)
 
 
-def _add_shift(rules: Row, instance: Instance, vehicle: Vehicle, nodes: Table, way: Way) -> Table:
-    """Set where and when the vehicle's route may begin and end. Returns the nodes as it sees them."""
+def _add_start(rules: Row, instance: Instance, vehicle: Vehicle, nodes: Table) -> None:
+    """Set where the vehicle's route begins and ends, and when it may begin."""
     assert vehicle.shift is not None
-    ends = [len(nodes) - 1 if depot is None else int(depot) for depot in (vehicle.start, vehicle.end)]
+    ends = (len(nodes) - 1 if depot is None else int(depot) for depot in (vehicle.start, vehicle.end))
     rules["origin"], rules["destination"] = ends
     rules["loading"] = features.loading_time(instance, vehicle.start)
-    rules["start"] = start = max(vehicle.shift[0], nodes["opens"][ends[0]]) + rules["loading"]
+    rules["start"] = max(vehicle.shift[0], nodes["opens"][rules["origin"]]) + rules["loading"]
+
+
+def _seen_by(nodes: Table, rules: Row, vehicle: Vehicle, way: Way) -> Table:
+    """A copy of the nodes in which the ends of the vehicle's route are open for its shift."""
+    assert vehicle.shift is not None
+    nodes, ends, start = nodes.copy(), [rules["origin"], rules["destination"]], rules["start"]
     latest = min(vehicle.shift[1], start + 0.9 * NO_ROAD if way.has_gaps else NEVER)  # No road: back late.
-    nodes = nodes.copy()
     nodes["opens"][ends], nodes["closes"][ends] = start, np.minimum(nodes["closes"][ends], latest)
     return nodes
 

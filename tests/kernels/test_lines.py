@@ -10,6 +10,7 @@ import tdvrp
 from tdvrp import InputError, Instance, SpeedProfile, Vehicle, evaluate
 from tdvrp.distances import ROUNDINGS, StraightLines
 from tdvrp.experiment.identity import _digest
+from tdvrp.kernels.packing import build_model
 from tdvrp.limits import MAX_CUSTOMERS, MAX_TABLED
 from tdvrp.problems import RoutingProblem
 
@@ -90,6 +91,25 @@ def test_memory_grows_with_the_stops_and_not_their_square():
     tracemalloc.stop()
     assert plan.feasible
     assert peak < 12_000**2
+
+
+def unlike(vehicles, customers):
+    points, fleet = np.zeros((customers + 1, 2)), [tdvrp.Vehicle(capacity=k + 1) for k in range(vehicles)]
+    return Instance(coordinates=points, demands=points[:, 0], fleet=fleet)
+
+
+def test_unlike_vehicles_that_see_the_same_stops_share_their_table():
+    day = unlike(300, 4_000)
+    tracemalloc.start()
+    model = build_model(day, tdvrp.Objective(distance=1))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 50 * model.nodes.nbytes
+
+
+def test_too_many_unlike_vehicles_for_the_stops_are_refused():
+    with pytest.raises(InputError, match="1001 unlike vehicles are above the limit of 1000 for 50000"):
+        unlike(1_001, 50_000)
 
 
 def test_only_days_without_a_table_may_be_so_large():
