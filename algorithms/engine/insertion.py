@@ -18,7 +18,7 @@ from tdvrp.algorithms.engine.reloading import held_back, scan_for_trip, unused_r
 from tdvrp.algorithms.engine.routes import attach, insert, update
 from tdvrp.algorithms.engine.shipping import scan_for_shipment
 from tdvrp.algorithms.engine.state import Guide, Plan, driver, head
-from tdvrp.algorithms.engine.vehicles import any_kind, spare_route, upgrade
+from tdvrp.algorithms.engine.vehicles import any_kind, any_member, next_able_kind, spare_route, upgrade
 from tdvrp.kernels.jit import inline, routine
 from tdvrp.kernels.model import Model, count_kinds, unsigned
 from tdvrp.kernels.trips import load_cost, load_excess
@@ -26,7 +26,8 @@ from tdvrp.kernels.trips import load_cost, load_excess
 NEAR = 12
 """A customer is offered to the routes of this many neighbours, or of more if some are left out."""
 SPARES = 24
-"""It is also offered to an idle vehicle of each kind, or of this many kinds."""
+"""It is also offered to an idle vehicle of each kind that may serve it, or of this many kinds. If there are
+more, one that drives stands in where none is idle: it may be the only one allowed."""
 FAR = 14
 """If it fits in none of them, it is offered to this many others."""
 LONG = 40
@@ -44,7 +45,7 @@ def cheapest_place(model: Model, plan: Plan, guide: Guide, customer: int, barred
     near = guide.neighbours[customer, 1 : state.near + 1]
     span = state.span
     far, kind = below(state, span), any_kind(model, state)
-    spare = spare_route(model, plan, guide, customer, kind)
+    spare, untried = spare_route(model, plan, guide, customer, kind), kinds - 1
     dear = DEAR * state.scale + model.rules.weights.duration * model.nodes[customer].service
     changed = len(near) + state.touched
     local = changed + min(kinds, SPARES)
@@ -56,9 +57,11 @@ def cheapest_place(model: Model, plan: Plan, guide: Guide, customer: int, barred
             r = plan.touched[k - len(near)]
         elif k < local:
             if model.rich and k > changed:
-                kind = kind + 1 if kind + 1 < kinds else 0
+                kind, untried = next_able_kind(model, state, customer, kind, untried)
                 spare = spare_route(model, plan, guide, customer, kind)
             r = spare
+            if model.rich and r == vehicles and kinds > SPARES and best[0] > dear:
+                r = any_member(model, state, kind)
         elif best[0] == math.inf or (k < local + FAR and best[0] > dear):
             r = far + k - local
             r = r - span if r >= span else r

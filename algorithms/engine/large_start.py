@@ -27,7 +27,7 @@ def construct_large(chain: Chain) -> None:
         chain.load(savings_plan(chain.model, chain.facts.neighbours, chain.facts.fewest_routes))
     order = _by_districts(chain.model, chain.rng)
     for model in (chain.model, *_preferring_each_size(chain.model, chain.scale)):
-        builder = Chain(replace(chain.facts, model=model), chain.rng)
+        builder = Chain(replace(chain.facts, model=model), chain.rng, blink=0.0)
         if model.rich:
             builder.model.fleet.kinds["weights"] = model.fleet.kinds["weights"]
         builder.reset_penalties(HARD)

@@ -37,6 +37,23 @@ def any_kind(model: Model, state: Row) -> int:
     return below(state, count_kinds(model)) if model.rich else 0
 
 
+@inline
+def any_member(model: Model, state: Row, kind: int) -> int:
+    """A vehicle of a kind, drawn at random."""
+    return _member(model, kind, below(state, model.fleet.kinds[unsigned(kind)].kind.count))
+
+
+@inline
+def next_able_kind(model: Model, state: Row, customer: int, kind: int, untried: int) -> tuple[int, int]:
+    """Among so many kinds after one, the first that may serve the customer; and how many are then left."""
+    while untried:
+        kind, untried = kind + 1 if kind + 1 < count_kinds(model) else 0, untried - 1
+        if not of_kind(model, kind).nodes[unsigned(customer)].barred:
+            break
+        state.work += 3
+    return kind, untried
+
+
 @routine
 def change_vehicle(model: Model, plan: Plan, guide: Guide, customer: int) -> bool:
     """A customer's route changes places with a neighbour's, or with any of another kind, idle if possible."""
@@ -46,7 +63,7 @@ def change_vehicle(model: Model, plan: Plan, guide: Guide, customer: int) -> boo
         kind = (plan.routes[r].kind + 1 + below(state, kinds - 1)) % kinds
         s = spare_route(model, plan, guide, customer, kind)
         if s == model.rules.vehicles or uniform(state) < 0.1:
-            s = _member(model, kind, below(state, model.fleet.kinds[kind].kind.count))
+            s = any_member(model, state, kind)
     swap_tails(model, plan, head(model, r), plan.visits[head(model, s)].next)
     return True
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -67,9 +68,8 @@ def _pools(instance: Instance) -> Iterator[Pool]:
 
 def _least_service(instance: Instance, model: Model, pool: Pool) -> Floats:
     """For each node, how long the quickest of the pool's vehicles takes there."""
-    kinds = model.kinds
-    times = [kinds[kind].nodes["service"] for kind in np.unique(model.vehicle_kinds[pool.vehicles])]
-    return np.min(times, axis=0)[: len(instance.demands)]
+    kinds = map(model.kind, np.unique(model.vehicle_kinds[pool.vehicles]))
+    return reduce(np.minimum, (kind.nodes["service"] for kind in kinds))[: len(instance.demands)]
 
 
 def _of_loads(
@@ -100,8 +100,8 @@ def _least_vehicles(demands: Floats, capacity: float) -> int:
 
 
 def _of_work(instance: Instance, model: Model, pool: Pool, services: Floats) -> Iterator[str]:
-    rules, show = model.fleet.kinds, instance.show_span
-    counts = np.bincount(model.vehicle_kinds[pool.vehicles], minlength=len(rules))
+    kinds, counts = np.unique(model.vehicle_kinds[pool.vehicles], return_counts=True)
+    rules, show = model.fleet.kinds[kinds], instance.show_span
     if len(services) > (most := counts @ rules["kind"]["max_stops"]):
         yield (
             f"too few stops allowed: {len(services)} must be served, "

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 from fleet_days import mixed_day
 
-from tdvrp import InputError, Objective, solve
+from tdvrp import InputError, Instance, Objective, solve
 from tdvrp.algorithms.engine.chain import Chain
+from tdvrp.algorithms.engine.large_start import construct_large
 from tdvrp.problems import RoutingProblem, decode
 from tdvrp.solution import price
 
@@ -120,3 +121,18 @@ def test_the_published_method_refuses_by_name():
         InputError, match=r"isa_paper cannot go beyond .* has fleet, depots.*: isa, pso, pso_plain, ga$"
     ):
         solve(mixed_day(1), algorithm="isa_paper")
+
+
+@pytest.mark.parametrize("each", [1, 3])
+def test_stops_find_their_own_driver_among_very_many(each):
+    drivers, rng = 150 // each, np.random.default_rng(each)
+    day = Instance(
+        coordinates=rng.uniform(0, 100, (151, 2)),
+        demands=[0] + [1] * 150,
+        vehicles=drivers,
+        capacity=10,
+        allowed_vehicles=[None, *([k % drivers] for k in range(150))],
+    )
+    first = Chain(RoutingProblem(day, "distance"), rng)
+    construct_large(first)
+    assert first.feasible and first.used == drivers
