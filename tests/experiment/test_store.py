@@ -8,6 +8,7 @@ import sqlite3
 import sys
 from contextlib import closing
 from functools import partialmethod
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
@@ -73,7 +74,10 @@ def test_a_folder_whose_name_looks_escaped_holds_its_store(commands, monkeypatch
     folder.mkdir(parents=True)
     monkeypatch.chdir(folder)
     assert log() == [] and artifacts(".") == 1
-    assert [path for path in folder.parent.iterdir() if any(path.iterdir())] == [folder]
+    beside = [path for path in folder.parent.iterdir() if path != folder]
+    if version("mlflow").startswith("3.10."):  # It makes an empty folder under the escaped name.
+        beside = [path for path in beside if any(path.iterdir())]
+    assert beside == []
 
 
 def test_a_deleted_experiment_starts_anew(commands, client):
@@ -129,7 +133,8 @@ def test_an_older_store_is_left_as_it_is_and_its_upgrade_is_named(commands):
     dump = gzip.decompress((ROOT / "tests/release/4cdfdbb/sweep/mlflow.sql.gz").read_bytes())
     with closing(sqlite3.connect("mlflow.db")) as database:
         database.executescript(dump.decode())
-        database.executescript(f"UPDATE alembic_version SET version_num = '{store._schemas()[1]}'")
+        if version("mlflow").startswith("3.10."):  # For which the released store is not old yet.
+            database.executescript(f"UPDATE alembic_version SET version_num = '{store._schemas()[1]}'")
     before = Path("mlflow.db").read_bytes()
     for (status, _, err), expected in ((commands.run(*QUICK), 0), (commands.compare(), 2)):
         assert status == expected and err.count("\n") == 1 and "older MLflow" in err
