@@ -157,9 +157,13 @@ def may_serve(instance: "Instance") -> Mask:
 def kinds(instance: "Instance") -> Ints:
     """A number from 0 for each vehicle, equal for those that are interchangeable."""
     own = [likeness(vehicle) for vehicle in instance.fleet] or [()] * instance.vehicles
-    if instance.allowed_vehicles is not None:
-        own = [(*key, row.tobytes()) for key, row in zip(own, may_serve(instance), strict=True)]
-    return numbered(own)
+    reserved: list[list[int]] = [[] for _ in own]
+    for node, allowed in enumerate(instance.allowed_vehicles or ()):
+        needed = set(instance.skills[node] if instance.skills else ())
+        for number in allowed or ():
+            if not needed or needed.issubset(instance.vehicle(number).skills):
+                reserved[number].append(node)
+    return numbered(zip(own, map(tuple, reserved), strict=True))
 
 
 def numbered(keys: Iterable[Hashable]) -> Ints:

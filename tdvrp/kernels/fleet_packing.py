@@ -34,20 +34,19 @@ from tdvrp.objective import Term
 def build_fleet(
     instance: Instance,
     rules: Table,
+    kinds: Ints,
     tables: Iterable[Table],
     free_flow: Floats,
     gaps: list[Span],
     terms: Sequence[Term],
 ) -> Fleet:
-    """The fleet, given the rules and the nodes of each kind, which it completes."""
-    kinds, size = features.kinds(instance), int(rules["size"][0])
-    samples = np.unique(kinds, return_index=True)[1].tolist()
-    vehicles = [instance.vehicle(number) for number in samples]
+    """The fleet, given each vehicle's kind, and the rules and the nodes of each kind, which it completes."""
+    samples, size = rules["kind"]["sample"].tolist(), int(rules["size"][0])
+    vehicles = [*map(instance.vehicle, samples)]
     rules["has_ties"] = bool(instance.shipments or features.reload_depots(instance))
     goods, holds = _add_cargo(rules, instance, samples, size)
     breaks, break_loads = _add_breaks(rules, vehicles, goods.shape[1], gaps)
-    most = rules["kind"]["breaks"].max()
-    rules["kind"]["sample"], nodes = samples, np.arange(size)
+    most, nodes = rules["kind"]["breaks"].max(), np.arange(size)
     rules["has_releases"] = instance.release_times is not None
     return Fleet(
         kinds=rules,

@@ -50,12 +50,12 @@ def build_model(instance: Instance, objective: Objective) -> Model:
     rules, fair_loads = _common_rules(instance, objective, size, len(vehicles)), features.fair_loads(instance)
     for row, vehicle, number, way in zip(rules, vehicles, samples, ways, strict=True):
         _add_vehicle(row, instance, objective, vehicle, way)
-        row["fair_load"] = fair_loads[number]
+        row["fair_load"], row["kind"]["sample"] = fair_loads[number], number
         _add_start(row, instance, vehicle, nodes)
     seen = map(partial(_seen_by, nodes), rules, vehicles, ways)
     schedules = [(_timing(vehicle), way) for vehicle, way in zip(vehicles, ways, strict=True)]
     rules["kind"]["schedule"] = features.numbered(schedules)
-    fleet: Any = build_fleet(instance, rules, seen, free_flow, gaps, objective.terms) if rich else None
+    fleet: Any = build_fleet(instance, rules, kinds, seen, free_flow, gaps, objective.terms) if rich else None
     changes = [*(way.last_change for way in ways), nodes["opens"].max(), rules["start"].max()]
     if fleet:
         changes += [*fleet.gaps["end"], nodes["release"].max() + rules["loading"].max()]

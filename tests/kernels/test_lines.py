@@ -7,7 +7,7 @@ import pytest
 from support import random_routes
 
 import tdvrp
-from tdvrp import InputError, Instance, SpeedProfile, Vehicle, evaluate
+from tdvrp import InputError, Instance, SpeedProfile, Vehicle, evaluate, features
 from tdvrp.distances import ROUNDINGS, StraightLines
 from tdvrp.experiment.identity import _digest
 from tdvrp.kernels.packing import build_model
@@ -122,3 +122,15 @@ def test_only_days_without_a_table_may_be_so_large():
         InputError, match="with a table of all pairs, the number of customers must be at most"
     ):
         large(MAX_TABLED + 1, distances=np.broadcast_to(1.0, (MAX_TABLED + 2,) * 2))
+
+
+def test_vehicles_are_of_one_kind_if_they_may_serve_the_same_stops():
+    fleet = [Vehicle(capacity=9, skills=["cold"] if number > 3 else []) for number in range(7)]
+    day = Instance(
+        coordinates=[[0, 0], [1, 0], [2, 0]],
+        demands=[0, 1, 1],
+        fleet=fleet,
+        skills=[[], ["cold"], []],
+        allowed_vehicles=[None, [0, 4, 5], [0, 1, 4, 5]],
+    )
+    assert features.kinds(day).tolist() == [0, 0, 1, 1, 2, 2, 3]
