@@ -14,7 +14,7 @@ from tdvrp.algorithms.annealer.budget import read_budget
 from tdvrp.algorithms.annealer.fitted_schedule import FittedSchedule
 from tdvrp.algorithms.annealer.front_schedule import FrontSchedule, PartsFrontSchedule
 from tdvrp.algorithms.annealer.long_routes import may_have_long_routes
-from tdvrp.algorithms.annealer.opening import Opening
+from tdvrp.algorithms.annealer.opening import opening_for
 from tdvrp.algorithms.annealer.parts_schedule import PartsSchedule
 from tdvrp.algorithms.annealer.published_schedule import CooledSchedule, PublishedSchedule
 from tdvrp.algorithms.annealer.recombination import LARGEST, pool_size
@@ -210,9 +210,10 @@ class ISA(EngineAlgorithm):
             return
         self.schedule.warm, in_parts = warm, self._works_in_parts(self.problem)
         if in_parts:
-            opening = Opening(self.schedule.start_temperature, self.schedule.end_temperature)
+            hot, cold = self.schedule.start_temperature, self.schedule.end_temperature
             is_fresh = not warm and self.problem.n_obj == 1
-            self.stepper = PartsSchedule(self.schedule, self.threads, opening if is_fresh else None)
+            opening = opening_for(self.problem.model, hot, cold) if is_fresh else None
+            self.stepper = PartsSchedule(self.schedule, self.threads, opening)
         if self.problem.n_obj > 1:
             front = PartsFrontSchedule if in_parts else FrontSchedule
             self.stepper = front(self.stepper, self.problem.model.weights, self.front_size)

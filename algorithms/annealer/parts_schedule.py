@@ -76,14 +76,15 @@ class PartsSchedule:
         (whole,), until = team.chains, time.perf_counter() + budget.seconds * max(1 - budget.done, 1e-9)
         self.steps += 1
         self.visits = self.visits if len(self.visits) else np.zeros(whole.customers)
-        if self.opening and self.opening.step(whole, budget):
+        each = max(whole.customers // STOPS_A_PART, 1)
+        if self.opening and self.opening.step(whole, budget, each):
             self.visits[:] = OPENED
             return
         self.opening = None
         if needs_squeezing(whole) and self.visits.mean() > 2 and self.steps % 2:
             team.squeeze(5 * whole.step, int(min(budget.moves, ENDLESS)))
             return
-        x, parts = whole.current, self.threads * max(whole.customers // STOPS_A_PART, 1)
+        x, parts = whole.current, self.threads * each
         for _ in range(parts):
             while self._has_room(whole, in_order=until == math.inf):
                 self._send(whole, x, budget.moves / parts, until)

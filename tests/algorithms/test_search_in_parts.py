@@ -80,7 +80,7 @@ def test_parts_come_close_to_a_search_of_the_whole(traffic, objective, monkeypat
 
 @pytest.mark.parametrize(
     ("windows", "objective", "first_part"),
-    [(True, "duration", 6), (True, "distance", 3), (False, "duration", 2)],
+    [(True, "duration", 6), (True, "distance", 3), (False, "duration", 0)],
 )
 def test_the_whole_is_cooled_first_where_windows_clash_and_longer_if_waiting_is_paid(
     windows, objective, first_part, monkeypatch
