@@ -9,7 +9,7 @@ from tdvrp.algorithms.annealer.budget import Budget
 from tdvrp.algorithms.annealer.fitted_schedule import FittedSchedule
 from tdvrp.algorithms.annealer.parts_schedule import PartsSchedule
 from tdvrp.algorithms.annealer.team import Team
-from tdvrp.algorithms.engine.chain import ENDLESS, Chain
+from tdvrp.algorithms.engine.chain import Chain
 from tdvrp.algorithms.engine.large_start import construct_large
 from tdvrp.checks import Floats
 from tdvrp.kernels.model import DISTANCE, DURATION, FIRST_OWN, TALLY, TRAVEL_TIME
@@ -120,7 +120,7 @@ class PartsFrontSchedule:
             self.steps_left = int(chain.rng.integers(2, 10))
         self.steps_left -= 1
         self.parts.step(team, budget)
-        chain.anneal(0.0, chain.step // 4, int(min(budget.moves, ENDLESS)))
+        chain.anneal(0.0, chain.step // 3, budget.moves_each(1))
         chain.load(chain.best)
         consolidate(team, self.size, self.weights)
 

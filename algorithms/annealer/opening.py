@@ -16,7 +16,7 @@ SHARE, MOVES = 0.5, 150
 """It ends at that share of the budget or, unless waiting is paid for, after so many moves a customer."""
 UNFINISHED = 3.0
 """It ends so many times hotter than the search, and leaves the rest to the parts."""
-TIMED_STEPS, STEPS = 3, 8
+TIMED_STEPS, STEPS = 4, 11
 """A generation's work: little while a clock runs, and otherwise as much as each part that it displaces."""
 
 

@@ -18,16 +18,16 @@ from tdvrp.algorithms.annealer.fitted_schedule import FittedSchedule
 from tdvrp.algorithms.annealer.opening import Opening
 from tdvrp.algorithms.annealer.parts import Part, free_customers, part_around
 from tdvrp.algorithms.annealer.team import Team
-from tdvrp.algorithms.engine.chain import ENDLESS, STEP, Chain
+from tdvrp.algorithms.engine.chain import STEP, Chain
 from tdvrp.algorithms.engine.squeezer import needs_squeezing
 from tdvrp.checks import Floats, Ints
 from tdvrp.problems.encoding import drivers_of
 
 FIRST_SIZE, FULL_SIZE = 140, 200
 """The customers in a part, give or take a quarter."""
-FIRST_EFFORT, POOLING_EFFORT, FULL_EFFORT = 0.2, 0.6, 2.0
+FIRST_EFFORT, POOLING_EFFORT, FULL_EFFORT = 0.27, 0.8, 2.7
 """A cooling's work for each 12 stops, in `STEP`s. From the second on, it ends by recombining."""
-HEAT, CHILL = 0.37, 0.4
+HEAT, CHILL = 0.34, 0.4
 """The factors on the two temperatures, at an effort of 1 on routes of 12 stops."""
 HOTTER, WIDER = 0.45, 0.2
 """Heat and ruins grow with these powers of the routes' length."""
@@ -82,7 +82,7 @@ class PartsSchedule:
             return
         self.opening = None
         if needs_squeezing(whole) and self.visits.mean() > 2 and self.steps % 2:
-            team.squeeze(5 * whole.step, int(min(budget.moves, ENDLESS)))
+            team.squeeze(7 * whole.step, budget.moves_each(1))
             return
         x, parts = whole.current, self.threads * each
         for _ in range(parts):

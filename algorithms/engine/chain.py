@@ -31,7 +31,7 @@ from tdvrp.kernels.jit import INTERPRETED, own_row
 from tdvrp.kernels.model import NEVER, TALLY
 from tdvrp.problems import RoutingProblem
 
-STEP = 40_000 if INTERPRETED else 12_000_000
+STEP = 40_000 if INTERPRETED else 9_000_000
 """The work of one generation: 10 to 30 ms, or a few tenths of a second without the compiler."""
 ENDLESS = 1 << 60
 HARD = 1e6

@@ -13,6 +13,7 @@ from support import random_instance
 from tdvrp import Instance, Objective, solve
 from tdvrp.algorithms import ISA, isa
 from tdvrp.algorithms.annealer import opening, parts, parts_schedule
+from tdvrp.algorithms.annealer.budget import Budget
 from tdvrp.algorithms.engine.chain import Chain
 from tdvrp.algorithms.engine.savings import savings_plan
 from tdvrp.problems import RoutingProblem, decode, encode
@@ -94,6 +95,19 @@ def test_the_whole_is_cooled_first_where_windows_clash_and_longer_if_waiting_is_
         algorithm.next()
         generations += 1
     assert generations == first_part
+
+
+def test_without_a_clock_the_opening_does_the_work_of_the_parts_that_it_displaces():
+    def work(parts, seconds):
+        whole = Chain(RoutingProblem(plain_day(), "duration"), np.random.default_rng(0))
+        whole.construct(3)
+        whole.repair(10 * whole.step)
+        whole.step, before = whole.step // 50, int(whole.state["work"])
+        assert opening.Opening(2.0, 0.1, np.inf).step(whole, Budget(0.0, seconds), parts)
+        return whole.state["work"] - before
+
+    assert work(3, np.inf) == pytest.approx(3 * work(1, np.inf), rel=0.05)
+    assert work(3, 60) == work(1, 60) < work(1, np.inf) / 2
 
 
 def test_a_seed_repeats_on_several_threads_even_through_a_pickle():
