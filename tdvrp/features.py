@@ -1,7 +1,7 @@
 """What follows from an instance's fields, in one form whether or not it uses each feature."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -140,30 +140,36 @@ def may_serve(instance: "Instance") -> Mask:
     shape = (instance.vehicles, len(instance.demands))
     if instance.skills is None and instance.allowed_vehicles is None:
         return np.broadcast_to(True, shape)
-    table = np.ones(shape, bool)
-    owners: dict[str, Mask] = defaultdict(lambda: np.zeros(instance.vehicles, bool))
-    for number, vehicle in enumerate(instance.fleet):
-        for skill in vehicle.skills:
-            owners[skill][number] = True
-    for node, needed in enumerate(instance.skills or ()):
-        for skill in needed:
-            table[:, node] &= owners[skill]
-    for node, allowed in enumerate(instance.allowed_vehicles or ()):
-        if allowed is not None:
-            table[:, node] &= np.isin(np.arange(instance.vehicles), allowed)
+    table = np.empty(shape, bool)
+    for node, able in _able_vehicles(instance, range(len(instance.demands))):
+        table[:, node] = able
     return table
 
 
 def kinds(instance: "Instance") -> Ints:
     """A number from 0 for each vehicle, equal for those that are interchangeable."""
     own = [likeness(vehicle) for vehicle in instance.fleet] or [()] * instance.vehicles
+    listed = (node for node, allowed in enumerate(instance.allowed_vehicles or ()) if allowed is not None)
     reserved: list[list[int]] = [[] for _ in own]
-    for node, allowed in enumerate(instance.allowed_vehicles or ()):
-        needed = set(instance.skills[node] if instance.skills else ())
-        for number in allowed or ():
-            if not needed or needed.issubset(instance.vehicle(number).skills):
-                reserved[number].append(node)
+    for node, able in _able_vehicles(instance, listed):  # Skills are part of the likeness already.
+        for number in np.flatnonzero(able).tolist():
+            reserved[number].append(node)
     return numbered(zip(own, map(tuple, reserved), strict=True))
+
+
+def _able_vehicles(instance: "Instance", nodes: Iterable[int]) -> Iterator[tuple[int, Mask]]:
+    """Each node with its column of `may_serve`, for a caller that cannot afford the whole table."""
+    owners: dict[str, Mask] = defaultdict(lambda: np.zeros(instance.vehicles, bool))
+    for number, vehicle in enumerate(instance.fleet):
+        for skill in vehicle.skills:
+            owners[skill][number] = True
+    for node in nodes:
+        allowed = instance.allowed_vehicles[node] if instance.allowed_vehicles else None
+        able = np.full(instance.vehicles, allowed is None)
+        able[[*(allowed or ())]] = True
+        for skill in instance.skills[node] if instance.skills else ():
+            able &= owners[skill]
+        yield node, able
 
 
 def numbered(keys: Iterable[Hashable]) -> Ints:
