@@ -51,8 +51,6 @@ class _Block(NamedTuple):
 
 def find_layout(rows: list[Row], places: Places) -> Layout:
     """A matrix has labels on both sides, on one or on none. Only labels let it have another size."""
-    if _lists_pairs(rows):
-        raise InputError("this is a list with a row for each pair of places; pivot it into a matrix")
     blocks = list(_blocks(rows))
     for shape in _labelled_twice, _labelled_above, _labelled_beside, _bare, _numbered:
         for block in blocks:
@@ -65,12 +63,11 @@ def find_layout(rows: list[Row], places: Places) -> Layout:
     )
 
 
-def _lists_pairs(rows: list[Row]) -> bool:
-    """Whether the same labels fill the first two columns of a narrow table, below any header."""
-    if not all(3 <= len(row.cells) <= len(rows) / 2 for row in rows):
-        return False
-    origins, destinations = ({text_of(row.cells[k]) for row in rows[1:]} for k in range(2))
-    return len(origins) > 2 and origins == destinations
+def lists_pairs(rows: list[Row]) -> bool:
+    """Whether the same labels fill the first two columns of a narrow table, below any title and header."""
+    body = [row.cells for row in rows if _width(row) >= 3]
+    origins, destinations = ({text_of(cells[k]) for cells in body[1:]} for k in range(2))
+    return len(origins) > 2 and origins == destinations and max(map(len, body)) <= len(body) / 2
 
 
 def _blocks(rows: list[Row]) -> Iterator[_Block]:

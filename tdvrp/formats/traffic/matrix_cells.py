@@ -10,9 +10,11 @@ from tdvrp.checks import Floats
 from tdvrp.errors import InputError, within
 from tdvrp.formats.decoding.cell_grids import Cell, Row, Sheet
 from tdvrp.formats.decoding.decimals import Decimals
-from tdvrp.formats.traffic.layouts import BLANK, ENDLESS, Layout, find_layout
+from tdvrp.formats.traffic.layouts import BLANK, ENDLESS, Layout, find_layout, lists_pairs
 from tdvrp.formats.traffic.places import Places
 from tdvrp.formats.traffic.triangles import with_diagonal
+
+PAIRS = "this is a list with a row for each pair of places; pivot it into a matrix"
 
 
 class Grid(NamedTuple):
@@ -25,8 +27,13 @@ class Grid(NamedTuple):
 
 def read_grid(sheet: Sheet, places: Places) -> Grid:
     """The matrix in a sheet. A triangle is put in its place in a square."""
-    layout = find_layout(sheet.rows, places)
-    values = _values(layout, sheet.delimiter)
+    try:
+        layout = find_layout(sheet.rows, places)
+        values = _values(layout, sheet.delimiter)
+    except InputError:
+        if lists_pairs(sheet.rows):
+            raise InputError(PAIRS) from None
+        raise
     origins, destinations = layout.origins, layout.destinations
     filled = ~np.isnan(values)
     is_lower, is_upper = not np.triu(filled, 1).any(), not np.tril(filled, -1).any()

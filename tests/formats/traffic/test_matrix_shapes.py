@@ -192,7 +192,7 @@ def test_seconds_dates_and_years_in_a_name_are_no_departure_time(tmp_path, names
     assert read_roads(Options(traffic=tmp_path), places()).traffic.starts == [450, 540]
 
 
-@pytest.mark.parametrize("header", ["", "from,to,km\n"])
+@pytest.mark.parametrize("header", ["", "from,to,km\n", "Our distances\nfrom,to,km\n"])
 @pytest.mark.parametrize("labels", [NAMES, range(3)])
 def test_a_list_of_pairs_is_refused_as_such(tmp_path, header, labels):
     pairs = "\n".join(f"{one},{other},2" for one in labels for other in labels if one != other)
