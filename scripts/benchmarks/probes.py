@@ -13,7 +13,7 @@ import numpy as np
 
 from benchmarks.checkers import check, judge, read_plain
 from benchmarks.instances import build
-from benchmarks.suites import Result, Run
+from benchmarks.suites import COMMANDS, Result, Run
 from tdvrp.algorithms import ISA
 from tdvrp.problems import RoutingProblem, decode
 
@@ -48,16 +48,13 @@ def time_compilation(run: Run, data: Path) -> Result:
     return {"cold": cold, "warm": warm, "fault": ""}
 
 
-def time_example(run: Run, data: Path) -> Result:
-    """The least seconds of a few commands that plan the manual's 25 stops, with and without tracking."""
-    stops = Path(__file__).parents[2] / "docs/examples/stops.csv"
-    arguments = ["problem=file", f"problem.path={stops}", "problem.vehicles=4", "problem.capacity=100"]
+def time_command(run: Run, data: Path) -> Result:
+    """The least seconds that one of the `COMMANDS` takes, after a first one that fills the caches."""
+    arguments = [*COMMANDS[run.name], f"seed={run.seed}"]
     with TemporaryDirectory() as folder:
         bytecode = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": f"{folder}/bytecode"}
-        return {"fault": ""} | {
-            name: min(_command(folder, [*arguments, f"tracking={name}"], **bytecode) for _ in range(4))
-            for name in ("mlflow", "none")
-        }
+        _command(folder, [*arguments, "generations=2"], **bytecode)
+        return {"wall": min(_command(folder, arguments, **bytecode) for _ in range(2)), "fault": ""}
 
 
 def time_sweep(run: Run, data: Path) -> Result:

@@ -17,13 +17,13 @@ _MEASURE = """
 import json, pathlib, sys
 from benchmarks import probes, solvers, suites
 run = suites.Run(**json.loads(sys.argv[1]))
-tasks = {"compile": probes.time_compilation, "example": probes.time_example, "search": solvers.search_isa}
+tasks = {"compile": probes.time_compilation, "command": probes.time_command, "search": solvers.search_isa}
 print(json.dumps(tasks[run.task](run, pathlib.Path(sys.argv[2]))))
 """
 
 
 def measure(run: Run, data: Path) -> Result:
-    """A search, a first compilation or a small job, by the `release` or by the code that is checked out."""
+    """A search, a first compilation or a command, by the `release` or by the code that is checked out."""
     code = _unpacked_release() if run.solver == "release" else _SCRIPTS.parent
     ended = subprocess.run(
         [sys.executable, "-c", _MEASURE, json.dumps(asdict(run)), data],

@@ -179,10 +179,10 @@ def _release(results: Results) -> Blocks:
         f"{show(now / before, '.2f')} times the release's."
     )
     rows = []
-    for key, tracking in (("none", "without tracking"), ("mlflow", "with MLflow")):
-        before, now = (mean(where(results, task="example", solver=s), key) for s in ("release", "checkout"))
-        rows.append([tracking, show(before, ".1f"), show(now, ".1f"), show(now / before, ".2f")])
-    yield table(["the whole command on the manual's 25 stops", "the release, s", "now, s", "ratio"], rows)
+    for name, its in grouped(where(results, task="command"), "name").items():
+        before, now = (mean(where(its, solver=side), "wall") for side in ("release", "checkout"))
+        rows.append([name, show(before, ".1f"), show(now, ".1f"), show(now / before, ".2f")])
+    yield table(["a whole command with its default budget", "the release, s", "now, s", "ratio"], rows)
 
 
 def _rate(results: Results) -> float:

@@ -52,7 +52,7 @@ TASKS: dict[tuple[str, str], Callable[[Run, Path], Result]] = {
     ("vroom", "blind"): day_solvers.plan_vroom_blind,
     ("vrp-cli", "day"): day_solvers.plan_vrp_cli,
     ("nsga2", "front"): fronts.front_stock,
-} | dict.fromkeys(product(("release", "checkout"), ("search", "compile", "example")), releases.measure)
+} | dict.fromkeys(product(("release", "checkout"), ("search", "compile", "command")), releases.measure)
 TASKS |= dict.fromkeys(product(["isa"], ("default", *planner_days.RIVALS)), planner_days.plan)
 _PEERS = {"kayros": "kayros", "pyvrp": "pyvrp", "vroom": "pyvroom", "vrp-cli": "vrp-cli"}
 """The package that holds each."""

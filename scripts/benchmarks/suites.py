@@ -231,6 +231,16 @@ def _roads(plan: _Planner) -> list[Run]:
     ]
 
 
+_STOPS = Path(__file__).parents[2] / "docs/examples/stops.csv"
+_EXAMPLE = ["problem=file", f"problem.path={_STOPS}", "problem.vehicles=4", "problem.capacity=100"]
+COMMANDS = {
+    "the manual's 25 stops, without tracking": [*_EXAMPLE, "tracking=none"],
+    "the same with MLflow": _EXAMPLE,
+    "algorithm=isa problem=solomon_r1": ["algorithm=isa", "problem=solomon_r1"],
+    "a front for R104": ["problem=solomon", "problem.instances=R104", "objective=pareto"],
+}
+
+
 def _release(plan: _Planner) -> list[Run]:
     sides = ("release", "checkout")
     objectives = {
@@ -242,7 +252,8 @@ def _release(plan: _Planner) -> list[Run]:
         "distance": [*plan.files("vrplib/X-n125-*.vrp"), "solomon/R107"],
     }
     runs = plan.once(["scenario/R101"], *(Run(side, 0, "compile", "weighted") for side in sides))
-    runs += plan.once(["example/25"], *(Run(side, 0, "example", cores=2, alone=True) for side in sides))
+    commands = [f"command/{name}" for name in COMMANDS]
+    runs += plan.each_seed(commands, *(Run(side, 0, "command", cores=2, alone=True) for side in sides))
     for objective, instances in objectives.items():
         runs += plan.each_seed(instances, *(Run(side, 3, objective=objective, alone=True) for side in sides))
     return runs
