@@ -105,7 +105,8 @@ class Settings:
     def resolved(self, instances: Sequence[Instance]) -> "Settings":
         """The settings with the objective that the instances suggest filled in, if none was named.
 
-        Departures that the problem fixes stay fixed, whatever the objective.
+        Departures that the user fixes for a file stay fixed, whatever the objective. A scenario's are fixed
+        by default, so there the objective decides.
         """
         given = dict(self.objective)
         if given.pop("suggested", False):
@@ -117,7 +118,7 @@ class Settings:
             usual = asdict(first) | {"front": [*first.front], "name": name}
             unset = [key for key, value in given.items() if value is None or (key, value) == ("name", "auto")]
             given |= {key: usual[key] for key in unset if key in usual}
-        if self.problem.get("free_departure") is False and given.get("free_departure"):
+        if self.reads_file and self.problem.get("free_departure") is False and given.get("free_departure"):
             given["free_departure"] = False
         return replace(self, objective=given)
 

@@ -160,3 +160,13 @@ def test_a_fixed_departure_is_obeyed_whatever_the_objective(commands):
     ended = commands.run(*day, "objective=duration", "generations=2", "tracking=none", "output_dir=out")
     assert "Routes leave at the start of the day" in " ".join(ended.out.split())
     assert read("out/stops/solution.json")["departures"] == [7 * 60]
+
+
+@pytest.mark.parametrize(
+    ("choice", "is_free"),
+    [("objective=duration", True), ("objective.free_departure=true", True), ("objective=weighted", False)],
+)
+def test_on_a_scenario_the_objective_decides_when_routes_leave(commands, choice, is_free):
+    scenario = ("problem.instances=[R101]", "problem.time_windows=true")
+    commands.run(*scenario, choice, "generations=2", "tracking=none", "output_dir=out")
+    assert any(read("out/R101/solution.json")["departures"]) == is_free
