@@ -37,13 +37,14 @@ def write_atomically(path: str | Path, data: str | bytes) -> Path:
 
 
 def write_csv(path: str | Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> Path:
-    """Write a table, with the byte-order mark by which Excel knows UTF-8.
+    """Write a table. Unless it is ASCII, it gets the byte-order mark by which Excel knows UTF-8.
 
     Text that a spreadsheet would run as a formula gets a leading apostrophe.
     """
-    text = io.StringIO()
-    csv.writer(text).writerows([_inert(cell) for cell in row] for row in (header, *rows))
-    return write_atomically(path, "\ufeff" + text.getvalue())
+    table = io.StringIO()
+    csv.writer(table).writerows([_inert(cell) for cell in row] for row in (header, *rows))
+    text = table.getvalue()
+    return write_atomically(path, text if text.isascii() else "\ufeff" + text)
 
 
 def write_json(path: str | Path, document: Mapping[str, Any]) -> None:

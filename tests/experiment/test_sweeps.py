@@ -29,7 +29,7 @@ class Broken(Climber):
 
 
 def summary(folder="out"):
-    with Path(folder, "summary.csv").open(encoding="utf-8-sig") as file:
+    with Path(folder, "summary.csv").open(encoding="utf-8") as file:
         return list(csv.DictReader(file))
 
 

@@ -133,6 +133,12 @@ def test_formulas_stay_text_and_numbers_stay_numbers(tmp_path):
     ]
 
 
+@pytest.mark.parametrize(("name", "first"), [("Mill", "job"), ("Café", "\ufeffjob")])
+def test_a_table_has_a_byte_order_mark_only_where_excel_needs_one(name, first, tmp_path):
+    write_csv(path := tmp_path / "table.csv", ["job", "name"], [[0, name]])
+    assert list(csv.DictReader(path.read_text("utf-8").splitlines())) == [{first: "0", "name": name}]
+
+
 @pytest.mark.parametrize("text", ["../../x", "/etc/x", "..", ".", "", "C:\\x", "a\0b", "NUL", "𠀀" * 300])
 def test_a_safe_name_stays_in_its_folder(tmp_path, text):
     (tmp_path / safe_name(text)).mkdir()
