@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from scipy.stats import sem
+
 from benchmarks import city, day_pages, large, planner_days, plugins, roads
 from benchmarks.aggregates import (
     FRONT_MAKERS,
@@ -277,6 +279,7 @@ def _fronts(results: Results) -> Blocks:
 def _sweep(results: Results) -> Blocks:
     one, two = (where(results, task="sweep", cores=cores) for cores in (1, 2))
     bare, tracked = where(results, task="untracked"), where(results, task="tracked")
+    changes = [_rate(where(tracked, seed=k)) / _rate(its) - 1 for k, its in grouped(bare, "seed").items()]
     jobs = f"{mean(one, 'jobs'):g} jobs of {next(iter(results)).seconds:g} s"
     rows = [
         [f"{jobs} on one joblib worker, s", show(mean(one, "wall"), ".1f", one)],
@@ -284,7 +287,8 @@ def _sweep(results: Results) -> Blocks:
         ["speed-up", show(mean(one, "wall") / mean(two, "wall"), ".2f")],
         ["iterations a second without tracking", show(_rate(bare), ",.0f", bare)],
         ["with MLflow", show(_rate(tracked), ",.0f", tracked)],
-        ["change", show(_rate(tracked) / _rate(bare) - 1, "+.1%")],
+        ["change, as a mean over the seeds", show(average(changes), "+.1%")],
+        ["its standard error", show(sem(changes), ".1%")],
         ["search time in compiled code, without tracking", show(mean(bare, _in_kernels), ".1%")],
         ["with MLflow", show(mean(tracked, _in_kernels), ".1%")],
     ]

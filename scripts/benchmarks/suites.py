@@ -212,8 +212,11 @@ def _plugins(plan: _Planner) -> list[Run]:
 
 def _sweep(plan: _Planner) -> list[Run]:
     sweeps = (Run("isa", 10, "sweep", "weighted", cores=cores, alone=True) for cores in (1, 2))
-    singles = (Run("isa", 10, task, "weighted", alone=True) for task in ("untracked", "tracked"))
-    return plan.once(["scenario/R101"], *sweeps) + plan.each_seed(["scenario/R101"], *singles)
+    pair = (Run("isa", 10, task, "weighted", alone=True) for task in ("untracked", "tracked"))
+    # Tracking costs less than the machine's speed drifts. So there are many pairs, and each side leads half.
+    pairs = replace(plan, seeds=4 * plan.seeds).each_seed(["scenario/R101"], *pair)
+    pairs.sort(key=lambda run: (run.seed, (run.task == "tracked") == run.seed % 2))
+    return plan.once(["scenario/R101"], *sweeps) + pairs
 
 
 def _planner(plan: _Planner) -> list[Run]:
