@@ -1,6 +1,4 @@
 import os
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -10,20 +8,17 @@ os.environ.pop("MLFLOW_TRACKING_URI", None)
 
 pytest_plugins = ["browser_fixture", "command_fixture", "store_fixture", "street_grid"]
 
-FIRST = ("decoding", "traffic", "dialects", "benchmarks", "experiment")
-"""Few tests in these folders need the kernels for fleets, so they run while those compile."""
-COMPILE = "from tdvrp.algorithms.engine.warm_up import warm_up; warm_up(True)"
-
-
-def pytest_xdist_setupnodes(config):
-    """Otherwise each worker would compile them, at the same time."""
-    compiler = subprocess.Popen([sys.executable, "-c", COMPILE], stderr=subprocess.DEVNULL)
-    config.add_cleanup(compiler.wait)
-    config.add_cleanup(compiler.kill)
+FIRST = (
+    "test_warm_up",
+    *("test_conformance", "test_isa", "test_engine", "test_library_assumptions", "test_awkward_cases"),
+    *("test_run_command", "test_paths_as_typed", "test_cell_cases", "test_handing_out", "test_passwords"),
+    *("test_store", "test_stored_by_4cdfdbb", "test_damage", "test_departure", "test_benchmark_command"),
+)
+"""One worker compiles the kernels for fleets in the first file. The others need none, and run meanwhile."""
 
 
 def pytest_collection_modifyitems(items):
-    items.sort(key=lambda item: (*FIRST, item.path.parent.name).index(item.path.parent.name))
+    items.sort(key=lambda item: (*FIRST, item.path.stem).index(item.path.stem))
 
 
 @pytest.fixture(scope="session")

@@ -54,6 +54,7 @@ def test_isa_finds_an_optimum_with_a_reload_that_no_insertion_would_make(seed):
     check_optimal(seed, generations=60)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize("algorithm", ["pso", "ga"])
 def test_the_populations_find_the_optimum(algorithm, seed):

@@ -20,6 +20,7 @@ def enumerated(seed, terms):
     return instance, reference.exact_front(instance, terms)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("algorithm", "seed", "terms"),
     [("isa", 0, PAPER), ("isa", 1, PAPER), ("isa", 3, ("distance", "spread")), ("nsga2", 1, PAPER)],

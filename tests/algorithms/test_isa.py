@@ -44,6 +44,7 @@ def test_any_single_term_can_be_minimised(term):
     assert solve(instance, Objective(**{term: 1})).objective == pytest.approx(best, abs=1e-9)
 
 
+@pytest.mark.slow
 def test_a_seed_gives_the_same_plan_in_a_new_process_on_two_threads():
     call = "solve(random_instance(1, 60, 8), seed=3, generations=30, threads=2).routes"
     code = f"from support import random_instance; from tdvrp import solve; print({call})"
@@ -54,6 +55,7 @@ def test_a_seed_gives_the_same_plan_in_a_new_process_on_two_threads():
     assert other.stdout.strip() == str(eval(call))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["isa", "isa_paper", "pso"])
 def test_every_solomon_scenario_gets_a_feasible_plan(algorithm):
     instances = solomon_instances()

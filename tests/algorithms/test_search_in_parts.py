@@ -57,6 +57,7 @@ def test_a_part_s_routes_cost_what_they_do_in_the_whole_and_go_back_unchanged(se
     assert not set(taken[0].customers) & set(taken[1].customers)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(10))
 def test_on_days_with_every_feature_the_plan_is_valid_and_never_gets_worse(seed):
     day = mixed_day(seed, customers=36, vehicles=12, serve_most=True)
@@ -67,6 +68,7 @@ def test_on_days_with_every_feature_the_plan_is_valid_and_never_gets_worse(seed)
     assert not fleet_reference.price(search.solution())["broken"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("traffic", "objective"),
     [("speeds", "weighted"), ("functions", "duration"), ("static", Objective(duration=1, spread=2))],
@@ -143,6 +145,7 @@ def test_a_start_is_never_lost_and_a_user_s_move_takes_its_turn():
     assert plan.objective <= start.objective + 1e-9
 
 
+@pytest.mark.slow
 def test_a_front_reaches_the_shortest_plan_and_the_fairest():
     day = plain_day()
     front, alone = solve(day, "pareto", generations=150), solve(day, "distance", generations=60)

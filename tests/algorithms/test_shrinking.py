@@ -32,6 +32,7 @@ def test_squeezing_takes_one_route_after_another_down_to_the_published_fleet():
     assert chain.used <= 14
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("threads", [1, 2])
 def test_dear_vehicles_come_down_to_the_published_fleet(threads):
     plan = solve(solomon("RC105", vehicle_cost=10_000), "distance", generations=150, threads=threads)

@@ -24,6 +24,7 @@ def result(cost, fault=""):
     return {"cost": cost, "fault": fault, "record": record, "loading": 0.5, "curve": [(0.2, cost)]}
 
 
+@pytest.mark.slow
 def test_runs_are_stored_kept_and_redone_and_a_crash_is_shown(tmp_path):
     save(random_instance(), tmp_path / "weighted" / "good.json")
     store = tmp_path / "results.jsonl"

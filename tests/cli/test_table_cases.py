@@ -252,6 +252,7 @@ def test_a_stop_at_zero(load):
         load("zero coordinate")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "text",
     [
@@ -276,6 +277,7 @@ def blocks(language):
     return re.findall(rf"```{language}\n(.*?)```", page, re.DOTALL)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", blocks("sh"), ids=range(len(blocks("sh"))))
 def test_the_commands_of_the_planner_s_page(commands, command):
     shutil.copytree(ROOT / "docs/examples", "docs/examples")

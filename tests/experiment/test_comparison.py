@@ -119,6 +119,7 @@ def test_names_stay_text_in_every_format(tmp_path):
     assert (tmp_path / "t.csv").read_text().splitlines()[1].startswith("'=a_b")
 
 
+@pytest.mark.slow
 def test_the_command_pairs_by_content_and_not_by_name(commands):
     assert commands.compare().status == 2 and not Path("mlflow.db").exists()
     commands.run("-m", *QUICK, "algorithm=isa,pso", "output_dir=out")

@@ -4,6 +4,7 @@ import os
 import signal
 from pathlib import Path
 
+import pytest
 from app_support import SMALL, logged, mlflow_server, started, wait_for
 
 from tdvrp.experiment import search_loop
@@ -12,6 +13,7 @@ from tdvrp.experiment.tracking import CLERK
 LONG = (*SMALL, "time_limit=600", "report=false")
 
 
+@pytest.mark.slow
 def test_the_ui_draws_the_curve_of_a_running_search(client, browser):
     def running():
         return client.get_experiment_by_name("tdvrp") and [r for r in logged()[2] if r.data.metrics]

@@ -12,7 +12,7 @@ from app_support import QUICK, SMALL, ended, logged, mlflow_server, read, starte
 import tdvrp
 from tdvrp.formats import load_instance
 
-pytestmark = pytest.mark.usefixtures("client")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("client")]
 
 LONG = (*SMALL, "time_limit=600", "report=false", "output_dir=out")
 

@@ -44,6 +44,7 @@ def test_hydra_resolves_the_uri_without_holding_it(override, uri):
     assert SECRET not in overrides[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["environment", "sweep", "file"])
 def test_a_logged_sweep_leaves_no_password(commands, client, monkeypatch, tmp_path_factory, source):
     own = tmp_path_factory.mktemp("own")

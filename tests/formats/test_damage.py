@@ -198,6 +198,7 @@ READERS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("reader", "name"), [(r, name) for r, names in READERS.items() for name in names])
 def test_damaged_files(tmp_path, reader, name):
     read, path = cases(tmp_path)[reader], tmp_path / name

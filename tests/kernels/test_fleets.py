@@ -60,6 +60,7 @@ def test_a_reload_too_many_is_a_breach_by_itself(most, fits):
     assert excess.any() != fits
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", range(0, 80, 20))
 def test_no_departure_beats_the_chosen_one(first):
     feasible = 0
@@ -77,6 +78,7 @@ def test_no_departure_beats_the_chosen_one(first):
     assert feasible > 10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", range(0, 120, 60))
 def test_no_other_way_to_take_the_breaks_finishes_sooner(first):
     interrupted = 0

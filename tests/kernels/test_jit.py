@@ -36,6 +36,7 @@ def python(*arguments, **environment):
     return ended
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("ending", "damage"),
     [("nbi", lambda data: b""), ("nbc", lambda data: data[:900] + bytes(300) + data[1200:])],
@@ -84,6 +85,7 @@ def test_numbas_private_names_have_one_home():
     assert users == [Path(numba_internals.__file__).name]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("instance", "objective"),
     [

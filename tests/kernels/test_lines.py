@@ -80,6 +80,7 @@ def test_a_stop_out_of_reach_is_still_explained():
     assert any(reason.startswith("customer 1 ") for reason in tdvrp.diagnosis.explain(day))
 
 
+@pytest.mark.slow
 def test_memory_grows_with_the_stops_and_not_their_square():
     lat, lon = np.random.default_rng(0).uniform((52, 5), (52.3, 5.3), (12_001, 2)).T
     stops = {"lat": lat, "lon": lon, "demand": [0] + [1] * 12_000}

@@ -156,6 +156,7 @@ def test_a_server_that_has_fallen_silent_is_waited_for_once(town, tmp_path, monk
     assert caplog.text.count(STRAIGHT) == 1 and "did not answer in time" in caplog.text
 
 
+@pytest.mark.slow
 def test_a_saved_day_says_that_its_lines_are_straight_until_it_has_its_roads(town, tmp_path, visit, caplog):
     tdvrp.save(day_at(ACROSS_THE_RIVER, town), saved := tmp_path / "instance.json")
     plan = evaluate(tdvrp.load_instance(saved), [[1, 2]])
@@ -172,6 +173,7 @@ def test_the_roads_of_another_town_are_not_drawn(town, tmp_path, caplog):
     assert STRAIGHT in texts_on(plan) and "do not reach every stop" in caplog.text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("on_phone", [False, True])
 def test_the_page_has_the_streets_under_the_routes(town, tmp_path, visit, on_phone):
     write_report(evaluate(day_at(ACROSS_THE_RIVER, town), [[1, 2]]), tmp_path / "report.html")

@@ -21,6 +21,8 @@ from support import random_instance
 from tdvrp import ArrivalFunctions, Clock, Instance, evaluate, write_report
 from tdvrp.traffic import NO_ROAD
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def show(visit, tmp_path):

@@ -144,6 +144,7 @@ def test_headings_keep_their_order_though_the_first_rows_lack_some():
     assert headings([{"b": "x"}, {"a": "x", "b": "x", "d": "x"}, dict.fromkeys("bcd", "x")]) == [*"abcd"]
 
 
+@pytest.mark.slow
 def test_the_pages_keep_text_as_text_and_fit_a_phone(visit, tmp_path):
     write_report(hostile_plan(), tmp_path / "drivers.html")
     page = visit(tmp_path / "drivers.html", on_phone=True)
@@ -152,6 +153,7 @@ def test_the_pages_keep_text_as_text_and_fit_a_phone(visit, tmp_path):
     assert page.evaluate("document.documentElement.scrollWidth") == 390
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("paper", ["A4", "Letter"])
 def test_each_vehicle_is_printed_on_a_page_of_its_own(visit, tmp_path, paper):
     plan = busy_plan()

@@ -176,6 +176,7 @@ def test_night_shifts_and_their_breaks(read):
     assert day.fleet[0].breaks == (Break(length=30, windows=(720, 720)),)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("victim", ["orders", "vehicles"])
 def test_damaged_tables(tmp_path, victim):
