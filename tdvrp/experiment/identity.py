@@ -21,19 +21,20 @@ _LABELS = ("names", "notes", "clock", "provenance")
 
 def identify(settings: Settings, instance: Instance, start: list[list[int]] | None) -> dict[str, str]:
     """The tags by which `tdvrp-compare` pairs a run, and by which `resume` recognises it."""
-    instance_id = _digest(instance)
+    instance_id = digest(instance)
     unsaid = [("name", settings.objective.get("name"))]
     unsaid += [(field.name, field.default) for field in fields(Objective) if "extra" in field.metadata]
-    objective_id = _digest(dict(item for item in settings.objective.items() if item not in unsaid))
+    objective_id = digest(dict(item for item in settings.objective.items() if item not in unsaid))
     budget = [settings.seed, settings.time_limit, settings.generations, settings.threads]
     return {
         "instance_id": instance_id,
         "objective_id": objective_id,
-        "configuration_id": _digest([instance_id, objective_id, settings.algorithm, budget, start]),
+        "configuration_id": digest([instance_id, objective_id, settings.algorithm, budget, start]),
     }
 
 
-def _digest(value: Any) -> str:
+def digest(value: Any) -> str:
+    """The same text for the same content, whatever its labels."""
     return hashlib.sha256(json.dumps(_plain(value), sort_keys=True, default=repr).encode()).hexdigest()[:16]
 
 
@@ -56,17 +57,17 @@ def _plain(value: Any) -> Any:
 
 def _as_table(lines: StraightLines) -> list[Any]:
     """`_plain` of the table, which is what stored runs have, without holding it."""
-    digest = hashlib.sha256()
+    hashed = hashlib.sha256()
     for node in range(len(lines)):
-        digest.update(lines[node].data)
-    return [lines.shape, digest.hexdigest()]
+        hashed.update(lines[node].data)
+    return [lines.shape, hashed.hexdigest()]
 
 
 def _as_breakpoints(matrices: TravelMatrices) -> dict[str, Any]:
     """Likewise for matrices, spelled out."""
-    digest, counts = hashlib.sha256(), [np.zeros(1, int)]
+    hashed, counts = hashlib.sha256(), [np.zeros(1, int)]
     for own, points in matrices.by_origin():
-        digest.update(points.data)
+        hashed.update(points.data)
         counts.append(own)
     offsets = np.concatenate(counts).cumsum().astype(np.uint32)
-    return {"offsets": _plain(offsets), "breakpoints": [(int(offsets[-1]), 2), digest.hexdigest()]}
+    return {"offsets": _plain(offsets), "breakpoints": [(int(offsets[-1]), 2), hashed.hexdigest()]}

@@ -84,22 +84,19 @@ class Job:
         instances = self.settings.instances()
         if len({safe_name(instance.name).casefold() for instance in instances}) < len(instances):
             raise InputError("two instances of the problem would share a folder; give each its own name")
-        self._protect_input(instances[0])
         self._choice = choice_note(self.settings, instances[0])
         self.settings = self.settings.resolved(instances)
         self._tracker = self._new_tracker()
         start = self.settings.start
         self._starts = {} if start is None else {i.name: load_routes(start, i)[0] for i in instances}
         self._ready = [self._new_search(instances[0])]
+        self._folder(instances[0]).protect_inputs(instances[0], is_front=self._ready[0].problem.n_obj > 1)
         return instances
 
-    def _protect_input(self, instance: Instance) -> None:
-        """A planner's table of vehicles may well be called drivers.xlsx."""
+    def _folder(self, instance: Instance) -> Folder:
         texts = (value for value in self.settings.problem.values() if isinstance(value, str))
-        inputs = {Path(text).resolve() for text in texts if self.settings.reads_file}
-        for answer in Folder(self.output / safe_name(instance.name)).results:
-            if answer.resolve() in inputs:
-                raise InputError(f"the answer would replace the problem, {answer}; choose another output_dir")
+        inputs = [Path(text) for text in texts if self.settings.reads_file]
+        return Folder(self.output / safe_name(instance.name), inputs)
 
     def _new_search(self, instance: Instance) -> Search:
         settings, problem = self.settings, self.settings.new_problem(instance)
@@ -133,7 +130,7 @@ class Job:
             yield result
 
     def _run_one(self, instance: Instance, identity: Mapping[str, str]) -> Result:
-        folder = Folder(self.output / safe_name(instance.name))
+        folder = self._folder(instance)
         self._tracker.begin_job()
         begun = self._tracker.begin_run(instance.name, identity)
         if self.settings.time_limit or self.sweep:  # Its seconds count, so the clerk must not share them.

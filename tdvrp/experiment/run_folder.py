@@ -1,6 +1,6 @@
 """The files in an instance's folder."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
@@ -9,6 +9,8 @@ from typing import Any
 from omegaconf import OmegaConf
 
 from tdvrp import formats, report
+from tdvrp.errors import InputError
+from tdvrp.experiment.identity import digest
 from tdvrp.experiment.paths import escaped, with_absolute_paths
 from tdvrp.experiment.results import PROGRESS, Curve
 from tdvrp.experiment.settings import Settings
@@ -20,6 +22,7 @@ from tdvrp.report.particulars import is_for_drivers
 from tdvrp.saving import save
 from tdvrp.solution import Solution
 
+_INSTANCE = "instance.json"
 _SHEETS = ("drivers.html", "drivers.xlsx")
 _RESULTS = (
     *_SHEETS,
@@ -47,8 +50,9 @@ class _Target:
 class Folder:
     """Writes one run's files, each atomically, and remembers which they are."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, inputs: Collection[Path] = ()) -> None:
         self.path = path
+        self._inputs = {file.resolve() for file in inputs}
         self._targets: dict[str, _Target] = {}
 
     @property
@@ -56,10 +60,15 @@ class Folder:
         """What this run has written."""
         return sorted(filter(Path.is_file, (target.written for target in self._targets.values())))
 
-    @property
-    def results(self) -> list[Path]:
-        """What any run may replace or remove."""
-        return [self.path / name for name in _RESULTS]
+    def protect_inputs(self, instance: Instance, is_front: bool) -> None:
+        """Refuse a run that would replace what it reads. A table of vehicles may well be drivers.xlsx."""
+        needed = is_front or _is_measured(instance)
+        for path in filter(self._is_input, (self.path / name for name in (*_RESULTS, _INSTANCE))):
+            if path.name != _INSTANCE or (needed and digest(formats.load_instance(path)) != digest(instance)):
+                raise InputError(f"the answer would replace the problem, {path}; choose another output_dir")
+
+    def _is_input(self, path: Path) -> bool:
+        return path.resolve() in self._inputs
 
     def new(self, name: str) -> Path:
         """The path for a file that this run is about to write. A checkpoint goes where the last one went."""
@@ -76,12 +85,16 @@ class Folder:
         config |= {key: with_absolute_paths(key, config[key]) for key in ("problem", "start")}
         write_atomically(self.new("config.yaml"), OmegaConf.to_yaml(escaped(config)))
         if is_front or not settings.reads_file:
-            save(instance, self.new("instance.json"))
+            self._save_instance(instance)
 
     def save_measured(self, instance: Instance) -> None:
         """Save a day that was measured on roads, so that it can be planned again without them."""
-        if instance.provenance and instance.provenance.roads and "instance.json" not in self._targets:
-            save(instance, self.new("instance.json"))
+        if _is_measured(instance) and _INSTANCE not in self._targets:
+            self._save_instance(instance)
+
+    def _save_instance(self, instance: Instance) -> None:
+        if not self._is_input(path := self.new(_INSTANCE)):
+            save(instance, path)
 
     def save_plans(self, best: Solution | Front) -> None:
         """Save a plan, or a front and its compromise. A search waits for this, so it gives no reasons."""
@@ -121,3 +134,7 @@ class Folder:
         for name in _RESULTS - self._targets.keys():
             with suppress(PermissionError):  # Windows keeps a file that is open in another program.
                 (self.path / name).unlink(missing_ok=True)
+
+
+def _is_measured(instance: Instance) -> bool:
+    return bool(instance.provenance and instance.provenance.roads)

@@ -13,6 +13,7 @@ from hydra import compose, initialize_config_module
 from support import random_instance
 
 import tdvrp
+from tdvrp.algorithms import ALGORITHMS
 from tdvrp.experiment.settings import Settings
 from tdvrp.formats import load_instance, save
 
@@ -93,7 +94,7 @@ def test_bad_input_gets_one_line_before_mlflow_is_touched(commands, arguments, m
     assert not Path("mlflow.db").exists()
 
 
-@pytest.mark.parametrize("name", ["weighted", "duration", "distance", "pareto"])
+@pytest.mark.parametrize("name", ["weighted", "cost", "duration", "distance", "pareto"])
 def test_objective_configs_equal_the_presets(name):
     with initialize_config_module("tdvrp.conf", version_base="1.3"):
         assert Settings.of(compose("config", [f"objective={name}"])).pricing() == tdvrp.Objective.of(name)
@@ -170,3 +171,28 @@ def test_on_a_scenario_the_objective_decides_when_routes_leave(commands, choice,
     scenario = ("problem.instances=[R101]", "problem.time_windows=true")
     commands.run(*scenario, choice, "generations=2", "tracking=none", "output_dir=out")
     assert any(read("out/R101/solution.json")["departures"]) == is_free
+
+
+def test_a_saved_instance_is_solved_again_in_its_folder_and_never_replaced(commands):
+    again = (*QUICK, "tracking=none", "output_dir=out")
+    assert commands.run(*again, "objective=pareto").status == 0
+    (saved,) = Path("out").rglob("instance.json")
+    saved.write_text(text := saved.read_text() + "\n\n")
+    again += (f"problem.path={saved}",)
+    assert commands.run(*again, "problem.capacity=999").status == 0
+    assert commands.run(*again, "objective=pareto").status == 0
+    assert commands.pick(str(saved.parent), "--plan", "0").status == 0
+    status, _, err = commands.run(*again, "objective=pareto", "problem.capacity=999")
+    assert status == 2 and "would replace the problem" in err and saved.read_text() == text
+
+
+@pytest.mark.parametrize("name", ALGORITHMS)
+def test_an_algorithm_s_config_searches_as_its_name_does_in_python(name):
+    with initialize_config_module("tdvrp.conf", version_base="1.3"):
+        configured = Settings.of(compose("config", [f"algorithm={name}"])).new_algorithm()
+    day, front = random_instance(customers=20, vehicles=5), name in ("nsga2", "nsga3", "sms_emoa")
+    found = [
+        tdvrp.solve(day, "pareto" if front else None, algorithm=a, generations=2) for a in (configured, name)
+    ]
+    first, second = (result.values.tolist() if front else result.routes for result in found)
+    assert first == second

@@ -9,7 +9,7 @@ from support import random_routes
 import tdvrp
 from tdvrp import InputError, Instance, SpeedProfile, Vehicle, evaluate, features
 from tdvrp.distances import ROUNDINGS, StraightLines
-from tdvrp.experiment.identity import _digest
+from tdvrp.experiment.identity import digest
 from tdvrp.kernels.packing import build_model
 from tdvrp.limits import MAX_CUSTOMERS, MAX_TABLED
 from tdvrp.problems import RoutingProblem
@@ -68,7 +68,7 @@ def test_lines_stand_in_for_the_array_that_programs_know(tmp_path):
         lambda d: d.max(axis=0),
     ):
         assert np.array_equal(use(lines), use(table))
-    assert _digest(day) == _digest(replace(day, distances=table))
+    assert digest(day) == digest(replace(day, distances=table))
     tdvrp.save(day, tmp_path / "day.json")
     for again in tdvrp.load_instance(tmp_path / "day.json"), pickle.loads(pickle.dumps(day)):
         assert isinstance(again.distances, StraightLines)

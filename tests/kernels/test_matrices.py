@@ -8,7 +8,7 @@ from support import DAY, random_instance, random_routes
 
 import tdvrp
 from tdvrp import InputError, Objective, SpeedProfile, Vehicle, evaluate, matrices
-from tdvrp.experiment.identity import _digest
+from tdvrp.experiment.identity import digest
 from tdvrp.kernels.model import FUNCTIONS, MATRICES
 from tdvrp.kernels.packing import build_model
 from tdvrp.kernels.travel import arrival, latest_leave
@@ -80,7 +80,7 @@ def test_they_are_searched_saved_reported_and_recognised_like_breakpoints(tmp_pa
     compact, spelled = days(2, free_departure=True)
     plan, other = (tdvrp.solve(day, "duration", generations=20) for day in (compact, spelled))
     assert plan.objective == pytest.approx(other.objective)
-    assert _digest(compact) == _digest(spelled)
+    assert digest(compact) == digest(spelled)
     assert np.array_equal(compact.traffic.breakpoints, spelled.traffic.breakpoints)
     worth = [traffic_worth(p, lambda day: evaluate(day, plan.routes, "duration")) for p in (plan, other)]
     assert worth[0].promised.duration == pytest.approx(worth[1].promised.duration)
