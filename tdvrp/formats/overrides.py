@@ -41,6 +41,8 @@ def with_least(fleet: Sequence[Vehicle], count: int, options: Options) -> Sequen
         least["min_stops"] = int(options.min_stops)
     if not least:
         return fleet
+    for name in least:
+        check_heeded(fleet, name, name)
     vehicles = [
         changed(vehicle, **{name: value for name, value in least.items() if getattr(vehicle, name) is None})
         for vehicle in fleet or [Vehicle()] * count
@@ -67,12 +69,12 @@ def unheeded_roads(instance: Instance, roads: Roads) -> list[str]:
 
 def unheeded(instance: Instance, option: str, field: str) -> list[str]:
     """A note if some vehicles have their own `field` in place of an option. Refuses it if all have."""
-    check_heeded(instance, option, field)
+    check_heeded(instance.fleet, option, field)
     count = sum(getattr(vehicle, field) is not None for vehicle in instance.fleet)
     return [f"{count} of the {instance.vehicles} vehicles keep their own {field} ({option})."] * bool(count)
 
 
-def check_heeded(instance: Instance, option: str, field: str) -> None:
+def check_heeded(fleet: Sequence[Vehicle], option: str, field: str) -> None:
     """Refuse an option in whose place every vehicle has its own `field`."""
-    if instance.fleet and all(getattr(vehicle, field) is not None for vehicle in instance.fleet):
+    if fleet and all(getattr(vehicle, field) is not None for vehicle in fleet):
         raise InputError(f"the option {option} has no effect, since every vehicle has its own {field}")

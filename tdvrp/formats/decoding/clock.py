@@ -12,7 +12,7 @@ DAY = 1440
 _SECOND_DAYS = ("1900-01-01", "1904-01-02")
 """The date that 24:00 and later get in either of the spreadsheets' date systems."""
 _NOON = DAY // 2
-_LONGEST_NIGHT = 16 * 60
+LONGEST_NIGHT = 16 * 60
 _SMALL_HOURS = 4 * 60
 """A span may run past midnight if it is no longer than a night, or is over by this time."""
 _TIME = re.compile(
@@ -107,7 +107,7 @@ def span_of(value: object) -> tuple[float, float]:
         return start, end
     if first.fits_either_half and last.fits_either_half:
         _check_half(value, start >= end + _NOON)
-    is_night = 0 < end + DAY - start <= _LONGEST_NIGHT or end <= _SMALL_HOURS < start < DAY
+    is_night = 0 < end + DAY - start <= LONGEST_NIGHT or end <= _SMALL_HOURS < start < DAY
     if not is_night:
         raise InputError(f"{value!r:.40} ends before it starts; for the next day, write {show(end + DAY)}")
     return start, end + DAY

@@ -17,7 +17,7 @@ Span = tuple[float, float]
 """An end that is not given is infinite."""
 ALWAYS: Span = (-math.inf, math.inf)
 USUAL_DAY: Span = (7 * 60.0, 19 * 60.0)
-_AFTERNOON, _DAWN, _LONGEST_NIGHT = 13 * 60.0, 6 * 60.0, 16 * 60.0
+_AFTERNOON, _DAWN = 13 * 60.0, 6 * 60.0
 _BETWEEN_SPANS = re.compile(r" ?(?:[,;&|/+]|\b(?:and|or|et|ou|y|und)\b) ?")
 _ONE_END = re.compile(
     r"(?:(before|by|until|avant|antes de|hasta|bis|vor|<)|after|from|apres|desde|ab|>) ?(\d.*)"
@@ -160,13 +160,13 @@ def _working_span(span: Span) -> Span:
     start, end = span
     if start <= end:
         return span
-    if end == 0 or (start >= DAY / 2 and 0 < end + DAY - start <= _LONGEST_NIGHT):
+    if end == 0 or (start >= DAY / 2 and 0 < end + DAY - start <= clock.LONGEST_NIGHT):
         return start, end + DAY
     raise _backwards(start, end)
 
 
 def _is_night(opens: float, closes: float, day: Span) -> bool:
-    return day[1] > DAY and opens >= DAY / 2 and 0 < closes + DAY - opens <= _LONGEST_NIGHT
+    return day[1] > DAY and opens >= DAY / 2 and 0 < closes + DAY - opens <= clock.LONGEST_NIGHT
 
 
 def _backwards(opens: float, closes: float) -> InputError:

@@ -81,7 +81,7 @@ class _Day:
             name=name, names=names, depots=len(self.homes), clock=Clock(), **fields, **network.fields
         )
         if self.options.traffic is not None and not self.is_solomon:
-            check_heeded(instance, "traffic", "traffic")
+            check_heeded(instance.fleet, "traffic", "traffic")
         of_fleet = [*fleet_notes(instance, self.options), *_fleet_remarks(instance, self.loads)]
         notes = (*self.notes, *of_fleet, *network.notes)
         checks.settle(instance, notes=notes, provenance=self._provenance(instance, network.knows_distances))

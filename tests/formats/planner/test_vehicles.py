@@ -153,6 +153,18 @@ def test_options_stand_in_for_empty_cells_and_are_refused_if_idle(read):
         read(TOWN, "name,kg\nVan,900\n", vehicles=3)
     with pytest.raises(InputError, match="vehicle_cost has no effect"):
         read(TOWN, "name,fixed cost\nVan,9\n", vehicle_cost=3)
+    for option in ("min_load", "min_stops"):
+        with pytest.raises(InputError, match=f"{option} has no effect"):
+            read(TOWN, "name,min load,min stops\nVan,9,1\n", **{option: 2})
+
+
+@pytest.mark.parametrize(
+    ("wages", "vehicle", "spread"), [(("3000", "4200"), 3600, 6), (("", "90"), 60, 0.1), (("", ""), 30, 0.05)]
+)
+def test_a_vehicle_and_fairness_are_priced_in_the_fleet_s_own_pay(read, wages, vehicle, spread):
+    day = read(TOWN, "name,cost per hour\nVan,{}\nBike,{}\n".format(*wages))
+    pricing = evaluate(day, [[1], [2]]).pricing
+    assert (pricing.vehicles, pricing.spread) == pytest.approx((vehicle, spread))
 
 
 def test_technicians_work_from_home_with_no_depot(read):
