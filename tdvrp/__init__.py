@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from tdvrp.solution import Solution, evaluate
     from tdvrp.solver import solve
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = [
     "ArrivalFunctions",
     "Break",

@@ -1,5 +1,7 @@
-"""What the wheel holds."""
+"""What the wheel holds, and what importing it loads."""
 
+import subprocess
+import sys
 import tomllib
 from pathlib import Path
 
@@ -14,3 +16,8 @@ def test_every_package_is_listed():
         for path in (ROOT / folder).rglob("__init__.py")
     }
     assert found == set(setup["packages"])
+
+
+def test_importing_the_package_loads_no_compiler():
+    code = "import sys, tdvrp; sys.exit('numba' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], cwd=ROOT).returncode == 0
