@@ -309,7 +309,7 @@ def _faults(results: Results) -> Blocks:
 
 def _setting(suite: str, results: Results) -> str:
     facts: dict[str, set[str]] = {"Command": {f"`python scripts/benchmark.py {suite}`"}}
-    facts["Seeds"] = {str(run.seed) for run in results}
+    facts["Seeds"] = {", ".join(map(str, sorted(grouped(results, "seed"))))}
     for result in results.values():
         origins = {"References": [result["record"]["origin"]]} if result.get("record") else {}
         for name, values in (result.get("setting", {}) | origins).items():
