@@ -159,3 +159,8 @@ def test_a_profile_finds_its_server_in_any_case():
     servers = {name: f"http://127.0.0.1:{port}" for name, port in (("Van", 1), ("Truck", 2), ("Reefer", 3))}
     asked = {"a": "van", "b": "truck", "c": "reefer"}
     assert open_roads(servers, asked).profiles == {"a": "Van", "b": "Truck", "c": "Reefer"}
+
+
+def test_a_profile_that_no_vehicle_heeds_is_refused():
+    with pytest.raises(InputError, match="profile has no effect"):
+        day_at(some_places(2), f"http://127.0.0.1:{free_port()}", fleet=FLEET, profile="car")

@@ -56,6 +56,8 @@ def measure(options: Options, places: Places, profiles: Mapping[str, str | None]
         raise InputError("the option roads needs a latitude and a longitude for every stop")
     checks.integer("on roads, the number of stops", len(places.order) - places.depots, 1, MAX_TABLED)
     limit = SNAP_LIMIT if options.snap_limit is None else checks.positive("snap_limit", options.snap_limit)
+    if all(profiles.values()):
+        options.refuse("profile", "has no effect, since every vehicle has its own profile")
     asked = {vehicle: own or options.profile or "car" for vehicle, own in profiles.items()}
     road_map = open_roads(options.roads, asked)
     tables = {name: _table(router, places.points) for name, router in road_map.routers.items()}

@@ -59,6 +59,13 @@ class Roads:
         return self.traffic is None and self.distances is None
 
     @property
+    def has_matrices(self) -> bool:
+        """Whether anything has a row for each place."""
+        return any(
+            isinstance(x, np.ndarray | Timetable) for x in (self.distances, self.free_flow, self.traffic)
+        )
+
+    @property
     def has_speeds(self) -> bool:
         """Whether travel times are to come from distances."""
         return isinstance(self.traffic, Speeds) or isinstance(self.free_flow, float)

@@ -20,6 +20,7 @@ class Locations:
         self._rows = rows
         self._numbers: dict[Point, int] = {}
         self._points: dict[int, Point] = {}
+        self._renumbered: str | None = None
 
     def find(self, entry: Entry, key: str) -> int | None:
         """The number of the "location", "start" or "end" of an entry; None for an open end."""
@@ -39,9 +40,19 @@ class Locations:
             raise InputError(f"{entry.at(key)} must be [longitude, latitude] in degrees, not {entry[key]}")
         else:
             number = self._numbers.setdefault(point, len(self._numbers))
+            if index in entry and entry.whole(index) != number and not self._renumbered:
+                self._renumbered = f"{entry.at(index)} is {entry[index]}, but that location is row {number}"
         if point is not None:
             self._points.setdefault(number, point)
         return number
+
+    def check_rows(self) -> None:
+        """Refuse indices that a matrix from outside the file would not be read by."""
+        if self._renumbered:
+            raise InputError(
+                f"{self._renumbered} of a matrix, since a file without matrices numbers its locations as "
+                "they come; put the matrices into the file, or order them so and take the indices out"
+            )
 
     def name(self, number: int) -> str:
         """What to call a location."""

@@ -63,6 +63,8 @@ class Network:
         self._degrees = nodes.points
         self.notes: list[str] = []
         roads = read_roads(options, locations.places(), default=None if profiles else "rush_hour")
+        if roads.has_matrices:
+            locations.check_rows()
         self.roads = at_nodes(roads, numbers)
         if options.roads is not None:
             asked = {v.name("vehicle"): profile_of(v) if "profile" in v else None for v in vehicles}

@@ -170,3 +170,10 @@ def test_contradictions_are_refused(load, old, new, message):
 def test_other_dialects_are_not_misread(load, text, message):
     with pytest.raises(InputError, match=message):
         load(text)
+
+
+def test_a_section_of_service_times_beats_the_key_and_a_note_says_so(load):
+    day = load(
+        "SERVICE_TIME : 9\n" + VRPLIB.replace("DEPOT_", "SERVICE_TIME_SECTION\n1 0\n2 1\n3 2\n4 3\nDEPOT_")
+    )
+    assert day.service_times.tolist() == [0, 1, 2, 3] and "the section counts" in day.notes[0]

@@ -330,3 +330,15 @@ def test_many_jobs_with_coordinates_take_no_table_of_all_pairs(load):
     load(problem)
     peak, _ = tracemalloc.get_traced_memory()[1], tracemalloc.stop()
     assert peak < 4 * len(points) ** 2
+
+
+@pytest.mark.parametrize("option", ["traffic", "distances"])
+def test_indices_that_an_outside_matrix_is_not_read_by_are_refused(load, option):
+    def day(*indices):
+        jobs = [{"id": k, "location": POINTS[k], "location_index": i} for k, i in enumerate(indices, 1)]
+        return {"vehicles": [{"id": 1, "start": POINTS[0], "start_index": 0}], "jobs": jobs}
+
+    matrix = {option: np.array([[0, 5, 9], [5, 0, 7], [9, 7, 0]])}
+    assert load(day(1, 2), **matrix).customers == load(day(2, 1)).customers == 2
+    with pytest.raises(InputError, match=r"jobs\[0\].location_index is 2, but that location is row 1"):
+        load(day(2, 1), **matrix)

@@ -26,6 +26,8 @@ def read_vrplib(source: Source, rounding: str | None = None) -> Instance:
     file = parse(source)
     layout = Layout(file)
     notes: list[str] = []
+    if "SERVICE_TIME" in file.keys and "SERVICE_TIME" in file.sections:
+        notes.append("SERVICE_TIME is given both as a key and as a section; the section counts.")
     stops = read_goods(file, layout) | read_times(file, layout) | read_choices(file, layout)
     places = read_weights(file, layout.order, rounding, notes)
     fleet = read_fleet(file, layout, stops, notes)
