@@ -50,10 +50,9 @@ def home_of(extract: Path) -> Path:
     with extract.open("rb") as file:
         digest = hashlib.file_digest(file, "sha256")
     digest.update(metadata.version("osrm-bindings").encode() + _SLOWED.read_bytes())
-    return (
-        Path(os.environ.get("TDVRP_ROADS_CACHE") or user_cache_path("tdvrp") / "roads")
-        / digest.hexdigest()[:DIGITS]
-    )
+    named = os.environ.get("TDVRP_ROADS_CACHE")  # It may hold a user's folders, which must never look stale.
+    cache = Path(named, "tdvrp") if named else user_cache_path("tdvrp")
+    return cache / "roads" / digest.hexdigest()[:DIGITS]
 
 
 def prepared(extract: Path, home: Path, profile: str, slowed: Sequence[str] = ()) -> Path:

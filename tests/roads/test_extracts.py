@@ -237,3 +237,10 @@ def test_roads_need_degrees_and_a_file_without_times_of_its_own(tmp_path):
     tdvrp.save(day_at(some_places(3), None), tmp_path / "day.json")
     with pytest.raises(InputError, match="or a day saved on roads"):
         tdvrp.load_instance(tmp_path / "day.json", roads="town.osm")
+
+
+def test_old_folders_of_the_user_s_beside_the_cache_are_kept(town):
+    (own := Path(os.environ["TDVRP_ROADS_CACHE"], "2026010112000000")).mkdir(parents=True)
+    os.utime(own, (0, 0))
+    tdvrp.instance_from_frame(stops_at(some_places(2)), vehicles=1, roads=town)
+    assert own.is_dir() and len([*own.parent.iterdir()]) == 2
