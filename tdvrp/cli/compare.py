@@ -14,6 +14,7 @@ from tdvrp.experiment.results import PROGRESS, mean_curve, standing_of
 from tdvrp.experiment.runs import Log, Run
 from tdvrp.experiment.settings import tracking_uri
 from tdvrp.experiment.text_tables import Table, printable
+from tdvrp.formats.decoding.input_file import as_path
 from tdvrp.formats.safe_writing import safe_name, write_atomically
 from tdvrp.priorities import Standing
 
@@ -34,7 +35,7 @@ def main() -> int:
         advice = "nothing to compare; narrow the runs with --algorithms or --sweep"
         raise InputError(". ".join([advice, *notes]))
     baselines = [_baseline(study, options.baseline) for study in studies]
-    if options.baseline and not any(name.startswith(options.baseline) for name in baselines):
+    if options.baseline and not any(_is_called(name, options.baseline) for name in baselines):
         names = sorted({name for study in studies for name in study.contenders})
         raise InputError(f"--baseline must be one of {', '.join(map(repr, names))}")
     for study, baseline in zip(studies, baselines, strict=True):
@@ -71,7 +72,7 @@ def _parser() -> Parser:
     )
     add("--against-baseline", action="store_true", help="test each against the baseline, not every pair")
     add("--target", type=share, default=0.01, help="how near the best cost a run must come (default: 1%%)")
-    add("--output", type=Path, default=Path("comparison"), metavar="FOLDER", help="(default: comparison)")
+    add("--output", type=as_path, default=Path("comparison"), metavar="FOLDER", help="(default: comparison)")
     return parser
 
 
@@ -96,7 +97,11 @@ def _tagged(runs: list[Run], tag: str, wanted: list[str]) -> list[Run]:
 def _baseline(study: Study, wanted: str | None) -> str:
     """The first contender that is `wanted` or one of its settings; failing that, the first of all."""
     names = study.contenders
-    return next((name for name in names if f"{name} ".startswith(f"{wanted or 'pso'} ")), names[0])
+    return next((name for name in names if _is_called(name, wanted or "pso")), names[0])
+
+
+def _is_called(contender: str, name: str) -> bool:
+    return f"{contender} ".startswith(f"{name} ")
 
 
 def _tabulate(study: Study, baseline: str, folder: Path) -> None:

@@ -15,8 +15,10 @@ from tdvrp.experiment.console import warn
 from tdvrp.experiment.results import Status
 from tdvrp.experiment.settings import Settings
 from tdvrp.formats import load_routes, load_solution
+from tdvrp.formats.decoding.input_file import as_path
+from tdvrp.objective import Objective, suggested
 from tdvrp.saving import save
-from tdvrp.solution import evaluate
+from tdvrp.solution import Solution, evaluate
 
 _DESCRIPTION = "Price a plan and name each constraint it breaks. Exits with 0 if it is feasible, or else 3."
 _EXAMPLES = """\
@@ -31,24 +33,35 @@ def main() -> int:
     """Run the command line, and return its exit status."""
     options = _parser().parse_intermixed_args()
     settings = _settings(options.overrides)
-    (instance,) = replace(settings, problem=settings.problem | {"path": options.instance}).instances()
+    settings = replace(settings, problem=settings.problem | {"path": options.instance})
+    if options.output is not None:
+        settings.check_writable(options.output, "--output")
+    (instance,) = settings.instances()
     for note in instance.notes if instance.provenance else ():
         warn(note)
     if options.output is not None and _has_map(options.output):
-        instance = on_roads_of_run(instance, Path(options.instance).parent, "problem.roads=")
+        instance = on_roads_of_run(instance, as_path(options.instance).parent, "problem.roads=")
     routes, departures = load_routes(options.plan, instance)
     times = None if options.reschedule else departures
     if any(override.startswith("objective") for override in options.overrides):
         solution = evaluate(instance, routes, settings.resolved([instance]).pricing(), departures=times)
     else:
         solution = load_solution(options.plan, instance)
-        if options.reschedule:
-            solution = evaluate(instance, routes, solution.pricing)
+        if options.reschedule or (times is None and settings.fixes_departures):
+            solution = evaluate(instance, routes, _for_new_departures(solution, settings))
     of_plan(solution)
     if options.output is not None:
         is_page = options.output.suffix.lower() in (".html", ".xlsx")
         (tdvrp.write_report if is_page else save)(solution, options.output)
     return Status.SOLVED if solution.feasible else Status.INFEASIBLE
+
+
+def _for_new_departures(plan: Solution, settings: Settings) -> Objective:
+    """The plan's objective. If that was the day's default, it gets back what a saved plan leaves out."""
+    usual = suggested(plan.instance)[1]
+    is_usual = replace(usual, margin=0.0, leave_by=None) == plan.pricing
+    objective = usual if is_usual else plan.pricing
+    return replace(objective, free_departure=False) if settings.fixes_departures else objective
 
 
 def _has_map(output: Path) -> bool:
@@ -79,7 +92,7 @@ def _parser() -> Parser:
     add("--reschedule", action="store_true", help="ignore the departure times in the plan")
     add(
         "--output",
-        type=Path,
+        type=as_path,
         metavar="FILE",
         help="save the priced plan as .json, .sol or vroom.json, its report as .html, "
         "or the drivers' sheets as .xlsx or drivers.html",

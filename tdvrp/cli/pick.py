@@ -1,7 +1,6 @@
 """The `tdvrp-pick` command: choose another plan of a saved front."""
 
 import argparse
-from pathlib import Path
 from typing import Any
 
 from tdvrp import checks
@@ -12,6 +11,7 @@ from tdvrp.errors import InputError
 from tdvrp.experiment.results import Status
 from tdvrp.experiment.text_tables import printable
 from tdvrp.formats import load_front, load_instance
+from tdvrp.formats.decoding.input_file import as_path
 from tdvrp.front import Front
 from tdvrp.solution import Solution
 
@@ -41,6 +41,7 @@ def main() -> int:
     from tdvrp.experiment.run_folder import Folder  # The plots load slowly, and --help has no use for them.
 
     folder = Folder(options.output or path.parent / "picked")
+    folder.protect_strangers("--output")
     folder.save_plans(solution)
     folder.save_views(solution)
     print(printable(f"Files: {folder.path}"))
@@ -59,12 +60,12 @@ def _parser() -> Parser:
     parser = Parser("tdvrp-pick", "Choose a plan from a front that objective=pareto saved.", _EXAMPLES)
     add = parser.add_argument
     terms: dict[str, Any] = {"nargs": "+", "action": "extend", "type": _term, "metavar": "TERM=NUMBER"}
-    add("front", type=Path, metavar="FRONT", help="an instance's folder, or the front.json in it")
+    add("front", type=as_path, metavar="FRONT", help="an instance's folder, or the front.json in it")
     choose = parser.add_mutually_exclusive_group(required=True).add_argument
     choose("--plan", type=int, metavar="NUMBER", help="the plan of that number in report.html and front.csv")
     choose("--weights", help="minimise this weighted sum, each term in its own unit", **terms)
     add("--within", default=[], help="only plans this near a term's best, as 3%% or 0.03", **terms)
-    add("--output", type=Path, metavar="FOLDER", help="for the plan's files (default: picked, in FRONT)")
+    add("--output", type=as_path, metavar="FOLDER", help="for the plan's files (default: picked, in FRONT)")
     add("--roads", help="an extract or your OSRM server, to draw on (default: the run's extract)")
     return parser
 

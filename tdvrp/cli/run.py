@@ -29,6 +29,7 @@ from tdvrp.experiment.results import Outcome, Status
 from tdvrp.experiment.settings import Settings
 from tdvrp.experiment.sweep import Entry, Sweep
 from tdvrp.experiment.tracking import CLERK, Tracker
+from tdvrp.formats.decoding.input_file import as_path
 
 _CALLBACKS = (
     f"++hydra.callbacks.sweeps._target_={__name__}.Sweeps",
@@ -67,7 +68,9 @@ def main() -> int:
     Sweeps.current = None
     os.environ["HYDRA_FULL_ERROR"] = "1"  # Hydra then raises its errors instead of printing them.
     os.environ.setdefault("RAY_USAGE_STATS_ENABLED", "0")
-    OmegaConf.register_new_resolver("tdvrp.either", lambda first, second: str(first or second), replace=True)
+    OmegaConf.register_new_resolver(
+        "tdvrp.either", lambda own, usual: str(as_path(str(own or usual))), replace=True
+    )
     OmegaConf.register_new_resolver("tdvrp.subdir", _hydra_subdir, replace=True)
     sys.argv[1:] = [*for_hydra(sys.argv[1:]), *_CALLBACKS]
     status = Status.SOLVED
@@ -98,7 +101,7 @@ def job(config: DictConfig) -> float:
 @command
 def _only_job(config: DictConfig) -> int:
     settings = _settings(config)
-    output = Path(settings.output_dir or HydraConfig.get().runtime.output_dir)
+    output = as_path(settings.output_dir or HydraConfig.get().runtime.output_dir)
     outcome = _jobs().Job(settings, output, Console(live=True), {}, interrupts.received).run()
     summary.of_job(outcome, output)
     return outcome.status
@@ -130,7 +133,7 @@ def _run_in_sweep(settings: Settings, sweep: Sweep, number: int, console: Consol
     if settings.output_dir is None:
         output = Path(HydraConfig.get().runtime.output_dir)
     else:
-        output = Path(settings.output_dir, str(number))
+        output = as_path(settings.output_dir) / str(number)
     tags = {"sweep": sweep.name, "job": str(number)}
     job = _jobs().Job(
         settings, output, console, tags, lambda: interrupts.received() or sweep.stopped(), sweep

@@ -6,6 +6,7 @@ from pathlib import Path
 from tdvrp.errors import InputError
 from tdvrp.experiment.settings import Settings
 from tdvrp.formats import load_routes
+from tdvrp.formats.decoding.input_file import as_path
 from tdvrp.instance import Instance
 from tdvrp.objective import Objective
 from tdvrp.solution import evaluate
@@ -19,7 +20,7 @@ def best_known(settings: Settings, instance: Instance) -> dict[str, float]:
     changed = any(value is not None and key not in _SAME_PROBLEM for key, value in settings.problem.items())
     if not settings.reads_file or changed or (instance.provenance and instance.provenance.real_day):
         return {}
-    path, pricing = Path(str(settings.problem["path"])), settings.pricing()
+    path, pricing = as_path(settings.problem["path"]), settings.pricing()
     stem = path.name.removesuffix(".gz").removesuffix(".json")
     for suffix, objective in ((".sol", "distance"), (".bks.Duration.json", "duration")):
         if pricing == Objective.of(objective):

@@ -90,13 +90,19 @@ class Job:
         start = self.settings.start
         self._starts = {} if start is None else {i.name: load_routes(start, i)[0] for i in instances}
         self._ready = [self._new_search(instances[0])]
-        self._folder(instances[0]).protect_inputs(instances[0], is_front=self._ready[0].problem.n_obj > 1)
+        self._protect_files(instances, is_front=self._ready[0].problem.n_obj > 1)
         return instances
 
+    def _protect_files(self, instances: list[Instance], is_front: bool) -> None:
+        for instance in instances:
+            folder = self._folder(instance)
+            folder.protect_inputs(self.settings, instance, is_front)
+            folder.protect_strangers("output_dir")
+        for file in self.sweep.folder.glob("summary.*") if self.sweep else ():
+            self.settings.check_writable(file)
+
     def _folder(self, instance: Instance) -> Folder:
-        texts = (value for value in self.settings.problem.values() if isinstance(value, str))
-        inputs = [Path(text) for text in texts if self.settings.reads_file]
-        return Folder(self.output / safe_name(instance.name), inputs)
+        return Folder(self.output / safe_name(instance.name))
 
     def _new_search(self, instance: Instance) -> Search:
         settings, problem = self.settings, self.settings.new_problem(instance)
@@ -154,7 +160,7 @@ class Job:
         curves = watch(search, folder, self.console, self.stopping, self._tracker.show)
         best, complete = best_of(search), not search.algorithm.has_next()
         solution = best.compromise if isinstance(best, Front) else best
-        folder.save_measured(instance)
+        folder.save_measured(self.settings, instance)
         folder.save_views(best)
         folder.save_convergence(instance.name, self.settings.algorithm["name"], curves)
         wanted = self.settings.report

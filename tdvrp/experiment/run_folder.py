@@ -1,6 +1,6 @@
 """The files in an instance's folder."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
@@ -50,9 +50,8 @@ class _Target:
 class Folder:
     """Writes one run's files, each atomically, and remembers which they are."""
 
-    def __init__(self, path: Path, inputs: Collection[Path] = ()) -> None:
+    def __init__(self, path: Path) -> None:
         self.path = path
-        self._inputs = {file.resolve() for file in inputs}
         self._targets: dict[str, _Target] = {}
 
     @property
@@ -60,15 +59,21 @@ class Folder:
         """What this run has written."""
         return sorted(filter(Path.is_file, (target.written for target in self._targets.values())))
 
-    def protect_inputs(self, instance: Instance, is_front: bool) -> None:
-        """Refuse a run that would replace what it reads. A table of vehicles may well be drivers.xlsx."""
-        needed = is_front or _is_measured(instance)
-        for path in filter(self._is_input, (self.path / name for name in (*_RESULTS, _INSTANCE))):
-            if path.name != _INSTANCE or (needed and digest(formats.load_instance(path)) != digest(instance)):
-                raise InputError(f"the answer would replace the problem, {path}; choose another output_dir")
+    def protect_inputs(self, settings: Settings, instance: Instance, is_front: bool) -> None:
+        """Refuse a run that would replace what it reads. An unchanged instance.json is left alone."""
+        for name in _RESULTS:
+            settings.check_writable(self.path / name)
+        needed, saved = is_front or _is_measured(instance), self.path / _INSTANCE
+        if needed and settings.reads(saved) and digest(formats.load_instance(saved)) != digest(instance):
+            settings.check_writable(saved)
 
-    def _is_input(self, path: Path) -> bool:
-        return path.resolve() in self._inputs
+    def protect_strangers(self, option: str) -> None:
+        """Refuse a folder that has sheets or a VROOM file but no plan: those are the user's own."""
+        for file in (self.path / name for name in (*_SHEETS, "vroom.json")):
+            if file.exists() and not (self.path / "solution.json").exists():
+                raise InputError(
+                    f"{file} is not from an earlier run, and would be lost; choose another {option}"
+                )
 
     def new(self, name: str) -> Path:
         """The path for a file that this run is about to write. A checkpoint goes where the last one went."""
@@ -85,15 +90,15 @@ class Folder:
         config |= {key: with_absolute_paths(key, config[key]) for key in ("problem", "start")}
         write_atomically(self.new("config.yaml"), OmegaConf.to_yaml(escaped(config)))
         if is_front or not settings.reads_file:
-            self._save_instance(instance)
+            self._save_instance(settings, instance)
 
-    def save_measured(self, instance: Instance) -> None:
+    def save_measured(self, settings: Settings, instance: Instance) -> None:
         """Save a day that was measured on roads, so that it can be planned again without them."""
         if _is_measured(instance) and _INSTANCE not in self._targets:
-            self._save_instance(instance)
+            self._save_instance(settings, instance)
 
-    def _save_instance(self, instance: Instance) -> None:
-        if not self._is_input(path := self.new(_INSTANCE)):
+    def _save_instance(self, settings: Settings, instance: Instance) -> None:
+        if not settings.reads(path := self.new(_INSTANCE)):
             save(instance, path)
 
     def save_plans(self, best: Solution | Front) -> None:

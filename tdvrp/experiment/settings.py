@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import MISSING, asdict, dataclass, fields, replace
 from difflib import get_close_matches
 from functools import partial
+from pathlib import Path
 from typing import Any, TypeVar
 
 from hydra.errors import InstantiationException
@@ -14,6 +15,7 @@ from omegaconf import DictConfig, OmegaConf
 from tdvrp import checks
 from tdvrp.errors import InputError
 from tdvrp.experiment.paths import escaped
+from tdvrp.formats.decoding.input_file import as_path
 from tdvrp.instance import Instance
 from tdvrp.objective import Objective, Term, suggested
 
@@ -95,6 +97,21 @@ class Settings:
         """Whether the problem is the user's own file, as opposed to a scenario."""
         return "path" in self.problem
 
+    @property
+    def fixes_departures(self) -> bool:
+        """Whether the user fixed a file's departures. A scenario's are fixed by default."""
+        return self.reads_file and self.problem.get("free_departure") is False
+
+    def reads(self, file: Path) -> bool:
+        """Whether the problem comes from this file, in whole or in part."""
+        texts = (value for value in self.problem.values() if value and isinstance(value, str))
+        return self.reads_file and any(as_path(text).resolve() == file.resolve() for text in texts)
+
+    def check_writable(self, file: Path, option: str = "output_dir") -> None:
+        """Refuse to write over the problem. A planner's table of vehicles may well be called drivers.xlsx."""
+        if self.reads(file):
+            raise InputError(f"the answer would replace the problem, {file}; choose another {option}")
+
     def instances(self) -> list[Instance]:
         """Build or read the instances."""
         instances = _build("problem", self.problem)
@@ -105,8 +122,7 @@ class Settings:
     def resolved(self, instances: Sequence[Instance]) -> "Settings":
         """The settings with the objective that the instances suggest filled in, if none was named.
 
-        Departures that the user fixes for a file stay fixed, whatever the objective. A scenario's are fixed
-        by default, so there the objective decides.
+        Departures that the user fixes stay fixed, whatever the objective.
         """
         given = dict(self.objective)
         if given.pop("suggested", False):
@@ -118,7 +134,7 @@ class Settings:
             usual = asdict(first) | {"front": [*first.front], "name": name}
             unset = [key for key, value in given.items() if value is None or (key, value) == ("name", "auto")]
             given |= {key: usual[key] for key in unset if key in usual}
-        if self.reads_file and self.problem.get("free_departure") is False and given.get("free_departure"):
+        if self.fixes_departures and given.get("free_departure"):
             given["free_departure"] = False
         return replace(self, objective=given)
 

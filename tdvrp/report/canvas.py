@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from tdvrp.errors import InputError
+from tdvrp.formats.decoding.input_file import as_path
 from tdvrp.formats.safe_writing import write_atomically
 from tdvrp.report.style import FAINT, GRID, INK
 
@@ -59,5 +60,5 @@ def save(figure: Figure, path: FilePath | None) -> Figure:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure.savefig(picture, format=kind)
-    write_atomically(Path(path), picture.getvalue())
+    write_atomically(as_path(path), picture.getvalue())
     return figure

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from tdvrp.formats.decoding.input_file import as_path
 from tdvrp.formats.safe_writing import write_atomically
 from tdvrp.front import Front
 from tdvrp.report.canvas import FilePath
@@ -28,7 +29,7 @@ def write_report(result: Solution | Front, path: FilePath, history: "Iterable[Pr
     A name that ends in .xlsx gets the drivers' sheets instead, as a workbook. The name drivers.html, or one
     that ends in .drivers.html, gets them as pages to print. Those of a front are its compromise's.
     """
-    path, plan = Path(path), result.compromise if isinstance(result, Front) else result
+    path, plan = as_path(path), result.compromise if isinstance(result, Front) else result
     if is_report(path):
         write_atomically(path, page(result, history))
     elif path.suffix.lower() == ".xlsx":

@@ -11,6 +11,7 @@ from tdvrp.diagnosis.faults import breaches
 from tdvrp.diagnosis.left_out import omissions
 from tdvrp.diagnosis.partners import partners_of
 from tdvrp.distances import km_between
+from tdvrp.formats.decoding.input_file import as_path
 from tdvrp.formats.safe_writing import write_atomically, write_csv
 from tdvrp.instance import Instance
 from tdvrp.report import antimeridian, particulars
@@ -52,7 +53,7 @@ def write_schedule(solution: Solution, path: FilePath) -> Path:
         for line in itinerary.lines
     ]
     rows += (row(node, facts) for node, facts in _unserved(solution, needs))
-    return write_csv(Path(path), [*columns, *distinct(map(legible, headings), columns)], rows)
+    return write_csv(as_path(path), [*columns, *distinct(map(legible, headings), columns)], rows)
 
 
 def write_geojson(solution: Solution, path: FilePath) -> Path:
@@ -76,7 +77,7 @@ def write_geojson(solution: Solution, path: FilePath) -> Path:
         **({"note": tracing.caveat} if tracing.caveat else {}),
         "features": list(_features(solution, tracing)),
     }
-    return write_atomically(Path(path), json.dumps(collection, allow_nan=False) + "\n")
+    return write_atomically(as_path(path), json.dumps(collection, allow_nan=False) + "\n")
 
 
 def _is_detailed(instance: Instance) -> bool:

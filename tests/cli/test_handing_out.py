@@ -10,7 +10,8 @@ from app_support import read
 from openpyxl import load_workbook
 from report_days import line_day, order_day
 
-from tdvrp import Clock, evaluate, save
+from tdvrp import Clock, evaluate, plot, save, write_report
+from tdvrp.report import write_geojson, write_schedule
 
 RUN = ("problem=file", "generations=5", "tracking=none", "output_dir=out")
 TABLE = (*RUN, "problem.path=stops.csv", "problem.vehicles=2", "problem.capacity=100")
@@ -127,6 +128,61 @@ def test_no_result_replaces_an_input(commands):
     table.write_text(UNSERVABLE)
     status, _, err = commands.run(*TABLE, f"problem.path={table}")
     assert status == 2 and "would replace" in err and table.read_text() == UNSERVABLE
+
+
+def test_nor_does_it_by_way_of_the_home_folder_a_sweep_s_summary_or_a_check(commands, monkeypatch):
+    monkeypatch.setenv("HOME", str(Path.cwd()))
+    tables = [Path("out/schedule/schedule.csv"), Path("out/summary.csv"), Path("stops.csv")]
+    tables[0].parent.mkdir(parents=True)
+    for table in tables:
+        table.write_text(UNSERVABLE)
+    Path("plan.sol").write_text("Route #1: 1\n")
+    for status, _, err in (
+        commands.run(*TABLE, f"problem.path=~/{tables[0]}"),
+        commands.run("-m", *TABLE, f"problem.path={tables[1]}", "seed=1,2"),
+        commands.evaluate("stops.csv", "plan.sol", *TABLE[-2:], "--output", "~/stops.csv"),
+    ):
+        assert status == 2 and "would replace" in err
+    assert [table.read_text() for table in tables] == [UNSERVABLE] * 3
+
+
+def test_a_tilde_is_the_home_folder_for_all_that_is_written(commands, monkeypatch):
+    monkeypatch.setenv("HOME", str(home := Path("home").absolute()))
+    assert commands.run(*RUN, "problem.path=small.json", "report=false", "output_dir=~/out").status == 0
+    plan = evaluate(line_day(), [[1, 2]])
+    for write, name in (
+        (plot, "a.png"),
+        (write_report, "drivers.html"),
+        (write_geojson, "a.json"),
+        (write_schedule, "a.csv"),
+    ):
+        write(plan, f"~/{name}")
+        assert (home / name).is_file()
+    assert (home / "out/random-0/solution.json").is_file() and not Path("~").exists()
+
+
+@pytest.mark.parametrize("name", ["vroom.json", "drivers.xlsx"])
+def test_a_user_s_own_file_in_the_folder_is_neither_replaced_nor_removed(commands, name):
+    front = (*RUN, "problem.path=small.json", "report=false", "objective=pareto")
+    (own := Path("mine/random-0", name)).parent.mkdir(parents=True)
+    own.write_text("mine")
+    assert commands.run(*front).status == 0
+    for status, _, err in (
+        commands.run(*front, "output_dir=mine"),
+        commands.pick("out/random-0", "--plan", "0", "--output", str(own.parent)),
+    ):
+        assert status == 2 and "would be lost" in err and own.read_text() == "mine"
+
+
+def test_new_departures_are_chosen_as_the_run_chose_them(commands):
+    Path("stops.csv").write_text("name,x,y,demand,closes\nDepot,0,0,0,\nMill,20,0,1,09:40\nFarm,0,30,99.5,\n")
+    assert commands.run(*TABLE, "report=false").status == 0
+    check = ("stops.csv", "out/stops/solution.json", *TABLE[-2:])
+    assert commands.evaluate(*check, "--reschedule", "--output", "again.json").status == 0
+    assert read("again.json")["departures"] == read("out/stops/solution.json")["departures"]
+    commands.evaluate(*check, "objective=duration", "--output", "out/stops/solution.json")
+    commands.evaluate(*check, "problem.free_departure=false", "--reschedule", "--output", "fixed.json")
+    assert read("fixed.json")["departures"] == [420, 420] != read("again.json")["departures"]
 
 
 @pytest.mark.parametrize(

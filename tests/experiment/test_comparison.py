@@ -135,3 +135,4 @@ def test_the_command_pairs_by_content_and_not_by_name(commands):
     for wrong in ("--baseline", "--algorithms", "--experiment", "--sweep"):
         status, _, err = commands.compare(wrong, "nothing")
         assert status == 2 and err.count("\n") == 1
+    assert commands.compare("--baseline", "is").status == 2
