@@ -12,7 +12,7 @@ FIRST = (
     "test_warm_up",
     *("test_conformance", "test_isa", "test_engine", "test_library_assumptions", "test_awkward_cases"),
     *("test_run_command", "test_paths_as_typed", "test_cell_cases", "test_handing_out", "test_passwords"),
-    *("test_store", "test_stored_by_4cdfdbb", "test_damage", "test_departure", "test_benchmark_command"),
+    *("test_stored_by_4cdfdbb", "test_damage", "test_departure", "test_benchmark_command"),
 )
 """One worker compiles the kernels for fleets in the first file. The others need none, and run meanwhile."""
 

@@ -22,6 +22,8 @@ from tdvrp.algorithms.annealer import parts, parts_schedule
 from tdvrp.algorithms.engine.chain import Chain
 from tdvrp.problems import RoutingProblem, decode, encode
 
+pytestmark = pytest.mark.slow
+
 GUIDE = runpy.run_path(str(ROOT / "docs/examples/plugin/my_plugin.py"))
 FUEL = Objective(terms=[Term("fuel", GUIDE["fuel"], 1)])
 MOVES = [GUIDE["nearest"], GUIDE["follow"]]
@@ -59,7 +61,6 @@ def test_the_guide_s_fuel_is_the_published_formula():
     assert evaluate(day, [[1]], FUEL).objective == pytest.approx(1e5 * sum(per_metre) / (44 * 737), rel=1e-4)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(16))
 def test_a_term_sees_the_schedule_and_the_search_keeps_count_of_it(seed):
     day, rng = mixed_day(seed, customers=14, vehicles=4), np.random.default_rng(seed)
@@ -193,7 +194,6 @@ def test_a_faulty_term_is_named(term, complaint):
         solve(random_instance(), Objective(terms=[Term("odd", term, 1)]), generations=2)
 
 
-@pytest.mark.slow
 def test_a_pickled_search_goes_on_in_a_new_process(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(folder := ROOT / "docs/examples/plugin")
     plugin = __import__("my_plugin")

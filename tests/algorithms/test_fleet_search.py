@@ -61,6 +61,7 @@ def test_the_populations_find_the_optimum(algorithm, seed):
     check_optimal(seed, algorithm=algorithm, generations=6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize(("algorithm", "generations"), [("isa", 40), ("nsga2", 15)])
 def test_a_front_is_exact_among_the_plans_that_serve_most_priority(algorithm, generations, seed):

@@ -74,6 +74,7 @@ def test_the_far_limits_of_a_convergence_test_do_not_slow_the_cooling():
     assert read_budget(algorithm, usual_generations=50).done == 1 / 50
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", ["weighted", "pareto"])
 def test_a_finished_search_cools_anew_over_more_generations(objective):
     problem = RoutingProblem(solomon_instances("R101")[0], objective)

@@ -9,7 +9,7 @@ from report_days import busy_plan, fleet_day, fleet_plan
 
 from tdvrp import Customer, Depot, Vehicle, instance_from_parts, save
 
-pytestmark = pytest.mark.usefixtures("client")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("client")]
 
 DAY = ("problem=file", "problem.path=day.json", "generations=5", "report=false", "output_dir=out")
 
@@ -30,7 +30,6 @@ def rows(path):
         return list(csv.DictReader(file))
 
 
-@pytest.mark.slow
 def test_a_run_prints_and_logs_the_cost_apart_from_the_priority(commands):
     save_short_day()
     status, out, _ = commands.run(*DAY, "objective=distance")
@@ -44,7 +43,6 @@ def test_a_run_prints_and_logs_the_cost_apart_from_the_priority(commands):
     assert parent.data.metrics["mean_cost"] == 27
 
 
-@pytest.mark.slow
 def test_a_sweep_is_summarised_resumed_and_compared_by_cost(commands):
     save_short_day()
     for _ in range(2):
@@ -57,7 +55,6 @@ def test_a_sweep_is_summarised_resumed_and_compared_by_cost(commands):
     assert [float(row[f"isa {key}"]) for key in ("priority left out", "cost", "improvement")] == [2, 27, 0]
 
 
-@pytest.mark.slow
 def test_serving_the_most_shows_the_cost_and_counts_reloads_and_breaks(commands):
     save(busy_plan().instance, "day.json")
     save(busy_plan(), "plan.json")

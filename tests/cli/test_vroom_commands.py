@@ -17,7 +17,7 @@ from tdvrp.problems import RoutingProblem
 from tdvrp.provenance import Provenance
 from tdvrp.solver import Search
 
-pytestmark = pytest.mark.usefixtures("client")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("client")]
 
 DAY = ("problem=file", "problem.path=day.json", "generations=2", "report=false", "output_dir=out")
 TRAFFIC = "problem.traffic=factors.csv"

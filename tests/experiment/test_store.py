@@ -21,6 +21,8 @@ from tdvrp.experiment.results import Result, Status
 from tdvrp.experiment.settings import Settings
 from tdvrp.experiment.tracking import CLERK, Tracker
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def pages_of_one(client, monkeypatch):

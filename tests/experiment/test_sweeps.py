@@ -16,7 +16,7 @@ from tdvrp.algorithms.annealer import ablation
 from tdvrp.problems import RoutingProblem
 from tdvrp.solver import Search
 
-pytestmark = pytest.mark.usefixtures("client")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("client")]
 
 PLUGIN = ("--config-dir", str(ROOT / "docs/examples/plugin"))
 BROKEN = """
@@ -33,7 +33,6 @@ def summary(folder="out"):
         return list(csv.DictReader(file))
 
 
-@pytest.mark.slow
 def test_a_sweep_is_grouped_summarised_and_resumed(commands):
     status, out, _ = commands.run(*QUICK, "algorithm=isa,pso", "-m", "output_dir=out")
     assert status == 0 and "tdvrp-compare" in out
@@ -72,7 +71,6 @@ def test_a_crashed_job_is_marked_failed_and_the_others_finish(commands):
         assert {run.data.tags["job"]: run.info.status for run in runs} == {"0": "FAILED", "1": "FINISHED"}
 
 
-@pytest.mark.slow
 def test_the_plugins_of_the_guide_are_tracked_and_compared(commands):
     assert commands.run("-m", *PLUGIN, *QUICK, "algorithm=climber,isa_rotate").status == 0
     status, out, _ = commands.compare()
@@ -84,7 +82,6 @@ def test_the_plugins_of_the_guide_are_tracked_and_compared(commands):
     assert logged()[2][0].data.metrics["last_return"] == pytest.approx(last_return)
 
 
-@pytest.mark.slow
 def test_the_compiled_plugins_of_the_guide_run_and_their_plan_is_picked(commands):
     chosen = ("algorithm=isa_nearest", "objective=fuel", "objective.front=[fuel,imbalance]", "tracking=none")
     status, out, _ = commands.run(*PLUGIN, *QUICK, *chosen, "output_dir=out")
@@ -134,7 +131,6 @@ def test_the_guide_shows_the_example_as_it_is():
         assert definition in guide
 
 
-@pytest.mark.slow
 def test_the_papers_study_climbs_the_ladder(commands):
     narrowed = ("problem=solomon_c2", "problem.instances=[C201]", "seed=1", "time_limit=0.1")
     assert commands.run("experiment=paper", *narrowed, "output_dir=out").status == 0
