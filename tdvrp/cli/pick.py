@@ -26,9 +26,16 @@ def main() -> int:
     """Run the command line, and return its exit status."""
     options = _parser().parse_args()
     path = options.front / "front.json" if options.front.is_dir() else options.front
+    if not path.exists():
+        raise InputError(f"{path} does not exist; a run with objective=pareto saves a front")
     instance = load_instance(path.parent / "instance.json", roads=options.roads)
     front = load_front(path, on_roads_of_run(instance, path.parent, "--roads "))
     solution = _chosen(front, options)
+
+    from tdvrp.experiment.run_folder import Folder  # The plots load slowly, and --help has no use for them.
+
+    folder = Folder(options.output or path.parent / "picked")
+    folder.protect_strangers("--output")
     print(f"Plan {front.solutions.index(solution)} (of 0 to {len(front) - 1})")
     of_plan(solution)
     if (
@@ -37,11 +44,6 @@ def main() -> int:
         and "forfeit" not in dict(options.weights + options.within)
     ):
         print("Prizes had no say in this choice. To count them, add forfeit=1 to --weights.")
-
-    from tdvrp.experiment.run_folder import Folder  # The plots load slowly, and --help has no use for them.
-
-    folder = Folder(options.output or path.parent / "picked")
-    folder.protect_strangers("--output")
     folder.save_plans(solution)
     folder.save_views(solution)
     print(printable(f"Files: {folder.path}"))

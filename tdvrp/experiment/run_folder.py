@@ -71,9 +71,7 @@ class Folder:
         """Refuse a folder that has sheets or a VROOM file but no plan: those are the user's own."""
         for file in (self.path / name for name in (*_SHEETS, "vroom.json")):
             if file.exists() and not (self.path / "solution.json").exists():
-                raise InputError(
-                    f"{file} is not from an earlier run, and would be lost; choose another {option}"
-                )
+                raise InputError(f"{file} is no run's, and would be lost; move it or choose another {option}")
 
     def new(self, name: str) -> Path:
         """The path for a file that this run is about to write. A checkpoint goes where the last one went."""

@@ -58,3 +58,9 @@ def test_pick_takes_the_fairest_plan_near_the_shortest(commands):
     for wrong in ("fairness=1", "distance=much"):
         status, _, err = commands.pick("o/random-0/front.json", "--weights", wrong)
         assert status == 2 and err.count("\n") == 1
+
+
+def test_pick_says_that_a_plain_run_has_no_front(commands):
+    commands.run(*SMALL, "generations=1", "report=false", "tracking=none", "output_dir=o")
+    status, _, err = commands.pick("o/random-0", "--plan", "0")
+    assert status == 2 and "objective=pareto" in err
