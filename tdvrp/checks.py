@@ -1,10 +1,12 @@
-"""Turn values from outside into numbers and arrays that a kernel can trust, or say what is wrong."""
+"""Turn values from outside into numbers, arrays and paths that can be trusted, or say what is wrong."""
 
 import math
 from collections import Counter
 from collections.abc import Iterable, Set
 from dataclasses import field, fields
 from numbers import Integral, Real
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -138,6 +140,13 @@ def indices(name: str, values: Any, shape: tuple[int | None, ...], high: int) ->
 def first_place(mask: NDArray[np.bool_]) -> tuple[int, ...]:
     """The index of the first true entry."""
     return tuple(int(i) for i in np.unravel_index(np.argmax(mask), mask.shape))
+
+
+def as_path(path: object) -> Path:
+    """`path` as a `Path`, with ~ for the home folder."""
+    if not isinstance(path, str | PathLike) or not str(path):
+        raise InputError(f"the path of a file is needed, not {path!r:.40}")
+    return Path(path).expanduser() if str(path).startswith("~/") else Path(path)
 
 
 def settle(frozen: object, **values: Any) -> None:

@@ -6,6 +6,7 @@ from pathlib import Path
 from statistics import fmean
 
 from tdvrp import checks
+from tdvrp.checks import as_path
 from tdvrp.cli.failures import Parser, command, share
 from tdvrp.errors import InputError
 from tdvrp.experiment.pace import pace_table
@@ -14,7 +15,6 @@ from tdvrp.experiment.results import PROGRESS, mean_curve, standing_of
 from tdvrp.experiment.runs import Log, Run
 from tdvrp.experiment.settings import tracking_uri
 from tdvrp.experiment.text_tables import Table, printable
-from tdvrp.formats.decoding.input_file import as_path
 from tdvrp.formats.safe_writing import safe_name, write_atomically
 from tdvrp.priorities import Standing
 

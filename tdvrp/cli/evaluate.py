@@ -6,6 +6,7 @@ from pathlib import Path
 import hydra
 
 import tdvrp
+from tdvrp.checks import as_path
 from tdvrp.cli.failures import Parser, command
 from tdvrp.cli.overrides import for_hydra, plain_errors
 from tdvrp.cli.run_roads import on_roads_of_run
@@ -15,7 +16,7 @@ from tdvrp.experiment.console import warn
 from tdvrp.experiment.results import Status
 from tdvrp.experiment.settings import Settings
 from tdvrp.formats import load_routes, load_solution
-from tdvrp.formats.decoding.input_file import as_path
+from tdvrp.formats.own.plans import stored_fields
 from tdvrp.objective import Objective, suggested
 from tdvrp.saving import save
 from tdvrp.solution import Solution, evaluate
@@ -59,8 +60,7 @@ def main() -> int:
 def _for_new_departures(plan: Solution, settings: Settings) -> Objective:
     """The plan's objective. If that was the day's default, it gets back what a saved plan leaves out."""
     usual = suggested(plan.instance)[1]
-    is_usual = replace(usual, margin=0.0, leave_by=None) == plan.pricing
-    objective = usual if is_usual else plan.pricing
+    objective = usual if Objective(**stored_fields(usual)) == plan.pricing else plan.pricing
     return replace(objective, free_departure=False) if settings.fixes_departures else objective
 
 

@@ -4,6 +4,7 @@ import argparse
 from typing import Any
 
 from tdvrp import checks
+from tdvrp.checks import as_path
 from tdvrp.cli.failures import Parser, command, share
 from tdvrp.cli.run_roads import on_roads_of_run
 from tdvrp.cli.summary import of_plan
@@ -11,7 +12,6 @@ from tdvrp.errors import InputError
 from tdvrp.experiment.results import Status
 from tdvrp.experiment.text_tables import printable
 from tdvrp.formats import load_front, load_instance
-from tdvrp.formats.decoding.input_file import as_path
 from tdvrp.front import Front
 from tdvrp.solution import Solution
 

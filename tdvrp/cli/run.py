@@ -19,6 +19,7 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
 import tdvrp
+from tdvrp.checks import as_path
 from tdvrp.cli import hidden_uris, summary
 from tdvrp.cli.failures import command, quieten
 from tdvrp.cli.overrides import for_hydra, plain_errors
@@ -29,7 +30,6 @@ from tdvrp.experiment.results import Outcome, Status
 from tdvrp.experiment.settings import Settings
 from tdvrp.experiment.sweep import Entry, Sweep
 from tdvrp.experiment.tracking import CLERK, Tracker
-from tdvrp.formats.decoding.input_file import as_path
 
 _CALLBACKS = (
     f"++hydra.callbacks.sweeps._target_={__name__}.Sweeps",

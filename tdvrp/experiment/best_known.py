@@ -3,10 +3,10 @@
 from contextlib import suppress
 from pathlib import Path
 
+from tdvrp.checks import as_path
 from tdvrp.errors import InputError
 from tdvrp.experiment.settings import Settings
 from tdvrp.formats import load_routes
-from tdvrp.formats.decoding.input_file import as_path
 from tdvrp.instance import Instance
 from tdvrp.objective import Objective
 from tdvrp.solution import evaluate

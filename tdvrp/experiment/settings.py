@@ -13,9 +13,9 @@ from hydra.utils import get_class, get_method, instantiate
 from omegaconf import DictConfig, OmegaConf
 
 from tdvrp import checks
+from tdvrp.checks import as_path
 from tdvrp.errors import InputError
 from tdvrp.experiment.paths import escaped
-from tdvrp.formats.decoding.input_file import as_path
 from tdvrp.instance import Instance
 from tdvrp.objective import Objective, Term, suggested
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
+from tdvrp.checks import as_path
 from tdvrp.errors import InputError
-from tdvrp.formats.decoding.input_file import as_path
 from tdvrp.formats.own import instances, plans, sol_files
 from tdvrp.formats.safe_writing import write_atomically, write_csv, write_json
 from tdvrp.formats.vroom.records import is_from_vroom

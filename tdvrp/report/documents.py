@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tdvrp.formats.decoding.input_file import as_path
+from tdvrp.checks import as_path
 from tdvrp.formats.safe_writing import write_atomically
 from tdvrp.front import Front
 from tdvrp.report.canvas import FilePath

@@ -6,12 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from tdvrp import features
-from tdvrp.checks import Floats
+from tdvrp.checks import Floats, as_path
 from tdvrp.diagnosis.faults import breaches
 from tdvrp.diagnosis.left_out import omissions
 from tdvrp.diagnosis.partners import partners_of
 from tdvrp.distances import km_between
-from tdvrp.formats.decoding.input_file import as_path
 from tdvrp.formats.safe_writing import write_atomically, write_csv
 from tdvrp.instance import Instance
 from tdvrp.report import antimeridian, particulars

@@ -3,10 +3,9 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
-from tdvrp.checks import Floats
+from tdvrp.checks import Floats, as_path
 from tdvrp.errors import InputError, within
 from tdvrp.roads.extract import PROFILES, Extract
 from tdvrp.roads.router import Router
@@ -59,7 +58,7 @@ def open_roads(given: Any, asked: Mapping[str, str]) -> RoadMap:
         raise InputError(f"roads must be the path of an extract or a server's address, not {given!r:.40}")
     profiles = _among(PROFILES, asked)
     with within(f"roads {str(given)!r}"):
-        extract = Extract(Path(given).expanduser() if str(given).startswith("~/") else Path(given))
+        extract = Extract(as_path(given))
         return RoadMap({name: extract.router(name) for name in _in_order(profiles)}, profiles, extract)
 
 

@@ -12,10 +12,10 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from functools import cached_property
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from tdvrp.checks import as_path
 from tdvrp.errors import InputError, within
 from tdvrp.limits import MAX_UNPACKED_BYTES
 
@@ -164,13 +164,6 @@ def damaged(kind: str) -> Iterator[None]:
         raise
     except Exception as error:
         raise InputError(f"this {kind} is damaged or cut short ({error!s:.80})") from None
-
-
-def as_path(path: object) -> Path:
-    """`path` as a `Path`, with ~ for the home folder."""
-    if not isinstance(path, str | PathLike) or not str(path):
-        raise InputError(f"the path of a file is needed, not {path!r:.40}")
-    return Path(path).expanduser() if str(path).startswith("~/") else Path(path)
 
 
 def check_size(size: int) -> None:

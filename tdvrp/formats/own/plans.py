@@ -127,9 +127,13 @@ def _version(solution: Solution) -> int:
     return VERSION if numbers_vehicles(instance) or features.may_leave_out(instance) or newer_term else 1
 
 
+def stored_fields(objective: Objective) -> dict[str, Any]:
+    """What a saved plan keeps of its objective."""
+    return {k: value for k, value in checks.fields_in_use(objective).items() if k not in _CHOOSE_DEPARTURES}
+
+
 def _heading(kind: str, solution: Solution) -> dict[str, Any]:
-    instance, pricing = solution.instance, checks.fields_in_use(solution.pricing)
-    pricing = {key: value for key, value in pricing.items() if key not in _CHOOSE_DEPARTURES}
+    instance, pricing = solution.instance, stored_fields(solution.pricing)
     if solution.pricing.terms:
         pricing["terms"] = {term.name: term.weight for term in solution.pricing.terms}
     return {"format": kind, "version": _version(solution), "instance": instance.name, "pricing": pricing}

@@ -13,12 +13,12 @@ from zipfile import ZipFile
 import numpy as np
 
 from tdvrp import checks
-from tdvrp.checks import Floats
+from tdvrp.checks import Floats, as_path
 from tdvrp.errors import InputError, within
 from tdvrp.formats.decoding import clock
 from tdvrp.formats.decoding.cell_grids import Row, read_sheets
 from tdvrp.formats.decoding.headed_tables import Table, text_of
-from tdvrp.formats.decoding.input_file import Source, as_path, damaged, opened, stored_archive
+from tdvrp.formats.decoding.input_file import Source, damaged, opened, stored_archive
 from tdvrp.formats.options import KM_PER, MINUTES_PER, Options
 from tdvrp.formats.traffic.factor_tables import factors_in_mapping, factors_in_table, has_factors
 from tdvrp.formats.traffic.matrices import Matrices
