@@ -8,7 +8,6 @@ from typing import Any
 
 from pymoo.core.algorithm import Algorithm
 
-from tdvrp import checks
 from tdvrp.algorithms.common.user_moves import Move
 from tdvrp.algorithms.operators import (
     LocalSearch,
@@ -17,6 +16,7 @@ from tdvrp.algorithms.operators import (
     RouteMutation,
     RouteSampling,
 )
+from tdvrp.basics import checks
 
 
 def ga(**options: Any) -> Algorithm:

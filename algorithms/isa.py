@@ -7,25 +7,25 @@ from typing import Any
 import numpy as np
 from pymoo.core.population import Population
 
-from tdvrp import checks
-from tdvrp.algorithms.annealer.ablation import ablation_of
-from tdvrp.algorithms.annealer.archive import archived, crowding
-from tdvrp.algorithms.annealer.budget import read_budget
-from tdvrp.algorithms.annealer.fitted_schedule import FittedSchedule
-from tdvrp.algorithms.annealer.front_schedule import FrontSchedule, PartsFrontSchedule
-from tdvrp.algorithms.annealer.long_routes import may_have_long_routes
-from tdvrp.algorithms.annealer.opening import opening_for
-from tdvrp.algorithms.annealer.parts_schedule import PartsSchedule
-from tdvrp.algorithms.annealer.published_schedule import CooledSchedule, PublishedSchedule
-from tdvrp.algorithms.annealer.recombination import LARGEST, pool_size
-from tdvrp.algorithms.annealer.team import Team
+from tdvrp.algorithms.common.archive import archived, crowding
 from tdvrp.algorithms.common.base import EngineAlgorithm, checked_options, encoded_start
+from tdvrp.algorithms.common.team import Team
 from tdvrp.algorithms.common.user_moves import Move, checked_moves, try_moves
+from tdvrp.algorithms.common.warm_up import warm_up, warm_up_large, warm_up_long
 from tdvrp.algorithms.engine.chain import BLINK, REMOVED_PER_RUIN, STRING_LENGTH, Chain
 from tdvrp.algorithms.engine.large_start import construct_large
-from tdvrp.algorithms.engine.warm_up import warm_up, warm_up_large, warm_up_long
-from tdvrp.features import beyond_plain
-from tdvrp.objective import Objective
+from tdvrp.algorithms.recombination.route_pool import LARGEST, pool_size
+from tdvrp.algorithms.schedules.ablation import ablation_of
+from tdvrp.algorithms.schedules.budget import read_budget
+from tdvrp.algorithms.schedules.fitted import FittedSchedule
+from tdvrp.algorithms.schedules.fronts import FrontSchedule, PartsFrontSchedule
+from tdvrp.algorithms.schedules.in_parts import PartsSchedule
+from tdvrp.algorithms.schedules.long_routes import may_have_long_routes
+from tdvrp.algorithms.schedules.opening import opening_for
+from tdvrp.algorithms.schedules.published import CooledSchedule, PublishedSchedule
+from tdvrp.basics import checks
+from tdvrp.domain.features import beyond_plain
+from tdvrp.domain.objective import Objective
 from tdvrp.problems import RoutingProblem
 
 

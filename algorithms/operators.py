@@ -13,19 +13,19 @@ from pymoo.core.population import Population
 from pymoo.core.repair import Repair
 from pymoo.core.sampling import Sampling
 
-from tdvrp import checks
-from tdvrp.algorithms.annealer.archive import archived, consolidate
-from tdvrp.algorithms.annealer.team import Team
+from tdvrp.algorithms.common.archive import archived, consolidate
 from tdvrp.algorithms.common.base import encoded_start
+from tdvrp.algorithms.common.team import Team
 from tdvrp.algorithms.common.user_moves import Move, apply_move, checked_moves
 from tdvrp.algorithms.common.variation import exchanged, mutant
 from tdvrp.algorithms.engine.chain import HARD, Chain
-from tdvrp.checks import Ints
-from tdvrp.errors import InputError, within
+from tdvrp.basics import checks
+from tdvrp.basics.checks import Ints
+from tdvrp.basics.errors import InputError, within
+from tdvrp.evaluation.solution import checked_routes
 from tdvrp.problems import RoutingProblem
 from tdvrp.problems.encoding import fingerprint
 from tdvrp.problems.routing import tally
-from tdvrp.solution import checked_routes
 
 Generator = np.random.Generator
 

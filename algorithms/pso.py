@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from pymoo.core.population import Population
 
-from tdvrp import checks
 from tdvrp.algorithms.common.base import EngineAlgorithm, encoded_start
 from tdvrp.algorithms.engine.chain import Chain
-from tdvrp.checks import Floats, Ints
+from tdvrp.basics import checks
+from tdvrp.basics.checks import Floats, Ints
 from tdvrp.problems import RoutingProblem, decode
 from tdvrp.problems.encoding import drivers_of
 

@@ -10,10 +10,10 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from tdvrp import features
-from tdvrp.checks import Ints
-from tdvrp.errors import InputError
-from tdvrp.instance import Instance
+from tdvrp.basics.checks import Ints
+from tdvrp.basics.errors import InputError
+from tdvrp.domain import features
+from tdvrp.domain.instance import Instance
 
 
 def encode(routes: Iterable[Sequence[int]], instance: Instance | None = None) -> Ints:

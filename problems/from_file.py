@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from tdvrp.errors import InputError
+from tdvrp.basics.errors import InputError
+from tdvrp.domain.instance import Instance
 from tdvrp.formats import load_instance
-from tdvrp.instance import Instance
 
 
 def file_instances(path: str | Path | None = None, **options: Any) -> list[Instance]:

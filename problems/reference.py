@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tdvrp import features
-from tdvrp.checks import Floats, Ints
-from tdvrp.instance import Instance
+from tdvrp.basics.checks import Floats, Ints
+from tdvrp.domain import features
+from tdvrp.domain.instance import Instance
 from tdvrp.kernels.model import FIRST_OWN, TALLY, Model
-from tdvrp.kernels.reach import arcs_between
+from tdvrp.kernels.travel.batch import arcs_between
 from tdvrp.problems.encoding import encode
 
 

@@ -7,18 +7,19 @@ from typing import Any
 import numpy as np
 from pymoo.core.problem import Problem
 
-from tdvrp import checks, features
-from tdvrp.checks import Floats, Ints
-from tdvrp.errors import InputError
-from tdvrp.instance import Instance
-from tdvrp.kernels.evaluator import Routes, price_population
-from tdvrp.kernels.margins import with_margin
+from tdvrp.basics import checks
+from tdvrp.basics.checks import Floats, Ints
+from tdvrp.basics.errors import InputError
+from tdvrp.domain import features
+from tdvrp.domain.instance import Instance
+from tdvrp.domain.objective import TERMS, Objective, objective_for
+from tdvrp.evaluation.evaluator import Routes, price_population
+from tdvrp.evaluation.margins import with_margin
+from tdvrp.evaluation.packing import build_model
+from tdvrp.evaluation.solution import Solution, price
 from tdvrp.kernels.model import FIRST_OWN, PRIORITY, TALLY
-from tdvrp.kernels.packing import build_model
-from tdvrp.objective import TERMS, Objective, objective_for
 from tdvrp.problems.encoding import decode
 from tdvrp.problems.reference import reference_point
-from tdvrp.solution import Solution, price
 
 
 class RoutingProblem(Problem):

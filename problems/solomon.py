@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from tdvrp import checks
-from tdvrp.errors import InputError
+from tdvrp.basics import checks
+from tdvrp.basics.errors import InputError
+from tdvrp.basics.limits import MAX_PERIODS
+from tdvrp.domain.instance import Instance
+from tdvrp.domain.traffic import SpeedProfile
 from tdvrp.formats import load_instance
 from tdvrp.formats.decoding.clock import stretched
 from tdvrp.formats.decoding.documents import check_keys
-from tdvrp.instance import Instance
-from tdvrp.limits import MAX_PERIODS
-from tdvrp.traffic import SpeedProfile
 
 _FLEETS = {
     "C1": [10] * 9,

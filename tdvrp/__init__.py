@@ -1,23 +1,24 @@
 """Delivery routes for traffic that changes through the day."""
 
+import sys
 from importlib import import_module, util
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from tdvrp.breaks import Break
-from tdvrp.errors import InputError
-from tdvrp.fleet import Vehicle
-from tdvrp.instance import Clock, Instance
-from tdvrp.objective import Objective, Term
-from tdvrp.parts import Customer, Depot, Shipment, instance_from_parts
-from tdvrp.traffic import ArrivalFunctions, SpeedProfile
+from tdvrp.basics.errors import InputError
+from tdvrp.basics.former_names import FormerNames
+from tdvrp.domain.breaks import Break
+from tdvrp.domain.instance import Clock, Instance
+from tdvrp.domain.objective import Objective, Term
+from tdvrp.domain.parts import Customer, Depot, Shipment, instance_from_parts
+from tdvrp.domain.traffic import ArrivalFunctions, SpeedProfile
+from tdvrp.domain.vehicles import Vehicle
 
 if TYPE_CHECKING:
-    from tdvrp.formats import instance_from_frame, load_front, load_instance, load_solution
-    from tdvrp.front import Front
+    from tdvrp.evaluation.front import Front
+    from tdvrp.evaluation.solution import Solution, evaluate
+    from tdvrp.formats import instance_from_frame, load_front, load_instance, load_solution, save
     from tdvrp.report import plot, write_report
-    from tdvrp.saving import save
-    from tdvrp.solution import Solution, evaluate
     from tdvrp.solver import solve
 
 __version__ = "1.1.0"
@@ -56,9 +57,11 @@ if not (Path(__file__).parent / "algorithms").is_dir() and (_checkout / "pyproje
 # These names pull in numba, pymoo or a plotting library, so they load on first use.
 _LAZY = {
     **dict.fromkeys(("instance_from_frame", "load_front", "load_instance", "load_solution"), "formats"),
-    **{"Front": "front", "plot": "report", "write_report": "report", "save": "saving"},
-    **{"Solution": "solution", "evaluate": "solution", "solve": "solver"},
+    **{"save": "formats", "plot": "report", "write_report": "report", "solve": "solver"},
+    **{"Front": "evaluation.front", "Solution": "evaluation.solution", "evaluate": "evaluation.solution"},
 }
+
+sys.meta_path.append(FormerNames())
 
 
 def __getattr__(name: str) -> Any:

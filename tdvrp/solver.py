@@ -12,22 +12,23 @@ from pymoo.indicators.hv import HV
 from pymoo.termination.max_gen import MaximumGenerationTermination
 from pymoo.termination.max_time import TimeBasedTermination
 
-from tdvrp import checks, features
 from tdvrp.algorithms import ALGORITHMS
 from tdvrp.algorithms.common.base import forget_run
 from tdvrp.algorithms.common.capabilities import default_generations, supports, unmet_need
 from tdvrp.algorithms.common.salvage import must_be_drivable, salvage
-from tdvrp.algorithms.engine.warm_up import warm_up
-from tdvrp.checks import Floats
+from tdvrp.algorithms.common.warm_up import warm_up
+from tdvrp.basics import checks
+from tdvrp.basics.checks import Floats
+from tdvrp.basics.errors import InputError
 from tdvrp.diagnosis import reasons
-from tdvrp.errors import InputError
-from tdvrp.front import Front
-from tdvrp.instance import Instance
+from tdvrp.domain import features
+from tdvrp.domain.instance import Instance
+from tdvrp.domain.objective import Objective
+from tdvrp.evaluation.front import Front
+from tdvrp.evaluation.solution import Solution, complete_routes, figure_of, suggested_start
 from tdvrp.kernels.model import PRIORITY
-from tdvrp.objective import Objective
 from tdvrp.problems import RoutingProblem, encode
 from tdvrp.problems.routing import front_columns, front_terms, keeping_margin, tally
-from tdvrp.solution import Solution, complete_routes, figure_of, suggested_start
 
 PATIENCE = 0.3
 """The share of the budget in which a search with a margin must have served every stop that matters."""

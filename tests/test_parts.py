@@ -10,7 +10,7 @@ from fleet_days import mixed_day
 
 from tdvrp import Customer, Depot, InputError, Instance, Vehicle, evaluate, instance_from_parts, solve
 from tdvrp.algorithms import ISA
-from tdvrp.features import beyond_plain
+from tdvrp.domain.features import beyond_plain
 from tdvrp.problems import RoutingProblem, encode
 from tdvrp.problems.encoding import fingerprint
 

@@ -11,8 +11,8 @@ from support import random_instance
 
 from tdvrp import Instance, Objective, SpeedProfile, evaluate, solve
 from tdvrp.algorithms import ISA
+from tdvrp.domain.provenance import Provenance
 from tdvrp.problems import RoutingProblem
-from tdvrp.provenance import Provenance
 from tdvrp.solver import Search
 
 REAL = Provenance(format="table", real_day=True)

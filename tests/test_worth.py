@@ -6,9 +6,9 @@ from report_days import fleet_day, fleet_plan, line_day
 from support import DAY, random_instance, random_routes
 
 from tdvrp import ArrivalFunctions, Break, SpeedProfile, Vehicle, evaluate
+from tdvrp.domain.traffic import NO_ROAD
+from tdvrp.experiment.running.traffic_value import traffic_worth
 from tdvrp.report.periods import traffic_periods
-from tdvrp.traffic import NO_ROAD
-from tdvrp.worth import traffic_worth
 
 
 def keeping(routes, objective="weighted"):

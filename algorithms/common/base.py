@@ -10,11 +10,11 @@ from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.single import SingleObjectiveOutput
 
 from tdvrp.algorithms.common.capabilities import unmet_need
-from tdvrp.algorithms.engine.warm_up import warm_up
-from tdvrp.checks import Ints
-from tdvrp.errors import InputError
+from tdvrp.algorithms.common.warm_up import warm_up
+from tdvrp.basics.checks import Ints
+from tdvrp.basics.errors import InputError
+from tdvrp.evaluation.solution import complete_routes
 from tdvrp.problems import RoutingProblem, encode
-from tdvrp.solution import complete_routes
 
 
 class EngineAlgorithm(Algorithm):

@@ -2,7 +2,7 @@
 
 from pymoo.core.algorithm import Algorithm
 
-from tdvrp.features import beyond_plain
+from tdvrp.domain.features import beyond_plain
 from tdvrp.problems import RoutingProblem
 
 

@@ -5,13 +5,13 @@ from itertools import chain
 
 import numpy as np
 
-from tdvrp import features
+from tdvrp.algorithms.engine.absence_search import Squeezer
 from tdvrp.algorithms.engine.chain import Chain
-from tdvrp.algorithms.engine.squeezer import Squeezer
-from tdvrp.checks import Ints
+from tdvrp.basics.checks import Ints
+from tdvrp.domain import features
+from tdvrp.evaluation.solution import Solution, price
 from tdvrp.problems import RoutingProblem, decode, encode
 from tdvrp.problems.routing import keeping_margin
-from tdvrp.solution import Solution, price
 
 
 def must_be_drivable(problem: RoutingProblem) -> bool:

@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 
 from tdvrp.algorithms.engine.chain import Chain
-from tdvrp.checks import Ints
-from tdvrp.errors import InputError
-from tdvrp.features import beyond_plain
-from tdvrp.instance import Instance
-from tdvrp.naming import name_of
+from tdvrp.basics.checks import Ints
+from tdvrp.basics.errors import InputError, name_of
+from tdvrp.domain.features import beyond_plain
+from tdvrp.domain.instance import Instance
+from tdvrp.evaluation.solution import complete_routes
 from tdvrp.problems import RoutingProblem, decode, encode
 from tdvrp.problems.routing import tally
-from tdvrp.solution import complete_routes
 
 Move = Callable[[list[list[int]], Instance, np.random.Generator], Sequence[Sequence[int]]]
 """Takes the routes of the vehicles in use, which it may change, and returns those of a neighbouring plan.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tdvrp.algorithms.engine.preprocessing import preprocess
-from tdvrp.checks import Ints
+from tdvrp.basics.checks import Ints
 from tdvrp.problems import RoutingProblem, decode, encode
 from tdvrp.problems.encoding import drivers_of
 

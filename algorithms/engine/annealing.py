@@ -2,9 +2,11 @@
 
 import math
 
-from tdvrp.algorithms.engine.chance import below, uniform
-from tdvrp.algorithms.engine.memory import archive, extends_front, harvest, keep_if_best
-from tdvrp.algorithms.engine.moves import (
+from tdvrp.algorithms.engine.archives import archive, extends_front, harvest, keep_if_best
+from tdvrp.algorithms.engine.insertion.optional import draw_attitude, room_gained, wins_trade
+from tdvrp.algorithms.engine.insertion.trips import cut_trip
+from tdvrp.algorithms.engine.moves.absences import is_settled, squeeze
+from tdvrp.algorithms.engine.moves.ruin_and_recreate import (
     exchange_tails,
     open_or_close,
     reinsert,
@@ -12,10 +14,9 @@ from tdvrp.algorithms.engine.moves import (
     reverse,
     ruin_and_recreate,
 )
-from tdvrp.algorithms.engine.optional import draw_attitude, room_gained, wins_trade
-from tdvrp.algorithms.engine.own_terms import has_terms
-from tdvrp.algorithms.engine.reloading import cut_trip
-from tdvrp.algorithms.engine.routes import (
+from tdvrp.algorithms.engine.rng import below, uniform
+from tdvrp.algorithms.engine.state.records import Guide, Memory, Plan
+from tdvrp.algorithms.engine.state.routes import (
     commit,
     is_feasible,
     is_unchanged,
@@ -24,10 +25,9 @@ from tdvrp.algorithms.engine.routes import (
     recount,
     undo,
 )
-from tdvrp.algorithms.engine.squeezing import is_settled, squeeze
-from tdvrp.algorithms.engine.state import Guide, Memory, Plan
-from tdvrp.algorithms.engine.vehicles import change_vehicle
-from tdvrp.kernels.jit import Row, inline, kernel
+from tdvrp.algorithms.engine.state.user_terms import has_terms
+from tdvrp.algorithms.engine.state.vehicles import change_vehicle
+from tdvrp.jit.decorators import Row, inline, kernel
 from tdvrp.kernels.model import Model, count_kinds
 
 REVIEW = 100

@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from tdvrp.algorithms.engine import annealing, construction
-from tdvrp.algorithms.engine.insertion import NEAR
-from tdvrp.algorithms.engine.optional import with_choices_settled
-from tdvrp.algorithms.engine.own_moves import PlanView
+from tdvrp.algorithms.engine import annealing
+from tdvrp.algorithms.engine.construction import first_plan
+from tdvrp.algorithms.engine.construction.split import LABEL, SKIPPED, cut_tour
+from tdvrp.algorithms.engine.insertion.cheapest import NEAR
+from tdvrp.algorithms.engine.insertion.optional import with_choices_settled
+from tdvrp.algorithms.engine.moves.user_moves import PlanView
 from tdvrp.algorithms.engine.preprocessing import Facts, preprocess
-from tdvrp.algorithms.engine.splitting import LABEL, SKIPPED, cut_tour
-from tdvrp.algorithms.engine.state import (
+from tdvrp.algorithms.engine.state.records import (
     ABSENT,
     EDIT,
     MOVE,
@@ -24,10 +25,10 @@ from tdvrp.algorithms.engine.state import (
     Memory,
     empty_plan,
 )
-from tdvrp.algorithms.engine.vehicles import vehicles_for
-from tdvrp.checks import Floats, Ints
-from tdvrp.kernels.hooks import Hooks, hooks_for
-from tdvrp.kernels.jit import INTERPRETED, own_row
+from tdvrp.algorithms.engine.state.vehicles import vehicles_for
+from tdvrp.basics.checks import Floats, Ints
+from tdvrp.jit.decorators import INTERPRETED, own_row
+from tdvrp.jit.hooks import Hooks, hooks_for
 from tdvrp.kernels.model import NEVER, TALLY
 from tdvrp.problems import RoutingProblem
 
@@ -170,7 +171,7 @@ class Chain:
             self.scatter()
             return
         seeded = self.vehicles if seed_all or self.model.rules["idle_excess"] else self.facts.fewest_routes
-        self._run(construction.begin, np.empty(0, np.int64), seeded, group)
+        self._run(first_plan.begin, np.empty(0, np.int64), seeded, group)
 
     def scatter(self) -> None:
         """`insert` the customers in random order."""
@@ -190,7 +191,7 @@ class Chain:
         self.state["generosity"] = generosity
         if self.model.rich:
             x = with_choices_settled(x, self.facts.rings, self.vehicles)
-        self._run(construction.begin, np.array(x, np.int64), 0, 0)
+        self._run(first_plan.begin, np.array(x, np.int64), 0, 0)
 
     def anneal(
         self, temperature: float, work: int = ENDLESS, moves: int = ENDLESS, accepted: int = ENDLESS
@@ -209,7 +210,7 @@ class Chain:
         """Begin anew from a plan that lacks some customers. They stay out, though they must be served."""
         self.state["has_choices"] = True
         self.forget_best()
-        self._run(construction.begin, x, 0, 0)
+        self._run(first_plan.begin, x, 0, 0)
         self.reset_penalties()
 
     def descend(self, x: Ints, moves: int) -> Ints:
@@ -245,7 +246,7 @@ class Chain:
     def encode(self, following: Ints) -> Ints:
         """The encoding of a plan that is given as the visit after each visit."""
         x = np.empty(2 * self.customers, np.int64)
-        construction.encode_links(self.model, self.plan.visits, np.ascontiguousarray(following), x)
+        first_plan.encode_links(self.model, self.plan.visits, np.ascontiguousarray(following), x)
         return x
 
     @property

@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 
 from tdvrp.algorithms.engine.chain import HARD, Chain
+from tdvrp.algorithms.engine.construction.savings import savings_plan
 from tdvrp.algorithms.engine.neighbours import remoteness
-from tdvrp.algorithms.engine.savings import savings_plan
-from tdvrp.checks import Ints
+from tdvrp.basics.checks import Ints
 from tdvrp.kernels.model import Model
 
 SMALLEST = 16

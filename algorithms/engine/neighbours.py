@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from tdvrp.checks import Floats, Ints
-from tdvrp.kernels.jit import Table
+from tdvrp.basics.checks import Floats, Ints
+from tdvrp.jit.decorators import Table
 from tdvrp.kernels.model import NEVER, Model
-from tdvrp.kernels.reach import arcs_between
+from tdvrp.kernels.travel.batch import arcs_between
 
 NEIGHBOURS = 64
 SHORTLIST = 192

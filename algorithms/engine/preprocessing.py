@@ -7,12 +7,14 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from tdvrp import features
-from tdvrp.algorithms.engine.construction import find_solo_departures
+from tdvrp.algorithms.engine.construction.first_plan import find_solo_departures
 from tdvrp.algorithms.engine.neighbours import find_neighbours
-from tdvrp.algorithms.engine.own_terms import fit_guesses
-from tdvrp.checks import Floats, Ints
-from tdvrp.instance import Instance
+from tdvrp.algorithms.engine.state.user_terms import fit_guesses
+from tdvrp.basics.checks import Floats, Ints
+from tdvrp.domain import features
+from tdvrp.domain.instance import Instance
+from tdvrp.domain.traffic import NO_ROAD
+from tdvrp.evaluation.submodel import narrowed
 from tdvrp.kernels.eligibility import BREACH
 from tdvrp.kernels.model import (
     BUCKETS,
@@ -26,11 +28,9 @@ from tdvrp.kernels.model import (
     TALLY,
     Model,
 )
-from tdvrp.kernels.narrowing import narrowed
-from tdvrp.kernels.reach import arcs_between, arrivals_from
+from tdvrp.kernels.travel.batch import arcs_between, arrivals_from
 from tdvrp.problems import RoutingProblem
 from tdvrp.problems.routing import front_columns
-from tdvrp.traffic import NO_ROAD
 
 TYPICAL = 10
 """A typical arc leads to one of this many nearest neighbours."""

@@ -10,7 +10,7 @@ from pymoo.indicators.hv import HV
 from pymoo.util.nds.non_dominated_sorting import find_non_dominated
 
 from benchmarks.suites import Result, Run
-from tdvrp.checks import Floats
+from tdvrp.basics.checks import Floats
 
 Results = dict[Run, Result]
 FRONT_MAKERS = {

@@ -9,9 +9,9 @@ from pathlib import Path
 from benchmarks.days import REFEREE, load_referee
 from benchmarks.runner import TASKS, append_result, available_cores, execute, read_results
 from benchmarks.suites import SUITES, Result, Run, plan_runs
-from tdvrp import checks
-from tdvrp.algorithms.engine.warm_up import warm_up
-from tdvrp.errors import InputError
+from tdvrp import InputError
+from tdvrp.algorithms.common.warm_up import warm_up
+from tdvrp.basics import checks
 
 _WARM_UP = [
     Run("isa", 0.01, instance="generated/20"),

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.suites import Result, Run
-from tdvrp.errors import InputError
+from tdvrp import InputError
 
 REFEREE = "TDVRP_FLEET_REFEREE"
 """The variable that names a script with a function `referee(problem, plan, factors)`."""

@@ -17,10 +17,10 @@ from benchmarks.instances import build
 from benchmarks.solvers import isa_search
 from benchmarks.suites import Result, Run
 from tdvrp.algorithms import split
-from tdvrp.checks import Ints
-from tdvrp.objective import Objective
+from tdvrp.basics.checks import Ints
+from tdvrp.domain.objective import Objective
+from tdvrp.evaluation.solution import Solution
 from tdvrp.problems import RoutingProblem
-from tdvrp.solution import Solution
 
 _TEN_MIXES = np.array([(a, b, 3 - a - b) for a in range(4) for b in range(4 - a)]) / 3
 _LEAST_WEIGHT = 0.02

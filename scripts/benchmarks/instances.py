@@ -10,10 +10,9 @@ import numpy as np
 from benchmarks import unseen_files
 from benchmarks.li_lim import best_known
 from benchmarks.pyvrp_files import price_file
+from tdvrp import Instance, SpeedProfile
 from tdvrp.formats import instance_from_frame, load_instance
-from tdvrp.instance import Instance
 from tdvrp.problems.solomon import solomon_instances, solomon_path
-from tdvrp.traffic import SpeedProfile
 
 _SOLOMON_TABLE = "solomon-best-known.csv"
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from benchmarks.aggregates import FRONT_MAKERS, Results, counted, grouped, points, tight_box, where
 from benchmarks.suites import Result
-from tdvrp.checks import Floats
+from tdvrp.basics.checks import Floats
 from tdvrp.report.canvas import dress, new_figure, save
 from tdvrp.report.style import FAINT, INK, colour
 

@@ -9,7 +9,7 @@ from benchmarks.instances import build
 from benchmarks.markdown import Blocks, show, table
 from benchmarks.suites import Result, Run
 from tdvrp import Objective, Solution, solve
-from tdvrp.objective import suggested
+from tdvrp.domain.objective import suggested
 
 RIVALS = {"cheapest": "with vehicles at their default price", "cheapest_free": "with vehicles free"}
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.days import Day, Factors, Json
-from tdvrp.checks import Floats
+from tdvrp.basics.checks import Floats
 
 STEP = 300
 """The seconds between two matrices, before a change in traffic."""

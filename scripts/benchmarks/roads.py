@@ -18,8 +18,8 @@ from benchmarks.markdown import Blocks, show, table
 from benchmarks.solvers import isa_search
 from benchmarks.suites import Result, Run
 from tdvrp import Solution, instance_from_frame, solve
-from tdvrp.algorithms.engine.warm_up import warm_up
-from tdvrp.checks import Floats
+from tdvrp.algorithms.common.warm_up import warm_up
+from tdvrp.basics.checks import Floats
 from tdvrp.problems import RoutingProblem
 from tdvrp.roads.preparation import home_of, prepared
 

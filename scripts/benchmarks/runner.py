@@ -23,7 +23,7 @@ import tdvrp
 from benchmarks import city, day_solvers, fronts, planner_days, plugins, probes, releases, roads, solvers
 from benchmarks.instances import find_record
 from benchmarks.suites import Result, Run
-from tdvrp.errors import InputError
+from tdvrp import InputError
 
 TASKS: dict[tuple[str, str], Callable[[Run, Path], Result]] = {
     ("isa", "search"): solvers.search_isa,

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks import unseen_files
-from tdvrp.errors import InputError
+from tdvrp import InputError
 
 Result = dict[str, Any]
 """What a run measured, as JSON. `fault` says why its plan does not count, and is empty if it does."""

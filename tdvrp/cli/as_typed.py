@@ -12,8 +12,8 @@ from hydra.core.override_parser.types import Quote, QuotedString
 from hydra.errors import HydraException
 
 from tdvrp.cli.hidden_uris import hidden
-from tdvrp.experiment.passwords import SCHEME, has_password
 from tdvrp.experiment.paths import PATH_OR_DATA_KEYS, TEXT_KEYS, escaped
+from tdvrp.experiment.tracking.passwords import SCHEME, has_password
 
 _REFUSED = object()
 _ESCAPE = r"\\[ ,:=()\[\]{}]|\\{4}"

@@ -5,18 +5,18 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import fmean
 
-from tdvrp import checks
-from tdvrp.checks import as_path
+from tdvrp.basics import checks
+from tdvrp.basics.checks import as_path
+from tdvrp.basics.errors import InputError
 from tdvrp.cli.failures import Parser, command, share
-from tdvrp.errors import InputError
-from tdvrp.experiment.pace import pace_table
-from tdvrp.experiment.pairing import Study, pair
+from tdvrp.evaluation.priorities import Standing
+from tdvrp.experiment.analysis.pace import pace_table
+from tdvrp.experiment.analysis.pairing import Study, pair
+from tdvrp.experiment.analysis.runs import Log, Run
 from tdvrp.experiment.results import PROGRESS, mean_curve, standing_of
-from tdvrp.experiment.runs import Log, Run
 from tdvrp.experiment.settings import tracking_uri
 from tdvrp.experiment.text_tables import Table, printable
 from tdvrp.formats.safe_writing import safe_name, write_atomically
-from tdvrp.priorities import Standing
 
 _EXAMPLES = """\
   tdvrp-compare
@@ -105,7 +105,9 @@ def _is_called(contender: str, name: str) -> bool:
 
 
 def _tabulate(study: Study, baseline: str, folder: Path) -> None:
-    from tdvrp.experiment.comparison import Comparison  # scipy loads slowly, and --help has no use for it.
+    from tdvrp.experiment.analysis.comparison import (
+        Comparison,  # scipy loads slowly, and --help has no use for it.
+    )
 
     comparison = Comparison(study, baseline)
     better = "higher" if study.is_front else "lower"
@@ -125,7 +127,7 @@ def _tabulate(study: Study, baseline: str, folder: Path) -> None:
 
 
 def _test(study: Study, only: str | None, folder: Path) -> None:
-    from tdvrp.experiment.significance import pairs_table, ranks_table
+    from tdvrp.experiment.analysis.significance import pairs_table, ranks_table
 
     _show(ranks_table(study), folder, "ranks", "Mean ranks, and Friedman's test that all are alike:")
     _show(pairs_table(study, only), folder, "pairs", "Effects with 95% intervals, and Wilcoxon's test:")

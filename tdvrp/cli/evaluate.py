@@ -6,20 +6,19 @@ from pathlib import Path
 import hydra
 
 import tdvrp
-from tdvrp.checks import as_path
+from tdvrp.basics.checks import as_path
+from tdvrp.basics.errors import InputError
 from tdvrp.cli.failures import Parser, command
 from tdvrp.cli.overrides import for_hydra, plain_errors
 from tdvrp.cli.run_roads import on_roads_of_run
 from tdvrp.cli.summary import of_plan
-from tdvrp.errors import InputError
-from tdvrp.experiment.console import warn
+from tdvrp.domain.objective import Objective, suggested
+from tdvrp.evaluation.solution import Solution, evaluate
 from tdvrp.experiment.results import Status
+from tdvrp.experiment.running.console import warn
 from tdvrp.experiment.settings import Settings
-from tdvrp.formats import load_routes, load_solution
+from tdvrp.formats import load_routes, load_solution, save
 from tdvrp.formats.own.plans import stored_fields
-from tdvrp.objective import Objective, suggested
-from tdvrp.saving import save
-from tdvrp.solution import Solution, evaluate
 
 _DESCRIPTION = "Price a plan and name each constraint it breaks. Exits with 0 if it is feasible, or else 3."
 _EXAMPLES = """\

@@ -8,10 +8,10 @@ from collections.abc import Callable
 from functools import reduce, wraps
 from typing import NoReturn
 
-from tdvrp.errors import InputError
-from tdvrp.experiment.console import warn
-from tdvrp.experiment.passwords import scrubbed
+from tdvrp.basics.errors import InputError
 from tdvrp.experiment.results import Status
+from tdvrp.experiment.running.console import warn
+from tdvrp.experiment.tracking.passwords import scrubbed
 
 
 class Parser(argparse.ArgumentParser):

@@ -15,7 +15,7 @@ from hydra.core.hydra_config import HydraConfig
 from hydra.experimental.callback import Callback
 from omegaconf import DictConfig, OmegaConf
 
-from tdvrp.experiment.passwords import has_password, without_password
+from tdvrp.experiment.tracking.passwords import has_password, without_password
 from tdvrp.formats.safe_writing import write_atomically
 
 _PREFIX = "TDVRP_HIDDEN_"

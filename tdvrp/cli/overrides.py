@@ -12,10 +12,10 @@ from omegaconf import DictConfig
 from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 from yaml import YAMLError
 
+from tdvrp.basics.errors import InputError
 from tdvrp.cli.as_typed import as_typed
-from tdvrp.errors import InputError
-from tdvrp.experiment.passwords import without_password
 from tdvrp.experiment.settings import unknown_key
+from tdvrp.experiment.tracking.passwords import without_password
 
 _EXTRAS = {"joblib": "parallel", "ray": "ray", "submitit": "slurm", "optuna": "tune", "tpe": "tune"}
 _SWEEP = re.compile(r"(-m|--multirun|hydra\.mode=MULTIRUN|(launcher|experiment)=(?!null$).*)$")

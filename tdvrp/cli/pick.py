@@ -3,17 +3,17 @@
 import argparse
 from typing import Any
 
-from tdvrp import checks
-from tdvrp.checks import as_path
+from tdvrp.basics import checks
+from tdvrp.basics.checks import as_path
+from tdvrp.basics.errors import InputError
 from tdvrp.cli.failures import Parser, command, share
 from tdvrp.cli.run_roads import on_roads_of_run
 from tdvrp.cli.summary import of_plan
-from tdvrp.errors import InputError
+from tdvrp.evaluation.front import Front
+from tdvrp.evaluation.solution import Solution
 from tdvrp.experiment.results import Status
 from tdvrp.experiment.text_tables import printable
 from tdvrp.formats import load_front, load_instance
-from tdvrp.front import Front
-from tdvrp.solution import Solution
 
 _EXAMPLES = """\
   tdvrp-pick R101 --plan 18
@@ -32,7 +32,9 @@ def main() -> int:
     front = load_front(path, on_roads_of_run(instance, path.parent, "--roads "))
     solution = _chosen(front, options)
 
-    from tdvrp.experiment.run_folder import Folder  # The plots load slowly, and --help has no use for them.
+    from tdvrp.experiment.running.run_folder import (
+        Folder,  # The plots load slowly, and --help has no use for them.
+    )
 
     folder = Folder(options.output or path.parent / "picked")
     folder.protect_strangers("--output")

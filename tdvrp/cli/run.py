@@ -19,17 +19,17 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
 import tdvrp
-from tdvrp.checks import as_path
+from tdvrp.basics.checks import as_path
+from tdvrp.basics.errors import InputError
 from tdvrp.cli import hidden_uris, summary
 from tdvrp.cli.failures import command, quieten
 from tdvrp.cli.overrides import for_hydra, plain_errors
-from tdvrp.errors import InputError
 from tdvrp.experiment import interrupts
-from tdvrp.experiment.console import Console, warn
 from tdvrp.experiment.results import Outcome, Status
+from tdvrp.experiment.running.console import Console, warn
 from tdvrp.experiment.settings import Settings
 from tdvrp.experiment.sweep import Entry, Sweep
-from tdvrp.experiment.tracking import CLERK, Tracker
+from tdvrp.experiment.tracking.tracker import MLFLOW, Tracker
 
 _CALLBACKS = (
     f"++hydra.callbacks.sweeps._target_={__name__}.Sweeps",
@@ -145,7 +145,7 @@ def _settings(config: DictConfig) -> Settings:
     with plain_errors():
         settings = Settings.of(config)
     if settings.tracking.name == "mlflow":
-        CLERK.start()
+        MLFLOW.start()
     return settings
 
 
@@ -162,7 +162,7 @@ def _collect_seldom() -> None:
 
 def _jobs() -> ModuleType:
     """The run loop. It brings in pymoo and the plots, which load slowly and which --help does not need."""
-    return import_module("tdvrp.experiment.job")
+    return import_module("tdvrp.experiment.running.job")
 
 
 def _abandon(sweep: Sweep, error: BaseException) -> Status:

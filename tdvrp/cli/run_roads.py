@@ -6,10 +6,10 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
-from tdvrp.errors import InputError
-from tdvrp.experiment.console import warn
+from tdvrp.basics.errors import InputError
+from tdvrp.domain.instance import Instance
+from tdvrp.experiment.running.console import warn
 from tdvrp.formats.traffic.on_roads import was_measured, with_road_map
-from tdvrp.instance import Instance
 from tdvrp.roads.server import is_address
 
 

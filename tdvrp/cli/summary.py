@@ -6,17 +6,17 @@ from pathlib import Path
 from omegaconf import OmegaConf
 
 from tdvrp.cli.as_typed import unquoted
+from tdvrp.domain.objective import BUILT_IN_FIGURES
+from tdvrp.evaluation.solution import Solution
 from tdvrp.experiment import shell
-from tdvrp.experiment.figures import is_partial, left_out_lines, plan_figures, reassurance
-from tdvrp.experiment.passwords import without_password
 from tdvrp.experiment.results import Outcome, Result, Status, cost_of, has_charge, levelled, mean_figures
+from tdvrp.experiment.running.figures import is_partial, left_out_lines, plan_figures, reassurance
 from tdvrp.experiment.settings import tracking_uri
-from tdvrp.experiment.store import how_to_open
 from tdvrp.experiment.sweep import Entry, Sweep
 from tdvrp.experiment.text_tables import Cell, Column, Table, printable
+from tdvrp.experiment.tracking.passwords import without_password
+from tdvrp.experiment.tracking.store import how_to_open
 from tdvrp.formats.safe_writing import safe_name
-from tdvrp.objective import BUILT_IN_FIGURES
-from tdvrp.solution import Solution
 
 _FIGURES = {
     "priority_left_out": ".6g",

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tdvrp import features
 from tdvrp.diagnosis import obstacles, shortages
 from tdvrp.diagnosis.bounds import bounds_by_kind
 from tdvrp.diagnosis.unservable import suspects, why_unservable
-from tdvrp.instance import Instance
+from tdvrp.domain import features
+from tdvrp.domain.instance import Instance
+from tdvrp.domain.objective import Objective
+from tdvrp.evaluation.packing import build_model
 from tdvrp.kernels.model import Model
-from tdvrp.kernels.packing import build_model
-from tdvrp.objective import Objective
 
 __all__ = ["explain"]
 

@@ -7,15 +7,15 @@ from typing import Literal
 
 import numpy as np
 
-from tdvrp.checks import Floats, Ints
+from tdvrp.basics.checks import Floats, Ints
 from tdvrp.diagnosis.detours import SLACK, defer, hasten, shorten
-from tdvrp.features import Mask
-from tdvrp.fleet import Vehicle
-from tdvrp.instance import Instance
-from tdvrp.kernels.jit import Table
+from tdvrp.domain.features import Mask
+from tdvrp.domain.instance import Instance
+from tdvrp.domain.traffic import NO_ROAD
+from tdvrp.domain.vehicles import Vehicle
+from tdvrp.jit.decorators import Table
 from tdvrp.kernels.model import NEVER, Model
-from tdvrp.kernels.reach import arcs_between, arrivals_from, latest_leaves_for
-from tdvrp.traffic import NO_ROAD
+from tdvrp.kernels.travel.batch import arcs_between, arrivals_from, latest_leaves_for
 
 Measure = Literal["distance", "fastest"]
 """A way's length, or the least time in which it can be driven."""

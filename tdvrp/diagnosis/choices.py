@@ -4,12 +4,12 @@ from functools import cached_property
 
 import numpy as np
 
-from tdvrp import features
-from tdvrp.checks import Floats, Ints
+from tdvrp.basics.checks import Floats, Ints
 from tdvrp.diagnosis.obstacles import ROOM
-from tdvrp.features import Mask
-from tdvrp.schedule import loads_along
-from tdvrp.solution import Solution
+from tdvrp.domain import features
+from tdvrp.domain.features import Mask
+from tdvrp.domain.schedule import loads_along
+from tdvrp.evaluation.solution import Solution
 
 
 class Choices:

@@ -7,9 +7,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tdvrp.kernels.jit import Table, inline, kernel
+from tdvrp.jit.decorators import Table, inline, kernel
 from tdvrp.kernels.model import Model
-from tdvrp.kernels.reach import arrivals_from, latest_leaves_for
+from tdvrp.kernels.travel.batch import arrivals_from, latest_leaves_for
 
 SLACK = 1e-6
 """A limit must be missed by more than this, which rounding cannot explain."""

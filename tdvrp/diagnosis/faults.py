@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from tdvrp.diagnosis.left_out import count_left_out
-from tdvrp.kernels.packing import build_model
-from tdvrp.solution import Solution
-from tdvrp.violations import faults_by_route
+from tdvrp.evaluation.packing import build_model
+from tdvrp.evaluation.solution import Solution
+from tdvrp.evaluation.violations import faults_by_route
 
 
 class Faults(NamedTuple):

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple
 from weakref import WeakKeyDictionary
 
-from tdvrp import features
 from tdvrp.diagnosis.choices import Choices
 from tdvrp.diagnosis.partners import partners_of
 from tdvrp.diagnosis.unservable import why_unservable
-from tdvrp.instance import Instance
-from tdvrp.kernels.packing import build_model
-from tdvrp.objective import Objective
-from tdvrp.priorities import priority_left_out
-from tdvrp.solution import Solution
+from tdvrp.domain import features
+from tdvrp.domain.instance import Instance
+from tdvrp.domain.objective import Objective
+from tdvrp.evaluation.packing import build_model
+from tdvrp.evaluation.priorities import priority_left_out
+from tdvrp.evaluation.solution import Solution
 
 _PROOFS: WeakKeyDictionary[Instance, dict[int, str]] = WeakKeyDictionary()
 """Kept, since each file of each plan of a front asks again."""

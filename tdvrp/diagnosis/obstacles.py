@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdvrp import features
-from tdvrp.checks import Floats, Ints
+from tdvrp.basics.checks import Floats, Ints
 from tdvrp.diagnosis.bounds import Bounds
 from tdvrp.diagnosis.detours import SLACK
+from tdvrp.domain import features
+from tdvrp.domain.traffic import NO_ROAD
+from tdvrp.domain.units import show_load
 from tdvrp.kernels.eligibility import BACKHAUL, LINEHAUL
 from tdvrp.kernels.model import NEVER
-from tdvrp.traffic import NO_ROAD
-from tdvrp.units import show_load
 
 ROOM = 1 + 1e-9
 """A capacity is taken to be this much larger, for the sake of rounding."""

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from tdvrp.checks import Floats, Ints
+from tdvrp.basics.checks import Floats, Ints
 from tdvrp.diagnosis.bounds import Bounds, Measure
 from tdvrp.diagnosis.detours import SLACK
 from tdvrp.diagnosis.obstacles import Found, Obstacle, too_late
-from tdvrp.features import Mask
-from tdvrp.instance import Instance
+from tdvrp.domain.features import Mask
+from tdvrp.domain.instance import Instance
 from tdvrp.kernels.model import NEVER, Model
 
 

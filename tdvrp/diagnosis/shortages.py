@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdvrp import features
-from tdvrp.checks import Floats, Ints
+from tdvrp.basics.checks import Floats, Ints
 from tdvrp.diagnosis.detours import SLACK
 from tdvrp.diagnosis.obstacles import ROOM
-from tdvrp.features import Mask
-from tdvrp.instance import Instance
+from tdvrp.domain import features
+from tdvrp.domain.features import Mask
+from tdvrp.domain.instance import Instance
+from tdvrp.domain.traffic import NO_ROAD
+from tdvrp.domain.units import show_load
 from tdvrp.kernels.model import Model
-from tdvrp.traffic import NO_ROAD
-from tdvrp.units import show_load
 
 
 class Pool(NamedTuple):

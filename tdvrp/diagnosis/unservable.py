@@ -4,12 +4,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from tdvrp import features
-from tdvrp.checks import Ints
-from tdvrp.diagnosis import holdups, obstacles, partners
+from tdvrp.basics.checks import Ints
+from tdvrp.diagnosis import delay_bounds, obstacles, partners
 from tdvrp.diagnosis.bounds import Bounds, bounds_by_kind
 from tdvrp.diagnosis.obstacles import Check, Obstacle
-from tdvrp.instance import Instance
+from tdvrp.domain import features
+from tdvrp.domain.instance import Instance
 from tdvrp.kernels.model import Model
 
 Refusal = tuple[Bounds, Obstacle]
@@ -22,8 +22,8 @@ _CHECKS: tuple[Check, ...] = (
     obstacles.too_much_driving,
     obstacles.too_long,
     obstacles.out_of_hours,
-    holdups.released_too_late,
-    holdups.no_time_to_rest,
+    delay_bounds.released_too_late,
+    delay_bounds.no_time_to_rest,
     partners.beyond_limits,
     partners.too_far_apart,
 )

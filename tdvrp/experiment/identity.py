@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from tdvrp.checks import fields_in_use
-from tdvrp.distances import StraightLines
+from tdvrp.basics.checks import fields_in_use
+from tdvrp.basics.limits import MAX_TABLED
+from tdvrp.domain.distances import StraightLines
+from tdvrp.domain.instance import Instance
+from tdvrp.domain.matrices import TravelMatrices
+from tdvrp.domain.objective import Objective
 from tdvrp.experiment.settings import Settings
-from tdvrp.instance import Instance
-from tdvrp.limits import MAX_TABLED
-from tdvrp.matrices import TravelMatrices
-from tdvrp.objective import Objective
 
 _LABELS = ("names", "notes", "clock", "provenance")
 """Fields of an instance that no plan depends on."""

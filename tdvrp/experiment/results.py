@@ -8,7 +8,7 @@ from statistics import fmean
 
 import numpy as np
 
-from tdvrp.priorities import Standing
+from tdvrp.evaluation.priorities import Standing
 
 Curve = Sequence[tuple[float, float]]
 """Points of (seconds of search, value)."""

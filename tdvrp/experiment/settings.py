@@ -12,12 +12,12 @@ from hydra.errors import InstantiationException
 from hydra.utils import get_class, get_method, instantiate
 from omegaconf import DictConfig, OmegaConf
 
-from tdvrp import checks
-from tdvrp.checks import as_path
-from tdvrp.errors import InputError
+from tdvrp.basics import checks
+from tdvrp.basics.checks import as_path
+from tdvrp.basics.errors import InputError
+from tdvrp.domain.instance import Instance
+from tdvrp.domain.objective import Objective, Term, suggested
 from tdvrp.experiment.paths import escaped
-from tdvrp.instance import Instance
-from tdvrp.objective import Objective, Term, suggested
 
 Options = dict[str, Any]
 Checked = TypeVar("Checked")

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from tdvrp.checks import Floats
-from tdvrp.distances import ROUNDINGS, StraightLines
+from tdvrp.basics.checks import Floats
+from tdvrp.domain.distances import ROUNDINGS, StraightLines
 
 
 def on_a_plane(points: Floats, asked: str | None, usual: str, reason: str) -> dict[str, Any]:

@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tdvrp import checks
-from tdvrp.errors import InputError, within
-from tdvrp.features import knows_distances
+from tdvrp.basics import checks
+from tdvrp.basics.errors import InputError, within
+from tdvrp.domain.features import knows_distances
+from tdvrp.domain.instance import Instance
+from tdvrp.domain.provenance import Provenance
 from tdvrp.formats.decoding.cell_grids import frame_sheet, read_sheets
 from tdvrp.formats.decoding.input_file import Source, opened
 from tdvrp.formats.dialects.cordeau import cordeau_rows, is_cordeau, read_cordeau
@@ -28,8 +30,6 @@ from tdvrp.formats.traffic.reader import read_roads
 from tdvrp.formats.traffic.roads import Roads
 from tdvrp.formats.traffic.working_day import BENCHMARK_DAY, in_km_and_minutes, with_clock
 from tdvrp.formats.vroom.reader import is_vroom, read_vroom
-from tdvrp.instance import Instance
-from tdvrp.provenance import Provenance
 
 
 class _Dialect(NamedTuple):

@@ -5,9 +5,9 @@ from dataclasses import dataclass, fields
 from difflib import get_close_matches
 from typing import Any
 
-from tdvrp import checks
-from tdvrp.distances import ROUNDINGS
-from tdvrp.errors import InputError
+from tdvrp.basics import checks
+from tdvrp.basics.errors import InputError
+from tdvrp.domain.distances import ROUNDINGS
 
 MINUTES_PER = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0}
 KM_PER = {"m": 0.001, "km": 1.0, "miles": 1.609344}

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from tdvrp import checks
-from tdvrp.errors import InputError
-from tdvrp.fleet import Vehicle, changed
+from tdvrp.basics import checks
+from tdvrp.basics.errors import InputError
+from tdvrp.basics.limits import MAX_CUSTOMERS, MAX_VEHICLES
+from tdvrp.domain.instance import Instance
+from tdvrp.domain.vehicles import Vehicle, changed
 from tdvrp.formats.options import Options
 from tdvrp.formats.traffic.periods import Factors
 from tdvrp.formats.traffic.roads import Roads
-from tdvrp.instance import Instance
-from tdvrp.limits import MAX_CUSTOMERS, MAX_VEHICLES
 
 _OWN = {"vehicle_cost": "fixed_cost"} | {
     name: name for name in ("capacity", "max_duration", "max_distance", "time_cost", "distance_cost")

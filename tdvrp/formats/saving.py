@@ -4,26 +4,33 @@ import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from tdvrp.checks import as_path
-from tdvrp.errors import InputError
+from tdvrp.basics.checks import as_path
+from tdvrp.basics.errors import InputError
+from tdvrp.diagnosis.left_out import omissions
+from tdvrp.domain.instance import Instance
+from tdvrp.evaluation.front import Front
+from tdvrp.evaluation.solution import Solution
 from tdvrp.formats.own import instances, plans, sol_files
 from tdvrp.formats.safe_writing import write_atomically, write_csv, write_json
 from tdvrp.formats.vroom.records import is_from_vroom
 from tdvrp.formats.vroom.writer import solution_to_vroom
-from tdvrp.front import Front
-from tdvrp.instance import Instance
-from tdvrp.solution import Solution
 
 _VROOM_NAME = re.compile(r"(.*\.)?vroom(-\d+)?\.json", re.IGNORECASE)
 """With a number, it is what a locked file's replacement is called."""
 
 
-def save(
-    thing: Instance | Solution | Front,
-    path: str | Path,
-    reasons: Callable[[Solution], Mapping[int, str]] = lambda solution: {},
+def save(thing: Instance | Solution | Front, path: str | Path) -> None:
+    """Write an instance (.json), a solution (.json or .sol) or a front (.json or .csv), atomically.
+
+    A plan for a VROOM file is written in VROOM's format if the name is vroom.json, or ends in .vroom.json.
+    """
+    write(thing, path, lambda plan: {omission.node: omission.reason for omission in omissions(plan)})
+
+
+def write(
+    thing: Instance | Solution | Front, path: str | Path, reasons: Callable[[Solution], Mapping[int, str]]
 ) -> None:
-    """`tdvrp.save`, given a way to tell why a plan leaves each customer out."""
+    """`save`, given a way to tell why a plan leaves each customer out."""
     path = as_path(path)
     match thing, path.suffix.lower():
         case Instance() as instance, ".json":

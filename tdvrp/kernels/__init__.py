@@ -1,1 +1,1 @@
-"""The compiled evaluator: travel times, best departures and the one cost function."""
+"""The model as compiled code sees it, and the arithmetic of travel, time and load along one route."""

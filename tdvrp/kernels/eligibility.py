@@ -5,9 +5,9 @@ that may not reload at it. Where backhauls come last, each customer has a `stage
 through the stages in order from the first.
 """
 
-from tdvrp.kernels.jit import Row, Table, inline
+from tdvrp.jit.decorators import Row, Table, inline
 from tdvrp.kernels.model import Model, unsigned
-from tdvrp.kernels.reloads import is_depot
+from tdvrp.kernels.timing.releases import is_depot
 
 LINEHAUL, BACKHAUL = 1, 2
 BREACH = 10

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdvrp.checks import Floats
-from tdvrp.kernels.hooks import HOOK, Hooks
-from tdvrp.kernels.jit import Row, Table, columns, inline, own_row, pasted
-from tdvrp.objective import MOST_TERMS, TERMS
+from tdvrp.basics.checks import Floats
+from tdvrp.domain.objective import MOST_TERMS, TERMS
+from tdvrp.jit.decorators import Row, Table, columns, inline, own_row, pasted
+from tdvrp.jit.hooks import HOOK, Hooks
 
 STATIC, SPEEDS, FUNCTIONS, MATRICES = range(4)
 """Where travel times come from; STATIC is the one-period case of SPEEDS."""

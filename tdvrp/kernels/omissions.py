@@ -4,7 +4,7 @@ An `optional` stop forfeits its prize and its priority. The members of a group f
 `sibling`s, of which exactly one must be served. Any other stop is a ring of one.
 """
 
-from tdvrp.kernels.jit import Table, inline
+from tdvrp.jit.decorators import Table, inline
 from tdvrp.kernels.model import FORFEIT, PRIORITY, Model
 
 

@@ -1,6 +1,6 @@
 """Shipments: a stop that `collects`, and its `partner` later on the same route."""
 
-from tdvrp.kernels.jit import Table, inline
+from tdvrp.jit.decorators import Table, inline
 from tdvrp.kernels.model import Model
 
 

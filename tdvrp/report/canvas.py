@@ -10,8 +10,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from tdvrp.checks import as_path
-from tdvrp.errors import InputError
+from tdvrp.basics.checks import as_path
+from tdvrp.basics.errors import InputError
 from tdvrp.formats.safe_writing import write_atomically
 from tdvrp.report.style import FAINT, GRID, INK
 

@@ -5,14 +5,14 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tdvrp.checks import as_path
+from tdvrp.basics.checks import as_path
+from tdvrp.evaluation.front import Front
+from tdvrp.evaluation.solution import Solution
 from tdvrp.formats.safe_writing import write_atomically
-from tdvrp.front import Front
 from tdvrp.report.canvas import FilePath
 from tdvrp.report.handout import handout
 from tdvrp.report.page import page
 from tdvrp.report.sheets import sheets
-from tdvrp.solution import Solution
 
 if TYPE_CHECKING:
     from tdvrp.solver import Progress

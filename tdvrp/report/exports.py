@@ -5,22 +5,22 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from tdvrp import features
-from tdvrp.checks import Floats, as_path
+from tdvrp.basics.checks import Floats, as_path
 from tdvrp.diagnosis.faults import breaches
 from tdvrp.diagnosis.left_out import omissions
 from tdvrp.diagnosis.partners import partners_of
-from tdvrp.distances import km_between
+from tdvrp.domain import features
+from tdvrp.domain.distances import km_between
+from tdvrp.domain.instance import Instance
+from tdvrp.evaluation.solution import Solution
 from tdvrp.formats.safe_writing import write_atomically, write_csv
-from tdvrp.instance import Instance
-from tdvrp.report import antimeridian, particulars
+from tdvrp.report import antimeridian, stop_details
 from tdvrp.report.canvas import FilePath
 from tdvrp.report.itineraries import Itinerary, Line, itineraries, opening_hours, release_of
 from tdvrp.report.legs import Leg, approaches, joined
-from tdvrp.report.particulars import is_for_drivers
+from tdvrp.report.stop_details import is_for_drivers
 from tdvrp.report.style import colour, distinct, legible, show_hours
 from tdvrp.report.tracing import Tracing, trace
-from tdvrp.solution import Solution
 
 _COLUMNS = ("vehicle", "stop", "arrive", "wait", "leave", "load", "late")
 
@@ -39,8 +39,8 @@ def write_schedule(solution: Solution, path: FilePath) -> Path:
     Returns the file written, which lies beside `path` if another program holds that open.
     """
     instance, needs = solution.instance, _needs(solution.instance)
-    columns, own = _columns(solution, needs), particulars.of_nodes(instance)
-    headings = particulars.headings(own)
+    columns, own = _columns(solution, needs), stop_details.of_nodes(instance)
+    headings = stop_details.headings(own)
 
     def row(node: int, facts: Facts) -> list[object]:
         texts = {} if facts["kind"] == "break" else own[node]

@@ -1,11 +1,10 @@
 """The figures that head a plan's picture and its page."""
 
 from tdvrp.diagnosis.left_out import count_left_out, losses
-from tdvrp.features import knows_distances
-from tdvrp.interludes import count_interludes
-from tdvrp.priorities import is_charged
+from tdvrp.domain.features import knows_distances
+from tdvrp.evaluation.priorities import is_charged
+from tdvrp.evaluation.solution import Solution, count_reloads_and_breaks
 from tdvrp.report.style import TIMES, amount, term_label, term_unit
-from tdvrp.solution import Solution
 
 
 def figures(solution: Solution) -> dict[str, str]:
@@ -40,5 +39,5 @@ def cost_label(solution: Solution) -> str:
 def further_figures(solution: Solution) -> dict[str, str]:
     """What the plan leaves out, and its reloads and breaks, as far as its instance allows for any."""
     out_of = {"left_out": f" of {count_left_out(solution)[1]:,}"}
-    found = losses(solution) | count_interludes(solution)
+    found = losses(solution) | count_reloads_and_breaks(solution)
     return {term_label(key): amount(value) + out_of.get(key, "") for key, value in found.items()}

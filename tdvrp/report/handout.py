@@ -3,7 +3,7 @@
 import html
 from collections.abc import Iterable, Iterator, Sequence
 
-from tdvrp.report import particulars
+from tdvrp.report import stop_details
 from tdvrp.report.assets import asset, template
 from tdvrp.report.sheets import Cell, Row, Sheet, Table
 from tdvrp.report.style import legible
@@ -34,7 +34,7 @@ def _sheet(number: int, sheet: Sheet) -> Iterator[str]:
 def _table(table: Table, owner: str) -> Iterator[str]:
     """Its head is printed on every page, and so says whose the page is."""
     headings = table.headings
-    own = particulars.headings(row.own for row in table.rows)
+    own = stop_details.headings(row.own for row in table.rows)
     if table.title:
         yield f"<h2>{_text(table.title)}</h2>"
     titles = (f"Stops of {owner}" if key == "Stop" and not table.title else key for key in headings)

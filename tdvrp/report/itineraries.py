@@ -6,11 +6,11 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from tdvrp import features
-from tdvrp.fleet import Vehicle
-from tdvrp.instance import Instance
-from tdvrp.schedule import Rest, Stop, loads_along
-from tdvrp.solution import Solution
+from tdvrp.domain import features
+from tdvrp.domain.instance import Instance
+from tdvrp.domain.schedule import Rest, Stop, loads_along
+from tdvrp.domain.vehicles import Vehicle
+from tdvrp.evaluation.solution import Solution
 
 Kind = Literal["start", "stop", "reload", "break", "end"]
 

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdvrp.checks import Floats, Ints
-from tdvrp.features import knows_distances
-from tdvrp.instance import Instance
-from tdvrp.traffic import NO_ROAD, SpeedProfile
+from tdvrp.basics.checks import Floats, Ints
+from tdvrp.domain.features import knows_distances
+from tdvrp.domain.instance import Instance
+from tdvrp.domain.traffic import NO_ROAD, SpeedProfile
 
 _LANDMARKS = 40
 

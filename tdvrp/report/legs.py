@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdvrp.checks import Floats
+from tdvrp.basics.checks import Floats
 from tdvrp.report.itineraries import Itinerary
 
 

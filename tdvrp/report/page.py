@@ -9,14 +9,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tdvrp import features, units
 from tdvrp.diagnosis.faults import breaches, verdict
 from tdvrp.diagnosis.left_out import omissions
-from tdvrp.front import Front
-from tdvrp.instance import Clock, Instance
-from tdvrp.kernels.packing import build_model
-from tdvrp.priorities import Curve, cost_curve, is_charged
-from tdvrp.report import particulars
+from tdvrp.domain import features, units
+from tdvrp.domain.instance import Clock, Instance
+from tdvrp.domain.traffic import NO_ROAD
+from tdvrp.evaluation.front import Front
+from tdvrp.evaluation.packing import build_model
+from tdvrp.evaluation.priorities import Curve, cost_curve, is_charged
+from tdvrp.evaluation.solution import Solution
+from tdvrp.report import stop_details
 from tdvrp.report.assets import asset, template
 from tdvrp.report.figures import cost_label, figures, further_figures, shows_shares
 from tdvrp.report.itineraries import Itinerary, Line, itineraries, opening_hours, release_of
@@ -31,8 +33,6 @@ from tdvrp.report.style import (
     show_hours,
 )
 from tdvrp.report.tracing import trace
-from tdvrp.solution import Solution
-from tdvrp.traffic import NO_ROAD
 
 if TYPE_CHECKING:
     from tdvrp.solver import Progress
@@ -80,7 +80,7 @@ def _describe_instance(instance: Instance, layout: Layout) -> dict[str, Any]:
     return {
         "names": [instance.label(node) for node in nodes],
         "hasNames": instance.names is not None,
-        "particulars": [list(own.items()) for own in particulars.of_nodes(instance)],
+        "particulars": [list(own.items()) for own in stop_details.of_nodes(instance)],
         "depots": features.depot_nodes(instance),
         "geographic": instance.geographic,
         "distanceUnit": distance_unit(instance),

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from tdvrp.checks import Floats
-from tdvrp.instance import Instance
+from tdvrp.basics.checks import Floats
+from tdvrp.domain.instance import Instance
 from tdvrp.report.legs import Leg
 from tdvrp.report.style import LAND, STREET_PENS
 from tdvrp.report.tracing import CREDIT, is_on_roads, streets_of

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdvrp.checks import Floats
-from tdvrp.traffic import NO_ROAD, ArrivalFunctions, SpeedProfile
+from tdvrp.basics.checks import Floats
+from tdvrp.domain.traffic import NO_ROAD, ArrivalFunctions, SpeedProfile
 
 _SLOTS, _SAMPLED_ARCS = 60, 400
 

@@ -9,12 +9,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from tdvrp.checks import Floats
-from tdvrp.front import Front
+from tdvrp.basics.checks import Floats
+from tdvrp.evaluation.front import Front
+from tdvrp.evaluation.solution import Solution
 from tdvrp.report.canvas import FilePath, dress, literal, new_figure, save
 from tdvrp.report.route_map import route_map
 from tdvrp.report.style import ACCENT, INK, amount, axis_label, colour
-from tdvrp.solution import Solution
 
 
 def plot(result: Solution | Front, path: FilePath | None = None) -> Figure:

@@ -12,11 +12,13 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
-from tdvrp import features
-from tdvrp.checks import Floats
+from tdvrp.basics.checks import Floats
 from tdvrp.diagnosis.faults import breaches
 from tdvrp.diagnosis.left_out import omissions, undone
-from tdvrp.instance import Instance
+from tdvrp.domain import features
+from tdvrp.domain.instance import Instance
+from tdvrp.domain.units import load_suffixes
+from tdvrp.evaluation.solution import Solution
 from tdvrp.report.canvas import dress, literal, new_figure
 from tdvrp.report.figures import figures, further_figures
 from tdvrp.report.itineraries import Itinerary, itineraries
@@ -25,8 +27,6 @@ from tdvrp.report.legs import Leg, break_spots, joined
 from tdvrp.report.street_map import draw_approaches, draw_streets, write_small_print
 from tdvrp.report.style import ACCENT, FAINT, INK, amount, colour
 from tdvrp.report.tracing import Tracing, is_on_roads, streets_of, trace
-from tdvrp.solution import Solution
-from tdvrp.units import load_suffixes
 
 _MOST_NAMES, _MOST_DEPOT_NAMES, _MOST_VEHICLES, _MOST_REASONS = 40, 12, 36, 15
 _KEY_COLUMNS, _LINE_LENGTH = 3, 105

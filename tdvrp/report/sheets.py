@@ -5,17 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdvrp import features, units
-from tdvrp.checks import Floats
+from tdvrp.basics.checks import Floats
 from tdvrp.diagnosis.faults import breaches, faults, verdict
 from tdvrp.diagnosis.left_out import undone
 from tdvrp.diagnosis.obstacles import ROOM
 from tdvrp.diagnosis.partners import partners_of
-from tdvrp.report import particulars
+from tdvrp.domain import features, units
+from tdvrp.evaluation.solution import Solution
+from tdvrp.report import stop_details
 from tdvrp.report.itineraries import Itinerary, Line, itineraries, opening_hours, release_of
-from tdvrp.report.particulars import Particulars
+from tdvrp.report.stop_details import Particulars
 from tdvrp.report.style import distance_unit, show_hours
-from tdvrp.solution import Solution
 
 Cell = str | float
 
@@ -66,7 +66,7 @@ class _Writer:
         self._solution, self._instance = solution, instance
         self._deliveries, self._pickups = features.goods(instance)
         self._partners, self._suffixes = partners_of(instance), units.load_suffixes(instance)
-        self._shipments, self._own = dict(instance.shipments or ()), particulars.of_nodes(instance)
+        self._shipments, self._own = dict(instance.shipments or ()), stop_details.of_nodes(instance)
         if instance.geographic and instance.coordinates is not None:
             places = ({"Position": f"{lat:.5f}, {lon:.5f}"} for lon, lat in instance.coordinates.tolist())
             rows = instance.provenance.nodes if instance.provenance and any(self._own) else {}
@@ -81,7 +81,7 @@ class _Writer:
         vehicles = [
             Row(
                 {"Vehicle": route.title, **self._totals(route), "Note": "; ".join(found)},
-                particulars.of_vehicle(self._instance, route.title),
+                stop_details.of_vehicle(self._instance, route.title),
                 "fault" if found else "stop",
             )
             for route, found in zip(routes, by_route, strict=True)
@@ -97,7 +97,7 @@ class _Writer:
         """One vehicle's day, under a warning for each rule that it or the whole plan breaks."""
         warnings = [*(f"{route.title} {fault}" for fault in found), *shared]
         heading = ["DO NOT DRIVE AS PLANNED. Ask the planner."] * bool(warnings)
-        facts = [("Plan", self._instance.name), *particulars.of_vehicle(self._instance, route.title).items()]
+        facts = [("Plan", self._instance.name), *stop_details.of_vehicle(self._instance, route.title).items()]
         totals = self._totals(route).items()
         facts += [(name, str(cell).replace("\n", ", ")) for name, cell in totals if cell != ""]
         return Sheet(route.title, heading + warnings, facts, [Table("", list(self._rows(route)))])

@@ -8,7 +8,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
-from tdvrp.checks import Floats
+from tdvrp.basics.checks import Floats
 from tdvrp.report.itineraries import Itinerary
 from tdvrp.report.legs import approaches
 from tdvrp.report.style import ACCENT, INK, LAND, STREET_PENS, colour

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, count
 
-from tdvrp.instance import Instance
-from tdvrp.units import load_suffixes
+from tdvrp.domain.instance import Instance
+from tdvrp.domain.units import load_suffixes
 
 INK, FAINT, GRID, ACCENT = "#1f2933", "#7b8794", "#e8ebef", "#d62839"
 LAND = "#f8f8f5"

@@ -9,17 +9,17 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from tdvrp.checks import Floats
-from tdvrp.distances import km_between
-from tdvrp.errors import InputError
+from tdvrp.basics.checks import Floats
+from tdvrp.basics.errors import InputError
+from tdvrp.domain.distances import km_between
+from tdvrp.domain.instance import Instance
+from tdvrp.domain.traffic import NO_ROAD
+from tdvrp.evaluation.solution import Solution
 from tdvrp.formats.traffic.snapping import SNAP_LIMIT
-from tdvrp.instance import Instance
 from tdvrp.report.itineraries import Itinerary, itineraries
 from tdvrp.report.legs import Leg
 from tdvrp.roads.road_map import RoadMap
 from tdvrp.roads.streets import Streets, streets_around
-from tdvrp.solution import Solution
-from tdvrp.traffic import NO_ROAD
 
 CREDIT = "© OpenStreetMap contributors"
 PATIENCE = 3.0

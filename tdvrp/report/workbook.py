@@ -12,7 +12,7 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.page import PageMargins
 from openpyxl.worksheet.worksheet import Worksheet
 
-from tdvrp.report import particulars
+from tdvrp.report import stop_details
 from tdvrp.report.sheets import Cell, Sheet, Table
 from tdvrp.report.style import ACCENT, distinct, legible
 
@@ -85,7 +85,7 @@ def _fill(page: Worksheet, sheet: Sheet) -> None:
 
 def _grid(table: Table) -> Iterator[Line]:
     """The user's columns come last."""
-    headings, own = table.headings, particulars.headings(row.own for row in table.rows)
+    headings, own = table.headings, stop_details.headings(row.own for row in table.rows)
     yield "columns", [*headings, *distinct(own, headings)]
     for row in table.rows:
         style = row.kind if row.kind in ("stop", "fault") else "pause"

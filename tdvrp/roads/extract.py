@@ -7,8 +7,8 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from tdvrp.checks import Floats
-from tdvrp.errors import InputError
+from tdvrp.basics.checks import Floats
+from tdvrp.basics.errors import InputError
 from tdvrp.roads.preparation import ENDINGS, home_of, prepared, require_osrm
 from tdvrp.roads.router import Router
 

@@ -22,8 +22,8 @@ from typing import Any
 from filelock import FileLock, Timeout
 from platformdirs import user_cache_path
 
-from tdvrp.caching import DIGITS, keep_fresh
-from tdvrp.errors import InputError
+from tdvrp.basics.caching import DIGITS, keep_fresh
+from tdvrp.basics.errors import InputError
 
 KEPT_DAYS = 60
 """An extract that no run has used for this long is forgotten."""

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from tdvrp.checks import Floats, as_path
-from tdvrp.errors import InputError, within
+from tdvrp.basics.checks import Floats, as_path
+from tdvrp.basics.errors import InputError, within
 from tdvrp.roads.extract import PROFILES, Extract
 from tdvrp.roads.router import Router
 from tdvrp.roads.server import Server, is_address

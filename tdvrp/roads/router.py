@@ -8,8 +8,8 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from tdvrp.checks import Floats, Ints
-from tdvrp.errors import InputError
+from tdvrp.basics.checks import Floats, Ints
+from tdvrp.basics.errors import InputError
 
 Result = TypeVar("Result")
 LOWEST = {"durations": -30, "distances": -250}

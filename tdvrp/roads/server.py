@@ -8,8 +8,8 @@ from urllib.parse import quote, urlsplit
 import urllib3
 from urllib3 import exceptions
 
-from tdvrp.checks import Floats
-from tdvrp.errors import InputError
+from tdvrp.basics.checks import Floats
+from tdvrp.basics.errors import InputError
 from tdvrp.roads.router import Router, TooBig
 
 TIMEOUT = urllib3.Timeout(connect=5.0, read=30.0)

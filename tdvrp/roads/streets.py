@@ -16,8 +16,8 @@ from zipfile import BadZipFile
 import numpy as np
 from numpy.typing import NDArray
 
-from tdvrp.checks import Floats, Ints
-from tdvrp.errors import InputError
+from tdvrp.basics.checks import Floats, Ints
+from tdvrp.basics.errors import InputError
 from tdvrp.roads.extract import ROAD_CLASSES, Extract
 from tdvrp.roads.thinning import metres_per_degree, thinned
 

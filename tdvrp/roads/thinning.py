@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tdvrp.checks import Floats, Ints
+from tdvrp.basics.checks import Floats, Ints
 
 _METRES_PER_DEGREE = 111_195.0
 

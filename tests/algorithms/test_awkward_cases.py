@@ -6,10 +6,10 @@ from support import random_instance
 
 from tdvrp import ArrivalFunctions, Instance, Objective, evaluate, load_instance, solve
 from tdvrp.algorithms import ALGORITHMS, ISA, split
+from tdvrp.domain.traffic import NO_ROAD
 from tdvrp.problems import RoutingProblem, decode
 from tdvrp.problems.solomon import solomon_path
 from tdvrp.solver import Search
-from tdvrp.traffic import NO_ROAD
 
 
 def test_a_missing_road_is_avoided_on_an_endless_day():

@@ -18,8 +18,8 @@ from support import random_instance
 import tdvrp
 from tdvrp import InputError, Objective, Term, evaluate, solve
 from tdvrp.algorithms import ALGORITHMS, ISA, isa
-from tdvrp.algorithms.annealer import parts, parts_schedule
 from tdvrp.algorithms.engine.chain import Chain
+from tdvrp.algorithms.schedules import decomposition, in_parts
 from tdvrp.problems import RoutingProblem, decode, encode
 
 pytestmark = pytest.mark.slow
@@ -45,10 +45,10 @@ def in_python(function, plan):
     return sum(map(getattr(function, "py_func", function), plan.schedules, plan.vehicle_numbers))
 
 
-def in_parts(monkeypatch):
+def small_parts(monkeypatch):
     monkeypatch.setattr(isa, "LARGEST", 20)
-    monkeypatch.setattr(parts, "FEWEST_ROUTES", 2)
-    monkeypatch.setattr(parts_schedule, "FIRST_SIZE", 12)
+    monkeypatch.setattr(decomposition, "FEWEST_ROUTES", 2)
+    monkeypatch.setattr(in_parts, "FIRST_SIZE", 12)
 
 
 def test_the_guide_s_fuel_is_the_published_formula():

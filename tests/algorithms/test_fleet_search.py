@@ -10,8 +10,8 @@ from fleet_days import mixed_day
 from tdvrp import InputError, Instance, Objective, solve
 from tdvrp.algorithms.engine.chain import Chain
 from tdvrp.algorithms.engine.large_start import construct_large
+from tdvrp.evaluation.solution import price
 from tdvrp.problems import RoutingProblem, decode
-from tdvrp.solution import price
 
 
 @cache

@@ -12,10 +12,10 @@ from support import random_instance
 
 from tdvrp import InputError, Objective, load_instance, solve
 from tdvrp.algorithms import ISA, PSO
-from tdvrp.algorithms.annealer.recombination import recombine
-from tdvrp.algorithms.annealer.team import Team
+from tdvrp.algorithms.common.team import Team
+from tdvrp.algorithms.engine.absence_search import Squeezer
 from tdvrp.algorithms.engine.chain import Chain
-from tdvrp.algorithms.engine.squeezer import Squeezer
+from tdvrp.algorithms.recombination.route_pool import recombine
 from tdvrp.problems import RoutingProblem, decode, encode, solomon_instances
 from tdvrp.problems.solomon import solomon_path
 

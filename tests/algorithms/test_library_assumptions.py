@@ -16,7 +16,7 @@ from support import random_instance
 
 from tdvrp import InputError, solve
 from tdvrp.algorithms import ALGORITHMS, ISA, LocalSearch, RouteCrossover, RouteMutation, RouteRepair
-from tdvrp.algorithms.annealer.budget import read_budget
+from tdvrp.algorithms.schedules.budget import read_budget
 from tdvrp.problems import RoutingProblem, encode, solomon_instances
 
 
@@ -99,7 +99,7 @@ def test_history_keeps_the_plans_and_not_the_search():
 
 THREADS_OF_HIGHS = """
 import highspy, tdvrp
-from tdvrp.algorithms.annealer import recombination
+from tdvrp.algorithms.recombination import route_pool
 from tdvrp.problems import solomon_instances
 
 def theirs():
@@ -109,10 +109,10 @@ def theirs():
     assert solver.run() == highspy.HighsStatus.kOk
 
 def ours():
-    results, relax = [], recombination.relax
-    recombination.relax = lambda *arguments: results.append(relax(*arguments))
+    results, relax = [], route_pool.relax
+    route_pool.relax = lambda *arguments: results.append(relax(*arguments))
     tdvrp.solve(solomon_instances("R101")[0], generations=10)
-    recombination.relax = relax
+    route_pool.relax = relax
     assert results[0] is not None
 
 ours(), theirs(), ours(), theirs()

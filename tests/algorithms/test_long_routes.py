@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import tdvrp
-from tdvrp.algorithms.annealer.long_routes import reorder_long_routes
 from tdvrp.algorithms.engine.chain import Chain
-from tdvrp.algorithms.engine.reordering import shortest_order
+from tdvrp.algorithms.engine.moves.lin_kernighan import shortest_order
+from tdvrp.algorithms.schedules.long_routes import reorder_long_routes
 from tdvrp.problems import RoutingProblem, encode
 
 

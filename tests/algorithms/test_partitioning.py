@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 import pytest
 
-from tdvrp.algorithms.annealer.relaxation import Partition, relax
-from tdvrp.algorithms.engine.covering import cheapest_cover
+from tdvrp.algorithms.recombination.lp_relaxation import Partition, relax
+from tdvrp.algorithms.recombination.set_partitioning import cheapest_cover
 
 CUSTOMERS, KINDS = 12, 2
 

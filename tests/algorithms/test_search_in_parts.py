@@ -12,10 +12,10 @@ from support import random_instance
 
 from tdvrp import Instance, Objective, solve
 from tdvrp.algorithms import ISA, isa
-from tdvrp.algorithms.annealer import opening, parts, parts_schedule
-from tdvrp.algorithms.annealer.budget import Budget
 from tdvrp.algorithms.engine.chain import Chain
-from tdvrp.algorithms.engine.savings import savings_plan
+from tdvrp.algorithms.engine.construction.savings import savings_plan
+from tdvrp.algorithms.schedules import decomposition, in_parts, opening
+from tdvrp.algorithms.schedules.budget import Budget
 from tdvrp.problems import RoutingProblem, decode, encode
 from tdvrp.solver import Search
 
@@ -23,8 +23,8 @@ from tdvrp.solver import Search
 @pytest.fixture(autouse=True)
 def small_parts(monkeypatch):
     monkeypatch.setattr(isa, "LARGEST", 20)
-    monkeypatch.setattr(parts, "FEWEST_ROUTES", 2)
-    monkeypatch.setattr(parts_schedule, "FIRST_SIZE", 12)
+    monkeypatch.setattr(decomposition, "FEWEST_ROUTES", 2)
+    monkeypatch.setattr(in_parts, "FIRST_SIZE", 12)
     monkeypatch.setattr(opening, "SHARE", 0.1)
 
 
@@ -43,8 +43,8 @@ def test_a_part_s_routes_cost_what_they_do_in_the_whole_and_go_back_unchanged(se
     whole.load(encode(any_routes(rng, day), day))
     x, taken = whole.current, []
     for _ in range(2):
-        seed = 1 + rng.choice(np.flatnonzero(parts.free_customers(30, taken)))
-        taken.append(part := parts.part_around(whole, x, seed, 6, taken))
+        seed = 1 + rng.choice(np.flatnonzero(decomposition.free_customers(30, taken)))
+        taken.append(part := decomposition.part_around(whole, x, seed, 6, taken))
         assert seed - 1 in part.customers
         assert part.is_whole_in(x, day.vehicles)
         chain = Chain(part.facts, rng)
@@ -74,7 +74,7 @@ def test_on_days_with_every_feature_the_plan_is_valid_and_never_gets_worse(seed)
     [("speeds", "weighted"), ("functions", "duration"), ("static", Objective(duration=1, spread=2))],
 )
 def test_parts_come_close_to_a_search_of_the_whole(traffic, objective, monkeypatch):
-    monkeypatch.setattr(parts_schedule, "FIRST_SIZE", 30)
+    monkeypatch.setattr(in_parts, "FIRST_SIZE", 30)
     plan = solve(plain_day(traffic=traffic), objective, generations=40)
     monkeypatch.setattr(isa, "LARGEST", 400)
     assert plan.feasible

@@ -5,8 +5,8 @@ import pytest
 
 from tdvrp import load_instance, solve
 from tdvrp.algorithms import ISA
+from tdvrp.algorithms.engine.absence_search import Squeezer
 from tdvrp.algorithms.engine.chain import Chain
-from tdvrp.algorithms.engine.squeezer import Squeezer
 from tdvrp.problems import RoutingProblem, decode
 from tdvrp.problems.routing import tally
 from tdvrp.problems.solomon import solomon_path

@@ -7,7 +7,7 @@ import pytest
 from app_support import read
 from format_samples import FACTORS, MIXED, MIXED_PLAN, write
 
-from tdvrp.experiment import job
+from tdvrp.experiment.running import job
 from tdvrp.solver import Search
 
 RUN = ("problem=file", "problem.path=mixed.vrp", "report=false", "tracking=none", "output_dir=out")

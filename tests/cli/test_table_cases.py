@@ -10,7 +10,7 @@ from app_support import read
 from format_samples import write
 
 from tdvrp import InputError, evaluate, load_instance, solve
-from tdvrp.features import knows_distances
+from tdvrp.domain.features import knows_distances
 
 ROOT = Path(__file__).parents[2]
 QUICK = ("generations=5", "tracking=none", "output_dir=out")

@@ -13,8 +13,8 @@ from vroom_days import edited, small_day
 
 from tdvrp import Objective, load_instance, save
 from tdvrp.algorithms import ISA
+from tdvrp.domain.provenance import Provenance
 from tdvrp.problems import RoutingProblem
-from tdvrp.provenance import Provenance
 from tdvrp.solver import Search
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("client")]

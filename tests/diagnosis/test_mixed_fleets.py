@@ -7,7 +7,7 @@ from report_days import fleet_day, fleet_plan
 from tdvrp import Break, Customer, Depot, Shipment, SpeedProfile, Vehicle, evaluate, instance_from_parts
 from tdvrp.diagnosis import explain
 from tdvrp.diagnosis.left_out import count_left_out, omissions
-from tdvrp.traffic import NO_ROAD
+from tdvrp.domain.traffic import NO_ROAD
 
 DEPOTS = [Depot(name="North", at=(0, 0), loading_time=10), Depot(name="South", at=(100, 0))]
 

@@ -11,8 +11,8 @@ from fleet_days import mixed_day
 from tdvrp import InputError, Objective
 from tdvrp.diagnosis import explain
 from tdvrp.diagnosis.left_out import why_not
-from tdvrp.kernels.packing import build_model
-from tdvrp.solution import price
+from tdvrp.evaluation.packing import build_model
+from tdvrp.evaluation.solution import price
 
 STOPS = (1, 2, 3)
 

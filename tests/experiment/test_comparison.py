@@ -8,10 +8,10 @@ import pytest
 from app_support import QUICK, read
 from support import random_instance
 
-from tdvrp.experiment.comparison import Comparison
-from tdvrp.experiment.pairing import pair
+from tdvrp.experiment.analysis.comparison import Comparison
+from tdvrp.experiment.analysis.pairing import pair
+from tdvrp.experiment.analysis.runs import Run
 from tdvrp.experiment.results import Outcome, Result, mean_curve, mean_figures
-from tdvrp.experiment.runs import Run
 from tdvrp.experiment.text_tables import Column, Table
 from tdvrp.formats import save
 

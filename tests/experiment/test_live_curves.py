@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 from app_support import SMALL, logged, mlflow_server, started, wait_for
 
-from tdvrp.experiment import search_loop
-from tdvrp.experiment.tracking import CLERK
+from tdvrp.experiment.running import search_loop
+from tdvrp.experiment.tracking.tracker import MLFLOW
 
 LONG = (*SMALL, "time_limit=600", "report=false")
 
@@ -36,13 +36,13 @@ def test_a_store_that_stalls_holds_no_search_up_and_gets_each_point_once(command
     watch, shown = search_loop.watch, []
 
     def stalled(search, folder, console, stopping, show):
-        os.kill(CLERK._process.pid, signal.SIGSTOP)
+        os.kill(MLFLOW._process.pid, signal.SIGSTOP)
         try:
             return watch(search, folder, console, stopping, lambda curves: shown.append(show(curves)))
         finally:
-            os.kill(CLERK._process.pid, signal.SIGCONT)
+            os.kill(MLFLOW._process.pid, signal.SIGCONT)
 
-    monkeypatch.setattr("tdvrp.experiment.job.watch", stalled)
+    monkeypatch.setattr("tdvrp.experiment.running.job.watch", stalled)
     assert commands.run(*SMALL, "time_limit=1", "report=false").status == 0
     (run,) = logged()[2]
     steps = [point.step for point in client.get_metric_history(run.info.run_id, "best_objective")]

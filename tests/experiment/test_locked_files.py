@@ -8,7 +8,7 @@ from report_days import line_day
 
 from tdvrp import evaluate
 from tdvrp.experiment.results import Outcome, Status
-from tdvrp.experiment.run_folder import Folder
+from tdvrp.experiment.running.run_folder import Folder
 from tdvrp.experiment.sweep import Entry, Sweep
 
 

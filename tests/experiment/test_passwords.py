@@ -7,7 +7,7 @@ from app_support import QUICK, SECRET, SECRET_STORE, leaks, logged
 from hydra import compose, initialize_config_module
 
 from tdvrp.cli.overrides import for_hydra
-from tdvrp.experiment import store
+from tdvrp.experiment.tracking import store
 
 MASKED = {
     f"postgresql://me:{SECRET}@db/runs": "postgresql://me:***@db/runs",

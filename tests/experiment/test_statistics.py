@@ -9,9 +9,9 @@ from app_support import QUICK, logged
 from format_samples import mamut
 from test_comparison import details, ranked, run
 
-from tdvrp.experiment.pace import pace_table, primal_integral
-from tdvrp.experiment.pairing import pair
-from tdvrp.experiment.significance import holm, pairs_table, ranks_table
+from tdvrp.experiment.analysis.pace import pace_table, primal_integral
+from tdvrp.experiment.analysis.pairing import pair
+from tdvrp.experiment.analysis.significance import holm, pairs_table, ranks_table
 
 
 def study_of(runs):
@@ -104,6 +104,6 @@ def test_so_is_the_plan_beside_one_of_mamut_s_files(commands, client):
 
 
 def test_a_fault_in_logging_is_told_and_costs_no_plan(commands, client, monkeypatch):
-    monkeypatch.setattr("tdvrp.experiment.tracking._points", lambda *_: 1 / 0)
+    monkeypatch.setattr("tdvrp.experiment.tracking.tracker._points", lambda *_: 1 / 0)
     status, _, err = commands.run(*QUICK, "output_dir=out")
     assert status == 0 and "ZeroDivisionError" in err and Path("out/random-0/solution.json").is_file()

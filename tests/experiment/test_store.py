@@ -15,11 +15,11 @@ import pytest
 from app_support import QUICK, ROOT, logged
 from hydra import compose, initialize_config_module
 
-from tdvrp.experiment import store
-from tdvrp.experiment.ledger import Ledger
 from tdvrp.experiment.results import Result, Status
 from tdvrp.experiment.settings import Settings
-from tdvrp.experiment.tracking import CLERK, Tracker
+from tdvrp.experiment.tracking import store
+from tdvrp.experiment.tracking.mlflow_writer import MlflowWriter
+from tdvrp.experiment.tracking.tracker import MLFLOW, Tracker
 
 pytestmark = pytest.mark.slow
 
@@ -119,15 +119,15 @@ def test_abandoned_runs_are_closed_on_every_page(client, pages_of_one):
     job = tracker([], sweep="s")
     job.begin_job()
     job.begin_run("day", {}).result()
-    Ledger("sqlite:///mlflow.db", "tdvrp").end_sweep("s", "KILLED")
+    MlflowWriter("sqlite:///mlflow.db", "tdvrp").end_sweep("s", "KILLED")
     with closing(sqlite3.connect("mlflow.db")) as database:
         assert database.execute("SELECT status FROM runs").fetchall() == [("KILLED",)] * 2
 
 
-def test_a_clerk_that_died_is_replaced(client):
+def test_a_logging_process_that_died_is_replaced(client):
     assert log() == []
-    CLERK._process.kill()
-    CLERK._process.wait()
+    MLFLOW._process.kill()
+    MLFLOW._process.wait()
     assert log() == [] and [run.info.status for run in logged()[2]] == ["FINISHED"] * 2
 
 

@@ -12,7 +12,7 @@ from report_days import fleet_day
 from support import random_instance
 
 from tdvrp.algorithms import ISA
-from tdvrp.algorithms.annealer import ablation
+from tdvrp.algorithms.schedules import ablation
 from tdvrp.problems import RoutingProblem
 from tdvrp.solver import Search
 
@@ -53,7 +53,7 @@ def test_a_sweep_is_grouped_summarised_and_resumed(commands):
 
 def test_a_sweep_warms_up_once_and_only_the_kernels_that_it_needs(commands, monkeypatch):
     warmed = []
-    monkeypatch.setattr("tdvrp.experiment.job.warm_up", warmed.append)
+    monkeypatch.setattr("tdvrp.experiment.running.job.warm_up", warmed.append)
     monkeypatch.setattr("tdvrp.experiment.settings.Settings.instances", lambda _: [fleet_day()])
     assert commands.run("-m", *QUICK, "seed=1,2", "tracking=none").status == 0
     assert warmed == [True]

@@ -37,7 +37,7 @@ from support import random_instance
 from vroom_days import drawn_day, edited, later, town_day
 
 from tdvrp import Front, InputError, Instance, evaluate, load_front, load_instance, load_solution, save
-from tdvrp.errors import within
+from tdvrp.basics.errors import within
 from tdvrp.formats.decoding import input_file
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.request import urlopen
 
-from tdvrp.experiment import store
+from tdvrp.experiment.tracking import store
 
 ROOT = Path(__file__).parents[2]
 SMALL = ("problem=file", "problem.path=small.json")

@@ -18,7 +18,7 @@ from tdvrp import (
     evaluate,
     instance_from_parts,
 )
-from tdvrp.provenance import Provenance
+from tdvrp.domain.provenance import Provenance
 
 AWKWARD = (
     "<script>window.hacked=1</script>",

@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from tdvrp.experiment import store
+from tdvrp.experiment.tracking import store
 
 
 @pytest.fixture(scope="session")

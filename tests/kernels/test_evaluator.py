@@ -10,7 +10,7 @@ from support import random_instance, random_routes
 
 import tdvrp
 from tdvrp import InputError, Instance, Objective, evaluate
-from tdvrp.objective import TERMS
+from tdvrp.domain.objective import TERMS
 from tdvrp.problems import RoutingProblem, decode, encode
 from tdvrp.problems.encoding import fingerprint
 

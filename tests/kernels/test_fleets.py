@@ -9,8 +9,8 @@ from fleet_days import any_routes, mixed_day
 from support import DAY
 
 from tdvrp import Instance, Vehicle, evaluate
+from tdvrp.evaluation.solution import price
 from tdvrp.problems import RoutingProblem, encode
-from tdvrp.solution import price
 
 
 def single_routes(first, count):

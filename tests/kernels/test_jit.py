@@ -15,10 +15,10 @@ from fleet_days import mixed_day
 from support import random_instance
 
 import tdvrp
-from tdvrp.kernels import cache, numba_internals
+from tdvrp.jit import cache, numba_internals
 
 TWICE = """
-from tdvrp.kernels.jit import kernel
+from tdvrp.jit.decorators import kernel
 
 @kernel
 def twice(x):
@@ -73,9 +73,9 @@ def test_each_processor_has_a_cache_of_its_own(monkeypatch):
 def test_a_newer_numba_is_named_with_the_declared_bound():
     declared = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
     (bound,) = [need.rpartition(",")[2] for need in declared if need.startswith("numba")]
-    ended = python("-c", f"import numba; numba.__version__ = '{bound[1:]}.0rc1'; import tdvrp.solution")
+    ended = python("-c", f"import numba; numba.__version__ = '{bound[1:]}.0rc1'; import tdvrp.jit.hooks")
     assert f'pip install "numba{bound}"' in ended.stderr
-    assert python("-c", "import tdvrp.solution").stderr == ""
+    assert python("-c", "import tdvrp.jit.hooks").stderr == ""
 
 
 def test_numbas_private_names_have_one_home():

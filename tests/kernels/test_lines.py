@@ -7,11 +7,12 @@ import pytest
 from support import random_routes
 
 import tdvrp
-from tdvrp import InputError, Instance, SpeedProfile, Vehicle, evaluate, features
-from tdvrp.distances import ROUNDINGS, StraightLines
+from tdvrp import InputError, Instance, SpeedProfile, Vehicle, evaluate
+from tdvrp.basics.limits import MAX_CUSTOMERS, MAX_TABLED
+from tdvrp.domain import features
+from tdvrp.domain.distances import ROUNDINGS, StraightLines
+from tdvrp.evaluation.packing import build_model
 from tdvrp.experiment.identity import digest
-from tdvrp.kernels.packing import build_model
-from tdvrp.limits import MAX_CUSTOMERS, MAX_TABLED
 from tdvrp.problems import RoutingProblem
 
 RNG = np.random.default_rng(0)

@@ -7,13 +7,14 @@ from numba import njit
 from support import DAY, random_instance, random_routes
 
 import tdvrp
-from tdvrp import InputError, Objective, SpeedProfile, Vehicle, evaluate, matrices
+from tdvrp import InputError, Objective, SpeedProfile, Vehicle, evaluate
+from tdvrp.domain import matrices
+from tdvrp.domain.matrices import TravelMatrices
+from tdvrp.evaluation.packing import build_model
 from tdvrp.experiment.identity import digest
+from tdvrp.experiment.running.traffic_value import traffic_worth
 from tdvrp.kernels.model import FUNCTIONS, MATRICES
-from tdvrp.kernels.packing import build_model
-from tdvrp.kernels.travel import arrival, latest_leave
-from tdvrp.matrices import TravelMatrices
-from tdvrp.worth import traffic_worth
+from tdvrp.kernels.travel.arcs import arrival, latest_leave
 
 
 @njit

@@ -5,8 +5,8 @@ from numba import njit
 from support import DAY, random_instance
 
 from tdvrp import ArrivalFunctions, Instance, Objective, SpeedProfile, evaluate
-from tdvrp.kernels.packing import build_model
-from tdvrp.kernels.travel import arrival, latest_leave
+from tdvrp.evaluation.packing import build_model
+from tdvrp.kernels.travel.arcs import arrival, latest_leave
 
 SOURCES = ["static", "speeds", "functions"]
 

@@ -12,7 +12,7 @@ from street_grid import PARK, at, routed, some_places, stops_at
 
 import tdvrp
 from tdvrp import InputError, evaluate, plot, write_report
-from tdvrp.distances import km_between
+from tdvrp.domain.distances import km_between
 from tdvrp.report import tracing, write_geojson
 from tdvrp.report.tracing import CREDIT
 from tdvrp.roads import server, streets

@@ -19,7 +19,7 @@ from report_days import (
 from support import random_instance
 
 from tdvrp import ArrivalFunctions, Clock, Instance, evaluate, write_report
-from tdvrp.traffic import NO_ROAD
+from tdvrp.domain.traffic import NO_ROAD
 
 pytestmark = pytest.mark.slow
 

@@ -19,14 +19,14 @@ from scipy.spatial.distance import cdist
 from support import random_instance, random_routes
 
 from tdvrp import Clock, InputError, Instance, SpeedProfile, evaluate, plot
-from tdvrp.objective import TERMS
-from tdvrp.provenance import Provenance
+from tdvrp.domain.objective import TERMS
+from tdvrp.domain.provenance import Provenance
+from tdvrp.domain.traffic import NO_ROAD
 from tdvrp.report import plot_convergence
 from tdvrp.report.figures import figures
 from tdvrp.report.layout import lay_out
 from tdvrp.report.periods import traffic_periods
 from tdvrp.report.style import colour
-from tdvrp.traffic import NO_ROAD
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 

@@ -10,8 +10,8 @@ from openpyxl import load_workbook
 from report_days import AWKWARD, busy_plan, fleet_plan, handed_out, line_day, order_day, random_front
 
 from tdvrp import Instance, Vehicle, evaluate, instance_from_frame, write_report
-from tdvrp.report.particulars import headings
 from tdvrp.report.sheets import sheets
+from tdvrp.report.stop_details import headings
 
 HOSTILE = (*AWKWARD, "#N/A", "007", "1e5", "@SUM(A1)", "a\x00b\x1b\ud800\uffff", "two\nlines")
 

@@ -4,9 +4,9 @@ import datetime as dt
 import re
 from typing import NamedTuple
 
-from tdvrp.errors import InputError
+from tdvrp.basics.errors import InputError
+from tdvrp.domain.instance import Clock
 from tdvrp.formats.decoding.faults import refuse_fault
-from tdvrp.instance import Clock
 
 DAY = 1440
 _SECOND_DAYS = ("1900-01-01", "1904-01-02")

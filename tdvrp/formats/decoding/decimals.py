@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from tdvrp.errors import InputError
+from tdvrp.basics.errors import InputError
 from tdvrp.formats.decoding.cell_grids import Cell
 from tdvrp.formats.decoding.faults import refuse_fault
 

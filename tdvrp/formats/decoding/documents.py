@@ -3,8 +3,8 @@
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from tdvrp import checks
-from tdvrp.errors import InputError
+from tdvrp.basics import checks
+from tdvrp.basics.errors import InputError
 
 
 def check_format(document: Mapping[str, Any], name: str, version: int, key: str = "version") -> int:

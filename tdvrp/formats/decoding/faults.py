@@ -2,7 +2,7 @@
 
 import re
 
-from tdvrp.errors import InputError
+from tdvrp.basics.errors import InputError
 
 _ERROR = re.compile(r"#(N/[AD]|NV|[A-Z¡¿][A-Z/0_]+[!?]|##+)|Err:\d{3}")
 

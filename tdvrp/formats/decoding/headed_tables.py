@@ -8,12 +8,12 @@ from contextlib import AbstractContextManager
 from functools import cache
 from typing import NamedTuple, TypeVar
 
-from tdvrp import checks
-from tdvrp.errors import InputError, within
+from tdvrp.basics import checks
+from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.limits import MAX_MAGNITUDE
 from tdvrp.formats.decoding import clock
 from tdvrp.formats.decoding.cell_grids import MAX_TITLE_ROWS, Cell, Row, Sheet
 from tdvrp.formats.decoding.decimals import Decimals
-from tdvrp.limits import MAX_MAGNITUDE
 
 Value = TypeVar("Value")
 TIME_UNITS = {

@@ -15,9 +15,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from tdvrp.checks import as_path
-from tdvrp.errors import InputError, within
-from tdvrp.limits import MAX_UNPACKED_BYTES
+from tdvrp.basics.checks import as_path
+from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.limits import MAX_UNPACKED_BYTES
 
 _BEST_COMPRESSION = 1032
 """Deflate cannot shrink anything by more than this factor."""

@@ -11,14 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from tdvrp import checks
-from tdvrp.errors import InputError, within
+from tdvrp.basics import checks
+from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.limits import MAX_CUSTOMERS, MAX_DEPOTS, MAX_VEHICLES
+from tdvrp.domain.instance import Instance
 from tdvrp.formats import geometry
 from tdvrp.formats.decoding.input_file import Source
 from tdvrp.formats.dialects.fleet_columns import FREE_DEPARTURE_NOTE, fleet_fields
 from tdvrp.formats.dialects.number_lines import Line, in_order, numbers
-from tdvrp.instance import Instance
-from tdvrp.limits import MAX_CUSTOMERS, MAX_DEPOTS, MAX_VEHICLES
 
 _PLAIN, _WINDOWS = 2, 6
 _OTHER_TYPES = {

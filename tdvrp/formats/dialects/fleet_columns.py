@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from tdvrp.errors import within
-from tdvrp.fleet import Vehicle
+from tdvrp.basics.errors import within
+from tdvrp.domain.vehicles import Vehicle
 
 _ON_INSTANCE = {"fixed_cost": "vehicle_cost"} | {n: n for n in ("capacity", "max_duration", "max_distance")}
 _USUAL = {"start": 0, "distance_cost": 1.0}

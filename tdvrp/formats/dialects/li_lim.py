@@ -9,14 +9,14 @@ from itertools import islice
 
 import numpy as np
 
-from tdvrp import checks
-from tdvrp.checks import Floats
-from tdvrp.errors import InputError, within
+from tdvrp.basics import checks
+from tdvrp.basics.checks import Floats
+from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.limits import MAX_CUSTOMERS, MAX_VEHICLES
+from tdvrp.domain.instance import Instance
 from tdvrp.formats import geometry
 from tdvrp.formats.decoding.input_file import Source
 from tdvrp.formats.dialects.number_lines import Line, by_node, in_order, numbers
-from tdvrp.instance import Instance
-from tdvrp.limits import MAX_CUSTOMERS, MAX_VEHICLES
 
 _AMOUNT, _PICKUP, _DELIVERY = 2, 6, 7
 _SIGNATURE = re.compile(r"\d+([^\S\n]+[\d.,]+){2}\n0([^\S\n]+[-\d.,]+){8}")

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from tdvrp import checks
-from tdvrp.checks import Floats, Ints
-from tdvrp.errors import InputError
+from tdvrp.basics import checks
+from tdvrp.basics.checks import Floats, Ints
+from tdvrp.basics.errors import InputError
+from tdvrp.basics.limits import MAX_TABLED
+from tdvrp.domain.instance import Instance
+from tdvrp.domain.traffic import ArrivalFunctions, SpeedProfile
 from tdvrp.formats.decoding.documents import check_format, check_keys
 from tdvrp.formats.decoding.input_file import Source, opened
-from tdvrp.instance import Instance
-from tdvrp.limits import MAX_TABLED
-from tdvrp.traffic import ArrivalFunctions, SpeedProfile
 
 _REQUIRED = ("num_customers", "vehicle_capacity", "coordinates", "demands", "service_times", "horizon", "td")
 _OPTIONAL = ("instance_name", "num_vehicles", "time_windows", "depot", "fleet_fixed_cost")

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tdvrp.checks import Floats
-from tdvrp.errors import InputError
-from tdvrp.limits import MAX_MAGNITUDE
+from tdvrp.basics.checks import Floats
+from tdvrp.basics.errors import InputError
+from tdvrp.basics.limits import MAX_MAGNITUDE
 
 Line = tuple[int, str]
 """A line's number in its file, and its text."""

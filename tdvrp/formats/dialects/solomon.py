@@ -3,12 +3,12 @@
 import re
 from itertools import islice
 
-from tdvrp.errors import InputError
+from tdvrp.basics.errors import InputError
+from tdvrp.basics.limits import MAX_CUSTOMERS
+from tdvrp.domain.instance import Instance
 from tdvrp.formats import geometry
 from tdvrp.formats.decoding.input_file import Source
 from tdvrp.formats.dialects.number_lines import Line, by_node, is_numeric, numbers
-from tdvrp.instance import Instance
-from tdvrp.limits import MAX_CUSTOMERS
 
 _FLEET_HEADING = re.compile(r"^\s*(VEHICLES?\s+)?NUMBER\s+CAPACITY\s*$", re.IGNORECASE | re.MULTILINE)
 

@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from tdvrp import checks, features
-from tdvrp.errors import InputError
-from tdvrp.instance import Instance
-from tdvrp.limits import MAX_VEHICLES
-from tdvrp.solution import Solution
+from tdvrp.basics import checks
+from tdvrp.basics.errors import InputError
+from tdvrp.basics.limits import MAX_VEHICLES
+from tdvrp.domain import features
+from tdvrp.domain.instance import Instance
+from tdvrp.evaluation.solution import Solution
 
 Plan = tuple[list[list[int]], list[float] | None]
 """Routes, and their departures if the file has any."""

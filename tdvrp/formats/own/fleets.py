@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from tdvrp import checks
-from tdvrp.breaks import Break
-from tdvrp.errors import InputError, within
-from tdvrp.fleet import Vehicle, changed, likeness
+from tdvrp.basics import checks
+from tdvrp.basics.errors import InputError, within
+from tdvrp.domain.breaks import Break
+from tdvrp.domain.vehicles import Vehicle, changed, likeness
 from tdvrp.formats.decoding.documents import check_keys
 from tdvrp.formats.own.json_values import open_ended, open_windows, plain, unlimited
 from tdvrp.formats.own.travel_times import TRAFFIC_KEYS, traffic_from_json, traffic_to_json

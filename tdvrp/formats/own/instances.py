@@ -8,17 +8,18 @@ import json
 from dataclasses import asdict, fields, replace
 from typing import Any
 
-from tdvrp import checks, features
-from tdvrp.distances import StraightLines
-from tdvrp.errors import InputError, within
+from tdvrp.basics import checks
+from tdvrp.basics.errors import InputError, within
+from tdvrp.domain import features
+from tdvrp.domain.distances import StraightLines
+from tdvrp.domain.instance import Clock, Instance
+from tdvrp.domain.matrices import TravelMatrices
+from tdvrp.domain.provenance import Provenance
+from tdvrp.domain.traffic import ArrivalFunctions, SpeedProfile
 from tdvrp.formats.decoding.documents import check_format, check_keys, check_version_1
 from tdvrp.formats.own.fleets import FLEET_KEYS, fleet_from_json, fleet_to_json
 from tdvrp.formats.own.json_values import open_ended, open_windows, plain, unlimited
 from tdvrp.formats.own.travel_times import TRAFFIC_KEYS, traffic_from_json, traffic_to_json
-from tdvrp.instance import Clock, Instance
-from tdvrp.matrices import TravelMatrices
-from tdvrp.provenance import Provenance
-from tdvrp.traffic import ArrivalFunctions, SpeedProfile
 
 FORMAT, VERSION = "tdvrp-instance", 2
 _FIELDS = tuple(

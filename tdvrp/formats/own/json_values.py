@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from tdvrp.distances import StraightLines
-from tdvrp.instance import Clock
+from tdvrp.domain.distances import StraightLines
+from tdvrp.domain.instance import Clock
 
 
 def plain(value: Any) -> Any:

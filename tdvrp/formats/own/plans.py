@@ -10,18 +10,19 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from tdvrp import checks, features
-from tdvrp.errors import InputError, within
+from tdvrp.basics import checks
+from tdvrp.basics.errors import InputError, within
+from tdvrp.domain import features
+from tdvrp.domain.instance import Instance
+from tdvrp.domain.objective import TERMS, Objective, Term, objective_for
+from tdvrp.evaluation.front import Front
+from tdvrp.evaluation.packing import build_model
+from tdvrp.evaluation.solution import Solution, evaluate, figure_of, price
 from tdvrp.formats.decoding.documents import check_format, check_keys, check_version_1
 from tdvrp.formats.decoding.input_file import Source, opened
 from tdvrp.formats.own.assignments import Plan, assigned, numbers_vehicles, vehicle_names
 from tdvrp.formats.own.sol_files import read_sol
 from tdvrp.formats.vroom.steps import is_solution, read_solution
-from tdvrp.front import Front
-from tdvrp.instance import Instance
-from tdvrp.kernels.packing import build_model
-from tdvrp.objective import TERMS, Objective, Term, objective_for
-from tdvrp.solution import Solution, evaluate, figure_of, price
 
 SOLUTION_FORMAT, FRONT_FORMAT, VERSION = "tdvrp-solution", "tdvrp-front", 2
 _CHOOSE_DEPARTURES = ("margin", "leave_by")

@@ -5,12 +5,12 @@ A depot's number within a route is a reload.
 
 import re
 
-from tdvrp import features
-from tdvrp.errors import InputError, within
+from tdvrp.basics.errors import InputError, within
+from tdvrp.domain import features
+from tdvrp.domain.instance import Instance
+from tdvrp.evaluation.solution import Solution
 from tdvrp.formats.decoding.input_file import Source
 from tdvrp.formats.own.assignments import numbers_vehicles
-from tdvrp.instance import Instance
-from tdvrp.solution import Solution
 
 _MISSPELLED_ROUTE = re.compile(r"\w+[\s#]+\d+\s*:\s*\d[\d\s]*")
 """Such as `Vehicle 2: 5 3`. Were it skipped, its stops would pass for optional ones that are left out."""

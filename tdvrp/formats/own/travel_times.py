@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from tdvrp import checks
-from tdvrp.checks import Floats
-from tdvrp.errors import InputError, within
+from tdvrp.basics import checks
+from tdvrp.basics.checks import Floats
+from tdvrp.basics.errors import InputError, within
+from tdvrp.domain.matrices import TravelMatrices
+from tdvrp.domain.traffic import ArrivalFunctions, SpeedProfile
 from tdvrp.formats.decoding.documents import check_keys
 from tdvrp.formats.own.json_values import plain
-from tdvrp.matrices import TravelMatrices
-from tdvrp.traffic import ArrivalFunctions, SpeedProfile
 
 _SPEED_KEYS = ("period_starts", "speeds", "road_types", "free_flow")
 TRAFFIC_KEYS = (*_SPEED_KEYS, "arrival_functions", "travel_matrices")

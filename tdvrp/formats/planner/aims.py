@@ -2,7 +2,7 @@
 
 from statistics import mean
 
-from tdvrp.instance import Instance
+from tdvrp.domain.instance import Instance
 
 CALL_OUT = 60.0
 """If no vehicle has a price, each that is used costs as much as this many minutes."""

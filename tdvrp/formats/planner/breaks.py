@@ -2,7 +2,7 @@
 
 import math
 
-from tdvrp.breaks import Break
+from tdvrp.domain.breaks import Break
 from tdvrp.formats.decoding import clock
 from tdvrp.formats.decoding.cell_grids import Row
 from tdvrp.formats.planner import cells, hours

@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from tdvrp import checks
-from tdvrp.checks import Floats
-from tdvrp.errors import InputError, within
+from tdvrp.basics import checks
+from tdvrp.basics.checks import Floats
+from tdvrp.basics.errors import InputError, within
 from tdvrp.formats.decoding.cell_grids import Row
 from tdvrp.formats.decoding.decimals import Decimals
 from tdvrp.formats.decoding.headed_tables import split_unit

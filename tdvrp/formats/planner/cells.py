@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 
-from tdvrp.errors import InputError
+from tdvrp.basics.errors import InputError
 from tdvrp.formats.decoding.cell_grids import Cell
 from tdvrp.formats.decoding.headed_tables import is_number, text_of, unaccented
 

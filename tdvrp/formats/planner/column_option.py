@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from tdvrp.errors import InputError
+from tdvrp.basics.errors import InputError
 from tdvrp.formats.decoding.headed_tables import words_of
 
 IGNORE = "ignore"

@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 from numbers import Real
 from typing import Any
 
-from tdvrp import checks
-from tdvrp.errors import InputError, within
+from tdvrp.basics import checks
+from tdvrp.basics.errors import InputError, within
 from tdvrp.formats.decoding import clock
 from tdvrp.formats.decoding.cell_grids import Row
 from tdvrp.formats.decoding.headed_tables import words_of

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from tdvrp.errors import InputError
-from tdvrp.fleet import Vehicle
+from tdvrp.basics.errors import InputError
+from tdvrp.domain.vehicles import Vehicle
 from tdvrp.formats.decoding.cell_grids import Row
 from tdvrp.formats.planner import cells
 from tdvrp.formats.planner.table import PlannerTable

@@ -4,7 +4,8 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from tdvrp.errors import InputError, within
+from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.limits import MAX_CUSTOMERS
 from tdvrp.formats.decoding.cell_grids import Sheet, frame_sheet, read_sheets
 from tdvrp.formats.decoding.headed_tables import is_number, words_of
 from tdvrp.formats.decoding.input_file import opened
@@ -13,7 +14,6 @@ from tdvrp.formats.planner import cells
 from tdvrp.formats.planner.column_option import ColumnOption
 from tdvrp.formats.planner.headings import STOPS, VEHICLES
 from tdvrp.formats.planner.table import PlannerTable, best_header
-from tdvrp.limits import MAX_CUSTOMERS
 
 _FLEET_WORDS = cells.words("vehicles fleet vans trucks drivers vehicules flotte vehiculos flota fahrzeuge")
 

@@ -5,7 +5,7 @@ import math
 import re
 from typing import NamedTuple
 
-from tdvrp.errors import InputError
+from tdvrp.basics.errors import InputError
 from tdvrp.formats.decoding import clock
 from tdvrp.formats.decoding.cell_grids import Cell, Row
 from tdvrp.formats.decoding.clock import DAY

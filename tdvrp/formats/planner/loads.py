@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from tdvrp import checks
-from tdvrp.checks import Floats
-from tdvrp.errors import InputError
+from tdvrp.basics import checks
+from tdvrp.basics.checks import Floats
+from tdvrp.basics.errors import InputError
 from tdvrp.formats.decoding.cell_grids import Row
 from tdvrp.formats.decoding.headed_tables import is_number, split_unit, words_of
 from tdvrp.formats.planner import cells

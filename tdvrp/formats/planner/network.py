@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from tdvrp.errors import InputError
+from tdvrp.basics.errors import InputError
+from tdvrp.domain.traffic import ArrivalFunctions, SpeedProfile
 from tdvrp.formats.options import Options
 from tdvrp.formats.planner.other_columns import unread_numbers
 from tdvrp.formats.planner.points import check_on_one_map, estimated_distances
@@ -17,7 +18,6 @@ from tdvrp.formats.traffic.places import Places
 from tdvrp.formats.traffic.reader import read_roads
 from tdvrp.formats.traffic.roads import Roads
 from tdvrp.formats.traffic.room import check_room
-from tdvrp.traffic import ArrivalFunctions, SpeedProfile
 
 
 class Network:

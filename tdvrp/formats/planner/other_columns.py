@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 
-from tdvrp.errors import InputError
+from tdvrp.basics.errors import InputError
 from tdvrp.formats.decoding import clock
 from tdvrp.formats.decoding.cell_grids import Cell, Row
 from tdvrp.formats.decoding.headed_tables import TIME_UNITS, is_number, split_unit, words_of

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from tdvrp import checks
-from tdvrp.checks import Floats
-from tdvrp.distances import StraightLines, km_between
-from tdvrp.errors import InputError
+from tdvrp.basics import checks
+from tdvrp.basics.checks import Floats
+from tdvrp.basics.errors import InputError
+from tdvrp.basics.limits import MAX_MAGNITUDE
+from tdvrp.domain.distances import StraightLines, km_between
 from tdvrp.formats.decoding.cell_grids import Cell, Row
 from tdvrp.formats.decoding.headed_tables import text_of
 from tdvrp.formats.planner import cells
 from tdvrp.formats.planner.table import PlannerTable
-from tdvrp.limits import MAX_MAGNITUDE
 
 Point = tuple[float, float]
 """(x, y), or (longitude, latitude)."""

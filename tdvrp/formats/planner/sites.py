@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from tdvrp.errors import InputError
+from tdvrp.basics.errors import InputError
 from tdvrp.formats.decoding.cell_grids import Cell, Row
 from tdvrp.formats.decoding.headed_tables import text_of
 from tdvrp.formats.planner import cells

@@ -7,9 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from tdvrp import checks, features
-from tdvrp.errors import InputError, within
-from tdvrp.fleet import Vehicle
+from tdvrp.basics import checks
+from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.limits import MAX_VEHICLES
+from tdvrp.domain import features
+from tdvrp.domain.instance import Clock, Instance
+from tdvrp.domain.provenance import Provenance
+from tdvrp.domain.vehicles import Vehicle
 from tdvrp.formats.decoding.cell_grids import Sheet
 from tdvrp.formats.decoding.clock import DAY, day_of
 from tdvrp.formats.options import Options
@@ -30,9 +34,6 @@ from tdvrp.formats.planner.solomon_tables import count_in_minutes, has_solomon_s
 from tdvrp.formats.planner.vehicles import FleetTable
 from tdvrp.formats.planner.visits import Visit, priorities, read_visits
 from tdvrp.formats.traffic.overlay import with_roads
-from tdvrp.instance import Clock, Instance
-from tdvrp.limits import MAX_VEHICLES
-from tdvrp.provenance import Provenance
 
 DEFAULTS = {"time_cost": 0.5, "distance_cost": 0.4, "free_departure": True, "pay_waiting": True}
 

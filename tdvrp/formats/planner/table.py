@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from difflib import get_close_matches
 
-from tdvrp import checks
-from tdvrp.errors import InputError
+from tdvrp.basics import checks
+from tdvrp.basics.errors import InputError
 from tdvrp.formats.decoding.cell_grids import Cell, Row, Sheet
 from tdvrp.formats.decoding.headed_tables import (
     Column,

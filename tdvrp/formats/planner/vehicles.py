@@ -5,10 +5,12 @@ import re
 from collections import Counter
 from typing import Any, NamedTuple
 
-from tdvrp import checks
-from tdvrp.breaks import missed_break
-from tdvrp.errors import InputError
-from tdvrp.fleet import Vehicle
+from tdvrp.basics import checks
+from tdvrp.basics.errors import InputError
+from tdvrp.basics.limits import MAX_VEHICLES
+from tdvrp.domain.breaks import missed_break
+from tdvrp.domain.traffic import SpeedProfile
+from tdvrp.domain.vehicles import Vehicle
 from tdvrp.formats.decoding.cell_grids import Row
 from tdvrp.formats.decoding.headed_tables import is_number, split_unit, words_of
 from tdvrp.formats.planner import cells, hours
@@ -20,9 +22,7 @@ from tdvrp.formats.planner.other_columns import OwnColumns
 from tdvrp.formats.planner.points import Chart
 from tdvrp.formats.planner.sites import Site
 from tdvrp.formats.planner.table import PlannerTable
-from tdvrp.limits import MAX_VEHICLES
 from tdvrp.roads.road_map import standard
-from tdvrp.traffic import SpeedProfile
 
 _NAMING = ("name", "id", "driver", "type")
 _CURRENCY = re.compile(r"[€$£]|\b(?:eur|usd|gbp|chf)\b", re.IGNORECASE)

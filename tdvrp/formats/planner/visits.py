@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tdvrp.checks import Floats
-from tdvrp.errors import InputError
+from tdvrp.basics.checks import Floats
+from tdvrp.basics.errors import InputError
 from tdvrp.formats.decoding.cell_grids import Row
 from tdvrp.formats.decoding.headed_tables import is_number
 from tdvrp.formats.planner import cells, hours

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from tdvrp import checks
-from tdvrp.errors import InputError
+from tdvrp.basics import checks
+from tdvrp.basics.errors import InputError
 from tdvrp.formats.decoding.cell_grids import Row
 from tdvrp.formats.decoding.headed_tables import Table
 from tdvrp.formats.traffic.periods import CLASSES

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from tdvrp.checks import Floats
-from tdvrp.errors import InputError, within
-from tdvrp.fleet import Vehicle, changed
-from tdvrp.traffic import NO_ROAD, ArrivalFunctions, SpeedProfile
+from tdvrp.basics.checks import Floats
+from tdvrp.basics.errors import InputError, within
+from tdvrp.domain.traffic import NO_ROAD, ArrivalFunctions, SpeedProfile
+from tdvrp.domain.vehicles import Vehicle, changed
 
 
 def slowed(traffic: SpeedProfile | ArrivalFunctions, starts: Floats, factors: Floats) -> SpeedProfile:

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from tdvrp.distances import km_between
-from tdvrp.errors import InputError
+from tdvrp.basics.errors import InputError
+from tdvrp.domain.distances import km_between
 from tdvrp.formats.traffic.places import Places
 
 _ONE_PLACE_KM = 0.25

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from tdvrp.errors import InputError
+from tdvrp.basics.errors import InputError
 from tdvrp.formats.decoding.cell_grids import MAX_TITLE_ROWS, Cell, Row
 from tdvrp.formats.decoding.headed_tables import text_of
 from tdvrp.formats.traffic.labels import name_stops

@@ -6,9 +6,10 @@ from typing import IO, Any
 
 import numpy as np
 
-from tdvrp import checks
-from tdvrp.checks import Floats
-from tdvrp.errors import InputError
+from tdvrp.basics import checks
+from tdvrp.basics.checks import Floats
+from tdvrp.basics.errors import InputError
+from tdvrp.domain.traffic import NO_ROAD
 from tdvrp.formats.decoding.cell_grids import Sheet, read_sheets
 from tdvrp.formats.decoding.input_file import Source, damaged
 from tdvrp.formats.traffic.labels import Match, count_stops, locate, name_stops
@@ -16,7 +17,6 @@ from tdvrp.formats.traffic.matrix_cells import Grid, read_grid
 from tdvrp.formats.traffic.places import Places
 from tdvrp.formats.traffic.room import check_room
 from tdvrp.formats.traffic.triangles import mirror
-from tdvrp.traffic import NO_ROAD
 
 
 class Matrices:

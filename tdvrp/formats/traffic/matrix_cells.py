@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdvrp.checks import Floats
-from tdvrp.errors import InputError, within
+from tdvrp.basics.checks import Floats
+from tdvrp.basics.errors import InputError, within
 from tdvrp.formats.decoding.cell_grids import Cell, Row, Sheet
 from tdvrp.formats.decoding.decimals import Decimals
 from tdvrp.formats.traffic.layouts import BLANK, ENDLESS, Layout, find_layout, lists_pairs

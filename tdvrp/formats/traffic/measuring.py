@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdvrp import checks, features
-from tdvrp.checks import Floats, Ints
-from tdvrp.errors import InputError, within
+from tdvrp.basics import checks
+from tdvrp.basics.checks import Floats, Ints
+from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.limits import MAX_TABLED
+from tdvrp.domain import features
 from tdvrp.formats.options import Options
 from tdvrp.formats.traffic.places import Places
 from tdvrp.formats.traffic.snapping import SNAP_LIMIT, check_snapping
-from tdvrp.limits import MAX_TABLED
 from tdvrp.roads.extract import ROAD_CLASSES
 from tdvrp.roads.road_map import RoadMap, open_roads, standard
 from tdvrp.roads.router import Router, Table

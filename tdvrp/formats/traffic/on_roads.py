@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from tdvrp import checks
-from tdvrp.checks import Floats
-from tdvrp.fleet import changed
+from tdvrp.basics import checks
+from tdvrp.basics.checks import Floats
+from tdvrp.domain.instance import Instance
+from tdvrp.domain.traffic import NO_ROAD, SpeedProfile
+from tdvrp.domain.vehicles import changed
 from tdvrp.formats.traffic.measuring import Measured
-from tdvrp.instance import Instance
 from tdvrp.roads.road_map import open_roads, standard
-from tdvrp.traffic import NO_ROAD, SpeedProfile
 
 
 def free_flowing(minutes: Floats) -> SpeedProfile:

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tdvrp import checks
-from tdvrp.checks import Floats
-from tdvrp.errors import InputError
+from tdvrp.basics import checks
+from tdvrp.basics.checks import Floats
+from tdvrp.basics.errors import InputError
 from tdvrp.formats.decoding.input_file import Source
 from tdvrp.formats.decoding.listing import first_few
 from tdvrp.formats.traffic import matrices

@@ -6,9 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from tdvrp.checks import Floats
-from tdvrp.errors import InputError
-from tdvrp.fleet import Vehicle, changed
+from tdvrp.basics.checks import Floats
+from tdvrp.basics.errors import InputError
+from tdvrp.domain.instance import Instance
+from tdvrp.domain.matrices import step_functions
+from tdvrp.domain.traffic import NO_ROAD, ArrivalFunctions, SpeedProfile
+from tdvrp.domain.vehicles import Vehicle, changed
 from tdvrp.formats.decoding import clock
 from tdvrp.formats.traffic.factors import goes_by_speed, slowed, slowed_fleet
 from tdvrp.formats.traffic.measuring import Measured
@@ -17,10 +20,7 @@ from tdvrp.formats.traffic.periods import Factors, Speeds, Timetable, over_the_d
 from tdvrp.formats.traffic.roads import Roads
 from tdvrp.formats.traffic.room import check_room
 from tdvrp.formats.traffic.working_day import day_in_minutes, in_km_and_minutes, times_of
-from tdvrp.instance import Instance
-from tdvrp.matrices import step_functions
 from tdvrp.roads.road_map import standard
-from tdvrp.traffic import NO_ROAD, ArrivalFunctions, SpeedProfile
 
 _SECOND = 1 / 60
 

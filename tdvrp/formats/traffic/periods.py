@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tdvrp import checks
-from tdvrp.checks import Floats
-from tdvrp.errors import InputError
+from tdvrp.basics import checks
+from tdvrp.basics.checks import Floats
+from tdvrp.basics.errors import InputError
+from tdvrp.basics.limits import MAX_PERIODS
 from tdvrp.formats.decoding import clock
 from tdvrp.formats.decoding.cell_grids import Row
 from tdvrp.formats.decoding.clock import DAY
 from tdvrp.formats.decoding.headed_tables import TIME_UNITS, Role, Table
-from tdvrp.limits import MAX_PERIODS
 
 _SPEEDS = {"kmh": 1.0, "kph": 1.0, "kmph": 1.0, "kmperh": 1.0, "mph": 1.609344, "ms": 3.6, "mps": 3.6}
 PERIOD_ROLES = {

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from tdvrp.checks import Floats
+from tdvrp.basics.checks import Floats
 from tdvrp.formats.decoding.listing import first_few
 
 

@@ -12,9 +12,10 @@ from zipfile import ZipFile
 
 import numpy as np
 
-from tdvrp import checks
-from tdvrp.checks import Floats, as_path
-from tdvrp.errors import InputError, within
+from tdvrp.basics import checks
+from tdvrp.basics.checks import Floats, as_path
+from tdvrp.basics.errors import InputError, within
+from tdvrp.domain.traffic import ArrivalFunctions, SpeedProfile
 from tdvrp.formats.decoding import clock
 from tdvrp.formats.decoding.cell_grids import Row, read_sheets
 from tdvrp.formats.decoding.headed_tables import Table, text_of
@@ -36,7 +37,6 @@ from tdvrp.formats.traffic.periods import (
 from tdvrp.formats.traffic.places import Places
 from tdvrp.formats.traffic.roads import NO_TRAFFIC, Roads, Traffic
 from tdvrp.formats.traffic.room import check_room
-from tdvrp.traffic import ArrivalFunctions, SpeedProfile
 
 RUSH_HOUR = {"00:00": 40.0, "07:00": 22.0, "09:30": 32.0, "16:00": 22.0, "18:30": 36.0}
 """km/h from each time on: an assumed town day with two peaks, not a measured one."""

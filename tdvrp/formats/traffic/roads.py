@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from tdvrp.checks import Floats
+from tdvrp.basics.checks import Floats
+from tdvrp.domain.traffic import ArrivalFunctions, SpeedProfile
 from tdvrp.formats.options import Options
 from tdvrp.formats.traffic.measuring import Measured
 from tdvrp.formats.traffic.on_roads import finite
@@ -15,7 +16,6 @@ from tdvrp.formats.traffic.periods import (
     Timetable,
 )
 from tdvrp.roads.road_map import standard
-from tdvrp.traffic import ArrivalFunctions, SpeedProfile
 
 NO_TRAFFIC = Factors([0.0], [1.0], "with no traffic")
 Traffic = Speeds | Factors | Timetable | SpeedProfile | ArrivalFunctions

@@ -1,8 +1,8 @@
 """Refuse matrices that would not fit in memory, before they are made."""
 
-from tdvrp import checks
-from tdvrp.errors import InputError
-from tdvrp.limits import MAX_MATRIX_CELLS, MAX_TABLED
+from tdvrp.basics import checks
+from tdvrp.basics.errors import InputError
+from tdvrp.basics.limits import MAX_MATRIX_CELLS, MAX_TABLED
 
 
 def check_room(matrices: int, nodes: int) -> None:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdvrp.distances import km_between
-from tdvrp.errors import InputError
-from tdvrp.features import Mask
+from tdvrp.basics.errors import InputError
+from tdvrp.domain.distances import km_between
+from tdvrp.domain.features import Mask
 from tdvrp.formats.decoding.listing import first_few
 from tdvrp.formats.geometry import show_km
 from tdvrp.formats.traffic.places import Places

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tdvrp.checks import Floats
+from tdvrp.basics.checks import Floats
 
 
 def mirror(values: Floats) -> bool:

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tdvrp import checks
-from tdvrp.checks import Floats
-from tdvrp.distances import km_between
-from tdvrp.errors import InputError, within
+from tdvrp.basics import checks
+from tdvrp.basics.checks import Floats
+from tdvrp.basics.errors import InputError, within
+from tdvrp.domain.distances import km_between
 from tdvrp.formats.decoding.listing import first_few
 from tdvrp.formats.geometry import show_km
 from tdvrp.formats.traffic.places import Places

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from tdvrp import features
-from tdvrp.checks import Floats
+from tdvrp.basics.checks import Floats
+from tdvrp.basics.limits import MAX_TABLED
+from tdvrp.domain import features
+from tdvrp.domain.instance import Clock, Instance
 from tdvrp.formats.decoding import clock
-from tdvrp.instance import Clock, Instance
-from tdvrp.limits import MAX_TABLED
 
 BENCHMARK_DAY = "07:00-17:00"
 

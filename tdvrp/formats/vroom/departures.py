@@ -6,8 +6,8 @@ reads whole seconds would have the vehicle in time for the first, and drive the 
 
 from functools import partial
 
-from tdvrp.kernels.packing import build_model
-from tdvrp.solution import Solution, price
+from tdvrp.evaluation.packing import build_model
+from tdvrp.evaluation.solution import Solution, price
 
 _EARLIER, _LATER, _JUMP = -3 / 60, 6 / 60, 1.0
 """Minutes: how much sooner a reader may have a route leave, the remedy, and what counts as a change."""

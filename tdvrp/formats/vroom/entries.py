@@ -7,10 +7,10 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
-from tdvrp import checks
-from tdvrp.errors import InputError
+from tdvrp.basics import checks
+from tdvrp.basics.errors import InputError
+from tdvrp.domain.stop_checks import Span
 from tdvrp.formats.vroom.vocabulary import KEYS, LABELS, LARGEST
-from tdvrp.needs import Span
 
 _CONSTRAINTS = {key for keys in KEYS.values() for key in keys}.difference(LABELS)
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f\ud800-\udfff]")

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from tdvrp import checks
-from tdvrp.checks import Floats
-from tdvrp.errors import InputError
+from tdvrp.basics import checks
+from tdvrp.basics.checks import Floats
+from tdvrp.basics.errors import InputError
 from tdvrp.formats.traffic.places import Places
 from tdvrp.formats.vroom.entries import Entry
 

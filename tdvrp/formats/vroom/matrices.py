@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from tdvrp import checks
-from tdvrp.checks import Floats
-from tdvrp.errors import InputError
+from tdvrp.basics import checks
+from tdvrp.basics.checks import Floats
+from tdvrp.basics.errors import InputError
 from tdvrp.formats.vroom.entries import Entry
 from tdvrp.formats.vroom.vocabulary import DEFAULT_PROFILE, KEYS
 

@@ -5,9 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tdvrp import checks
-from tdvrp.checks import Floats
-from tdvrp.errors import InputError
+from tdvrp.basics import checks
+from tdvrp.basics.checks import Floats
+from tdvrp.basics.errors import InputError
+from tdvrp.basics.limits import MAX_BREAKPOINTS, MAX_TABLED
+from tdvrp.domain.traffic import NO_ROAD, SpeedProfile
 from tdvrp.formats.options import Options
 from tdvrp.formats.planner.points import estimated_distances
 from tdvrp.formats.traffic.at_nodes import at_nodes
@@ -19,8 +21,6 @@ from tdvrp.formats.vroom.entries import Entry
 from tdvrp.formats.vroom.locations import Locations
 from tdvrp.formats.vroom.matrices import profile_of, read_matrix
 from tdvrp.formats.vroom.vocabulary import DEFAULT_PER_HOUR
-from tdvrp.limits import MAX_BREAKPOINTS, MAX_TABLED
-from tdvrp.traffic import NO_ROAD, SpeedProfile
 
 _SAMPLED_ROWS = 200
 

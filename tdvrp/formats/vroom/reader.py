@@ -2,8 +2,12 @@
 
 from typing import Any
 
-from tdvrp import checks
-from tdvrp.errors import InputError
+from tdvrp.basics import checks
+from tdvrp.basics.errors import InputError
+from tdvrp.basics.limits import MAX_DEPOTS
+from tdvrp.domain.instance import Clock, Instance
+from tdvrp.domain.parts import Depot, instance_from_parts
+from tdvrp.domain.provenance import VROOM, Provenance
 from tdvrp.formats.decoding.listing import first_few
 from tdvrp.formats.options import Options
 from tdvrp.formats.overrides import unheeded_roads, with_overrides
@@ -25,10 +29,6 @@ from tdvrp.formats.vroom.vehicles import (
     vehicle_record,
 )
 from tdvrp.formats.vroom.vocabulary import DEFAULT_PER_HOUR
-from tdvrp.instance import Clock, Instance
-from tdvrp.limits import MAX_DEPOTS
-from tdvrp.parts import Depot, instance_from_parts
-from tdvrp.provenance import VROOM, Provenance
 
 _ENDS = ("start", "end")
 _RULES = {

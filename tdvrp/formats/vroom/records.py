@@ -3,12 +3,13 @@
 import math
 from typing import Any
 
-from tdvrp import checks, features
-from tdvrp.errors import InputError, within
+from tdvrp.basics import checks
+from tdvrp.basics.errors import InputError, within
+from tdvrp.domain import features
+from tdvrp.domain.instance import Instance
+from tdvrp.domain.provenance import VROOM
 from tdvrp.formats.vroom.entries import Entry
 from tdvrp.formats.vroom.vocabulary import TASK_TYPES
-from tdvrp.instance import Instance
-from tdvrp.provenance import VROOM
 
 _NOISE = 1e-4
 """Keeps a time that is whole in exact arithmetic from being rounded a full second down."""

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-from tdvrp.errors import InputError
+from tdvrp.basics.errors import InputError
+from tdvrp.domain.instance import Instance
 from tdvrp.formats.vroom.entries import Entry
 from tdvrp.formats.vroom.records import Records
 from tdvrp.formats.vroom.tasks import Task
 from tdvrp.formats.vroom.vocabulary import TASK_TYPES
-from tdvrp.instance import Instance
 
 _OTHER_TYPES = ("start", "break", "end")
 

@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from tdvrp.errors import InputError
+from tdvrp.basics.errors import InputError
+from tdvrp.basics.limits import MAX_CUSTOMERS
+from tdvrp.domain.parts import Customer, Shipment
 from tdvrp.formats.vroom.entries import Entry, check_ids
 from tdvrp.formats.vroom.locations import location_record
 from tdvrp.formats.vroom.times import Dial
 from tdvrp.formats.vroom.vocabulary import TASK_TYPES
-from tdvrp.limits import MAX_CUSTOMERS
-from tdvrp.parts import Customer, Shipment
 
 
 class Task(NamedTuple):

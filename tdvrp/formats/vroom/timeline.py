@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
-from tdvrp.instance import Instance
-from tdvrp.schedule import Rest, Stop, departure_of
+from tdvrp.domain.instance import Instance
+from tdvrp.domain.schedule import Rest, Stop, departure_of
 
 
 class Step(NamedTuple):

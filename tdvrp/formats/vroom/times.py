@@ -7,14 +7,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from zoneinfo import ZoneInfo
 
-from tdvrp.checks import Floats
-from tdvrp.errors import InputError, within
+from tdvrp.basics.checks import Floats
+from tdvrp.basics.errors import InputError, within
+from tdvrp.domain.instance import Instance
+from tdvrp.domain.stop_checks import Span
 from tdvrp.formats.decoding import clock
 from tdvrp.formats.options import Options
 from tdvrp.formats.traffic.periods import LONGEST_DAY
 from tdvrp.formats.vroom.entries import Entry
-from tdvrp.instance import Instance
-from tdvrp.needs import Span
 
 _TIMESTAMPS = 10**8
 """A window that opens later than this, three years on, is given in Unix time."""

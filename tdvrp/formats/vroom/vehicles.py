@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from tdvrp import checks
-from tdvrp.breaks import Break
-from tdvrp.checks import Floats
-from tdvrp.errors import InputError
-from tdvrp.fleet import Vehicle, changed
+from tdvrp.basics import checks
+from tdvrp.basics.checks import Floats
+from tdvrp.basics.errors import InputError
+from tdvrp.basics.limits import MAX_BREAKS, MAX_VEHICLES
+from tdvrp.domain.breaks import Break
+from tdvrp.domain.vehicles import Vehicle, changed
 from tdvrp.formats.vroom.entries import Entry, check_ids
 from tdvrp.formats.vroom.matrices import profile_of
 from tdvrp.formats.vroom.network import Network, costs_of, own_time_cost
 from tdvrp.formats.vroom.tasks import Task
 from tdvrp.formats.vroom.times import Dial
-from tdvrp.limits import MAX_BREAKS, MAX_VEHICLES
 
 _NEXT_TO_NOTHING = 1e-9
 """Stands for a limit or a shift of 0, which a `Vehicle` takes for a slip."""

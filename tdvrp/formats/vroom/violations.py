@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from tdvrp.domain.instance import Instance
+from tdvrp.domain.schedule import loads_along
 from tdvrp.formats.vroom.timeline import Leg, distances_along, driving_times, steps_of
-from tdvrp.instance import Instance
-from tdvrp.schedule import loads_along
 
 _SLACK = 1e-7
 

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from tdvrp import features
+from tdvrp.domain import features
+from tdvrp.domain.objective import TERMS, Objective
+from tdvrp.domain.schedule import loads_along
+from tdvrp.evaluation.solution import Solution
 from tdvrp.formats.vroom.departures import robust_to_rounding
 from tdvrp.formats.vroom.records import Records
 from tdvrp.formats.vroom.timeline import Leg, Step, distances_along, driving_times, legs_of, steps_of
 from tdvrp.formats.vroom.violations import merged, violations_along
-from tdvrp.objective import TERMS, Objective
-from tdvrp.schedule import loads_along
-from tdvrp.solution import Solution
 
 _SPANS = ("setup", "service", "waiting_time")
 

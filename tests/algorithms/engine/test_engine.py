@@ -10,7 +10,7 @@ from support import random_instance
 from tdvrp import Instance, Objective, evaluate
 from tdvrp.algorithms import split
 from tdvrp.algorithms.engine.chain import Chain
-from tdvrp.algorithms.engine.insertion import trip_with
+from tdvrp.algorithms.engine.insertion.cheapest import trip_with
 from tdvrp.problems import RoutingProblem, decode, encode
 
 ONLY = {"relocate": 0, "reverse": 0, "exchange": 0, "ruin": 0}

@@ -3,8 +3,8 @@ from fleet_days import mixed_day
 from support import random_instance
 
 from tdvrp import solve
-from tdvrp.algorithms.engine.warm_up import warm_up
-from tdvrp.kernels.numba_internals import _ANNOUNCER
+from tdvrp.algorithms.common.warm_up import warm_up
+from tdvrp.jit.numba_internals import _ANNOUNCER
 
 
 def loaded():

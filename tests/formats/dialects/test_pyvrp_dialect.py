@@ -3,7 +3,8 @@ import re
 import pytest
 from format_samples import MIXED, MIXED_PLAN, TRIPS, VRPLIB, contents, write
 
-from tdvrp import InputError, evaluate, features, load_instance, save
+from tdvrp import InputError, evaluate, load_instance, save
+from tdvrp.domain import features
 from tdvrp.formats import load_routes
 
 SCALED = {"HFVRP": "exact", "MDVRPTW": "exact", "SDVRPTW": "exact", "PCVRPTW": "dimacs", "MTVRPTWR": "dimacs"}

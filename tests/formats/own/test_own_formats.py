@@ -7,7 +7,8 @@ import vrplib
 from format_samples import contents, write
 from support import random_instance
 
-from tdvrp import Clock, Front, InputError, Instance, Objective, checks, evaluate
+from tdvrp import Clock, Front, InputError, Instance, Objective, evaluate
+from tdvrp.basics import checks
 from tdvrp.formats import load_front, load_instance, load_routes, load_solution, save
 from tdvrp.formats.safe_writing import safe_name, write_atomically, write_csv
 

@@ -22,7 +22,7 @@ from tdvrp import (
     load_solution,
     save,
 )
-from tdvrp.schedule import Rest
+from tdvrp.domain.schedule import Rest
 
 NAMED = [Vehicle(name="van", capacity=30), Vehicle(name="lorry", capacity=60), Vehicle(name="bike")]
 

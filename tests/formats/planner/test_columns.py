@@ -7,7 +7,7 @@ import pytest
 from format_samples import SOLOMON, STOPS, contents, write
 
 from tdvrp import InputError, load_instance, save
-from tdvrp.features import beyond_plain
+from tdvrp.domain.features import beyond_plain
 
 
 def with_column(heading, *cells):

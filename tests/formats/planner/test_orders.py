@@ -7,7 +7,7 @@ import pytest
 from format_samples import write
 
 from tdvrp import InputError
-from tdvrp.features import beyond_plain, places
+from tdvrp.domain.features import beyond_plain, places
 
 HEAVY = (
     "name,x,y,Weight (kg),Volume (m³),Pickup (t)\nDepot,0,0,,,\nAsh,1,0,140,1.5,0.2\nBirch,2,0,1.2 t,500 l,\n"

@@ -3,7 +3,8 @@ import pytest
 from format_samples import FACTORS, FLEET, MINUTES, MIXED, SOLOMON, STOPS, contents, matrix_csv, write
 from support import random_instance
 
-from tdvrp import InputError, SpeedProfile, Vehicle, evaluate, features, load_instance, save
+from tdvrp import InputError, SpeedProfile, Vehicle, evaluate, load_instance, save
+from tdvrp.domain import features
 
 TWICE = {"factors": {"00:00": 2}}
 MILL = "name,x,y\nDepot,0,0\nMill,15,0\n"

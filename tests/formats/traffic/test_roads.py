@@ -3,7 +3,7 @@ import pytest
 from format_samples import FLEET, MINUTES, SOLOMON, SPEEDS, STOPS, contents, matrix_csv, write
 
 from tdvrp import InputError, evaluate, load_instance, save, solve
-from tdvrp.traffic import NO_ROAD
+from tdvrp.domain.traffic import NO_ROAD
 
 NAMES = ["Depot", "Bäckerei", "Café", "Kiosk"]
 DAY = {"07:00": 2 * MINUTES, "09:30": MINUTES}

@@ -9,9 +9,10 @@ import pytest
 from format_samples import contents, matrix_csv, osrm_reply, write
 from vroom_days import POINTS, RUSH, SECONDS, drawn_day, edited, later, small_day, town_day
 
-from tdvrp import InputError, Objective, evaluate, features, load_instance, save, solve
+from tdvrp import InputError, Objective, evaluate, load_instance, save, solve
+from tdvrp.domain import features
+from tdvrp.evaluation.solution import suggested_start
 from tdvrp.problems import RoutingProblem
-from tdvrp.solution import suggested_start
 
 ROUTE = [[1, 3, 2, 4]]
 MARCH_3 = 1_772_496_000

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, iterparse
 
-from tdvrp.errors import InputError
+from tdvrp.basics.errors import InputError
 from tdvrp.formats.decoding.workbooks.number_formats import Reading, reading_of
 
 _CONTENTS = frozenset(("v", "f", "is", "r", "t"))

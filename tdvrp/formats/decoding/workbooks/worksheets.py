@@ -8,10 +8,10 @@ from functools import cache, reduce
 from itertools import pairwise
 from xml.etree.ElementTree import Element
 
-from tdvrp.errors import InputError
+from tdvrp.basics.errors import InputError
+from tdvrp.basics.limits import MAX_CUSTOMERS
 from tdvrp.formats.decoding.listing import first_few
 from tdvrp.formats.decoding.workbooks.parts import Tab, Workbook, is_set, text_in
-from tdvrp.limits import MAX_CUSTOMERS
 
 _CRITERIA = ("filters", "customFilters", "dynamicFilter", "top10", "colorFilter", "iconFilter")
 _LAYOUT_TAGS = ("mergeCell", "autoFilter", *_CRITERIA)

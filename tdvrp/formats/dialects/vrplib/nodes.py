@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from tdvrp.checks import Floats
-from tdvrp.errors import InputError
+from tdvrp.basics.checks import Floats
+from tdvrp.basics.errors import InputError
 from tdvrp.formats.dialects.vrplib.sections import File
 from tdvrp.formats.dialects.vrplib.vocabulary import CLASSIC_TYPES, GOODS_SECTIONS
 

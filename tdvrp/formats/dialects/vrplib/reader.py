@@ -2,6 +2,7 @@
 
 import re
 
+from tdvrp.domain.instance import Instance
 from tdvrp.formats.decoding.input_file import Source
 from tdvrp.formats.dialects.fleet_columns import FREE_DEPARTURE_NOTE
 from tdvrp.formats.dialects.vrplib.nodes import Layout, read_choices, read_goods, read_times
@@ -9,7 +10,6 @@ from tdvrp.formats.dialects.vrplib.sections import File, parse
 from tdvrp.formats.dialects.vrplib.vehicles import read_fleet
 from tdvrp.formats.dialects.vrplib.vocabulary import CLASSIC_SECTIONS, CLASSIC_TYPES
 from tdvrp.formats.dialects.vrplib.weights import read_weights
-from tdvrp.instance import Instance
 
 _SIGNATURE = re.compile(
     r"^[^\S\n]*(DIMENSION\s*:|DIMENSION +\d+ *$|[A-Z_]+_SECTION[\s:]*$)", re.IGNORECASE | re.MULTILINE

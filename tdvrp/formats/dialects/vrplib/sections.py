@@ -7,13 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
-from tdvrp import checks
-from tdvrp.checks import Floats
-from tdvrp.errors import InputError
+from tdvrp.basics import checks
+from tdvrp.basics.checks import Floats
+from tdvrp.basics.errors import InputError
+from tdvrp.basics.limits import MAX_CUSTOMERS
 from tdvrp.formats.decoding.input_file import Source
 from tdvrp.formats.dialects.number_lines import Line, by_node, in_order, is_numeric, numbers
 from tdvrp.formats.dialects.vrplib import vocabulary
-from tdvrp.limits import MAX_CUSTOMERS
 
 
 @dataclass

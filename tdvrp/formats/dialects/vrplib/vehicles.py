@@ -3,15 +3,15 @@
 import math
 from typing import Any
 
-from tdvrp import checks
-from tdvrp.errors import InputError, within
-from tdvrp.fleet import check_dimensions, checked_capacity
+from tdvrp.basics import checks
+from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.limits import MAX_VEHICLES
+from tdvrp.domain.vehicles import check_dimensions, checked_capacity
 from tdvrp.formats.dialects.fleet_columns import fleet_fields
 from tdvrp.formats.dialects.number_lines import Line, numbers
 from tdvrp.formats.dialects.vrplib.nodes import Layout
 from tdvrp.formats.dialects.vrplib.sections import File
 from tdvrp.formats.dialects.vrplib.vocabulary import TOUR_TYPES, VEHICLE_KEYS, VEHICLE_SECTIONS
-from tdvrp.limits import MAX_VEHICLES
 
 
 def read_fleet(file: File, layout: Layout, stops: dict[str, Any], notes: list[str]) -> dict[str, Any]:

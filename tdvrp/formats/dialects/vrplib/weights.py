@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from tdvrp import checks
-from tdvrp.checks import Floats
-from tdvrp.distances import EARTH_RADIUS_KM, StraightLines, rounded
-from tdvrp.errors import InputError
+from tdvrp.basics import checks
+from tdvrp.basics.checks import Floats
+from tdvrp.basics.errors import InputError
+from tdvrp.basics.limits import MAX_TABLED
+from tdvrp.domain.distances import EARTH_RADIUS_KM, StraightLines, rounded
 from tdvrp.formats import geometry
 from tdvrp.formats.dialects.vrplib.sections import File
 from tdvrp.formats.dialects.vrplib.vocabulary import ROUNDING_OF_WEIGHTS, TYPES
-from tdvrp.limits import MAX_TABLED
 
 _TRIANGLES = {
     # Whether the weights fill the lower triangle row by row, and whether they include the diagonal.

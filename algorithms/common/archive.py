@@ -1,0 +1,48 @@
+"""The bounded set of non-dominated plans that a team's chains fill."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
+
+from tdvrp.algorithms.common.team import Team
+from tdvrp.algorithms.engine.chain import Chain
+from tdvrp.basics.checks import Floats, Ints
+from tdvrp.kernels.model import PRIORITY
+
+
+@cache
+def crowding() -> Any:
+    """pymoo's measure of the room around a plan. It brings in SciPy, so ask for it before a clock starts."""
+    from pymoo.operators.survival.rank_and_crowding.metrics import get_crowding_function
+
+    return get_crowding_function("mnn")
+
+
+def archived(chain: Chain) -> tuple[Floats, Ints]:
+    """The `TALLY` and the links of each plan in a chain's archive."""
+    count = chain.state["archived"]
+    return chain.memory.front_terms[:count], chain.memory.front_plans[:count]
+
+
+def consolidate(team: Team, size: int, weights: Floats) -> None:
+    """Give every chain the best `size` of all their plans.
+
+    The most crowded plans go first. The best on each term, and the best under `weights`, always stay.
+    """
+    columns = team.chains[0].memory.front_columns
+    terms, plans = (np.concatenate(parts) for parts in zip(*map(archived, team.chains), strict=True))
+    kept = np.flatnonzero(terms[:, PRIORITY] == terms[:, PRIORITY].min(initial=np.inf))
+    if len(team.chains) > 1 and len(kept):
+        kept = kept[np.unique(terms[kept][:, columns], axis=0, return_index=True)[1]]
+        kept = kept[NonDominatedSorting().do(terms[kept][:, columns], only_non_dominated_front=True)]
+    if len(kept) > size:
+        values = terms[kept][:, columns]
+        room = np.minimum(crowding().do(values, n_remove=len(kept) - size), 1e9)
+        room[[*values.argmin(axis=0), (terms[kept] @ weights).argmin()]] = np.inf
+        kept = np.sort(kept[np.argsort(-room, kind="stable")[:size]])
+    for chain in team.chains:
+        chain.memory.front_terms[: len(kept)] = terms[kept]
+        chain.memory.front_plans[: len(kept)] = plans[kept]
+        chain.state["archived"] = len(kept)

@@ -1,0 +1,1 @@
+"""Find the cheapest place for a customer, by bounds first and estimates after."""

@@ -1,0 +1,149 @@
+"""The user's compiled moves. One looks at the plan through a `PlanView`, and writes down what to change.
+
+Only the engine carries that out, so no move can damage a plan.
+"""
+
+from typing import NamedTuple
+
+from tdvrp.algorithms.engine.moves.orphan_removal import close_up
+from tdvrp.algorithms.engine.rng import below, uniform
+from tdvrp.algorithms.engine.state.records import Guide, Plan, head
+from tdvrp.algorithms.engine.state.routes import attach, take_out, touch
+from tdvrp.jit.decorators import inline, routine
+from tdvrp.jit.hooks import LOST, NO_CUSTOMER, TOO_MANY, call
+from tdvrp.jit.pointers import with_methods
+from tdvrp.kernels.model import Model, unsigned
+from tdvrp.kernels.travel.arcs import arc
+
+
+@with_methods
+class PlanView(NamedTuple):
+    """What a move is given. Its methods are public, and its fields are not. Changes wait until it returns."""
+
+    model: Model
+    plan: Plan
+    guide: Guide
+
+    def customers(self) -> int:
+        """They are numbered from 1 to this."""
+        return self.model.rules.customers
+
+    def routes(self) -> int:
+        """How many have stops."""
+        return self.plan.state.totals.used
+
+    def route(self, customer: int) -> int:
+        """The number of its route; -1 if it is left out."""
+        r = self.plan.visits[_checked(self, customer)].route + 0
+        return r if r < self.model.rules.vehicles else -1
+
+    def length(self, customer: int) -> int:
+        """How many stops its route has."""
+        return self.plan.routes[self.plan.visits[_checked(self, customer)].route].stops
+
+    def before(self, customer: int) -> int:
+        """The customer before it; 0 for a depot."""
+        visit = self.plan.visits[_checked(self, customer)]
+        return _as_customer(self, visit.route, visit.prev)
+
+    def after(self, customer: int) -> int:
+        """The customer after it; 0 for a depot."""
+        visit = self.plan.visits[_checked(self, customer)]
+        return _as_customer(self, visit.route, visit.next)
+
+    def neighbour(self, customer: int, k: int) -> int:
+        """Its k-th nearest, counting itself as the 0th; 0 from the 64th on."""
+        near = self.guide.neighbours
+        return near[_checked(self, customer), unsigned(k)] + 0 if 0 <= k < near.shape[1] else 0
+
+    def distance(self, one: int, other: int) -> float:
+        """From one customer to another. 0 stands for the first depot."""
+        return arc(
+            self.model, _checked(self, one) if one else 0, _checked(self, other) if other else 0
+        ).distance
+
+    def demand(self, customer: int) -> float:
+        """In the first dimension."""
+        return self.model.nodes[_checked(self, customer)].demand
+
+    def window(self, customer: int) -> tuple[float, float]:
+        """When it first opens and last closes."""
+        node = self.model.nodes[_checked(self, customer)]
+        return node.opens, node.closes
+
+    def number(self, customer: int) -> int:
+        """Its number in the instance, which is another if the plan is a part of a large one."""
+        return self.guide.numbers[_checked(self, customer)]
+
+    def random(self) -> float:
+        """From 0 up to 1, as the search's seed has it."""
+        return uniform(self.plan.state)
+
+    def remove(self, customer: int) -> None:
+        """Have it taken out, and afterwards put where it costs least."""
+        _write_down(self, customer, 0, False)
+
+    def put_before(self, customer: int, other: int) -> None:
+        """Have it moved to just before the other."""
+        _write_down(self, customer, _checked(self, other), True)
+
+    def put_after(self, customer: int, other: int) -> None:
+        """Have it moved to just after the other."""
+        _write_down(self, customer, _checked(self, other), False)
+
+
+@inline
+def _checked(view: PlanView, customer: int) -> int:
+    if not 0 < customer <= view.model.rules.customers:
+        view.plan.state.fault, view.plan.state.culprit = NO_CUSTOMER, customer
+        return 1
+    return unsigned(customer)
+
+
+@inline
+def _as_customer(view: PlanView, r: int, u: int) -> int:
+    return u if u <= view.model.rules.customers and r < view.model.rules.vehicles else 0
+
+
+@inline
+def _write_down(view: PlanView, customer: int, beside: int, before: bool) -> None:
+    state = view.plan.state
+    if state.edits == len(view.guide.edits):
+        state.fault = TOO_MANY
+        return
+    edit = view.guide.edits[unsigned(state.edits)]
+    edit.customer, edit.beside, edit.before = _checked(view, customer), beside, before
+    state.edits += 1
+
+
+@routine
+def make_own_move(model: Model, plan: Plan, guide: Guide, seed: int) -> None:
+    """Carry out one of them, drawn at random. It leaves the customers that it removes among the removed."""
+    state, move = plan.state, guide.moves.table[below(plan.state, len(guide.moves.table))]
+    state.edits = state.fault = 0
+    call(move, PlanView(model, plan, guide), seed)
+    for k in range(0 if state.fault or move.fault else state.edits):
+        _carry_out(model, plan, guide, guide.edits[k].customer, guide.edits[k].beside, guide.edits[k].before)
+    if state.fault:
+        move.fault, move.culprit = state.fault, state.culprit
+    for r in plan.touched[: state.touched]:
+        close_up(model, plan, guide.removed, r, head(model, r), head(model, r) + 1)
+    state.work += 100 + 20 * state.edits
+
+
+@inline
+def _carry_out(model: Model, plan: Plan, guide: Guide, customer: int, beside: int, before: bool) -> None:
+    """A customer that the plan leaves out stays out."""
+    state, visits, removed, nowhere = plan.state, plan.visits, guide.removed, model.rules.vehicles
+    if visits[customer].route != nowhere:
+        touch(model, plan, visits[customer].route + 0)
+        take_out(model, plan, removed, customer)
+    if beside and visits[beside].route == nowhere:
+        state.fault, state.culprit = LOST, guide.numbers[customer]
+        return
+    for k in range(state.removed - 1 if beside else -1, -1, -1):
+        if removed[k].customer == customer:
+            state.removed -= 1
+            removed[k].customer = removed[state.removed].customer
+            attach(model, plan, customer, visits[beside].prev + 0 if before else beside)
+            return

@@ -1,0 +1,1 @@
+"""Combine routes that were met in different plans, by set partitioning."""

@@ -1,0 +1,48 @@
+"""Put long routes into a better order than ruins find. What `reordering` proposes, the evaluator judges."""
+
+import numpy as np
+
+from tdvrp.algorithms.engine.chain import Chain
+from tdvrp.algorithms.engine.moves.lin_kernighan import shortest_order
+from tdvrp.basics.checks import Ints
+from tdvrp.kernels.travel.batch import arcs_between
+
+SHORTEST, FULL, LONGEST = 60, 600, 1200
+"""Routes of so many stops are reordered; given as much work as their annealing; and taken in stretches."""
+
+
+def may_have_long_routes(chain: Chain) -> bool:
+    """Whether a vehicle could carry so many typical demands, and may serve its stops in any order."""
+    return chain.customers >= SHORTEST * chain.state["fewest"] and not chain.model.rules["has_ties"]
+
+
+def reorder_long_routes(chain: Chain, work: float, seconds: float) -> None:
+    """Go on from the best plan with each long route reordered, if that is cheaper and breaks no more."""
+    if chain.customers < SHORTEST * chain.used or not may_have_long_routes(chain):
+        return
+    chain.load(x := chain.best)
+    before, n = chain.plan.routes[:-1].copy(), chain.customers
+    drivers, order = x[n:][x[:n] - 1], x[:n].copy()
+    for vehicle in np.flatnonzero(before["stops"] >= SHORTEST).tolist():
+        stops = order[drivers == vehicle]
+        share = min(work * (len(stops) / FULL) ** 2, 2 * work, 5e8 * seconds) * len(stops) / n
+        order[drivers == vehicle] = _reordered(chain, vehicle, stops, int(share))
+    chain.load(np.r_[order, x[n:]])
+    after = chain.plan.routes[:-1]
+    worse = np.any([after[name] > before[name] for name in ("cost", "overload", "overtime")], axis=0)
+    if worse.any():
+        chain.load(np.r_[np.where(np.r_[worse, False][drivers], x[:n], order), x[n:]])
+
+
+def _reordered(chain: Chain, vehicle: int, stops: Ints, work: int) -> Ints:
+    """By what the arcs cost without traffic, both ways."""
+    model = chain.model.kind(chain.model.vehicle_kinds[vehicle])
+    path, weights = np.r_[model.rules["origin"], stops, model.rules["destination"]], model.rules["weights"]
+    count = -(-len(path) // LONGEST)
+    cuts = (np.arange(1, count) + chain.rng.uniform(-0.4, 0.4)) * len(path) / count
+    for stretch in np.split(path, cuts.astype(int)):
+        arcs = arcs_between(model, stretch[:, None], stretch)
+        costs = weights["distance"] * arcs["distance"]
+        costs += (weights["travel_time"] + weights["duration"]) * model.rules["pace"] * arcs["fastest"]
+        stretch[:] = stretch[shortest_order(costs + costs.T, work // count, chain.rng)]
+    return path[1:-1]

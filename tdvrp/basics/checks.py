@@ -1,0 +1,173 @@
+"""Turn values from outside into numbers, arrays and paths that can be trusted, or say what is wrong."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Set
+from dataclasses import field, fields
+from numbers import Integral, Real
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tdvrp.basics.errors import InputError
+from tdvrp.basics.limits import MAX_MAGNITUDE
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.integer[Any]]
+
+
+def number(name: str, value: Any, low: float = 0.0, high: float = MAX_MAGNITUDE) -> float:
+    """Return `value` as a float from `low` to `high`."""
+    if isinstance(value, bool) or not isinstance(value, Real) or value != value:
+        raise InputError(f"{name} must be a number, not {value!r:.40}")
+    if value < low:
+        raise InputError(f"{name} must be at least {low:g}, not {value!s:.40}")
+    if not value <= (high if value == math.inf else min(high, MAX_MAGNITUDE)):
+        raise InputError(f"{name} must be at most {min(high, MAX_MAGNITUDE):g}, not {value!s:.40}")
+    return float(value)
+
+
+def positive(name: str, value: Any, high: float = MAX_MAGNITUDE) -> float:
+    """Return `value` as a float above zero."""
+    result = number(name, value, -math.inf, high)
+    if result <= 0:
+        raise InputError(f"{name} must be above 0, not {value}")
+    return result
+
+
+def integer(name: str, value: Any, low: int = 0, high: int = 2**63 - 1) -> int:
+    """Return `value` as an int from `low` to `high`."""
+    whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
+    if isinstance(value, bool) or not whole:
+        raise InputError(f"{name} must be a whole number, not {value!r:.40}")
+    if not low <= value <= high:
+        bound = f"at least {low}" if value < low else f"at most {high}"
+        raise InputError(f"{name} must be {bound}, not {value!s:.40}")
+    return int(value)
+
+
+def flag(name: str, value: Any) -> bool:
+    """Return `value` as a bool; text and numbers do not pass for one."""
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be true or false, not {value!r:.40}")
+    return bool(value)
+
+
+def text(name: str, value: Any) -> str:
+    """Return `value`, which must be text that is not blank."""
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"{name} must be some text, not {value!r:.40}")
+    return str(value)
+
+
+def texts(name: str, values: object) -> tuple[str, ...]:
+    """Return a list of texts as a tuple."""
+    if not isinstance(values, list | tuple | np.ndarray) or not all(isinstance(v, str) for v in values):
+        raise InputError(f"{name} must be a list of texts")
+    return tuple(map(str, values))
+
+
+def words(name: str, values: object) -> tuple[str, ...]:
+    """Return a set of texts, or a single text, as a sorted tuple."""
+    listed = [values] if isinstance(values, str) else [*values] if isinstance(values, Set) else values
+    return tuple(sorted(set(texts(name, listed))))
+
+
+def distinct(name: str, values: Iterable[str]) -> None:
+    """Refuse a value that is used twice."""
+    for value, uses in Counter(values).most_common(1):
+        if uses > 1:
+            raise InputError(f"{name} {value!r} is used {uses} times")
+
+
+def span(name: str, value: Any) -> tuple[float, float]:
+    """Return `value` as a start and a later end, which may be infinite."""
+    start, end = floats(name, value, (2,), -math.inf, endless=True).tolist()
+    if start >= end:
+        raise InputError(f"the {name} must end after its start, {start:g}")
+    return start, end
+
+
+def table(name: str, values: Any, shape: tuple[int | None, ...]) -> NDArray[Any]:
+    """Return `values` as a numeric array of `shape`, in which None stands for any length."""
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind == "O":
+            array = array.astype(np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} must hold numbers only, in rows of equal length") from None
+    if array.dtype.kind not in "iuf":
+        raise InputError(f"{name} must hold numbers only")
+    if array.ndim != len(shape) or any(a not in (None, b) for a, b in zip(shape, array.shape, strict=True)):
+        wanted = " x ".join("any" if size is None else str(size) for size in shape)
+        found = " x ".join(map(str, array.shape)) or "a single value"
+        raise InputError(f"{name} must have size {wanted}, not {found}")
+    return array
+
+
+def floats(
+    name: str, values: Any, shape: tuple[int | None, ...], low: float = 0.0, *, endless: bool = False
+) -> Floats:
+    """Return a read-only float copy with no entry below `low`; `endless` admits infinity."""
+    array = np.array(table(name, values, shape), dtype=np.float64, order="C")
+    valid = (array >= max(low, -MAX_MAGNITUDE)) & (array <= MAX_MAGNITUDE)
+    if endless:
+        valid |= array == np.inf
+    if not valid.all():
+        place = first_place(~valid)
+        number(f"{name}{list(place)}", float(array[place]), max(low, -MAX_MAGNITUDE))
+    array.flags.writeable = False
+    return array
+
+
+def indices(name: str, values: Any, shape: tuple[int | None, ...], high: int) -> Ints:
+    """Return a read-only copy of whole numbers from 0 to `high`, in the smallest type that holds them."""
+    array = table(name, values, shape)
+    valid = (array >= 0) & (array <= high)
+    if array.dtype.kind == "f":
+        valid &= array == np.floor(array)
+    if not valid.all():
+        place = first_place(~valid)
+        integer(f"{name}{list(place)}", array[place].item(), 0, high)
+    array = array.astype(np.min_scalar_type(high), order="C")
+    array.flags.writeable = False
+    return array
+
+
+def first_place(mask: NDArray[np.bool_]) -> tuple[int, ...]:
+    """The index of the first true entry."""
+    return tuple(int(i) for i in np.unravel_index(np.argmax(mask), mask.shape))
+
+
+def as_path(path: object) -> Path:
+    """`path` as a `Path`, with ~ for the home folder."""
+    if not isinstance(path, str | PathLike) or not str(path):
+        raise InputError(f"the path of a file is needed, not {path!r:.40}")
+    return Path(path).expanduser() if str(path).startswith("~/") else Path(path)
+
+
+def settle(frozen: object, **values: Any) -> None:
+    """Store checked values on a frozen dataclass from within its `__post_init__`."""
+    for name, value in values.items():
+        object.__setattr__(frozen, name, value)
+
+
+def extra(default: Any = None) -> Any:
+    """A dataclass field for something beyond the paper's model. At its default it leaves no trace."""
+    return field(default=default, metadata={"extra": True})
+
+
+def fields_in_use(thing: Any) -> dict[str, Any]:
+    """A dataclass's values, but for `extra` fields at their defaults."""
+    return {f.name: getattr(thing, f.name) for f in fields(thing) if "extra" not in f.metadata} | extras(
+        thing
+    )
+
+
+def extras(thing: Any) -> dict[str, Any]:
+    """The values of a dataclass's `extra` fields that are not at their defaults."""
+    values = ((f, getattr(thing, f.name)) for f in fields(thing) if "extra" in f.metadata)
+    return {f.name: value for f, value in values if isinstance(value, np.ndarray) or value != f.default}

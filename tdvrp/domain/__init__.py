@@ -1,0 +1,1 @@
+"""The nouns of the problem: instances, vehicles, traffic, objectives and schedules. None needs numba."""

@@ -1,0 +1,82 @@
+"""Drivers' breaks."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from tdvrp.basics import checks
+from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.limits import MAX_BREAKS
+
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True, kw_only=True)
+class Break:
+    """A rest that needs no place, and may interrupt a drive. A vehicle that is used takes all of its own.
+
+    Attributes:
+        length: How long it lasts.
+        windows: When it may begin, as one or more (opens, closes). None given: at any time.
+        max_load: The most that may be on board meanwhile, in each dimension.
+        name: What to call it.
+    """
+
+    length: float
+    windows: tuple[tuple[float, float], ...] = ()
+    max_load: tuple[float, ...] | None = None
+    name: str | None = None
+
+    if TYPE_CHECKING:  # The fields hold tuples, but one window or one number may be passed.
+
+        def __init__(self, **fields: Any) -> None: ...
+
+    def __post_init__(self) -> None:
+        if self.name is not None:
+            checks.text("a break's name", self.name)
+        with within(f"break {self.name!r:.40}" if self.name else "a break"):
+            checks.settle(self, length=checks.number("length", self.length), windows=_windows(self.windows))
+            if self.max_load is not None:
+                given = (
+                    self.max_load if isinstance(self.max_load, list | tuple | np.ndarray) else [self.max_load]
+                )
+                checks.settle(
+                    self, max_load=tuple(checks.floats("max_load", given, (None,), endless=True).tolist())
+                )
+
+
+def checked_breaks(breaks: Any) -> tuple[Break, ...]:
+    """A vehicle's breaks, as a tuple."""
+    if not isinstance(breaks, list | tuple) or not all(isinstance(entry, Break) for entry in breaks):
+        raise InputError("breaks must be a list of Breaks")
+    checks.integer("the number of breaks", len(breaks), 0, MAX_BREAKS)
+    return tuple(breaks)
+
+
+def missed_break(breaks: tuple[Break, ...], start: float, end: float) -> int | None:
+    """The first break that a day from `start` to `end` has no time for, even with nothing else to do."""
+    for number, entry in enumerate(breaks):
+        opens = next((a for a, b in entry.windows or [(start, math.inf)] if b >= start - _ROUNDING), math.inf)
+        start = max(start, opens) + entry.length
+        if start - _ROUNDING > end or start == math.inf:
+            return number
+    return None
+
+
+def _windows(given: Any) -> tuple[tuple[float, float], ...]:
+    if not isinstance(given, list | tuple | np.ndarray):
+        raise InputError(f"windows must be (opens, closes) or a list of them, not {given!r:.40}")
+    listed = given if all(isinstance(span, list | tuple | np.ndarray) for span in given) else [given]
+    spans = sorted(
+        tuple(checks.floats("a window", span, (2,), -math.inf, endless=True).tolist()) for span in listed
+    )
+    for opens, closes in spans:
+        if opens > closes or opens == math.inf:
+            raise InputError(f"a window opens at {opens:g}, after it closes at {closes:g}")
+    for (a, b), (c, d) in pairwise(spans):
+        if c < b:
+            raise InputError(f"the windows {a:g} to {b:g} and {c:g} to {d:g} overlap")
+    return tuple(spans)

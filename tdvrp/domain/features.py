@@ -1,0 +1,178 @@
+"""What follows from an instance's fields, in one form whether or not it uses each feature."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tdvrp.basics import checks
+from tdvrp.basics.checks import Floats, Ints
+from tdvrp.domain.distances import StraightLines
+from tdvrp.domain.traffic import SpeedProfile
+from tdvrp.domain.vehicles import likeness
+
+if TYPE_CHECKING:
+    from tdvrp.domain.instance import Instance
+
+Mask = NDArray[np.bool_]
+
+
+def beyond_plain(instance: "Instance") -> list[str]:
+    """The features in use that one depot, identical vehicles and one delivery per stop do not have."""
+    found = [*checks.extras(instance), *checks.extras(instance.traffic)]
+    found += ["several dimensions of load"] * (instance.demands.ndim > 1)
+    return found + ["several windows"] * isinstance(instance.time_windows, tuple)
+
+
+def within_fleet(instance: "Instance", number: int) -> int:
+    """The vehicle of a route with that number. A plan may have too many routes: those pass for the last's."""
+    return min(number, instance.vehicles - 1)
+
+
+def knows_distances(instance: "Instance") -> bool:
+    """Whether the distances mean what they say, and are no zeros or costs that stand in for them."""
+    return instance.provenance is None or instance.provenance.distances != "unknown"
+
+
+def needs_table(traffic: object, distances: object) -> bool:
+    """Whether either, if given, says something of each pair of nodes."""
+    by_pair = (traffic.road_types, traffic.free_flow) if isinstance(traffic, SpeedProfile) else (traffic,)
+    return any(table is not None for table in by_pair) or not isinstance(distances, StraightLines | None)
+
+
+def depot_nodes(instance: "Instance") -> list[int]:
+    """The nodes that are depots, in the order of `loading_times`."""
+    return [0, *range(instance.customers + 1, len(instance.demands))]
+
+
+def loading_time(instance: "Instance", depot: int | None) -> float:
+    """What a vehicle spends at its start, which is None for an open one."""
+    if depot is None or instance.loading_times is None:
+        return 0.0
+    return float(instance.loading_times[max(depot - instance.customers, 0)])
+
+
+def goods(instance: "Instance") -> tuple[Floats, Floats]:
+    """Deliveries and pickups, each as node x dimension."""
+    deliveries = instance.demands.reshape(len(instance.demands), -1)
+    pickups = np.zeros_like(deliveries) if instance.pickups is None else instance.pickups
+    return deliveries, pickups.reshape(deliveries.shape)
+
+
+def capacities(instance: "Instance") -> Floats:
+    """Vehicle x dimension."""
+    table = np.empty((instance.vehicles, goods(instance)[0].shape[1]))
+    table[:] = instance.capacity
+    for row, vehicle in zip(table, instance.fleet, strict=False):
+        row[:] = row if vehicle.capacity is None else vehicle.capacity
+    return table
+
+
+def fair_loads(instance: "Instance") -> Floats:
+    """Each vehicle's share of the total demand, by capacity in the first dimension.
+
+    A group counts as its mean member. If any capacity is unlimited, the shares are equal.
+    """
+    demands, sizes = goods(instance)[0][:, 0], capacities(instance)[:, 0]
+    total = demands.sum() - sum(demands[[*g]].sum() * (1 - 1 / len(g)) for g in instance.groups or ())
+    if np.isinf(sizes).any() or not np.ptp(sizes):
+        return np.full(instance.vehicles, total / instance.vehicles)
+    return total * sizes / sizes.sum()
+
+
+def required(instance: "Instance") -> Mask:
+    """For each node, whether it is a customer that every feasible plan serves."""
+    mask = np.ones(len(instance.demands), bool) if instance.prizes is None else np.isinf(instance.prizes)
+    mask &= not instance.serve_most
+    for group in instance.groups or ():
+        mask[[*group]] = len(group) == 1
+    mask[depot_nodes(instance)] = False
+    return mask
+
+
+def may_leave_out(instance: "Instance") -> bool:
+    """Whether a feasible plan can leave any customer out."""
+    return bool(required(instance).sum() < instance.customers)
+
+
+def prizes(instance: "Instance") -> Floats:
+    """For each node, what is forfeited if it is left out; 0 for one that has no prize."""
+    given = np.zeros(len(instance.demands)) if instance.prizes is None else instance.prizes
+    return np.where(np.isinf(given), 0.0, given)
+
+
+def ranks(instance: "Instance") -> Floats | None:
+    """For each node, what its absence adds to the sum that is minimised before any cost."""
+    if not instance.serve_most:
+        return instance.priorities
+    ranks = np.ones(len(instance.demands))
+    ranks[depot_nodes(instance)] = 0
+    return ranks if instance.priorities is None else ranks + (instance.customers + 1) * instance.priorities
+
+
+def shipped(instance: "Instance") -> Mask:
+    """For each node, whether it is one end of a shipment."""
+    mask = np.zeros(len(instance.demands), bool)
+    mask[[end for pair in instance.shipments or () for end in pair]] = True
+    return mask
+
+
+def reload_depots(instance: "Instance") -> list[int]:
+    """The depots at which any vehicle may reload."""
+    return sorted({depot for vehicle in instance.fleet for depot in vehicle.reload_depots})
+
+
+def places(instance: "Instance") -> Ints:
+    """A number per node, equal for nodes at one place."""
+    if instance.places is not None:
+        return instance.places
+    if instance.coordinates is not None:
+        return np.unique(instance.coordinates + 0.0, axis=0, return_inverse=True)[1].ravel()
+    assert instance.distances is not None
+    together = (instance.distances == 0) & (instance.distances.T == 0)
+    return (together | np.eye(len(together), dtype=bool)).argmax(axis=1)
+
+
+def may_serve(instance: "Instance") -> Mask:
+    """Vehicle x node: whether the vehicle has the node's skills and is among those allowed there."""
+    shape = (instance.vehicles, len(instance.demands))
+    if instance.skills is None and instance.allowed_vehicles is None:
+        return np.broadcast_to(True, shape)
+    table = np.empty(shape, bool)
+    for node, able in _able_vehicles(instance, range(len(instance.demands))):
+        table[:, node] = able
+    return table
+
+
+def kinds(instance: "Instance") -> Ints:
+    """A number from 0 for each vehicle, equal for those that are interchangeable."""
+    own = [likeness(vehicle) for vehicle in instance.fleet] or [()] * instance.vehicles
+    listed = (node for node, allowed in enumerate(instance.allowed_vehicles or ()) if allowed is not None)
+    reserved: list[list[int]] = [[] for _ in own]
+    for node, able in _able_vehicles(instance, listed):  # Skills are part of the likeness already.
+        for number in np.flatnonzero(able).tolist():
+            reserved[number].append(node)
+    return numbered(zip(own, map(tuple, reserved), strict=True))
+
+
+def _able_vehicles(instance: "Instance", nodes: Iterable[int]) -> Iterator[tuple[int, Mask]]:
+    """Each node with its column of `may_serve`, for a caller that cannot afford the whole table."""
+    owners: dict[str, Mask] = defaultdict(lambda: np.zeros(instance.vehicles, bool))
+    for number, vehicle in enumerate(instance.fleet):
+        for skill in vehicle.skills:
+            owners[skill][number] = True
+    for node in nodes:
+        allowed = instance.allowed_vehicles[node] if instance.allowed_vehicles else None
+        able = np.full(instance.vehicles, allowed is None)
+        able[[*(allowed or ())]] = True
+        for skill in instance.skills[node] if instance.skills else ():
+            able &= owners[skill]
+        yield node, able
+
+
+def numbered(keys: Iterable[Hashable]) -> Ints:
+    """A number for each key, the same for equal keys, rising from 0 as new ones appear."""
+    numbers: dict[Hashable, int] = {}
+    return np.array([numbers.setdefault(key, len(numbers)) for key in keys])

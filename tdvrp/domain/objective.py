@@ -1,0 +1,198 @@
+"""What a plan is judged by: the weights of the one cost, and the terms that a front keeps apart."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from tdvrp.basics import checks
+from tdvrp.basics.checks import Floats
+from tdvrp.basics.errors import InputError
+from tdvrp.domain import features
+from tdvrp.domain.instance import Instance
+from tdvrp.domain.vehicles import Vehicle
+
+TERMS = ("travel_time", "duration", "distance", "imbalance", "vehicles", "spread")
+"""The terms that every plan reports, in the order of the evaluator's first columns."""
+ALL_TERMS = (*TERMS, "longest")
+MOST_TERMS = 3
+"""How many terms of the user's an objective may have."""
+_UNIT_COSTS = ("time_cost", "distance_cost")
+BUILT_IN_FIGURES = (
+    *ALL_TERMS,
+    *("objective", "cost", "forfeit", "priority", "surcharge", "feasible", "drivable", "reloads", "breaks"),
+    *("left_out", "priority_left_out", "stops_served", "plan", "plans", "compromise", "routes", "driven_by"),
+    *("seconds", "iterations", "hypervolume", "best_known", "best_objective", "best_cost"),
+)
+"""The names that stand beside the user's terms in tables and in MLflow."""
+
+
+@dataclass(frozen=True)
+class Term:
+    """A term of the user's: the sum over all routes of `function(stops, vehicle)`, which numba compiles.
+
+    Attributes:
+        name: For the objective's `front`, and for a solution's `terms`.
+        function: Takes a route's schedule and its vehicle's number. None in a plan that was read from a file.
+        weight: Its weight in the cost.
+    """
+
+    name: str
+    function: Callable[..., float] | None
+    weight: float = 0.0
+
+    def __post_init__(self) -> None:
+        is_word = isinstance(self.name, str) and self.name.isascii() and self.name.isidentifier()
+        if not is_word or self.name in BUILT_IN_FIGURES:
+            raise InputError(
+                f"a term's name must be a word that no built-in figure has, not {self.name!r:.40}"
+            )
+        if self.function is not None and not callable(self.function):
+            raise InputError(f"the term {self.name} needs a function, not {self.function!r:.40}")
+        checks.settle(self, weight=checks.number(f"objective.terms.{self.name}.weight", self.weight))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Objective:
+    """Weights for the terms of the cost.
+
+    Attributes:
+        travel_time: Weight of the time spent driving.
+        duration: Weight of the time from departure to return, summed over routes.
+        distance: Weight of the distance driven.
+        imbalance: Weight of the sum over all vehicles, idle ones too, of |load - fair load|.
+        vehicles: Weight of the number of vehicles used, on top of the instance's `vehicle_cost`.
+        spread: Weight of the longest route's duration less the shortest's, among vehicles used.
+        priced: Multiply the weights of time and distance by the instance's unit costs.
+        free_departure: Each route leaves at its cheapest time. None: as the instance says.
+        front: Two or more terms to trade against each other instead of minimising the sum. If no
+            weight is given, each of them has weight 1.
+        longest: Weight of the longest route's duration.
+        margin: The search, and the choice of departures, keep this much time before each closing time
+            wherever they can. A plan is judged by the real windows alone.
+        leave_by: A free departure is put off beyond this time only to save at least half as much time.
+        terms: Up to three of the user's own, each with its weight.
+    """
+
+    travel_time: float = 0.0
+    duration: float = 0.0
+    distance: float = 0.0
+    imbalance: float = 0.0
+    vehicles: float = 0.0
+    spread: float = 0.0
+    priced: bool = False
+    free_departure: bool | None = None
+    front: tuple[str, ...] = ()
+    longest: float = checks.extra(0.0)
+    margin: float = checks.extra(0.0)
+    leave_by: float | None = checks.extra()
+    terms: tuple[Term, ...] = checks.extra(())
+
+    def __post_init__(self) -> None:
+        weights = {term: checks.number(f"objective.{term}", getattr(self, term)) for term in ALL_TERMS}
+        checks.settle(self, margin=checks.number("objective.margin", self.margin))
+        if self.leave_by is not None:
+            checks.settle(self, leave_by=checks.number("objective.leave_by", self.leave_by, -math.inf))
+        checks.flag("objective.priced", self.priced)
+        if self.free_departure is not None:
+            checks.flag("objective.free_departure", self.free_departure)
+        if not isinstance(self.front, list | tuple):
+            raise InputError(f"objective.front must be a list of terms, not {self.front!r:.40}")
+        terms = _checked_terms(self.terms)
+        known = (*ALL_TERMS, *(term.name for term in terms))
+        for term in self.front:
+            if term not in known:
+                raise InputError(f"objective.front has {term!r:.40}; the terms are {', '.join(known)}")
+        if len(self.front) == 1 or len(set(self.front)) < len(self.front):
+            raise InputError("objective.front needs two or more terms, each named once")
+        if not any(weights.values()) and not any(term.weight for term in terms):
+            if not self.front:
+                raise InputError(f"the objective needs a weight above 0 for one of {', '.join(known)}")
+            weights = {term: float(term in self.front) for term in weights}
+            terms = tuple(replace(term, weight=float(term.name in self.front)) for term in terms)
+        checks.settle(self, front=tuple(self.front), terms=terms, **weights)
+
+    @classmethod
+    def of(cls, objective: "Objective | str") -> "Objective":
+        """The preset of that name (weighted, cost, duration, distance or pareto), or the objective itself."""
+        if isinstance(objective, Objective):
+            return objective
+        if not isinstance(objective, str) or objective not in _PRESETS:
+            raise InputError(f"unknown objective {objective!r:.40}; choose from {', '.join(_PRESETS)}")
+        return _PRESETS[objective]
+
+    def weights(self, instance: Instance, vehicle: Vehicle | None = None) -> Floats:
+        """The cost of one unit of each of `TERMS` on this instance, or for one of its vehicles.
+
+        Where any vehicle has a cost of its own, that term is priced even if the objective is not.
+        """
+        travel, duration = self.travel_time, self.duration
+        if self.priced and instance.pay_waiting:
+            travel, duration = 0.0, travel + duration
+        per_time, per_distance = (self._price(cost, instance, vehicle) for cost in _UNIT_COSTS)
+        fixed = instance.vehicle_cost if vehicle is None or vehicle.fixed_cost is None else vehicle.fixed_cost
+        priced = [travel * per_time, duration * per_time, self.distance * per_distance]
+        return np.array([*priced, self.imbalance, self.vehicles + fixed, self.spread])
+
+    def _price(self, cost: str, instance: Instance, vehicle: Vehicle | None) -> float:
+        if vehicle is not None and getattr(vehicle, cost) is not None:
+            return getattr(vehicle, cost)
+        priced = self.priced or any(getattr(other, cost) is not None for other in instance.fleet)
+        return getattr(instance, cost) if priced else 1.0
+
+    def departs_freely(self, instance: Instance) -> bool:
+        """Whether routes on this instance choose their departure time."""
+        return instance.free_departure if self.free_departure is None else self.free_departure
+
+
+def _checked_terms(terms: object) -> tuple[Term, ...]:
+    if not isinstance(terms, list | tuple) or not all(isinstance(term, Term) for term in terms):
+        raise InputError(f"objective.terms must be a list of tdvrp.Term, not {terms!r:.40}")
+    if len(terms) > min(MOST_TERMS, len({term.name for term in terms})):
+        raise InputError(f"objective.terms takes up to {MOST_TERMS} terms, each named once")
+    return tuple(terms)
+
+
+def suggested(instance: Instance) -> tuple[str, Objective]:
+    """The objective that applies to an instance when none is named, and the preset that it is made from."""
+    source = instance.provenance
+    if source is None or source.objective is None:
+        return "weighted", _PRESETS["weighted"]
+    if unknown := source.adjustments.keys() - {field.name for field in fields(Objective)}:
+        raise InputError(f"the provenance adjusts {min(unknown)!r:.40}, which no objective has")
+    return source.objective, replace(Objective.of(source.objective), **source.adjustments)  # type: ignore[arg-type]
+
+
+def objective_for(instance: Instance, named: Objective | str | None) -> Objective:
+    """The objective that is named, if the instance has what it measures, or else the one suggested."""
+    objective = suggested(instance)[1] if named is None else Objective.of(named)
+    real_day = instance.provenance is not None and instance.provenance.real_day
+    if isinstance(named, str) and real_day and not instance.free_departure:  # Its planner said so.
+        objective = replace(objective, free_departure=None)
+    for term in objective.terms:
+        if term.function is None:
+            raise InputError(
+                f"a file holds no code, so the term {term.name} cannot be measured; name an objective"
+            )
+    weighed = [term for term in ALL_TERMS if getattr(objective, term)]
+    if weighed == ["distance"] and not objective.terms and not features.knows_distances(instance):
+        raise InputError(
+            f"the objective is distance alone, but the distances of {instance.name} are not known"
+        )
+    return objective
+
+
+_PRESETS = {
+    "weighted": Objective(travel_time=0.3, distance=0.5, imbalance=0.2, priced=True),
+    "cost": Objective(travel_time=1.0, distance=1.0, priced=True),
+    "duration": Objective(duration=1.0, free_departure=True),
+    "distance": Objective(distance=1.0),
+    "pareto": Objective(
+        travel_time=0.3,
+        distance=0.5,
+        imbalance=0.2,
+        priced=True,
+        front=("travel_time", "distance", "imbalance"),
+    ),
+}

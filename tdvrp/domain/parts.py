@@ -1,0 +1,206 @@
+"""Describe a day by its depots, vehicles and customers, instead of by arrays."""
+
+import math
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from tdvrp.basics import checks
+from tdvrp.basics.errors import InputError, within
+from tdvrp.domain.instance import Instance
+from tdvrp.domain.vehicles import Vehicle, likeness
+
+Amount = float | Sequence[float]
+Span = tuple[float, float]
+
+_PLAIN = {"capacity": "capacity", "fixed_cost": "vehicle_cost"} | {
+    limit: limit for limit in ("max_duration", "max_distance")
+}
+"""What a plain instance can say of its identical vehicles, and under which name."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Depot:
+    """A place where vehicles start or end: a warehouse, or a driver's home.
+
+    Attributes:
+        name: What vehicles call it.
+        at: Its coordinates.
+        window: When it opens and closes.
+        loading_time: What a vehicle spends here before it leaves, and at each reload.
+    """
+
+    name: str | None = None
+    at: tuple[float, float] | None = None
+    window: Span | None = None
+    loading_time: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Customer:
+    """A stop to be served.
+
+    Attributes:
+        name: What to call it.
+        at: Its coordinates.
+        delivery: What it gets, loaded at the start: a number, or one for each dimension.
+        pickup: What it hands over, carried to the end.
+        service_time: How long it takes.
+        setup_time: How much longer it takes, unless the stop before is at the same place.
+        windows: When service may begin, as one or more (opens, closes).
+        release_time: When its goods reach the depot. The trip that serves it is loaded no earlier.
+        skills: What its vehicle must be able to do.
+        vehicles: The only vehicles that may serve it, by name or number.
+        prize: Makes it optional: this is what leaving it out costs.
+        priority: Makes it optional too, but no saving outweighs a higher sum of priorities.
+        group: Of the customers with the same group, exactly one is served.
+    """
+
+    name: str | None = None
+    at: tuple[float, float] | None = None
+    delivery: Amount = 0.0
+    pickup: Amount = 0.0
+    service_time: float = 0.0
+    setup_time: float = 0.0
+    windows: Sequence[Span] | Span = ()
+    release_time: float | None = None
+    skills: Collection[str] = ()
+    vehicles: Collection[str | int] | None = None
+    prize: float | None = None
+    priority: int = 0
+    group: str | int | None = None
+
+
+@dataclass(frozen=True)
+class Shipment:
+    """Goods that one vehicle takes from one stop to another. The two are served or left out together.
+
+    Attributes:
+        pickup: Where they are collected. If either stop is optional, both are.
+        delivery: Where they go.
+        amount: A number, or one for each dimension.
+    """
+
+    pickup: Customer
+    delivery: Customer
+    amount: Amount = 0.0
+
+
+def instance_from_parts(
+    depots: Sequence[Depot],
+    vehicles: Sequence[Vehicle],
+    customers: Sequence[Customer | Shipment],
+    **fields: Any,
+) -> Instance:
+    """The instance in which the first depot is node 0, the customers are 1..n, and other depots follow.
+
+    A shipment is two customers in a row. `fields` are any others of `Instance`, such as `traffic`,
+    `horizon` or `distances` in that order of nodes.
+    """
+    for kinds, parts in (((Depot,), depots), ((Vehicle,), vehicles), ((Customer, Shipment), customers)):
+        if not isinstance(parts, list | tuple) or not parts or not all(isinstance(p, kinds) for p in parts):
+            raise InputError(f"give a list of one or more {kinds[0].__name__}s")
+    stops, shipments = _unpacked(customers)
+    return _instance(depots, vehicles, stops, shipments, fields)
+
+
+def _unpacked(parts: Sequence[Customer | Shipment]) -> tuple[list[Customer], list[tuple[int, int]]]:
+    """The customers, and the numbers of those that make each shipment."""
+    stops: list[Customer] = []
+    pairs: list[tuple[int, int]] = []
+    for part in parts:
+        if isinstance(part, Customer):
+            stops.append(part)
+            continue
+        ends = (part.pickup, part.delivery)
+        if not all(
+            isinstance(end, Customer) and not np.any(end.pickup) and not np.any(end.delivery) for end in ends
+        ):
+            raise InputError(f"shipment {len(pairs) + 1} needs two Customers with no goods of their own")
+        optional = any(end.prize is not None or end.priority for end in ends)
+        first, second = (replace(end, prize=end.prize or 0.0) if optional else end for end in ends)
+        stops += [replace(first, pickup=part.amount), replace(second, delivery=part.amount)]
+        pairs.append((len(stops) - 1, len(stops)))
+    return stops, pairs
+
+
+def _instance(
+    depots: Sequence[Depot],
+    vehicles: Sequence[Vehicle],
+    customers: Sequence[Customer],
+    shipments: list[tuple[int, int]],
+    fields: dict[str, Any],
+) -> Instance:
+    nodes: list[Any] = [depots[0], *customers, *depots[1:]]
+    names = _names(depots, customers)
+
+    def column(read: Callable[[Customer], Any], at_depots: Any = 0) -> list[Any]:
+        return [read(node) if isinstance(node, Customer) else at_depots for node in nodes]
+
+    dimensions = _dimensions(customers, vehicles, names)
+    nothing, start = np.zeros(dimensions), checks.span("horizon", fields.get("horizon", (0, math.inf)))[0]
+    hours = [node.windows if isinstance(node, Customer) else node.window or () for node in nodes]
+    groups = {customer.group: None for customer in customers if customer.group is not None}
+    described = {
+        "names": names if any(node.name for node in nodes) else None,
+        "coordinates": _coordinates(nodes, names),
+        "depots": len(depots),
+        "loading_times": [depot.loading_time for depot in depots],
+        "demands": column(lambda c: nothing + c.delivery, nothing),
+        "pickups": column(lambda c: nothing + c.pickup, nothing),
+        "service_times": column(lambda c: c.service_time),
+        "setup_times": column(lambda c: c.setup_time),
+        "time_windows": [h if len(h) else (start, math.inf) for h in hours] if any(map(len, hours)) else None,
+        "skills": column(lambda c: c.skills, ()),
+        "allowed_vehicles": column(lambda c: c.vehicles, None),
+        "prizes": column(lambda c: (0 if c.priority else math.inf) if c.prize is None else c.prize, math.inf),
+        "priorities": column(lambda c: c.priority),
+        "groups": [[k for k, c in enumerate(customers, 1) if c.group == group] for group in groups],
+        "shipments": shipments,
+        "release_times": column(lambda c: start if c.release_time is None else c.release_time, start),
+    }
+    if twice := described.keys() & fields.keys() or {"vehicles", "fleet"} & fields.keys():
+        raise InputError(f"{min(twice)} comes from the depots, vehicles and customers; do not give it too")
+    return Instance(**fields | described | _fleet(vehicles, names[0]))
+
+
+def _names(depots: Sequence[Depot], customers: Sequence[Customer]) -> list[str]:
+    first, *others = (depot.name or f"depot {k}" for k, depot in enumerate(depots, 1))
+    return [first, *(customer.name or f"customer {k}" for k, customer in enumerate(customers, 1)), *others]
+
+
+def _coordinates(nodes: Sequence[Depot | Customer], names: Sequence[str]) -> list[Any] | None:
+    missing = [name for node, name in zip(nodes, names, strict=True) if node.at is None]
+    if 0 < len(missing) < len(nodes):
+        raise InputError(f"{missing[0]} has no coordinates (at), though others have")
+    return None if missing else [node.at for node in nodes]
+
+
+def _dimensions(customers: Sequence[Customer], vehicles: Sequence[Vehicle], names: Sequence[str]) -> int:
+    """The number of dimensions that all amounts agree on. A plain 0 agrees with any."""
+    sizes: dict[int, str] = {}
+    for name, customer in zip(names[1:], customers, strict=False):
+        for kind in ("delivery", "pickup"):
+            given = getattr(customer, kind)
+            with within(name):
+                amounts = checks.floats(kind, given if isinstance(given, Collection) else [given], (None,))
+            if len(amounts) != 1 or amounts.any():
+                sizes.setdefault(len(amounts), f"the {kind} of {name}")
+    if len(sizes) > 1:
+        (a, first), (b, second), *_ = sizes.items()
+        raise InputError(f"the dimensions differ: {first} has {a}, and {second} has {b}")
+    return next(iter(sizes), max(np.size(vehicle.capacity or 0) for vehicle in vehicles))
+
+
+def _fleet(vehicles: Sequence[Vehicle], depot: str) -> dict[str, Any]:
+    """The fields of a plain instance if those say it all, since it is the fastest to solve."""
+    first = vehicles[0]
+    if first.capacity in (None, 0):
+        return {"fleet": vehicles}
+    said = {name: getattr(first, name) for name in _PLAIN if getattr(first, name) is not None}
+    plain = {likeness(Vehicle(count=v.count, start=at, **said)) for v in vehicles for at in (0, depot)}
+    if any(v.name or likeness(v) not in plain for v in vehicles):
+        return {"fleet": vehicles}
+    return {"vehicles": sum(v.count for v in vehicles)} | {_PLAIN[name]: said[name] for name in said}

@@ -1,0 +1,73 @@
+"""What a file says beside the problem itself."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from tdvrp.basics import checks
+from tdvrp.basics.errors import InputError, within
+
+if TYPE_CHECKING:
+    from tdvrp.roads.road_map import RoadMap
+
+Record = Mapping[str, Any]
+VROOM = "VROOM"
+"""The one `format` that is also written."""
+_DISTANCES = ("given", "estimated", "unknown")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Provenance:
+    """An instance's source. No plan's price or feasibility depends on it.
+
+    Nodes and vehicles go by their names, so it still fits an instance that has lost or gained some.
+
+    Attributes:
+        format: What to call the source's format.
+        objective: The preset that applies when no objective is named.
+        adjustments: The fields of that preset that are then replaced.
+        start: For each vehicle, its stops in the plan to start from when none is given.
+        distances: "given", "estimated", or "unknown": they are zeros or stand for costs, and are not to show.
+        real_day: Somebody is to drive it, so a plan that leaves stops out beats one that breaks a rule.
+        nodes: What the source calls and says of each node, in JSON's types.
+        vehicles: Likewise.
+        details: Whatever else it takes to answer in the source's terms.
+        roads: What the day was measured on. It is not saved, so a file can never have a server contacted.
+    """
+
+    format: str
+    objective: str | None = None
+    adjustments: Mapping[str, float] = field(default_factory=dict, repr=False)
+    start: Mapping[str, list[str]] = field(default_factory=dict, repr=False)
+    distances: str = "given"
+    real_day: bool = False
+    nodes: Mapping[str, Record] = field(default_factory=dict, repr=False)
+    vehicles: Mapping[str, Record] = field(default_factory=dict, repr=False)
+    details: Record = field(default_factory=dict, repr=False)
+    roads: "RoadMap | None" = field(default=None, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        with within("provenance"):
+            checks.text("format", self.format)
+            if self.objective is not None:
+                checks.text("objective", self.objective)
+            checks.flag("real_day", self.real_day)
+            if self.distances not in _DISTANCES:
+                raise InputError(f"distances must be one of {', '.join(_DISTANCES)}")
+            for name, kind in (
+                ("start", list),
+                ("nodes", Mapping),
+                ("vehicles", Mapping),
+                ("details", object),
+                ("adjustments", object),
+            ):
+                given = getattr(self, name)
+                if not isinstance(given, Mapping) or not all(isinstance(v, kind) for v in given.values()):
+                    raise InputError(f"{name} must map names to {'lists' if kind is list else 'objects'}")
+            for route in self.start.values():
+                checks.texts("a route of start", route)
+
+    @property
+    def in_km(self) -> bool:
+        """Whether the source is known to measure in km, as tables of stops and VROOM's files do."""
+        return self.real_day or self.format == VROOM

@@ -1,0 +1,72 @@
+"""The lines of a route's schedule."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from tdvrp.basics.checks import Floats
+from tdvrp.domain import features
+from tdvrp.domain.instance import Instance
+
+
+class Stop(NamedTuple):
+    """One line of a route's schedule. Depots have one at each reload, and at each end that is not open."""
+
+    node: int
+    arrive: float
+    wait: float
+    leave: float
+    late: float
+    """By how much the vehicle missed the node's closing time; 0 if it did not."""
+    load: float
+    """What is on board on leaving, in the first dimension."""
+    distance: float
+    """Driven since the depot."""
+
+
+class Rest(NamedTuple):
+    """A break as it is taken. The next line of the schedule arrives only when it is over."""
+
+    before: int
+    """The index of that line; the schedule's length if an open route ends with the break."""
+    halt: float
+    """When the vehicle stops, at a line or on the road."""
+    start: float
+    end: float
+    late: float
+    """By how much its start missed its last window."""
+
+
+def read_log(instance: Instance, route: Sequence[int], log: np.ndarray) -> tuple[list[Stop], list[Rest]]:
+    """A route's schedule and breaks, from the evaluator's lines for its ends and stops, then its breaks."""
+    lines, rests = log[: len(route) + 2], log[len(route) + 2 :]
+    nodes = len(instance.demands)
+    skipped = int(lines["node"][0] >= nodes)
+    return [Stop(*line) for line in lines.tolist() if line[0] < nodes], [
+        Rest(leg + 1 - skipped, halt, halt + wait, end, late)
+        for leg, halt, wait, end, late, *_ in rests.tolist()
+    ]
+
+
+def loads_along(instance: Instance, route: Sequence[int]) -> Floats:
+    """What is on board at the start and after each stop, in each dimension."""
+    stops = np.array([0, *route])  # The depot, which has no goods, stands for the start.
+    deliveries, pickups = (table[stops] for table in features.goods(instance))
+    shipped = features.shipped(instance)[stops, None]
+    loads = np.cumsum(shipped * (pickups - deliveries), axis=0)
+    starts = np.flatnonzero((stops == 0) | (stops > instance.customers)).tolist()
+    for trip in map(slice, starts, [*starts[1:], None]):
+        delivered, collected = (
+            np.cumsum((~shipped * goods)[trip], axis=0) for goods in (deliveries, pickups)
+        )
+        loads[trip] += delivered[-1] - delivered + collected
+    return loads
+
+
+def departure_of(instance: Instance, schedule: Sequence[Stop], rests: Sequence[Rest] = ()) -> float:
+    """When a route leaves its depot or, if it has none, begins with its first stop or break."""
+    first = schedule[0]
+    if rests and not rests[0].before:
+        return rests[0].halt
+    return first.arrive if 0 < first.node <= instance.customers else first.leave

@@ -1,0 +1,79 @@
+"""A set of plans of which none is beaten on every term, and ways to choose among them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from tdvrp.basics import checks
+from tdvrp.basics.checks import Floats
+from tdvrp.basics.errors import InputError
+from tdvrp.domain.features import knows_distances
+from tdvrp.domain.objective import ALL_TERMS
+from tdvrp.evaluation.solution import Solution, figure_of
+
+
+@dataclass(frozen=True, eq=False)
+class Front:
+    """The trade-off between `terms`, all minimised.
+
+    Attributes:
+        terms: The names of the objectives.
+        solutions: The plans. If no feasible plan was found, the least infeasible stands alone.
+        values: Plan x term.
+    """
+
+    terms: tuple[str, ...]
+    solutions: list[Solution] = field(repr=False)
+    values: Floats = field(repr=False)
+
+    def __post_init__(self) -> None:
+        if not self.solutions:
+            raise InputError("a front needs at least one plan")
+        shape = (len(self.solutions), len(self.terms))
+        values = checks.table("the front's values", self.values, shape).astype(np.float64)
+        if not np.isfinite(values).all():
+            raise InputError("the front's values must be finite")
+        checks.settle(self, values=values)
+
+    def __len__(self) -> int:
+        return len(self.solutions)
+
+    @property
+    def compromise(self) -> Solution:
+        """The plan nearest to the best of every term, with each term scaled to its range on the front."""
+        return self.solutions[int(np.argmin(np.linalg.norm(self._scaled(), axis=1)))]
+
+    def pick(self, weights: Mapping[str, float], within: Mapping[str, float] | None = None) -> Solution:
+        """The plan with the least weighted sum of terms, among those near the best on other terms.
+
+        Weights apply to the terms in their own units, and to any term of a plan, traded or not. The fairest
+        plan within 3% of the shortest is `pick({"imbalance": 1}, within={"distance": 0.03})`.
+        """
+        factors = {term: checks.number(f"the weight of {term}", value) for term, value in weights.items()}
+        scores = np.zeros(len(self))
+        for term, factor in factors.items():
+            scores += factor * self._values_of(term)
+        if not any(factors.values()):
+            raise InputError("give at least one term a weight above 0")
+        for term, value in (within or {}).items():
+            values, margin = self._values_of(term), checks.number(f"the margin of {term}", value)
+            scores[values > values.min() + (margin + 1e-12) * abs(values.min())] = np.inf
+        if np.isinf(scores).all():
+            raise InputError("no plan on the front is within all of those margins at once")
+        return self.solutions[int(np.lexsort((self._scaled().sum(axis=1), scores))[0])]
+
+    def _scaled(self) -> Floats:
+        spans = np.ptp(self.values, axis=0)
+        return (self.values - self.values.min(axis=0)) / np.where(spans > 0, spans, 1.0)
+
+    def _values_of(self, term: str) -> Floats:
+        if term in self.terms:
+            return self.values[:, self.terms.index(term)]
+        sample, figures = self.solutions[0], (*ALL_TERMS, "forfeit", "cost", "objective")
+        known = [*dict.fromkeys((*self.terms, *figures, *sample.terms))]
+        if not knows_distances(sample.instance):
+            known.remove("distance")
+        if term not in known:
+            raise InputError(f"the front has no term {term!r}; it has {', '.join(known)}")
+        return np.array([figure_of(solution, term) for solution in self.solutions], float)

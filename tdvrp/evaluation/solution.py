@@ -1,0 +1,250 @@
+"""A priced plan with every stop's schedule."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from tdvrp.basics import checks
+from tdvrp.basics.checks import Floats
+from tdvrp.basics.errors import InputError, within
+from tdvrp.domain import features
+from tdvrp.domain.instance import Instance
+from tdvrp.domain.objective import TERMS, Objective, objective_for
+from tdvrp.domain.schedule import Rest, Stop, departure_of, loads_along, read_log
+from tdvrp.evaluation.evaluator import Routes, schedule_plan
+from tdvrp.evaluation.margins import with_margin
+from tdvrp.evaluation.packing import build_model
+from tdvrp.evaluation.violations import find_violations
+from tdvrp.kernels.model import FIRST_OWN, FORFEIT, LOG, LONGEST, PRIORITY, TALLY, Model
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A plan and its figures, in the instance's units. `evaluate` and `solve` make one.
+
+    Attributes:
+        instance: What the plan is for.
+        pricing: The objective under which it was priced.
+        routes: Customer numbers 1..n for each vehicle used, without its ends. A reload is its depot's node.
+        schedules: For each route, its stops from depot to depot. An open route has no line for that end.
+        objective: What ranks plans: the `cost`, and for any priority left out a charge above all costs.
+        violations: One sentence for each constraint that the plan breaks.
+        vehicle_numbers: Which vehicle, counted from 0, drives each route.
+        forfeit: The prizes of the stops that are `left_out`.
+        longest: The longest route's duration.
+        cost: The weighted sum of the terms of `Objective`, at the vehicles' own prices; plus `forfeit`.
+        breaks: For each route, its vehicle's breaks as they are taken.
+        terms: The value of each `Term` of the objective, by its name.
+    """
+
+    instance: Instance
+    pricing: Objective = field(repr=False)
+    routes: list[list[int]] = field(repr=False)
+    schedules: list[list[Stop]] = field(repr=False)
+    objective: float
+    travel_time: float
+    duration: float
+    distance: float
+    imbalance: float
+    vehicles: int
+    spread: float
+    violations: list[str]
+    vehicle_numbers: list[int] = field(default=None, repr=False)  # type: ignore[arg-type]
+    forfeit: float = field(default=0.0, repr=False)
+    breaks: list[list[Rest]] = field(default=None, repr=False)  # type: ignore[arg-type]
+    longest: float = field(default=None, repr=False)  # type: ignore[assignment]
+    cost: float = field(default=None, repr=False)  # type: ignore[assignment]
+    terms: dict[str, float] = field(default=None, repr=False)  # type: ignore[arg-type]
+
+    def __post_init__(self) -> None:
+        if self.vehicle_numbers is None:
+            checks.settle(self, vehicle_numbers=list(range(len(self.routes))))
+        if self.breaks is None:
+            checks.settle(self, breaks=[[] for _ in self.routes])
+        if self.terms is None:
+            checks.settle(self, terms={})
+        if self.cost is None:
+            checks.settle(self, cost=self.objective)
+        if self.longest is None:
+            durations = (lines[-1].leave - lines[0].arrive for lines in self.schedules)
+            checks.settle(self, longest=max(durations, default=0.0))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()  # An older pickle lacks the newer fields.
+
+    @property
+    def feasible(self) -> bool:
+        """Whether the plan breaks no constraint."""
+        return not self.violations
+
+    @property
+    def departures(self) -> list[float]:
+        """When each route leaves its depot or, if it has none, reaches its first stop."""
+        return [departure_of(self.instance, *day) for day in zip(self.schedules, self.breaks, strict=True)]
+
+    @property
+    def loads(self) -> list[float]:
+        """What each route carries from the depot, in the first dimension."""
+        return [float(loads_along(self.instance, route)[0, 0]) for route in self.routes]
+
+    @property
+    def left_out(self) -> list[int]:
+        """The customers that no route serves."""
+        return sorted(set(range(1, self.instance.customers + 1)).difference(*self.routes))
+
+    @property
+    def by_vehicle(self) -> list[list[int]]:
+        """A route for each vehicle, empty if it is idle: what `evaluate` and `start` take for any fleet."""
+        routes = dict(zip(self.vehicle_numbers, self.routes, strict=True))
+        return [[*routes.get(number, ())] for number in range(max(self.instance.vehicles, len(routes)))]
+
+
+def figure_of(solution: Solution, name: str) -> float:
+    """A built-in figure of a plan, or one of its `terms`."""
+    return solution.terms[name] if name in solution.terms else getattr(solution, name)
+
+
+def evaluate(
+    instance: Instance,
+    routes: Iterable[Iterable[int]],
+    objective: Objective | str | None = None,
+    *,
+    departures: Sequence[float] | None = None,
+) -> Solution:
+    """Price and check any plan. If the vehicles differ, give each its route, empty if it is idle.
+
+    `departures`, one per route or per route that is not empty, replace the objective's choice.
+    With no objective named, it is the one that the instance's file suggests, or else the weighted one.
+    """
+    objective = objective_for(instance, objective)
+    return price(instance, objective, build_model(instance, objective), routes, departures)
+
+
+def price(
+    instance: Instance,
+    objective: Objective,
+    model: Model,
+    routes: Iterable[Iterable[int]],
+    departures: Sequence[float] | None = None,
+) -> Solution:
+    """`evaluate`, for callers that already hold the instance's model."""
+    given = checked_routes(instance, routes)
+    priced = partial(_priced, instance, objective, model, given)
+    if departures is not None or not (objective.margin and model.rules["free_departure"] and any(given)):
+        return priced(departures)
+    safer = priced(_priced(instance, objective, with_margin(model, objective.margin), given, None).departures)
+    return safer if safer.feasible else min(safer, priced(None), key=lambda plan: len(plan.violations))
+
+
+def _priced(
+    instance: Instance,
+    objective: Objective,
+    model: Model,
+    given: list[list[int]],
+    departures: Sequence[float] | None,
+) -> Solution:
+    plan = _assigned(instance, given, "the plan")
+    numbers = [number for number, route in enumerate(plan) if route]
+    times = np.full(len(plan), np.nan)
+    if departures is not None:
+        times[numbers] = _departures_of_used(departures, given)
+    stops = np.array([customer for route in plan for customer in route], dtype=np.int64)
+    bounds, served = np.cumsum([0, *map(len, plan)]), np.empty(len(model.nodes), np.int64)
+    used = [plan[number] for number in numbers]
+    vehicles = [instance.vehicle(features.within_fleet(instance, number)) for number in numbers]
+    lines = np.cumsum([0, *(len(route) + 2 + len(v.breaks) for route, v in zip(used, vehicles, strict=True))])
+    tally, log = np.zeros(len(TALLY)), np.zeros(lines[-1], LOG)
+    schedule_plan(own := model.fork(len(stops)), Routes(stops, bounds, times, served), tally, log)
+    own.check_terms()
+
+    days = [read_log(instance, route, log[a:b]) for route, (a, b) in zip(used, pairwise(lines), strict=True)]
+    schedules = [schedule for schedule, _ in days]
+    figures: dict[str, Any] = dict(zip(TERMS, tally.tolist(), strict=False)) | {"vehicles": len(used)}
+    objective_value, tally[PRIORITY] = float(tally @ model.weights), 0.0
+    figures |= {"longest": float(tally[LONGEST]), "cost": float(tally @ model.weights)}
+    figures |= {"vehicle_numbers": numbers, "forfeit": float(tally[FORFEIT]), "breaks": [b for _, b in days]}
+    figures["terms"] = dict(zip((t.name for t in objective.terms), tally[FIRST_OWN:].tolist(), strict=False))
+    figures["violations"] = find_violations(instance, model, dict(zip(numbers, days, strict=True)))
+    return Solution(instance, objective, used, schedules, objective_value, **figures)
+
+
+def complete_routes(instance: Instance, routes: Iterable[Iterable[int]], name: str) -> list[list[int]]:
+    """Route k for vehicle k, if the fleet can drive them and they serve whoever must be, and nobody twice."""
+    with within(name):
+        given = checked_routes(instance, routes)
+    plan = _assigned(instance, given, name)
+    visits = np.bincount([customer for route in plan for customer in route], minlength=len(instance.demands))
+    visits[features.depot_nodes(instance)] = 1
+    if visits.max() > 1 or features.required(instance)[visits == 0].any():
+        dropped, repeated = (features.required(instance) & (visits == 0)).sum(), (visits > 1).sum()
+        faults = [f"drops {dropped}"] * bool(dropped) + [f"repeats {repeated}"] * bool(repeated)
+        if features.may_leave_out(instance):
+            rule = "each required customer, and none twice"
+        else:
+            rule = f"each of the {instance.customers} customers once"
+        raise InputError(f"{name} must serve {rule}; it {' and '.join(faults)} of {instance.customers}")
+    if len(plan) > instance.vehicles:
+        raise InputError(f"{name} has {len(plan)} routes for a fleet of {instance.vehicles}")
+    return plan
+
+
+def suggested_start(instance: Instance) -> list[list[int]] | None:
+    """The plan that an instance's file gives to start from, with a route for each vehicle."""
+    if not (instance.provenance and (start := instance.provenance.start)):
+        return None
+    nodes = {instance.label(node): node for node in range(1, instance.customers + 1)}
+    routes = (start.get(str(instance.vehicle(number).name), []) for number in range(instance.vehicles))
+    return [[nodes[name] for name in route if name in nodes] for route in routes]
+
+
+def checked_routes(instance: Instance, routes: Iterable[Iterable[int]]) -> list[list[int]]:
+    """`routes` as lists in which every entry is one of the instance's customers, or a reload between two."""
+    try:
+        return [_checked_route(instance, route, number) for number, route in enumerate(routes, 1)]
+    except TypeError:
+        raise InputError("routes must be lists of customer numbers") from None
+
+
+def _checked_route(instance: Instance, route: Iterable[int], number: int) -> list[int]:
+    first, last = (
+        (0, len(instance.demands) - 1) if features.reload_depots(instance) else (1, instance.customers)
+    )
+    stops = [checks.integer(f"a customer of route {number}", stop, first, last) for stop in route]
+    at_depot = [not 0 < stop <= instance.customers for stop in (0, *stops, 0)]
+    if stops and any(map(all, pairwise(at_depot))):
+        raise InputError(f"route {number} has a depot that is not between two customers; leave its ends out")
+    return stops
+
+
+def _assigned(instance: Instance, routes: list[list[int]], name: str) -> list[list[int]]:
+    """Route k for vehicle k. Where vehicles cannot be told apart, the first ones drive."""
+    if (instance.fleet or instance.allowed_vehicles) and len(routes) == instance.vehicles:
+        return routes
+    if features.kinds(instance).any():
+        raise InputError(
+            f"{name} has {len(routes)} routes, but the {instance.vehicles} vehicles differ: give each its "
+            "route, empty if it is idle, as a solution's by_vehicle does"
+        )
+    return [route for route in routes if route]
+
+
+def _departures_of_used(departures: Sequence[float], routes: list[list[int]]) -> Floats:
+    used = [bool(route) for route in routes]
+    times = checks.floats("departures", departures, (None,), -np.inf)
+    return times if len(times) == sum(used) else checks.table("departures", times, (len(used),))[used]
+
+
+def count_reloads_and_breaks(solution: Solution) -> dict[str, float]:
+    """The number of `reloads` and of `breaks`, each if any vehicle can have one."""
+    instance = solution.instance
+    found: dict[str, float] = {}
+    if depots := features.reload_depots(instance):
+        found["reloads"] = sum(stop in depots for route in solution.routes for stop in route)
+    if any(vehicle.breaks for vehicle in instance.fleet):
+        found["breaks"] = sum(map(len, solution.breaks))
+    return found

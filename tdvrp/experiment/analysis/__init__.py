@@ -1,0 +1,1 @@
+"""Compare runs that were logged."""

@@ -1,0 +1,1 @@
+"""Run one job: search each instance, show progress, and save the results."""

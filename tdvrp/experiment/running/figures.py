@@ -1,0 +1,46 @@
+"""The numbers by which a plan is printed and logged, and the stops that it leaves out."""
+
+from collections.abc import Sequence
+
+from tdvrp.diagnosis.faults import breaches, verdict
+from tdvrp.diagnosis.left_out import count_left_out, losses, undone
+from tdvrp.domain.features import knows_distances
+from tdvrp.domain.objective import TERMS
+from tdvrp.evaluation.priorities import is_charged
+from tdvrp.evaluation.solution import Solution, count_reloads_and_breaks
+
+_LINES_SHOWN = 25
+
+
+def plan_figures(solution: Solution) -> dict[str, float]:
+    """The objective, its terms, the losses and interludes; the `cost` too, if the objective has a charge."""
+    figures = {key: getattr(solution, key) for key in ("objective", *TERMS)}
+    figures |= solution.terms | losses(solution) | count_reloads_and_breaks(solution)
+    if solution.instance.serve_most:
+        figures["stops_served"] = count_left_out(solution)[1] - figures["left_out"]
+    if not knows_distances(solution.instance):
+        del figures["distance"]
+    return figures | {"cost": solution.cost} if is_charged(solution.instance) else figures
+
+
+def left_out_lines(solution: Solution) -> list[str]:
+    """Each stop that is not served, with the reason."""
+    return [f"{solution.instance.label(node)}: {reason}" for node, _, reason in undone(solution)]
+
+
+def is_partial(solution: Solution) -> bool:
+    """Whether a plan serves some stops, and is infeasible only for those that it does not."""
+    return bool(solution.routes) and not solution.feasible and not breaches(solution)
+
+
+def reassurance(solution: Solution) -> str:
+    """What to say of a partial plan."""
+    return f"The rest is planned: the plan for {solution.instance.name} {verdict(solution)}."
+
+
+def first_lines(lines: Sequence[str], whole_list: str = "") -> list[str]:
+    """The first few, indented, and the count of the rest. `whole_list` names a file that has them all."""
+    shown = [f"  {line}" for line in lines[:_LINES_SHOWN]]
+    if more := len(lines) - len(shown):
+        shown.append(f"  and {more} more" + f", listed in {whole_list}" * bool(whole_list))
+    return shown

@@ -1,0 +1,234 @@
+"""The run loop: search each instance of a job, save its plans, then log them."""
+
+import traceback
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from pymoo.core.algorithm import Algorithm
+
+from tdvrp.algorithms.common.warm_up import warm_up
+from tdvrp.basics.errors import InputError
+from tdvrp.diagnosis import reasons
+from tdvrp.diagnosis.faults import breaches
+from tdvrp.domain.instance import Instance
+from tdvrp.evaluation.front import Front
+from tdvrp.evaluation.solution import Solution, suggested_start
+from tdvrp.experiment import interrupts
+from tdvrp.experiment.identity import identify
+from tdvrp.experiment.results import Outcome, Result, Status
+from tdvrp.experiment.running.best_known import best_known
+from tdvrp.experiment.running.console import Console
+from tdvrp.experiment.running.figures import (
+    first_lines,
+    is_partial,
+    left_out_lines,
+    plan_figures,
+    reassurance,
+)
+from tdvrp.experiment.running.run_folder import Folder
+from tdvrp.experiment.running.search_loop import best_of, watch
+from tdvrp.experiment.running.traffic_value import traffic_worth
+from tdvrp.experiment.settings import Settings, choice_note
+from tdvrp.experiment.sweep import Sweep
+from tdvrp.experiment.tracking.passwords import scrubbed, without_password
+from tdvrp.experiment.tracking.tracker import Tracker
+from tdvrp.formats import load_routes
+from tdvrp.formats.safe_writing import safe_name, write_atomically
+from tdvrp.report import write_report
+from tdvrp.solver import Search
+
+_CRASHES = (Exception, SystemExit)
+
+
+@dataclass
+class Job:
+    """One configuration, run on each of its instances.
+
+    Attributes:
+        settings: What to run.
+        output: Where each instance gets its folder.
+        console: Shows progress and messages.
+        tags: For each MLflow run.
+        stopping: Asked between generations; true ends the job with the best plan so far.
+        sweep: If the job is one of several. They leave compiling to the first that needs it.
+    """
+
+    settings: Settings
+    output: Path
+    console: Console
+    tags: Mapping[str, str]
+    stopping: Callable[[], bool]
+    sweep: Sweep | None = None
+
+    def __post_init__(self) -> None:
+        self._tracker = self._new_tracker()
+
+    def run(self) -> Outcome:
+        """Run the job. Bad input raises `InputError` before MLflow is touched; a crash is only reported."""
+        try:
+            instances = self._prepare()
+        except InputError:
+            raise
+        except _CRASHES as error:
+            self._report_crash("the set-up", error, Folder(self.output))
+            self._tracker.begin_job()
+            return self._end(Status.CRASHED, [])
+        with interrupts.deferred():
+            results = list(self._run_all(instances))
+            cut_short = [Status.INTERRUPTED] * (len(results) < len(instances))
+            return self._end(Status.worst([*(result.status for result in results), *cut_short]), results)
+
+    def _new_tracker(self) -> Tracker:
+        return Tracker(self.settings, self.tags, self.console.warn_once)
+
+    def _prepare(self) -> list[Instance]:
+        """Build everything once, which checks it and compiles the kernels."""
+        self._algorithm = self.settings.new_algorithm()
+        if not isinstance(self._algorithm, Algorithm):
+            raise InputError("algorithm._target_ must give a pymoo Algorithm")
+        instances = self.settings.instances()
+        if len({safe_name(instance.name).casefold() for instance in instances}) < len(instances):
+            raise InputError("two instances of the problem would share a folder; give each its own name")
+        self._choice = choice_note(self.settings, instances[0])
+        self.settings = self.settings.resolved(instances)
+        self._tracker = self._new_tracker()
+        start = self.settings.start
+        self._starts = {} if start is None else {i.name: load_routes(start, i)[0] for i in instances}
+        self._ready = [self._new_search(instances[0])]
+        self._protect_files(instances, is_front=self._ready[0].problem.n_obj > 1)
+        return instances
+
+    def _protect_files(self, instances: list[Instance], is_front: bool) -> None:
+        for instance in instances:
+            folder = self._folder(instance)
+            folder.protect_inputs(self.settings, instance, is_front)
+            folder.protect_strangers("output_dir")
+        for file in self.sweep.folder.glob("summary.*") if self.sweep else ():
+            self.settings.check_writable(file)
+
+    def _folder(self, instance: Instance) -> Folder:
+        return Folder(self.output / safe_name(instance.name))
+
+    def _new_search(self, instance: Instance) -> Search:
+        settings, problem = self.settings, self.settings.new_problem(instance)
+        if self.sweep is not None:
+            self.sweep.once("rich" if problem.model.rich else "plain", lambda: warm_up(problem.model.rich))
+        return Search(
+            problem,
+            self._algorithm,
+            seed=settings.seed,
+            time_limit=settings.time_limit,
+            generations=settings.generations,
+            threads=settings.threads,
+            start=self._starts.get(instance.name),
+        )
+
+    def _run_all(self, instances: list[Instance]) -> Iterator[Result]:
+        for number, instance in enumerate(instances, 1):
+            if self.stopping():
+                return
+            for note in (*instance.notes, *self._choice):
+                self.console.say_once(note)
+            start = self._starts.get(instance.name) or suggested_start(instance)
+            identity = identify(self.settings, instance, start) if self._tracker.on else {}
+            earlier = None
+            if self.settings.resume:
+                earlier = self._tracker.finished(instance.name, identity.get("configuration_id")).result()
+            with self.console.searching(instance.name, number, len(instances)):
+                result = earlier or self._run_one(instance, identity)
+            self._ready.clear()  # The search that `_prepare` built is for the first instance alone.
+            self.console.finished(result, number, len(instances))
+            yield result
+
+    def _run_one(self, instance: Instance, identity: Mapping[str, str]) -> Result:
+        folder = self._folder(instance)
+        self._tracker.begin_job()
+        begun = self._tracker.begin_run(instance.name, identity)
+        if self.settings.time_limit or self.sweep:  # Its seconds count, so MLflow must not share them.
+            begun.result()
+        try:
+            result = self._solve(instance, folder)
+        except InputError as error:
+            self.console.warn_once(f"error: {instance.name}: {error}")
+            result = Result(instance.name, Status.REFUSED)
+        except _CRASHES as error:
+            self._report_crash(instance.name, error, folder)
+            result = Result(instance.name, Status.CRASHED)
+        self._tracker.end_run(result, folder.files)
+        return result
+
+    def _solve(self, instance: Instance, folder: Folder) -> Result:
+        search = self._ready.pop() if self._ready else self._new_search(instance)
+        for reason in reasons(instance, search.problem.model):
+            self.console.say_once(f"{instance.name} cannot be planned in full: {reason}")
+        folder.save_inputs(self.settings, instance, is_front=search.problem.n_obj > 1)
+        curves = watch(search, folder, self.console, self.stopping, self._tracker.show)
+        best, complete = best_of(search), not search.algorithm.has_next()
+        solution = best.compromise if isinstance(best, Front) else best
+        folder.save_measured(self.settings, instance)
+        folder.save_views(best)
+        folder.save_convergence(instance.name, self.settings.algorithm["name"], curves)
+        wanted = self.settings.report
+        if wanted or (wanted is None and (self.settings.reads_file or isinstance(best, Front))):
+            write_report(best, folder.new("report.html"), search.history)
+        status = Status.SOLVED if solution.feasible else Status.INFEASIBLE
+        self._report_left_out(solution)
+        if is_partial(solution):
+            self.console.say(reassurance(solution))
+        elif not solution.feasible:
+            self._report_violations(solution)
+        elif self.settings.traffic_worth and complete:
+            complete = self._report_worth(solution, folder)
+        figures = _figures(search, best, solution) | best_known(self.settings, instance)
+        return Result(instance.name, status if complete else Status.INTERRUPTED, figures, curves)
+
+    def _report_worth(self, solution: Solution, folder: Folder) -> bool:
+        """Plan again at average speeds and say what that costs. Returns false if it was cut short."""
+
+        def plan(instance: Instance) -> Solution:
+            search = self._new_search(instance)
+            for _ in search:
+                if self.stopping():
+                    break
+            return search.solution()
+
+        text = "\n".join(traffic_worth(solution, plan).lines())
+        if self.stopping():
+            return False
+        write_atomically(folder.new("traffic_worth.txt"), f"{text}\n")
+        self.console.say(f"What traffic awareness is worth on {solution.instance.name}:", *text.split("\n"))
+        return True
+
+    def _report_violations(self, solution: Solution) -> None:
+        heading = f"No feasible plan was found for {solution.instance.name}."
+        if found := breaches(solution):
+            heading += " In the least infeasible one:"
+        self.console.say(heading, *first_lines(found, "solution.json"))
+
+    def _report_left_out(self, solution: Solution) -> None:
+        """A sweep's table has the count, and its jobs' files the reasons."""
+        if self.sweep is None and (lines := left_out_lines(solution)):
+            self.console.say(f"Left out of {solution.instance.name}:", *first_lines(lines, "schedule.csv"))
+
+    def _report_crash(self, place: str, error: BaseException, folder: Folder) -> None:
+        trace = scrubbed("".join(traceback.format_exception(error)), self._tracker.uri)
+        file = write_atomically(folder.new("error.txt"), trace)
+        cause = scrubbed(f"{type(error).__name__}: {error}", self._tracker.uri).partition("\n")[0]
+        self.console.warn_once(f"error: {place} crashed with {cause}; see {file}")
+
+    def _end(self, status: Status, results: list[Result]) -> Outcome:
+        self._tracker.end_job(status, results).result()
+        store = without_password(self._tracker.uri) if self._tracker.on else None
+        return Outcome(status, results, store, self.settings.tracking.experiment)
+
+
+def _figures(search: Search, best: Solution | Front, solution: Solution) -> dict[str, float]:
+    figures = dict(zip(search.problem.added_terms, search.problem.measure(solution), strict=True))
+    figures |= plan_figures(solution) | {"feasible": solution.feasible}
+    figures |= {"seconds": search.history[-1].seconds, "iterations": search.history[-1].iterations}
+    if is_partial(solution):
+        figures["drivable"] = True
+    if isinstance(best, Front):
+        figures |= {"plans": len(best), "hypervolume": search.hypervolume()}
+    return {key: float(value) for key, value in figures.items()}

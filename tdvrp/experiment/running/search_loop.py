@@ -1,0 +1,102 @@
+"""Drive a search, and between its generations show progress, save checkpoints and record curves."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from tdvrp.evaluation.front import Front
+from tdvrp.evaluation.priorities import cost_curve, is_charged, split
+from tdvrp.evaluation.solution import Solution
+from tdvrp.experiment.results import CURVE_POINTS, Curve
+from tdvrp.experiment.running.console import Console
+from tdvrp.experiment.running.run_folder import Folder
+from tdvrp.solver import Search
+
+_CHECKPOINT_SECONDS = 1.0
+_HYPERVOLUME_SECONDS = 0.05
+_LIVE_SECONDS, _LIVE_POINTS = 3.0, 10
+_LONGEST_PAUSE = 20.0
+
+
+def watch(
+    search: Search,
+    folder: Folder,
+    console: Console,
+    stopping: Callable[[], bool],
+    show: Callable[[dict[str, Curve]], None],
+) -> dict[str, Curve]:
+    """Run a search until its budget is spent or `stopping` is true, and return its curves.
+
+    Every few seconds, `show` gets their latest stretch. However the search ends, by a crash too, the best
+    plan so far is saved.
+    """
+    is_front, instance, model = search.problem.n_obj > 1, search.problem.instance, search.problem.model
+    volumes: list[tuple[float, float]] = []
+    published = 0.0
+
+    def save() -> None:
+        folder.save_plans(best_of(search))
+
+    def measure() -> None:
+        if is_front:
+            volumes.append((search.history[-1].seconds, search.hypervolume()))
+
+    def publish() -> None:
+        nonlocal published
+        latest = {"best_objective": _course(search), "hypervolume": volumes}
+        show(
+            {key: _thinned([p for p in own if p[0] > published], _LIVE_POINTS) for key, own in latest.items()}
+        )
+        published = search.history[-1].seconds
+
+    chores = [_Chore(save, _CHECKPOINT_SECONDS), _Chore(measure, _HYPERVOLUME_SECONDS)]
+    chores.append(_Chore(publish, _LIVE_SECONDS, time.perf_counter() + _LIVE_SECONDS))
+    try:
+        for progress in search:
+            best = None if progress.objective is None else split(progress.objective, instance, model)
+            console.advance(progress.done, best)
+            for chore in chores:
+                chore.do_if_due()
+            if stopping():
+                break
+    finally:
+        if search.history:
+            save()
+            folder.remove_stale()
+    measure()
+    course = _course(search)
+    curves: dict[str, Curve] = {"best_objective": _thinned(course)}
+    if is_charged(instance):
+        curves["best_cost"] = _thinned(cost_curve(course, model))
+    return curves | {"hypervolume": _thinned(volumes)} if is_front else curves
+
+
+def best_of(search: Search) -> Solution | Front:
+    """A search's front if it has several objectives, and otherwise its plan."""
+    return search.front() if search.problem.n_obj > 1 else search.solution()
+
+
+def _course(search: Search) -> Curve:
+    return [(step.seconds, step.objective) for step in search.history if step.objective is not None]
+
+
+@dataclass
+class _Chore:
+    """Work between generations: every `interval` seconds, or less often to stay under 1% of the time."""
+
+    action: Callable[[], object]
+    interval: float
+    _due: float = 0.0
+
+    def do_if_due(self) -> None:
+        if (began := time.perf_counter()) >= self._due:
+            self.action()
+            self._due = began + max(self.interval, min(100 * (time.perf_counter() - began), _LONGEST_PAUSE))
+
+
+def _thinned(curve: Curve, most: int = CURVE_POINTS) -> Curve:
+    """The points where the value changes, and the last; of many, an even selection."""
+    points = [p for k, p in enumerate(curve) if k in (0, len(curve) - 1) or p[1] != curve[k - 1][1]]
+    return [points[k] for k in np.linspace(0, len(points) - 1, min(len(points), most), dtype=int)]

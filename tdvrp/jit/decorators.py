@@ -1,0 +1,65 @@
+"""The decorators that make kernels, and the structured arrays that kernels work on.
+
+Kernels run without numba's reference counting, which would cost more than the search itself when
+tuples of arrays are passed around. They therefore cannot allocate: callers hand them every array.
+
+With NUMBA_DISABLE_JIT=1 they run as plain Python, for a debugger.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+
+from tdvrp.jit import interpreted, numba_internals
+from tdvrp.jit.cache import cache_folder
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Table = Any
+"""A NumPy array as a kernel sees it; the columns of a structured array are attributes of its rows."""
+Row = Any
+"""One row of a structured array. It is a view: writing to it changes the array."""
+
+INTERPRETED = bool(numba.config.DISABLE_JIT)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It is cached on disk and releases the GIL."""
+    return (
+        interpreted.like_compiled(function)
+        if INTERPRETED
+        else numba_internals.entry(function, cache_folder())
+    )
+
+
+def routine(function: Function) -> Function:
+    """Compile a function for other compiled code to call."""
+    return interpreted.like_compiled(function) if INTERPRETED else numba_internals.callee(function, False)
+
+
+def inline(function: Function) -> Function:
+    """Like `routine`, but copied into each caller: for small functions on the hot path."""
+    return interpreted.like_compiled(function) if INTERPRETED else numba_internals.callee(function, True)
+
+
+def pasted(function: Function) -> Function:
+    """Like `inline`, but copied before it is compiled. Only so can it return a row in a tuple."""
+    return interpreted.like_compiled(function) if INTERPRETED else numba.njit(inline="always")(function)
+
+
+def columns(**kinds: Any) -> np.dtype:
+    """The type of a structured array: `f8="x y"` gives two columns of that type, and `name=TYPE` one."""
+    fields: list[tuple[str, Any]] = []
+    for key, value in kinds.items():
+        fields += [(name, key) for name in value.split()] if isinstance(value, str) else [(key, value)]
+    kind = np.dtype(fields, align=True)
+    return np.dtype((interpreted.Record, kind)) if INTERPRETED else kind
+
+
+def own_row(row: Row) -> Row:
+    """A copy of a row that can be written to, which a row that has been pickled cannot.
+
+    Spare rows on both sides keep it out of any cache line that another thread writes to.
+    """
+    return np.array([row] * 5, row.dtype)[2]

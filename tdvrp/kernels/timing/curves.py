@@ -1,0 +1,125 @@
+"""Curves that say, for each departure from the depot, when a vehicle is at some point of its route.
+
+That time, and the driving done by then, are piecewise-linear in the departure. The curve gains a corner
+at each corner of an arc and each opening time, a jump at each gap between two windows, and loses its end
+at each closing time. Two points with the same departure are a jump: the first is what happens, the
+second is the limit from the right.
+
+The curve under way is the first row of the model's `curves`; the next two rows are scratch space.
+"""
+
+from tdvrp.jit.decorators import Row, Table, inline
+from tdvrp.kernels.model import NEVER, Model
+from tdvrp.kernels.timing.releases import earliest_departure, hold_at
+from tdvrp.kernels.timing.setups import service_after
+from tdvrp.kernels.timing.windows import trace_gaps
+from tdvrp.kernels.totals import ends_of_leg
+from tdvrp.kernels.travel.arcs import trace_arc
+
+
+@inline
+def begin_curve(model: Model, stops: Table, curve: Table) -> int:
+    """Write the curve at the depot. Like the functions that follow, this returns the number of corners."""
+    first = earliest_departure(model, stops)
+    last = max(min(model.rules.steady, model.nodes[model.rules.origin].closes), first)
+    put(curve[0], first, first, 0.0)
+    put(curve[1], last, last, 0.0)
+    return 2
+
+
+@inline
+def pass_leg(model: Model, stops: Table, k: int, count: int, busy_until: float) -> int:
+    """Carry the curve through stop `k`, where nothing is done before `busy_until`."""
+    rules, curve, arrived, trace = model.rules, model.curves[0], model.curves[1], model.curves[2]
+    (here, there), (release, loading) = ends_of_leg(model, stops, k), hold_at(model, stops, k)
+    trace_arc(model, here, there, curve[0].time, curve[count - 1].time, trace)
+    count = compose(rules, curve[:count], trace, 1.0, arrived)
+    if model.rich and max(release, busy_until) > arrived[0].time:
+        count = within(rules, max(release, busy_until), NEVER, 0.0, arrived[:count], curve)
+        copy_curve(curve[:count], arrived)
+    node = model.nodes[there]
+    return pass_windows(model, node, service_after(model, here, node) + loading, count, 0.0)
+
+
+@inline
+def pass_windows(model: Model, node: Row, stay: float, count: int, driven: float) -> int:
+    """Serve a node or take a break, from the curve of arrivals in the second row.
+
+    That share of a wait in a gap is `driven`. For a vehicle with breaks, a curve that is late throughout
+    loses all its corners.
+    """
+    rules, curve, arrived, trace = model.rules, model.curves[0], model.curves[1], model.curves[2]
+    if model.rich and rules.kind.breaks and arrived[0].time > node.closes + rules.time_slack:
+        return 0
+    if model.rich and node.first_gap < node.last_gap:
+        trace_gaps(model, node, arrived[0].time, arrived[count - 1].time, trace)
+        count = copy_curve(curve[: compose(rules, arrived[:count], trace, driven, curve)], arrived)
+    return within(rules, node.opens, node.closes, stay, arrived[:count], curve)
+
+
+@inline
+def copy_curve(curve: Table, out: Table) -> int:
+    """Write a curve to `out`."""
+    for p in range(len(curve)):
+        out[p] = curve[p]
+    return len(curve)
+
+
+@inline
+def put(point: Row, departure: float, time: float, travel: float) -> None:
+    """Write a corner."""
+    point.departure, point.time, point.travel = departure, time, travel
+
+
+@inline
+def _between(a: Row, b: Row, time: float) -> tuple[float, float]:
+    """The departure and the driving at which the curve from `a` to `b` passes `time`."""
+    past, span = max(time - a.time, 0.0), b.time - a.time
+    departure = a.departure + past * ((b.departure - a.departure) / span)
+    return departure, a.travel + past * ((b.travel - a.travel) / span)
+
+
+@inline
+def compose(rules: Row, curve: Table, trace: Table, driven: float, out: Table) -> int:
+    """Compose the curve with the function whose corners are in `trace`. That share of it is `driven`."""
+    count, k = 0, 1
+    for p in range(len(curve)):
+        point = curve[p]
+        while trace[k].departure < point.time - rules.tie:
+            if p:
+                leave, arrive = trace[k].departure, trace[k].time
+                departure, travel = _between(curve[p - 1], point, leave)
+                put(out[count], departure, arrive, travel + driven * arrive - driven * leave)
+                count += 1
+            k += 1
+        a, b = trace[k - 1], trace[k]
+        slope = (b.time - a.time) / (b.departure - a.departure)
+        arrive = a.time + (min(point.time, b.departure) - a.departure) * slope
+        put(out[count], point.departure, arrive, point.travel + driven * arrive - driven * point.time)
+        count += 1
+    return count
+
+
+@inline
+def within(rules: Row, opens: float, closes: float, service: float, curve: Table, out: Table) -> int:
+    """Wait for a window to open, drop the departures that miss it, and add the service."""
+    deadline, count = max(closes, curve[0].time), 0
+    for p in range(len(curve)):
+        point = curve[p]
+        if p and curve[p - 1].time < opens < point.time:
+            departure, travel = _between(curve[p - 1], point, opens)
+            count = count if rules.minds_driving else 0
+            put(out[count], departure, opens + service, travel)
+            count += 1
+        if point.time > deadline + rules.tie:
+            if curve[p - 1].time < deadline:
+                departure, travel = _between(curve[p - 1], point, deadline)
+                put(out[count], departure, closes + service, travel)
+                count += 1
+            break
+        if point.time <= opens and not rules.minds_driving:
+            count = 0  # Of the departures that wait here, only the last can be best.
+        begins = min(max(point.time, opens), closes)
+        put(out[count], point.departure, begins + service, point.travel)
+        count += 1
+    return count
