@@ -268,7 +268,7 @@ class ISA(EngineAlgorithm):
     def _report(self) -> Population:
         """The front, or else the best plan. Plans that pymoo has evaluated before keep their figures."""
         leader = self.team.leader
-        plans = {links.tobytes(): links for links in [*archived(leader)[1]] or [leader.memory.best]}
+        plans = {links.tobytes(): links for links in [*archived(leader)[1]] or [leader.archives.best]}
         fresh = [key for key in plans if key not in self.known]
         created = Population.new(X=np.array([leader.encode(plans[key]) for key in fresh])) if fresh else []
         known = self.known | dict(zip(fresh, created, strict=True))

@@ -65,7 +65,7 @@ class RouteSampling(_OnEngine, Sampling):
     ) -> Ints:
         chain, plans = self._chain(problem, random_state), []
         if isinstance(duplicates := getattr(algorithm, "eliminate_duplicates", None), RouteDuplicates):
-            duplicates.kinds = problem.model.vehicle_kinds  # pymoo never shows it the problem.
+            duplicates.kinds = problem.model.type_of  # pymoo never shows it the problem.
         if (start := getattr(algorithm, "start", None)) is not None:
             plans.append(encoded_start(problem, start))
         for k in range(len(plans), count):
@@ -155,7 +155,7 @@ class LocalSearch(RouteRepair):
         terms, weights = tally(problem, plans)[0], problem.model.weights
         for k in np.flatnonzero(chain.rng.random(len(plans)) < (self.prob if self.steps else 0)):
             if problem.objective.front:
-                chain.draw_weights(terms, chain.memory.front_columns)
+                chain.draw_weights(terms, chain.archives.front_columns)
                 chain.set(blink=0.6 * chain.rng.random() ** 2, removed=chain.rng.uniform(1, 8))
             plans[k] = chain.descend(plans[k], self.steps)
             consolidate(Team([chain]), self._archive // 2, weights)

@@ -7,7 +7,7 @@ import numpy as np
 from tdvrp.basics.checks import Floats, Ints
 from tdvrp.domain import features
 from tdvrp.domain.instance import Instance
-from tdvrp.kernels.model import FIRST_OWN, TALLY, Model
+from tdvrp.kernels.model import COST_TERMS, FIRST_USER_TERM, Model
 from tdvrp.kernels.travel.batch import arcs_between
 from tdvrp.problems.encoding import encode
 
@@ -20,14 +20,14 @@ def reference_point(
     Times, distance and the user's terms get twice the plain plan's figure; the others, their worst.
     """
     x = encode(_nearest_neighbour_plan(instance, model))
-    plain = dict(zip(TALLY, price(x[None])[0][0].tolist(), strict=True))
+    plain = dict(zip(COST_TERMS, price(x[None])[0][0].tolist(), strict=True))
     opens, closes = instance.windows()[0]
     bounds = {term: 2 * plain[term] for term in ("travel_time", "duration", "distance")}
     fair = features.fair_loads(instance)
     bounds["imbalance"] = 2 * (fair.sum() - fair.min())
     bounds["vehicles"] = instance.vehicles + 1
     bounds["spread"] = bounds["longest"] = min(closes - opens, instance.max_duration, bounds["duration"])
-    bounds |= {term: 2 * abs(plain[term]) for term in TALLY[FIRST_OWN:]}
+    bounds |= {term: 2 * abs(plain[term]) for term in COST_TERMS[FIRST_USER_TERM:]}
     bounds = {term: float(bound) or 1.0 for term, bound in bounds.items()}
     extra = {"forfeit": 1.1 * features.prizes(instance).sum(), "surcharge": 2 * max(plain["surcharge"], 0)}
     return x, bounds | extra | {"priority": 0.0}

@@ -17,7 +17,7 @@ from tdvrp.evaluation.evaluator import Routes, price_population
 from tdvrp.evaluation.margins import with_margin
 from tdvrp.evaluation.packing import build_model
 from tdvrp.evaluation.solution import Solution, price
-from tdvrp.kernels.model import FIRST_OWN, PRIORITY, TALLY
+from tdvrp.kernels.model import COST_TERMS, FIRST_USER_TERM, PRIORITY
 from tdvrp.problems.encoding import decode
 from tdvrp.problems.reference import reference_point
 
@@ -69,9 +69,11 @@ class RoutingProblem(Problem):
     def reference_point(self) -> Floats:
         """The corner from which hypervolume is measured. It depends on the instance alone, not on a run."""
         x, bounds = reference_point(self.instance, self.model, partial(tally, self))
-        bounds["objective"] = float(np.array([bounds[term] for term in TALLY]) @ self.model.weights)
+        bounds["objective"] = float(np.array([bounds[term] for term in COST_TERMS]) @ self.model.weights)
         added = [2 * abs(value) + 1 for value in self.measure(self.solution(x))]
-        return np.array(([bounds[TALLY[k]] for k in front_columns(self)] or [bounds["objective"]]) + added)
+        return np.array(
+            ([bounds[COST_TERMS[k]] for k in front_columns(self)] or [bounds["objective"]]) + added
+        )
 
     def _evaluate(self, population: Ints, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         measured, out["G"] = tally(self, population)
@@ -100,24 +102,24 @@ def front_terms(problem: RoutingProblem) -> tuple[str, ...]:
 
 
 def front_columns(problem: RoutingProblem) -> list[int]:
-    """Their columns of `TALLY`."""
-    names = [*TALLY[:FIRST_OWN], *(term.name for term in problem.objective.terms)]
+    """Their columns of `COST_TERMS`."""
+    names = [*COST_TERMS[:FIRST_USER_TERM], *(term.name for term in problem.objective.terms)]
     return [*map(names.index, front_terms(problem))]
 
 
 def tally(problem: RoutingProblem, population: Ints) -> tuple[Floats, Floats]:
-    """`RoutingProblem.price`, with every column of `TALLY`."""
+    """`RoutingProblem.price`, with every column of `COST_TERMS`."""
     n, vehicles = problem.instance.customers, problem.instance.vehicles
     rows = checks.table("X", population, (None, 2 * n))
     if rows.dtype.kind == "f" and (rows != np.floor(rows)).any():
         raise InputError("X must hold whole numbers; use the operators in tdvrp.algorithms")
-    measured, excess = np.empty((len(rows), len(TALLY))), np.empty((len(rows), 2))
+    measured, excess = np.empty((len(rows), len(COST_TERMS))), np.empty((len(rows), 2))
     stops, bounds, served = (
         np.empty(size, np.int64) for size in (2 * n, problem._labels + 1, len(problem.model.nodes))
     )
     scratch = Routes(stops, bounds, np.empty(vehicles), served)
     invalid = price_population(problem.model, np.ascontiguousarray(rows, np.int64), scratch, measured, excess)
-    problem.model.check_terms()
+    problem.model.terms.check()
     if invalid >= 0:
         raise InputError(f"X[{invalid}] is not a permutation of 1..{n} followed by {n} vehicles")
     return measured, excess

@@ -61,7 +61,7 @@ def test_unlike_vehicles_must_each_be_given_a_route():
 
 def test_only_swapping_identical_vehicles_makes_a_duplicate():
     made = day([{"name": "van", "count": 2}, {"capacity": 2}], [{}, {}])
-    kinds = RoutingProblem(made).model.vehicle_kinds
+    kinds = RoutingProblem(made).model.type_of
     plans = ([[1], [2], []], [[2], [1], []], [[1], [], [2]])
     first, swapped, other = (fingerprint(encode(plan, made), kinds) for plan in plans)
     assert first == swapped != other

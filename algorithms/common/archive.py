@@ -21,9 +21,9 @@ def crowding() -> Any:
 
 
 def archived(chain: Chain) -> tuple[Floats, Ints]:
-    """The `TALLY` and the links of each plan in a chain's archive."""
+    """The `COST_TERMS` and the links of each plan in a chain's archive."""
     count = chain.state["archived"]
-    return chain.memory.front_terms[:count], chain.memory.front_plans[:count]
+    return chain.archives.front_terms[:count], chain.archives.front_plans[:count]
 
 
 def consolidate(team: Team, size: int, weights: Floats) -> None:
@@ -31,7 +31,7 @@ def consolidate(team: Team, size: int, weights: Floats) -> None:
 
     The most crowded plans go first. The best on each term, and the best under `weights`, always stay.
     """
-    columns = team.chains[0].memory.front_columns
+    columns = team.chains[0].archives.front_columns
     terms, plans = (np.concatenate(parts) for parts in zip(*map(archived, team.chains), strict=True))
     kept = np.flatnonzero(terms[:, PRIORITY] == terms[:, PRIORITY].min(initial=np.inf))
     if len(team.chains) > 1 and len(kept):
@@ -43,6 +43,6 @@ def consolidate(team: Team, size: int, weights: Floats) -> None:
         room[[*values.argmin(axis=0), (terms[kept] @ weights).argmin()]] = np.inf
         kept = np.sort(kept[np.argsort(-room, kind="stable")[:size]])
     for chain in team.chains:
-        chain.memory.front_terms[: len(kept)] = terms[kept]
-        chain.memory.front_plans[: len(kept)] = plans[kept]
+        chain.archives.front_terms[: len(kept)] = terms[kept]
+        chain.archives.front_plans[: len(kept)] = plans[kept]
         chain.state["archived"] = len(kept)

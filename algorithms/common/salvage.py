@@ -5,7 +5,7 @@ from itertools import chain
 
 import numpy as np
 
-from tdvrp.algorithms.engine.absence_search import Squeezer
+from tdvrp.algorithms.engine.absence_search import AbsenceSearch
 from tdvrp.algorithms.engine.chain import Chain
 from tdvrp.basics.checks import Ints
 from tdvrp.domain import features
@@ -41,8 +41,11 @@ def salvage(problem: RoutingProblem, x: Ints, seed: int, steps: int) -> Solution
 def _drivable(problem: RoutingProblem, x: Ints, seed: int, steps: int) -> list[list[int]] | None:
     search = Chain(problem, np.random.default_rng(seed))
     search.load(x)
-    squeezer = Squeezer(search)
-    if not any(squeezer.run(search.step) for _ in range(max(steps // 3, 10))) and not squeezer.settle():
+    absence_search = AbsenceSearch(search)
+    if (
+        not any(absence_search.run(search.step) for _ in range(max(steps // 3, 10)))
+        and not absence_search.settle()
+    ):
         return None
     for temperature in np.geomspace(1.5, 0.1, max(2 * steps // 3, 10)):
         search.anneal(temperature * search.scale, search.step)

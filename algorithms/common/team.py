@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
-from tdvrp.algorithms.engine.absence_search import Squeezer
+from tdvrp.algorithms.engine.absence_search import AbsenceSearch
 from tdvrp.algorithms.engine.chain import Chain
 from tdvrp.basics.checks import Ints
 
@@ -13,7 +13,7 @@ class Team:
 
     def __init__(self, chains: Sequence[Chain]) -> None:
         self.chains = list(chains)
-        self.squeezers: dict[Chain, Squeezer] = {}
+        self.absence_searches: dict[Chain, AbsenceSearch] = {}
         self.solver_seconds = 0.0
 
     def each(self, task: Callable[[Chain], object]) -> None:
@@ -31,10 +31,10 @@ class Team:
         """Have each chain go on with its attempt at a feasible plan, or begin one."""
 
         def attempt(chain: Chain) -> None:
-            if chain not in self.squeezers:
-                self.squeezers[chain] = Squeezer(chain, fleet)
-            if self.squeezers[chain].run(work, moves):
-                del self.squeezers[chain]
+            if chain not in self.absence_searches:
+                self.absence_searches[chain] = AbsenceSearch(chain, fleet)
+            if self.absence_searches[chain].run(work, moves):
+                del self.absence_searches[chain]
 
         self.each(attempt)
 

@@ -18,7 +18,7 @@ def exchanged(problem: RoutingProblem, donor: Ints, base: Ints, rng: Generator) 
     """
     (donor_order, donor_entry), (order, entry) = donor.reshape(2, -1), base.reshape(2, -1)
     donor_vehicle, vehicle = (drivers_of(x, problem.instance.vehicles) for x in (donor, base))
-    neighbours, kinds = preprocess(problem).neighbours, problem.model.vehicle_kinds
+    neighbours, kinds = preprocess(problem).neighbours, problem.model.type_of
     near = neighbours[rng.integers(1, len(neighbours)), : rng.integers(1, neighbours.shape[1] // 2 + 2)] - 1
     sizes = np.bincount(vehicle, minlength=len(kinds))[: len(kinds)]
     given = np.flatnonzero(np.bincount(donor_vehicle[near])[: len(kinds)])[: max(np.count_nonzero(sizes), 1)]
@@ -39,11 +39,11 @@ def mutant(problem: RoutingProblem, x: Ints, rng: Generator) -> Ints:
         routes = decode(x)
         _reorder(routes, [[]] * (len(routes) < problem.instance.vehicles), rng)
         return encode(routes)
-    routes, facts, draw = decode(x, problem.instance), preprocess(problem), rng.random()
+    routes, data, draw = decode(x, problem.instance), preprocess(problem), rng.random()
     used, idle = [route for route in routes if route], [route for route in routes if not route]
-    if facts.has_choices and (draw < 0.3 or not used):
-        _change_choice(routes, facts.rings, rng)
-    elif draw > 0.8 and problem.model.vehicle_kinds.any():
+    if data.has_choices and (draw < 0.3 or not used):
+        _change_choice(routes, data.rings, rng)
+    elif draw > 0.8 and problem.model.type_of.any():
         a, b = routes.index(used[rng.integers(len(used))]), rng.integers(len(routes))
         routes[a], routes[b] = routes[b], routes[a]
     elif used:

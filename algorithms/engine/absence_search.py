@@ -3,24 +3,27 @@
 from tdvrp.algorithms.engine.chain import ENDLESS, HARD, Chain
 
 
-def needs_squeezing(chain: Chain) -> bool:
+def needs_absence_search(chain: Chain) -> bool:
     """No feasible plan is known, and vehicles may stay idle, as squeezing leaves them at will."""
-    return chain.record[0] > 0 and not chain.model.rules["idle_excess"]
+    return chain.record[0] > 0 and not chain.model.vehicle["idle_excess"]
 
 
-class Squeezer:
+class AbsenceSearch:
     """One attempt to find a feasible plan for a chain. With a `fleet`, it has no more routes than that."""
 
     def __init__(self, chain: Chain, fleet: int | None = None) -> None:
         self._chain = chain
         self._copy = copy = Chain(
-            chain.facts, chain.rng, 1, 0, (), **chain.usual | {"squeeze": True, "own": 0}
+            chain.data, chain.rng, 1, 0, (), **chain.usual | {"squeeze": True, "own": 0}
         )
         copy.set_weights(chain.model.weights)
         copy.reset_penalties()
         copy.load(chain.current)
-        copy.state["has_choices"], copy.state["dearest"] = True, chain.state["dearest"] + 1e4 * chain.scale
-        copy.reset_penalties(HARD * copy.state["dearest"] / chain.scale)
+        copy.state["has_choices"], copy.state["max_insertion_cost"] = (
+            True,
+            chain.state["max_insertion_cost"] + 1e4 * chain.scale,
+        )
+        copy.reset_penalties(HARD * copy.state["max_insertion_cost"] / chain.scale)
         copy.state["fleet"] = fleet or chain.state["fleet"]
 
     def run(self, work: int, moves: int = ENDLESS) -> bool:

@@ -3,19 +3,19 @@
 import math
 
 from tdvrp.algorithms.engine.archives import archive, extends_front, harvest, keep_if_best
-from tdvrp.algorithms.engine.insertion.optional import draw_attitude, room_gained, wins_trade
+from tdvrp.algorithms.engine.insertion.optional import room_gained, sample_optional_policy, wins_trade
 from tdvrp.algorithms.engine.insertion.trips import cut_trip
 from tdvrp.algorithms.engine.moves.absences import is_settled, squeeze
 from tdvrp.algorithms.engine.moves.ruin_and_recreate import (
-    exchange_tails,
     open_or_close,
     reinsert,
     relocate,
     reverse,
     ruin_and_recreate,
+    two_opt_star,
 )
 from tdvrp.algorithms.engine.rng import below, uniform
-from tdvrp.algorithms.engine.state.records import Guide, Memory, Plan
+from tdvrp.algorithms.engine.state.records import Archives, Plan, SearchContext
 from tdvrp.algorithms.engine.state.routes import (
     commit,
     is_feasible,
@@ -25,24 +25,23 @@ from tdvrp.algorithms.engine.state.routes import (
     recount,
     undo,
 )
-from tdvrp.algorithms.engine.state.user_terms import has_terms
 from tdvrp.algorithms.engine.state.vehicles import change_vehicle
 from tdvrp.jit.decorators import Row, inline, kernel
-from tdvrp.kernels.model import Model, count_kinds
+from tdvrp.kernels.model import Model
 
 REVIEW = 100
 """The penalties are reviewed after this many moves."""
-DOUBT = 8.0
+ESTIMATE_MARGIN = 8.0
 """An estimate is trusted to within this many times its usual error."""
-HASTY = 0.9
+HEURISTIC_PRUNING = 0.9
 """How often a move passes over the places that look too dear in the traffic of their hour."""
-ELASTIC = 0.15
+UPGRADES = 0.15
 """How often a move lets routes outgrow their vehicles. More would favour large vehicles unduly."""
 ROOM = 20.0
 """What a trade may pay for freeing the room of a typical stop, in temperatures."""
 CUT_TRIP = 0.02
 """How often a move adds a reload, if any vehicle may make one."""
-TORN = 8
+MAX_SPLIT_PAIRS = 8
 """A reversal or an exchange that strands more stops of shipments than this is given up."""
 WHOLE_ROUTE = 0.02
 """How often a move opens or closes a whole route, if stops may be left out."""
@@ -50,40 +49,40 @@ WHOLE_ROUTE = 0.02
 
 @kernel
 def anneal(
-    model: Model, plan: Plan, guide: Guide, memory: Memory, work: int, moves: int, accepted: int
+    model: Model, plan: Plan, context: SearchContext, archives: Archives, work: int, moves: int, accepted: int
 ) -> None:
     """Search until `work` is done, `moves` are tried or `accepted` are kept, whichever comes first.
 
     Work is a count of steps, weighted so that one unit takes about a nanosecond. Unlike a clock, it
     is the same on every run.
     """
-    state, settings = plan.state, guide.settings
+    state, settings = plan.state, context.settings
     work, moves, accepted = state.work + work, state.iterations + moves, state.accepted + accepted
     recount(model, plan)
     while settings.squeeze:
         if state.work >= work or state.iterations >= moves or (is_settled(state) and not state.absent):
             return
-        squeeze(model, plan, guide, memory.best)
+        squeeze(model, plan, context, archives.best)
         state.iterations += 1
         state.work += 200
-    _remember(model, plan, memory)
+    _remember(model, plan, archives)
     while state.work < work and state.iterations < moves and state.accepted < accepted:
-        if (settings.until_feasible and is_feasible(state)) or _archive_is_full(state, memory):
+        if (settings.until_feasible and is_feasible(state)) or _archive_is_full(state, archives):
             break
-        current, luck = penalised_cost(model, plan), -math.log(1.0 - uniform(state))
-        state.ceiling = _ceiling(model, state, memory, current + settings.temperature * luck)
-        moved, temperature = _propose(model, plan, guide)
+        current, accept_noise = penalised_cost(model, plan), -math.log(1.0 - uniform(state))
+        state.ceiling = _ceiling(model, state, archives, current + settings.temperature * accept_noise)
+        moved, temperature = _propose(model, plan, context)
         if moved and not is_unchanged(model, plan) and not _closes_too_many(state):
-            limit = current + temperature * luck
-            if model.rich and state.trading and state.totals.priority:
-                limit += ROOM * temperature * room_gained(model, plan, guide)
+            limit = current + temperature * accept_noise
+            if model.rich and state.priority_swap and state.totals.priority:
+                limit += ROOM * temperature * room_gained(model, plan, context)
             is_better = _costs_less(model, plan, limit)
-            _offer_to_front(model, plan, memory)
+            _offer_to_front(model, plan, archives)
             if settings.harvest and plan.routes[plan.touched[0]].priced:
-                _harvest_touched(model, plan, memory)
+                _harvest_touched(model, plan, archives)
             if is_better:
                 commit(model, plan)
-                keep_if_best(model, plan, memory.best)
+                keep_if_best(model, plan, archives.best)
                 state.accepted += 1
         undo(model, plan)
         state.iterations += 1
@@ -94,54 +93,52 @@ def anneal(
 
 
 @inline
-def _propose(model: Model, plan: Plan, guide: Guide) -> tuple[bool, float]:
+def _propose(model: Model, plan: Plan, context: SearchContext) -> tuple[bool, float]:
     """Make a random move. Returns whether it could be made, and the temperature at which to judge it."""
-    state, settings = plan.state, guide.settings
-    draw, customer = uniform(state), _next_seed(model, plan, guide)
-    state.hasty = state.costs_time and uniform(state) < HASTY
+    state, settings = plan.state, context.settings
+    draw, customer = uniform(state), _next_seed(model, plan, context)
+    state.heuristic_pruning = state.costs_time and uniform(state) < HEURISTIC_PRUNING
     if model.rich:
-        state.elastic = uniform(state) < ELASTIC
+        state.allow_upgrade = uniform(state) < UPGRADES
     if model.rich and state.has_choices:
-        draw_attitude(model, state)
+        sample_optional_policy(model, state)
         if uniform(state) < WHOLE_ROUTE:
-            return open_or_close(model, plan, guide, customer), settings.temperature
-    if model.rich and len(model.fleet.reloads) and uniform(state) < CUT_TRIP:
+            return open_or_close(model, plan, context, customer), settings.temperature
+    if model.has_reloads and uniform(state) < CUT_TRIP:
         return cut_trip(model, plan, customer), settings.temperature
     own = settings.own > 0 and uniform(state) < settings.own
-    if own or (state.has_choices and plan.visits[customer].route == model.rules.vehicles):
+    if own or (state.has_choices and plan.visits[customer].route == model.fleet_size):
         draw = 2.0  # Only a ruin can begin at a stop that is left out.
     if draw < settings.relocate:
-        return relocate(model, plan, guide), settings.temperature
+        return relocate(model, plan, context), settings.temperature
     draw -= settings.relocate
     ruin, temperature = uniform(state) < settings.ruin, settings.temperature
     if draw < settings.reverse:
-        moved, temperature = reverse(model, plan, guide, customer), temperature * ruin
+        moved, temperature = reverse(model, plan, context, customer), temperature * ruin
     elif draw < settings.reverse + settings.exchange:
-        moved = exchange_tails(model, plan, guide, customer)
-    elif (
-        model.rich and count_kinds(model) > 1 and draw < settings.reverse + settings.exchange + settings.swap
-    ):
-        moved = change_vehicle(model, plan, guide, customer)
+        moved = two_opt_star(model, plan, context, customer)
+    elif model.has_types and draw < settings.reverse + settings.exchange + settings.swap:
+        moved = change_vehicle(model, plan, context, customer)
     else:
         moved, ruin = False, True
-    if model.rich and state.removed > TORN:
+    if model.rich and state.removed > MAX_SPLIT_PAIRS:
         return False, temperature
     if ruin:
-        return ruin_and_recreate(model, plan, guide, customer, own), temperature
-    return moved and (reinsert(model, plan, guide, model.rules.vehicles) if model.rich else True), temperature
+        return ruin_and_recreate(model, plan, context, customer, own), temperature
+    return moved and (reinsert(model, plan, context, model.fleet_size) if model.rich else True), temperature
 
 
 @inline
-def _next_seed(model: Model, plan: Plan, guide: Guide) -> int:
+def _next_seed(model: Model, plan: Plan, context: SearchContext) -> int:
     """A random customer around which to move.
 
     On a large instance it is mostly one near the last, whose data are still in the processor's cache,
     and now and then one on a route that breaks a constraint, which chance alone would be slow to find.
     """
-    state, customers, near = plan.state, model.rules.customers, guide.neighbours.shape[1]
+    state, customers, near = plan.state, model.customers, context.neighbours.shape[1]
     large = customers > 4 * near
     if large and uniform(state) < 0.9:
-        state.seed = guide.neighbours[state.seed, below(state, near // 4)]
+        state.seed = context.neighbours[state.seed, below(state, near // 4)]
         return state.seed
     for _ in range(customers // 8 if large and not is_feasible(state) and uniform(state) < 0.5 else 1):
         state.seed = 1 + below(state, customers)
@@ -152,18 +149,18 @@ def _next_seed(model: Model, plan: Plan, guide: Guide) -> int:
 
 
 @inline
-def _ceiling(model: Model, state: Row, memory: Memory, limit: float) -> float:
+def _ceiling(model: Model, state: Row, archives: Archives, limit: float) -> float:
     """The estimate above which `_costs_less` refuses a plan; none if a half-made move tells too little."""
-    weights = model.rules.weights
+    weights = model.vehicle.weights
     if (
         state.has_choices
         or weights.spread
         or weights.longest
-        or len(memory.front_columns)
-        or has_terms(model)
+        or len(archives.front_columns)
+        or model.has_terms
     ):
         return math.inf
-    return max(limit, state.best_cost) + DOUBT * state.error if state.best_excess == 0 else math.inf
+    return max(limit, state.best_cost) + ESTIMATE_MARGIN * state.error if state.best_excess == 0 else math.inf
 
 
 @inline
@@ -178,7 +175,7 @@ def _costs_less(model: Model, plan: Plan, limit: float) -> bool:
     if model.rich and state.totals.priority != state.saved_totals.priority:
         _price_touched(model, plan)
         return wins_trade(model, state)
-    if estimate - DOUBT * state.error >= _raised(state, limit) and not _doubts_anyway(model, state):
+    if estimate - ESTIMATE_MARGIN * state.error >= _raised(state, limit) and not _doubts_anyway(model, state):
         return False
     estimated = state.totals.cost
     _price_touched(model, plan)
@@ -196,7 +193,7 @@ def _raised(state: Row, limit: float) -> float:
 @inline
 def _doubts_anyway(model: Model, state: Row) -> bool:
     """Among several windows, or with breaks, the best departure may be far from what an estimate thinks."""
-    if model.rich and model.rules.free_departure and len(model.fleet.gaps) + len(model.fleet.breaks):
+    if model.rich and model.free_departure and len(model.gaps) + len(model.breaks):
         return uniform(state) < 0.05
     return False
 
@@ -208,35 +205,35 @@ def _price_touched(model: Model, plan: Plan) -> None:
 
 
 @inline
-def _harvest_touched(model: Model, plan: Plan, memory: Memory) -> None:
+def _harvest_touched(model: Model, plan: Plan, archives: Archives) -> None:
     score = penalised_cost(model, plan)
     for r in plan.touched[: plan.state.touched]:
-        harvest(model, plan, memory, r, score)
+        harvest(model, plan, archives, r, score)
 
 
 @inline
-def _remember(model: Model, plan: Plan, memory: Memory) -> None:
-    keep_if_best(model, plan, memory.best)
-    _offer_to_front(model, plan, memory)
-    if len(memory.pool) > 1:
+def _remember(model: Model, plan: Plan, archives: Archives) -> None:
+    keep_if_best(model, plan, archives.best)
+    _offer_to_front(model, plan, archives)
+    if len(archives.pool) > 1:
         score = penalised_cost(model, plan)
-        for r in range(model.rules.vehicles):
-            harvest(model, plan, memory, r, score)
+        for r in range(model.fleet_size):
+            harvest(model, plan, archives, r, score)
 
 
 @inline
-def _offer_to_front(model: Model, plan: Plan, memory: Memory) -> None:
-    if _archive_is_full(plan.state, memory) or not len(memory.front_columns):
+def _offer_to_front(model: Model, plan: Plan, archives: Archives) -> None:
+    if _archive_is_full(plan.state, archives) or not len(archives.front_columns):
         return
-    if is_feasible(plan.state) and extends_front(model, plan, memory):
+    if is_feasible(plan.state) and extends_front(model, plan, archives):
         _price_touched(model, plan)
-        if is_feasible(plan.state) and extends_front(model, plan, memory):
-            archive(model, plan, memory)
+        if is_feasible(plan.state) and extends_front(model, plan, archives):
+            archive(model, plan, archives)
 
 
 @inline
-def _archive_is_full(state: Row, memory: Memory) -> bool:
-    return state.archived + 1 >= len(memory.front_terms)
+def _archive_is_full(state: Row, archives: Archives) -> bool:
+    return state.archived + 1 >= len(archives.front_terms)
 
 
 @inline
@@ -253,5 +250,5 @@ def _adapt_penalties(state: Row, settings: Row) -> None:
 @inline
 def _steered(penalty: float, scale: float, broken: int, state: Row, settings: Row) -> float:
     shortfall = settings.feasible_share - (1 - broken / REVIEW)
-    highest = 1e6 * scale * max(state.dearest / state.scale if state.has_choices else 1.0, 1.0)
+    highest = 1e6 * scale * max(state.max_insertion_cost / state.scale if state.has_choices else 1.0, 1.0)
     return min(max(penalty * math.exp(0.15 * shortfall), 0.01 * scale), highest)

@@ -1,19 +1,18 @@
 """Remember the best plan, good routes for recombination, and the non-dominated plans."""
 
 from tdvrp.algorithms.engine.rng import scramble
-from tdvrp.algorithms.engine.state.records import Memory, Plan, driver, head, list_stops
+from tdvrp.algorithms.engine.state.records import Archives, Plan, for_route, head, list_stops
 from tdvrp.algorithms.engine.state.routes import durations, is_feasible, penalised_cost
-from tdvrp.algorithms.engine.state.user_terms import guessed
-from tdvrp.jit.decorators import Table, inline, routine
-from tdvrp.kernels.model import FIRST_OWN, FORFEIT, LONGEST, NEVER, PRIORITY, SPREAD, Model
-from tdvrp.kernels.timing.releases import is_depot
-from tdvrp.kernels.totals import add_trip, trip_of
+from tdvrp.algorithms.engine.state.user_terms import surrogate_value
+from tdvrp.jit.decorators import Table, inline, internal
+from tdvrp.kernels.model import FIRST_USER_TERM, FORFEIT, LONGEST, NEVER, PRIORITY, SPREAD, Model, is_depot
+from tdvrp.kernels.totals import add_totals, totals_of
 
 TIE = 1e-13
 """Costs that differ by this share are equal but for rounding."""
 
 
-@routine
+@internal
 def keep_if_best(model: Model, plan: Plan, best: Table) -> None:
     """Save the committed plan if it is the best feasible one yet, or else the least infeasible."""
     state = plan.state
@@ -28,7 +27,7 @@ def keep_if_best(model: Model, plan: Plan, best: Table) -> None:
         is_better = record < least
     if is_better:
         state.best_excess, state.best_priority, state.best_cost = record
-        for r in range(model.rules.vehicles):
+        for r in range(model.fleet_size):
             if plan.routes[r].unsaved:
                 plan.routes[r].unsaved, u = False, head(model, r)
                 for _ in range(plan.routes[r].stops + 1):
@@ -39,70 +38,75 @@ def keep_if_best(model: Model, plan: Plan, best: Table) -> None:
 @inline
 def _begins_lower(model: Model, plan: Plan, best: Table) -> bool:
     """Decides among equal plans, so that a route that costs the same both ways begins at its lower stop."""
-    difference, last = 0, model.rules.customers
+    difference, last = 0, model.customers
     for r in range(plan.state.span):
         start = head(model, r)
-        difference += min(plan.visits[start].next + 0, last + 1) - min(best[start] + 0, last + 1)
+        difference += min(plan.visits[start].next, last + 1) - min(best[start], last + 1)
     return difference < 0
 
 
-@routine
-def harvest(model: Model, plan: Plan, memory: Memory, r: int, score: float) -> None:
+@internal
+def harvest(model: Model, plan: Plan, archives: Archives, r: int, score: float) -> None:
     """Pool a feasible route, met in a plan that costs `score`.
 
     A set of customers has one slot for each kind of vehicle, which holds its cheapest order. Of two
     sets that want the same slot, the one from the cheaper plan gets it.
     """
     route = plan.routes[r]
-    if route.overload or route.overtime or not 0 < route.stops <= memory.pool_stops.shape[1]:
+    if route.overload or route.overtime or not 0 < route.stops <= archives.pool_stops.shape[1]:
         return
     list_stops(model, plan, r)
-    key = route.kind
+    key = route.vehicle_type
     for k in range(route.stops):
         key ^= 0 if model.rich and is_depot(model, plan.stops[k]) else scramble(plan.stops[k])
-    slot = key & (len(memory.pool) - 1)
-    entry = memory.pool[slot]
+    slot = key & (len(archives.pool) - 1)
+    entry = archives.pool[slot]
     known = entry.key == key
     if route.cost < entry.cost if known else (not entry.stops or score < entry.score):
-        entry.key, entry.kind, entry.stops, entry.cost = key, route.kind, route.stops, route.cost
+        entry.key, entry.vehicle_type, entry.stops, entry.cost = (
+            key,
+            route.vehicle_type,
+            route.stops,
+            route.cost,
+        )
         entry.score = min(entry.score, score) if known else score
         for k in range(route.stops):
-            memory.pool_stops[slot, k] = plan.stops[k]
+            archives.pool_stops[slot, k] = plan.stops[k]
     elif known:
         entry.score = min(entry.score, score)
 
 
-@routine
-def extends_front(model: Model, plan: Plan, memory: Memory) -> bool:
+@internal
+def extends_front(model: Model, plan: Plan, archives: Archives) -> bool:
     """Whether no archived plan is as good on every term. Leaves the terms in the archive's next row."""
     count = plan.state.archived
-    terms = memory.front_terms[count]
+    terms = archives.front_terms[count]
     terms[:] = 0.0
-    for r in range(model.rules.vehicles):
-        add_trip(driver(model, plan, r), trip_of(plan.routes[r]), terms)
+    for r in range(model.fleet_size):
+        add_totals(for_route(model, plan, r), totals_of(plan.routes[r]), terms)
         if model.rich:
-            for k in range(len(model.fleet.terms.table)):
-                guess = guessed(model.fleet.terms.table[k], trip_of(plan.routes[r]))
-                terms[FIRST_OWN + k] += guess + plan.routes[r].residuals[k]
+            for k in range(len(model.terms.table)):
+                guess = surrogate_value(model.terms.table[k], totals_of(plan.routes[r]))
+                terms[FIRST_USER_TERM + k] += guess + plan.routes[r].residuals[k]
     terms[SPREAD], terms[LONGEST] = durations(plan.state, plan.routes)
     terms[FORFEIT], terms[PRIORITY] = max(plan.state.totals.forfeit, 0.0), plan.state.totals.priority
-    plan.state.work += 4 * model.rules.vehicles + count
+    plan.state.work += 4 * model.fleet_size + count
     for k in range(count - 1, -1, -1):
-        if _as_good(memory.front_columns, memory.front_terms[k], terms):
+        if _as_good(archives.front_columns, archives.front_terms[k], terms):
             return False
     return True
 
 
-@routine
-def archive(model: Model, plan: Plan, memory: Memory) -> None:
+@internal
+def archive(model: Model, plan: Plan, archives: Archives) -> None:
     """Add the plan that `extends_front` has just approved, and drop the plans that it beats."""
-    terms, plans, new = memory.front_terms, memory.front_plans, plan.state.archived
+    terms, plans, new = archives.front_terms, archives.front_plans, plan.state.archived
     for u in range(len(plan.visits)):
         plans[new, u] = plan.visits[u].next
     for k in range(new - 1, -1, -1):
-        if _as_good(memory.front_columns, terms[new], terms[k]):
-            _move_row(memory, new - 1, k)
-            _move_row(memory, new, new - 1)
+        if _as_good(archives.front_columns, terms[new], terms[k]):
+            _move_row(archives, new - 1, k)
+            _move_row(archives, new, new - 1)
             new -= 1
     plan.state.archived = new + 1
 
@@ -118,8 +122,8 @@ def _as_good(compared: Table, these: Table, those: Table) -> bool:
 
 
 @inline
-def _move_row(memory: Memory, source: int, target: int) -> None:
-    for term in range(memory.front_terms.shape[1]):
-        memory.front_terms[target, term] = memory.front_terms[source, term]
-    for u in range(memory.front_plans.shape[1]):
-        memory.front_plans[target, u] = memory.front_plans[source, u]
+def _move_row(archives: Archives, source: int, target: int) -> None:
+    for term in range(archives.front_terms.shape[1]):
+        archives.front_terms[target, term] = archives.front_terms[source, term]
+    for u in range(archives.front_plans.shape[1]):
+        archives.front_plans[target, u] = archives.front_plans[source, u]

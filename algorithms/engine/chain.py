@@ -1,4 +1,4 @@
-"""The Python face of the search engine: one plan under search, with its random numbers and memory."""
+"""The Python face of the search engine: one plan under search, with its random numbers and archives."""
 
 import math
 import time
@@ -13,7 +13,7 @@ from tdvrp.algorithms.engine.construction.split import LABEL, SKIPPED, cut_tour
 from tdvrp.algorithms.engine.insertion.cheapest import NEAR
 from tdvrp.algorithms.engine.insertion.optional import with_choices_settled
 from tdvrp.algorithms.engine.moves.user_moves import PlanView
-from tdvrp.algorithms.engine.preprocessing import Facts, preprocess
+from tdvrp.algorithms.engine.preprocessing import SearchData, preprocess
 from tdvrp.algorithms.engine.state.records import (
     ABSENT,
     EDIT,
@@ -21,15 +21,15 @@ from tdvrp.algorithms.engine.state.records import (
     POOLED,
     REMOVED,
     SETTINGS,
-    Guide,
-    Memory,
+    Archives,
+    SearchContext,
     empty_plan,
 )
 from tdvrp.algorithms.engine.state.vehicles import vehicles_for
 from tdvrp.basics.checks import Floats, Ints
-from tdvrp.jit.decorators import INTERPRETED, own_row
+from tdvrp.jit.decorators import INTERPRETED, Row, copy_row
 from tdvrp.jit.hooks import Hooks, hooks_for
-from tdvrp.kernels.model import NEVER, TALLY
+from tdvrp.kernels.model import COST_TERMS, NEVER
 from tdvrp.problems import RoutingProblem
 
 STEP = 40_000 if INTERPRETED else 9_000_000
@@ -69,53 +69,61 @@ class Chain:
 
     def __init__(
         self,
-        problem: RoutingProblem | Facts,
+        problem: RoutingProblem | SearchData,
         rng: np.random.Generator,
         pool: int = 1,
         archive: int = 0,
         moves: Sequence[Callable[..., None]] = (),
         **settings: float,
     ) -> None:
-        self.facts = problem if isinstance(problem, Facts) else preprocess(problem)
-        self.model, self.rng = self.facts.model.fork(), rng.spawn(1)[0]
-        self.customers = n = int(self.model.rules["customers"])
-        self.vehicles = int(self.model.rules["vehicles"])
+        self.data = problem if isinstance(problem, SearchData) else preprocess(problem)
+        self.model, self.rng = self.data.model.fork(), rng.spawn(1)[0]
+        self.customers = n = self.model.customers
+        self.vehicles = self.model.fleet_size
         self.plan = empty_plan(self.model, int(rng.integers(1 << 62)))
-        self.state, self.settings = self.plan.state, own_row(np.zeros(1, SETTINGS)[0])
-        self.moves, self.guide = moves, self._new_guide(moves)
-        self.memory = Memory(
+        self.moves, self.context = moves, self._new_guide(moves)
+        self.archives = Archives(
             best=np.zeros(len(self.plan.visits), np.uint32),
             pool=np.zeros(pool, POOLED),
             pool_stops=np.zeros((pool, min(2 * n, 100) if pool > 1 else 0), np.uint16),
-            front_columns=np.array(self.facts.front if archive else [], np.int64),
-            front_terms=np.zeros((archive + 2, len(TALLY))),
+            front_columns=np.array(self.data.front if archive else [], np.int64),
+            front_terms=np.zeros((archive + 2, len(COST_TERMS))),
             front_plans=np.zeros((archive + 2, len(self.plan.visits)), np.uint32),
         )
         self.step = min(STEP, STEP * n // 40)
         self.compiled_seconds = 0.0
         for fact in ("timed", "costs_time", "has_choices"):
-            self.state[fact] = getattr(self.facts, fact)
-        self.state["fewest"] = 1 if self.model.rules["has_cargo"] else self.facts.fewest_routes
-        rings = self.facts.rings
+            self.state[fact] = getattr(self.data, fact)
+        self.state["fewest"] = 1 if self.model.has_cargo else self.data.fewest_routes
+        rings = self.data.rings
         self.state["near"] = NEAR * n / (len(np.unique(rings[rings >= 0])) + 0.75 * (rings < 0).sum())
         self.usual = DEFAULTS | settings
         self.set()
-        self.set_weights(self.facts.model.weights)
+        self.set_weights(self.data.model.weights)
         self.reset_penalties()
 
-    def _new_guide(self, moves: Sequence[Callable[..., None]]) -> Guide:
-        facts, n = self.facts, self.customers
-        lists = np.zeros(2 * n, REMOVED), np.zeros(n + 1, ABSENT), facts.numbers, np.zeros(2 * n, EDIT)
-        guide = Guide(
-            self.settings, facts.neighbours, facts.solo, facts.bulk, *lists, Hooks(np.zeros(0, MOVE))
+    def _new_guide(self, moves: Sequence[Callable[..., None]]) -> SearchContext:
+        data, n = self.data, self.customers
+        lists = np.zeros(2 * n, REMOVED), np.zeros(n + 1, ABSENT), data.numbers, np.zeros(2 * n, EDIT)
+        context = SearchContext(
+            copy_row(np.zeros(1, SETTINGS)[0]),
+            data.neighbours,
+            data.solo,
+            data.bulk,
+            *lists,
+            Hooks(np.zeros(0, MOVE)),
         )
-        return guide._replace(moves=hooks_for(moves, "move", PlanView(self.model, self.plan, guide), MOVE))
+        return context.replace(moves=hooks_for(moves, "move", PlanView(self.model, self.plan, context), MOVE))
 
-    def __setstate__(self, attributes: dict[str, Any]) -> None:
-        vars(self).update(attributes)
-        self.model, self.state, self.settings = self.model.fork(), own_row(self.state), own_row(self.settings)
-        self.plan = self.plan._replace(state=self.state)
-        self.guide = self.guide._replace(settings=self.settings)
+    @property
+    def state(self) -> Row:
+        """The plan's `STATE`."""
+        return self.plan.state
+
+    @property
+    def settings(self) -> Row:
+        """The `SETTINGS` in force."""
+        return self.context.settings
 
     def set(self, **settings: float) -> None:
         """Use the chain's usual `SETTINGS`, but for those given."""
@@ -125,10 +133,10 @@ class Chain:
     def set_weights(self, weights: Floats) -> None:
         """Minimise another weighted sum of the terms. The best plan so far is forgotten."""
         self.model.set_weights(weights)
-        self.scale = self.state["scale"] = self.facts.scale(weights)
-        self.state["dearest"] = weights @ self.facts.longest_route + self.scale
-        self.state["load_scale"] = self.scale / self.facts.demand
-        self.state["time_scale"] = self.scale / self.facts.time
+        self.scale = self.state["scale"] = self.data.scale(weights)
+        self.state["max_insertion_cost"] = weights @ self.data.longest_route + self.scale
+        self.state["load_scale"] = self.scale / self.data.demand
+        self.state["time_scale"] = self.scale / self.data.time
         self.forget_best()
 
     def draw_weights(self, terms: Floats, columns: Sequence[int], evenness: float = 0.6) -> Floats:
@@ -136,7 +144,7 @@ class Chain:
 
         With an `evenness` of 1 all mixes are equally likely; near 0, one column has nearly all the weight.
         """
-        values, weights = terms[:, columns], np.zeros(len(TALLY))
+        values, weights = terms[:, columns], np.zeros(len(COST_TERMS))
         spans = np.maximum(np.ptp(values, axis=0), 0.02 * values.max(axis=0))
         mix = self.rng.dirichlet(np.full(len(columns), evenness)) + 1e-3
         weights[columns] = mix / np.where(spans > 0, spans, 1)
@@ -170,7 +178,7 @@ class Chain:
         if self.model.rich:
             self.scatter()
             return
-        seeded = self.vehicles if seed_all or self.model.rules["idle_excess"] else self.facts.fewest_routes
+        seeded = self.vehicles if seed_all or self.model.vehicle["idle_excess"] else self.data.fewest_routes
         self._run(first_plan.begin, np.empty(0, np.int64), seeded, group)
 
     def scatter(self) -> None:
@@ -181,16 +189,16 @@ class Chain:
         """Build a plan by putting each customer at its cheapest place: by priority, then last first."""
         if self.model.rich:
             order = order[np.argsort(self.model.nodes["priority"][order], kind="stable")]
-        self.load(np.r_[order, np.full(self.customers, -1)], generosity=math.inf)
+        self.load(np.r_[order, np.full(self.customers, -1)], prize_multiplier=math.inf)
 
-    def load(self, x: Ints, generosity: float = 1.0) -> None:
+    def load(self, x: Ints, prize_multiplier: float = 1.0) -> None:
         """Go on from a valid encoded plan. Customers whose vehicle is -1 are put where they cost least.
 
-        One that is optional stays out if that costs more than `generosity` times its prize.
+        One that is optional stays out if that costs more than `prize_multiplier` times its prize.
         """
-        self.state["generosity"] = generosity
+        self.state["prize_multiplier"] = prize_multiplier
         if self.model.rich:
-            x = with_choices_settled(x, self.facts.rings, self.vehicles)
+            x = with_choices_settled(x, self.data.rings, self.vehicles)
         self._run(first_plan.begin, np.array(x, np.int64), 0, 0)
 
     def anneal(
@@ -225,15 +233,15 @@ class Chain:
         n, tour = self.customers, np.array(tour, np.int64)
         x = np.r_[tour, np.zeros(n, np.int64)]
         if self.state["has_choices"]:  # Of a group, the first member in the tour is served.
-            x = with_choices_settled(x, self.facts.rings, self.vehicles)
+            x = with_choices_settled(x, self.data.rings, self.vehicles)
         if self.model.rich:  # Shipments are inserted afterwards, like trips for which no vehicle is left.
             x[n:][self.model.nodes["partner"][1 : n + 1] > 0] = -1
         served, cuts = tour[x[n + tour - 1] == 0], np.full((n, 2), SKIPPED)
-        longest = 2 * -(-n // self.facts.fewest_routes) + 5
+        longest = 2 * -(-n // self.data.fewest_routes) + 5
         for layers in (1, self.vehicles + 1):  # The fleet's size is ignored unless it turns out to bind.
             labels = np.empty((len(served) + 1, layers), LABEL)
             routes = cut_tour(self.model, self.state, served, longest, labels, cuts)
-            if routes <= self.vehicles or self.facts.reloads:
+            if routes <= self.vehicles or self.data.reloads:
                 break
         if not self.model.rich:
             return np.r_[tour, cuts[:, 0]]
@@ -257,7 +265,7 @@ class Chain:
     @property
     def best(self) -> Ints:
         """The cheapest feasible plan since `forget_best`, or else the least infeasible, encoded."""
-        return self.encode(self.memory.best)
+        return self.encode(self.archives.best)
 
     @property
     def feasible(self) -> bool:
@@ -281,7 +289,7 @@ class Chain:
 
     def _run(self, kernel: Any, *arguments: Any) -> None:
         began = time.perf_counter()
-        kernel(self.model, self.plan, self.guide, self.memory, *arguments)
+        kernel(self.model, self.plan, self.context, self.archives, *arguments)
         self.compiled_seconds += time.perf_counter() - began
-        self.guide.moves.check()
-        self.model.check_terms()
+        self.context.moves.check()
+        self.model.terms.check()

@@ -24,12 +24,12 @@ def construct_large(chain: Chain) -> None:
     done again with each of a few sizes preferred.
     """
     if not chain.model.rich:
-        chain.load(savings_plan(chain.model, chain.facts.neighbours, chain.facts.fewest_routes))
+        chain.load(savings_plan(chain.model, chain.data.neighbours, chain.data.fewest_routes))
     order = _by_districts(chain.model, chain.rng)
     for model in (chain.model, *_preferring_each_size(chain.model, chain.scale)):
-        builder = Chain(replace(chain.facts, model=model), chain.rng, blink=0.0)
+        builder = Chain(replace(chain.data, model=model), chain.rng, blink=0.0)
         if model.rich:
-            builder.model.fleet.kinds["weights"] = model.fleet.kinds["weights"]
+            builder.model.vehicle_types["weights"] = model.vehicle_types["weights"]
         builder.reset_penalties(HARD)
         builder.insert(order)
         chain.load(builder.current)
@@ -52,18 +52,18 @@ def _by_districts(model: Model, rng: np.random.Generator) -> Ints:
         first = ordered(first, last)
         return np.r_[first, ordered(second, first[-1])]
 
-    return ordered(rng.permutation(model.rules["customers"]) + 1, 0)
+    return ordered(rng.permutation(model.customers) + 1, 0)
 
 
 def _preferring_each_size(model: Model, scale: float) -> Iterator[Model]:
     """Models whose vehicles all drive at one price, and cost the more to open the farther from one size."""
-    holds = model.fleet.holds["capacity"][:, 0] if model.rich else np.ones(1)
+    holds = model.holds["capacity"][:, 0] if model.rich else np.ones(1)
     sizes = np.log(holds.clip(1e-9))
     for size in np.unique(np.quantile(sizes, [0, 0.5, 1], method="higher"))[1:]:
         other = model.fork()
-        weights = other.fleet.kinds["weights"]
-        weights[:] = model.rules["weights"]
-        weights["vehicles"] = model.fleet.kinds["weights"]["vehicles"].mean() + 10 * scale * np.abs(
+        weights = other.vehicle_types["weights"]
+        weights[:] = model.vehicle["weights"]
+        weights["vehicles"] = model.vehicle_types["weights"]["vehicles"].mean() + 10 * scale * np.abs(
             sizes - size
         )
         yield other

@@ -18,7 +18,7 @@ _CELLS = 100_000
 
 def find_neighbours(model: Model) -> Ints:
     """For each customer: itself, then the nearest others."""
-    size = int(model.rules["customers"]) + 1
+    size = model.customers + 1
     count, candidates = min(NEIGHBOURS, size - 1), _candidates(model)
     neighbours = np.ones((size, count), np.uint16)
     for rows in np.array_split(np.arange(1, size), 1 + candidates.size // _CELLS):
@@ -34,18 +34,18 @@ def find_neighbours(model: Model) -> Ints:
 def remoteness(model: Model, origins: Any, destinations: Any) -> Floats:
     """The arcs' lengths or, if those cost nothing, their least times."""
     return arcs_between(model, origins, destinations)[
-        "distance" if model.rules["weights"]["distance"] else "fastest"
+        "distance" if model.vehicle["weights"]["distance"] else "fastest"
     ]
 
 
 def windows_clash(model: Model) -> bool:
     """Whether some customer opens only after another has closed."""
-    nodes = model.nodes[1 : model.rules["customers"] + 1]
+    nodes = model.nodes[1 : model.customers + 1]
     return bool(nodes["opens"].max() > nodes["closes"].min())
 
 
 def _candidates(model: Model) -> Ints:
-    customers = np.arange(1, model.rules["customers"] + 1)
+    customers = np.arange(1, model.customers + 1)
     if model.tabled:
         return np.broadcast_to(customers, (len(customers),) * 2)
     from scipy.spatial import KDTree  # Loads slowly.
@@ -61,7 +61,7 @@ def _candidates(model: Model) -> Ints:
 
 
 def _cost(model: Model, origins: Ints, destinations: Ints) -> Floats:
-    weights, nodes = model.kind(0).rules["weights"], model.nodes
+    weights, nodes = model.variant(0).vehicle["weights"], model.nodes
     per_time = weights["travel_time"] + weights["duration"]
     per_distance = weights["distance"] if per_time else 1.0
     arcs: Table = arcs_between(model, origins, destinations)

@@ -9,23 +9,23 @@ import numpy as np
 
 from tdvrp.algorithms.engine.construction.first_plan import find_solo_departures
 from tdvrp.algorithms.engine.neighbours import find_neighbours
-from tdvrp.algorithms.engine.state.user_terms import fit_guesses
+from tdvrp.algorithms.engine.state.user_terms import fit_surrogates
 from tdvrp.basics.checks import Floats, Ints
 from tdvrp.domain import features
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.traffic import NO_ROAD
-from tdvrp.evaluation.submodel import narrowed
+from tdvrp.evaluation.submodel import submodel
 from tdvrp.kernels.eligibility import BREACH
 from tdvrp.kernels.model import (
     BUCKETS,
-    FIRST_OWN,
+    COST_TERMS,
+    FIRST_USER_TERM,
     LONGEST,
     NEVER,
     OF_TIME,
     OWN_PRICES,
     STATIC,
     SURCHARGE,
-    TALLY,
     Model,
 )
 from tdvrp.kernels.travel.batch import arcs_between, arrivals_from
@@ -37,14 +37,14 @@ TYPICAL = 10
 
 
 @dataclass(frozen=True, eq=False)
-class Facts:
-    """Facts about one problem that all its chains share.
+class SearchData:
+    """SearchData about one problem that all its chains share.
 
     Attributes:
         model: The problem's model, set up for search.
         neighbours: For each customer: itself, then the nearest others.
         solo: Kind x customer, the best departure of a route that serves no one else.
-        bulk: As in `Guide`.
+        bulk: As in `SearchContext`.
         timed: Whether time can matter at all.
         costs_time: Whether it matters to the cost, and not only to feasibility.
         distance: The length of a typical arc.
@@ -53,9 +53,9 @@ class Facts:
         fewest_routes: How many of the largest vehicle the demands would fill, capped at the fleet.
         rings: For each customer, a number that the members of its group share; -1 for an optional one.
         stops_moved: How many stops a move takes along with each that it means to: more with shipments.
-        front: The columns of `TALLY` that the problem trades.
-        numbers: As in `Guide`.
-        longest_route: Bounds on the `TALLY` of a route that serves one stop.
+        front: The columns of `COST_TERMS` that the problem trades.
+        numbers: As in `SearchContext`.
+        longest_route: Bounds on the `COST_TERMS` of a route that serves one stop.
     """
 
     model: Model
@@ -74,7 +74,7 @@ class Facts:
     numbers: Ints
     longest_route: Floats
 
-    def __deepcopy__(self, memo: object) -> "Facts":
+    def __deepcopy__(self, memo: object) -> "SearchData":
         return self
 
     @property
@@ -85,20 +85,20 @@ class Facts:
     @property
     def reloads(self) -> bool:
         """Whether any vehicle may reload."""
-        return self.model.rich and len(self.model.fleet.reloads) > 0
+        return self.model.rich and len(self.model.reloads) > 0
 
     def scale(self, weights: Floats) -> float:
         """The unit of temperatures and penalties: the cost of a typical arc, or of two for a shipment."""
         step = (self.time, self.time, self.distance, 0.2 * self.demand, 1e-3, self.time)
-        own_prices = _surcharges(self.model)[self.model.vehicle_kinds] @ (*step[:3], 0)
+        own_prices = _surcharges(self.model)[self.model.type_of] @ (*step[:3], 0)
         extra = weights[[SURCHARGE, LONGEST]] @ (own_prices.mean(), self.time)
-        extra += weights[FIRST_OWN:][: len(self.model.terms)] @ self.model.terms["unit"]
+        extra += weights[FIRST_USER_TERM:][: len(self.model.terms.table)] @ self.model.terms.table["unit"]
         return self.stops_moved * _unit(float(weights[: len(step)] @ step + extra))
 
-    def narrowed(self, customers: Ints, vehicles: Ints) -> tuple["Facts", Ints]:
+    def narrowed(self, customers: Ints, vehicles: Ints) -> tuple["SearchData", Ints]:
         """The facts about a part of the problem, and for each of its nodes that of the whole."""
-        model, nodes = narrowed(self.model, customers, vehicles)
-        rings, kinds = self.rings[customers - 1], np.unique(self.model.vehicle_kinds[vehicles])
+        model, nodes = submodel(self.model, customers, vehicles)
+        rings, kinds = self.rings[customers - 1], np.unique(self.model.type_of[vehicles])
         own: dict[str, Any] = {
             "solo": np.ascontiguousarray(self.solo[np.ix_(kinds, nodes[: len(customers) + 1])]),
             "bulk": self.bulk[nodes],
@@ -109,47 +109,46 @@ class Facts:
         return replace(self, model=model, **own, **_surroundings(model)), nodes
 
 
-_FACTS: WeakKeyDictionary[RoutingProblem, Facts] = WeakKeyDictionary()
+_PREPROCESSED: WeakKeyDictionary[RoutingProblem, SearchData] = WeakKeyDictionary()
 
 
-def preprocess(problem: RoutingProblem) -> Facts:
+def preprocess(problem: RoutingProblem) -> SearchData:
     """Work out the facts about a problem, once."""
-    if problem not in _FACTS:
-        _FACTS[problem] = _preprocess(problem)
-    return _FACTS[problem]
+    if problem not in _PREPROCESSED:
+        _PREPROCESSED[problem] = _preprocess(problem)
+    return _PREPROCESSED[problem]
 
 
-def _preprocess(problem: RoutingProblem) -> Facts:
+def _preprocess(problem: RoutingProblem) -> SearchData:
     instance, model = problem.instance, problem.model.fork()
-    kinds, n = model.kinds, instance.customers
+    kinds, n = model.views, instance.customers
     costs_time = any(getattr(problem.objective, term) or term in problem.objective.front for term in OF_TIME)
     costs_time |= any(
-        min(kind.rules["max_duration"], kind.rules["max_travel_time"]) < NEVER for kind in kinds
+        min(kind.vehicle["max_duration"], kind.vehicle["max_travel_time"]) < NEVER for kind in kinds
     )
-    costs_time |= any(kind.rules["service_cost"] for kind in kinds) or bool(problem.objective.terms)
+    costs_time |= any(kind.vehicle["service_cost"] for kind in kinds) or bool(problem.objective.terms)
     timed = (
         costs_time
         or bool(instance.shipments)
         or _has_holds(instance)
-        or any(min(kind.rules["max_distance"], kind.nodes["closes"].min()) < NEVER for kind in kinds)
+        or any(min(kind.vehicle["max_distance"], kind.nodes["closes"].min()) < NEVER for kind in kinds)
     )
-    model.set_rule("rewind", True)
-    model.set_rule("free_departure", model.rules["free_departure"] & costs_time & _hour_matters(problem))
-
-    model.set_rule("slowdown", _slowdown(model))
+    is_free = bool(model.free_departure and costs_time and _hour_matters(problem))
+    model = model.replace(time_warp=True, free_departure=is_free)
+    model.vehicle["slowdown"] = model.vehicle_types["slowdown"] = _slowdown(model)
     solo = np.zeros((len(kinds), n + 1))
     find_solo_departures(model, np.zeros(1, np.int64), solo)
     near = _surroundings(model)
     if problem.objective.terms:
-        fit_guesses(model, near["neighbours"], np.array([near["time"], near["time"], near["distance"]]))
+        fit_surrogates(model, near["neighbours"], np.array([near["time"], near["time"], near["distance"]]))
     total = float(model.nodes["demand"][: len(instance.demands)].sum())
-    return Facts(
+    return SearchData(
         model=model,
         solo=solo,
         bulk=_bulk(instance, model, near["time"]),
         timed=bool(timed),
         costs_time=bool(costs_time),
-        demand=model.rules["breach"] / BREACH if model.rich else _unit(total / n),
+        demand=model.vehicle["breach"] / BREACH if model.rich else _unit(total / n),
         fewest_routes=_fewest_routes(model),
         rings=_rings(instance),
         stops_moved=1 + 2 * len(instance.shipments or ()) / n,
@@ -172,25 +171,26 @@ def _surroundings(model: Model) -> dict[str, Any]:
 
 
 def _fewest_routes(model: Model) -> int:
-    rules = model.rules
-    largest = model.fleet.holds["capacity"][:, 0].max() if model.rich else rules["capacity"]
-    trips = float(model.nodes["demand"].sum()) / max(float(largest + rules["load_slack"]), 1e-300)
-    return max(math.ceil(min(trips, rules["vehicles"])), 1)
+    largest = model.holds["capacity"][:, 0].max() if model.rich else model.vehicle["capacity"]
+    trips = float(model.nodes["demand"].sum()) / max(float(largest + model.load_slack), 1e-300)
+    return max(math.ceil(min(trips, model.fleet_size)), 1)
 
 
 def _surcharges(model: Model) -> Floats:
     """Kind x `OWN_PRICES`."""
-    return np.array(model.fleet.kinds["surcharge"].tolist()) if model.rich else np.zeros((1, len(OWN_PRICES)))
+    return (
+        np.array(model.vehicle_types["surcharge"].tolist()) if model.rich else np.zeros((1, len(OWN_PRICES)))
+    )
 
 
 def _slowdown(model: Model) -> Floats:
     """From a few arcs in each slice of the day, and in the two beside it, which a drive may reach into."""
-    rules, size = model.rules, min(model.rules["customers"] + 1, 100)
-    if model.rich and len(np.unique(model.fleet.kinds["kind"][["first_arc", "first_road"]])) > 1:
+    size = min(model.customers + 1, 100)
+    if model.rich and len(np.unique(model.vehicle_types[["first_arc", "first_road"]])) > 1:
         return np.ones(BUCKETS + 1)
     origins, leaves = (
         1 + np.arange(BUCKETS + 1) % (size - 1),
-        rules["start"] + np.arange(BUCKETS + 1) / (BUCKETS * rules["per_time"]),
+        model.vehicle["start"] + np.arange(BUCKETS + 1) / (BUCKETS * model.vehicle["per_time"]),
     )
     arrivals, least = (
         np.empty((len(leaves), size)),
@@ -199,7 +199,7 @@ def _slowdown(model: Model) -> Floats:
     for origin, leave, row in zip(origins.tolist(), leaves.tolist(), arrivals, strict=True):
         arrivals_from(model, origin, leave, row)
     ratios = np.where(
-        least > 0, (arrivals - leaves[:, None]) / np.maximum(least * rules["pace"], 1e-30), np.inf
+        least > 0, (arrivals - leaves[:, None]) / np.maximum(least * model.vehicle["pace"], 1e-30), np.inf
     )
     low = np.pad(np.sort(ratios)[:, size * 3 // 10], 1, "edge")
     return np.minimum.reduce([low[:-2], low[1:-1], low[2:]]).clip(1, 10)
@@ -211,9 +211,9 @@ def _has_holds(instance: Instance) -> bool:
 
 def _hour_matters(problem: RoutingProblem) -> bool:
     """Without traffic, a route's departure changes nothing but its duration."""
-    objective, kinds = problem.objective, problem.model.kinds
+    objective, kinds = problem.objective, problem.model.views
     rules = [
-        (k.rules["source"] != STATIC, k.rules["timing"]["duration"], k.rules["max_duration"] < NEVER)
+        (k.vehicle["source"] != STATIC, k.vehicle["timing"]["duration"], k.vehicle["max_duration"] < NEVER)
         for k in kinds
     ]
     return bool(np.any(rules) or objective.spread or objective.longest or objective.front or objective.terms)
@@ -231,11 +231,11 @@ def _bulk(instance: Instance, model: Model, drive: float) -> Floats:
     )
     days = np.array(
         [
-            min(k.nodes["closes"][k.rules["destination"]] - k.rules["start"], k.rules["max_duration"])
-            for k in model.kinds
+            min(k.nodes["closes"][k.vehicle["destination"]] - k.vehicle["start"], k.vehicle["max_duration"])
+            for k in model.views
         ]
     )
-    supply = np.r_[features.capacities(instance).sum(axis=0), days[model.vehicle_kinds].sum()]
+    supply = np.r_[features.capacities(instance).sum(axis=0), days[model.type_of].sum()]
     shortage = np.minimum(needs.sum(axis=0) / np.maximum(supply, 1e-30), 2.0) ** 6
     return needs / np.maximum(needs.mean(axis=0), 1e-30) @ shortage / max(shortage.sum(), 1.0)
 
@@ -252,19 +252,19 @@ def _rings(instance: Instance) -> Ints:
 def _longest_route(model: Model) -> Floats:
     """Generous, from the first depot's farthest customer. Only a rich model has any use for it."""
     if not model.rich:
-        return np.zeros(len(TALLY))
-    rules, nodes = model.rules, model.nodes
-    out = arcs_between(model, [[0], [1]], np.arange(1, rules["customers"] + 1))
+        return np.zeros(len(COST_TERMS))
+    nodes = model.nodes
+    out = arcs_between(model, [[0], [1]], np.arange(1, model.customers + 1))
     out = out[out["fastest"] < NO_ROAD / 2]
     distance, drive = 100 * out["distance"].max(), 100 * out["fastest"].max()
-    duration = drive + (nodes["service"] + nodes["setup"]).max() + rules["steady"] - rules["start"]
-    duration += model.fleet.breaks["length"].sum()
+    duration = drive + (nodes["service"] + nodes["setup"]).max() + model.steady - model.vehicle["start"]
+    duration += model.breaks["length"].sum()
     bounds = dict.fromkeys(OF_TIME, duration) | {"travel_time": drive, "distance": distance, "vehicles": 1}
     bounds |= {"imbalance": 2 * nodes["demand"].max(), "forfeit": nodes["prize"].max(), "priority": 0}
     bounds["surcharge"] = (_surcharges(model) @ (drive, duration, distance, 1)).max()
-    bounds["surcharge"] += model.fleet.kinds["service_cost"].max() * duration
-    bounds |= dict(zip(TALLY[FIRST_OWN:], 1e4 * model.terms["unit"], strict=False))
-    return np.array([bounds.get(term, 0.0) for term in TALLY])
+    bounds["surcharge"] += model.vehicle_types["service_cost"].max() * duration
+    bounds |= dict(zip(COST_TERMS[FIRST_USER_TERM:], 1e4 * model.terms.table["unit"], strict=False))
+    return np.array([bounds.get(term, 0.0) for term in COST_TERMS])
 
 
 def _typical(values: Floats) -> float:

@@ -26,9 +26,9 @@ _NO_STOP = 2**16 - 1
 
 def pool_size(model: Model) -> int:
     """How many routes to pool; 1, for none, if recombining is too slow or would miss much of the cost."""
-    weights = model.rules["weights"]
+    weights = model.vehicle["weights"]
     slight = weights["spread"] + weights["longest"] <= 0.25 * (weights["travel_time"] + weights["duration"])
-    return 1 << 17 if model.rules["customers"] <= LARGEST and slight else 1
+    return 1 << 17 if model.customers <= LARGEST and slight else 1
 
 
 class Pooled(NamedTuple):
@@ -45,7 +45,7 @@ def recombine(team: Team, effort: float, seconds: float) -> None:
     That may take `seconds`, and about the share `effort` of the work that the leader has done.
     """
     chain, began = team.leader, time.perf_counter()
-    if chain.record[0] or not chain.memory.pool["stops"].any():
+    if chain.record[0] or not chain.archives.pool["stops"].any():
         return
     pooled, cost_of_nothing = _pooled(team.chains)
     partition, target = _partition(chain, pooled), (chain.record[2] - cost_of_nothing) / chain.scale - 1e-6
@@ -70,21 +70,23 @@ def _choose(partition: Partition, bound: float, reduced: Floats, target: float, 
 
 def _pooled(chains: Sequence[Chain]) -> tuple[Pooled, float]:
     """Each set of stops in its cheapest order, those of the cheapest plans first; and the cost of none."""
-    slots = [np.flatnonzero(chain.memory.pool["stops"]) for chain in chains]
-    pool = np.concatenate([chain.memory.pool[own] for chain, own in zip(chains, slots, strict=True)])
+    slots = [np.flatnonzero(chain.archives.pool["stops"]) for chain in chains]
+    pool = np.concatenate([chain.archives.pool[own] for chain, own in zip(chains, slots, strict=True)])
     width = pool["stops"].max(initial=0)
     stops = np.vstack(
-        [chain.memory.pool_stops[own, :width] for chain, own in zip(chains, slots, strict=True)]
+        [chain.archives.pool_stops[own, :width] for chain, own in zip(chains, slots, strict=True)]
     )
     stops[np.arange(width) >= pool["stops"][:, None]] = _NO_STOP
     order = np.lexsort((pool["cost"], pool["key"]))
     firsts = np.flatnonzero(np.diff(pool["key"][order], prepend=-1))
     order = order[firsts][np.argsort(np.minimum.reduceat(pool["score"][order], firsts), kind="stable")]
 
-    (chain, *_), kinds = chains, pool["kind"][order]
+    (chain, *_), kinds = chains, pool["vehicle_type"][order]
     model = chain.model
-    idle = np.array([kind.rules["weights"]["imbalance"] * kind.rules["fair_load"] for kind in model.kinds])
-    costs, base = pool["cost"][order] - idle[kinds], idle @ np.bincount(model.vehicle_kinds)
+    idle = np.array(
+        [kind.vehicle["weights"]["imbalance"] * kind.vehicle["fair_load"] for kind in model.views]
+    )
+    costs, base = pool["cost"][order] - idle[kinds], idle @ np.bincount(model.type_of)
     if chain.state["has_choices"]:
         prizes = model.weights[FORFEIT] * np.r_[model.nodes["prize"], 0]
         costs, base = costs - prizes.take(stops[order], mode="clip").sum(axis=1), base + prizes.sum()
@@ -96,7 +98,7 @@ def _partition(chain: Chain, pooled: Pooled) -> Partition:
 
     A customer that may be left out gets a further route, which costs nothing and has a kind of its own.
     """
-    rings, own, fleet = chain.facts.rings, np.arange(chain.customers), np.bincount(chain.model.vehicle_kinds)
+    rings, own, fleet = chain.data.rings, np.arange(chain.customers), np.bincount(chain.model.type_of)
     needed, optional, kinds = rings == own, rings < 0, len(fleet) + 1
     if chain.state["has_choices"]:
         ranked = optional & (chain.model.nodes["priority"][own + 1] > 0)
@@ -105,7 +107,7 @@ def _partition(chain: Chain, pooled: Pooled) -> Partition:
     rows = np.column_stack([pooled.kinds.astype(np.int32), row_of.take(pooled.stops, mode="clip")])
     unserved = np.full((optional.sum(), rows.shape[1]), -1, np.int32)
     unserved[:, 0], unserved[:, 1] = kinds - 1, kinds + own[optional]
-    fewest = np.r_[fleet * bool(chain.model.rules["idle_excess"]), 0, needed | optional].astype(float)
+    fewest = np.r_[fleet * bool(chain.model.vehicle["idle_excess"]), 0, needed | optional].astype(float)
     most = np.r_[np.minimum(fleet, chain.state["fleet"]), chain.customers, fewest[kinds:]]
     return Partition(
         np.vstack([unserved, rows]), np.r_[np.zeros(len(unserved)), pooled.costs], fewest, most, kinds
@@ -116,4 +118,4 @@ def _encoded(chain: Chain, routes: Ints, kinds: Ints) -> Ints:
     plan: list[list[int]] = [[] for _ in range(chain.vehicles)]
     for vehicle, stops in zip(vehicles_for(chain.model, kinds), routes, strict=True):
         plan[vehicle] = stops[stops != _NO_STOP].tolist()
-    return encode_for(plan, chain.customers, chain.vehicles, chain.facts.reloads)
+    return encode_for(plan, chain.customers, chain.vehicles, chain.data.reloads)

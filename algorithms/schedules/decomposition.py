@@ -7,7 +7,7 @@ import numpy as np
 
 from tdvrp.algorithms.engine.chain import Chain
 from tdvrp.algorithms.engine.neighbours import remoteness
-from tdvrp.algorithms.engine.preprocessing import Facts
+from tdvrp.algorithms.engine.preprocessing import SearchData
 from tdvrp.basics.checks import Floats, Ints
 from tdvrp.domain.features import Mask
 from tdvrp.kernels.travel.batch import arcs_between
@@ -17,7 +17,7 @@ FEWEST_ROUTES, MOST_STOPS = 8, 800
 """A part has at least so many routes, unless they would have more than so many stops."""
 MATES = 5
 """Routes are compared with the seed's at so many of its stops."""
-SPARE_KINDS = 8
+SPARE_TYPES = 8
 
 
 @dataclass
@@ -25,19 +25,19 @@ class Part:
     """Some vehicles, the customers that they serve, and some that are left out near them.
 
     Attributes:
-        facts: About the part as a problem.
+        data: About the part as a problem.
         nodes: For each of its nodes, that of the whole.
         vehicles: Likewise.
     """
 
-    facts: Facts
+    data: SearchData
     nodes: Ints
     vehicles: Ints
 
     @property
     def customers(self) -> Ints:
         """Those of the whole, counted from 0 as in the encoding."""
-        return self.nodes[1 : self.facts.model.rules["customers"] + 1] - 1
+        return self.nodes[1 : self.data.model.customers + 1] - 1
 
     def taken_from(self, x: Ints, fleet: int) -> Ints:
         """The part's share of an encoded plan for a fleet of that size."""
@@ -79,7 +79,7 @@ def part_around(chain: Chain, x: Ints, seed: int, size: int, busy: Sequence[Part
     free, idle = free_customers(n, busy), np.bincount(drivers, minlength=fleet + 1)[:-1] == 0
     for part in busy:
         idle[part.vehicles] = False
-    bundles = _bundles(chain.facts, drivers, fleet)
+    bundles = _bundles(chain.data, drivers, fleet)
     numbers, members, sizes = np.unique(bundles[free], return_inverse=True, return_counts=True)
     mates = np.r_[seed, chain.rng.choice(np.flatnonzero(bundles == bundles[seed - 1]) + 1, MATES)]
     gaps = _gaps(chain, mates, np.flatnonzero(free) + 1, members) * chain.rng.uniform(1, 1.3, len(sizes))
@@ -91,8 +91,8 @@ def part_around(chain: Chain, x: Ints, seed: int, size: int, busy: Sequence[Part
     vehicles = np.sort(np.r_[used, _spares(chain, seed, np.flatnonzero(idle))])
     if not len(vehicles):  # All around the seed are left out, and the fleet is elsewhere.
         return part_around(chain, x, seed, 2 * size, busy)
-    facts, nodes = chain.facts.narrowed(customers, vehicles)
-    return Part(facts, nodes, vehicles)
+    data, nodes = chain.data.narrowed(customers, vehicles)
+    return Part(data, nodes, vehicles)
 
 
 def free_customers(n: int, busy: Sequence[Part]) -> Mask:
@@ -103,12 +103,12 @@ def free_customers(n: int, busy: Sequence[Part]) -> Mask:
     return free
 
 
-def _bundles(facts: Facts, drivers: Ints, fleet: int) -> Ints:
+def _bundles(data: SearchData, drivers: Ints, fleet: int) -> Ints:
     """A number for each customer, the same for those that no part may divide: a vehicle's, if it has one."""
     own = np.arange(len(drivers))
-    ties = np.where(facts.rings < 0, own, facts.rings)
-    if facts.model.rich:
-        partners = facts.model.nodes["partner"][own + 1].astype(int) - 1
+    ties = np.where(data.rings < 0, own, data.rings)
+    if data.model.rich:
+        partners = data.model.nodes["partner"][own + 1].astype(int) - 1
         ties = np.where(partners < 0, ties, np.minimum(own, partners))
     bundles = fleet + own
     np.minimum.at(bundles, ties[drivers < fleet], drivers[drivers < fleet])
@@ -126,10 +126,10 @@ def _gaps(chain: Chain, mates: Ints, customers: Ints, members: Ints) -> Floats:
 
 def _spares(chain: Chain, seed: int, idle: Ints) -> Ints:
     """Two idle vehicles of each kind; of many kinds, mostly those that start near the seed."""
-    model = chain.facts.model
-    kinds = model.vehicle_kinds[idle]
+    model = chain.data.model
+    kinds = model.type_of[idle]
     present = np.unique(kinds)
-    if len(present) > SPARE_KINDS:
-        away = arcs_between(model, model.fleet.kinds["origin"][present], seed)["fastest"] + chain.facts.time
-        present = present[np.argsort(away * chain.rng.exponential(size=len(present)))[:SPARE_KINDS]]
+    if len(present) > SPARE_TYPES:
+        away = arcs_between(model, model.vehicle_types["origin"][present], seed)["fastest"] + chain.data.time
+        present = present[np.argsort(away * chain.rng.exponential(size=len(present)))[:SPARE_TYPES]]
     return np.concatenate([idle[:0], *(idle[kinds == kind][:2] for kind in present)])

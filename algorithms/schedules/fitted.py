@@ -9,11 +9,11 @@ from itertools import pairwise
 import numpy as np
 
 from tdvrp.algorithms.common.team import Team
-from tdvrp.algorithms.engine.absence_search import needs_squeezing
+from tdvrp.algorithms.engine.absence_search import needs_absence_search
 from tdvrp.algorithms.engine.chain import Chain
 from tdvrp.algorithms.recombination.route_pool import recombine
 from tdvrp.algorithms.schedules.budget import Budget
-from tdvrp.algorithms.schedules.fleet_minimisation import BEGIN, Shrinking, is_dear
+from tdvrp.algorithms.schedules.fleet_minimisation import BEGIN, FleetMinimisation, is_dear
 from tdvrp.algorithms.schedules.long_routes import reorder_long_routes
 from tdvrp.basics import checks
 
@@ -71,7 +71,7 @@ class FittedSchedule:
     astray: dict[int, int] = field(default_factory=dict, init=False)
     origin: tuple[float, int] = field(default=(0.0, 0), init=False)
     """The share of the budget that was spent before the first step, and the moves tried by then."""
-    shrinking: Shrinking | None = field(default=None, init=False)
+    shrinking: FleetMinimisation | None = field(default=None, init=False)
     """Unless that is over."""
     steps: int = field(default=0, init=False)
     stages: list[Stage] = field(default_factory=list, init=False)
@@ -80,7 +80,7 @@ class FittedSchedule:
         checks.positive("algorithm.start_temperature", self.start_temperature)
         checks.positive("algorithm.end_temperature", self.end_temperature, self.start_temperature)
         checks.flag("algorithm.recombine", self.recombine)
-        self.shrinking = Shrinking(self._mild_heat(), self.end_temperature)
+        self.shrinking = FleetMinimisation(self._mild_heat(), self.end_temperature)
 
     def step(self, team: Team, budget: Budget) -> None:
         """Run one temperature step, and whatever is due before it."""
@@ -91,7 +91,11 @@ class FittedSchedule:
         self.steps += 1
         moves = budget.moves_each(len(team.chains))
         leader = team.leader
-        if needs_squeezing(leader) and leader.iterations > PATIENCE * leader.customers and self.steps % 4:
+        if (
+            needs_absence_search(leader)
+            and leader.iterations > PATIENCE * leader.customers
+            and self.steps % 4
+        ):
             self._squeeze(team, budget, moves)
         elif not self._shrink(team, budget, moves):
             while self.stages and budget.done > self.stages[0].end:
@@ -116,7 +120,7 @@ class FittedSchedule:
             team.each(lambda chain: chain.anneal(temperature * chain.scale, chain.step, moves))
 
     def _shrink(self, team: Team, budget: Budget, moves: int) -> bool:
-        """Give the generation to `Shrinking`, if it is time. Afterwards, the rest is laid out anew."""
+        """Give the generation to `FleetMinimisation`, if it is time. Afterwards, the rest is laid out anew."""
         if self.shrinking is None or budget.done < BEGIN or team.leader.record[0]:
             return False
         if not self.shrinking.fleet and not is_dear(team.leader):

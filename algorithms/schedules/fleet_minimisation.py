@@ -1,7 +1,7 @@
 """Where vehicles are dear, try to do with one fewer, again and again.
 
 Annealing alone seldom closes a route when windows are tight: its last few customers fit nowhere until many
-others have moved. So they are left out for a while instead, and a `Squeezer` makes room for them.
+others have moved. So they are left out for a while instead, and a `AbsenceSearch` makes room for them.
 """
 
 from dataclasses import dataclass, field
@@ -23,20 +23,20 @@ POLISH = 8
 
 def is_dear(chain: Chain) -> bool:
     """Whether much of the plan's cost is that of its vehicles, which are alike and need not all drive."""
-    kinds, routes = chain.model.kinds, chain.plan.routes[:-1][chain.plan.routes["used"][:-1]]
-    prices = np.array([kind.rules["weights"]["vehicles"] for kind in kinds])[routes["kind"]]
-    alike = len({kind.rules["capacity"] for kind in kinds}) == 1 and not chain.model.rules["idle_excess"]
-    return alike and not chain.facts.has_choices and prices.sum() * (1 + DEAR) > DEAR * routes["cost"].sum()
+    kinds, routes = chain.model.views, chain.plan.routes[:-1][chain.plan.routes["used"][:-1]]
+    prices = np.array([kind.vehicle["weights"]["vehicles"] for kind in kinds])[routes["vehicle_type"]]
+    alike = len({kind.vehicle["capacity"] for kind in kinds}) == 1 and not chain.model.vehicle["idle_excess"]
+    return alike and not chain.data.has_choices and prices.sum() * (1 + DEAR) > DEAR * routes["cost"].sum()
 
 
 def has_spare_room(chain: Chain) -> bool:
     """Whether the plan is feasible, and its load would fit into one vehicle fewer."""
     load = chain.plan.routes["load"][:-1].sum()
-    return chain.feasible and chain.used > 1 and load <= (chain.used - 1) * chain.model.rules["capacity"]
+    return chain.feasible and chain.used > 1 and load <= (chain.used - 1) * chain.model.vehicle["capacity"]
 
 
 @dataclass
-class Shrinking:
+class FleetMinimisation:
     """Takes over a team's generations, for as long as that promises a cheaper plan."""
 
     heat: float
@@ -53,7 +53,7 @@ class Shrinking:
         """Run a generation. Returns false instead if there is no more to gain."""
         if not self.polish and (not self.fleet or team.leader.record < self.record):
             self.shrunk = bool(self.fleet)
-            team.squeezers.clear()
+            team.absence_searches.clear()
             team.adopt(team.leader.best)
             self.since, self.record, self.fleet = done, team.leader.record, team.leader.used - 1
             if not has_spare_room(team.leader):
@@ -70,7 +70,7 @@ class Shrinking:
                 [] if team.leader.record < self.record else [*np.geomspace(self.cold, self.heat, POLISH)]
             )
             return True
-        absent = min(squeezer.fewest_absent for squeezer in team.squeezers.values())
+        absent = min(absence_search.fewest_absent for absence_search in team.absence_searches.values())
         is_hopeless = done > self.since + PATIENCE and absent > HOPELESS
         return (done < END and not is_hopeless) or self._end(team)
 

@@ -12,7 +12,7 @@ from tdvrp.algorithms.schedules.budget import Budget
 from tdvrp.algorithms.schedules.fitted import FittedSchedule
 from tdvrp.algorithms.schedules.in_parts import PartsSchedule
 from tdvrp.basics.checks import Floats
-from tdvrp.kernels.model import DISTANCE, DURATION, FIRST_OWN, TALLY, TRAVEL_TIME
+from tdvrp.kernels.model import COST_TERMS, DISTANCE, DURATION, FIRST_USER_TERM, TRAVEL_TIME
 
 ANCHOR = 0.25
 """The share of the budget for the first search."""
@@ -22,7 +22,7 @@ EXTREMES = 0.2
 """The share that push one term as far as it goes. They start hotter and last longer."""
 ENDS = 0.55
 """On a large instance, the share for the first searches."""
-PER_STOP = np.isin(TALLY, ("forfeit", "priority"))
+PER_STOP = np.isin(COST_TERMS, ("forfeit", "priority"))
 """What is charged for a stop that is left out, whichever term is minimised."""
 
 
@@ -75,7 +75,7 @@ class FrontSchedule:
         rng, (terms, plans) = chain.rng, archived(chain)
         hot, cold, kind = self.anchor.start_temperature, self.anchor.end_temperature, rng.random()
         extreme = kind > 1 - EXTREMES
-        weights = chain.draw_weights(terms, chain.memory.front_columns, 0.05 if extreme else 0.6)
+        weights = chain.draw_weights(terms, chain.archives.front_columns, 0.05 if extreme else 0.6)
         if kind < PROBES:
             chain.set(blink=rng.uniform(0, 0.6), removed=rng.uniform(1, 6), reverse=0.2)
             chain.load(chain.encode(plans[rng.integers(len(plans))]))
@@ -104,9 +104,9 @@ class PartsFrontSchedule:
 
     def step(self, team: Team, budget: Budget) -> None:
         """Run one generation."""
-        (chain,), columns = team.chains, team.chains[0].memory.front_columns
-        ends = (DISTANCE, TRAVEL_TIME, DURATION, *range(FIRST_OWN, len(TALLY)))
-        aims = [*(np.eye(len(TALLY))[term] for term in ends if term in columns), self.weights]
+        (chain,), columns = team.chains, team.chains[0].archives.front_columns
+        ends = (DISTANCE, TRAVEL_TIME, DURATION, *range(FIRST_USER_TERM, len(COST_TERMS)))
+        aims = [*(np.eye(len(COST_TERMS))[term] for term in ends if term in columns), self.weights]
         due = min(int(budget.done / ENDS * len(aims)), self.aim + 1)
         if self.aim < due < len(aims):
             self.aim = due

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tdvrp.algorithms.common.team import Team
-from tdvrp.algorithms.engine.absence_search import needs_squeezing
+from tdvrp.algorithms.engine.absence_search import needs_absence_search
 from tdvrp.algorithms.engine.chain import STEP, Chain
 from tdvrp.algorithms.schedules.budget import Budget
 from tdvrp.algorithms.schedules.decomposition import Part, free_customers, part_around
@@ -81,7 +81,7 @@ class PartsSchedule:
             self.visits[:] = OPENED
             return
         self.opening = None
-        if needs_squeezing(whole) and self.visits.mean() > 2 and self.steps % 2:
+        if needs_absence_search(whole) and self.visits.mean() > 2 and self.steps % 2:
             team.squeeze(7 * whole.step, budget.moves_each(1))
             return
         x, parts = whole.current, self.threads * each

@@ -13,7 +13,7 @@ SHORTEST, FULL, LONGEST = 60, 600, 1200
 
 def may_have_long_routes(chain: Chain) -> bool:
     """Whether a vehicle could carry so many typical demands, and may serve its stops in any order."""
-    return chain.customers >= SHORTEST * chain.state["fewest"] and not chain.model.rules["has_ties"]
+    return chain.customers >= SHORTEST * chain.state["fewest"] and not chain.model.has_linked_stops
 
 
 def reorder_long_routes(chain: Chain, work: float, seconds: float) -> None:
@@ -36,13 +36,16 @@ def reorder_long_routes(chain: Chain, work: float, seconds: float) -> None:
 
 def _reordered(chain: Chain, vehicle: int, stops: Ints, work: int) -> Ints:
     """By what the arcs cost without traffic, both ways."""
-    model = chain.model.kind(chain.model.vehicle_kinds[vehicle])
-    path, weights = np.r_[model.rules["origin"], stops, model.rules["destination"]], model.rules["weights"]
+    model = chain.model.variant(chain.model.type_of[vehicle])
+    path, weights = (
+        np.r_[model.vehicle["origin"], stops, model.vehicle["destination"]],
+        model.vehicle["weights"],
+    )
     count = -(-len(path) // LONGEST)
     cuts = (np.arange(1, count) + chain.rng.uniform(-0.4, 0.4)) * len(path) / count
     for stretch in np.split(path, cuts.astype(int)):
         arcs = arcs_between(model, stretch[:, None], stretch)
         costs = weights["distance"] * arcs["distance"]
-        costs += (weights["travel_time"] + weights["duration"]) * model.rules["pace"] * arcs["fastest"]
+        costs += (weights["travel_time"] + weights["duration"]) * model.vehicle["pace"] * arcs["fastest"]
         stretch[:] = stretch[shortest_order(costs + costs.T, work // count, chain.rng)]
     return path[1:-1]

@@ -46,5 +46,5 @@ def opening_for(model: Model, hot: float, cold: float) -> Opening | None:
     """None where it would not help."""
     if not windows_clash(model):
         return None
-    is_paid = any(kind.rules["timing"]["duration"] for kind in model.kinds)
-    return Opening(hot, cold, math.inf if is_paid else MOVES * int(model.rules["customers"]))
+    is_paid = any(kind.vehicle["timing"]["duration"] for kind in model.views)
+    return Opening(hot, cold, math.inf if is_paid else MOVES * model.customers)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tdvrp.algorithms.common.team import Team
-from tdvrp.algorithms.engine.absence_search import Squeezer
+from tdvrp.algorithms.engine.absence_search import AbsenceSearch
 from tdvrp.algorithms.engine.chain import ENDLESS, STEP, Chain
 from tdvrp.algorithms.recombination.route_pool import pool_size, recombine
 from tdvrp.algorithms.schedules.decomposition import Part
@@ -20,7 +20,7 @@ STEPS = 12
 """The temperatures of a cooling, at least."""
 RUIN = {"removed": 1.2, "string_length": 0.7}
 """Factors on those settings: a part gains from more and shorter strings."""
-SQUEEZING, RECOMBINING = 0.4, 0.1
+MINIMISING, RECOMBINING = 0.4, 0.1
 """The further work, as shares, to do without a dear vehicle and to recombine."""
 
 
@@ -41,10 +41,10 @@ class Cooling(NamedTuple):
 
 def team_for(part: Part, whole: Chain, cooling: Cooling) -> Team:
     """A chain for the part, which minimises what the whole's does."""
-    pooling = cooling.recombine and pool_size(part.facts.model) > 1
+    pooling = cooling.recombine and pool_size(part.data.model) > 1
     settings = whole.usual | {"harvest": pooling}
     settings |= {name: max(cooling.ruin * factor * settings[name], 1.0) for name, factor in RUIN.items()}
-    chain = Chain(part.facts, whole.rng, 1 << 13 if pooling else 1, 0, whole.moves, **settings)
+    chain = Chain(part.data, whole.rng, 1 << 13 if pooling else 1, 0, whole.moves, **settings)
     chain.set_weights(whole.model.weights)
     chain.reset_penalties()
     others = np.delete(whole.plan.routes[:-1], part.vehicles)
@@ -58,7 +58,7 @@ def cool(team: Team, x: Ints, cooling: Cooling) -> None:
     (chain,), (hot, cold, work, _, _, moves, until), began = team.chains, cooling, time.perf_counter()
     chain.load(x)
     if is_dear(chain) and has_spare_room(chain):
-        Squeezer(chain, chain.used - 1).run(int(SQUEEZING * work), int(min(moves / 2, ENDLESS)))
+        AbsenceSearch(chain, chain.used - 1).run(int(MINIMISING * work), int(min(moves / 2, ENDLESS)))
     steps, step = max(STEPS, math.ceil(work / STEP)), 0
     while step < steps and chain.iterations < moves:
         temperature = hot * (cold / hot) ** (step / (steps - 1))

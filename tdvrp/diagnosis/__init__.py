@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tdvrp.diagnosis import obstacles, shortages
-from tdvrp.diagnosis.bounds import bounds_by_kind
+from tdvrp.diagnosis.bounds import bounds_by_type
 from tdvrp.diagnosis.unservable import suspects, why_unservable
 from tdvrp.domain import features
 from tdvrp.domain.instance import Instance
@@ -30,7 +30,7 @@ def reasons(instance: Instance, model: Model) -> list[str]:
 
 def _of_plain_day(instance: Instance, model: Model) -> Iterator[str]:
     """With one kind of vehicle there is room to name every obstacle of a stop, and not just the first."""
-    (bounds,) = bounds_by_kind(instance, model)
+    (bounds,) = bounds_by_type(instance, model)
     stops = suspects(instance, model, range(1, instance.customers + 1))
 
     def named(*checks: obstacles.Check) -> Iterator[str]:

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from tdvrp.basics.checks import Floats, Ints
-from tdvrp.diagnosis.detours import SLACK, defer, hasten, shorten
+from tdvrp.diagnosis.detours import SLACK, earliest_arrivals, latest_departures, shorten
 from tdvrp.domain.features import Mask
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.traffic import NO_ROAD
@@ -43,8 +43,8 @@ class Bounds:
     known: dict[Hashable, Floats]
 
     def __post_init__(self) -> None:
-        self.rules, nodes = self.model.rules, self.model.nodes
-        self.origin, self.destination = int(self.rules["origin"]), int(self.rules["destination"])
+        self.row, nodes = self.model.vehicle, self.model.nodes
+        self.origin, self.destination = int(self.row["origin"]), int(self.row["destination"])
         closes = nodes["closes"] if self.model.rich else self.instance.windows()[:, 1]
         self.opens, self.closes = nodes["opens"].copy(), np.minimum(closes, NEVER)
         self.reloads = self.vehicle.reload_depots if self.vehicle.max_reloads else ()
@@ -66,7 +66,7 @@ class Bounds:
 
     def arrivals(self) -> Floats:
         """The earliest arrival."""
-        if (key := ("arrivals", self.rules["kind"]["schedule"], self.reloads)) not in self.known:
+        if (key := ("arrivals", self.row["schedule"], self.reloads)) not in self.known:
             self.known[key] = self.arrivals_after(self.origin, self.opens[self.origin])
         return self.known[key]
 
@@ -74,7 +74,7 @@ class Bounds:
         """The earliest arrival of a vehicle that leaves `node` at that time."""
         labels = np.empty(len(self.opens))
         arrivals_from(self.model, node, leave, labels)
-        hasten(self.model, self.opens, self.stays, labels, self._on_the_way(), labels.copy())
+        earliest_arrivals(self.model, self.opens, self.stays, labels, self._on_the_way(), labels.copy())
         return labels
 
     @cached_property
@@ -97,10 +97,10 @@ class Bounds:
 
     def leaves(self) -> Floats:
         """The last moment to leave and still finish the route in time."""
-        if (key := ("leaves", self.rules["kind"]["schedule"], self.reloads)) not in self.known:
+        if (key := ("leaves", self.row["schedule"], self.reloads)) not in self.known:
             self.known[key] = labels = np.empty(len(self.opens))
             latest_leaves_for(self.model, self.destination, self.closes[self.destination] + SLACK, labels)
-            defer(self.model, self.closes, self.stays, labels, self._on_the_way(), labels.copy())
+            latest_departures(self.model, self.closes, self.stays, labels, self._on_the_way(), labels.copy())
         return self.known[key]
 
     def ways_through(self, measure: Measure) -> Floats:
@@ -120,8 +120,8 @@ class Bounds:
             source,
             measure,
             backwards,
-            self.rules["kind"]["first_arc"],
-            self.rules["lines"]["pace"],
+            self.row["first_arc"],
+            self.row["lines"]["pace"],
             self.reloads,
         )
         nodes = np.arange(len(self.opens))
@@ -132,29 +132,27 @@ class Bounds:
         if key not in self.known:
             self.known[key] = labels = lengths(source)
             shorten(lengths, labels, self._on_the_way())
-        return self.known[key] * (self.rules["pace"] if measure == "fastest" else 1.0)
+        return self.known[key] * (self.row["pace"] if measure == "fastest" else 1.0)
 
     @cached_property
     def _gaps(self) -> tuple[Ints, Table]:
         """The times between two windows of a node, and whose each is. Those of breaks come after them."""
         nodes = self.model.nodes
         owners = np.repeat(np.arange(len(nodes)), nodes["last_gap"] - nodes["first_gap"])
-        return owners, self.model.fleet.gaps[: len(owners)]
+        return owners, self.model.gaps[: len(owners)]
 
     def _on_the_way(self) -> Mask:
         nodes = np.zeros(len(self.opens), dtype=bool)
-        may_gain = self.model.tabled or bool(
-            self.rules["lines"]["steps"]
-        )  # No line is beaten unless rounded.
+        may_gain = self.model.tabled or bool(self.row["lines"]["steps"])  # No line is beaten unless rounded.
         nodes[1 : self.instance.customers + 1] = nodes[[*self.reloads]] = self.detours and may_gain
         return nodes
 
 
-def bounds_by_kind(instance: Instance, model: Model, detours: bool = True) -> list[Bounds]:
+def bounds_by_type(instance: Instance, model: Model, detours: bool = True) -> list[Bounds]:
     """The bounds of each kind of vehicle."""
-    _, samples, counts = np.unique(model.vehicle_kinds, return_index=True, return_counts=True)
+    _, samples, counts = np.unique(model.type_of, return_index=True, return_counts=True)
     known: dict[Hashable, Floats] = {}
     return [
         Bounds(instance, kind, instance.vehicle(number), count, detours, known)
-        for kind, number, count in zip(model.kinds, samples.tolist(), counts.tolist(), strict=True)
+        for kind, number, count in zip(model.views, samples.tolist(), counts.tolist(), strict=True)
     ]

@@ -24,7 +24,9 @@ def shorten(lengths: Callable[[int], Table], labels: Table, waiting: Table) -> N
 
 
 @kernel
-def hasten(model: Model, opens: Table, stays: Table, arrivals: Table, waiting: Table, row: Table) -> None:
+def earliest_arrivals(
+    model: Model, opens: Table, stays: Table, arrivals: Table, waiting: Table, row: Table
+) -> None:
     """Bring each arrival forward to the earliest."""
     node = _settle_next(arrivals, arrivals, waiting, 1.0)
     while node >= 0:
@@ -33,7 +35,9 @@ def hasten(model: Model, opens: Table, stays: Table, arrivals: Table, waiting: T
 
 
 @kernel
-def defer(model: Model, closes: Table, stays: Table, leaves: Table, waiting: Table, row: Table) -> None:
+def latest_departures(
+    model: Model, closes: Table, stays: Table, leaves: Table, waiting: Table, row: Table
+) -> None:
     """Put each leaving off to the latest."""
     node = _settle_next(leaves, leaves, waiting, -1.0)
     while node >= 0:

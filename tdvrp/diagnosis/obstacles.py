@@ -50,7 +50,7 @@ def too_heavy(bounds: Bounds, stops: Ints) -> Found:
 
 def no_turn(bounds: Bounds, stops: Ints) -> Found:
     """The vehicle may make no stop at all, or no delivery before a backhaul."""
-    nodes, most = bounds.model.nodes, bounds.rules["kind"]["max_stops"]
+    nodes, most = bounds.model.nodes, bounds.row["max_stops"]
     if not most:
         obstacle = Obstacle("is a stop too many", "the vehicle may make none")
         yield from ((stop, obstacle) for stop in stops.tolist())
@@ -61,7 +61,7 @@ def no_turn(bounds: Bounds, stops: Ints) -> Found:
 
 def too_far(bounds: Bounds, stops: Ints) -> Found:
     """Any route to the stop is longer than allowed."""
-    limit = bounds.rules["max_distance"]
+    limit = bounds.row["max_distance"]
     for stop, length in _above(limit, lambda: bounds.ways_through("distance"), stops):
         evidence = f"the shortest way {_way(bounds)} is {length:g}, and a route may be {limit:g} long"
         yield stop, Obstacle("is too far", evidence, length - limit)
@@ -69,7 +69,7 @@ def too_far(bounds: Bounds, stops: Ints) -> Found:
 
 def too_much_driving(bounds: Bounds, stops: Ints) -> Found:
     """Any route to the stop has more driving than allowed."""
-    limit, show = bounds.rules["max_travel_time"], bounds.instance.show_span
+    limit, show = bounds.row["max_travel_time"], bounds.instance.show_span
     for stop, span in _above(limit, lambda: bounds.ways_through("fastest"), stops):
         evidence = f"at least {show(span)} {_way(bounds)}, and the vehicle may drive for {show(limit)}"
         yield stop, Obstacle("takes too much driving", evidence, span - limit)
@@ -77,8 +77,8 @@ def too_much_driving(bounds: Bounds, stops: Ints) -> Found:
 
 def too_long(bounds: Bounds, stops: Ints) -> Found:
     """Any route to the stop lasts longer than allowed."""
-    limit, show = bounds.rules["max_duration"], bounds.instance.show_span
-    standing = bounds.rules["loading"] + bounds.resting + bounds.stays
+    limit, show = bounds.row["max_duration"], bounds.instance.show_span
+    standing = bounds.row["loading"] + bounds.resting + bounds.stays
     way = _way(bounds) + " with the breaks" * bool(bounds.resting)
     for stop, span in _above(limit, lambda: standing + bounds.ways_through("fastest"), stops):
         evidence = f"at least {show(span)} {way}, and a route may last {show(limit)}"

@@ -69,13 +69,13 @@ def _excesses(bounds: Bounds, pickup: int, delivery: int) -> Iterator[Obstacle]:
         out, on = bounds.ways_from(bounds.origin, measure), bounds.ways_from(pickup, measure)
         return out[pickup] + on[delivery] + bounds.ways_home(measure)[delivery]
 
-    rules, span, number = bounds.rules, bounds.instance.show_span, "{:g}".format
-    standing = rules["loading"] + bounds.resting + bounds.stays[pickup] + bounds.stays[delivery]
+    row, span, number = bounds.row, bounds.instance.show_span, "{:g}".format
+    standing = row["loading"] + bounds.resting + bounds.stays[pickup] + bounds.stays[delivery]
     for verdict, limit, need, show in (
-        ("has too many stops", rules["kind"]["max_stops"], lambda: 2, number),
-        ("goes too far", rules["max_distance"], lambda: least("distance"), number),
-        ("takes too much driving", rules["max_travel_time"], lambda: least("fastest"), span),
-        ("takes too long", rules["max_duration"], lambda: standing + least("fastest"), span),
+        ("has too many stops", row["max_stops"], lambda: 2, number),
+        ("goes too far", row["max_distance"], lambda: least("distance"), number),
+        ("takes too much driving", row["max_travel_time"], lambda: least("fastest"), span),
+        ("takes too long", row["max_duration"], lambda: standing + least("fastest"), span),
     ):
         if limit < NEVER and (excess := need() - limit) > SLACK:
             evidence = (

@@ -32,7 +32,7 @@ def of_fleet(instance: Instance, model: Model) -> Iterator[str]:
     groups = [[*group] for group in instance.groups or () if len(group) > 1]
     deliveries, pickups = features.goods(instance)
     goods = np.hstack([deliveries, pickups]) * ~features.shipped(instance)[:, None]
-    trips = 1 + np.array([kind.rules["kind"]["max_reloads"] for kind in model.kinds])[model.vehicle_kinds]
+    trips = 1 + np.array([kind.vehicle["max_reloads"] for kind in model.views])[model.type_of]
     for pool in _pools(instance):
         needs = np.column_stack([_least_service(instance, model, pool), goods])
         alternatives = [needs[group].min(axis=0) for group in groups if pool.stops[group].all()]
@@ -68,7 +68,7 @@ def _pools(instance: Instance) -> Iterator[Pool]:
 
 def _least_service(instance: Instance, model: Model, pool: Pool) -> Floats:
     """For each node, how long the quickest of the pool's vehicles takes there."""
-    kinds = map(model.kind, np.unique(model.vehicle_kinds[pool.vehicles]))
+    kinds = map(model.variant, np.unique(model.type_of[pool.vehicles]))
     return reduce(np.minimum, (kind.nodes["service"] for kind in kinds))[: len(instance.demands)]
 
 
@@ -100,17 +100,17 @@ def _least_vehicles(demands: Floats, capacity: float) -> int:
 
 
 def _of_work(instance: Instance, model: Model, pool: Pool, services: Floats) -> Iterator[str]:
-    kinds, counts = np.unique(model.vehicle_kinds[pool.vehicles], return_counts=True)
-    rules, show = model.fleet.kinds[kinds], instance.show_span
-    if len(services) > (most := counts @ rules["kind"]["max_stops"]):
+    kinds, counts = np.unique(model.type_of[pool.vehicles], return_counts=True)
+    types, show = model.vehicle_types[kinds], instance.show_span
+    if len(services) > (most := counts @ types["max_stops"]):
         yield (
             f"too few stops allowed: {len(services)} must be served, "
             f"and the vehicles{pool.title} may make {most}"
         )
-    ends = model.fleet.nodes["closes"][rules["kind"]["first_node"] + rules["destination"]]
-    lengths = model.fleet.breaks["length"]
-    resting = [lengths[kind["first_break"] :][: kind["breaks"]].sum() for kind in rules["kind"]]
-    shifts = (np.minimum(ends - rules["start"], rules["max_duration"] - rules["loading"]) - resting).clip(0)
+    ends = model.node_tables["closes"][types["first_node"] + types["destination"]]
+    lengths = model.breaks["length"]
+    resting = [lengths[kind["first_break"] :][: kind["breaks"]].sum() for kind in types]
+    shifts = (np.minimum(ends - types["start"], types["max_duration"] - types["loading"]) - resting).clip(0)
     if services.sum() > counts @ (shifts + SLACK):
         yield (
             f"too few hours: service alone takes {show(services.sum())}, "

@@ -6,7 +6,7 @@ import numpy as np
 
 from tdvrp.basics.checks import Ints
 from tdvrp.diagnosis import delay_bounds, obstacles, partners
-from tdvrp.diagnosis.bounds import Bounds, bounds_by_kind
+from tdvrp.diagnosis.bounds import Bounds, bounds_by_type
 from tdvrp.diagnosis.obstacles import Check, Obstacle
 from tdvrp.domain import features
 from tdvrp.domain.instance import Instance
@@ -35,7 +35,7 @@ def why_unservable(instance: Instance, model: Model, stops: Iterable[int]) -> di
 
     The stops must include both ends of a shipment, or neither.
     """
-    refused = _refused_by_all(bounds_by_kind(instance, model), suspects(instance, model, stops))
+    refused = _refused_by_all(bounds_by_type(instance, model), suspects(instance, model, stops))
     return {
         stop: _summed_up(instance, refusals) if refusals else _why_barred(instance, stop)
         for stop, refusals in refused.items()
@@ -44,7 +44,7 @@ def why_unservable(instance: Instance, model: Model, stops: Iterable[int]) -> di
 
 def suspects(instance: Instance, model: Model, stops: Iterable[int]) -> Ints:
     """Those of the stops that no vehicle can serve by the direct way."""
-    kinds = bounds_by_kind(instance, model, detours=False)
+    kinds = bounds_by_type(instance, model, detours=False)
     return np.fromiter(_refused_by_all(kinds, np.fromiter(stops, int)), int)
 
 

@@ -61,6 +61,12 @@ def goods(instance: "Instance") -> tuple[Floats, Floats]:
     return deliveries, pickups.reshape(deliveries.shape)
 
 
+def has_cargo(instance: "Instance") -> bool:
+    """Whether a route's highest load can be other than the sum of its demands in the first dimension."""
+    several = instance.demands.ndim > 1
+    return bool(instance.pickups is not None or several or instance.shipments or reload_depots(instance))
+
+
 def capacities(instance: "Instance") -> Floats:
     """Vehicle x dimension."""
     table = np.empty((instance.vehicles, goods(instance)[0].shape[1]))

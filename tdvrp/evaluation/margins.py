@@ -11,24 +11,21 @@ def with_margin(model: Model, margin: float) -> Model:
 
     None closes before it opens, or before the first vehicle could be there.
     """
-    customers, arrivals = slice(1, model.rules["customers"] + 1), np.empty(len(model.nodes))
-    soonest = np.full(model.rules["customers"], np.inf)
-    for kind in model.kinds:
-        arrivals_from(kind, kind.rules["origin"], kind.rules["start"], arrivals)
-        able = ~kind.nodes["barred"][customers] if model.rich else True
+    customers, arrivals = slice(1, model.customers + 1), np.empty(len(model.nodes))
+    soonest = np.full(model.customers, np.inf)
+    for view in model.views:
+        arrivals_from(view, view.vehicle["origin"], view.vehicle["start"], arrivals)
+        able = ~view.nodes["barred"][customers] if model.rich else True
         np.minimum(soonest, arrivals[customers], out=soonest, where=able)
-    tight = model.fork()._replace(nodes=model.nodes.copy())
+    tight = model.fork().replace(**{k: getattr(model, k).copy() for k in ("nodes", "node_tables", "gaps")})
     nodes = tight.nodes[customers]
     opens = np.maximum(nodes["opens"], soonest)
     if model.rich:
-        tight = tight._replace(
-            fleet=tight.fleet._replace(nodes=model.fleet.nodes.copy(), gaps=model.fleet.gaps.copy())
-        )
         for k in np.flatnonzero(nodes["first_gap"] < nodes["last_gap"]):
-            for gap in tight.fleet.gaps[nodes["first_gap"][k] : nodes["last_gap"][k]]:
+            for gap in tight.gaps[nodes["first_gap"][k] : nodes["last_gap"][k]]:
                 gap["start"] = min(max(gap["start"] - margin, opens[k]), gap["start"])
                 opens[k] = max(opens[k], gap["end"])
     closes = np.minimum(np.maximum(nodes["closes"] - margin, opens), nodes["closes"])
-    for view in (tight, *tight.kinds):
+    for view in (tight, *tight.views):
         view.nodes["closes"][customers] = closes
     return tight

@@ -1,6 +1,5 @@
 """Pack an instance and an objective into a `Model`."""
 
-import math
 from functools import partial
 from typing import Any
 
@@ -11,70 +10,86 @@ from tdvrp.domain.instance import Instance
 from tdvrp.domain.objective import MOST_TERMS, TERMS, Objective
 from tdvrp.domain.traffic import NO_ROAD
 from tdvrp.domain.vehicles import Vehicle
-from tdvrp.evaluation.evaluator import tally_route
-from tdvrp.evaluation.fleet_packing import add_needs, build_fleet
+from tdvrp.evaluation.fleet_packing import add_needs, pack_breaks, pack_loads, pack_members, pack_node_tables
+from tdvrp.evaluation.priority_price import price_of_priority
 from tdvrp.evaluation.road_packing import Roads, Way
-from tdvrp.jit.decorators import Row, Table, own_row
+from tdvrp.jit.decorators import Row, Table, copy_row
+from tdvrp.jit.hooks import hooks_for
 from tdvrp.kernels.model import (
-    ARC,
     BUCKETS,
-    FIRST_OWN,
-    FUNCTIONS,
-    MATRICES,
+    LINE,
     NEVER,
     NODE,
-    OF_TIME,
     OWN_PRICES,
     POINT,
     PRIORITY,
     RICH_NODE,
-    RULES,
+    TERM,
+    VEHICLE_TYPE,
     Model,
 )
 from tdvrp.kernels.timing.break_curves import FIRST_LABEL, GROWTH
-from tdvrp.kernels.travel.batch import arcs_between
 
 
 def build_model(instance: Instance, objective: Objective) -> Model:
     """Pack an instance for the kernels."""
-    kinds = features.kinds(instance)
-    samples = np.unique(kinds, return_index=True)[1].tolist()
+    type_of = features.kinds(instance)
+    samples = np.unique(type_of, return_index=True)[1].tolist()
     vehicles = [instance.vehicle(number) for number in samples]
     rich = bool(features.beyond_plain(instance) or objective.terms)
     size = len(instance.demands) + any(None in (vehicle.start, vehicle.end) for vehicle in vehicles)
     roads, nodes = Roads(instance, size, vehicles), _nodes(instance, size, RICH_NODE if rich else NODE)
     ways = [roads.way_of(vehicle) for vehicle in vehicles]
-    road_tables, free_flow = roads.tables()
     gaps = add_needs(instance, nodes) if rich else []
 
-    rules, fair_loads = _common_rules(instance, objective, size, len(vehicles)), features.fair_loads(instance)
-    for row, vehicle, number, way in zip(rules, vehicles, samples, ways, strict=True):
+    types = np.zeros(len(vehicles), VEHICLE_TYPE)
+    types["number"], types["sample"] = range(len(types)), samples
+    types["fair_load"] = features.fair_loads(instance)[samples]
+    types["schedule"] = features.numbered(zip(map(_timing, vehicles), ways, strict=True))
+    total = features.goods(instance)[0][:, 0].sum()
+    types["idle_excess"] = (total / instance.customers or 1.0) if instance.use_all_vehicles else 0.0
+    for row, vehicle, way in zip(types, vehicles, ways, strict=True):
         _add_vehicle(row, instance, objective, vehicle, way)
-        row["fair_load"], row["kind"]["sample"] = fair_loads[number], number
         _add_start(row, instance, vehicle, nodes)
-    seen = map(partial(_seen_by, nodes), rules, vehicles, ways)
-    schedules = [(_timing(vehicle), way) for vehicle, way in zip(vehicles, ways, strict=True)]
-    rules["kind"]["schedule"] = features.numbered(schedules)
-    fleet: Any = build_fleet(instance, rules, kinds, seen, free_flow, gaps, objective.terms) if rich else None
-    changes = [*(way.last_change for way in ways), nodes["opens"].max(), rules["start"].max()]
-    if fleet:
-        changes += [*fleet.gaps["end"], nodes["release"].max() + rules["loading"].max()]
-    _add_clock(rules, *road_tables[1:3], max(changes) + 1.0)
+    fields = roads.tables() | pack_members(types, type_of) | pack_loads(instance, types, size)
+    fields |= pack_breaks(instance, types, gaps)
+    seen = map(partial(_seen_by, nodes), types, vehicles, ways)
+    node_tables = pack_node_tables(instance, types, seen) if rich else next(seen)
 
+    changes = [*(way.last_change for way in ways), nodes["opens"].max(), types["start"].max()]
+    if rich:
+        changes += [*fields["gaps"]["end"], nodes["release"].max() + types["loading"].max()]
     corners = (size + 1) * (max(way.kinks for way in ways) + 2) + 3 * len(gaps) + 2
-    rules["corners"] = corners // size
+    reloads, free_departure = features.reload_depots(instance), objective.departs_freely(instance)
+    has_linked_stops = bool(instance.shipments or reloads)
     model = Model(
-        own_row(rules[0]),
-        nodes if rich else next(seen),
-        *road_tables,
-        _curves(rules, corners),
-        fleet,
+        **fields | _pack_clock(types, fields["periods"], fields["knots"], float(max(changes)) + 1.0),
+        vehicle=copy_row(types[0]),
+        nodes=nodes if rich else node_tables,
+        customers=instance.customers,
+        depots=instance.depots,
+        vehicle_types=types,
+        node_tables=node_tables,
+        numbers=np.r_[: len(instance.demands), np.full(size - len(instance.demands), -1)],
+        reloads=np.array(reloads, np.int64),
+        terms=hooks_for([term.function for term in objective.terms], "term", np.zeros(0, LINE), TERM),
+        curves=_curves(types, corners * (1 + has_linked_stops) if free_departure else 0),
+        schedule=np.empty(2 * size, LINE),
+        corners=corners // size,
+        leave_by=NEVER if objective.leave_by is None else objective.leave_by,
+        free_departure=free_departure,
+        time_warp=False,
+        rich=rich,
+        has_reloads=bool(reloads),
+        has_linked_stops=has_linked_stops,
+        has_releases=instance.release_times is not None,
+        has_terms=bool(objective.terms),
     )
     own = [term.weight for term in objective.terms] + [0.0] * (MOST_TERMS - len(objective.terms))
     weights = np.array([*objective.weights(instance), 1.0, 0.0, 1.0, objective.longest, *own])
     model.set_weights(weights)
     if features.ranks(instance) is not None:
-        weights[PRIORITY] = _price_of_priority(model)
+        weights[PRIORITY] = price_of_priority(model)
         model.set_weights(weights)
     return model
 
@@ -94,109 +109,59 @@ def _timing(vehicle: Vehicle) -> tuple[object, ...]:
     return vehicle.start, vehicle.end, vehicle.shift, vehicle.breaks, own_times
 
 
-def _curves(rules: Table, corners: int) -> Table:
+def _curves(types: Table, corners: int) -> Table:
     """Scratch space for the choice of departures, given the most corners that a route's curve can have."""
-    if not rules["free_departure"][0]:
-        return np.empty((FIRST_LABEL, 1), POINT)
-    corners *= 2 if rules["has_ties"][0] else 1
-    if labels := rules["kind"]["breaks"].max():
+    if corners and (labels := types["breaks"].max()):
         longest = 2 * (labels + 1) * min(corners + 100, 20_000)
         return np.empty((FIRST_LABEL + labels + 1, GROWTH * longest), POINT)
     return np.empty((FIRST_LABEL, corners), POINT)
 
 
-def _common_rules(instance: Instance, objective: Objective, size: int, kinds: int) -> Table:
-    rules, total = np.zeros(kinds, RULES), features.goods(instance)[0][:, 0].sum()
-    rules["size"], rules["customers"], rules["vehicles"] = size, instance.customers, instance.vehicles
-    rules["depots"] = instance.depots
-    rules["leave_by"] = NEVER if objective.leave_by is None else objective.leave_by
-    rules["free_departure"], rules["kind"]["number"] = objective.departs_freely(instance), np.arange(kinds)
-    rules["idle_excess"] = (total / instance.customers or 1.0) if instance.use_all_vehicles else 0.0
-    rules["load_slack"] = 1e-12 * min(features.capacities(instance)[:, 0].max(), total)
-    return rules
-
-
-def _add_vehicle(rules: Row, instance: Instance, objective: Objective, vehicle: Vehicle, way: Way) -> None:
-    rules["capacity"] = min(np.ravel(vehicle.capacity)[0], NEVER)  # type: ignore[arg-type]
+def _add_vehicle(row: Row, instance: Instance, objective: Objective, vehicle: Vehicle, way: Way) -> None:
+    row["capacity"] = min(np.ravel(vehicle.capacity)[0], NEVER)  # type: ignore[arg-type]
     for limit in ("max_duration", "max_travel_time", "max_distance"):
-        rules[limit] = min(getattr(vehicle, limit), NEVER)
-    rules["source"], rules["pace"], rules["kind"]["max_stops"] = way.source, way.pace, vehicle.max_stops
-    rules["lines"] = way.lines
-    rules["kind"]["min_stops"], rules["min_load"] = vehicle.min_stops or 0, vehicle.min_load or 0
+        row[limit] = min(getattr(vehicle, limit), NEVER)
+    row["source"], row["pace"], row["max_stops"] = way.source, way.pace, vehicle.max_stops
+    row["lines"] = way.lines
+    row["min_stops"], row["min_load"] = vehicle.min_stops or 0, vehicle.min_load or 0
+    row["max_reloads"] = vehicle.max_reloads if vehicle.reload_depots else 0
     for name in ("first_arc", "first_road", "first_flow"):
-        rules["kind"][name] = getattr(way, name)
+        row[name] = getattr(way, name)
     own = objective.weights(instance, vehicle)
-    rules["surcharge"] = tuple((own - objective.weights(instance))[[*map(TERMS.index, OWN_PRICES)]])
+    row["surcharge"] = tuple((own - objective.weights(instance))[[*map(TERMS.index, OWN_PRICES)]])
     travel, duration = "travel_time" in objective.front, "duration" in objective.front
     if travel or duration:  # A front's own terms come first.
         own = np.array([travel, duration or (objective.priced and instance.pay_waiting)], float)
-    rules["timing"] = tuple(own[:2])
-    rules["minds_driving"] = own[0] or rules["max_travel_time"] < NEVER or bool(vehicle.breaks)
-    rules["service_cost"] = (objective.travel_time + objective.duration) * (vehicle.service_cost or 0.0)
+    row["timing"] = tuple(own[:2])
+    row["minds_driving"] = own[0] or row["max_travel_time"] < NEVER or bool(vehicle.breaks)
+    row["service_cost"] = (objective.travel_time + objective.duration) * (vehicle.service_cost or 0.0)
 
 
-def _add_start(rules: Row, instance: Instance, vehicle: Vehicle, nodes: Table) -> None:
+def _add_start(row: Row, instance: Instance, vehicle: Vehicle, nodes: Table) -> None:
     """Set where the vehicle's route begins and ends, and when it may begin."""
     assert vehicle.shift is not None
     ends = (len(nodes) - 1 if depot is None else int(depot) for depot in (vehicle.start, vehicle.end))
-    rules["origin"], rules["destination"] = ends
-    rules["loading"] = features.loading_time(instance, vehicle.start)
-    rules["start"] = max(vehicle.shift[0], nodes["opens"][rules["origin"]]) + rules["loading"]
+    row["origin"], row["destination"] = ends
+    row["loading"] = features.loading_time(instance, vehicle.start)
+    row["start"] = max(vehicle.shift[0], nodes["opens"][row["origin"]]) + row["loading"]
 
 
-def _seen_by(nodes: Table, rules: Row, vehicle: Vehicle, way: Way) -> Table:
+def _seen_by(nodes: Table, row: Row, vehicle: Vehicle, way: Way) -> Table:
     """A copy of the nodes in which the ends of the vehicle's route are open for its shift."""
     assert vehicle.shift is not None
-    nodes, ends, start = nodes.copy(), [rules["origin"], rules["destination"]], rules["start"]
+    nodes, ends, start = nodes.copy(), [row["origin"], row["destination"]], row["start"]
     latest = min(vehicle.shift[1], start + 0.9 * NO_ROAD if way.has_gaps else NEVER)  # No road: back late.
     nodes["opens"][ends], nodes["closes"][ends] = start, np.minimum(nodes["closes"][ends], latest)
     return nodes
 
 
-def _add_clock(rules: Table, periods: Table, knots: Table, steady: float) -> None:
-    rules["steady"], rules["per_time"] = steady, 1 / (steady - rules["start"])
-    rules["tie"] = tie = max(1e-9, 1e-13 * max(np.abs(rules["start"]).max(), abs(steady)))
-    rules["time_slack"] = 10 * tie
-    slices = rules["start"][:, None] + np.arange(BUCKETS + 1) / (BUCKETS * rules["per_time"][:, None])
-    rules["first_period"] = np.searchsorted(periods["end"][0, :-1], slices - tie)
+def _pack_clock(types: Table, periods: Table, knots: Table, steady: float) -> dict[str, Any]:
+    """Fill in the tables that find a period or a knot quickly. Returns the model's fields about time."""
+    types["per_time"] = 1 / (steady - types["start"])
+    epsilon = max(1e-9, 1e-13 * float(max(np.abs(types["start"]).max(), abs(steady))))
+    slices = types["start"][:, None] + np.arange(BUCKETS + 1) / (BUCKETS * types["per_time"][:, None])
+    types["first_period"] = np.searchsorted(periods["end"][0, :-1], slices - epsilon)
     sample = np.sort(np.random.default_rng(0).choice(knots["leave"], 5_000))
-    middles = slices + 0.5 / (BUCKETS * rules["per_time"][:, None])
-    rules["knots_before"] = np.searchsorted(sample, middles) * 255 // len(sample)
-
-
-def _price_of_priority(model: Model) -> float:
-    """A power of ten above the cost of any feasible plan, so that one sum ranks priority first."""
-    nodes, bound = model.nodes, float(model.nodes["prize"].sum())
-    legs, dearest = model.rules["customers"] * (1 + model.rules["has_ties"]) + model.rules["vehicles"], 0.0
-    for kind in model.kinds:
-        rules, weights = kind.rules, kind.rules["weights"]
-        per_time = rules["service_cost"] + sum(weights[term] for term in OF_TIME)
-        roads = kind.grid[kind.grid["fastest"] < NO_ROAD / 2] if kind.tabled else _longest_line(kind)
-        stays = kind.nodes["service"] + kind.nodes["setup"] + kind.nodes["loading"]
-        leg = _longest_trip(kind, roads) + stays.max()
-        dearest = max(dearest, weights["distance"] * roads["distance"].max() + per_time * leg)
-        day = rules["steady"] - rules["start"] + rules["loading"] + model.fleet.breaks["length"].sum()
-        bound += rules["kind"]["count"] * (weights["vehicles"] + per_time * day)
-    if len(model.terms):  # Nothing bounds them, so a leg counts as a hundred of the dearest lone trips.
-        lone = (tally_route(model, [c]) for c in np.linspace(1, model.rules["customers"], 50, dtype=int))
-        dearest += 100 * max(float(np.abs(row[FIRST_OWN:]) @ model.weights[FIRST_OWN:]) for row in lone)
-    bound += legs * dearest + 2 * model.rules["weights"]["imbalance"] * nodes["demand"].sum()
-    return 10.0 ** math.ceil(math.log10(max(bound, 1.0)) + 0.01)
-
-
-def _longest_line(model: Model) -> Table:
-    """An arc that is longer than any: twice the farthest from one customer, and a step of rounding."""
-    lines = model.rules["lines"]
-    distance = 2 * arcs_between(model, 1, np.arange(len(model.nodes)))["distance"].max()
-    distance += 3 / abs(lines["steps"] or math.inf)
-    return np.array([(distance, distance * lines["pace"], 0)], ARC)
-
-
-def _longest_trip(model: Model, roads: Table) -> float:
-    if model.rules["source"] == FUNCTIONS:
-        times = model.knots["arrive"] - model.knots["leave"]
-        return times[times < NO_ROAD / 2].max()
-    if model.rules["source"] == MATRICES:
-        return model.rules["pace"] * max(times[times < NO_ROAD / 2].max() for times in model.matrices)
-    paces = model.periods["pace"]
-    return roads["fastest"].max() * model.rules["pace"] * (paces.max(axis=1) / paces.min(axis=1)).max()
+    middles = slices + 0.5 / (BUCKETS * types["per_time"][:, None])
+    types["knots_before"] = np.searchsorted(sample, middles) * 255 // len(sample)
+    return {"steady": steady, "time_epsilon": epsilon, "time_slack": 10 * epsilon}

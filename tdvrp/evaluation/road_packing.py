@@ -21,7 +21,7 @@ from tdvrp.kernels.travel.lines import in_space, rule_of
 
 
 class Way(NamedTuple):
-    """Where one vehicle's roads are in the tables, in the terms of `RULES`, and what they are like."""
+    """Where one vehicle's roads are in the tables, in the terms of `VEHICLE_TYPE`, and what they are like."""
 
     source: int
     first_arc: int
@@ -87,16 +87,17 @@ class Roads:
             self._known[key] = self._known[usual]._replace(first_road=first_road, pace=1 / factor)
         return self._known[key]
 
-    def tables(self) -> tuple[tuple[Table, Table, Table, Floats, Floats], Floats]:
-        """Arcs, periods, knots, matrices and points; and free-flow times."""
+    def tables(self) -> dict[str, Any]:
+        """The model's fields about roads."""
         periods = self._periods or [np.zeros((1, 1), PERIOD)]
         knots, flows = self._knots or [np.zeros(1, KNOT)], self._flows or [np.zeros(1)]
         times = np.zeros((1, 1)) if self._compact is None else self._compact.times
         arcs, points = self._arcs or [np.zeros(1, ARC)], np.zeros((0, 3))
         if self._lines is not None:
             points = in_space(self._lines, self.size)
-        tables = _joined(arcs), _joined(periods), _joined(knots), times.reshape(len(times), -1), points
-        return tables, _joined(flows)
+        lists = {"arcs": arcs, "periods": periods, "knots": knots, "free_flow": flows}
+        joined = {name: _joined(tables) for name, tables in lists.items()}
+        return joined | {"matrices": times.reshape(len(times), -1), "points": points}
 
     def _add_arcs(self, distances: Floats | None) -> tuple[int, Table]:
         nodes, arcs = len(self.instance.demands), np.zeros(self.size**2 + 1, ARC)

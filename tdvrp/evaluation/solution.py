@@ -19,7 +19,7 @@ from tdvrp.evaluation.evaluator import Routes, schedule_plan
 from tdvrp.evaluation.margins import with_margin
 from tdvrp.evaluation.packing import build_model
 from tdvrp.evaluation.violations import find_violations
-from tdvrp.kernels.model import FIRST_OWN, FORFEIT, LOG, LONGEST, PRIORITY, TALLY, Model
+from tdvrp.kernels.model import COST_TERMS, FIRST_USER_TERM, FORFEIT, LINE, LONGEST, PRIORITY, Model
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,7 +135,7 @@ def price(
     """`evaluate`, for callers that already hold the instance's model."""
     given = checked_routes(instance, routes)
     priced = partial(_priced, instance, objective, model, given)
-    if departures is not None or not (objective.margin and model.rules["free_departure"] and any(given)):
+    if departures is not None or not (objective.margin and model.free_departure and any(given)):
         return priced(departures)
     safer = priced(_priced(instance, objective, with_margin(model, objective.margin), given, None).departures)
     return safer if safer.feasible else min(safer, priced(None), key=lambda plan: len(plan.violations))
@@ -158,9 +158,9 @@ def _priced(
     used = [plan[number] for number in numbers]
     vehicles = [instance.vehicle(features.within_fleet(instance, number)) for number in numbers]
     lines = np.cumsum([0, *(len(route) + 2 + len(v.breaks) for route, v in zip(used, vehicles, strict=True))])
-    tally, log = np.zeros(len(TALLY)), np.zeros(lines[-1], LOG)
+    tally, log = np.zeros(len(COST_TERMS)), np.zeros(lines[-1], LINE)
     schedule_plan(own := model.fork(len(stops)), Routes(stops, bounds, times, served), tally, log)
-    own.check_terms()
+    own.terms.check()
 
     days = [read_log(instance, route, log[a:b]) for route, (a, b) in zip(used, pairwise(lines), strict=True)]
     schedules = [schedule for schedule, _ in days]
@@ -168,7 +168,9 @@ def _priced(
     objective_value, tally[PRIORITY] = float(tally @ model.weights), 0.0
     figures |= {"longest": float(tally[LONGEST]), "cost": float(tally @ model.weights)}
     figures |= {"vehicle_numbers": numbers, "forfeit": float(tally[FORFEIT]), "breaks": [b for _, b in days]}
-    figures["terms"] = dict(zip((t.name for t in objective.terms), tally[FIRST_OWN:].tolist(), strict=False))
+    figures["terms"] = dict(
+        zip((t.name for t in objective.terms), tally[FIRST_USER_TERM:].tolist(), strict=False)
+    )
     figures["violations"] = find_violations(instance, model, dict(zip(numbers, days, strict=True)))
     return Solution(instance, objective, used, schedules, objective_value, **figures)
 

@@ -33,10 +33,10 @@ def find_violations(instance: Instance, model: Model, days: Days) -> list[str]:
 
 def faults_by_route(instance: Instance, model: Model, days: Days) -> list[list[str]]:
     """What each route breaks, worded to follow its vehicle's name."""
-    found, kinds = [], model.kinds
+    found, kinds = [], model.views
     for number, (schedule, rests) in days.items():
         number = features.within_fleet(instance, number)
-        vehicle, own = instance.vehicle(number), kinds[model.vehicle_kinds[number]]
+        vehicle, own = instance.vehicle(number), kinds[model.type_of[number]]
         route = [
             stop.node
             for stop in schedule[vehicle.start is not None : len(schedule) - (vehicle.end is not None)]
@@ -78,10 +78,10 @@ def _of_plan(instance: Instance, schedules: Sequence[list[Stop]]) -> Iterator[st
 
 def _of_loads(instance: Instance, model: Model, vehicle: Any, route: list[int]) -> Iterator[str]:
     loads = loads_along(instance, route)
-    units = model.fleet.holds["unit"][0] if model.rules["has_cargo"] else [1.0]
+    units = model.holds["unit"][0] if model.has_cargo else [1.0]
     for d, capacity in enumerate(np.broadcast_to(vehicle.capacity, loads.shape[1]).tolist()):
         worst = int(loads[:, d].argmax())
-        if units[d] and (loads[worst, d] - capacity) * units[d] > model.rules["load_slack"]:
+        if units[d] and (loads[worst, d] - capacity) * units[d] > model.load_slack:
             load, most = show_load(instance, loads[worst, d], d), show_load(instance, capacity, d, again=True)
             where = f" after {instance.label(route[worst - 1])}" if worst else ""
             yield f"carries {load}{where}, above the capacity of {most}"
@@ -90,17 +90,17 @@ def _of_loads(instance: Instance, model: Model, vehicle: Any, route: list[int]) 
 def _of_times(
     instance: Instance, model: Model, vehicle: Any, schedule: list[Stop], rests: list[Rest]
 ) -> Iterator[str]:
-    rules, show, departure = model.rules, instance.show_time, departure_of(instance, schedule, rests)
-    slack, traffic = rules["time_slack"], vehicle.traffic or instance.traffic
-    if rules["start"] - departure > slack:
-        why = f"it can be ready at {show(rules['start'])}" if model.rich else "the depot opens"
+    show, departure = instance.show_time, departure_of(instance, schedule, rests)
+    slack, traffic = model.time_slack, vehicle.traffic or instance.traffic
+    if model.vehicle["start"] - departure > slack:
+        why = f"it can be ready at {show(model.vehicle['start'])}" if model.rich else "the depot opens"
         yield f"leaves at {show(departure)}, before {why}"
     for stop in takewhile(
         lambda stop: 0 < stop.node <= instance.customers, schedule[vehicle.start is not None :]
     ):
-        if model.rich and model.nodes["release"][stop.node] + rules["loading"] - departure > slack:
+        if model.rich and model.nodes["release"][stop.node] + model.vehicle["loading"] - departure > slack:
             yield f"leaves at {show(departure)}, before the goods for {instance.label(stop.node)} are loaded"
-    if vehicle.start != vehicle.end and departure - model.nodes["closes"][rules["origin"]] > slack:
+    if vehicle.start != vehicle.end and departure - model.nodes["closes"][model.vehicle["origin"]] > slack:
         yield f"leaves at {show(departure)}, after its depot or its shift has closed"
     has_gaps = isinstance(traffic, ArrivalFunctions) or traffic.free_flow is not None
     for before, stop in zip([None, *schedule], schedule, strict=False):
@@ -112,12 +112,12 @@ def _of_times(
             yield f"reaches {place} at {show(stop.arrive)}, {instance.show_span(stop.late)} late"
     last, between = schedule[-1], [rest for rest in rests if 0 < rest.before < len(schedule)]
     end = max([last.leave, *(rest.end for rest in rests)])
-    if vehicle.end is None and (over := end - model.nodes["closes"][rules["destination"]]) > slack:
+    if vehicle.end is None and (over := end - model.nodes["closes"][model.vehicle["destination"]]) > slack:
         yield f"finishes at {show(end)}, {instance.show_span(over)} after its shift"
     driving = sum(stop.arrive - before.leave for before, stop in pairwise(schedule))
     driving -= sum(rest.end - rest.halt for rest in between)
     for verb, span, limit in (
-        ("lasts", end - departure + rules["loading"], vehicle.max_duration),
+        ("lasts", end - departure + model.vehicle["loading"], vehicle.max_duration),
         ("drives for", driving, vehicle.max_travel_time),
     ):
         if span - limit > slack:
@@ -136,11 +136,11 @@ def _of_eligibility(instance: Instance, model: Model, vehicle: Vehicle, route: l
         )
         yield f"lacks the skill {lacking[0]!r} for {name}" if lacking else f"is not allowed to {verb} {name}"
     for what, count in (("stops", len(customers)), ("reloads", len(route) - len(customers))):
-        if count > (limit := model.rules["kind"][f"max_{what}"]):
+        if count > (limit := model.vehicle[f"max_{what}"]):
             yield f"has {count} {what}, above the limit of {limit}"
     if len(customers) < (vehicle.min_stops or 0):
         yield f"has {len(customers)} stops, below the least of {vehicle.min_stops}"
-    if (vehicle.min_load or 0) - (load := model.nodes["demand"][route].sum()) > model.rules["load_slack"]:
+    if (vehicle.min_load or 0) - (load := model.nodes["demand"][route].sum()) > model.load_slack:
         yield f"delivers {load:g}, below the least of {vehicle.min_load:g}"
     for customer, (before, stage) in zip(
         route, pairwise([0, *model.nodes["stage"][route].tolist()]), strict=True
@@ -159,5 +159,5 @@ def _of_breaks(
         if rest.late:
             yield f"begins {name} at {instance.show_time(rest.start)}, {instance.show_span(rest.late)} late"
         load = loads_along(instance, route)[rest.before - (vehicle.start is not None)]
-        if wanted.max_load and (load - wanted.max_load > model.rules["load_slack"]).any():
+        if wanted.max_load and (load - wanted.max_load > model.load_slack).any():
             yield f"is too full for {name}"

@@ -1,9 +1,9 @@
-"""The decorators that make kernels, and the structured arrays that kernels work on.
+"""The decorators that compile a function, and the structured arrays that compiled code works on.
 
-Kernels run without numba's reference counting, which would cost more than the search itself when
-tuples of arrays are passed around. They therefore cannot allocate: callers hand them every array.
+Compiled code runs without numba's reference counting, so it cannot allocate: callers hand it every array.
+It never indexes from the end, since the check for a negative index is left out.
 
-With NUMBA_DISABLE_JIT=1 they run as plain Python, for a debugger.
+With NUMBA_DISABLE_JIT=1 it runs as plain Python, for a debugger.
 """
 
 from collections.abc import Callable
@@ -13,7 +13,6 @@ import numba
 import numpy as np
 
 from tdvrp.jit import interpreted, numba_internals
-from tdvrp.jit.cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Table = Any
@@ -25,39 +24,40 @@ INTERPRETED = bool(numba.config.DISABLE_JIT)
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls. It is cached on disk and releases the GIL."""
-    return (
-        interpreted.like_compiled(function)
-        if INTERPRETED
-        else numba_internals.entry(function, cache_folder())
-    )
+    """Compile a function that Python calls, on its first use. It is cached on disk and releases the GIL."""
+    return interpreted.like_compiled(function) if INTERPRETED else numba_internals.entry(function)
 
 
-def routine(function: Function) -> Function:
+def internal(function: Function) -> Function:
     """Compile a function for other compiled code to call."""
     return interpreted.like_compiled(function) if INTERPRETED else numba_internals.callee(function, False)
 
 
 def inline(function: Function) -> Function:
-    """Like `routine`, but copied into each caller: for small functions on the hot path."""
+    """Like `internal`, but copied into each caller: for small functions on the hot path."""
     return interpreted.like_compiled(function) if INTERPRETED else numba_internals.callee(function, True)
 
 
-def pasted(function: Function) -> Function:
-    """Like `inline`, but copied before it is compiled. Only so can it return a row in a tuple."""
+def ir_inline(function: Function) -> Function:
+    """Like `inline`, but copied before it is compiled. Only so can it return a slice of an array."""
     return interpreted.like_compiled(function) if INTERPRETED else numba.njit(inline="always")(function)
 
 
-def columns(**kinds: Any) -> np.dtype:
-    """The type of a structured array: `f8="x y"` gives two columns of that type, and `name=TYPE` one."""
+def columns(*others: np.dtype, **kinds: Any) -> np.dtype:
+    """The type of a structured array: `f8="x y"` gives two columns of that type, and `name=TYPE` one.
+
+    The columns of the `others` come after these.
+    """
     fields: list[tuple[str, Any]] = []
     for key, value in kinds.items():
         fields += [(name, key) for name in value.split()] if isinstance(value, str) else [(key, value)]
-    kind = np.dtype(fields, align=True)
+    kind = np.dtype(
+        fields + [(name, other[name]) for other in others for name in other.names or ()], align=True
+    )
     return np.dtype((interpreted.Record, kind)) if INTERPRETED else kind
 
 
-def own_row(row: Row) -> Row:
+def copy_row(row: Row) -> Row:
     """A copy of a row that can be written to, which a row that has been pickled cannot.
 
     Spare rows on both sides keep it out of any cache line that another thread writes to.

@@ -19,6 +19,7 @@ from tdvrp.basics.errors import InputError, name_of
 from tdvrp.jit.decorators import INTERPRETED, Row, Table, inline
 from tdvrp.jit.numba_internals import NumbaError
 from tdvrp.jit.pointers import jump, receiver, subject_type
+from tdvrp.jit.structs import Struct
 
 HOOK = {"i8": "address fault culprit"}
 """The columns that every table of hooks has."""
@@ -42,7 +43,7 @@ _LINKS: dict[int, _Link] = {}
 _ADDRESSES: dict[object, int] = {}
 
 
-class Hooks(NamedTuple):
+class Hooks(Struct):
     """A row for each function. An address holds only in its process, so a pickle has the functions."""
 
     table: Table

@@ -5,11 +5,14 @@ import logging
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, ClassVar
 
 import numba
+
+from tdvrp.jit.cache import cache_folder
 
 NEWEST = (0, 68)
 """The last version of numba that this is known to work with. pyproject.toml has the same bound."""
@@ -22,36 +25,74 @@ if tuple(map(int, re.findall(r"\d+", numba.__version__)[:2])) > NEWEST:
         *(*NEWEST, numba.__version__, NEWEST[0], NEWEST[1] + 1),
     )
 
-from numba.core import caching, codegen, compiler, compiler_machinery, event, ir, types, untyped_passes  # noqa: E402
+from numba.core import caching, codegen, compiler, compiler_machinery, event, ir, types  # noqa: E402
 from numba.core.cgutils import alloca_once_value as alloca_once_value  # noqa: E402
 from numba.core.errors import NumbaError as NumbaError  # noqa: E402
 from numba.core.runtime import nrt  # noqa: E402
+from numba.core.typed_passes import PreLowerStripPhis  # noqa: E402
+from numba.core.typing.templates import AttributeTemplate as AttributeTemplate  # noqa: E402
+from numba.core.untyped_passes import IRProcessing  # noqa: E402
 
 
-@compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)
-class _SettleRich(compiler_machinery.FunctionPass):
-    """Makes `model.rich` a constant, so that numba drops the other branch before it looks at any type.
-
-    The model is the function's first argument, and it is rich unless its last field is None.
-    """
-
-    _name = "tdvrp_settle_rich"
-
+class _Pass(compiler_machinery.FunctionPass):
     def __init__(self) -> None:
         super().__init__()
 
+
+@compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)
+class _FoldConstants(_Pass):
+    """Puts in the `constants` of each struct among the arguments.
+
+    numba then drops the branches that are not taken before it looks at any type in them.
+    """
+
+    _name = "tdvrp_fold_constants"
+
     def run_pass(self, state: Any) -> bool:
-        for block in state.func_ir.blocks.values():
-            for line in block.find_insts(ir.Assign):
-                if (
-                    isinstance(line.value, ir.Expr)
-                    and line.value.op == "getattr"
-                    and line.value.attr == "rich"
-                ):
-                    definitions = state.func_ir._definitions[line.target.name]
-                    constant = ir.Const(state.args[0].types[-1] != types.none, line.loc)
-                    definitions[definitions.index(line.value)] = line.value = constant
+        kinds, definitions = (
+            dict(zip(state.func_ir.arg_names, state.args, strict=True)),
+            state.func_ir._definitions,
+        )
+        for line in (line for block in state.func_ir.blocks.values() for line in block.find_insts(ir.Assign)):
+            if isinstance(read := line.value, ir.Expr) and read.op == "getattr":
+                constants = getattr(kinds.get(read.value.name), "constants", {})
+                if read.attr in constants:
+                    own = definitions[line.target.name]
+                    own[own.index(read)] = line.value = ir.Const(constants[read.attr], line.loc)
         return True
+
+
+@compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)
+class _UnsignIndices(_Pass):
+    """Declares every computed index into an array unsigned, which spares the test for one from the end."""
+
+    _name = "tdvrp_unsign_indices"
+
+    def run_pass(self, state: Any) -> bool:
+        for line, signature in list(state.calltypes.items()):
+            is_indexing = isinstance(line, ir.SetItem) or getattr(line, "op", None) == "getitem"
+            if is_indexing and isinstance(signature.args[0], types.Array):
+                array, index, *value = signature.args
+                del state.calltypes[line]
+                state.calltypes[line] = signature.replace(args=(array, _unsigned(index), *value))
+        return True
+
+
+def _unsigned(index: Any) -> Any:
+    if isinstance(index, types.BaseTuple):
+        return types.Tuple([*map(_unsigned, index)])
+    return types.uintp if isinstance(index, types.Integer) else index
+
+
+def array_at(context: Any, builder: Any, kind: Any, address: Any, shape: list[Any]) -> Any:
+    """Emit the code that makes a contiguous array of an address and a shape."""
+    array = context.make_array(kind)(context, builder)
+    strides = [address.type(context.get_abi_sizeof(context.get_data_type(kind.dtype)))]
+    for length in shape[:0:-1]:
+        strides.insert(0, builder.mul(strides[0], length))
+    data = builder.inttoptr(address, array.data.type)
+    context.populate_array(array, data=data, shape=shape, strides=strides, itemsize=strides[-1], meminfo=None)
+    return array._getvalue()
 
 
 class _Part(codegen.JITCodeLibrary):
@@ -105,7 +146,8 @@ class _Compiler(compiler.CompilerBase):
 
     def define_pipelines(self) -> list[Any]:
         passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
-        passes.add_pass_after(_SettleRich, untyped_passes.InlineInlinables)
+        passes.add_pass_after(_FoldConstants, IRProcessing)
+        passes.add_pass_after(_UnsignIndices, PreLowerStripPhis)
         passes.finalize()
         return [passes]
 
@@ -115,17 +157,11 @@ UNCOUNTED = {"_nrt": False}
 _OPTIONS = UNCOUNTED | {"error_model": "numpy", "no_cfunc_wrapper": True, "pipeline_class": _Compiler}
 
 
-def entry(function: Callable[..., Any], folder: Path | None) -> Any:
-    """A function compiled for Python to call, and cached in `folder` if there is one."""
+def entry(function: Callable[..., Any]) -> Any:
+    """A function compiled for Python to call, and cached on disk if it can be."""
     compiled = numba.njit(nogil=True, **_OPTIONS)(function)
-    if folder is not None:
-        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-        try:
-            compiled._cache = _ForgivingCache(function)
-        finally:
-            numba.config.CACHE_DIR = usual
+    compiled._cache = _Cache(function)
     _ANNOUNCER.kernels.append(compiled)
-    _ANNOUNCER.kept = folder is not None
     return compiled
 
 
@@ -140,7 +176,7 @@ def callee(function: Callable[..., Any], forceinline: bool) -> Any:
         return resolve(tuple(types.int64 if isinstance(a, types.Integer) else a for a in plain), keywords)
 
     compiled.get_call_template = resolve_widened
-    function.__dict__.update(_numba_type_=types.Dispatcher(compiled), compiled=compiled)
+    function.__dict__.update(_numba_type_=types.Dispatcher(compiled), compiled=compiled, inlined=forceinline)
     return function
 
 
@@ -156,26 +192,35 @@ class _SealedFiles(caching.IndexDataCacheFile):
         return super()._load_data(name) if hashlib.sha256(data[:-32]).digest() == data[-32:] else None
 
 
-class _ForgivingCache(caching.FunctionCache):
+class _Cache(caching.NullCache):
     """A cache that is damaged, or cannot be written to, costs a compilation and nothing more."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._cache_file.__class__ = _SealedFiles
+        self._function = function
+
+    @cached_property
+    def files(self) -> _SealedFiles | None:
+        """They are found on first use, when all that the function calls has been defined."""
+        folder = cache_folder(self._function)
+        return folder and _SealedFiles(str(folder), self._function.__name__, source_stamp=None)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Unlike numba, without first importing all that it could compile, which takes half a second."""
+        if self.files is None:
+            return None
         try:
             nrt.rtsys.initialize(context)
-            return self._load_overload(signature, context)
+            found = self.files.load((signature, context.codegen().magic_tuple()))
+            return found and compiler.CompileResult._rebuild(context, *found)
         except Exception:  # Unpickling damaged bytes can raise anything.
             with suppress(OSError):
-                self.flush()
+                self.files.flush()
             return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(Exception):
-            super().save_overload(signature, compiled)
+        if self.files and not compiled.library.has_dynamic_globals:
+            with suppress(Exception):
+                self.files.save((signature, compiled.codegen.magic_tuple()), compiled._reduce())
 
 
 class _Announcer(event.Listener):
@@ -183,13 +228,12 @@ class _Announcer(event.Listener):
 
     announced = False
     kernels: ClassVar[list[Any]] = []
-    kept = True
 
     def on_start(self, compilation: Any) -> None:
-        if not self.announced and compilation.data["dispatcher"] in self.kernels:
+        if not self.announced and (kernel := compilation.data["dispatcher"]) in self.kernels:
             self.announced = True
-            after = "later runs reuse them" if self.kept else "set NUMBA_CACHE_DIR to keep them"
-            _LOG.warning("Compiling the kernels, which takes about a minute; %s.", after)
+            after = "later runs reuse them" if kernel._cache.files else "set NUMBA_CACHE_DIR to keep them"
+            _LOG.warning("Compiling the kernels, which takes under a minute; %s.", after)
 
     def on_end(self, compilation: Any) -> None:
         """Nothing is said when it is over."""

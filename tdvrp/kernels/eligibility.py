@@ -6,8 +6,7 @@ through the stages in order from the first.
 """
 
 from tdvrp.jit.decorators import Row, Table, inline
-from tdvrp.kernels.model import Model, unsigned
-from tdvrp.kernels.timing.releases import is_depot
+from tdvrp.kernels.model import Model, is_depot
 
 LINEHAUL, BACKHAUL = 1, 2
 BREACH = 10
@@ -17,21 +16,25 @@ BREACH = 10
 @inline
 def breaches(model: Model, stops: Table) -> float:
     """The excess of load that a route's breaches of these rules count as."""
-    count, reloads, load, here = 0, 0, 0.0, model.nodes[model.rules.origin]
+    count, reloads, load, here = 0, 0, 0.0, model.nodes[model.vehicle.origin]
     for k in range(len(stops)):
-        there = model.nodes[unsigned(stops[k])]
+        there = model.nodes[stops[k]]
         count += int(there.barred) + out_of_order(here, there)
         reloads, load, here = reloads + int(is_depot(model, stops[k])), load + there.demand, there
-    count += max(reloads - model.rules.kind.max_reloads, 0)
-    return model.rules.breach * count + wrong_size(model.rules, len(stops) - reloads, load)
+    count += max(reloads - model.vehicle.max_reloads, 0)
+    return model.vehicle.breach * count + wrong_size(model, len(stops) - reloads, load)
 
 
 @inline
-def wrong_size(rules: Row, customers: int, load: float) -> float:
+def wrong_size(model: Model, customers: int, load: float) -> float:
     """The excess of a route with too many customers, too few, or too little to deliver."""
-    short = rules.min_load - load if customers and rules.min_load - load > rules.load_slack else 0.0
-    missing = max(rules.kind.min_stops - customers, 0) if customers else 0
-    return short + rules.breach * (max(customers - rules.kind.max_stops, 0) + missing / BREACH)
+    short = (
+        model.vehicle.min_load - load
+        if customers and model.vehicle.min_load - load > model.load_slack
+        else 0.0
+    )
+    missing = max(model.vehicle.min_stops - customers, 0) if customers else 0
+    return short + model.vehicle.breach * (max(customers - model.vehicle.max_stops, 0) + missing / BREACH)
 
 
 @inline

@@ -5,24 +5,23 @@ reload the pickups are unloaded, but not what is `shipped`: the part of the chan
 """
 
 from tdvrp.jit.decorators import Row, Table, inline
-from tdvrp.kernels.model import Model
-from tdvrp.kernels.timing.releases import is_depot
+from tdvrp.kernels.model import Model, is_depot
 
 
 @inline
 def cargo_excess(model: Model, stops: Table) -> float:
     """By how much the highest loads of a route's trips exceed the vehicle's capacities."""
-    excess, holds = 0.0, model.fleet.holds[model.rules.kind.number]
+    excess, holds = 0.0, model.holds[model.vehicle.number]
     for d in range(len(holds)):
         loaded, gained, most_gained, shipped = 0.0, 0.0, 0.0, 0.0
         for k in range(len(stops)):
             if is_depot(model, stops[k]):
-                excess += overflow(model.rules, holds[d], loaded + most_gained)
+                excess += overflow(model, holds[d], loaded + most_gained)
                 loaded, gained, most_gained = 0.0, shipped, shipped
-            goods = model.fleet.goods[stops[k], d]
+            goods = model.goods[stops[k], d]
             loaded, gained, shipped = loaded + goods.loaded, gained + goods.change, shipped + goods.shipped
             most_gained = max(most_gained, gained)
-        excess += overflow(model.rules, holds[d], loaded + most_gained)
+        excess += overflow(model, holds[d], loaded + most_gained)
     return excess
 
 
@@ -31,7 +30,7 @@ def on_board(model: Model, stops: Table, served: int, d: int) -> float:
     """The load in dimension `d` after so many stops."""
     load = shipped = 0.0
     for k in range(len(stops)):
-        goods = model.fleet.goods[stops[k], d]
+        goods = model.goods[stops[k], d]
         if is_depot(model, stops[k]):
             if k >= served:
                 break
@@ -41,7 +40,7 @@ def on_board(model: Model, stops: Table, served: int, d: int) -> float:
 
 
 @inline
-def overflow(rules: Row, hold: Row, load: float) -> float:
+def overflow(model: Model, hold: Row, load: float) -> float:
     """What does not fit in one dimension, in the common unit; 0 if it is no more than rounding."""
     excess = (load - hold.capacity) * hold.unit
-    return excess if excess > rules.load_slack else 0.0
+    return excess if excess > model.load_slack else 0.0

@@ -1,18 +1,21 @@
-"""The flat arrays in which kernels see an instance and an objective. `packing` fills them.
+"""The flat arrays in which compiled code sees an instance and an objective. `evaluation.packing` fills them.
 
-A model is plain, as in the paper, or rich, as it also is with a term of the user's. Each kind of vehicle
-sees a rich model as if it were the only kind (`of_kind`), so most code does not know that vehicles differ.
-Every kernel is compiled once for each of the two, and `if model.rich` costs a plain model nothing.
+A model is plain, as in the paper, or rich. Each kernel is compiled once for either. In a plain model, `rich`
+and every switch named `has_...` is the constant False, so what stands under them is not even compiled.
+
+Vehicles that are interchangeable are of one type. Each type sees the model as if it were the only one
+(`for_type`), so most code does not know that vehicles differ.
 """
 
-from typing import NamedTuple
+from collections.abc import Mapping
 
 import numpy as np
 
 from tdvrp.basics.checks import Floats
 from tdvrp.domain.objective import MOST_TERMS, TERMS
-from tdvrp.jit.decorators import Row, Table, columns, inline, own_row, pasted
+from tdvrp.jit.decorators import Row, Table, columns, copy_row, inline
 from tdvrp.jit.hooks import HOOK, Hooks
+from tdvrp.jit.structs import Struct, address_of, variant
 
 STATIC, SPEEDS, FUNCTIONS, MATRICES = range(4)
 """Where travel times come from; STATIC is the one-period case of SPEEDS."""
@@ -20,253 +23,249 @@ NEVER = 1e18
 """Stands in for infinity, which would turn differences into NaN."""
 BUCKETS = 256
 
-TALLY = (*TERMS, "forfeit", "priority", "surcharge", "longest", *(f"own_{k}" for k in range(MOST_TERMS)))
+COST_TERMS = (
+    *TERMS,
+    "forfeit",
+    "priority",
+    "surcharge",
+    "longest",
+    *(f"user_{k}" for k in range(MOST_TERMS)),
+)
 """What is measured of a plan. Its cost is the weighted sum.
 
 forfeit, priority: The prizes and the priorities of the stops that are left out.
 surcharge: What the vehicles' own prices add to the cost of the terms before.
-own_0 and on: The terms of the user's.
+user_0 and on: The terms of the user's.
 """
 TRAVEL_TIME, DURATION, DISTANCE, IMBALANCE, VEHICLES, SPREAD, FORFEIT, PRIORITY, SURCHARGE = range(9)
-LONGEST, FIRST_OWN = TALLY.index("longest"), TALLY.index("own_0")
+LONGEST, FIRST_USER_TERM = COST_TERMS.index("longest"), COST_TERMS.index("user_0")
 OF_TIME = ("travel_time", "duration", "spread", "longest")
 OWN_PRICES = ("travel_time", "duration", "distance", "vehicles")
 
 NODE = columns(f8="demand service opens closes")
 RICH_NODE = columns(
     f8="setup prize priority release loading demand service opens closes",
-    u4="place first_gap last_gap sibling partner",
+    i4="place first_gap last_gap sibling partner",
     u1="stage",
     b1="barred optional collects",
 )
-"""Each constraint's file explains its columns. If they began like `NODE`'s, numba would confuse the two."""
-BREAK = columns(f8="length opens closes", u4="first_gap last_gap", b1="minds_load")
+"""If its columns began like `NODE`'s, numba would confuse the two.
+
+setup, place: A set-up time is paid unless the stop before is at the same place.
+release, loading: When a customer's goods reach the depot, and how long a depot takes to load a trip.
+first_gap, last_gap: The rows of the model's `gaps` that lie between the node's windows.
+optional, prize, priority: Whether it may be left out, and what that forfeits.
+sibling: The members of a group form a ring, of which exactly one is served. Any other stop is a ring of one.
+partner, collects: The other end of its shipment, or 0; and whether it is the pickup.
+"""
+BREAK = columns(f8="length opens closes", i4="first_gap last_gap", b1="minds_load")
 ARC = columns(f8="distance", f4="fastest", u4="key")
 """`fastest` bounds the travel time from below; `key` is the road type, first knot or matrix column."""
 LINES = columns(f8="radius detour steps offset pace")
-"""How to work out an arc that has no row in a table; see `lines`."""
+"""How to work out an arc that has no row in a table; see `travel.lines`."""
 PERIOD = columns(f8="start end speed pace")
 KNOT = columns(f8="leave arrive")
 GAP = columns(f8="start end")
 GOODS = columns(f8="loaded change shipped")
 HOLD = columns(f8="capacity unit")
-VEHICLE = columns(u4="kind by_kind")
-"""`by_kind` lists the vehicles so that those of one kind stand together."""
 POINT = columns(f8="departure time travel")
 LABEL = columns(i8="corners stops", f8="load distance travel duration late service leave")
 TAKEN = columns(i8="leg", f8="halt start resume late")
-"""`LABEL` and `TAKEN` are explained in `breaks`."""
-LOG = columns(i8="node", f8="arrive wait leave late load distance")
+"""`LABEL` and `TAKEN` are explained in `timing.breaks`."""
+LINE = columns(i8="node", f8="arrive wait leave late load distance")
 """A line of a schedule, as in `Stop`."""
-TERM = columns(f8="weight value unit", guess=columns(f8="travel_time duration distance"), **HOOK)
-"""`value` is that of the route measured last. `unit` and `guess` are for a search; see its `own_terms`."""
-RULES = columns(
-    weights=columns(f8=" ".join(TALLY)),
+TERM = columns(f8="weight value unit", surrogate=columns(f8="travel_time duration distance"), **HOOK)
+"""`value` is that of the route measured last. `unit` and `surrogate` are for a search; see `user_terms`."""
+VEHICLE_TYPE = columns(
+    weights=columns(f8=" ".join(COST_TERMS)),
     timing=columns(f8="travel_time duration"),
     f8="capacity fair_load idle_excess max_duration max_travel_time max_distance loading "
-    "start steady per_time tie time_slack load_slack pace breach service_cost leave_by min_load",
-    i8="size corners customers depots vehicles source origin destination",
-    b1="free_departure rewind minds_driving has_cargo has_breaches has_releases has_ties",
+    "start per_time pace breach service_cost min_load",
+    i8="source origin destination number sample count schedule min_stops max_stops max_reloads breaks "
+    "first_vehicle first_node first_arc first_road first_flow first_break",
+    b1="minds_driving has_breaches",
     surcharge=columns(f8=" ".join(OWN_PRICES)),
     lines=LINES,
-    kind=columns(
-        i8="number sample count schedule min_stops max_stops max_reloads breaks "
-        "first_vehicle first_node first_arc first_road first_flow first_break"
-    ),
     first_period=("u2", BUCKETS + 1),
     slowdown=("f4", BUCKETS + 1),
     knots_before=("u1", BUCKETS + 1),
 )
-"""The scalars of a model, or of one kind of vehicle in it.
+"""What all vehicles of one type have in common.
 
 timing: What a route's departure is chosen to minimise. It stays put when a search varies `weights`.
-capacity: The bound on a route's summed `demand`. With `has_cargo` there is none, and `cargo` judges loads.
-idle_excess: The excess of load that an idle vehicle counts as.
 loading: The time before departure that counts towards a route's duration.
-start, steady: When a vehicle may first leave; and from when traffic is constant and every node is open.
-per_time: 1 / (steady - start).
-tie: Times this close count as equal.
-time_slack, load_slack: Excesses this small are rounding.
+start: When the vehicle may first leave. `per_time` is 1 / (the model's `steady` - `start`).
 pace: The factor on an arc's `fastest`.
-breach: The excess of load that breaking a rule of `eligibility` counts as, if the model `has_breaches`.
 service_cost: The price of a time unit of service, which counts as a surcharge.
-has_ties: There are shipments or reloads, so that moving one stop can strand another.
-size: The number of nodes. Open routes begin or end at an added one, which is no way from anywhere.
-corners: The most that one leg adds to the curve of a route's departures.
 origin, destination: The nodes at which a route begins and ends.
-rewind: After a late arrival, go on from the closing time, so that one delay is counted once.
+number, sample, count: The type's own number, the instance's first vehicle of the type, and how many it has.
+schedule: Types with the same number here would drive a route at the same times.
+first_...: Where the type's rows begin in the model's tables. `first_arc` is -1 if arcs follow from `lines`.
 minds_driving: Driving time has a price or a limit, so the shortest duration does not settle the departure.
-surcharge: By how much the kind's own prices exceed the model's weights.
-kind: Where the kind's rows begin in the tables of the `Fleet` and the `Model`. Kinds with the same
-    `schedule` would drive a route at the same times. `first_arc` is -1 if arcs follow from `lines`.
-    `sample` is the instance's first vehicle of the kind.
+surcharge: By how much the type's own prices exceed the objective's weights.
 first_period: The period in force when each of `BUCKETS` slices of the day begins.
-slowdown: For a search: how many times their `fastest` most arcs take at least, if left then.
 knots_before: The share of an arc's knots that usually lies before then, in 256ths.
 """
 
 
-class Fleet(NamedTuple):
-    """What a rich model has beyond a plain one."""
+class Model(Struct):
+    """Everything needed to price a route."""
 
-    kinds: Table
-    """The `RULES` of each kind of vehicle."""
-    vehicles: Table
+    vehicle: Row
+    """The `VEHICLE_TYPE` that sees the model. In the whole model it is the first, at the common prices."""
     nodes: Table
-    """The nodes as each kind sees them, one table after another."""
-    free_flow: Table
-    gaps: Table
-    goods: Table
-    """Node x dimension."""
-    holds: Table
-    """Kind x dimension."""
-    reloads: Table
-    """The depots at which some vehicle may reload."""
-    breaks: Table
-    break_loads: Table
-    """Break x dimension, the most that may be on board."""
-    labels: Table
-    taken: Table
-    """Like `labels`, scratch space for placing breaks."""
-    terms: Hooks
-    """Those of the user's, with the columns of `TERM`."""
-    lines: Table
-    """Scratch space for the schedule that they are shown."""
+    """As that type sees them. Open routes begin or end at an added node, which is no way from anywhere."""
+    customers: int
+    depots: int
+    fleet_size: int
+    vehicle_types: Table
+    node_tables: Table
+    """The `nodes` of all types, one table after another."""
+    type_of: Table
+    """The type of each vehicle."""
+    by_type: Table
+    """The vehicles, listed so that those of one type stand together."""
     numbers: Table
-    """For each node, that of the instance; -1 for an open end."""
+    """For each node, that of the instance, of which the model may be a part; -1 for an open end."""
 
-
-class Model(NamedTuple):
-    """Everything needed to price a route. Arc (i, j) is `arcs[i * rules.size + j]`."""
-
-    rules: Row
-    nodes: Table
     arcs: Table
+    """Arc (i, j) is in row `vehicle.first_arc + i * len(nodes) + j`."""
     periods: Table
     knots: Table
     matrices: Table
     """Period x pair of nodes, travel times."""
     points: Table
+    free_flow: Table
+
+    goods: Table
+    """Node x dimension."""
+    holds: Table
+    """Type x dimension."""
+    gaps: Table
+    reloads: Table
+    """The depots at which some vehicle may reload."""
+    breaks: Table
+    break_loads: Table
+    """Break x dimension, the most that may be on board."""
+    terms: Hooks
+    """Those of the user's, with the columns of `TERM`."""
+
     curves: Table
-    """Scratch space for the choice of a departure time."""
-    fleet: Fleet = None  # type: ignore[assignment]
+    """Scratch space for choosing a departure, as `labels` and `taken` are for placing breaks."""
+    labels: Table
+    taken: Table
+    schedule: Table
+    """Scratch space for the lines of one route's schedule."""
+    corners: int
+    """The most that one leg adds to the curve of a route's departures."""
+
+    steady: float
+    """From when traffic is constant and every node is open."""
+    leave_by: float
+    time_epsilon: float
+    """Times this close count as equal."""
+    time_slack: float
+    """An excess this small is rounding, as is one of load within `load_slack`."""
+    load_slack: float
+    free_departure: bool
+    time_warp: bool
+    """After a late arrival, go on from the closing time, so that one delay is counted once."""
+
+    rich: bool
+    has_types: bool
+    """The vehicles are not all of one type."""
+    has_cargo: bool
+    """A route's highest load is not just the sum of its demands."""
+    has_reloads: bool
+    has_linked_stops: bool
+    """There are shipments or reloads, so that moving one stop can strand another."""
+    has_releases: bool
+    has_breaks: bool
+    has_terms: bool
 
     def __deepcopy__(self, memo: object) -> "Model":
         return self.fork()  # The large arrays are never written to.
 
-    @property
-    def rich(self) -> bool:
-        """Whether there is a `fleet`. In a kernel this is a constant."""
-        return self.fleet is not None
+    def constants(self) -> Mapping[str, bool]:
+        """Whether the model is rich; and if not, that it has none of the features."""
+        return {"rich": True} if self.rich else _PLAIN
 
-    @property
-    def weights(self) -> Floats:
-        """The price of each column of `TALLY`."""
-        return np.array(self.rules["weights"].tolist())
+    def variants(self) -> Mapping[str, Table]:
+        """Compiled code has a variant of the model for each type of vehicle."""
+        types, nodes = self.vehicle_types, self.node_tables
+        return {
+            "vehicle": address_of(types) + types.itemsize * np.arange(len(types)),
+            "nodes": address_of(nodes) + nodes.itemsize * types["first_node"],
+        }
 
-    @property
-    def terms(self) -> Table:
-        """The rows of the user's terms."""
-        return self.fleet.terms.table if self.rich else np.zeros(0, TERM)
-
-    def check_terms(self) -> None:
-        """Raise `InputError` if one of them has failed."""
-        if self.rich:
-            self.fleet.terms.check()
-
-    @property
-    def kinds(self) -> list["Model"]:
-        """Each `kind`."""
-        return [*map(self.kind, range(len(self.fleet.kinds) if self.rich else 1))]
-
-    def kind(self, number: int) -> "Model":
-        """`of_kind` for Python."""
-        if not self.rich:
-            return self
-        rules = self.fleet.kinds[number]
-        return self._replace(
-            rules=rules, nodes=self.fleet.nodes[rules["kind"]["first_node"] :][: len(self.nodes)]
+    def variant(self, number: int) -> "Model":
+        """`for_type` for Python."""
+        vehicle = self.vehicle_types[number]
+        return self.replace(
+            vehicle=vehicle, nodes=self.node_tables[vehicle["first_node"] :][: len(self.nodes)]
         )
 
     @property
-    def vehicle_kinds(self) -> Table:
-        """`kind_of` for Python, for each vehicle."""
-        return self.fleet.vehicles["kind"] if self.rich else np.broadcast_to(0, self.rules["vehicles"])
+    def views(self) -> list["Model"]:
+        """The model as each type sees it."""
+        return [*map(self.variant, range(len(self.vehicle_types)))]
+
+    @property
+    def weights(self) -> Floats:
+        """The price of each of the `COST_TERMS`."""
+        return np.array(self.vehicle["weights"].tolist())
 
     @property
     def tabled(self) -> bool:
         """Whether the arcs have a `grid`."""
-        return bool(self.rules["kind"]["first_arc"] >= 0)
+        return bool(self.vehicle["first_arc"] >= 0)
 
     @property
     def grid(self) -> Table:
         """The arcs as node x node."""
         assert self.tabled
-        size, first = len(self.nodes), self.rules["kind"]["first_arc"]
+        size, first = len(self.nodes), self.vehicle["first_arc"]
         return self.arcs[first : first + size * size].reshape(size, size)
 
     def fork(self, stops: int = 0) -> "Model":
-        """A model with its own rules and scratch space, for another thread or a route of so many `stops`."""
-        width = self.curves.shape[1] * max(1, -(-stops // self.rules["customers"]))
-        fleet, curves = self.fleet, np.empty((len(self.curves), width), POINT)
-        if self.rich:
-            own = {name: getattr(fleet, name).copy() for name in ("kinds", "labels", "taken")}
-            lines = np.empty(max(stops, 2 * self.rules["customers"]) + 2 if len(self.terms) else 0, LOG)
-            fleet = fleet._replace(terms=Hooks(self.terms.copy()), lines=lines, **own)
-        return self._replace(rules=own_row(self.rules), curves=curves, fleet=fleet)
-
-    def set_rule(self, name: str, value: object) -> None:
-        """Change a rule for every kind of vehicle."""
-        self.rules[name] = value
-        if self.rich:
-            self.fleet.kinds[name] = value
+        """A model with its own prices and scratch space, for another thread or a route of so many `stops`."""
+        width = self.curves.shape[1] * max(1, -(-stops // self.customers))
+        return self.replace(
+            vehicle=copy_row(self.vehicle),
+            terms=Hooks(self.terms.table.copy()),
+            curves=np.empty((len(self.curves), width), POINT),
+            schedule=np.empty(max(stops, 2 * self.customers) + 2, LINE),
+            **{name: getattr(self, name).copy() for name in ("vehicle_types", "labels", "taken")},
+        )
 
     def set_weights(self, weights: Floats) -> None:
-        """Price the columns of `TALLY` anew."""
-        self.set_rule("weights", tuple(weights))
-        for term in OWN_PRICES if self.rich else ():
-            self.fleet.kinds["weights"][term] += weights[SURCHARGE] * self.fleet.kinds["surcharge"][term]
-        for row, weight in zip(self.terms, weights[FIRST_OWN:], strict=False):
+        """Price the `COST_TERMS` anew."""
+        own = self.vehicle_types["weights"]
+        own[:] = self.vehicle["weights"] = tuple(weights)
+        for term in OWN_PRICES:
+            own[term] += weights[SURCHARGE] * self.vehicle_types["surcharge"][term]
+        for row, weight in zip(self.terms.table, weights[FIRST_USER_TERM:], strict=False):
             row["weight"] = weight
-            for term in row["guess"].dtype.names:
-                self.fleet.kinds["weights"][term] += weight * row["guess"][term]
+            for term in row["surrogate"].dtype.names:
+                own[term] += weight * row["surrogate"][term]
 
 
-@pasted
-def of_kind(model: Model, kind: int) -> Model:
-    """The model as a kind of vehicle sees it: with its own rules, nodes and roads."""
-    if model.rich:
-        rules = model.fleet.kinds[unsigned(kind)]
-        nodes = model.fleet.nodes[unsigned(rules.kind.first_node) :]
-        return Model(
-            rules,
-            nodes,
-            model.arcs,
-            model.periods,
-            model.knots,
-            model.matrices,
-            model.points,
-            model.curves,
-            model.fleet,
-        )
-    return model
+_PLAIN = dict.fromkeys((name for name in Model.__annotations__ if name.startswith(("has_", "rich"))), False)
 
 
 @inline
-def kind_of(model: Model, vehicle: int) -> int:
-    """A vehicle's kind. One beyond the fleet passes for the last."""
-    if model.rich:
-        return model.fleet.vehicles[min(vehicle, model.rules.vehicles - 1)].kind + 0
-    return 0
+def for_type(model: Model, number: int) -> Model:
+    """The model as a type of vehicle sees it: with its own row, nodes and roads."""
+    return variant(model, number) if model.rich else model
 
 
 @inline
-def count_kinds(model: Model) -> int:
-    """How many kinds of vehicle there are."""
-    return len(model.fleet.kinds) if model.rich else 1
+def count_types(model: Model) -> int:
+    """How many types of vehicle there are."""
+    return len(model.vehicle_types) if model.rich else 1
 
 
 @inline
-def unsigned(index: int) -> int:
-    """Tell the compiler that an index is not negative, which spares it the wrap-around."""
-    return index & 0x7FFFFFFFFFFFFFFF
+def is_depot(model: Model, node: int) -> bool:
+    """Whether a node is no customer. Among a route's stops, such a one is a reload and begins a new trip."""
+    return not 0 < node <= model.customers

@@ -15,14 +15,14 @@ def charge_omissions(model: Model, stops: Table, served: Table, terms: Table) ->
     for k in range(len(stops)):
         served[stops[k]] = 1
     faults = 0
-    for customer in range(1, model.rules.customers + 1):
+    for customer in range(1, model.customers + 1):
         node = model.nodes[customer]
         if not served[customer]:
             terms[FORFEIT] += node.prize
             terms[PRIORITY] += node.priority
         if node.sibling <= customer and not node.optional:  # Each ring has one such member, its last.
-            count, member = served[customer], node.sibling + 0
+            count, member = served[customer], node.sibling
             while member != customer:
-                count, member = count + served[member], model.nodes[member].sibling + 0
+                count, member = count + served[member], model.nodes[member].sibling
             faults += abs(count - 1)
     return faults

@@ -103,7 +103,7 @@ def test_cached_figures_equal_a_fresh_evaluation_after_every_move(move, seed):
         routes, totals = decode(chain.current, day), chain.state["totals"]
         departures = [chain.plan.routes["departure"][k] for k, route in enumerate(routes) if route]
         expected = price(day, problem.objective, chain.model, routes, departures)
-        charge = totals["priority"] * chain.model.rules["weights"]["priority"]
+        charge = totals["priority"] * chain.model.vehicle["weights"]["priority"]
         assert totals["cost"] + totals["forfeit"] == pytest.approx(expected.objective - charge)
         assert chain.feasible == expected.feasible
         fresh.load(chain.current)

@@ -13,7 +13,7 @@ from support import random_instance
 from tdvrp import InputError, Objective, load_instance, solve
 from tdvrp.algorithms import ISA, PSO
 from tdvrp.algorithms.common.team import Team
-from tdvrp.algorithms.engine.absence_search import Squeezer
+from tdvrp.algorithms.engine.absence_search import AbsenceSearch
 from tdvrp.algorithms.engine.chain import Chain
 from tdvrp.algorithms.recombination.route_pool import recombine
 from tdvrp.problems import RoutingProblem, decode, encode, solomon_instances
@@ -148,7 +148,7 @@ def test_squeezing_finds_a_plan_for_the_smallest_fleet_on_record(name):
     chain = Chain(RoutingProblem(instance, "distance"), np.random.default_rng(0))
     chain.construct(3)
     assert not chain.feasible
-    assert Squeezer(chain).run(200 * chain.step)
+    assert AbsenceSearch(chain).run(200 * chain.step)
     routes = decode(chain.best)
     assert sorted(customer for route in routes for customer in route) == list(range(1, 101))
     assert not any(reference.drive(instance, route)["late"] for route in routes)

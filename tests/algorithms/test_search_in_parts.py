@@ -47,7 +47,7 @@ def test_a_part_s_routes_cost_what_they_do_in_the_whole_and_go_back_unchanged(se
         taken.append(part := decomposition.part_around(whole, x, seed, 6, taken))
         assert seed - 1 in part.customers
         assert part.is_whole_in(x, day.vehicles)
-        chain = Chain(part.facts, rng)
+        chain = Chain(part.data, rng)
         chain.load(part.taken_from(x, day.vehicles))
         assert np.array(figures(chain)) == pytest.approx(np.array(figures(whole, part.vehicles)))
         before = decode(x, day)
@@ -164,7 +164,7 @@ def test_a_tight_fleet_comes_to_a_feasible_plan():
 def test_savings_make_feasible_routes_that_beat_a_route_for_each(seed):
     day = replace(plain_day(seed), vehicles=70)
     chain = Chain(RoutingProblem(day, "distance"), np.random.default_rng(0))
-    routes = decode(savings_plan(chain.model, chain.facts.neighbours, chain.facts.fewest_routes))
+    routes = decode(savings_plan(chain.model, chain.data.neighbours, chain.data.fewest_routes))
     joined, apart = reference.price(day, routes), reference.price(day, [[c] for c in range(1, 71)])
     assert sorted(c for route in routes for c in route) == [*range(1, 71)]
     assert joined["overload"] == joined["overtime"] == 0

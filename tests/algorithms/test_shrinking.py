@@ -5,7 +5,7 @@ import pytest
 
 from tdvrp import load_instance, solve
 from tdvrp.algorithms import ISA
-from tdvrp.algorithms.engine.absence_search import Squeezer
+from tdvrp.algorithms.engine.absence_search import AbsenceSearch
 from tdvrp.algorithms.engine.chain import Chain
 from tdvrp.problems import RoutingProblem, decode
 from tdvrp.problems.routing import tally
@@ -25,7 +25,7 @@ def test_squeezing_takes_one_route_after_another_down_to_the_published_fleet():
     assert chain.used > 14
     while chain.used > 14:
         fleet = chain.used - 1
-        assert Squeezer(chain, fleet).run(100 * chain.step)
+        assert AbsenceSearch(chain, fleet).run(100 * chain.step)
         assert len(decode(chain.current)) <= fleet
         assert not tally(problem, chain.current[None])[1].any()
     chain.anneal(2 * chain.scale, chain.step)

@@ -45,7 +45,7 @@ def test_any_plan_is_priced_and_judged_as_the_reference_does(first):
             assert plan.by_vehicle == routes
             for term in ("travel_time", "duration", "distance", "imbalance", "forfeit"):
                 assert getattr(plan, term) == pytest.approx(expected[term], abs=1e-7), (seed, term)
-            charge = expected["priority"] * problem.model.rules["weights"]["priority"]
+            charge = expected["priority"] * problem.model.vehicle["weights"]["priority"]
             assert plan.objective - charge == pytest.approx(expected["cost"]) == cost[0] - charge
             assert plan.feasible == (not expected["broken"]) == (not excess.any()), (seed, plan.violations)
             verdicts.append(plan.feasible)

@@ -3,23 +3,25 @@
 import math
 
 from tdvrp.algorithms.engine.archives import keep_if_best
-from tdvrp.algorithms.engine.insertion.estimates import trip_with
+from tdvrp.algorithms.engine.insertion.estimates import totals_with
 from tdvrp.algorithms.engine.insertion.optional import put_back
 from tdvrp.algorithms.engine.insertion.trips import unused_reload
 from tdvrp.algorithms.engine.moves.orphan_removal import mend
 from tdvrp.algorithms.engine.rng import uniform
-from tdvrp.algorithms.engine.state.records import Guide, Memory, Plan, head, is_end
+from tdvrp.algorithms.engine.state.records import Archives, Plan, SearchContext, head, is_end
 from tdvrp.algorithms.engine.state.routes import clear, commit, insert, link, price, rebuild, recount
 from tdvrp.evaluation.evaluator import departure_of
-from tdvrp.jit.decorators import Table, inline, kernel, routine
-from tdvrp.kernels.model import Model, count_kinds, of_kind
+from tdvrp.jit.decorators import Table, inline, internal, kernel
+from tdvrp.kernels.model import Model, count_types, for_type
 from tdvrp.kernels.timing.releases import depot_node
 from tdvrp.kernels.totals import load_excess, time_excess
 from tdvrp.kernels.travel.arcs import arc, arrival
 
 
 @kernel
-def begin(model: Model, plan: Plan, guide: Guide, memory: Memory, x: Table, seeded: int, group: int) -> None:
+def begin(
+    model: Model, plan: Plan, context: SearchContext, archives: Archives, x: Table, seeded: int, group: int
+) -> None:
     """Take up the valid encoded plan `x` or, if `x` is empty, construct one for a plain model.
 
     The construction (section 3.2 of the paper) seeds the first `seeded` routes with the customers that
@@ -27,38 +29,38 @@ def begin(model: Model, plan: Plan, guide: Guide, memory: Memory, x: Table, seed
     nearest `group` unserved customers that fits, or else of the next `group`, and so on. Customers
     that are left over, or have no vehicle in `x`, go where they cost least, even if that breaks a constraint.
     """
-    state, vehicles = plan.state, model.rules.vehicles
+    state, vehicles = plan.state, model.fleet_size
     clear(model, plan)
-    _link_encoded(model, plan, guide.removed, x)
+    _link_encoded(model, plan, context.removed, x)
     for r in range(vehicles):
         rebuild(model, plan, r)
     recount(model, plan)
-    mend(model, plan, guide.removed)
+    mend(model, plan, context.removed)
     if not model.rich and not len(x):
-        _construct(model, plan, guide, seeded, group)
-    state.trading = model.rich
+        _construct(model, plan, context, seeded, group)
+    state.priority_swap = model.rich
     while state.removed:
         state.removed -= 1
-        put_back(model, plan, guide, guide.removed[state.removed].customer, vehicles)
+        put_back(model, plan, context, context.removed[state.removed].customer, vehicles)
     for r in range(vehicles):
         price(model, plan, r)
     commit(model, plan)
-    keep_if_best(model, plan, memory.best)
+    keep_if_best(model, plan, archives.best)
 
 
 @kernel
 def find_solo_departures(model: Model, stops: Table, solo: Table) -> None:
     """Fill in the departure of each customer's own route, for each kind of vehicle."""
-    for kind in range(count_kinds(model)):
+    for kind in range(count_types(model)):
         for customer in range(1, solo.shape[1]):
             stops[0] = customer
-            solo[kind, customer] = departure_of(of_kind(model, kind), stops[:1])
+            solo[kind, customer] = departure_of(for_type(model, kind), stops[:1])
 
 
 @kernel
 def encode_links(model: Model, visits: Table, following: Table, x: Table) -> None:
     """Write the encoding of the plan in which visit `following[u]` comes after visit `u`."""
-    n, vehicles, k = model.rules.customers, model.rules.vehicles, 0
+    n, vehicles, k = model.customers, model.fleet_size, 0
     x[n:] = vehicles
     for r in range(vehicles):
         u, depot = following[head(model, r)], 0
@@ -75,7 +77,7 @@ def encode_links(model: Model, visits: Table, following: Table, x: Table) -> Non
 
 @inline
 def _link_encoded(model: Model, plan: Plan, removed: Table, x: Table) -> None:
-    n, vehicles = len(x) // 2, model.rules.vehicles
+    n, vehicles = len(x) // 2, model.fleet_size
     for customer in x[:n]:
         depot, r = divmod(x[n + customer - 1], vehicles + 1)
         if depot < 0:
@@ -96,9 +98,9 @@ def _append(model: Model, plan: Plan, u: int, r: int) -> None:
 
 
 @inline
-def _construct(model: Model, plan: Plan, guide: Guide, seeded: int, group: int) -> None:
-    state, waiting, vehicles = plan.state, guide.removed, model.rules.vehicles
-    state.removed = customers = model.rules.customers
+def _construct(model: Model, plan: Plan, context: SearchContext, seeded: int, group: int) -> None:
+    state, waiting, vehicles = plan.state, context.removed, model.fleet_size
+    state.removed = customers = model.customers
     for k in range(customers):
         waiting[k].customer = k + 1
     for r in range(seeded):
@@ -108,7 +110,7 @@ def _construct(model: Model, plan: Plan, guide: Guide, seeded: int, group: int) 
             pass
 
 
-@routine
+@internal
 def _extend(model: Model, plan: Plan, removed: Table, r: int, group: int) -> bool:
     """Add one waiting customer to the end of route `r`. False if none fits."""
     state, waiting = plan.state, removed[: plan.state.removed]
@@ -130,7 +132,7 @@ def _extend(model: Model, plan: Plan, removed: Table, r: int, group: int) -> boo
         if waiting[nearest].rank <= distance <= edge:
             time = arrival(model, here.node, customer, here.earliest) - here.earliest
             speed = (
-                distance / max(time, model.rules.tie) * (1 + 1e-9 * uniform(state))
+                distance / max(time, model.time_epsilon) * (1 + 1e-9 * uniform(state))
             )  # Ties fall at random.
             if speed > top_speed and _fits(model, plan, last, customer):
                 chosen, top_speed = k, speed
@@ -140,16 +142,16 @@ def _extend(model: Model, plan: Plan, removed: Table, r: int, group: int) -> boo
     return True
 
 
-@routine
+@internal
 def _fits(model: Model, plan: Plan, u: int, customer: int) -> bool:
     here = plan.visits[u]
     route = plan.routes[here.route]
-    if load_excess(model.rules, 1, route.load + model.nodes[customer].demand):
+    if load_excess(model, 1, route.load + model.nodes[customer].demand):
         return False
     if not plan.state.timed:
         return True
     return not time_excess(
-        model.rules, trip_with(model, plan.state, route, here, plan.visits[here.next], customer)
+        model, totals_with(model, plan.state, route, here, plan.visits[here.next], customer)
     )
 
 

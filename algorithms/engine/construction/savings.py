@@ -10,9 +10,9 @@ import numpy as np
 from tdvrp.algorithms.engine.neighbours import remoteness
 from tdvrp.basics.checks import Floats, Ints
 from tdvrp.evaluation.evaluator import departure_of, drive
-from tdvrp.jit.decorators import Table, columns, inline, kernel, routine
+from tdvrp.jit.decorators import Table, columns, inline, internal, kernel
 from tdvrp.kernels.model import NEVER, Model
-from tdvrp.kernels.totals import load_excess, no_trip, route_cost, time_excess
+from tdvrp.kernels.totals import idle_totals, load_excess, route_cost, time_excess
 
 DIRECT = 1.5
 ROUND_ROUTE = 8
@@ -23,7 +23,7 @@ LINK = columns(i8="prev next other_end", f8="load cost")
 
 def savings_plan(model: Model, neighbours: Ints, routes: int) -> Ints:
     """An encoded plan. If there are more routes than vehicles, those with the least load have none (-1)."""
-    n, vehicles = int(model.rules["customers"]), int(model.rules["vehicles"])
+    n, vehicles = model.customers, model.fleet_size
     links = np.zeros(n + 1, LINK)
     _join_all(model, _pairs(model, neighbours, routes), links, np.empty(n, np.int64))
     firsts = np.flatnonzero(links["prev"] == 0)[1:]
@@ -60,11 +60,11 @@ def _join_all(model: Model, pairs: Table, links: Table, stops: Table) -> None:
         link, stops[0] = links[customer], customer
         link.other_end, link.load, link.cost = customer, model.nodes[customer].demand, _cost(model, stops[:1])
     for k in range(len(pairs)):
-        u, v = pairs[k, 0] + 0, pairs[k, 1] + 0
+        u, v = pairs[k, 0], pairs[k, 1]
         one, other = links[u], links[v]
         if (one.prev and one.next) or (other.prev and other.next) or one.other_end == v:
             continue
-        if load_excess(model.rules, 1, one.load + other.load):
+        if load_excess(model, 1, one.load + other.load):
             continue
         count = _list_from(links, v, stops, _list_from(links, one.other_end, stops, 0))
         cost = _cost(model, stops[:count])
@@ -72,15 +72,15 @@ def _join_all(model: Model, pairs: Table, links: Table, stops: Table) -> None:
             _link(links, stops[:count], one.load + other.load, cost)
 
 
-@routine
+@internal
 def _cost(model: Model, stops: Table) -> float:
     """What a route costs over leaving its vehicle idle; `NEVER` if it is late."""
-    trip = drive(model, stops, model.rules.start)
-    if model.rules.free_departure and not trip.late:
+    trip = drive(model, stops, model.vehicle.start)
+    if model.free_departure and not trip.late:
         trip = drive(model, stops, departure_of(model, stops))
-    if time_excess(model.rules, trip):
+    if time_excess(model, trip):
         return NEVER
-    return route_cost(model.rules, trip) - route_cost(model.rules, no_trip())
+    return route_cost(model, trip) - route_cost(model, idle_totals())
 
 
 @inline

@@ -4,8 +4,16 @@ import math
 
 from tdvrp.evaluation.evaluator import misfit
 from tdvrp.jit.decorators import Row, Table, columns, inline, kernel
-from tdvrp.kernels.model import Model, count_kinds, of_kind
-from tdvrp.kernels.totals import Trip, extend, load_excess, loaded_trip, no_trip, route_cost, time_excess
+from tdvrp.kernels.model import Model, count_types, for_type
+from tdvrp.kernels.totals import (
+    RouteTotals,
+    extend,
+    idle_totals,
+    load_excess,
+    route_cost,
+    time_excess,
+    totals_at_start,
+)
 from tdvrp.kernels.travel.arcs import latest_leave
 
 LABEL = columns(f8="cost", i8="first kind")
@@ -28,28 +36,33 @@ def cut_tour(model: Model, state: Row, tour: Table, longest: int, labels: Table,
         for k in range(layers):
             labels[i, k].cost = math.inf if i or k else 0.0
     for i in range(n):
-        for kind in range(count_kinds(model)):
-            _label_routes(of_kind(model, kind), state, tour, i, longest, labels)
+        for kind in range(count_types(model)):
+            _label_routes(for_type(model, kind), state, tour, i, longest, labels)
         if model.rich and model.nodes[tour[i]].optional and not model.nodes[tour[i]].priority:
-            _improve(labels, i, i + 1, 0, model.rules.weights.forfeit * model.nodes[tour[i]].prize, SKIPPED)
+            _improve(labels, i, i + 1, 0, model.vehicle.weights.forfeit * model.nodes[tour[i]].prize, SKIPPED)
     return _read_back(tour, labels, cuts)
 
 
 @inline
 def _label_routes(model: Model, state: Row, tour: Table, i: int, longest: int, labels: Table) -> None:
     """Try each route that begins at position `i`."""
-    rules, idle, unseen = model.rules, _penalised(model.rules, state, no_trip()), 0.0
-    trip, here, leave = loaded_trip(rules), rules.origin, _departure(model, tour[i])
+    idle, unseen = _penalised(model, state, idle_totals()), 0.0
+    trip, here, leave = totals_at_start(model), model.vehicle.origin, _departure(model, tour[i])
     for j in range(i, len(tour)):
         trip, leave = extend(model, trip, here, tour[j], leave)
         here = tour[j]
         if model.rich:
             unseen = misfit(model, tour[i : j + 1])
-        if j - i >= longest and (unseen or load_excess(rules, 1, trip.load) or time_excess(rules, trip)):
+        if j - i >= longest and (unseen or load_excess(model, 1, trip.load) or time_excess(model, trip)):
             break
-        cost = _penalised(rules, state, extend(model, trip, here, rules.destination, leave)[0]) - idle
+        cost = _penalised(model, state, extend(model, trip, here, model.vehicle.destination, leave)[0]) - idle
         _improve(
-            labels, i, j + 1, int(labels.shape[1] > 1), cost + state.load_penalty * unseen, rules.kind.number
+            labels,
+            i,
+            j + 1,
+            int(labels.shape[1] > 1),
+            cost + state.load_penalty * unseen,
+            model.vehicle.number,
         )
 
 
@@ -62,17 +75,19 @@ def _improve(labels: Table, first: int, end: int, step: int, cost: float, kind: 
 
 
 @inline
-def _penalised(rules: Row, state: Row, trip: Trip) -> float:
-    overload, overtime = load_excess(rules, trip.stops, trip.load), time_excess(rules, trip)
-    return route_cost(rules, trip) + state.load_penalty * overload + state.time_penalty * overtime
+def _penalised(model: Model, state: Row, trip: RouteTotals) -> float:
+    overload, overtime = load_excess(model, trip.stops, trip.load), time_excess(model, trip)
+    return route_cost(model, trip) + state.load_penalty * overload + state.time_penalty * overtime
 
 
 @inline
 def _departure(model: Model, first: int) -> float:
     """A quick choice that makes no route late: if it is free, leave so as not to wait at the first stop."""
-    if not model.rules.free_departure:
-        return model.rules.start
-    return max(latest_leave(model, model.rules.origin, first, model.nodes[first].opens), model.rules.start)
+    if not model.free_departure:
+        return model.vehicle.start
+    return max(
+        latest_leave(model, model.vehicle.origin, first, model.nodes[first].opens), model.vehicle.start
+    )
 
 
 @inline

@@ -9,18 +9,24 @@ from tdvrp.algorithms.engine.insertion.estimates import (
     improves,
     least_detour,
     needs_trial,
+    totals_with,
     trial,
-    trip_with,
 )
 from tdvrp.algorithms.engine.insertion.pairs import scan_for_shipment
 from tdvrp.algorithms.engine.insertion.trips import held_back, scan_for_trip, unused_reload
 from tdvrp.algorithms.engine.rng import below
 from tdvrp.algorithms.engine.state.excess import added_after, least_added
-from tdvrp.algorithms.engine.state.records import Guide, Plan, driver, head
+from tdvrp.algorithms.engine.state.records import Plan, SearchContext, for_route, head
 from tdvrp.algorithms.engine.state.routes import attach, insert, update
-from tdvrp.algorithms.engine.state.vehicles import any_kind, any_member, next_able_kind, spare_route, upgrade
-from tdvrp.jit.decorators import inline, routine
-from tdvrp.kernels.model import Model, count_kinds, unsigned
+from tdvrp.algorithms.engine.state.vehicles import (
+    next_able_type,
+    random_type,
+    random_vehicle,
+    spare_route,
+    upgrade,
+)
+from tdvrp.jit.decorators import inline, internal
+from tdvrp.kernels.model import Model, count_types
 from tdvrp.kernels.totals import load_cost, load_excess
 
 NEAR = 12
@@ -36,17 +42,19 @@ DEAR = 4.0
 """A place that costs more than this many typical arcs does not count as a fit."""
 
 
-@routine
-def cheapest_place(model: Model, plan: Plan, guide: Guide, customer: int, barred: int, limit: float) -> Place:
+@internal
+def cheapest_place(
+    model: Model, plan: Plan, context: SearchContext, customer: int, barred: int, limit: float
+) -> Place:
     """The place for a customer in any route but `barred`; `NOWHERE` if none costs less than `limit`."""
-    state, routes, vehicles, kinds = plan.state, plan.routes, model.rules.vehicles, count_kinds(model)
+    state, routes, vehicles, kinds = plan.state, plan.routes, model.fleet_size, count_types(model)
     state.scan += 1
     routes[vehicles].seen = routes[barred].seen = state.scan
-    near = guide.neighbours[customer, 1 : state.near + 1]
+    near = context.neighbours[customer, 1 : state.near + 1]
     span = state.span
-    far, kind = below(state, span), any_kind(model, state)
-    spare, untried = spare_route(model, plan, guide, customer, kind), kinds - 1
-    dear = DEAR * state.scale + model.rules.weights.duration * model.nodes[customer].service
+    far, kind = below(state, span), random_type(model, state)
+    spare, untried = spare_route(model, plan, context, customer, kind), kinds - 1
+    dear = DEAR * state.scale + model.vehicle.weights.duration * model.nodes[customer].service
     changed = len(near) + state.touched
     local = changed + min(kinds, SPARES)
     best = (limit, NOWHERE, NOWHERE)
@@ -57,29 +65,29 @@ def cheapest_place(model: Model, plan: Plan, guide: Guide, customer: int, barred
             r = plan.touched[k - len(near)]
         elif k < local:
             if model.rich and k > changed:
-                kind, untried = next_able_kind(model, state, customer, kind, untried)
-                spare = spare_route(model, plan, guide, customer, kind)
+                kind, untried = next_able_type(model, state, customer, kind, untried)
+                spare = spare_route(model, plan, context, customer, kind)
             r = spare
             if model.rich and r == vehicles and kinds > SPARES and best[0] > dear:
-                r = any_member(model, state, kind)
+                r = random_vehicle(model, state, kind)
         elif best[0] == math.inf or (k < local + FAR and best[0] > dear):
             r = far + k - local
             r = r - span if r >= span else r
         else:
             break
-        route = routes[unsigned(r)]
+        route = routes[r]
         if route.seen != state.scan and (route.stops or r == spare):
             first, places = head(model, r), route.stops + 1
-            if route.stops > LONG and k < changed and not (model.rich and model.rules.has_ties):
-                first, places = _window(model, plan, customer, near[k] + 0 if k < len(near) else 0, r)
+            if route.stops > LONG and k < changed and not (model.has_linked_stops):
+                first, places = _window(model, plan, customer, near[k] if k < len(near) else 0, r)
             else:
                 route.seen = state.scan
-            own, blink = driver(model, plan, r), guide.settings.blink
+            own, blink = for_route(model, plan, r), context.settings.blink
             if model.rich and model.nodes[customer].partner:
                 best = scan_for_shipment(own, plan, blink, customer, r, best)
                 continue
             best = _scan(own, plan, blink, customer, r, first, places, best)
-            if model.rich and route.stops and route.reloads < own.rules.kind.max_reloads:
+            if model.rich and route.stops and route.reloads < own.vehicle.max_reloads:
                 best = scan_for_trip(own, plan, blink, customer, r, best)
     state.work += 250
     return best
@@ -97,7 +105,7 @@ def occupy(model: Model, plan: Plan, customer: int, place: Place) -> None:
     insert(model, plan, customer, u)
     if model.rich and other != NOWHERE:
         reload = unused_reload(model, plan, other, u)
-        insert(model, plan, reload, u if u <= model.rules.customers else customer)
+        insert(model, plan, reload, u if u <= model.customers else customer)
 
 
 @inline
@@ -108,11 +116,11 @@ def _window(model: Model, plan: Plan, customer: int, neighbour: int, r: int) -> 
     """
     visits, start = plan.visits, head(model, r)
     if neighbour:
-        return visits[neighbour].prev + 0, 2
-    former = visits[customer].prev + 0
+        return visits[neighbour].prev, 2
+    former = visits[customer].prev
     if visits[former].route == r and former != start + 1:
         return former, 1
-    return (start, 1) if plan.state.scan & 1 else (visits[start + 1].prev + 0, 1)
+    return (start, 1) if plan.state.scan & 1 else (visits[start + 1].prev, 1)
 
 
 @inline
@@ -120,39 +128,39 @@ def _scan(
     model: Model, plan: Plan, blink: float, customer: int, r: int, v: int, places: int, best: Place
 ) -> Place:
     """Improve on `best` at some places from visit `v` on. A bound on travel times spares most estimates."""
-    rules, state, visits, route = model.rules, plan.state, plan.visits, plan.routes[unsigned(r)]
-    node, weights = model.nodes[unsigned(customer)], model.rules.weights
+    state, visits, route = plan.state, plan.visits, plan.routes[r]
+    node, weights = model.nodes[customer], model.vehicle.weights
     stops, load, least = route.stops + 1, route.load + node.demand, 0.0
-    excess = load_excess(rules, stops, load) - route.overload
-    if model.rich and (rules.has_cargo or rules.has_breaches):
+    excess = load_excess(model, stops, load) - route.overload
+    if model.rich and (model.has_cargo or model.vehicle.has_breaches):
         least = least_added(model, plan, r, customer)
         excess += route.misfit + least
     overload = state.load_penalty * excess
-    if model.rich and excess > 0 and route.stops and count_kinds(model) > 1 and plan.state.elastic:
+    if model.rich and excess > 0 and route.stops and model.has_types and plan.state.allow_upgrade:
         overload = upgrade(model, plan, route, load) - upgrade(model, plan, route, route.load)
         overload += state.load_penalty * least
-    floor = overload + load_cost(rules, stops, load) - load_cost(rules, route.stops, route.load)
+    floor = overload + load_cost(model, stops, load) - load_cost(model, route.stops, route.load)
     if floor > 0 and floor >= best[0]:
         return best
     floor += weights.duration * (node.service - route.wait) - state.time_penalty * route.overtime
-    penalty, timed, hasty = state.time_penalty, state.timed, state.hasty
+    penalty, timed, heuristic_pruning = state.time_penalty, state.timed, state.heuristic_pruning
     state.work += 10 + 5 * places
     for _ in range(places):
-        u, v = v, visits[unsigned(v)].next
-        here, there = visits[unsigned(u)], visits[unsigned(v)]
-        if model.rich and node.release > rules.start - rules.loading:
+        u, v = v, visits[v].next
+        here, there = visits[u], visits[v]
+        if model.rich and node.release > model.vehicle.start - model.vehicle.loading:
             here = held_back(model, plan, u, node.release)
         distance, driving, late = least_detour(
-            model, here, there, customer, timed, here.slowdown if hasty else 1.0
+            model, here, there, customer, timed, here.slowdown if heuristic_pruning else 1.0
         )
         cost, unfit = floor + distance, 0.0
         if timed:
             cost += driving + penalty * late
-        if model.rich and cost < best[0] and (rules.has_cargo or node.stage):
+        if model.rich and cost < best[0] and (model.has_cargo or node.stage):
             unfit = state.load_penalty * (added_after(model, plan, u, customer) - least)
             cost += unfit
         if timed and cost < best[0]:
-            after = trip_with(model, state, route, here, there, customer)
+            after = totals_with(model, state, route, here, there, customer)
             cost = overload + unfit + added_cost(model, state, route, after)
         elif timed and penalty * (here.earliest - node.closes) > max(best[0] - floor, 0.0):
             break

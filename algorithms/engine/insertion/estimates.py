@@ -5,16 +5,16 @@ import math
 from tdvrp.algorithms.engine.rng import uniform
 from tdvrp.algorithms.engine.state.breaks import has_awkward_breaks, missed_by
 from tdvrp.algorithms.engine.state.records import Plan, head
-from tdvrp.algorithms.engine.state.timing import served, sketch
-from tdvrp.algorithms.engine.state.user_terms import has_terms, unforeseen
+from tdvrp.algorithms.engine.state.timing import served, simulate_route
+from tdvrp.algorithms.engine.state.user_terms import term_residual
 from tdvrp.evaluation.evaluator import misfit
-from tdvrp.jit.decorators import Row, inline, routine
-from tdvrp.kernels.model import Model, unsigned
+from tdvrp.jit.decorators import Row, inline, internal
+from tdvrp.kernels.model import Model
 from tdvrp.kernels.timing.releases import earliest_departure
 from tdvrp.kernels.timing.schedule import measure_terms
 from tdvrp.kernels.timing.setups import service_after
 from tdvrp.kernels.timing.windows import window_at
-from tdvrp.kernels.totals import Trip, beyond, load_excess, route_cost, time_excess, trip_of
+from tdvrp.kernels.totals import RouteTotals, beyond, load_excess, route_cost, time_excess, totals_of
 from tdvrp.kernels.travel.arcs import arc, arrival, fastest
 
 NOWHERE = -1
@@ -37,7 +37,7 @@ def least_detour(
 ) -> tuple[float, float, float]:
     """Bounds for a customer between two visits: on the cost of distance and of driving, and on lateness."""
     into, out = arc(model, here.node, customer), arc(model, customer, there.node)
-    weights, node = model.rules.weights, model.nodes[unsigned(customer)]
+    weights, node = model.vehicle.weights, model.nodes[customer]
     distance = weights.distance * (into.distance + out.distance - here.distance)
     if not timed:
         return distance, 0.0, 0.0
@@ -51,7 +51,7 @@ def least_detour(
     )
 
 
-@routine
+@internal
 def trial(model: Model, plan: Plan, r: int, first: int, u: int, second: int, v: int) -> float:
     """What the nodes `first` after visit `u`, and `second` after `v`, add to route `r`, by driving it."""
     state, route, w, count = plan.state, plan.routes[r], head(model, r), 0
@@ -62,14 +62,14 @@ def trial(model: Model, plan: Plan, r: int, first: int, u: int, second: int, v: 
             plan.stops[count], count = first, count + 1
         if w == v:
             plan.stops[count], count = second, count + 1
-        w = plan.visits[w].next + 0
-    after = sketch(model, plan, count, route.departure)
-    overload = load_excess(model.rules, count, after.load) + misfit(model, plan.stops[:count])
+        w = plan.visits[w].next
+    after = simulate_route(model, plan, count, route.departure)
+    overload = load_excess(model, count, after.load) + misfit(model, plan.stops[:count])
     cost = state.load_penalty * (overload - route.overload) + added_cost(model, state, route, after)
-    if has_terms(model) and not state.hasty:
+    if model.has_terms and not state.heuristic_pruning:
         stops = plan.stops[:count]
         measure_terms(model, stops, max(route.departure, earliest_departure(model, stops)))
-        cost += unforeseen(model, after) - route.unforeseen
+        cost += term_residual(model, after) - route.term_residual
         state.work += 40 * count
     return cost
 
@@ -77,26 +77,32 @@ def trial(model: Model, plan: Plan, r: int, first: int, u: int, second: int, v: 
 @inline
 def needs_trial(model: Model, state: Row, route: Row) -> bool:
     """Whether only driving the route can tell what an insertion costs."""
-    return (has_terms(model) and not state.hasty) or has_awkward_breaks(model, route)
+    return (model.has_terms and not state.heuristic_pruning) or has_awkward_breaks(model, route)
 
 
 @inline
-def added_cost(model: Model, state: Row, route: Row, after: Trip) -> float:
+def added_cost(model: Model, state: Row, route: Row, after: RouteTotals) -> float:
     """What it adds to the route's cost and its penalty for time to have these figures instead."""
-    rules, before = model.rules, trip_of(route)
-    overtime = time_excess(rules, after) - route.overtime
+    before = totals_of(route)
+    overtime = time_excess(model, after) - route.overtime
     state.work += 40
-    cost = route_cost(rules, after) - route_cost(rules, before) + state.time_penalty * overtime
-    if rules.weights.longest:  # That term is blind to most insertions. The sum of squares stands in for it.
+    cost = route_cost(model, after) - route_cost(model, before) + state.time_penalty * overtime
+    if (
+        model.vehicle.weights.longest
+    ):  # That term is blind to most insertions. The sum of squares stands in for it.
         squares = after.duration**2 - before.duration**2
-        cost += rules.weights.longest * squares / (2 * max(state.longest, after.duration, rules.tie))
+        cost += (
+            model.vehicle.weights.longest
+            * squares
+            / (2 * max(state.longest, after.duration, model.time_epsilon))
+        )
     return cost
 
 
 @inline
-def trip_with(model: Model, state: Row, route: Row, here: Row, there: Row, customer: int) -> Trip:
+def totals_with(model: Model, state: Row, route: Row, here: Row, there: Row, customer: int) -> RouteTotals:
     """The route's figures with a customer between two visits. Whether it is late is exact, set-ups aside."""
-    node = model.nodes[unsigned(customer)]
+    node = model.nodes[customer]
     detour = (
         arc(model, here.node, customer).distance + arc(model, customer, there.node).distance - here.distance
     )
@@ -109,13 +115,13 @@ def trip_with(model: Model, state: Row, route: Row, here: Row, there: Row, custo
     start = here.leave if state.costs_time else here.earliest
     reach, leave, onward = _by_way_of(model, here, there, customer, start)
     into, out, late = reach - start, onward - leave, _lateness(node, here, there, reach, onward + setup)
-    rests = model.rules.kind.breaks > 0 if model.rich else False
+    rests = model.vehicle.breaks > 0 if model.rich else False
     if start != here.earliest and (rests or late > here.late_before + there.late_after):  # Sooner may do.
         reach, leave, onward = _by_way_of(model, here, there, customer, here.earliest)
         late = _lateness(node, here, there, reach, onward + setup)
     if model.rich and rests and not route.late:
         late = max(late, missed_by(model, here, there, customer, (leave, onward, setup)))
-    late = beyond(late, 0.0, model.rules.time_slack)
+    late = beyond(late, 0.0, model.time_slack)
     if state.costs_time:
         opens, closes = window_at(model, node, here.leave + into)
         stay = service_after(model, here.node, node) + setup
@@ -124,8 +130,8 @@ def trip_with(model: Model, state: Row, route: Row, here: Row, there: Row, custo
         travel, service = travel + (into + out - here.drive), service + stay
         duration += into + out - here.drive + stay + max(opens - closes - late, 0.0) - route.wait
         if model.rich and not route.stops:
-            duration += model.rules.loading
-    return Trip(
+            duration += model.vehicle.loading
+    return RouteTotals(
         route.stops + 1, route.load + node.demand, route.distance + detour, travel, duration, late, service
     )
 
@@ -136,7 +142,7 @@ def _by_way_of(
 ) -> tuple[float, float, float]:
     """When a vehicle that leaves `here` at `start` reaches the customer, leaves it, and reaches `there`."""
     reach = arrival(model, here.node, customer, start)
-    leave = served(model, here.node, model.nodes[unsigned(customer)], reach)
+    leave = served(model, here.node, model.nodes[customer], reach)
     return reach, leave, arrival(model, customer, there.node, leave)
 
 

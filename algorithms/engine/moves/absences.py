@@ -11,37 +11,37 @@ from tdvrp.algorithms.engine.insertion.estimates import NOWHERE
 from tdvrp.algorithms.engine.insertion.optional import is_waiting
 from tdvrp.algorithms.engine.moves.ruin_and_recreate import ruin
 from tdvrp.algorithms.engine.rng import below, uniform
-from tdvrp.algorithms.engine.state.records import Guide, Plan
+from tdvrp.algorithms.engine.state.records import Plan, SearchContext
 from tdvrp.algorithms.engine.state.routes import commit, empty, is_feasible, price, undo
 from tdvrp.jit.decorators import Row, Table, inline
 from tdvrp.kernels.model import NEVER, Model
 
 
 @inline
-def squeeze(model: Model, plan: Plan, guide: Guide, best: Table) -> None:
+def squeeze(model: Model, plan: Plan, context: SearchContext, best: Table) -> None:
     """Make one move. The first, from a plan that is not feasible, empties the routes that are at fault;
     or from one with too many routes, a short one.
 
     `best` gets the plan with the fewest absent, which the state counts as its excess.
     """
-    state, absent, fresh = plan.state, guide.absent, not is_settled(plan.state)
-    for r in range(model.rules.vehicles if fresh else 0):
+    state, absent, fresh = plan.state, context.absent, not is_settled(plan.state)
+    for r in range(model.fleet_size if fresh else 0):
         if plan.routes[r].overload or plan.routes[r].overtime:
-            empty(model, plan, guide.removed, r)
+            empty(model, plan, context.removed, r)
     if state.totals.used > state.fleet:
-        empty(model, plan, guide.removed, _short_route(plan))
+        empty(model, plan, context.removed, _short_route(plan))
     weight = 0
     for k in range(state.absent):
         absent[absent[k].customer].count += 1
         weight += absent[absent[k].customer].count
-        guide.removed[state.removed].customer = absent[k].customer
+        context.removed[state.removed].customer = absent[k].customer
         state.removed += 1
     if state.absent and uniform(state) < 0.5:
         seed = absent[below(state, state.absent)].customer
     else:
-        seed = 1 + below(state, model.rules.customers)
-    ruin(model, plan, guide, seed)
-    count = _fit(model, plan, guide, model.rules.customers if fresh else state.absent - 1, weight)
+        seed = 1 + below(state, model.customers)
+    ruin(model, plan, context, seed)
+    count = _fit(model, plan, context, model.customers if fresh else state.absent - 1, weight)
     for r in plan.touched[: state.touched * (count >= 0)]:
         price(model, plan, r)
     if count >= 0 and is_feasible(state):
@@ -73,20 +73,20 @@ def _short_route(plan: Plan) -> int:
 
 
 @inline
-def _fit(model: Model, plan: Plan, guide: Guide, most: int, weight: int) -> int:
+def _fit(model: Model, plan: Plan, context: SearchContext, most: int, weight: int) -> int:
     """Insert whoever fits. Returns how many do not; or -1 if they are more than `most` and weigh too much."""
     state, count = plan.state, 0
     while state.removed:
         state.removed -= 1
-        customer = guide.removed[state.removed].customer
+        customer = context.removed[state.removed].customer
         if model.rich and (model.nodes[customer].optional or not is_waiting(model, plan, customer)):
             continue
-        place = cheapest_place(model, plan, guide, customer, model.rules.vehicles, state.dearest)
+        place = cheapest_place(model, plan, context, customer, model.fleet_size, state.max_insertion_cost)
         if place[1] != NOWHERE:
             occupy(model, plan, customer, place)
             continue
-        guide.absent[count].candidate = customer
-        count, weight = count + 1, weight - guide.absent[customer].count
+        context.absent[count].candidate = customer
+        count, weight = count + 1, weight - context.absent[customer].count
         if count > most and weight <= 0:
             return -1
     return count

@@ -9,14 +9,14 @@ import numpy as np
 
 from tdvrp.algorithms.engine.rng import below
 from tdvrp.basics.checks import Floats, Ints
-from tdvrp.jit.decorators import Row, Table, columns, inline, kernel, routine
+from tdvrp.jit.decorators import Row, Table, columns, inline, internal, kernel
 
 CLOSE, BREADTH, DEPTH = 8, 4, 12
 """A loose end looks at so many neighbours. Of a chain's first steps so many are tried, and it has so many."""
 STRETCH = 30
 STOP = columns(i4="at place marked waiting", near=("i4", CLOSE), b1="is_waiting")
 """Row k has the stop `at` place k, and the k-th that is `waiting` to begin a chain. The rest is of stop k."""
-REVERSAL = columns(i4="first last")
+REVERSAL = columns(i8="first last")
 COUNTS = columns(u8="random", i8="reversals waiting chains work")
 
 
@@ -38,7 +38,7 @@ def _search(costs: Table, stops: Table, log: Table, counts: Row) -> None:
     while counts.work > 0:
         while counts.waiting:
             counts.waiting -= 1
-            stop = stops[counts.waiting].waiting + 0
+            stop = stops[counts.waiting].waiting
             stops[stop].is_waiting = False
             if counts.reversals + DEPTH < len(log):
                 dearer -= _best_chain(costs, stops, log, counts, stop)
@@ -70,7 +70,7 @@ def _best_chain(costs: Table, stops: Table, log: Table, counts: Row, anchor: int
         if not 0 <= place < len(stops):
             continue
         counts.chains += 1
-        loose, saved, most, kept = stops[place].at + 0, 0, 0, begun
+        loose, saved, most, kept = stops[place].at, 0, 0, begun
         for depth in range(DEPTH):
             choices = (0, CLOSE) if depth else (attempt // 2, attempt // 2 + 1)
             joined, freed = _next_step(costs, stops, counts, anchor, loose, saved, choices)
@@ -100,12 +100,12 @@ def _next_step(
     most, best = -(1 << 62), (-1, -1)
     counts.work -= 30
     for k in range(choices[0], choices[1]):
-        joined = stops[loose].near[k] + 0
+        joined = stops[loose].near[k]
         if costs[loose, joined] >= credit:
             break
         place = stops[joined].place - side
         if joined != anchor and stops[joined].marked != counts.chains and 0 <= place < len(stops):
-            freed = stops[place].at + 0
+            freed = stops[place].at
             if freed != loose and costs[joined, freed] - costs[loose, joined] > most:
                 most, best = costs[joined, freed] - costs[loose, joined], (joined, freed)
     return best
@@ -125,10 +125,10 @@ def _reverse(costs: Table, stops: Table, log: Table, counts: Row, first: int, la
 def _unwind(stops: Table, log: Table, counts: Row, kept: int) -> None:
     while counts.reversals > kept:
         counts.reversals -= 1
-        _turn(stops, counts, log[counts.reversals].first + 0, log[counts.reversals].last + 0)
+        _turn(stops, counts, log[counts.reversals].first, log[counts.reversals].last)
 
 
-@routine
+@internal
 def _turn(stops: Table, counts: Row, first: int, last: int) -> None:
     counts.work -= 10 + last - first
     while first < last:
@@ -141,7 +141,7 @@ def _turn(stops: Table, counts: Row, first: int, last: int) -> None:
 def _wake(stops: Table, log: Table, counts: Row, begun: int) -> None:
     """Queue the stops at the ends of the latest reversals."""
     for k in range(begun, counts.reversals):
-        for place in (log[k].first - 1, log[k].first + 0, log[k].last + 0, log[k].last + 1):
+        for place in (log[k].first - 1, log[k].first, log[k].last, log[k].last + 1):
             stop = stops[place].at
             if not stops[stop].is_waiting:
                 stops[stop].is_waiting, stops[counts.waiting].waiting = True, stop

@@ -3,9 +3,9 @@
 import math
 
 from tdvrp.algorithms.engine.rng import below
-from tdvrp.algorithms.engine.state.records import Guide, Plan, is_end
+from tdvrp.algorithms.engine.state.records import Plan, SearchContext, is_end
 from tdvrp.jit.decorators import Row, inline
-from tdvrp.kernels.model import Model, unsigned
+from tdvrp.kernels.model import Model
 from tdvrp.kernels.totals import load_cost, load_excess
 from tdvrp.kernels.travel.arcs import arc, fastest
 
@@ -14,7 +14,7 @@ TRIES, CLOSE = 10, 20
 
 
 @inline
-def best_crossing(model: Model, plan: Plan, guide: Guide, customer: int) -> tuple[int, bool]:
+def best_crossing(model: Model, plan: Plan, context: SearchContext, customer: int) -> tuple[int, bool]:
     """Of a few neighbours on other routes, the most promising to follow the customer; 0 if none is met.
 
     The second value says whether that route is to be turned round first, as it may be if time is no matter.
@@ -22,11 +22,11 @@ def best_crossing(model: Model, plan: Plan, guide: Guide, customer: int) -> tupl
     state, visits, here = plan.state, plan.visits, plan.visits[customer]
     route, kept = plan.routes[here.route], _load_up_to(model, plan, customer)
     least, best = math.inf, (0, False)
-    others = min(CLOSE, guide.neighbours.shape[1] - 1)
+    others = min(CLOSE, context.neighbours.shape[1] - 1)
     for _ in range(TRIES if others else 0):
-        v = guide.neighbours[customer, 1 + below(state, others)] + 0
+        v = context.neighbours[customer, 1 + below(state, others)]
         there = visits[v]
-        if there.route == here.route or there.route == model.rules.vehicles:
+        if there.route == here.route or there.route == model.fleet_size:
             continue
         other, ahead = plan.routes[there.route], _load_up_to(model, plan, v)
         for turned in range(1 if state.timed else 2):
@@ -46,7 +46,7 @@ def best_crossing(model: Model, plan: Plan, guide: Guide, customer: int) -> tupl
 def _load_up_to(model: Model, plan: Plan, u: int) -> float:
     load = 0.0
     while not is_end(model, u):
-        load, u = load + model.nodes[plan.visits[unsigned(u)].node].demand, plan.visits[unsigned(u)].prev + 0
+        load, u = load + model.nodes[plan.visits[u].node].demand, plan.visits[u].prev
         plan.state.work += 2
     return load
 
@@ -54,7 +54,7 @@ def _load_up_to(model: Model, plan: Plan, u: int) -> float:
 @inline
 def _joining(model: Model, state: Row, here: Row, there: Row) -> float:
     """Roughly what it costs to drive from one visit to the other."""
-    road, weights = arc(model, here.node, there.node), model.rules.weights
+    road, weights = arc(model, here.node, there.node), model.vehicle.weights
     cost = weights.distance * road.distance + (weights.travel_time + weights.duration) * fastest(model, road)
     if state.timed:
         cost += state.time_penalty * max(here.earliest + fastest(model, road) - there.latest, 0.0)
@@ -63,4 +63,4 @@ def _joining(model: Model, state: Row, here: Row, there: Row) -> float:
 
 @inline
 def _loading(model: Model, state: Row, load: float) -> float:
-    return state.load_penalty * load_excess(model.rules, 1, load) + load_cost(model.rules, 1, load)
+    return state.load_penalty * load_excess(model, 1, load) + load_cost(model, 1, load)

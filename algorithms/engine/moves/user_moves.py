@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from tdvrp.algorithms.engine.moves.orphan_removal import close_up
 from tdvrp.algorithms.engine.rng import below, uniform
-from tdvrp.algorithms.engine.state.records import Guide, Plan, head
+from tdvrp.algorithms.engine.state.records import Plan, SearchContext, head
 from tdvrp.algorithms.engine.state.routes import attach, take_out, touch
-from tdvrp.jit.decorators import inline, routine
+from tdvrp.jit.decorators import inline, internal
 from tdvrp.jit.hooks import LOST, NO_CUSTOMER, TOO_MANY, call
 from tdvrp.jit.pointers import with_methods
-from tdvrp.kernels.model import Model, unsigned
+from tdvrp.kernels.model import Model
 from tdvrp.kernels.travel.arcs import arc
 
 
@@ -22,11 +22,11 @@ class PlanView(NamedTuple):
 
     model: Model
     plan: Plan
-    guide: Guide
+    context: SearchContext
 
     def customers(self) -> int:
         """They are numbered from 1 to this."""
-        return self.model.rules.customers
+        return self.model.customers
 
     def routes(self) -> int:
         """How many have stops."""
@@ -34,8 +34,8 @@ class PlanView(NamedTuple):
 
     def route(self, customer: int) -> int:
         """The number of its route; -1 if it is left out."""
-        r = self.plan.visits[_checked(self, customer)].route + 0
-        return r if r < self.model.rules.vehicles else -1
+        r = self.plan.visits[_checked(self, customer)].route
+        return r if r < self.model.fleet_size else -1
 
     def length(self, customer: int) -> int:
         """How many stops its route has."""
@@ -53,8 +53,8 @@ class PlanView(NamedTuple):
 
     def neighbour(self, customer: int, k: int) -> int:
         """Its k-th nearest, counting itself as the 0th; 0 from the 64th on."""
-        near = self.guide.neighbours
-        return near[_checked(self, customer), unsigned(k)] + 0 if 0 <= k < near.shape[1] else 0
+        near = self.context.neighbours
+        return near[_checked(self, customer), k] if 0 <= k < near.shape[1] else 0
 
     def distance(self, one: int, other: int) -> float:
         """From one customer to another. 0 stands for the first depot."""
@@ -73,7 +73,7 @@ class PlanView(NamedTuple):
 
     def number(self, customer: int) -> int:
         """Its number in the instance, which is another if the plan is a part of a large one."""
-        return self.guide.numbers[_checked(self, customer)]
+        return self.context.numbers[_checked(self, customer)]
 
     def random(self) -> float:
         """From 0 up to 1, as the search's seed has it."""
@@ -94,56 +94,60 @@ class PlanView(NamedTuple):
 
 @inline
 def _checked(view: PlanView, customer: int) -> int:
-    if not 0 < customer <= view.model.rules.customers:
+    if not 0 < customer <= view.model.customers:
         view.plan.state.fault, view.plan.state.culprit = NO_CUSTOMER, customer
         return 1
-    return unsigned(customer)
+    return customer
 
 
 @inline
 def _as_customer(view: PlanView, r: int, u: int) -> int:
-    return u if u <= view.model.rules.customers and r < view.model.rules.vehicles else 0
+    return u if u <= view.model.customers and r < view.model.fleet_size else 0
 
 
 @inline
 def _write_down(view: PlanView, customer: int, beside: int, before: bool) -> None:
     state = view.plan.state
-    if state.edits == len(view.guide.edits):
+    if state.edits == len(view.context.edits):
         state.fault = TOO_MANY
         return
-    edit = view.guide.edits[unsigned(state.edits)]
+    edit = view.context.edits[state.edits]
     edit.customer, edit.beside, edit.before = _checked(view, customer), beside, before
     state.edits += 1
 
 
-@routine
-def make_own_move(model: Model, plan: Plan, guide: Guide, seed: int) -> None:
+@internal
+def make_user_move(model: Model, plan: Plan, context: SearchContext, seed: int) -> None:
     """Carry out one of them, drawn at random. It leaves the customers that it removes among the removed."""
-    state, move = plan.state, guide.moves.table[below(plan.state, len(guide.moves.table))]
+    state, move = plan.state, context.moves.table[below(plan.state, len(context.moves.table))]
     state.edits = state.fault = 0
-    call(move, PlanView(model, plan, guide), seed)
+    call(move, PlanView(model, plan, context), seed)
     for k in range(0 if state.fault or move.fault else state.edits):
-        _carry_out(model, plan, guide, guide.edits[k].customer, guide.edits[k].beside, guide.edits[k].before)
+        _carry_out(
+            model, plan, context, context.edits[k].customer, context.edits[k].beside, context.edits[k].before
+        )
     if state.fault:
         move.fault, move.culprit = state.fault, state.culprit
     for r in plan.touched[: state.touched]:
-        close_up(model, plan, guide.removed, r, head(model, r), head(model, r) + 1)
+        close_up(model, plan, context.removed, r, head(model, r), head(model, r) + 1)
     state.work += 100 + 20 * state.edits
 
 
 @inline
-def _carry_out(model: Model, plan: Plan, guide: Guide, customer: int, beside: int, before: bool) -> None:
+def _carry_out(
+    model: Model, plan: Plan, context: SearchContext, customer: int, beside: int, before: bool
+) -> None:
     """A customer that the plan leaves out stays out."""
-    state, visits, removed, nowhere = plan.state, plan.visits, guide.removed, model.rules.vehicles
+    state, visits, removed, nowhere = plan.state, plan.visits, context.removed, model.fleet_size
     if visits[customer].route != nowhere:
-        touch(model, plan, visits[customer].route + 0)
+        touch(model, plan, visits[customer].route)
         take_out(model, plan, removed, customer)
     if beside and visits[beside].route == nowhere:
-        state.fault, state.culprit = LOST, guide.numbers[customer]
+        state.fault, state.culprit = LOST, context.numbers[customer]
         return
     for k in range(state.removed - 1 if beside else -1, -1, -1):
         if removed[k].customer == customer:
             state.removed -= 1
             removed[k].customer = removed[state.removed].customer
-            attach(model, plan, customer, visits[beside].prev + 0 if before else beside)
+            attach(model, plan, customer, visits[beside].prev if before else beside)
             return

@@ -6,7 +6,7 @@ begin that much later, and all of the break's windows to be one.
 """
 
 from tdvrp.algorithms.engine.state.records import Plan, head
-from tdvrp.jit.decorators import Row, inline, routine
+from tdvrp.jit.decorators import Row, inline, internal
 from tdvrp.kernels.model import NEVER, Model
 from tdvrp.kernels.timing.breaks import break_of
 from tdvrp.kernels.timing.setups import service_after
@@ -17,15 +17,13 @@ from tdvrp.kernels.travel.arcs import arrival, latest_leave
 @inline
 def has_awkward_breaks(model: Model, route: Row) -> bool:
     """Whether only driving the route can tell what an insertion does to its breaks."""
-    if not model.rules.kind.breaks:
+    if not model.vehicle.breaks:
         return False
     rest = break_of(model, 0)
-    return (
-        route.late > 0 or model.rules.kind.breaks > 1 or rest.minds_load or rest.first_gap + 1 < rest.last_gap
-    )
+    return route.late > 0 or model.vehicle.breaks > 1 or rest.minds_load or rest.first_gap + 1 < rest.last_gap
 
 
-@routine
+@internal
 def time_the_break(model: Model, plan: Plan, r: int) -> None:
     """Bring the two columns up to date along route `r`."""
     visits, stops, rest = plan.visits, plan.routes[r].stops, break_of(model, 0)
@@ -38,13 +36,13 @@ def time_the_break(model: Model, plan: Plan, r: int) -> None:
     for _ in range(stops):
         there, here = here, visits[here.prev]
         node, leave = model.nodes[here.node], latest_leave(model, here.node, there.node, there.unrested)
-        if rest.opens + rest.length <= there.latest + model.rules.tie:
+        if rest.opens + rest.length <= there.latest + model.time_epsilon:
             leave = max(
                 leave,
                 min(latest_leave(model, here.node, there.node, there.latest) - rest.length, rest.closes),
             )
         begins = leave - service_after(model, visits[here.prev].node, node) - here.loading
-        fits = begins + model.rules.tie >= max(node.opens, here.release)
+        fits = begins + model.time_epsilon >= max(node.opens, here.release)
         here.unrested = min(latest_start(model, node, begins), node.closes) if fits else -NEVER
     plan.state.work += 25 * stops
 
@@ -54,7 +52,9 @@ def rested_at(model: Model, here: Row, there: Row) -> float:
     """The `rested` of a visit, from that of the one before."""
     node, reach = model.nodes[there.node], max(_reach_rested(model, here, there.node), there.release)
     return (
-        _leave(model, here, node, reach) + there.loading if reach <= node.closes + model.rules.tie else NEVER
+        _leave(model, here, node, reach) + there.loading
+        if reach <= node.closes + model.time_epsilon
+        else NEVER
     )
 
 
@@ -71,15 +71,13 @@ def missed_by(model: Model, here: Row, there: Row, customer: int, times: tuple[f
     between = max(leave - rest.closes, 0.0) + max(
         _with_break(model, customer, there.node, leave) - latest, 0.0
     )
-    return min(
-        before, between, max(onward + setup - there.unrested, 0.0), model.rules.steady - model.rules.start
-    )
+    return min(before, between, max(onward + setup - there.unrested, 0.0), model.steady - model.vehicle.start)
 
 
 @inline
 def _reach_rested(model: Model, here: Row, node: int) -> float:
     reach = arrival(model, here.node, node, here.rested) if here.rested < NEVER else NEVER
-    if here.earliest <= break_of(model, 0).closes + model.rules.tie:
+    if here.earliest <= break_of(model, 0).closes + model.time_epsilon:
         return min(reach, _with_break(model, here.node, node, here.earliest))
     return reach
 

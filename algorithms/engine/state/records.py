@@ -5,15 +5,14 @@ for each vehicle, which stand for the start and the end of its route. Last come 
 at which vehicles may reload.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from tdvrp.algorithms.engine.rng import scramble
 from tdvrp.domain.objective import MOST_TERMS
-from tdvrp.jit.decorators import Row, Table, columns, inline, own_row, pasted
+from tdvrp.jit.decorators import Row, Table, columns, copy_row, inline
 from tdvrp.jit.hooks import HOOK, Hooks
-from tdvrp.kernels.model import NEVER, Model, of_kind, unsigned
+from tdvrp.jit.structs import Struct
+from tdvrp.kernels.model import NEVER, Model, for_type
 
 _LINKS = "prev next route node"
 _TIMES = " ".join(
@@ -26,9 +25,9 @@ _TIMES = " ".join(
         "tail_opens tail_closes",  # and the one that this and later stops put on arriving.
     ]
 )
-VISIT = columns(u4=_LINKS, f8=_TIMES)
+VISIT = columns(i4=_LINKS, f8=_TIMES)
 RICH_VISIT = columns(
-    u4=_LINKS,
+    i4=_LINKS,
     f8=f"release loading {_TIMES} rested unrested detour pickup_bound delivery_bound onward",
     b1="due",
 )
@@ -37,14 +36,14 @@ rested, unrested: See `resting`.
 The rest: Scratch space for shipments.
 """
 ROUTE = columns(
-    i8="kind stops reloads priced seen",
-    f8="load distance travel duration late service wait departure misfit unforeseen cost overload overtime",
+    i8="vehicle_type stops reloads priced seen",
+    f8="load distance travel duration late service wait departure misfit term_residual cost overload overtime",
     residuals=("f8", MOST_TERMS),
     b1="used touched unsaved",
 )
 """`stops` includes the `reloads`; `priced` is the hash of the stops that the figures are exact for, or 0.
 
-`residuals` and `unforeseen` are explained in `own_terms`.
+`residuals` and `term_residual` are explained in `own_terms`.
 """
 TOTALS = columns(f8="cost overload overtime forfeit priority", i8="overloaded overdue used")
 STATE = columns(
@@ -54,8 +53,8 @@ STATE = columns(
     i8="touched removed absent archived edits fault culprit near scan seed span fleet fewest "
     "iterations accepted work pricing overloads overtimes",
     f8="scale load_penalty time_penalty load_scale time_scale error best_cost best_excess best_priority "
-    "ceiling dearest generosity longest shortest_elsewhere longest_elsewhere",
-    b1="timed costs_time has_choices trading elastic hasty",
+    "ceiling max_insertion_cost prize_multiplier longest shortest_elsewhere longest_elsewhere",
+    b1="timed costs_time has_choices priority_swap allow_upgrade heuristic_pruning",
 )
 """The scalars of a search.
 
@@ -74,12 +73,12 @@ ceiling: The move under way is given up once it is bound to cost more.
 error: By how much an estimate usually exceeds the evaluator's price.
 longest: The longest duration when the plan was last costed, if that has a weight.
 shortest_elsewhere, longest_elsewhere: If the plan is a part of another, those durations in the rest.
-dearest: More than it can cost to serve any one stop, and more than any prize.
-generosity, trading: How the move under way treats stops that may be left out; see `optional`.
-elastic: Whether it lets a route outgrow its vehicle; see `vehicles.upgrade`.
-hasty: Whether it passes over the places that look too dear in the usual traffic of their hour, and
+max_insertion_cost: More than it can cost to serve any one stop, and more than any prize.
+prize_multiplier, priority_swap: How the move under way treats stops that may be left out; see `optional`.
+allow_upgrade: Whether it lets a route outgrow its vehicle; see `vehicles.upgrade`.
+heuristic_pruning: Whether it passes over the places that look too dear in the usual traffic of their hour, and
     trusts the guesses at the user's terms.
-timed, costs_time, has_choices: As in `Facts`.
+timed, costs_time, has_choices: As in `SearchData`.
 """
 SETTINGS = columns(
     f8="temperature own relocate reverse exchange swap ruin removed string_length blink feasible_share",
@@ -102,10 +101,10 @@ ABSENT = columns(i8="customer candidate count")
 MOVE, EDIT = columns(**HOOK), columns(i8="customer beside", b1="before")
 MEMO = columns(i8="key", f8="departure")
 PEAK = columns(f8="before now after")
-POOLED = columns(i8="key kind stops", f8="cost score")
+POOLED = columns(i8="key vehicle_type stops", f8="cost score")
 
 
-class Plan(NamedTuple):
+class Plan(Struct):
     """The plan under search, and what it takes to undo a move."""
 
     state: Row
@@ -128,7 +127,7 @@ class Plan(NamedTuple):
     saved_peaks: Table
 
 
-class Guide(NamedTuple):
+class SearchContext(Struct):
     """What steers the moves."""
 
     settings: Row
@@ -147,7 +146,7 @@ class Guide(NamedTuple):
     """Those of the user's. They write down `edits`; see `own_moves`."""
 
 
-class Memory(NamedTuple):
+class Archives(Struct):
     """What a search keeps of the plans it has seen."""
 
     best: Table
@@ -162,53 +161,53 @@ class Memory(NamedTuple):
 
 def empty_plan(model: Model, seed: int) -> Plan:
     """The arrays for a plan, which `routes.clear` must then put in order."""
-    size, vehicles = int(model.rules["customers"]) + 1, int(model.rules["vehicles"])
-    reloads = np.repeat(model.fleet.reloads, size - 1) if model.rich else np.zeros(0, int)
+    size, vehicles = model.customers + 1, model.fleet_size
+    reloads = np.repeat(model.reloads, size - 1)
     visits = np.zeros(size + 2 * vehicles + len(reloads), RICH_VISIT if model.rich else VISIT)
     visits["node"], routes = np.r_[:size, [0] * 2 * vehicles, reloads], np.zeros(vehicles + 1, ROUTE)
     if model.rich:
         visits["release"], visits["loading"][size + 2 * vehicles :] = -NEVER, model.nodes["loading"][reloads]
-    routes["kind"][:-1] = model.vehicle_kinds
-    state = own_row(np.zeros(1, STATE)[0])
-    state["random"], state["seed"], state["pricing"] = seed, 1, 100 + 10 * model.rules["corners"]
+    routes["vehicle_type"][:-1] = model.type_of
+    state = copy_row(np.zeros(1, STATE)[0])
+    state["random"], state["seed"], state["pricing"] = seed, 1, 100 + 10 * model.corners
     state["shortest_elsewhere"], state["fleet"], state["ceiling"] = NEVER, vehicles, np.inf
-    memo = np.zeros(1 << 16 if model.rules["free_departure"] else 1, MEMO)
+    memo = np.zeros(1 << 16 if model.free_departure else 1, MEMO)
     touched, stops = np.zeros(vehicles, np.int64), np.zeros(2 * size, np.int64)
-    spares = np.unique(model.vehicle_kinds, return_index=True)[1].astype(np.int64)
-    peaks = np.zeros((2, len(visits), model.fleet.goods.shape[1]), PEAK) if model.rich else (None, None)
+    spares = np.unique(model.type_of, return_index=True)[1].astype(np.int64)
+    peaks = np.zeros((2, len(visits), model.goods.shape[1]), PEAK)
     return Plan(state, visits, routes, visits.copy(), routes.copy(), touched, stops, memo, spares, *peaks)
 
 
 @inline
 def head(model: Model, route: int) -> int:
     """The visit at which a route starts; the one at which it ends is the next number."""
-    return unsigned(model.rules.customers + 1 + 2 * route)
+    return model.customers + 1 + 2 * route
 
 
 @inline
 def is_reload(model: Model, u: int) -> bool:
     """Whether a visit is a reload."""
-    return u >= head(model, model.rules.vehicles) if model.rich else False
+    return u >= head(model, model.fleet_size) if model.rich else False
 
 
 @inline
 def is_end(model: Model, u: int) -> bool:
     """Whether a visit is the start or the end of a route."""
-    return u > model.rules.customers and not is_reload(model, u)
+    return u > model.customers and not is_reload(model, u)
 
 
-@pasted
-def driver(model: Model, plan: Plan, r: int) -> Model:
+@inline
+def for_route(model: Model, plan: Plan, r: int) -> Model:
     """The model as the vehicle of route `r` sees it."""
-    return of_kind(model, plan.routes[unsigned(r)].kind) if model.rich else model
+    return for_type(model, plan.routes[r].vehicle_type) if model.rich else model
 
 
 @inline
 def list_stops(model: Model, plan: Plan, r: int) -> int:
     """Write the nodes of route `r` to `plan.stops`. Returns a hash of them, in order, that is not 0."""
-    u, key = head(model, r), plan.routes[r].kind if model.rich else 0
+    u, key = head(model, r), plan.routes[r].vehicle_type if model.rich else 0
     for k in range(plan.routes[r].stops):
         previous, u = plan.visits[u].node, plan.visits[u].next
         plan.stops[k] = node = plan.visits[u].node if model.rich else u
-        key ^= scramble(previous * model.rules.size + node)
+        key ^= scramble(previous * len(model.nodes) + node)
     return key | 1 << 62

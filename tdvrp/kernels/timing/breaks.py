@@ -9,19 +9,19 @@ the one with least driving. Row b of `taken` says how: for each break its `leg`,
 A break has a gap before each of its windows, the first too.
 """
 
-from tdvrp.jit.decorators import Row, Table, inline, routine
+from tdvrp.jit.decorators import Row, Table, inline, internal
 from tdvrp.kernels.loads import on_board
-from tdvrp.kernels.model import NEVER, Model, unsigned
+from tdvrp.kernels.model import NEVER, Model
 from tdvrp.kernels.timing.releases import hold_at
 from tdvrp.kernels.timing.windows import window_at
-from tdvrp.kernels.totals import Trip, beyond, ends_of_leg, serve, trip_of
+from tdvrp.kernels.totals import RouteTotals, beyond, ends_of_leg, serve, totals_of
 from tdvrp.kernels.travel.arcs import arrival, latest_leave, resumed
 
 
-@routine
-def drive_with_breaks(model: Model, stops: Table, trip: Trip, departure: float) -> Trip:
+@internal
+def drive_with_breaks(model: Model, stops: Table, trip: RouteTotals, departure: float) -> RouteTotals:
     """The whole trip. The breaks are left in the last row of `taken` that the vehicle uses."""
-    labels, count, fewest = model.fleet.labels, model.rules.kind.breaks, 0
+    labels, count, fewest = model.labels, model.vehicle.breaks, 0
     _keep(labels[0], trip, 0.0, departure)
     for b in range(count):
         labels[b + 1].late = NEVER
@@ -31,67 +31,67 @@ def drive_with_breaks(model: Model, stops: Table, trip: Trip, departure: float) 
         for b in range(count, fewest - 1, -1):
             _drive_on(model, stops, k, fewest, b)
         while fewest < count and beyond(
-            labels[fewest].leave, break_of(model, fewest).closes, model.rules.time_slack
+            labels[fewest].leave, break_of(model, fewest).closes, model.time_slack
         ):
             fewest += 1
-    return trip_of(labels[count])
+    return totals_of(labels[count])
 
 
 @inline
 def break_of(model: Model, b: int) -> Row:
     """One of the vehicle's breaks."""
-    return model.fleet.breaks[unsigned(model.rules.kind.first_break + b)]
+    return model.breaks[model.vehicle.first_break + b]
 
 
 @inline
 def soonest(model: Model, rest: Row, time: float) -> tuple[float, float]:
     """When a break can begin for a driver who is free from `time`, and how late that is."""
-    return max(time, window_at(model, rest, time)[0]), beyond(time, rest.closes, model.rules.time_slack)
+    return max(time, window_at(model, rest, time)[0]), beyond(time, rest.closes, model.time_slack)
 
 
 @inline
 def too_full(model: Model, stops: Table, k: int, b: int) -> bool:
     """Whether the load after `k` stops forbids break `b`."""
-    return break_of(model, b).minds_load and _exceeds(model, stops, k, model.rules.kind.first_break + b)
+    return break_of(model, b).minds_load and _exceeds(model, stops, k, model.vehicle.first_break + b)
 
 
-@routine
+@internal
 def _exceeds(model: Model, stops: Table, k: int, row: int) -> bool:
-    limits = model.fleet.break_loads[row]
+    limits = model.break_loads[row]
     for d in range(len(limits)):  # noqa: SIM110
-        if on_board(model, stops, k, d) - limits[d] > model.rules.load_slack:
+        if on_board(model, stops, k, d) - limits[d] > model.load_slack:
             return True
     return False
 
 
 @inline
 def _rest_before_leaving(model: Model, stops: Table, k: int, b: int) -> None:
-    label, rest, better = model.fleet.labels[b], break_of(model, b), model.fleet.labels[b + 1]
+    label, rest, better = model.labels[b], break_of(model, b), model.labels[b + 1]
     start, late = soonest(model, rest, label.leave)
     end = start + rest.length
-    leave, missed = end - (late if model.rules.rewind else 0.0), late + _charge(model, stops, k, b)
-    if start == label.leave and _beats(model.rules, label.late + missed, leave, label.travel, better):
-        _keep(better, trip_of(label), missed, leave)
+    leave, missed = end - (late if model.time_warp else 0.0), late + _charge(model, stops, k, b)
+    if start == label.leave and _beats(model, label.late + missed, leave, label.travel, better):
+        _keep(better, totals_of(label), missed, leave)
         better.duration += end - label.leave
-        _copy_taken(model.fleet.taken, b, b + 1, 0, b)
-        _note(model.fleet.taken[b + 1, b], k, label.leave, start, end, late)
+        _copy_taken(model.taken, b, b + 1, 0, b)
+        _note(model.taken[b + 1, b], k, label.leave, start, end, late)
 
 
 @inline
 def _drive_on(model: Model, stops: Table, k: int, fewest: int, b: int) -> None:
     """Move label `b` on to the next stop. The labels below it must not have moved yet."""
-    labels, taken, (here, there) = model.fleet.labels, model.fleet.taken, ends_of_leg(model, stops, k)
+    labels, taken, (here, there) = model.labels, model.taken, ends_of_leg(model, stops, k)
     leave, hold = labels[b].leave, hold_at(model, stops, k)
     arrive = arrival(model, here, there, leave)
-    trip, leave = serve(model, trip_of(labels[b]), here, there, (leave, arrive, arrive - leave), hold)
+    trip, leave = serve(model, totals_of(labels[b]), here, there, (leave, arrive, arrive - leave), hold)
     _keep(labels[b], trip, 0.0, leave)
     for a in range(fewest, b):
         for gap in range(break_of(model, a).first_gap, break_of(model, a).last_gap):
-            start = model.fleet.gaps[gap].end
-            if labels[a].leave <= start + model.rules.tie:
+            start = model.gaps[gap].end
+            if labels[a].leave <= start + model.time_epsilon:
                 times, missed = _interrupted(model, stops, k, a, b, start)
-                trip, leave = serve(model, trip_of(labels[a]), here, there, times, hold)
-                if _beats(model.rules, trip.late + missed, leave, trip.travel, labels[b]):
+                trip, leave = serve(model, totals_of(labels[a]), here, there, times, hold)
+                if _beats(model, trip.late + missed, leave, trip.travel, labels[b]):
                     _keep(labels[b], trip, missed, leave)
                     _copy_taken(taken, a, b, 0, a)
                     _copy_taken(taken, 0, b, a, b)
@@ -102,18 +102,18 @@ def _interrupted(
     model: Model, stops: Table, k: int, first: int, last: int, start: float
 ) -> tuple[tuple[float, float, float], float]:
     """The times of a leg with some breaks on it, and their lateness. They are noted in the spare row 0."""
-    (here, there), leave = ends_of_leg(model, stops, k), model.fleet.labels[first].leave
+    (here, there), leave = ends_of_leg(model, stops, k), model.labels[first].leave
     resume, arrive, end, paused, missed = leave, arrival(model, here, there, leave), start, 0.0, 0.0
     halt = min(arrive, start)
     for b in range(first, last):
         rest, free = break_of(model, b), end
         start, late = soonest(model, rest, free)
         end, halt = start + rest.length, max(arrive, free) if b > first else halt
-        if resume > latest_leave(model, here, there, start) + model.rules.tie:
+        if resume > latest_leave(model, here, there, start) + model.time_epsilon:
             resume, paused = resumed(model, here, there, resume, start, end), paused + rest.length
             arrive = arrival(model, here, there, resume)
             halt = start - max(end - arrive, 0.0)
-        _note(model.fleet.taken[0, b], k, halt, start, resume, late)
+        _note(model.taken[0, b], k, halt, start, resume, late)
         missed += late + _charge(model, stops, k, b)
     return (leave, max(arrive, end), arrive - leave - paused), missed
 
@@ -125,14 +125,18 @@ def _charge(model: Model, stops: Table, k: int, b: int) -> float:
 
 
 @inline
-def _beats(rules: Row, late: float, leave: float, travel: float, label: Row) -> bool:
-    if abs(late - label.late) > rules.time_slack:
+def _beats(model: Model, late: float, leave: float, travel: float, label: Row) -> bool:
+    if abs(late - label.late) > model.time_slack:
         return late < label.late
-    return leave < label.leave if abs(leave - label.leave) > rules.tie else travel < label.travel - rules.tie
+    return (
+        leave < label.leave
+        if abs(leave - label.leave) > model.time_epsilon
+        else travel < label.travel - model.time_epsilon
+    )
 
 
 @inline
-def _keep(label: Row, trip: Trip, missed: float, leave: float) -> None:
+def _keep(label: Row, trip: RouteTotals, missed: float, leave: float) -> None:
     label.stops, label.load, label.distance, label.travel, label.duration, late, label.service = trip
     label.late, label.leave = late + missed, leave
 

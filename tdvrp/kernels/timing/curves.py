@@ -21,7 +21,7 @@ from tdvrp.kernels.travel.arcs import trace_arc
 def begin_curve(model: Model, stops: Table, curve: Table) -> int:
     """Write the curve at the depot. Like the functions that follow, this returns the number of corners."""
     first = earliest_departure(model, stops)
-    last = max(min(model.rules.steady, model.nodes[model.rules.origin].closes), first)
+    last = max(min(model.steady, model.nodes[model.vehicle.origin].closes), first)
     put(curve[0], first, first, 0.0)
     put(curve[1], last, last, 0.0)
     return 2
@@ -30,12 +30,12 @@ def begin_curve(model: Model, stops: Table, curve: Table) -> int:
 @inline
 def pass_leg(model: Model, stops: Table, k: int, count: int, busy_until: float) -> int:
     """Carry the curve through stop `k`, where nothing is done before `busy_until`."""
-    rules, curve, arrived, trace = model.rules, model.curves[0], model.curves[1], model.curves[2]
+    curve, arrived, trace = model.curves[0], model.curves[1], model.curves[2]
     (here, there), (release, loading) = ends_of_leg(model, stops, k), hold_at(model, stops, k)
     trace_arc(model, here, there, curve[0].time, curve[count - 1].time, trace)
-    count = compose(rules, curve[:count], trace, 1.0, arrived)
+    count = compose(model, curve[:count], trace, 1.0, arrived)
     if model.rich and max(release, busy_until) > arrived[0].time:
-        count = within(rules, max(release, busy_until), NEVER, 0.0, arrived[:count], curve)
+        count = within(model, max(release, busy_until), NEVER, 0.0, arrived[:count], curve)
         copy_curve(curve[:count], arrived)
     node = model.nodes[there]
     return pass_windows(model, node, service_after(model, here, node) + loading, count, 0.0)
@@ -48,13 +48,13 @@ def pass_windows(model: Model, node: Row, stay: float, count: int, driven: float
     That share of a wait in a gap is `driven`. For a vehicle with breaks, a curve that is late throughout
     loses all its corners.
     """
-    rules, curve, arrived, trace = model.rules, model.curves[0], model.curves[1], model.curves[2]
-    if model.rich and rules.kind.breaks and arrived[0].time > node.closes + rules.time_slack:
+    curve, arrived, trace = model.curves[0], model.curves[1], model.curves[2]
+    if model.has_breaks and model.vehicle.breaks and arrived[0].time > node.closes + model.time_slack:
         return 0
     if model.rich and node.first_gap < node.last_gap:
         trace_gaps(model, node, arrived[0].time, arrived[count - 1].time, trace)
-        count = copy_curve(curve[: compose(rules, arrived[:count], trace, driven, curve)], arrived)
-    return within(rules, node.opens, node.closes, stay, arrived[:count], curve)
+        count = copy_curve(curve[: compose(model, arrived[:count], trace, driven, curve)], arrived)
+    return within(model, node.opens, node.closes, stay, arrived[:count], curve)
 
 
 @inline
@@ -80,12 +80,12 @@ def _between(a: Row, b: Row, time: float) -> tuple[float, float]:
 
 
 @inline
-def compose(rules: Row, curve: Table, trace: Table, driven: float, out: Table) -> int:
+def compose(model: Model, curve: Table, trace: Table, driven: float, out: Table) -> int:
     """Compose the curve with the function whose corners are in `trace`. That share of it is `driven`."""
     count, k = 0, 1
     for p in range(len(curve)):
         point = curve[p]
-        while trace[k].departure < point.time - rules.tie:
+        while trace[k].departure < point.time - model.time_epsilon:
             if p:
                 leave, arrive = trace[k].departure, trace[k].time
                 departure, travel = _between(curve[p - 1], point, leave)
@@ -101,23 +101,23 @@ def compose(rules: Row, curve: Table, trace: Table, driven: float, out: Table) -
 
 
 @inline
-def within(rules: Row, opens: float, closes: float, service: float, curve: Table, out: Table) -> int:
+def within(model: Model, opens: float, closes: float, service: float, curve: Table, out: Table) -> int:
     """Wait for a window to open, drop the departures that miss it, and add the service."""
     deadline, count = max(closes, curve[0].time), 0
     for p in range(len(curve)):
         point = curve[p]
         if p and curve[p - 1].time < opens < point.time:
             departure, travel = _between(curve[p - 1], point, opens)
-            count = count if rules.minds_driving else 0
+            count = count if model.vehicle.minds_driving else 0
             put(out[count], departure, opens + service, travel)
             count += 1
-        if point.time > deadline + rules.tie:
+        if point.time > deadline + model.time_epsilon:
             if curve[p - 1].time < deadline:
                 departure, travel = _between(curve[p - 1], point, deadline)
                 put(out[count], departure, closes + service, travel)
                 count += 1
             break
-        if point.time <= opens and not rules.minds_driving:
+        if point.time <= opens and not model.vehicle.minds_driving:
             count = 0  # Of the departures that wait here, only the last can be best.
         begins = min(max(point.time, opens), closes)
         put(out[count], point.departure, begins + service, point.travel)

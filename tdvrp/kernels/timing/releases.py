@@ -5,17 +5,11 @@ trip. A trip is loaded only after the `release` of each of its stops.
 """
 
 from tdvrp.jit.decorators import Table, inline
-from tdvrp.kernels.model import NEVER, Model, unsigned
+from tdvrp.kernels.model import NEVER, Model, is_depot
 
 Hold = tuple[float, float]
 """What keeps a vehicle at a reload: until when it waits for the goods, and how long it then loads."""
 NO_HOLD = (-NEVER, 0.0)
-
-
-@inline
-def is_depot(model: Model, node: int) -> bool:
-    """Whether a node is no customer."""
-    return not 0 < node <= model.rules.customers
 
 
 @inline
@@ -35,14 +29,14 @@ def hold_at(model: Model, stops: Table, k: int) -> Hold:
 @inline
 def earliest_departure(model: Model, stops: Table) -> float:
     """When a route's first trip can be loaded."""
-    if model.rich and model.rules.has_releases:
-        return max(model.rules.start, _release(model, stops, 0) + model.rules.loading)
-    return model.rules.start
+    if model.has_releases:
+        return max(model.vehicle.start, _release(model, stops, 0) + model.vehicle.loading)
+    return model.vehicle.start
 
 
 @inline
 def _release(model: Model, stops: Table, k: int) -> float:
     release = -NEVER
     while k < len(stops) and not is_depot(model, stops[k]):
-        release, k = max(release, model.nodes[unsigned(stops[k])].release), k + 1
+        release, k = max(release, model.nodes[stops[k]].release), k + 1
     return release

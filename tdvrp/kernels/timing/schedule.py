@@ -1,33 +1,37 @@
 """Write down a route's schedule, line by line, once `drive` has placed its breaks."""
 
-from tdvrp.jit.decorators import Table, inline, routine
+from tdvrp.jit.decorators import Table, inline, internal
 from tdvrp.jit.hooks import call
 from tdvrp.kernels.loads import on_board
 from tdvrp.kernels.model import Model
 from tdvrp.kernels.timing.breaks import break_of
 from tdvrp.kernels.timing.releases import hold_at
 from tdvrp.kernels.timing.windows import window_at
-from tdvrp.kernels.totals import beyond, ends_of_leg, loaded_trip, serve
+from tdvrp.kernels.totals import beyond, ends_of_leg, serve, totals_at_start
 from tdvrp.kernels.travel.arcs import arrival
 
 
-@routine
+@internal
 def measure_terms(model: Model, route: Table, departure: float) -> None:
     """Show the schedule to each term of the user's, and note its `value`."""
-    lines, terms = model.fleet.lines[: len(route) + 2], model.fleet.terms.table
+    lines, terms = model.schedule[: len(route) + 2], model.terms.table
     log_route(model, route, departure, lines)
     for k in range(len(lines)):
-        lines[k].node = model.fleet.numbers[lines[k].node]
+        lines[k].node = model.numbers[lines[k].node]
     first, last = int(lines[0].node < 0), len(lines) - int(lines[len(lines) - 1].node < 0)
     for k in range(len(terms)):
-        terms[k].value = call(terms[k], lines[first:last], model.rules.kind.sample)
+        terms[k].value = call(terms[k], lines[first:last], model.vehicle.sample)
 
 
-@routine
+@internal
 def log_route(model: Model, route: Table, departure: float, lines: Table) -> None:
     """A line for each end and each stop."""
-    rules, trip = model.rules, loaded_trip(model.rules)
-    lines[0].node, lines[0].arrive, lines[0].leave = rules.origin, departure - rules.loading, departure
+    trip = totals_at_start(model)
+    lines[0].node, lines[0].arrive, lines[0].leave = (
+        model.vehicle.origin,
+        departure - model.vehicle.loading,
+        departure,
+    )
     lines[0].wait = lines[0].late = lines[0].load = lines[0].distance = 0.0
     for k in range(len(route) + 1):
         line, leave, (here, there) = lines[k + 1], lines[k].leave, ends_of_leg(model, route, k)
@@ -38,10 +42,10 @@ def log_route(model: Model, route: Table, departure: float, lines: Table) -> Non
         line.distance = trip.distance
         ready = max(line.arrive, hold[0])
         line.wait = max(window_at(model, model.nodes[there], ready)[0], ready) - line.arrive
-        line.late = beyond(ready, model.nodes[there].closes, rules.time_slack)
+        line.late = beyond(ready, model.nodes[there].closes, model.time_slack)
     for k in range(len(lines)):
         lines[k].load = trip.load - lines[k].load
-        if model.rich and rules.has_cargo:
+        if model.has_cargo:
             lines[k].load = on_board(model, route, k, 0)
 
 
@@ -49,7 +53,7 @@ def log_route(model: Model, route: Table, departure: float, lines: Table) -> Non
 def log_breaks(model: Model, lines: Table) -> None:
     """A line for each break, whose `node` is the number of stops before it."""
     for b in range(len(lines)):
-        line, taken = lines[b], model.fleet.taken[len(lines), b]
+        line, taken = lines[b], model.taken[len(lines), b]
         line.node = taken.leg
         line.arrive = taken.halt
         line.wait = taken.start - taken.halt
@@ -60,8 +64,8 @@ def log_breaks(model: Model, lines: Table) -> None:
 @inline
 def _arrival(model: Model, leg: int, here: int, there: int, leave: float) -> float:
     if model.rich:
-        for b in range(model.rules.kind.breaks - 1, -1, -1):
-            taken = model.fleet.taken[model.rules.kind.breaks, b]
+        for b in range(model.vehicle.breaks - 1, -1, -1):
+            taken = model.taken[model.vehicle.breaks, b]
             if taken.leg == leg:
                 return max(arrival(model, here, there, taken.resume), taken.start + break_of(model, b).length)
     return arrival(model, here, there, leave)

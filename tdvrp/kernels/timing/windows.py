@@ -14,8 +14,8 @@ def window_at(model: Model, node: Row, arrive: float) -> tuple[float, float]:
     opens = node.opens
     if model.rich:
         for k in range(node.first_gap, node.last_gap):
-            gap = model.fleet.gaps[k]
-            if arrive <= gap.start + model.rules.tie:
+            gap = model.gaps[k]
+            if arrive <= gap.start + model.time_epsilon:
                 return opens, gap.start
             opens = gap.end
     return opens, node.closes
@@ -26,8 +26,8 @@ def latest_start(model: Model, node: Row, by: float) -> float:
     """The last moment up to `by` that is in no gap."""
     if model.rich:
         for k in range(node.first_gap, node.last_gap):
-            gap = model.fleet.gaps[k]
-            if gap.start < by < gap.end - model.rules.tie:
+            gap = model.gaps[k]
+            if gap.start < by < gap.end - model.time_epsilon:
                 return gap.start
     return by
 
@@ -35,11 +35,11 @@ def latest_start(model: Model, node: Row, by: float) -> float:
 @inline
 def trace_gaps(model: Model, node: Row, first: float, last: float, trace: Table) -> None:
     """Write the corners of the wait at a node, from arrival to the end of any gap, as for an arc."""
-    gaps = model.fleet.gaps[node.first_gap : node.last_gap]
+    gaps = model.gaps[node.first_gap : node.last_gap]
     trace[0].departure = trace[0].time = min(first, gaps[0].start) - 1.0
     for k in range(len(gaps)):
         closing, jump, opening = trace[3 * k + 1], trace[3 * k + 2], trace[3 * k + 3]
         closing.departure = closing.time = jump.departure = gaps[k].start
         jump.time = opening.departure = opening.time = gaps[k].end
     end = trace[3 * len(gaps) + 1]
-    end.departure = end.time = min(max(last, gaps[-1].end) + 1.0, NEVER)
+    end.departure = end.time = min(max(last, gaps[len(gaps) - 1].end) + 1.0, NEVER)

@@ -1,6 +1,6 @@
 """Arcs that are worked out from `StraightLines` as they are needed, so that no table of all pairs is held.
 
-Each node is a row of the model's `points`, in space: on a plane, or on a sphere if the rules have a `radius`.
+Each node is a row of the model's `points`, in space: on a plane, or on a sphere if its `lines` have a `radius`.
 """
 
 import math
@@ -9,8 +9,8 @@ import numpy as np
 
 from tdvrp.basics.checks import Floats
 from tdvrp.domain.distances import EARTH_RADIUS_KM, ROUNDINGS, StraightLines
-from tdvrp.jit.decorators import Row, Table, routine
-from tdvrp.kernels.model import unsigned
+from tdvrp.jit.decorators import Table, internal
+from tdvrp.kernels.model import Model
 
 
 def in_space(lines: StraightLines, size: int) -> Floats:
@@ -28,12 +28,12 @@ def rule_of(lines: StraightLines, pace: float) -> tuple[float, ...]:
     return EARTH_RADIUS_KM * lines.geographic, lines.detour, steps * lines.scale, offset, pace
 
 
-@routine
-def line_length(rules: Row, points: Table, i: int, j: int) -> float:
+@internal
+def line_length(model: Model, points: Table, i: int, j: int) -> float:
     """The distance. Like a table, it has none between two depots, or to or from an open end."""
-    here, there, lines = points[unsigned(i)], points[unsigned(j)], rules.lines
+    here, there, lines = points[i], points[j], model.vehicle.lines
     length = math.sqrt((here[0] - there[0]) ** 2 + (here[1] - there[1]) ** 2 + (here[2] - there[2]) ** 2)
-    if math.isnan(length) or not (0 < i <= rules.customers or 0 < j <= rules.customers):
+    if math.isnan(length) or not (0 < i <= model.customers or 0 < j <= model.customers):
         return 0.0
     if lines.radius:
         length = 2 * lines.radius * math.asin(min(length / 2, 1.0))

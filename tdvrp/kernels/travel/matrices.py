@@ -4,31 +4,32 @@ A vehicle takes the time of the period in which it leaves, unless waiting for a 
 """
 
 from tdvrp.domain.traffic import NO_ROAD
-from tdvrp.jit.decorators import Row, Table, inline, routine
+from tdvrp.jit.decorators import Table, inline, internal
+from tdvrp.kernels.model import Model
 from tdvrp.kernels.travel.speeds import mark, period_at
 
 
-@routine
-def step_forwards(rules: Row, periods: Table, times: Table, leave: float) -> float:
+@internal
+def matrix_arrival(model: Model, periods: Table, times: Table, leave: float) -> float:
     """The arrival. At the very start of a period, the one before still holds if it is faster."""
-    p = period_at(rules, periods, leave - rules.tie)
+    p = period_at(model, periods, leave - model.time_epsilon)
     return _by_waiting(periods, times, p, min(leave, periods[p].end) + _time(periods, times, p))
 
 
-@routine
-def step_backwards(rules: Row, periods: Table, times: Table, arrive: float) -> float:
+@internal
+def matrix_latest_leave(model: Model, periods: Table, times: Table, arrive: float) -> float:
     """The last time to leave."""
-    p = period_at(rules, periods, arrive)
+    p = period_at(model, periods, arrive)
     while periods[p].start + _time(periods, times, p) > arrive:
         p -= 1
     return min(arrive - _time(periods, times, p), periods[p].end)
 
 
-@routine
-def trace_steps(rules: Row, periods: Table, times: Table, last: float, trace: Table) -> int:
+@internal
+def trace_matrix(model: Model, periods: Table, times: Table, last: float, trace: Table) -> int:
     """As `trace_knots`. A period has a corner where waiting begins to pay, and one or two at its end."""
     first, count = trace[0].departure, 1
-    for p in range(period_at(rules, periods, first - rules.tie), len(periods) - 1):
+    for p in range(period_at(model, periods, first - model.time_epsilon), len(periods) - 1):
         time, end = _time(periods, times, p), periods[p].end
         before = _by_waiting(periods, times, p, end + time)
         if before < end + time and max(first, periods[p].start) < before - time < last:

@@ -1,7 +1,7 @@
 """Travel time under speeds that change from period to period, in mid-arc if need be."""
 
 from tdvrp.jit.decorators import Row, Table, inline
-from tdvrp.kernels.model import BUCKETS, unsigned
+from tdvrp.kernels.model import BUCKETS, Model
 
 
 @inline
@@ -11,49 +11,49 @@ def mark(point: Row, leave: float, arrive: float) -> None:
 
 
 @inline
-def share_of_day(rules: Row, time: float) -> float:
+def share_of_day(model: Model, time: float) -> float:
     """From 0 to 1, how far a time is on the way from `start` to `steady`."""
-    return min(max((time - rules.start) * rules.per_time, 0.0), 1.0)
+    return min(max((time - model.vehicle.start) * model.vehicle.per_time, 0.0), 1.0)
 
 
 @inline
-def period_at(rules: Row, periods: Table, time: float) -> int:
+def period_at(model: Model, periods: Table, time: float) -> int:
     """The period in force at a time."""
     p = 0
-    if len(periods) > 8 and time >= rules.start:  # Through a few periods, stepping beats looking up.
-        p = rules.first_period[unsigned(int(share_of_day(rules, time) * BUCKETS))]
-    while time >= periods[unsigned(p)].end:
+    if len(periods) > 8 and time >= model.vehicle.start:  # Through a few periods, stepping beats looking up.
+        p = model.vehicle.first_period[int(share_of_day(model, time) * BUCKETS)]
+    while time >= periods[p].end:
         p += 1
-    return unsigned(p)
+    return p
 
 
 @inline
-def drive_forwards(rules: Row, periods: Table, distance: float, time: float) -> float:
+def drive_forwards(model: Model, periods: Table, distance: float, time: float) -> float:
     """When a drive that begins at `time` ends."""
-    p = period_at(rules, periods, time)
+    p = period_at(model, periods, time)
     while time + distance * periods[p].pace > periods[p].end:
         distance -= (periods[p].end - time) * periods[p].speed
         time = periods[p].end
-        p = unsigned(p + 1)
+        p = p + 1
     return time + distance * periods[p].pace
 
 
 @inline
-def drive_backwards(rules: Row, periods: Table, distance: float, time: float) -> float:
+def drive_backwards(model: Model, periods: Table, distance: float, time: float) -> float:
     """When a drive that ends at `time` begins."""
-    p = period_at(rules, periods, time)
+    p = period_at(model, periods, time)
     while time - distance * periods[p].pace < periods[p].start:
         distance -= (time - periods[p].start) * periods[p].speed
         time = periods[p].start
-        p = unsigned(p - 1)
+        p = p - 1
     return time - distance * periods[p].pace
 
 
 @inline
-def trace_periods(rules: Row, periods: Table, last: float, trace: Table) -> int:
+def trace_periods(model: Model, periods: Table, last: float, trace: Table) -> int:
     """Slide the trip later; a corner falls wherever its start or its end crosses into another period."""
     leave, arrive, count = trace[0].departure, trace[0].time, 1
-    p, q = period_at(rules, periods, leave), period_at(rules, periods, arrive)
+    p, q = period_at(model, periods, leave), period_at(model, periods, arrive)
     while q < len(periods) - 1 or p < q:
         by_start = (periods[p].end - leave) * periods[p].speed
         by_end = (periods[q].end - arrive) * periods[q].speed

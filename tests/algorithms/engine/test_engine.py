@@ -10,7 +10,7 @@ from support import random_instance
 from tdvrp import Instance, Objective, evaluate
 from tdvrp.algorithms import split
 from tdvrp.algorithms.engine.chain import Chain
-from tdvrp.algorithms.engine.insertion.cheapest import trip_with
+from tdvrp.algorithms.engine.insertion.cheapest import totals_with
 from tdvrp.problems import RoutingProblem, decode, encode
 
 ONLY = {"relocate": 0, "reverse": 0, "exchange": 0, "ruin": 0}
@@ -68,7 +68,9 @@ def test_cached_figures_equal_a_fresh_evaluation_after_every_move(move, case):
 @njit
 def lateness_with(model, plan, u, customer):
     here = plan.visits[u]
-    return trip_with(model, plan.state, plan.routes[here.route], here, plan.visits[here.next], customer).late
+    return totals_with(
+        model, plan.state, plan.routes[here.route], here, plan.visits[here.next], customer
+    ).late
 
 
 @pytest.mark.parametrize("traffic", ["speeds", "functions"])

@@ -1,0 +1,58 @@
+"""The weight of priority: so high that one sum ranks plans by the priority left out before any cost."""
+
+import math
+
+import numpy as np
+
+from tdvrp.domain.traffic import NO_ROAD
+from tdvrp.evaluation.evaluator import tally_route
+from tdvrp.jit.decorators import Table
+from tdvrp.kernels.model import (
+    ARC,
+    FIRST_USER_TERM,
+    FUNCTIONS,
+    MATRICES,
+    OF_TIME,
+    Model,
+)
+from tdvrp.kernels.travel.batch import arcs_between
+
+
+def price_of_priority(model: Model) -> float:
+    """A power of ten above the cost of any feasible plan."""
+    nodes, bound = model.nodes, float(model.nodes["prize"].sum())
+    legs, dearest = model.customers * (1 + model.has_linked_stops) + model.fleet_size, 0.0
+    for view in model.views:
+        row, weights = view.vehicle, view.vehicle["weights"]
+        per_time = row["service_cost"] + sum(weights[term] for term in OF_TIME)
+        roads = view.grid[view.grid["fastest"] < NO_ROAD / 2] if view.tabled else _longest_line(view)
+        stays = view.nodes["service"] + view.nodes["setup"] + view.nodes["loading"]
+        leg = _longest_trip(view, roads) + stays.max()
+        dearest = max(dearest, weights["distance"] * roads["distance"].max() + per_time * leg)
+        day = model.steady - row["start"] + row["loading"] + model.breaks["length"].sum()
+        bound += row["count"] * (weights["vehicles"] + per_time * day)
+    if model.has_terms:  # Nothing bounds them, so a leg counts as a hundred of the dearest lone trips.
+        lone = (tally_route(model, [c]) for c in np.linspace(1, model.customers, 50, dtype=int))
+        dearest += 100 * max(
+            float(np.abs(row[FIRST_USER_TERM:]) @ model.weights[FIRST_USER_TERM:]) for row in lone
+        )
+    bound += legs * dearest + 2 * model.vehicle["weights"]["imbalance"] * nodes["demand"].sum()
+    return 10.0 ** math.ceil(math.log10(max(bound, 1.0)) + 0.01)
+
+
+def _longest_line(model: Model) -> Table:
+    """An arc that is longer than any: twice the farthest from one customer, and a step of rounding."""
+    lines = model.vehicle["lines"]
+    distance = 2 * arcs_between(model, 1, np.arange(len(model.nodes)))["distance"].max()
+    distance += 3 / abs(lines["steps"] or math.inf)
+    return np.array([(distance, distance * lines["pace"], 0)], ARC)
+
+
+def _longest_trip(model: Model, roads: Table) -> float:
+    if model.vehicle["source"] == FUNCTIONS:
+        times = model.knots["arrive"] - model.knots["leave"]
+        return times[times < NO_ROAD / 2].max()
+    if model.vehicle["source"] == MATRICES:
+        return model.vehicle["pace"] * max(times[times < NO_ROAD / 2].max() for times in model.matrices)
+    paces = model.periods["pace"]
+    return roads["fastest"].max() * model.vehicle["pace"] * (paces.max(axis=1) / paces.min(axis=1)).max()
