@@ -9,11 +9,11 @@ from pymoo.core.population import Population
 
 from tdvrp.algorithms.common.archive import archived, crowding
 from tdvrp.algorithms.common.base import EngineAlgorithm, checked_options, encoded_start
-from tdvrp.algorithms.common.team import Team
 from tdvrp.algorithms.common.user_moves import Move, checked_moves, try_moves
 from tdvrp.algorithms.common.warm_up import warm_up, warm_up_large, warm_up_long
 from tdvrp.algorithms.engine.chain import BLINK, REMOVED_PER_RUIN, STRING_LENGTH, Chain
 from tdvrp.algorithms.engine.large_start import construct_large
+from tdvrp.algorithms.engine.team import Team
 from tdvrp.algorithms.recombination.route_pool import LARGEST, pool_size
 from tdvrp.algorithms.schedules.ablation import ablation_of
 from tdvrp.algorithms.schedules.budget import read_budget
@@ -27,6 +27,7 @@ from tdvrp.basics import checks
 from tdvrp.domain.features import beyond_plain
 from tdvrp.domain.objective import Objective
 from tdvrp.problems import RoutingProblem
+from tdvrp.problems.routing import count_added_constraints
 
 
 class ISA(EngineAlgorithm):
@@ -87,7 +88,7 @@ class ISA(EngineAlgorithm):
             "removed": checks.number("algorithm.removed", removed, 1),
             "string_length": checks.number("algorithm.string_length", string_length, 1),
             "blink": checks.number("algorithm.blink", blink, 0, 1),
-            "own": checks.number("algorithm.compiled_share", compiled_share, 0, 1) * bool(compiled_moves),
+            "user": checks.number("algorithm.compiled_share", compiled_share, 0, 1) * bool(compiled_moves),
             **ablation.settings,
         }
         self.schedule: FittedSchedule | PublishedSchedule | CooledSchedule = replace(
@@ -160,9 +161,11 @@ class ISA(EngineAlgorithm):
         return {PublishedSchedule: "isa_paper", CooledSchedule: "isa_cooled"}.get(type(self.schedule), "ISA")
 
     def supports(self, problem: RoutingProblem) -> bool:
-        """The kernels cannot see terms that are measured in Python."""
+        """The kernels cannot see terms or constraints that are measured in Python."""
         is_beyond_paper = problem.n_obj > 1 or bool(beyond_plain(problem.instance))
-        return not (problem.added_terms or (self.plain_only and is_beyond_paper))
+        return not (
+            problem.added_terms or count_added_constraints(problem) or (self.plain_only and is_beyond_paper)
+        )
 
     def default_generations(self, problem: RoutingProblem) -> int:
         """The budget if none is given."""
@@ -260,7 +263,7 @@ class ISA(EngineAlgorithm):
         if not chain.model.rich:
             chain.construct(group, seed_all=True)
             return
-        # The model is rich only for its terms, which the construction ignores.
+        # The model is rich only for the user's terms or constraints, which the construction ignores.
         plain = Chain(RoutingProblem(self.problem.instance, Objective(travel_time=1)), chain.rng)
         plain.construct(group, seed_all=True)
         chain.load(plain.current)

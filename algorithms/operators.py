@@ -15,10 +15,10 @@ from pymoo.core.sampling import Sampling
 
 from tdvrp.algorithms.common.archive import archived, consolidate
 from tdvrp.algorithms.common.base import encoded_start
-from tdvrp.algorithms.common.team import Team
 from tdvrp.algorithms.common.user_moves import Move, apply_move, checked_moves
 from tdvrp.algorithms.common.variation import exchanged, mutant
 from tdvrp.algorithms.engine.chain import HARD, Chain
+from tdvrp.algorithms.engine.team import Team
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Ints
 from tdvrp.basics.errors import InputError, within

@@ -7,11 +7,13 @@ import numpy as np
 from pymoo.core.population import Population
 
 from tdvrp.algorithms.common.base import EngineAlgorithm, encoded_start
+from tdvrp.algorithms.common.warm_up import warm_up_split
 from tdvrp.algorithms.engine.chain import Chain
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats, Ints
 from tdvrp.problems import RoutingProblem, decode
 from tdvrp.problems.encoding import drivers_of
+from tdvrp.problems.routing import count_added_constraints
 
 
 class PSO(EngineAlgorithm):
@@ -55,8 +57,8 @@ class PSO(EngineAlgorithm):
         self.start = start
 
     def supports(self, problem: RoutingProblem) -> bool:
-        """A swarm follows one best plan, so it has one objective."""
-        return problem.n_obj == 1
+        """A swarm follows one best plan, so it has one objective. Its decoding sees only compiled constraints."""
+        return problem.n_obj == 1 and not count_added_constraints(problem)
 
     def default_generations(self, problem: RoutingProblem) -> int:
         """The budget if none is given: with the default parameters, about as much time as ISA's."""
@@ -64,6 +66,7 @@ class PSO(EngineAlgorithm):
 
     def _setup(self, problem: RoutingProblem, **kwargs: Any) -> None:
         self.chain = Chain(problem, self.random_state)
+        warm_up_split(problem.model.rich)
 
     def _initialize_infill(self) -> Population:
         self.keys = self._sweep_keys()

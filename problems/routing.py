@@ -1,25 +1,32 @@
 """The routing problem as pymoo sees it."""
 
 import copy
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
+from pymoo.core.individual import default_config
 from pymoo.core.problem import Problem
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats, Ints
 from tdvrp.basics.errors import InputError
+from tdvrp.constraints.registry import rules_under
+from tdvrp.constraints.rule import Unit
 from tdvrp.domain import features
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.objective import TERMS, Objective, objective_for
-from tdvrp.evaluation.evaluator import Routes, price_population
+from tdvrp.domain.violation import Violation
+from tdvrp.evaluation.evaluator import price_population
 from tdvrp.evaluation.margins import with_margin
 from tdvrp.evaluation.packing import build_model
 from tdvrp.evaluation.solution import Solution, price
 from tdvrp.kernels.model import COST_TERMS, FIRST_USER_TERM, PRIORITY
 from tdvrp.problems.encoding import decode
 from tdvrp.problems.reference import reference_point
+
+_OWN_COLUMNS = 2
 
 
 class RoutingProblem(Problem):
@@ -29,10 +36,13 @@ class RoutingProblem(Problem):
     the objective's front. `G` is the excess of load and of time. Where stops have prizes, a front
     also trades `forfeit`, since otherwise serving nobody would beat every plan.
 
-    A subclass adds objectives of its own by naming them in `added_terms` and overriding `measure`.
+    A subclass adds objectives of its own by naming them in `added_terms` and overriding `measure`. It may
+    also add constraints as pymoo does, as further columns of `G` or as `H`. The kernels cannot see those, so
+    only the algorithms that go by pymoo's own evaluation take them; `tdvrp.Constraint` is for all.
     """
 
     added_terms: tuple[str, ...] = ()
+    _is_evaluating = False
 
     def __init__(self, instance: Instance, objective: Objective | str | None = None) -> None:
         self.instance = instance
@@ -45,7 +55,7 @@ class RoutingProblem(Problem):
         super().__init__(
             n_var=2 * n,
             n_obj=len(self.terms),
-            n_ieq_constr=2,
+            n_ieq_constr=_OWN_COLUMNS,
             xl=np.repeat([1, 0], n),
             xu=np.repeat([n, self._labels * (1 + reloads * instance.depots) - 1], n),
             vtype=int,
@@ -58,7 +68,18 @@ class RoutingProblem(Problem):
     def solution(self, x: Ints) -> Solution:
         """The priced and scheduled plan that a row of `X` stands for."""
         routes = decode(x, self.instance if self.model.rich else None)
-        return price(self.instance, self.objective, self.model, routes)
+        plan = price(self.instance, self.objective, self.model, routes)
+        if self._is_evaluating or not count_added_constraints(self):
+            return plan
+        return replace(plan, violations=plan.violations + _added_violations(self, x))
+
+    def do(self, *args: Any, **kwargs: Any) -> Any:
+        """As in pymoo. Meanwhile a subclass can ask for a `solution` without being asked to judge it."""
+        before, self._is_evaluating = self._is_evaluating, True
+        try:
+            return super().do(*args, **kwargs)
+        finally:
+            self._is_evaluating = before
 
     def price(self, population: Ints) -> tuple[Floats, Floats]:
         """For each encoded plan, a row of all six terms and a row of its excess of load and of time."""
@@ -85,6 +106,24 @@ class RoutingProblem(Problem):
         out["F"] = values + lost  # A plan that loses more priority is worse on every term.
 
 
+def count_added_constraints(problem: RoutingProblem) -> int:
+    """How many constraints a subclass has added in pymoo's way."""
+    return problem.n_ieq_constr - _OWN_COLUMNS + problem.n_eq_constr
+
+
+def _added_violations(problem: RoutingProblem, x: Ints) -> list[Violation]:
+    """An equality is judged with pymoo's own tolerance."""
+    found, tolerance = (
+        problem.evaluate(np.asarray(x), return_as_dictionary=True),
+        default_config()["cv_eq"]["eps"],
+    )
+    excess = {f"G[{k}]": g for k, g in enumerate(found["G"]) if k >= _OWN_COLUMNS and not g <= 0}
+    excess |= {f"H[{k}]": abs(h) for k, h in enumerate(found.get("H", ())) if not abs(h) <= tolerance}
+    return [
+        Violation(f"the plan breaks the constraint {k} by {by:g}", by, kind=k) for k, by in excess.items()
+    ]
+
+
 def keeping_margin(problem: RoutingProblem) -> RoutingProblem:
     """The problem with its windows narrowed by the objective's margin; itself, if there is none."""
     if not problem.objective.margin or problem.instance.time_windows is None:
@@ -108,18 +147,16 @@ def front_columns(problem: RoutingProblem) -> list[int]:
 
 
 def tally(problem: RoutingProblem, population: Ints) -> tuple[Floats, Floats]:
-    """`RoutingProblem.price`, with every column of `COST_TERMS`."""
-    n, vehicles = problem.instance.customers, problem.instance.vehicles
-    rows = checks.table("X", population, (None, 2 * n))
+    """`RoutingProblem.price`, with all the `COST_TERMS`."""
+    terms, excess = tally_by_rule(problem, population)
+    excess *= problem.model.excess_weights
+    of_time = np.array([rule.unit is Unit.TIME for rule in rules_under(problem.objective)])
+    return terms, np.column_stack([excess[:, ~of_time].sum(axis=1), excess[:, of_time].sum(axis=1)])
+
+
+def tally_by_rule(problem: RoutingProblem, population: Ints) -> tuple[Floats, Floats]:
+    """The same, with the excess under each rule apart."""
+    rows = checks.table("X", population, (None, 2 * problem.instance.customers))
     if rows.dtype.kind == "f" and (rows != np.floor(rows)).any():
         raise InputError("X must hold whole numbers; use the operators in tdvrp.algorithms")
-    measured, excess = np.empty((len(rows), len(COST_TERMS))), np.empty((len(rows), 2))
-    stops, bounds, served = (
-        np.empty(size, np.int64) for size in (2 * n, problem._labels + 1, len(problem.model.nodes))
-    )
-    scratch = Routes(stops, bounds, np.empty(vehicles), served)
-    invalid = price_population(problem.model, np.ascontiguousarray(rows, np.int64), scratch, measured, excess)
-    problem.model.terms.check()
-    if invalid >= 0:
-        raise InputError(f"X[{invalid}] is not a permutation of 1..{n} followed by {n} vehicles")
-    return measured, excess
+    return price_population(problem.model, rows, problem._labels)

@@ -9,7 +9,7 @@ from tdvrp.basics.errors import InputError
 from tdvrp.basics.former_names import FormerNames
 from tdvrp.domain.breaks import Break
 from tdvrp.domain.instance import Clock, Instance
-from tdvrp.domain.objective import Objective, Term
+from tdvrp.domain.objective import Constraint, Objective, Term
 from tdvrp.domain.parts import Customer, Depot, Shipment, instance_from_parts
 from tdvrp.domain.traffic import ArrivalFunctions, SpeedProfile
 from tdvrp.domain.vehicles import Vehicle
@@ -26,6 +26,7 @@ __all__ = [
     "ArrivalFunctions",
     "Break",
     "Clock",
+    "Constraint",
     "Customer",
     "Depot",
     "Front",

@@ -12,11 +12,11 @@ from pymoo.indicators.hv import HV
 from pymoo.termination.max_gen import MaximumGenerationTermination
 from pymoo.termination.max_time import TimeBasedTermination
 
-from tdvrp.algorithms import ALGORITHMS
+from tdvrp.algorithms import ALGORITHMS, ISA
 from tdvrp.algorithms.common.base import forget_run
 from tdvrp.algorithms.common.capabilities import default_generations, supports, unmet_need
 from tdvrp.algorithms.common.salvage import must_be_drivable, salvage
-from tdvrp.algorithms.common.warm_up import warm_up
+from tdvrp.algorithms.common.warm_up import warm_up, warm_up_split
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
 from tdvrp.basics.errors import InputError
@@ -28,7 +28,7 @@ from tdvrp.evaluation.front import Front
 from tdvrp.evaluation.solution import Solution, complete_routes, figure_of, suggested_start
 from tdvrp.kernels.model import PRIORITY
 from tdvrp.problems import RoutingProblem, encode
-from tdvrp.problems.routing import front_columns, front_terms, keeping_margin, tally
+from tdvrp.problems.routing import count_added_constraints, front_columns, front_terms, keeping_margin, tally
 
 PATIENCE = 0.3
 """The share of the budget in which a search with a margin must have served every stop that matters."""
@@ -100,6 +100,8 @@ class Search:
                 raise InputError(f"{name} cannot start from a given plan")
             self.algorithm.start = complete_routes(problem.instance, start, "the plan to start from")
         warm_up(problem.model.rich)
+        if not isinstance(algorithm, ISA):
+            warm_up_split(problem.model.rich)
         self._searched = _with_margin(problem, getattr(self.algorithm, "start", None))
         self._unused = self.algorithm if self._searched is problem else copy.deepcopy(self.algorithm)
         self._begin(Progress(0, 0, 0.0, 0.0, None))
@@ -109,7 +111,10 @@ class Search:
         while self._gives_up_margin() or self.algorithm.has_next():
             self.algorithm.next()
             terms, excess = tally(self._searched, self._best().get("X"))
-            costs, before = terms[~excess.any(axis=1)] @ self.problem.model.weights, self._before
+            feasible = ~excess.any(axis=1)
+            if count_added_constraints(self.problem):
+                feasible &= self._best().get("feas")
+            costs, before = terms[feasible] @ self.problem.model.weights, self._before
             progress = Progress(
                 generation=len(self.history) + 1,
                 iterations=before.iterations + int(self.algorithm.evaluator.n_eval),

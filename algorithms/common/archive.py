@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
-from tdvrp.algorithms.common.team import Team
 from tdvrp.algorithms.engine.chain import Chain
+from tdvrp.algorithms.engine.team import Team
 from tdvrp.basics.checks import Floats, Ints
 from tdvrp.kernels.model import PRIORITY
 

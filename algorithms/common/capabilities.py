@@ -4,6 +4,7 @@ from pymoo.core.algorithm import Algorithm
 
 from tdvrp.domain.features import beyond_plain
 from tdvrp.problems import RoutingProblem
+from tdvrp.problems.routing import count_added_constraints
 
 
 def supports(algorithm: Algorithm, problem: RoutingProblem) -> bool:
@@ -16,6 +17,10 @@ def supports(algorithm: Algorithm, problem: RoutingProblem) -> bool:
 
 def unmet_need(algorithm: Algorithm, problem: RoutingProblem) -> str:
     """What an algorithm that does not support a problem cannot do, to follow the word "cannot"."""
+    if count_added_constraints(problem) and hasattr(algorithm, "working_state"):
+        return (
+            "keep a constraint that is added as a column of G or H, unless it is given as a tdvrp.Constraint"
+        )
     if problem.n_obj > 1:
         return f"trade {', '.join(problem.terms)}"
     if beyond_plain(problem.instance) and getattr(algorithm, "plain_only", False):

@@ -11,12 +11,13 @@ from tdvrp.basics.checks import Ints
 from tdvrp.domain import features
 from tdvrp.evaluation.solution import Solution, price
 from tdvrp.problems import RoutingProblem, decode, encode
-from tdvrp.problems.routing import keeping_margin
+from tdvrp.problems.routing import count_added_constraints, keeping_margin
 
 
 def must_be_drivable(problem: RoutingProblem) -> bool:
     """A plain instance that no planner wrote keeps its least infeasible plan, as a benchmark should."""
-    return problem.model.rich or bool(problem.instance.provenance and problem.instance.provenance.real_day)
+    is_real = problem.model.rich or bool(problem.instance.provenance and problem.instance.provenance.real_day)
+    return is_real and not count_added_constraints(problem)  # Leaving stops out might break those.
 
 
 def salvage(problem: RoutingProblem, x: Ints, seed: int, steps: int) -> Solution | None:

@@ -19,11 +19,16 @@ def warm_up(rich: bool = False) -> None:
     """Use each kernel once. Their types depend only on whether a model is rich, so the smallest will do."""
     problem = _smallest(rich)
     chain = Chain(problem, np.random.default_rng(0))
-    x = chain.descend(chain.split(np.array([1])), moves=1)
+    x = chain.descend(np.array([1, 0]), moves=1)
     cheapest_cover(np.array([[0, 1]]), np.zeros(1), np.zeros(1), (np.zeros(2), np.ones(2)), 1, (0.0, 1.0), 1)
-    problem.price(x[None])
     problem.solution(x)
     reasons(problem.instance, problem.model)
+
+
+@cache
+def warm_up_split(rich: bool) -> None:
+    """The same for cutting a tour into routes, which ISA never does."""
+    Chain(_smallest(rich), np.random.default_rng(0)).split(np.array([1]))
 
 
 @cache

@@ -1,11 +1,11 @@
-"""The Python face of `squeezing`. Customers are absent meanwhile, so it works on a copy of a chain."""
+"""The Python face of `moves.absences`. Customers are absent meanwhile, so it works on a copy of a chain."""
 
 from tdvrp.algorithms.engine.chain import ENDLESS, HARD, Chain
 
 
 def needs_absence_search(chain: Chain) -> bool:
-    """No feasible plan is known, and vehicles may stay idle, as squeezing leaves them at will."""
-    return chain.record[0] > 0 and not chain.model.vehicle["idle_excess"]
+    """No feasible plan is known, and vehicles may stay idle, as this search leaves them at will."""
+    return chain.record[0] > 0 and not chain.data.uses_all_vehicles
 
 
 class AbsenceSearch:
@@ -14,7 +14,7 @@ class AbsenceSearch:
     def __init__(self, chain: Chain, fleet: int | None = None) -> None:
         self._chain = chain
         self._copy = copy = Chain(
-            chain.data, chain.rng, 1, 0, (), **chain.usual | {"squeeze": True, "own": 0}
+            chain.data, chain.rng, 1, 0, (), **chain.usual | {"absences": True, "user": 0}
         )
         copy.set_weights(chain.model.weights)
         copy.reset_penalties()

@@ -3,34 +3,44 @@
 import math
 
 from tdvrp.algorithms.engine.archives import archive, extends_front, harvest, keep_if_best
-from tdvrp.algorithms.engine.insertion.optional import room_gained, sample_optional_policy, wins_trade
-from tdvrp.algorithms.engine.insertion.trips import cut_trip
-from tdvrp.algorithms.engine.moves.absences import is_settled, squeeze
-from tdvrp.algorithms.engine.moves.ruin_and_recreate import (
-    open_or_close,
+from tdvrp.algorithms.engine.insertion.optional import (
     reinsert,
-    relocate,
-    reverse,
-    ruin_and_recreate,
-    two_opt_star,
+    room_gained,
+    sample_optional_policy,
+    wins_trade,
 )
+from tdvrp.algorithms.engine.moves.absences import is_settled, move_with_absences
+from tdvrp.algorithms.engine.moves.add_reload import add_reload
+from tdvrp.algorithms.engine.moves.change_vehicle import change_vehicle
+from tdvrp.algorithms.engine.moves.relocate import relocate
+from tdvrp.algorithms.engine.moves.removal import remove_orphans
+from tdvrp.algorithms.engine.moves.ruin_and_recreate import open_or_close, ruin_and_recreate
+from tdvrp.algorithms.engine.moves.two_opt import two_opt
+from tdvrp.algorithms.engine.moves.two_opt_star import two_opt_star
 from tdvrp.algorithms.engine.rng import below, uniform
-from tdvrp.algorithms.engine.state.records import Archives, Plan, SearchContext
+from tdvrp.algorithms.engine.state.penalties import adapt_penalties
+from tdvrp.algorithms.engine.state.pricing import (
+    is_feasible,
+    penalised_cost,
+    price_touched,
+    recount,
+    update_routes,
+)
+from tdvrp.algorithms.engine.state.records import (
+    Archives,
+    Plan,
+    SearchContext,
+)
 from tdvrp.algorithms.engine.state.routes import (
     commit,
-    is_feasible,
     is_unchanged,
-    penalised_cost,
-    price,
-    recount,
     undo,
 )
-from tdvrp.algorithms.engine.state.vehicles import change_vehicle
-from tdvrp.jit.decorators import Row, inline, kernel
-from tdvrp.kernels.model import Model
+from tdvrp.jit.decorators import Row, inline, internal
+from tdvrp.kernels.model import (
+    Model,
+)
 
-REVIEW = 100
-"""The penalties are reviewed after this many moves."""
 ESTIMATE_MARGIN = 8.0
 """An estimate is trusted to within this many times its usual error."""
 HEURISTIC_PRUNING = 0.9
@@ -38,16 +48,16 @@ HEURISTIC_PRUNING = 0.9
 UPGRADES = 0.15
 """How often a move lets routes outgrow their vehicles. More would favour large vehicles unduly."""
 ROOM = 20.0
-"""What a trade may pay for freeing the room of a typical stop, in temperatures."""
-CUT_TRIP = 0.02
+"""What a priority swap may pay for freeing the room of a typical stop, in temperatures."""
+ADD_RELOAD = 0.02
 """How often a move adds a reload, if any vehicle may make one."""
 MAX_SPLIT_PAIRS = 8
-"""A reversal or an exchange that strands more stops of shipments than this is given up."""
+"""A 2-opt or a 2-opt* that strands more stops of shipments than this is given up."""
 WHOLE_ROUTE = 0.02
 """How often a move opens or closes a whole route, if stops may be left out."""
 
 
-@kernel
+@internal
 def anneal(
     model: Model, plan: Plan, context: SearchContext, archives: Archives, work: int, moves: int, accepted: int
 ) -> None:
@@ -59,10 +69,10 @@ def anneal(
     state, settings = plan.state, context.settings
     work, moves, accepted = state.work + work, state.iterations + moves, state.accepted + accepted
     recount(model, plan)
-    while settings.squeeze:
+    while settings.absences:
         if state.work >= work or state.iterations >= moves or (is_settled(state) and not state.absent):
             return
-        squeeze(model, plan, context, archives.best)
+        move_with_absences(model, plan, context, archives.best)
         state.iterations += 1
         state.work += 200
     _remember(model, plan, archives)
@@ -73,6 +83,7 @@ def anneal(
         state.ceiling = _ceiling(model, state, archives, current + settings.temperature * accept_noise)
         moved, temperature = _propose(model, plan, context)
         if moved and not is_unchanged(model, plan) and not _closes_too_many(state):
+            update_routes(model, plan)
             limit = current + temperature * accept_noise
             if model.rich and state.priority_swap and state.totals.priority:
                 limit += ROOM * temperature * room_gained(model, plan, context)
@@ -88,44 +99,50 @@ def anneal(
         state.iterations += 1
         state.work += 200
         if settings.feasible_share:
-            _adapt_penalties(state, settings)
+            adapt_penalties(model, plan, settings.feasible_share)
     state.ceiling = math.inf
 
 
 @inline
 def _propose(model: Model, plan: Plan, context: SearchContext) -> tuple[bool, float]:
     """Make a random move. Returns whether it could be made, and the temperature at which to judge it."""
-    state, settings = plan.state, context.settings
-    draw, customer = uniform(state), _next_seed(model, plan, context)
+    state, settings, customer = plan.state, context.settings, _next_seed(model, plan, context)
     state.heuristic_pruning = state.costs_time and uniform(state) < HEURISTIC_PRUNING
-    if model.rich:
-        state.allow_upgrade = uniform(state) < UPGRADES
+    state.allow_upgrade = model.has_types and uniform(state) < UPGRADES
     if model.rich and state.has_choices:
         sample_optional_policy(model, state)
         if uniform(state) < WHOLE_ROUTE:
             return open_or_close(model, plan, context, customer), settings.temperature
-    if model.has_reloads and uniform(state) < CUT_TRIP:
-        return cut_trip(model, plan, customer), settings.temperature
-    own = settings.own > 0 and uniform(state) < settings.own
-    if own or (state.has_choices and plan.visits[customer].route == model.fleet_size):
-        draw = 2.0  # Only a ruin can begin at a stop that is left out.
+    if model.has_reloads and uniform(state) < ADD_RELOAD:
+        return add_reload(model, plan, customer), settings.temperature
+    by_user = settings.user > 0 and uniform(state) < settings.user
+    if by_user or plan.visits[customer].route == plan.nowhere:  # Only a ruin can begin at a stop left out.
+        return ruin_and_recreate(model, plan, context, customer, by_user), settings.temperature
+    return _propose_at(model, plan, context, customer)
+
+
+@inline
+def _propose_at(model: Model, plan: Plan, context: SearchContext, customer: int) -> tuple[bool, float]:
+    """`_propose` at a customer that is in a route. As in the paper, a 2-opt alone must improve the plan."""
+    state, settings = plan.state, context.settings
+    draw, ruins, temperature = uniform(state), uniform(state) < settings.ruin, settings.temperature
     if draw < settings.relocate:
-        return relocate(model, plan, context), settings.temperature
+        return relocate(model, plan, context), temperature
     draw -= settings.relocate
-    ruin, temperature = uniform(state) < settings.ruin, settings.temperature
     if draw < settings.reverse:
-        moved, temperature = reverse(model, plan, context, customer), temperature * ruin
+        moved, temperature = two_opt(model, plan, context, customer), temperature * ruins
     elif draw < settings.reverse + settings.exchange:
         moved = two_opt_star(model, plan, context, customer)
     elif model.has_types and draw < settings.reverse + settings.exchange + settings.swap:
         moved = change_vehicle(model, plan, context, customer)
     else:
-        moved, ruin = False, True
-    if model.rich and state.removed > MAX_SPLIT_PAIRS:
+        moved, ruins = False, True
+    remove_orphans(model, plan)
+    if state.removed > MAX_SPLIT_PAIRS:
         return False, temperature
-    if ruin:
-        return ruin_and_recreate(model, plan, context, customer, own), temperature
-    return moved and (reinsert(model, plan, context, model.fleet_size) if model.rich else True), temperature
+    if ruins:
+        return ruin_and_recreate(model, plan, context, customer, False), temperature
+    return moved and reinsert(model, plan, context, plan.nowhere), temperature
 
 
 @inline
@@ -143,7 +160,7 @@ def _next_seed(model: Model, plan: Plan, context: SearchContext) -> int:
     for _ in range(customers // 8 if large and not is_feasible(state) and uniform(state) < 0.5 else 1):
         state.seed = 1 + below(state, customers)
         route = plan.routes[plan.visits[state.seed].route]
-        if route.overload or route.overtime:
+        if route.excess:
             break
     return state.seed
 
@@ -173,12 +190,12 @@ def _costs_less(model: Model, plan: Plan, limit: float) -> bool:
     """Whether the changed plan is under `limit` or a new best. It is priced only if its estimate is close."""
     state, estimate = plan.state, penalised_cost(model, plan)
     if model.rich and state.totals.priority != state.saved_totals.priority:
-        _price_touched(model, plan)
-        return wins_trade(model, state)
+        price_touched(model, plan)
+        return wins_trade(state)
     if estimate - ESTIMATE_MARGIN * state.error >= _raised(state, limit) and not _doubts_anyway(model, state):
         return False
     estimated = state.totals.cost
-    _price_touched(model, plan)
+    price_touched(model, plan)
     state.error += 0.01 * (max(estimated - state.totals.cost, 0.0) - state.error)
     return penalised_cost(model, plan) < _raised(state, limit)
 
@@ -199,12 +216,6 @@ def _doubts_anyway(model: Model, state: Row) -> bool:
 
 
 @inline
-def _price_touched(model: Model, plan: Plan) -> None:
-    for r in plan.touched[: plan.state.touched]:
-        price(model, plan, r)
-
-
-@inline
 def _harvest_touched(model: Model, plan: Plan, archives: Archives) -> None:
     score = penalised_cost(model, plan)
     for r in plan.touched[: plan.state.touched]:
@@ -221,12 +232,12 @@ def _remember(model: Model, plan: Plan, archives: Archives) -> None:
             harvest(model, plan, archives, r, score)
 
 
-@inline
+@internal
 def _offer_to_front(model: Model, plan: Plan, archives: Archives) -> None:
     if _archive_is_full(plan.state, archives) or not len(archives.front_columns):
         return
     if is_feasible(plan.state) and extends_front(model, plan, archives):
-        _price_touched(model, plan)
+        price_touched(model, plan)
         if is_feasible(plan.state) and extends_front(model, plan, archives):
             archive(model, plan, archives)
 
@@ -234,21 +245,3 @@ def _offer_to_front(model: Model, plan: Plan, archives: Archives) -> None:
 @inline
 def _archive_is_full(state: Row, archives: Archives) -> bool:
     return state.archived + 1 >= len(archives.front_terms)
-
-
-@inline
-def _adapt_penalties(state: Row, settings: Row) -> None:
-    """Steer each penalty so that the plan keeps that constraint a set share of the time."""
-    state.overloads += state.totals.overloaded > 0
-    state.overtimes += state.totals.overdue > 0
-    if state.iterations % REVIEW == 0:
-        state.load_penalty = _steered(state.load_penalty, state.load_scale, state.overloads, state, settings)
-        state.time_penalty = _steered(state.time_penalty, state.time_scale, state.overtimes, state, settings)
-        state.overloads = state.overtimes = 0
-
-
-@inline
-def _steered(penalty: float, scale: float, broken: int, state: Row, settings: Row) -> float:
-    shortfall = settings.feasible_share - (1 - broken / REVIEW)
-    highest = 1e6 * scale * max(state.max_insertion_cost / state.scale if state.has_choices else 1.0, 1.0)
-    return min(max(penalty * math.exp(0.15 * shortfall), 0.01 * scale), highest)

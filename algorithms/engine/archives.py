@@ -1,12 +1,12 @@
 """Remember the best plan, good routes for recombination, and the non-dominated plans."""
 
 from tdvrp.algorithms.engine.rng import scramble
-from tdvrp.algorithms.engine.state.records import Archives, Plan, for_route, head, list_stops
-from tdvrp.algorithms.engine.state.routes import durations, is_feasible, penalised_cost
+from tdvrp.algorithms.engine.state.pricing import durations, is_feasible, penalised_cost
+from tdvrp.algorithms.engine.state.records import Archives, Plan, for_route, head, stops_of
 from tdvrp.algorithms.engine.state.user_terms import surrogate_value
 from tdvrp.jit.decorators import Table, inline, internal
 from tdvrp.kernels.model import FIRST_USER_TERM, FORFEIT, LONGEST, NEVER, PRIORITY, SPREAD, Model, is_depot
-from tdvrp.kernels.totals import add_totals, totals_of
+from tdvrp.kernels.totals import add_to_terms, totals_of
 
 TIE = 1e-13
 """Costs that differ by this share are equal but for rounding."""
@@ -19,7 +19,7 @@ def keep_if_best(model: Model, plan: Plan, best: Table) -> None:
     if is_feasible(state):
         record = (0.0, state.totals.priority, penalised_cost(model, plan))
     else:
-        record = (state.totals.overload + state.totals.overtime, state.totals.priority, NEVER)
+        record = (state.totals.excess, state.totals.priority, NEVER)
     least = (state.best_excess, state.best_priority, state.best_cost)
     if record[:2] == least[:2] and record[2] < NEVER and abs(record[2] - least[2]) <= TIE * abs(least[2]):
         is_better = _begins_lower(model, plan, best)
@@ -30,7 +30,7 @@ def keep_if_best(model: Model, plan: Plan, best: Table) -> None:
         for r in range(model.fleet_size):
             if plan.routes[r].unsaved:
                 plan.routes[r].unsaved, u = False, head(model, r)
-                for _ in range(plan.routes[r].stops + 1):
+                for _ in range(plan.routes[r].length + 1):
                     best[u] = plan.visits[u].next
                     u = best[u]
 
@@ -49,16 +49,15 @@ def _begins_lower(model: Model, plan: Plan, best: Table) -> bool:
 def harvest(model: Model, plan: Plan, archives: Archives, r: int, score: float) -> None:
     """Pool a feasible route, met in a plan that costs `score`.
 
-    A set of customers has one slot for each kind of vehicle, which holds its cheapest order. Of two
+    A set of customers has one slot for each type of vehicle, which holds its cheapest order. Of two
     sets that want the same slot, the one from the cheaper plan gets it.
     """
     route = plan.routes[r]
-    if route.overload or route.overtime or not 0 < route.stops <= archives.pool_stops.shape[1]:
+    if route.excess or not 0 < route.length <= archives.pool_stops.shape[1]:
         return
-    list_stops(model, plan, r)
-    key = route.vehicle_type
-    for k in range(route.stops):
-        key ^= 0 if model.rich and is_depot(model, plan.stops[k]) else scramble(plan.stops[k])
+    stops, key = stops_of(model, plan, r), route.vehicle_type
+    for k in range(route.length):
+        key ^= 0 if model.has_reloads and is_depot(model, stops[k]) else scramble(stops[k])
     slot = key & (len(archives.pool) - 1)
     entry = archives.pool[slot]
     known = entry.key == key
@@ -66,12 +65,12 @@ def harvest(model: Model, plan: Plan, archives: Archives, r: int, score: float) 
         entry.key, entry.vehicle_type, entry.stops, entry.cost = (
             key,
             route.vehicle_type,
-            route.stops,
+            route.length,
             route.cost,
         )
         entry.score = min(entry.score, score) if known else score
-        for k in range(route.stops):
-            archives.pool_stops[slot, k] = plan.stops[k]
+        for k in range(route.length):
+            archives.pool_stops[slot, k] = stops[k]
     elif known:
         entry.score = min(entry.score, score)
 
@@ -83,8 +82,8 @@ def extends_front(model: Model, plan: Plan, archives: Archives) -> bool:
     terms = archives.front_terms[count]
     terms[:] = 0.0
     for r in range(model.fleet_size):
-        add_totals(for_route(model, plan, r), totals_of(plan.routes[r]), terms)
-        if model.rich:
+        add_to_terms(for_route(model, plan, r), totals_of(plan.routes[r]), terms)
+        if model.has_terms:
             for k in range(len(model.terms.table)):
                 guess = surrogate_value(model.terms.table[k], totals_of(plan.routes[r]))
                 terms[FIRST_USER_TERM + k] += guess + plan.routes[r].residuals[k]

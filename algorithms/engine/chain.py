@@ -3,12 +3,11 @@
 import math
 import time
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 
-from tdvrp.algorithms.engine import annealing
-from tdvrp.algorithms.engine.construction import first_plan
+from tdvrp.algorithms.engine.annealing import anneal
+from tdvrp.algorithms.engine.construction.first_plan import begin, encode_links
 from tdvrp.algorithms.engine.construction.split import LABEL, SKIPPED, cut_tour
 from tdvrp.algorithms.engine.insertion.cheapest import NEAR
 from tdvrp.algorithms.engine.insertion.optional import with_choices_settled
@@ -19,30 +18,31 @@ from tdvrp.algorithms.engine.state.records import (
     EDIT,
     MOVE,
     POOLED,
-    REMOVED,
     SETTINGS,
     Archives,
+    Plan,
     SearchContext,
     empty_plan,
 )
 from tdvrp.algorithms.engine.state.vehicles import vehicles_for
 from tdvrp.basics.checks import Floats, Ints
-from tdvrp.jit.decorators import INTERPRETED, Row, copy_row
+from tdvrp.jit.decorators import INTERPRETED, Row, Table, copy_row, kernel
 from tdvrp.jit.hooks import Hooks, hooks_for
-from tdvrp.kernels.model import COST_TERMS, NEVER
+from tdvrp.kernels.model import COST_TERMS, NEVER, Model
 from tdvrp.problems import RoutingProblem
 
 STEP = 40_000 if INTERPRETED else 9_000_000
 """The work of one generation: 10 to 30 ms, or a few tenths of a second without the compiler."""
 ENDLESS = 1 << 60
+_NO_PLAN = np.zeros(0, np.int64)
 HARD = 1e6
 """The severity at which a search breaks a constraint only if it must."""
 REMOVED_PER_RUIN, STRING_LENGTH, BLINK = 8.0, 10.0, 0.01
 DEFAULTS = {
     "harvest": False,
     "until_feasible": False,
-    "squeeze": False,
-    "own": 0.0,
+    "absences": False,
+    "user": 0.0,
     "relocate": 0.0,
     "reverse": 0.05,
     "exchange": 0.35,
@@ -63,7 +63,7 @@ class Chain:
         rng: Seeds the engine's own generator.
         pool: Slots for routes to recombine, a power of two.
         archive: Rows for non-dominated plans, if the objective has a front.
-        moves: The user's compiled moves, for the share of all that is set as `own`.
+        moves: The user's compiled moves, for the share of all that is set as `user`.
         **settings: Replace some of the `DEFAULTS`.
     """
 
@@ -80,7 +80,7 @@ class Chain:
         self.model, self.rng = self.data.model.fork(), rng.spawn(1)[0]
         self.customers = n = self.model.customers
         self.vehicles = self.model.fleet_size
-        self.plan = empty_plan(self.model, int(rng.integers(1 << 62)))
+        self.plan = empty_plan(self.model, self.data.slowdown, int(rng.integers(1 << 62)))
         self.moves, self.context = moves, self._new_guide(moves)
         self.archives = Archives(
             best=np.zeros(len(self.plan.visits), np.uint32),
@@ -103,15 +103,10 @@ class Chain:
         self.reset_penalties()
 
     def _new_guide(self, moves: Sequence[Callable[..., None]]) -> SearchContext:
-        data, n = self.data, self.customers
-        lists = np.zeros(2 * n, REMOVED), np.zeros(n + 1, ABSENT), data.numbers, np.zeros(2 * n, EDIT)
+        data, n, settings = self.data, self.customers, copy_row(np.zeros(1, SETTINGS)[0])
+        lists = np.zeros(n + 1, ABSENT), np.zeros(2 * n, EDIT)
         context = SearchContext(
-            copy_row(np.zeros(1, SETTINGS)[0]),
-            data.neighbours,
-            data.solo,
-            data.bulk,
-            *lists,
-            Hooks(np.zeros(0, MOVE)),
+            settings, data.neighbours, data.solo, data.bulk, *lists, Hooks(np.zeros(0, MOVE))
         )
         return context.replace(moves=hooks_for(moves, "move", PlanView(self.model, self.plan, context), MOVE))
 
@@ -135,8 +130,7 @@ class Chain:
         self.model.set_weights(weights)
         self.scale = self.state["scale"] = self.data.scale(weights)
         self.state["max_insertion_cost"] = weights @ self.data.longest_route + self.scale
-        self.state["load_scale"] = self.scale / self.data.demand
-        self.state["time_scale"] = self.scale / self.data.time
+        self.plan.steering["scale"] = self.scale / self.data.typical_excess
         self.forget_best()
 
     def draw_weights(self, terms: Floats, columns: Sequence[int], evenness: float = 0.6) -> Floats:
@@ -153,14 +147,13 @@ class Chain:
         return weights
 
     def reset_penalties(self, severity: float | None = None) -> None:
-        """Price a typical demand too many, or a typical drive too late, at `severity` typical arcs.
+        """Price a typical excess under each rule, such as one demand too many, at `severity` typical arcs.
 
         The default grows with the instance: the more routes, the harder to have all feasible at once.
         Penalties that are not steered are `HARD`.
         """
         severity = severity or (max(10.0, 0.1 * self.customers) if self.usual["feasible_share"] else HARD)
-        self.state["load_penalty"] = severity * self.state["load_scale"]
-        self.state["time_penalty"] = severity * self.state["time_scale"]
+        self.plan.penalties[:] = severity * self.plan.steering["scale"]
 
     def forget_best(self) -> None:
         """Let the next plan, however poor, count as the best."""
@@ -178,8 +171,8 @@ class Chain:
         if self.model.rich:
             self.scatter()
             return
-        seeded = self.vehicles if seed_all or self.model.vehicle["idle_excess"] else self.data.fewest_routes
-        self._run(first_plan.begin, np.empty(0, np.int64), seeded, group)
+        seeded = self.vehicles if seed_all or self.data.uses_all_vehicles else self.data.fewest_routes
+        self._run(_NO_PLAN, seeded=seeded, group=group)
 
     def scatter(self) -> None:
         """`insert` the customers in random order."""
@@ -199,14 +192,14 @@ class Chain:
         self.state["prize_multiplier"] = prize_multiplier
         if self.model.rich:
             x = with_choices_settled(x, self.data.rings, self.vehicles)
-        self._run(first_plan.begin, np.array(x, np.int64), 0, 0)
+        self._run(x)
 
     def anneal(
         self, temperature: float, work: int = ENDLESS, moves: int = ENDLESS, accepted: int = ENDLESS
     ) -> None:
         """Search at a temperature until one of the three budgets is spent."""
         self.settings["temperature"] = temperature
-        self._run(annealing.anneal, int(work), int(moves), int(accepted))
+        self._run(_NO_PLAN, budget=(int(work), int(moves), int(accepted)))
 
     def repair(self, work: int) -> None:
         """Search, with rising penalties, until the plan is feasible or the work is done."""
@@ -218,7 +211,7 @@ class Chain:
         """Begin anew from a plan that lacks some customers. They stay out, though they must be served."""
         self.state["has_choices"] = True
         self.forget_best()
-        self._run(first_plan.begin, x, 0, 0)
+        self._run(x)
         self.reset_penalties()
 
     def descend(self, x: Ints, moves: int) -> Ints:
@@ -240,21 +233,22 @@ class Chain:
         longest = 2 * -(-n // self.data.fewest_routes) + 5
         for layers in (1, self.vehicles + 1):  # The fleet's size is ignored unless it turns out to bind.
             labels = np.empty((len(served) + 1, layers), LABEL)
-            routes = cut_tour(self.model, self.state, served, longest, labels, cuts)
-            if routes <= self.vehicles or self.data.reloads:
+            routes = cut_tour(self.model, self.plan, served, longest, labels, cuts)
+            if routes <= self.vehicles or self.model.has_reloads:
                 break
+        self.model.check_hooks()
         if not self.model.rich:
             return np.r_[tour, cuts[:, 0]]
         driven = cuts[:, 1] != SKIPPED
-        kinds = cuts[driven, 1][np.unique(cuts[driven, 0], return_index=True)[1]]
-        x[n + served - 1], x[n:][driven] = -1, vehicles_for(self.model, kinds)[cuts[driven, 0]]
+        types = cuts[driven, 1][np.unique(cuts[driven, 0], return_index=True)[1]]
+        x[n + served - 1], x[n:][driven] = -1, vehicles_for(self.model, types)[cuts[driven, 0]]
         self.load(x)
         return self.current
 
     def encode(self, following: Ints) -> Ints:
         """The encoding of a plan that is given as the visit after each visit."""
         x = np.empty(2 * self.customers, np.int64)
-        first_plan.encode_links(self.model, self.plan.visits, np.ascontiguousarray(following), x)
+        encode_links(self.model, self.plan.visits, np.ascontiguousarray(following), x)
         return x
 
     @property
@@ -270,7 +264,7 @@ class Chain:
     @property
     def feasible(self) -> bool:
         """Whether the plan under search keeps every constraint."""
-        return not (self.state["totals"]["overloaded"] or self.state["totals"]["overdue"])
+        return not self.state["totals"]["infeasible"]
 
     @property
     def used(self) -> int:
@@ -287,9 +281,34 @@ class Chain:
         """The number of moves tried."""
         return int(self.state["iterations"])
 
-    def _run(self, kernel: Any, *arguments: Any) -> None:
-        began = time.perf_counter()
-        kernel(self.model, self.plan, self.context, self.archives, *arguments)
+    def _run(
+        self, x: Ints, seeded: int = 0, group: int = 0, budget: tuple[int, int, int] = (0, 0, 0)
+    ) -> None:
+        began, structs = time.perf_counter(), (self.model, self.plan, self.context, self.archives)
+        _search(*structs, np.array(x, np.int64), int(seeded), int(group), *budget)
         self.compiled_seconds += time.perf_counter() - began
         self.context.moves.check()
-        self.model.terms.check()
+        self.model.check_hooks()
+
+
+@kernel
+def _search(
+    model: Model,
+    plan: Plan,
+    context: SearchContext,
+    archives: Archives,
+    x: Table,
+    seeded: int,
+    group: int,
+    work: int,
+    moves: int,
+    accepted: int,
+) -> None:
+    """`begin` if there is a plan or a construction to begin from, and otherwise `anneal`.
+
+    They share one entry so that the insertion code, which both use, is compiled once.
+    """
+    if len(x) or group:
+        begin(model, plan, context, archives, x, seeded, group)
+    else:
+        anneal(model, plan, context, archives, work, moves, accepted)

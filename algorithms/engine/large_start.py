@@ -57,7 +57,7 @@ def _by_districts(model: Model, rng: np.random.Generator) -> Ints:
 
 def _preferring_each_size(model: Model, scale: float) -> Iterator[Model]:
     """Models whose vehicles all drive at one price, and cost the more to open the farther from one size."""
-    holds = model.holds["capacity"][:, 0] if model.rich else np.ones(1)
+    holds = model.holds["capacity"][:, 0]
     sizes = np.log(holds.clip(1e-9))
     for size in np.unique(np.quantile(sizes, [0, 0.5, 1], method="higher"))[1:]:
         other = model.fork()

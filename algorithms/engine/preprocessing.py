@@ -7,15 +7,15 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from tdvrp.algorithms.engine.construction.first_plan import find_solo_departures
+from tdvrp.algorithms.engine.calibration import fit_surrogates, typical_excess
 from tdvrp.algorithms.engine.neighbours import find_neighbours
-from tdvrp.algorithms.engine.state.user_terms import fit_surrogates
 from tdvrp.basics.checks import Floats, Ints
+from tdvrp.constraints.registry import RULES
+from tdvrp.constraints.rule import Scope, Unit
 from tdvrp.domain import features
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.traffic import NO_ROAD
 from tdvrp.evaluation.submodel import submodel
-from tdvrp.kernels.eligibility import BREACH
 from tdvrp.kernels.model import (
     BUCKETS,
     COST_TERMS,
@@ -23,7 +23,6 @@ from tdvrp.kernels.model import (
     LONGEST,
     NEVER,
     OF_TIME,
-    OWN_PRICES,
     STATIC,
     SURCHARGE,
     Model,
@@ -38,13 +37,14 @@ TYPICAL = 10
 
 @dataclass(frozen=True, eq=False)
 class SearchData:
-    """SearchData about one problem that all its chains share.
+    """Facts about one problem that all its chains share.
 
     Attributes:
         model: The problem's model, set up for search.
         neighbours: For each customer: itself, then the nearest others.
-        solo: Kind x customer, the best departure of a route that serves no one else.
-        bulk: As in `SearchContext`.
+        solo: Type x customer, the best departure of a route that serves no one else; NaN until needed.
+        bulk: For each node, how much it takes of what the fleet is short of; 1 is typical.
+        slowdown: For each slice of the day, how many times their `fastest` most arcs take at least.
         timed: Whether time can matter at all.
         costs_time: Whether it matters to the cost, and not only to feasibility.
         distance: The length of a typical arc.
@@ -54,7 +54,8 @@ class SearchData:
         rings: For each customer, a number that the members of its group share; -1 for an optional one.
         stops_moved: How many stops a move takes along with each that it means to: more with shipments.
         front: The columns of `COST_TERMS` that the problem trades.
-        numbers: As in `SearchContext`.
+        uses_all_vehicles: Whether no vehicle may stay idle.
+        typical_excess: For each rule, the excess that one badly placed stop causes.
         longest_route: Bounds on the `COST_TERMS` of a route that serves one stop.
     """
 
@@ -62,6 +63,7 @@ class SearchData:
     neighbours: Ints
     solo: Floats
     bulk: Floats
+    slowdown: Floats
     timed: bool
     costs_time: bool
     distance: float
@@ -71,7 +73,8 @@ class SearchData:
     rings: Ints
     stops_moved: float
     front: list[int]
-    numbers: Ints
+    uses_all_vehicles: bool
+    typical_excess: Floats
     longest_route: Floats
 
     def __deepcopy__(self, memo: object) -> "SearchData":
@@ -81,11 +84,6 @@ class SearchData:
     def has_choices(self) -> bool:
         """Whether any stop may be left out."""
         return bool((self.rings != np.arange(len(self.rings))).any())
-
-    @property
-    def reloads(self) -> bool:
-        """Whether any vehicle may reload."""
-        return self.model.rich and len(self.model.reloads) > 0
 
     def scale(self, weights: Floats) -> float:
         """The unit of temperatures and penalties: the cost of a typical arc, or of two for a shipment."""
@@ -98,11 +96,10 @@ class SearchData:
     def narrowed(self, customers: Ints, vehicles: Ints) -> tuple["SearchData", Ints]:
         """The facts about a part of the problem, and for each of its nodes that of the whole."""
         model, nodes = submodel(self.model, customers, vehicles)
-        rings, kinds = self.rings[customers - 1], np.unique(self.model.type_of[vehicles])
+        rings, types = self.rings[customers - 1], np.unique(self.model.type_of[vehicles])
         own: dict[str, Any] = {
-            "solo": np.ascontiguousarray(self.solo[np.ix_(kinds, nodes[: len(customers) + 1])]),
+            "solo": np.ascontiguousarray(self.solo[np.ix_(types, nodes[: len(customers) + 1])]),
             "bulk": self.bulk[nodes],
-            "numbers": self.numbers[nodes[: len(customers) + 1]],
             "rings": np.where(rings < 0, -1, np.searchsorted(customers, rings + 1)),
             "fewest_routes": _fewest_routes(model),
         }
@@ -121,42 +118,51 @@ def preprocess(problem: RoutingProblem) -> SearchData:
 
 def _preprocess(problem: RoutingProblem) -> SearchData:
     instance, model = problem.instance, problem.model.fork()
-    kinds, n = model.views, instance.customers
+    views, n = model.views, instance.customers
     costs_time = any(getattr(problem.objective, term) or term in problem.objective.front for term in OF_TIME)
     costs_time |= any(
-        min(kind.vehicle["max_duration"], kind.vehicle["max_travel_time"]) < NEVER for kind in kinds
+        min(view.vehicle["max_duration"], view.vehicle["max_travel_time"]) < NEVER for view in views
     )
-    costs_time |= any(kind.vehicle["service_cost"] for kind in kinds) or bool(problem.objective.terms)
+    costs_time |= (
+        any(view.vehicle["service_cost"] for view in views) or model.has_terms or model.has_schedule_rules
+    )
     timed = (
         costs_time
         or bool(instance.shipments)
         or _has_holds(instance)
-        or any(min(kind.vehicle["max_distance"], kind.nodes["closes"].min()) < NEVER for kind in kinds)
+        or model.node_tables["closes"].min() < NEVER
+        or sum(RULES[k].scope is Scope.TOTALS for k in model.route_rules if k < len(RULES)) > 1
     )
     is_free = bool(model.free_departure and costs_time and _hour_matters(problem))
     model = model.replace(time_warp=True, free_departure=is_free)
-    model.vehicle["slowdown"] = model.vehicle_types["slowdown"] = _slowdown(model)
-    solo = np.zeros((len(kinds), n + 1))
-    find_solo_departures(model, np.zeros(1, np.int64), solo)
     near = _surroundings(model)
     if problem.objective.terms:
         fit_surrogates(model, near["neighbours"], np.array([near["time"], near["time"], near["distance"]]))
-    total = float(model.nodes["demand"][: len(instance.demands)].sum())
+    demand = features.typical_demand(instance)
     return SearchData(
         model=model,
-        solo=solo,
+        solo=np.full((len(views), n + 1), np.nan),
+        slowdown=_slowdown(model),
         bulk=_bulk(instance, model, near["time"]),
         timed=bool(timed),
         costs_time=bool(costs_time),
-        demand=model.vehicle["breach"] / BREACH if model.rich else _unit(total / n),
+        demand=demand,
         fewest_routes=_fewest_routes(model),
         rings=_rings(instance),
         stops_moved=1 + 2 * len(instance.shipments or ()) / n,
         front=front_columns(problem),
-        numbers=np.arange(n + 1),
+        uses_all_vehicles=instance.use_all_vehicles,
+        typical_excess=_typical_excess(model, near["neighbours"], demand, near["time"]),
         longest_route=_longest_route(model),
         **near,
     )
+
+
+def _typical_excess(model: Model, neighbours: Ints, demand: float, time: float) -> Floats:
+    """A typical demand or drive in the unit of each rule. For the user's constraints it is sampled."""
+    sizes = [time if rule.unit is Unit.TIME else demand for rule in RULES]
+    sampled: Any = typical_excess(model, neighbours)[len(RULES) :] if len(model.constraints.table) else []
+    return np.r_[sizes, sampled] / model.excess_weights
 
 
 def _surroundings(model: Model) -> dict[str, Any]:
@@ -171,22 +177,20 @@ def _surroundings(model: Model) -> dict[str, Any]:
 
 
 def _fewest_routes(model: Model) -> int:
-    largest = model.holds["capacity"][:, 0].max() if model.rich else model.vehicle["capacity"]
+    largest = model.holds["capacity"][:, 0].max()
     trips = float(model.nodes["demand"].sum()) / max(float(largest + model.load_slack), 1e-300)
     return max(math.ceil(min(trips, model.fleet_size)), 1)
 
 
 def _surcharges(model: Model) -> Floats:
-    """Kind x `OWN_PRICES`."""
-    return (
-        np.array(model.vehicle_types["surcharge"].tolist()) if model.rich else np.zeros((1, len(OWN_PRICES)))
-    )
+    """Type x `OWN_PRICES`."""
+    return np.array(model.vehicle_types["surcharge"].tolist())
 
 
 def _slowdown(model: Model) -> Floats:
     """From a few arcs in each slice of the day, and in the two beside it, which a drive may reach into."""
     size = min(model.customers + 1, 100)
-    if model.rich and len(np.unique(model.vehicle_types[["first_arc", "first_road"]])) > 1:
+    if len(np.unique(model.vehicle_types[["first_arc", "first_road"]])) > 1:
         return np.ones(BUCKETS + 1)
     origins, leaves = (
         1 + np.arange(BUCKETS + 1) % (size - 1),
@@ -211,12 +215,19 @@ def _has_holds(instance: Instance) -> bool:
 
 def _hour_matters(problem: RoutingProblem) -> bool:
     """Without traffic, a route's departure changes nothing but its duration."""
-    objective, kinds = problem.objective, problem.model.views
+    objective, views = problem.objective, problem.model.views
     rules = [
         (k.vehicle["source"] != STATIC, k.vehicle["timing"]["duration"], k.vehicle["max_duration"] < NEVER)
-        for k in kinds
+        for k in views
     ]
-    return bool(np.any(rules) or objective.spread or objective.longest or objective.front or objective.terms)
+    return bool(
+        np.any(rules)
+        or objective.spread
+        or objective.longest
+        or objective.front
+        or objective.terms
+        or problem.model.has_schedule_rules
+    )
 
 
 def _bulk(instance: Instance, model: Model, drive: float) -> Floats:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdvrp.algorithms.common.team import Team
 from tdvrp.algorithms.engine.chain import Chain
 from tdvrp.algorithms.engine.state.vehicles import vehicles_for
+from tdvrp.algorithms.engine.team import Team
 from tdvrp.algorithms.recombination.lp_relaxation import Partition, relax
 from tdvrp.algorithms.recombination.set_partitioning import cheapest_cover
 from tdvrp.basics.checks import Floats, Ints
@@ -107,7 +107,7 @@ def _partition(chain: Chain, pooled: Pooled) -> Partition:
     rows = np.column_stack([pooled.kinds.astype(np.int32), row_of.take(pooled.stops, mode="clip")])
     unserved = np.full((optional.sum(), rows.shape[1]), -1, np.int32)
     unserved[:, 0], unserved[:, 1] = kinds - 1, kinds + own[optional]
-    fewest = np.r_[fleet * bool(chain.model.vehicle["idle_excess"]), 0, needed | optional].astype(float)
+    fewest = np.r_[fleet * chain.data.uses_all_vehicles, 0, needed | optional].astype(float)
     most = np.r_[np.minimum(fleet, chain.state["fleet"]), chain.customers, fewest[kinds:]]
     return Partition(
         np.vstack([unserved, rows]), np.r_[np.zeros(len(unserved)), pooled.costs], fewest, most, kinds
@@ -118,4 +118,4 @@ def _encoded(chain: Chain, routes: Ints, kinds: Ints) -> Ints:
     plan: list[list[int]] = [[] for _ in range(chain.vehicles)]
     for vehicle, stops in zip(vehicles_for(chain.model, kinds), routes, strict=True):
         plan[vehicle] = stops[stops != _NO_STOP].tolist()
-    return encode_for(plan, chain.customers, chain.vehicles, chain.data.reloads)
+    return encode_for(plan, chain.customers, chain.vehicles, chain.model.has_reloads)

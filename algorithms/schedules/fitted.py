@@ -8,9 +8,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from tdvrp.algorithms.common.team import Team
 from tdvrp.algorithms.engine.absence_search import needs_absence_search
 from tdvrp.algorithms.engine.chain import Chain
+from tdvrp.algorithms.engine.team import Team
 from tdvrp.algorithms.recombination.route_pool import recombine
 from tdvrp.algorithms.schedules.budget import Budget
 from tdvrp.algorithms.schedules.fleet_minimisation import BEGIN, FleetMinimisation, is_dear
@@ -67,11 +67,11 @@ class FittedSchedule:
     warm: bool = field(default=False, init=False)
     """The search begins from a plan worth keeping, which the first cooling must not melt."""
     tight: bool = field(default=False, init=False)
-    """No feasible plan came quickly. Until there is one, three steps in four go to squeezing."""
+    """No feasible plan came quickly. Until there is one, three steps in four go to an `AbsenceSearch`."""
     astray: dict[int, int] = field(default_factory=dict, init=False)
     origin: tuple[float, int] = field(default=(0.0, 0), init=False)
     """The share of the budget that was spent before the first step, and the moves tried by then."""
-    shrinking: FleetMinimisation | None = field(default=None, init=False)
+    minimisation: FleetMinimisation | None = field(default=None, init=False)
     """Unless that is over."""
     steps: int = field(default=0, init=False)
     stages: list[Stage] = field(default_factory=list, init=False)
@@ -80,7 +80,7 @@ class FittedSchedule:
         checks.positive("algorithm.start_temperature", self.start_temperature)
         checks.positive("algorithm.end_temperature", self.end_temperature, self.start_temperature)
         checks.flag("algorithm.recombine", self.recombine)
-        self.shrinking = FleetMinimisation(self._mild_heat(), self.end_temperature)
+        self.minimisation = FleetMinimisation(self._mild_heat(), self.end_temperature)
 
     def step(self, team: Team, budget: Budget) -> None:
         """Run one temperature step, and whatever is due before it."""
@@ -96,8 +96,8 @@ class FittedSchedule:
             and leader.iterations > PATIENCE * leader.customers
             and self.steps % 4
         ):
-            self._squeeze(team, budget, moves)
-        elif not self._shrink(team, budget, moves):
+            self._search_with_absences(team, budget, moves)
+        elif not self._minimise_fleet(team, budget, moves):
             while self.stages and budget.done > self.stages[0].end:
                 self._finish(self.stages.pop(0), team, budget)
             self._anneal(team, budget, moves)
@@ -119,23 +119,23 @@ class FittedSchedule:
         else:
             team.each(lambda chain: chain.anneal(temperature * chain.scale, chain.step, moves))
 
-    def _shrink(self, team: Team, budget: Budget, moves: int) -> bool:
+    def _minimise_fleet(self, team: Team, budget: Budget, moves: int) -> bool:
         """Give the generation to `FleetMinimisation`, if it is time. Afterwards, the rest is laid out anew."""
-        if self.shrinking is None or budget.done < BEGIN or team.leader.record[0]:
+        if self.minimisation is None or budget.done < BEGIN or team.leader.record[0]:
             return False
-        if not self.shrinking.fleet and not is_dear(team.leader):
-            self.shrinking = None
+        if not self.minimisation.fleet and not is_dear(team.leader):
+            self.minimisation = None
             return False
-        if self.shrinking.step(team, budget.done, moves):
+        if self.minimisation.step(team, budget.done, moves):
             return True
-        self.tight, self.shrinking = self.tight or self.shrinking.shrunk, None
+        self.tight, self.minimisation = self.tight or self.minimisation.shrunk, None
         self.stages = self._plan(team.leader, budget, budget.done % 1)
         return False
 
-    def _squeeze(self, team: Team, budget: Budget, moves: int) -> None:
+    def _search_with_absences(self, team: Team, budget: Budget, moves: int) -> None:
         """Once that finds a plan, the rest of the budget is laid out anew."""
         self.tight = True
-        team.squeeze(team.leader.step, moves)
+        team.search_with_absences(team.leader.step, moves)
         if not team.leader.record[0]:
             team.adopt(team.leader.best)
             self.stages = self._plan(team.leader, budget, budget.done % 1)

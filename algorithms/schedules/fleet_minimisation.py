@@ -1,15 +1,17 @@
 """Where vehicles are dear, try to do with one fewer, again and again.
 
 Annealing alone seldom closes a route when windows are tight: its last few customers fit nowhere until many
-others have moved. So they are left out for a while instead, and a `AbsenceSearch` makes room for them.
+others have moved. So they are left out for a while instead, and an `AbsenceSearch` makes room for them.
 """
 
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from tdvrp.algorithms.common.team import Team
 from tdvrp.algorithms.engine.chain import Chain
+from tdvrp.algorithms.engine.team import Team
+from tdvrp.basics.checks import Floats
+from tdvrp.kernels.model import NEVER
 
 BEGIN, END = 0.05, 0.35
 """The shares of the budget between which it is tried."""
@@ -23,16 +25,21 @@ POLISH = 8
 
 def is_dear(chain: Chain) -> bool:
     """Whether much of the plan's cost is that of its vehicles, which are alike and need not all drive."""
-    kinds, routes = chain.model.views, chain.plan.routes[:-1][chain.plan.routes["used"][:-1]]
-    prices = np.array([kind.vehicle["weights"]["vehicles"] for kind in kinds])[routes["vehicle_type"]]
-    alike = len({kind.vehicle["capacity"] for kind in kinds}) == 1 and not chain.model.vehicle["idle_excess"]
+    routes = chain.plan.routes[chain.plan.routes["length"] > 0]
+    prices = chain.model.vehicle_types["weights"]["vehicles"][routes["vehicle_type"]]
+    alike = not chain.data.uses_all_vehicles and not np.ptp(_capacities(chain))
     return alike and not chain.data.has_choices and prices.sum() * (1 + DEAR) > DEAR * routes["cost"].sum()
 
 
 def has_spare_room(chain: Chain) -> bool:
     """Whether the plan is feasible, and its load would fit into one vehicle fewer."""
     load = chain.plan.routes["load"][:-1].sum()
-    return chain.feasible and chain.used > 1 and load <= (chain.used - 1) * chain.model.vehicle["capacity"]
+    return chain.feasible and chain.used > 1 and load <= (chain.used - 1) * _capacities(chain)[0]
+
+
+def _capacities(chain: Chain) -> Floats:
+    """What bounds the sum of a route's demands, for each type of vehicle."""
+    return np.full(1, NEVER) if chain.model.has_cargo else chain.model.holds["capacity"][:, 0]
 
 
 @dataclass
@@ -62,7 +69,7 @@ class FleetMinimisation:
             temperature = self.polish.pop()
             team.each(lambda chain: chain.anneal(temperature * chain.scale, chain.step, moves))
             return bool(self.polish) or team.leader.record < self.record or self._end(team)
-        team.squeeze(team.leader.step, moves, self.fleet)
+        team.search_with_absences(team.leader.step, moves, self.fleet)
         if found := [chain for chain in team.chains if chain.used <= self.fleet]:
             _cap(team, self.fleet)
             team.adopt(found[0].current)

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tdvrp.algorithms.common.archive import archived, consolidate
-from tdvrp.algorithms.common.team import Team
 from tdvrp.algorithms.engine.chain import Chain
 from tdvrp.algorithms.engine.large_start import construct_large
+from tdvrp.algorithms.engine.team import Team
 from tdvrp.algorithms.schedules.budget import Budget
 from tdvrp.algorithms.schedules.fitted import FittedSchedule
 from tdvrp.algorithms.schedules.in_parts import PartsSchedule

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tdvrp.algorithms.common.team import Team
 from tdvrp.algorithms.engine.absence_search import needs_absence_search
 from tdvrp.algorithms.engine.chain import STEP, Chain
+from tdvrp.algorithms.engine.team import Team
 from tdvrp.algorithms.schedules.budget import Budget
 from tdvrp.algorithms.schedules.decomposition import Part, free_customers, part_around
 from tdvrp.algorithms.schedules.fitted import FittedSchedule
@@ -82,7 +82,7 @@ class PartsSchedule:
             return
         self.opening = None
         if needs_absence_search(whole) and self.visits.mean() > 2 and self.steps % 2:
-            team.squeeze(7 * whole.step, budget.moves_each(1))
+            team.search_with_absences(7 * whole.step, budget.moves_each(1))
             return
         x, parts = whole.current, self.threads * each
         for _ in range(parts):
@@ -126,7 +126,7 @@ class PartsSchedule:
         routes, n = whole.plan.routes, whole.customers
         ranks = np.where(free_customers(n, busy), self.visits + whole.rng.random(n), np.inf)
         if not whole.feasible and whole.rng.random() < 0.75:
-            ranks[(routes["overload"] + routes["overtime"])[drivers_of(x, whole.vehicles)] > 0] -= 1e9
+            ranks[routes["excess"][drivers_of(x, whole.vehicles)] > 0] -= 1e9
         return int(np.argmin(ranks)) + 1
 
     def _cooling(self, part: Part, rng: np.random.Generator, moves: float, until: float) -> Cooling:

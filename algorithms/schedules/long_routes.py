@@ -1,4 +1,4 @@
-"""Put long routes into a better order than ruins find. What `reordering` proposes, the evaluator judges."""
+"""Put long routes into a better order than ruins find. What `lin_kernighan` proposes, the evaluator judges."""
 
 import numpy as np
 
@@ -23,13 +23,13 @@ def reorder_long_routes(chain: Chain, work: float, seconds: float) -> None:
     chain.load(x := chain.best)
     before, n = chain.plan.routes[:-1].copy(), chain.customers
     drivers, order = x[n:][x[:n] - 1], x[:n].copy()
-    for vehicle in np.flatnonzero(before["stops"] >= SHORTEST).tolist():
+    for vehicle in np.flatnonzero(before["length"] >= SHORTEST).tolist():
         stops = order[drivers == vehicle]
         share = min(work * (len(stops) / FULL) ** 2, 2 * work, 5e8 * seconds) * len(stops) / n
         order[drivers == vehicle] = _reordered(chain, vehicle, stops, int(share))
     chain.load(np.r_[order, x[n:]])
     after = chain.plan.routes[:-1]
-    worse = np.any([after[name] > before[name] for name in ("cost", "overload", "overtime")], axis=0)
+    worse = np.any([after[name] > before[name] for name in ("cost", "excess")], axis=0)
     if worse.any():
         chain.load(np.r_[np.where(np.r_[worse, False][drivers], x[:n], order), x[n:]])
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdvrp.algorithms.common.team import Team
 from tdvrp.algorithms.engine.absence_search import AbsenceSearch
 from tdvrp.algorithms.engine.chain import ENDLESS, STEP, Chain
+from tdvrp.algorithms.engine.team import Team
 from tdvrp.algorithms.recombination.route_pool import pool_size, recombine
 from tdvrp.algorithms.schedules.decomposition import Part
 from tdvrp.algorithms.schedules.fleet_minimisation import has_spare_room, is_dear
@@ -48,8 +48,8 @@ def team_for(part: Part, whole: Chain, cooling: Cooling) -> Team:
     chain.set_weights(whole.model.weights)
     chain.reset_penalties()
     others = np.delete(whole.plan.routes[:-1], part.vehicles)
-    chain.state["shortest_elsewhere"] = others["duration"][others["used"]].min(initial=NEVER)
-    chain.state["longest_elsewhere"] = others["duration"][others["used"]].max(initial=0.0)
+    chain.state["shortest_elsewhere"] = others["duration"][others["length"] > 0].min(initial=NEVER)
+    chain.state["longest_elsewhere"] = others["duration"][others["length"] > 0].max(initial=0.0)
     return Team([chain])
 
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from tdvrp.algorithms.common.team import Team
 from tdvrp.algorithms.engine.chain import ENDLESS, Chain
+from tdvrp.algorithms.engine.team import Team
 from tdvrp.algorithms.schedules.budget import Budget
 from tdvrp.basics import checks
 

@@ -13,7 +13,6 @@ from tdvrp.domain.features import Mask
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.traffic import NO_ROAD
 from tdvrp.domain.vehicles import Vehicle
-from tdvrp.jit.decorators import Table
 from tdvrp.kernels.model import NEVER, Model
 from tdvrp.kernels.travel.batch import arcs_between, arrivals_from, latest_leaves_for
 
@@ -52,12 +51,10 @@ class Bounds:
 
     @cached_property
     def stays(self) -> Floats:
-        """The least time spent at a node. Its set-up is certain only if it has its place to itself."""
+        """The least time spent at a node."""
         nodes = self.model.nodes
-        if not self.model.rich:
-            return nodes["service"].copy()
-        _, place, sharing = np.unique(nodes["place"], return_inverse=True, return_counts=True)
-        return nodes["service"] + nodes["setup"] * (sharing[place] == 1)
+        sets_up = self._before != np.arange(len(nodes))
+        return nodes["service"] + (nodes["setup"] * sets_up if self.model.rich else 0.0)
 
     @cached_property
     def has_gaps(self) -> bool:
@@ -74,7 +71,7 @@ class Bounds:
         """The earliest arrival of a vehicle that leaves `node` at that time."""
         labels = np.empty(len(self.opens))
         arrivals_from(self.model, node, leave, labels)
-        earliest_arrivals(self.model, self.opens, self.stays, labels, self._on_the_way(), labels.copy())
+        earliest_arrivals(self.model, self._before, labels, self._on_the_way(), labels.copy())
         return labels
 
     @cached_property
@@ -88,19 +85,16 @@ class Bounds:
 
     def finishes(self, arrivals: Floats) -> Floats:
         """The earliest end of service after these arrivals, and any wait for the next window."""
-        begins = np.maximum(arrivals, self.opens)
-        if self.model.rich:
-            owners, gaps = self._gaps
-            missed = begins[owners] > gaps["start"] + SLACK
-            np.maximum.at(begins, owners[missed], gaps["end"][missed])
-        return begins + self.stays
+        finishes = np.empty(len(arrivals))
+        earliest_arrivals(self.model, self._before, arrivals, np.zeros(len(arrivals), bool), finishes)
+        return finishes
 
     def leaves(self) -> Floats:
         """The last moment to leave and still finish the route in time."""
         if (key := ("leaves", self.row["schedule"], self.reloads)) not in self.known:
             self.known[key] = labels = np.empty(len(self.opens))
             latest_leaves_for(self.model, self.destination, self.closes[self.destination] + SLACK, labels)
-            latest_departures(self.model, self.closes, self.stays, labels, self._on_the_way(), labels.copy())
+            latest_departures(self.model, self._before, labels, self._on_the_way(), labels.copy())
         return self.known[key]
 
     def ways_through(self, measure: Measure) -> Floats:
@@ -135,11 +129,11 @@ class Bounds:
         return self.known[key] * (self.row["pace"] if measure == "fastest" else 1.0)
 
     @cached_property
-    def _gaps(self) -> tuple[Ints, Table]:
-        """The times between two windows of a node, and whose each is. Those of breaks come after them."""
-        nodes = self.model.nodes
-        owners = np.repeat(np.arange(len(nodes)), nodes["last_gap"] - nodes["first_gap"])
-        return owners, self.model.gaps[: len(owners)]
+    def _before(self) -> Ints:
+        """A node to reach each from. Its set-up is certain only if it has its place to itself."""
+        places = self.model.nodes["place"] if self.model.rich else np.zeros(len(self.opens))
+        _, place, sharing = np.unique(places, return_inverse=True, return_counts=True)
+        return np.where(sharing[place] == 1, self.origin, np.arange(len(places)))
 
     def _on_the_way(self) -> Mask:
         nodes = np.zeros(len(self.opens), dtype=bool)

@@ -9,6 +9,7 @@ import numpy as np
 
 from tdvrp.jit.decorators import Table, inline, kernel
 from tdvrp.kernels.model import Model
+from tdvrp.kernels.timing.stop import NO_HOLD, step_backward, step_forward
 from tdvrp.kernels.travel.batch import arrivals_from, latest_leaves_for
 
 SLACK = 1e-6
@@ -24,25 +25,34 @@ def shorten(lengths: Callable[[int], Table], labels: Table, waiting: Table) -> N
 
 
 @kernel
-def earliest_arrivals(
-    model: Model, opens: Table, stays: Table, arrivals: Table, waiting: Table, row: Table
-) -> None:
-    """Bring each arrival forward to the earliest."""
+def earliest_arrivals(model: Model, before: Table, arrivals: Table, waiting: Table, row: Table) -> None:
+    """Bring each arrival forward to the earliest, and leave in `row` when each node is then done.
+
+    A node is timed as if it were reached from its entry in `before`, which decides its set-up.
+    """
     node = _settle_next(arrivals, arrivals, waiting, 1.0)
     while node >= 0:
-        arrivals_from(model, node, max(arrivals[node], opens[node]) + stays[node], row)
+        arrivals_from(model, node, _finish(model, before, node, arrivals[node]), row)
         node = _settle_next(arrivals, row, waiting, 1.0)
+    for node in range(len(row)):
+        row[node] = _finish(model, before, node, arrivals[node])
 
 
 @kernel
-def latest_departures(
-    model: Model, closes: Table, stays: Table, leaves: Table, waiting: Table, row: Table
-) -> None:
+def latest_departures(model: Model, before: Table, leaves: Table, waiting: Table, row: Table) -> None:
     """Put each leaving off to the latest."""
     node = _settle_next(leaves, leaves, waiting, -1.0)
     while node >= 0:
-        latest_leaves_for(model, node, min(leaves[node] - stays[node], closes[node]) + SLACK, row)
+        latest, late = step_backward(model, before[node], model.nodes[node], leaves[node] + SLACK, NO_HOLD)
+        latest_leaves_for(model, node, latest - late + SLACK, row)
         node = _settle_next(leaves, row, waiting, -1.0)
+
+
+@inline
+def _finish(model: Model, before: Table, node: int, arrive: float) -> float:
+    """An arrival that misses a window by no more than rounding is taken to be in time for it."""
+    times = step_forward(model, before[node], model.nodes[node], arrive - SLACK, NO_HOLD)
+    return max(times.begins, min(arrive, times.closes + times.late)) + times.stay
 
 
 @inline

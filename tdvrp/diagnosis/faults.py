@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 from tdvrp.diagnosis.left_out import count_left_out
-from tdvrp.evaluation.packing import build_model
+from tdvrp.domain.violation import Violation
 from tdvrp.evaluation.solution import Solution
-from tdvrp.evaluation.violations import faults_by_route
 
 
 class Faults(NamedTuple):
@@ -17,24 +16,17 @@ class Faults(NamedTuple):
     """Worded to follow the vehicle's name."""
 
 
-def breaches(solution: Solution) -> list[str]:
+def breaches(solution: Solution) -> list[Violation]:
     """The violations that keep a plan from being driven. A stop that is not served is none of them."""
-    absences = {f"{solution.instance.label(stop)} is not served" for stop in solution.left_out}
-    return [
-        violation
-        for violation in solution.violations
-        if violation not in absences and not violation.endswith("exactly one must be served, not 0")
-    ]
+    return [found for found in solution.violations if found.vehicle is not None or found.kind != "unserved"]
 
 
 def faults(solution: Solution) -> Faults:
     """The breaches of the whole plan, and those of each route."""
-    if not (found := breaches(solution)):
-        return Faults([], [[] for _ in solution.routes])
-    model = build_model(solution.instance, solution.pricing)
-    days = zip(solution.schedules, solution.breaks, strict=True)
-    own = faults_by_route(solution.instance, model, dict(zip(solution.vehicle_numbers, days, strict=True)))
-    return Faults(found[: len(found) - sum(map(len, own))], own)
+    own: dict[int | None, list[str]] = {number: [] for number in (None, *solution.vehicle_numbers)}
+    for violation in breaches(solution):
+        own[violation.vehicle].append(violation.predicate)
+    return Faults(own.pop(None), [*own.values()])
 
 
 def verdict(solution: Solution) -> str:

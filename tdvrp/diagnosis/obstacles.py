@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from tdvrp.basics.checks import Floats, Ints
+from tdvrp.constraints.backhauls import BACKHAUL, LINEHAUL
 from tdvrp.diagnosis.bounds import Bounds
 from tdvrp.diagnosis.detours import SLACK
 from tdvrp.domain import features
 from tdvrp.domain.traffic import NO_ROAD
 from tdvrp.domain.units import show_load
-from tdvrp.kernels.eligibility import BACKHAUL, LINEHAUL
 from tdvrp.kernels.model import NEVER
 
 ROOM = 1 + 1e-9
@@ -54,7 +54,9 @@ def no_turn(bounds: Bounds, stops: Ints) -> Found:
     if not most:
         obstacle = Obstacle("is a stop too many", "the vehicle may make none")
         yield from ((stop, obstacle) for stop in stops.tolist())
-    elif bounds.instance.backhauls_last and (most < 2 or nodes["barred"][nodes["stage"] == LINEHAUL].all()):
+    elif bounds.instance.backhauls_last and (
+        most < 2 or nodes["forbidden"][nodes["stage"] == LINEHAUL].all()
+    ):
         obstacle = Obstacle("is a backhaul with no delivery before it", "a route must begin with a delivery")
         yield from ((stop, obstacle) for stop in stops[nodes["stage"][stops] == BACKHAUL].tolist())
 

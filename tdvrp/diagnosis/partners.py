@@ -18,9 +18,9 @@ def partners_of(instance: Instance) -> dict[int, int]:
     return {stop: other for pair in instance.shipments or () for stop, other in (pair, pair[::-1])}
 
 
-def barred(model: Model) -> Mask:
+def forbidden(model: Model) -> Mask:
     """For each node, whether a kind of vehicle may not serve it, or may not serve its partner."""
-    own, partner = model.nodes["barred"], model.nodes["partner"]
+    own, partner = model.nodes["forbidden"], model.nodes["partner"]
     return own | (own[partner] & (partner > 0))
 
 

@@ -37,7 +37,7 @@ def why_unservable(instance: Instance, model: Model, stops: Iterable[int]) -> di
     """
     refused = _refused_by_all(bounds_by_type(instance, model), suspects(instance, model, stops))
     return {
-        stop: _summed_up(instance, refusals) if refusals else _why_barred(instance, stop)
+        stop: _summed_up(instance, refusals) if refusals else _why_forbidden(instance, stop)
         for stop, refusals in refused.items()
     }
 
@@ -51,7 +51,7 @@ def suspects(instance: Instance, model: Model, stops: Iterable[int]) -> Ints:
 def _refused_by_all(kinds: list[Bounds], stops: Ints) -> dict[int, list[Refusal]]:
     refusals: dict[int, list[Refusal]] = {stop: [] for stop in stops.tolist()}
     for kind in kinds:
-        allowed = stops[~partners.barred(kind.model)[stops]] if kind.model.rich else stops
+        allowed = stops[~partners.forbidden(kind.model)[stops]] if kind.model.rich else stops
         found = _first_obstacles(kind, allowed)
         for stop, obstacle in found.items():
             refusals[stop].append((kind, obstacle))
@@ -68,7 +68,7 @@ def _first_obstacles(bounds: Bounds, stops: Ints) -> dict[int, Obstacle]:
     return dict(partners.stranded(bounds.instance, found)) | found
 
 
-def _why_barred(instance: Instance, stop: int) -> str:
+def _why_forbidden(instance: Instance, stop: int) -> str:
     known = {skill for vehicle in instance.fleet for skill in vehicle.skills}
     wanted = instance.skills[stop] if instance.skills else ()
     if unknown := [skill for skill in wanted if skill not in known]:
@@ -76,7 +76,7 @@ def _why_barred(instance: Instance, stop: int) -> str:
     if not (able := features.may_serve(instance))[:, stop].any():
         return "has no vehicle that is allowed to serve it" + " and has all of its skills" * bool(wanted)
     partner = partners.partners_of(instance)[stop]
-    why = "shares no vehicle with it" if able[:, partner].any() else _why_barred(instance, partner)
+    why = "shares no vehicle with it" if able[:, partner].any() else _why_forbidden(instance, partner)
     return f"goes with {instance.label(partner)}, which {why}"
 
 

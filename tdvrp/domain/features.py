@@ -61,6 +61,12 @@ def goods(instance: "Instance") -> tuple[Floats, Floats]:
     return deliveries, pickups.reshape(deliveries.shape)
 
 
+def typical_demand(instance: "Instance") -> float:
+    """The mean of what a customer gets or hands over, in the first dimension that is in use; or else 1."""
+    totals = np.maximum(*goods(instance)).sum(axis=0)
+    return float(totals[np.argmax(totals > 0)]) / instance.customers or 1.0
+
+
 def has_cargo(instance: "Instance") -> bool:
     """Whether a route's highest load can be other than the sum of its demands in the first dimension."""
     several = instance.demands.ndim > 1

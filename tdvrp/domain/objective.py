@@ -53,6 +53,25 @@ class Term:
         checks.settle(self, weight=checks.number(f"objective.terms.{self.name}.weight", self.weight))
 
 
+@dataclass(frozen=True)
+class Constraint:
+    """A constraint of the user's: `function(stops, vehicle)`, which numba compiles, must be 0 on every route.
+
+    Attributes:
+        name: What its violations call it, and their `kind`.
+        function: Takes what a `Term`'s does, and returns by how much the route breaks the constraint.
+            None in a plan that was read from a file.
+    """
+
+    name: str
+    function: Callable[..., float] | None
+
+    def __post_init__(self) -> None:
+        checks.text("a constraint's name", self.name)
+        if self.function is not None and not callable(self.function):
+            raise InputError(f"the constraint {self.name} needs a function, not {self.function!r:.40}")
+
+
 @dataclass(frozen=True, kw_only=True)
 class Objective:
     """Weights for the terms of the cost.
@@ -73,6 +92,7 @@ class Objective:
             wherever they can. A plan is judged by the real windows alone.
         leave_by: A free departure is put off beyond this time only to save at least half as much time.
         terms: Up to three of the user's own, each with its weight.
+        constraints: The user's own, which a feasible plan keeps beside those of the instance.
     """
 
     travel_time: float = 0.0
@@ -88,6 +108,7 @@ class Objective:
     margin: float = checks.extra(0.0)
     leave_by: float | None = checks.extra()
     terms: tuple[Term, ...] = checks.extra(())
+    constraints: tuple[Constraint, ...] = checks.extra(())
 
     def __post_init__(self) -> None:
         weights = {term: checks.number(f"objective.{term}", getattr(self, term)) for term in ALL_TERMS}
@@ -112,6 +133,7 @@ class Objective:
             weights = {term: float(term in self.front) for term in weights}
             terms = tuple(replace(term, weight=float(term.name in self.front)) for term in terms)
         checks.settle(self, front=tuple(self.front), terms=terms, **weights)
+        checks.settle(self, constraints=_checked_constraints(self.constraints))
 
     @classmethod
     def of(cls, objective: "Objective | str") -> "Objective":
@@ -154,6 +176,13 @@ def _checked_terms(terms: object) -> tuple[Term, ...]:
     return tuple(terms)
 
 
+def _checked_constraints(given: object) -> tuple[Constraint, ...]:
+    if not isinstance(given, list | tuple) or not all(isinstance(own, Constraint) for own in given):
+        raise InputError(f"objective.constraints must be a list of tdvrp.Constraint, not {given!r:.40}")
+    checks.distinct("the constraint's name", [own.name for own in given])
+    return tuple(given)
+
+
 def suggested(instance: Instance) -> tuple[str, Objective]:
     """The objective that applies to an instance when none is named, and the preset that it is made from."""
     source = instance.provenance
@@ -170,10 +199,10 @@ def objective_for(instance: Instance, named: Objective | str | None) -> Objectiv
     real_day = instance.provenance is not None and instance.provenance.real_day
     if isinstance(named, str) and real_day and not instance.free_departure:  # Its planner said so.
         objective = replace(objective, free_departure=None)
-    for term in objective.terms:
-        if term.function is None:
+    for role, own in (("term", objective.terms), ("constraint", objective.constraints)):
+        for name in (entry.name for entry in own if entry.function is None):
             raise InputError(
-                f"a file holds no code, so the term {term.name} cannot be measured; name an objective"
+                f"a file holds no code, so the {role} {name} cannot be measured; name an objective"
             )
     weighed = [term for term in ALL_TERMS if getattr(objective, term)]
     if weighed == ["distance"] and not objective.terms and not features.knows_distances(instance):

@@ -38,12 +38,11 @@ class Rest(NamedTuple):
     """By how much its start missed its last window."""
 
 
-def read_log(instance: Instance, route: Sequence[int], log: np.ndarray) -> tuple[list[Stop], list[Rest]]:
+def read_lines(written: np.ndarray, stops: int) -> tuple[list[Stop], list[Rest]]:
     """A route's schedule and breaks, from the evaluator's lines for its ends and stops, then its breaks."""
-    lines, rests = log[: len(route) + 2], log[len(route) + 2 :]
-    nodes = len(instance.demands)
-    skipped = int(lines["node"][0] >= nodes)
-    return [Stop(*line) for line in lines.tolist() if line[0] < nodes], [
+    lines, rests = written[: stops + 2], written[stops + 2 :]
+    skipped = int(lines["node"][0] < 0)  # An open end has no line.
+    return [Stop(*line) for line in lines.tolist() if line[0] >= 0], [
         Rest(leg + 1 - skipped, halt, halt + wait, end, late)
         for leg, halt, wait, end, late, *_ in rests.tolist()
     ]

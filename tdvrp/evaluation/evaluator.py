@@ -1,167 +1,190 @@
-"""The one evaluator: it prices a route, a plan or a whole population."""
+"""The one evaluator: it prices a plan or a whole population, and measures its excess under every rule."""
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from tdvrp.basics.checks import Floats
-from tdvrp.basics.limits import MAX_BREAKS
+from tdvrp.basics.checks import Floats, Ints
+from tdvrp.basics.errors import InputError
+from tdvrp.constraints.combined import measure_plan, measure_route
+from tdvrp.constraints.rule import FlatPlan
 from tdvrp.jit.decorators import Table, inline, internal, kernel
-from tdvrp.kernels.eligibility import breaches
-from tdvrp.kernels.loads import cargo_excess
-from tdvrp.kernels.model import COST_TERMS, FIRST_USER_TERM, LINE, LONGEST, NEVER, SPREAD, Model, for_type
-from tdvrp.kernels.omissions import charge_omissions
-from tdvrp.kernels.shipments import count_stranded
-from tdvrp.kernels.timing.break_curves import best_departure_with_breaks
-from tdvrp.kernels.timing.breaks import drive_with_breaks
-from tdvrp.kernels.timing.departure import best_departure
-from tdvrp.kernels.timing.releases import depot_node, earliest_departure, hold_at
-from tdvrp.kernels.timing.schedule import log_breaks, log_route, measure_terms
-from tdvrp.kernels.totals import (
-    RouteTotals,
-    add_totals,
-    beyond,
-    idle_totals,
-    load_excess,
-    serve,
-    time_excess,
-    totals_at_start,
+from tdvrp.kernels.model import (
+    COST_TERMS,
+    FIRST_USER_TERM,
+    FORFEIT,
+    LINE,
+    LONGEST,
+    NEVER,
+    PRIORITY,
+    SPREAD,
+    Model,
+    depot_node,
+    for_type,
 )
-from tdvrp.kernels.travel.arcs import arrival
+from tdvrp.kernels.timing.breaks import write_breaks
+from tdvrp.kernels.timing.route import call_on_schedule, departure_of, drive, write_schedule
+from tdvrp.kernels.totals import add_to_terms
 
-LOAD, TIME = range(2)
-"""The columns of a plan's excess: in what is carried by whom, and in time and distance."""
-
-
-@internal
-def drive(model: Model, stops: Table, departure: float) -> RouteTotals:
-    """The whole trip of a route that leaves at `departure`."""
-    if not len(stops):
-        return idle_totals()
-    trip, here, leave = totals_at_start(model), model.vehicle.origin, departure
-    if model.rich:  # A release can hold it until its depot has closed.
-        late = beyond(departure, model.nodes[here].closes, model.time_slack)
-        trip = RouteTotals(0, 0.0, 0.0, 0.0, model.vehicle.loading, late, 0.0)
-        if model.vehicle.breaks:
-            return drive_with_breaks(model, stops, trip, departure)
-    for k in range(len(stops) + 1):
-        there = stops[k] if k < len(stops) else model.vehicle.destination
-        arrive = arrival(model, here, there, leave)
-        trip, leave = serve(
-            model, trip, here, there, (leave, arrive, arrive - leave), hold_at(model, stops, k)
-        )
-        here = there
-    return trip
+_NO_POPULATION = np.zeros((0, 0), np.int64)
 
 
-@inline
-def departure_of(model: Model, stops: Table) -> float:
-    """When the objective has this route leave."""
-    if not (model.free_departure and len(stops)):
-        return earliest_departure(model, stops)
-    if model.has_breaks and model.vehicle.breaks:
-        return best_departure_with_breaks(model, stops)
-    return best_departure(model, stops)
+class Priced(NamedTuple):
+    """What the evaluator says of one plan."""
+
+    terms: Floats
+    """The `COST_TERMS`."""
+    excess: Floats
+    """Vehicle x rule, and a last row for the rules on the whole plan."""
+    schedules: list[Table]
+    """For each route that has stops, a `LINE` for each end and stop, and then for each break."""
 
 
-@internal
-def misfit(model: Model, stops: Table) -> float:
-    """The excess of load that `load_excess` cannot see, since it takes more than a route's totals."""
-    excess = 0.0
-    if model.has_cargo:
-        excess += cargo_excess(model, stops)
-    if model.rich and model.vehicle.has_breaches:
-        excess += breaches(model, stops)
-    return excess
+def price_routes(model: Model, routes: Sequence[Sequence[int]], departures: Floats | None = None) -> Priced:
+    """Price the plan in which vehicle k drives route k. Without `departures`, the objective chooses them."""
+    stops, bounds = (
+        np.array([stop for route in routes for stop in route], np.int64),
+        np.cumsum([0, *map(len, routes)]),
+    )
+    plan = _flat_plan(
+        model, stops, bounds, np.full(len(routes), np.nan) if departures is None else departures
+    )
+    breaks = model.vehicle_types["breaks"][model.type_of.take(range(len(routes)), mode="clip")]
+    ends = np.cumsum([0, *(len(route) + 2 + own for route, own in zip(routes, breaks, strict=True) if route)])
+    lines = np.zeros(ends[-1], LINE)
+    terms, _, excess = _run(model.fork(len(stops)), _NO_POPULATION, plan, lines)
+    return Priced(terms[0], excess, [lines[first:end] for first, end in pairwise(ends)])
 
 
-class Routes(NamedTuple):
-    """A plan as arrays. Vehicle r drives `stops[bounds[r]:bounds[r + 1]]`, leaving at `times[r]`."""
+def price_population(model: Model, population: Ints, labels: int) -> tuple[Floats, Floats]:
+    """For each encoded plan, a row of the `COST_TERMS` and a row of its excess under each rule.
 
-    stops: Table
-    bounds: Table
-    times: Table
-    """Where this is NaN, the objective's choice is written."""
-    served: Table
-    """Scratch space, with an entry for each node."""
+    The `labels` are the vehicles, and one more if stops may be left out or vehicles reload.
+    """
+    stops, bounds = np.empty(2 * model.customers, np.int64), np.empty(labels + 1, np.int64)
+    plan = _flat_plan(model, stops, bounds, np.empty(model.fleet_size))
+    terms, excess, _ = _run(model, np.ascontiguousarray(population, np.int64), plan, np.zeros(0, LINE))
+    return terms, excess
 
 
-@internal
-def price_plan(model: Model, plan: Routes, terms: Table) -> tuple[float, float]:
-    """Fill `terms` with the columns of `COST_TERMS`, and return the excess of load and of time."""
-    stops, bounds, times, served = plan
-    overload, overtime, shortest, longest = 0.0, 0.0, NEVER, 0.0
-    terms[:] = 0.0
-    for r in range(max(len(times), model.fleet_size)):
-        trip, own = idle_totals(), for_type(model, model.type_of[min(r, model.fleet_size - 1)])
-        if r < len(times) and bounds[r + 1] > bounds[r]:
-            route = stops[bounds[r] : bounds[r + 1]]
-            if math.isnan(times[r]):
-                times[r] = departure_of(own, route)
-            trip = drive(own, route, times[r])
-            shortest, longest = min(shortest, trip.duration), max(longest, trip.duration)
-            if model.rich:
-                overload += misfit(own, route) + own.vehicle.breach * count_stranded(own, route, served)
-            if model.has_terms:
-                measure_terms(own, route, times[r])
-                for k in range(len(model.terms.table)):
-                    terms[FIRST_USER_TERM + k] += model.terms.table[k].value
-        add_totals(own, trip, terms)
-        overload += load_excess(own, trip.stops, trip.load)
-        overtime += time_excess(own, trip)
-    terms[SPREAD], terms[LONGEST] = max(longest - shortest, 0.0), longest
-    if model.rich:
-        overload += model.vehicle.breach * charge_omissions(model, stops[: bounds[len(times)]], served, terms)
-    return overload, overtime
+def _flat_plan(model: Model, stops: Ints, bounds: Ints, departures: Floats) -> FlatPlan:
+    return FlatPlan(stops, bounds, departures, *np.empty((2, len(model.nodes)), np.int64))
+
+
+def _run(model: Model, population: Ints, plan: FlatPlan, lines: Table) -> tuple[Floats, Floats, Floats]:
+    count, rules = 1 if population is _NO_POPULATION else len(population), len(model.excess_weights)
+    terms, excess = np.zeros((count, len(COST_TERMS))), np.zeros((count, rules))
+    by_route = np.zeros((max(len(plan.departures), model.fleet_size) + 1, rules))
+    invalid = _evaluate(model, population, plan, terms, excess, by_route, lines)
+    model.check_hooks()
+    if invalid >= 0:
+        n = model.customers
+        raise InputError(f"X[{invalid}] is not a permutation of 1..{n} followed by {n} vehicles")
+    return terms, excess, by_route
 
 
 @kernel
-def schedule_plan(model: Model, plan: Routes, terms: Table, log: Table) -> None:
-    """`price_plan`, with lines of `log` for each route that has stops, then for its breaks."""
-    price_plan(model, plan, terms)
-    first = 0
-    for r in range(len(plan.times)):
-        route = plan.stops[plan.bounds[r] : plan.bounds[r + 1]]
-        if len(route):
-            own, last = for_type(model, model.type_of[min(r, model.fleet_size - 1)]), first + len(route) + 2
-            if model.rich:
-                drive(own, route, plan.times[r])
-                log_breaks(own, log[last : last + own.vehicle.breaks])
-            log_route(own, route, plan.times[r], log[first:last])
-            first = last + own.vehicle.breaks
+def _evaluate(
+    model: Model,
+    population: Table,
+    plan: FlatPlan,
+    terms: Table,
+    excess: Table,
+    by_route: Table,
+    lines: Table,
+) -> int:
+    """Price each row of the population, or else `plan` as it is. Returns the first invalid row, or -1."""
+    for row in range(len(terms)):
+        if len(population) and not _decode(model, population[row], plan):
+            return row
+        if model.rich or not len(population):  # In a plain model, a valid row keeps every rule on the plan.
+            _count_visits(model, plan, terms[row])
+            measure_plan(model, plan, by_route[len(by_route) - 1])
+        _price_routes(model, plan, terms[row], by_route, lines)
+        for rule in range(excess.shape[1]):
+            excess[row, rule] = by_route[len(by_route) - 1, rule]
+        for rule in model.route_rules:
+            for r in range(len(by_route) - 1):
+                excess[row, rule] += by_route[r, rule]
+    return -1
 
 
-def tally_route(model: Model, route: Sequence[int]) -> Floats:
-    """The `COST_TERMS` of a plan in which the first vehicle drives this route, and no other drives."""
-    stops, terms = np.array(route, np.int64), np.zeros(len(COST_TERMS))
-    plan = Routes(stops, np.array([0, len(stops)]), np.full(1, np.nan), np.empty(len(model.nodes), np.int64))
-    schedule_plan(model, plan, terms, np.zeros(len(stops) + 2 + MAX_BREAKS, LINE))
-    model.terms.check()
-    return terms
+@inline
+def _price_routes(model: Model, plan: FlatPlan, terms: Table, excess: Table, lines: Table) -> None:
+    """A route beyond the fleet passes for one of the last vehicle. Schedules are written if there is room."""
+    shortest, longest, first = NEVER, 0.0, 0
+    for r in range(len(excess) - 1):
+        own, stops, departure = (
+            for_type(model, model.type_of[min(r, model.fleet_size - 1)]),
+            plan.stops[:0],
+            0.0,
+        )
+        if r < len(plan.departures):
+            stops, departure = plan.stops[plan.bounds[r] : plan.bounds[r + 1]], plan.departures[r]
+        departure = departure_of(own, stops) if math.isnan(departure) else departure
+        totals = drive(own, stops, departure)
+        add_to_terms(own, totals, terms)
+        measure_route(own, stops, totals, departure, excess[r])
+        if not len(stops):
+            continue
+        shortest, longest = min(shortest, totals.duration), max(longest, totals.duration)
+        if model.has_terms:
+            measure_terms(own, stops, departure)
+            for k in range(len(model.terms.table)):
+                terms[FIRST_USER_TERM + k] += model.terms.table[k].value
+        if len(lines):
+            end = first + len(stops) + 2
+            write_schedule(own, stops, departure, lines[first:end])
+            first = end + own.vehicle.breaks
+            write_breaks(own, lines[end:first])
+    terms[SPREAD], terms[LONGEST] = max(longest - shortest, 0.0), longest
 
 
 @internal
-def group_by_vehicle(model: Model, x: Table, stops: Table, bounds: Table) -> bool:
-    """Decode one row of the encoding into `stops` and `bounds`. False if it is not a valid row."""
-    n, vehicles = len(x) // 2, len(bounds) - 1
-    reloads = len(model.reloads) > 0 if model.rich else False
-    entries = vehicles * (1 + model.depots) if reloads else vehicles
-    stops[:n] = 0
-    bounds[:] = 0
+def measure_terms(model: Model, stops: Table, departure: float) -> None:
+    """Show a route's schedule to each term of the user's, and note its `value`."""
+    lines, terms = model.schedule[: len(stops) + 2], model.terms.table
+    write_schedule(model, stops, departure, lines)
+    for k in range(len(terms)):
+        terms[k].value = call_on_schedule(model, terms[k], lines)
+
+
+@inline
+def _count_visits(model: Model, plan: FlatPlan, terms: Table) -> None:
+    """Fill in the plan's `visits` and `places`, and charge for the stops that it leaves out."""
+    for node in range(len(plan.visits)):
+        plan.visits[node] = 0
+    for k in range(plan.bounds[len(plan.departures)]):
+        plan.visits[plan.stops[k]] += 1
+        plan.places[plan.stops[k]] = k
+    if model.rich:
+        for customer in range(1, model.customers + 1):
+            if not plan.visits[customer]:
+                terms[FORFEIT] += model.nodes[customer].prize
+                terms[PRIORITY] += model.nodes[customer].priority
+
+
+@inline
+def _decode(model: Model, x: Table, plan: FlatPlan) -> bool:
+    """Write one row of the encoding to `plan`. False if it is not a valid row."""
+    stops, bounds, n, labels = plan.stops, plan.bounds, model.customers, len(plan.bounds) - 1
+    entries = labels * (1 + model.depots) if model.has_reloads else labels
+    stops[:n], bounds[:], plan.departures[:] = 0, 0, math.nan
     for k in range(n):
         if not (1 <= x[k] <= n and 0 <= x[n + k] < entries) or stops[x[k] - 1]:
             return False
         stops[x[k] - 1] = 1
-        bounds[x[n + k] % vehicles if reloads else x[n + k]] += 1
-    for r in range(vehicles):
+        bounds[x[n + k] % labels if model.has_reloads else x[n + k]] += 1
+    for r in range(labels):
         bounds[r + 1] += bounds[r]
     for k in range(n - 1, -1, -1):
-        vehicle = x[n + x[k] - 1] % vehicles if reloads else x[n + x[k] - 1]
+        vehicle = x[n + x[k] - 1] % labels if model.has_reloads else x[n + x[k] - 1]
         bounds[vehicle] -= 1
         stops[bounds[vehicle]] = x[k]
-    if model.rich and reloads:
+    if model.has_reloads:
         _add_reloads(x[n:], stops, bounds)
     return True
 
@@ -179,17 +202,3 @@ def _add_reloads(entries: Table, stops: Table, bounds: Table) -> None:
             if k > first and entries[customer - 1] >= labels:
                 stops[count], count = depot_node(n, entries[customer - 1] // labels), count + 1
             stops[count], count = customer, count + 1
-
-
-@kernel
-def price_population(model: Model, population: Table, scratch: Routes, terms: Table, excess: Table) -> int:
-    """Fill a row of `terms` and `excess` for each encoded plan. Returns the first invalid row, or -1.
-
-    If stops may be left out, `scratch` has bounds for one more vehicle than it has times.
-    """
-    for row in range(len(population)):
-        if not group_by_vehicle(model, population[row], scratch.stops, scratch.bounds):
-            return row
-        scratch.times[:] = math.nan
-        excess[row, LOAD], excess[row, TIME] = price_plan(model, scratch, terms[row])
-    return -1

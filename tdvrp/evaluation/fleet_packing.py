@@ -12,7 +12,6 @@ from tdvrp.domain import features
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.stop_checks import Span
 from tdvrp.jit.decorators import Row, Table
-from tdvrp.kernels.eligibility import BACKHAUL, BREACH, LINEHAUL
 from tdvrp.kernels.model import (
     BREAK,
     GAP,
@@ -45,10 +44,6 @@ def add_needs(instance: Instance, nodes: Table) -> list[Span]:
     given["optional"][customers] = ~features.required(instance)[customers]
     for group in instance.groups or ():
         given["sibling"][[*group]], given["optional"][[*group]] = np.roll(group, -1), False
-    if instance.backhauls_last:
-        given["stage"][customers] = np.where(
-            features.goods(instance)[1][customers].any(axis=1), BACKHAUL, LINEHAUL
-        )
     _add_shipments(instance, nodes)
     gaps: list[Span] = []
     for node, windows in enumerate(instance.time_windows if isinstance(instance.time_windows, tuple) else ()):
@@ -106,9 +101,6 @@ def pack_loads(instance: Instance, types: Table, size: int) -> dict[str, Any]:
     total = totals[np.argmax(totals > 0)]
     holds["unit"] = total / np.where(totals > 0, totals, np.inf)
     has_cargo = features.has_cargo(instance)
-    types["breach"] = BREACH * (total / instance.customers or 1.0)
-    if has_cargo:
-        types["capacity"] = NEVER
     slack = 1e-12 * float(total if has_cargo else min(holds["capacity"].max(), total))
     return {"goods": goods, "holds": holds, "has_cargo": has_cargo, "load_slack": slack}
 
@@ -117,19 +109,14 @@ def pack_node_tables(instance: Instance, types: Table, tables: Iterable[Table]) 
     """Give each type's nodes its own times, and mark where it may not go. Equal tables are kept once."""
     may_serve, customers = features.may_serve(instance), slice(1, instance.customers + 1)
     firsts, kept = dict[bytes, int](), bytearray()
-    reloads = bool(features.reload_depots(instance))
     for row, nodes in zip(types, tables, strict=True):
         vehicle, given = instance.vehicle(row["sample"]), nodes[: len(instance.demands)]
         for column, values in (("service", vehicle.service_times), ("setup", vehicle.setup_times)):
             given[column] = given[column] if values is None else values
-        nodes["barred"] = True
-        nodes["barred"][customers] = ~may_serve[row["sample"], customers]
-        nodes["barred"][[*vehicle.reload_depots]] = False
-        limited = row["max_stops"] < instance.customers or vehicle.min_stops or vehicle.min_load
-        row["has_breaches"] = (
-            bool(limited) or reloads or instance.backhauls_last or nodes["barred"][customers].any()
-        )
-        own = (nodes[column].tobytes() for column in ("opens", "closes", "barred", "service", "setup"))
+        nodes["forbidden"] = True
+        nodes["forbidden"][customers] = ~may_serve[row["sample"], customers]
+        nodes["forbidden"][[*vehicle.reload_depots]] = False
+        own = (nodes[column].tobytes() for column in ("opens", "closes", "forbidden", "service", "setup"))
         if (key := hashlib.sha256(b"".join(own)).digest()) not in firsts:
             firsts[key] = len(firsts) * len(nodes)
             kept += nodes.tobytes()

@@ -15,7 +15,7 @@ def with_margin(model: Model, margin: float) -> Model:
     soonest = np.full(model.customers, np.inf)
     for view in model.views:
         arrivals_from(view, view.vehicle["origin"], view.vehicle["start"], arrivals)
-        able = ~view.nodes["barred"][customers] if model.rich else True
+        able = ~view.nodes["forbidden"][customers] if model.rich else True
         np.minimum(soonest, arrivals[customers], out=soonest, where=able)
     tight = model.fork().replace(**{k: getattr(model, k).copy() for k in ("nodes", "node_tables", "gaps")})
     nodes = tight.nodes[customers]

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from tdvrp.constraints.rule import Packing
 from tdvrp.domain import features
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.objective import MOST_TERMS, TERMS, Objective
@@ -13,6 +14,7 @@ from tdvrp.domain.vehicles import Vehicle
 from tdvrp.evaluation.fleet_packing import add_needs, pack_breaks, pack_loads, pack_members, pack_node_tables
 from tdvrp.evaluation.priority_price import price_of_priority
 from tdvrp.evaluation.road_packing import Roads, Way
+from tdvrp.evaluation.rule_packing import FULL_NODE, FULL_VEHICLE_TYPE, pack_rules
 from tdvrp.jit.decorators import Row, Table, copy_row
 from tdvrp.jit.hooks import hooks_for
 from tdvrp.kernels.model import (
@@ -23,9 +25,7 @@ from tdvrp.kernels.model import (
     OWN_PRICES,
     POINT,
     PRIORITY,
-    RICH_NODE,
     TERM,
-    VEHICLE_TYPE,
     Model,
 )
 from tdvrp.kernels.timing.break_curves import FIRST_LABEL, GROWTH
@@ -36,23 +36,23 @@ def build_model(instance: Instance, objective: Objective) -> Model:
     type_of = features.kinds(instance)
     samples = np.unique(type_of, return_index=True)[1].tolist()
     vehicles = [instance.vehicle(number) for number in samples]
-    rich = bool(features.beyond_plain(instance) or objective.terms)
     size = len(instance.demands) + any(None in (vehicle.start, vehicle.end) for vehicle in vehicles)
-    roads, nodes = Roads(instance, size, vehicles), _nodes(instance, size, RICH_NODE if rich else NODE)
+    roads, nodes = Roads(instance, size, vehicles), _nodes(instance, size)
     ways = [roads.way_of(vehicle) for vehicle in vehicles]
-    gaps = add_needs(instance, nodes) if rich else []
+    gaps = add_needs(instance, nodes)
 
-    types = np.zeros(len(vehicles), VEHICLE_TYPE)
+    types = np.zeros(len(vehicles), FULL_VEHICLE_TYPE)
     types["number"], types["sample"] = range(len(types)), samples
     types["fair_load"] = features.fair_loads(instance)[samples]
     types["schedule"] = features.numbered(zip(map(_timing, vehicles), ways, strict=True))
-    total = features.goods(instance)[0][:, 0].sum()
-    types["idle_excess"] = (total / instance.customers or 1.0) if instance.use_all_vehicles else 0.0
     for row, vehicle, way in zip(types, vehicles, ways, strict=True):
         _add_vehicle(row, instance, objective, vehicle, way)
         _add_start(row, instance, vehicle, nodes)
     fields = roads.tables() | pack_members(types, type_of) | pack_loads(instance, types, size)
     fields |= pack_breaks(instance, types, gaps)
+    fields |= pack_rules(Packing(instance, vehicles, types, nodes[: len(instance.demands)]), objective)
+    fields["rich"] = rich = bool(fields["rich"] or features.beyond_plain(instance) or objective.terms)
+    nodes = nodes if rich else nodes[[*(NODE.names or ())]].astype(NODE)
     seen = map(partial(_seen_by, nodes), types, vehicles, ways)
     node_tables = pack_node_tables(instance, types, seen) if rich else next(seen)
 
@@ -79,7 +79,6 @@ def build_model(instance: Instance, objective: Objective) -> Model:
         leave_by=NEVER if objective.leave_by is None else objective.leave_by,
         free_departure=free_departure,
         time_warp=False,
-        rich=rich,
         has_reloads=bool(reloads),
         has_linked_stops=has_linked_stops,
         has_releases=instance.release_times is not None,
@@ -94,8 +93,8 @@ def build_model(instance: Instance, objective: Objective) -> Model:
     return model
 
 
-def _nodes(instance: Instance, size: int, kind: np.dtype) -> Table:
-    nodes, given = np.zeros(size, kind), slice(len(instance.demands))
+def _nodes(instance: Instance, size: int) -> Table:
+    nodes, given = np.zeros(size, FULL_NODE), slice(len(instance.demands))
     nodes["opens"], nodes["closes"] = instance.horizon[0], min(instance.horizon[1], NEVER)
     nodes["demand"][given] = features.goods(instance)[0][:, 0]
     nodes["service"][given] = instance.service_times
@@ -118,12 +117,9 @@ def _curves(types: Table, corners: int) -> Table:
 
 
 def _add_vehicle(row: Row, instance: Instance, objective: Objective, vehicle: Vehicle, way: Way) -> None:
-    row["capacity"] = min(np.ravel(vehicle.capacity)[0], NEVER)  # type: ignore[arg-type]
-    for limit in ("max_duration", "max_travel_time", "max_distance"):
+    for limit in ("max_duration", "max_travel_time"):
         row[limit] = min(getattr(vehicle, limit), NEVER)
-    row["source"], row["pace"], row["max_stops"] = way.source, way.pace, vehicle.max_stops
-    row["lines"] = way.lines
-    row["min_stops"], row["min_load"] = vehicle.min_stops or 0, vehicle.min_load or 0
+    row["source"], row["pace"], row["lines"] = way.source, way.pace, way.lines
     row["max_reloads"] = vehicle.max_reloads if vehicle.reload_depots else 0
     for name in ("first_arc", "first_road", "first_flow"):
         row[name] = getattr(way, name)

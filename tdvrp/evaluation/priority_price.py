@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from tdvrp.domain.traffic import NO_ROAD
-from tdvrp.evaluation.evaluator import tally_route
+from tdvrp.evaluation.evaluator import price_routes
 from tdvrp.jit.decorators import Table
 from tdvrp.kernels.model import (
     ARC,
@@ -32,7 +32,7 @@ def price_of_priority(model: Model) -> float:
         day = model.steady - row["start"] + row["loading"] + model.breaks["length"].sum()
         bound += row["count"] * (weights["vehicles"] + per_time * day)
     if model.has_terms:  # Nothing bounds them, so a leg counts as a hundred of the dearest lone trips.
-        lone = (tally_route(model, [c]) for c in np.linspace(1, model.customers, 50, dtype=int))
+        lone = (price_routes(model, [[c]]).terms for c in np.linspace(1, model.customers, 50, dtype=int))
         dearest += 100 * max(
             float(np.abs(row[FIRST_USER_TERM:]) @ model.weights[FIRST_USER_TERM:]) for row in lone
         )

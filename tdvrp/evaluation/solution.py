@@ -1,7 +1,7 @@
 """A priced plan with every stop's schedule."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -14,12 +14,13 @@ from tdvrp.basics.errors import InputError, within
 from tdvrp.domain import features
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.objective import TERMS, Objective, objective_for
-from tdvrp.domain.schedule import Rest, Stop, departure_of, loads_along, read_log
-from tdvrp.evaluation.evaluator import Routes, schedule_plan
+from tdvrp.domain.schedule import Rest, Stop, departure_of, loads_along, read_lines
+from tdvrp.domain.violation import Violation
+from tdvrp.evaluation.evaluator import price_routes
+from tdvrp.evaluation.judge import find_violations
 from tdvrp.evaluation.margins import with_margin
 from tdvrp.evaluation.packing import build_model
-from tdvrp.evaluation.violations import find_violations
-from tdvrp.kernels.model import COST_TERMS, FIRST_USER_TERM, FORFEIT, LINE, LONGEST, PRIORITY, Model
+from tdvrp.kernels.model import FIRST_USER_TERM, FORFEIT, LONGEST, PRIORITY, Model
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +33,8 @@ class Solution:
         routes: Customer numbers 1..n for each vehicle used, without its ends. A reload is its depot's node.
         schedules: For each route, its stops from depot to depot. An open route has no line for that end.
         objective: What ranks plans: the `cost`, and for any priority left out a charge above all costs.
-        violations: One sentence for each constraint that the plan breaks.
+        violations: One sentence for each constraint that the plan breaks. Each also has the attributes
+            `kind`, `vehicle`, `stop` and `amount`.
         vehicle_numbers: Which vehicle, counted from 0, drives each route.
         forfeit: The prizes of the stops that are `left_out`.
         longest: The longest route's duration.
@@ -52,7 +54,7 @@ class Solution:
     imbalance: float
     vehicles: int
     spread: float
-    violations: list[str]
+    violations: list[Violation]
     vehicle_numbers: list[int] = field(default=None, repr=False)  # type: ignore[arg-type]
     forfeit: float = field(default=0.0, repr=False)
     breaks: list[list[Rest]] = field(default=None, repr=False)  # type: ignore[arg-type]
@@ -61,6 +63,8 @@ class Solution:
     terms: dict[str, float] = field(default=None, repr=False)  # type: ignore[arg-type]
 
     def __post_init__(self) -> None:
+        wrapped = [v if isinstance(v, Violation) else Violation(v, kind="other") for v in self.violations]
+        checks.settle(self, violations=wrapped)
         if self.vehicle_numbers is None:
             checks.settle(self, vehicle_numbers=list(range(len(self.routes))))
         if self.breaks is None:
@@ -76,10 +80,17 @@ class Solution:
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         self.__post_init__()  # An older pickle lacks the newer fields.
+        if not all(isinstance(violation, Violation) for violation in state["violations"]):  # And their data.
+            pricing = replace(self.pricing, terms=(), front=(), distance=1.0)
+            again = price(
+                self.instance, pricing, build_model(self.instance, pricing), self.by_vehicle, self.departures
+            )
+            known = {violation: violation for violation in again.violations}
+            checks.settle(self, violations=[known.get(violation, violation) for violation in self.violations])
 
     @property
     def feasible(self) -> bool:
-        """Whether the plan breaks no constraint."""
+        """Whether the plan breaks no constraint. Each excess that the evaluator finds has a violation."""
         return not self.violations
 
     @property
@@ -153,25 +164,20 @@ def _priced(
     times = np.full(len(plan), np.nan)
     if departures is not None:
         times[numbers] = _departures_of_used(departures, given)
-    stops = np.array([customer for route in plan for customer in route], dtype=np.int64)
-    bounds, served = np.cumsum([0, *map(len, plan)]), np.empty(len(model.nodes), np.int64)
+    terms, excess, lines = price_routes(model, plan, times)
     used = [plan[number] for number in numbers]
-    vehicles = [instance.vehicle(features.within_fleet(instance, number)) for number in numbers]
-    lines = np.cumsum([0, *(len(route) + 2 + len(v.breaks) for route, v in zip(used, vehicles, strict=True))])
-    tally, log = np.zeros(len(COST_TERMS)), np.zeros(lines[-1], LINE)
-    schedule_plan(own := model.fork(len(stops)), Routes(stops, bounds, times, served), tally, log)
-    own.terms.check()
-
-    days = [read_log(instance, route, log[a:b]) for route, (a, b) in zip(used, pairwise(lines), strict=True)]
-    schedules = [schedule for schedule, _ in days]
-    figures: dict[str, Any] = dict(zip(TERMS, tally.tolist(), strict=False)) | {"vehicles": len(used)}
-    objective_value, tally[PRIORITY] = float(tally @ model.weights), 0.0
-    figures |= {"longest": float(tally[LONGEST]), "cost": float(tally @ model.weights)}
-    figures |= {"vehicle_numbers": numbers, "forfeit": float(tally[FORFEIT]), "breaks": [b for _, b in days]}
+    days = [(route, *read_lines(own, len(route))) for route, own in zip(used, lines, strict=True)]
+    schedules, breaks = [day[1] for day in days], [day[2] for day in days]
+    figures: dict[str, Any] = dict(zip(TERMS, terms.tolist(), strict=False)) | {"vehicles": len(used)}
+    objective_value, terms[PRIORITY] = float(terms @ model.weights), 0.0
+    figures |= {"longest": float(terms[LONGEST]), "cost": float(terms @ model.weights)}
+    figures |= {"vehicle_numbers": numbers, "forfeit": float(terms[FORFEIT]), "breaks": breaks}
     figures["terms"] = dict(
-        zip((t.name for t in objective.terms), tally[FIRST_USER_TERM:].tolist(), strict=False)
+        zip((t.name for t in objective.terms), terms[FIRST_USER_TERM:].tolist(), strict=False)
     )
-    figures["violations"] = find_violations(instance, model, dict(zip(numbers, days, strict=True)))
+    figures["violations"] = find_violations(
+        instance, objective, model, dict(zip(numbers, days, strict=True)), excess
+    )
     return Solution(instance, objective, used, schedules, objective_value, **figures)
 
 

@@ -51,7 +51,7 @@ def submodel(model: Model, customers: Ints, vehicles: Ints) -> tuple[Model, Ints
 
 
 def _reloads(view: Model) -> Ints:
-    return view.reloads[~view.nodes["barred"][view.reloads]] if view.has_reloads else view.reloads
+    return view.reloads[~view.nodes["forbidden"][view.reloads]] if view.has_reloads else view.reloads
 
 
 def _nodes(model: Model, nodes: Ints, new: Ints) -> Table:

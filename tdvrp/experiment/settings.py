@@ -1,7 +1,7 @@
 """A job's configuration, checked, and the objects that it describes."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import MISSING, asdict, dataclass, fields, replace
 from difflib import get_close_matches
 from functools import partial
@@ -16,7 +16,7 @@ from tdvrp.basics import checks
 from tdvrp.basics.checks import as_path
 from tdvrp.basics.errors import InputError
 from tdvrp.domain.instance import Instance
-from tdvrp.domain.objective import Objective, Term, suggested
+from tdvrp.domain.objective import Constraint, Objective, Term, suggested
 from tdvrp.experiment.paths import escaped
 
 Options = dict[str, Any]
@@ -145,7 +145,16 @@ class Settings:
     def pricing(self) -> Objective:
         """The objective's weights and terms, once they are `resolved`."""
         values = {key: value for key, value in self.objective.items() if key not in ("name", "problem_class")}
-        return _fill(Objective, values | {"terms": _terms(values.get("terms") or {})}, "objective.")
+        terms = [
+            Term(*own)
+            for own in _functions(
+                "terms", values, "{fuel: {function: my_plugin.fuel, weight: 1}}", weight=0.0
+            )
+        ]
+        own = _functions("constraints", values, "{short: {function: my_plugin.too_long}}")
+        return _fill(
+            Objective, values | {"terms": terms, "constraints": [Constraint(*c) for c in own]}, "objective."
+        )
 
     def new_problem(self, instance: Instance) -> Any:
         """The `RoutingProblem`, or the user's subclass of it, for an instance."""
@@ -197,22 +206,20 @@ def _fill(cls: type[Checked], values: Mapping[str, Any], prefix: str = "") -> Ch
     return cls(**values)
 
 
-def _terms(given: object) -> list[Term]:
-    """Each has a `function` by its dotted name and a `weight`; its other keys are the function's."""
+def _functions(key: str, values: Options, example: str, **defaults: float) -> Iterator[tuple[Any, ...]]:
+    """The name and the `function` of each entry, then its `defaults`. Its other keys are the function's."""
+    given = values.get(key) or {}
     if not isinstance(given, dict) or not all(isinstance(keys, dict) for keys in given.values()):
-        raise InputError("objective.terms must look like {fuel: {function: my_plugin.fuel, weight: 1}}")
-    terms = []
+        raise InputError(f"objective.{key} must look like {example}")
     for name, keys in given.items():
         parameters = dict(keys)
-        path = _text(f"objective.terms.{name}.function", parameters.pop("function", None))
-        weight = parameters.pop("weight", 0.0)
+        path = _text(f"objective.{key}.{name}.function", parameters.pop("function", None))
+        own = [parameters.pop(option, default) for option, default in defaults.items()]
         try:
-            terms.append(Term(name, partial(get_method(path), **parameters), weight))
-        except InputError:
-            raise
+            function = get_method(path)
         except (ImportError, ValueError) as error:
-            raise InputError(f"objective.terms.{name}: cannot load {path}: {_cause(error)}") from error
-    return terms
+            raise InputError(f"objective.{key}.{name}: cannot load {path}: {_cause(error)}") from error
+        yield name, partial(function, **parameters), *own
 
 
 def _text(name: str, value: Any) -> str:

@@ -62,7 +62,7 @@ class Hooks(Struct):
 def hooks_for(
     functions: Sequence[Callable[..., Any] | None], role: str, sample: Any, kind: np.dtype
 ) -> Hooks:
-    """Compile each "term" or "move" for subjects like the `sample`. None gets the address 0."""
+    """Compile each "term", "constraint" or "move" for subjects like the `sample`. None gets the address 0."""
     table = np.zeros(len(functions), kind)
     table["address"] = [_linked(f, role, subject_type(sample)) if f else 0 for f in functions]
     return Hooks(table)
@@ -93,8 +93,8 @@ def _relinked(table: Table, links: list[Any]) -> Hooks:
 def _linked(function: Callable[..., Any], role: str, subject: Any) -> int:
     try:
         plain, parameters = _unwrapped(function)
-        if (key := (plain, pickle.dumps(parameters), subject)) not in _ADDRESSES:
-            code: Any = function if INTERPRETED else _compiled(plain, parameters, role == "term", subject)
+        if (key := (plain, pickle.dumps(parameters), role, subject)) not in _ADDRESSES:
+            code: Any = function if INTERPRETED else _compiled(plain, parameters, role != "move", subject)
             _ADDRESSES[key] = address = len(_LINKS) + 1 if INTERPRETED else code.address
             _LINKS[address] = _Link(function, role, subject, code)
     except (NumbaError, TypeError, ValueError) as error:
@@ -112,14 +112,14 @@ def _unwrapped(function: Any) -> tuple[Any, tuple[Any, ...]]:
     return plain, tuple(np.array(value) if isinstance(value, list) else value for value in bound.args[2:])
 
 
-def _compiled(plain: Any, parameters: tuple[Any, ...], is_term: bool, subject: Any) -> Any:
+def _compiled(plain: Any, parameters: tuple[Any, ...], gives_number: bool, subject: Any) -> Any:
     seen, receive = receiver(subject)
     function = numba.njit(boundscheck=True, error_model="numpy")(plain)
     function.compile((seen, numba.int64, *map(numba.typeof, parameters)))
     result = function.nopython_signatures[0].return_type
-    if is_term and not isinstance(result, numba.types.Integer | numba.types.Float):
+    if gives_number and not isinstance(result, numba.types.Integer | numba.types.Float | numba.types.Boolean):
         raise TypeError(f"it must return a number, not {result}")
-    if not is_term and result != numba.types.none:
+    if not gives_number and result != numba.types.none:
         raise TypeError("it must return nothing, and make its changes with the plan's methods")
 
     @numba.njit

@@ -79,8 +79,8 @@ class _UnsignIndices(_Pass):
 
 
 def _unsigned(index: Any) -> Any:
-    if isinstance(index, types.BaseTuple):
-        return types.Tuple([*map(_unsigned, index)])
+    if isinstance(index, types.containers.BaseTuple):
+        return types.containers.Tuple([*map(_unsigned, index)])
     return types.uintp if isinstance(index, types.Integer) else index
 
 
@@ -202,7 +202,7 @@ class _Cache(caching.NullCache):
     def files(self) -> _SealedFiles | None:
         """They are found on first use, when all that the function calls has been defined."""
         folder = cache_folder(self._function)
-        return folder and _SealedFiles(str(folder), self._function.__name__, source_stamp=None)
+        return _SealedFiles(str(folder), self._function.__name__, source_stamp=None) if folder else None
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Unlike numba, without first importing all that it could compile, which takes half a second."""

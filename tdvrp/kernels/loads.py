@@ -1,46 +1,33 @@
-"""Loads in several dimensions, and pickups. The load must be within capacity after every stop.
+"""What is on board along a route, with pickups, shipments and reloads.
 
 A node's goods are `loaded` at the start of its trip, and `change` the load when it is served. At a
 reload the pickups are unloaded, but not what is `shipped`: the part of the change that is a shipment's.
 """
 
-from tdvrp.jit.decorators import Row, Table, inline
+from tdvrp.jit.decorators import Table, inline
 from tdvrp.kernels.model import Model, is_depot
 
 
 @inline
-def cargo_excess(model: Model, stops: Table) -> float:
-    """By how much the highest loads of a route's trips exceed the vehicle's capacities."""
-    excess, holds = 0.0, model.holds[model.vehicle.number]
-    for d in range(len(holds)):
-        loaded, gained, most_gained, shipped = 0.0, 0.0, 0.0, 0.0
-        for k in range(len(stops)):
-            if is_depot(model, stops[k]):
-                excess += overflow(model, holds[d], loaded + most_gained)
-                loaded, gained, most_gained = 0.0, shipped, shipped
-            goods = model.goods[stops[k], d]
-            loaded, gained, shipped = loaded + goods.loaded, gained + goods.change, shipped + goods.shipped
-            most_gained = max(most_gained, gained)
-        excess += overflow(model, holds[d], loaded + most_gained)
-    return excess
+def load_trip(model: Model, stops: Table, first: int, d: int, carried: float) -> tuple[int, float, float]:
+    """The trip that begins at `stops[first]`, with so much of dimension `d` `carried` over from the last.
+
+    Returns the index at which it ends, the load with which it begins, and what it carries over in turn.
+    """
+    end, load = first, carried
+    while end < len(stops) and not is_depot(model, stops[end]):
+        goods = model.goods[stops[end], d]
+        end, load, carried = end + 1, load + goods.loaded, carried + goods.shipped
+    return end, load, carried
 
 
 @inline
 def on_board(model: Model, stops: Table, served: int, d: int) -> float:
     """The load in dimension `d` after so many stops."""
-    load = shipped = 0.0
-    for k in range(len(stops)):
-        goods = model.goods[stops[k], d]
-        if is_depot(model, stops[k]):
-            if k >= served:
-                break
-            load = shipped
-        load, shipped = load + goods.loaded + (goods.change if k < served else 0.0), shipped + goods.shipped
+    first, end, load, carried = 0, -1, 0.0, 0.0
+    while end < served:
+        first = end + 1
+        end, load, carried = load_trip(model, stops, first, d, carried)
+    for stop in stops[first:served]:
+        load += model.goods[stop, d].change
     return load
-
-
-@inline
-def overflow(model: Model, hold: Row, load: float) -> float:
-    """What does not fit in one dimension, in the common unit; 0 if it is no more than rounding."""
-    excess = (load - hold.capacity) * hold.unit
-    return excess if excess > model.load_slack else 0.0

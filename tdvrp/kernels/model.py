@@ -46,14 +46,14 @@ NODE = columns(f8="demand service opens closes")
 RICH_NODE = columns(
     f8="setup prize priority release loading demand service opens closes",
     i4="place first_gap last_gap sibling partner",
-    u1="stage",
-    b1="barred optional collects",
+    b1="forbidden optional collects",
 )
-"""If its columns began like `NODE`'s, numba would confuse the two.
+"""If its columns began like `NODE`'s, numba would confuse the two. Constraints add columns of their own.
 
 setup, place: A set-up time is paid unless the stop before is at the same place.
 release, loading: When a customer's goods reach the depot, and how long a depot takes to load a trip.
 first_gap, last_gap: The rows of the model's `gaps` that lie between the node's windows.
+forbidden: The type of vehicle may not serve this customer, or reload at this depot.
 optional, prize, priority: Whether it may be left out, and what that forfeits.
 sibling: The members of a group form a ring, of which exactly one is served. Any other stop is a ring of one.
 partner, collects: The other end of its shipment, or 0; and whether it is the pickup.
@@ -69,7 +69,9 @@ GAP = columns(f8="start end")
 GOODS = columns(f8="loaded change shipped")
 HOLD = columns(f8="capacity unit")
 POINT = columns(f8="departure time travel")
-LABEL = columns(i8="corners stops", f8="load distance travel duration late service leave")
+TOTALS = columns(i8="stops reloads", f8="load distance travel duration late service")
+"""A row that holds `RouteTotals`."""
+LABEL = columns(TOTALS, i8="corners", f8="leave")
 TAKEN = columns(i8="leg", f8="halt start resume late")
 """`LABEL` and `TAKEN` are explained in `timing.breaks`."""
 LINE = columns(i8="node", f8="arrive wait leave late load distance")
@@ -79,18 +81,16 @@ TERM = columns(f8="weight value unit", surrogate=columns(f8="travel_time duratio
 VEHICLE_TYPE = columns(
     weights=columns(f8=" ".join(COST_TERMS)),
     timing=columns(f8="travel_time duration"),
-    f8="capacity fair_load idle_excess max_duration max_travel_time max_distance loading "
-    "start per_time pace breach service_cost min_load",
-    i8="source origin destination number sample count schedule min_stops max_stops max_reloads breaks "
+    f8="fair_load max_duration max_travel_time loading start per_time pace service_cost",
+    i8="source origin destination number sample count schedule max_reloads breaks "
     "first_vehicle first_node first_arc first_road first_flow first_break",
-    b1="minds_driving has_breaches",
+    b1="minds_driving",
     surcharge=columns(f8=" ".join(OWN_PRICES)),
     lines=LINES,
     first_period=("u2", BUCKETS + 1),
-    slowdown=("f4", BUCKETS + 1),
     knots_before=("u1", BUCKETS + 1),
 )
-"""What all vehicles of one type have in common.
+"""What all vehicles of one type have in common. Constraints add columns of their own.
 
 timing: What a route's departure is chosen to minimise. It stays put when a search varies `weights`.
 loading: The time before departure that counts towards a route's duration.
@@ -149,6 +149,19 @@ class Model(Struct):
     """Break x dimension, the most that may be on board."""
     terms: Hooks
     """Those of the user's, with the columns of `TERM`."""
+    constraints: Hooks
+    """Those of the user's. They are numbered after the rules in `constraints.registry`."""
+
+    active: int
+    """A bit for each rule in the registry that this model can break."""
+    with_deltas: int
+    """Likewise for those whose quick deltas are in use."""
+    route_rules: Table
+    """The numbers of the active rules, the user's too, that judge one route at a time."""
+    trial_rules: Table
+    """Those among them whose change by an insertion only a trial can tell."""
+    excess_weights: Table
+    """For each rule, what a unit of its excess counts for when all are added up."""
 
     curves: Table
     """Scratch space for choosing a departure, as `labels` and `taken` are for placing breaks."""
@@ -182,6 +195,10 @@ class Model(Struct):
     has_releases: bool
     has_breaks: bool
     has_terms: bool
+    has_stop_rules: bool
+    """Some active rule needs a route's stops, and not just its totals."""
+    has_schedule_rules: bool
+    has_trial_rules: bool
 
     def __deepcopy__(self, memo: object) -> "Model":
         return self.fork()  # The large arrays are never written to.
@@ -233,10 +250,16 @@ class Model(Struct):
         return self.replace(
             vehicle=copy_row(self.vehicle),
             terms=Hooks(self.terms.table.copy()),
+            constraints=Hooks(self.constraints.table.copy()),
             curves=np.empty((len(self.curves), width), POINT),
             schedule=np.empty(max(stops, 2 * self.customers) + 2, LINE),
             **{name: getattr(self, name).copy() for name in ("vehicle_types", "labels", "taken")},
         )
+
+    def check_hooks(self) -> None:
+        """Raise `InputError` if a term or a constraint of the user's has failed."""
+        self.terms.check()
+        self.constraints.check()
 
     def set_weights(self, weights: Floats) -> None:
         """Price the `COST_TERMS` anew."""
@@ -269,3 +292,15 @@ def count_types(model: Model) -> int:
 def is_depot(model: Model, node: int) -> bool:
     """Whether a node is no customer. Among a route's stops, such a one is a reload and begins a new trip."""
     return not 0 < node <= model.customers
+
+
+@inline
+def depot_node(customers: int, number: int) -> int:
+    """The node of a depot, which the encoding counts from 1."""
+    return customers + number - 1 if number > 1 else 0
+
+
+@inline
+def beyond(value: float, limit: float, slack: float) -> float:
+    """By how much `value` exceeds `limit`; 0 if by no more than the `slack` for rounding."""
+    return value - limit if value - limit > slack else 0.0

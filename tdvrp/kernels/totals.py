@@ -1,138 +1,88 @@
-"""A vehicle's figures along its route, and what they cost."""
+"""The sums along a route, and what they cost."""
 
 from typing import NamedTuple
 
 from tdvrp.jit.decorators import Row, Table, inline
 from tdvrp.kernels.model import DISTANCE, DURATION, IMBALANCE, SURCHARGE, TRAVEL_TIME, VEHICLES, Model
-from tdvrp.kernels.timing.releases import NO_HOLD, Hold
-from tdvrp.kernels.timing.setups import service_after
-from tdvrp.kernels.timing.windows import window_at
-from tdvrp.kernels.travel.arcs import arc, arrival
 
 
 class RouteTotals(NamedTuple):
-    """What a vehicle has done since it left the depot."""
+    """What a vehicle has done since its start. The columns of `TOTALS` have the same names."""
 
     stops: int
+    """How many customers it has served."""
+    reloads: int
     load: float
+    """The sum of their demands, in the first dimension."""
     distance: float
     travel: float
     duration: float
     late: float
+    """By how much it has missed windows, its own and its breaks' among them."""
     service: float
 
 
 @inline
 def idle_totals() -> RouteTotals:
-    """The trip of a vehicle that stays at the depot."""
-    return RouteTotals(0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-
-
-@inline
-def totals_at_start(model: Model) -> RouteTotals:
-    """The trip of a vehicle that is about to leave."""
-    return RouteTotals(0, 0.0, 0.0, 0.0, model.vehicle.loading, 0.0, 0.0)
+    """The totals of a vehicle that stays at the depot."""
+    return RouteTotals(0, 0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 
 @inline
 def totals_of(row: Row) -> RouteTotals:
-    """The figures in a row that has them as columns."""
-    return RouteTotals(row.stops, row.load, row.distance, row.travel, row.duration, row.late, row.service)
-
-
-@inline
-def ends_of_leg(model: Model, stops: Table, k: int) -> tuple[int, int]:
-    """The nodes between which a route drives after `k` stops."""
-    return stops[k - 1] if k else model.vehicle.origin, stops[k] if k < len(
-        stops
-    ) else model.vehicle.destination
-
-
-@inline
-def extend(model: Model, trip: RouteTotals, here: int, there: int, leave: float) -> tuple[RouteTotals, float]:
-    """Drive on to a customer or the end, and serve it. Returns the longer trip and the time of leaving."""
-    arrive = arrival(model, here, there, leave)
-    return serve(model, trip, here, there, (leave, arrive, arrive - leave), NO_HOLD)
-
-
-@inline
-def serve(
-    model: Model, trip: RouteTotals, here: int, there: int, times: tuple[float, float, float], hold: Hold
-) -> tuple[RouteTotals, float]:
-    """`extend`, given the `times` of leaving, of arriving and spent driving."""
-    node, (leave, arrive, driving) = model.nodes[there], times
-    stay = service = service_after(model, here, node)
-    if model.rich:
-        arrive, stay = max(arrive, hold[0]), service + hold[1]
-    late = beyond(arrive, node.closes, model.time_slack)
-    begins = max(arrive, window_at(model, node, arrive)[0])
-    longer = RouteTotals(
-        trip.stops + (0 < there <= model.customers),
-        trip.load + node.demand,
-        trip.distance + arc(model, here, there).distance,
-        trip.travel + driving,
-        trip.duration + (begins - leave) + stay,
-        trip.late + late,
-        trip.service + service,
+    """Read them from a row."""
+    return RouteTotals(
+        row.stops, row.reloads, row.load, row.distance, row.travel, row.duration, row.late, row.service
     )
-    return longer, begins + stay - (late if model.time_warp else 0.0)
 
 
 @inline
-def beyond(value: float, limit: float, slack: float) -> float:
-    """By how much `value` exceeds `limit`; 0 if by no more than rounding."""
-    return value - limit if value - limit > slack else 0.0
+def store_totals(row: Row, totals: RouteTotals) -> None:
+    """Write them to a row."""
+    row.stops, row.reloads, row.load, row.distance, row.travel, row.duration, row.late, row.service = totals
 
 
 @inline
-def route_cost(model: Model, trip: RouteTotals) -> float:
+def add_stops(to: RouteTotals, stops: int, reloads: int, load: float, distance: float) -> RouteTotals:
+    """The totals with more stops, at the same times."""
+    sums = (to.stops + stops, to.reloads + reloads, to.load + load, to.distance + distance)
+    return RouteTotals(sums[0], sums[1], sums[2], sums[3], to.travel, to.duration, to.late, to.service)
+
+
+@inline
+def add_times(to: RouteTotals, travel: float, duration: float, late: float, service: float) -> RouteTotals:
+    """The totals with more time, for the same stops."""
+    sums = (to.travel + travel, to.duration + duration, to.late + late, to.service + service)
+    return RouteTotals(to.stops, to.reloads, to.load, to.distance, sums[0], sums[1], sums[2], sums[3])
+
+
+@inline
+def route_cost(model: Model, totals: RouteTotals) -> float:
     """A vehicle's share of the cost. Only the spread and the longest of durations cannot be shared out."""
     weights = model.vehicle.weights
-    return (
-        weights.travel_time * trip.travel
-        + weights.duration * trip.duration
-        + weights.distance * trip.distance
-        + load_cost(model, trip.stops, trip.load)
-        + weights.surcharge * model.vehicle.service_cost * trip.service
-    )
+    cost = weights.travel_time * totals.travel + weights.duration * totals.duration
+    cost += weights.distance * totals.distance + size_cost(model, totals)
+    return cost + weights.surcharge * model.vehicle.service_cost * totals.service if model.rich else cost
 
 
 @inline
-def load_cost(model: Model, stops: int, load: float) -> float:
+def size_cost(model: Model, totals: RouteTotals) -> float:
     """The part of `route_cost` that does not depend on the order of the stops."""
-    return model.vehicle.weights.imbalance * abs(load - model.vehicle.fair_load) + (
-        model.vehicle.weights.vehicles if stops else 0.0
+    weights = model.vehicle.weights
+    return weights.imbalance * abs(totals.load - model.vehicle.fair_load) + weights.vehicles * (
+        totals.stops > 0
     )
 
 
 @inline
-def load_excess(model: Model, stops: int, load: float) -> float:
-    """Load above the capacity. A vehicle that must be used and is not counts one mean demand."""
-    return beyond(load, model.vehicle.capacity, model.load_slack) if stops else model.vehicle.idle_excess
-
-
-@inline
-def time_excess(model: Model, trip: RouteTotals) -> float:
-    """Lateness, and whatever exceeds the longest duration, driving and distance."""
-    return (
-        trip.late
-        + beyond(trip.duration, model.vehicle.max_duration, model.time_slack)
-        + beyond(trip.travel, model.vehicle.max_travel_time, model.time_slack)
-        + beyond(trip.distance, model.vehicle.max_distance, model.time_slack)
-    )
-
-
-@inline
-def add_totals(model: Model, trip: RouteTotals, terms: Table) -> None:
+def add_to_terms(model: Model, totals: RouteTotals, terms: Table) -> None:
     """Add a vehicle to the terms of its plan, all but the spread, the longest and what is left out."""
-    terms[TRAVEL_TIME] += trip.travel
-    terms[DURATION] += trip.duration
-    terms[DISTANCE] += trip.distance
-    terms[IMBALANCE] += abs(trip.load - model.vehicle.fair_load)
-    terms[VEHICLES] += trip.stops > 0
-    if model.rich and trip.stops:
-        extra = model.vehicle.surcharge
-        terms[SURCHARGE] += (
-            extra.vehicles + extra.distance * trip.distance + model.vehicle.service_cost * trip.service
-        )
-        terms[SURCHARGE] += extra.travel_time * trip.travel + extra.duration * trip.duration
+    terms[TRAVEL_TIME] += totals.travel
+    terms[DURATION] += totals.duration
+    terms[DISTANCE] += totals.distance
+    terms[IMBALANCE] += abs(totals.load - model.vehicle.fair_load)
+    terms[VEHICLES] += totals.stops > 0
+    if model.rich and totals.stops:
+        extra, service = model.vehicle.surcharge, model.vehicle.service_cost * totals.service
+        terms[SURCHARGE] += extra.vehicles + extra.distance * totals.distance + service
+        terms[SURCHARGE] += extra.travel_time * totals.travel + extra.duration * totals.duration

@@ -68,7 +68,7 @@ def test_a_term_sees_the_schedule_and_the_search_keeps_count_of_it(seed):
     plan = evaluate(day, any_routes(rng, day), objective)
     assert plan.terms["all"] == pytest.approx(in_python(everything, plan))
     assert plan.cost == pytest.approx(evaluate(day, plan.by_vehicle, "distance").cost + 2 * plan.terms["all"])
-    chain = Chain(problem := RoutingProblem(day, objective), rng, moves=MOVES, own=0.5)
+    chain = Chain(problem := RoutingProblem(day, objective), rng, moves=MOVES, user=0.5)
     chain.load(encode(plan.by_vehicle, day))
     for _ in range(20):
         chain.anneal(chain.scale, moves=20)
@@ -133,7 +133,7 @@ def swap_ends(plan, seed):
 
 def test_a_move_s_changes_are_made_as_written():
     day = random_instance(1, 5, 1, traffic="static", capacity=1000, horizon=(0, np.inf))
-    chain = Chain(RoutingProblem(day, "distance"), np.random.default_rng(0), moves=[swap_ends], own=1)
+    chain = Chain(RoutingProblem(day, "distance"), np.random.default_rng(0), moves=[swap_ends], user=1)
     chain.load(encode([[1, 2, 3, 4, 5]]))
     chain.anneal(1e12, moves=1)
     assert decode(chain.current) == [[5, 2, 3, 4, 1]]

@@ -81,7 +81,7 @@ def test_a_front_is_exact_among_the_plans_that_serve_most_priority(algorithm, ge
 def in_order(chain):
     """The visits of every route, from its start to its end."""
     visits = []
-    for r, stops in enumerate(chain.plan.routes["stops"][:-1]):
+    for r, stops in enumerate(chain.plan.routes["length"][:-1]):
         visits.append(chain.customers + 1 + 2 * r)
         for _ in range(stops + 1):
             visits.append(chain.plan.visits["next"][visits[-1]])
@@ -113,9 +113,8 @@ def test_cached_figures_equal_a_fresh_evaluation_after_every_move(move, seed):
             assert chain.plan.visits[column][ours] == pytest.approx(
                 fresh.plan.visits[column][theirs], abs=1e-6
             )
-        for column in ("before", "now", "after"):
-            assert chain.plan.peaks[column][ours] == pytest.approx(fresh.plan.peaks[column][theirs])
-        assert chain.plan.routes["overload"] == pytest.approx(fresh.plan.routes["overload"])
+        assert chain.plan.excess[:-1] == pytest.approx(fresh.plan.excess[:-1], abs=1e-6)
+        assert list(chain.plan.steering["routes"]) == list((chain.plan.excess[:-1] > 0).sum(axis=0))
 
 
 def test_the_published_method_refuses_by_name():

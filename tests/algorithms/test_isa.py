@@ -12,9 +12,9 @@ from support import random_instance
 
 from tdvrp import InputError, Objective, load_instance, solve
 from tdvrp.algorithms import ISA, PSO
-from tdvrp.algorithms.common.team import Team
 from tdvrp.algorithms.engine.absence_search import AbsenceSearch
 from tdvrp.algorithms.engine.chain import Chain
+from tdvrp.algorithms.engine.team import Team
 from tdvrp.algorithms.recombination.route_pool import recombine
 from tdvrp.problems import RoutingProblem, decode, encode, solomon_instances
 from tdvrp.problems.solomon import solomon_path

@@ -33,7 +33,7 @@ def plain_day(seed=0, **changes):
 
 
 def figures(chain, vehicles=slice(-1)):
-    return chain.plan.routes[vehicles][["stops", "cost", "overload", "overtime", "duration"]].tolist()
+    return chain.plan.routes[vehicles][["stops", "cost", "excess", "duration"]].tolist()
 
 
 @pytest.mark.parametrize("seed", range(24))

@@ -8,6 +8,7 @@ import sys
 import time
 import tomllib
 from pathlib import Path
+from types import ModuleType
 
 import pytest
 from app_support import ROOT
@@ -26,6 +27,10 @@ def twice(x):
 
 print(twice(21), len(twice.stats.cache_hits))
 """
+
+
+def python_function(x):
+    return x
 
 
 def python(*arguments, **environment):
@@ -52,22 +57,68 @@ def test_a_damaged_cache_is_compiled_again_and_mended(tmp_path, ending, damage):
 
 def test_only_our_own_stale_folders_are_removed(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    ours = cache.cache_folder.__wrapped__()
+    ours = cache.cache_folder(python_function)
     ages = {ours: 99, ours.with_name("a" * 16): 15, ours.with_name("b" * 16): 13}
     ages |= {ours.with_name("notes"): 99, tmp_path / ("c" * 16): 99}
     for folder, days in ages.items():
         folder.mkdir(exist_ok=True)
         os.utime(folder, (time.time() - days * 86_400,) * 2)
-    cache.cache_folder.__wrapped__()
+    cache.cache_folder(python_function)
     assert [folder.name for folder in ages if not folder.exists()] == ["a" * 16]
 
 
 def test_each_processor_has_a_cache_of_its_own(monkeypatch):
-    usual = cache.cache_folder.__wrapped__()
+    usual = cache.cache_folder(python_function)
     monkeypatch.setattr(cache.binding, "get_host_cpu_name", lambda: "another")
-    other = cache.cache_folder.__wrapped__()
+    other = cache.cache_folder(python_function)
     other.rmdir()
     assert other != usual
+
+
+CALLEE = """
+from tdvrp.jit.decorators import inline
+from constants import FACTOR
+
+@inline
+def scaled(x):
+    'Some words.'
+    return FACTOR * x
+"""
+CALLER = """
+from callee import scaled
+from tdvrp.jit.decorators import kernel
+
+@kernel
+def entry(x):
+    return scaled(x) + 1
+"""
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "changes"),
+    [
+        ("callee", "Some words.", "Other words.", False),
+        ("callee", "@inline", "# A comment.\n\n@inline", False),
+        ("caller", "@kernel", "def unrelated():\n    return 3\n\n@kernel", False),
+        ("callee", "FACTOR * x", "FACTOR + x", True),
+        ("callee", "import inline", "import internal as inline", True),
+        ("constants", "2", "3", True),
+        ("caller", "+ 1", "+ 2", True),
+    ],
+)
+def test_a_digest_follows_the_code_that_a_kernel_reaches(monkeypatch, file, old, new, changes):
+    sources, digests = {"constants": "FACTOR = 2", "callee": CALLEE, "caller": CALLER}, []
+    for version in (sources, sources | {file: sources[file].replace(old, new)}):
+        for name, source in version.items():
+            monkeypatch.setitem(sys.modules, name, module := ModuleType(name))
+            exec(source, vars(module))
+        digests.append(cache.digest(module.entry.py_func))
+    assert (digests[0] != digests[1]) == changes
+
+
+def test_the_digests_of_the_search_are_the_same_in_every_process():
+    code = "from tdvrp.algorithms.engine.chain import _search; from tdvrp.jit.cache import digest; print(digest(_search))"
+    assert python("-c", code, PYTHONHASHSEED="1").stdout == python("-c", code, PYTHONHASHSEED="2").stdout
 
 
 def test_a_newer_numba_is_named_with_the_declared_bound():
@@ -80,7 +131,7 @@ def test_a_newer_numba_is_named_with_the_declared_bound():
 
 def test_numbas_private_names_have_one_home():
     sources = [path for top in ("tdvrp", "algorithms", "problems") for path in (ROOT / top).rglob("*.py")]
-    private = re.compile(r"numba\.core|_nrt|_numba_type_|get_call_template")
+    private = re.compile(r"numba\.core|_nrt|get_call_template")
     users = [path.name for path in sources if private.search(path.read_text(encoding="utf-8"))]
     assert users == [Path(numba_internals.__file__).name]
 

@@ -39,7 +39,7 @@ def test_arrivals_follow_the_definition_and_the_breakpoints(seed):
     tdvrp.solve(compact, generations=1)  # What a kernel has made of its callees must not reach `both_ways`.
     starts, rng = compact.traffic.starts, np.random.default_rng(seed)
     one, other = (build_model(day, Objective.of("weighted")) for day in (compact, spelled))
-    assert (one.rules["source"], other.vehicle["source"]) == (MATRICES, FUNCTIONS)
+    assert (one.vehicle["source"], other.vehicle["source"]) == (MATRICES, FUNCTIONS)
     for _ in range(20):
         (i, j), moments = rng.choice(9, 2, replace=False), np.r_[rng.uniform(0, 1.2 * DAY, 200), starts]
         times = compact.traffic.times[:, i, j]

@@ -1,4 +1,5 @@
 signatures:
+  tdvrp:Constraint: [name, function]
   tdvrp:ArrivalFunctions: [offsets, breakpoints]
   tdvrp:Clock: [origin, minutes_per_unit]
   tdvrp:Front: [terms, solutions, values]

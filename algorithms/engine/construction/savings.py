@@ -9,10 +9,21 @@ import numpy as np
 
 from tdvrp.algorithms.engine.neighbours import remoteness
 from tdvrp.basics.checks import Floats, Ints
-from tdvrp.evaluation.evaluator import departure_of, drive
+from tdvrp.constraints.combined import (
+    size_penalty,
+    totals_penalty,
+)
 from tdvrp.jit.decorators import Table, columns, inline, internal, kernel
-from tdvrp.kernels.model import NEVER, Model
-from tdvrp.kernels.totals import idle_totals, load_excess, route_cost, time_excess
+from tdvrp.kernels.model import (
+    NEVER,
+    Model,
+)
+from tdvrp.kernels.timing.route import departure_of, drive
+from tdvrp.kernels.totals import (
+    add_stops,
+    idle_totals,
+    route_cost,
+)
 
 DIRECT = 1.5
 ROUND_ROUTE = 8
@@ -64,7 +75,9 @@ def _join_all(model: Model, pairs: Table, links: Table, stops: Table) -> None:
         one, other = links[u], links[v]
         if (one.prev and one.next) or (other.prev and other.next) or one.other_end == v:
             continue
-        if load_excess(model, 1, one.load + other.load):
+        if size_penalty(
+            model, model.excess_weights, add_stops(idle_totals(), 1, 0, one.load + other.load, 0.0)
+        ):
             continue
         count = _list_from(links, v, stops, _list_from(links, one.other_end, stops, 0))
         cost = _cost(model, stops[:count])
@@ -75,12 +88,12 @@ def _join_all(model: Model, pairs: Table, links: Table, stops: Table) -> None:
 @internal
 def _cost(model: Model, stops: Table) -> float:
     """What a route costs over leaving its vehicle idle; `NEVER` if it is late."""
-    trip = drive(model, stops, model.vehicle.start)
-    if model.free_departure and not trip.late:
-        trip = drive(model, stops, departure_of(model, stops))
-    if time_excess(model, trip):
+    totals = drive(model, stops, model.vehicle.start)
+    if model.free_departure and not totals.late:
+        totals = drive(model, stops, departure_of(model, stops))
+    if totals_penalty(model, model.excess_weights, totals):
         return NEVER
-    return route_cost(model, trip) - route_cost(model, idle_totals())
+    return route_cost(model, totals) - route_cost(model, idle_totals())
 
 
 @inline

@@ -2,82 +2,87 @@
 
 import math
 
-from tdvrp.evaluation.evaluator import misfit
-from tdvrp.jit.decorators import Row, Table, columns, inline, kernel
-from tdvrp.kernels.model import Model, count_types, for_type
+from tdvrp.algorithms.engine.state.records import (
+    Plan,
+)
+from tdvrp.constraints.combined import (
+    measure_route,
+    penalty_of,
+)
+from tdvrp.jit.decorators import Table, columns, inline, kernel
+from tdvrp.kernels.model import (
+    Model,
+    count_types,
+    for_type,
+)
+from tdvrp.kernels.timing.legs import drive_leg
 from tdvrp.kernels.totals import (
     RouteTotals,
-    extend,
+    add_times,
     idle_totals,
-    load_excess,
     route_cost,
-    time_excess,
-    totals_at_start,
 )
 from tdvrp.kernels.travel.arcs import latest_leave
 
-LABEL = columns(f8="cost", i8="first kind")
+LABEL = columns(f8="cost", i8="first vehicle_type")
 """The cheapest way to serve the tour up to some point: where its last route begins, and who drives it."""
 SKIPPED = -1
-"""The kind of a label whose last customer is left out."""
+"""The type of a label whose last customer is left out."""
 
 
 @kernel
-def cut_tour(model: Model, state: Row, tour: Table, longest: int, labels: Table, cuts: Table) -> int:
+def cut_tour(model: Model, plan: Plan, tour: Table, longest: int, labels: Table, cuts: Table) -> int:
     """Find the best cut, and return the number of routes.
 
     Only a route that keeps every constraint may have more than `longest` customers.
     `labels` has a row for each position in the tour. With one column the fleet is unlimited; with
-    more, column k is for plans of k routes. Each kind of vehicle is unlimited either way. Row c - 1
-    of `cuts` gets the route of customer c and its kind.
+    more, column k is for plans of k routes. Each type of vehicle is unlimited either way. Row c - 1
+    of `cuts` gets the route of customer c and its type.
     """
     n, layers = len(tour), labels.shape[1]
     for i in range(n + 1):
         for k in range(layers):
             labels[i, k].cost = math.inf if i or k else 0.0
     for i in range(n):
-        for kind in range(count_types(model)):
-            _label_routes(for_type(model, kind), state, tour, i, longest, labels)
+        for vehicle_type in range(count_types(model)):
+            _label_routes(for_type(model, vehicle_type), plan, tour, i, longest, labels)
         if model.rich and model.nodes[tour[i]].optional and not model.nodes[tour[i]].priority:
             _improve(labels, i, i + 1, 0, model.vehicle.weights.forfeit * model.nodes[tour[i]].prize, SKIPPED)
     return _read_back(tour, labels, cuts)
 
 
 @inline
-def _label_routes(model: Model, state: Row, tour: Table, i: int, longest: int, labels: Table) -> None:
+def _label_routes(model: Model, plan: Plan, tour: Table, i: int, longest: int, labels: Table) -> None:
     """Try each route that begins at position `i`."""
-    idle, unseen = _penalised(model, state, idle_totals()), 0.0
-    trip, here, leave = totals_at_start(model), model.vehicle.origin, _departure(model, tour[i])
+    departure = _departure(model, tour[i])
+    idle = _penalised(model, plan, tour[:0], idle_totals(), departure)
+    totals, leave = add_times(idle_totals(), 0.0, model.vehicle.loading, 0.0, 0.0), departure
     for j in range(i, len(tour)):
-        trip, leave = extend(model, trip, here, tour[j], leave)
-        here = tour[j]
-        if model.rich:
-            unseen = misfit(model, tour[i : j + 1])
-        if j - i >= longest and (unseen or load_excess(model, 1, trip.load) or time_excess(model, trip)):
-            break
-        cost = _penalised(model, state, extend(model, trip, here, model.vehicle.destination, leave)[0]) - idle
-        _improve(
-            labels,
-            i,
-            j + 1,
-            int(labels.shape[1] > 1),
-            cost + state.load_penalty * unseen,
-            model.vehicle.number,
+        stops = tour[i : j + 1]
+        totals, leave = drive_leg(model, totals, stops, j - i, leave)
+        cost = _penalised(
+            model, plan, stops, drive_leg(model, totals, stops, len(stops), leave)[0], departure
         )
+        if j - i >= longest and penalty_of(model.route_rules, plan.penalties, plan.excess[plan.nowhere]):
+            break
+        _improve(labels, i, j + 1, int(labels.shape[1] > 1), cost - idle, model.vehicle.number)
 
 
 @inline
-def _improve(labels: Table, first: int, end: int, step: int, cost: float, kind: int) -> None:
+def _improve(labels: Table, first: int, end: int, step: int, cost: float, vehicle_type: int) -> None:
     for k in range(labels.shape[1] - step):
         label = labels[end, k + step]
         if labels[first, k].cost + cost < label.cost:
-            label.cost, label.first, label.kind = labels[first, k].cost + cost, first, kind
+            label.cost, label.first, label.vehicle_type = labels[first, k].cost + cost, first, vehicle_type
 
 
 @inline
-def _penalised(model: Model, state: Row, trip: RouteTotals) -> float:
-    overload, overtime = load_excess(model, trip.stops, trip.load), time_excess(model, trip)
-    return route_cost(model, trip) + state.load_penalty * overload + state.time_penalty * overtime
+def _penalised(model: Model, plan: Plan, stops: Table, totals: RouteTotals, departure: float) -> float:
+    """This leaves the route's excess in the plan's scratch row."""
+    measure_route(model, stops, totals, departure, plan.excess[plan.nowhere])
+    return route_cost(model, totals) + penalty_of(
+        model.route_rules, plan.penalties, plan.excess[plan.nowhere]
+    )
 
 
 @inline
@@ -100,7 +105,7 @@ def _read_back(tour: Table, labels: Table, cuts: Table) -> int:
     while end:
         label = labels[end, layer]
         for k in range(label.first, end):
-            cuts[tour[k] - 1, 0], cuts[tour[k] - 1, 1] = routes, label.kind
-        driven = int(label.kind != SKIPPED)
+            cuts[tour[k] - 1, 0], cuts[tour[k] - 1, 1] = routes, label.vehicle_type
+        driven = int(label.vehicle_type != SKIPPED)
         end, layer, routes = label.first, max(layer - driven, 0), routes + driven
     return routes

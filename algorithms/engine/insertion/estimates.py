@@ -4,17 +4,16 @@ import math
 
 from tdvrp.algorithms.engine.rng import uniform
 from tdvrp.algorithms.engine.state.breaks import has_awkward_breaks, missed_by
-from tdvrp.algorithms.engine.state.records import Plan, head
-from tdvrp.algorithms.engine.state.timing import served, simulate_route
+from tdvrp.algorithms.engine.state.records import Plan, head, stops_of
+from tdvrp.algorithms.engine.state.timing import simulate_route
 from tdvrp.algorithms.engine.state.user_terms import term_residual
-from tdvrp.evaluation.evaluator import misfit
+from tdvrp.constraints.combined import measure_route, penalty_of, refresh_caches, size_penalty, totals_penalty
+from tdvrp.evaluation.evaluator import measure_terms
 from tdvrp.jit.decorators import Row, inline, internal
-from tdvrp.kernels.model import Model
-from tdvrp.kernels.timing.releases import earliest_departure
-from tdvrp.kernels.timing.schedule import measure_terms
-from tdvrp.kernels.timing.setups import service_after
-from tdvrp.kernels.timing.windows import window_at
-from tdvrp.kernels.totals import RouteTotals, beyond, load_excess, route_cost, time_excess, totals_of
+from tdvrp.kernels.model import Model, beyond
+from tdvrp.kernels.timing.legs import earliest_departure
+from tdvrp.kernels.timing.stop import NO_HOLD, StopTimes, stay_at, step_forward
+from tdvrp.kernels.totals import RouteTotals, add_stops, add_times, route_cost, size_cost, totals_of
 from tdvrp.kernels.travel.arcs import arc, arrival, fastest
 
 NOWHERE = -1
@@ -32,30 +31,109 @@ def improves(state: Row, blink: float, cost: float, best: Place) -> bool:
 
 
 @inline
-def least_detour(
+def size_change(model: Model, plan: Plan, route: Row, stops: int, load: float) -> tuple[float, float]:
+    """What so many more customers and so much more load add to a route's cost and penalty, wherever they go."""
+    before, after = totals_of(route), add_stops(totals_of(route), stops, 0, load, 0.0)
+    penalty = size_penalty(model, plan.penalties, after)
+    penalty -= size_penalty(model, plan.penalties, before) if route.excess else 0.0
+    return size_cost(model, after) - size_cost(model, before), penalty
+
+
+@inline
+def penalty_on_totals(model: Model, plan: Plan, route: Row) -> float:
+    """The part of a route's penalty that an estimate of its totals replaces."""
+    return totals_penalty(model, plan.penalties, totals_of(route)) if route.excess else 0.0
+
+
+@inline
+def penalty_on_trial(model: Model, plan: Plan, r: int) -> float:
+    """The part that only a trial can judge. Until then, an insertion is assumed to do away with it."""
+    return penalty_of(model.trial_rules, plan.penalties, plan.excess[r]) if model.has_trial_rules else 0.0
+
+
+@inline
+def ensure_caches(model: Model, plan: Plan, r: int) -> None:
+    """Have the rules' deltas ready for route `r`. The row for the whole route is that of its end."""
+    if not plan.routes[r].cached:
+        _refresh(model, plan, r)
+
+
+@internal
+def _refresh(model: Model, plan: Plan, r: int) -> None:
+    refresh_caches(model, plan.caches, stops_of(model, plan, r), plan.listed)
+    plan.routes[r].cached = True
+    plan.state.work += 8 * plan.routes[r].length
+
+
+@inline
+def detour_bound(
     model: Model, here: Row, there: Row, customer: int, timed: bool, pace: float
 ) -> tuple[float, float, float]:
-    """Bounds for a customer between two visits: on the cost of distance and of driving, and on lateness."""
+    """Bounds for a customer between two visits: on the cost of distance and of driving, and on lateness.
+
+    They hold at a `pace` of 1. A higher one is a guess at the traffic.
+    """
     into, out = arc(model, here.node, customer), arc(model, customer, there.node)
     weights, node = model.vehicle.weights, model.nodes[customer]
     distance = weights.distance * (into.distance + out.distance - here.distance)
     if not timed:
         return distance, 0.0, 0.0
-    reach = here.earliest + fastest(model, into)
-    onward = served(model, here.node, node, reach) + fastest(model, out)
-    return (
-        distance,
-        (weights.travel_time + weights.duration)
-        * (pace * (fastest(model, into) + fastest(model, out)) - here.drive),
-        _lateness(node, here, there, reach, onward + setup_added(model, here, there, customer)),
+    times = step_forward(model, here.node, node, here.earliest + fastest(model, into), NO_HOLD)
+    driving = pace * (fastest(model, into) + fastest(model, out)) - here.drive
+    onward = times.leave + fastest(model, out) + _setup_added(model, here, there, customer)
+    return distance, (weights.travel_time + weights.duration) * driving, _lateness(here, there, times, onward)
+
+
+@internal
+def totals_with(model: Model, state: Row, route: Row, here: Row, there: Row, customer: int) -> RouteTotals:
+    """Estimate a route's totals with a customer between two visits. Whether it is late is exact, set-ups aside."""
+    detour = (
+        arc(model, here.node, customer).distance + arc(model, customer, there.node).distance - here.distance
     )
+    totals = add_stops(totals_of(route), 1, 0, model.nodes[customer].demand, detour)
+    start, setup = (
+        here.leave if state.costs_time else here.earliest,
+        _setup_added(model, here, there, customer),
+    )
+    reach, times, onward = _by_way_of(model, here, there, customer, start)
+    into, out, late = reach - start, onward - times.leave, _lateness(here, there, times, onward + setup)
+    soonest, rests = times, model.has_breaks and model.vehicle.breaks > 0
+    if start != here.earliest and (rests or late > here.late_before + there.late_after):  # Sooner may do.
+        _, soonest, onward = _by_way_of(model, here, there, customer, here.earliest)
+        late = _lateness(here, there, soonest, onward + setup)
+    if model.has_breaks and rests and not route.late:
+        late = max(late, missed_by(model, here, there, customer, (soonest.leave, onward, setup)))
+    late = beyond(late, 0.0, model.time_slack)
+    if not state.costs_time:
+        return add_times(totals, 0.0, 0.0, late - route.late, 0.0)
+    stay, driving = times.stay + setup, into + out - here.drive
+    opens = max(here.head_opens + into, times.opens, there.tail_opens - out - stay)
+    closes = min(here.head_closes + into, times.closes, there.tail_closes - out - stay)
+    waiting = max(opens - closes - late, 0.0) - route.wait
+    loading = model.vehicle.loading if model.rich and not route.length else 0.0
+    return add_times(totals, driving, driving + stay + waiting + loading, late - route.late, stay)
+
+
+@inline
+def added_cost(model: Model, plan: Plan, route: Row, after: RouteTotals) -> float:
+    """What it adds to a route's cost to have these totals instead, with the whole penalty on them."""
+    plan.state.work += 40
+    cost = route_cost(model, after) - (route.cost - route.term_residual)
+    return cost + _longest_share(model, plan, route, after) + totals_penalty(model, plan.penalties, after)
+
+
+@inline
+def needs_trial(model: Model, state: Row, route: Row) -> bool:
+    """Whether only driving the route can tell what an insertion costs."""
+    measures_terms = model.has_terms and not state.heuristic_pruning
+    return model.has_trial_rules or measures_terms or has_awkward_breaks(model, route)
 
 
 @internal
 def trial(model: Model, plan: Plan, r: int, first: int, u: int, second: int, v: int) -> float:
     """What the nodes `first` after visit `u`, and `second` after `v`, add to route `r`, by driving it."""
     state, route, w, count = plan.state, plan.routes[r], head(model, r), 0
-    for k in range(route.stops + 1):
+    for k in range(route.length + 1):
         if k:
             plan.stops[count], count = plan.visits[w].node, count + 1
         if w == u:
@@ -63,100 +141,53 @@ def trial(model: Model, plan: Plan, r: int, first: int, u: int, second: int, v: 
         if w == v:
             plan.stops[count], count = second, count + 1
         w = plan.visits[w].next
-    after = simulate_route(model, plan, count, route.departure)
-    overload = load_excess(model, count, after.load) + misfit(model, plan.stops[:count])
-    cost = state.load_penalty * (overload - route.overload) + added_cost(model, state, route, after)
+    stops, excess, rules = plan.stops[:count], plan.excess[plan.nowhere], model.route_rules
+    after = simulate_route(model, plan, stops, route.departure)
+    departure = max(route.departure, earliest_departure(model, stops))
+    measure_route(model, stops, after, departure, excess)
+    cost = (
+        route_cost(model, after)
+        - (route.cost - route.term_residual)
+        + _longest_share(model, plan, route, after)
+    )
+    state.work += 40 + (40 * count if model.has_schedule_rules else 0)
     if model.has_terms and not state.heuristic_pruning:
-        stops = plan.stops[:count]
-        measure_terms(model, stops, max(route.departure, earliest_departure(model, stops)))
+        measure_terms(model, stops, departure)
         cost += term_residual(model, after) - route.term_residual
         state.work += 40 * count
-    return cost
+    return (
+        cost + penalty_of(rules, plan.penalties, excess) - penalty_of(rules, plan.penalties, plan.excess[r])
+    )
 
 
 @inline
-def needs_trial(model: Model, state: Row, route: Row) -> bool:
-    """Whether only driving the route can tell what an insertion costs."""
-    return (model.has_terms and not state.heuristic_pruning) or has_awkward_breaks(model, route)
-
-
-@inline
-def added_cost(model: Model, state: Row, route: Row, after: RouteTotals) -> float:
-    """What it adds to the route's cost and its penalty for time to have these figures instead."""
-    before = totals_of(route)
-    overtime = time_excess(model, after) - route.overtime
-    state.work += 40
-    cost = route_cost(model, after) - route_cost(model, before) + state.time_penalty * overtime
-    if (
-        model.vehicle.weights.longest
-    ):  # That term is blind to most insertions. The sum of squares stands in for it.
-        squares = after.duration**2 - before.duration**2
-        cost += (
-            model.vehicle.weights.longest
-            * squares
-            / (2 * max(state.longest, after.duration, model.time_epsilon))
-        )
-    return cost
-
-
-@inline
-def totals_with(model: Model, state: Row, route: Row, here: Row, there: Row, customer: int) -> RouteTotals:
-    """The route's figures with a customer between two visits. Whether it is late is exact, set-ups aside."""
-    node = model.nodes[customer]
-    detour = (
-        arc(model, here.node, customer).distance + arc(model, customer, there.node).distance - here.distance
-    )
-    setup, travel, duration, service = (
-        setup_added(model, here, there, customer),
-        route.travel,
-        route.duration,
-        route.service,
-    )
-    start = here.leave if state.costs_time else here.earliest
-    reach, leave, onward = _by_way_of(model, here, there, customer, start)
-    into, out, late = reach - start, onward - leave, _lateness(node, here, there, reach, onward + setup)
-    rests = model.vehicle.breaks > 0 if model.rich else False
-    if start != here.earliest and (rests or late > here.late_before + there.late_after):  # Sooner may do.
-        reach, leave, onward = _by_way_of(model, here, there, customer, here.earliest)
-        late = _lateness(node, here, there, reach, onward + setup)
-    if model.rich and rests and not route.late:
-        late = max(late, missed_by(model, here, there, customer, (leave, onward, setup)))
-    late = beyond(late, 0.0, model.time_slack)
-    if state.costs_time:
-        opens, closes = window_at(model, node, here.leave + into)
-        stay = service_after(model, here.node, node) + setup
-        opens = max(here.head_opens + into, opens, there.tail_opens - out - stay)
-        closes = min(here.head_closes + into, closes, there.tail_closes - out - stay)
-        travel, service = travel + (into + out - here.drive), service + stay
-        duration += into + out - here.drive + stay + max(opens - closes - late, 0.0) - route.wait
-        if model.rich and not route.stops:
-            duration += model.vehicle.loading
-    return RouteTotals(
-        route.stops + 1, route.load + node.demand, route.distance + detour, travel, duration, late, service
-    )
+def _longest_share(model: Model, plan: Plan, route: Row, after: RouteTotals) -> float:
+    """The longest duration is blind to most insertions, so the sum of squares stands in for it."""
+    if not model.vehicle.weights.longest:
+        return 0.0
+    longest = max(plan.state.longest, after.duration, model.time_epsilon)
+    return model.vehicle.weights.longest * (after.duration**2 - route.duration**2) / (2 * longest)
 
 
 @inline
 def _by_way_of(
     model: Model, here: Row, there: Row, customer: int, start: float
-) -> tuple[float, float, float]:
-    """When a vehicle that leaves `here` at `start` reaches the customer, leaves it, and reaches `there`."""
+) -> tuple[float, StopTimes, float]:
+    """When a vehicle that leaves `here` at `start` reaches the customer, how it serves it, and when it is `there`."""
     reach = arrival(model, here.node, customer, start)
-    leave = served(model, here.node, model.nodes[customer], reach)
-    return reach, leave, arrival(model, customer, there.node, leave)
+    times = step_forward(model, here.node, model.nodes[customer], reach, NO_HOLD)
+    return reach, times, arrival(model, customer, there.node, times.leave)
 
 
 @inline
-def setup_added(model: Model, here: Row, there: Row, customer: int) -> float:
+def _setup_added(model: Model, here: Row, there: Row, customer: int) -> float:
     """How much longer the stop `there` takes once the customer comes before it."""
     if model.rich:
         node = model.nodes[there.node]
-        return service_after(model, customer, node) - service_after(model, here.node, node)
+        return stay_at(model, customer, node, NO_HOLD) - stay_at(model, here.node, node, NO_HOLD)
     return 0.0
 
 
 @inline
-def _lateness(node: Row, here: Row, there: Row, reach: float, onward: float) -> float:
-    return (
-        here.late_before + max(reach - node.closes, 0.0) + max(onward - there.latest, 0.0) + there.late_after
-    )
+def _lateness(here: Row, there: Row, times: StopTimes, onward: float) -> float:
+    return here.late_before + times.late + max(onward - there.latest, 0.0) + there.late_after

@@ -1,9 +1,9 @@
 """Leave stops out, bring them back, and choose among the members of a group.
 
 A stop with a prize goes back wherever that costs less than the prize. Priority has no price. Most
-moves therefore keep every stop that has any, as if it were required. A move that is `priority_swap` puts
+moves therefore keep every stop that has any, as if it were required. A `priority_swap` puts
 such a stop only where it breaks nothing, and is judged first by the priority that it leaves out.
-Of two trades that leave out as much, the one that frees more room is favoured while the search is hot.
+Of two swaps that leave out as much, the one that frees more room is favoured while the search is hot.
 """
 
 import math
@@ -11,18 +11,32 @@ import math
 import numpy as np
 
 from tdvrp.algorithms.engine.insertion.cheapest import cheapest_place, occupy
-from tdvrp.algorithms.engine.insertion.estimates import NOWHERE, Place
+from tdvrp.algorithms.engine.insertion.estimates import (
+    NOWHERE,
+    Place,
+)
 from tdvrp.algorithms.engine.rng import uniform
-from tdvrp.algorithms.engine.state.records import Plan, SearchContext, head, is_end
-from tdvrp.algorithms.engine.state.routes import headroom, is_feasible
+from tdvrp.algorithms.engine.state.penalties import impose_penalties, restore_penalties
+from tdvrp.algorithms.engine.state.pricing import (
+    is_feasible,
+    update_routes,
+)
+from tdvrp.algorithms.engine.state.records import (
+    Plan,
+    SearchContext,
+    head,
+    is_end,
+)
 from tdvrp.basics.checks import Ints
 from tdvrp.jit.decorators import Row, inline, internal
-from tdvrp.kernels.model import Model
+from tdvrp.kernels.model import (
+    Model,
+)
 
 GENEROUS = 0.1
 """How often a move overrates the prizes, so that stops can come back which only pay together."""
 STRICT = 1e4
-"""In a trade, an excess of a typical demand or drive weighs this many times the dearest place."""
+"""In a priority swap, an excess of a typical demand or drive weighs this many times the dearest place."""
 
 
 @inline
@@ -42,31 +56,42 @@ def recall(model: Model, plan: Plan, context: SearchContext, seed: int, wanted: 
         node = model.nodes[customer]
         eligible = node.optional and (state.priority_swap or not node.priority)
         if eligible and is_waiting(model, plan, customer) and state.removed < wanted:
-            context.removed[state.removed].customer = customer
+            plan.removed[state.removed].customer = customer
             state.removed += 1
 
 
 @internal
-def put_back(model: Model, plan: Plan, context: SearchContext, customer: int, barred: int) -> bool:
-    """Insert a removed customer, or one of its group, in any route but `barred`; or leave it out.
+def reinsert(model: Model, plan: Plan, context: SearchContext, excluded: int) -> bool:
+    """Put the removed back, the last first, in any route but `excluded`. False if one has nowhere to go."""
+    while plan.state.removed:
+        plan.state.removed -= 1
+        if not put_back(model, plan, context, plan.removed[plan.state.removed].customer, excluded):
+            return False
+    return True
+
+
+@internal
+def put_back(model: Model, plan: Plan, context: SearchContext, customer: int, excluded: int) -> bool:
+    """Insert a removed customer, or one of its group, in any route but `excluded`; or leave it out.
 
     False if it has to be served and has no place under the `ceiling`. A delivery goes back with its pickup.
     """
+    update_routes(model, plan)
     place: Place = (math.inf, NOWHERE, NOWHERE)
     if model.rich and not is_waiting(model, plan, customer):
         return True
     if model.rich and model.nodes[customer].sibling != customer:
-        customer, place = _cheapest_member(model, plan, context, customer, barred)
+        customer, place = _cheapest_member(model, plan, context, customer, excluded)
     elif (
         model.rich
         and model.nodes[customer].optional
         and (plan.state.priority_swap or not model.nodes[customer].priority)
     ):
-        place = _worthwhile_place(model, plan, context, customer, barred)
+        place = _worthwhile_place(model, plan, context, customer, excluded)
         if place[1] == NOWHERE:
             return True
     else:
-        place = cheapest_place(model, plan, context, customer, barred, headroom(model, plan, context.removed))
+        place = cheapest_place(model, plan, context, customer, excluded, _headroom(model, plan))
     if place[1] != NOWHERE:
         occupy(model, plan, customer, place)
     return place[1] != NOWHERE
@@ -76,20 +101,17 @@ def put_back(model: Model, plan: Plan, context: SearchContext, customer: int, ba
 def is_waiting(model: Model, plan: Plan, customer: int) -> bool:
     """Whether a customer is in no route, and is to be inserted in its own right."""
     node = model.nodes[customer]
-    return plan.visits[customer].route == model.fleet_size and (node.collects or not node.partner)
+    return plan.visits[customer].route == plan.nowhere and (node.collects or not node.partner)
 
 
 @inline
-def wins_trade(model: Model, state: Row) -> bool:
+def wins_trade(state: Row) -> bool:
     """Whether to keep a priced move that has changed the priority left out."""
     now, before = state.totals, state.saved_totals
-    growth = state.load_penalty * (now.overload - before.overload) + state.time_penalty * (
-        now.overtime - before.overtime
-    )
+    growth = now.penalty - before.penalty
     if now.priority < before.priority:
         return is_feasible(state) or growth <= 0
-    was_broken = before.overloaded + before.overdue > 0
-    return was_broken and growth < 0 and (_is_unproven(state, before) or uniform(state) < 0.01)
+    return before.infeasible > 0 and growth < 0 and (_is_unproven(state, before) or uniform(state) < 0.01)
 
 
 @inline
@@ -121,30 +143,40 @@ def with_choices_settled(x: Ints, rings: Ints, vehicles: int) -> Ints:
 
 
 @inline
+def _headroom(model: Model, plan: Plan) -> float:
+    """What the next insertion may cost. Those after it can lower the cost only by evening out the loads."""
+    state, weight, waiting = plan.state, model.vehicle.weights.imbalance, 0.0
+    for k in range(state.removed if weight else 0):
+        waiting += model.nodes[plan.removed[k].customer].demand
+    return state.ceiling - (state.totals.cost + state.totals.penalty) + weight * waiting
+
+
+@inline
 def _is_unproven(state: Row, totals: Row) -> bool:
     """Whether no feasible plan is known that leaves out so little priority."""
     return state.best_excess > 0 or totals.priority < state.best_priority
 
 
 @inline
-def _worthwhile_place(model: Model, plan: Plan, context: SearchContext, customer: int, barred: int) -> Place:
+def _worthwhile_place(
+    model: Model, plan: Plan, context: SearchContext, customer: int, excluded: int
+) -> Place:
     state, node = plan.state, model.nodes[customer]
     limit = model.vehicle.weights.forfeit * node.prize
-    load_penalty = state.load_penalty
-    time_penalty = state.time_penalty
     limit *= state.prize_multiplier
-    if node.priority or not limit < state.max_insertion_cost:
+    is_strict = node.priority or not limit < state.max_insertion_cost
+    if is_strict:
         limit = state.max_insertion_cost
-        state.load_penalty = STRICT * limit * state.load_scale / state.scale
-        state.time_penalty = STRICT * limit * state.time_scale / state.scale
-    place = cheapest_place(model, plan, context, customer, barred, limit)
-    state.load_penalty, state.time_penalty = load_penalty, time_penalty
+        impose_penalties(model, plan, STRICT * limit / state.scale)
+    place = cheapest_place(model, plan, context, customer, excluded, limit)
+    if is_strict:
+        restore_penalties(model, plan)
     return place
 
 
 @inline
 def _cheapest_member(
-    model: Model, plan: Plan, context: SearchContext, customer: int, barred: int
+    model: Model, plan: Plan, context: SearchContext, customer: int, excluded: int
 ) -> tuple[int, Place]:
     """Members are overlooked at random, since the cheapest at first sight is not always the best."""
     state, weight, first = plan.state, model.vehicle.weights.forfeit, model.nodes[customer]
@@ -156,7 +188,7 @@ def _cheapest_member(
             uniform(state) < 0.7 and (state.priority_swap or node.priority >= first.priority)
         ):
             cost, u, other = cheapest_place(
-                model, plan, context, member, barred, best[0] + weight * node.prize
+                model, plan, context, member, excluded, best[0] + weight * node.prize
             )
             if u != NOWHERE:
                 chosen, best = member, (cost - weight * node.prize, u, other)

@@ -2,7 +2,7 @@
 
 Each visit first gets a bound on what the pickup alone would cost after it, one for the delivery alone,
 and the least of the latter from there `onward`. A pickup only delays what follows, so these rule out most
-pairs of places, once the most promising is tried. For that, a ghost of the route drives on with the pickup.
+pairs of places, once the most promising is tried. A scratch visit then drives on with the pickup.
 """
 
 import math
@@ -10,77 +10,89 @@ import math
 from tdvrp.algorithms.engine.insertion.estimates import (
     Place,
     added_cost,
+    detour_bound,
+    ensure_caches,
     improves,
-    least_detour,
     needs_trial,
+    penalty_on_totals,
+    penalty_on_trial,
+    size_change,
     totals_with,
     trial,
 )
-from tdvrp.algorithms.engine.state.excess import added_breaches, added_on_board
-from tdvrp.algorithms.engine.state.records import Plan, head
-from tdvrp.algorithms.engine.state.timing import follow
+from tdvrp.algorithms.engine.state.records import (
+    Plan,
+    head,
+)
+from tdvrp.algorithms.engine.state.timing import advance
+from tdvrp.constraints.combined import (
+    lateness_penalty,
+    shipment_delta,
+    stop_penalty,
+)
 from tdvrp.jit.decorators import Row, inline, internal
-from tdvrp.kernels.model import Model
-from tdvrp.kernels.totals import RouteTotals, load_cost, load_excess
+from tdvrp.kernels.model import (
+    Model,
+)
+from tdvrp.kernels.totals import (
+    RouteTotals,
+    add_stops,
+    add_times,
+)
 from tdvrp.kernels.travel.arcs import arc, arrival
 
 
 @internal
 def scan_for_shipment(model: Model, plan: Plan, blink: float, pickup: int, r: int, best: Place) -> Place:
     """Improve on `best` within route `r`."""
-    state, visits, route = plan.state, plan.visits, plan.routes[r]
-    first = model.nodes[pickup]
-    second, penalty = model.nodes[first.partner], state.time_penalty
-    excess = added_breaches(model, route, int(first.barred) + int(second.barred), 2, second.demand)
-    overload = state.load_penalty * (excess - load_excess(model, route.stops, 0.0))
-    floor = (
-        overload + load_cost(model, 2, route.load + second.demand) - load_cost(model, route.stops, route.load)
-    )
-    if floor > 0 and floor >= best[0]:
+    route, first, notes = plan.routes[r], model.nodes[pickup], plan.notes
+    second = model.nodes[first.partner]
+    cost, penalty = size_change(model, plan, route, 2, second.demand)
+    penalty += stop_penalty(model, plan.penalties, first) + stop_penalty(model, plan.penalties, second)
+    penalty -= penalty_on_trial(model, plan, r)
+    if cost + penalty > 0 and cost + penalty >= best[0]:
         return best
-    floor += (
-        model.vehicle.weights.duration * (first.service + second.service - route.wait)
-        - penalty * route.overtime
-    )
+    penalty -= penalty_on_totals(model, plan, route)
+    floor = cost + penalty + model.vehicle.weights.duration * (first.service + second.service - route.wait)
     if not floor + _bound_pickups(model, plan, pickup, r) < best[0]:
         return best
     u, v = _bound_deliveries(model, plan, first.partner, r), head(model, r)
-    for _ in range(route.stops + 2):
-        here = visits[u]
-        if floor + here.pickup_bound < best[0]:
-            best = _deliver(model, plan, blink, pickup, u, (floor + here.detour, overload), best)
-        here.pickup_bound, u, v = math.inf, v, visits[v].next
+    for _ in range(route.length + 2):
+        if floor + notes[u].pickup_bound < best[0]:
+            best = _deliver(model, plan, blink, pickup, u, (floor + notes[u].detour, penalty), best)
+        notes[u].pickup_bound, u, v = math.inf, v, plan.visits[v].next
     return best
 
 
 @inline
 def _bound_pickups(model: Model, plan: Plan, pickup: int, r: int) -> float:
     """Returns the least bound."""
-    there, least, stops = plan.visits[head(model, r)], math.inf, plan.routes[r].stops
-    for _ in range(stops + 1):
-        here, there = there, plan.visits[there.next]
-        distance, driving, late = least_detour(model, here, there, pickup, True, 1.0)
-        here.detour = distance + driving
-        here.pickup_bound = distance + driving + plan.state.time_penalty * late
-        least = min(least, here.pickup_bound)
-    plan.state.work += 8 * stops
+    u, least, length = head(model, r), math.inf, plan.routes[r].length
+    for _ in range(length + 1):
+        note, here, u = plan.notes[u], plan.visits[u], plan.visits[u].next
+        distance, driving, late = detour_bound(model, here, plan.visits[u], pickup, True, 1.0)
+        note.detour = distance + driving
+        note.pickup_bound = note.detour + lateness_penalty(plan.penalties) * late
+        least = min(least, note.pickup_bound)
+    plan.state.work += 8 * length
     return least
 
 
 @inline
 def _bound_deliveries(model: Model, plan: Plan, delivery: int, r: int) -> int:
     """This tightens the bounds of the pickups. Returns the visit that has the least."""
-    there, least, chosen = plan.visits[head(model, r) + 1], math.inf, head(model, r)
-    there.onward = math.inf
-    for _ in range(plan.routes[r].stops + 1):
-        u, here = there.prev, plan.visits[there.prev]
-        distance, driving, late = least_detour(model, here, there, delivery, True, 1.0)
-        here.delivery_bound = distance + driving + plan.state.time_penalty * late
-        here.pickup_bound = max(here.pickup_bound, min(here.delivery_bound, here.detour + there.onward))
-        if here.pickup_bound < least:
-            least, chosen = here.pickup_bound, u
-        here.onward, there = min(here.delivery_bound, there.onward), here
-    plan.state.work += 10 * plan.routes[r].stops
+    u, least, chosen = head(model, r) + 1, math.inf, head(model, r)
+    onward = plan.notes[u].onward = math.inf
+    for _ in range(plan.routes[r].length + 1):
+        there, u = plan.visits[u], plan.visits[u].prev
+        distance, driving, late = detour_bound(model, plan.visits[u], there, delivery, True, 1.0)
+        note = plan.notes[u]
+        note.delivery_bound = distance + driving + lateness_penalty(plan.penalties) * late
+        note.pickup_bound = max(note.pickup_bound, min(note.delivery_bound, note.detour + onward))
+        if note.pickup_bound < least:
+            least, chosen = note.pickup_bound, u
+        onward = note.onward = min(note.delivery_bound, onward)
+    plan.state.work += 10 * plan.routes[r].length
     return chosen
 
 
@@ -89,37 +101,40 @@ def _deliver(
     model: Model, plan: Plan, blink: float, pickup: int, u: int, costs: tuple[float, float], best: Place
 ) -> Place:
     """Try the places for the delivery, with the pickup after visit `u`."""
-    state, visits, ghost, (base, overload) = plan.state, plan.visits, plan.visits[0], costs
+    state, visits, scratch, (base, penalty) = plan.state, plan.visits, plan.visits[0], costs
     r, delivery = visits[u].route, model.nodes[pickup].partner
     route, closes = plan.routes[r], model.nodes[delivery].closes
-    collected, v, excess = _collect(model, plan, pickup, u), u, 0.0
+    ensure_caches(model, plan, r)
+    collected, v, carrying = _collect(model, plan, pickup, u), u, 0.0
     while True:
-        excess = max(excess, state.load_penalty * added_on_board(model, plan, v, pickup))
-        there = visits[visits[v].next]
-        if base + excess + (0.0 if v == u else visits[v].delivery_bound) < best[0]:
-            both = _joined(route, collected, totals_with(model, state, route, ghost, there, delivery))
-            cost = overload + excess + added_cost(model, state, route, both)
-            if cost < best[0] and needs_trial(model, plan.state, route):
+        carrying, w = (
+            max(carrying, shipment_delta(model, plan.penalties, plan.caches, v, pickup)),
+            visits[v].next,
+        )
+        if base + carrying + (0.0 if v == u else plan.notes[v].delivery_bound) < best[0]:
+            both = _joined(route, collected, totals_with(model, state, route, scratch, visits[w], delivery))
+            cost = penalty + carrying + added_cost(model, plan, route, both)
+            if cost < best[0] and needs_trial(model, state, route):
                 cost = trial(model, plan, r, pickup, u, delivery, v)
             if improves(state, blink, cost, best):
                 best = (cost, u, v)
-        late = ghost.late_before + max(ghost.earliest - closes, 0.0)
-        if not base + excess + max(there.onward, state.time_penalty * late) < best[0]:
+        late = scratch.late_before + max(scratch.earliest - closes, 0.0)
+        if not base + carrying + max(plan.notes[w].onward, lateness_penalty(plan.penalties) * late) < best[0]:
             return best
-        v = visits[v].next
-        follow(model, state, ghost, there)
+        v = w
+        advance(model, state, scratch, visits[w])
 
 
 @inline
 def _collect(model: Model, plan: Plan, pickup: int, u: int) -> RouteTotals:
-    """The route's figures with the pickup alone after visit `u`, at which the ghost then stands."""
-    here, ghost = plan.visits[u], plan.visits[0]
+    """The route's totals with the pickup alone after visit `u`. The scratch visit then stands at the pickup."""
+    here, scratch = plan.visits[u], plan.visits[0]
     there = plan.visits[here.next]
     plan.visits[0] = here
-    follow(model, plan.state, ghost, plan.visits[pickup])
-    ghost.distance = arc(model, pickup, there.node).distance
+    advance(model, plan.state, scratch, plan.visits[pickup])
+    scratch.distance = arc(model, pickup, there.node).distance
     if plan.state.costs_time:
-        ghost.drive = arrival(model, pickup, there.node, ghost.leave) - ghost.leave
+        scratch.drive = arrival(model, pickup, there.node, scratch.leave) - scratch.leave
     return totals_with(model, plan.state, plan.routes[here.route], here, there, pickup)
 
 
@@ -127,12 +142,5 @@ def _collect(model: Model, plan: Plan, pickup: int, u: int) -> RouteTotals:
 def _joined(route: Row, first: RouteTotals, second: RouteTotals) -> RouteTotals:
     """The figures with both ends. The second was worked out behind the first, so it has all the waiting."""
     travel, service = first.travel - route.travel, first.service - route.service
-    return RouteTotals(
-        second.stops + 1,
-        second.load,
-        second.distance + first.distance - route.distance,
-        second.travel + travel,
-        second.duration + travel + service,
-        second.late,
-        second.service + service,
-    )
+    both = add_stops(second, 1, 0, 0.0, first.distance - route.distance)
+    return add_times(both, travel, travel + service, 0.0, service)

@@ -1,13 +1,13 @@
 """Open a new trip for a customer, and hold a trip back for its goods."""
 
-from tdvrp.algorithms.engine.insertion.estimates import Place, improves, trial
-from tdvrp.algorithms.engine.rng import below
+from tdvrp.algorithms.engine.insertion.estimates import Place, improves, size_change, trial
 from tdvrp.algorithms.engine.state.records import Plan, head, is_reload
-from tdvrp.algorithms.engine.state.routes import insert
-from tdvrp.algorithms.engine.state.timing import follow
+from tdvrp.algorithms.engine.state.timing import advance
+from tdvrp.constraints.combined import (
+    stop_penalty,
+)
 from tdvrp.jit.decorators import Row, inline, internal
 from tdvrp.kernels.model import Model
-from tdvrp.kernels.totals import load_cost
 from tdvrp.kernels.travel.arcs import arc, fastest
 
 
@@ -15,30 +15,18 @@ from tdvrp.kernels.travel.arcs import arc, fastest
 def scan_for_trip(model: Model, plan: Plan, blink: float, customer: int, r: int, best: Place) -> Place:
     """Improve on `best` with a trip for the customer alone, before route `r` or after one of its trips."""
     route, v = plan.routes[r], head(model, r)
-    floor = load_cost(model, 1, route.load + model.nodes[customer].demand) - load_cost(model, 1, route.load)
+    floor = size_change(model, plan, route, 1, model.nodes[customer].demand)[0]
     floor -= model.vehicle.weights.duration * route.wait
-    for k in range(route.stops + 1):
+    for k in range(route.length + 1):
         u, v = v, plan.visits[v].next
         for depot in model.reloads[: len(model.reloads) * (not k or v > model.customers)]:
             first, second = (depot, customer) if k else (customer, depot)
             detour = _detour(model, plan.visits[u], first, second, plan.visits[v].node)
-            if floor + detour < best[0] and not model.nodes[depot].barred:
+            if floor + detour < best[0] and not stop_penalty(model, plan.penalties, model.nodes[depot]):
                 cost = trial(model, plan, r, first, u, second, u)
                 if improves(plan.state, blink, cost, best):
                     best = (cost, u, depot)
     return best
-
-
-@inline
-def cut_trip(model: Model, plan: Plan, customer: int) -> bool:
-    """A move: reload after a customer, at any depot. No insertion would try it amid a shipment, say."""
-    visit, depots = plan.visits[customer], model.reloads
-    if visit.route == model.fleet_size or visit.next > model.customers:
-        return False
-    insert(
-        model, plan, unused_reload(model, plan, depots[below(plan.state, len(depots))], customer), customer
-    )
-    return True
 
 
 @internal
@@ -47,24 +35,24 @@ def unused_reload(model: Model, plan: Plan, depot: int, start: int) -> int:
     customers, first = model.customers, head(model, model.fleet_size)
     for block in range(first, len(plan.visits), customers):
         for k in range(customers if plan.visits[block].node == depot else 0):
-            if plan.visits[block + (start + k) % customers].route == model.fleet_size:
+            if plan.visits[block + (start + k) % customers].route == plan.nowhere:
                 return block + (start + k) % customers
     return 0
 
 
 @inline
 def held_back(model: Model, plan: Plan, u: int, release: float) -> Row:
-    """A ghost of visit `u` on a trip that is not loaded before `release`. Call it for each visit in turn."""
-    visit, ghost = plan.visits[u], plan.visits[0]
+    """A scratch copy of visit `u` on a trip that is not loaded before `release`. Call it for each visit in turn."""
+    visit, scratch = plan.visits[u], plan.visits[0]
     if u <= model.customers:
-        follow(model, plan.state, ghost, visit)
-        return ghost
+        advance(model, plan.state, scratch, visit)
+        return scratch
     plan.visits[0] = visit
     ready = release + (visit.loading if is_reload(model, u) else model.vehicle.loading)
-    ghost.earliest, ghost.leave = max(visit.earliest, ready), max(visit.leave, ready)
-    ghost.rested = max(visit.rested, ready)
-    ghost.head_opens, ghost.head_closes = max(visit.head_opens, ready), max(visit.head_closes, ready)
-    return ghost
+    scratch.earliest, scratch.leave = max(visit.earliest, ready), max(visit.leave, ready)
+    scratch.rested = max(visit.rested, ready)
+    scratch.head_opens, scratch.head_closes = max(visit.head_opens, ready), max(visit.head_closes, ready)
+    return scratch
 
 
 @inline

@@ -9,16 +9,23 @@ from tdvrp.algorithms.engine.archives import keep_if_best
 from tdvrp.algorithms.engine.insertion.cheapest import cheapest_place, occupy
 from tdvrp.algorithms.engine.insertion.estimates import NOWHERE
 from tdvrp.algorithms.engine.insertion.optional import is_waiting
-from tdvrp.algorithms.engine.moves.ruin_and_recreate import ruin
+from tdvrp.algorithms.engine.moves.removal import empty_route
+from tdvrp.algorithms.engine.moves.ruin_and_recreate import sort_removed
+from tdvrp.algorithms.engine.moves.string_removal import remove_strings
 from tdvrp.algorithms.engine.rng import below, uniform
+from tdvrp.algorithms.engine.state.pricing import (
+    is_feasible,
+    price_touched,
+    update_routes,
+)
 from tdvrp.algorithms.engine.state.records import Plan, SearchContext
-from tdvrp.algorithms.engine.state.routes import commit, empty, is_feasible, price, undo
-from tdvrp.jit.decorators import Row, Table, inline
+from tdvrp.algorithms.engine.state.routes import commit, undo
+from tdvrp.jit.decorators import Row, Table, inline, internal
 from tdvrp.kernels.model import NEVER, Model
 
 
-@inline
-def squeeze(model: Model, plan: Plan, context: SearchContext, best: Table) -> None:
+@internal
+def move_with_absences(model: Model, plan: Plan, context: SearchContext, best: Table) -> None:
     """Make one move. The first, from a plan that is not feasible, empties the routes that are at fault;
     or from one with too many routes, a short one.
 
@@ -26,24 +33,25 @@ def squeeze(model: Model, plan: Plan, context: SearchContext, best: Table) -> No
     """
     state, absent, fresh = plan.state, context.absent, not is_settled(plan.state)
     for r in range(model.fleet_size if fresh else 0):
-        if plan.routes[r].overload or plan.routes[r].overtime:
-            empty(model, plan, context.removed, r)
+        if plan.routes[r].excess:
+            empty_route(model, plan, r)
     if state.totals.used > state.fleet:
-        empty(model, plan, context.removed, _short_route(plan))
+        empty_route(model, plan, _short_route(plan))
     weight = 0
     for k in range(state.absent):
         absent[absent[k].customer].count += 1
         weight += absent[absent[k].customer].count
-        context.removed[state.removed].customer = absent[k].customer
+        plan.removed[state.removed].customer = absent[k].customer
         state.removed += 1
     if state.absent and uniform(state) < 0.5:
         seed = absent[below(state, state.absent)].customer
     else:
         seed = 1 + below(state, model.customers)
-    ruin(model, plan, context, seed)
+    remove_strings(model, plan, context, seed)
+    sort_removed(model, plan, context)
     count = _fit(model, plan, context, model.customers if fresh else state.absent - 1, weight)
-    for r in plan.touched[: state.touched * (count >= 0)]:
-        price(model, plan, r)
+    if count >= 0:
+        price_touched(model, plan)
     if count >= 0 and is_feasible(state):
         commit(model, plan)
         state.absent = count
@@ -66,7 +74,7 @@ def is_settled(state: Row) -> bool:
 def _short_route(plan: Plan) -> int:
     chosen, fewest = 0, NEVER
     for r in range(plan.state.span):
-        stops = plan.routes[r].stops * (1 + uniform(plan.state))
+        stops = plan.routes[r].length * (1 + uniform(plan.state))
         if 0 < stops < fewest:
             chosen, fewest = r, stops
     return chosen
@@ -78,10 +86,11 @@ def _fit(model: Model, plan: Plan, context: SearchContext, most: int, weight: in
     state, count = plan.state, 0
     while state.removed:
         state.removed -= 1
-        customer = context.removed[state.removed].customer
+        customer = plan.removed[state.removed].customer
         if model.rich and (model.nodes[customer].optional or not is_waiting(model, plan, customer)):
             continue
-        place = cheapest_place(model, plan, context, customer, model.fleet_size, state.max_insertion_cost)
+        update_routes(model, plan)
+        place = cheapest_place(model, plan, context, customer, plan.nowhere, state.max_insertion_cost)
         if place[1] != NOWHERE:
             occupy(model, plan, customer, place)
             continue

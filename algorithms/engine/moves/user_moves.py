@@ -5,14 +5,21 @@ Only the engine carries that out, so no move can damage a plan.
 
 from typing import NamedTuple
 
-from tdvrp.algorithms.engine.moves.orphan_removal import close_up
+from tdvrp.algorithms.engine.moves.removal import remove, remove_orphans
 from tdvrp.algorithms.engine.rng import below, uniform
-from tdvrp.algorithms.engine.state.records import Plan, SearchContext, head
-from tdvrp.algorithms.engine.state.routes import attach, take_out, touch
+from tdvrp.algorithms.engine.state.records import (
+    Plan,
+    SearchContext,
+)
+from tdvrp.algorithms.engine.state.routes import (
+    insert,
+)
 from tdvrp.jit.decorators import inline, internal
 from tdvrp.jit.hooks import LOST, NO_CUSTOMER, TOO_MANY, call
 from tdvrp.jit.pointers import with_methods
-from tdvrp.kernels.model import Model
+from tdvrp.kernels.model import (
+    Model,
+)
 from tdvrp.kernels.travel.arcs import arc
 
 
@@ -39,7 +46,7 @@ class PlanView(NamedTuple):
 
     def length(self, customer: int) -> int:
         """How many stops its route has."""
-        return self.plan.routes[self.plan.visits[_checked(self, customer)].route].stops
+        return self.plan.routes[self.plan.visits[_checked(self, customer)].route].length
 
     def before(self, customer: int) -> int:
         """The customer before it; 0 for a depot."""
@@ -73,7 +80,7 @@ class PlanView(NamedTuple):
 
     def number(self, customer: int) -> int:
         """Its number in the instance, which is another if the plan is a part of a large one."""
-        return self.context.numbers[_checked(self, customer)]
+        return self.model.numbers[_checked(self, customer)]
 
     def random(self) -> float:
         """From 0 up to 1, as the search's seed has it."""
@@ -123,31 +130,25 @@ def make_user_move(model: Model, plan: Plan, context: SearchContext, seed: int) 
     state.edits = state.fault = 0
     call(move, PlanView(model, plan, context), seed)
     for k in range(0 if state.fault or move.fault else state.edits):
-        _carry_out(
-            model, plan, context, context.edits[k].customer, context.edits[k].beside, context.edits[k].before
-        )
+        _carry_out(model, plan, context.edits[k].customer, context.edits[k].beside, context.edits[k].before)
     if state.fault:
         move.fault, move.culprit = state.fault, state.culprit
-    for r in plan.touched[: state.touched]:
-        close_up(model, plan, context.removed, r, head(model, r), head(model, r) + 1)
+    remove_orphans(model, plan)
     state.work += 100 + 20 * state.edits
 
 
 @inline
-def _carry_out(
-    model: Model, plan: Plan, context: SearchContext, customer: int, beside: int, before: bool
-) -> None:
+def _carry_out(model: Model, plan: Plan, customer: int, beside: int, before: bool) -> None:
     """A customer that the plan leaves out stays out."""
-    state, visits, removed, nowhere = plan.state, plan.visits, context.removed, model.fleet_size
+    state, visits, removed, nowhere = plan.state, plan.visits, plan.removed, plan.nowhere
     if visits[customer].route != nowhere:
-        touch(model, plan, visits[customer].route)
-        take_out(model, plan, removed, customer)
+        remove(model, plan, customer)
     if beside and visits[beside].route == nowhere:
-        state.fault, state.culprit = LOST, context.numbers[customer]
+        state.fault, state.culprit = LOST, model.numbers[customer]
         return
     for k in range(state.removed - 1 if beside else -1, -1, -1):
         if removed[k].customer == customer:
             state.removed -= 1
             removed[k].customer = removed[state.removed].customer
-            attach(model, plan, customer, visits[beside].prev if before else beside)
+            insert(model, plan, customer, visits[beside].prev if before else beside)
             return

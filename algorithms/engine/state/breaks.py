@@ -5,19 +5,18 @@ can be reached with the break still to come (`unrested`). A drive that the break
 begin that much later, and all of the break's windows to be one.
 """
 
-from tdvrp.algorithms.engine.state.records import Plan, head
+from tdvrp.algorithms.engine.state.records import Plan, head, hold_of
 from tdvrp.jit.decorators import Row, inline, internal
 from tdvrp.kernels.model import NEVER, Model
 from tdvrp.kernels.timing.breaks import break_of
-from tdvrp.kernels.timing.setups import service_after
-from tdvrp.kernels.timing.windows import latest_start, window_at
+from tdvrp.kernels.timing.stop import NO_HOLD, step_backward, step_forward
 from tdvrp.kernels.travel.arcs import arrival, latest_leave
 
 
 @inline
 def has_awkward_breaks(model: Model, route: Row) -> bool:
     """Whether only driving the route can tell what an insertion does to its breaks."""
-    if not model.vehicle.breaks:
+    if not (model.has_breaks and model.vehicle.breaks):
         return False
     rest = break_of(model, 0)
     return route.late > 0 or model.vehicle.breaks > 1 or rest.minds_load or rest.first_gap + 1 < rest.last_gap
@@ -26,7 +25,7 @@ def has_awkward_breaks(model: Model, route: Row) -> bool:
 @internal
 def time_the_break(model: Model, plan: Plan, r: int) -> None:
     """Bring the two columns up to date along route `r`."""
-    visits, stops, rest = plan.visits, plan.routes[r].stops, break_of(model, 0)
+    visits, stops, rest = plan.visits, plan.routes[r].length, break_of(model, 0)
     here = visits[head(model, r)]
     here.rested = NEVER
     for _ in range(stops + 1):
@@ -41,24 +40,20 @@ def time_the_break(model: Model, plan: Plan, r: int) -> None:
                 leave,
                 min(latest_leave(model, here.node, there.node, there.latest) - rest.length, rest.closes),
             )
-        begins = leave - service_after(model, visits[here.prev].node, node) - here.loading
-        fits = begins + model.time_epsilon >= max(node.opens, here.release)
-        here.unrested = min(latest_start(model, node, begins), node.closes) if fits else -NEVER
+        latest, late = step_backward(model, visits[here.prev].node, node, leave, hold_of(model, here))
+        here.unrested = -NEVER if late else latest
     plan.state.work += 25 * stops
 
 
-@inline
+@internal
 def rested_at(model: Model, here: Row, there: Row) -> float:
     """The `rested` of a visit, from that of the one before."""
-    node, reach = model.nodes[there.node], max(_reach_rested(model, here, there.node), there.release)
-    return (
-        _leave(model, here, node, reach) + there.loading
-        if reach <= node.closes + model.time_epsilon
-        else NEVER
-    )
+    reach = _reach_rested(model, here, there.node)
+    times = step_forward(model, here.node, model.nodes[there.node], reach, hold_of(model, there))
+    return NEVER if times.late else times.leave
 
 
-@inline
+@internal
 def missed_by(model: Model, here: Row, there: Row, customer: int, times: tuple[float, float, float]) -> float:
     """How much time is lacking with a customer between two visits, wherever the break is taken.
 
@@ -66,7 +61,12 @@ def missed_by(model: Model, here: Row, there: Row, customer: int, times: tuple[f
     """
     (leave, onward, setup), rest, node = times, break_of(model, 0), model.nodes[customer]
     reach, latest = _reach_rested(model, here, customer), there.latest - setup
-    rested = arrival(model, customer, there.node, _leave(model, here, node, min(reach, node.closes)))
+    rested = arrival(
+        model,
+        customer,
+        there.node,
+        step_forward(model, here.node, node, min(reach, node.closes), NO_HOLD).leave,
+    )
     before = max(reach - node.closes, 0.0) + max(rested - latest, 0.0)
     between = max(leave - rest.closes, 0.0) + max(
         _with_break(model, customer, there.node, leave) - latest, 0.0
@@ -86,8 +86,3 @@ def _reach_rested(model: Model, here: Row, node: int) -> float:
 def _with_break(model: Model, i: int, j: int, leave: float) -> float:
     rest = break_of(model, 0)
     return max(arrival(model, i, j, leave + rest.length), rest.opens + rest.length)
-
-
-@inline
-def _leave(model: Model, here: Row, node: Row, reach: float) -> float:
-    return max(reach, window_at(model, node, reach)[0]) + service_after(model, here.node, node)

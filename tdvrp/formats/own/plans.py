@@ -1,6 +1,6 @@
 """Plans and fronts as files. Loading prices every plan afresh and trusts no stored figure.
 
-Only the user's terms keep their values, since a file holds no code.
+Only the user's terms and constraints keep what was measured of them, since a file holds no code.
 Version 2 adds who drives and who is left out, and is written only for an instance on which those can matter.
 """
 
@@ -12,10 +12,12 @@ from typing import Any
 
 from tdvrp.basics import checks
 from tdvrp.basics.errors import InputError, within
+from tdvrp.constraints.registry import explain_constraint
 from tdvrp.domain import features
 from tdvrp.domain.instance import Instance
-from tdvrp.domain.objective import TERMS, Objective, Term, objective_for
+from tdvrp.domain.objective import TERMS, Constraint, Objective, Term, objective_for
 from tdvrp.evaluation.front import Front
+from tdvrp.evaluation.judge import of_route
 from tdvrp.evaluation.packing import build_model
 from tdvrp.evaluation.solution import Solution, evaluate, figure_of, price
 from tdvrp.formats.decoding.documents import check_format, check_keys, check_version_1
@@ -27,7 +29,7 @@ from tdvrp.formats.vroom.steps import is_solution, read_solution
 SOLUTION_FORMAT, FRONT_FORMAT, VERSION = "tdvrp-solution", "tdvrp-front", 2
 _CHOOSE_DEPARTURES = ("margin", "leave_by")
 """Fields of an objective that a plan need not store, since it has its departures."""
-_NEWER_KEYS = ("vehicle_numbers", "vehicle_names", "left_out", "forfeit", "breaks", "terms")
+_NEWER_KEYS = ("vehicle_numbers", "vehicle_names", "left_out", "forfeit", "breaks", "terms", "constraints")
 
 
 def load_routes(path: str | Path, instance: Instance | None = None) -> Plan:
@@ -45,9 +47,9 @@ def load_solution(path: str | Path, instance: Instance) -> Solution:
         document = _plan_document(source, instance)
         routes, departures = _plan(document, instance)
         pricing = _pricing(document, instance)
-        if not pricing.terms:
+        if not (pricing.terms or pricing.constraints):
             return evaluate(instance, routes, pricing, departures=departures)
-        return _with_terms(
+        return _with_stored(
             price(instance, pricing, build_model(instance, pricing), routes, departures), document
         )
 
@@ -67,7 +69,7 @@ def load_front(path: str | Path, instance: Instance) -> Front:
         for number, entry in enumerate(entries):
             with within(f"solutions[{number}]"):
                 plan = price(instance, pricing, model, *_plan(entry, instance))
-                solutions.append(plan := _with_terms(plan, entry) if pricing.terms else plan)
+                solutions.append(plan := _with_stored(plan, entry))
                 check_version_1(version, [key for key in _NEWER_KEYS if key in entry])
                 stored = checks.floats("values", entry.get("values"), (len(terms),), -float("inf"))
                 figures = _figures(plan, version)
@@ -124,7 +126,7 @@ def _lists(plan: Solution, version: int) -> dict[str, str]:
 
 def _version(solution: Solution) -> int:
     instance, pricing = solution.instance, solution.pricing
-    newer_term = pricing.longest or "longest" in pricing.front or pricing.terms
+    newer_term = pricing.longest or "longest" in pricing.front or pricing.terms or pricing.constraints
     return VERSION if numbers_vehicles(instance) or features.may_leave_out(instance) or newer_term else 1
 
 
@@ -137,6 +139,8 @@ def _heading(kind: str, solution: Solution) -> dict[str, Any]:
     instance, pricing = solution.instance, stored_fields(solution.pricing)
     if solution.pricing.terms:
         pricing["terms"] = {term.name: term.weight for term in solution.pricing.terms}
+    if solution.pricing.constraints:
+        pricing["constraints"] = [own.name for own in solution.pricing.constraints]
     return {"format": kind, "version": _version(solution), "instance": instance.name, "pricing": pricing}
 
 
@@ -151,11 +155,20 @@ def _summary(solution: Solution) -> dict[str, Any]:
     version = _version(solution)
     names = ["routes", "departures", "violations", *["vehicle_numbers", "left_out"] * (version > 1)]
     rest = {name: getattr(solution, name) for name in names}
-    if solution.terms:
+    if solution.terms or solution.pricing.constraints:
         rest |= {"terms": solution.terms, "terms_of": _checksum(solution)}
+    if solution.pricing.constraints:
+        rest["constraints"] = {
+            own.name: _excess_by_route(solution, own.name) for own in solution.pricing.constraints
+        }
     if any(vehicle.name for vehicle in solution.instance.fleet):
         rest["vehicle_names"] = vehicle_names(solution)
     return {"feasible": solution.feasible} | _figures(solution, version) | _blank(solution.instance) | rest
+
+
+def _excess_by_route(plan: Solution, name: str) -> list[float]:
+    own = {v.vehicle: v.amount for v in plan.violations if v.predicate == explain_constraint(name, v.amount)}
+    return [own.get(number, 0.0) for number in plan.vehicle_numbers]
 
 
 def _checksum(plan: Solution) -> int:
@@ -203,19 +216,35 @@ def _pricing(document: dict[str, Any], instance: Instance) -> Objective:
     weights = document["pricing"].get("terms", {})
     if not isinstance(weights, dict):
         raise InputError("pricing.terms must map names to weights")
-    return Objective(**document["pricing"] | {"terms": [Term(name, None, w) for name, w in weights.items()]})
+    names = checks.texts("pricing.constraints", document["pricing"].get("constraints", []))
+    own = {
+        "terms": [Term(name, None, w) for name, w in weights.items()],
+        "constraints": [Constraint(n, None) for n in names],
+    }
+    return Objective(**document["pricing"] | own)
 
 
-def _with_terms(plan: Solution, stored: dict[str, Any]) -> Solution:
-    """The plan with the stored values of the user's terms, if it is still the plan that had them."""
+def _with_stored(plan: Solution, stored: dict[str, Any]) -> Solution:
+    """The plan with what is stored of the user's terms and constraints, if it is still the same plan."""
+    if not ((names := [own.name for own in plan.pricing.constraints]) or plan.terms):
+        return plan
     check_keys(stored.get("terms"), [*plan.terms], [*plan.terms], "terms")
     figures = {name: getattr(plan, name) for name in TERMS if name not in _blank(plan.instance)}
     same = (math.isclose(checks.number(k, stored.get(k)), v, abs_tol=1e-6) for k, v in figures.items())
     if not all(same) or stored.get("terms_of") != _checksum(plan):
         raise InputError(
-            f"the plan or its instance has changed since its {' and '.join(plan.terms)} was measured; "
+            f"the plan or its instance has changed since its {' and '.join([*plan.terms, *names])} was measured; "
             "evaluate it under an objective that has the function"
         )
     terms = {name: checks.number(f"terms.{name}", stored["terms"][name], -math.inf) for name in plan.terms}
     extra = sum(term.weight * terms[term.name] for term in plan.pricing.terms)
-    return replace(plan, terms=terms, objective=plan.objective + extra, cost=plan.cost + extra)
+    check_keys(excess := stored.get("constraints", {}), names, names, "constraints")
+    violations = [*plan.violations]
+    for name in names:
+        amounts = checks.floats(f"constraints.{name}", excess[name], (len(plan.routes),))
+        for place in amounts.nonzero()[0].tolist():
+            found = explain_constraint(name, amounts[place])
+            violations.append(of_route(plan.instance, found, plan.vehicle_numbers[place], place))
+    return replace(
+        plan, terms=terms, objective=plan.objective + extra, cost=plan.cost + extra, violations=violations
+    )

@@ -81,8 +81,10 @@ class _Route:
             yield "distance", [*map(round, distances_along([*map(self._in_metres, self.legs)]))]
         if self.records.has_loads:
             yield "load", [_amounts(loads[step.served]) for step in self.steps]
-        found = violations_along(self.instance, self.vehicle, self.stops, self.legs)
-        yield "violations", [[] for _ in self.steps] if self.solution.feasible else [*found]
+        own = [
+            violation for violation in self.solution.violations if violation.vehicle in (self.number, None)
+        ]
+        yield "violations", violations_along(self.instance, self.vehicle, self.stops, self.legs, own)
 
     def _in_metres(self, leg: Leg) -> Leg:
         if leg.origin is None or leg.destination is None:

@@ -8,10 +8,9 @@ a break's window. That counts as driving, and so never beats driving on.
 from tdvrp.jit.decorators import Table, inline, internal, ir_inline
 from tdvrp.kernels.model import NEVER, Model
 from tdvrp.kernels.timing.breaks import break_of, soonest, too_full
-from tdvrp.kernels.timing.curves import begin_curve, compose, copy_curve, pass_leg, pass_windows, put, within
+from tdvrp.kernels.timing.curves import begin_curve, compose, copy_curve, pass_leg, put, step_curve, within
 from tdvrp.kernels.timing.departure import cheapest
-from tdvrp.kernels.timing.releases import earliest_departure
-from tdvrp.kernels.totals import ends_of_leg
+from tdvrp.kernels.timing.legs import earliest_departure, ends_of_leg
 from tdvrp.kernels.travel.arcs import trace_pause
 
 FIRST_LABEL = 3
@@ -30,7 +29,7 @@ def best_departure_with_breaks(model: Model, stops: Table) -> float:
         for b in range(breaks):
             if labels[b].corners and not too_full(model, stops, k, b):
                 rest, count = break_of(model, b), copy_curve(_label(model, b), model.curves[1])
-                _offer(model, b + 1, pass_windows(model, rest, rest.length, count, 1.0))
+                _offer(model, b + 1, step_curve(model, rest, rest.length, count, 1.0))
         for b in range(breaks, -1, -1):
             count, labels[b].corners = copy_curve(_label(model, b), model.curves[0]), 0
             _arrive(model, stops, k, b, count, -NEVER)

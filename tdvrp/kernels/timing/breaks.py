@@ -11,18 +11,18 @@ A break has a gap before each of its windows, the first too.
 
 from tdvrp.jit.decorators import Row, Table, inline, internal
 from tdvrp.kernels.loads import on_board
-from tdvrp.kernels.model import NEVER, Model
-from tdvrp.kernels.timing.releases import hold_at
-from tdvrp.kernels.timing.windows import window_at
-from tdvrp.kernels.totals import RouteTotals, beyond, ends_of_leg, serve, totals_of
+from tdvrp.kernels.model import NEVER, Model, beyond
+from tdvrp.kernels.timing.legs import LegTimes, drive_leg, ends_of_leg, finish_leg
+from tdvrp.kernels.timing.stop import window_at
+from tdvrp.kernels.totals import RouteTotals, store_totals, totals_of
 from tdvrp.kernels.travel.arcs import arrival, latest_leave, resumed
 
 
 @internal
-def drive_with_breaks(model: Model, stops: Table, trip: RouteTotals, departure: float) -> RouteTotals:
-    """The whole trip. The breaks are left in the last row of `taken` that the vehicle uses."""
+def drive_with_breaks(model: Model, stops: Table, totals: RouteTotals, departure: float) -> RouteTotals:
+    """The route's totals. The breaks are left in the last row of `taken` that the vehicle uses."""
     labels, count, fewest = model.labels, model.vehicle.breaks, 0
-    _keep(labels[0], trip, 0.0, departure)
+    _keep(labels[0], totals, 0.0, departure)
     for b in range(count):
         labels[b + 1].late = NEVER
     for k in range(len(stops) + 1):
@@ -35,6 +35,32 @@ def drive_with_breaks(model: Model, stops: Table, trip: RouteTotals, departure: 
         ):
             fewest += 1
     return totals_of(labels[count])
+
+
+@inline
+def arrival_with_breaks(model: Model, leg: int, here: int, there: int, leave: float) -> float:
+    """The arrival at the end of a leg of the route that was driven last."""
+    busy_until = leave
+    if model.has_breaks:
+        for b in range(model.vehicle.breaks):
+            taken = model.taken[model.vehicle.breaks, b]
+            if taken.leg == leg:
+                leave, busy_until = taken.resume, taken.start + break_of(model, b).length
+    return max(arrival(model, here, there, leave), busy_until)
+
+
+@inline
+def write_breaks(model: Model, lines: Table) -> None:
+    """Write a `LINE` for each break of the route that was driven last. Its `node` is the break's leg."""
+    for b in range(len(lines)):
+        line, taken = lines[b], model.taken[len(lines), b]
+        line.node, line.arrive, line.wait, line.late = (
+            taken.leg,
+            taken.halt,
+            taken.start - taken.halt,
+            taken.late,
+        )
+        line.leave = taken.start + break_of(model, b).length
 
 
 @inline
@@ -80,19 +106,17 @@ def _rest_before_leaving(model: Model, stops: Table, k: int, b: int) -> None:
 @inline
 def _drive_on(model: Model, stops: Table, k: int, fewest: int, b: int) -> None:
     """Move label `b` on to the next stop. The labels below it must not have moved yet."""
-    labels, taken, (here, there) = model.labels, model.taken, ends_of_leg(model, stops, k)
-    leave, hold = labels[b].leave, hold_at(model, stops, k)
-    arrive = arrival(model, here, there, leave)
-    trip, leave = serve(model, totals_of(labels[b]), here, there, (leave, arrive, arrive - leave), hold)
-    _keep(labels[b], trip, 0.0, leave)
+    labels, taken = model.labels, model.taken
+    totals, leave = drive_leg(model, totals_of(labels[b]), stops, k, labels[b].leave)
+    _keep(labels[b], totals, 0.0, leave)
     for a in range(fewest, b):
         for gap in range(break_of(model, a).first_gap, break_of(model, a).last_gap):
             start = model.gaps[gap].end
             if labels[a].leave <= start + model.time_epsilon:
                 times, missed = _interrupted(model, stops, k, a, b, start)
-                trip, leave = serve(model, totals_of(labels[a]), here, there, times, hold)
-                if _beats(model, trip.late + missed, leave, trip.travel, labels[b]):
-                    _keep(labels[b], trip, missed, leave)
+                totals, leave = finish_leg(model, totals_of(labels[a]), stops, k, times)
+                if _beats(model, totals.late + missed, leave, totals.travel, labels[b]):
+                    _keep(labels[b], totals, missed, leave)
                     _copy_taken(taken, a, b, 0, a)
                     _copy_taken(taken, 0, b, a, b)
 
@@ -100,7 +124,7 @@ def _drive_on(model: Model, stops: Table, k: int, fewest: int, b: int) -> None:
 @inline
 def _interrupted(
     model: Model, stops: Table, k: int, first: int, last: int, start: float
-) -> tuple[tuple[float, float, float], float]:
+) -> tuple[LegTimes, float]:
     """The times of a leg with some breaks on it, and their lateness. They are noted in the spare row 0."""
     (here, there), leave = ends_of_leg(model, stops, k), model.labels[first].leave
     resume, arrive, end, paused, missed = leave, arrival(model, here, there, leave), start, 0.0, 0.0
@@ -136,9 +160,9 @@ def _beats(model: Model, late: float, leave: float, travel: float, label: Row) -
 
 
 @inline
-def _keep(label: Row, trip: RouteTotals, missed: float, leave: float) -> None:
-    label.stops, label.load, label.distance, label.travel, label.duration, late, label.service = trip
-    label.late, label.leave = late + missed, leave
+def _keep(label: Row, totals: RouteTotals, missed: float, leave: float) -> None:
+    store_totals(label, totals)
+    label.late, label.leave = totals.late + missed, leave
 
 
 @inline

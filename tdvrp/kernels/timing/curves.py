@@ -8,12 +8,10 @@ second is the limit from the right.
 The curve under way is the first row of the model's `curves`; the next two rows are scratch space.
 """
 
-from tdvrp.jit.decorators import Row, Table, inline
+from tdvrp.jit.decorators import Row, Table, inline, internal
 from tdvrp.kernels.model import NEVER, Model
-from tdvrp.kernels.timing.releases import earliest_departure, hold_at
-from tdvrp.kernels.timing.setups import service_after
-from tdvrp.kernels.timing.windows import trace_gaps
-from tdvrp.kernels.totals import ends_of_leg
+from tdvrp.kernels.timing.legs import earliest_departure, ends_of_leg, hold_at
+from tdvrp.kernels.timing.stop import stay_at
 from tdvrp.kernels.travel.arcs import trace_arc
 
 
@@ -27,22 +25,22 @@ def begin_curve(model: Model, stops: Table, curve: Table) -> int:
     return 2
 
 
-@inline
+@internal
 def pass_leg(model: Model, stops: Table, k: int, count: int, busy_until: float) -> int:
     """Carry the curve through stop `k`, where nothing is done before `busy_until`."""
     curve, arrived, trace = model.curves[0], model.curves[1], model.curves[2]
-    (here, there), (release, loading) = ends_of_leg(model, stops, k), hold_at(model, stops, k)
+    (here, there), hold = ends_of_leg(model, stops, k), hold_at(model, stops, k)
     trace_arc(model, here, there, curve[0].time, curve[count - 1].time, trace)
     count = compose(model, curve[:count], trace, 1.0, arrived)
-    if model.rich and max(release, busy_until) > arrived[0].time:
-        count = within(model, max(release, busy_until), NEVER, 0.0, arrived[:count], curve)
+    if model.rich and max(hold[0], busy_until) > arrived[0].time:
+        count = within(model, max(hold[0], busy_until), NEVER, 0.0, arrived[:count], curve)
         copy_curve(curve[:count], arrived)
     node = model.nodes[there]
-    return pass_windows(model, node, service_after(model, here, node) + loading, count, 0.0)
+    return step_curve(model, node, stay_at(model, here, node, hold), count, 0.0)
 
 
-@inline
-def pass_windows(model: Model, node: Row, stay: float, count: int, driven: float) -> int:
+@internal
+def step_curve(model: Model, node: Row, stay: float, count: int, driven: float) -> int:
     """Serve a node or take a break, from the curve of arrivals in the second row.
 
     That share of a wait in a gap is `driven`. For a vehicle with breaks, a curve that is late throughout
@@ -52,7 +50,7 @@ def pass_windows(model: Model, node: Row, stay: float, count: int, driven: float
     if model.has_breaks and model.vehicle.breaks and arrived[0].time > node.closes + model.time_slack:
         return 0
     if model.rich and node.first_gap < node.last_gap:
-        trace_gaps(model, node, arrived[0].time, arrived[count - 1].time, trace)
+        _trace_gaps(model, node, arrived[0].time, arrived[count - 1].time, trace)
         count = copy_curve(curve[: compose(model, arrived[:count], trace, driven, curve)], arrived)
     return within(model, node.opens, node.closes, stay, arrived[:count], curve)
 
@@ -79,7 +77,7 @@ def _between(a: Row, b: Row, time: float) -> tuple[float, float]:
     return departure, a.travel + past * ((b.travel - a.travel) / span)
 
 
-@inline
+@internal
 def compose(model: Model, curve: Table, trace: Table, driven: float, out: Table) -> int:
     """Compose the curve with the function whose corners are in `trace`. That share of it is `driven`."""
     count, k = 0, 1
@@ -100,7 +98,7 @@ def compose(model: Model, curve: Table, trace: Table, driven: float, out: Table)
     return count
 
 
-@inline
+@internal
 def within(model: Model, opens: float, closes: float, service: float, curve: Table, out: Table) -> int:
     """Wait for a window to open, drop the departures that miss it, and add the service."""
     deadline, count = max(closes, curve[0].time), 0
@@ -123,3 +121,16 @@ def within(model: Model, opens: float, closes: float, service: float, curve: Tab
         put(out[count], point.departure, begins + service, point.travel)
         count += 1
     return count
+
+
+@inline
+def _trace_gaps(model: Model, node: Row, first: float, last: float, trace: Table) -> None:
+    """Write the corners of the wait at a node, from arrival to the end of any gap, as for an arc."""
+    gaps = model.gaps[node.first_gap : node.last_gap]
+    trace[0].departure = trace[0].time = min(first, gaps[0].start) - 1.0
+    for k in range(len(gaps)):
+        closing, jump, opening = trace[3 * k + 1], trace[3 * k + 2], trace[3 * k + 3]
+        closing.departure = closing.time = jump.departure = gaps[k].start
+        jump.time = opening.departure = opening.time = gaps[k].end
+    end = trace[3 * len(gaps) + 1]
+    end.departure = end.time = min(max(last, gaps[len(gaps) - 1].end) + 1.0, NEVER)

@@ -10,9 +10,12 @@ from support import random_instance
 from tdvrp import Instance, Objective, evaluate
 from tdvrp.algorithms import split
 from tdvrp.algorithms.engine.chain import Chain
-from tdvrp.algorithms.engine.insertion.cheapest import totals_with
+from tdvrp.algorithms.engine.insertion.estimates import totals_with
+from tdvrp.constraints.registry import RULES
+from tdvrp.constraints.rule import Unit
 from tdvrp.problems import RoutingProblem, decode, encode
 
+OF_TIME = [rule.unit is Unit.TIME for rule in RULES]
 ONLY = {"relocate": 0, "reverse": 0, "exchange": 0, "ruin": 0}
 MOVES = {
     "relocate": ONLY | {"relocate": 1},
@@ -50,7 +53,8 @@ def test_cached_figures_equal_a_fresh_evaluation_after_every_move(move, case):
             route = order[vehicles[order - 1] == vehicle].tolist()
             trip = reference.drive(instance, route, cached["departure"], rewind=True)
             expected = [trip[key] for key in ("load", "distance", "travel_time", "duration", "overtime")]
-            found = cached[["load", "distance", "travel", "duration", "overtime"]].tolist()
+            found = cached[["load", "distance", "travel", "duration"]].tolist()
+            found = [*found, chain.plan.excess[vehicle, OF_TIME].sum()]
             assert found == pytest.approx(expected, abs=1e-6)
             trips += [trip] * bool(route)
         terms = reference.add_up(instance, trips)

@@ -27,7 +27,7 @@ class Team:
             task(first)
             list(results)
 
-    def squeeze(self, work: int, moves: int, fleet: int | None = None) -> None:
+    def search_with_absences(self, work: int, moves: int, fleet: int | None = None) -> None:
         """Have each chain go on with its attempt at a feasible plan, or begin one."""
 
         def attempt(chain: Chain) -> None:

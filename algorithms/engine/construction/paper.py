@@ -1,0 +1,114 @@
+"""The paper's construction (section 3.2).
+
+It seeds the first `seeded` routes with the customers that are reached at the highest speed. It then extends
+each route in turn by the fastest to reach of the nearest `group` unserved customers that fits, or else of
+the next `group`, and so on.
+"""
+
+import math
+
+from tdvrp.algorithms.engine.insertion.estimates import (
+    totals_with,
+)
+from tdvrp.algorithms.engine.rng import uniform
+from tdvrp.algorithms.engine.state.pricing import (
+    update_routes,
+)
+from tdvrp.algorithms.engine.state.records import (
+    Plan,
+    head,
+)
+from tdvrp.algorithms.engine.state.routes import (
+    insert,
+)
+from tdvrp.constraints.combined import (
+    size_penalty,
+    totals_penalty,
+)
+from tdvrp.jit.decorators import Table, inline, internal
+from tdvrp.kernels.model import (
+    Model,
+)
+from tdvrp.kernels.totals import (
+    add_stops,
+    totals_of,
+)
+from tdvrp.kernels.travel.arcs import arc, arrival
+
+
+@inline
+def construct(model: Model, plan: Plan, seeded: int, group: int) -> None:
+    """Fill the empty routes of a plain model. Customers that fit nowhere stay among the removed."""
+    state, waiting, vehicles = plan.state, plan.removed, model.fleet_size
+    state.removed = customers = model.customers
+    for k in range(customers):
+        waiting[k].customer = k + 1
+    for r in range(seeded):
+        _extend(model, plan, waiting, r, customers)
+    for r in range(vehicles):
+        while _extend(model, plan, waiting, r, group):
+            pass
+
+
+@internal
+def _extend(model: Model, plan: Plan, removed: Table, r: int, group: int) -> bool:
+    """Add one waiting customer to the end of route `r`. False if none fits."""
+    state, waiting = plan.state, removed[: plan.state.removed]
+    last = plan.visits[head(model, r) + 1].prev
+    here = plan.visits[last]
+    for k in range(len(waiting)):
+        waiting[k].rank = arc(model, here.node, waiting[k].customer).distance
+    nearest = -1
+    for k in range(len(waiting)):
+        if (nearest < 0 or waiting[k].rank < waiting[nearest].rank) and _fits(
+            model, plan, last, waiting[k].customer
+        ):
+            nearest = k
+    if nearest < 0:
+        return False
+    edge, chosen, top_speed = _edge_of_group(waiting, waiting[nearest].rank, group), nearest, -1.0
+    for k in range(len(waiting)):
+        customer, distance = waiting[k].customer, waiting[k].rank
+        if waiting[nearest].rank <= distance <= edge:
+            time = arrival(model, here.node, customer, here.earliest) - here.earliest
+            speed = (
+                distance / max(time, model.time_epsilon) * (1 + 1e-9 * uniform(state))
+            )  # Ties fall at random.
+            if speed > top_speed and _fits(model, plan, last, customer):
+                chosen, top_speed = k, speed
+    insert(model, plan, waiting[chosen].customer, last)
+    update_routes(model, plan)
+    state.removed -= 1
+    waiting[chosen] = waiting[state.removed]
+    return True
+
+
+@internal
+def _fits(model: Model, plan: Plan, u: int, customer: int) -> bool:
+    here = plan.visits[u]
+    route = plan.routes[here.route]
+    if size_penalty(
+        model, model.excess_weights, add_stops(totals_of(route), 1, 0, model.nodes[customer].demand, 0.0)
+    ):
+        return False
+    if not plan.state.timed:
+        return True
+    after = totals_with(model, plan.state, route, here, plan.visits[here.next], customer)
+    return not totals_penalty(model, model.excess_weights, after)
+
+
+@inline
+def _edge_of_group(waiting: Table, distance: float, group: int) -> float:
+    """With the waiting cut into groups by distance, how far the group that holds `distance` reaches."""
+    if group >= len(waiting):
+        return math.inf
+    nearer = 0
+    for k in range(len(waiting)):
+        nearer += waiting[k].rank < distance
+    for _ in range(group - 1 - nearer % group):
+        following = math.inf
+        for k in range(len(waiting)):
+            if waiting[k].rank > distance:
+                following = min(following, waiting[k].rank)
+        distance = following
+    return distance
