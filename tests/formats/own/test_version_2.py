@@ -16,12 +16,12 @@ from tdvrp import (
     SpeedProfile,
     Vehicle,
     evaluate,
-    features,
     load_front,
     load_instance,
     load_solution,
     save,
 )
+from tdvrp.domain import features
 from tdvrp.domain.schedule import Rest
 
 NAMED = [Vehicle(name="van", capacity=30), Vehicle(name="lorry", capacity=60), Vehicle(name="bike")]
