@@ -1,8 +1,9 @@
 """The one exception that means "the input is wrong", as opposed to "the program is wrong"."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
+from itertools import islice
 
 
 class InputError(ValueError):
@@ -16,6 +17,12 @@ def within(place: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(" ".join(f"{place}: {error}".splitlines())) from None
+
+
+def first_few(labels: Iterable[str], count: int, most: int = 5) -> str:
+    """The first of `count` labels, and how many are left out. This keeps a list in a message short."""
+    listed = ", ".join(islice(labels, most))
+    return listed if count <= most else f"{listed} and {count - most} more"
 
 
 def name_of(function: object) -> str:

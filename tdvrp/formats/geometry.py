@@ -16,10 +16,3 @@ def on_a_plane(points: Floats, asked: str | None, usual: str, reason: str) -> di
 def rounding_note(rounding: str, reason: str) -> str:
     """The sentence that tells a user which convention is in force."""
     return f"Distances are {ROUNDINGS[rounding].words} (rounding={rounding}), {reason}."
-
-
-def show_km(km: float) -> str:
-    """A length for a message."""
-    if km < 1:
-        return f"{1000 * km:.0f} m"
-    return f"{km:.1f} km" if km < 100 else f"{km:,.0f} km"

@@ -23,13 +23,13 @@ from tdvrp.formats.options import Options
 from tdvrp.formats.overrides import unheeded_roads, with_overrides
 from tdvrp.formats.own.instances import instance_from_json
 from tdvrp.formats.planner.stops import read_stops
-from tdvrp.formats.traffic.on_roads import was_measured, with_road_map
 from tdvrp.formats.traffic.overlay import with_roads
-from tdvrp.formats.traffic.places import Places
 from tdvrp.formats.traffic.reader import read_roads
 from tdvrp.formats.traffic.roads import Roads
 from tdvrp.formats.traffic.working_day import BENCHMARK_DAY, in_km_and_minutes, with_clock
 from tdvrp.formats.vroom.reader import is_vroom, read_vroom
+from tdvrp.roads.on_roads import was_measured, with_road_map
+from tdvrp.roads.places import Places
 
 
 class _Dialect(NamedTuple):

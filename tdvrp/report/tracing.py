@@ -15,10 +15,10 @@ from tdvrp.domain.distances import km_between
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.traffic import NO_ROAD
 from tdvrp.evaluation.solution import Solution
-from tdvrp.formats.traffic.snapping import SNAP_LIMIT
 from tdvrp.report.itineraries import Itinerary, itineraries
 from tdvrp.report.legs import Leg
 from tdvrp.roads.road_map import RoadMap
+from tdvrp.roads.snapping import SNAP_LIMIT
 from tdvrp.roads.streets import Streets, streets_around
 
 CREDIT = "© OpenStreetMap contributors"

@@ -58,26 +58,13 @@ class _Local(Router):
     def __init__(self, name: str, path: Path) -> None:
         self.name, self._path = name, str(path)
 
-    def _table(self, points: Floats, sources: list[int], destinations: list[int]) -> Any:
-        sides = {"sources": sources, "destinations": destinations}
-        return self._ask("Table", points, annotations=["duration", "distance"], **sides)
-
-    def _route(self, points: Floats) -> Any:
-        line = {"overview": "full", "geometries": "geojson", "annotations": ["distance"]}
-        return self._ask("Route", points, continue_straight=False, **line)
-
-    def _nearest(self, point: Floats) -> Any:
-        return self._ask("Nearest", point[None])
-
-    def _ask(self, service: str, points: Floats, **options: Any) -> Any:
+    def _ask(self, service: str, points: Floats, **parameters: Any) -> Any:
         import osrm
 
-        places = [*map(tuple, points.tolist())]
-        parameters = getattr(osrm, f"{service}Parameters")(
-            coordinates=places, generate_hints=False, **options
-        )
+        places, service = [*map(tuple, points.tolist())], service.title()
+        query = getattr(osrm, f"{service}Parameters")(coordinates=places, generate_hints=False, **parameters)
         try:
-            return getattr(_engine(self._path), service)(parameters)
+            return getattr(_engine(self._path), service)(query)
         except RuntimeError as error:
             raise InputError(f"OSRM cannot route on {self.name}: {error!s:.200}") from None
 

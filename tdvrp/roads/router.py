@@ -12,8 +12,28 @@ from tdvrp.basics.checks import Floats, Ints
 from tdvrp.basics.errors import InputError
 
 Result = TypeVar("Result")
-LOWEST = {"durations": -30, "distances": -250}
-"""Between close neighbours, OSRM's seconds and metres may fall this far below zero."""
+
+_BOTH_MATRICES = {"annotations": ["duration", "distance"]}
+_WHOLE_LINE = {
+    "continue_straight": False,
+    "overview": "full",
+    "geometries": "geojson",
+    "annotations": ["distance"],
+}
+
+
+class Unit(NamedTuple):
+    """OSRM's unit of a matrix, of which `size` make a minute or a km.
+
+    Between close neighbours, a value may fall below zero, down to `lowest`.
+    """
+
+    symbol: str
+    size: float
+    lowest: float
+
+
+UNITS = {"durations": Unit("s", 60, -30), "distances": Unit("m", 1000, -250)}
 
 
 class TooBig(InputError):
@@ -56,19 +76,11 @@ class Router(ABC):
     def nearest(self, point: Floats) -> float:
         """The metres to the nearest road, even one that leads nowhere."""
         with self._understood():
-            return float(self._nearest(point)["waypoints"][0]["distance"])
+            return float(self._ask("nearest", point[None])["waypoints"][0]["distance"])
 
     @abstractmethod
-    def _table(self, points: Floats, sources: list[int], destinations: list[int]) -> Any:
-        """The reply of the table service, with durations and distances."""
-
-    @abstractmethod
-    def _route(self, points: Floats) -> Any:
-        """The reply of the route service, with its whole line as GeoJSON and each segment's distance."""
-
-    @abstractmethod
-    def _nearest(self, point: Floats) -> Any:
-        """The reply of the nearest service."""
+    def _ask(self, service: str, points: Floats, **parameters: Any) -> Any:
+        """The reply of one of OSRM's services. The parameters have the names of its HTTP interface."""
 
     def _in_blocks(self, ask: Callable[[Floats], Result], points: Floats) -> Result:
         while True:
@@ -90,20 +102,21 @@ class Router(ABC):
     def _fill(self, table: Table, points: Floats, rows: Ints, columns: Ints) -> None:
         """The first point is in every request: OSRM keeps to a cut-off road if all the points are on it."""
         sent = np.union1d(np.r_[0, rows], columns)
-        reply = self._table(points[sent], *(np.searchsorted(sent, side).tolist() for side in (rows, columns)))
-        for matrix, key, unit in ((table.minutes, "durations", 60), (table.km, "distances", 1000)):
+        sources, destinations = (np.searchsorted(sent, side).tolist() for side in (rows, columns))
+        reply = self._ask("table", points[sent], **_BOTH_MATRICES, sources=sources, destinations=destinations)
+        for matrix, (key, unit) in zip((table.minutes, table.km), UNITS.items(), strict=True):
             values = np.array([np.fromiter(row, float) for row in reply[key]])  # None becomes NaN.
-            if values.shape != (len(rows), len(columns)) or (values < LOWEST[key]).any():
+            if values.shape != (len(rows), len(columns)) or (values < unit.lowest).any():
                 raise ValueError(f"its {key} are too few, too many, or below 0")
             block = matrix[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
-            block[:] = np.where(np.isnan(values), np.inf, np.maximum(values, 0) / unit)
+            block[:] = np.where(np.isnan(values), np.inf, np.maximum(values, 0) / unit.size)
         moved = np.reshape([float(entry["distance"]) for entry in reply["sources"]], len(rows))
         table.moved[rows] = np.maximum(table.moved[rows], moved)
 
     def _all_legs(self, points: Floats) -> list[Floats]:
         legs = []
         for first in range(0, len(points) - 1, self.block - 1):
-            route = self._route(points[first : first + self.block])["routes"][0]
+            route = self._ask("route", points[first : first + self.block], **_WHOLE_LINE)["routes"][0]
             line = np.array([list(point) for point in route["geometry"]["coordinates"]], float)
             ends = np.cumsum([0, *(len(list(leg["annotation"]["distance"])) for leg in route["legs"])])
             legs += [line[start : end + 1] for start, end in pairwise(ends)]

@@ -42,20 +42,9 @@ class Server(Router):
         self.address, self.profile = _checked(address), profile
         self.name = f"the OSRM server at {self.address}"
 
-    def _table(self, points: Floats, sources: list[int], destinations: list[int]) -> Any:
-        rows, columns = (";".join(map(str, side)) for side in (sources, destinations))
-        return self._ask("table", points, annotations="duration,distance", sources=rows, destinations=columns)
-
-    def _route(self, points: Floats) -> Any:
-        line = {"overview": "full", "geometries": "geojson", "annotations": "distance"}
-        return self._ask("route", points, continue_straight="false", **line)
-
-    def _nearest(self, point: Floats) -> Any:
-        return self._ask("nearest", point[None])
-
-    def _ask(self, service: str, points: Floats, **options: str) -> Any:
+    def _ask(self, service: str, points: Floats, **parameters: Any) -> Any:
         places = ";".join(f"{lon:.6f},{lat:.6f}" for lon, lat in points.tolist())
-        query = "&".join(f"{key}={value}" for key, value in (options | {"generate_hints": "false"}).items())
+        query = "&".join(_spelled(*entry) for entry in (parameters | {"generate_hints": False}).items())
         url = f"{self.address}/{service}/v1/{quote(self.profile, safe='')}/{places}?{query}"
         try:
             response = _connections().request("GET", url, timeout=TIMEOUT, retries=RETRIES, redirect=False)
@@ -88,6 +77,12 @@ def is_address(given: object) -> bool:
 @cache
 def _connections() -> urllib3.PoolManager:
     return urllib3.PoolManager()
+
+
+def _spelled(key: str, value: object) -> str:
+    """A parameter as it stands in a URL. Commas separate annotations, and semicolons the other lists."""
+    values = value if isinstance(value, list) else [value]
+    return f"{key}={(',' if key == 'annotations' else ';').join(map(str, values))}".lower()
 
 
 def _checked(address: str) -> str:

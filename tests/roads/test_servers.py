@@ -81,15 +81,15 @@ def test_a_stop_off_the_server_s_map_is_named(town):
 
 def test_a_server_that_goes_away_in_mid_table(town, monkeypatch):
     with routed(town, "--max-table-size=5") as (address, process):
-        ask = server.Server._table
+        ask = server.Server._ask
 
-        def ask_once(*arguments):
-            reply = ask(*arguments)
+        def ask_once(*arguments, **parameters):
+            reply = ask(*arguments, **parameters)
             process.kill()
             process.wait()
             return reply
 
-        monkeypatch.setattr(server.Server, "_table", ask_once)
+        monkeypatch.setattr(server.Server, "_ask", ask_once)
         with pytest.raises(InputError, match=f"server at {address} takes no connection; is it running"):
             day_at(some_places(20), address)
 

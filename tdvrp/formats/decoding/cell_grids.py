@@ -16,10 +16,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.errors import InputError, first_few, within
 from tdvrp.basics.limits import MAX_CUSTOMERS
 from tdvrp.formats.decoding.input_file import Source, damaged
-from tdvrp.formats.decoding.listing import first_few
 from tdvrp.formats.decoding.workbooks.parts import Workbook
 from tdvrp.formats.decoding.workbooks.worksheets import Worksheet
 

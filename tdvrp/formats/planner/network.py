@@ -11,13 +11,11 @@ from tdvrp.formats.options import Options
 from tdvrp.formats.planner.other_columns import unread_numbers
 from tdvrp.formats.planner.points import check_on_one_map, estimated_distances
 from tdvrp.formats.planner.sites import NAMING, Site, Sites
-from tdvrp.formats.traffic.at_nodes import at_nodes
-from tdvrp.formats.traffic.measuring import measure
+from tdvrp.formats.traffic.memory_guard import check_room
 from tdvrp.formats.traffic.periods import Timetable
-from tdvrp.formats.traffic.places import Places
 from tdvrp.formats.traffic.reader import read_roads
 from tdvrp.formats.traffic.roads import Roads
-from tdvrp.formats.traffic.room import check_room
+from tdvrp.roads.places import Places
 
 
 class Network:
@@ -46,9 +44,9 @@ class Network:
         self.roads = read_roads(options, _places(sites, used, depots), default="rush_hour")
         if len(used) < len(nodes):
             numbers = {site: number for number, site in enumerate(used)}
-            self.roads = at_nodes(self.roads, [numbers[site] for site in nodes])
+            self.roads.spread([numbers[site] for site in nodes])
         if options.roads is not None:
-            self.roads.take(measure(options, _places(sites, nodes, depots), profiles), options)
+            self.roads.measure(options, _places(sites, nodes, depots), profiles)
         distances = self.roads.distances
         self.knows_distances = distances is not None or points is not None
         if distances is not None:

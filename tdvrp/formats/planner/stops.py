@@ -19,8 +19,8 @@ from tdvrp.formats.decoding.clock import DAY, day_of
 from tdvrp.formats.options import Options
 from tdvrp.formats.overrides import check_heeded, fleet_notes, with_least
 from tdvrp.formats.planner import hours
-from tdvrp.formats.planner.aims import adjustments
 from tdvrp.formats.planner.capacities import CapacityColumns, capacity_option
+from tdvrp.formats.planner.default_objective import adjustments
 from tdvrp.formats.planner.depots import Depots, working_day
 from tdvrp.formats.planner.eligibility import Eligibility
 from tdvrp.formats.planner.finding import find_tables

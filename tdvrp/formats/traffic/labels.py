@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from tdvrp.basics.errors import InputError
 from tdvrp.domain.distances import km_between
-from tdvrp.formats.traffic.places import Places
+from tdvrp.roads.places import Places
 
 _ONE_PLACE_KM = 0.25
 _NAMES = "the stops' names"

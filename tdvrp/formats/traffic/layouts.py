@@ -8,7 +8,7 @@ from tdvrp.basics.errors import InputError
 from tdvrp.formats.decoding.cell_grids import MAX_TITLE_ROWS, Cell, Row
 from tdvrp.formats.decoding.headed_tables import text_of
 from tdvrp.formats.traffic.labels import name_stops
-from tdvrp.formats.traffic.places import Places
+from tdvrp.roads.places import Places
 
 BLANK = {"", "-", "\u2013", "\u2014", "nan", "null", "none", "na", "n/a", "#n/a"}
 ENDLESS = {"inf", "infinity", "∞"}

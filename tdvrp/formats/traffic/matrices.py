@@ -14,9 +14,9 @@ from tdvrp.formats.decoding.cell_grids import Sheet, read_sheets
 from tdvrp.formats.decoding.input_file import Source, damaged
 from tdvrp.formats.traffic.labels import Match, count_stops, locate, name_stops
 from tdvrp.formats.traffic.matrix_cells import Grid, read_grid
-from tdvrp.formats.traffic.places import Places
-from tdvrp.formats.traffic.room import check_room
+from tdvrp.formats.traffic.memory_guard import check_room
 from tdvrp.formats.traffic.triangles import mirror
+from tdvrp.roads.places import Places, check_shape
 
 
 class Matrices:
@@ -95,15 +95,6 @@ class Matrices:
             findings.append("stops with the same label are at one place")
         self.notes.append("; ".join(findings) + ".")
         return match.spots
-
-
-def check_shape(shape: tuple[int, ...], nodes: int) -> None:
-    """Refuse a matrix that is not node x node."""
-    if shape != (nodes, nodes):
-        found = " x ".join(map(str, shape))
-        raise InputError(
-            f"the matrix must be {nodes} x {nodes}, for the depot and each stop, not {found:.40}"
-        )
 
 
 def arranged(values: Any, rows: Sequence[int], factor: float) -> Floats:

@@ -11,8 +11,8 @@ from tdvrp.basics.errors import InputError, within
 from tdvrp.formats.decoding.cell_grids import Cell, Row, Sheet
 from tdvrp.formats.decoding.decimals import Decimals
 from tdvrp.formats.traffic.layouts import BLANK, ENDLESS, Layout, find_layout, lists_pairs
-from tdvrp.formats.traffic.places import Places
 from tdvrp.formats.traffic.triangles import with_diagonal
+from tdvrp.roads.places import Places
 
 PAIRS = "this is a list with a row for each pair of places; pivot it into a matrix"
 

@@ -14,12 +14,12 @@ from tdvrp.domain.traffic import NO_ROAD, ArrivalFunctions, SpeedProfile
 from tdvrp.domain.vehicles import Vehicle, changed
 from tdvrp.formats.decoding import clock
 from tdvrp.formats.traffic.factors import goes_by_speed, slowed, slowed_fleet
-from tdvrp.formats.traffic.measuring import Measured
-from tdvrp.formats.traffic.on_roads import free_flowing, own_ways
+from tdvrp.formats.traffic.memory_guard import check_room
 from tdvrp.formats.traffic.periods import Factors, Speeds, Timetable, over_the_day
 from tdvrp.formats.traffic.roads import Roads
-from tdvrp.formats.traffic.room import check_room
 from tdvrp.formats.traffic.working_day import day_in_minutes, in_km_and_minutes, times_of
+from tdvrp.roads.measuring import Measured
+from tdvrp.roads.on_roads import free_flowing, own_ways
 from tdvrp.roads.road_map import standard
 
 _SECOND = 1 / 60

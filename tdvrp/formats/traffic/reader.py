@@ -22,8 +22,8 @@ from tdvrp.formats.decoding.headed_tables import Table, text_of
 from tdvrp.formats.decoding.input_file import Source, damaged, opened, stored_archive
 from tdvrp.formats.options import KM_PER, MINUTES_PER, Options
 from tdvrp.formats.traffic.factor_tables import factors_in_mapping, factors_in_table, has_factors
-from tdvrp.formats.traffic.matrices import Matrices
-from tdvrp.formats.traffic.osrm import Replies
+from tdvrp.formats.traffic.matrices import Matrices, arranged
+from tdvrp.formats.traffic.memory_guard import check_room
 from tdvrp.formats.traffic.periods import (
     CLASSES,
     PERIOD_ROLES,
@@ -34,9 +34,10 @@ from tdvrp.formats.traffic.periods import (
     overnight_end,
     read_periods,
 )
-from tdvrp.formats.traffic.places import Places
 from tdvrp.formats.traffic.roads import NO_TRAFFIC, Roads, Traffic
-from tdvrp.formats.traffic.room import check_room
+from tdvrp.roads.places import Places
+from tdvrp.roads.replies import Replies
+from tdvrp.roads.router import UNITS
 
 RUSH_HOUR = {"00:00": 40.0, "07:00": 22.0, "09:30": 32.0, "16:00": 22.0, "18:30": 36.0}
 """km/h from each time on: an assumed town day with two peaks, not a measured one."""
@@ -99,9 +100,9 @@ class _Reader:
         with self._opened(given) as source:
             if not source.is_json:
                 return self.matrices.from_file(source, factor)
-            reply = self.replies.read(source, "distances")
+            reply = self._reply(source, "distances")
             self._timed_reply = None if reply.get("durations") is None else (str(source.path), reply)
-            return self.replies.matrix(reply, "distances")
+            return self._in_reply(reply, "distances")
 
     def free_flow(self, given: Any) -> Floats | float:
         if isinstance(given, Real):
@@ -121,7 +122,7 @@ class _Reader:
         path, reply = self._timed_reply
         self.roads.notes.append(f"Free-flow times come from {Path(path).name} (free_flow).")
         with within(path):
-            return self.replies.matrix(reply, "durations")
+            return self._in_reply(reply, "durations")
 
     def traffic(self, given: Any) -> Traffic | None:
         if isinstance(given, SpeedProfile | ArrivalFunctions | None):
@@ -228,12 +229,19 @@ class _Reader:
     def _matrix_in(self, source: Source) -> Floats:
         if not source.is_json:
             return self.matrices.from_file(source, self.factor)
-        reply = self.replies.read(source, "durations")
-        durations = self.replies.matrix(reply, "durations")
+        reply = self._reply(source, "durations")
+        durations = self._in_reply(reply, "durations")
         if self.roads.distances is None and reply.get("distances") is not None:
             self.roads.notes.append(f"Distances come from {source.path.name}.")
-            self.roads.distances = self.replies.matrix(reply, "distances")
+            self.roads.distances = self._in_reply(reply, "distances")
         return durations
+
+    def _reply(self, source: Source, kind: str) -> dict[str, Any]:
+        self.replies.check(reply := source.json(), source.path.name, kind)
+        return reply
+
+    def _in_reply(self, reply: dict[str, Any], kind: str) -> Floats:
+        return arranged(self.replies.matrix(reply, kind), range(len(self.places.order)), 1 / UNITS[kind].size)
 
     @contextmanager
     def _opened(self, path: object) -> Iterator[Source]:

@@ -1,5 +1,6 @@
 """What the options say about the roads, once they are read."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,13 +9,11 @@ from numpy.typing import NDArray
 from tdvrp.basics.checks import Floats
 from tdvrp.domain.traffic import ArrivalFunctions, SpeedProfile
 from tdvrp.formats.options import Options
-from tdvrp.formats.traffic.measuring import Measured
-from tdvrp.formats.traffic.on_roads import finite
-from tdvrp.formats.traffic.periods import (
-    Factors,
-    Speeds,
-    Timetable,
-)
+from tdvrp.formats.traffic.memory_guard import check_room
+from tdvrp.formats.traffic.periods import Factors, Speeds, Timetable
+from tdvrp.roads.measuring import Measured, measure
+from tdvrp.roads.on_roads import finite
+from tdvrp.roads.places import Places
 from tdvrp.roads.road_map import standard
 
 NO_TRAFFIC = Factors([0.0], [1.0], "with no traffic")
@@ -29,7 +28,7 @@ class Roads:
         closed: Marks the pairs that had no distance; `distances` has the longest of the others there.
         free_flow: What `Factors` multiply: a matrix of times, or km/h.
         overnight: When, in the morning, the last period of `traffic` ends.
-        measured: What the option `roads` gives, once `take` has had it.
+        measured: What the option `roads` gives, once `measure` has been called.
     """
 
     traffic: Traffic | None = None
@@ -44,8 +43,21 @@ class Roads:
         """Infinity marks a pair with no road."""
         self.distances, self.closed = finite(km), np.isinf(km) if km.max() == np.inf else None
 
-    def take(self, measured: Measured, options: Options) -> None:
-        """Keep what was measured, and have the distances be those of the usual profile."""
+    def spread(self, numbers: list[int]) -> None:
+        """Give each node the row and column of its place, since several nodes may be at one place."""
+        cells = np.ix_(numbers, numbers)
+        for name in ("distances", "closed", "free_flow"):
+            if isinstance(table := getattr(self, name), np.ndarray):
+                check_room(1, len(numbers))
+                setattr(self, name, table[cells])
+        if isinstance(timetable := self.traffic, Timetable):
+            check_room(len(timetable.starts), len(numbers))
+            for period, matrix in enumerate(timetable.matrices):  # In place, since they may fill the memory.
+                timetable.matrices[period] = matrix[cells]
+
+    def measure(self, options: Options, nodes: Places, profiles: Mapping[str, str | None]) -> None:
+        """Measure on the roads that the options name, and take the distances of the usual profile."""
+        measured = measure(options.roads, nodes, profiles, options.profile, options.snap_limit)
         usual = measured.road_map.usual
         table, self.measured = measured.tables[usual], measured
         self.set_distances(table.km)

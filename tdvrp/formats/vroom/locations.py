@@ -7,8 +7,8 @@ import numpy as np
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
 from tdvrp.basics.errors import InputError
-from tdvrp.formats.traffic.places import Places
 from tdvrp.formats.vroom.entries import Entry
+from tdvrp.roads.places import Places
 
 Point = tuple[float, float]
 

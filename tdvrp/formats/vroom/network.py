@@ -12,15 +12,13 @@ from tdvrp.basics.limits import MAX_BREAKPOINTS, MAX_TABLED
 from tdvrp.domain.traffic import NO_ROAD, SpeedProfile
 from tdvrp.formats.options import Options
 from tdvrp.formats.planner.points import estimated_distances
-from tdvrp.formats.traffic.at_nodes import at_nodes
-from tdvrp.formats.traffic.measuring import measure
-from tdvrp.formats.traffic.on_roads import free_flowing
-from tdvrp.formats.traffic.places import Places
 from tdvrp.formats.traffic.reader import STEADY_SPEED, read_roads
 from tdvrp.formats.vroom.entries import Entry
 from tdvrp.formats.vroom.locations import Locations
 from tdvrp.formats.vroom.matrices import profile_of, read_matrix
 from tdvrp.formats.vroom.vocabulary import DEFAULT_PER_HOUR
+from tdvrp.roads.on_roads import free_flowing
+from tdvrp.roads.places import Places
 
 _SAMPLED_ROWS = 200
 
@@ -62,13 +60,13 @@ class Network:
         self._profiles, self._numbers, self._options = profiles, numbers, options
         self._degrees = nodes.points
         self.notes: list[str] = []
-        roads = read_roads(options, locations.places(), default=None if profiles else "rush_hour")
-        if roads.has_matrices:
+        self.roads = read_roads(options, locations.places(), default=None if profiles else "rush_hour")
+        if self.roads.has_matrices:
             locations.check_rows()
-        self.roads = at_nodes(roads, numbers)
+        self.roads.spread(numbers)
         if options.roads is not None:
             asked = {v.name("vehicle"): profile_of(v) if "profile" in v else None for v in vehicles}
-            self.roads.take(measure(options, nodes, asked), options)
+            self.roads.measure(options, nodes, asked)
         users: dict[str, list[Entry]] = {}
         for vehicle in vehicles:
             users.setdefault(profile_of(vehicle), []).append(vehicle)

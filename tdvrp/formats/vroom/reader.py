@@ -3,16 +3,14 @@
 from typing import Any
 
 from tdvrp.basics import checks
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import InputError, first_few
 from tdvrp.basics.limits import MAX_DEPOTS
 from tdvrp.domain.instance import Clock, Instance
 from tdvrp.domain.parts import Depot, instance_from_parts
 from tdvrp.domain.provenance import VROOM, Provenance
-from tdvrp.formats.decoding.listing import first_few
 from tdvrp.formats.options import Options
 from tdvrp.formats.overrides import unheeded_roads, with_overrides
 from tdvrp.formats.traffic.overlay import with_roads
-from tdvrp.formats.traffic.places import Places
 from tdvrp.formats.vroom.entries import Entry
 from tdvrp.formats.vroom.locations import Locations, location_record
 from tdvrp.formats.vroom.matrices import count_rows, find_profiles
@@ -29,6 +27,7 @@ from tdvrp.formats.vroom.vehicles import (
     vehicle_record,
 )
 from tdvrp.formats.vroom.vocabulary import DEFAULT_PER_HOUR
+from tdvrp.roads.places import Places
 
 _ENDS = ("start", "end")
 _RULES = {

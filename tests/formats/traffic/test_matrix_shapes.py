@@ -5,8 +5,8 @@ from format_samples import MINUTES, matrix_csv, write
 
 from tdvrp import InputError
 from tdvrp.formats.options import Options
-from tdvrp.formats.traffic.places import Places
 from tdvrp.formats.traffic.reader import read_roads
+from tdvrp.roads.places import Places
 
 NAMES = ["Depot", "Ash", "Birch"]
 KM = [[0, 3, 5], [3, 0, 4], [5, 4, 0]]

@@ -8,9 +8,8 @@ from functools import cache, reduce
 from itertools import pairwise
 from xml.etree.ElementTree import Element
 
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import InputError, first_few
 from tdvrp.basics.limits import MAX_CUSTOMERS
-from tdvrp.formats.decoding.listing import first_few
 from tdvrp.formats.decoding.workbooks.parts import Tab, Workbook, is_set, text_in
 
 _CRITERIA = ("filters", "customFilters", "dynamicFilter", "top10", "colorFilter", "iconFilter")

@@ -1,7 +1,7 @@
 """Measure the ways between a day's nodes on the roads that the option `roads` names."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,12 +10,11 @@ from tdvrp.basics.checks import Floats, Ints
 from tdvrp.basics.errors import InputError, within
 from tdvrp.basics.limits import MAX_TABLED
 from tdvrp.domain import features
-from tdvrp.formats.options import Options
-from tdvrp.formats.traffic.places import Places
-from tdvrp.formats.traffic.snapping import SNAP_LIMIT, check_snapping
 from tdvrp.roads.extract import ROAD_CLASSES
+from tdvrp.roads.places import Places
 from tdvrp.roads.road_map import RoadMap, open_roads, standard
 from tdvrp.roads.router import Router, Table
+from tdvrp.roads.snapping import SNAP_LIMIT, check_snapping
 
 _STEPS = 50
 """A trip's share of each class of road is rounded to one part in so many."""
@@ -51,16 +50,21 @@ class Measured(NamedTuple):
         return shares, types.reshape(minutes.shape)
 
 
-def measure(options: Options, places: Places, profiles: Mapping[str, str | None]) -> Measured:
-    """`profiles` has what each vehicle, by name, says of its own."""
+def measure(
+    roads: Any, places: Places, profiles: Mapping[str, str | None], usual: str | None, limit: float | None
+) -> Measured:
+    """`profiles` has what each vehicle, by name, says of its own. The others have the `usual` one.
+
+    `limit` is the most metres from a stop to its road.
+    """
     if places.points is None:
         raise InputError("the option roads needs a latitude and a longitude for every stop")
     checks.integer("on roads, the number of stops", len(places.order) - places.depots, 1, MAX_TABLED)
-    limit = SNAP_LIMIT if options.snap_limit is None else checks.positive("snap_limit", options.snap_limit)
-    if all(profiles.values()):
-        options.refuse("profile", "has no effect, since every vehicle has its own profile")
-    asked = {vehicle: own or options.profile or "car" for vehicle, own in profiles.items()}
-    road_map = open_roads(options.roads, asked)
+    limit = SNAP_LIMIT if limit is None else checks.positive("snap_limit", limit)
+    if usual is not None and all(profiles.values()):
+        raise InputError("the option profile has no effect, since every vehicle has its own profile")
+    asked = {vehicle: own or usual or "car" for vehicle, own in profiles.items()}
+    road_map = open_roads(roads, asked)
     tables = {name: _table(router, places.points) for name, router in road_map.routers.items()}
     notes = [*_sources(road_map, asked), *check_snapping(road_map, tables, places, limit)]
     return Measured(road_map, places.points, tables, notes)

@@ -1,33 +1,16 @@
-"""Saved replies of OSRM's table service."""
+"""Check saved replies of OSRM's table service, and take the matrices from them."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
-from tdvrp.basics.errors import InputError
-from tdvrp.formats.decoding.input_file import Source
-from tdvrp.formats.decoding.listing import first_few
-from tdvrp.formats.traffic import matrices
-from tdvrp.formats.traffic.places import Places
-from tdvrp.formats.traffic.waypoints import Survey
-from tdvrp.roads.router import LOWEST
-
-
-class _Unit(NamedTuple):
-    """`factor` gives minutes or km. Between close neighbours, OSRM may fall below zero, down to `lowest`."""
-
-    symbol: str
-    factor: float
-    lowest: float
-
-
-_UNITS = {
-    "durations": _Unit("s", 1 / 60, LOWEST["durations"]),
-    "distances": _Unit("m", 0.001, LOWEST["distances"]),
-}
+from tdvrp.basics.errors import InputError, first_few
+from tdvrp.roads.places import Places, check_shape
+from tdvrp.roads.router import UNITS
+from tdvrp.roads.waypoints import Survey
 
 
 class Replies:
@@ -37,24 +20,22 @@ class Replies:
         self.places, self.notes = places, notes
         self._survey = Survey(places)
 
-    def read(self, source: Source, kind: str) -> dict[str, Any]:
-        """The reply in a file, which must have a matrix of that `kind` and be for these places."""
-        reply = source.json()
+    def check(self, reply: dict[str, Any], name: str, kind: str) -> None:
+        """Refuse the reply in the file `name`, unless it has that `kind` of matrix for these places."""
         if reply.get("code", "Ok") != "Ok":
             raise InputError(
                 f"the OSRM reply is an error: {reply['code']!s:.40} {reply.get('message', '')!s:.80}"
             )
         if reply.get(kind) is None:
             raise InputError(f"the OSRM reply has no {kind}; ask for annotations=duration,distance")
-        self.notes += self._survey.check(reply, source.path.name)
+        self.notes += self._survey.check(reply, name)
         self._note_trips("OSRM found no road and estimated a straight line", self._estimated(reply))
-        return reply
 
     def matrix(self, reply: dict[str, Any], kind: str) -> Floats:
-        """Node x node "durations" in minutes or "distances" in km."""
-        unit, order = _UNITS[kind], self.places.order
+        """Node x node "durations" or "distances", in OSRM's `UNITS`. NaN marks a pair with no road."""
+        unit, order = UNITS[kind], self.places.order
         values = checks.table(kind, reply[kind], (None, None))
-        matrices.check_shape(values.shape, len(order))
+        check_shape(values.shape, len(order))
         values = values[np.ix_(order, order)]
         if (values < unit.lowest).any():
             trip = checks.first_place(values < unit.lowest)
@@ -65,7 +46,7 @@ class Replies:
         if not values.any():
             self._survey.check_one_place(kind)
         self._note_trips(f"OSRM gave {kind} a little below 0, which are taken as 0", np.argwhere(values < 0))
-        return matrices.arranged(np.maximum(values, 0, out=values), range(len(order)), unit.factor)
+        return np.maximum(values, 0, out=values)
 
     def _estimated(self, reply: dict[str, Any]) -> NDArray[np.intp]:
         """The pairs of nodes whose values come from the request's `fallback_speed`."""

@@ -5,12 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import InputError, first_few
 from tdvrp.domain.distances import km_between
 from tdvrp.domain.features import Mask
-from tdvrp.formats.decoding.listing import first_few
-from tdvrp.formats.geometry import show_km
-from tdvrp.formats.traffic.places import Places
+from tdvrp.roads.places import Places, show_km
 from tdvrp.roads.road_map import RoadMap
 from tdvrp.roads.router import Router, Table
 

@@ -1,10 +1,10 @@
-"""The nodes that a matrix must cover, and how a message names them."""
+"""The nodes that a matrix must cover, and how a message names them and the lengths between them."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from tdvrp.basics.checks import Floats
-from tdvrp.formats.decoding.listing import first_few
+from tdvrp.basics.errors import InputError, first_few
 
 
 class Places(NamedTuple):
@@ -44,3 +44,19 @@ class Places(NamedTuple):
     def trip(self, origin: int, destination: int) -> str:
         """What a message calls the way between two nodes."""
         return f"{self.label(origin)} to {self.label(destination)}"
+
+
+def check_shape(shape: tuple[int, ...], nodes: int) -> None:
+    """Refuse a matrix that is not node x node."""
+    if shape != (nodes, nodes):
+        found = " x ".join(map(str, shape))
+        raise InputError(
+            f"the matrix must be {nodes} x {nodes}, for the depot and each stop, not {found:.40}"
+        )
+
+
+def show_km(km: float) -> str:
+    """A length for a message."""
+    if km < 1:
+        return f"{1000 * km:.0f} m"
+    return f"{km:.1f} km" if km < 100 else f"{km:,.0f} km"

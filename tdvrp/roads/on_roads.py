@@ -11,7 +11,7 @@ from tdvrp.basics.checks import Floats
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.traffic import NO_ROAD, SpeedProfile
 from tdvrp.domain.vehicles import changed
-from tdvrp.formats.traffic.measuring import Measured
+from tdvrp.roads.measuring import Measured
 from tdvrp.roads.road_map import open_roads, standard
 
 

@@ -10,11 +10,9 @@ import numpy as np
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
-from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.errors import InputError, first_few, within
 from tdvrp.domain.distances import km_between
-from tdvrp.formats.decoding.listing import first_few
-from tdvrp.formats.geometry import show_km
-from tdvrp.formats.traffic.places import Places
+from tdvrp.roads.places import Places, show_km
 
 _SAME_PLACE = 0.03
 _NOTABLE = 0.25
