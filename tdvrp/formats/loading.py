@@ -1,6 +1,6 @@
 """Detect a file's format, read the instance in it, and apply the user's options."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,14 +12,14 @@ from tdvrp.basics.errors import InputError, within
 from tdvrp.domain.features import knows_distances
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.provenance import Provenance
-from tdvrp.formats.decoding.cell_grids import frame_sheet, read_sheets
+from tdvrp.formats.decoding.cell_grids import Sheet, frame_sheet, read_sheets
 from tdvrp.formats.decoding.input_file import Source, opened
 from tdvrp.formats.dialects.cordeau import cordeau_rows, is_cordeau, read_cordeau
 from tdvrp.formats.dialects.li_lim import is_li_lim, read_li_lim
 from tdvrp.formats.dialects.mamut import is_mamut, read_mamut
 from tdvrp.formats.dialects.solomon import is_solomon, read_solomon
 from tdvrp.formats.dialects.vrplib.reader import is_vrplib, read_vrplib, vrplib_rows
-from tdvrp.formats.options import Options
+from tdvrp.formats.options import Kind, Options, needing_distances, refuse
 from tdvrp.formats.overrides import unheeded_roads, with_overrides
 from tdvrp.formats.own.instances import instance_from_json
 from tdvrp.formats.planner.stops import read_stops
@@ -54,20 +54,26 @@ _DIALECTS = (
 def load_instance(path: str | Path, **options: Any) -> Instance:
     """Read a table of stops (CSV, xlsx), a problem for VROOM, a benchmark file or tdvrp's own.
 
-    The options are the keys of `problem=file`; `tdvrp.formats.options.Options` describes them.
+    The options are the keys of `problem=file`; `tdvrp.formats.options` describes them.
     What had to be assumed is in the instance's `notes`.
     """
-    settings = Options.of(options)
-    with opened(path, settings.encoding) as source:
-        instance = _read(source, settings)
-    return replace(instance, notes=(*source.notes, *instance.notes)) if source.notes else instance
+    return _load(path, Options(options))
 
 
 def instance_from_frame(frame: Any, name: str = "stops", **options: Any) -> Instance:
     """`load_instance` for a table of stops in a data frame, or in a mapping of columns. So may `fleet` be."""
-    settings = Options.of(options)
+    return _from_frame(frame, name, Options(options))
+
+
+def _load(path: str | Path, options: Options) -> Instance:
+    with opened(path, options.encoding) as source:
+        instance = _read(source, options)
+    return replace(instance, notes=(*source.notes, *instance.notes)) if source.notes else instance
+
+
+def _from_frame(frame: Any, name: str, options: Options) -> Instance:
     with within("the data frame"):
-        return read_stops([frame_sheet(frame)], name, settings)
+        return _read_table([frame_sheet(frame)], name, options)
 
 
 def _read(source: Source, options: Options) -> Instance:
@@ -75,20 +81,24 @@ def _read(source: Source, options: Options) -> Instance:
         return _read_json(source, options)
     for dialect in () if source.is_zip else _DIALECTS:
         if dialect.recognises(source.text):
-            options.refuse_table_options()
+            options.check_kind(Kind.BENCHMARK)
             instance = _from(dialect.source, dialect.read(source, options.rounding))
             return _adjusted(instance, options, dialect.rows(instance))
-    return read_stops(read_sheets(source), source.stem, options)
+    return _read_table(read_sheets(source), source.stem, options)
+
+
+def _read_table(sheets: Iterable[Sheet], name: str, options: Options) -> Instance:
+    options.check_kind(Kind.TABLE)
+    return read_stops(sheets, name, options.table, options.fleet, options.roads, options.clock.day)
 
 
 def _read_json(source: Source, options: Options) -> Instance:
-    options.refuse("rounding", "applies only to benchmark files in plain text")
-    options.refuse_table_options()
     document = source.json()
+    options.check_kind(Kind.VROOM if is_vroom(document) else Kind.OTHER_JSON)
     if not is_mamut(document) and ("routes" in document or "solutions" in document):
         raise InputError("this is a plan, not an instance")
     if is_vroom(document):
-        return read_vroom(document, source.stem, options)
+        return read_vroom(document, source.stem, options.fleet, options.roads, options.clock)
     instance = (
         _from(_MAMUT, read_mamut(source, document))
         if is_mamut(document)
@@ -105,20 +115,20 @@ def _from(source: Provenance, instance: Instance) -> Instance:
 
 def _adjusted(instance: Instance, options: Options, rows: Sequence[int]) -> Instance:
     """Apply the options to a file that describes a whole instance."""
-    options.refuse("detour", "applies only to a table of stops or a VROOM file")
-    options.refuse_clock_options()
-    instance = with_overrides(instance, options)
-    if options.roads is not None:
+    instance = with_overrides(instance, options.fleet)
+    if options.roads.roads is not None:
         return _drawn_on_roads(instance, options)
     points = instance.coordinates if instance.geographic else None
-    roads = read_roads(options, Places(rows, instance.names, points, instance.depots))
+    roads = read_roads(options.roads, Places(rows, instance.names, points, instance.depots))
     if instance.provenance and not knows_distances(instance):
         instance = _from(_without_distances(instance, instance.provenance, roads, options), instance)
     roads.notes += unheeded_roads(instance, roads)
     if in_km_and_minutes(instance):
-        options.refuse("day", "cannot change a saved day; set it when reading the table of stops")
-    if options.day or (roads.changes_by_the_hour and instance.clock is None):
-        instance = with_clock(instance, options.day or BENCHMARK_DAY)
+        options.clock.refuse(
+            "day", because="cannot change a saved day; set it when reading the table of stops"
+        )
+    if options.clock.day or (roads.changes_by_the_hour and instance.clock is None):
+        instance = with_clock(instance, options.clock.day or BENCHMARK_DAY)
     return instance if roads.is_empty else with_roads(instance, roads)
 
 
@@ -132,8 +142,7 @@ def _without_distances(instance: Instance, source: Provenance, roads: Roads, opt
         return replace(source, distances="given")
     if roads.has_speeds:
         raise InputError("a speed in km/h needs distances, and this file's are not known")
-    for name in options.of_distance():
-        options.refuse(name, "needs distances, and this file's are not known")
+    refuse(needing_distances(options.fleet, options.roads), "needs distances, and this file's are not known")
     return source
 
 
@@ -141,7 +150,9 @@ def _drawn_on_roads(instance: Instance, options: Options) -> Instance:
     """A saved day has its times and distances, and needs its roads only to be drawn on them."""
     if not was_measured(instance):
         raise InputError("the option roads needs a table of stops, a VROOM file, or a day saved on roads")
-    for name in ("traffic", "profile", "snap_limit", "day", "matrix_time_unit", "matrix_distance_unit"):
-        options.refuse(name, "cannot be set for a saved day together with roads")
+    reason = "cannot be set for a saved day together with roads"
+    options.roads.refuse("traffic", "profile", "snap_limit", because=reason)
+    options.clock.refuse("day", because=reason)
+    options.roads.refuse("matrix_time_unit", "matrix_distance_unit", because=reason)
     note = "The saved times and distances hold; the roads are only drawn (roads)."
-    return replace(with_road_map(instance, options.roads), notes=(*instance.notes, note))
+    return replace(with_road_map(instance, options.roads.roads), notes=(*instance.notes, note))

@@ -1,13 +1,20 @@
-"""What a user may say about a file besides its path."""
+"""What a user may say about a file besides its path: the keys of conf/problem/file.yaml.
 
-from collections.abc import Collection, Mapping
+They come in groups, and a reader is given only the groups that it uses. None leaves a matter to the file, or
+to its format's default.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, fields
 from difflib import get_close_matches
-from typing import Any
+from enum import Flag, auto
+from typing import Any, TypeVar
 
 from tdvrp.basics import checks
 from tdvrp.basics.errors import InputError
 from tdvrp.domain.distances import ROUNDINGS
+
+Group = TypeVar("Group")
 
 MINUTES_PER = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0}
 KM_PER = {"m": 0.001, "km": 1.0, "miles": 1.609344}
@@ -16,53 +23,41 @@ _CHOICES: dict[str, Collection[str]] = {
     "matrix_time_unit": MINUTES_PER,
     "matrix_distance_unit": KM_PER,
 }
-_INSTANCE_FIELDS = (
-    "vehicles",
-    "capacity",
-    "max_duration",
-    "max_distance",
-    "vehicle_cost",
-    "time_cost",
-    "distance_cost",
-    "use_all_vehicles",
-    "free_departure",
-    "pay_waiting",
+
+
+class Kind(Flag):
+    """The kinds of file that differ in the options they heed. A benchmark is one in plain text."""
+
+    TABLE = auto()
+    VROOM = auto()
+    BENCHMARK = auto()
+    OTHER_JSON = auto()
+
+
+_APPLY_TO = (
+    (["rounding"], Kind.BENCHMARK, "applies only to benchmark files in plain text"),
+    (["fleet", "depot", "loading_time", "columns"], Kind.TABLE, "applies only to a table of stops"),
+    (["detour"], Kind.TABLE | Kind.VROOM, "applies only to a table of stops or a VROOM file"),
+    (["zero_hour", "time_zone"], Kind.VROOM, "applies only to VROOM files"),
+    (["day"], ~Kind.VROOM, "does not apply to a VROOM file; zero_hour or time_zone sets its clock"),
 )
+"""The options that only some kinds of file heed, those kinds, and what is said with any other kind."""
+
+
+class _Group:
+    def refuse(self, *names: str, because: str) -> None:
+        """Stop if any of these options is set, since it would have no effect."""
+        refuse([name for name in names if getattr(self, name) is not None], because)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options:
-    """The keys of conf/problem/file.yaml. None leaves a matter to the file, or to its format's default.
-
-    The first ten replace the `Instance` fields of the same names.
+class FleetOptions(_Group):
+    """What holds for all vehicles. The first ten replace the `Instance` fields of the same names.
 
     Attributes:
         capacity: For a table of stops also a mapping such as {"weight": 900, "volume": 8}.
         min_load: The least that a vehicle delivers if it is used, in the first dimension.
         min_stops: The fewest stops that it then serves.
-        fleet: A table of vehicles: its path, a data frame, a mapping of columns or a list of rows.
-            "none" passes over such a sheet in a workbook.
-        depot: The name of a row of the stops, a position as [latitude, longitude], a list of either,
-            or a mapping of names to positions.
-        loading_time: The minutes that a vehicle spends at a depot before each trip.
-        columns: Maps a heading to the role of its column, or to "ignore".
-        roads: The path of an extract of OpenStreetMap, the address of an OSRM server, or a mapping from
-            profiles to such addresses.
-        profile: How a vehicle that does not say travels on the roads: "car" or "bicycle".
-        snap_limit: The most metres from a stop to its road.
-        traffic: "rush_hour", "none", a speed in km/h, the path of speeds, factors or travel-time matrices,
-            a mapping from clock times to speeds or matrices, {"factors": such a mapping of factors},
-            a `SpeedProfile` or `ArrivalFunctions`.
-        free_flow: What factors multiply: a speed in km/h, a travel-time matrix, or the path of one.
-        distances: A distance matrix, or the path of one.
-        matrix_time_unit: The unit of travel-time matrices, a key of `MINUTES_PER`.
-        matrix_distance_unit: The unit of the distance matrix, a key of `KM_PER`.
-        day: The working day, as "07:00-17:00".
-        zero_hour: For a VROOM file with relative times, the time of day at second 0, as "08:00".
-        time_zone: For one with Unix timestamps, a name such as "Europe/Paris", or an offset: "UTC+2".
-        detour: Road distance over straight-line distance, where distances are estimated.
-        rounding: For benchmark files in plain text, a key of `ROUNDINGS`.
-        encoding: The code page of text files that are not Unicode.
     """
 
     vehicles: int | None = None
@@ -77,10 +72,51 @@ class Options:
     pay_waiting: bool | None = None
     min_load: float | None = None
     min_stops: int | None = None
+
+    def overrides(self) -> dict[str, Any]:
+        """The fields of the instance that the user has set."""
+        return {k: v for k, v in vars(self).items() if v is not None and k not in ("min_load", "min_stops")}
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableOptions(_Group):
+    """What describes a table of stops, and the table of vehicles that goes with it.
+
+    Attributes:
+        fleet: A table of vehicles: its path, a data frame, a mapping of columns or a list of rows.
+            "none" passes over such a sheet in a workbook.
+        depot: The name of a row of the stops, a position as [latitude, longitude], a list of either,
+            or a mapping of names to positions.
+        loading_time: The minutes that a vehicle spends at a depot before each trip.
+        columns: Maps a heading to the role of its column, or to "ignore".
+    """
+
     fleet: Any = None
     depot: Any = None
     loading_time: float | None = None
     columns: Any = None
+    encoding: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class RoadOptions(_Group):
+    """What describes the roads and their traffic.
+
+    Attributes:
+        roads: The path of an extract of OpenStreetMap, the address of an OSRM server, or a mapping from
+            profiles to such addresses.
+        profile: How a vehicle that does not say travels on the roads: "car" or "bicycle".
+        snap_limit: The most metres from a stop to its road.
+        traffic: "rush_hour", "none", a speed in km/h, the path of speeds, factors or travel-time matrices,
+            a mapping from clock times to speeds or matrices, {"factors": such a mapping of factors},
+            a `SpeedProfile` or `ArrivalFunctions`.
+        free_flow: What factors multiply: a speed in km/h, a travel-time matrix, or the path of one.
+        distances: A distance matrix, or the path of one.
+        matrix_time_unit: The unit of travel-time matrices, a key of `MINUTES_PER`.
+        matrix_distance_unit: The unit of the distance matrix, a key of `KM_PER`.
+        detour: Road distance over straight-line distance, where distances are estimated.
+    """
+
     roads: Any = None
     profile: str | None = None
     snap_limit: float | None = None
@@ -89,60 +125,86 @@ class Options:
     distances: Any = None
     matrix_time_unit: str | None = None
     matrix_distance_unit: str | None = None
-    day: str | None = None
-    zero_hour: str | None = None
-    time_zone: str | None = None
     detour: float | None = None
-    rounding: str | None = None
     encoding: str | None = None
 
     def __post_init__(self) -> None:
-        for name in (*_CHOICES, "day", "zero_hour", "time_zone", "encoding", "profile"):
-            value = getattr(self, name)
-            if not isinstance(value, str | None):
-                raise InputError(f"{name} must be text, not {value!r:.40}")
-            if value is not None and name in _CHOICES and value not in _CHOICES[name]:
-                raise InputError(f"{name} cannot be {value!r:.40}; choose from {', '.join(_CHOICES[name])}")
-        try:
-            b"text".decode(self.encoding or "utf-8")
-        except (LookupError, ValueError):
-            raise InputError(f"unknown encoding {self.encoding!r:.40}") from None
         if self.detour is not None:
             checks.number("detour", self.detour, 1.0, 100.0)
-        for name in ("profile", "snap_limit") if self.roads is None else ():
-            self.refuse(name, "has no effect without roads")
-        for name in () if self.roads is None else ("distances", "free_flow", "detour"):
-            self.refuse(name, "has no effect when roads are given")
+        if self.roads is None:
+            self.refuse("profile", "snap_limit", because="has no effect without roads")
+        else:
+            self.refuse("distances", "free_flow", "detour", because="has no effect when roads are given")
 
-    @classmethod
-    def of(cls, given: Mapping[str, Any]) -> "Options":
-        """Options from keywords, with a hint for one that is mistyped."""
-        known = [field.name for field in fields(cls)]
-        for name in given:
-            if name not in known:
-                likely = get_close_matches(name, known, n=1) or known
-                raise InputError(f"unknown option {name!r}; did you mean {', '.join(likely)}?")
-        return cls(**given)
 
-    def overrides(self) -> dict[str, Any]:
-        """The fields of the instance that the user has set."""
-        return {name: getattr(self, name) for name in _INSTANCE_FIELDS if getattr(self, name) is not None}
+@dataclass(frozen=True, kw_only=True)
+class ClockOptions(_Group):
+    """How a file's times read on a clock.
 
-    def refuse_clock_options(self) -> None:
-        """Stop if an option is set that only a VROOM file heeds."""
-        for name in ("zero_hour", "time_zone"):
-            self.refuse(name, "applies only to VROOM files")
+    Attributes:
+        day: The working day, as "07:00-17:00".
+        zero_hour: For a VROOM file with relative times, the time of day at second 0, as "08:00".
+        time_zone: For one with Unix timestamps, a name such as "Europe/Paris", or an offset: "UTC+2".
+    """
 
-    def refuse_table_options(self) -> None:
-        """Stop if an option is set that only a table of stops heeds."""
-        for name in ("fleet", "depot", "loading_time", "columns"):
-            self.refuse(name, "applies only to a table of stops")
+    day: str | None = None
+    zero_hour: str | None = None
+    time_zone: str | None = None
 
-    def of_distance(self) -> list[str]:
-        """The options that are set, and make no sense without distances."""
-        return [name for name in ("max_distance", "distance_cost", "detour") if getattr(self, name)]
 
-    def refuse(self, name: str, reason: str) -> None:
-        """Stop if an option is set that would have no effect."""
-        if getattr(self, name) is not None:
-            raise InputError(f"the option {name} {reason}")
+_GROUPS = (FleetOptions, TableOptions, RoadOptions, ClockOptions)
+_LAST = ("detour", "rounding", "encoding")
+NAMES = (*(f.name for group in _GROUPS for f in fields(group) if f.name not in _LAST), *_LAST)
+
+
+class Options:
+    """All the options, checked and in their groups.
+
+    Attributes:
+        rounding: For benchmark files in plain text, a key of `ROUNDINGS`.
+        encoding: The code page of text files that are not Unicode.
+    """
+
+    def __init__(self, given: Mapping[str, Any]) -> None:
+        _check(given)
+        self._given = {name: value for name, value in given.items() if value is not None}
+        self.rounding, self.encoding = given.get("rounding"), given.get("encoding")
+        self.fleet, self.table = self._group(FleetOptions), self._group(TableOptions)
+        self.roads, self.clock = self._group(RoadOptions), self._group(ClockOptions)
+
+    def check_kind(self, kind: Kind) -> None:
+        """Refuse the options that this kind of file does not heed."""
+        for names, kinds, reason in _APPLY_TO:
+            refuse([name for name in names if name in self._given and kind not in kinds], reason)
+
+    def _group(self, group: type[Group]) -> Group:
+        return group(**{name: value for name, value in self._given.items() if name in group.__annotations__})
+
+
+def needing_distances(fleet: FleetOptions, roads: RoadOptions) -> list[str]:
+    """The options that are set, and make no sense without distances."""
+    given = {"max_distance": fleet.max_distance, "distance_cost": fleet.distance_cost, "detour": roads.detour}
+    return [name for name, value in given.items() if value]
+
+
+def refuse(names: Sequence[str], because: str) -> None:
+    """Stop at the first of some options that are set, but would have no effect."""
+    if names:
+        raise InputError(f"the option {names[0]} {because}")
+
+
+def _check(given: Mapping[str, Any]) -> None:
+    """Refuse a name that is mistyped, and a text that is none of its option's choices."""
+    for name in given:
+        if name not in NAMES:
+            likely = get_close_matches(name, NAMES, n=1) or NAMES
+            raise InputError(f"unknown option {name!r}; did you mean {', '.join(likely)}?")
+    for name in (*_CHOICES, "day", "zero_hour", "time_zone", "encoding", "profile"):
+        if not isinstance(value := given.get(name), str | None):
+            raise InputError(f"{name} must be text, not {value!r:.40}")
+        if value is not None and name in _CHOICES and value not in _CHOICES[name]:
+            raise InputError(f"{name} cannot be {value!r:.40}; choose from {', '.join(_CHOICES[name])}")
+    try:
+        b"text".decode(given.get("encoding") or "utf-8")
+    except (LookupError, ValueError):
+        raise InputError(f"unknown encoding {given['encoding']!r:.40}") from None

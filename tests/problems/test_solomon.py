@@ -13,7 +13,7 @@ from format_samples import contents
 from omegaconf import OmegaConf
 
 from tdvrp import InputError
-from tdvrp.formats.options import Options
+from tdvrp.formats.options import NAMES
 from tdvrp.problems import file_instances, solomon_instances
 from tdvrp.problems.solomon import FEWEST_VEHICLES, Scenario, solomon_path
 
@@ -66,7 +66,7 @@ def test_the_yaml_files_hold_every_option_at_its_default():
     assert config("solomon").keys() == {field.name for field in fields(Scenario)} | named
     configured = solomon_instances(**config("solomon") | {"instances": "C101"})
     assert contents(configured[0]) == contents(solomon_instances("C101")[0])
-    assert config("file") == dict.fromkeys(["path", *(field.name for field in fields(Options))])
+    assert config("file") == dict.fromkeys(["path", *NAMES])
 
 
 @pytest.mark.parametrize(

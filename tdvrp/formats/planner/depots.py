@@ -10,7 +10,6 @@ from tdvrp.basics.errors import InputError, within
 from tdvrp.formats.decoding import clock
 from tdvrp.formats.decoding.cell_grids import Row
 from tdvrp.formats.decoding.headed_tables import words_of
-from tdvrp.formats.options import Options
 from tdvrp.formats.planner import cells, hours
 from tdvrp.formats.planner.hours import Span
 from tdvrp.formats.planner.loads import Loads
@@ -27,21 +26,25 @@ _HOW_TO_ADD = (
 class Depots:
     """The depots that the stops' table and the options declare, and the homes that vehicles add.
 
+    `given` and `loading_time` are the options `depot` and `loading_time`.
+
     Attributes:
         declared: The depots proper. The first is where a vehicle starts unless it says otherwise.
         homes: Other places where a vehicle starts or ends.
     """
 
-    def __init__(self, sites: Sites, loads: Loads, options: Options, notes: list[str]) -> None:
-        self._sites, self._loads, self._options, self._notes = sites, loads, options, notes
+    def __init__(
+        self, sites: Sites, loads: Loads, given: Any, loading_time: float | None, notes: list[str]
+    ) -> None:
+        self._sites, self._loads, self._loading_time, self._notes = sites, loads, loading_time, notes
         self._table = sites.table
         self.homes: list[Site] = []
         marked = self._marked()
         with within("the option depot"):
-            given = self._given(options.depot)
-        if marked and any(site.row is None for site in given):
+            named = self._given(given)
+        if marked and any(site.row is None for site in named):
             raise InputError(f"the option depot gives a position, but {marked[0]} is a depot too")
-        self.declared = list(dict.fromkeys([*given, *marked]))
+        self.declared = list(dict.fromkeys([*named, *marked]))
 
     @property
     def all(self) -> list[Site]:
@@ -85,8 +88,8 @@ class Depots:
 
     def loading_time(self, site: Site) -> float:
         """The option, which does not hold at a home; or else the loading or service time in its row."""
-        if self._options.loading_time is not None and (site in self.declared or not self.declared):
-            return checks.number("loading_time", self._options.loading_time)
+        if self._loading_time is not None and (site in self.declared or not self.declared):
+            return checks.number("loading_time", self._loading_time)
         if (row := site.row) is None:
             return 0.0
         return next(

@@ -9,7 +9,7 @@ from tdvrp.basics.limits import MAX_CUSTOMERS
 from tdvrp.formats.decoding.cell_grids import Sheet, frame_sheet, read_sheets
 from tdvrp.formats.decoding.headed_tables import is_number, words_of
 from tdvrp.formats.decoding.input_file import opened
-from tdvrp.formats.options import Options
+from tdvrp.formats.options import TableOptions
 from tdvrp.formats.planner import cells
 from tdvrp.formats.planner.column_option import ColumnOption
 from tdvrp.formats.planner.headings import STOPS, VEHICLES
@@ -26,7 +26,7 @@ class FleetSource(NamedTuple):
 
 
 def find_tables(
-    sheets: Iterable[Sheet], options: Options, notes: list[str]
+    sheets: Iterable[Sheet], options: TableOptions, notes: list[str]
 ) -> tuple[PlannerTable, FleetSource | None]:
     """The stops, and the vehicles if there is a table of them."""
     option = ColumnOption(options.columns)
@@ -41,7 +41,7 @@ def find_tables(
             fleet = FleetSource(_vehicles(spare[:1], option), label)
         notes.append(f"The vehicles are those on {label} (fleet).")
     elif not (options.fleet is None or (isinstance(options.fleet, str) and options.fleet == "none")):
-        fleet = _given_fleet(options, option, notes)
+        fleet = _given_fleet(options.fleet, options.encoding, option, notes)
     for other in readable:
         is_read = other is sheet or (options.fleet is None and spare and other is spare[0])
         if not is_read and best_header(other, STOPS, option)[1] > 1:
@@ -98,14 +98,14 @@ def _vehicles(sheets: Iterable[Sheet], option: ColumnOption) -> PlannerTable:
     )
 
 
-def _given_fleet(options: Options, option: ColumnOption, notes: list[str]) -> FleetSource:
-    if isinstance(options.fleet, str | os.PathLike):
-        with opened(options.fleet, options.encoding) as source:
+def _given_fleet(given: Any, encoding: str | None, option: ColumnOption, notes: list[str]) -> FleetSource:
+    if isinstance(given, str | os.PathLike):
+        with opened(given, encoding) as source:
             table = _vehicles(read_sheets(source), option)
         notes += source.notes
         return FleetSource(table, str(source.path))
     with within(label := "fleet"):
-        return FleetSource(_vehicles([frame_sheet(_as_columns(options.fleet))], option), label)
+        return FleetSource(_vehicles([frame_sheet(_as_columns(given))], option), label)
 
 
 def _as_columns(given: Any) -> Any:

@@ -7,7 +7,7 @@ import numpy as np
 
 from tdvrp.basics.errors import InputError
 from tdvrp.domain.traffic import ArrivalFunctions, SpeedProfile
-from tdvrp.formats.options import Options
+from tdvrp.formats.options import RoadOptions, refuse
 from tdvrp.formats.planner.other_columns import unread_numbers
 from tdvrp.formats.planner.points import check_on_one_map, estimated_distances
 from tdvrp.formats.planner.sites import NAMING, Site, Sites
@@ -21,6 +21,8 @@ from tdvrp.roads.places import Places
 class Network:
     """What the coordinates and the options say of the way between each two nodes.
 
+    `needs` has the options that make no sense without distances.
+
     Attributes:
         roads: What the options give, with a row for each node.
         knows_distances: If not, there are only travel times, and the distances are zeros.
@@ -33,8 +35,9 @@ class Network:
         sites: Sites,
         nodes: list[Site],
         depots: int,
-        options: Options,
+        options: RoadOptions,
         profiles: Mapping[str, str | None],
+        needs: list[str],
     ) -> None:
         self.notes: list[str] = []
         geographic, used = sites.chart.geographic, list(dict.fromkeys(nodes))
@@ -50,11 +53,12 @@ class Network:
         distances = self.roads.distances
         self.knows_distances = distances is not None or points is not None
         if distances is not None:
-            options.refuse("detour", "has no effect when road distances are given")
+            options.refuse("detour", because="has no effect when road distances are given")
         elif points is not None:
             distances = estimated_distances(points, geographic, options.detour, self.notes)
         else:
-            _check_times_suffice(self.roads, sites, options)
+            _check_times_suffice(self.roads, sites)
+            refuse(needs, "needs coordinates or distances")
             self.notes.append("There are no coordinates or distances, so only time counts.")
             check_room(1, len(nodes))
             distances = np.zeros((len(nodes), len(nodes)))
@@ -80,7 +84,7 @@ def _places(sites: Sites, used: list[Site], depots: int) -> Places:
     )
 
 
-def _check_times_suffice(roads: Roads, sites: Sites, options: Options) -> None:
+def _check_times_suffice(roads: Roads, sites: Sites) -> None:
     traffic = roads.traffic
     times = traffic.free_flow if isinstance(traffic, SpeedProfile) else roads.free_flow
     if not isinstance(traffic, Timetable | ArrivalFunctions) and not isinstance(times, np.ndarray):
@@ -91,5 +95,3 @@ def _check_times_suffice(roads: Roads, sites: Sites, options: Options) -> None:
             "the stops need columns lat and lon, or x and y, or else a matrix of distances or of travel times"
             + (f"; the headings not known are {unknown:.200}{hint}" if unknown else "")
         )
-    for name in options.of_distance():
-        options.refuse(name, "needs coordinates or distances")

@@ -1,13 +1,10 @@
 """Solomon's benchmark saved as a table, whose times are plain numbers."""
 
-from dataclasses import replace
-
 from tdvrp.formats.decoding.headed_tables import is_number, words_of
-from tdvrp.formats.options import Options
 from tdvrp.formats.planner.table import PlannerTable
 
 _HEADINGS = {"x": "xcoord", "y": "ycoord", "opens": "readytime", "closes": "duedate"}
-_KM_A_MINUTE = 60.0
+KM_A_MINUTE = 60.0
 
 
 def has_solomon_s_headings(table: PlannerTable) -> bool:
@@ -17,12 +14,11 @@ def has_solomon_s_headings(table: PlannerTable) -> bool:
     return _HEADINGS.items() <= called.items() and all(map(is_number, times)) and _closes_late(table)
 
 
-def count_in_minutes(table: PlannerTable, options: Options, notes: list[str]) -> Options:
-    """Have the table's times read as minutes, and return options under which a unit of distance takes one."""
+def count_in_minutes(table: PlannerTable, notes: list[str]) -> None:
+    """Have the table's times read as minutes. At the speed `KM_A_MINUTE`, a unit of distance takes one."""
     for role in ("opens", "closes"):
         table.columns[role] = table.columns[role]._replace(factor=1.0)
     notes.append("The headings are Solomon's, so times are minutes from 00:00, and a km takes one (traffic).")
-    return replace(options, traffic=_KM_A_MINUTE) if options.traffic is None else options
 
 
 def _closes_late(table: PlannerTable) -> bool:

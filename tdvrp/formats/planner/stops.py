@@ -16,7 +16,7 @@ from tdvrp.domain.provenance import Provenance
 from tdvrp.domain.vehicles import Vehicle
 from tdvrp.formats.decoding.cell_grids import Sheet
 from tdvrp.formats.decoding.clock import DAY, day_of
-from tdvrp.formats.options import Options
+from tdvrp.formats.options import FleetOptions, RoadOptions, TableOptions, needing_distances
 from tdvrp.formats.overrides import check_heeded, fleet_notes, with_least
 from tdvrp.formats.planner import hours
 from tdvrp.formats.planner.capacities import CapacityColumns, capacity_option
@@ -30,7 +30,7 @@ from tdvrp.formats.planner.network import Network
 from tdvrp.formats.planner.other_columns import OwnColumns, check_other_columns
 from tdvrp.formats.planner.points import Chart
 from tdvrp.formats.planner.sites import Sites
-from tdvrp.formats.planner.solomon_tables import count_in_minutes, has_solomon_s_headings
+from tdvrp.formats.planner.solomon_tables import KM_A_MINUTE, count_in_minutes, has_solomon_s_headings
 from tdvrp.formats.planner.vehicles import FleetTable
 from tdvrp.formats.planner.visits import Visit, priorities, read_visits
 from tdvrp.formats.traffic.overlay import with_roads
@@ -38,41 +38,53 @@ from tdvrp.formats.traffic.overlay import with_roads
 DEFAULTS = {"time_cost": 0.5, "distance_cost": 0.4, "free_departure": True, "pay_waiting": True}
 
 
-def read_stops(sheets: Iterable[Sheet], name: str, options: Options) -> Instance:
-    """The day that the tables describe, with everything assumed about it in its notes."""
-    options.refuse("rounding", "applies only to benchmark files in plain text")
-    options.refuse_clock_options()
-    return _Day(sheets, options).instance(name)
+def read_stops(
+    sheets: Iterable[Sheet],
+    name: str,
+    table: TableOptions,
+    fleet: FleetOptions,
+    roads: RoadOptions,
+    day: str | None,
+) -> Instance:
+    """The day that the tables and the options describe, with everything assumed about it in its notes."""
+    return _Day(sheets, table, day).instance(name, fleet, roads)
 
 
 class _Day:
     """The parts of a day, read in the order in which they depend on each other."""
 
-    def __init__(self, sheets: Iterable[Sheet], options: Options) -> None:
+    def __init__(self, sheets: Iterable[Sheet], options: TableOptions, asked: str | None) -> None:
         self.notes: list[str] = []
         self.table, self.source = find_tables(sheets, options, self.notes)
         self.is_solomon = has_solomon_s_headings(self.table)
-        self.options = count_in_minutes(self.table, options, self.notes) if self.is_solomon else options
+        if self.is_solomon:
+            count_in_minutes(self.table, self.notes)
         self.loads = Loads(self.table, self.notes)
         self.sites = Sites(self.table, Chart(self.table, self.notes))
         self.notes += check_other_columns(self.table)
-        self.depots = Depots(self.sites, self.loads, options, self.notes)
+        self.depots = Depots(self.sites, self.loads, options.depot, options.loading_time, self.notes)
         self.listed = self._fleet_table()
         self.homes = self.depots.all
         for role, is_given in ("demand", self.loads.dimensions), ("service", "service" in self.table):
             if not is_given:
                 self.notes.append(f"There is no {role} column, so {role} is 0 at every stop.")
-        self.day, self.open_hours, self.shifts = self._hours()
+        self.day, self.open_hours, self.shifts = self._hours(asked)
+        self.has_hours = bool(asked) or any(span != hours.ALWAYS for span in (*self.open_hours, *self.shifts))
         hours.check_one_date(self.table, self.day)
         self.visits = read_visits(self.sites, self.loads, self.homes, self.day)
         self.nodes = [self.homes[0], *(visit.site for visit in self.visits), *self.homes[1:]]
 
-    def instance(self, name: str) -> Instance:
+    def instance(self, name: str, fleet: FleetOptions, roads: RoadOptions) -> Instance:
         """The day on its roads."""
+        if self.is_solomon and roads.traffic is None:
+            roads = replace(roads, traffic=KM_A_MINUTE)
         fields = self._goods() | self._times() | self._choices()
-        fields |= self._fleet(np.maximum(fields["demands"], fields["pickups"]).max(axis=0))
+        fields |= self._fleet(fleet, np.maximum(fields["demands"], fields["pickups"]).max(axis=0))
         fields |= self._needs(fields["fleet"], fields["vehicles"])
-        network = Network(self.sites, self.nodes, len(self.homes), self.options, self._profiles(fields))
+        profiles = self._profiles(fields["vehicles"], on_roads=roads.roads is not None)
+        network = Network(
+            self.sites, self.nodes, len(self.homes), roads, profiles, needing_distances(fleet, roads)
+        )
         if not network.knows_distances:
             _check_needs_no_distances(fields["fleet"])
             fields["distance_cost"] = 0.0
@@ -81,11 +93,11 @@ class _Day:
         instance = Instance(
             name=name, names=names, depots=len(self.homes), clock=Clock(), **fields, **network.fields
         )
-        if self.options.traffic is not None and not self.is_solomon:
+        if roads.traffic is not None and not self.is_solomon:
             check_heeded(instance.fleet, "traffic", "traffic")
-        of_fleet = [*fleet_notes(instance, self.options), *_fleet_remarks(instance, self.loads)]
-        notes = (*self.notes, *of_fleet, *network.notes)
-        checks.settle(instance, notes=notes, provenance=self._provenance(instance, network.knows_distances))
+        of_fleet = [*fleet_notes(instance, fleet), *_fleet_remarks(instance, self.loads)]
+        provenance = self._provenance(instance, network.knows_distances, fleet.vehicle_cost)
+        checks.settle(instance, notes=(*self.notes, *of_fleet, *network.notes), provenance=provenance)
         return with_roads(instance, network.roads, _costs_note(instance))
 
     def _fleet_table(self) -> FleetTable | None:
@@ -98,9 +110,8 @@ class _Day:
             self.depots.usual()
         return listed
 
-    def _hours(self) -> tuple[Span, list[Span], list[Span]]:
+    def _hours(self, asked: str | None) -> tuple[Span, list[Span], list[Span]]:
         """The working day, and as they fall in it the hours of each depot and each row of vehicles."""
-        asked = self.options.day
         depots = [self.depots.hours(site) for site in self.homes]
         shifts = [entry.shift for entry in self.listed.entries] if self.listed else []
         if asked:
@@ -142,9 +153,8 @@ class _Day:
             "prizes": self._column(lambda visit: visit.prize, math.inf),
         }
 
-    def _fleet(self, largest: Any) -> dict[str, Any]:
+    def _fleet(self, options: FleetOptions, largest: Any) -> dict[str, Any]:
         """The fields of the instance that say what there is to drive with."""
-        options = self.options
         usual = capacity_option(options.capacity, self.loads, largest, self.notes)
         numbers = [0, *range(len(self.visits) + 1, len(self.nodes))]
         if self.listed and self.source:
@@ -158,17 +168,17 @@ class _Day:
                     )
             count = len(fleet)
         else:
-            count = _count_of(options)
+            count = _count_of(options.vehicles)
             fleet = [Vehicle(start=numbers[k % len(numbers)]) for k in range(count) if len(numbers) > 1]
             if fleet:
                 self.notes.append("The vehicles are shared out among the depots in turn (fleet).")
         own = {"vehicles": count, "capacity": usual, "fleet": with_least(fleet, count, options)}
         return DEFAULTS | options.overrides() | own
 
-    def _profiles(self, fields: dict[str, Any]) -> dict[str, str | None]:
+    def _profiles(self, count: int, on_roads: bool) -> dict[str, str | None]:
         if not self.listed:
-            return dict.fromkeys(f"vehicle {k + 1}" for k in range(fields["vehicles"]))
-        return self.listed.profiles(self.options.roads is not None, self.notes)
+            return dict.fromkeys(f"vehicle {k + 1}" for k in range(count))
+        return self.listed.profiles(on_roads, self.notes)
 
     def _needs(self, fleet: list[Vehicle], count: int) -> dict[str, Any]:
         numbered = {label: {k} for k in range(count) for label in (f"vehicle {k + 1}", str(k + 1))}
@@ -178,22 +188,18 @@ class _Day:
             "allowed_vehicles": self._column(lambda visit: needs.vehicles(visit.row), None),
         }
 
-    def _provenance(self, instance: Instance, knows_distances: bool) -> Provenance:
+    def _provenance(
+        self, instance: Instance, knows_distances: bool, vehicle_cost: float | None
+    ) -> Provenance:
         own = OwnColumns(self.table, self.sites.names)
         first, *others = (site.row for site in self.homes)
         rows = [first, *(visit.site.row for visit in self.visits), *others]
-        spans = [*self.open_hours, *self.shifts]
-        aims = adjustments(
-            instance,
-            hours_given=bool(self.options.day) or any(span != hours.ALWAYS for span in spans),
-            vehicles_priced=self.options.vehicle_cost is not None
-            or any(vehicle.fixed_cost is not None for vehicle in instance.fleet),
-        )
+        priced = vehicle_cost is not None or any(vehicle.fixed_cost is not None for vehicle in instance.fleet)
         measures = [measure._asdict() for measure in self.loads.dimensions]
         provenance = Provenance(
             format="spreadsheet",
             objective="cost",
-            adjustments=aims,
+            adjustments=adjustments(instance, hours_given=self.has_hours, vehicles_priced=priced),
             distances="given" if knows_distances else "unknown",
             real_day=True,
             nodes={instance.label(node): own.of(row) for node, row in enumerate(rows) if own and row},
@@ -203,17 +209,15 @@ class _Day:
         return replace(provenance, objective="distance", adjustments={}) if self.is_solomon else provenance
 
 
-def _count_of(options: Options) -> int:
-    if options.vehicles is None:
+def _count_of(given: int | None) -> int:
+    if given is None:
         raise InputError(
             "a table of stops needs the fleet: set vehicles and capacity (problem.vehicles=4), or give a "
             "table of vehicles (problem.fleet=vehicles.csv)"
         )
-    if isinstance(options.vehicles, str):
-        raise InputError(
-            f"vehicles must be a whole number; for a table, use problem.fleet={options.vehicles:.80}"
-        )
-    return checks.integer("vehicles", options.vehicles, 1, MAX_VEHICLES)
+    if isinstance(given, str):
+        raise InputError(f"vehicles must be a whole number; for a table, use problem.fleet={given:.80}")
+    return checks.integer("vehicles", given, 1, MAX_VEHICLES)
 
 
 def _check_needs_no_distances(fleet: Iterable[Vehicle]) -> None:

@@ -20,7 +20,7 @@ from tdvrp.formats.decoding import clock
 from tdvrp.formats.decoding.cell_grids import Row, read_sheets
 from tdvrp.formats.decoding.headed_tables import Table, text_of
 from tdvrp.formats.decoding.input_file import Source, damaged, opened, stored_archive
-from tdvrp.formats.options import KM_PER, MINUTES_PER, Options
+from tdvrp.formats.options import KM_PER, MINUTES_PER, RoadOptions
 from tdvrp.formats.traffic.factor_tables import factors_in_mapping, factors_in_table, has_factors
 from tdvrp.formats.traffic.matrices import Matrices, arranged
 from tdvrp.formats.traffic.memory_guard import check_room
@@ -50,12 +50,12 @@ _OF_DISTANCES = re.compile("^distan", re.IGNORECASE)
 _BUILT_IN = "from the built-in rush-hour profile"
 
 
-def read_roads(options: Options, places: Places, default: str | None = None) -> Roads:
+def read_roads(options: RoadOptions, places: Places, default: str | None = None) -> Roads:
     """Read whatever the options name. `default` is the traffic of a file with no travel times of its own."""
     reader = _Reader(options, places)
     roads = reader.roads
     if options.distances is None:
-        options.refuse("matrix_distance_unit", "has no effect without distances")
+        options.refuse("matrix_distance_unit", because="has no effect without distances")
     else:
         unit = options.matrix_distance_unit or "km"
         roads.distances = reader.distances(options.distances, KM_PER[unit])
@@ -64,7 +64,7 @@ def read_roads(options: Options, places: Places, default: str | None = None) -> 
     if options.roads is None and isinstance(roads.traffic, Factors) and np.ndim(roads.traffic.factors) > 1:
         raise InputError("factors by class of road need an extract, as in roads=town.osm.pbf")
     if not isinstance(roads.traffic, Factors):
-        options.refuse("free_flow", "has no effect unless traffic is a table of factors")
+        options.refuse("free_flow", because="has no effect unless traffic is a table of factors")
     elif options.free_flow is not None:
         roads.free_flow = reader.free_flow(options.free_flow)
     elif default is not None and options.roads is None:
@@ -73,7 +73,7 @@ def read_roads(options: Options, places: Places, default: str | None = None) -> 
         unit = _unit_note(options.matrix_time_unit or "minutes", "matrix_time_unit")
         roads.notes.append(f"Travel times are those given, {unit}.")
     else:
-        options.refuse("matrix_time_unit", "has no effect without travel-time matrices")
+        options.refuse("matrix_time_unit", because="has no effect without travel-time matrices")
     if roads.distances is not None:
         roads.set_distances(roads.distances)
     roads.notes = list(dict.fromkeys(roads.notes))  # The replies for one day tend to repeat each other.
@@ -87,7 +87,7 @@ def _unit_note(unit: str, option: str) -> str:
 class _Reader:
     """Tells the forms of `traffic` apart, and gathers in `roads` what their files hold besides."""
 
-    def __init__(self, options: Options, places: Places) -> None:
+    def __init__(self, options: RoadOptions, places: Places) -> None:
         self.places, self.encoding, self.roads = places, options.encoding, Roads()
         self.on_roads = options.roads is not None
         self.factor = MINUTES_PER[options.matrix_time_unit or "minutes"]

@@ -10,7 +10,7 @@ from tdvrp.basics.checks import Floats
 from tdvrp.basics.errors import InputError
 from tdvrp.basics.limits import MAX_BREAKPOINTS, MAX_TABLED
 from tdvrp.domain.traffic import NO_ROAD, SpeedProfile
-from tdvrp.formats.options import Options
+from tdvrp.formats.options import RoadOptions
 from tdvrp.formats.planner.points import estimated_distances
 from tdvrp.formats.traffic.reader import STEADY_SPEED, read_roads
 from tdvrp.formats.vroom.entries import Entry
@@ -39,6 +39,8 @@ class Way(NamedTuple):
 class Network:
     """The roads between the nodes, each of which is at one of the file's locations, as in `nodes.order`.
 
+    `needs` has the options that make no sense without distances.
+
     Attributes:
         roads: What the options say. It applies to the `usual` way, which is the instance's.
         notes: What was assumed.
@@ -50,15 +52,16 @@ class Network:
         vehicles: list[Entry],
         locations: Locations,
         nodes: Places,
-        options: Options,
+        options: RoadOptions,
+        needs: list[str],
     ) -> None:
         numbers = [*nodes.order]
         if profiles:
             checks.integer("with matrices, the number of tasks", len(numbers) - nodes.depots, 1, MAX_TABLED)
         if len(profiles) > (most := MAX_BREAKPOINTS // len(numbers) ** 2):
             raise InputError(f"{len(profiles)} profiles are above the limit of {most} for so many tasks")
-        self._profiles, self._numbers, self._options = profiles, numbers, options
-        self._degrees = nodes.points
+        self._profiles, self._numbers, self._detour = profiles, numbers, options.detour
+        self._degrees, self._asked = nodes.points, [f"the option {name}" for name in needs]
         self.notes: list[str] = []
         self.roads = read_roads(options, locations.places(), default=None if profiles else "rush_hour")
         if self.roads.has_matrices:
@@ -73,7 +76,7 @@ class Network:
         self._ways = {name: self._own_way(name, users[name]) for name in profiles}
         self.usual = next(iter(self._ways.values())) if profiles else self._assumed_way([*users])
         if all(way.origin != "estimated" for way in self.ways):
-            options.refuse("detour", "has no effect, since no distances are estimated")
+            options.refuse("detour", because="has no effect, since no distances are estimated")
 
     @property
     def ways(self) -> list[Way]:
@@ -139,8 +142,7 @@ class Network:
         """What makes no sense without a profile's distances."""
         needs = [v.at("max_distance") for v in vehicles if "max_distance" in v]
         needs += [costs.at("per_km") for costs in map(costs_of, vehicles) if costs.number("per_km")]
-        needs += [f"the option {name}" for name in self._options.of_distance()]
-        return needs + ["a speed in km/h"] * (is_usual and self.roads.has_speeds)
+        return needs + self._asked + ["a speed in km/h"] * (is_usual and self.roads.has_speeds)
 
     def _costs(self, profile: Entry, vehicles: list[Entry], needs: list[str], is_usual: bool) -> Floats:
         needs = needs + ["a matrix of distances"] * (is_usual and self.roads.distances is not None)
@@ -154,7 +156,7 @@ class Network:
 
     def _estimate(self) -> Floats:
         assert self._degrees is not None
-        distances = estimated_distances(self._degrees, True, self._options.detour, self.notes)
+        distances = estimated_distances(self._degrees, True, self._detour, self.notes)
         assert distances is not None
         return distances
 

@@ -8,7 +8,7 @@ from tdvrp.basics.limits import MAX_DEPOTS
 from tdvrp.domain.instance import Clock, Instance
 from tdvrp.domain.parts import Depot, instance_from_parts
 from tdvrp.domain.provenance import VROOM, Provenance
-from tdvrp.formats.options import Options
+from tdvrp.formats.options import ClockOptions, FleetOptions, RoadOptions, needing_distances
 from tdvrp.formats.overrides import unheeded_roads, with_overrides
 from tdvrp.formats.traffic.overlay import with_roads
 from tdvrp.formats.vroom.entries import Entry
@@ -49,12 +49,14 @@ def is_vroom(document: dict[str, Any]) -> bool:
     return "format" not in document and (has_tasks or isinstance(document.get("vehicles"), list))
 
 
-def read_vroom(document: dict[str, Any], name: str, options: Options) -> Instance:
+def read_vroom(
+    document: dict[str, Any], name: str, fleet: FleetOptions, roads: RoadOptions, clock: ClockOptions
+) -> Instance:
     """The day that a problem describes, on the roads and with the fleet that the options give it."""
-    problem = _Problem(Entry(document, kind="problem"), options)
+    problem = _Problem(Entry(document, kind="problem"), roads, clock, needing_distances(fleet, roads))
     if not problem.dimensions:
-        options.refuse("capacity", "has no effect, since the file has no loads")
-    instance, network = with_overrides(problem.instance(name), options), problem.network
+        fleet.refuse("capacity", because="has no effect, since the file has no loads")
+    instance, network = with_overrides(problem.instance(name), fleet), problem.network
     network.roads.notes += unheeded_roads(instance, network.roads)
     if network.roads.changes_by_the_hour:
         instance = with_an_end(instance, network.trips)
@@ -64,12 +66,12 @@ def read_vroom(document: dict[str, Any], name: str, options: Options) -> Instanc
 class _Problem:
     """A file's parts. Each location at which a vehicle starts or ends becomes a depot."""
 
-    def __init__(self, file: Entry, options: Options) -> None:
+    def __init__(self, file: Entry, roads: RoadOptions, clock: ClockOptions, needs: list[str]) -> None:
         if isinstance(flags := file.values.get("options"), dict) and flags.get("c"):
             raise InputError("options.c, the plan mode, is not supported; tdvrp-evaluate checks a plan")
         self.file, self.tasks, self.vehicles = file, find_tasks(file), find_vehicles(file)
         self.dimensions = count_dimensions(self.vehicles)
-        if options.roads is not None and ("matrices" in file or "matrix" in file):
+        if roads.roads is not None and ("matrices" in file or "matrix" in file):
             raise InputError("the file has its own matrices; take them out to plan on roads")
         profiles = find_profiles(file, self.vehicles)
         self.locations = Locations(count_rows(profiles))
@@ -85,10 +87,10 @@ class _Problem:
             *map(self.locations.name, others),
         ]
         nodes = Places(self.numbers, names, self.locations.degrees(self.numbers), len(self.depots))
-        self.network = Network(profiles, self.vehicles, self.locations, nodes, options)
+        self.network = Network(profiles, self.vehicles, self.locations, nodes, roads, needs)
         breaks = [rest for vehicle in self.vehicles for rest in breaks_of(vehicle)]
         timed = [*(task.entry for task in self.tasks), *self.vehicles, *breaks]
-        self.dial = read_dial(timed, self.network.trips.max(), options)
+        self.dial = read_dial(timed, self.network.trips.max(), clock)
 
     def instance(self, name: str) -> Instance:
         """The instance as the file has it."""

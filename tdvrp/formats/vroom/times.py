@@ -12,7 +12,7 @@ from tdvrp.basics.errors import InputError, within
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.stop_checks import Span
 from tdvrp.formats.decoding import clock
-from tdvrp.formats.options import Options
+from tdvrp.formats.options import ClockOptions
 from tdvrp.formats.traffic.periods import LONGEST_DAY
 from tdvrp.formats.vroom.entries import Entry
 
@@ -43,9 +43,8 @@ class Dial:
         return [(self.minutes(opens), self.minutes(closes)) for opens, closes in entry.windows()]
 
 
-def read_dial(entries: Sequence[Entry], longest_trip: float, options: Options) -> Dial:
+def read_dial(entries: Sequence[Entry], longest_trip: float, options: ClockOptions) -> Dial:
     """The dial for the tasks, vehicles and breaks of a file in which no trip takes longer, in minutes."""
-    options.refuse("day", "does not apply to a VROOM file; zero_hour or time_zone sets its clock")
     windows = [(window, entry) for entry in entries for window in entry.windows()]
     first = min((opens for (opens, _), _ in windows if opens >= _TIMESTAMPS), default=None)
     if first is None:
@@ -87,15 +86,19 @@ def _last_opening(instance: Instance) -> float:
     return max(opens for opens, _ in windows)
 
 
-def _relative(options: Options) -> Dial:
-    options.refuse("time_zone", "has no effect, since the file's times are no timestamps; see zero_hour")
+def _relative(options: ClockOptions) -> Dial:
+    options.refuse(
+        "time_zone", because="has no effect, since the file's times are no timestamps; see zero_hour"
+    )
     with within("zero_hour"):
         zero = clock.minutes_of(options.zero_hour or "00:00")
     return Dial(-round(60 * zero), 0, f"The file's times are seconds after {clock.show(zero)} (zero_hour).")
 
 
-def _absolute(first: float, options: Options) -> Dial:
-    options.refuse("zero_hour", "has no effect, since the file's times are Unix timestamps; see time_zone")
+def _absolute(first: float, options: ClockOptions) -> Dial:
+    options.refuse(
+        "zero_hour", because="has no effect, since the file's times are Unix timestamps; see time_zone"
+    )
     zone = _zone(options.time_zone or "UTC")
     moment = dt.datetime.fromtimestamp(math.floor(first), zone)
     midnight = math.floor(first) - (3600 * moment.hour + 60 * moment.minute + moment.second)
