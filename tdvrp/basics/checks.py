@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import InputError, fault, item
 from tdvrp.basics.limits import MAX_MAGNITUDE
 
 Floats = NDArray[np.float64]
@@ -22,11 +22,11 @@ Ints = NDArray[np.integer[Any]]
 def number(name: str, value: Any, low: float = 0.0, high: float = MAX_MAGNITUDE) -> float:
     """Return `value` as a float from `low` to `high`."""
     if isinstance(value, bool) or not isinstance(value, Real) or value != value:
-        raise InputError(f"{name} must be a number, not {value!r:.40}")
+        raise fault(name, f"must be a number, not {value!r:.40}")
     if value < low:
-        raise InputError(f"{name} must be at least {low:g}, not {value!s:.40}")
+        raise fault(name, f"must be at least {low:g}, not {value!s:.40}")
     if not value <= (high if value == math.inf else min(high, MAX_MAGNITUDE)):
-        raise InputError(f"{name} must be at most {min(high, MAX_MAGNITUDE):g}, not {value!s:.40}")
+        raise fault(name, f"must be at most {min(high, MAX_MAGNITUDE):g}, not {value!s:.40}")
     return float(value)
 
 
@@ -34,7 +34,7 @@ def positive(name: str, value: Any, high: float = MAX_MAGNITUDE) -> float:
     """Return `value` as a float above zero."""
     result = number(name, value, -math.inf, high)
     if result <= 0:
-        raise InputError(f"{name} must be above 0, not {value}")
+        raise fault(name, f"must be above 0, not {value}")
     return result
 
 
@@ -42,31 +42,31 @@ def integer(name: str, value: Any, low: int = 0, high: int = 2**63 - 1) -> int:
     """Return `value` as an int from `low` to `high`."""
     whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
     if isinstance(value, bool) or not whole:
-        raise InputError(f"{name} must be a whole number, not {value!r:.40}")
+        raise fault(name, f"must be a whole number, not {value!r:.40}")
     if not low <= value <= high:
         bound = f"at least {low}" if value < low else f"at most {high}"
-        raise InputError(f"{name} must be {bound}, not {value!s:.40}")
+        raise fault(name, f"must be {bound}, not {value!s:.40}")
     return int(value)
 
 
 def flag(name: str, value: Any) -> bool:
     """Return `value` as a bool; text and numbers do not pass for one."""
     if not isinstance(value, bool | np.bool_):
-        raise InputError(f"{name} must be true or false, not {value!r:.40}")
+        raise fault(name, f"must be true or false, not {value!r:.40}")
     return bool(value)
 
 
 def text(name: str, value: Any) -> str:
     """Return `value`, which must be text that is not blank."""
     if not isinstance(value, str) or not value.strip():
-        raise InputError(f"{name} must be some text, not {value!r:.40}")
+        raise fault(name, f"must be some text, not {value!r:.40}")
     return str(value)
 
 
 def texts(name: str, values: object) -> tuple[str, ...]:
     """Return a list of texts as a tuple."""
     if not isinstance(values, list | tuple | np.ndarray) or not all(isinstance(v, str) for v in values):
-        raise InputError(f"{name} must be a list of texts")
+        raise fault(name, "must be a list of texts")
     return tuple(map(str, values))
 
 
@@ -80,14 +80,14 @@ def distinct(name: str, values: Iterable[str]) -> None:
     """Refuse a value that is used twice."""
     for value, uses in Counter(values).most_common(1):
         if uses > 1:
-            raise InputError(f"{name} {value!r} is used {uses} times")
+            raise fault(name, f"{value!r} is used {uses} times")
 
 
 def span(name: str, value: Any) -> tuple[float, float]:
     """Return `value` as a start and a later end, which may be infinite."""
     start, end = floats(name, value, (2,), -math.inf, endless=True).tolist()
     if start >= end:
-        raise InputError(f"the {name} must end after its start, {start:g}")
+        raise InputError(f"the {name} must end after its start, {start:g}", field=name)
     return start, end
 
 
@@ -98,13 +98,13 @@ def table(name: str, values: Any, shape: tuple[int | None, ...]) -> NDArray[Any]
         if array.dtype.kind == "O":
             array = array.astype(np.float64)
     except (TypeError, ValueError, OverflowError):
-        raise InputError(f"{name} must hold numbers only, in rows of equal length") from None
+        raise fault(name, "must hold numbers only, in rows of equal length") from None
     if array.dtype.kind not in "iuf":
-        raise InputError(f"{name} must hold numbers only")
+        raise fault(name, "must hold numbers only")
     if array.ndim != len(shape) or any(a not in (None, b) for a, b in zip(shape, array.shape, strict=True)):
         wanted = " x ".join("any" if size is None else str(size) for size in shape)
         found = " x ".join(map(str, array.shape)) or "a single value"
-        raise InputError(f"{name} must have size {wanted}, not {found}")
+        raise fault(name, f"must have size {wanted}, not {found}")
     return array
 
 
@@ -118,7 +118,7 @@ def floats(
         valid |= array == np.inf
     if not valid.all():
         place = first_place(~valid)
-        number(f"{name}{list(place)}", float(array[place]), max(low, -MAX_MAGNITUDE))
+        number(item(name, *place), float(array[place]), max(low, -MAX_MAGNITUDE))
     array.flags.writeable = False
     return array
 
@@ -131,7 +131,7 @@ def indices(name: str, values: Any, shape: tuple[int | None, ...], high: int) ->
         valid &= array == np.floor(array)
     if not valid.all():
         place = first_place(~valid)
-        integer(f"{name}{list(place)}", array[place].item(), 0, high)
+        integer(item(name, *place), array[place].item(), 0, high)
     array = array.astype(np.min_scalar_type(high), order="C")
     array.flags.writeable = False
     return array

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tdvrp.basics import checks
-from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.errors import InputError, Label, fault, within
 from tdvrp.basics.limits import MAX_BREAKS
 
 _ROUNDING = 1e-9
@@ -37,7 +37,7 @@ class Break:
     def __post_init__(self) -> None:
         if self.name is not None:
             checks.text("a break's name", self.name)
-        with within(f"break {self.name!r:.40}" if self.name else "a break"):
+        with within(f"break {self.name!r:.40}" if self.name else Label("a break")):
             checks.settle(self, length=checks.number("length", self.length), windows=_windows(self.windows))
             if self.max_load is not None:
                 given = (
@@ -51,7 +51,7 @@ class Break:
 def checked_breaks(breaks: Any) -> tuple[Break, ...]:
     """A vehicle's breaks, as a tuple."""
     if not isinstance(breaks, list | tuple) or not all(isinstance(entry, Break) for entry in breaks):
-        raise InputError("breaks must be a list of Breaks")
+        raise fault("breaks", "must be a list of Breaks")
     checks.integer("the number of breaks", len(breaks), 0, MAX_BREAKS)
     return tuple(breaks)
 
@@ -68,7 +68,7 @@ def missed_break(breaks: tuple[Break, ...], start: float, end: float) -> int | N
 
 def _windows(given: Any) -> tuple[tuple[float, float], ...]:
     if not isinstance(given, list | tuple | np.ndarray):
-        raise InputError(f"windows must be (opens, closes) or a list of them, not {given!r:.40}")
+        raise fault("windows", f"must be (opens, closes) or a list of them, not {given!r:.40}")
     listed = given if all(isinstance(span, list | tuple | np.ndarray) for span in given) else [given]
     spans = sorted(
         tuple(checks.floats("a window", span, (2,), -math.inf, endless=True).tolist()) for span in listed

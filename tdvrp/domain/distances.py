@@ -9,7 +9,7 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import fault
 
 EARTH_RADIUS_KM = 6371.0088
 TABLED = 1_500
@@ -51,7 +51,7 @@ class StraightLines(NDArrayOperatorsMixin):
 
     def __post_init__(self) -> None:
         if not isinstance(self.rounding, str) or self.rounding not in ROUNDINGS:
-            raise InputError(f"rounding must be one of {', '.join(ROUNDINGS)}")
+            raise fault("rounding", f"must be one of {', '.join(ROUNDINGS)}")
         checks.settle(
             self,
             points=checks.floats("points", self.points, (None, 2), -np.inf),

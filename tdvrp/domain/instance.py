@@ -8,7 +8,7 @@ import numpy as np
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats, Ints
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import fault
 from tdvrp.basics.limits import MAX_MAGNITUDE
 from tdvrp.domain.features import depot_nodes
 from tdvrp.domain.provenance import Provenance
@@ -134,9 +134,9 @@ class Instance:
 
     def __post_init__(self) -> None:
         if not isinstance(self.clock, Clock | None):
-            raise InputError("clock must be a Clock")
+            raise fault("clock", "must be a Clock")
         if not isinstance(self.provenance, Provenance | None):
-            raise InputError("provenance must be a Provenance")
+            raise fault("provenance", "must be a Provenance")
         validate(self)
 
     def __repr__(self) -> str:

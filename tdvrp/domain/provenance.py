@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from tdvrp.basics import checks
-from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.errors import fault, within
 
 if TYPE_CHECKING:
     from tdvrp.roads.road_map import RoadMap
@@ -53,7 +53,7 @@ class Provenance:
                 checks.text("objective", self.objective)
             checks.flag("real_day", self.real_day)
             if self.distances not in _DISTANCES:
-                raise InputError(f"distances must be one of {', '.join(_DISTANCES)}")
+                raise fault("distances", f"must be one of {', '.join(_DISTANCES)}")
             for name, kind in (
                 ("start", list),
                 ("nodes", Mapping),
@@ -63,7 +63,7 @@ class Provenance:
             ):
                 given = getattr(self, name)
                 if not isinstance(given, Mapping) or not all(isinstance(v, kind) for v in given.values()):
-                    raise InputError(f"{name} must map names to {'lists' if kind is list else 'objects'}")
+                    raise fault(name, f"must map names to {'lists' if kind is list else 'objects'}")
             for route in self.start.values():
                 checks.texts("a route of start", route)
 

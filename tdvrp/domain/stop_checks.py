@@ -12,7 +12,7 @@ import numpy as np
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
-from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.errors import InputError, fault, within
 from tdvrp.domain.vehicles import Vehicle
 
 Span = tuple[float, float]
@@ -22,7 +22,7 @@ Label = Callable[[int], str]
 def loads(name: str, values: Any) -> Floats:
     """An amount per node or, in several dimensions, a row of them."""
     if isinstance(values, list | tuple) and len({len(row) for row in values if _is_row(row)}) > 1:
-        raise InputError(f"{name} must have the same number of dimensions for every node")
+        raise fault(name, "must have the same number of dimensions for every node")
     first = values[0] if isinstance(values, list | tuple) and values else None
     if not (_is_row(first) or np.ndim(values if isinstance(values, np.ndarray) else 0) == 2):
         return checks.floats(name, values, (None,))
@@ -89,7 +89,7 @@ def allowed_vehicles(
 def groups(values: Any, customers: int, label: Label) -> tuple[tuple[int, ...], ...] | None:
     """Sets of customers that share no member."""
     if not _is_row(values) or not all(map(_is_row, values)):
-        raise InputError("groups must be a list of lists of customer numbers")
+        raise fault("groups", "must be a list of lists of customer numbers")
     return (
         tuple(tuple(sorted(group)) for group in _disjoint("groups", values, customers, label) if group)
         or None
@@ -99,7 +99,7 @@ def groups(values: Any, customers: int, label: Label) -> tuple[tuple[int, ...], 
 def shipments(values: Any, customers: int, label: Label) -> tuple[tuple[int, ...], ...] | None:
     """Pairs of customers that share no member."""
     if not _is_row(values) or not all(_is_row(pair) and len(pair) == 2 for pair in values):
-        raise InputError("shipments must be a list of (pickup, delivery) customer numbers")
+        raise fault("shipments", "must be a list of (pickup, delivery) customer numbers")
     return _disjoint("shipments", values, customers, label) or None
 
 
@@ -120,5 +120,5 @@ def _is_row(value: Any) -> bool:
 
 def _per_node(name: str, values: Any, nodes: int) -> Sequence[Any]:
     if not _is_row(values) or len(values) != nodes:
-        raise InputError(f"{name} must be a list with an entry for each of the {nodes} nodes")
+        raise fault(name, f"must be a list with an entry for each of the {nodes} nodes")
     return values

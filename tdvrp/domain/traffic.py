@@ -9,7 +9,7 @@ import numpy as np
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats, Ints
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import InputError, fault, item
 from tdvrp.basics.limits import MAX_BREAKPOINTS, MAX_MAGNITUDE, MAX_PERIODS
 
 NO_ROAD = 1e7
@@ -40,11 +40,14 @@ class SpeedProfile:
         starts = checks.floats("period_starts", self.period_starts, (None,), -math.inf)
         checks.integer("the number of periods", len(starts), 1, MAX_PERIODS)
         if (stalled := np.diff(starts) <= 0).any():
-            raise InputError(f"period_starts[{np.argmax(stalled) + 1}] must be later than the one before")
+            raise InputError(
+                f"period_starts[{np.argmax(stalled) + 1}] must be later than the one before",
+                field="period_starts",
+            )
         speeds = checks.floats("speeds", self.speeds, (None, len(starts)))
         checks.integer("the number of road types", len(speeds), 1)
         if (standing := speeds < 1 / MAX_MAGNITUDE).any():
-            raise InputError(f"speeds{list(checks.first_place(standing))} must be above 0")
+            raise fault(item("speeds", *checks.first_place(standing)), "must be above 0")
         checks.settle(self, period_starts=starts, speeds=speeds)
         if self.road_types is not None:
             types = checks.indices("road_types", self.road_types, (None, None), len(speeds) - 1)
@@ -94,7 +97,7 @@ class ArrivalFunctions:
         offsets = checks.indices("offsets", self.offsets, (None,), MAX_BREAKPOINTS)
         nodes = math.isqrt(max(len(offsets) - 1, 1))
         if len(offsets) != nodes**2 + 1 or offsets[0] != 0 or offsets[-1] != count:
-            raise InputError("offsets must run from 0 to the number of breakpoints, with one step per arc")
+            raise fault("offsets", "must run from 0 to the number of breakpoints, with one step per arc")
         if (bare := offsets[1:] <= offsets[:-1]).any():
             raise InputError(f"arc {divmod(int(np.argmax(bare)), nodes)} has no breakpoints")
         falls = np.concatenate([[False], (points[1:] < points[:-1]).any(axis=1)])

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tdvrp.basics import checks
-from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.errors import InputError, fault, within
 from tdvrp.basics.limits import MAX_CUSTOMERS, MAX_DEPOTS, MAX_KINDS_BY_STOPS, MAX_TABLED, MAX_VEHICLES
 from tdvrp.domain import features, stop_checks, vehicles
 from tdvrp.domain.breaks import missed_break
@@ -58,7 +58,7 @@ def _labels(instance: "Instance") -> None:
     if instance.names is not None:
         names = checks.texts("names", instance.names)
         if len(names) != len(instance.demands):
-            raise InputError(f"names must have size {len(instance.demands)}, not {len(names)}")
+            raise fault("names", f"must have size {len(instance.demands)}, not {len(names)}")
         checks.distinct("the name", names)
         checks.settle(instance, names=names)
 
@@ -76,7 +76,7 @@ def _fleet(instance: "Instance") -> None:
         capacity=vehicles.checked_capacity("capacity", capacity),
     )
     if listed and instance.vehicles != len(listed):
-        raise InputError(f"vehicles is {instance.vehicles}, but the fleet lists {len(listed)}")
+        raise fault("vehicles", f"is {instance.vehicles}, but the fleet lists {len(listed)}")
     vehicles.check_dimensions(instance.capacity, dimensions)
     if dimensions == 1:
         checks.positive("capacity", instance.capacity, math.inf)
@@ -138,9 +138,11 @@ def _times(instance: "Instance") -> None:
     checks.settle(instance, horizon=(start, end))
     _none_at_depots(instance, "service time", instance.service_times)
     if start >= end:
-        raise InputError(f"the horizon must end after its start, {instance.show_time(start)}")
+        raise InputError(
+            f"the horizon must end after its start, {instance.show_time(start)}", field="horizon"
+        )
     if not isinstance(instance.traffic, SpeedProfile | ArrivalFunctions):
-        raise InputError("traffic must be a SpeedProfile or ArrivalFunctions")
+        raise fault("traffic", "must be a SpeedProfile or ArrivalFunctions")
     instance.traffic.check_size(nodes)
     _settle_amounts(instance, "loading_times", instance.depots)
     _settle_amounts(instance, "setup_times", nodes)

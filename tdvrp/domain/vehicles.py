@@ -10,7 +10,7 @@ import numpy as np
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
-from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.errors import InputError, Label, fault, within
 from tdvrp.basics.limits import MAX_VEHICLES
 from tdvrp.domain.breaks import Break, checked_breaks
 from tdvrp.domain.traffic import ArrivalFunctions, SpeedProfile
@@ -89,7 +89,7 @@ class Vehicle:
     def __post_init__(self) -> None:
         if self.name is not None:
             checks.settle(self, name=checks.text("a vehicle's name", self.name))
-        with within(f"vehicle {self.name!r:.40}" if self.name else "a vehicle"):
+        with within(f"vehicle {self.name!r:.40}" if self.name else Label("a vehicle")):
             self._check_numbers()
             self._check_travel()
 
@@ -113,7 +113,7 @@ class Vehicle:
             breaks=checked_breaks(self.breaks),
         )
         if self.max_stops is not None and (self.min_stops or 0) > self.max_stops:
-            raise InputError(f"min_stops is {self.min_stops}, above max_stops")
+            raise fault("min_stops", f"is {self.min_stops}, above max_stops")
 
     def _check_travel(self) -> None:
         if self.end is ...:
@@ -122,9 +122,9 @@ class Vehicle:
             if not isinstance(getattr(self, name), str | None):
                 checks.settle(self, **{name: checks.integer(name, getattr(self, name))})
         if not isinstance(self.traffic, SpeedProfile | ArrivalFunctions | None):
-            raise InputError("traffic must be a SpeedProfile or ArrivalFunctions")
+            raise fault("traffic", "must be a SpeedProfile or ArrivalFunctions")
         if not isinstance(self.reload_depots, list | tuple):
-            raise InputError(f"reload_depots must be a list, not {self.reload_depots!r:.40}")
+            raise fault("reload_depots", f"must be a list, not {self.reload_depots!r:.40}")
         depots = (
             d if isinstance(d, str) else checks.integer("a reload depot", d) for d in self.reload_depots
         )
@@ -146,7 +146,7 @@ def checked_capacity(name: str, value: Any) -> float | tuple[float, ...]:
 def check_dimensions(capacity: float | tuple[float, ...] | None, dimensions: int) -> None:
     """Refuse a capacity that does not match the demands. No limit at all matches any."""
     if capacity not in (None, math.inf) and (found := np.size(capacity)) != dimensions:
-        raise InputError(f"capacity has {found} dimension{'s' * (found > 1)}, but demands have {dimensions}")
+        raise fault("capacity", f"has {found} dimension{'s' * (found > 1)}, but demands have {dimensions}")
 
 
 def listed(
@@ -154,7 +154,7 @@ def listed(
 ) -> tuple[Vehicle, ...]:
     """The fleet with an entry for each single vehicle, whose start and end are nodes among the `depots`."""
     if not isinstance(fleet, Collection) or not all(isinstance(entry, Vehicle) for entry in fleet):
-        raise InputError("fleet must be a list of Vehicles")
+        raise fault("fleet", "must be a list of Vehicles")
     checks.integer("the number of vehicles", sum(entry.count for entry in fleet), 0, MAX_VEHICLES)
     vehicles: list[Vehicle] = []
     matrices: list[Floats] = []
@@ -171,7 +171,7 @@ def listed(
                 if getattr(entry, name) is not None:
                     own[name] = _shared(checks.table(name, getattr(entry, name), (nodes,) * rank), matrices)
                     if rank == 1 and own[name][[*depots]].any():
-                        raise InputError(f"{name} must be 0 at a depot")
+                        raise fault(name, "must be 0 at a depot")
             for limit in (rest.max_load for rest in entry.breaks if rest.max_load):
                 if len(limit) != dimensions:
                     raise InputError(f"a break's max_load has {len(limit)} dimensions, not {dimensions}")

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tdvrp.basics import checks
-from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.errors import InputError, Label, fault, the_option, within
 from tdvrp.domain.features import knows_distances
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.provenance import Provenance
@@ -72,7 +72,7 @@ def _load(path: str | Path, options: Options) -> Instance:
 
 
 def _from_frame(frame: Any, name: str, options: Options) -> Instance:
-    with within("the data frame"):
+    with within(Label("the data frame")):
         return _read_table([frame_sheet(frame)], name, options)
 
 
@@ -136,9 +136,7 @@ def _without_distances(instance: Instance, source: Provenance, roads: Roads, opt
     """Refuse what such a day cannot heed. Returns its provenance, given any distances among the options."""
     if roads.distances is not None:
         if np.any(instance.distances) or any(vehicle.distances is not None for vehicle in instance.fleet):
-            raise InputError(
-                "the option distances cannot replace this file's costs, or those of its vehicles"
-            )
+            raise fault(the_option("distances"), "cannot replace this file's costs, or those of its vehicles")
         return replace(source, distances="given")
     if roads.has_speeds:
         raise InputError("a speed in km/h needs distances, and this file's are not known")
@@ -149,7 +147,7 @@ def _without_distances(instance: Instance, source: Provenance, roads: Roads, opt
 def _drawn_on_roads(instance: Instance, options: Options) -> Instance:
     """A saved day has its times and distances, and needs its roads only to be drawn on them."""
     if not was_measured(instance):
-        raise InputError("the option roads needs a table of stops, a VROOM file, or a day saved on roads")
+        raise fault(the_option("roads"), "needs a table of stops, a VROOM file, or a day saved on roads")
     reason = "cannot be set for a saved day together with roads"
     options.roads.refuse("traffic", "profile", "snap_limit", because=reason)
     options.clock.refuse("day", because=reason)

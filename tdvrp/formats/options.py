@@ -11,7 +11,7 @@ from enum import Flag, auto
 from typing import Any, TypeVar
 
 from tdvrp.basics import checks
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import InputError, fault, refusing, the_option
 from tdvrp.domain.distances import ROUNDINGS
 
 Group = TypeVar("Group")
@@ -190,7 +190,7 @@ def needing_distances(fleet: FleetOptions, roads: RoadOptions) -> list[str]:
 def refuse(names: Sequence[str], because: str) -> None:
     """Stop at the first of some options that are set, but would have no effect."""
     if names:
-        raise InputError(f"the option {names[0]} {because}")
+        raise fault(the_option(names[0]), because)
 
 
 def _check(given: Mapping[str, Any]) -> None:
@@ -198,13 +198,12 @@ def _check(given: Mapping[str, Any]) -> None:
     for name in given:
         if name not in NAMES:
             likely = get_close_matches(name, NAMES, n=1) or NAMES
-            raise InputError(f"unknown option {name!r}; did you mean {', '.join(likely)}?")
+            raise InputError(f"unknown option {name!r}; did you mean {', '.join(likely)}?", field=name)
     for name in (*_CHOICES, "day", "zero_hour", "time_zone", "encoding", "profile"):
         if not isinstance(value := given.get(name), str | None):
-            raise InputError(f"{name} must be text, not {value!r:.40}")
+            raise fault(name, f"must be text, not {value!r:.40}")
         if value is not None and name in _CHOICES and value not in _CHOICES[name]:
-            raise InputError(f"{name} cannot be {value!r:.40}; choose from {', '.join(_CHOICES[name])}")
-    try:
-        b"text".decode(given.get("encoding") or "utf-8")
-    except (LookupError, ValueError):
-        raise InputError(f"unknown encoding {given['encoding']!r:.40}") from None
+            raise fault(name, f"cannot be {value!r:.40}; choose from {', '.join(_CHOICES[name])}")
+    encoding = given.get("encoding") or "utf-8"
+    with refusing((LookupError, ValueError), f"unknown encoding {encoding!r:.40}", "encoding"):
+        b"text".decode(encoding)

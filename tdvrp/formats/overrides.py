@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from tdvrp.basics import checks
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import fault, the_option
 from tdvrp.basics.limits import MAX_CUSTOMERS, MAX_VEHICLES
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.vehicles import Vehicle, changed
@@ -21,9 +21,7 @@ _OWN = {"vehicle_cost": "fixed_cost"} | {
 def with_overrides(instance: Instance, options: FleetOptions) -> Instance:
     """The instance with the fields that the options set."""
     if (instance.fleet or instance.allowed_vehicles) and options.vehicles not in (None, instance.vehicles):
-        raise InputError(
-            f"the option vehicles cannot change a fleet of {instance.vehicles} listed one by one"
-        )
+        raise fault(the_option("vehicles"), f"cannot change a fleet of {instance.vehicles} listed one by one")
     changes = options.overrides()
     if options.min_load is not None or options.min_stops is not None:
         count = checks.integer("vehicles", changes.get("vehicles", instance.vehicles), 1, MAX_VEHICLES)
@@ -48,7 +46,7 @@ def with_least(fleet: Sequence[Vehicle], count: int, options: FleetOptions) -> S
         for vehicle in fleet or [Vehicle()] * count
     ]
     if any(v.max_stops is not None and (v.min_stops or 0) > v.max_stops for v in vehicles):
-        raise InputError("the option min_stops is above a vehicle's max_stops")
+        raise fault(the_option("min_stops"), "is above a vehicle's max_stops")
     return vehicles
 
 
@@ -77,4 +75,4 @@ def unheeded(instance: Instance, option: str, field: str) -> list[str]:
 def check_heeded(fleet: Sequence[Vehicle], option: str, field: str) -> None:
     """Refuse an option in whose place every vehicle has its own `field`."""
     if fleet and all(getattr(vehicle, field) is not None for vehicle in fleet):
-        raise InputError(f"the option {option} has no effect, since every vehicle has its own {field}")
+        raise fault(the_option(option), f"has no effect, since every vehicle has its own {field}")

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from tdvrp.basics.checks import Floats
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import InputError, refusing
 from tdvrp.roads.preparation import ENDINGS, home_of, prepared, require_osrm
 from tdvrp.roads.router import Router
 
@@ -30,10 +30,8 @@ class Extract:
             raise InputError(f"the name of an extract must end in {', '.join(ENDINGS)}")
         require_osrm()
         self.path = path.absolute()
-        try:
+        with refusing(OSError, lambda error: f"it cannot be read: {error.strerror}"):
             self.home = home_of(path)
-        except OSError as error:
-            raise InputError(f"it cannot be read: {error.strerror}") from None
 
     def router(self, profile: str, slowed: Sequence[str] = ()) -> Router:
         """OSRM for one of the `PROFILES`. The `slowed` kinds of highway take twice their time."""
@@ -63,10 +61,8 @@ class _Local(Router):
 
         places, service = [*map(tuple, points.tolist())], service.title()
         query = getattr(osrm, f"{service}Parameters")(coordinates=places, generate_hints=False, **parameters)
-        try:
+        with refusing(RuntimeError, lambda error: f"OSRM cannot route on {self.name}: {error!s:.200}"):
             return getattr(_engine(self._path), service)(query)
-        except RuntimeError as error:
-            raise InputError(f"OSRM cannot route on {self.name}: {error!s:.200}") from None
 
 
 @lru_cache(len(PROFILES) + len(ROAD_CLASSES))

@@ -7,7 +7,7 @@ import numpy as np
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats, Ints
-from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.errors import InputError, Label, fault, the_option, within
 from tdvrp.basics.limits import MAX_TABLED
 from tdvrp.domain import features
 from tdvrp.roads.extract import ROAD_CLASSES
@@ -41,7 +41,7 @@ class Measured(NamedTuple):
         minutes, reached = self.tables[usual].minutes, []
         is_trip, so_far = np.isfinite(minutes) & (minutes > 0), np.zeros_like(minutes)
         for highways in ROAD_CLASSES.values():
-            with within(f"roads {extract.path.name!r}"):
+            with within(Label(f"roads {extract.path.name!r}", file=extract.path, field="roads")):
                 slower = _table(extract.router(usual, highways), self.points).minutes
             so_far[is_trip] += np.maximum(slower[is_trip] / minutes[is_trip] - 1, 0)
             reached.append(np.rint(_STEPS * np.minimum(so_far, 1)).astype(np.int16))
@@ -58,11 +58,11 @@ def measure(
     `limit` is the most metres from a stop to its road.
     """
     if places.points is None:
-        raise InputError("the option roads needs a latitude and a longitude for every stop")
+        raise fault(the_option("roads"), "needs a latitude and a longitude for every stop")
     checks.integer("on roads, the number of stops", len(places.order) - places.depots, 1, MAX_TABLED)
     limit = SNAP_LIMIT if limit is None else checks.positive("snap_limit", limit)
     if usual is not None and all(profiles.values()):
-        raise InputError("the option profile has no effect, since every vehicle has its own profile")
+        raise fault(the_option("profile"), "has no effect, since every vehicle has its own profile")
     asked = {vehicle: own or usual or "car" for vehicle, own in profiles.items()}
     road_map = open_roads(roads, asked)
     tables = {name: _table(router, places.points) for name, router in road_map.routers.items()}

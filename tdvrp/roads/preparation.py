@@ -23,7 +23,7 @@ from filelock import FileLock, Timeout
 from platformdirs import user_cache_path
 
 from tdvrp.basics.caching import DIGITS, keep_fresh
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import InputError, refusing
 
 KEPT_DAYS = 60
 """An extract that no run has used for this long is forgotten."""
@@ -58,14 +58,12 @@ def home_of(extract: Path) -> Path:
 def prepared(extract: Path, home: Path, profile: str, slowed: Sequence[str] = ()) -> Path:
     """The path of OSRM's map, which is built if need be. On it, the `slowed` highways take twice as long."""
     folder = home / "-".join([profile, *slowed[:1]])
-    try:
+    with refusing(OSError, lambda error: f"it cannot be prepared in {home.parent}: {error.strerror}"):
         if not _is_whole(folder):
             home.mkdir(parents=True, exist_ok=True)
             with _turn(folder, extract):
                 if not _is_whole(folder):
                     _build(extract, folder, profile, slowed)
-    except OSError as error:
-        raise InputError(f"it cannot be prepared in {home.parent}: {error.strerror}") from None
     keep_fresh(home, KEPT_DAYS)
     return folder / MAP
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
-from tdvrp.basics.errors import InputError, first_few
+from tdvrp.basics.errors import InputError, as_label, fault_in, first_few
 from tdvrp.roads.places import Places, check_shape
 from tdvrp.roads.router import UNITS
 from tdvrp.roads.waypoints import Survey
@@ -24,10 +24,13 @@ class Replies:
         """Refuse the reply in the file `name`, unless it has that `kind` of matrix for these places."""
         if reply.get("code", "Ok") != "Ok":
             raise InputError(
-                f"the OSRM reply is an error: {reply['code']!s:.40} {reply.get('message', '')!s:.80}"
+                f"the OSRM reply is an error: {reply['code']!s:.40} {reply.get('message', '')!s:.80}",
+                field="code",
             )
         if reply.get(kind) is None:
-            raise InputError(f"the OSRM reply has no {kind}; ask for annotations=duration,distance")
+            raise InputError(
+                f"the OSRM reply has no {kind}; ask for annotations=duration,distance", field=kind
+            )
         self.notes += self._survey.check(reply, name)
         self._note_trips("OSRM found no road and estimated a straight line", self._estimated(reply))
 
@@ -39,9 +42,10 @@ class Replies:
         values = values[np.ix_(order, order)]
         if (values < unit.lowest).any():
             trip = checks.first_place(values < unit.lowest)
-            raise InputError(
-                f"{kind}: {self.places.trip(*trip)} is {values[trip]:g} {unit.symbol}, "
-                "too far below 0 to be taken as 0; correct it, or write null for no road"
+            raise fault_in(
+                as_label(kind),
+                f"{self.places.trip(*trip)} is {values[trip]:g} {unit.symbol}, "
+                "too far below 0 to be taken as 0; correct it, or write null for no road",
             )
         if not values.any():
             self._survey.check_one_place(kind)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from tdvrp.basics.checks import Floats, as_path
-from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.errors import InputError, Label, as_label, fault, within
 from tdvrp.roads.extract import PROFILES, Extract
 from tdvrp.roads.router import Router
 from tdvrp.roads.server import Server, is_address
@@ -48,16 +48,16 @@ def open_roads(given: Any, asked: Mapping[str, str]) -> RoadMap:
     """The roads that the option names, given the profile that each vehicle asks for."""
     if isinstance(given, Mapping):
         if not given or not all(isinstance(key, str) and is_address(url) for key, url in given.items()):
-            raise InputError("roads must map each profile to its server, as in {car:http://localhost:5000}")
+            raise fault("roads", "must map each profile to its server, as in {car:http://localhost:5000}")
         profiles = _among([*given], asked)
-        with within("roads"):
+        with within(as_label("roads")):
             return RoadMap({p: Server(given[p], p) for p in _in_order(profiles)}, profiles, None)
     if is_address(given):
         return _one_server(given, {vehicle: standard(name) for vehicle, name in asked.items()})
     if not isinstance(given, str | os.PathLike) or not str(given):
-        raise InputError(f"roads must be the path of an extract or a server's address, not {given!r:.40}")
+        raise fault("roads", f"must be the path of an extract or a server's address, not {given!r:.40}")
     profiles = _among(PROFILES, asked)
-    with within(f"roads {str(given)!r}"):
+    with within(Label(f"roads {str(given)!r}", file=as_path(given), field="roads")):
         extract = Extract(as_path(given))
         return RoadMap({name: extract.router(name) for name in _in_order(profiles)}, profiles, extract)
 
@@ -73,9 +73,10 @@ def _one_server(address: str, profiles: dict[str, str]) -> RoadMap:
     if others:
         raise InputError(
             f"an OSRM server knows one profile, but the fleet has {first:.40} and {others[0]:.40}; name a "
-            f"server for each, as in roads={{{first:.40}:http://HOST:PORT,{others[0]:.40}:http://HOST:PORT}}"
+            f"server for each, as in roads={{{first:.40}:http://HOST:PORT,{others[0]:.40}:http://HOST:PORT}}",
+            field="roads",
         )
-    with within("roads"):
+    with within(as_label("roads")):
         return RoadMap({first: Server(address, first)}, profiles, None)
 
 
@@ -88,8 +89,9 @@ def _among(known: Sequence[str], asked: Mapping[str, str]) -> dict[str, str]:
     asked = {v: name if name in known else spelled.get(name.casefold(), name) for v, name in asked.items()}
     for vehicle, name in asked.items():
         if name not in known and standard(name) not in found:
-            raise InputError(
-                f"{vehicle:.60} has the profile {name!r:.40}, but the roads have {', '.join(known)}"
+            raise fault(
+                Label(f"{vehicle:.60}", place=vehicle, field="profile"),
+                f"has the profile {name!r:.40}, but the roads have {', '.join(known)}",
             )
     return {vehicle: name if name in known else found[standard(name)] for vehicle, name in asked.items()}
 

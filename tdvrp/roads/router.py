@@ -1,18 +1,18 @@
 """What is asked of OSRM, wherever it runs: tables and shapes of any size, in requests within its limits."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from itertools import pairwise, product
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from tdvrp.basics.checks import Floats, Ints
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import InputError, refusing
 
 Result = TypeVar("Result")
 
+_MALFORMED = (LookupError, TypeError, ValueError)
 _BOTH_MATRICES = {"annotations": ["duration", "distance"]}
 _WHOLE_LINE = {
     "continue_straight": False,
@@ -75,7 +75,7 @@ class Router(ABC):
 
     def nearest(self, point: Floats) -> float:
         """The metres to the nearest road, even one that leads nowhere."""
-        with self._understood():
+        with refusing(_MALFORMED, self._unlike_osrm):
             return float(self._ask("nearest", point[None])["waypoints"][0]["distance"])
 
     @abstractmethod
@@ -85,7 +85,7 @@ class Router(ABC):
     def _in_blocks(self, ask: Callable[[Floats], Result], points: Floats) -> Result:
         while True:
             try:
-                with self._understood():
+                with refusing(_MALFORMED, self._unlike_osrm):
                     return ask(points)
             except TooBig:
                 if self.block <= 2:
@@ -124,12 +124,6 @@ class Router(ABC):
             raise ValueError("its line does not fit its legs")
         return legs
 
-    @contextmanager
-    def _understood(self) -> Iterator[None]:
-        try:
-            yield
-        except InputError:
-            raise
-        except (LookupError, TypeError, ValueError) as error:
-            cause = f"it lacks {error}" if isinstance(error, KeyError) else error
-            raise InputError(f"{self.name} gave a reply unlike OSRM's: {cause!s:.100}") from None
+    def _unlike_osrm(self, error: Exception) -> str:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+        return f"{self.name} gave a reply unlike OSRM's: {cause!s:.100}"

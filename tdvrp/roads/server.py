@@ -9,7 +9,7 @@ import urllib3
 from urllib3 import exceptions
 
 from tdvrp.basics.checks import Floats
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import InputError, refusing
 from tdvrp.roads.router import Router, TooBig
 
 TIMEOUT = urllib3.Timeout(connect=5.0, read=30.0)
@@ -46,10 +46,8 @@ class Server(Router):
         places = ";".join(f"{lon:.6f},{lat:.6f}" for lon, lat in points.tolist())
         query = "&".join(_spelled(*entry) for entry in (parameters | {"generate_hints": False}).items())
         url = f"{self.address}/{service}/v1/{quote(self.profile, safe='')}/{places}?{query}"
-        try:
+        with refusing(exceptions.HTTPError, lambda error: f"{self.name} {_trouble(error)}"):
             response = _connections().request("GET", url, timeout=TIMEOUT, retries=RETRIES, redirect=False)
-        except exceptions.HTTPError as error:
-            raise InputError(f"{self.name} {_trouble(getattr(error, 'reason', error))}") from None
         return self._reply(response.status, response.data)
 
     def _reply(self, status: int, body: bytes) -> Any:
@@ -97,7 +95,8 @@ def _checked(address: str) -> str:
     return address.rstrip("/")
 
 
-def _trouble(reason: Exception) -> str:
+def _trouble(error: Exception) -> str:
+    reason = getattr(error, "reason", error)
     if isinstance(reason, exceptions.NameResolutionError):
         return "cannot be found: no host has that name"
     if isinstance(reason, exceptions.NewConnectionError):

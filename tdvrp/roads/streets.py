@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tdvrp.basics.checks import Floats, Ints
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import refusing
 from tdvrp.roads.extract import ROAD_CLASSES, Extract
 from tdvrp.roads.thinning import metres_per_degree, thinned
 
@@ -94,12 +94,12 @@ def _ways_of(extract: Extract) -> _Ways:
     with suppress(OSError, ValueError, EOFError, KeyError, BadZipFile), path.open("rb") as file:
         stored = np.load(file)
         return _Ways(*(stored[name] for name in _Ways._fields))
-    try:
+    with refusing(
+        (OSError, RuntimeError), lambda error: f"{extract.path.name} cannot be read: {error!s:.200}"
+    ):
         if extract.path.stat().st_size > _SLOW_TO_READ:
             _LOG.warning("Reading the streets of %s for the maps, once.", extract.path.name)
         ways = _read(extract.path)
-    except (OSError, RuntimeError) as error:
-        raise InputError(f"{extract.path.name} cannot be read: {error!s:.200}") from None
     with suppress(OSError):
         _store(ways, path)
     return ways

@@ -10,7 +10,7 @@ import numpy as np
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
-from tdvrp.basics.errors import InputError, first_few, within
+from tdvrp.basics.errors import InputError, fault, first_few, within
 from tdvrp.domain.distances import km_between
 from tdvrp.roads.places import Places, show_km
 
@@ -59,13 +59,13 @@ class Survey:
         gaps = km_between(points, points[0])
         if gaps[node := int(gaps.argmax())] > _NOTABLE:
             apart = f"{self.places.label(node)} lies {show_km(gaps[node])} from {self.places.label(0)}"
-            raise InputError(f"the {kind} are all 0, but {apart}; {_OFF_THE_MAP}")
+            raise InputError(f"the {kind} are all 0, but {apart}; {_OFF_THE_MAP}", field=kind)
 
     def _read(self, reply: dict[str, Any], side: str) -> _Waypoints:
         nodes = len(self.places.order)
         entries = reply.get(side) or [None] * nodes
         if not isinstance(entries, list) or [isinstance(e, dict | None) for e in entries] != [True] * nodes:
-            raise InputError(f"{side} must list {nodes} waypoints, for the depot and each stop")
+            raise fault(side, f"must list {nodes} waypoints, for the depot and each stop")
         waypoints = _Waypoints(np.full((nodes, 2), np.nan), np.full(nodes, np.nan))
         for node, row in enumerate(self.places.order):
             entry = entries[row] or {}

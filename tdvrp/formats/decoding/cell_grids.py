@@ -12,11 +12,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from numbers import Real
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from tdvrp.basics.errors import InputError, first_few, within
+from tdvrp.basics.errors import InputError, Label, fault_in, first_few, refusing, within
 from tdvrp.basics.limits import MAX_CUSTOMERS
 from tdvrp.formats.decoding.input_file import Source, damaged
 from tdvrp.formats.decoding.workbooks.parts import Workbook
@@ -45,12 +46,25 @@ class Sheet:
         delimiter: What set the cells apart, if they come from text.
         unfinished: The text stops without a line end.
         name: What the sheet is called, if it comes from a workbook.
+        file: The path of the file that it comes from, if any.
     """
 
     rows: list[Row]
     delimiter: str | None = None
     unfinished: bool = False
     name: str = ""
+    file: Path | None = None
+
+    @property
+    def label(self) -> Label:
+        """What a message calls the sheet."""
+        text = f"sheet {self.name!r:.40}"
+        return Label(text, file=self.file, place=text if self.name else None, is_complete=True)
+
+    def row(self, number: int) -> Label:
+        """What a message calls a row."""
+        text = f"row {number}"
+        return self.label.reworded(text, place=f"{self.label}, {text}" if self.name else text)
 
 
 def read_sheets(source: Source) -> Iterator[Sheet]:
@@ -62,25 +76,21 @@ def read_sheets(source: Source) -> Iterator[Sheet]:
     if declared := re.match(r'\s*"?sep=(.)"?[^\w\n]*\n', text, re.IGNORECASE):
         text, skipped = text[declared.end() :], declared[0].count("\n")
     delimiter = declared[1] if declared else _delimiter(text)
-    yield Sheet(_kept(enumerate(_split(text, delimiter), skipped + 1)), delimiter, not text.endswith("\n"))
+    rows = _kept(enumerate(_split(text, delimiter), skipped + 1))
+    yield Sheet(rows, delimiter, not text.endswith("\n"), file=source.path)
 
 
 def frame_sheet(frame: Any) -> Sheet:
     """A data frame, or a mapping of columns. The header is row 0."""
     if getattr(getattr(frame, "index", None), "name", None) not in (None, *getattr(frame, "columns", ())):
         frame = frame.reset_index()
-    try:
+    advice = "give a data frame, or a mapping of distinct names to equally long columns"
+    with refusing((AttributeError, TypeError, ValueError), advice):
         header = list(frame if isinstance(frame, Mapping) else frame.columns)
         if len(set(header)) < len(header):
             raise TypeError
         rows = islice(zip(*(frame[name] for name in header), strict=True), _MAX_ROWS)
         return Sheet(_kept(enumerate([header, *rows])))
-    except InputError:
-        raise
-    except (AttributeError, TypeError, ValueError):
-        raise InputError(
-            "give a data frame, or a mapping of distinct names to equally long columns"
-        ) from None
 
 
 def _kept(rows: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:
@@ -134,7 +144,7 @@ def _split(text: str, delimiter: str) -> Iterator[list[str]]:
             yield cells
             line = reader.line_num + 1
     except csv.Error as error:
-        raise InputError(f"line {line}: a quotation mark is not closed, or out of place ({error})") from None
+        raise fault_in(f"line {line}", f"a quotation mark is not closed, or out of place ({error})") from None
 
 
 def _workbook_sheets(source: Source) -> Iterator[Sheet]:
@@ -149,7 +159,7 @@ def _workbook_sheets(source: Source) -> Iterator[Sheet]:
                 rows = _kept((number, sheet.rows.pop(number)) for number in sorted(sheet.rows))
             for note in sheet.notes():
                 _note(source, f"In sheet {tab.name!r:.40} of {source.path.name}, {note}.")
-            yield Sheet(rows, name=tab.name)
+            yield Sheet(rows, name=tab.name, file=source.path)
 
 
 def _note(source: Source, note: str) -> None:

@@ -4,7 +4,7 @@ import datetime as dt
 import re
 from typing import NamedTuple
 
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import InputError, as_label, within
 from tdvrp.domain.instance import Clock
 from tdvrp.formats.decoding.faults import refuse_fault
 
@@ -115,12 +115,10 @@ def span_of(value: object) -> tuple[float, float]:
 
 def day_of(value: object) -> tuple[float, float]:
     """The start and end of the option `day`."""
-    try:
+    with within(as_label("day")):
         start, end = span_of(value)
-    except InputError as error:
-        raise InputError(f"day: {error}") from None
-    if start == end:
-        raise InputError(f"day: {value!r:.40} has no length")
+        if start == end:
+            raise InputError(f"{value!r:.40} has no length")
     return start, end
 
 

@@ -9,7 +9,7 @@ from functools import cache
 from typing import NamedTuple, TypeVar
 
 from tdvrp.basics import checks
-from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.errors import InputError, Label, fault, fault_in, within
 from tdvrp.basics.limits import MAX_MAGNITUDE
 from tdvrp.formats.decoding import clock
 from tdvrp.formats.decoding.cell_grids import MAX_TITLE_ROWS, Cell, Row, Sheet
@@ -62,6 +62,7 @@ class Table:
     """The rows below a header.
 
     Attributes:
+        sheet: What the table was found in.
         headings: The header's text.
         rows: The rows, all as long as the header.
         columns: The column of each role that was found.
@@ -70,9 +71,10 @@ class Table:
     """
 
     def __init__(self, sheet: Sheet, header: int, roles: Mapping[str, Role]) -> None:
+        self.sheet = sheet
         self.headings = [text_of(cell) for cell in sheet.rows[header].cells]
         self.rows = _even_rows(sheet, header)
-        with within(f"row {sheet.rows[header].number}"):
+        with within(sheet.row(sheet.rows[header].number)):
             self.columns = self._assign(roles)
         used = {column.place for column in self.columns.values()}
         self.ignored = {place: text for place, text in enumerate(self.headings) if place not in used}
@@ -94,7 +96,18 @@ class Table:
 
     def at(self, row: Row, role: str) -> AbstractContextManager[None]:
         """Name a cell in any `InputError`."""
-        return within(f"row {row.number}, column {self.columns[role].heading!r:.40}")
+        return within(self._label(row, role))
+
+    def fault(self, row: Row, role: str, message: str) -> InputError:
+        """The error for a cell that is well formed, but at odds with others."""
+        return fault_in(self._label(row, role), message)
+
+    def column(self, place: int, words: str = "the column") -> Label:
+        """What a message calls a whole column."""
+        heading, number = self.headings[place], f"column {place + 1}"
+        return self.sheet.label.reworded(
+            f"{words} {heading!r:.40}" if heading else number, field=heading or number
+        )
 
     def cell(self, row: Row, role: str) -> Cell:
         """A cell as it stands; empty if there is no such column."""
@@ -128,6 +141,10 @@ class Table:
             return self.number(row, role)
         return self.read(row, role, clock.minutes_of)
 
+    def _label(self, row: Row, role: str) -> Label:
+        heading, label = self.columns[role].heading, self.sheet.row(row.number)
+        return label.reworded(f"{label}, column {heading!r:.40}", field=heading)
+
     def _assign(self, roles: Mapping[str, Role]) -> dict[str, Column]:
         columns: dict[str, Column] = {}
         for place, heading in enumerate(self.headings):
@@ -135,7 +152,8 @@ class Table:
                 if (rival := columns.get(role)) and (not roles[role].rivals or rival.rank == rank):
                     raise InputError(
                         f"the columns {rival.heading!r:.40} and {heading!r:.40} both give {role}; "
-                        "only one is supported, so rename or remove the other"
+                        "only one is supported, so rename or remove the other",
+                        field=heading,
                     )
                 if rival is None or rank < rival.rank:
                     columns[role] = Column(place, heading, rank, factor, roles[role].units)
@@ -205,13 +223,14 @@ def _even_rows(sheet: Sheet, header: int) -> list[Row]:
         raise InputError("there are no rows below the header")
     width = len(headings)
     if sheet.unfinished and len(rows[-1].cells) < min(len(row.cells) for row in sheet.rows[header:-1]):
-        raise InputError(f"row {rows[-1].number} is cut short; is the file complete?")
+        raise fault(sheet.row(rows[-1].number), "is cut short; is the file complete?")
     named = max(place for place, heading in enumerate(headings) if heading != "") + 1
     for number, cells in rows:
         # In text a stray separator shifts cells; in a workbook this is just a remark in the margin.
         if sheet.delimiter and (extra := [cell for cell in cells[named:] if cell != ""]):
-            raise InputError(
-                f"row {number} has {extra[0]!r:.30} beyond the last heading; "
-                f"a cell that holds {sheet.delimiter!r} needs quotation marks"
+            raise fault(
+                sheet.row(number),
+                f"has {extra[0]!r:.30} beyond the last heading; "
+                f"a cell that holds {sheet.delimiter!r} needs quotation marks",
             )
     return [Row(number, [*cells, *[""] * (width - len(cells))]) for number, cells in rows]

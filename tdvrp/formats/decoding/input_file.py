@@ -13,10 +13,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from tdvrp.basics.checks import as_path
-from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.errors import InputError, Label, fault, fault_in, refusing, within
 from tdvrp.basics.limits import MAX_UNPACKED_BYTES
 
 _BEST_COMPRESSION = 1032
@@ -30,6 +30,19 @@ _MARKS = (
 )
 _STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "backslashreplace") for b in range(128, 256)}
 """From what UTF-8 decoding leaves of a byte it cannot read, to that byte's letter in Windows-1252."""
+
+
+class Line(NamedTuple):
+    """A line's number in its file, its text, and the key or section that it belongs to, if any."""
+
+    number: int
+    text: str = ""
+    field: str | None = None
+
+    @property
+    def label(self) -> Label:
+        """What a message calls the line."""
+        return Label(f"line {self.number}", place=f"line {self.number}", field=self.field)
 
 
 class Source:
@@ -73,29 +86,30 @@ class Source:
         """The decoded text, with plain line ends."""
         text = self._decode().lstrip("\ufeff").rstrip("\x1a\0")
         if (zero := text.find("\0")) >= 0:
-            line = text.count("\n", 0, zero) + 1
-            raise InputError(f"line {line} holds a zero byte, so this is not text; save it as CSV or .xlsx")
+            line = Line(text.count("\n", 0, zero) + 1)
+            raise fault(line.label, "holds a zero byte, so this is not text; save it as CSV or .xlsx")
         if not text or text.isspace():
             raise InputError("the file is empty")
         return text.replace("\r\n", "\n").replace("\r", "\n")
 
-    def lines(self) -> Iterator[tuple[int, str]]:
+    def lines(self) -> Iterator[Line]:
         """Each line that is neither blank nor a # comment, trimmed, with its number."""
         for number, line in enumerate(io.StringIO(self.text), 1):
             if (line := line.strip()) and not line.startswith("#"):
-                yield number, line
+                yield Line(number, line)
 
     def json(self) -> dict[str, Any]:
         """The JSON object that the file holds."""
         text = self.text
-        try:
-            document = json.loads(text, object_pairs_hook=_without_repeats)
-        except json.JSONDecodeError as error:
-            raise InputError(f"line {error.lineno}, column {error.colno}: bad JSON ({error.msg})") from None
-        except InputError:
-            raise
-        except (RecursionError, ValueError):
-            raise InputError("the JSON is nested too deeply or holds an endless number") from None
+        with refusing(
+            (RecursionError, ValueError), "the JSON is nested too deeply or holds an endless number"
+        ):
+            try:
+                document = json.loads(text, object_pairs_hook=_without_repeats)
+            except json.JSONDecodeError as error:
+                raise fault_in(
+                    f"line {error.lineno}, column {error.colno}", f"bad JSON ({error.msg})"
+                ) from None
         if not isinstance(document, dict):
             raise InputError("the JSON must be an object, {...}")
         return document
@@ -131,15 +145,15 @@ class Source:
         try:
             return self.data.decode(encoding)
         except UnicodeDecodeError as error:
-            line = self.data.count(b"\n", 0, error.start) + 1
-            raise InputError(f"line {line} is not {encoding} text") from None
+            line = Line(self.data.count(b"\n", 0, error.start) + 1)
+            raise fault(line.label, f"is not {encoding} text") from None
 
 
 @contextmanager
 def opened(path: object, encoding: str | None = None) -> Iterator[Source]:
     """Read a file, and put its name before the message of any `InputError` raised meanwhile."""
     path = as_path(path)
-    with within(str(path)):
+    with within(Label(str(path), file=path)):
         yield Source(path, encoding)
 
 
@@ -157,13 +171,11 @@ def stored_archive(path: Path) -> Iterator[zipfile.ZipFile | None]:
 @contextmanager
 def damaged(kind: str) -> Iterator[None]:
     """Around a library's parser, which may meet a damaged file with any exception or warning."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except InputError:
-        raise
-    except Exception as error:
-        raise InputError(f"this {kind} is damaged or cut short ({error!s:.80})") from None
+    with (
+        refusing(Exception, lambda error: f"this {kind} is damaged or cut short ({error!s:.80})"),
+        warnings.catch_warnings(action="ignore"),
+    ):
+        yield
 
 
 def check_size(size: int) -> None:
@@ -173,17 +185,15 @@ def check_size(size: int) -> None:
 
 
 def _stored(path: Path) -> bytes:
-    try:
+    with refusing(
+        (OSError, ValueError), lambda error: f"cannot be read ({getattr(error, 'strerror', error)})"
+    ):
         if path.is_file():
             check_size(path.stat().st_size)
         elif path.exists() and not path.is_fifo():
             raise InputError("this is not a file")
         with path.open("rb") as file:
             return file.read() if path.is_file() else b"".join(_chunks(file))
-    except InputError:
-        raise
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot be read ({getattr(error, 'strerror', error)})") from None
 
 
 def _unpacked(data: bytes) -> bytes:
@@ -191,13 +201,11 @@ def _unpacked(data: bytes) -> bytes:
         return data
     if MAX_UNPACKED_BYTES < int.from_bytes(data[-4:], "little") <= _BEST_COMPRESSION * len(data):
         raise InputError(f"this gzip file is cut short, or above the limit of {MAX_UNPACKED_BYTES >> 20} MiB")
-    try:
+    with refusing((OSError, EOFError, zlib.error), "this gzip file is damaged or cut short"):
         # The size in the trailer can lie, so a first pass measures and keeps nothing.
         for _ in _chunks(gzip.GzipFile(fileobj=io.BytesIO(data))):
             pass
         return gzip.decompress(data)
-    except (OSError, EOFError, zlib.error):
-        raise InputError("this gzip file is damaged or cut short") from None
 
 
 def _chunks(file: io.BufferedIOBase) -> Iterator[bytes]:
@@ -223,5 +231,5 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     document = dict(pairs)
     if len(document) < len(pairs):
         key, _ = Counter(key for key, _ in pairs).most_common(1)[0]
-        raise InputError(f"the key {key!r:.40} is given twice")
+        raise InputError(f"the key {key!r:.40} is given twice", field=key)
     return document

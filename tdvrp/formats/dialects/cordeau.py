@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 
 from tdvrp.basics import checks
-from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.errors import InputError, fault, fault_in, within
 from tdvrp.basics.limits import MAX_CUSTOMERS, MAX_DEPOTS, MAX_VEHICLES
 from tdvrp.domain.instance import Instance
 from tdvrp.formats import geometry
-from tdvrp.formats.decoding.input_file import Source
+from tdvrp.formats.decoding.input_file import Line, Source
 from tdvrp.formats.dialects.fleet_columns import FREE_DEPARTURE_NOTE, fleet_fields
-from tdvrp.formats.dialects.number_lines import Line, in_order, numbers
+from tdvrp.formats.dialects.number_lines import in_order, numbers
 
 _PLAIN, _WINDOWS = 2, 6
 _OTHER_TYPES = {
@@ -40,15 +40,16 @@ def is_cordeau(text: str) -> bool:
 
 def read_cordeau(source: Source, rounding: str | None = None) -> Instance:
     """A static instance whose vehicles are numbered depot by depot."""
-    heading, *lines = (line for line in source.lines() if line[1].upper() != "EOF")
+    heading, *lines = (line for line in source.lines() if line.text.upper() != "EOF")
     has_windows, vehicles, customers, depots = _heading(heading)
     if len(lines) != customers + 2 * depots:
-        raise InputError(
-            f"line {heading[0]} announces {customers} customers and {depots} depots, "
-            f"which take {customers + 2 * depots} more lines, not {len(lines)}"
+        raise fault(
+            heading.label,
+            f"announces {customers} customers and {depots} depots, "
+            f"which take {customers + 2 * depots} more lines, not {len(lines)}",
         )
     if has_windows and not source.text.rstrip(" \t").upper().endswith(("\n", "EOF")):
-        source.notes.append(f"Line {lines[-1][0]} has no line end; check that the file is not cut short.")
+        source.notes.append(f"Line {lines[-1].number} has no line end; check that the file is not cut short.")
     rows = [_node(line, has_windows, depots) for line in in_order(lines[depots:], first=1)]
     table = np.array([rows[customers], *rows[:customers], *rows[customers + 1 :]])
     homes = [0, *range(customers + 1, customers + depots)]
@@ -84,12 +85,13 @@ def _heading(line: Line) -> tuple[bool, int, int, int]:
     """Whether there are windows; the vehicles at each depot, the customers and the depots."""
     kind = int(numbers(line)[0])
     if kind not in (_PLAIN, _WINDOWS):
-        raise InputError(
-            f"line {line[0]}: Cordeau's type {kind} ({_OTHER_TYPES.get(kind, 'unknown')}) is not supported, "
-            f"only the multi-depot types {_PLAIN} and {_WINDOWS}"
+        raise fault_in(
+            line.label,
+            f"Cordeau's type {kind} ({_OTHER_TYPES.get(kind, 'unknown')}) is not supported, "
+            f"only the multi-depot types {_PLAIN} and {_WINDOWS}",
         )
     _, vehicles, customers, depots = numbers(line, 4).tolist()
-    with within(f"line {line[0]}"):
+    with within(line.label):
         checks.integer("the number of customers", customers, 1, MAX_CUSTOMERS)
         checks.integer("the number of depots", depots, 1, MAX_DEPOTS)
         checks.integer("the number of vehicles", vehicles * depots, 1, MAX_VEHICLES)
@@ -99,10 +101,10 @@ def _heading(line: Line) -> tuple[bool, int, int, int]:
 def _node(line: Line, has_windows: bool, depots: int) -> list[float]:
     """x, y, service time, demand, and any window."""
     values = numbers(line).tolist()
-    with within(f"line {line[0]}"):
+    with within(line.label):
         codes = checks.integer("the length of its list", values[6]) if len(values) > 6 else 0
     numbers(line, 7 + codes + 2 * has_windows)
-    with within(f"line {line[0]}"):
+    with within(line.label):
         if values[5] not in (0, 1):
             raise InputError(f"{values[5]:g} visits to one customer are not supported")
         if codes and sorted(values[7 : 7 + codes]) != [1 << depot for depot in range(depots)]:
@@ -115,7 +117,7 @@ def _fleet(lines: list[Line], homes: list[int], vehicles: int) -> dict[str, list
     columns: dict[str, list[Any]] = {"start": [], "max_duration": [], "capacity": []}
     for line, home in zip(lines, homes, strict=True):
         duration, capacity = numbers(line, 2).tolist()
-        with within(f"line {line[0]}"):
+        with within(line.label):
             columns["start"] += [home] * vehicles
             columns["max_duration"] += [
                 checks.number("the longest duration", duration) or math.inf

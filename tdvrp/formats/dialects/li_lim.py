@@ -15,8 +15,8 @@ from tdvrp.basics.errors import InputError, within
 from tdvrp.basics.limits import MAX_CUSTOMERS, MAX_VEHICLES
 from tdvrp.domain.instance import Instance
 from tdvrp.formats import geometry
-from tdvrp.formats.decoding.input_file import Source
-from tdvrp.formats.dialects.number_lines import Line, by_node, in_order, numbers
+from tdvrp.formats.decoding.input_file import Line, Source
+from tdvrp.formats.dialects.number_lines import by_node, in_order, numbers
 
 _AMOUNT, _PICKUP, _DELIVERY = 2, 6, 7
 _SIGNATURE = re.compile(r"\d+([^\S\n]+[\d.,]+){2}\n0([^\S\n]+[-\d.,]+){8}")
@@ -30,10 +30,12 @@ def is_li_lim(text: str) -> bool:
 
 def read_li_lim(source: Source, rounding: str | None = None) -> Instance:
     """A static instance in which every task is one end of a shipment."""
-    heading, *lines = (line for line in islice(source.lines(), MAX_CUSTOMERS + 4) if line[1].upper() != "EOF")
+    heading, *lines = (
+        line for line in islice(source.lines(), MAX_CUSTOMERS + 4) if line.text.upper() != "EOF"
+    )
     checks.integer("the number of tasks", len(lines) - 1, 2, MAX_CUSTOMERS)
     vehicles, capacity, speed = numbers(heading, 3).tolist()
-    with within(f"line {heading[0]}"):
+    with within(heading.label):
         checks.integer("the number of vehicles", vehicles, 1, MAX_VEHICLES)
         if speed not in (0, 1):  # Published files have either, and mean 1.
             raise InputError(f"a speed of {speed:g} is not supported, only 1")
@@ -57,7 +59,7 @@ def _shipments(table: Floats, lines: list[Line]) -> list[tuple[int, int]]:
     """The pairs, whose two lines must name each other and the same amount."""
     pairs = []
     for task in range(1, len(table)):
-        with within(f"line {lines[task][0]}"):
+        with within(lines[task].label):
             amount, pickup, delivery = table[task, [_AMOUNT, _PICKUP, _DELIVERY]].tolist()
             if bool(pickup) == bool(delivery):
                 raise InputError(f"task {task} must name either its pickup or its delivery")

@@ -9,7 +9,7 @@ import numpy as np
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats, Ints
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import InputError, as_label, fault, fault_in, item
 from tdvrp.basics.limits import MAX_TABLED
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.traffic import ArrivalFunctions, SpeedProfile
@@ -30,7 +30,9 @@ def read_mamut(source: Source, document: dict[str, Any]) -> Instance:
     """The instance in `document`, whose sidecar lies beside `source`."""
     check_keys(document, _REQUIRED, _OPTIONAL + _DESCRIPTIVE, "the MAMUT instance")
     if document.get("depot", 0) != 0:
-        raise InputError(f"a depot other than node 0 is not supported (depot is {document['depot']!r:.20})")
+        raise InputError(
+            f"a depot other than node 0 is not supported (depot is {document['depot']!r:.20})", field="depot"
+        )
     nodes = checks.integer("num_customers", document["num_customers"], 1, MAX_TABLED) + 1
     service = checks.floats("service_times", document["service_times"], (nodes,))
     windows = _windows(document, service)
@@ -70,7 +72,10 @@ def _traffic(source: Source, td: Any, nodes: int) -> SpeedProfile | ArrivalFunct
         check_keys(td, required, ("categories_sha256", "atf_sha256"), "td")
         periods = checks.floats("td.time_periods", td["time_periods"], (None, 2))
         if (periods[1:, 0] != periods[:-1, 1]).any():
-            raise InputError("each of td.time_periods must start when the one before ends")
+            raise fault(
+                as_label("td.time_periods").reworded("each of td.time_periods"),
+                "must start when the one before ends",
+            )
         with opened(source.sidecar(td["categories_path"])) as sidecar:
             content = _content(sidecar, "mamut-td-igp-categories", nodes, td.get("categories_sha256"))
             road_types = _road_types(content.get("categories"), nodes)
@@ -81,7 +86,10 @@ def _traffic(source: Source, td: Any, nodes: int) -> SpeedProfile | ArrivalFunct
             content = _content(sidecar, "mamut-td-atf", nodes, td.get("atf_sha256"))
             traffic = _functions(content.get("arcs"), nodes)
     else:
-        raise InputError(f"the td model {model!r:.40} is not supported, only igp-profile and atf-ndcpwlf")
+        raise fault(
+            as_label("td.model").reworded("the td model"),
+            f"{model!r:.40} is not supported, only igp-profile and atf-ndcpwlf",
+        )
     source.notes += sidecar.notes
     return traffic
 
@@ -90,7 +98,10 @@ def _content(sidecar: Source, kind: str, nodes: int, checksum: object) -> dict[s
     content = sidecar.json()
     check_format(content, kind, 1, key="format_version")
     if content.get("num_customers") != nodes - 1:
-        raise InputError(f"this is for {content.get('num_customers')!r:.20} customers, not {nodes - 1}")
+        raise InputError(
+            f"this is for {content.get('num_customers')!r:.20} customers, not {nodes - 1}",
+            field="num_customers",
+        )
     if checksum not in (None, hashlib.sha256(sidecar.data).hexdigest()):
         sidecar.notes.append(f"{sidecar.path.name} does not match its checksum: it was edited or saved anew.")
     return content
@@ -98,25 +109,25 @@ def _content(sidecar: Source, kind: str, nodes: int, checksum: object) -> dict[s
 
 def _road_types(rows: Any, nodes: int) -> Ints:
     if not isinstance(rows, list) or len(rows) != nodes:
-        raise InputError(f"categories must be a list of {nodes} rows")
+        raise fault("categories", f"must be a list of {nodes} rows")
     for number, row in enumerate(rows):
         if not (isinstance(row, str) and len(row) == nodes and row.isascii() and row.isdigit()):
-            raise InputError(f"categories[{number}] must be {nodes} digits")
+            raise fault(item("categories", number), f"must be {nodes} digits")
     return np.frombuffer("".join(rows).encode(), np.uint8).reshape(nodes, nodes) - ord("0")
 
 
 def _functions(arcs: Any, nodes: int) -> ArrivalFunctions:
     if not isinstance(arcs, list) or len(arcs) != nodes * (nodes - 1):
-        raise InputError(f"arcs must be a list with one entry for each of the {nodes * (nodes - 1)} arcs")
+        raise fault("arcs", f"must be a list with one entry for each of the {nodes * (nodes - 1)} arcs")
     functions = {node * (nodes + 1): ([0.0], [0.0]) for node in range(nodes)}
     for number, arc in enumerate(arcs):
         match arc:
             case [int(i), int(j), list(leaves), list(arrivals)] if len(leaves) == len(arrivals):
                 if not (0 <= i < nodes and 0 <= j < nodes) or i * nodes + j in functions:
-                    raise InputError(f"arcs[{number}]: ({i}, {j}) is given twice, or is no arc")
+                    raise fault_in(item("arcs", number), f"({i}, {j}) is given twice, or is no arc")
                 functions[i * nodes + j] = leaves, arrivals
             case _:
-                raise InputError(f"arcs[{number}] must be [from, to, departures, as many arrivals]")
+                raise fault(item("arcs", number), "must be [from, to, departures, as many arrivals]")
     columns = list(zip(*(functions[arc] for arc in range(nodes * nodes)), strict=True))
     points = [checks.table("arcs", list(chain.from_iterable(column)), (None,)) for column in columns]
     return ArrivalFunctions(np.cumsum([0, *map(len, columns[0])]), np.column_stack(points))

@@ -6,11 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from tdvrp.basics.checks import Floats
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import fault, fault_in
 from tdvrp.basics.limits import MAX_MAGNITUDE
-
-Line = tuple[int, str]
-"""A line's number in its file, and its text."""
+from tdvrp.formats.decoding.input_file import Line
 
 
 def is_numeric(line: str) -> bool:
@@ -20,17 +18,17 @@ def is_numeric(line: str) -> bool:
 
 def numbers(line: Line, count: int | None = None) -> Floats:
     """The numbers on a line, of which there must be `count`. A decimal comma counts as a point."""
-    number, text = line
+    text = line.text
     if unclear := "," in text and re.search(r"(?<![\d,])[1-9]\d{0,2},\d{3}(?!\d)", text):
-        raise InputError(f"line {number}: the comma in {unclear[0]!r} is ambiguous; use a point or nothing")
+        raise fault_in(line.label, f"the comma in {unclear[0]!r} is ambiguous; use a point or nothing")
     try:
         values = np.array(text.replace(",", ".").replace("_", "?").split(), dtype=np.float64)
     except ValueError:
-        raise InputError(f"line {number} must hold numbers only, not {text!r:.60}") from None
+        raise fault(line.label, f"must hold numbers only, not {text!r:.60}") from None
     if not (np.abs(values) <= MAX_MAGNITUDE).all():
-        raise InputError(f"line {number} must hold finite numbers up to {MAX_MAGNITUDE:g}: {text!r:.60}")
+        raise fault(line.label, f"must hold finite numbers up to {MAX_MAGNITUDE:g}: {text!r:.60}")
     if count is not None and len(values) != count:
-        raise InputError(f"line {number} must hold {count} number{'s' * (count > 1)}, not {len(values)}")
+        raise fault(line.label, f"must hold {count} number{'s' * (count > 1)}, not {len(values)}")
     return values
 
 
@@ -41,7 +39,7 @@ def in_order(lines: Sequence[Line], first: int, what: str = "node") -> list[Line
         label, last = numbers(line)[0].item(), first + len(lines) - 1
         if label in found or not label.is_integer() or not first <= label <= last:
             cause = f"is repeated, or is not one of {first} to {last}"
-            raise InputError(f"line {line[0]}: {what} {label:g} {cause}")
+            raise fault_in(line.label, f"{what} {label:g} {cause}")
         found[label] = line
     return [found[label] for label in sorted(found)]
 

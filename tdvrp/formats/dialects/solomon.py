@@ -7,8 +7,8 @@ from tdvrp.basics.errors import InputError
 from tdvrp.basics.limits import MAX_CUSTOMERS
 from tdvrp.domain.instance import Instance
 from tdvrp.formats import geometry
-from tdvrp.formats.decoding.input_file import Source
-from tdvrp.formats.dialects.number_lines import Line, by_node, is_numeric, numbers
+from tdvrp.formats.decoding.input_file import Line, Source
+from tdvrp.formats.dialects.number_lines import by_node, is_numeric, numbers
 
 _FLEET_HEADING = re.compile(r"^\s*(VEHICLES?\s+)?NUMBER\s+CAPACITY\s*$", re.IGNORECASE | re.MULTILINE)
 
@@ -41,13 +41,13 @@ def read_solomon(source: Source, rounding: str | None = None) -> Instance:
 def _parts(source: Source) -> tuple[str, Line, list[Line]]:
     """The title, the line of the fleet and the lines of the nodes."""
     title, lines = "", source.lines()
-    for _, text in lines:
+    for _, text, _ in lines:
         if _FLEET_HEADING.match(text):
             break
         title = title if text.upper() in ("VEHICLE", "VEHICLES") else text
-    body = [line for line in islice(lines, MAX_CUSTOMERS + 10) if line[1].upper() != "EOF"]
+    body = [line for line in islice(lines, MAX_CUSTOMERS + 10) if line.text.upper() != "EOF"]
     rows = body[1:]
-    while rows and not is_numeric(rows[0][1]):
+    while rows and not is_numeric(rows[0].text):
         del rows[0]
     if len(rows) > MAX_CUSTOMERS + 1:
         raise InputError(f"there are more customers than the limit of {MAX_CUSTOMERS}")

@@ -3,7 +3,7 @@
 from typing import Any
 
 from tdvrp.basics import checks
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import InputError, Label, fault, the_place
 from tdvrp.basics.limits import MAX_VEHICLES
 from tdvrp.domain import features
 from tdvrp.domain.instance import Instance
@@ -35,7 +35,9 @@ def assigned(plan: Plan, document: dict[str, Any], instance: Instance | None) ->
     used = sorted((number, place) for place, number in enumerate(numbers) if routes[place])
     if used and used[-1][0] >= max(instance.vehicles, len(used)):
         last, place = used[-1]
-        raise InputError(f"route {place + 1} is for vehicle {last + 1}, but there are {instance.vehicles}")
+        raise fault(
+            the_place(f"route {place + 1}"), f"is for vehicle {last + 1}, but there are {instance.vehicles}"
+        )
     by_vehicle: list[list[int]] = [[] for _ in range(max(instance.vehicles, len(used)))]
     for number, place in used:
         by_vehicle[number] = routes[place]
@@ -47,11 +49,12 @@ def _numbers(document: dict[str, Any], routes: int, instance: Instance) -> list[
         if routes != instance.vehicles and features.kinds(instance).any():
             raise InputError(
                 f"the {instance.vehicles} vehicles differ, so give each its route, empty if it is idle, "
-                'or say in "vehicle_numbers" who drives each route, counting from 0'
+                'or say in "vehicle_numbers" who drives each route, counting from 0',
+                field="vehicle_numbers",
             )
         return [*range(routes)]
     numbers = checks.indices("vehicle_numbers", document["vehicle_numbers"], (routes,), MAX_VEHICLES).tolist()
-    checks.distinct("in vehicle_numbers,", numbers)
+    checks.distinct(Label("in vehicle_numbers,", field="vehicle_numbers"), numbers)
     return numbers
 
 
@@ -61,8 +64,8 @@ def _check_names(document: dict[str, Any], numbers: list[int], instance: Instanc
         return
     names = checks.texts("vehicle_names", document["vehicle_names"])
     if len(names) != len(numbers):
-        raise InputError(f"vehicle_names must have size {len(numbers)}, not {len(names)}")
+        raise fault("vehicle_names", f"must have size {len(numbers)}, not {len(names)}")
     known = {vehicle.name: number for number, vehicle in enumerate(instance.fleet)}
     for name, number in zip(names, numbers, strict=True):
         if known.get(name, number) != number:
-            raise InputError(f"vehicle_numbers has {number} for {name!r:.40}, which is number {known[name]}")
+            raise fault("vehicle_numbers", f"has {number} for {name!r:.40}, which is number {known[name]}")

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from tdvrp.basics import checks
-from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.errors import Label, fault, within
 from tdvrp.domain.breaks import Break
 from tdvrp.domain.vehicles import Vehicle, changed, likeness
 from tdvrp.formats.decoding.documents import check_keys
@@ -72,7 +72,7 @@ def _break_to_json(rest: Break) -> dict[str, Any]:
 
 def _each(document: dict[str, Any], key: str, read: Callable[[Any], Any]) -> list[Any]:
     if not isinstance(document.get(key), list | None):
-        raise InputError(f"{key} must be a list")
+        raise fault(key, "must be a list")
     found = []
     for place, entry in enumerate(document.get(key) or ()):
         with within(f"{key}[{place}]"):
@@ -101,6 +101,6 @@ def _break_from_json(entry: Any) -> Break:
 
 
 def _referred(name: str, place: Any, listed: list[Any]) -> Any:
-    if checks.integer(f"{name}, a place in {_LISTS[name]},", place) >= len(listed):
-        raise InputError(f"{name} is {place}, but there is no {_LISTS[name]}[{place}]")
+    if checks.integer(Label(f"{name}, a place in {_LISTS[name]},", field=name), place) >= len(listed):
+        raise fault(name, f"is {place}, but there is no {_LISTS[name]}[{place}]")
     return listed[int(place)]

@@ -9,7 +9,7 @@ from dataclasses import asdict, fields, replace
 from typing import Any
 
 from tdvrp.basics import checks
-from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.errors import InputError, refusing, within
 from tdvrp.domain import features
 from tdvrp.domain.distances import StraightLines
 from tdvrp.domain.instance import Clock, Instance
@@ -65,7 +65,7 @@ def instance_from_json(document: dict[str, Any], name: str) -> Instance:
     required = ("demands",) if fleet else ("demands", "vehicles")
     check_keys(document, required, _FIELDS + FLEET_KEYS + TRAFFIC_KEYS + _OTHER_KEYS, "the instance")
     if not fleet and "capacity" not in document:
-        raise InputError("the instance lacks the key 'capacity'")
+        raise InputError("the instance lacks the key 'capacity'", field="capacity")
     instance = Instance(**{"name": name} | _fields(document), fleet=fleet, traffic=_traffic(document))
     check_version_1(version, _beyond_version_1(instance))
     return instance
@@ -106,10 +106,8 @@ def _fields(document: dict[str, Any]) -> dict[str, Any]:
 
 def _provenance(given: Any) -> Provenance:
     check_keys(given, ("format",), _PROVENANCE_KEYS, "provenance")
-    try:
+    with refusing(ValueError, "provenance must hold finite numbers only", "provenance"):
         json.dumps(given, allow_nan=False)  # It will be written again as it is.
-    except ValueError:
-        raise InputError("provenance must hold finite numbers only") from None
     return Provenance(**given)
 
 

@@ -5,11 +5,11 @@ A depot's number within a route is a reload.
 
 import re
 
-from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.errors import InputError, fault, within
 from tdvrp.domain import features
 from tdvrp.domain.instance import Instance
 from tdvrp.evaluation.solution import Solution
-from tdvrp.formats.decoding.input_file import Source
+from tdvrp.formats.decoding.input_file import Line, Source
 from tdvrp.formats.own.assignments import numbers_vehicles
 
 _MISSPELLED_ROUTE = re.compile(r"\w+[\s#]+\d+\s*:\s*\d[\d\s]*")
@@ -30,16 +30,18 @@ def read_sol(source: Source, instance: Instance | None) -> list[list[int]]:
     """A route for each line, in the instance's nodes; without an instance, in the file's."""
     routes, labels = [], {}
     may_leave_out = instance is not None and features.may_leave_out(instance)
-    for number, line in source.lines():
-        if start := re.match(r"route\s*#?\s*(\d{1,9}|(?=:|$))", line, re.IGNORECASE):
-            if not re.fullmatch(r"[^:]*:(\s*\d{1,9}\b)*", line):
-                raise InputError(f"line {number} must look like 'Route #1: 5 3 7', not {line!r:.40}")
-            stops = [int(stop) for stop in line.partition(":")[2].split()]
-            with within(f"line {number}"):
+    for line in source.lines():
+        if start := re.match(r"route\s*#?\s*(\d{1,9}|(?=:|$))", line.text, re.IGNORECASE):
+            if not re.fullmatch(r"[^:]*:(\s*\d{1,9}\b)*", line.text):
+                raise fault(line.label, f"must look like 'Route #1: 5 3 7', not {line.text!r:.40}")
+            stops = [int(stop) for stop in line.text.partition(":")[2].split()]
+            with within(line.label):
                 routes.append(stops if instance is None else _route(stops, instance))
-            labels[number] = start[1]
-        elif re.fullmatch(r"[\d\s]+", line) or (may_leave_out and _MISSPELLED_ROUTE.fullmatch(line)):
-            raise InputError(f"line {number} has numbers but does not start with 'Route #k:'")
+            labels[line] = start[1]
+        elif re.fullmatch(r"[\d\s]+", line.text) or (
+            may_leave_out and _MISSPELLED_ROUTE.fullmatch(line.text)
+        ):
+            raise fault(line.label, "has numbers but does not start with 'Route #k:'")
     if not routes:
         raise InputError("this is no plan: it has no line like 'Route #1: 5 3 7', and is not JSON")
     if instance is not None and numbers_vehicles(instance):
@@ -65,11 +67,12 @@ def _route(stops: list[int], instance: Instance) -> list[int]:
     return [nodes[stop] for stop in stops]
 
 
-def _check_labels(labels: dict[int, str]) -> None:
+def _check_labels(labels: dict[Line, str]) -> None:
     """A line's place names its vehicle, so a label that skips an idle one would be misread."""
     for expected, (line, label) in enumerate(labels.items(), int(next(iter(labels.values())) != "0")):
         if label and int(label) != expected:
-            raise InputError(
-                f"line {line} has route #{label} where #{expected} belongs; "
-                "give each vehicle a line, in order, and an empty one if it is idle"
+            raise fault(
+                line.label,
+                f"has route #{label} where #{expected} belongs; "
+                "give each vehicle a line, in order, and an empty one if it is idle",
             )

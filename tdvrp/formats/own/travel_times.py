@@ -8,7 +8,7 @@ import numpy as np
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
-from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.errors import InputError, fault, item, within
 from tdvrp.domain.matrices import TravelMatrices
 from tdvrp.domain.traffic import ArrivalFunctions, SpeedProfile
 from tdvrp.formats.decoding.documents import check_keys
@@ -32,10 +32,10 @@ def traffic_from_json(document: dict[str, Any], what: str) -> SpeedProfile | Arr
     speeds = {key: document[key] for key in _SPEED_KEYS if document.get(key) is not None}
     functions, matrices = document.get("arrival_functions"), document.get("travel_matrices")
     if speeds and functions is not None:
-        raise InputError("give either arrival_functions or speeds, not both")
+        raise InputError("give either arrival_functions or speeds, not both", field="arrival_functions")
     if matrices is not None:
         if speeds or functions is not None:
-            raise InputError("travel_matrices go with neither speeds nor arrival_functions")
+            raise fault("travel_matrices", "go with neither speeds nor arrival_functions")
         check_keys(matrices, ("starts", "rows"), (), "travel_matrices")
         with within("travel_matrices"):
             return _matrices(
@@ -55,11 +55,11 @@ def _matrices(starts: Floats, rows: Any) -> TravelMatrices:
     nodes = len(checks.texts("rows", rows))
     length = 4 * -(-8 * len(starts) * nodes // 3)
     if {*map(len, rows)} != {length}:
-        raise InputError(f"each of the rows must have {length} letters")
+        raise InputError(f"each of the rows must have {length} letters", field="rows")
     times = np.empty((len(starts), nodes, nodes))
     for node, row in enumerate(rows):
         try:
             times[:, node] = np.frombuffer(b64decode(row, validate=True), "<f8").reshape(len(starts), nodes)
         except ValueError:
-            raise InputError(f"rows[{node}] is damaged") from None
+            raise fault(item("rows", node), "is damaged") from None
     return TravelMatrices(starts, times)

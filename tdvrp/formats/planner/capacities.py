@@ -6,7 +6,7 @@ from typing import Any
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
-from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.errors import InputError, as_label, fault, within
 from tdvrp.formats.decoding.cell_grids import Row
 from tdvrp.formats.decoding.decimals import Decimals
 from tdvrp.formats.decoding.headed_tables import split_unit
@@ -26,19 +26,19 @@ def capacity_option(given: Any, loads: Loads, largest: Floats, notes: list[str])
     if not dimensions:
         place = unread_numbers(loads.table)
         hint = "" if place is None else f"; if one holds the load, add {loads.table.hint(place, 'demand')}"
-        raise InputError(f"capacity is set, but no column is called demand, weight, volume or the like{hint}")
+        raise fault("capacity", f"is set, but no column is called demand, weight, volume or the like{hint}")
     if isinstance(given, Mapping):
         return _by_name([_limit(str(key), value) for key, value in given.items()], dimensions)
     if isinstance(given, str):
         return _by_name([_limit(QUANTITY, given)], dimensions)
     if isinstance(given, Sequence) or hasattr(given, "__len__"):
         if len(given) != len(dimensions):
-            raise InputError(f"capacity has {len(given)} numbers, but {_how_to_name(dimensions)}")
+            raise fault("capacity", f"has {len(given)} numbers, but {_how_to_name(dimensions)}")
         return [checks.number("capacity", value, high=math.inf) for value in given]
     limit = checks.positive("capacity", given, math.inf)
     if len(dimensions) > 1:
         if (largest > limit).any():
-            raise InputError(f"capacity is one number, {limit:g}, but {_how_to_name(dimensions)}")
+            raise fault("capacity", f"is one number, {limit:g}, but {_how_to_name(dimensions)}")
         notes.append(f"The capacity of {limit:g} holds for each load alike; {_how_to_name(dimensions)}.")
     elif loads.has_units_in_cells and dimensions[0].unit:
         notes.append(f"A vehicle carries {limit:g} {dimensions[0].unit} (capacity).")
@@ -59,9 +59,10 @@ class CapacityColumns:
         free = [d for k, d in enumerate(self._dimensions) if k not in self._limits and usual[k] == math.inf]
         place = spare[0].place if spare else None if limits else unread_numbers(table)
         if free and place is not None:
-            raise InputError(
-                f"the column {table.headings[place]!r:.40} fits none of the stops' loads, and their "
-                f"{free[0]} has no limit; {table.choices(place, free[0].key)}"
+            raise fault(
+                table.column(place),
+                f"fits none of the stops' loads, and their "
+                f"{free[0]} has no limit; {table.choices(place, free[0].key)}",
             )
         notes += [
             f"No stop has any {column.measure.name}, so that capacity limits nothing." for column in spare
@@ -92,16 +93,17 @@ class CapacityColumns:
     def _least_column(self, columns: list[GoodsColumn]) -> GoodsColumn | None:
         for k, column in enumerate(columns):
             if k or paired([column.measure], self._dimensions[:1]) != [0]:
-                raise InputError(
-                    f"the column {column.heading!r:.40} is a least load, which counts only in the "
-                    f"stops' first column of goods; {self._table.choices(column.place, 'min_load')}"
+                raise fault(
+                    self._table.column(column.place),
+                    f"is a least load, which counts only in the "
+                    f"stops' first column of goods; {self._table.choices(column.place, 'min_load')}",
                 )
         return columns[0] if columns else None
 
 
 def _limit(key: str, value: Any) -> tuple[Measure, float]:
     """An entry of the option, such as weight: 900, kg: 900 or weight: "0.9 t"."""
-    with within("capacity"):
+    with within(as_label("capacity")):
         if (goods := goods_of(f"capacity {key}")) is None:
             raise InputError(f"{key!r:.40} is no load such as weight, volume, pallets or quantity")
         if not isinstance(value, str):
@@ -118,8 +120,8 @@ def _by_name(given: list[tuple[Measure, float]], dimensions: list[Measure]) -> l
     limits: dict[int, float] = {}
     for (measure, amount), k in zip(given, paired([m for m, _ in given], dimensions), strict=True):
         if k is None or k in limits:
-            fault = f"names {measure.name}" if k is None else f"names {measure.name} twice"
-            raise InputError(f"capacity {fault}, but {_how_to_name(dimensions)}")
+            twice = "" if k is None else " twice"
+            raise fault("capacity", f"names {measure.name}{twice}, but {_how_to_name(dimensions)}")
         limits[k] = round(amount * measure.factor_to(dimensions[k]), 9)
     return [limits.get(k, math.inf) for k in range(len(dimensions))]
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import fault, the_option
 from tdvrp.formats.decoding.headed_tables import words_of
 
 IGNORE = "ignore"
@@ -21,7 +21,7 @@ class ColumnOption:
     def __init__(self, given: Any) -> None:
         given = {} if given is None else given
         if not isinstance(given, Mapping) or not all(isinstance(role, str) for role in given.values()):
-            raise InputError(f"columns must look like {typed('columns', {'time_slot': 'window'})}")
+            raise fault("columns", f"must look like {typed('columns', {'time_slot': 'window'})}")
         self._given = {str(key): role for key, role in given.items()}
         self._unused = dict(self._given)
 
@@ -43,7 +43,7 @@ class ColumnOption:
         """Refuse an entry that no table has taken."""
         for key in self._unused:
             known = ", ".join(filter(None, headings))
-            raise InputError(f"the option columns names {key!r:.40}, but the columns are {known:.300}")
+            raise fault(the_option("columns"), f"names {key!r:.40}, but the columns are {known:.300}")
 
     def hint(self, table: str, headings: Sequence[str], place: int, role: str) -> str:
         """The option as it is to be typed for a column to have that role, with the entries it has now."""

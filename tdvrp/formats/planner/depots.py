@@ -6,7 +6,7 @@ from numbers import Real
 from typing import Any
 
 from tdvrp.basics import checks
-from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.errors import InputError, fault, fault_in, the_option, within
 from tdvrp.formats.decoding import clock
 from tdvrp.formats.decoding.cell_grids import Row
 from tdvrp.formats.decoding.headed_tables import words_of
@@ -40,10 +40,10 @@ class Depots:
         self._table = sites.table
         self.homes: list[Site] = []
         marked = self._marked()
-        with within("the option depot"):
+        with within(the_option("depot")):
             named = self._given(given)
         if marked and any(site.row is None for site in named):
-            raise InputError(f"the option depot gives a position, but {marked[0]} is a depot too")
+            raise fault(the_option("depot"), f"gives a position, but {marked[0]} is a depot too")
         self.declared = list(dict.fromkeys([*named, *marked]))
 
     @property
@@ -139,7 +139,8 @@ class Depots:
                 raise table.fault(row, key, "the depot's demand must be 0 or empty")
             return first
         has = "goods" if key else "a service time"
-        raise InputError(f"no row is the depot: the first, {first}, has {has}; {_HOW_TO_ADD}")
+        label = table.sheet.row(row.number).reworded("no row is the depot")
+        raise fault_in(label, f"the first, {first}, has {has}; {_HOW_TO_ADD}")
 
     def _note_row(self, site: Site) -> None:
         assert site.row is not None
@@ -175,7 +176,9 @@ def working_day(depots: list[Span], shifts: list[Span], asked: str | None, notes
         used = [name for name, spans in sources.items() if any(span != hours.ALWAYS for span in spans)]
         origin = f"from {' and '.join(used)}" if used else "by default"
     if day[0] >= day[1]:
-        raise InputError(f"the working day cannot be {hours.show(day)}; give both its start and its end")
+        raise InputError(
+            f"the working day cannot be {hours.show(day)}; give both its start and its end", field="day"
+        )
     notes.append(f"The working day is {hours.show(day)}, {origin} (day).")
     return day
 

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.errors import InputError, Label, fault, within
 from tdvrp.basics.limits import MAX_CUSTOMERS
 from tdvrp.formats.decoding.cell_grids import Sheet, frame_sheet, read_sheets
 from tdvrp.formats.decoding.headed_tables import is_number, words_of
@@ -22,7 +22,7 @@ class FleetSource(NamedTuple):
     """A table of vehicles, and what a message calls it."""
 
     table: PlannerTable
-    label: str
+    label: Label
 
 
 def find_tables(
@@ -37,7 +37,7 @@ def find_tables(
     spare = [known for known in of_vehicles if known is not sheet]
     fleet = None
     if options.fleet is None and spare:
-        with within(label := f"sheet {spare[0].name!r:.40}"):
+        with within(label := spare[0].label):
             fleet = FleetSource(_vehicles(spare[:1], option), label)
         notes.append(f"The vehicles are those on {label} (fleet).")
     elif not (options.fleet is None or (isinstance(options.fleet, str) and options.fleet == "none")):
@@ -103,8 +103,8 @@ def _given_fleet(given: Any, encoding: str | None, option: ColumnOption, notes: 
         with opened(given, encoding) as source:
             table = _vehicles(read_sheets(source), option)
         notes += source.notes
-        return FleetSource(table, str(source.path))
-    with within(label := "fleet"):
+        return FleetSource(table, Label(str(source.path), file=source.path))
+    with within(label := Label("fleet", field="fleet", is_complete=True)):
         return FleetSource(_vehicles([frame_sheet(_as_columns(given))], option), label)
 
 
@@ -118,5 +118,5 @@ def _as_columns(given: Any) -> Any:
 def _without_totals(table: PlannerTable) -> PlannerTable:
     last = table.rows[-1]
     if any(table.word(last, role) in cells.TOTAL for role in ("name", "id", "order", "address", "type")):
-        raise InputError(f"row {last.number} looks like a row of totals; remove or rename it")
+        raise fault(table.sheet.row(last.number), "looks like a row of totals; remove or rename it")
     return table

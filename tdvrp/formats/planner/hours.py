@@ -5,7 +5,7 @@ import math
 import re
 from typing import NamedTuple
 
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import InputError, refusing
 from tdvrp.formats.decoding import clock
 from tdvrp.formats.decoding.cell_grids import Cell, Row
 from tdvrp.formats.decoding.clock import DAY
@@ -107,10 +107,8 @@ def check_one_date(table: PlannerTable, day: Span) -> None:
 
 
 def _ordinal(date: str) -> int:
-    try:
+    with refusing(ValueError, f"{date} is no date"):
         return dt.date.fromisoformat(date).toordinal()
-    except ValueError:
-        raise InputError(f"{date} is no date") from None
 
 
 def _written(table: PlannerTable, row: Row, roles: Roles) -> list[Span]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import InputError, fault
 from tdvrp.formats.decoding.cell_grids import Row
 from tdvrp.formats.decoding.headed_tables import is_number, split_unit, words_of
 from tdvrp.formats.planner import cells
@@ -73,9 +73,7 @@ class Loads:
         for column, k in zip(pickups, paired([c.measure for c in pickups], self.dimensions), strict=True):
             if k is None and deliveries and column.measure.name == QUANTITY:
                 choices = table.choices(column.place, f"pickup_{self.dimensions[0].key}")
-                raise InputError(
-                    f"the column {column.heading!r:.40} does not say what it measures; {choices}"
-                )
+                raise fault(table.column(column.place), f"does not say what it measures; {choices}")
             if k is None:
                 k = len(self.dimensions)
                 self.dimensions.append(column.measure)
@@ -107,9 +105,10 @@ def check_distinct(columns: list[GoodsColumn]) -> None:
     seen: dict[str, GoodsColumn] = {}
     for column in columns:
         if (first := seen.setdefault(column.measure.name, column)) is not column:
-            raise InputError(
-                f"the columns {first.heading!r:.40} and {column.heading!r:.40} both give "
-                f"{column.measure.name}; for the second, {column.table.choices(column.place, 'pallets')}"
+            choices = column.table.choices(column.place, "pallets")
+            raise fault(
+                column.table.column(column.place, f"the columns {first.heading!r:.40} and"),
+                f"both give {column.measure.name}; for the second, {choices}",
             )
 
 

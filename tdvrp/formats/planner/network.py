@@ -43,7 +43,7 @@ class Network:
         geographic, used = sites.chart.geographic, list(dict.fromkeys(nodes))
         points = None if sites.chart.is_blank else np.array([site.point for site in nodes])
         if points is not None and geographic:
-            check_on_one_map(points, [*map(str, nodes)], self.notes)
+            check_on_one_map(points, [*map(sites.label, nodes)], self.notes)
         self.roads = read_roads(options, _places(sites, used, depots), default="rush_hour")
         if len(used) < len(nodes):
             numbers = {site: number for number, site in enumerate(used)}

@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import fault
 from tdvrp.formats.decoding import clock
 from tdvrp.formats.decoding.cell_grids import Cell, Row
 from tdvrp.formats.decoding.headed_tables import TIME_UNITS, is_number, split_unit, words_of
@@ -65,15 +65,16 @@ def check_other_columns(table: PlannerTable) -> list[str]:
         if place in table.dismissed or not filled or _is_label(words):
             continue
         if table.vocabulary is STOPS and _is_of_days(words) and len(set(filled)) > 1:
-            raise InputError(
-                f"the column {heading!r:.40} holds several days, and a plan covers one; keep that day's "
-                f"rows, or plan them all with {table.hint(place, IGNORE)}"
+            raise fault(
+                table.column(place),
+                f"holds several days, and a plan covers one; keep that day's "
+                f"rows, or plan them all with {table.hint(place, IGNORE)}",
             )
         if suspicion := _by_cells(filled, table) or _by_heading(words, filled, table):
             what, role = suspicion
-            called = f"the column {heading!r:.40}" if heading else f"column {place + 1}"
-            raise InputError(
-                f"{called} {what}, and would be left out of the plan; {table.choices(place, role)}"
+            raise fault(
+                table.column(place),
+                f"{what}, and would be left out of the plan; {table.choices(place, role)}",
             )
     unused = [heading for place, heading in table.ignored.items() if heading and table.filled(place)]
     whose = "" if table.vocabulary is STOPS else " of the vehicles"

@@ -4,7 +4,7 @@ import numpy as np
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import InputError, fault
 from tdvrp.basics.limits import MAX_MAGNITUDE
 from tdvrp.domain.distances import StraightLines, km_between
 from tdvrp.formats.decoding.cell_grids import Cell, Row
@@ -102,7 +102,7 @@ def check_on_one_map(points: Floats, labels: list[str], notes: list[str]) -> Non
     for k in np.flatnonzero(distances > far):
         (lon, lat), away = points[k], f"{distances[k]:,.0f} km from the other places"
         if lon == lat == 0:
-            raise InputError(f"{labels[k]} is at 0,0, {away}; its address was probably not found")
+            raise fault(labels[k], f"is at 0,0, {away}; its address was probably not found")
         slips = {"its latitude and longitude are swapped": (lat, lon)}
         slips |= {
             "its longitude has the wrong sign": (-lon, lat),
@@ -110,7 +110,7 @@ def check_on_one_map(points: Floats, labels: list[str], notes: list[str]) -> Non
         }
         for cause, mended in slips.items():
             if km_between(np.array([mended]), centre)[0] < distances[k] / 10:
-                raise InputError(f"{labels[k]} is at {lat:g},{lon:g}, {away}; {cause}")
+                raise fault(labels[k], f"is at {lat:g},{lon:g}, {away}; {cause}")
     if distances.max() > far:
         k = distances.argmax()
         notes.append(f"Check the coordinates of {labels[k]}: it is {distances[k]:,.0f} km from the others.")
@@ -137,7 +137,9 @@ def _axes(table: PlannerTable, prefix: str) -> tuple[str, ...]:
             hint = (
                 table.hint(table.columns[found].place, "ignore") if place is None else table.hint(place, role)
             )
-            raise InputError(f"there is a column for {found} but none for {role}; add one, or use {hint}")
+            raise InputError(
+                f"there is a column for {found} but none for {role}; add one, or use {hint}", field=role
+            )
         if not missing:
             return roles
     return ()

@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import InputError, Label
 from tdvrp.formats.decoding.cell_grids import Cell, Row
 from tdvrp.formats.decoding.headed_tables import text_of
 from tdvrp.formats.planner import cells
@@ -82,6 +82,10 @@ class Sites:
         if len({self.place_of(site) for site in found}) > 1:
             raise InputError(f"{text_of(cell)!r:.40} may be {found[0]} or {found[1]}")
         return found[0] if found else None
+
+    def label(self, site: Site) -> Label:
+        """What a message calls a site."""
+        return self.table.sheet.row(site.row.number).reworded(str(site)) if site.row else Label(str(site))
 
     def place_of(self, site: Site) -> object:
         """What is equal for the orders at one address."""

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from tdvrp.basics import checks
-from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.errors import InputError, fault, the_place, within
 from tdvrp.basics.limits import MAX_VEHICLES
 from tdvrp.domain import features
 from tdvrp.domain.instance import Clock, Instance
@@ -164,7 +164,8 @@ class _Day:
                 fleet = self.listed.vehicles(capacities, nodes, self.shifts, self.day)
                 if options.vehicles not in (None, len(fleet)):
                     raise InputError(
-                        f"it lists {len(fleet)} vehicles, so drop the option vehicles, or set fleet=none"
+                        f"it lists {len(fleet)} vehicles, so drop the option vehicles, or set fleet=none",
+                        field="vehicles",
                     )
             count = len(fleet)
         else:
@@ -213,18 +214,20 @@ def _count_of(given: int | None) -> int:
     if given is None:
         raise InputError(
             "a table of stops needs the fleet: set vehicles and capacity (problem.vehicles=4), or give a "
-            "table of vehicles (problem.fleet=vehicles.csv)"
+            "table of vehicles (problem.fleet=vehicles.csv)",
+            field="vehicles",
         )
     if isinstance(given, str):
-        raise InputError(f"vehicles must be a whole number; for a table, use problem.fleet={given:.80}")
+        raise fault("vehicles", f"must be a whole number; for a table, use problem.fleet={given:.80}")
     return checks.integer("vehicles", given, 1, MAX_VEHICLES)
 
 
 def _check_needs_no_distances(fleet: Iterable[Vehicle]) -> None:
     for vehicle in fleet:
         if vehicle.max_distance or vehicle.distance_cost or vehicle.traffic:
-            raise InputError(
-                f"{vehicle.name} has a limit, cost or speed in km, which needs coordinates or distances"
+            raise fault(
+                the_place(str(vehicle.name)),
+                "has a limit, cost or speed in km, which needs coordinates or distances",
             )
 
 

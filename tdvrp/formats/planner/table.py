@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from difflib import get_close_matches
 
 from tdvrp.basics import checks
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import InputError, fault, the_option
 from tdvrp.formats.decoding.cell_grids import Cell, Row, Sheet
 from tdvrp.formats.decoding.headed_tables import (
     Column,
@@ -55,11 +55,7 @@ class PlannerTable(Table):
             if role in _SURE or "problem.columns" in str(error):
                 raise
             hint = self.hint(self.columns[role].place, IGNORE)
-            raise InputError(f"{error} (to plan without this column, add {hint})") from None
-
-    def fault(self, row: Row, role: str, message: str) -> InputError:
-        """The error for a cell that is well formed, but at odds with others."""
-        return InputError(f"row {row.number}, column {self.columns[role].heading!r:.40}: {message}")
+            raise error.reworded(f"{error} (to plan without this column, add {hint})") from None
 
     def hint(self, place: int, role: str) -> str:
         """What to type for a column to have that role."""
@@ -139,9 +135,10 @@ class PlannerTable(Table):
         elif not (found := meanings(role, self.vocabulary)):
             known = [*roles, "demand", "weight", "volume", "pallets", "pickup", IGNORE]
             likely = ", ".join(get_close_matches(role, known, n=3) or known)
-            raise InputError(
-                f"the option columns calls {heading!r:.40} {role!r:.40}, which is no role in a table of "
-                f"{self.vocabulary.name}; choose from {likely}"
+            raise fault(
+                the_option("columns"),
+                f"calls {heading!r:.40} {role!r:.40}, which is no role in a table of "
+                f"{self.vocabulary.name}; choose from {likely}",
             )
         meaning, unit = found[0], "".join(words_of(heading)[-1:])
         if isinstance(meaning, Match):
@@ -157,7 +154,8 @@ class PlannerTable(Table):
             return first if filled[0] else second
         raise InputError(
             f"the columns {first.heading!r:.40} and {second.heading!r:.40} both give {role}; "
-            f"give one of them another role, or none: {self.hint(second.place, IGNORE)}"
+            f"give one of them another role, or none: {self.hint(second.place, IGNORE)}",
+            field=second.heading,
         )
 
 

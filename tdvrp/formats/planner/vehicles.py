@@ -6,7 +6,7 @@ from collections import Counter
 from typing import Any, NamedTuple
 
 from tdvrp.basics import checks
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import InputError, fault
 from tdvrp.basics.limits import MAX_VEHICLES
 from tdvrp.domain.breaks import missed_break
 from tdvrp.domain.traffic import SpeedProfile
@@ -254,7 +254,8 @@ def _check_count_is_meant(table: PlannerTable) -> None:
         return
     doubts = {"number": "id"} | dict.fromkeys(() if table.goods else ("qty", "quantity"), "capacity")
     if other := doubts.get("".join(words_of(column.heading))):
-        raise InputError(
-            f"does the column {column.heading!r:.40} count the vehicles? Add "
-            f"{table.hint(column.place, 'count')} or {table.hint(column.place, other)}"
+        hints = " or ".join(table.hint(column.place, role) for role in ("count", other))
+        raise fault(
+            table.column(column.place, "does the column"),
+            f"count the vehicles? Add {hints}",
         )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tdvrp.basics.checks import Floats
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import InputError, fault
 from tdvrp.formats.decoding.cell_grids import Row
 from tdvrp.formats.decoding.headed_tables import is_number
 from tdvrp.formats.planner import cells, hours
@@ -128,7 +128,9 @@ class _Reader:
         """The pickup of a visit's delivery. What the row does not say of it comes from the origin's own."""
         table, row = self.table, visit.row
         if visit.goods[1].any() and visit.goods[0].any():
-            raise InputError(f"row {row.number} takes goods from one place to another, so it has one amount")
+            raise fault(
+                table.sheet.row(row.number), "takes goods from one place to another, so it has one amount"
+            )
         visit.goods = np.array([visit.goods.sum(axis=0), np.zeros_like(visit.goods[0])])
         windows = hours.windows(table, row, (hours.PICKUP_WINDOW,), self.day)
         name, service, setup = origin.name, visit.service, 0.0

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from tdvrp.basics import checks
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import InputError, fault
 from tdvrp.formats.decoding.cell_grids import Row
 from tdvrp.formats.decoding.headed_tables import Table
 from tdvrp.formats.traffic.periods import CLASSES
@@ -24,14 +24,18 @@ def factors_in_table(table: Table, rows: list[Row]) -> list[Any]:
     for role, name in zip(roles, CLASSES, strict=True):
         if role not in table:
             raise InputError(
-                f"there is no column {name!r}; factors by class of road need {', '.join(CLASSES)}"
+                f"there is no column {name!r}; factors by class of road need {', '.join(CLASSES)}", field=name
             )
-        if "%" in (heading := table.columns[role].heading):
-            raise InputError(
-                f"column {heading!r:.40} must hold no percentages; a trip 70% longer has factor 1.7"
+        if "%" in (column := table.columns[role]).heading:
+            raise fault(
+                table.column(column.place, "column"),
+                "must hold no percentages; a trip 70% longer has factor 1.7",
             )
     if "factor" in table and "factor" not in roles:
-        raise InputError("every class of road has its own column, so the column of factors has no use")
+        raise InputError(
+            "every class of road has its own column, so the column of factors has no use",
+            field=table.columns["factor"].heading,
+        )
     values = [[table.number(row, role, *FACTOR_RANGE) for role in roles] for row in rows]
     return values if len(set(roles)) > 1 else [first for first, *_ in values]
 

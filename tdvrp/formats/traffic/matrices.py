@@ -117,7 +117,10 @@ def _in_order_of_rows(values: Floats, rows: list[int], columns: list[int]) -> tu
 def _check_signs(values: Floats) -> None:
     if (values < 0).any():
         row, column = checks.first_place(values < 0)
-        raise InputError(f"row {row + 1}, column {column + 1} of the matrix is negative")
+        place, field = f"row {row + 1}", f"column {column + 1}"
+        raise InputError(
+            f"{place}, {field} of the matrix is negative", place=f"{place} of the matrix", field=field
+        )
 
 
 def _check_diagonal(values: Floats, rows: list[int], columns: list[int]) -> None:

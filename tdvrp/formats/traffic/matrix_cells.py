@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tdvrp.basics.checks import Floats
-from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.errors import InputError, Label, fault, fault_in, the_place
 from tdvrp.formats.decoding.cell_grids import Cell, Row, Sheet
 from tdvrp.formats.decoding.decimals import Decimals
 from tdvrp.formats.traffic.layouts import BLANK, ENDLESS, Layout, find_layout, lists_pairs
@@ -93,7 +93,10 @@ def _check_lengths(layout: Layout) -> None:
         return
     for row, length in zip(layout.body, lengths, strict=True):
         if length < layout.width:
-            raise InputError(f"row {row.number} has {len(row.cells)} cells, not {layout.skip + layout.width}")
+            raise fault(
+                the_place(f"row {row.number}"),
+                f"has {len(row.cells)} cells, not {layout.skip + layout.width}",
+            )
 
 
 def _numbers(row: Row, skip: int, decimals: Decimals) -> list[float]:
@@ -104,9 +107,9 @@ def _numbers(row: Row, skip: int, decimals: Decimals) -> list[float]:
     for column, cell in enumerate(row.cells[skip:], skip + 1):
         try:
             values.append(_number(cell, decimals))
-        except InputError:
-            with within(f"row {row.number}, column {column}"):
-                raise
+        except InputError as error:
+            place, field = f"row {row.number}", f"column {column}"
+            raise fault_in(Label(f"{place}, {field}", place=place, field=field), str(error)) from None
     return values
 
 

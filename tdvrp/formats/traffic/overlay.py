@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tdvrp.basics.checks import Floats
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import InputError, fault, the_option
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.matrices import step_functions
 from tdvrp.domain.traffic import NO_ROAD, ArrivalFunctions, SpeedProfile
@@ -69,7 +69,10 @@ class _Overlay:
     def slow(self, traffic: SpeedProfile) -> SpeedProfile:
         """Free-flowing traffic under the day's factors. Nothing else says how it would slow down."""
         if not isinstance(table := self.roads.traffic, Factors):
-            raise InputError("on roads with several profiles for engines, traffic must be a table of factors")
+            raise InputError(
+                "on roads with several profiles for engines, traffic must be a table of factors",
+                field="traffic",
+            )
         return slowed(traffic, *self._periods(table))
 
     def _profile(self, speeds: Speeds) -> SpeedProfile:
@@ -127,9 +130,7 @@ class _Overlay:
             self.closed = np.isinf(given) if self.closed is None else self.closed | np.isinf(given)
             return free_flowing(given)
         if not in_km_and_minutes(self.instance):
-            raise InputError(
-                "the option free_flow cannot be in km/h for a file that is not in km and minutes"
-            )
+            raise fault(the_option("free_flow"), "cannot be in km/h for a file that is not in km and minutes")
         return SpeedProfile.constant(given / 60)
 
     def _all_day(self, starts: list[float], values: list[Any]) -> tuple[list[float], list[Any]]:
@@ -185,7 +186,7 @@ def _distances(roads: Roads, traffic: SpeedProfile | ArrivalFunctions) -> dict[s
     if roads.closed is None or roads.distances is None or isinstance(roads.traffic, Timetable):
         return {"distances": roads.distances}
     if isinstance(traffic, ArrivalFunctions):
-        raise InputError("distances has gaps, but here only the arrival functions can say where no road is")
+        raise fault("distances", "has gaps, but here only the arrival functions can say where no road is")
     if traffic.free_flow is None:
         return {"distances": np.where(roads.closed, NO_ROAD * traffic.speeds.max(), roads.distances)}
     free_flow = np.where(roads.closed, NO_ROAD, traffic.free_flow)

@@ -14,7 +14,7 @@ import numpy as np
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats, as_path
-from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.errors import InputError, Label, as_label, within
 from tdvrp.domain.traffic import ArrivalFunctions, SpeedProfile
 from tdvrp.formats.decoding import clock
 from tdvrp.formats.decoding.cell_grids import Row, read_sheets
@@ -47,6 +47,7 @@ _TIME_IN_NAME = re.compile(r"(?<!\d)(\d\d?)[-_:h.]?([0-5]\d)((\.[a-z]+)*)$", re.
 _WITH_SECONDS = re.compile(r"(?<!\d)([0-3]?\d)([-_:])([0-5]\d)\2(?:00)(\.[a-z]+)*$", re.IGNORECASE)
 _DATE = re.compile(r"\d{4}[-_]\d\d[-_]\d\d")
 _OF_DISTANCES = re.compile("^distan", re.IGNORECASE)
+_AS_MATRIX = Label("read as a matrix, for want of a header like 'from,speed_kmh' or 'from,factor'")
 _BUILT_IN = "from the built-in rush-hour profile"
 
 
@@ -62,7 +63,9 @@ def read_roads(options: RoadOptions, places: Places, default: str | None = None)
         roads.notes.append(f"Distances are those given, {_unit_note(unit, 'matrix_distance_unit')}.")
     roads.traffic = reader.traffic(default if options.traffic is None else options.traffic)
     if options.roads is None and isinstance(roads.traffic, Factors) and np.ndim(roads.traffic.factors) > 1:
-        raise InputError("factors by class of road need an extract, as in roads=town.osm.pbf")
+        raise InputError(
+            "factors by class of road need an extract, as in roads=town.osm.pbf", field="traffic"
+        )
     if not isinstance(roads.traffic, Factors):
         options.refuse("free_flow", because="has no effect unless traffic is a table of factors")
     elif options.free_flow is not None:
@@ -92,16 +95,17 @@ class _Reader:
         self.on_roads = options.roads is not None
         self.factor = MINUTES_PER[options.matrix_time_unit or "minutes"]
         self.replies, self.matrices = Replies(places, self.roads.notes), Matrices(places, self.roads.notes)
-        self._timed_reply: tuple[str, dict[str, Any]] | None = None
+        self._timed_reply: tuple[Path, dict[str, Any]] | None = None
 
     def distances(self, given: Any, factor: float) -> Floats:
         if not isinstance(given, str | os.PathLike):
-            return self.matrices.from_values(given, "distances", factor)
+            with within(Label("", field="distances")):
+                return self.matrices.from_values(given, "distances", factor)
         with self._opened(given) as source:
             if not source.is_json:
                 return self.matrices.from_file(source, factor)
             reply = self._reply(source, "distances")
-            self._timed_reply = None if reply.get("durations") is None else (str(source.path), reply)
+            self._timed_reply = None if reply.get("durations") is None else (source.path, reply)
             return self._in_reply(reply, "distances")
 
     def free_flow(self, given: Any) -> Floats | float:
@@ -110,7 +114,7 @@ class _Reader:
             self.roads.notes.append(f"The free-flow speed is {speed:.4g} km/h, as asked (free_flow).")
             return speed
         self.roads.notes.append("Free-flow times are the matrix given (free_flow).")
-        with within("free_flow"):
+        with within(as_label("free_flow")):
             return self._matrix(given)
 
     def assumed_free_flow(self) -> Floats | float:
@@ -120,8 +124,8 @@ class _Reader:
             )
             return FREE_FLOW_SPEED
         path, reply = self._timed_reply
-        self.roads.notes.append(f"Free-flow times come from {Path(path).name} (free_flow).")
-        with within(path):
+        self.roads.notes.append(f"Free-flow times come from {path.name} (free_flow).")
+        with within(Label(str(path), file=path)):
             return self._in_reply(reply, "durations")
 
     def traffic(self, given: Any) -> Traffic | None:
@@ -130,10 +134,11 @@ class _Reader:
         if isinstance(given, Real):
             return Speeds([0.0], [checks.positive("traffic", given)], "as asked")
         if isinstance(given, Mapping):
-            with within("traffic"):
+            with within(as_label("traffic")):
                 return self._from_mapping(given)
         if isinstance(given, np.ndarray | list) or hasattr(given, "columns"):
-            return Timetable([0.0], [self._matrix(given)])
+            with within(Label("", field="traffic")):
+                return Timetable([0.0], [self._matrix(given)])
         if isinstance(given, str) and given.lower() == "none":
             return NO_TRAFFIC if self.on_roads else Speeds([0.0], [STEADY_SPEED], "with no traffic")
         if isinstance(given, str) and given.lower().replace("-", "_") == "rush_hour":
@@ -155,16 +160,19 @@ class _Reader:
         return self._timetable(starts, values)
 
     def _from_path(self, given: Any) -> Traffic:
-        with within("traffic"):
+        with within(as_label("traffic")):
             path = as_path(given)
-        with within(f"traffic {str(path)!r}"), damaged("folder"):
+        with within(Label(f"traffic {str(path)!r}", file=path, field="traffic")), damaged("folder"):
             if not os.path.lexists(path):
                 raise InputError(
                     "no such file; give rush_hour, none, a speed, or a table or matrices on disk"
                 )
             if path.is_dir():
                 return self._from_folder(path)
-        with within(str(path)), stored_archive(path) as archive:  # It may be too large to hold as well.
+        with (
+            within(Label(str(path), file=path)),
+            stored_archive(path) as archive,
+        ):  # It may be too large to hold as well.
             if archive is not None and _is_npz(archive):
                 return self._from_npz(archive)
         with self._opened(path) as source:
@@ -175,7 +183,7 @@ class _Reader:
             sheets, again = tee(read_sheets(source))
             if (table := Table.find(sheets, PERIOD_ROLES)) is not None:
                 return self._from_table(table, source)
-            with within("read as a matrix, for want of a header like 'from,speed_kmh' or 'from,factor'"):
+            with within(_AS_MATRIX):
                 return Timetable([0.0], [self.matrices.from_sheets(again, self.factor)])
 
     def _from_folder(self, folder: Path) -> Timetable:
@@ -195,7 +203,9 @@ class _Reader:
         timed = _times_in(archive.namelist())
         for name in archive.namelist():
             if name not in timed:
-                raise InputError(f"the array {name[:-4]!r:.40} must be named after its time, like 07:30")
+                raise InputError(
+                    f"the array {name[:-4]!r:.40} must be named after its time, like 07:30", field=name[:-4]
+                )
         starts, names = in_order((timed[name], name) for name in archive.namelist())
         check_room(len(starts), len(self.places.order))
         with damaged("NumPy archive"):

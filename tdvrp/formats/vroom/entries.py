@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Any
 
 from tdvrp.basics import checks
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import Label, fault, item, the_place
 from tdvrp.domain.stop_checks import Span
 from tdvrp.formats.vroom.vocabulary import KEYS, LABELS, LARGEST
 
@@ -30,9 +30,9 @@ class Entry:
         self, value: Any, place: str = "", kind: str | None = None, unused: dict[object, str] | None = None
     ) -> None:
         if not isinstance(value, dict):
-            raise InputError(f"{place} must be an object, {{...}}, not {value!r:.40}")
-        self.values = {key: item for key, item in value.items() if item is not None}
-        self.place, self.kind, self.unused = place, kind, {} if unused is None else unused
+            raise fault(place, f"must be an object, {{...}}, not {value!r:.40}")
+        self.values = {key: given for key, given in value.items() if given is not None}
+        self.place, self.kind, self.unused = the_place(str(place)), kind, {} if unused is None else unused
         for key in self.values:
             if kind and key not in KEYS[kind]:
                 self._judge_unknown(key, kind)
@@ -42,13 +42,13 @@ class Entry:
 
     def __getitem__(self, key: str) -> Any:
         if key not in self:
-            raise InputError(f"{self.at(key)} is missing")
+            raise fault(self.at(key), "is missing")
         return self.values[key]
 
-    def at(self, key: str) -> str:
-        """The place of a key."""
+    def at(self, key: str) -> Label:
+        """What a message calls a key."""
         shown = f"{key:.40}" if key.isprintable() and key else f"{key!r:.40}"
-        return f"{self.place}.{shown}" if self.place else shown
+        return Label(f"{self.place}.{shown}" if self.place else shown, place=self.place.place, field=key)
 
     def ignore(self, *keys: str) -> None:
         """Have it noted that these keys, if present, have no effect."""
@@ -68,13 +68,13 @@ class Entry:
         """The list of objects under a key."""
         items = self.items(key)
         if len(items) > most:
-            raise InputError(f"{self.at(key)} has {len(items)} entries, above the limit of {most}")
-        return [Entry(item, f"{self.at(key)}[{k}]", kind, self.unused) for k, item in enumerate(items)]
+            raise fault(self.at(key), f"has {len(items)} entries, above the limit of {most}")
+        return [Entry(v, the_place(f"{self.at(key)}[{k}]"), kind, self.unused) for k, v in enumerate(items)]
 
     def items(self, key: str) -> list[Any]:
         """The list under a key; empty if there is none."""
         if not isinstance(items := self.values.get(key, []), list):
-            raise InputError(f"{self.at(key)} must be a list, [...], not {items!r:.40}")
+            raise fault(self.at(key), f"must be a list, [...], not {items!r:.40}")
         return items
 
     def whole(self, key: str, high: int = 2**64 - 1) -> int:
@@ -88,7 +88,7 @@ class Entry:
     def text(self, key: str, default: str = "") -> str:
         """Any text."""
         if not isinstance(text := self.values.get(key, default), str):
-            raise InputError(f"{self.at(key)} must be text, in quotes, not {text!r:.40}")
+            raise fault(self.at(key), f"must be text, in quotes, not {text!r:.40}")
         return text
 
     def name(self, what: str) -> str:
@@ -102,18 +102,18 @@ class Entry:
 
     def skills(self) -> list[str]:
         """The skills, as an instance names them."""
-        return [
-            str(checks.integer(f"a skill in {self.at('skills')}", skill)) for skill in self.items("skills")
-        ]
+        label = self.at("skills").reworded(f"a skill in {self.at('skills')}")
+        return [str(checks.integer(label, skill)) for skill in self.items("skills")]
 
     def amounts(self, key: str, dimensions: int) -> list[float]:
         """As many quantities as the capacities have, or one 0 if there are none."""
         if key in self and len(self.items(key)) != dimensions:
-            raise InputError(
-                f"{self.at(key)} has length {len(self.items(key))}, but the capacity of the first vehicle "
-                f"has length {dimensions}"
+            raise fault(
+                self.at(key),
+                f"has length {len(self.items(key))}, but the capacity of the first vehicle "
+                f"has length {dimensions}",
             )
-        given = [checks.number(f"{self.at(key)}[{k}]", amount) for k, amount in enumerate(self.items(key))]
+        given = [checks.number(item(self.at(key), k), amount) for k, amount in enumerate(self.items(key))]
         return given or [0.0] * max(dimensions, 1)
 
     def windows(self) -> list[Span]:
@@ -122,22 +122,20 @@ class Entry:
             return [_window(self.at("time_window"), self["time_window"])] if "time_window" in self else []
         place, given = self.at("time_windows"), self.items("time_windows")
         if "time_windows" in self and not given:
-            raise InputError(f"{place} is empty; leave it out if any time will do")
-        windows = sorted(_window(f"{place}[{k}]", window) for k, window in enumerate(given))
+            raise fault(place, "is empty; leave it out if any time will do")
+        windows = sorted(_window(item(place, k), window) for k, window in enumerate(given))
         for (_, closes), (opens, _) in pairwise(windows):
             if opens < closes:
-                raise InputError(f"{place} has a window that opens at {opens:.0f}, before another has closed")
+                raise fault(place, f"has a window that opens at {opens:.0f}, before another has closed")
         return windows
 
     def _judge_unknown(self, key: str, kind: str) -> None:
         """VROOM skips unknown keys, so files carry their own. Refuse only what may be a constraint."""
         meant = _resembled(key, kind)
         if meant and meant not in self and meant not in LABELS:
-            raise InputError(f"{self.at(key)} is not a key of a {kind}; did you mean {meant}?")
+            raise fault(self.at(key), f"is not a key of a {kind}; did you mean {meant}?")
         if key in _CONSTRAINTS or key.lower().startswith(("max", "min_")):
-            raise InputError(
-                f"{self.at(key)} looks like a constraint, but is not supported in a {kind}; remove it"
-            )
+            raise fault(self.at(key), f"looks like a constraint, but is not supported in a {kind}; remove it")
         self.ignore(key)
 
 
@@ -146,7 +144,7 @@ def check_ids(entries: list[Entry]) -> None:
     seen: dict[int, Entry] = {}
     for entry in entries:
         if (first := seen.setdefault(entry.whole("id"), entry)) is not entry:
-            raise InputError(f"{entry.at('id')} is {entry.whole('id')}, and so is {first.at('id')}")
+            raise fault(entry.at("id"), f"is {entry.whole('id')}, and so is {first.at('id')}")
 
 
 @lru_cache
@@ -156,10 +154,10 @@ def _resembled(key: str, kind: str) -> str | None:
 
 def _window(place: str, given: Any) -> Span:
     if not isinstance(given, list) or len(given) != 2:
-        raise InputError(f"{place} must be [start, end], not {given!r:.40}")
+        raise fault(place, f"must be [start, end], not {given!r:.40}")
     if any(isinstance(time, int | float) and time > LARGEST for time in given):
-        raise InputError(f"{place} goes beyond {LARGEST}; times count in seconds, not milliseconds")
-    opens, closes = (checks.number(f"{place}[{k}]", time) for k, time in enumerate(given))
+        raise fault(place, f"goes beyond {LARGEST}; times count in seconds, not milliseconds")
+    opens, closes = (checks.number(item(place, k), time) for k, time in enumerate(given))
     if opens > closes:
-        raise InputError(f"{place} opens at {opens:.0f}, after it closes at {closes:.0f}")
+        raise fault(place, f"opens at {opens:.0f}, after it closes at {closes:.0f}")
     return opens, math.inf if closes == LARGEST else closes

@@ -6,7 +6,7 @@ import numpy as np
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import Label, fault, item
 from tdvrp.formats.vroom.entries import Entry
 from tdvrp.roads.places import Places
 
@@ -20,7 +20,7 @@ class Locations:
         self._rows = rows
         self._numbers: dict[Point, int] = {}
         self._points: dict[int, Point] = {}
-        self._renumbered: str | None = None
+        self._renumbered: Label | None = None
 
     def find(self, entry: Entry, key: str) -> int | None:
         """The number of the "location", "start" or "end" of an entry; None for an open end."""
@@ -29,19 +29,20 @@ class Locations:
             return None
         if self._rows is not None:
             if index not in entry:
-                raise InputError(f"{entry.at(index)} is missing, and is needed since the file has matrices")
+                raise fault(entry.at(index), "is missing, and is needed since the file has matrices")
             if (number := entry.whole(index)) >= self._rows:
-                raise InputError(
-                    f"{entry.at(index)} is {number}, but the matrices have rows 0 to {self._rows - 1}"
-                )
+                raise fault(entry.at(index), f"is {number}, but the matrices have rows 0 to {self._rows - 1}")
         elif point is None:
-            raise InputError(f"{entry.at(key)} is missing, and is needed since the file has no matrices")
+            raise fault(entry.at(key), "is missing, and is needed since the file has no matrices")
         elif not _is_on_earth(point):
-            raise InputError(f"{entry.at(key)} must be [longitude, latitude] in degrees, not {entry[key]}")
+            raise fault(entry.at(key), f"must be [longitude, latitude] in degrees, not {entry[key]}")
         else:
             number = self._numbers.setdefault(point, len(self._numbers))
             if index in entry and entry.whole(index) != number and not self._renumbered:
-                self._renumbered = f"{entry.at(index)} is {entry[index]}, but that location is row {number}"
+                label = entry.at(index)
+                self._renumbered = label.reworded(
+                    f"{label} is {entry[index]}, but that location is row {number}"
+                )
         if point is not None:
             self._points.setdefault(number, point)
         return number
@@ -49,9 +50,10 @@ class Locations:
     def check_rows(self) -> None:
         """Refuse indices that a matrix from outside the file would not be read by."""
         if self._renumbered:
-            raise InputError(
-                f"{self._renumbered} of a matrix, since a file without matrices numbers its locations as "
-                "they come; put the matrices into the file, or order them so and take the indices out"
+            raise fault(
+                self._renumbered,
+                "of a matrix, since a file without matrices numbers its locations as "
+                "they come; put the matrices into the file, or order them so and take the indices out",
             )
 
     def name(self, number: int) -> str:
@@ -81,8 +83,8 @@ def location_record(entry: Entry, key: str) -> dict[str, Any]:
 
 def _point(entry: Entry, key: str) -> Point:
     if len(given := entry.items(key)) != 2:
-        raise InputError(f"{entry.at(key)} must be [longitude, latitude], not {given!r:.40}")
-    x, y = (checks.number(f"{entry.at(key)}[{k}]", value, -1e12) for k, value in enumerate(given))
+        raise fault(entry.at(key), f"must be [longitude, latitude], not {given!r:.40}")
+    x, y = (checks.number(item(entry.at(key), k), value, -1e12) for k, value in enumerate(given))
     return x, y
 
 

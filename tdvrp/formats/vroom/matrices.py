@@ -1,13 +1,12 @@
 """The file's own matrices: durations, distances and costs for each profile."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import Label, as_label, fault, item
 from tdvrp.formats.vroom.entries import Entry
 from tdvrp.formats.vroom.vocabulary import DEFAULT_PROFILE, KEYS
 
@@ -34,7 +33,7 @@ def count_rows(profiles: Mapping[str, Entry]) -> int | None:
     sizes = {p.at(key): len(p.items(key)) for p in profiles.values() for key in KEYS["profile"] if key in p}
     for place, size in sizes.items():
         if not size:
-            raise InputError(f"{place} is empty")
+            raise fault(place, "is empty")
     return min(sizes.values(), default=None)
 
 
@@ -43,9 +42,10 @@ def read_matrix(profile: Entry, key: str, locations: list[int]) -> Floats:
     rows, place = profile.items(key), profile.at(key)
     for number, row in enumerate(rows):
         if not isinstance(row, list) or len(row) != len(rows):
-            raise InputError(f"{place}[{number}] must be a list of {len(rows)} numbers, as there are rows")
+            raise fault(item(place, number), f"must be a list of {len(rows)} numbers, as there are rows")
         if not {int, float}.issuperset(map(type, row)):  # NumPy would read true as 1.
-            _refuse_row(f"{place}[{number}]", row)
+            for column, value in enumerate(row):
+                checks.number(item(item(place, number), column), value)
     return checks.floats(place, rows, (None, None))[np.ix_(locations, locations)]
 
 
@@ -53,23 +53,19 @@ class _Lone(Entry):
     """The deprecated key `matrix`, as the durations of a profile."""
 
     def __init__(self, problem: Entry) -> None:
-        super().__init__({"durations": problem["matrix"]})
+        super().__init__({"durations": problem["matrix"]}, f"matrices.{DEFAULT_PROFILE}")
 
-    def at(self, key: str) -> str:
-        return "matrix" if key == "durations" else f"matrices.{DEFAULT_PROFILE}.{key}"
+    def at(self, key: str) -> Label:
+        return as_label("matrix") if key == "durations" else super().at(key)
 
 
 def _in_use(profiles: Mapping[str, Entry], vehicles: list[Entry]) -> dict[str, Entry]:
     for vehicle in vehicles if profiles else ():
         if (name := profile_of(vehicle)) not in profiles or "durations" not in profiles[name]:
-            raise InputError(
-                f"{vehicle.place} has the profile {name!r:.40}, for which the matrices have no durations; "
-                "give them for every profile, or no matrices at all"
+            raise fault(
+                vehicle.at("profile").reworded(vehicle.place),
+                f"has the profile {name!r:.40}, for which the matrices have no durations; "
+                "give them for every profile, or no matrices at all",
             )
     names = dict.fromkeys(map(profile_of, vehicles)) if profiles else {}
     return {name: profiles[name] for name in sorted(names, key=lambda name: name != DEFAULT_PROFILE)}
-
-
-def _refuse_row(place: str, row: list[Any]) -> None:
-    for column, value in enumerate(row):
-        checks.number(f"{place}[{column}]", value)

@@ -7,7 +7,7 @@ import numpy as np
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import InputError, fault, the_option
 from tdvrp.basics.limits import MAX_BREAKPOINTS, MAX_TABLED
 from tdvrp.domain.traffic import NO_ROAD, SpeedProfile
 from tdvrp.formats.options import RoadOptions
@@ -61,7 +61,7 @@ class Network:
         if len(profiles) > (most := MAX_BREAKPOINTS // len(numbers) ** 2):
             raise InputError(f"{len(profiles)} profiles are above the limit of {most} for so many tasks")
         self._profiles, self._numbers, self._detour = profiles, numbers, options.detour
-        self._degrees, self._asked = nodes.points, [f"the option {name}" for name in needs]
+        self._degrees, self._asked = nodes.points, [*map(the_option, needs)]
         self.notes: list[str] = []
         self.roads = read_roads(options, locations.places(), default=None if profiles else "rush_hour")
         if self.roads.has_matrices:
@@ -134,15 +134,15 @@ class Network:
             self.notes.append(f"There is no {profile.at('distances')}, so those distances count as 0.")
             return Way(traffic, np.zeros_like(seconds), "unknown")
         if self._degrees is None:
-            raise InputError(f"{needs[0]} needs {profile.at('distances')}, or coordinates for an estimate")
+            raise fault(needs[0], f"needs {profile.at('distances')}, or coordinates for an estimate")
         self.notes.append(f"There is no {profile.at('distances')}, so they are estimated for {needs[0]}.")
         return Way(traffic, self._estimate(), "estimated")
 
     def _needs(self, vehicles: list[Entry], is_usual: bool) -> list[str]:
         """What makes no sense without a profile's distances."""
-        needs = [v.at("max_distance") for v in vehicles if "max_distance" in v]
+        needs: list[str] = [v.at("max_distance") for v in vehicles if "max_distance" in v]
         needs += [costs.at("per_km") for costs in map(costs_of, vehicles) if costs.number("per_km")]
-        return needs + self._asked + ["a speed in km/h"] * (is_usual and self.roads.has_speeds)
+        return [*needs, *self._asked, *["a speed in km/h"] * (is_usual and self.roads.has_speeds)]
 
     def _costs(self, profile: Entry, vehicles: list[Entry], needs: list[str], is_usual: bool) -> Floats:
         needs = needs + ["a matrix of distances"] * (is_usual and self.roads.distances is not None)
@@ -150,7 +150,7 @@ class Network:
             costs.at("per_hour") for costs in map(costs_of, vehicles) if own_time_cost(costs) is not None
         ]
         if needs:
-            raise InputError(f"{needs[0]} cannot be honoured together with {profile.at('costs')}")
+            raise fault(needs[0], f"cannot be honoured together with {profile.at('costs')}")
         self.notes.append(f"{profile.at('costs')} prices each trip, and stands in for the distances.")
         return read_matrix(profile, "costs", self._numbers)
 

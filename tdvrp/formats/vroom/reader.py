@@ -3,7 +3,7 @@
 from typing import Any
 
 from tdvrp.basics import checks
-from tdvrp.basics.errors import InputError, first_few
+from tdvrp.basics.errors import InputError, fault, first_few
 from tdvrp.basics.limits import MAX_DEPOTS
 from tdvrp.domain.instance import Clock, Instance
 from tdvrp.domain.parts import Depot, instance_from_parts
@@ -68,11 +68,17 @@ class _Problem:
 
     def __init__(self, file: Entry, roads: RoadOptions, clock: ClockOptions, needs: list[str]) -> None:
         if isinstance(flags := file.values.get("options"), dict) and flags.get("c"):
-            raise InputError("options.c, the plan mode, is not supported; tdvrp-evaluate checks a plan")
+            raise InputError(
+                "options.c, the plan mode, is not supported; tdvrp-evaluate checks a plan",
+                place="options",
+                field="c",
+            )
         self.file, self.tasks, self.vehicles = file, find_tasks(file), find_vehicles(file)
         self.dimensions = count_dimensions(self.vehicles)
         if roads.roads is not None and ("matrices" in file or "matrix" in file):
-            raise InputError("the file has its own matrices; take them out to plan on roads")
+            raise InputError(
+                "the file has its own matrices; take them out to plan on roads", field="matrices"
+            )
         profiles = find_profiles(file, self.vehicles)
         self.locations = Locations(count_rows(profiles))
         self.depots: dict[int, dict[str, Any]] = {}
@@ -122,7 +128,7 @@ class _Problem:
                 self.depots[number] = location_record(vehicle, key) | self.depots.get(number, {})
                 ends[key] = self.locations.name(number)
         if not any(ends.values()):
-            raise InputError(f"{vehicle.place} needs a start or an end")
+            raise fault(vehicle.place, "needs a start or an end")
         return ends
 
     def _fleet(self) -> list[Any]:

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from tdvrp.basics import checks
-from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.errors import InputError, Label, refusing, within
 from tdvrp.domain import features
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.provenance import VROOM
@@ -35,7 +35,7 @@ class Records:
         if instance is None or instance.provenance is None or not is_from_vroom(instance):
             raise InputError("a plan in VROOM's format goes only with an instance that was read from VROOM's")
         source, self._instance = instance.provenance, instance
-        with within("the instance no longer fits the VROOM file that it came from"):
+        with within(Label("the instance no longer fits the VROOM file that it came from")):
             nodes, vehicles = Entry(dict(source.nodes)), Entry(dict(source.vehicles))
             self.tasks = {k: _task(nodes, instance.label(k)) for k in range(1, instance.customers + 1)}
             self.depots = {k: nodes[instance.label(k)] for k in features.depot_nodes(instance)}
@@ -65,11 +65,9 @@ class Records:
         """The file's own distance for a trip, if the instance holds something else in its place."""
         if not self._metres:
             return None
-        try:
+        with refusing((LookupError, TypeError), "the distances in the instance's provenance are damaged"):
             row, column = (self.location(node)["location_index"] for node in (origin, destination))
             return checks.number("a distance", self._metres[self.vehicles[vehicle]["profile"]][row][column])
-        except (LookupError, TypeError):
-            raise InputError("the distances in the instance's provenance are damaged") from None
 
 
 def _task(nodes: Entry, name: str) -> dict[str, Any]:

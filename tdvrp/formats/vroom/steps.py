@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import InputError, fault, fault_in
 from tdvrp.domain.instance import Instance
 from tdvrp.formats.vroom.entries import Entry
 from tdvrp.formats.vroom.records import Records
@@ -26,14 +26,14 @@ class _Tasks:
 
     def _node(self, step: Entry) -> int:
         if (kind := step["type"]) not in TASK_TYPES:
-            raise InputError(
-                f"{step.at('type')} is {kind!r:.40}; choose from {', '.join(TASK_TYPES + _OTHER_TYPES)}"
+            raise fault(
+                step.at("type"), f"is {kind!r:.40}; choose from {', '.join(TASK_TYPES + _OTHER_TYPES)}"
             )
         number = step.whole("job" if "job" in step and "id" not in step else "id")
         if (node := self._nodes.get((kind, number))) is None:
-            raise InputError(f"{step.place}: the problem has no {kind} {number}")
+            raise fault_in(step.place, f"the problem has no {kind} {number}", "id")
         if (first := self._seen.setdefault(node, step)) is not step:
-            raise InputError(f"{step.place}: {kind} {number} is already served by {first.place}")
+            raise fault_in(step.place, f"{kind} {number} is already served by {first.place}", "id")
         return node
 
 
@@ -70,9 +70,9 @@ def read_solution(document: dict[str, Any], instance: Instance | None) -> dict[s
     routes, departures = {}, []
     for route in solution.entries("routes") if solution["routes"] else ():
         if (vehicle := route.whole("vehicle")) not in numbers:
-            raise InputError(f"{route.place}: the problem has no vehicle {vehicle}")
+            raise fault_in(route.place, f"the problem has no vehicle {vehicle}", "vehicle")
         if numbers[vehicle] in routes:
-            raise InputError(f"{route.place}: vehicle {vehicle} already has a route")
+            raise fault_in(route.place, f"vehicle {vehicle} already has a route", "vehicle")
         steps = route.entries("steps") if route["steps"] else []
         routes[numbers[vehicle]] = finder.route(steps)
         if steps and steps[0]["type"] == "start" and "arrival" in steps[0]:
@@ -87,6 +87,6 @@ def _check_shipments(vehicle: Entry, route: list[int], tasks: list[Task]) -> Non
     for k in (k for k in route if tasks[k].type != "job"):
         pickup = k - (tasks[k].type == "delivery")
         if places.get(pickup, len(route)) > places.get(pickup + 1, -1):
-            raise InputError(
-                f"{vehicle.at('steps')} must have {tasks[pickup].name}, and then {tasks[pickup + 1].name}"
+            raise fault(
+                vehicle.at("steps"), f"must have {tasks[pickup].name}, and then {tasks[pickup + 1].name}"
             )

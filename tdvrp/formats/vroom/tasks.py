@@ -33,7 +33,7 @@ def find_tasks(problem: Entry) -> list[Task]:
     """The jobs, then each shipment's pickup and delivery."""
     count = len(problem.items("jobs")) + 2 * len(problem.items("shipments"))
     if not count:
-        raise InputError("there are no jobs and no shipments")
+        raise InputError("there are no jobs and no shipments", field="jobs")
     if count > MAX_CUSTOMERS:
         raise InputError(f"there are {count} tasks, above the limit of {MAX_CUSTOMERS}")
     tasks = [Task("job", job, job) for job in problem.entries("jobs", "job")]

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from zoneinfo import ZoneInfo
 
 from tdvrp.basics.checks import Floats
-from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.errors import as_label, fault, refusing, within
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.stop_checks import Span
 from tdvrp.formats.decoding import clock
@@ -51,7 +51,7 @@ def read_dial(entries: Sequence[Entry], longest_trip: float, options: ClockOptio
         return _relative(options)
     for (_, closes), entry in windows:
         if closes < _TIMESTAMPS:
-            raise InputError(f"{entry.place} closes at {closes:.0f}, but other windows are Unix timestamps")
+            raise fault(entry.place, f"closes at {closes:.0f}, but other windows are Unix timestamps")
     first = min(first, *(closes for (_, closes), _ in windows))
     shifts = [entry.windows() for entry in entries if entry.kind == "vehicle"]
     if not all(shift and shift[0][0] >= _TIMESTAMPS for shift in shifts):
@@ -68,7 +68,7 @@ def with_an_end(instance: Instance, trips: Floats) -> Instance:
     if end - start <= LONGEST_DAY:
         return instance
     if (last := _last_opening(instance)) - start > LONGEST_DAY - clock.DAY:
-        raise InputError(f"traffic covers {LONGEST_DAY // clock.DAY} days at most, but the windows span more")
+        raise fault("traffic", f"covers {LONGEST_DAY // clock.DAY} days at most, but the windows span more")
     stays = [instance.service_times, instance.setup_times]
     own = [times for vehicle in instance.fleet for times in (vehicle.service_times, vehicle.setup_times)]
     driving = trips.mean(axis=0).sum() / min(vehicle.speed_factor for vehicle in instance.fleet)
@@ -90,7 +90,7 @@ def _relative(options: ClockOptions) -> Dial:
     options.refuse(
         "time_zone", because="has no effect, since the file's times are no timestamps; see zero_hour"
     )
-    with within("zero_hour"):
+    with within(as_label("zero_hour")):
         zero = clock.minutes_of(options.zero_hour or "00:00")
     return Dial(-round(60 * zero), 0, f"The file's times are seconds after {clock.show(zero)} (zero_hour).")
 
@@ -115,7 +115,6 @@ def _zone(name: str) -> dt.tzinfo:
     if offset := re.fullmatch(r"(?:UTC)?(?:([+-])([01]?\d)(?::([0-5]\d))?)?", name, re.IGNORECASE):
         shift = dt.timedelta(hours=int(offset[2] or 0), minutes=int(offset[3] or 0))
         return dt.timezone(-shift if offset[1] == "-" else shift)
-    try:
+    advice = f"unknown time_zone {name!r:.40}; write it like Europe/Paris or UTC+2"
+    with refusing((KeyError, ValueError, OSError), advice, "time_zone"):
         return ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        raise InputError(f"unknown time_zone {name!r:.40}; write it like Europe/Paris or UTC+2") from None

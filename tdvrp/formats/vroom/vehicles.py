@@ -9,7 +9,7 @@ import numpy as np
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import InputError, fault
 from tdvrp.basics.limits import MAX_BREAKS, MAX_VEHICLES
 from tdvrp.domain.breaks import Break
 from tdvrp.domain.vehicles import Vehicle, changed
@@ -26,7 +26,7 @@ _NEXT_TO_NOTHING = 1e-9
 def find_vehicles(problem: Entry) -> list[Entry]:
     """The file's vehicles."""
     if not (vehicles := problem.entries("vehicles", "vehicle", MAX_VEHICLES)):
-        raise InputError("there are no vehicles")
+        raise InputError("there are no vehicles", field="vehicles")
     check_ids(vehicles)
     return vehicles
 
@@ -34,10 +34,11 @@ def find_vehicles(problem: Entry) -> list[Entry]:
 def count_dimensions(vehicles: Sequence[Entry]) -> int:
     """How many numbers each capacity and amount has; 0 if loads do not matter."""
     first = vehicles[0]
-    dimensions = checks.integer(f"the length of {first.at('capacity')}", len(first.items("capacity")), 0, 100)
+    label = first.at("capacity").reworded(f"the length of {first.at('capacity')}")
+    dimensions = checks.integer(label, len(first.items("capacity")), 0, 100)
     for vehicle in vehicles:
         if dimensions and "capacity" not in vehicle:
-            raise InputError(f"{vehicle.at('capacity')} is missing, though the first vehicle has one")
+            raise fault(vehicle.at("capacity"), "is missing, though the first vehicle has one")
     return dimensions
 
 

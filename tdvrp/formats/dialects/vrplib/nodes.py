@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from tdvrp.basics.checks import Floats
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import InputError, as_label, fault, fault_in
 from tdvrp.formats.dialects.vrplib.sections import File
 from tdvrp.formats.dialects.vrplib.vocabulary import CLASSIC_TYPES, GOODS_SECTIONS
 
@@ -24,7 +24,7 @@ class Layout:
         first, *others = depots = _depots(file)
         customers = sorted(set(range(file.nodes)).difference(depots))
         if not customers:
-            raise InputError("DEPOT_SECTION lists every node, which leaves no customers")
+            raise fault("DEPOT_SECTION", "lists every node, which leaves no customers")
         self.order = [first, *customers, *others]
         self.customers = {node: number for number, node in enumerate(customers, 1)}
         self.depots = {first: 0} | {node: number for number, node in enumerate(others, len(customers) + 1)}
@@ -42,17 +42,21 @@ def read_goods(file: File, layout: Layout) -> dict[str, Any]:
     if file.type not in CLASSIC_TYPES and not any(name in file for name in ("CAPACITY", *GOODS_SECTIONS)):
         return {"demands": np.zeros(file.nodes)}
     if "DEMAND" in file and "LINEHAUL" in file:
-        raise InputError("DEMAND_SECTION and LINEHAUL_SECTION both give the deliveries; keep one")
+        raise fault("DEMAND_SECTION", "and LINEHAUL_SECTION both give the deliveries; keep one")
     if "BACKHAUL" not in file:
         return {"demands": _deliveries(file)[layout.order]}
     if file.stream("BACKHAUL")[-1:].tolist() == [-1]:
-        raise InputError("a BACKHAUL_SECTION that lists nodes is not supported; give each node's amount")
+        raise InputError(
+            "a BACKHAUL_SECTION that lists nodes is not supported; give each node's amount",
+            field="BACKHAUL_SECTION",
+        )
     pickups = file.amounts("BACKHAUL")
     demands = _deliveries(file) if "DEMAND" in file or "LINEHAUL" in file else np.zeros_like(pickups)
     if pickups.shape != demands.shape:
         raise InputError(
             f"the dimensions differ: BACKHAUL_SECTION has {pickups.shape[1]}, "
-            f"and the deliveries have {demands.shape[1]}"
+            f"and the deliveries have {demands.shape[1]}",
+            field="BACKHAUL_SECTION",
         )
     goods = {"demands": demands[layout.order], "pickups": pickups[layout.order]}
     return goods | {"backhauls_last": file.type == "VRPB"}
@@ -89,9 +93,11 @@ def _depots(file: File) -> list[int]:
     depots = sorted(node - file.first_node for node in file.stream("DEPOT").tolist() if node != -1) or [0]
     for node in depots:
         if node not in range(file.nodes):
-            raise InputError(f"DEPOT_SECTION names node {node + file.first_node:g}, which does not exist")
+            raise fault("DEPOT_SECTION", f"names node {node + file.first_node:g}, which does not exist")
     if len(depots) > 1 and depots != [*range(len(depots))]:
-        raise InputError(f"DEPOT_SECTION: several depots must be the first {len(depots)} nodes, each once")
+        raise fault_in(
+            as_label("DEPOT_SECTION"), f"several depots must be the first {len(depots)} nodes, each once"
+        )
     return [*map(int, depots)]
 
 
@@ -107,7 +113,7 @@ def _groups(file: File, layout: Layout) -> list[list[int]]:
         for node in members:
             if node in seen:
                 name = f"node {node + file.first_node}"
-                raise InputError(f"line {line[0]}: {name} is already in the group of line {seen[node]}")
-            seen[node] = line[0]
+                raise fault_in(line.label, f"{name} is already in the group of line {seen[node]}")
+            seen[node] = line.number
         groups.append([layout.customers[node] for node in members])
     return groups

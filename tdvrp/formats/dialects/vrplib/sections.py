@@ -9,10 +9,10 @@ import numpy as np
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import Label, as_label, fault, fault_in
 from tdvrp.basics.limits import MAX_CUSTOMERS
-from tdvrp.formats.decoding.input_file import Source
-from tdvrp.formats.dialects.number_lines import Line, by_node, in_order, is_numeric, numbers
+from tdvrp.formats.decoding.input_file import Line, Source
+from tdvrp.formats.dialects.number_lines import by_node, in_order, is_numeric, numbers
 from tdvrp.formats.dialects.vrplib import vocabulary
 
 
@@ -44,14 +44,14 @@ class File:
 
     def word(self, key: str) -> str:
         """A key's value as text; empty if there is no such key."""
-        return self.keys[key][1].strip('"') if key in self.keys else ""
+        return self.keys[key].text.strip('"') if key in self.keys else ""
 
     def number(self, key: str, default: float | None = None) -> float:
         """A key's value as a number."""
         if key in self.keys:
             return numbers(self.keys[key], 1).item()
         if default is None:
-            raise InputError(f"{key} is missing")
+            raise fault(key, "is missing")
         return default
 
     def stream(self, section: str) -> Floats:
@@ -62,7 +62,7 @@ class File:
         """Node x column. Unless told, there are as many columns as the first row has."""
         lines = self.sections.get(section, [])
         if len(lines) != self.nodes:
-            raise InputError(f"{section}_SECTION has {len(lines)} rows, but DIMENSION is {self.nodes}")
+            raise fault(f"{section}_SECTION", f"has {len(lines)} rows, but DIMENSION is {self.nodes}")
         return by_node(lines, columns or max(len(numbers(lines[0])) - 1, 1), self.first_node)
 
     def amounts(self, section: str, columns: int | None = None) -> Floats:
@@ -70,7 +70,7 @@ class File:
         table = self.table(section, columns)
         if (table < 0).any():
             node, _ = checks.first_place(table < 0)
-            raise InputError(f"{section}_SECTION has a negative value for node {node + self.first_node}")
+            raise fault(f"{section}_SECTION", f"has a negative value for node {node + self.first_node}")
         return table
 
     def rows(self, section: str, what: str) -> list[Line]:
@@ -83,33 +83,33 @@ class File:
         nodes = (numbers(line)[1:] - self.first_node).tolist()
         for node in nodes:
             if node not in among:
-                raise InputError(f"line {line[0]}: node {node + self.first_node:g} is not a {what}")
+                raise fault_in(line.label, f"node {node + self.first_node:g} is not a {what}")
         return [*map(int, nodes)]
 
 
 def parse(source: Source) -> File:
     """The parts of a file that holds nothing but what is understood."""
-    file, section = File(), None
-    for number, text in source.lines():
-        if is_numeric(text) and section is not None:
-            section.append((number, text))
+    file, section, key = File(), None, ""
+    for line in source.lines():
+        if is_numeric(line.text) and section is not None:
+            section.append(Line(line.number, line.text, key))
             continue
-        match = re.fullmatch(r"([A-Za-z]\w*)\s*:?\s*(.*)", text)
+        match = re.fullmatch(r"([A-Za-z]\w*)\s*:?\s*(.*)", line.text)
         if match is None:
             _refuse_unsupported(file)  # The line may continue a key of another dialect.
-            raise InputError(f"line {number} is neither 'KEY : value' nor part of a section: {text!r:.40}")
-        key, value, section = match[1].upper(), match[2], None
-        name = key.removesuffix("_SECTION")
+            raise fault(line.label, f"is neither 'KEY : value' nor part of a section: {line.text!r:.40}")
+        key, section = match[1].upper(), None
+        name, value = key.removesuffix("_SECTION"), Line(line.number, match[2], key)
         if key != "COMMENT" and name in (file.keys if name == key else file.sections):
-            raise InputError(f"line {number}: {key} is given twice")
+            raise fault_in(value.label, f"{key} is given twice")
         if name != key:
-            section = file.sections[name] = [(number, value)] if value else []
+            section = file.sections[name] = [value] if value.text else []
         elif key != "EOF":
-            file.keys.setdefault(key, (number, value))
+            file.keys.setdefault(key, value)
         if key == "DIMENSION":
             _ = file.nodes  # Refuses an oversized file before its sections are read.
-    if section and section[-1][1].split()[-1] != "-1" and not source.text.endswith("\n"):
-        raise InputError(f"line {section[-1][0]} looks cut short; if the file is complete, end it with EOF")
+    if section and section[-1].text.split()[-1] != "-1" and not source.text.endswith("\n"):
+        raise fault(section[-1].label, "looks cut short; if the file is complete, end it with EOF")
     _refuse_unsupported(file)
     _check_type(file)
     if section is not None and vocabulary.TYPES[file.type].needs:  # Further sections could be missing unseen.
@@ -118,21 +118,24 @@ def parse(source: Source) -> File:
 
 
 def _refuse_unsupported(file: File) -> None:
-    found = [f"{name}_SECTION" for name in file.sections if name not in vocabulary.SECTIONS]
-    found += [f"{key} (line {line[0]})" for key, line in file.keys.items() if key not in vocabulary.KEYS]
+    found = [as_label(f"{name}_SECTION") for name in file.sections if name not in vocabulary.SECTIONS]
+    unknown = (line for key, line in file.keys.items() if key not in vocabulary.KEYS)
+    found += [line.label.reworded(f"{line.field} ({line.label})") for line in unknown]
     if file.type not in vocabulary.TYPES:
-        found.append(f"TYPE {file.word('TYPE')!r:.30}")
+        found.append(Label(f"TYPE {file.word('TYPE')!r:.30}", field="TYPE"))
     if (weights := file.word("EDGE_WEIGHT_TYPE")) and weights.upper() not in vocabulary.ROUNDING_OF_WEIGHTS:
-        found.append(f"EDGE_WEIGHT_TYPE {weights!r:.30}")
+        found.append(Label(f"EDGE_WEIGHT_TYPE {weights!r:.30}", field="EDGE_WEIGHT_TYPE"))
     if found:
-        raise InputError(f"not supported, and cannot be left out safely: {', '.join(found[:8]):.300}")
+        raise fault_in(
+            found[0].reworded("not supported, and cannot be left out safely"), f"{', '.join(found[:8]):.300}"
+        )
 
 
 def _check_type(file: File) -> None:
     """Other dialects use the same types for other things, such as SDVRP for split deliveries."""
     needs = vocabulary.TYPES[file.type].needs
     if needs and file.sections.keys().isdisjoint(needs):
-        raise InputError(f"TYPE {file.type} is read in PyVRP's dialect, and needs a {needs[0]}_SECTION")
+        raise fault("TYPE", f"{file.type} is read in PyVRP's dialect, and needs a {needs[0]}_SECTION")
     loads = [name for name in ("CAPACITY", *vocabulary.GOODS_SECTIONS) if name in file]
     if loads and file.type in vocabulary.TOUR_TYPES:
-        raise InputError(f"TYPE {file.type} has no loads, but the file gives {loads[0]}")
+        raise fault("TYPE", f"{file.type} has no loads, but the file gives {loads[0]}")

@@ -4,11 +4,12 @@ import math
 from typing import Any
 
 from tdvrp.basics import checks
-from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.errors import InputError, fault, fault_in, within
 from tdvrp.basics.limits import MAX_VEHICLES
 from tdvrp.domain.vehicles import check_dimensions, checked_capacity
+from tdvrp.formats.decoding.input_file import Line
 from tdvrp.formats.dialects.fleet_columns import fleet_fields
-from tdvrp.formats.dialects.number_lines import Line, numbers
+from tdvrp.formats.dialects.number_lines import numbers
 from tdvrp.formats.dialects.vrplib.nodes import Layout
 from tdvrp.formats.dialects.vrplib.sections import File
 from tdvrp.formats.dialects.vrplib.vocabulary import TOUR_TYPES, VEHICLE_KEYS, VEHICLE_SECTIONS
@@ -18,7 +19,7 @@ def read_fleet(file: File, layout: Layout, stops: dict[str, Any], notes: list[st
     """The instance's fields that describe vehicles. `stops` has those that describe the customers."""
     count, demands = _count(file, layout, notes), stops["demands"]
     if "CAPACITY" not in file and (demands.any() or "pickups" in stops):
-        raise InputError("CAPACITY is missing")
+        raise fault("CAPACITY", "is missing")
     columns: dict[str, list[Any]] = {"capacity": [math.inf] * count}
     for key in filter(file.__contains__, VEHICLE_KEYS):
         columns[VEHICLE_KEYS[key]] = _column(file, key, count, demands[0].size)
@@ -33,7 +34,7 @@ def read_fleet(file: File, layout: Layout, stops: dict[str, Any], notes: list[st
             _depots(file, layout, row) for row in _rows(file, "VEHICLES_RELOAD_DEPOT", count)
         ]
     elif any(columns.pop("max_reloads", ())):
-        raise InputError("VEHICLES_MAX_RELOADS needs a VEHICLES_RELOAD_DEPOT_SECTION that says where")
+        raise fault("VEHICLES_MAX_RELOADS", "needs a VEHICLES_RELOAD_DEPOT_SECTION that says where")
     return fleet_fields(columns) | {"allowed_vehicles": _allowed(file, layout, count, stops)}
 
 
@@ -48,7 +49,7 @@ def _count(file: File, layout: Layout, notes: list[str]) -> int:
 
 def _rows(file: File, section: str, count: int) -> list[Line]:
     if (found := len(file.sections[section])) != count:
-        raise InputError(f"{section}_SECTION has {found} rows, but VEHICLES is {count}")
+        raise fault(f"{section}_SECTION", f"has {found} rows, but VEHICLES is {count}")
     return file.rows(section, "vehicle")
 
 
@@ -57,13 +58,13 @@ def _column(file: File, key: str, count: int, dimensions: int) -> list[Any]:
     if key not in file.sections:
         return [_value(key, file.keys[key], 0, dimensions)] * count
     if key in file.keys:
-        raise InputError(f"line {file.keys[key][0]}: {key} is given both here and as a section; keep one")
+        raise fault_in(file.keys[key].label, f"{key} is given both here and as a section; keep one")
     return [_value(key, line, 1, dimensions) for line in _rows(file, key, count)]
 
 
 def _value(key: str, line: Line, skip: int, dimensions: int) -> float | tuple[float, ...]:
     values = numbers(line, None if key == "CAPACITY" else skip + 1)[skip:].tolist()
-    with within(f"line {line[0]}"):
+    with within(line.label):
         if key == "VEHICLES_MAX_RELOADS":
             return checks.integer(key, values[0], 0, 10**9)
         if key != "CAPACITY":
@@ -77,13 +78,14 @@ def _starts(file: File, layout: Layout, count: int) -> list[int]:
     if "VEHICLES_DEPOT" not in file:
         if len(layout.depots) > 1:
             raise InputError(
-                "there are several depots, but no VEHICLES_DEPOT_SECTION gives each its vehicles"
+                "there are several depots, but no VEHICLES_DEPOT_SECTION gives each its vehicles",
+                field="VEHICLES_DEPOT_SECTION",
             )
         return [0] * count
     starts: list[int] = []
     for line in _rows(file, "VEHICLES_DEPOT", count):
         if len(depots := _depots(file, layout, line)) != 1:
-            raise InputError(f"line {line[0]} must hold a vehicle's number and its one depot")
+            raise fault(line.label, "must hold a vehicle's number and its one depot")
         starts += depots
     return starts
 
@@ -103,7 +105,7 @@ def _allowed(file: File, layout: Layout, count: int, stops: dict[str, Any]) -> l
             allowed[node].add(vehicle)
     unserved = [node + file.first_node for node, vehicles in allowed.items() if not vehicles]
     if unserved and stops.keys().isdisjoint(("prizes", "groups")):  # Else the instance judges who must be.
-        raise InputError(f"VEHICLES_ALLOWED_CLIENTS_SECTION allows node {unserved[0]} to no vehicle")
+        raise fault("VEHICLES_ALLOWED_CLIENTS_SECTION", f"allows node {unserved[0]} to no vehicle")
     return [
         allowed[node] if node in allowed and len(allowed[node]) < count else None for node in layout.order
     ]

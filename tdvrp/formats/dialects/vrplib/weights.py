@@ -7,7 +7,7 @@ import numpy as np
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import Label, as_label, fault, fault_in
 from tdvrp.basics.limits import MAX_TABLED
 from tdvrp.domain.distances import EARTH_RADIUS_KM, StraightLines, rounded
 from tdvrp.formats import geometry
@@ -33,13 +33,13 @@ def read_weights(file: File, order: list[int], asked: str | None, notes: list[st
     """The instance's fields that say where the nodes, taken in that `order`, lie."""
     kind = file.word("EDGE_WEIGHT_TYPE").upper()
     if not kind or (kind != "EXPLICIT" and "EDGE_WEIGHT" in file.sections):
-        raise InputError("EDGE_WEIGHT_TYPE must be given, and be EXPLICIT if there is an EDGE_WEIGHT_SECTION")
+        raise fault("EDGE_WEIGHT_TYPE", "must be given, and be EXPLICIT if there is an EDGE_WEIGHT_SECTION")
     points = _points(file, kind, order)
     rounding, scale = _rounding(file, kind, asked, notes)
     if points is not None and kind in ("EUC_2D", "EXACT_2D", "FLOOR_2D", "CEIL_2D"):
         lines = StraightLines(points, rounding=rounding, scale=scale)
         return {"coordinates": points, "distances": None if rounding == "none" else lines.tabled_if_small()}
-    checks.integer(f"with {kind} weights, DIMENSION", file.nodes, 2, MAX_TABLED + 1)
+    checks.integer(Label(f"with {kind} weights, DIMENSION", field="DIMENSION"), file.nodes, 2, MAX_TABLED + 1)
     if kind == "EXPLICIT" or points is None:
         distances = _explicit(file) if order == sorted(order) else _explicit(file)[np.ix_(order, order)]
     else:
@@ -64,7 +64,9 @@ def _degrees(points: Floats, first_node: int) -> Floats:
     """(longitude, latitude), from a latitude and a longitude in which the two decimals are minutes."""
     if (outside := np.abs(points) > (90, 180)).any():
         node = checks.first_place(outside)[0] + first_node
-        raise InputError(f"NODE_COORD_SECTION: node {node} is not at a latitude and a longitude, as GEO says")
+        raise fault_in(
+            as_label("NODE_COORD_SECTION"), f"node {node} is not at a latitude and a longitude, as GEO says"
+        )
     minutes, degrees = np.modf(points[:, ::-1])
     return degrees + minutes * 5 / 3
 
@@ -101,11 +103,11 @@ def _measured(points: Floats, kind: str) -> Floats:
 def _explicit(file: File) -> Floats:
     layout, weights, nodes = file.word("EDGE_WEIGHT_FORMAT").upper(), file.stream("EDGE_WEIGHT"), file.nodes
     if layout != "FULL_MATRIX" and layout not in _TRIANGLES:
-        raise InputError(f"EDGE_WEIGHT_FORMAT {layout!r:.30} is not supported")
+        raise fault("EDGE_WEIGHT_FORMAT", f"{layout!r:.30} is not supported")
     lower, diagonal = _TRIANGLES.get(layout, (False, False))
     needed = nodes**2 if layout == "FULL_MATRIX" else nodes * (nodes - 1) // 2 + nodes * diagonal
     if len(weights) != needed:
-        raise InputError(f"EDGE_WEIGHT_SECTION has {len(weights)} weights; this {layout} needs {needed}")
+        raise fault("EDGE_WEIGHT_SECTION", f"has {len(weights)} weights; this {layout} needs {needed}")
     if layout == "FULL_MATRIX":
         matrix = weights.reshape(nodes, nodes)
     else:
