@@ -73,6 +73,10 @@ class Label(str):
         """The same part of the input in other words, or with `changes` a smaller part of it."""
         return Label(text, **vars(self) | changes)
 
+    def error(self, message: str) -> InputError:
+        """The error for a fault in this part of the input. The message stays as it is."""
+        return _located(InputError(message), self)
+
 
 def as_label(name: str) -> Label:
     """A name such as capacity, demands[3] or td.speeds is a field. Other words only describe a value."""
@@ -94,6 +98,11 @@ def the_place(text: str) -> Label:
     return text if isinstance(text, Label) else Label(text, place=text or None)
 
 
+def the_file(path: Path) -> Label:
+    """The label of a file."""
+    return Label(str(path), file=path)
+
+
 def the_option(name: str) -> Label:
     """The label of an option."""
     return Label(f"the option {name}", field=name)
@@ -101,7 +110,7 @@ def the_option(name: str) -> Label:
 
 def fault(name: str, predicate: str) -> InputError:
     """The error whose message is a sentence about a value: `fault("capacity", "is missing")`."""
-    return _located(InputError(f"{name} {predicate}"), as_label(name))
+    return as_label(name).error(f"{name} {predicate}")
 
 
 def fault_in(place: str, cause: str, field: str | None = None) -> InputError:

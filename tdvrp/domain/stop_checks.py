@@ -47,7 +47,11 @@ def windows(values: Any, nodes: int, label: Label) -> Floats | tuple[tuple[Span,
         found.append(tuple(sorted((opens, closes) for opens, closes in table.tolist())))
         for (a, b), (c, d) in pairwise(found[-1]):
             if c < b:
-                raise InputError(f"the windows {a:g} to {b:g} and {c:g} to {d:g} of {label(node)} overlap")
+                raise InputError(
+                    f"the windows {a:g} to {b:g} and {c:g} to {d:g} of {label(node)} overlap",
+                    place=label(node),
+                    field="time_windows",
+                )
     if any(len(row) > 1 for row in found):
         return tuple(found)
     return windows([row[0] for row in found], nodes, label)
@@ -110,7 +114,7 @@ def _disjoint(name: str, values: Any, customers: int, label: Label) -> tuple[tup
     )
     uses = np.bincount([c for members in found for c in members], minlength=1)
     if uses.max() > 1:
-        raise InputError(f"{label(int(uses.argmax()))} is listed in {name} {uses.max()} times")
+        raise InputError(f"{label(int(uses.argmax()))} is listed in {name} {uses.max()} times", field=name)
     return found
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats, Ints
-from tdvrp.basics.errors import InputError, fault, item
+from tdvrp.basics.errors import InputError, fault, item, the_place
 from tdvrp.basics.limits import MAX_BREAKPOINTS, MAX_MAGNITUDE, MAX_PERIODS
 
 NO_ROAD = 1e7
@@ -99,7 +99,7 @@ class ArrivalFunctions:
         if len(offsets) != nodes**2 + 1 or offsets[0] != 0 or offsets[-1] != count:
             raise fault("offsets", "must run from 0 to the number of breakpoints, with one step per arc")
         if (bare := offsets[1:] <= offsets[:-1]).any():
-            raise InputError(f"arc {divmod(int(np.argmax(bare)), nodes)} has no breakpoints")
+            raise fault(the_place(f"arc {divmod(int(np.argmax(bare)), nodes)}"), "has no breakpoints")
         falls = np.concatenate([[False], (points[1:] < points[:-1]).any(axis=1)])
         falls[offsets[:-1]] = False
         for cause, mask in (
@@ -108,7 +108,7 @@ class ArrivalFunctions:
         ):
             if mask.any():
                 arc = int(np.searchsorted(offsets, np.argmax(mask), side="right")) - 1
-                raise InputError(f"arc {divmod(arc, nodes)} {cause}")
+                raise fault(the_place(f"arc {divmod(arc, nodes)}"), cause)
         checks.settle(self, offsets=offsets, breakpoints=points)
 
     @property

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tdvrp.basics import checks
-from tdvrp.basics.errors import InputError, fault, within
+from tdvrp.basics.errors import InputError, fault, the_place, within
 from tdvrp.basics.limits import MAX_CUSTOMERS, MAX_DEPOTS, MAX_KINDS_BY_STOPS, MAX_TABLED, MAX_VEHICLES
 from tdvrp.domain import features, stop_checks, vehicles
 from tdvrp.domain.breaks import missed_break
@@ -101,18 +101,19 @@ def _fleet(instance: "Instance") -> None:
 
 def _goods(instance: "Instance") -> None:
     if instance.demands[0].any():
-        raise InputError(f"the depot comes first and its demand must be 0, not {instance.demands[0].max():g}")
-    _none_at_depots(instance, "demand", instance.demands)
+        message = f"the depot comes first and its demand must be 0, not {instance.demands[0].max():g}"
+        raise InputError(message, place=instance.label(0), field="demands")
+    _none_at_depots(instance, "demand", "demands", instance.demands)
     if instance.pickups is not None:
         pickups = checks.table(
             "pickups", stop_checks.loads("pickups", instance.pickups), instance.demands.shape
         )
-        _none_at_depots(instance, "pickup", pickups)
+        _none_at_depots(instance, "pickup", "pickups", pickups)
         checks.settle(instance, pickups=stop_checks.unless_all(0, pickups))
     both = np.array(features.goods(instance)).any(axis=2).all(axis=0)
     if instance.backhauls_last and both.any():
         name = instance.label(int(both.argmax()))
-        raise InputError(f"{name} has both a delivery and a pickup, so backhauls cannot come last")
+        raise fault(the_place(name), "has both a delivery and a pickup, so backhauls cannot come last")
 
 
 def _places(instance: "Instance") -> None:
@@ -136,7 +137,7 @@ def _times(instance: "Instance") -> None:
     start, end = checks.floats("horizon", instance.horizon, (2,), -math.inf, endless=True).tolist()
     checks.settle(instance, service_times=checks.floats("service_times", service, (nodes,)))
     checks.settle(instance, horizon=(start, end))
-    _none_at_depots(instance, "service time", instance.service_times)
+    _none_at_depots(instance, "service time", "service_times", instance.service_times)
     if start >= end:
         raise InputError(
             f"the horizon must end after its start, {instance.show_time(start)}", field="horizon"
@@ -146,12 +147,12 @@ def _times(instance: "Instance") -> None:
     instance.traffic.check_size(nodes)
     _settle_amounts(instance, "loading_times", instance.depots)
     _settle_amounts(instance, "setup_times", nodes)
-    _none_at_depots(instance, "set-up time", instance.setup_times)
+    _none_at_depots(instance, "set-up time", "setup_times", instance.setup_times)
     if instance.release_times is not None:
         releases = np.maximum(
             checks.floats("release_times", instance.release_times, (nodes,), -math.inf), start
         )
-        _none_at_depots(instance, "release time", releases * (releases > start))
+        _none_at_depots(instance, "release time", "release_times", releases * (releases > start))
         releases.flags.writeable = False
         checks.settle(instance, release_times=stop_checks.unless_all(start, releases))
     if instance.time_windows is not None:
@@ -161,12 +162,17 @@ def _times(instance: "Instance") -> None:
     several = instance.time_windows if isinstance(instance.time_windows, tuple) else [()] * nodes
     for node, (whole, parts) in enumerate(zip(instance.windows().tolist(), several, strict=True)):
         if len(parts) > 1 and not 0 < node <= instance.customers:
-            raise InputError(f"{instance.label(node)} is a depot, and can have only one window")
+            name = instance.label(node)
+            raise InputError(
+                f"{name} is a depot, and can have only one window", place=name, field="time_windows"
+            )
         for opens, closes in (*parts, whole):
             if opens > closes or opens == math.inf:
                 raise InputError(
                     f"the window of {instance.label(node)} opens at {instance.show_time(opens)}, "
-                    f"after it closes at {instance.show_time(closes)}"
+                    f"after it closes at {instance.show_time(closes)}",
+                    place=instance.label(node),
+                    field="time_windows",
                 )
 
 
@@ -182,11 +188,14 @@ def _shifts(instance: "Instance") -> None:
         if start > min(ends):
             raise InputError(
                 f"{vehicle.name} cannot leave before {instance.show_time(start)}, but its shift, the "
-                f"horizon or its depot ends its day at {instance.show_time(min(ends))}"
+                f"horizon or its depot ends its day at {instance.show_time(min(ends))}",
+                place=vehicle.name,
             )
         if (missed := missed_break(vehicle.breaks, start, vehicle.shift[1])) is not None:
             raise InputError(
-                f"{vehicle.name} cannot take its break {missed + 1} in turn and within its shift"
+                f"{vehicle.name} cannot take its break {missed + 1} in turn and within its shift",
+                place=vehicle.name,
+                field="breaks",
             )
 
 
@@ -200,7 +209,7 @@ def _choices(instance: "Instance") -> None:
     if instance.priorities is not None:
         checks.indices("priorities", instance.priorities, (nodes,), 10**9)
     _settle_amounts(instance, "priorities", nodes)
-    _none_at_depots(instance, "priority", instance.priorities)
+    _none_at_depots(instance, "priority", "priorities", instance.priorities)
     if instance.groups is not None:
         checks.settle(
             instance, groups=stop_checks.groups(instance.groups, instance.customers, instance.label)
@@ -244,9 +253,17 @@ def _vehicles_needed(instance: "Instance") -> None:
     for node in np.flatnonzero(unservable).tolist():
         wanted = instance.skills[node] if instance.skills else ()
         if unknown := [skill for skill in wanted if skill not in known]:
-            raise InputError(f"{label(node)} needs the skill {unknown[0]!r:.40}, which no vehicle has")
+            raise InputError(
+                f"{label(node)} needs the skill {unknown[0]!r:.40}, which no vehicle has",
+                place=label(node),
+                field="skills",
+            )
         having = f" and has all of the skills {', '.join(wanted):.200}" if wanted else ""
-        raise InputError(f"no vehicle is allowed to serve {label(node)}{having}")
+        raise InputError(
+            f"no vehicle is allowed to serve {label(node)}{having}",
+            place=label(node),
+            field="allowed_vehicles",
+        )
 
 
 def _settle_amounts(instance: "Instance", name: str, size: int) -> None:
@@ -254,11 +271,12 @@ def _settle_amounts(instance: "Instance", name: str, size: int) -> None:
         checks.settle(instance, **{name: stop_checks.unless_all(0, checks.floats(name, values, (size,)))})
 
 
-def _none_at_depots(instance: "Instance", what: str, values: Any) -> None:
+def _none_at_depots(instance: "Instance", what: str, field: str, values: Any) -> None:
     for node in features.depot_nodes(instance) if values is not None else ():
         if values[node].any():
             owner = "the depot's" if instance.depots == 1 else f"{instance.label(node)} is a depot, so its"
-            raise InputError(f"{owner} {what} must be 0, not {values[node].max():g}")
+            message = f"{owner} {what} must be 0, not {values[node].max():g}"
+            raise InputError(message, place=instance.label(node), field=field)
 
 
 def _count_kinds(instance: "Instance") -> None:

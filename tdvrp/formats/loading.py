@@ -51,27 +51,21 @@ _DIALECTS = (
 )
 
 
-def load_instance(path: str | Path, **options: Any) -> Instance:
+def load_instance(path: str | Path, **keywords: Any) -> Instance:
     """Read a table of stops (CSV, xlsx), a problem for VROOM, a benchmark file or tdvrp's own.
 
-    The options are the keys of `problem=file`; `tdvrp.formats.options` describes them.
+    The keywords are the options of `problem=file`, which `tdvrp.formats.options` describes.
     What had to be assumed is in the instance's `notes`.
     """
-    return _load(path, Options(options))
-
-
-def instance_from_frame(frame: Any, name: str = "stops", **options: Any) -> Instance:
-    """`load_instance` for a table of stops in a data frame, or in a mapping of columns. So may `fleet` be."""
-    return _from_frame(frame, name, Options(options))
-
-
-def _load(path: str | Path, options: Options) -> Instance:
+    options = Options(keywords)
     with opened(path, options.encoding) as source:
         instance = _read(source, options)
     return replace(instance, notes=(*source.notes, *instance.notes)) if source.notes else instance
 
 
-def _from_frame(frame: Any, name: str, options: Options) -> Instance:
+def instance_from_frame(frame: Any, name: str = "stops", **keywords: Any) -> Instance:
+    """`load_instance` for a table of stops in a data frame, or in a mapping of columns. So may `fleet` be."""
+    options = Options(keywords)
     with within(Label("the data frame")):
         return _read_table([frame_sheet(frame)], name, options)
 

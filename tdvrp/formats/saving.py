@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from tdvrp.basics.checks import as_path
-from tdvrp.basics.errors import Label, fault_in
+from tdvrp.basics.errors import InputError
 from tdvrp.diagnosis.left_out import omissions
 from tdvrp.domain.instance import Instance
 from tdvrp.evaluation.front import Front
@@ -49,8 +49,8 @@ def write(
         case Front() as front, ".csv":
             write_csv(path, *plans.front_to_table(front))
         case _:
-            raise fault_in(
-                Label(str(path), file=path),
-                f"cannot save this {type(thing).__name__} there; an instance is saved as .json, "
+            raise InputError(
+                f"{path}: cannot save this {type(thing).__name__} there; an instance is saved as .json, "
                 "a solution as .json or .sol, and a front as .json or .csv",
+                file=path,
             )

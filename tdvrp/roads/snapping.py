@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdvrp.basics.errors import InputError, first_few
+from tdvrp.basics.errors import first_few, the_place
 from tdvrp.domain.distances import km_between
 from tdvrp.domain.features import Mask
 from tdvrp.roads.places import Places, show_km
@@ -33,7 +33,7 @@ def check_snapping(road_map: RoadMap, tables: Mapping[str, Table], places: Place
     found = {name: _survey(road_map.routers[name], t, places, inside, limit) for name, t in tables.items()}
     if (lost := np.all([findings.lost for findings in found.values()], axis=0)).any():
         listed = _listed(found[road_map.usual], lost, places)
-        raise InputError(
+        raise the_place(places.label(int(lost.argmax()))).error(
             f"on {road_map.routers[road_map.usual].name}, no vehicle can get to {listed}; check the "
             f"coordinates and the map's area, or allow more than {limit:g} m to a road (snap_limit)"
         )

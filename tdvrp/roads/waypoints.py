@@ -10,7 +10,7 @@ import numpy as np
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
-from tdvrp.basics.errors import InputError, fault, first_few, within
+from tdvrp.basics.errors import InputError, Label, as_label, fault, first_few, the_place, within
 from tdvrp.domain.distances import km_between
 from tdvrp.roads.places import Places, show_km
 
@@ -41,10 +41,10 @@ class Survey:
     def check(self, reply: dict[str, Any], name: str) -> list[str]:
         """Refuse a reply for other places. Returns a note if some stops lie far from their waypoints."""
         sources, destinations = (self._read(reply, side) for side in ("sources", "destinations"))
-        with within("sources"):
+        with within(as_label("sources")):
             far = self._check_side(sources)
             self._check_against_first(sources, name)
-        with within("destinations"):
+        with within(as_label("destinations")):
             far = self._check_side(destinations) | far
             self._check_alike(destinations, sources, "sources", _SAME_PLACE)
         stops = (
@@ -69,7 +69,7 @@ class Survey:
         waypoints = _Waypoints(np.full((nodes, 2), np.nan), np.full(nodes, np.nan))
         for node, row in enumerate(self.places.order):
             entry = entries[row] or {}
-            with within(f"{side}: entry {row + 1}"):
+            with within(as_label(side)), within(self._entry(node)):
                 if entry.get("location") is not None:
                     waypoints.points[node] = checks.floats("location", entry["location"], (2,), -180)
                 if entry.get("distance") is not None:
@@ -82,7 +82,9 @@ class Survey:
         for node, moved in enumerate(waypoints.moved):
             if moved > _FARTHEST:
                 stop = self.places.label(node)
-                raise InputError(f"OSRM moved {stop} {show_km(moved)} to reach a road; {_OFF_THE_MAP}")
+                raise self._entry(node).error(
+                    f"OSRM moved {stop} {show_km(moved)} to reach a road; {_OFF_THE_MAP}"
+                )
             if moved > _NOTABLE:
                 far[node] = moved
         return far if self.places.points is None else far | self._check_stops(waypoints, self.places.points)
@@ -98,7 +100,7 @@ class Survey:
             nearest = np.nanmin(km_between(waypoints.points, stops[node]))
             excess = gap - (min(nearest, _FARTHEST_UNSTATED) if np.isnan(moved) else moved * _EARTH_MODELS)
             if excess > _NOTABLE or min(excess, gap - nearest) > _SAME_PLACE:
-                raise InputError(self._mismatch(waypoints, stops, node))
+                raise fault(self._entry(node), self._mismatch(waypoints, stops, node))
             if gap > _NOTABLE or excess > _SAME_PLACE:
                 far[node] = gap
         return far
@@ -107,7 +109,7 @@ class Survey:
         """What is wrong with a node's waypoint, and the likely cause."""
         point, label = waypoints.points[node], self.places.label
         gaps = km_between(stops, point)
-        other, finding = int(gaps.argmin()), f"{self._entry(node, gaps[node])} from {label(node)}"
+        other, finding = int(gaps.argmin()), f"lies {show_km(gaps[node])} from {label(node)}"
         if other != node and gaps[other] < np.fmax(waypoints.moved[node], 0) + _NOTABLE:
             return f"{finding}, near {label(other)}; the request probably listed the stops in another order"
         if km_between(stops[node, ::-1], point) < gaps[node] / 10:
@@ -127,10 +129,11 @@ class Survey:
         gaps = km_between(these.points, those.points)
         if (gaps > slack).any():
             (node,) = checks.first_place(gaps > slack)
-            raise InputError(
-                f"{self._entry(node, gaps[node])} from where {self.places.label(node)} is in {origin}; "
-                "both must be for the same stops in the same order"
+            raise fault(
+                self._entry(node),
+                f"lies {show_km(gaps[node])} from where {self.places.label(node)} is in {origin}; "
+                "both must be for the same stops in the same order",
             )
 
-    def _entry(self, node: int, gap: float) -> str:
-        return f"entry {self.places.order[node] + 1} lies {show_km(gap)}"
+    def _entry(self, node: int) -> Label:
+        return the_place(f"entry {self.places.order[node] + 1}")

@@ -27,6 +27,7 @@ Cell = str | float | dt.time | dt.datetime | dt.timedelta
 """An empty cell is ""."""
 MAX_TITLE_ROWS = 50
 _MAX_ROWS = MAX_CUSTOMERS + 2 + MAX_TITLE_ROWS
+_ERROR = re.compile(r"#(N/[AD]|NV|[A-Z¡¿][A-Z/0_]+[!?]|##+)|Err:\d{3}")
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f-\x9f\u200b\u200e\u200f\u2060\ufeff]")
 
 
@@ -91,6 +92,19 @@ def frame_sheet(frame: Any) -> Sheet:
             raise TypeError
         rows = islice(zip(*(frame[name] for name in header), strict=True), _MAX_ROWS)
         return Sheet(_kept(enumerate([header, *rows])))
+
+
+def refuse_fault(cell: object) -> None:
+    """Stop at a cell that holds an error, or a formula in place of its result."""
+    if not isinstance(cell, str):
+        return
+    if cell.startswith("="):
+        raise InputError(
+            f"the formula {cell!r:.40} was never computed; recalculate the sheet in a spreadsheet "
+            "program and save it, or type the value"
+        )
+    if _ERROR.fullmatch(cell):
+        raise InputError(f"the cell shows the error {cell:.40}; correct its formula, or type the value")
 
 
 def _kept(rows: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from tdvrp.basics.errors import InputError, as_label, within
 from tdvrp.domain.instance import Clock
-from tdvrp.formats.decoding.faults import refuse_fault
+from tdvrp.formats.decoding.cell_grids import refuse_fault
 
 DAY = 1440
 _SECOND_DAYS = ("1900-01-01", "1904-01-02")

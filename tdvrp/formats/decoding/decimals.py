@@ -4,8 +4,7 @@ import re
 from collections.abc import Iterable
 
 from tdvrp.basics.errors import InputError
-from tdvrp.formats.decoding.cell_grids import Cell
-from tdvrp.formats.decoding.faults import refuse_fault
+from tdvrp.formats.decoding.cell_grids import Cell, refuse_fault
 
 _PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")

@@ -32,7 +32,7 @@ class Role(NamedTuple):
         spellings: Headings in small letters with no punctuation, set apart by spaces, best first.
             One that implies a unit names it after a colon: "hourlyrate:h".
         units: What may follow a spelling, or a number in a cell, each with its factor to our own unit.
-        rivals: Several columns may fit, and the best spelling wins.
+        rivals: In a planner's table, several columns may fit, and the best spelling wins.
     """
 
     spellings: str
@@ -102,12 +102,11 @@ class Table:
         """The error for a cell that is well formed, but at odds with others."""
         return fault_in(self._label(row, role), message)
 
-    def column(self, place: int, words: str = "the column") -> Label:
+    def column(self, place: int) -> Label:
         """What a message calls a whole column."""
-        heading, number = self.headings[place], f"column {place + 1}"
-        return self.sheet.label.reworded(
-            f"{words} {heading!r:.40}" if heading else number, field=heading or number
-        )
+        heading = self.headings[place]
+        text = f"the column {heading!r:.40}" if heading else f"column {place + 1}"
+        return self.sheet.label.reworded(text, field=heading or text)
 
     def cell(self, row: Row, role: str) -> Cell:
         """A cell as it stands; empty if there is no such column."""
@@ -149,14 +148,13 @@ class Table:
         columns: dict[str, Column] = {}
         for place, heading in enumerate(self.headings):
             for role, rank, factor in matches(words_of(heading), roles)[:1]:
-                if (rival := columns.get(role)) and (not roles[role].rivals or rival.rank == rank):
+                if rival := columns.get(role):
                     raise InputError(
                         f"the columns {rival.heading!r:.40} and {heading!r:.40} both give {role}; "
                         "only one is supported, so rename or remove the other",
                         field=heading,
                     )
-                if rival is None or rank < rival.rank:
-                    columns[role] = Column(place, heading, rank, factor, roles[role].units)
+                columns[role] = Column(place, heading, rank, factor, roles[role].units)
         return columns
 
 

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from tdvrp.basics.checks import as_path
-from tdvrp.basics.errors import InputError, Label, fault, fault_in, refusing, within
+from tdvrp.basics.errors import InputError, Label, fault, fault_in, refusing, the_file, within
 from tdvrp.basics.limits import MAX_UNPACKED_BYTES
 
 _BEST_COMPRESSION = 1032
@@ -150,11 +150,16 @@ class Source:
 
 
 @contextmanager
-def opened(path: object, encoding: str | None = None) -> Iterator[Source]:
-    """Read a file, and put its name before the message of any `InputError` raised meanwhile."""
+def opened(path: object, encoding: str | None = None, notes: list[str] | None = None) -> Iterator[Source]:
+    """Read a file, and put its name before the message of any `InputError` raised meanwhile.
+
+    Afterwards the file's own notes are added to `notes`.
+    """
     path = as_path(path)
-    with within(Label(str(path), file=path)):
-        yield Source(path, encoding)
+    with within(the_file(path)):
+        yield (source := Source(path, encoding))
+    if notes is not None:
+        notes += source.notes
 
 
 @contextmanager

@@ -15,8 +15,8 @@ from tdvrp.basics import checks
 from tdvrp.basics.errors import InputError, fault, fault_in, within
 from tdvrp.basics.limits import MAX_CUSTOMERS, MAX_DEPOTS, MAX_VEHICLES
 from tdvrp.domain.instance import Instance
-from tdvrp.formats import geometry
 from tdvrp.formats.decoding.input_file import Line, Source
+from tdvrp.formats.dialects import geometry
 from tdvrp.formats.dialects.fleet_columns import FREE_DEPARTURE_NOTE, fleet_fields
 from tdvrp.formats.dialects.number_lines import in_order, numbers
 

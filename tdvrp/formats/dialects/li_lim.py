@@ -14,8 +14,8 @@ from tdvrp.basics.checks import Floats
 from tdvrp.basics.errors import InputError, within
 from tdvrp.basics.limits import MAX_CUSTOMERS, MAX_VEHICLES
 from tdvrp.domain.instance import Instance
-from tdvrp.formats import geometry
 from tdvrp.formats.decoding.input_file import Line, Source
+from tdvrp.formats.dialects import geometry
 from tdvrp.formats.dialects.number_lines import by_node, in_order, numbers
 
 _AMOUNT, _PICKUP, _DELIVERY = 2, 6, 7

@@ -72,26 +72,21 @@ def _traffic(source: Source, td: Any, nodes: int) -> SpeedProfile | ArrivalFunct
         check_keys(td, required, ("categories_sha256", "atf_sha256"), "td")
         periods = checks.floats("td.time_periods", td["time_periods"], (None, 2))
         if (periods[1:, 0] != periods[:-1, 1]).any():
-            raise fault(
-                as_label("td.time_periods").reworded("each of td.time_periods"),
-                "must start when the one before ends",
+            raise as_label("td.time_periods").error(
+                "each of td.time_periods must start when the one before ends"
             )
-        with opened(source.sidecar(td["categories_path"])) as sidecar:
+        with opened(source.sidecar(td["categories_path"]), notes=source.notes) as sidecar:
             content = _content(sidecar, "mamut-td-igp-categories", nodes, td.get("categories_sha256"))
             road_types = _road_types(content.get("categories"), nodes)
-        traffic: SpeedProfile | ArrivalFunctions = SpeedProfile(periods[:, 0], td["speeds"], road_types)
-    elif model == "atf-ndcpwlf":
+        return SpeedProfile(periods[:, 0], td["speeds"], road_types)
+    if model == "atf-ndcpwlf":
         check_keys(td, ("model", "atf_path"), ("atf_sha256",), "td")
-        with opened(source.sidecar(td["atf_path"])) as sidecar:
+        with opened(source.sidecar(td["atf_path"]), notes=source.notes) as sidecar:
             content = _content(sidecar, "mamut-td-atf", nodes, td.get("atf_sha256"))
-            traffic = _functions(content.get("arcs"), nodes)
-    else:
-        raise fault(
-            as_label("td.model").reworded("the td model"),
-            f"{model!r:.40} is not supported, only igp-profile and atf-ndcpwlf",
-        )
-    source.notes += sidecar.notes
-    return traffic
+            return _functions(content.get("arcs"), nodes)
+    raise as_label("td.model").error(
+        f"the td model {model!r:.40} is not supported, only igp-profile and atf-ndcpwlf"
+    )
 
 
 def _content(sidecar: Source, kind: str, nodes: int, checksum: object) -> dict[str, Any]:

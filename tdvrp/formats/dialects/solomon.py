@@ -6,8 +6,8 @@ from itertools import islice
 from tdvrp.basics.errors import InputError
 from tdvrp.basics.limits import MAX_CUSTOMERS
 from tdvrp.domain.instance import Instance
-from tdvrp.formats import geometry
 from tdvrp.formats.decoding.input_file import Line, Source
+from tdvrp.formats.dialects import geometry
 from tdvrp.formats.dialects.number_lines import by_node, is_numeric, numbers
 
 _FLEET_HEADING = re.compile(r"^\s*(VEHICLES?\s+)?NUMBER\s+CAPACITY\s*$", re.IGNORECASE | re.MULTILINE)

@@ -6,7 +6,7 @@ from numbers import Real
 from typing import Any
 
 from tdvrp.basics import checks
-from tdvrp.basics.errors import InputError, fault, fault_in, the_option, within
+from tdvrp.basics.errors import InputError, fault, the_option, within
 from tdvrp.formats.decoding import clock
 from tdvrp.formats.decoding.cell_grids import Row
 from tdvrp.formats.decoding.headed_tables import words_of
@@ -139,8 +139,9 @@ class Depots:
                 raise table.fault(row, key, "the depot's demand must be 0 or empty")
             return first
         has = "goods" if key else "a service time"
-        label = table.sheet.row(row.number).reworded("no row is the depot")
-        raise fault_in(label, f"the first, {first}, has {has}; {_HOW_TO_ADD}")
+        raise self._sites.label(first).error(
+            f"no row is the depot: the first, {first}, has {has}; {_HOW_TO_ADD}"
+        )
 
     def _note_row(self, site: Site) -> None:
         assert site.row is not None

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from tdvrp.basics.errors import InputError, Label, fault, within
+from tdvrp.basics.errors import InputError, Label, fault, the_file, within
 from tdvrp.basics.limits import MAX_CUSTOMERS
 from tdvrp.formats.decoding.cell_grids import Sheet, frame_sheet, read_sheets
 from tdvrp.formats.decoding.headed_tables import is_number, words_of
@@ -100,10 +100,8 @@ def _vehicles(sheets: Iterable[Sheet], option: ColumnOption) -> PlannerTable:
 
 def _given_fleet(given: Any, encoding: str | None, option: ColumnOption, notes: list[str]) -> FleetSource:
     if isinstance(given, str | os.PathLike):
-        with opened(given, encoding) as source:
-            table = _vehicles(read_sheets(source), option)
-        notes += source.notes
-        return FleetSource(table, Label(str(source.path), file=source.path))
+        with opened(given, encoding, notes) as source:
+            return FleetSource(_vehicles(read_sheets(source), option), the_file(source.path))
     with within(label := Label("fleet", field="fleet", is_complete=True)):
         return FleetSource(_vehicles([frame_sheet(_as_columns(given))], option), label)
 

@@ -105,10 +105,9 @@ def check_distinct(columns: list[GoodsColumn]) -> None:
     seen: dict[str, GoodsColumn] = {}
     for column in columns:
         if (first := seen.setdefault(column.measure.name, column)) is not column:
-            choices = column.table.choices(column.place, "pallets")
-            raise fault(
-                column.table.column(column.place, f"the columns {first.heading!r:.40} and"),
-                f"both give {column.measure.name}; for the second, {choices}",
+            raise column.table.column(column.place).error(
+                f"the columns {first.heading!r:.40} and {column.heading!r:.40} both give "
+                f"{column.measure.name}; for the second, {column.table.choices(column.place, 'pallets')}"
             )
 
 

@@ -6,7 +6,7 @@ from collections import Counter
 from typing import Any, NamedTuple
 
 from tdvrp.basics import checks
-from tdvrp.basics.errors import InputError, fault
+from tdvrp.basics.errors import InputError
 from tdvrp.basics.limits import MAX_VEHICLES
 from tdvrp.domain.breaks import missed_break
 from tdvrp.domain.traffic import SpeedProfile
@@ -255,7 +255,5 @@ def _check_count_is_meant(table: PlannerTable) -> None:
     doubts = {"number": "id"} | dict.fromkeys(() if table.goods else ("qty", "quantity"), "capacity")
     if other := doubts.get("".join(words_of(column.heading))):
         hints = " or ".join(table.hint(column.place, role) for role in ("count", other))
-        raise fault(
-            table.column(column.place, "does the column"),
-            f"count the vehicles? Add {hints}",
-        )
+        label = table.column(column.place)
+        raise label.error(f"does {label} count the vehicles? Add {hints}")

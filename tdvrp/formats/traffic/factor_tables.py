@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from tdvrp.basics import checks
-from tdvrp.basics.errors import InputError, fault
+from tdvrp.basics.errors import InputError
 from tdvrp.formats.decoding.cell_grids import Row
 from tdvrp.formats.decoding.headed_tables import Table
 from tdvrp.formats.traffic.periods import CLASSES
@@ -27,9 +27,8 @@ def factors_in_table(table: Table, rows: list[Row]) -> list[Any]:
                 f"there is no column {name!r}; factors by class of road need {', '.join(CLASSES)}", field=name
             )
         if "%" in (column := table.columns[role]).heading:
-            raise fault(
-                table.column(column.place, "column"),
-                "must hold no percentages; a trip 70% longer has factor 1.7",
+            raise table.column(column.place).error(
+                f"column {column.heading!r:.40} must hold no percentages; a trip 70% longer has factor 1.7"
             )
     if "factor" in table and "factor" not in roles:
         raise InputError(

@@ -2,8 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from itertools import tee
 from numbers import Real
 from pathlib import Path
@@ -14,7 +13,7 @@ import numpy as np
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats, as_path
-from tdvrp.basics.errors import InputError, Label, as_label, within
+from tdvrp.basics.errors import InputError, Label, as_label, the_file, within
 from tdvrp.domain.traffic import ArrivalFunctions, SpeedProfile
 from tdvrp.formats.decoding import clock
 from tdvrp.formats.decoding.cell_grids import Row, read_sheets
@@ -58,9 +57,9 @@ def read_roads(options: RoadOptions, places: Places, default: str | None = None)
     if options.distances is None:
         options.refuse("matrix_distance_unit", because="has no effect without distances")
     else:
-        unit = options.matrix_distance_unit or "km"
-        roads.distances = reader.distances(options.distances, KM_PER[unit])
-        roads.notes.append(f"Distances are those given, {_unit_note(unit, 'matrix_distance_unit')}.")
+        roads.distances = reader.matrix(options.distances, "distances")
+        unit = _unit_note(options.matrix_distance_unit or "km", "matrix_distance_unit")
+        roads.notes.append(f"Distances are those given, {unit}.")
     roads.traffic = reader.traffic(default if options.traffic is None else options.traffic)
     if options.roads is None and isinstance(roads.traffic, Factors) and np.ndim(roads.traffic.factors) > 1:
         raise InputError(
@@ -93,20 +92,18 @@ class _Reader:
     def __init__(self, options: RoadOptions, places: Places) -> None:
         self.places, self.encoding, self.roads = places, options.encoding, Roads()
         self.on_roads = options.roads is not None
-        self.factor = MINUTES_PER[options.matrix_time_unit or "minutes"]
+        self.factors = {
+            "durations": MINUTES_PER[options.matrix_time_unit or "minutes"],
+            "distances": KM_PER[options.matrix_distance_unit or "km"],
+        }
         self.replies, self.matrices = Replies(places, self.roads.notes), Matrices(places, self.roads.notes)
         self._timed_reply: tuple[Path, dict[str, Any]] | None = None
 
-    def distances(self, given: Any, factor: float) -> Floats:
+    def matrix(self, given: Any, kind: str = "durations") -> Floats:
         if not isinstance(given, str | os.PathLike):
-            with within(Label("", field="distances")):
-                return self.matrices.from_values(given, "distances", factor)
-        with self._opened(given) as source:
-            if not source.is_json:
-                return self.matrices.from_file(source, factor)
-            reply = self._reply(source, "distances")
-            self._timed_reply = None if reply.get("durations") is None else (source.path, reply)
-            return self._in_reply(reply, "distances")
+            return self.matrices.from_values(given, kind, self.factors[kind])
+        with opened(given, self.encoding, self.roads.notes) as source:
+            return self._matrix_in(source, kind)
 
     def free_flow(self, given: Any) -> Floats | float:
         if isinstance(given, Real):
@@ -115,7 +112,7 @@ class _Reader:
             return speed
         self.roads.notes.append("Free-flow times are the matrix given (free_flow).")
         with within(as_label("free_flow")):
-            return self._matrix(given)
+            return self.matrix(given)
 
     def assumed_free_flow(self) -> Floats | float:
         if self._timed_reply is None:
@@ -125,7 +122,7 @@ class _Reader:
             return FREE_FLOW_SPEED
         path, reply = self._timed_reply
         self.roads.notes.append(f"Free-flow times come from {path.name} (free_flow).")
-        with within(Label(str(path), file=path)):
+        with within(the_file(path)):
             return self._in_reply(reply, "durations")
 
     def traffic(self, given: Any) -> Traffic | None:
@@ -138,7 +135,7 @@ class _Reader:
                 return self._from_mapping(given)
         if isinstance(given, np.ndarray | list) or hasattr(given, "columns"):
             with within(Label("", field="traffic")):
-                return Timetable([0.0], [self._matrix(given)])
+                return Timetable([0.0], [self.matrix(given)])
         if isinstance(given, str) and given.lower() == "none":
             return NO_TRAFFIC if self.on_roads else Speeds([0.0], [STEADY_SPEED], "with no traffic")
         if isinstance(given, str) and given.lower().replace("-", "_") == "rush_hour":
@@ -170,12 +167,12 @@ class _Reader:
             if path.is_dir():
                 return self._from_folder(path)
         with (
-            within(Label(str(path), file=path)),
+            within(the_file(path)),
             stored_archive(path) as archive,
         ):  # It may be too large to hold as well.
             if archive is not None and _is_npz(archive):
                 return self._from_npz(archive)
-        with self._opened(path) as source:
+        with opened(path, self.encoding, self.roads.notes) as source:
             if source.is_zip and _is_npz(source.archive()):
                 return self._from_npz(source.archive())
             if source.is_npy or source.is_json:
@@ -184,7 +181,7 @@ class _Reader:
             if (table := Table.find(sheets, PERIOD_ROLES)) is not None:
                 return self._from_table(table, source)
             with within(_AS_MATRIX):
-                return Timetable([0.0], [self.matrices.from_sheets(again, self.factor)])
+                return Timetable([0.0], [self.matrices.from_sheets(again, self.factors["durations"])])
 
     def _from_folder(self, folder: Path) -> Timetable:
         files = sorted(path for path in folder.iterdir() if not path.name.startswith("."))
@@ -208,8 +205,9 @@ class _Reader:
                 )
         starts, names = in_order((timed[name], name) for name in archive.namelist())
         check_room(len(starts), len(self.places.order))
+        factor = self.factors["durations"]
         with damaged("NumPy archive"):
-            return Timetable(starts, [self.matrices.from_npy(archive.open(n), self.factor) for n in names])
+            return Timetable(starts, [self.matrices.from_npy(archive.open(n), factor) for n in names])
 
     def _from_table(self, table: Table, source: Source) -> Speeds | Factors | Timetable:
         kinds = [role for role in ("speed", "file") if role in table] or ["factor"] * has_factors(table)
@@ -228,36 +226,23 @@ class _Reader:
 
     def _timetable(self, starts: list[float], given: list[Any]) -> Timetable:
         check_room(len(starts), len(self.places.order))
-        return Timetable(starts, [self._matrix(entry) for entry in given])
+        return Timetable(starts, [self.matrix(entry) for entry in given])
 
-    def _matrix(self, given: Any) -> Floats:
-        if not isinstance(given, str | os.PathLike):
-            return self.matrices.from_values(given, "durations", self.factor)
-        with self._opened(given) as source:
-            return self._matrix_in(source)
-
-    def _matrix_in(self, source: Source) -> Floats:
+    def _matrix_in(self, source: Source, kind: str = "durations") -> Floats:
+        """A reply of OSRM may hold both kinds of matrix, and then gives the other one too."""
         if not source.is_json:
-            return self.matrices.from_file(source, self.factor)
-        reply = self._reply(source, "durations")
-        durations = self._in_reply(reply, "durations")
-        if self.roads.distances is None and reply.get("distances") is not None:
+            return self.matrices.from_file(source, self.factors[kind])
+        self.replies.check(reply := source.json(), source.path.name, kind)
+        matrix = self._in_reply(reply, kind)
+        if kind == "distances":
+            self._timed_reply = None if reply.get("durations") is None else (source.path, reply)
+        elif self.roads.distances is None and reply.get("distances") is not None:
             self.roads.notes.append(f"Distances come from {source.path.name}.")
             self.roads.distances = self._in_reply(reply, "distances")
-        return durations
-
-    def _reply(self, source: Source, kind: str) -> dict[str, Any]:
-        self.replies.check(reply := source.json(), source.path.name, kind)
-        return reply
+        return matrix
 
     def _in_reply(self, reply: dict[str, Any], kind: str) -> Floats:
         return arranged(self.replies.matrix(reply, kind), range(len(self.places.order)), 1 / UNITS[kind].size)
-
-    @contextmanager
-    def _opened(self, path: object) -> Iterator[Source]:
-        with opened(path, self.encoding) as source:
-            yield source
-        self.roads.notes += source.notes
 
 
 def _by_time(given: Mapping[Any, Any]) -> tuple[list[float], list[Any]]:

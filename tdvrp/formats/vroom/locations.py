@@ -6,7 +6,7 @@ import numpy as np
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
-from tdvrp.basics.errors import Label, fault, item
+from tdvrp.basics.errors import InputError, fault, item
 from tdvrp.formats.vroom.entries import Entry
 from tdvrp.roads.places import Places
 
@@ -20,7 +20,7 @@ class Locations:
         self._rows = rows
         self._numbers: dict[Point, int] = {}
         self._points: dict[int, Point] = {}
-        self._renumbered: Label | None = None
+        self._renumbered: InputError | None = None
 
     def find(self, entry: Entry, key: str) -> int | None:
         """The number of the "location", "start" or "end" of an entry; None for an open end."""
@@ -39,9 +39,11 @@ class Locations:
         else:
             number = self._numbers.setdefault(point, len(self._numbers))
             if index in entry and entry.whole(index) != number and not self._renumbered:
-                label = entry.at(index)
-                self._renumbered = label.reworded(
-                    f"{label} is {entry[index]}, but that location is row {number}"
+                self._renumbered = fault(
+                    entry.at(index),
+                    f"is {entry[index]}, but that location is row {number} of a matrix, since a file without "
+                    "matrices numbers its locations as they come; put the matrices into the file, or order "
+                    "them so and take the indices out",
                 )
         if point is not None:
             self._points.setdefault(number, point)
@@ -50,11 +52,7 @@ class Locations:
     def check_rows(self) -> None:
         """Refuse indices that a matrix from outside the file would not be read by."""
         if self._renumbered:
-            raise fault(
-                self._renumbered,
-                "of a matrix, since a file without matrices numbers its locations as "
-                "they come; put the matrices into the file, or order them so and take the indices out",
-            )
+            raise self._renumbered
 
     def name(self, number: int) -> str:
         """What to call a location."""

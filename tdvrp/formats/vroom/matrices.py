@@ -62,10 +62,9 @@ class _Lone(Entry):
 def _in_use(profiles: Mapping[str, Entry], vehicles: list[Entry]) -> dict[str, Entry]:
     for vehicle in vehicles if profiles else ():
         if (name := profile_of(vehicle)) not in profiles or "durations" not in profiles[name]:
-            raise fault(
-                vehicle.at("profile").reworded(vehicle.place),
-                f"has the profile {name!r:.40}, for which the matrices have no durations; "
-                "give them for every profile, or no matrices at all",
+            raise vehicle.at("profile").error(
+                f"{vehicle.place} has the profile {name!r:.40}, for which the matrices have no durations; "
+                "give them for every profile, or no matrices at all"
             )
     names = dict.fromkeys(map(profile_of, vehicles)) if profiles else {}
     return {name: profiles[name] for name in sorted(names, key=lambda name: name != DEFAULT_PROFILE)}

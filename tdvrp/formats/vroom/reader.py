@@ -3,7 +3,7 @@
 from typing import Any
 
 from tdvrp.basics import checks
-from tdvrp.basics.errors import InputError, fault, first_few
+from tdvrp.basics.errors import InputError, as_label, fault, first_few
 from tdvrp.basics.limits import MAX_DEPOTS
 from tdvrp.domain.instance import Clock, Instance
 from tdvrp.domain.parts import Depot, instance_from_parts
@@ -68,10 +68,8 @@ class _Problem:
 
     def __init__(self, file: Entry, roads: RoadOptions, clock: ClockOptions, needs: list[str]) -> None:
         if isinstance(flags := file.values.get("options"), dict) and flags.get("c"):
-            raise InputError(
-                "options.c, the plan mode, is not supported; tdvrp-evaluate checks a plan",
-                place="options",
-                field="c",
+            raise as_label("options.c").error(
+                "options.c, the plan mode, is not supported; tdvrp-evaluate checks a plan"
             )
         self.file, self.tasks, self.vehicles = file, find_tasks(file), find_vehicles(file)
         self.dimensions = count_dimensions(self.vehicles)

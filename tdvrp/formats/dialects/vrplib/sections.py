@@ -126,9 +126,7 @@ def _refuse_unsupported(file: File) -> None:
     if (weights := file.word("EDGE_WEIGHT_TYPE")) and weights.upper() not in vocabulary.ROUNDING_OF_WEIGHTS:
         found.append(Label(f"EDGE_WEIGHT_TYPE {weights!r:.30}", field="EDGE_WEIGHT_TYPE"))
     if found:
-        raise fault_in(
-            found[0].reworded("not supported, and cannot be left out safely"), f"{', '.join(found[:8]):.300}"
-        )
+        raise found[0].error(f"not supported, and cannot be left out safely: {', '.join(found[:8]):.300}")
 
 
 def _check_type(file: File) -> None:

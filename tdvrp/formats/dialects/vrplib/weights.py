@@ -10,7 +10,7 @@ from tdvrp.basics.checks import Floats
 from tdvrp.basics.errors import Label, as_label, fault, fault_in
 from tdvrp.basics.limits import MAX_TABLED
 from tdvrp.domain.distances import EARTH_RADIUS_KM, StraightLines, rounded
-from tdvrp.formats import geometry
+from tdvrp.formats.dialects import geometry
 from tdvrp.formats.dialects.vrplib.sections import File
 from tdvrp.formats.dialects.vrplib.vocabulary import ROUNDING_OF_WEIGHTS, TYPES
 
