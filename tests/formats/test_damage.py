@@ -37,7 +37,7 @@ from support import random_instance
 from vroom_days import drawn_day, edited, later, town_day
 
 from tdvrp import Front, InputError, Instance, evaluate, load_front, load_instance, load_solution, save
-from tdvrp.basics.errors import within
+from tdvrp.basics.errors import the_file, within
 from tdvrp.formats.decoding import input_file
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -112,7 +112,7 @@ def damage(rng, data):
 def answered(instance, folder):
     """The instance, once a plan for it has been written in VROOM's format."""
     routes = [range(1, instance.customers + 1), *[()] * (instance.vehicles - 1)]
-    with within(str(folder)):
+    with within(the_file(folder)):
         save(evaluate(instance, routes), folder / "any.vroom.json")
     return instance
 
@@ -209,6 +209,11 @@ def test_damaged_files(tmp_path, reader, name):
             result = read(write(path, damage(rng, whole)))
         except InputError as error:
             assert str(tmp_path) in str(error) and "\n" not in str(error)
+            assert f"{error.file}" in str(error) and error.file.is_relative_to(tmp_path)
+            if named := re.search(
+                r": ((line|row) \d+|(jobs|vehicles|fleet)\[\d+\])", str(error).partition(" (")[0]
+            ):
+                assert named[1] in error.place, str(error)
             refusals += 1
         else:
             if isinstance(result, Instance):

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from refusals import refused
 from street_grid import ISLAND, PARK, at, some_places, stops_at, write_stops
 
 import tdvrp
@@ -207,27 +208,26 @@ def test_without_the_extra_one_line_says_what_to_do(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("options", "message"),
+    ("options", "place", "field", "cause"),
     [
-        ({"roads": "none.osm.pbf"}, "no such file"),
-        ({"roads": 5}, "roads must be the path of an extract"),
-        ({"roads": {"car": "town.osm"}}, "roads must map each profile to its server"),
-        (
-            {"roads": "town.osm", "profile": "foot"},
-            "vehicle 1 has the profile 'foot', but the roads have car",
-        ),
-        ({"roads": "town.osm", "detour": 1.2}, "detour has no effect when roads are given"),
-        ({"roads": "town.osm", "snap_limit": 0}, "snap_limit must be above 0"),
-        ({"roads": None, "profile": "car"}, "profile has no effect without roads"),
-        ({"roads": None, "traffic": {"factors": {"7:00": {"main": 2}}}}, "need just these keys"),
+        ({"roads": "none.osm.pbf"}, None, "roads", "no such file"),
+        ({"roads": 5}, None, "roads", "path of an extract"),
+        ({"roads": {"car": "town.osm"}}, None, "roads", "map each profile"),
+        ({"roads": "town.osm", "profile": "foot"}, "vehicle 1", "profile", "'foot'.* car"),
+        ({"roads": "town.osm", "detour": 1.2}, None, "detour", "when roads are given"),
+        ({"roads": "town.osm", "snap_limit": 0}, None, "snap_limit", "above 0"),
+        ({"roads": None, "profile": "car"}, None, "profile", "without roads"),
+        ({"roads": None, "traffic": {"factors": {"7:00": {"main": 2}}}}, None, "traffic", "these keys"),
         (
             {"roads": None, "traffic": {"factors": {"7:00": {"motorway": 2, "main": 2, "street": 1}}}},
-            "factors by class of road need an extract",
+            None,
+            "traffic",
+            "need an extract",
         ),
     ],
 )
-def test_options_that_cannot_be_heeded_are_refused(options, message):
-    with pytest.raises(InputError, match=message):
+def test_options_that_cannot_be_heeded_are_refused(options, place, field, cause):
+    with refused(cause, place=place, field=field):
         day_at(some_places(3), **options)
 
 

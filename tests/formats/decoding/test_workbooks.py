@@ -10,6 +10,7 @@ from format_samples import write
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 from openpyxl.worksheet.filters import AutoFilter
 from openpyxl.worksheet.table import Table
+from refusals import refused
 
 from tdvrp import InputError, load_instance
 from tdvrp.formats.decoding.cell_grids import read_sheets
@@ -130,7 +131,7 @@ def test_a_formula_counts_only_if_it_was_computed(saved, stored, calculation, de
     sheet["D3"] = "=B3*80"
     path = saved(sheet, (r"<v ?/>|<v></v>", f"<v>{stored}</v>"), ('fullCalcOnLoad="1"', calculation))
     if demand is None:
-        with pytest.raises(InputError, match=r"stops.xlsx: .*row 3, column 'demand': .* never computed"):
+        with refused("never computed", file="stops.xlsx", place="sheet 'Sheet', row 3", field="demand"):
             load(path)
     else:
         assert load(path).demands[1] == demand
@@ -147,7 +148,7 @@ def test_an_error_is_refused_where_it_matters_and_noted_elsewhere(saved, cell, c
     sheet["H4"] = "#REF!"
     assert load(saved(sheet)).notes[0].endswith("are read as text: H4.")
     sheet[cell] = "#N/A"
-    with pytest.raises(InputError, match=f"row 3, column '{column}': the cell shows the error #N/A"):
+    with refused("error #N/A", place="sheet 'Sheet', row 3", field=column):
         load(saved(sheet))
 
 

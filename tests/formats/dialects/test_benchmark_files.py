@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 import vrplib
 from format_samples import SOLOMON, SPEEDS, VRPLIB, contents, mamut, write
+from refusals import refused
 
-from tdvrp import InputError, evaluate, load_instance
+from tdvrp import evaluate, load_instance
 from tdvrp.formats import load_routes
 
 
@@ -58,18 +59,18 @@ def test_without_windows_the_mamut_horizon_bounds_leaving_and_not_the_return(tmp
 
 
 @pytest.mark.parametrize(
-    ("change", "message"),
+    ("change", "place", "field", "cause"),
     [
-        ({"td": {"model": "road-graph"}}, "'road-graph' is not supported"),
-        ({"depot": 1}, "depot other than node 0"),
-        ({"pickups": [0, 1, 0]}, "'pickups'"),
-        ({"num_customers": 10**9}, "at most 10000"),
-        ({"td": {"model": "atf-ndcpwlf", "atf_path": "t.gz"}}, "must be 'mamut-td-atf'"),
-        ({"td": {"model": "atf-ndcpwlf", "atf_path": "lost.gz"}}, "lost.gz: cannot be read"),
+        ({"td": {"model": "road-graph"}}, "td", "model", "'road-graph'"),
+        ({"depot": 1}, None, "depot", "other than node 0"),
+        ({"pickups": [0, 1, 0]}, None, "pickups", "not supported"),
+        ({"num_customers": 10**9}, None, "num_customers", "10000"),
+        ({"td": {"model": "atf-ndcpwlf", "atf_path": "t.gz"}}, None, "format", "'mamut-td-atf'"),
+        ({"td": {"model": "atf-ndcpwlf", "atf_path": "lost.gz"}}, None, None, "lost.gz: cannot be read"),
     ],
 )
-def test_mamut_refusals(tmp_path, change, message):
-    with pytest.raises(InputError, match=message):
+def test_mamut_refusals(tmp_path, change, place, field, cause):
+    with refused(cause, place=place, field=field):
         load_instance(mamut(tmp_path, **change))
 
 
@@ -145,26 +146,26 @@ def test_distance_includes_service_time(load):
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "message"),
+    ("old", "new", "place", "field", "cause"),
     [
-        ("EOF", "BACKHAUL_SECTION\n2 -1", "BACKHAUL_SECTION"),
-        ("EOF", "EOF\nRELEASE_TIME_SECTION\n1 0", "RELEASE_TIME_SECTION"),
-        ("NAME", "RISK_THRESHOLD : 5\nNAME", "RISK_THRESHOLD"),
-        ("CAPACITY : 30", "CAPACITIES\n30 50", "CAPACITIES"),
-        ("CVRP", "OVRP", "OVRP"),
-        ("EUC_2D", "XRAY1", "XRAY1"),
-        ("1\n-1", "1\n2\n-1", "several depots"),
-        ("CVRP", "VRPTW", "TIME_WINDOW_SECTION has 0 rows"),
-        ("4 9\n", "", "DEMAND_SECTION has 3 rows"),
-        ("3 15", "2 15", "line 15: node 2 is repeated"),
-        ("3 15", "3 nan", "line 15 must hold finite"),
-        ("3 15", "3 1,500", "line 15: .* ambiguous"),
-        ("DIMENSION : 4", "DIMENSION : 2000000000", "at most 50001"),
-        ("\nDEPOT_SECTION\n1\n-1\nEOF\n", "", "line 16 looks cut short"),
+        ("EOF", "BACKHAUL_SECTION\n2 -1", None, "BACKHAUL_SECTION", "lists nodes"),
+        ("EOF", "EOF\nRELEASE_TIME_SECTION\n1 0", None, "RELEASE_TIME_SECTION", "1 rows.* 4"),
+        ("NAME", "RISK_THRESHOLD : 5\nNAME", "line 1", "RISK_THRESHOLD", "not supported"),
+        ("CAPACITY : 30", "CAPACITIES\n30 50", "line 6", "CAPACITIES", "not supported"),
+        ("CVRP", "OVRP", None, "TYPE", "OVRP"),
+        ("EUC_2D", "XRAY1", None, "EDGE_WEIGHT_TYPE", "XRAY1"),
+        ("1\n-1", "1\n2\n-1", None, "VEHICLES_DEPOT_SECTION", "several depots"),
+        ("CVRP", "VRPTW", None, "TIME_WINDOW_SECTION", "0 rows"),
+        ("4 9\n", "", None, "DEMAND_SECTION", "3 rows"),
+        ("3 15", "2 15", "line 15", "DEMAND_SECTION", "node 2 is repeated"),
+        ("3 15", "3 nan", "line 15", "DEMAND_SECTION", "finite"),
+        ("3 15", "3 1,500", "line 15", "DEMAND_SECTION", "ambiguous"),
+        ("DIMENSION : 4", "DIMENSION : 2000000000", None, "DIMENSION", "at most 50001"),
+        ("\nDEPOT_SECTION\n1\n-1\nEOF\n", "", "line 16", "DEMAND_SECTION", "cut short"),
     ],
 )
-def test_vrplib_refusals(load, old, new, message):
-    with pytest.raises(InputError, match=message):
+def test_vrplib_refusals(load, old, new, place, field, cause):
+    with refused(cause, place=place, field=field):
         load(VRPLIB.replace(old, new))
 
 
@@ -180,19 +181,19 @@ def test_options_override_any_file(load, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("options", "message"),
+    ("options", "field", "cause"),
     [
-        ({"vehicle": 2}, "did you mean vehicles"),
-        ({"rounding": "up"}, "choose from none, round"),
-        ({"detour": 1.2}, "only to a table of stops"),
-        ({"matrix_time_unit": "seconds"}, "no effect"),
-        ({"encoding": "rot13"}, "unknown encoding"),
-        ({"traffic": "rushhour"}, "no such file; give rush_hour"),
-        ({"traffic": 0}, "above 0"),
+        ({"vehicle": 2}, "vehicle", "did you mean vehicles"),
+        ({"rounding": "up"}, "rounding", "choose from none, round"),
+        ({"detour": 1.2}, "detour", "only to a table of stops"),
+        ({"matrix_time_unit": "seconds"}, "matrix_time_unit", "no effect"),
+        ({"encoding": "rot13"}, "encoding", "unknown encoding"),
+        ({"traffic": "rushhour"}, "traffic", "no such file; give rush_hour"),
+        ({"traffic": 0}, "traffic", "above 0"),
     ],
 )
-def test_bad_options_are_refused(load, options, message):
-    with pytest.raises(InputError, match=message):
+def test_bad_options_are_refused(load, options, field, cause):
+    with refused(cause, field=field):
         load(SOLOMON, **options)
 
 

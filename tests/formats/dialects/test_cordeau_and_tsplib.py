@@ -3,8 +3,9 @@ import math
 import numpy as np
 import pytest
 from format_samples import ATSP, CORDEAU, MIXED, TSP, write
+from refusals import refused
 
-from tdvrp import InputError, evaluate, load_instance, load_solution
+from tdvrp import evaluate, load_instance, load_solution
 
 WITHOUT_WINDOWS = "2 1 1 2\n0 80\n0 80\n1 3 4 0 7 1 2 1 2\n2 0 0 0 0 0 0\n3 9 4 0 0 0 0\n"
 BERLIN_TOUR = """21 30 17 2 16 20 41 6 1 29 22 19 49 28 15 45 43 33 34 35 38 39 36 37 47 23
@@ -59,23 +60,23 @@ def test_cordeau_without_windows(load):
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "message"),
+    ("old", "new", "place", "field", "cause"),
     [
-        ("6 2 3 2", "5 2 3 2", r"line 1: Cordeau's type 5 \(periodic, PVRPTW\) is not supported"),
-        ("6 2 3 2", "8 2 3 4 2", "type 8 .periodic"),
-        ("6 2 3 2", "6 2 4 2", "announces 4 customers and 2 depots, which take 8 more lines, not 7"),
-        ("6 2 3 2", "6 0 3 2", "line 1: the number of vehicles must be at least 1"),
-        ("6 2 3 2", "2 2 3 2", "line 4 must hold 9 numbers, not 11"),
-        ("\n0 30\n", "\n0 0\n", "line 3: the capacity must be above 0"),
-        ("10 1 2 1 2", "10 2 2 1 2", "line 4: 2 visits"),
-        ("10 1 2 1 2", "10 1 1 2", "line 4: a list that does not allow each of the 2 depots"),
-        ("3 21", "2 21", "line 6: node 2 is repeated"),
-        ("2 15", "2 -15", "line 5: the demand must be at least 0"),
-        ("5 20 0 0 0", "5 20 0 0 3", "depot 2 is a depot, so its demand must be 0"),
+        ("6 2 3 2", "5 2 3 2", "line 1", None, r"type 5 \(periodic, PVRPTW\)"),
+        ("6 2 3 2", "8 2 3 4 2", "line 1", None, "type 8 .periodic"),
+        ("6 2 3 2", "6 2 4 2", "line 1", None, "4 customers and 2 depots.* 8 .* not 7"),
+        ("6 2 3 2", "6 0 3 2", "line 1", None, "vehicles must be at least 1"),
+        ("6 2 3 2", "2 2 3 2", "line 4", None, "9 numbers, not 11"),
+        ("\n0 30\n", "\n0 0\n", "line 3", None, "capacity must be above 0"),
+        ("10 1 2 1 2", "10 2 2 1 2", "line 4", None, "2 visits"),
+        ("10 1 2 1 2", "10 1 1 2", "line 4", None, "each of the 2 depots"),
+        ("3 21", "2 21", "line 6", None, "node 2 is repeated"),
+        ("2 15", "2 -15", "line 5", None, "demand must be at least 0"),
+        ("5 20 0 0 0", "5 20 0 0 3", "depot 2", "demands", "must be 0"),
     ],
 )
-def test_cordeau_refusals(load, old, new, message):
-    with pytest.raises(InputError, match=f"tiny.txt: .*{message}"):
+def test_cordeau_refusals(load, old, new, place, field, cause):
+    with refused(cause, file="tiny.txt", place=place, field=field):
         load(CORDEAU.replace(old, new))
 
 
@@ -121,16 +122,16 @@ def test_geo_coordinates_become_longitude_and_latitude(load):
 
 
 @pytest.mark.parametrize(
-    ("text", "message"),
+    ("text", "place", "field", "cause"),
     [
-        (TSP.replace("EOF", "FIXED_EDGES_SECTION\n1 2\n-1"), "not supported.*FIXED_EDGES_SECTION"),
-        (TSP.replace("TSP", "SOP"), "not supported.*SOP"),
-        (f"CAPACITY: 5\n{TSP}", "TYPE TSP has no loads, but the file gives CAPACITY"),
-        (TSP.replace("TSP", "CVRP"), "DEMAND_SECTION has 0 rows"),
-        (TSP.replace("2D", "3D"), "line 6 must hold 4 numbers, not 3"),
-        (tsp("GEO", (0, 0), (120, 10)), "node 2 is not at a latitude and a longitude"),
+        (TSP.replace("EOF", "FIXED_EDGES_SECTION\n1 2\n-1"), None, "FIXED_EDGES_SECTION", "not supported"),
+        (TSP.replace("TSP", "SOP"), None, "TYPE", "not supported.*SOP"),
+        (f"CAPACITY: 5\n{TSP}", None, "TYPE", "TSP has no loads.*CAPACITY"),
+        (TSP.replace("TSP", "CVRP"), None, "DEMAND_SECTION", "0 rows"),
+        (TSP.replace("2D", "3D"), "line 6", "NODE_COORD_SECTION", "4 numbers, not 3"),
+        (tsp("GEO", (0, 0), (120, 10)), None, "NODE_COORD_SECTION", "node 2 .* latitude"),
     ],
 )
-def test_tsplib_refusals(load, text, message):
-    with pytest.raises(InputError, match=message):
+def test_tsplib_refusals(load, text, place, field, cause):
+    with refused(cause, place=place, field=field):
         load(text)

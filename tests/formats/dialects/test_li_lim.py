@@ -2,17 +2,18 @@ import math
 
 import pytest
 from format_samples import LI_LIM, contents, write
+from refusals import refused
 
-from tdvrp import InputError, evaluate, load_instance
+from tdvrp import evaluate, load_instance
 
-CONTRADICTIONS = {
-    "line 1: a speed of 2 is not supported": ("3 20 1", "3 20 2"),
-    "line 4: task 2 must name either its pickup or its delivery": ("5 0 4", "5 0 0"),
-    "line 4: task 2 names task 1 as its partner, which does not name it": ("5 0 4", "5 0 1"),
-    "line 4: the partner of task 2 must be at most 3": ("4 4 4 -10 0 180 5 2 0\n", ""),
-    "line 4: of tasks 2 and 4, the delivery must unload what the pickup loads": ("-10", "-9"),
-    "line 6 must hold 9 numbers, not 8": ("5 2 0", "5 2"),
-}
+CONTRADICTIONS = [
+    ("3 20 1", "3 20 2", "line 1", "speed of 2"),
+    ("5 0 4", "5 0 0", "line 4", "task 2 must name either"),
+    ("5 0 4", "5 0 1", "line 4", "task 2 names task 1"),
+    ("4 4 4 -10 0 180 5 2 0\n", "", "line 4", "task 2 must be at most 3"),
+    ("-10", "-9", "line 4", "tasks 2 and 4.* unload"),
+    ("5 2 0", "5 2", "line 6", "9 numbers, not 8"),
+]
 
 
 @pytest.fixture
@@ -41,10 +42,10 @@ def test_tabs_and_a_speed_of_0_change_nothing(load):
     assert contents(load(LI_LIM.replace("3 20 1", "3 20 0").replace(" ", "\t"))) == contents(load(LI_LIM))
 
 
-@pytest.mark.parametrize("message", CONTRADICTIONS)
-def test_contradictions_are_refused(load, message):
-    with pytest.raises(InputError, match=f"tiny.txt: {message}"):
-        load(LI_LIM.replace(*CONTRADICTIONS[message]))
+@pytest.mark.parametrize(("old", "new", "place", "cause"), CONTRADICTIONS)
+def test_contradictions_are_refused(load, old, new, place, cause):
+    with refused(cause, file="tiny.txt", place=place):
+        load(LI_LIM.replace(old, new))
 
 
 def test_the_published_files_are_read(data):

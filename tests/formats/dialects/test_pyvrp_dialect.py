@@ -2,8 +2,9 @@ import re
 
 import pytest
 from format_samples import MIXED, MIXED_PLAN, TRIPS, VRPLIB, contents, write
+from refusals import refused
 
-from tdvrp import InputError, evaluate, load_instance, save
+from tdvrp import evaluate, load_instance, save
 from tdvrp.domain import features
 from tdvrp.formats import load_routes
 
@@ -128,48 +129,76 @@ def test_a_classic_file_leaves_when_the_depot_opens(load):
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "message"),
+    ("old", "new", "place", "field", "cause"),
     [
-        ("2 1\n3 2\n", "2 1\n3 3\n", "line 52: node 3 is not a depot"),
-        ("2 1\n3 2\n", "2 1\n3 1 2\n", "line 52 must hold a vehicle's number and its one depot"),
-        ("2 1\n3 2\n", "2 1\n2 2\n", "line 52: vehicle 2 is repeated"),
-        ("2 1\n3 2\n", "2 1\n", "VEHICLES_DEPOT_SECTION has 2 rows, but VEHICLES is 3"),
-        ("VEHICLES: 3\n", "", "VEHICLES is missing"),
-        ("1\n2\nEOF", "1\n3\nEOF", "several depots must be the first 2 nodes"),
-        ("1\n2\nEOF", "1\n7\nEOF", "names node 7, which does not exist"),
-        ("3 4 5 6\n2 3 4 5 6", "4 5 6\n2 4 5 6", "no vehicle is allowed to serve customer 1"),
-        ("\n3 4 5 6", "\n3 2 5 6", "line 64: node 2 is not a customer"),
-        ("1 4 5\n2 3", "1 4 5\n2 4", "line 44: node 4 is already in the group of line 43"),
-        ("1 4 5\n", "1 4 9\n", "line 43: node 9 is not a customer"),
-        ("3 20 5", "3 20", "line 48: capacity has 1 dimension, but demands have 2"),
-        ("5 6 1", "5 6", "line 19 must hold 3 numbers, not 2"),
-        ("6 11", "6 -11", "PRIZE_SECTION has a negative value for node 6"),
-        ("\n3 300", "\n3 -300", "line 56: VEHICLES_FIXED_COST must be at least 0"),
-        ("NAME", "CAPACITY: 5 5\nNAME", "line 1: CAPACITY is given both here and as a section"),
-        ("EOF", "LINEHAUL_SECTION\n1 0\nEOF", "both give the deliveries"),
-        ("EOF", "VEHICLES_RELOAD_DEPOT_SECTION\n1 1\n2 1\n3 3\nEOF", "line 71: node 3 is not a depot"),
-        ("EOF", "VEHICLES_MAX_RELOADS: 2\nEOF", "needs a VEHICLES_RELOAD_DEPOT_SECTION"),
-        ("EOF", "PICKUP_AND_DELIVERY_SECTION\n1 1\nEOF", "not supported.*PICKUP_AND_DELIVERY_SECTION"),
+        ("2 1\n3 2\n", "2 1\n3 3\n", "line 52", "VEHICLES_DEPOT_SECTION", "node 3 is not a depot"),
+        ("2 1\n3 2\n", "2 1\n3 1 2\n", "line 52", "VEHICLES_DEPOT_SECTION", "its one depot"),
+        ("2 1\n3 2\n", "2 1\n2 2\n", "line 52", "VEHICLES_DEPOT_SECTION", "vehicle 2 is repeated"),
+        ("2 1\n3 2\n", "2 1\n", None, "VEHICLES_DEPOT_SECTION", "2 rows.* is 3"),
+        ("VEHICLES: 3\n", "", None, "VEHICLES", "missing"),
+        ("1\n2\nEOF", "1\n3\nEOF", None, "DEPOT_SECTION", "first 2 nodes"),
+        ("1\n2\nEOF", "1\n7\nEOF", None, "DEPOT_SECTION", "node 7"),
+        ("3 4 5 6\n2 3 4 5 6", "4 5 6\n2 4 5 6", "customer 1", "allowed_vehicles", "no vehicle"),
+        ("\n3 4 5 6", "\n3 2 5 6", "line 64", "VEHICLES_ALLOWED_CLIENTS_SECTION", "node 2 is not a customer"),
+        ("1 4 5\n2 3", "1 4 5\n2 4", "line 44", "MUTUALLY_EXCLUSIVE_GROUP_SECTION", "node 4 .* line 43"),
+        ("1 4 5\n", "1 4 9\n", "line 43", "MUTUALLY_EXCLUSIVE_GROUP_SECTION", "node 9 is not a customer"),
+        ("3 20 5", "3 20", "line 48", "CAPACITY_SECTION", "1 dimension.* 2"),
+        ("5 6 1", "5 6", "line 19", "DEMAND_SECTION", "3 numbers, not 2"),
+        ("6 11", "6 -11", None, "PRIZE_SECTION", "negative .* node 6"),
+        ("\n3 300", "\n3 -300", "line 56", "VEHICLES_FIXED_COST_SECTION", "at least 0"),
+        ("NAME", "CAPACITY: 5 5\nNAME", "line 1", "CAPACITY", "as a section"),
+        ("EOF", "LINEHAUL_SECTION\n1 0\nEOF", None, "DEMAND_SECTION", "LINEHAUL_SECTION both"),
+        (
+            "EOF",
+            "VEHICLES_RELOAD_DEPOT_SECTION\n1 1\n2 1\n3 3\nEOF",
+            "line 71",
+            "VEHICLES_RELOAD_DEPOT_SECTION",
+            "node 3 is not a depot",
+        ),
+        (
+            "EOF",
+            "VEHICLES_MAX_RELOADS: 2\nEOF",
+            None,
+            "VEHICLES_MAX_RELOADS",
+            "VEHICLES_RELOAD_DEPOT_SECTION",
+        ),
+        (
+            "EOF",
+            "PICKUP_AND_DELIVERY_SECTION\n1 1\nEOF",
+            None,
+            "PICKUP_AND_DELIVERY_SECTION",
+            "not supported",
+        ),
     ],
 )
-def test_contradictions_are_refused(load, old, new, message):
-    with pytest.raises(InputError, match=f"tiny.vrp: .*{message}"):
+def test_contradictions_are_refused(load, old, new, place, field, cause):
+    with refused(cause, file="tiny.vrp", place=place, field=field):
         load(MIXED.replace(old, new))
 
 
 @pytest.mark.parametrize(
-    ("text", "message"),
+    ("text", "place", "field", "cause"),
     [
-        (TRIPS.replace("RELEASE_TIME", "PRIZE"), "RELEASE_TIME_SECTION has 0 rows"),
-        (VRPLIB.replace("CVRP", "SDVRP"), "needs a VEHICLES_ALLOWED_CLIENTS_SECTION"),
-        (f"VEHICLES: 1\nVEHICLES_ALLOWED_CLIENTS_SECTION\n1 2 4\n{VRPLIB}", "allows node 3 to no vehicle"),
-        (f"BACKHAUL_SECTION\n1 0 0\n2 0 0\n3 1 1\n4 0 0\n{VRPLIB}", "BACKHAUL_SECTION has 2, and the"),
-        (f"BACKHAUL_SECTION\n2 3 -1\n{VRPLIB}", "lists nodes is not supported"),
-        (BACKHAULS.replace("CVRP", "VRPB").replace("\n2 0", "\n2 1"), "both a delivery and a pickup"),
+        (TRIPS.replace("RELEASE_TIME", "PRIZE"), None, "RELEASE_TIME_SECTION", "0 rows"),
+        (VRPLIB.replace("CVRP", "SDVRP"), None, "TYPE", "needs a VEHICLES_ALLOWED_CLIENTS_SECTION"),
+        (
+            f"VEHICLES: 1\nVEHICLES_ALLOWED_CLIENTS_SECTION\n1 2 4\n{VRPLIB}",
+            None,
+            "VEHICLES_ALLOWED_CLIENTS_SECTION",
+            "node 3 to no vehicle",
+        ),
+        (f"BACKHAUL_SECTION\n1 0 0\n2 0 0\n3 1 1\n4 0 0\n{VRPLIB}", None, "BACKHAUL_SECTION", "has 2"),
+        (f"BACKHAUL_SECTION\n2 3 -1\n{VRPLIB}", None, "BACKHAUL_SECTION", "lists nodes"),
+        (
+            BACKHAULS.replace("CVRP", "VRPB").replace("\n2 0", "\n2 1"),
+            "customer 1",
+            None,
+            "both a delivery and a pickup",
+        ),
     ],
 )
-def test_other_dialects_are_not_misread(load, text, message):
-    with pytest.raises(InputError, match=message):
+def test_other_dialects_are_not_misread(load, text, place, field, cause):
+    with refused(cause, place=place, field=field):
         load(text)
 
 

@@ -5,6 +5,7 @@ import math
 import pytest
 import vrplib
 from format_samples import contents, write
+from refusals import refused
 from support import random_instance
 
 from tdvrp import Clock, Front, InputError, Instance, Objective, evaluate
@@ -47,18 +48,18 @@ def test_no_limit_is_saved_as_null(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("change", "message"),
+    ("change", "field", "cause"),
     [
-        ({"version": 3}, "version 3 .* upgrade"),
-        ({"time_window": []}, "'time_window', which is not supported"),
-        ({"demands": [0, -1] + [1] * 7}, r"demands\[1\] must be at least 0"),
-        ({"speeds": None}, "lacks the key 'speeds'"),
-        ({"road_types": [[0]]}, "road_types must have size 9 x 9"),
+        ({"version": 3}, "version", "version 3 .* upgrade"),
+        ({"time_window": []}, "time_window", "not supported"),
+        ({"demands": [0, -1] + [1] * 7}, "demands", r"\[1\] .* at least 0"),
+        ({"speeds": None}, "speeds", "lacks"),
+        ({"road_types": [[0]]}, "road_types", "9 x 9"),
     ],
 )
-def test_a_bad_instance_is_refused_with_its_file_name(tmp_path, change, message):
+def test_a_bad_instance_is_refused_with_its_file_name(tmp_path, change, field, cause):
     save(random_instance(), path := tmp_path / "instance.json")
-    with pytest.raises(InputError, match=f"instance.json: .*{message}"):
+    with refused(cause, file="instance.json", field=field):
         load_instance(write(path, strict(path) | change))
 
 

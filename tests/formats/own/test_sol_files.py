@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from fleet_days import any_routes, mixed_day
 from format_samples import MIXED, MIXED_PLAN, write
+from refusals import refused
 from support import random_instance
 
-from tdvrp import InputError, Vehicle, evaluate, load_instance, load_solution, save
+from tdvrp import Vehicle, evaluate, load_instance, load_solution, save
 
 
 @pytest.fixture
@@ -44,15 +45,15 @@ def test_a_plan_that_serves_nobody_comes_back(tmp_path, name, fleet):
 
 
 @pytest.mark.parametrize(
-    ("text", "message"),
+    ("text", "place", "cause"),
     [
-        ("Route #1: 2 1 3", "line 1: 1 is a depot, and the customers are 2 to 5"),
-        ("Route #1: 2 3\nVehicle 2: 5", "line 2 has numbers but does not start with 'Route #k:'"),
-        ("Route #1: 6", "line 1: there is no customer 6"),
-        ("Route #1: 2\nRoute #3: 4", "line 2 has route #3 where #2 belongs"),
-        (MIXED_PLAN + "Route #4: 5", "route 4 is for vehicle 4, but there are 3"),
+        ("Route #1: 2 1 3", "line 1", "1 is a depot.* 2 to 5"),
+        ("Route #1: 2 3\nVehicle 2: 5", "line 2", "does not start with"),
+        ("Route #1: 6", "line 1", "no customer 6"),
+        ("Route #1: 2\nRoute #3: 4", "line 2", "#3 where #2"),
+        (MIXED_PLAN + "Route #4: 5", "route 4", "vehicle 4.* 3"),
     ],
 )
-def test_a_plan_for_another_fleet_is_refused(mixed, tmp_path, text, message):
-    with pytest.raises(InputError, match=f"plan.sol: .*{message}"):
+def test_a_plan_for_another_fleet_is_refused(mixed, tmp_path, text, place, cause):
+    with refused(cause, file="plan.sol", place=place):
         load_solution(write(tmp_path / "plan.sol", text), mixed)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from fleet_days import any_routes, mixed_day
 from format_samples import contents, write
+from refusals import refused
 from support import random_instance
 
 from tdvrp import (
@@ -103,26 +104,28 @@ def test_a_fleet_written_by_hand(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("change", "message"),
+    ("change", "place", "field", "cause"),
     [
-        ({"version": 1}, "version 1 cannot hold fleet"),
-        ({"fleet": [{"colour": 1}]}, r"fleet\[0\]: the vehicle has the key 'colour'"),
-        ({"fleet": [{"count": 3, "start": "B"}]}, "there is no depot 'B'"),
-        ({"fleet": [{}, {"traffic": 0}, {}]}, r"fleet\[1\]: .* there is no fleet_traffic\[0\]"),
+        ({"version": 1}, None, "fleet", "version 1"),
+        ({"fleet": [{"colour": 1}]}, "fleet[0]", "colour", "not supported"),
+        ({"fleet": [{"count": 3, "start": "B"}]}, "vehicle 1", None, "no depot 'B'"),
+        ({"fleet": [{}, {"traffic": 0}, {}]}, "fleet[1]", "traffic", r"no fleet_traffic\[0\]"),
+        ({"fleet": [{"breaks": [{"windows": [1, 2]}]}]}, "fleet[0].breaks[0]", "length", "lacks"),
+        ({"fleet": [{}]}, None, "vehicles", "3.* lists 1"),
         (
-            {"fleet": [{"breaks": [{"windows": [1, 2]}]}]},
-            r"fleet\[0\]: breaks\[0\]: .* lacks the key 'length'",
+            {"fleet": [{"count": 3, "distances": 0}], "fleet_distances": [[[0]]]},
+            "vehicle 1",
+            "distances",
+            "4 x 4",
         ),
-        ({"fleet": [{}]}, "vehicles is 3, but the fleet lists 1"),
-        ({"fleet": [{"count": 3, "distances": 0}], "fleet_distances": [[[0]]]}, "must have size 4 x 4"),
-        ({"fleet": [{"count": 3, "capacity": [1, 2]}]}, "capacity has 2 dimensions, but demands have 1"),
-        ({"groups": [[1, 2], [2, 3]]}, "customer 2 is listed in groups 2 times"),
-        ({"allowed_vehicles": [None, [], None, None]}, "no vehicle is allowed to serve customer 1"),
+        ({"fleet": [{"count": 3, "capacity": [1, 2]}]}, "vehicle 1", "capacity", "2 dimensions.* 1"),
+        ({"groups": [[1, 2], [2, 3]]}, None, "groups", "customer 2 .* 2 times"),
+        ({"allowed_vehicles": [None, [], None, None]}, "customer 1", "allowed_vehicles", "no vehicle"),
     ],
 )
-def test_a_bad_fleet_is_refused(saved, change, message):
+def test_a_bad_fleet_is_refused(saved, change, place, field, cause):
     path, stored = saved(with_fleet(NAMED))
-    with pytest.raises(InputError, match=f"saved.json: .*{message}"):
+    with refused(cause, file="saved.json", place=place, field=field):
         load_instance(write(path, stored | change))
 
 
@@ -154,18 +157,18 @@ def test_other_people_s_json(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("change", "message"),
+    ("change", "place", "field", "cause"),
     [
-        ({"vehicle_numbers": [1, 1]}, "in vehicle_numbers, 1 is used 2 times"),
-        ({"vehicle_numbers": None}, "the 3 vehicles differ, so give each its route"),
-        ({"vehicle_numbers": [1]}, "vehicle_numbers must have size 2"),
-        ({"vehicle_numbers": [0, 3], "vehicle_names": None}, "route 2 is for vehicle 4, but there are 3"),
-        ({"vehicle_names": ["bike", "van"]}, "has 0 for 'bike', which is number 2"),
+        ({"vehicle_numbers": [1, 1]}, None, "vehicle_numbers", "1 is used 2 times"),
+        ({"vehicle_numbers": None}, None, "vehicle_numbers", "3 vehicles differ"),
+        ({"vehicle_numbers": [1]}, None, "vehicle_numbers", "size 2"),
+        ({"vehicle_numbers": [0, 3], "vehicle_names": None}, "route 2", None, "vehicle 4.* 3"),
+        ({"vehicle_names": ["bike", "van"]}, None, "vehicle_numbers", "0 for 'bike'.* 2"),
     ],
 )
-def test_a_plan_for_other_vehicles_is_refused(saved, change, message):
+def test_a_plan_for_other_vehicles_is_refused(saved, change, place, field, cause):
     path, stored = saved(evaluate(day := with_fleet(NAMED), [[1], [], [2, 3]]))
-    with pytest.raises(InputError, match=message):
+    with refused(cause, place=place, field=field):
         load_solution(write(path, stored | change), day)
 
 

@@ -5,6 +5,7 @@ import math
 
 import pytest
 from format_samples import SOLOMON, STOPS, contents, write
+from refusals import refused
 
 from tdvrp import InputError, load_instance, save
 from tdvrp.domain.features import beyond_plain
@@ -100,16 +101,16 @@ def test_a_column_of_ticks_becomes_a_skill(read):
 
 
 @pytest.mark.parametrize(
-    ("columns", "message"),
+    ("columns", "place", "field", "cause"),
     [
-        ({"size": "weight"}, "names 'size', but the columns are name, lat"),
-        ({"opens": "opns"}, "no role in a table of stops; choose from opens"),
-        ("opens", "columns must look like"),
-        ({"opens": "closes", "closes": "closes"}, "both give closes"),
+        ({"size": "weight"}, None, "columns", "'size'.* name, lat"),
+        ({"opens": "opns"}, "row 1", "columns", "no role.* opens"),
+        ("opens", None, "columns", "must look like"),
+        ({"opens": "closes", "closes": "closes"}, "row 1", "closes", "both give closes"),
     ],
 )
-def test_a_mistaken_option_is_named(read, columns, message):
-    with pytest.raises(InputError, match=message):
+def test_a_mistaken_option_is_named(read, columns, place, field, cause):
+    with refused(cause, place=place, field=field):
         read(STOPS, columns=columns)
 
 

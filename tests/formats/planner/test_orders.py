@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 from format_samples import write
+from refusals import refused
 
 from tdvrp import InputError
 from tdvrp.domain.features import beyond_plain, places
@@ -39,26 +40,28 @@ def test_a_load_with_no_capacity_is_noted(read):
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "capacity", "message"),
+    ("old", "new", "capacity", "place", "field", "cause"),
     [
         (
             "",
             "",
             8,
-            r"one number, 8, but the stops have weight in kg, volume in m3.*\{weight:1000,volume:1000\}",
+            None,
+            "capacity",
+            r"one number, 8.*weight in kg, volume in m3.*\{weight:1000,volume:1000\}",
         ),
-        ("", "", {"pallets": 8}, "capacity names pallets, but"),
-        ("", "", [1, 2, 3], "capacity has 3 numbers"),
-        ("500 l", "5 kg", None, "row 4, column 'Volume.*'5 kg' is no volume in m3"),
-        ("500 l", "5 stone", None, "row 4, .* not a number"),
-        ("Weight (kg)", "Weight", None, "row 3, .*140 needs a unit"),
-        ("Pickup (t)", "Pickup", None, "does not say what it measures.*pickup:pickup_weight"),
-        ("Volume (m³)", "lbs", None, "both give weight"),
-        ("140,1.5,0.2", ",,", None, "row 3, .* a number is missing"),
+        ("", "", {"pallets": 8}, None, "capacity", "names pallets"),
+        ("", "", [1, 2, 3], None, "capacity", "3 numbers"),
+        ("500 l", "5 kg", None, "row 4", "Volume (m³)", "'5 kg' is no volume in m3"),
+        ("500 l", "5 stone", None, "row 4", "Volume (m³)", "not a number"),
+        ("Weight (kg)", "Weight", None, "row 3", "Weight", "140 needs a unit"),
+        ("Pickup (t)", "Pickup", None, None, "Pickup", "what it measures.*pickup:pickup_weight"),
+        ("Volume (m³)", "lbs", None, None, "lbs", "both give weight"),
+        ("140,1.5,0.2", ",,", None, "row 3", "Weight (kg)", "missing"),
     ],
 )
-def test_loads_that_do_not_add_up(read, old, new, capacity, message):
-    with pytest.raises(InputError, match=message):
+def test_loads_that_do_not_add_up(read, old, new, capacity, place, field, cause):
+    with refused(cause, place=place, field=field):
         read(HEAVY.replace(old, new), capacity=capacity)
 
 
@@ -140,7 +143,7 @@ def test_orders_at_one_address_share_a_place(read, tmp_path):
     matrix = write(tmp_path / "m.csv", ",Hill 2,Depot,Quay 1\nHill 2,0,5,4\nDepot,5,0,3\nQuay 1,4,3,0\n")
     day = read(text, traffic=matrix, columns={"x": "ignore", "y": "ignore"})
     assert places(day).tolist() == [0, 1, 1, 2] and day.provenance.distances == "unknown"
-    with pytest.raises(InputError, match="row 5, column 'x': the coordinates are missing"):
+    with refused("the coordinates are missing", place="row 5", field="x"):
         read(text.replace("3,4", ","))
 
 
@@ -153,16 +156,16 @@ def test_coordinates_in_one_cell(read, cell):
 
 
 @pytest.mark.parametrize(
-    ("point", "message"),
+    ("point", "place", "field", "cause"),
     [
-        ("0,0", "'Cedar' in row 5 is at 0,0"),
-        ("5.1,52.1", "'Cedar' in row 5 .* swapped"),
-        ("52.1,-5.1", "longitude has the wrong sign"),
-        ("120.1,30.2", "row 5, column 'lat': .* swapped"),
+        ("0,0", "row 5", None, "'Cedar' .* at 0,0"),
+        ("5.1,52.1", "row 5", None, "'Cedar' .* swapped"),
+        ("52.1,-5.1", "row 5", None, "longitude has the wrong sign"),
+        ("120.1,30.2", "row 5", "lat", "swapped"),
     ],
 )
-def test_a_slip_in_the_coordinates_is_named(read, point, message):
-    with pytest.raises(InputError, match=message):
+def test_a_slip_in_the_coordinates_is_named(read, point, place, field, cause):
+    with refused(cause, place=place, field=field):
         read(NORTH.format(point))
 
 
@@ -198,18 +201,15 @@ def test_pickups_at_one_row_share_its_window_and_its_row_of_a_matrix(read):
 
 
 @pytest.mark.parametrize(
-    ("rows", "message"),
+    ("rows", "place", "field", "cause"),
     [
-        (
-            "A,1,0,4,pickup,S1\nB,2,0,5,,S1\n",
-            "row 4, column 'shipment': the amount is not that collected in row 3",
-        ),
-        ("A,1,0,4,,S1\nB,2,0,4,,S1\n", "of rows 3 and 4, one must be of type pickup"),
-        ("A,1,0,4,pickup,S1\nB,2,0,4,,S1\nC,3,0,1,pickup,S2\n", "row 5, .* no delivery has this id"),
+        ("A,1,0,4,pickup,S1\nB,2,0,5,,S1\n", "row 4", "shipment", "collected in row 3"),
+        ("A,1,0,4,,S1\nB,2,0,4,,S1\n", "row 4", "shipment", "rows 3 and 4"),
+        ("A,1,0,4,pickup,S1\nB,2,0,4,,S1\nC,3,0,1,pickup,S2\n", "row 5", "shipment", "no delivery"),
     ],
 )
-def test_a_broken_shipment_is_named(read, rows, message):
-    with pytest.raises(InputError, match=message):
+def test_a_broken_shipment_is_named(read, rows, place, field, cause):
+    with refused(cause, place=place, field=field):
         read(f"name,x,y,qty,type,shipment\nDepot,0,0\n{rows}")
 
 
@@ -219,7 +219,7 @@ def test_priorities_rank_stops_that_are_all_still_required(read):
     assert (day.priorities.tolist(), day.prizes) == ([0, 2, 1, 0], None)
     assert read(text.format(1, 3)).priorities.tolist() == [0, 1, 0, 3]
     assert read(text.format(1, 3), columns={"priority": "rank"}).priorities.tolist() == [0, 3, 0, 1]
-    with pytest.raises(InputError, match=r"row 3, column 'priority': 'soon' is not low.*priority:ignore"):
+    with refused(r"'soon' is not low.*priority:ignore", place="row 3", field="priority"):
         read(text.format("soon", "low"))
 
 

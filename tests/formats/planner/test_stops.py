@@ -9,6 +9,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 from format_samples import FLEET, SOLOMON, SPEEDS, STOPS, VRPLIB, contents, mamut, write
+from refusals import refused
 
 from tdvrp import Clock, InputError, evaluate, instance_from_frame, load_instance, save, solve
 from tdvrp.formats.decoding.clock import minutes_of
@@ -129,7 +130,7 @@ def test_a_data_frame(load):
     for given in frame, frame.convert_dtypes(), frame.set_index("name"), frame.to_dict("list"):
         assert contents(instance_from_frame(given, **FLEET)) == contents(load(STOPS))
     frame.loc[2, "demand"] = math.nan
-    with pytest.raises(InputError, match="row 3, column 'demand': a number is missing"):
+    with refused("a number is missing", place="row 3", field="demand"):
         instance_from_frame(frame, **FLEET)
 
 
@@ -142,34 +143,34 @@ def test_clock_times(text, minutes):
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "message"),
+    ("old", "new", "place", "field", "cause"),
     [
-        ("12.5", "NaN", "row 3, column 'demand': 'NaN' is not a number"),
-        ("12.5", "-1", "row 3, column 'demand': demand must be at least 0"),
-        ("12.5", '"1,250"', "row 3, column 'demand': '1,250' is ambiguous"),
-        ("12.5", "12,5", "row 3 has '13:30' beyond the last heading"),
-        ("48.21", "148.21", "row 3, column 'lat'"),
-        ("08:00", "8", "row 3, column 'opens': '8' is not clearly a time"),
-        ("08:00", "8.30", "row 3, column 'opens'"),
-        ("08:00", "13:00 PM", "row 3, column 'opens'"),
-        ("08:00", "14:00", "row 3, column 'closes': the window closes at 13:30, before"),
-        ("08:00,13:30", "2026-03-02 08:00,2026-03-03 13:30", "row 3, column 'closes': .* another day"),
-        ("Kiosk", "", "row 5, column 'name': the name is missing"),
-        ("Kiosk", "Total", "row 5 looks like a row of totals"),
-        ("Café", '"Café', "line 4: a quotation mark"),
-        ("16.35,0", "16.35,4", "row 2, column 'demand': the depot's demand"),
-        (",13:30,16:00\n", "", "row 5 is cut short"),
-        ("closes", "shuts", "'shuts' holds times"),
-        ("lon", "other", "none for longitude"),
-        ("demand", "stuff", "no column is called demand"),
-        ("service_minutes", "qty", "'demand' and 'qty' both give quantity"),
-        ("service_minutes", "max_wait", "'max_wait' looks like a constraint"),
-        ("".join(OTHERS), "", "at least one more row"),
-        (HEADER, "", "not recognised"),
+        ("12.5", "NaN", "row 3", "demand", "'NaN' is not a number"),
+        ("12.5", "-1", "row 3", "demand", "at least 0"),
+        ("12.5", '"1,250"', "row 3", "demand", "'1,250' is ambiguous"),
+        ("12.5", "12,5", "row 3", None, "'13:30' beyond"),
+        ("48.21", "148.21", "row 3", "lat", "148.21.* swapped"),
+        ("08:00", "8", "row 3", "opens", "'8' is not clearly"),
+        ("08:00", "8.30", "row 3", "opens", "'8.30' is not clearly"),
+        ("08:00", "13:00 PM", "row 3", "opens", "'13:00 PM' is not clearly"),
+        ("08:00", "14:00", "row 3", "closes", "closes at 13:30, before"),
+        ("08:00,13:30", "2026-03-02 08:00,2026-03-03 13:30", "row 3", "closes", "another day"),
+        ("Kiosk", "", "row 5", "name", "missing"),
+        ("Kiosk", "Total", "row 5", None, "totals"),
+        ("Café", '"Café', "line 4", None, "quotation mark"),
+        ("16.35,0", "16.35,4", "row 2", "demand", "the depot's"),
+        (",13:30,16:00\n", "", "row 5", None, "cut short"),
+        ("closes", "shuts", None, "shuts", "holds times"),
+        ("lon", "other", None, "longitude", "none for"),
+        ("demand", "stuff", None, "capacity", "no column"),
+        ("service_minutes", "qty", None, "qty", "'demand' and 'qty'"),
+        ("service_minutes", "max_wait", None, "max_wait", "like a constraint"),
+        ("".join(OTHERS), "", None, None, "at least one more row"),
+        (HEADER, "", None, None, "not recognised"),
     ],
 )
-def test_what_is_wrong_or_ambiguous_is_named(load, old, new, message):
-    with pytest.raises(InputError, match=f"stops.csv: .*{message}"):
+def test_what_is_wrong_or_ambiguous_is_named(load, old, new, place, field, cause):
+    with refused(cause, file="stops.csv", place=place, field=field):
         load(STOPS.replace(old, new))
 
 

@@ -10,6 +10,7 @@ import numpy as np
 import openpyxl
 import pytest
 from format_samples import contents, write
+from refusals import refused
 
 from tdvrp import Break, InputError, evaluate, instance_from_frame, load_instance, save
 
@@ -114,44 +115,44 @@ def test_a_column(read, heading, cell, field, value):
 
 
 @pytest.mark.parametrize(
-    ("heading", "cell", "message"),
+    ("heading", "cell", "place", "field", "cause"),
     [
-        ("Capacity", "800", "'Capacity' fits none of the stops' loads.*vehicles.capacity:weight"),
-        ("Size", "800", "'Size' fits none"),
-        ("Max pallets", "8", "fits none"),
-        ("Min volume", "2", "counts only in the stops' first column"),
-        ("Count", "1.5", "row 2, column 'Count': count must be a whole number"),
-        ("Number", "101", "count the vehicles.*vehicles.number:count.*vehicles.number:id"),
-        ("Gross weight", "3500", "looks like a load"),
-        ("Payload kg", "n/a", "row 2, column 'Payload kg': 'n/a' is not a number"),
-        ("Count", "0", "no vehicle is available"),
-        ("Max duration", "8", "row 2, column 'Max duration': is 8 in hours.*max_duration_hours"),
-        ("Max stops", "0", "row 2, column 'Max stops': a limit must be above 0"),
-        ("Time cost", "30", "an hour's cost or a minute's"),
-        ("Speed", "80", "row 2, column 'Speed': write a share"),
-        ("Start", "West", "row 2, column 'Start': no row of the stops is called 'West'.*North, South"),
-        ("Start", "Ash", "has goods"),
-        ("Shift", "08:00-10:00; 12:00-14:00", "row 2, column 'Shift': .* one span"),
-        ("Break", "0.5", "row 2, column 'Break': .* too short"),
-        ("Break", "20:00-20:30", "row 2, column 'Break': the breaks do not fit"),
-        ("Off at", "15:30", "'Off at' holds times.*vehicles.off_at:shift_end"),
-        ("Zone", "A", "'Zone' looks like a constraint"),
+        ("Capacity", "800", None, "Capacity", "fits none.*vehicles.capacity:weight"),
+        ("Size", "800", None, "Size", "fits none"),
+        ("Max pallets", "8", None, "Max pallets", "fits none"),
+        ("Min volume", "2", None, "Min volume", "first column"),
+        ("Count", "1.5", "row 2", "Count", "whole number"),
+        ("Number", "101", None, "Number", "vehicles.number:count.*vehicles.number:id"),
+        ("Gross weight", "3500", None, "Gross weight", "like a load"),
+        ("Payload kg", "n/a", "row 2", "Payload kg", "'n/a' is not a number"),
+        ("Count", "0", None, None, "no vehicle is available"),
+        ("Max duration", "8", "row 2", "Max duration", "8 in hours.*max_duration_hours"),
+        ("Max stops", "0", "row 2", "Max stops", "above 0"),
+        ("Time cost", "30", "row 2", "Time cost", "or a minute's"),
+        ("Speed", "80", "row 2", "Speed", "a share"),
+        ("Start", "West", "row 2", "Start", "'West'.*North, South"),
+        ("Start", "Ash", "row 2", "Start", "has goods"),
+        ("Shift", "08:00-10:00; 12:00-14:00", "row 2", "Shift", "one span"),
+        ("Break", "0.5", "row 2", "Break", "too short"),
+        ("Break", "20:00-20:30", "row 2", "Break", "do not fit"),
+        ("Off at", "15:30", None, "Off at", "holds times.*vehicles.off_at:shift_end"),
+        ("Zone", "A", None, "Zone", "like a constraint"),
     ],
 )
-def test_what_is_wrong_is_named(read, heading, cell, message):
-    with pytest.raises(InputError, match=f"vans.csv: .*{message}"):
+def test_what_is_wrong_is_named(read, heading, cell, place, field, cause):
+    with refused(cause, file="vans.csv", place=place, field=field):
         only(read, heading, cell)
 
 
 def test_options_stand_in_for_empty_cells_and_are_refused_if_idle(read):
     fleet = "name,kg,m3\nVan,900,\nVan,,4\n"
-    with pytest.raises(InputError, match="row 2, column 'm3': the capacity is missing"):
+    with refused("the capacity is missing", place="row 2", field="m3"):
         read(TOWN, fleet)
     day = read(TOWN, "name,kg\nVan,900\nVan,\n", capacity=[500, 6])
     assert [day.vehicle(k).capacity for k in range(2)] == [(900, 6), (500, 6)]
     with pytest.raises(InputError, match="lists 1 vehicles, so drop the option"):
         read(TOWN, "name,kg\nVan,900\n", vehicles=3)
-    with pytest.raises(InputError, match="vehicle_cost has no effect"):
+    with refused("no effect", field="vehicle_cost"):
         read(TOWN, "name,fixed cost\nVan,9\n", vehicle_cost=3)
     for option in ("min_load", "min_stops"):
         with pytest.raises(InputError, match=f"{option} has no effect"):
@@ -226,7 +227,7 @@ def test_only_a_yes_or_a_number_lets_a_vehicle_reload(read, reloads, trips, most
 
 
 def test_several_trips_without_reloading_are_refused(read):
-    with pytest.raises(InputError, match="row 2, column 'trips': the vehicle does not reload"):
+    with refused("the vehicle does not reload", place="row 2", field="trips"):
         read(TOWN, "name,reloads,trips\nVan,no,3\n")
 
 
@@ -259,5 +260,5 @@ def test_a_speed_in_km_an_hour_holds_under_factors():
 
 
 def test_traffic_that_no_vehicle_heeds_is_refused():
-    with pytest.raises(InputError, match="traffic has no effect"):
+    with refused("no effect", field="traffic"):
         instance_from_frame(LINE, fleet={"name": ["bike"], "speed": ["15 km/h"]}, traffic=50)

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from format_samples import FACTORS, FLEET, MINUTES, MIXED, SOLOMON, STOPS, contents, matrix_csv, write
+from refusals import refused
 from support import random_instance
 
 from tdvrp import InputError, SpeedProfile, Vehicle, evaluate, load_instance, save
@@ -98,19 +99,19 @@ def test_traffic_that_already_changes_is_refused_or_replaced(load, kind):
 
 
 @pytest.mark.parametrize(
-    ("text", "options", "message"),
+    ("text", "options", "field", "cause"),
     [
-        (STOPS, {"traffic": "rush_hour", "free_flow": 50}, "no effect unless traffic is a table of factors"),
-        (STOPS, {"free_flow": 0}, "free_flow must be above 0"),
-        (STOPS, {"free_flow": MINUTES[:3]}, "free_flow: the matrix must be 4 x 4"),
-        (STOPS, {"traffic": {"factors": [1, 2]}}, "factors must look like"),
-        (STOPS, {"traffic": {"factors": {"07:00": 170}}}, "a factor must be at most 20"),
-        (MIXED, {"free_flow": 50}, "not in km and minutes"),
+        (STOPS, {"traffic": "rush_hour", "free_flow": 50}, "free_flow", "table of factors"),
+        (STOPS, {"free_flow": 0}, "free_flow", "above 0"),
+        (STOPS, {"free_flow": MINUTES[:3]}, "free_flow", "4 x 4"),
+        (STOPS, {"traffic": {"factors": [1, 2]}}, "traffic", "must look like"),
+        (STOPS, {"traffic": {"factors": {"07:00": 170}}}, "traffic", "at most 20"),
+        (MIXED, {"free_flow": 50}, "free_flow", "not in km and minutes"),
     ],
     ids=range(6),
 )
-def test_bad_options_are_refused(load, text, options, message):
-    with pytest.raises(InputError, match=message):
+def test_bad_options_are_refused(load, text, options, field, cause):
+    with refused(cause, field=field):
         load(text, **options)
 
 

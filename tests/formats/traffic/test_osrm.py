@@ -3,6 +3,7 @@ from itertools import permutations
 import numpy as np
 import pytest
 from format_samples import FLEET, MINUTES, contents, osrm_reply, write
+from refusals import refused
 
 from tdvrp import InputError, evaluate, load_instance, save
 
@@ -176,21 +177,28 @@ def test_a_long_list_of_estimates_is_cut_short(load):
 
 
 @pytest.mark.parametrize(
-    ("reply", "message"),
+    ("reply", "place", "field", "cause"),
     [
-        (with_entry("distances", 1, 2, -4200), "distances: 'Ash' to 'Birch' is -4200 m"),
-        (with_entry("durations", 3, 0, -600), "durations: 'Cedar' to 'Depot' is -600 s"),
-        (osrm_reply(POINTS[:3]), "sources must list 4 waypoints"),
-        (osrm_reply(POINTS, sources=[0, 1, 2, 3]), "sources must list 4 waypoints"),
-        (osrm_reply(POINTS, sources=[{"location": "here"}] * 4), "sources: entry 1: location must hold"),
-        (osrm_reply(POINTS, sources=[{"distance": "far"}] * 4), "entry 1: distance must be a number"),
+        (with_entry("distances", 1, 2, -4200), None, "distances", "'Ash' to 'Birch' is -4200 m"),
+        (with_entry("durations", 3, 0, -600), None, "durations", "'Cedar' to 'Depot' is -600 s"),
+        (osrm_reply(POINTS[:3]), None, "sources", "4 waypoints"),
+        (osrm_reply(POINTS, sources=[0, 1, 2, 3]), None, "sources", "4 waypoints"),
+        (osrm_reply(POINTS, sources=[{"location": "here"}] * 4), "entry 1", "sources", "location must hold"),
+        (
+            osrm_reply(POINTS, sources=[{"distance": "far"}] * 4),
+            "entry 1",
+            "sources",
+            "distance must be a number",
+        ),
         (
             osrm_reply(POINTS, fallback_speed_cells=[[0, 4]]),
-            r"fallback_speed_cells\[0, 1\] must be at most 3",
+            "fallback_speed_cells[0, 1]",
+            "fallback_speed_cells",
+            "at most 3",
         ),
-        (osrm_reply(POINTS, durations=None), "has no durations"),
+        (osrm_reply(POINTS, durations=None), None, "durations", "has no"),
     ],
 )
-def test_bad_replies_are_refused(load, reply, message):
-    with pytest.raises(InputError, match=f"reply.json: .*{message}"):
+def test_bad_replies_are_refused(load, reply, place, field, cause):
+    with refused(cause, file="reply.json", place=place, field=field):
         load(reply)

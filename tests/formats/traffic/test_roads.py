@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from format_samples import FLEET, MINUTES, SOLOMON, SPEEDS, STOPS, contents, matrix_csv, write
+from refusals import refused
 
 from tdvrp import InputError, evaluate, load_instance, save, solve
 from tdvrp.domain.traffic import NO_ROAD
@@ -34,23 +35,23 @@ def test_speeds_by_time_of_day(load, tmp_path, text):
 
 
 @pytest.mark.parametrize(
-    ("text", "message"),
+    ("text", "place", "field", "cause"),
     [
-        (SPEEDS.replace(",30", ",0"), "row 3, column 'speed_kmh': a speed must be above 0"),
-        (SPEEDS.replace("09:30", "07:00"), "two periods start at 07:00"),
-        ("from,to,speed\n07:00,08:00,20\n09:00,10:00,30\n", "row 2, column 'to'"),
-        (matrix_csv(MINUTES[:3, :3]), "must be 4 x 4"),
-        (matrix_csv(np.ones((5, 5))), "must be 4 x 4"),
-        (matrix_csv(np.ones((6, 4))), "must be 4 x 4"),
-        (matrix_csv(MINUTES)[:-4], "row 4 has 3 cells"),
-        (matrix_csv(-MINUTES), "row 1, column 2 of the matrix is negative"),
-        (matrix_csv(MINUTES).replace("14", "soon"), "row 2, column 3: 'soon' is not a number"),
-        (matrix_csv(MINUTES, [*NAMES[:3], "Shop"]), "'Shop' does not fit"),
-        ({"code": "NoTable", "message": "too far"}, "NoTable too far"),
+        (SPEEDS.replace(",30", ",0"), "row 3", "speed_kmh", "above 0"),
+        (SPEEDS.replace("09:30", "07:00"), None, None, "two periods .* 07:00"),
+        ("from,to,speed\n07:00,08:00,20\n09:00,10:00,30\n", "row 2", "to", "must end .* 09:00"),
+        (matrix_csv(MINUTES[:3, :3]), None, None, "must be 4 x 4"),
+        (matrix_csv(np.ones((5, 5))), None, None, "must be 4 x 4"),
+        (matrix_csv(np.ones((6, 4))), None, None, "must be 4 x 4"),
+        (matrix_csv(MINUTES)[:-4], "row 4", None, "3 cells"),
+        (matrix_csv(-MINUTES), "row 1 of the matrix", "column 2", "negative"),
+        (matrix_csv(MINUTES).replace("14", "soon"), "row 2", "column 3", "'soon'"),
+        (matrix_csv(MINUTES, [*NAMES[:3], "Shop"]), None, None, "'Shop' does not fit"),
+        ({"code": "NoTable", "message": "too far"}, None, "code", "NoTable too far"),
     ],
 )
-def test_bad_traffic_is_refused(load, tmp_path, text, message):
-    with pytest.raises(InputError, match=f"traffic.txt: .*{message}"):
+def test_bad_traffic_is_refused(load, tmp_path, text, place, field, cause):
+    with refused(cause, file="traffic.txt", place=place, field=field):
         load(traffic=write(tmp_path / "traffic.txt", text))
 
 

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from format_samples import MIXED, SOLOMON, write
+from refusals import refused
 from support import random_instance
 
 from tdvrp import InputError, SpeedProfile, Vehicle, evaluate, load_instance, save
@@ -87,7 +88,7 @@ def test_a_table_for_one_night_serves_a_day_that_starts_before_or_after_midnight
 
 
 def test_a_gap_in_the_middle_of_a_table_is_no_night(mill):
-    with pytest.raises(InputError, match="row 2, column 'to': a period must end when the next starts"):
+    with refused("a period must end when the next starts", place="row 2", field="to"):
         mill("from,to,speed\n00:00,09:00,30\n16:00,24:00,60\n", "07:00-19:00")
 
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from format_samples import contents, matrix_csv, osrm_reply, write
+from refusals import refused
 from vroom_days import POINTS, RUSH, SECONDS, drawn_day, edited, later, small_day, town_day
 
 from tdvrp import InputError, Objective, evaluate, load_instance, save, solve
@@ -228,96 +229,96 @@ def test_a_saved_instance_remembers_its_file(load, answer, tmp_path, seed):
 
 
 @pytest.mark.parametrize(
-    ("changes", "message"),
+    ("changes", "place", "field", "cause"),
     [
-        ({"jobs": [], "shipments": None}, "there are no jobs and no shipments"),
-        ({"vehicles": []}, "there are no vehicles"),
-        ({"jobs": {}}, "jobs must be a list"),
-        ({"jobs.1.id": 1}, r"jobs\[1\].id is 1, and so is jobs\[0\].id"),
-        ({"jobs.1.id": "a"}, r"jobs\[1\].id must be a whole number, not 'a'"),
-        ({"jobs.1.service": "300"}, r"jobs\[1\].service must be a number, not '300'"),
-        ({"jobs.1.priority": 101}, r"jobs\[1\].priority must be at most 100"),
-        ({"jobs.1.pickup": [1, 2]}, r"jobs\[1\].pickup has length 2, but the capacity .* has length 1"),
-        ({"jobs.1.pickup": [-1]}, r"jobs\[1\].pickup\[0\] must be at least 0"),
+        ({"jobs": [], "shipments": None}, None, "jobs", "no jobs"),
+        ({"vehicles": []}, None, "vehicles", "no vehicles"),
+        ({"jobs": {}}, None, "jobs", "a list"),
+        ({"jobs.1.id": 1}, "jobs[1]", "id", r"is 1.*jobs\[0\]"),
+        ({"jobs.1.id": "a"}, "jobs[1]", "id", "whole number, not 'a'"),
+        ({"jobs.1.service": "300"}, "jobs[1]", "service", "not '300'"),
+        ({"jobs.1.priority": 101}, "jobs[1]", "priority", "at most 100"),
+        ({"jobs.1.pickup": [1, 2]}, "jobs[1]", "pickup", "length 2.* length 1"),
+        ({"jobs.1.pickup": [-1]}, "jobs[1]", "pickup", r"\[0\] must be at least 0"),
+        ({"jobs.1.time_window": [0, 9]}, "jobs[1]", "time_window", "mean time_windows"),
+        ({"jobs.1.timeWindows": [[0, 9]]}, "jobs[1]", "timeWindows", "mean time_windows"),
+        ({"jobs.1.time_windows": [0, 9]}, "jobs[1]", "time_windows", r"\[0\] must be \[start, end\]"),
+        ({"jobs.1.time_windows": []}, "jobs[1]", "time_windows", "empty"),
+        ({"jobs.1.time_windows": [[9, 0]]}, "jobs[1]", "time_windows", "at 9, after .* 0"),
+        ({"jobs.1.time_windows": [[5, 20], [0, 9]]}, "jobs[1]", "time_windows", "at 5, before"),
+        ({"jobs.1.time_windows": [[0, 1000 * MARCH_3]]}, "jobs[1]", "time_windows", "milliseconds"),
+        ({"jobs.1.time_windows": [[MARCH_3, MARCH_3]]}, "jobs[0]", None, "32400.* Unix"),
+        ({"jobs.0.location_index": None}, "jobs[0]", "location_index", "missing"),
+        ({"jobs.0.location_index": 4}, "jobs[0]", "location_index", "is 4.* 0 to 3"),
+        ({"shipments.0.delivery": None}, "shipments[0]", "delivery", "missing"),
+        ({"shipments.0.pickup.skills": [1]}, "shipments[0].pickup", "skills", "like a constraint"),
+        ({"vehicles.0.max_duration": 9}, "vehicles[0]", "max_duration", "like a constraint"),
         (
-            {"jobs.1.time_window": [0, 9]},
-            r"jobs\[1\].time_window is not a key of a job; did you mean time_windows",
+            {"vehicles.0.start_index": None, "vehicles.0.end_index": None},
+            "vehicles[0]",
+            None,
+            "a start or an end",
         ),
-        ({"jobs.1.timeWindows": [[0, 9]]}, "did you mean time_windows"),
-        ({"jobs.1.time_windows": [0, 9]}, r"jobs\[1\].time_windows\[0\] must be \[start, end\]"),
-        ({"jobs.1.time_windows": []}, r"jobs\[1\].time_windows is empty"),
-        ({"jobs.1.time_windows": [[9, 0]]}, r"time_windows\[0\] opens at 9, after it closes at 0"),
-        ({"jobs.1.time_windows": [[5, 20], [0, 9]]}, "opens at 5, before another has closed"),
-        ({"jobs.1.time_windows": [[0, 1000 * MARCH_3]]}, "seconds, not milliseconds"),
+        ({"vehicles.0.capacity": None}, "jobs[0]", "delivery", "length 1.* length 0"),
+        ({"vehicles.0.speed_factor": 0}, "vehicles[0]", "speed_factor", "at least"),
+        ({"vehicles.0.profile": "bike"}, "vehicles[0]", "profile", "'bike'"),
+        ({"vehicles.0.breaks.0.service": 40000}, "vehicle 7 (Bäcker van)", "breaks", "break 1"),
+        ({"matrices": None}, "vehicles[0]", "start", "missing.* no matrices"),
+        ({"matrices": None, "vehicles.0.start": [48, 116]}, "vehicles[0]", "start", "in degrees"),
+        ({"matrices.car.durations.2": [1, 2]}, "matrices.car", "durations", r"\[2\] .* 4 numbers"),
+        ({"matrices.car.durations.2.1": True}, "matrices.car", "durations", r"\[2\]\[1\] .* True"),
+        ({"matrices.car.distances.2.1": -5}, "matrices.car", "distances", r"\[2, 1\] .* at least 0"),
+        ({"matrices.car.distances.2.1": math.nan}, "matrices.car", "distances", r"\[2, 1\] .* a number"),
+        ({"matrices.car.distances": None}, "vehicles[0].costs", "per_km", "needs matrices.car.distances"),
         (
-            {"jobs.1.time_windows": [[MARCH_3, MARCH_3]]},
-            r"jobs\[0\] closes at 32400, but other windows are Unix",
+            TIMES_ONLY | {"vehicles.0.max_distance": 9},
+            "vehicles[0]",
+            "max_distance",
+            "needs matrices.car.distances",
         ),
-        ({"jobs.0.location_index": None}, r"jobs\[0\].location_index is missing"),
-        ({"jobs.0.location_index": 4}, "location_index is 4, but the matrices have rows 0 to 3"),
-        ({"shipments.0.delivery": None}, r"shipments\[0\].delivery is missing"),
-        ({"shipments.0.pickup.skills": [1]}, r"shipments\[0\].pickup.skills looks like a constraint"),
-        ({"vehicles.0.max_duration": 9}, r"vehicles\[0\].max_duration looks like a constraint"),
-        ({"vehicles.0.start_index": None, "vehicles.0.end_index": None}, "needs a start or an end"),
-        ({"vehicles.0.capacity": None}, r"jobs\[0\].delivery has length 1, but the capacity .* has length 0"),
-        ({"vehicles.0.speed_factor": 0}, r"vehicles\[0\].speed_factor must be at least"),
-        ({"vehicles.0.profile": "bike"}, r"vehicles\[0\] has the profile 'bike', for which the matrices"),
-        ({"vehicles.0.breaks.0.service": 40000}, "vehicle 7 .* cannot take its break 1"),
-        ({"matrices": None}, r"vehicles\[0\].start is missing, and is needed since the file has no matrices"),
-        ({"matrices": None, "vehicles.0.start": [48, 116]}, r"must be \[longitude, latitude\] in degrees"),
-        ({"matrices.car.durations.2": [1, 2]}, r"matrices.car.durations\[2\] must be a list of 4 numbers"),
+        (COSTS | {"vehicles.0.max_distance": 9}, "vehicles[0]", "max_distance", "with matrices.car.costs"),
         (
-            {"matrices.car.durations.2.1": True},
-            r"matrices.car.durations\[2\]\[1\] must be a number, not True",
+            COSTS | {"vehicles.0.costs": {"per_hour": 0}},
+            "vehicles[0].costs",
+            "per_hour",
+            "with matrices.car.costs",
         ),
-        ({"matrices.car.distances.2.1": -5}, r"matrices.car.distances\[2, 1\] must be at least 0"),
-        ({"matrices.car.distances.2.1": math.nan}, r"matrices.car.distances\[2, 1\] must be a number"),
-        ({"matrices.car.distances": None}, r"vehicles\[0\].costs.per_km needs matrices.car.distances"),
-        (TIMES_ONLY | {"vehicles.0.max_distance": 9}, "max_distance needs matrices.car.distances"),
-        (
-            COSTS | {"vehicles.0.max_distance": 9},
-            "max_distance cannot be honoured together with matrices.car.costs",
-        ),
-        (COSTS | {"vehicles.0.costs": {"per_hour": 0}}, "per_hour cannot be honoured together with"),
-        ({"options": {"c": True}}, "options.c, the plan mode, is not supported"),
-        (steps(("job", 5)), r"vehicles\[0\].steps\[0\]: the problem has no job 5"),
-        (steps(("job", 1), ("job", 1)), r"job 1 is already served by vehicles\[0\].steps\[0\]"),
-        (steps(("delivery", 1), ("pickup", 1)), "must have pickup 1, and then delivery 1"),
-        (steps(("lunch", 1)), r"steps\[0\].type is 'lunch'"),
+        ({"options": {"c": True}}, "options", "c", "plan mode"),
+        (steps(("job", 5)), "vehicles[0].steps[0]", "id", "no job 5"),
+        (steps(("job", 1), ("job", 1)), "vehicles[0].steps[1]", "id", r"job 1 .*steps\[0\]"),
+        (steps(("delivery", 1), ("pickup", 1)), "vehicles[0]", "steps", "pickup 1, and then delivery 1"),
+        (steps(("lunch", 1)), "vehicles[0].steps[0]", "type", "'lunch'"),
     ],
 )
-def test_a_bad_problem_is_refused_with_its_place(load, changes, message):
-    with pytest.raises(InputError, match=f"day.json: .*{message}"):
+def test_a_bad_problem_is_refused_with_its_place(load, changes, place, field, cause):
+    with refused(cause, file="day.json", place=place, field=field):
         load(edited(changes))
 
 
 @pytest.mark.parametrize(
-    ("problem", "options", "message"),
+    ("problem", "options", "field", "cause"),
     [
-        (small_day(), {"day": "07:00-17:00"}, "zero_hour or time_zone sets its clock"),
-        (small_day(), {"time_zone": "UTC"}, "time_zone has no effect"),
-        (small_day(), {"detour": 1.5}, "detour has no effect"),
-        (small_day(), {"capacity": 5}, "every vehicle has its own capacity"),
-        (small_day(), {"vehicles": 5}, "cannot change a fleet"),
-        (edited(TIMES_ONLY), {"traffic": {"factors": RUSH}, "free_flow": 40}, "a speed in km/h needs"),
-        (town_day(), {"capacity": 5}, "the file has no loads"),
-        (
-            edited(TIMES_ONLY),
-            {"traffic": "rush_hour"},
-            "a speed in km/h needs matrices.car.distances",
-        ),
-        (later(small_day(), MARCH_3), {"zero_hour": "08:00"}, "zero_hour has no effect"),
-        (later(small_day(), MARCH_3), {"time_zone": "../Mars"}, "unknown time_zone '../Mars'"),
+        (small_day(), {"day": "07:00-17:00"}, "day", "zero_hour or time_zone"),
+        (small_day(), {"time_zone": "UTC"}, "time_zone", "no effect"),
+        (small_day(), {"detour": 1.5}, "detour", "no effect"),
+        (small_day(), {"capacity": 5}, "capacity", "its own capacity"),
+        (small_day(), {"vehicles": 5}, "vehicles", "cannot change"),
+        (edited(TIMES_ONLY), {"traffic": {"factors": RUSH}, "free_flow": 40}, None, "a speed in km/h needs"),
+        (town_day(), {"capacity": 5}, "capacity", "no loads"),
+        (edited(TIMES_ONLY), {"traffic": "rush_hour"}, None, "km/h needs matrices.car.distances"),
+        (later(small_day(), MARCH_3), {"zero_hour": "08:00"}, "zero_hour", "no effect"),
+        (later(small_day(), MARCH_3), {"time_zone": "../Mars"}, "time_zone", "'../Mars'"),
         (
             edited({"vehicles.0.time_window": None, "jobs.0.time_windows": [[9_000_000, 9_000_001]]}),
             {"traffic": {"factors": RUSH}},
-            "traffic covers 31 days at most",
+            "traffic",
+            "31 days",
         ),
-        ("x,y\n0,0\n1,1\n", {"vehicles": 1, "time_zone": "UTC"}, "applies only to VROOM files"),
+        ("x,y\n0,0\n1,1\n", {"vehicles": 1, "time_zone": "UTC"}, "time_zone", "only to VROOM"),
     ],
 )
-def test_an_option_that_cannot_apply_is_refused(tmp_path, problem, options, message):
-    with pytest.raises(InputError, match=message):
+def test_an_option_that_cannot_apply_is_refused(tmp_path, problem, options, field, cause):
+    with refused(cause, field=field):
         load_instance(write(tmp_path / "day", problem), **options)
 
 

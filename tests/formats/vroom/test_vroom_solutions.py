@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from format_samples import write
+from refusals import refused
 from support import random_instance
 from vroom_days import POINTS, RUSH, drawn_day, edited, small_day
 
@@ -181,18 +182,18 @@ def test_an_instance_with_fewer_vehicles_still_fits_and_one_with_others_says_so(
 
 
 @pytest.mark.parametrize(
-    ("changes", "message"),
+    ("changes", "place", "field", "cause"),
     [
-        ({"code": 2, "error": "Invalid profile."}, "an error of VROOM's, not a plan: Invalid profile"),
-        ({"routes.0.vehicle": 8}, r"routes\[0\]: the problem has no vehicle 8"),
-        ({"routes.0.steps.1.id": 9}, r"routes\[0\].steps\[1\]: the problem has no job 9"),
-        ({"routes.0.steps.1.id": 2}, r"job 2 is already served by routes\[0\].steps\[1\]"),
-        ({"routes.0.steps.0.arrival": "8:00"}, r"routes\[0\].steps\[0\].arrival must be a number"),
+        ({"code": 2, "error": "Invalid profile."}, None, None, "not a plan: Invalid profile"),
+        ({"routes.0.vehicle": 8}, "routes[0]", "vehicle", "no vehicle 8"),
+        ({"routes.0.steps.1.id": 9}, "routes[0].steps[1]", "id", "no job 9"),
+        ({"routes.0.steps.1.id": 2}, "routes[0].steps[4]", "id", r"job 2 .*steps\[1\]"),
+        ({"routes.0.steps.0.arrival": "8:00"}, "routes[0].steps[0]", "arrival", "a number"),
     ],
 )
-def test_a_solution_for_another_problem_is_refused(load, answer, tmp_path, changes, message):
+def test_a_solution_for_another_problem_is_refused(load, answer, tmp_path, changes, place, field, cause):
     solution = edited(changes, answer(evaluate(day := load(small_day()), ROUTE)))
-    with pytest.raises(InputError, match=f"plan.json: .*{message}"):
+    with refused(cause, file="plan.json", place=place, field=field):
         load_solution(write(tmp_path / "plan.json", solution), day)
 
 
