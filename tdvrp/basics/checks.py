@@ -30,6 +30,14 @@ def number(name: str, value: Any, low: float = 0.0, high: float = MAX_MAGNITUDE)
     return float(value)
 
 
+def numbers(name: str, values: list[Any], low: float = 0.0) -> list[float]:
+    """Return each entry of a list as a `number`. An entry gets its label only if it is in doubt."""
+    return [
+        float(v) if type(v) in (int, float) and low <= v <= MAX_MAGNITUDE else number(item(name, k), v, low)
+        for k, v in enumerate(values)
+    ]
+
+
 def positive(name: str, value: Any, high: float = MAX_MAGNITUDE) -> float:
     """Return `value` as a float above zero."""
     result = number(name, value, -math.inf, high)

@@ -50,6 +50,8 @@ class Label(str):
     fault in a file keeps that file, though another one refers to it.
     """
 
+    __slots__ = ("field", "file", "is_complete", "place")
+
     file: Path | None
     place: str | None
     field: str | None
@@ -69,9 +71,10 @@ class Label(str):
         label.is_complete = is_complete or file is not None
         return label
 
-    def reworded(self, text: str, **changes: Any) -> "Label":
-        """The same part of the input in other words, or with `changes` a smaller part of it."""
-        return Label(text, **vars(self) | changes)
+    def reworded(self, text: str, *, place: str | None = None, field: str | None = None) -> "Label":
+        """The same part of the input in other words or, given a place or a field, a smaller part of it."""
+        place, field = place or self.place, field or self.field
+        return Label(text, file=self.file, place=place, field=field, is_complete=self.is_complete)
 
     def error(self, message: str) -> InputError:
         """The error for a fault in this part of the input. The message stays as it is."""
@@ -119,11 +122,15 @@ def fault_in(place: str, cause: str, field: str | None = None) -> InputError:
 
 
 @contextmanager
-def within(place: str) -> Iterator[None]:
-    """Put `place` before the message of any `InputError`. A `Label` with no text only locates it."""
+def within(place: str | Callable[[], str]) -> Iterator[None]:
+    """Put `place` before the message of any `InputError`. A `Label` with no text only locates it.
+
+    `place` may be a function that gives it, which is called only if there is an error.
+    """
     try:
         yield
     except InputError as error:
+        place = place if isinstance(place, str) else place()
         message = " ".join(f"{place}: {error}".splitlines()) if place else str(error)
         raise _located(error.reworded(message), the_place(place)) from None
 

@@ -89,6 +89,7 @@ class TableOptions(_Group):
             or a mapping of names to positions.
         loading_time: The minutes that a vehicle spends at a depot before each trip.
         columns: Maps a heading to the role of its column, or to "ignore".
+        encoding: As in `Options`, for the files that these options name.
     """
 
     fleet: Any = None
@@ -115,6 +116,7 @@ class RoadOptions(_Group):
         matrix_time_unit: The unit of travel-time matrices, a key of `MINUTES_PER`.
         matrix_distance_unit: The unit of the distance matrix, a key of `KM_PER`.
         detour: Road distance over straight-line distance, where distances are estimated.
+        encoding: As in `Options`, for the files that these options name.
     """
 
     roads: Any = None
@@ -155,6 +157,7 @@ class ClockOptions(_Group):
 _GROUPS = (FleetOptions, TableOptions, RoadOptions, ClockOptions)
 _LAST = ("detour", "rounding", "encoding")
 NAMES = (*(f.name for group in _GROUPS for f in fields(group) if f.name not in _LAST), *_LAST)
+"""Every option, in the order in which a message lists them."""
 
 
 class Options:

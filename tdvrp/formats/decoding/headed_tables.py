@@ -96,7 +96,7 @@ class Table:
 
     def at(self, row: Row, role: str) -> AbstractContextManager[None]:
         """Name a cell in any `InputError`."""
-        return within(self._label(row, role))
+        return within(lambda: self._label(row, role))
 
     def fault(self, row: Row, role: str, message: str) -> InputError:
         """The error for a cell that is well formed, but at odds with others."""

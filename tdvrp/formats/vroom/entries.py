@@ -113,8 +113,7 @@ class Entry:
                 f"has length {len(self.items(key))}, but the capacity of the first vehicle "
                 f"has length {dimensions}",
             )
-        given = [checks.number(item(self.at(key), k), amount) for k, amount in enumerate(self.items(key))]
-        return given or [0.0] * max(dimensions, 1)
+        return checks.numbers(self.at(key), self.items(key)) or [0.0] * max(dimensions, 1)
 
     def windows(self) -> list[Span]:
         """A vehicle's window, or those of a task or a break in order, in the file's seconds."""
@@ -157,7 +156,7 @@ def _window(place: str, given: Any) -> Span:
         raise fault(place, f"must be [start, end], not {given!r:.40}")
     if any(isinstance(time, int | float) and time > LARGEST for time in given):
         raise fault(place, f"goes beyond {LARGEST}; times count in seconds, not milliseconds")
-    opens, closes = (checks.number(item(place, k), time) for k, time in enumerate(given))
+    opens, closes = checks.numbers(place, given)
     if opens > closes:
         raise fault(place, f"opens at {opens:.0f}, after it closes at {closes:.0f}")
     return opens, math.inf if closes == LARGEST else closes

@@ -6,7 +6,7 @@ import numpy as np
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
-from tdvrp.basics.errors import InputError, fault, item
+from tdvrp.basics.errors import InputError, fault
 from tdvrp.formats.vroom.entries import Entry
 from tdvrp.roads.places import Places
 
@@ -82,7 +82,7 @@ def location_record(entry: Entry, key: str) -> dict[str, Any]:
 def _point(entry: Entry, key: str) -> Point:
     if len(given := entry.items(key)) != 2:
         raise fault(entry.at(key), f"must be [longitude, latitude], not {given!r:.40}")
-    x, y = (checks.number(item(entry.at(key), k), value, -1e12) for k, value in enumerate(given))
+    x, y = checks.numbers(entry.at(key), given, -1e12)
     return x, y
 
 

@@ -44,8 +44,7 @@ def read_matrix(profile: Entry, key: str, locations: list[int]) -> Floats:
         if not isinstance(row, list) or len(row) != len(rows):
             raise fault(item(place, number), f"must be a list of {len(rows)} numbers, as there are rows")
         if not {int, float}.issuperset(map(type, row)):  # NumPy would read true as 1.
-            for column, value in enumerate(row):
-                checks.number(item(item(place, number), column), value)
+            checks.numbers(item(place, number), row)
     return checks.floats(place, rows, (None, None))[np.ix_(locations, locations)]
 
 
