@@ -12,7 +12,7 @@ import numpy as np
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
-from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.errors import InputError, fault, within
 from tdvrp.domain.vehicles import Vehicle
 
 Span = tuple[float, float]
@@ -22,7 +22,7 @@ Label = Callable[[int], str]
 def loads(name: str, values: Any) -> Floats:
     """An amount per node or, in several dimensions, a row of them."""
     if isinstance(values, list | tuple) and len({len(row) for row in values if _is_row(row)}) > 1:
-        raise InputError(f"{name} must have the same number of dimensions for every node")
+        raise fault(name, "must have the same number of dimensions for every node")
     first = values[0] if isinstance(values, list | tuple) and values else None
     if not (_is_row(first) or np.ndim(values if isinstance(values, np.ndarray) else 0) == 2):
         return checks.floats(name, values, (None,))
@@ -47,7 +47,11 @@ def windows(values: Any, nodes: int, label: Label) -> Floats | tuple[tuple[Span,
         found.append(tuple(sorted((opens, closes) for opens, closes in table.tolist())))
         for (a, b), (c, d) in pairwise(found[-1]):
             if c < b:
-                raise InputError(f"the windows {a:g} to {b:g} and {c:g} to {d:g} of {label(node)} overlap")
+                raise InputError(
+                    f"the windows {a:g} to {b:g} and {c:g} to {d:g} of {label(node)} overlap",
+                    place=label(node),
+                    field="time_windows",
+                )
     if any(len(row) > 1 for row in found):
         return tuple(found)
     return windows([row[0] for row in found], nodes, label)
@@ -89,7 +93,7 @@ def allowed_vehicles(
 def groups(values: Any, customers: int, label: Label) -> tuple[tuple[int, ...], ...] | None:
     """Sets of customers that share no member."""
     if not _is_row(values) or not all(map(_is_row, values)):
-        raise InputError("groups must be a list of lists of customer numbers")
+        raise fault("groups", "must be a list of lists of customer numbers")
     return (
         tuple(tuple(sorted(group)) for group in _disjoint("groups", values, customers, label) if group)
         or None
@@ -99,7 +103,7 @@ def groups(values: Any, customers: int, label: Label) -> tuple[tuple[int, ...], 
 def shipments(values: Any, customers: int, label: Label) -> tuple[tuple[int, ...], ...] | None:
     """Pairs of customers that share no member."""
     if not _is_row(values) or not all(_is_row(pair) and len(pair) == 2 for pair in values):
-        raise InputError("shipments must be a list of (pickup, delivery) customer numbers")
+        raise fault("shipments", "must be a list of (pickup, delivery) customer numbers")
     return _disjoint("shipments", values, customers, label) or None
 
 
@@ -110,7 +114,7 @@ def _disjoint(name: str, values: Any, customers: int, label: Label) -> tuple[tup
     )
     uses = np.bincount([c for members in found for c in members], minlength=1)
     if uses.max() > 1:
-        raise InputError(f"{label(int(uses.argmax()))} is listed in {name} {uses.max()} times")
+        raise InputError(f"{label(int(uses.argmax()))} is listed in {name} {uses.max()} times", field=name)
     return found
 
 
@@ -120,5 +124,5 @@ def _is_row(value: Any) -> bool:
 
 def _per_node(name: str, values: Any, nodes: int) -> Sequence[Any]:
     if not _is_row(values) or len(values) != nodes:
-        raise InputError(f"{name} must be a list with an entry for each of the {nodes} nodes")
+        raise fault(name, f"must be a list with an entry for each of the {nodes} nodes")
     return values

@@ -51,5 +51,6 @@ def write(
         case _:
             raise InputError(
                 f"{path}: cannot save this {type(thing).__name__} there; an instance is saved as .json, "
-                "a solution as .json or .sol, and a front as .json or .csv"
+                "a solution as .json or .sol, and a front as .json or .csv",
+                file=path,
             )

@@ -9,7 +9,7 @@ import urllib3
 from urllib3 import exceptions
 
 from tdvrp.basics.checks import Floats
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import InputError, refusing
 from tdvrp.roads.router import Router, TooBig
 
 TIMEOUT = urllib3.Timeout(connect=5.0, read=30.0)
@@ -42,25 +42,12 @@ class Server(Router):
         self.address, self.profile = _checked(address), profile
         self.name = f"the OSRM server at {self.address}"
 
-    def _table(self, points: Floats, sources: list[int], destinations: list[int]) -> Any:
-        rows, columns = (";".join(map(str, side)) for side in (sources, destinations))
-        return self._ask("table", points, annotations="duration,distance", sources=rows, destinations=columns)
-
-    def _route(self, points: Floats) -> Any:
-        line = {"overview": "full", "geometries": "geojson", "annotations": "distance"}
-        return self._ask("route", points, continue_straight="false", **line)
-
-    def _nearest(self, point: Floats) -> Any:
-        return self._ask("nearest", point[None])
-
-    def _ask(self, service: str, points: Floats, **options: str) -> Any:
+    def _ask(self, service: str, points: Floats, **parameters: Any) -> Any:
         places = ";".join(f"{lon:.6f},{lat:.6f}" for lon, lat in points.tolist())
-        query = "&".join(f"{key}={value}" for key, value in (options | {"generate_hints": "false"}).items())
+        query = "&".join(_spelled(*entry) for entry in (parameters | {"generate_hints": False}).items())
         url = f"{self.address}/{service}/v1/{quote(self.profile, safe='')}/{places}?{query}"
-        try:
+        with refusing(exceptions.HTTPError, lambda error: f"{self.name} {_trouble(error)}"):
             response = _connections().request("GET", url, timeout=TIMEOUT, retries=RETRIES, redirect=False)
-        except exceptions.HTTPError as error:
-            raise InputError(f"{self.name} {_trouble(getattr(error, 'reason', error))}") from None
         return self._reply(response.status, response.data)
 
     def _reply(self, status: int, body: bytes) -> Any:
@@ -90,6 +77,12 @@ def _connections() -> urllib3.PoolManager:
     return urllib3.PoolManager()
 
 
+def _spelled(key: str, value: object) -> str:
+    """A parameter as it stands in a URL. Commas separate annotations, and semicolons the other lists."""
+    values = value if isinstance(value, list) else [value]
+    return f"{key}={(',' if key == 'annotations' else ';').join(map(str, values))}".lower()
+
+
 def _checked(address: str) -> str:
     """The address is shown and saved, so it may hold no secret."""
     try:
@@ -102,7 +95,8 @@ def _checked(address: str) -> str:
     return address.rstrip("/")
 
 
-def _trouble(reason: Exception) -> str:
+def _trouble(error: Exception) -> str:
+    reason = getattr(error, "reason", error)
     if isinstance(reason, exceptions.NameResolutionError):
         return "cannot be found: no host has that name"
     if isinstance(reason, exceptions.NewConnectionError):

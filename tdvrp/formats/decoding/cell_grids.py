@@ -12,14 +12,14 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from numbers import Real
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.errors import InputError, Label, fault_in, first_few, refusing, within
 from tdvrp.basics.limits import MAX_CUSTOMERS
 from tdvrp.formats.decoding.input_file import Source, damaged
-from tdvrp.formats.decoding.listing import first_few
 from tdvrp.formats.decoding.workbooks.parts import Workbook
 from tdvrp.formats.decoding.workbooks.worksheets import Worksheet
 
@@ -27,6 +27,7 @@ Cell = str | float | dt.time | dt.datetime | dt.timedelta
 """An empty cell is ""."""
 MAX_TITLE_ROWS = 50
 _MAX_ROWS = MAX_CUSTOMERS + 2 + MAX_TITLE_ROWS
+_ERROR = re.compile(r"#(N/[AD]|NV|[A-Z¡¿][A-Z/0_]+[!?]|##+)|Err:\d{3}")
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f-\x9f\u200b\u200e\u200f\u2060\ufeff]")
 
 
@@ -46,12 +47,25 @@ class Sheet:
         delimiter: What set the cells apart, if they come from text.
         unfinished: The text stops without a line end.
         name: What the sheet is called, if it comes from a workbook.
+        file: The path of the file that it comes from, if any.
     """
 
     rows: list[Row]
     delimiter: str | None = None
     unfinished: bool = False
     name: str = ""
+    file: Path | None = None
+
+    @property
+    def label(self) -> Label:
+        """What a message calls the sheet."""
+        text = f"sheet {self.name!r:.40}"
+        return Label(text, file=self.file, place=text if self.name else None, is_complete=True)
+
+    def row(self, number: int) -> Label:
+        """What a message calls a row."""
+        text = f"row {number}"
+        return self.label.reworded(text, place=f"{self.label}, {text}" if self.name else text)
 
 
 def read_sheets(source: Source) -> Iterator[Sheet]:
@@ -63,25 +77,34 @@ def read_sheets(source: Source) -> Iterator[Sheet]:
     if declared := re.match(r'\s*"?sep=(.)"?[^\w\n]*\n', text, re.IGNORECASE):
         text, skipped = text[declared.end() :], declared[0].count("\n")
     delimiter = declared[1] if declared else _delimiter(text)
-    yield Sheet(_kept(enumerate(_split(text, delimiter), skipped + 1)), delimiter, not text.endswith("\n"))
+    rows = _kept(enumerate(_split(text, delimiter), skipped + 1))
+    yield Sheet(rows, delimiter, not text.endswith("\n"), file=source.path)
 
 
 def frame_sheet(frame: Any) -> Sheet:
     """A data frame, or a mapping of columns. The header is row 0."""
     if getattr(getattr(frame, "index", None), "name", None) not in (None, *getattr(frame, "columns", ())):
         frame = frame.reset_index()
-    try:
+    advice = "give a data frame, or a mapping of distinct names to equally long columns"
+    with refusing((AttributeError, TypeError, ValueError), advice):
         header = list(frame if isinstance(frame, Mapping) else frame.columns)
         if len(set(header)) < len(header):
             raise TypeError
         rows = islice(zip(*(frame[name] for name in header), strict=True), _MAX_ROWS)
         return Sheet(_kept(enumerate([header, *rows])))
-    except InputError:
-        raise
-    except (AttributeError, TypeError, ValueError):
+
+
+def refuse_fault(cell: object) -> None:
+    """Stop at a cell that holds an error, or a formula in place of its result."""
+    if not isinstance(cell, str):
+        return
+    if cell.startswith("="):
         raise InputError(
-            "give a data frame, or a mapping of distinct names to equally long columns"
-        ) from None
+            f"the formula {cell!r:.40} was never computed; recalculate the sheet in a spreadsheet "
+            "program and save it, or type the value"
+        )
+    if _ERROR.fullmatch(cell):
+        raise InputError(f"the cell shows the error {cell:.40}; correct its formula, or type the value")
 
 
 def _kept(rows: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:
@@ -135,7 +158,7 @@ def _split(text: str, delimiter: str) -> Iterator[list[str]]:
             yield cells
             line = reader.line_num + 1
     except csv.Error as error:
-        raise InputError(f"line {line}: a quotation mark is not closed, or out of place ({error})") from None
+        raise fault_in(f"line {line}", f"a quotation mark is not closed, or out of place ({error})") from None
 
 
 def _workbook_sheets(source: Source) -> Iterator[Sheet]:
@@ -150,7 +173,7 @@ def _workbook_sheets(source: Source) -> Iterator[Sheet]:
                 rows = _kept((number, sheet.rows.pop(number)) for number in sorted(sheet.rows))
             for note in sheet.notes():
                 _note(source, f"In sheet {tab.name!r:.40} of {source.path.name}, {note}.")
-            yield Sheet(rows, name=tab.name)
+            yield Sheet(rows, name=tab.name, file=source.path)
 
 
 def _note(source: Source, note: str) -> None:

@@ -254,7 +254,6 @@ def _check_count_is_meant(table: PlannerTable) -> None:
         return
     doubts = {"number": "id"} | dict.fromkeys(() if table.goods else ("qty", "quantity"), "capacity")
     if other := doubts.get("".join(words_of(column.heading))):
-        raise InputError(
-            f"does the column {column.heading!r:.40} count the vehicles? Add "
-            f"{table.hint(column.place, 'count')} or {table.hint(column.place, other)}"
-        )
+        hints = " or ".join(table.hint(column.place, role) for role in ("count", other))
+        label = table.column(column.place)
+        raise label.error(f"does {label} count the vehicles? Add {hints}")

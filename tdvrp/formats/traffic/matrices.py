@@ -14,9 +14,9 @@ from tdvrp.formats.decoding.cell_grids import Sheet, read_sheets
 from tdvrp.formats.decoding.input_file import Source, damaged
 from tdvrp.formats.traffic.labels import Match, count_stops, locate, name_stops
 from tdvrp.formats.traffic.matrix_cells import Grid, read_grid
-from tdvrp.formats.traffic.places import Places
-from tdvrp.formats.traffic.room import check_room
+from tdvrp.formats.traffic.memory_guard import check_room
 from tdvrp.formats.traffic.triangles import mirror
+from tdvrp.roads.places import Places, check_shape
 
 
 class Matrices:
@@ -97,15 +97,6 @@ class Matrices:
         return match.spots
 
 
-def check_shape(shape: tuple[int, ...], nodes: int) -> None:
-    """Refuse a matrix that is not node x node."""
-    if shape != (nodes, nodes):
-        found = " x ".join(map(str, shape))
-        raise InputError(
-            f"the matrix must be {nodes} x {nodes}, for the depot and each stop, not {found:.40}"
-        )
-
-
 def arranged(values: Any, rows: Sequence[int], factor: float) -> Floats:
     """A copy with each node's row and column. Nodes that share a row are no way apart."""
     check_room(1, len(rows))
@@ -126,7 +117,10 @@ def _in_order_of_rows(values: Floats, rows: list[int], columns: list[int]) -> tu
 def _check_signs(values: Floats) -> None:
     if (values < 0).any():
         row, column = checks.first_place(values < 0)
-        raise InputError(f"row {row + 1}, column {column + 1} of the matrix is negative")
+        place, field = f"row {row + 1}", f"column {column + 1}"
+        raise InputError(
+            f"{place}, {field} of the matrix is negative", place=f"{place} of the matrix", field=field
+        )
 
 
 def _check_diagonal(values: Floats, rows: list[int], columns: list[int]) -> None:

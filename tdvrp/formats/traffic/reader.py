@@ -2,8 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from itertools import tee
 from numbers import Real
 from pathlib import Path
@@ -14,16 +13,16 @@ import numpy as np
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats, as_path
-from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.errors import InputError, Label, as_label, the_file, within
 from tdvrp.domain.traffic import ArrivalFunctions, SpeedProfile
 from tdvrp.formats.decoding import clock
 from tdvrp.formats.decoding.cell_grids import Row, read_sheets
 from tdvrp.formats.decoding.headed_tables import Table, text_of
 from tdvrp.formats.decoding.input_file import Source, damaged, opened, stored_archive
-from tdvrp.formats.options import KM_PER, MINUTES_PER, Options
+from tdvrp.formats.options import KM_PER, MINUTES_PER, RoadOptions
 from tdvrp.formats.traffic.factor_tables import factors_in_mapping, factors_in_table, has_factors
-from tdvrp.formats.traffic.matrices import Matrices
-from tdvrp.formats.traffic.osrm import Replies
+from tdvrp.formats.traffic.matrices import Matrices, arranged
+from tdvrp.formats.traffic.memory_guard import check_room
 from tdvrp.formats.traffic.periods import (
     CLASSES,
     PERIOD_ROLES,
@@ -34,9 +33,10 @@ from tdvrp.formats.traffic.periods import (
     overnight_end,
     read_periods,
 )
-from tdvrp.formats.traffic.places import Places
 from tdvrp.formats.traffic.roads import NO_TRAFFIC, Roads, Traffic
-from tdvrp.formats.traffic.room import check_room
+from tdvrp.roads.places import Places
+from tdvrp.roads.replies import Replies
+from tdvrp.roads.router import UNITS
 
 RUSH_HOUR = {"00:00": 40.0, "07:00": 22.0, "09:30": 32.0, "16:00": 22.0, "18:30": 36.0}
 """km/h from each time on: an assumed town day with two peaks, not a measured one."""
@@ -46,24 +46,27 @@ _TIME_IN_NAME = re.compile(r"(?<!\d)(\d\d?)[-_:h.]?([0-5]\d)((\.[a-z]+)*)$", re.
 _WITH_SECONDS = re.compile(r"(?<!\d)([0-3]?\d)([-_:])([0-5]\d)\2(?:00)(\.[a-z]+)*$", re.IGNORECASE)
 _DATE = re.compile(r"\d{4}[-_]\d\d[-_]\d\d")
 _OF_DISTANCES = re.compile("^distan", re.IGNORECASE)
+_AS_MATRIX = Label("read as a matrix, for want of a header like 'from,speed_kmh' or 'from,factor'")
 _BUILT_IN = "from the built-in rush-hour profile"
 
 
-def read_roads(options: Options, places: Places, default: str | None = None) -> Roads:
+def read_roads(options: RoadOptions, places: Places, default: str | None = None) -> Roads:
     """Read whatever the options name. `default` is the traffic of a file with no travel times of its own."""
     reader = _Reader(options, places)
     roads = reader.roads
     if options.distances is None:
-        options.refuse("matrix_distance_unit", "has no effect without distances")
+        options.refuse("matrix_distance_unit", because="has no effect without distances")
     else:
-        unit = options.matrix_distance_unit or "km"
-        roads.distances = reader.distances(options.distances, KM_PER[unit])
-        roads.notes.append(f"Distances are those given, {_unit_note(unit, 'matrix_distance_unit')}.")
+        roads.distances = reader.matrix(options.distances, "distances")
+        unit = _unit_note(options.matrix_distance_unit or "km", "matrix_distance_unit")
+        roads.notes.append(f"Distances are those given, {unit}.")
     roads.traffic = reader.traffic(default if options.traffic is None else options.traffic)
     if options.roads is None and isinstance(roads.traffic, Factors) and np.ndim(roads.traffic.factors) > 1:
-        raise InputError("factors by class of road need an extract, as in roads=town.osm.pbf")
+        raise InputError(
+            "factors by class of road need an extract, as in roads=town.osm.pbf", field="traffic"
+        )
     if not isinstance(roads.traffic, Factors):
-        options.refuse("free_flow", "has no effect unless traffic is a table of factors")
+        options.refuse("free_flow", because="has no effect unless traffic is a table of factors")
     elif options.free_flow is not None:
         roads.free_flow = reader.free_flow(options.free_flow)
     elif default is not None and options.roads is None:
@@ -72,7 +75,7 @@ def read_roads(options: Options, places: Places, default: str | None = None) -> 
         unit = _unit_note(options.matrix_time_unit or "minutes", "matrix_time_unit")
         roads.notes.append(f"Travel times are those given, {unit}.")
     else:
-        options.refuse("matrix_time_unit", "has no effect without travel-time matrices")
+        options.refuse("matrix_time_unit", because="has no effect without travel-time matrices")
     if roads.distances is not None:
         roads.set_distances(roads.distances)
     roads.notes = list(dict.fromkeys(roads.notes))  # The replies for one day tend to repeat each other.
@@ -86,22 +89,21 @@ def _unit_note(unit: str, option: str) -> str:
 class _Reader:
     """Tells the forms of `traffic` apart, and gathers in `roads` what their files hold besides."""
 
-    def __init__(self, options: Options, places: Places) -> None:
+    def __init__(self, options: RoadOptions, places: Places) -> None:
         self.places, self.encoding, self.roads = places, options.encoding, Roads()
         self.on_roads = options.roads is not None
-        self.factor = MINUTES_PER[options.matrix_time_unit or "minutes"]
+        self.factors = {
+            "durations": MINUTES_PER[options.matrix_time_unit or "minutes"],
+            "distances": KM_PER[options.matrix_distance_unit or "km"],
+        }
         self.replies, self.matrices = Replies(places, self.roads.notes), Matrices(places, self.roads.notes)
-        self._timed_reply: tuple[str, dict[str, Any]] | None = None
+        self._timed_reply: tuple[Path, dict[str, Any]] | None = None
 
-    def distances(self, given: Any, factor: float) -> Floats:
+    def matrix(self, given: Any, kind: str = "durations") -> Floats:
         if not isinstance(given, str | os.PathLike):
-            return self.matrices.from_values(given, "distances", factor)
-        with self._opened(given) as source:
-            if not source.is_json:
-                return self.matrices.from_file(source, factor)
-            reply = self.replies.read(source, "distances")
-            self._timed_reply = None if reply.get("durations") is None else (str(source.path), reply)
-            return self.replies.matrix(reply, "distances")
+            return self.matrices.from_values(given, kind, self.factors[kind])
+        with opened(given, self.encoding, self.roads.notes) as source:
+            return self._matrix_in(source, kind)
 
     def free_flow(self, given: Any) -> Floats | float:
         if isinstance(given, Real):
@@ -109,8 +111,8 @@ class _Reader:
             self.roads.notes.append(f"The free-flow speed is {speed:.4g} km/h, as asked (free_flow).")
             return speed
         self.roads.notes.append("Free-flow times are the matrix given (free_flow).")
-        with within("free_flow"):
-            return self._matrix(given)
+        with within(as_label("free_flow")):
+            return self.matrix(given)
 
     def assumed_free_flow(self) -> Floats | float:
         if self._timed_reply is None:
@@ -119,9 +121,9 @@ class _Reader:
             )
             return FREE_FLOW_SPEED
         path, reply = self._timed_reply
-        self.roads.notes.append(f"Free-flow times come from {Path(path).name} (free_flow).")
-        with within(path):
-            return self.replies.matrix(reply, "durations")
+        self.roads.notes.append(f"Free-flow times come from {path.name} (free_flow).")
+        with within(the_file(path)):
+            return self._in_reply(reply, "durations")
 
     def traffic(self, given: Any) -> Traffic | None:
         if isinstance(given, SpeedProfile | ArrivalFunctions | None):
@@ -129,10 +131,11 @@ class _Reader:
         if isinstance(given, Real):
             return Speeds([0.0], [checks.positive("traffic", given)], "as asked")
         if isinstance(given, Mapping):
-            with within("traffic"):
+            with within(as_label("traffic")):
                 return self._from_mapping(given)
         if isinstance(given, np.ndarray | list) or hasattr(given, "columns"):
-            return Timetable([0.0], [self._matrix(given)])
+            with within(Label("", field="traffic")):
+                return Timetable([0.0], [self.matrix(given)])
         if isinstance(given, str) and given.lower() == "none":
             return NO_TRAFFIC if self.on_roads else Speeds([0.0], [STEADY_SPEED], "with no traffic")
         if isinstance(given, str) and given.lower().replace("-", "_") == "rush_hour":
@@ -154,19 +157,22 @@ class _Reader:
         return self._timetable(starts, values)
 
     def _from_path(self, given: Any) -> Traffic:
-        with within("traffic"):
+        with within(as_label("traffic")):
             path = as_path(given)
-        with within(f"traffic {str(path)!r}"), damaged("folder"):
+        with within(Label(f"traffic {str(path)!r}", file=path, field="traffic")), damaged("folder"):
             if not os.path.lexists(path):
                 raise InputError(
                     "no such file; give rush_hour, none, a speed, or a table or matrices on disk"
                 )
             if path.is_dir():
                 return self._from_folder(path)
-        with within(str(path)), stored_archive(path) as archive:  # It may be too large to hold as well.
+        with (
+            within(the_file(path)),
+            stored_archive(path) as archive,
+        ):  # It may be too large to hold as well.
             if archive is not None and _is_npz(archive):
                 return self._from_npz(archive)
-        with self._opened(path) as source:
+        with opened(path, self.encoding, self.roads.notes) as source:
             if source.is_zip and _is_npz(source.archive()):
                 return self._from_npz(source.archive())
             if source.is_npy or source.is_json:
@@ -174,8 +180,8 @@ class _Reader:
             sheets, again = tee(read_sheets(source))
             if (table := Table.find(sheets, PERIOD_ROLES)) is not None:
                 return self._from_table(table, source)
-            with within("read as a matrix, for want of a header like 'from,speed_kmh' or 'from,factor'"):
-                return Timetable([0.0], [self.matrices.from_sheets(again, self.factor)])
+            with within(_AS_MATRIX):
+                return Timetable([0.0], [self.matrices.from_sheets(again, self.factors["durations"])])
 
     def _from_folder(self, folder: Path) -> Timetable:
         files = sorted(path for path in folder.iterdir() if not path.name.startswith("."))
@@ -194,11 +200,14 @@ class _Reader:
         timed = _times_in(archive.namelist())
         for name in archive.namelist():
             if name not in timed:
-                raise InputError(f"the array {name[:-4]!r:.40} must be named after its time, like 07:30")
+                raise InputError(
+                    f"the array {name[:-4]!r:.40} must be named after its time, like 07:30", field=name[:-4]
+                )
         starts, names = in_order((timed[name], name) for name in archive.namelist())
         check_room(len(starts), len(self.places.order))
+        factor = self.factors["durations"]
         with damaged("NumPy archive"):
-            return Timetable(starts, [self.matrices.from_npy(archive.open(n), self.factor) for n in names])
+            return Timetable(starts, [self.matrices.from_npy(archive.open(n), factor) for n in names])
 
     def _from_table(self, table: Table, source: Source) -> Speeds | Factors | Timetable:
         kinds = [role for role in ("speed", "file") if role in table] or ["factor"] * has_factors(table)
@@ -217,29 +226,23 @@ class _Reader:
 
     def _timetable(self, starts: list[float], given: list[Any]) -> Timetable:
         check_room(len(starts), len(self.places.order))
-        return Timetable(starts, [self._matrix(entry) for entry in given])
+        return Timetable(starts, [self.matrix(entry) for entry in given])
 
-    def _matrix(self, given: Any) -> Floats:
-        if not isinstance(given, str | os.PathLike):
-            return self.matrices.from_values(given, "durations", self.factor)
-        with self._opened(given) as source:
-            return self._matrix_in(source)
-
-    def _matrix_in(self, source: Source) -> Floats:
+    def _matrix_in(self, source: Source, kind: str = "durations") -> Floats:
+        """A reply of OSRM may hold both kinds of matrix, and then gives the other one too."""
         if not source.is_json:
-            return self.matrices.from_file(source, self.factor)
-        reply = self.replies.read(source, "durations")
-        durations = self.replies.matrix(reply, "durations")
-        if self.roads.distances is None and reply.get("distances") is not None:
+            return self.matrices.from_file(source, self.factors[kind])
+        self.replies.check(reply := source.json(), source.path.name, kind)
+        matrix = self._in_reply(reply, kind)
+        if kind == "distances":
+            self._timed_reply = None if reply.get("durations") is None else (source.path, reply)
+        elif self.roads.distances is None and reply.get("distances") is not None:
             self.roads.notes.append(f"Distances come from {source.path.name}.")
-            self.roads.distances = self.replies.matrix(reply, "distances")
-        return durations
+            self.roads.distances = self._in_reply(reply, "distances")
+        return matrix
 
-    @contextmanager
-    def _opened(self, path: object) -> Iterator[Source]:
-        with opened(path, self.encoding) as source:
-            yield source
-        self.roads.notes += source.notes
+    def _in_reply(self, reply: dict[str, Any], kind: str) -> Floats:
+        return arranged(self.replies.matrix(reply, kind), range(len(self.places.order)), 1 / UNITS[kind].size)
 
 
 def _by_time(given: Mapping[Any, Any]) -> tuple[list[float], list[Any]]:

@@ -7,20 +7,18 @@ import numpy as np
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import InputError, fault, the_option
 from tdvrp.basics.limits import MAX_BREAKPOINTS, MAX_TABLED
 from tdvrp.domain.traffic import NO_ROAD, SpeedProfile
-from tdvrp.formats.options import Options
+from tdvrp.formats.options import RoadOptions
 from tdvrp.formats.planner.points import estimated_distances
-from tdvrp.formats.traffic.at_nodes import at_nodes
-from tdvrp.formats.traffic.measuring import measure
-from tdvrp.formats.traffic.on_roads import free_flowing
-from tdvrp.formats.traffic.places import Places
 from tdvrp.formats.traffic.reader import STEADY_SPEED, read_roads
 from tdvrp.formats.vroom.entries import Entry
 from tdvrp.formats.vroom.locations import Locations
 from tdvrp.formats.vroom.matrices import profile_of, read_matrix
 from tdvrp.formats.vroom.vocabulary import DEFAULT_PER_HOUR
+from tdvrp.roads.on_roads import free_flowing
+from tdvrp.roads.places import Places
 
 _SAMPLED_ROWS = 200
 
@@ -41,6 +39,8 @@ class Way(NamedTuple):
 class Network:
     """The roads between the nodes, each of which is at one of the file's locations, as in `nodes.order`.
 
+    `needs` has the options that make no sense without distances.
+
     Attributes:
         roads: What the options say. It applies to the `usual` way, which is the instance's.
         notes: What was assumed.
@@ -52,30 +52,31 @@ class Network:
         vehicles: list[Entry],
         locations: Locations,
         nodes: Places,
-        options: Options,
+        options: RoadOptions,
+        needs: list[str],
     ) -> None:
         numbers = [*nodes.order]
         if profiles:
             checks.integer("with matrices, the number of tasks", len(numbers) - nodes.depots, 1, MAX_TABLED)
         if len(profiles) > (most := MAX_BREAKPOINTS // len(numbers) ** 2):
             raise InputError(f"{len(profiles)} profiles are above the limit of {most} for so many tasks")
-        self._profiles, self._numbers, self._options = profiles, numbers, options
-        self._degrees = nodes.points
+        self._profiles, self._numbers, self._detour = profiles, numbers, options.detour
+        self._degrees, self._asked = nodes.points, [*map(the_option, needs)]
         self.notes: list[str] = []
-        roads = read_roads(options, locations.places(), default=None if profiles else "rush_hour")
-        if roads.has_matrices:
+        self.roads = read_roads(options, locations.places(), default=None if profiles else "rush_hour")
+        if self.roads.has_matrices:
             locations.check_rows()
-        self.roads = at_nodes(roads, numbers)
+        self.roads.spread(numbers)
         if options.roads is not None:
             asked = {v.name("vehicle"): profile_of(v) if "profile" in v else None for v in vehicles}
-            self.roads.take(measure(options, nodes, asked), options)
+            self.roads.measure(options, nodes, asked)
         users: dict[str, list[Entry]] = {}
         for vehicle in vehicles:
             users.setdefault(profile_of(vehicle), []).append(vehicle)
         self._ways = {name: self._own_way(name, users[name]) for name in profiles}
         self.usual = next(iter(self._ways.values())) if profiles else self._assumed_way([*users])
         if all(way.origin != "estimated" for way in self.ways):
-            options.refuse("detour", "has no effect, since no distances are estimated")
+            options.refuse("detour", because="has no effect, since no distances are estimated")
 
     @property
     def ways(self) -> list[Way]:
@@ -133,16 +134,15 @@ class Network:
             self.notes.append(f"There is no {profile.at('distances')}, so those distances count as 0.")
             return Way(traffic, np.zeros_like(seconds), "unknown")
         if self._degrees is None:
-            raise InputError(f"{needs[0]} needs {profile.at('distances')}, or coordinates for an estimate")
+            raise fault(needs[0], f"needs {profile.at('distances')}, or coordinates for an estimate")
         self.notes.append(f"There is no {profile.at('distances')}, so they are estimated for {needs[0]}.")
         return Way(traffic, self._estimate(), "estimated")
 
     def _needs(self, vehicles: list[Entry], is_usual: bool) -> list[str]:
         """What makes no sense without a profile's distances."""
-        needs = [v.at("max_distance") for v in vehicles if "max_distance" in v]
+        needs: list[str] = [v.at("max_distance") for v in vehicles if "max_distance" in v]
         needs += [costs.at("per_km") for costs in map(costs_of, vehicles) if costs.number("per_km")]
-        needs += [f"the option {name}" for name in self._options.of_distance()]
-        return needs + ["a speed in km/h"] * (is_usual and self.roads.has_speeds)
+        return [*needs, *self._asked, *["a speed in km/h"] * (is_usual and self.roads.has_speeds)]
 
     def _costs(self, profile: Entry, vehicles: list[Entry], needs: list[str], is_usual: bool) -> Floats:
         needs = needs + ["a matrix of distances"] * (is_usual and self.roads.distances is not None)
@@ -150,13 +150,13 @@ class Network:
             costs.at("per_hour") for costs in map(costs_of, vehicles) if own_time_cost(costs) is not None
         ]
         if needs:
-            raise InputError(f"{needs[0]} cannot be honoured together with {profile.at('costs')}")
+            raise fault(needs[0], f"cannot be honoured together with {profile.at('costs')}")
         self.notes.append(f"{profile.at('costs')} prices each trip, and stands in for the distances.")
         return read_matrix(profile, "costs", self._numbers)
 
     def _estimate(self) -> Floats:
         assert self._degrees is not None
-        distances = estimated_distances(self._degrees, True, self._options.detour, self.notes)
+        distances = estimated_distances(self._degrees, True, self._detour, self.notes)
         assert distances is not None
         return distances
 

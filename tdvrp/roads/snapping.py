@@ -5,12 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import first_few, the_place
 from tdvrp.domain.distances import km_between
 from tdvrp.domain.features import Mask
-from tdvrp.formats.decoding.listing import first_few
-from tdvrp.formats.geometry import show_km
-from tdvrp.formats.traffic.places import Places
+from tdvrp.roads.places import Places, show_km
 from tdvrp.roads.road_map import RoadMap
 from tdvrp.roads.router import Router, Table
 
@@ -35,7 +33,7 @@ def check_snapping(road_map: RoadMap, tables: Mapping[str, Table], places: Place
     found = {name: _survey(road_map.routers[name], t, places, inside, limit) for name, t in tables.items()}
     if (lost := np.all([findings.lost for findings in found.values()], axis=0)).any():
         listed = _listed(found[road_map.usual], lost, places)
-        raise InputError(
+        raise the_place(places.label(int(lost.argmax()))).error(
             f"on {road_map.routers[road_map.usual].name}, no vehicle can get to {listed}; check the "
             f"coordinates and the map's area, or allow more than {limit:g} m to a road (snap_limit)"
         )

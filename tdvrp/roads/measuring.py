@@ -1,21 +1,20 @@
 """Measure the ways between a day's nodes on the roads that the option `roads` names."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats, Ints
-from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.errors import InputError, Label, fault, the_option, within
 from tdvrp.basics.limits import MAX_TABLED
 from tdvrp.domain import features
-from tdvrp.formats.options import Options
-from tdvrp.formats.traffic.places import Places
-from tdvrp.formats.traffic.snapping import SNAP_LIMIT, check_snapping
 from tdvrp.roads.extract import ROAD_CLASSES
+from tdvrp.roads.places import Places
 from tdvrp.roads.road_map import RoadMap, open_roads, standard
 from tdvrp.roads.router import Router, Table
+from tdvrp.roads.snapping import SNAP_LIMIT, check_snapping
 
 _STEPS = 50
 """A trip's share of each class of road is rounded to one part in so many."""
@@ -42,7 +41,7 @@ class Measured(NamedTuple):
         minutes, reached = self.tables[usual].minutes, []
         is_trip, so_far = np.isfinite(minutes) & (minutes > 0), np.zeros_like(minutes)
         for highways in ROAD_CLASSES.values():
-            with within(f"roads {extract.path.name!r}"):
+            with within(Label(f"roads {extract.path.name!r}", file=extract.path, field="roads")):
                 slower = _table(extract.router(usual, highways), self.points).minutes
             so_far[is_trip] += np.maximum(slower[is_trip] / minutes[is_trip] - 1, 0)
             reached.append(np.rint(_STEPS * np.minimum(so_far, 1)).astype(np.int16))
@@ -51,16 +50,21 @@ class Measured(NamedTuple):
         return shares, types.reshape(minutes.shape)
 
 
-def measure(options: Options, places: Places, profiles: Mapping[str, str | None]) -> Measured:
-    """`profiles` has what each vehicle, by name, says of its own."""
+def measure(
+    roads: Any, places: Places, profiles: Mapping[str, str | None], usual: str | None, limit: float | None
+) -> Measured:
+    """`profiles` has what each vehicle, by name, says of its own. The others have the `usual` one.
+
+    `limit` is the most metres from a stop to its road.
+    """
     if places.points is None:
-        raise InputError("the option roads needs a latitude and a longitude for every stop")
+        raise fault(the_option("roads"), "needs a latitude and a longitude for every stop")
     checks.integer("on roads, the number of stops", len(places.order) - places.depots, 1, MAX_TABLED)
-    limit = SNAP_LIMIT if options.snap_limit is None else checks.positive("snap_limit", options.snap_limit)
-    if all(profiles.values()):
-        options.refuse("profile", "has no effect, since every vehicle has its own profile")
-    asked = {vehicle: own or options.profile or "car" for vehicle, own in profiles.items()}
-    road_map = open_roads(options.roads, asked)
+    limit = SNAP_LIMIT if limit is None else checks.positive("snap_limit", limit)
+    if usual is not None and all(profiles.values()):
+        raise fault(the_option("profile"), "has no effect, since every vehicle has its own profile")
+    asked = {vehicle: own or usual or "car" for vehicle, own in profiles.items()}
+    road_map = open_roads(roads, asked)
     tables = {name: _table(router, places.points) for name, router in road_map.routers.items()}
     notes = [*_sources(road_map, asked), *check_snapping(road_map, tables, places, limit)]
     return Measured(road_map, places.points, tables, notes)
