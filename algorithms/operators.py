@@ -21,7 +21,7 @@ from tdvrp.algorithms.engine.chain import HARD, Chain
 from tdvrp.algorithms.engine.team import Team
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Ints
-from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.errors import InputError, Label, within
 from tdvrp.evaluation.solution import checked_routes
 from tdvrp.problems import RoutingProblem
 from tdvrp.problems.encoding import fingerprint
@@ -35,7 +35,7 @@ _SPLITTERS: WeakKeyDictionary[RoutingProblem, Chain] = WeakKeyDictionary()
 
 def split(problem: RoutingProblem, tour: Sequence[int] | Ints) -> Ints:
     """Cut a permutation of the customers 1..n into routes: the cheapest feasible way, if it finds one."""
-    with within("the tour"):
+    with within(Label("the tour")):
         (order,) = checked_routes(problem.instance, [tour])
     if sorted(order) != list(range(1, problem.instance.customers + 1)):
         raise InputError(f"the tour must serve each of the {problem.instance.customers} customers once")

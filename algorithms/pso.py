@@ -57,7 +57,7 @@ class PSO(EngineAlgorithm):
         self.start = start
 
     def supports(self, problem: RoutingProblem) -> bool:
-        """A swarm follows one best plan, so it has one objective. Its decoding sees only compiled constraints."""
+        """A swarm follows one best plan, so it has one objective. It sees only compiled constraints."""
         return problem.n_obj == 1 and not count_added_constraints(problem)
 
     def default_generations(self, problem: RoutingProblem) -> int:

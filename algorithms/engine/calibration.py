@@ -21,7 +21,7 @@ CAUTION = 0.95
 
 
 def fit_surrogates(model: Model, neighbours: Ints, step: Floats) -> None:
-    """Fill in each term's `surrogate`, and its `unit`: what it makes of a `step` of its causes, or of a stop."""
+    """Fill in each term's `surrogate` and its `unit`, which is its change over a `step` or a stop."""
     from scipy.optimize import nnls  # Loads slowly.
 
     changes = np.array([terms for terms, _ in _sampled_changes(model, neighbours)])

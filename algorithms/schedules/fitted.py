@@ -120,7 +120,7 @@ class FittedSchedule:
             team.each(lambda chain: chain.anneal(temperature * chain.scale, chain.step, moves))
 
     def _minimise_fleet(self, team: Team, budget: Budget, moves: int) -> bool:
-        """Give the generation to `FleetMinimisation`, if it is time. Afterwards, the rest is laid out anew."""
+        """Give the generation to `FleetMinimisation`, if it is time. The rest is then laid out anew."""
         if self.minimisation is None or budget.done < BEGIN or team.leader.record[0]:
             return False
         if not self.minimisation.fleet and not is_dear(team.leader):

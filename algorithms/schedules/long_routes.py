@@ -1,4 +1,4 @@
-"""Put long routes into a better order than ruins find. What `lin_kernighan` proposes, the evaluator judges."""
+"""Put long routes into a better order than ruins find. The evaluator judges each order that is proposed."""
 
 import numpy as np
 

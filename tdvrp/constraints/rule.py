@@ -71,7 +71,7 @@ class FlatPlan(NamedTuple):
 
 
 class Offence(NamedTuple):
-    """What a rule's `explain` is given: a route with an excess. For a rule on the plan, the route is empty."""
+    """What a rule's `explain` is given: a route with an excess. For a rule on the plan, it is empty."""
 
     instance: Instance
     routes: list[list[int]]

@@ -64,7 +64,8 @@ def goods(instance: "Instance") -> tuple[Floats, Floats]:
 def typical_demand(instance: "Instance") -> float:
     """The mean of what a customer gets or hands over, in the first dimension that is in use; or else 1."""
     totals = np.maximum(*goods(instance)).sum(axis=0)
-    return float(totals[np.argmax(totals > 0)]) / instance.customers or 1.0
+    mean = float(totals[np.argmax(totals > 0)]) / instance.customers
+    return mean if mean > 1e-30 else 1.0
 
 
 def has_cargo(instance: "Instance") -> bool:

@@ -1,4 +1,4 @@
-"""Turn the evaluator's verdict into violations. The evaluator alone decides; the rules only find the words."""
+"""Turn the evaluator's verdict into violations. The evaluator decides, and the rules find the words."""
 
 from collections.abc import Iterator, Mapping
 
@@ -38,7 +38,7 @@ def find_violations(
 
 
 def of_route(instance: Instance, violation: Violation, vehicle: int, place: int) -> Violation:
-    """Put before a violation who commits it: a vehicle by its name, or else a route by its place in the plan."""
+    """Begin a violation with its vehicle's name, or else with its route's place in the plan."""
     name = (
         instance.vehicle(features.within_fleet(instance, vehicle)).name
         if instance.fleet

@@ -39,7 +39,7 @@ def cache_folder(kernel: Callable[..., Any]) -> Path | None:
 
 
 def digest(kernel: Callable[..., Any]) -> str:
-    """It changes with whatever shapes the machine code, and not with a comment, a docstring or a line number."""
+    """It changes with whatever shapes the machine code, and not with comments or line numbers."""
     config, processor = numba.config, numba.config.CPU_NAME or binding.get_host_cpu_name()
     setting = [sys.implementation.cache_tag, numba.__version__, config.BOUNDSCHECK, processor]
     described = [*setting, _this_package(), kernel.__module__, *_describe(kernel, {})]

@@ -117,7 +117,8 @@ def test_a_digest_follows_the_code_that_a_kernel_reaches(monkeypatch, file, old,
 
 
 def test_the_digests_of_the_search_are_the_same_in_every_process():
-    code = "from tdvrp.algorithms.engine.chain import _search; from tdvrp.jit.cache import digest; print(digest(_search))"
+    code = "from tdvrp.algorithms.engine.chain import _search\n"
+    code += "from tdvrp.jit.cache import digest; print(digest(_search))"
     assert python("-c", code, PYTHONHASHSEED="1").stdout == python("-c", code, PYTHONHASHSEED="2").stdout
 
 

@@ -47,7 +47,11 @@ def test_a_pickled_plan_keeps_its_price_and_its_violations(objects, tmp_path):
         assert again.objective == pytest.approx(plan.objective)
         assert (again.feasible, sorted(again.violations)) == (plan.feasible, sorted(plan.violations))
         tdvrp.write_report(plan, tmp_path / "report.html")
-    assert not objects["broken"].feasible
+    assert [found.kind for found in objects["broken"].violations] == [
+        "repeated",
+        "shipments",
+        *["capacity"] * 2,
+    ]
 
 
 def test_other_pickled_objects_can_be_used(objects):

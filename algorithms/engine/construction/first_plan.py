@@ -18,7 +18,7 @@ def begin(
 ) -> None:
     """Take up the valid encoded plan `x` or, if `x` is empty, construct one for a plain model.
 
-    Customers that are left over, or have no vehicle in `x`, go where they cost least, even if that breaks a rule.
+    Customers that are left over or have no vehicle in `x` go where they cost least, feasible or not.
     """
     state = plan.state
     clear(model, plan)

@@ -32,7 +32,7 @@ def improves(state: Row, blink: float, cost: float, best: Place) -> bool:
 
 @inline
 def size_change(model: Model, plan: Plan, route: Row, stops: int, load: float) -> tuple[float, float]:
-    """What so many more customers and so much more load add to a route's cost and penalty, wherever they go."""
+    """What more customers and more load add to a route's cost and penalty, wherever they go."""
     before, after = totals_of(route), add_stops(totals_of(route), stops, 0, load, 0.0)
     penalty = size_penalty(model, plan.penalties, after)
     penalty -= size_penalty(model, plan.penalties, before) if route.excess else 0.0
@@ -69,7 +69,7 @@ def _refresh(model: Model, plan: Plan, r: int) -> None:
 def detour_bound(
     model: Model, here: Row, there: Row, customer: int, timed: bool, pace: float
 ) -> tuple[float, float, float]:
-    """Bounds for a customer between two visits: on the cost of distance and of driving, and on lateness.
+    """Bounds for a customer between two visits: on the cost of distance, on that of time, and on lateness.
 
     They hold at a `pace` of 1. A higher one is a guess at the traffic.
     """
@@ -80,13 +80,17 @@ def detour_bound(
         return distance, 0.0, 0.0
     times = step_forward(model, here.node, node, here.earliest + fastest(model, into), NO_HOLD)
     driving = pace * (fastest(model, into) + fastest(model, out)) - here.drive
-    onward = times.leave + fastest(model, out) + _setup_added(model, here, there, customer)
-    return distance, (weights.travel_time + weights.duration) * driving, _lateness(here, there, times, onward)
+    setup = _setup_added(model, here, there, customer)
+    cost = (weights.travel_time + weights.duration) * driving
+    if model.rich:  # The change in set-ups can be a saving.
+        per_service = weights.duration + weights.surcharge * model.vehicle.service_cost
+        cost += per_service * (times.stay - node.service + setup)
+    return distance, cost, _lateness(here, there, times, times.leave + fastest(model, out) + setup)
 
 
 @internal
 def totals_with(model: Model, state: Row, route: Row, here: Row, there: Row, customer: int) -> RouteTotals:
-    """Estimate a route's totals with a customer between two visits. Whether it is late is exact, set-ups aside."""
+    """Estimate a route's totals with a customer between two visits. Without set-ups, lateness is exact."""
     detour = (
         arc(model, here.node, customer).distance + arc(model, customer, there.node).distance - here.distance
     )
@@ -173,7 +177,7 @@ def _longest_share(model: Model, plan: Plan, route: Row, after: RouteTotals) -> 
 def _by_way_of(
     model: Model, here: Row, there: Row, customer: int, start: float
 ) -> tuple[float, StopTimes, float]:
-    """When a vehicle that leaves `here` at `start` reaches the customer, how it serves it, and when it is `there`."""
+    """The arrival at the customer after leaving `here` at `start`, its times, and the arrival `there`."""
     reach = arrival(model, here.node, customer, start)
     times = step_forward(model, here.node, model.nodes[customer], reach, NO_HOLD)
     return reach, times, arrival(model, customer, there.node, times.leave)

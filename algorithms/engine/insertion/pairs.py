@@ -127,7 +127,7 @@ def _deliver(
 
 @inline
 def _collect(model: Model, plan: Plan, pickup: int, u: int) -> RouteTotals:
-    """The route's totals with the pickup alone after visit `u`. The scratch visit then stands at the pickup."""
+    """The route's totals with only the pickup after visit `u`. The scratch visit moves on to the pickup."""
     here, scratch = plan.visits[u], plan.visits[0]
     there = plan.visits[here.next]
     plan.visits[0] = here

@@ -33,7 +33,10 @@ from tdvrp.kernels.totals import add_stops, totals_of
 def scan_route(
     model: Model, plan: Plan, blink: float, customer: int, v: int, places: int, best: Place
 ) -> Place:
-    """Improve on `best` at some places from visit `v` on. Each stage runs only if the one before could win."""
+    """Improve on `best` at some places from visit `v` on. Each stage runs only if the last could win.
+
+    The first stage assumes that no further stop makes a route shorter.
+    """
     state, visits, r, node = plan.state, plan.visits, plan.visits[v].route, model.nodes[customer]
     route, timed = plan.routes[r], plan.state.timed
     cost, penalty = size_change(model, plan, route, 1, node.demand)

@@ -42,7 +42,7 @@ def unused_reload(model: Model, plan: Plan, depot: int, start: int) -> int:
 
 @inline
 def held_back(model: Model, plan: Plan, u: int, release: float) -> Row:
-    """A scratch copy of visit `u` on a trip that is not loaded before `release`. Call it for each visit in turn."""
+    """A scratch copy of visit `u` on a trip that is loaded at `release`. Call it for each visit in turn."""
     visit, scratch = plan.visits[u], plan.visits[0]
     if u <= model.customers:
         advance(model, plan.state, scratch, visit)

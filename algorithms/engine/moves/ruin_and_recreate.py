@@ -23,7 +23,7 @@ RECALLED = 0.6
 
 @internal
 def ruin_and_recreate(model: Model, plan: Plan, context: SearchContext, seed: int, by_user: bool) -> bool:
-    """The ruin is a string removal around `seed`, or a move of the user's. False if a customer finds no place."""
+    """The ruin is a string removal around `seed`, or a user's move. False if a customer finds no place."""
     if model.rich and plan.state.has_choices:
         recall(
             model, plan, context, seed, 1 + below(plan.state, int(2 * RECALLED * context.settings.removed))

@@ -33,7 +33,7 @@ RICH_VISIT = columns(i4=_LINKS, f8=f"release loading {_TIMES} rested unrested")
 rested, unrested: See `breaks`.
 """
 NOTE = columns(f8="detour pickup_bound delivery_bound onward", i4="former", b1="due")
-"""What moves note down about a visit, and never undo. `former` is the visit that it was removed from behind."""
+"""What moves note down about a visit, and never undo. `former` is the visit that it last followed."""
 ROUTE = columns(
     TOTALS,
     columns(

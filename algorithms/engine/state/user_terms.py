@@ -2,8 +2,8 @@
 
 Each has a surrogate that grows in step with driving, duration and distance, and those get that much more
 weight. So every estimate knows roughly what a change is worth. What the terms come to beyond their surrogates
-are a route's `residuals`, whose cost is its `term_residual`. A move with `heuristic_pruning` leaves that as it
-was until the route is priced. Any other measures it after each change, and at each promising place.
+are a route's `residuals`, whose cost is its `term_residual`. A move with `heuristic_pruning` leaves that as
+it was until the route is priced. Any other measures it after each change, and at each promising place.
 """
 
 from tdvrp.algorithms.engine.state.records import Plan, stops_of

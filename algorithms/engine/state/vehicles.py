@@ -75,7 +75,7 @@ def next_able_type(model: Model, plan: Plan, customer: int, number: int, untried
 
 @internal
 def upgrade_cost(model: Model, plan: Plan, totals: RouteTotals) -> float:
-    """What a route of this size costs extra: its penalty, or else the change to an idle vehicle that fits better."""
+    """What a route of this size costs extra: its penalty, or the change to an idle vehicle that fits."""
     least = own = size_penalty(model, plan.penalties, totals)
     for number in range(count_types(model) if least else 0):
         other = for_type(model, number)

@@ -59,6 +59,12 @@ def fuel(stops, vehicle, empty_kg=6350.0, kg_a_unit=18.0):
     return litres
 
 
+@njit
+def too_long_on_board(stops, vehicle, minutes=90.0):
+    """A constraint: by how many minutes the route's last customer is reached too long after leaving."""
+    return max(stops[-2].arrive - stops[0].leave - minutes, 0.0)
+
+
 def rotate(routes, instance, rng):
     """A move: one route starts at another of its customers."""
     k = rng.integers(len(routes))

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from tdvrp.basics import checks
-from tdvrp.basics.errors import InputError, within
+from tdvrp.basics.errors import InputError, fault, within
 from tdvrp.constraints.registry import explain_constraint
 from tdvrp.domain import features
 from tdvrp.domain.instance import Instance
@@ -61,9 +61,9 @@ def load_front(path: str | Path, instance: Instance) -> Front:
         version = check_format(document, FRONT_FORMAT, VERSION)
         terms, entries = document.get("terms"), document.get("solutions")
         if not isinstance(terms, list) or not terms or not all(isinstance(term, str) for term in terms):
-            raise InputError("terms must be a list of names")
+            raise fault("terms", "must be a list of names")
         if not isinstance(entries, list):
-            raise InputError("solutions must be a list of plans")
+            raise fault("solutions", "must be a list of plans")
         pricing = _pricing(document, instance)
         model, solutions, values = build_model(instance, pricing), [], []
         for number, entry in enumerate(entries):
@@ -198,7 +198,7 @@ def _plan_document(source: Source, instance: Instance | None) -> dict[str, Any]:
 def _plan(document: Any, instance: Instance | None) -> Plan:
     routes = document.get("routes") if isinstance(document, dict) else None
     if not isinstance(routes, list) or not all(isinstance(route, list) for route in routes):
-        raise InputError('a plan needs "routes": a list of customer numbers for each vehicle')
+        raise InputError('a plan needs "routes": a list of customer numbers for each vehicle', field="routes")
     lowest = 0 if instance is not None and features.reload_depots(instance) else 1
     routes = [
         [checks.integer(f"a customer of route {number} (leave the depot out)", c, lowest) for c in route]
@@ -215,7 +215,7 @@ def _pricing(document: dict[str, Any], instance: Instance) -> Objective:
     check_keys(document["pricing"], (), [field.name for field in fields(Objective)], "pricing")
     weights = document["pricing"].get("terms", {})
     if not isinstance(weights, dict):
-        raise InputError("pricing.terms must map names to weights")
+        raise fault("pricing.terms", "must map names to weights")
     names = checks.texts("pricing.constraints", document["pricing"].get("constraints", []))
     own = {
         "terms": [Term(name, None, w) for name, w in weights.items()],
@@ -232,8 +232,9 @@ def _with_stored(plan: Solution, stored: dict[str, Any]) -> Solution:
     figures = {name: getattr(plan, name) for name in TERMS if name not in _blank(plan.instance)}
     same = (math.isclose(checks.number(k, stored.get(k)), v, abs_tol=1e-6) for k, v in figures.items())
     if not all(same) or stored.get("terms_of") != _checksum(plan):
+        measured = " and ".join([*plan.terms, *names])
         raise InputError(
-            f"the plan or its instance has changed since its {' and '.join([*plan.terms, *names])} was measured; "
+            f"the plan or its instance has changed since its {measured} was measured; "
             "evaluate it under an objective that has the function"
         )
     terms = {name: checks.number(f"terms.{name}", stored["terms"][name], -math.inf) for name in plan.terms}

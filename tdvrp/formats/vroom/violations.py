@@ -21,7 +21,7 @@ _CAUSES = {
 def violations_along(
     instance: Instance, vehicle: Any, route: list[int], legs: list[Leg], violations: Iterable[Violation]
 ) -> list[list[dict[str, Any]]]:
-    """A list for each step, given the violations of the route and of its plan. This only finds their places."""
+    """Sort the violations of a route and of its plan into a list for each step."""
     steps, ends = steps_of(legs), {delivery: pickup for pickup, delivery in instance.shipments or ()}
     found: list[dict[str, dict[str, Any]]] = [{} for _ in steps]
     along = cache(partial(_amounts, instance, vehicle, route, legs))

@@ -1,6 +1,6 @@
 """Arcs that are worked out from `StraightLines` as they are needed, so that no table of all pairs is held.
 
-Each node is a row of the model's `points`, in space: on a plane, or on a sphere if its `lines` have a `radius`.
+Each node is a row of the model's `points`, on a plane or, if its `lines` have a `radius`, on a sphere.
 """
 
 import math

@@ -1,0 +1,125 @@
+"""Each bound that prunes an insertion is at most the exact change, which the evaluator gives."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from fleet_days import mixed_day
+
+from tdvrp import Objective, SpeedProfile
+from tdvrp.algorithms.engine.chain import Chain
+from tdvrp.algorithms.engine.insertion.estimates import NOWHERE, detour_bound, needs_trial, totals_with
+from tdvrp.algorithms.engine.insertion.pairs import scan_for_shipment
+from tdvrp.algorithms.engine.insertion.single import scan_route
+from tdvrp.algorithms.engine.state.records import for_route, head, visit_at
+from tdvrp.constraints.registry import RULES
+from tdvrp.evaluation.evaluator import price_routes
+from tdvrp.jit.decorators import kernel
+from tdvrp.kernels.model import DISTANCE, FORFEIT, PRIORITY
+from tdvrp.problems import RoutingProblem, decode
+
+pytestmark = pytest.mark.slow
+LATE = [rule.name for rule in RULES].index("time_windows")
+
+
+@kernel
+def bounds(model, plan, r, customer, found):
+    """For each leg, the bounds on the cost of distance and on lateness, and the estimate of lateness."""
+    own, route = for_route(model, plan, r), plan.routes[r]
+    for leg in range(route.length + 1):
+        here = plan.visits[visit_at(model, plan, r, leg - 1)]
+        there = plan.visits[here.next]
+        found[leg, 0], _, found[leg, 1] = detour_bound(own, here, there, customer, True, 1.0)
+        found[leg, 2] = totals_with(own, plan.state, route, here, there, customer).late
+    return needs_trial(own, plan.state, route)
+
+
+@kernel
+def cheapest(model, plan, r, customer, limit):
+    own, best = for_route(model, plan, r), (limit, NOWHERE, NOWHERE)
+    if model.nodes[customer].partner:
+        return scan_for_shipment(own, plan, 0.0, customer, r, best)[0]
+    return scan_route(own, plan, 0.0, customer, head(model, r), plan.routes[r].length + 1, best)[0]
+
+
+def insertions(day, objective):
+    """A searched plan, and each of its feasible routes with each customer or shipment that it lacks."""
+    chain = Chain(RoutingProblem(day, objective), np.random.default_rng(0))
+    chain.construct(1)
+    chain.anneal(chain.scale, moves=200)
+    chain.state["heuristic_pruning"] = chain.state["allow_upgrade"] = False
+    pairs = dict(day.shipments or ())
+    for r, route in enumerate(decode(chain.current, day)):
+        for customer in set(range(1, day.customers + 1)) - {*route, *pairs.values()}:
+            if not chain.plan.routes["excess"][r]:
+                yield chain, r, route, customer, pairs.get(customer)
+
+
+def priced(chain, r, route):
+    terms, excess, _ = price_routes(chain.model, [[]] * r + [route])
+    terms[[FORFEIT, PRIORITY]] = 0
+    return terms, excess[r]
+
+
+def test_no_place_is_ruled_out_as_late_or_long_that_is_not():
+    """With traffic, several windows, set-ups and breaks."""
+    verdicts = []
+    for seed in range(60):
+        day = replace(mixed_day(seed, 10), release_times=None)
+        for chain, r, route, customer, _ in insertions(day, Objective(distance=1)):
+            found, before = np.zeros((len(route) + 1, 3)), priced(chain, r, route)[0]
+            by_trial = bounds(chain.model, chain.plan, r, customer, found)
+            weight = chain.model.variant(chain.model.type_of[r]).weights[DISTANCE]
+            for leg, (distance, bound, estimate) in enumerate(found):
+                terms, excess = priced(chain, r, [*route[:leg], customer, *route[leg:]])
+                assert distance == pytest.approx(weight * (terms - before)[DISTANCE])
+                assert excess[LATE] > 0 or bound < 1e-7, (seed, r, customer, leg)
+                if not (by_trial or day.setup_times is not None or day.fleet[r].setup_times is not None):
+                    assert excess[LATE] > 0 or not estimate, (seed, r, customer, leg)
+                verdicts.append(bound > 0)
+    assert 0.1 < np.mean(verdicts) < 0.9
+
+
+@pytest.mark.parametrize("objective", ["weighted", "duration"])
+def test_a_scan_prunes_no_feasible_place_that_could_win(objective):
+    """Given a limit just above the best feasible place.
+
+    The days have no traffic, so the estimates are exact too. Set-ups are alike, so no stop shortens a route.
+    """
+    count = 0
+    for seed in range(60):
+        day = mixed_day(seed, 10)
+        fleet = [replace(van, traffic=None, distances=None, breaks=(), setup_times=None) for van in day.fleet]
+        windows = day.windows() if day.time_windows is not None else None
+        setups = None if day.setup_times is None else [0, *[5] * 10, *day.setup_times[11:]]
+        day = replace(
+            day,
+            setup_times=setups,
+            traffic=SpeedProfile.constant(),
+            fleet=fleet,
+            time_windows=windows,
+            release_times=None,
+        )
+        for chain, r, route, customer, delivery in insertions(day, objective):
+            legs = range(len(route) + 1)
+            longer = [[*route[:a], customer, *route[a:]] for a in legs]
+            if delivery:
+                longer = [
+                    [*own[: b + 1], delivery, *own[b + 1 :]] for a, own in enumerate(longer) for b in legs[a:]
+                ]
+            feasible = [
+                terms for terms, excess in (priced(chain, r, own) for own in longer) if not excess.any()
+            ]
+            least = min(
+                ((terms - priced(chain, r, route)[0]) @ chain.model.weights for terms in feasible),
+                default=math.inf,
+            )
+            if least < math.inf:
+                assert cheapest(chain.model, chain.plan, r, customer, least + 1e-5) <= least + 1e-6, (
+                    seed,
+                    r,
+                    customer,
+                )
+                count += 1
+    assert count > 100
