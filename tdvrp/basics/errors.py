@@ -25,16 +25,11 @@ class InputError(ValueError):
         field: The column, key, option or argument that is at fault, or None.
     """
 
-    file: Path | None = None
-    place: str | None = None
-    field: str | None = None
-    _is_complete = False
-
     def __init__(
         self, *args: object, file: Path | None = None, place: str | None = None, field: str | None = None
     ) -> None:
         super().__init__(*args)
-        self.file, self.place, self.field, self._is_complete = file, place, field, file is not None
+        self.file, self.place, self.field, self._is_complete = file, place, field, False
 
     def reworded(self, message: str) -> "InputError":
         """The same fault with another message."""
@@ -50,31 +45,19 @@ class Label(str):
     fault in a file keeps that file, though another one refers to it.
     """
 
-    __slots__ = ("field", "file", "is_complete", "place")
+    file: Path | None = None
+    place: str | None = None
+    field: str | None = None
+    is_complete = False
 
-    file: Path | None
-    place: str | None
-    field: str | None
-    is_complete: bool
-
-    def __new__(
-        cls,
-        text: str,
-        *,
-        file: Path | None = None,
-        place: str | None = None,
-        field: str | None = None,
-        is_complete: bool = False,
-    ) -> "Label":
+    def __new__(cls, text: str, **attributes: Any) -> "Label":
         label = super().__new__(cls, text)
-        label.file, label.place, label.field = file, place, field
-        label.is_complete = is_complete or file is not None
+        label.__dict__ = attributes
         return label
 
-    def reworded(self, text: str, *, place: str | None = None, field: str | None = None) -> "Label":
+    def reworded(self, text: str, **attributes: Any) -> "Label":
         """The same part of the input in other words or, given a place or a field, a smaller part of it."""
-        place, field = place or self.place, field or self.field
-        return Label(text, file=self.file, place=place, field=field, is_complete=self.is_complete)
+        return Label(text, **vars(self) | attributes)
 
     def error(self, message: str) -> InputError:
         """The error for a fault in this part of the input. The message stays as it is."""
@@ -166,7 +149,7 @@ def name_of(function: object) -> str:
 
 def _located(error: InputError, label: Label) -> InputError:
     """The label's field wins, since a column's heading says more than the name of what was checked in it."""
-    if not error._is_complete:
+    if error.file is None and not error._is_complete:
         error.file, error._is_complete = label.file, label.is_complete
         error.place, error.field = _joined(label.place, error.place), label.field or error.field
     return error

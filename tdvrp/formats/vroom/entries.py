@@ -3,7 +3,7 @@
 import math
 import re
 from difflib import get_close_matches
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -56,9 +56,10 @@ class Entry:
         for key in filter(self.__contains__, keys):
             self.unused.setdefault((owner, key), self.at(key))
 
-    def echo(self, *keys: str) -> dict[str, Any]:
-        """Those of the keys that are present, with their values."""
-        return {key: self[key] for key in keys if key in self}
+    @cached_property
+    def id(self) -> int:
+        """The id of this task, vehicle or break."""
+        return self.whole("id")
 
     def entry(self, key: str, kind: str | None = None, *, required: bool = False) -> "Entry":
         """The object under a key; an empty one if there is none."""
@@ -66,10 +67,10 @@ class Entry:
 
     def entries(self, key: str, kind: str | None = None, most: float = math.inf) -> list["Entry"]:
         """The list of objects under a key."""
-        items = self.items(key)
+        place, items = self.at(key), self.items(key)
         if len(items) > most:
-            raise fault(self.at(key), f"has {len(items)} entries, above the limit of {most}")
-        return [Entry(v, the_place(f"{self.at(key)}[{k}]"), kind, self.unused) for k, v in enumerate(items)]
+            raise fault(place, f"has {len(items)} entries, above the limit of {most}")
+        return [Entry(v, the_place(f"{place}[{k}]"), kind, self.unused) for k, v in enumerate(items)]
 
     def items(self, key: str) -> list[Any]:
         """The list under a key; empty if there is none."""
@@ -94,27 +95,26 @@ class Entry:
     def name(self, what: str) -> str:
         """What to call this task, vehicle or break in front of a person."""
         description = " ".join(_UNPRINTABLE.sub(" ", self.text("description")).split())
-        return f"{what} {self.whole('id')}" + f" ({description:.60})" * bool(description)
+        return f"{what} {self.id}" + f" ({description:.60})" * bool(description)
 
     def record(self) -> dict[str, Any]:
         """What a solution repeats of this task, vehicle or break."""
-        return {"id": self.whole("id")} | self.echo("description")
+        return {"id": self.id} | ({"description": self["description"]} if "description" in self else {})
 
     def skills(self) -> list[str]:
         """The skills, as an instance names them."""
-        label = self.at("skills").reworded(f"a skill in {self.at('skills')}")
-        return [str(checks.integer(label, skill)) for skill in self.items("skills")]
+        place = self.at("skills")
+        return [str(checks.integer(place.reworded(f"a skill in {place}"), s)) for s in self.items("skills")]
 
     def amounts(self, key: str, dimensions: int) -> list[float]:
         """As many quantities as the capacities have, or one 0 if there are none."""
-        if key in self and len(self.items(key)) != dimensions:
-            raise fault(
-                self.at(key),
-                f"has length {len(self.items(key))}, but the capacity of the first vehicle "
-                f"has length {dimensions}",
-            )
-        return checks.numbers(self.at(key), self.items(key)) or [0.0] * max(dimensions, 1)
+        place, given = self.at(key), self.items(key)
+        if key in self and len(given) != dimensions:
+            expected = f"the capacity of the first vehicle has length {dimensions}"
+            raise fault(place, f"has length {len(given)}, but {expected}")
+        return checks.numbers(place, given) or [0.0] * max(dimensions, 1)
 
+    @cached_property
     def windows(self) -> list[Span]:
         """A vehicle's window, or those of a task or a break in order, in the file's seconds."""
         if self.kind == "vehicle":
@@ -142,8 +142,8 @@ def check_ids(entries: list[Entry]) -> None:
     """Refuse an id that two of the entries have."""
     seen: dict[int, Entry] = {}
     for entry in entries:
-        if (first := seen.setdefault(entry.whole("id"), entry)) is not entry:
-            raise fault(entry.at("id"), f"is {entry.whole('id')}, and so is {first.at('id')}")
+        if (first := seen.setdefault(entry.id, entry)) is not entry:
+            raise fault(entry.at("id"), f"is {entry.id}, and so is {first.at('id')}")
 
 
 @lru_cache

@@ -54,10 +54,6 @@ class Locations:
         if self._renumbered:
             raise self._renumbered
 
-    def name(self, number: int) -> str:
-        """What to call a location."""
-        return f"location {number}"
-
     def points(self, numbers: list[int]) -> Floats | None:
         """The coordinates of some locations, if all have any."""
         return np.array([self._points[n] for n in numbers]) if self._points.keys() >= set(numbers) else None
@@ -70,7 +66,12 @@ class Locations:
     def places(self) -> Places:
         """What a matrix that comes with the file must cover."""
         numbers = [*range(self._rows or len(self._numbers))]
-        return Places(numbers, [*map(self.name, numbers)], self.degrees(numbers))
+        return Places(numbers, [*map(location_name, numbers)], self.degrees(numbers))
+
+
+def location_name(number: int) -> str:
+    """What to call a location."""
+    return f"location {number}"
 
 
 def location_record(entry: Entry, key: str) -> dict[str, Any]:

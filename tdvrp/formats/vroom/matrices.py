@@ -16,11 +16,20 @@ def find_profiles(problem: Entry, vehicles: list[Entry]) -> dict[str, Entry]:
     given = problem.entry("matrices")
     if given.values:
         problem.ignore("matrix")
+        profiles = {name: given.entry(name, "profile") for name in given.values}
     elif "matrix" in problem:
-        return _in_use({DEFAULT_PROFILE: _Lone(problem)}, vehicles)
-    found = _in_use({name: given.entry(name, "profile") for name in given.values}, vehicles)
-    given.ignore(*(name for name in given.values if name not in found))
-    return found
+        profiles = {DEFAULT_PROFILE: _Lone(problem)}
+    else:
+        return {}
+    for vehicle in vehicles:
+        if "durations" not in profiles.get(name := profile_of(vehicle), ()):
+            raise vehicle.at("profile").error(
+                f"{vehicle.place} has the profile {name!r:.40}, for which the matrices have no durations; "
+                "give them for every profile, or no matrices at all"
+            )
+    names = sorted(dict.fromkeys(map(profile_of, vehicles)), key=lambda name: name != DEFAULT_PROFILE)
+    given.ignore(*(name for name in given.values if name not in names))
+    return {name: profiles[name] for name in names}
 
 
 def profile_of(vehicle: Entry) -> str:
@@ -56,14 +65,3 @@ class _Lone(Entry):
 
     def at(self, key: str) -> Label:
         return as_label("matrix") if key == "durations" else super().at(key)
-
-
-def _in_use(profiles: Mapping[str, Entry], vehicles: list[Entry]) -> dict[str, Entry]:
-    for vehicle in vehicles if profiles else ():
-        if (name := profile_of(vehicle)) not in profiles or "durations" not in profiles[name]:
-            raise vehicle.at("profile").error(
-                f"{vehicle.place} has the profile {name!r:.40}, for which the matrices have no durations; "
-                "give them for every profile, or no matrices at all"
-            )
-    names = dict.fromkeys(map(profile_of, vehicles)) if profiles else {}
-    return {name: profiles[name] for name in sorted(names, key=lambda name: name != DEFAULT_PROFILE)}

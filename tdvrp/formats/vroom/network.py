@@ -43,6 +43,7 @@ class Network:
 
     Attributes:
         roads: What the options say. It applies to the `usual` way, which is the instance's.
+        ways: The way of each profile in use.
         notes: What was assumed.
     """
 
@@ -73,20 +74,16 @@ class Network:
         users: dict[str, list[Entry]] = {}
         for vehicle in vehicles:
             users.setdefault(profile_of(vehicle), []).append(vehicle)
-        self._ways = {name: self._own_way(name, users[name]) for name in profiles}
-        self.usual = next(iter(self._ways.values())) if profiles else self._assumed_way([*users])
-        if all(way.origin != "estimated" for way in self.ways):
+        own_ways = {name: self._own_way(name, users[name]) for name in profiles}
+        self.ways = own_ways or dict.fromkeys(users, self._assumed_way([*users]))
+        self.usual = next(iter(self.ways.values()))
+        if all(way.origin != "estimated" for way in self.ways.values()):
             options.refuse("detour", because="has no effect, since no distances are estimated")
-
-    @property
-    def ways(self) -> list[Way]:
-        """Those of all profiles."""
-        return [*self._ways.values()] or [self.usual]
 
     @property
     def origin(self) -> str:
         """What `Provenance` is to say of the distances."""
-        origins = {way.origin for way in self.ways}
+        origins = {way.origin for way in self.ways.values()}
         return "unknown" if origins & {"costs", "unknown"} else min(origins)
 
     @property
@@ -96,10 +93,6 @@ class Network:
             rows = range(0, nodes := len(self._numbers), 1 + nodes // _SAMPLED_ROWS)
             return np.array([self.usual.distances[row] for row in rows]) * (60 / STEADY_SPEED)
         return np.where(times < NO_ROAD, times, 0.0)
-
-    def way_of(self, vehicle: Entry) -> Way:
-        """How a vehicle travels."""
-        return self._ways.get(profile_of(vehicle), self.usual)
 
     def displaced_metres(self) -> dict[str, Any]:
         """If costs have taken the place of any distances, and every profile has some, the file's matrices."""

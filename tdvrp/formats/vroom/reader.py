@@ -12,7 +12,7 @@ from tdvrp.formats.options import ClockOptions, FleetOptions, RoadOptions, needi
 from tdvrp.formats.overrides import unheeded_roads, with_overrides
 from tdvrp.formats.traffic.overlay import with_roads
 from tdvrp.formats.vroom.entries import Entry
-from tdvrp.formats.vroom.locations import Locations, location_record
+from tdvrp.formats.vroom.locations import Locations, location_name, location_record
 from tdvrp.formats.vroom.matrices import count_rows, find_profiles
 from tdvrp.formats.vroom.network import Network
 from tdvrp.formats.vroom.steps import read_start
@@ -85,12 +85,9 @@ class _Problem:
         first, *others = self.depots
         stops = [self.locations.find(task.entry, "location") or 0 for task in self.tasks]
         self.numbers = [first, *stops, *others]
-        names = [
-            self.locations.name(first),
-            *(task.name for task in self.tasks),
-            *map(self.locations.name, others),
-        ]
-        nodes = Places(self.numbers, names, self.locations.degrees(self.numbers), len(self.depots))
+        self.degrees = self.locations.degrees(self.numbers)
+        names = [location_name(first), *(task.name for task in self.tasks), *map(location_name, others)]
+        nodes = Places(self.numbers, names, self.degrees, len(self.depots))
         self.network = Network(profiles, self.vehicles, self.locations, nodes, roads, needs)
         breaks = [rest for vehicle in self.vehicles for rest in breaks_of(vehicle)]
         timed = [*(task.entry for task in self.tasks), *self.vehicles, *breaks]
@@ -101,7 +98,7 @@ class _Problem:
         found, n = self.locations.points(self.numbers), len(self.tasks)
         points: list[Any] = [None] * len(self.numbers) if found is None else found.tolist()
         homes = zip(self.depots, [points[0], *points[n + 1 :]], strict=True)
-        depots = [Depot(name=self.locations.name(number), at=point) for number, point in homes]
+        depots = [Depot(name=location_name(number), at=point) for number, point in homes]
         stops = [*customers(self.tasks, points[1 : n + 1], self.dimensions, self.dial)]
         fleet, provenance = self._fleet(), self._provenance()
         return instance_from_parts(
@@ -111,7 +108,7 @@ class _Problem:
             name=name,
             horizon=(min(v.shift[0] for v in fleet), max(v.shift[1] for v in fleet)),
             places=self.numbers,
-            geographic=self.locations.degrees(self.numbers) is not None,
+            geographic=self.degrees is not None,
             distances=self.network.usual.distances,
             traffic=self.network.usual.traffic,
             provenance=provenance,
@@ -124,7 +121,7 @@ class _Problem:
         for key in _ENDS:
             if (number := self.locations.find(vehicle, key)) is not None:
                 self.depots[number] = location_record(vehicle, key) | self.depots.get(number, {})
-                ends[key] = self.locations.name(number)
+                ends[key] = location_name(number)
         if not any(ends.values()):
             raise fault(vehicle.place, "needs a start or an end")
         return ends
@@ -141,7 +138,7 @@ class _Problem:
         details: dict[str, Any] = {"midnight": self.dial.midnight, "has_loads": self.dimensions > 0}
         if metres := self.network.displaced_metres():
             details["metres"] = metres
-        depots = {self.locations.name(number): record for number, record in self.depots.items()}
+        depots = {location_name(number): record for number, record in self.depots.items()}
         return Provenance(
             format=VROOM,
             objective="cost",

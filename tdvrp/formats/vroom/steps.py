@@ -39,7 +39,7 @@ class _Tasks:
 
 def read_start(vehicles: list[Entry], tasks: list[Task]) -> dict[str, list[str]]:
     """The plan in the vehicles' steps, as `Provenance` holds it."""
-    finder = _Tasks({(task.type, task.entry.whole("id")): k for k, task in enumerate(tasks)})
+    finder = _Tasks({(task.type, task.entry.id): k for k, task in enumerate(tasks)})
     start = {}
     for vehicle in vehicles:
         steps = vehicle.entries("steps", "vehicle step")

@@ -1,7 +1,9 @@
 """Jobs, and the two steps of each shipment, as customers."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 from tdvrp.basics.errors import InputError
 from tdvrp.basics.limits import MAX_CUSTOMERS
@@ -12,14 +14,15 @@ from tdvrp.formats.vroom.times import Dial
 from tdvrp.formats.vroom.vocabulary import TASK_TYPES
 
 
-class Task(NamedTuple):
+@dataclass
+class Task:
     """A job, a pickup or a delivery. Its `order`, the job or the shipment, has its skills and priority."""
 
     type: str
     entry: Entry
     order: Entry
 
-    @property
+    @cached_property
     def name(self) -> str:
         """What the instance calls it."""
         return self.entry.name(self.type)
@@ -38,9 +41,8 @@ def find_tasks(problem: Entry) -> list[Task]:
         raise InputError(f"there are {count} tasks, above the limit of {MAX_CUSTOMERS}")
     tasks = [Task("job", job, job) for job in problem.entries("jobs", "job")]
     for shipment in problem.entries("shipments", "shipment"):
-        tasks += [
-            Task(end, shipment.entry(end, "shipment step", required=True), shipment) for end in TASK_TYPES[1:]
-        ]
+        for end in TASK_TYPES[1:]:
+            tasks.append(Task(end, shipment.entry(end, "shipment step", required=True), shipment))
     for kind in TASK_TYPES:
         check_ids([task.entry for task in tasks if task.type == kind])
     return tasks

@@ -40,12 +40,12 @@ class Dial:
 
     def windows(self, entry: Entry) -> list[Span]:
         """The windows of a task, a vehicle or a break."""
-        return [(self.minutes(opens), self.minutes(closes)) for opens, closes in entry.windows()]
+        return [(self.minutes(opens), self.minutes(closes)) for opens, closes in entry.windows]
 
 
 def read_dial(entries: Sequence[Entry], longest_trip: float, options: ClockOptions) -> Dial:
     """The dial for the tasks, vehicles and breaks of a file in which no trip takes longer, in minutes."""
-    windows = [(window, entry) for entry in entries for window in entry.windows()]
+    windows = [(window, entry) for entry in entries for window in entry.windows]
     first = min((opens for (opens, _), _ in windows if opens >= _TIMESTAMPS), default=None)
     if first is None:
         return _relative(options)
@@ -53,7 +53,7 @@ def read_dial(entries: Sequence[Entry], longest_trip: float, options: ClockOptio
         if closes < _TIMESTAMPS:
             raise fault(entry.place, f"closes at {closes:.0f}, but other windows are Unix timestamps")
     first = min(first, *(closes for (_, closes), _ in windows))
-    shifts = [entry.windows() for entry in entries if entry.kind == "vehicle"]
+    shifts = [entry.windows for entry in entries if entry.kind == "vehicle"]
     if not all(shift and shift[0][0] >= _TIMESTAMPS for shift in shifts):
         first -= min(3 * 60 * longest_trip, _TIMESTAMPS / 2)  # Such a vehicle needs time to get there.
     return _absolute(first, options)

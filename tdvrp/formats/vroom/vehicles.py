@@ -63,6 +63,8 @@ def times_by_type(tasks: Sequence[Task], types: set[str], depots: int) -> dict[s
         usual = np.array([0, *(task.entry.number(key) / 60 for task in tasks), *[0] * (depots - 1)])
         own: dict[str, Floats] = defaultdict(usual.copy)
         for node, task in enumerate(tasks, 1):
+            if f"{key}_per_type" not in task.entry:
+                continue
             times = task.entry.entry(f"{key}_per_type")
             for name in times.values:
                 if name in types:
@@ -76,7 +78,7 @@ def times_by_type(tasks: Sequence[Task], types: set[str], depots: int) -> dict[s
 
 def read_vehicle(entry: Entry, dimensions: int, dial: Dial, network: Network, **fields: Any) -> Vehicle:
     """The vehicle, with `fields` that are already checked."""
-    capacity, way = entry.amounts("capacity", dimensions), network.way_of(entry)
+    capacity, way = entry.amounts("capacity", dimensions), network.ways[profile_of(entry)]
     opens, closes = next(iter(dial.windows(entry)), (dial.minutes(0), math.inf))
     vehicle = Vehicle(
         name=entry.name("vehicle"),
