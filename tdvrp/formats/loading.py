@@ -14,11 +14,11 @@ from tdvrp.domain.instance import Instance
 from tdvrp.domain.provenance import Provenance
 from tdvrp.formats.decoding.cell_grids import Sheet, frame_sheet, read_sheets
 from tdvrp.formats.decoding.input_file import Source, opened
-from tdvrp.formats.dialects.cordeau import cordeau_rows, is_cordeau, read_cordeau
+from tdvrp.formats.dialects.cordeau import is_cordeau, read_cordeau
 from tdvrp.formats.dialects.li_lim import is_li_lim, read_li_lim
 from tdvrp.formats.dialects.mamut import is_mamut, read_mamut
 from tdvrp.formats.dialects.solomon import is_solomon, read_solomon
-from tdvrp.formats.dialects.vrplib.reader import is_vrplib, read_vrplib, vrplib_rows
+from tdvrp.formats.dialects.vrplib.reader import is_vrplib, read_vrplib
 from tdvrp.formats.options import Kind, Options, needing_distances, refuse
 from tdvrp.formats.overrides import unheeded_roads, with_overrides
 from tdvrp.formats.own.instances import instance_from_json
@@ -33,20 +33,26 @@ from tdvrp.roads.places import Places
 
 
 class _Dialect(NamedTuple):
-    """A benchmark format in plain text. `rows` gives each node's place in a matrix that goes with a file."""
+    """A benchmark format in plain text. Its files list the depots before the customers, or else last."""
 
     source: Provenance
     recognises: Callable[[str], bool]
     read: Callable[[Source, str | None], Instance]
-    rows: Callable[[Instance], Sequence[int]] = lambda instance: range(len(instance.demands))
+    depots_last: bool = False
+
+    def rows(self, instance: Instance) -> list[int]:
+        """For each node, its place in a matrix that goes with a file."""
+        first = instance.customers if self.depots_last else 0
+        depots = range(first, first + instance.depots)
+        return [first, *(row for row in range(len(instance.demands)) if row not in depots), *depots[1:]]
 
 
 _FEWEST_VEHICLES = Provenance(format="Li and Lim", objective="distance", adjustments={"vehicles": 1000.0})
 _MAMUT = Provenance(format="MAMUT", objective="duration")
 _DIALECTS = (
     _Dialect(Provenance(format="Solomon", objective="distance"), is_solomon, read_solomon),
-    _Dialect(Provenance(format="VRPLIB", objective="distance"), is_vrplib, read_vrplib, vrplib_rows),
-    _Dialect(Provenance(format="Cordeau", objective="distance"), is_cordeau, read_cordeau, cordeau_rows),
+    _Dialect(Provenance(format="VRPLIB", objective="distance"), is_vrplib, read_vrplib),
+    _Dialect(Provenance(format="Cordeau", objective="distance"), is_cordeau, read_cordeau, depots_last=True),
     _Dialect(_FEWEST_VEHICLES, is_li_lim, read_li_lim),
 )
 
@@ -93,11 +99,10 @@ def _read_json(source: Source, options: Options) -> Instance:
         raise InputError("this is a plan, not an instance")
     if is_vroom(document):
         return read_vroom(document, source.stem, options.fleet, options.roads, options.clock)
-    instance = (
-        _from(_MAMUT, read_mamut(source, document))
-        if is_mamut(document)
-        else instance_from_json(document, source.stem)
-    )
+    if is_mamut(document):
+        instance = _from(_MAMUT, read_mamut(source, document))
+    else:
+        instance = instance_from_json(document, source.stem)
     return _adjusted(instance, options, range(len(instance.demands)))
 
 

@@ -7,7 +7,6 @@ time d, demand q, f visits, a list of a codes for the depots that may serve it, 
 
 import math
 import re
-from typing import Any
 
 import numpy as np
 
@@ -53,12 +52,11 @@ def read_cordeau(source: Source, rounding: str | None = None) -> Instance:
     rows = [_node(line, has_windows, depots) for line in in_order(lines[depots:], first=1)]
     table = np.array([rows[customers], *rows[:customers], *rows[customers + 1 :]])
     homes = [0, *range(customers + 1, customers + depots)]
-    columns = _fleet(lines[:depots], homes, vehicles)
-    free = has_windows and min(columns["max_duration"]) < math.inf
-    places, windows = (
-        geometry.on_a_plane(table[:, :2], rounding, "none", "as in the published costs"),
-        table[:, 4:],
-    )
+    durations, capacities = zip(*map(_limits, lines[:depots]), strict=True)
+    by_depot = {"start": homes, "max_duration": durations, "capacity": capacities}
+    columns = {name: np.repeat(values, vehicles).tolist() for name, values in by_depot.items()}
+    windows, free = table[:, 4:], has_windows and min(durations) < math.inf
+    places = geometry.on_a_plane(table[:, :2], rounding, "none", "as in the published costs")
     places["notes"] += (FREE_DEPARTURE_NOTE,) * free
     return Instance(
         name=source.stem,
@@ -70,15 +68,6 @@ def read_cordeau(source: Source, rounding: str | None = None) -> Instance:
         free_departure=free,
         **places | fleet_fields(columns),
     )
-
-
-def cordeau_rows(instance: Instance) -> list[int]:
-    """For each node, its place in a matrix that lists the depots last, as the file does."""
-    return [
-        instance.customers,
-        *range(instance.customers),
-        *range(instance.customers + 1, len(instance.demands)),
-    ]
 
 
 def _heading(line: Line) -> tuple[bool, int, int, int]:
@@ -113,14 +102,9 @@ def _node(line: Line, has_windows: bool, depots: int) -> list[float]:
     return [*values[1:3], *amounts, *values[7 + codes :]]
 
 
-def _fleet(lines: list[Line], homes: list[int], vehicles: int) -> dict[str, list[Any]]:
-    columns: dict[str, list[Any]] = {"start": [], "max_duration": [], "capacity": []}
-    for line, home in zip(lines, homes, strict=True):
-        duration, capacity = numbers(line, 2).tolist()
-        with within(line.label):
-            columns["start"] += [home] * vehicles
-            columns["max_duration"] += [
-                checks.number("the longest duration", duration) or math.inf
-            ] * vehicles
-            columns["capacity"] += [checks.positive("the capacity", capacity)] * vehicles
-    return columns
+def _limits(line: Line) -> tuple[float, float]:
+    """The longest duration and the capacity of a depot's vehicles."""
+    duration, capacity = numbers(line, 2).tolist()
+    with within(line.label):
+        duration = checks.number("the longest duration", duration) or math.inf
+        return duration, checks.positive("the capacity", capacity)

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from tdvrp.basics.checks import Floats
 from tdvrp.basics.errors import InputError, as_label, fault, fault_in
 from tdvrp.formats.dialects.vrplib.sections import File
 from tdvrp.formats.dialects.vrplib.vocabulary import CLASSIC_TYPES, GOODS_SECTIONS
@@ -43,15 +42,16 @@ def read_goods(file: File, layout: Layout) -> dict[str, Any]:
         return {"demands": np.zeros(file.nodes)}
     if "DEMAND" in file and "LINEHAUL" in file:
         raise fault("DEMAND_SECTION", "and LINEHAUL_SECTION both give the deliveries; keep one")
+    deliveries = "LINEHAUL" if "LINEHAUL" in file else "DEMAND"
     if "BACKHAUL" not in file:
-        return {"demands": _deliveries(file)[layout.order]}
+        return {"demands": file.amounts(deliveries)[layout.order]}
     if file.stream("BACKHAUL")[-1:].tolist() == [-1]:
         raise InputError(
             "a BACKHAUL_SECTION that lists nodes is not supported; give each node's amount",
             field="BACKHAUL_SECTION",
         )
     pickups = file.amounts("BACKHAUL")
-    demands = _deliveries(file) if "DEMAND" in file or "LINEHAUL" in file else np.zeros_like(pickups)
+    demands = file.amounts(deliveries) if deliveries in file else np.zeros_like(pickups)
     if pickups.shape != demands.shape:
         raise InputError(
             f"the dimensions differ: BACKHAUL_SECTION has {pickups.shape[1]}, "
@@ -99,10 +99,6 @@ def _depots(file: File) -> list[int]:
             as_label("DEPOT_SECTION"), f"several depots must be the first {len(depots)} nodes, each once"
         )
     return [*map(int, depots)]
-
-
-def _deliveries(file: File) -> Floats:
-    return file.amounts("LINEHAUL" if "LINEHAUL" in file else "DEMAND")
 
 
 def _groups(file: File, layout: Layout) -> list[list[int]]:

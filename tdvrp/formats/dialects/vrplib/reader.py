@@ -40,11 +40,6 @@ def read_vrplib(source: Source, rounding: str | None = None) -> Instance:
     )
 
 
-def vrplib_rows(instance: Instance) -> list[int]:
-    """For each node, its place in a matrix that lists the depots first, as the file does."""
-    return [0, *range(instance.depots, len(instance.demands)), *range(1, instance.depots)]
-
-
 def _departs_freely(file: File) -> bool:
     """PyVRP times a route from when it chooses to leave. Classic files leave that to the option."""
     classic = file.type in CLASSIC_TYPES and file.sections.keys() <= CLASSIC_SECTIONS

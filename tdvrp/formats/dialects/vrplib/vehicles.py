@@ -31,7 +31,7 @@ def read_fleet(file: File, layout: Layout, stops: dict[str, Any], notes: list[st
     columns["start"] = _starts(file, layout, count)
     if "VEHICLES_RELOAD_DEPOT" in file:
         columns["reload_depots"] = [
-            _depots(file, layout, row) for row in _rows(file, "VEHICLES_RELOAD_DEPOT", count)
+            _depots(file, layout, row) for row in _rows(file, "VEHICLES_RELOAD_DEPOT")
         ]
     elif any(columns.pop("max_reloads", ())):
         raise fault("VEHICLES_MAX_RELOADS", "needs a VEHICLES_RELOAD_DEPOT_SECTION that says where")
@@ -47,8 +47,8 @@ def _count(file: File, layout: Layout, notes: list[str]) -> int:
     return len(layout.customers)
 
 
-def _rows(file: File, section: str, count: int) -> list[Line]:
-    if (found := len(file.sections[section])) != count:
+def _rows(file: File, section: str) -> list[Line]:
+    if (found := len(file.sections[section])) != (count := int(file.number("VEHICLES"))):
         raise fault(f"{section}_SECTION", f"has {found} rows, but VEHICLES is {count}")
     return file.rows(section, "vehicle")
 
@@ -59,7 +59,7 @@ def _column(file: File, key: str, count: int, dimensions: int) -> list[Any]:
         return [_value(key, file.keys[key], 0, dimensions)] * count
     if key in file.keys:
         raise fault_in(file.keys[key].label, f"{key} is given both here and as a section; keep one")
-    return [_value(key, line, 1, dimensions) for line in _rows(file, key, count)]
+    return [_value(key, line, 1, dimensions) for line in _rows(file, key)]
 
 
 def _value(key: str, line: Line, skip: int, dimensions: int) -> float | tuple[float, ...]:
@@ -83,7 +83,7 @@ def _starts(file: File, layout: Layout, count: int) -> list[int]:
             )
         return [0] * count
     starts: list[int] = []
-    for line in _rows(file, "VEHICLES_DEPOT", count):
+    for line in _rows(file, "VEHICLES_DEPOT"):
         if len(depots := _depots(file, layout, line)) != 1:
             raise fault(line.label, "must hold a vehicle's number and its one depot")
         starts += depots
@@ -100,12 +100,11 @@ def _allowed(file: File, layout: Layout, count: int, stops: dict[str, Any]) -> l
     if "VEHICLES_ALLOWED_CLIENTS" not in file:
         return None
     allowed: dict[int, set[int]] = {node: set() for node in layout.customers}
-    for vehicle, line in enumerate(_rows(file, "VEHICLES_ALLOWED_CLIENTS", count)):
+    for vehicle, line in enumerate(_rows(file, "VEHICLES_ALLOWED_CLIENTS")):
         for node in file.listed(line, layout.customers, "customer"):
             allowed[node].add(vehicle)
     unserved = [node + file.first_node for node, vehicles in allowed.items() if not vehicles]
     if unserved and stops.keys().isdisjoint(("prizes", "groups")):  # Else the instance judges who must be.
         raise fault("VEHICLES_ALLOWED_CLIENTS_SECTION", f"allows node {unserved[0]} to no vehicle")
-    return [
-        allowed[node] if node in allowed and len(allowed[node]) < count else None for node in layout.order
-    ]
+    limited = {node: vehicles for node, vehicles in allowed.items() if len(vehicles) < count}
+    return [*map(limited.get, layout.order)]
