@@ -20,8 +20,6 @@ import numpy as np
 from tdvrp.basics.errors import InputError, Label, fault_in, first_few, refusing, within
 from tdvrp.basics.limits import MAX_CUSTOMERS
 from tdvrp.formats.decoding.input_file import Source, damaged
-from tdvrp.formats.decoding.workbooks.parts import Workbook
-from tdvrp.formats.decoding.workbooks.worksheets import Worksheet
 
 Cell = str | float | dt.time | dt.datetime | dt.timedelta
 """An empty cell is ""."""
@@ -162,21 +160,16 @@ def _split(text: str, delimiter: str) -> Iterator[list[str]]:
 
 
 def _workbook_sheets(source: Source) -> Iterator[Sheet]:
+    from tdvrp.formats.decoding.workbooks import parts, worksheets  # They import openpyxl, which is slow.
+
     with damaged("workbook"):
-        book = Workbook(source.archive())
+        book, name = parts.Workbook(source.archive()), source.path.name
     if hidden := [f"{tab.name!r:.40}" for tab in book.tabs if tab.hidden]:
-        _note(source, f"Hidden sheets of {source.path.name} are not read: {first_few(hidden, len(hidden))}.")
+        source.notes.append(f"Hidden sheets of {name} are not read: {first_few(hidden, len(hidden))}.")
     for tab in book.tabs:
         if not tab.hidden:
             with within(f"sheet {tab.name!r:.40}"), damaged("workbook"):
-                sheet = Worksheet(book, tab, _MAX_ROWS)
+                sheet = worksheets.Worksheet(book, tab, _MAX_ROWS)
                 rows = _kept((number, sheet.rows.pop(number)) for number in sorted(sheet.rows))
-            for note in sheet.notes():
-                _note(source, f"In sheet {tab.name!r:.40} of {source.path.name}, {note}.")
+            source.notes += [f"In sheet {tab.name!r:.40} of {name}, {note}." for note in sheet.notes()]
             yield Sheet(rows, name=tab.name, file=source.path)
-
-
-def _note(source: Source, note: str) -> None:
-    """A workbook may be searched more than once."""
-    if note not in source.notes:
-        source.notes.append(note)

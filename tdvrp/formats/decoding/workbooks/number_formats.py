@@ -5,13 +5,9 @@ import re
 from collections.abc import Callable
 from functools import partial
 
+from openpyxl.styles.numbers import BUILTIN_FORMATS
+
 Reading = Callable[[float], object]
-_BUILT_IN = {
-    **dict.fromkeys((14, 15, 16, 17), "d-m-y"),
-    **dict.fromkeys((18, 19, 20, 21, 45, 47), "h:m:s"),
-    22: "d-m-y h:m",
-    46: "[h]:m:s",
-}
 _DECORATION = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]')
 _DIGIT_MASK = re.compile(r"0[0# :-]*[0#]")
 _FIRST_DATE = 61
@@ -20,7 +16,7 @@ _FIRST_DATE = 61
 
 def reading_of(code: str | int, from_1904: bool) -> Reading:
     """What the numbers stand for in a format, given by its code or as the number of a built-in one."""
-    code = (code if isinstance(code, str) else _BUILT_IN.get(code, "")).partition(";")[0].lower()
+    code = (code if isinstance(code, str) else BUILTIN_FORMATS.get(code, "")).partition(";")[0].lower()
     bare = _DECORATION.sub("", code)
     if "[" in bare:
         return _elapsed

@@ -4,9 +4,11 @@ import datetime as dt
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
-from functools import cache, reduce
 from itertools import pairwise
+from string import digits
 from xml.etree.ElementTree import Element
+
+from openpyxl.utils import column_index_from_string, get_column_letter, range_boundaries
 
 from tdvrp.basics.errors import InputError, first_few
 from tdvrp.basics.limits import MAX_CUSTOMERS
@@ -24,7 +26,7 @@ class Worksheet:
     """Reads a sheet in which at most `most_rows` hold something.
 
     An error such as #REF! and a formula that was never computed are given as their text, so that they
-    cannot pass for an empty cell or a zero.
+    cannot pass for an empty cell or a zero. Rows and columns count from 1.
 
     Attributes:
         rows: The rows that hold something and that no filter hides, by their number. An empty cell is "".
@@ -56,10 +58,12 @@ class Worksheet:
             "hidden rows are read like the others, so delete any that should not count": [
                 f"row {number}" for number in self._hidden_rows if number not in self._filtered
             ],
-            "hidden columns are read like the others": [f"column {_letters(column)}" for column in hidden],
+            "hidden columns are read like the others": [
+                f"column {get_column_letter(column)}" for column in hidden
+            ],
             "the value of merged cells holds for each of them": self._merged,
             "errors and formulas that were never computed are read as text": [
-                f"{_letters(column)}{number}" for number, column in self._faulty
+                f"{get_column_letter(column)}{number}" for number, column in self._faulty
             ],
         }
         for finding, places in findings.items():
@@ -68,12 +72,12 @@ class Worksheet:
 
     def _read(self, tab: Tab, most_rows: int) -> list[Element]:
         """Fill `rows`. Returns the merged ranges and the filters, which are stored after them."""
-        number, column, layout, faulty = 0, -1, [], []
+        number, column, layout, faulty = 0, 0, [], []
         values: list[object] = []
         for element in self._book.elements(tab.part, "c", "row", "col", *_LAYOUT_TAGS):
             if element.tag == "c":
                 place = element.get("r")
-                column = _column(place.rstrip("0123456789")) if place else column + 1
+                column = column_index_from_string(place.rstrip(digits)) if place else column + 1
                 if not len(element):
                     continue
                 if fault := self._fault(element):
@@ -89,11 +93,11 @@ class Worksheet:
                     self._faulty += [(number, column) for column in faulty]
                 if len(self.rows) > most_rows:
                     raise InputError(f"there are more rows than the limit of {MAX_CUSTOMERS} stops")
-                column, values, faulty = -1, [], []
+                column, values, faulty = 0, [], []
             elif element.tag != "col":
                 layout.append(element)
             elif _is_hidden(element, "width"):
-                self._hidden_columns.append(range(int(element.attrib["min"]) - 1, int(element.attrib["max"])))
+                self._hidden_columns.append(range(int(element.attrib["min"]), int(element.attrib["max"]) + 1))
         return layout
 
     def _filtered_rows(self, layout: list[Element]) -> set[int]:
@@ -101,7 +105,7 @@ class Worksheet:
         filtered: set[int] = set()
         for before, element in pairwise(layout):
             if element.tag == "autoFilter" and before.tag in _CRITERIA:
-                (top, _), (bottom, _) = _corners(element.attrib["ref"])
+                _, top, _, bottom = range_boundaries(element.attrib["ref"])
                 filtered.update(number for number in self._hidden_rows if top < number <= bottom)
         return filtered
 
@@ -140,21 +144,21 @@ class Worksheet:
         return self._book.readings.get(cell.get("s", "0"), float)(float(stored))
 
     def _put(self, values: list[object], column: int, value: object) -> None:
-        missing = column + 1 - len(values)
+        missing = column - len(values)
         self._room -= max(missing, 1)
         if self._room < 0:
             raise InputError("the sheet's cells are scattered too widely; copy the table to a new sheet")
         values += [""] * missing
-        values[column] = value
+        values[column - 1] = value
 
     def _spread(self, merged: str, numbers: list[int], columns: list[int]) -> bool:
         """Repeat the value of a merged range. Returns whether it now stands in several rows.
 
         A row or column with nothing of its own only makes its neighbour larger, and stays empty.
         """
-        (top, left), (bottom, right) = _corners(merged)
+        left, top, right, bottom = range_boundaries(merged)
         first = self.rows.get(top, [])
-        value = first[left] if left < len(first) else ""
+        value = first[left - 1] if left <= len(first) else ""
         covered = _between(numbers, top, bottom)
         for number in covered:
             for column in _between(columns, left, right):
@@ -177,25 +181,3 @@ def _from_iso(text: str) -> object:
     if "-" not in text:
         return dt.time.fromisoformat(text)
     return dt.datetime.fromisoformat(text) if "T" in text else text
-
-
-def _corners(cells: str) -> tuple[tuple[int, int], tuple[int, int]]:
-    return _place(cells.partition(":")[0]), _place(cells.rpartition(":")[2])
-
-
-def _place(cell: str) -> tuple[int, int]:
-    """The row's number and the column, from 0, of a cell such as B7."""
-    letters = cell.rstrip("0123456789")
-    return int(cell[len(letters) :]), _column(letters)
-
-
-@cache
-def _column(letters: str) -> int:
-    if not re.fullmatch("[A-Za-z]{1,3}", letters):
-        raise ValueError(f"there is no column {letters!r:.20}")
-    return reduce(lambda number, letter: 26 * number + ord(letter) - ord("@"), letters.upper(), 0) - 1
-
-
-def _letters(column: int) -> str:
-    before, last = divmod(column, 26)
-    return (_letters(before - 1) if before else "") + chr(ord("A") + last)
