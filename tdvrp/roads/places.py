@@ -3,8 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
 from tdvrp.basics.errors import InputError, first_few
+from tdvrp.basics.limits import MAX_MATRIX_CELLS, MAX_TABLED
 
 
 class Places(NamedTuple):
@@ -53,6 +55,13 @@ def check_shape(shape: tuple[int, ...], nodes: int) -> None:
         raise InputError(
             f"the matrix must be {nodes} x {nodes}, for the depot and each stop, not {found:.40}"
         )
+
+
+def check_room(matrices: int, nodes: int) -> None:
+    """Refuse matrices that would not fit in memory, before they are made."""
+    checks.integer("with a matrix, the number of stops", nodes - 1, 0, MAX_TABLED)
+    if matrices > (most := MAX_MATRIX_CELLS // nodes**2):
+        raise InputError(f"{matrices} matrices are above the limit of {most} for {nodes - 1} stops")
 
 
 def show_km(km: float) -> str:

@@ -11,11 +11,10 @@ from tdvrp.formats.options import RoadOptions, refuse
 from tdvrp.formats.planner.other_columns import unread_numbers
 from tdvrp.formats.planner.points import check_on_one_map, estimated_distances
 from tdvrp.formats.planner.sites import NAMING, Site, Sites
-from tdvrp.formats.traffic.memory_guard import check_room
 from tdvrp.formats.traffic.periods import Timetable
 from tdvrp.formats.traffic.reader import read_roads
 from tdvrp.formats.traffic.roads import Roads
-from tdvrp.roads.places import Places
+from tdvrp.roads.places import Places, check_room
 
 
 class Network:

@@ -9,13 +9,9 @@ from tdvrp.formats.decoding.cell_grids import Row
 from tdvrp.formats.decoding.headed_tables import Table
 from tdvrp.formats.traffic.periods import CLASSES
 
+FACTOR_ROLES = ("factor", *CLASSES)
 FACTOR_RANGE = (0.05, 20.0)
 """Wide for any road, and narrow enough to catch percentages."""
-
-
-def has_factors(table: Table) -> bool:
-    """Whether any column holds factors."""
-    return any(role in table for role in ("factor", *CLASSES))
 
 
 def factors_in_table(table: Table, rows: list[Row]) -> list[Any]:

@@ -14,9 +14,7 @@ from tdvrp.formats.decoding.cell_grids import Sheet, read_sheets
 from tdvrp.formats.decoding.input_file import Source, damaged
 from tdvrp.formats.traffic.labels import Match, count_stops, locate, name_stops
 from tdvrp.formats.traffic.matrix_cells import Grid, read_grid
-from tdvrp.formats.traffic.memory_guard import check_room
-from tdvrp.formats.traffic.triangles import mirror
-from tdvrp.roads.places import Places, check_shape
+from tdvrp.roads.places import Places, check_room, check_shape
 
 
 class Matrices:
@@ -82,7 +80,7 @@ class Matrices:
             _check_diagonal(values, rows, columns)
             values, rows = _in_order_of_rows(values, rows, columns)
         size = min(values.shape)  # Beyond it may be totals, or places that are only origins.
-        if mirror(values[:size, :size]):
+        if _mirror(values[:size, :size]):
             self.notes.append("A matrix gives each pair of places once, so a trip is the same both ways.")
         return arranged(values, rows, factor)
 
@@ -112,6 +110,27 @@ def _in_order_of_rows(values: Floats, rows: list[int], columns: list[int]) -> tu
     """The square of the places that are needed, and where each node is in it."""
     pairs, spots = np.unique(np.column_stack([rows, columns]), axis=0, return_inverse=True)
     return values[np.ix_(*pairs.T)], spots.ravel().tolist()
+
+
+def _mirror(values: Floats) -> bool:
+    """Fill in the half of a square matrix that is empty, or all zeros. Returns whether there was one."""
+    size = len(values)
+    below = np.tri(size, k=-1, dtype=bool)
+    for half in below, below.T:
+        if _is_unused(values, half) and not _is_unused(values, half.T):
+            np.copyto(values, values.T, where=half)
+            return True
+    gaps = np.isnan(values)
+    # A triangle whose rows and columns were sorted afterwards. Among three places, it may be a one-way ring.
+    if size > 3 and (gaps != gaps.T)[below].all():
+        np.copyto(values, values.T, where=gaps)
+        return True
+    return False
+
+
+def _is_unused(values: Floats, half: np.ndarray) -> bool:
+    """Between two places, a single zero is a free way back."""
+    return not (half & ~np.isnan(values)).any() or (len(values) > 2 and not (half & (values != 0)).any())
 
 
 def _check_signs(values: Floats) -> None:

@@ -11,10 +11,9 @@ from tdvrp.basics.errors import InputError, Label, fault, fault_in, the_place
 from tdvrp.formats.decoding.cell_grids import Cell, Row, Sheet
 from tdvrp.formats.decoding.decimals import Decimals
 from tdvrp.formats.traffic.layouts import BLANK, ENDLESS, Layout, find_layout, lists_pairs
-from tdvrp.formats.traffic.triangles import with_diagonal
 from tdvrp.roads.places import Places
 
-PAIRS = "this is a list with a row for each pair of places; pivot it into a matrix"
+_PAIRS = "this is a list with a row for each pair of places; pivot it into a matrix"
 
 
 class Grid(NamedTuple):
@@ -32,16 +31,16 @@ def read_grid(sheet: Sheet, places: Places) -> Grid:
         values = _values(layout, sheet.delimiter)
     except InputError:
         if lists_pairs(sheet.rows):
-            raise InputError(PAIRS) from None
+            raise InputError(_PAIRS) from None
         raise
     origins, destinations = layout.origins, layout.destinations
     filled = ~np.isnan(values)
     is_lower, is_upper = not np.triu(filled, 1).any(), not np.tril(filled, -1).any()
     if origins and destinations:
         if is_lower and destinations[1:] == origins[:-1] and origins != destinations:
-            return Grid(with_diagonal(values, lower=True), *[[destinations[0], *origins]] * 2)
+            return Grid(_with_diagonal(values, lower=True), *[[destinations[0], *origins]] * 2)
         if is_upper and origins[1:] == destinations[:-1] and origins != destinations:
-            return Grid(with_diagonal(values, lower=False), *[[origins[0], *destinations]] * 2)
+            return Grid(_with_diagonal(values, lower=False), *[[origins[0], *destinations]] * 2)
     elif not destinations and (is_lower or is_upper):
         values = _whole_triangle(values, is_lower, len(origins or places.order))
     return Grid(values, origins, destinations)
@@ -55,7 +54,12 @@ def _whole_triangle(values: Floats, lower: bool, size: int) -> Floats:
             f"the matrix must be {size} x {size}, but is a triangle for {found} places, "
             f"{'with' if has_diagonal else 'without'} the zeros of its diagonal"
         )
-    return values if has_diagonal else with_diagonal(values, lower)
+    return values if has_diagonal else _with_diagonal(values, lower)
+
+
+def _with_diagonal(values: Floats, lower: bool) -> Floats:
+    """A triangle without its diagonal, with the empty row and column that make it a whole matrix."""
+    return np.pad(values, ((1, 0), (0, 1)) if lower else ((0, 1), (1, 0)), constant_values=np.nan)
 
 
 def _values(layout: Layout, delimiter: str | None) -> Floats:

@@ -14,12 +14,12 @@ from tdvrp.domain.traffic import NO_ROAD, ArrivalFunctions, SpeedProfile
 from tdvrp.domain.vehicles import Vehicle, changed
 from tdvrp.formats.decoding import clock
 from tdvrp.formats.traffic.factors import goes_by_speed, slowed, slowed_fleet
-from tdvrp.formats.traffic.memory_guard import check_room
 from tdvrp.formats.traffic.periods import Factors, Speeds, Timetable, over_the_day
 from tdvrp.formats.traffic.roads import Roads
 from tdvrp.formats.traffic.working_day import day_in_minutes, in_km_and_minutes, times_of
 from tdvrp.roads.measuring import Measured
 from tdvrp.roads.on_roads import free_flowing, own_ways
+from tdvrp.roads.places import check_room
 from tdvrp.roads.road_map import standard
 
 _SECOND = 1 / 60
@@ -36,10 +36,9 @@ def with_roads(instance: Instance, roads: Roads, *closing_notes: str) -> Instanc
     elif roads.closed is not None and roads.distances is not None and instance.fleet:
         lengths = np.where(roads.closed, NO_ROAD, roads.distances)
         changes["fleet"] = _kept_to(lengths, changes.get("fleet", instance.fleet))
-    if overlay.closed is not None and overlay.closed.any():
-        trips = overlay.closed.sum()
+    if trips := 0 if overlay.closed is None else overlay.closed.sum():
         overlay.notes.append(f"{trips} trips between two places have no road, for all or part of the day.")
-    if (overlay.closed is not None and overlay.closed.any()) or (roads.measured and roads.measured.has_gaps):
+    if trips or (roads.measured and roads.measured.has_gaps):
         # Only a deadline keeps a search from taking such a trip.
         changes["horizon"] = instance.horizon[0], min(instance.horizon[1], instance.horizon[0] + NO_ROAD / 2)
     return replace(instance, notes=(*dict.fromkeys(overlay.notes), *closing_notes), **changes)

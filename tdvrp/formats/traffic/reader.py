@@ -20,11 +20,9 @@ from tdvrp.formats.decoding.cell_grids import Row, read_sheets
 from tdvrp.formats.decoding.headed_tables import Table, text_of
 from tdvrp.formats.decoding.input_file import Source, damaged, opened, stored_archive
 from tdvrp.formats.options import KM_PER, MINUTES_PER, RoadOptions
-from tdvrp.formats.traffic.factor_tables import factors_in_mapping, factors_in_table, has_factors
+from tdvrp.formats.traffic.factor_tables import FACTOR_ROLES, factors_in_mapping, factors_in_table
 from tdvrp.formats.traffic.matrices import Matrices, arranged
-from tdvrp.formats.traffic.memory_guard import check_room
 from tdvrp.formats.traffic.periods import (
-    CLASSES,
     PERIOD_ROLES,
     Factors,
     Speeds,
@@ -34,7 +32,7 @@ from tdvrp.formats.traffic.periods import (
     read_periods,
 )
 from tdvrp.formats.traffic.roads import NO_TRAFFIC, Roads, Traffic
-from tdvrp.roads.places import Places
+from tdvrp.roads.places import Places, check_room
 from tdvrp.roads.replies import Replies
 from tdvrp.roads.router import UNITS
 
@@ -42,8 +40,8 @@ RUSH_HOUR = {"00:00": 40.0, "07:00": 22.0, "09:30": 32.0, "16:00": 22.0, "18:30"
 """km/h from each time on: an assumed town day with two peaks, not a measured one."""
 STEADY_SPEED = 30.0
 FREE_FLOW_SPEED = RUSH_HOUR["00:00"]
-_TIME_IN_NAME = re.compile(r"(?<!\d)(\d\d?)[-_:h.]?([0-5]\d)((\.[a-z]+)*)$", re.IGNORECASE)
-_WITH_SECONDS = re.compile(r"(?<!\d)([0-3]?\d)([-_:])([0-5]\d)\2(?:00)(\.[a-z]+)*$", re.IGNORECASE)
+_TIME_IN_NAME = re.compile(r"(?<!\d)(?P<h>\d\d?)[-_:h.]?(?P<m>[0-5]\d)(\.[a-z]+)*$", re.IGNORECASE)
+_WITH_SECONDS = re.compile(r"(?<!\d)(?P<h>[0-3]?\d)([-_:])(?P<m>[0-5]\d)\2(?:00)(\.[a-z]+)*$", re.IGNORECASE)
 _DATE = re.compile(r"\d{4}[-_]\d\d[-_]\d\d")
 _OF_DISTANCES = re.compile("^distan", re.IGNORECASE)
 _AS_MATRIX = Label("read as a matrix, for want of a header like 'from,speed_kmh' or 'from,factor'")
@@ -166,10 +164,7 @@ class _Reader:
                 )
             if path.is_dir():
                 return self._from_folder(path)
-        with (
-            within(the_file(path)),
-            stored_archive(path) as archive,
-        ):  # It may be too large to hold as well.
+        with within(the_file(path)), stored_archive(path) as archive:  # It may be too large to hold as well.
             if archive is not None and _is_npz(archive):
                 return self._from_npz(archive)
         with opened(path, self.encoding, self.roads.notes) as source:
@@ -210,7 +205,8 @@ class _Reader:
             return Timetable(starts, [self.matrices.from_npy(archive.open(n), factor) for n in names])
 
     def _from_table(self, table: Table, source: Source) -> Speeds | Factors | Timetable:
-        kinds = [role for role in ("speed", "file") if role in table] or ["factor"] * has_factors(table)
+        has_factors = any(role in table for role in FACTOR_ROLES)
+        kinds = [role for role in ("speed", "file") if role in table] or ["factor"] * has_factors
         if ("from" in table) == ("hour" in table) or len(kinds) != 1:
             raise InputError("the columns must be 'from' and one of 'speed_kmh', 'factor' and 'file'")
         starts, rows = read_periods(table)
@@ -255,22 +251,17 @@ def _is_npz(archive: ZipFile) -> bool:
 
 def _times_in(names: list[str]) -> dict[str, float]:
     """The times that the names end in. 07-30-00 has seconds, unless all begin alike, as with one date."""
-    timed = {name: start for name in names if (start := _time_in_name(name)) is not None}
+    timed = {name: found for name in names if (found := _TIME_IN_NAME.search(name)) and int(found["h"]) < 48}
     long = {name: found for name in timed if (found := _WITH_SECONDS.search(_DATE.sub("", name)))}
-    if len(long) == len(timed) and len({found[1] for found in long.values()}) > 1:
-        return {name: 60.0 * int(found[1]) + int(found[3]) for name, found in long.items()}
-    return timed
-
-
-def _time_in_name(name: str) -> float | None:
-    match = _TIME_IN_NAME.search(name)
-    return 60.0 * int(match[1]) + int(match[2]) if match and int(match[1]) < 48 else None
+    if len(long) == len(timed) and len({found["h"] for found in long.values()}) > 1:
+        timed = long
+    return {name: 60.0 * int(found["h"]) + int(found["m"]) for name, found in timed.items()}
 
 
 def _unused_headings(table: Table, kind: str) -> list[str]:
     """Speeds and matrices outrank a column of factors, which may only show how they were made."""
     unused = dict(table.ignored)
-    for role in ("factor", *CLASSES) if kind != "factor" else ():
+    for role in FACTOR_ROLES if kind != "factor" else ():
         if column := table.columns.get(role):
             unused[column.place] = column.heading
     return [heading for _, heading in sorted(unused.items()) if heading]

@@ -9,11 +9,10 @@ from numpy.typing import NDArray
 from tdvrp.basics.checks import Floats
 from tdvrp.domain.traffic import ArrivalFunctions, SpeedProfile
 from tdvrp.formats.options import RoadOptions
-from tdvrp.formats.traffic.memory_guard import check_room
 from tdvrp.formats.traffic.periods import Factors, Speeds, Timetable
 from tdvrp.roads.measuring import Measured, measure
 from tdvrp.roads.on_roads import finite
-from tdvrp.roads.places import Places
+from tdvrp.roads.places import Places, check_room
 from tdvrp.roads.road_map import standard
 
 NO_TRAFFIC = Factors([0.0], [1.0], "with no traffic")
