@@ -23,8 +23,7 @@ def _break(table: PlannerTable, row: Row, number: str, shift: Span) -> Break | N
     length, end = f"break{number}", f"break_end{number}"
     roles = Roles(*(f"break_{part}{number}" for part in ("opens", "closes", "window")))
     if table.word(row, length) in cells.NO:
-        given = [role for role in (*roles, end) if table.has(row, role)]
-        if not given:
+        if not (given := table.given(row, (*roles, end))):
             return None
         if roles.closes in given or table.has(row, length):
             raise table.fault(row, given[-1], "the break has no length; give it in a column called break")
@@ -49,7 +48,7 @@ def _break(table: PlannerTable, row: Row, number: str, shift: Span) -> Break | N
 def _fixed(table: PlannerTable, row: Row, roles: Roles, shift: Span) -> Break:
     spans = hours.windows(table, row, (roles,), shift)
     if len(spans) != 1 or math.isinf(spans[0][1] - spans[0][0]):
-        role = next(role for role in roles if table.has(row, role))
+        role = table.given(row, roles)[0]
         raise table.fault(row, role, "a break needs a length, or one start and one end such as 12:00-12:30")
     ((start, end),) = spans
     return Break(length=end - start, windows=(start, start))

@@ -59,46 +59,35 @@ class CapacityColumns:
         free = [d for k, d in enumerate(self._dimensions) if k not in self._limits and usual[k] == math.inf]
         place = spare[0].place if spare else None if limits else unread_numbers(table)
         if free and place is not None:
-            raise fault(
-                table.column(place),
-                f"fits none of the stops' loads, and their "
-                f"{free[0]} has no limit; {table.choices(place, free[0].key)}",
-            )
+            finding = f"fits none of the stops' loads, and their {free[0]} has no limit"
+            raise table.doubt(place, finding, free[0].key)
         notes += [
             f"No stop has any {column.measure.name}, so that capacity limits nothing." for column in spare
         ]
-        self._least = self._least_column([column for column in columns if column.side == "least"])
+        self._least: GoodsColumn | None = None
+        for column in (column for column in columns if column.side == "least"):
+            if self._least or paired([column.measure], self._dimensions[:1]) != [0]:
+                finding = "is a least load, which counts only in the stops' first column of goods"
+                raise table.doubt(column.place, finding, "min_load")
+            self._least = column
 
     def capacity(self, row: Row) -> list[float] | None:
         """What a vehicle carries in each dimension, if its row says."""
-        limits = list(self._usual)
+        table, limits = self._table, list(self._usual)
         for k, column in self._limits.items():
-            if not self._table.has(row, column.key):
-                if limits[k] == math.inf:
-                    raise self._table.fault(
-                        row, column.key, "the capacity is missing; write it, 0 or unlimited"
-                    )
-            elif self._table.word(row, column.key) in cells.UNLIMITED:
+            if table.word(row, column.key) in cells.UNLIMITED:
                 limits[k] = math.inf
-            else:
+            elif table.has(row, column.key):
                 limits[k] = column.amount(row, self._dimensions[k])
-        return limits if any(self._table.has(row, c.key) for c in self._limits.values()) else None
+            elif limits[k] == math.inf:
+                raise table.fault(row, column.key, "the capacity is missing; write it, 0 or unlimited")
+        return limits if any(table.has(row, c.key) for c in self._limits.values()) else None
 
     def least(self, row: Row) -> float | None:
         """The least that a vehicle delivers if it is used."""
         if self._least is None or not self._table.has(row, self._least.key):
             return None
         return self._least.amount(row, self._dimensions[0])
-
-    def _least_column(self, columns: list[GoodsColumn]) -> GoodsColumn | None:
-        for k, column in enumerate(columns):
-            if k or paired([column.measure], self._dimensions[:1]) != [0]:
-                raise fault(
-                    self._table.column(column.place),
-                    f"is a least load, which counts only in the "
-                    f"stops' first column of goods; {self._table.choices(column.place, 'min_load')}",
-                )
-        return columns[0] if columns else None
 
 
 def _limit(key: str, value: Any) -> tuple[Measure, float]:

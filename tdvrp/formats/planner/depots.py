@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from itertools import chain
 from numbers import Real
 from typing import Any
 
@@ -67,9 +68,7 @@ class Depots:
             known = ", ".join(depot.name for depot in self.declared)
             depots = f"; the depots are {known:.200}" if known else ""
             raise InputError(f"no row of the stops is called {name!r:.40}, and it is no coordinates{depots}")
-        if self._has_goods(site):
-            raise InputError(f"{site} has goods, so it is a stop and no depot")
-        return self._home(site)
+        return self._home(self._without_goods(site))
 
     def at(self, point: Point, name: str) -> Site:
         """The depot or home at a point, which gets this name if it is new."""
@@ -80,21 +79,17 @@ class Depots:
         """When a depot's row says that it is open."""
         if site.row is None:
             return hours.ALWAYS
-        for role in (
-            role for group in hours.WINDOWS[1:] for role in group if self._table.has(site.row, role)
-        ):
-            raise self._table.fault(site.row, role, "a depot has one span of hours")
+        if further := self._table.given(site.row, chain(*hours.WINDOWS[1:])):
+            raise self._table.fault(site.row, further[0], "a depot has one span of hours")
         return hours.working_hours(self._table, site.row, hours.WINDOWS[0])
 
     def loading_time(self, site: Site) -> float:
         """The option, which does not hold at a home; or else the loading or service time in its row."""
         if self._loading_time is not None and (site in self.declared or not self.declared):
             return checks.number("loading_time", self._loading_time)
-        if (row := site.row) is None:
+        if site.row is None or not (roles := self._table.given(site.row, ("loading", "service"))):
             return 0.0
-        return next(
-            (self._table.span(row, r) for r in ("loading", "service") if self._table.has(row, r)), 0.0
-        )
+        return self._table.span(site.row, roles[0])
 
     def _home(self, site: Site) -> Site:
         if site not in self.homes:
@@ -104,20 +99,22 @@ class Depots:
     def _has_goods(self, site: Site) -> bool:
         return site.row is not None and bool(self._loads.of(site.row).any())
 
-    def _rows(self) -> list[tuple[Site, Row]]:
-        return list(zip(self._sites.of_rows, self._table.rows, strict=True))
+    def _without_goods(self, site: Site) -> Site:
+        if self._has_goods(site):
+            raise InputError(f"{site} has goods, so it is a stop and no depot")
+        return site
 
     def _marked(self) -> list[Site]:
         """The rows marked as depots. A warehouse may be a customer, and counts only for want of those."""
         table = self._table
-        marked = [(site, row) for site, row in self._rows() if _is_marked(table, row)]
+        marked = [(site, row) for site, row in self._sites.rows if _is_marked(table, row)]
         for _, row in marked:
             if key := self._loads.first_key(row):
                 raise table.fault(row, key, "the depot's demand must be 0 or empty")
         if marked:
             return [site for site, _ in marked]
         for role, words in (("name", cells.DEPOT), ("kind", cells.WAREHOUSE), ("name", cells.WAREHOUSE)):
-            for site, row in self._rows():
+            for site, row in self._sites.rows:
                 word = cells.plain(site.called) if role == "name" else table.word(row, role)
                 if word in words and not self._has_goods(site):
                     if site is not self._sites.of_rows[0]:
@@ -126,7 +123,7 @@ class Depots:
         return []
 
     def _unmarked(self) -> Site:
-        table, (first, row) = self._table, self._rows()[0]
+        table, (first, row) = self._table, self._sites.rows[0]
         is_served = not self._loads.dimensions and table.has(row, "service") and table.span(row, "service")
         if not self._has_goods(first) and not is_served:
             return first
@@ -161,9 +158,7 @@ class Depots:
                     raise InputError(f"{text!r:.40} is neither a row's name nor a position like [52.1,5.06]")
                 name = key if isinstance(key, str) else f"Depot {key}" if is_list else "Depot"
                 site = self._sites.add(name, self._sites.chart.in_cell(text), place=len(found))
-            if self._has_goods(site):
-                raise InputError(f"{site} has goods, so it is a stop and no depot")
-            found.append(site)
+            found.append(self._without_goods(site))
         return found
 
 

@@ -33,21 +33,20 @@ def find_tables(
     readable = _readable(sheets, notes)
     of_vehicles = [sheet for sheet in readable if len(readable) > 1 and _lists_vehicles(sheet, option)]
     others = [sheet for sheet in readable if not any(sheet is known for known in of_vehicles)]
-    sheet, stops = _stops([*others, *of_vehicles], option)
-    spare = [known for known in of_vehicles if known is not sheet]
+    stops = _stops([*others, *of_vehicles], option)
+    spare = next((sheet for sheet in of_vehicles if sheet is not stops.sheet), None)
     fleet = None
     if options.fleet is None and spare:
-        with within(label := spare[0].label):
-            fleet = FleetSource(_vehicles(spare[:1], option), label)
-        notes.append(f"The vehicles are those on {label} (fleet).")
+        with within(spare.label):
+            fleet = FleetSource(_vehicles([spare], option), spare.label)
+        notes.append(f"The vehicles are those on {spare.label} (fleet).")
     elif not (options.fleet is None or (isinstance(options.fleet, str) and options.fleet == "none")):
         fleet = _given_fleet(options.fleet, options.encoding, option, notes)
-    for other in readable:
-        is_read = other is sheet or (options.fleet is None and spare and other is spare[0])
-        if not is_read and best_header(other, STOPS, option)[1] > 1:
-            notes.append(
-                f"The sheet {other.name!r:.40} is not read; the stops are those on {sheet.name!r:.40}."
-            )
+    for sheet in readable:
+        is_read = sheet is stops.sheet or (fleet and sheet is fleet.table.sheet)
+        if not is_read and best_header(sheet, STOPS, option)[1] > 1:
+            where = f"the stops are those on {stops.sheet.name!r:.40}"
+            notes.append(f"The sheet {sheet.name!r:.40} is not read; {where}.")
     option.check_all_used([*stops.headings, *(fleet.table.headings if fleet else ())])
     return stops, fleet
 
@@ -71,14 +70,14 @@ def _lists_vehicles(sheet: Sheet, option: ColumnOption) -> bool:
     return as_vehicles > max(as_stops, 1) or (is_so_called and as_vehicles >= max(as_stops, 1))
 
 
-def _stops(sheets: list[Sheet], option: ColumnOption) -> tuple[Sheet, PlannerTable]:
+def _stops(sheets: list[Sheet], option: ColumnOption) -> PlannerTable:
     for sheet in sheets:
         header, count = best_header(sheet, STOPS, option)
         if count > 1:
             table = PlannerTable(sheet, header, STOPS, option)
             if len(table.rows) > MAX_CUSTOMERS + 1:
                 raise InputError(f"there are {len(table.rows) - 1} stops, above the limit of {MAX_CUSTOMERS}")
-            return sheet, _without_totals(table)
+            return _without_totals(table)
     raise InputError(
         "the format is not recognised: not Solomon, VRPLIB, Cordeau or JSON, and there is no header "
         "of a table of stops, such as name, lat, lon, demand; other headings need the option columns, as in "

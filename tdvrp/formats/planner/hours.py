@@ -42,10 +42,13 @@ def working_hours(table: PlannerTable, row: Row, roles: Roles) -> Span:
     spans = _written(table, row, roles)
     if not spans:
         return ALWAYS
-    with table.at(row, _last_role(table, row, roles)):
+    with table.at(row, table.given(row, roles)[-1]):
         if len(spans) > 1:
             raise InputError("a depot or a shift has one span of hours; a gap in a shift is a break")
-        return _working_span(spans[0])
+        start, end = spans[0]
+        if start > end and end != 0 and not _is_night(start, end):
+            raise _backwards(start, end)
+    return start, end + DAY * (start > end)
 
 
 def windows(table: PlannerTable, row: Row, groups: tuple[Roles, ...], day: Span) -> list[Span]:
@@ -54,8 +57,8 @@ def windows(table: PlannerTable, row: Row, groups: tuple[Roles, ...], day: Span)
     for roles in groups:
         for opens, closes in _written(table, row, roles):
             is_late_night = closes == 0 or (opens >= _AFTERNOON and closes <= _DAWN)
-            if opens > closes and not is_late_night and not _is_night(opens, closes, day):
-                with table.at(row, _last_role(table, row, roles)):
+            if opens > closes and not is_late_night and not (day[1] > DAY and _is_night(opens, closes)):
+                with table.at(row, table.given(row, roles)[-1]):
                     raise _backwards(opens, closes)
             found += _occurrences((opens, closes + DAY * (opens > closes)), day)
     return _merged(found)
@@ -101,14 +104,10 @@ def check_one_date(table: PlannerTable, day: Span) -> None:
                 continue
             with table.at(row, role):
                 is_morning = day[1] > DAY and clock.minutes_of(cell) < (day[0] + day[1] - DAY) / 2
-                begun = _ordinal(date) - is_morning
+                with refusing(ValueError, f"{date} is no date"):
+                    begun = dt.date.fromisoformat(date).toordinal() - is_morning
                 if begun != (first := first or (begun, date))[0]:
                     raise InputError(f"{date} is another day than {first[1]}; a plan covers one day")
-
-
-def _ordinal(date: str) -> int:
-    with refusing(ValueError, f"{date} is no date"):
-        return dt.date.fromisoformat(date).toordinal()
 
 
 def _written(table: PlannerTable, row: Row, roles: Roles) -> list[Span]:
@@ -138,10 +137,6 @@ def _time(table: PlannerTable, row: Row, role: str) -> float:
     return table.time(row, role)
 
 
-def _last_role(table: PlannerTable, row: Row, roles: Roles) -> str:
-    return next(role for role in reversed(roles) if table.has(row, role))
-
-
 def _spans_of(cell: Cell) -> list[Span]:
     """Such as "08:00-10:00; 14:00-16:00", or "before 10:00"."""
     spans = []
@@ -154,17 +149,8 @@ def _spans_of(cell: Cell) -> list[Span]:
     return spans
 
 
-def _working_span(span: Span) -> Span:
-    start, end = span
-    if start <= end:
-        return span
-    if end == 0 or (start >= DAY / 2 and 0 < end + DAY - start <= clock.LONGEST_NIGHT):
-        return start, end + DAY
-    raise _backwards(start, end)
-
-
-def _is_night(opens: float, closes: float, day: Span) -> bool:
-    return day[1] > DAY and opens >= DAY / 2 and 0 < closes + DAY - opens <= clock.LONGEST_NIGHT
+def _is_night(opens: float, closes: float) -> bool:
+    return opens >= DAY / 2 and 0 < closes + DAY - opens <= clock.LONGEST_NIGHT
 
 
 def _backwards(opens: float, closes: float) -> InputError:

@@ -4,7 +4,7 @@ import numpy as np
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
-from tdvrp.basics.errors import InputError, fault
+from tdvrp.basics.errors import InputError
 from tdvrp.formats.decoding.cell_grids import Row
 from tdvrp.formats.decoding.headed_tables import is_number, split_unit, words_of
 from tdvrp.formats.planner import cells
@@ -72,8 +72,8 @@ class Loads:
         self._columns = [(column, 0, k) for k, column in enumerate(deliveries)]
         for column, k in zip(pickups, paired([c.measure for c in pickups], self.dimensions), strict=True):
             if k is None and deliveries and column.measure.name == QUANTITY:
-                choices = table.choices(column.place, f"pickup_{self.dimensions[0].key}")
-                raise fault(table.column(column.place), f"does not say what it measures; {choices}")
+                role = f"pickup_{self.dimensions[0].key}"
+                raise table.doubt(column.place, "does not say what it measures", role)
             if k is None:
                 k = len(self.dimensions)
                 self.dimensions.append(column.measure)

@@ -72,17 +72,10 @@ def check_other_columns(table: PlannerTable) -> list[str]:
             )
         if suspicion := _by_cells(filled, table) or _by_heading(words, filled, table):
             what, role = suspicion
-            raise fault(
-                table.column(place),
-                f"{what}, and would be left out of the plan; {table.choices(place, role)}",
-            )
-    unused = [heading for place, heading in table.ignored.items() if heading and table.filled(place)]
+            raise table.doubt(place, f"{what}, and would be left out of the plan", role)
+    unused = ", ".join(heading for place, heading in table.ignored.items() if heading and table.filled(place))
     whose = "" if table.vocabulary is STOPS else " of the vehicles"
-    return (
-        [f"Columns{whose} kept as text, with no effect on the plan: {', '.join(unused):.300}."]
-        if unused
-        else []
-    )
+    return [f"Columns{whose} kept as text, with no effect on the plan: {unused:.300}."] if unused else []
 
 
 def unread_numbers(table: PlannerTable) -> int | None:

@@ -103,8 +103,8 @@ def check_on_one_map(points: Floats, labels: list[str], notes: list[str]) -> Non
         (lon, lat), away = points[k], f"{distances[k]:,.0f} km from the other places"
         if lon == lat == 0:
             raise fault(labels[k], f"is at 0,0, {away}; its address was probably not found")
-        slips = {"its latitude and longitude are swapped": (lat, lon)}
-        slips |= {
+        slips = {
+            "its latitude and longitude are swapped": (lat, lon),
             "its longitude has the wrong sign": (-lon, lat),
             "its latitude has the wrong sign": (lon, -lat),
         }

@@ -42,6 +42,7 @@ class Sites:
         names: The role of the column that names the rows, if any does.
         of_rows: The site of each row of the table.
         all: Those and the added ones.
+        rows: Each of `of_rows` with its row.
     """
 
     def __init__(self, table: PlannerTable, chart: Chart) -> None:
@@ -53,9 +54,9 @@ class Sites:
             Site(name, text, chart.own(row), row)
             for name, text, row in zip(self._told_apart(called), called, table.rows, strict=True)
         ]
-        self.all = list(self.of_rows)
+        self.all, self.rows = list(self.of_rows), list(zip(self.of_rows, table.rows, strict=True))
         self._by_label: dict[str, list[Site]] = {}
-        for site, row in zip(self.of_rows, table.rows, strict=True):
+        for site, row in self.rows:
             for label in {cells.plain(site.name), cells.plain(site.called), table.word(row, "id")} - {""}:
                 self._by_label.setdefault(label, []).append(site)
         if not chart.is_blank:
@@ -95,8 +96,8 @@ class Sites:
     def _called(self, row: Row) -> str:
         if self.names is None:
             return ""
-        if name := next((self.table.text(row, role) for role in NAMING if self.table.has(row, role)), ""):
-            return name
+        if roles := self.table.given(row, NAMING):
+            return self.table.text(row, roles[0])
         if self.table.word(row, "kind") in cells.DEPOT or self.table.word(row, "depot") in cells.YES:
             return "Depot"
         if self.names == "order":
@@ -121,12 +122,11 @@ class Sites:
     def _share_points(self) -> None:
         """A further order at an address need not repeat its coordinates."""
         by = "address" if "address" in self.table else "name"
-        pairs = list(zip(self.of_rows, self.table.rows, strict=True))
         known: dict[str, set[Point]] = {}
-        for site, row in pairs:
+        for site, row in self.rows:
             if site.point and self.table.has(row, by):
                 known.setdefault(self.table.word(row, by), set()).add(site.point)
-        for site, row in pairs:
+        for site, row in self.rows:
             if site.point is None:
                 if len(points := known.get(self.table.word(row, by), set())) != 1:
                     role = next(r for r in ("latitude", "x", "coordinates", "lon_lat") if r in self.table)

@@ -1,7 +1,7 @@
 """A table of stops or of vehicles, whose columns get their roles from headings, cells and the user."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from difflib import get_close_matches
 
@@ -61,6 +61,10 @@ class PlannerTable(Table):
         """What to type for a column to have that role."""
         return self.option.hint(self.vocabulary.name, self.headings, place, role)
 
+    def doubt(self, place: int, finding: str, role: str) -> InputError:
+        """The error for a column that may be misread, with how to give it a role such as this, or none."""
+        return fault(self.column(place), f"{finding}; {self.choices(place, role)}")
+
     def choices(self, place: int, role: str) -> str:
         """How to give a column a role such as this one, or none."""
         return f"say what it is, as in {self.hint(place, role)}, or add {self.hint(place, IGNORE)}"
@@ -76,6 +80,10 @@ class PlannerTable(Table):
     def has(self, row: Row, role: str) -> bool:
         """Whether a row says anything in a column."""
         return self.cell(row, role) not in cells.BLANK
+
+    def given(self, row: Row, roles: Iterable[str]) -> list[str]:
+        """Those of the roles in whose columns a row says anything."""
+        return [role for role in roles if self.has(row, role)]
 
     def text(self, row: Row, role: str) -> str:
         """A cell as text."""

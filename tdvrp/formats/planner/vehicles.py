@@ -133,11 +133,10 @@ class FleetTable:
 
     def _entry(self, row: Row, names: list[str]) -> Entry:
         table = self._table
-        start = (
-            self._place(row, "start", f"Home of {names[0]}")
-            if self._says(row, "start")
-            else self._depots.usual()
-        )
+        if self._says(row, "start"):
+            start = self._place(row, "start", f"Home of {names[0]}")
+        else:
+            start = self._depots.usual()
         end = self._place(row, "end", f"End of {names[0]}") if self._says(row, "end") else start
         if table.has(row, "returns") and not table.read(row, "returns", cells.flag):
             end = end if self._says(row, "end") else None
@@ -180,16 +179,14 @@ class FleetTable:
         return table.whole(row, "reloads") if is_number(table.cell(row, "reloads")) else None
 
     def _hours(self, row: Row, shift: Span, day: Span) -> dict[str, Any]:
-        start, end = max(shift[0], day[0]), min(shift[1], day[1])
+        table, start, end = self._table, max(shift[0], day[0]), min(shift[1], day[1])
         if start >= end:
-            role = next(role for role in hours.SHIFT if self._table.has(row, role))
-            raise self._table.fault(row, role, f"the shift has no time in the working day, {hours.show(day)}")
-        breaks = read_breaks(self._table, row, (start, end))
+            role = table.given(row, hours.SHIFT)[0]
+            raise table.fault(row, role, f"the shift has no time in the working day, {hours.show(day)}")
+        breaks = read_breaks(table, row, (start, end))
         if missed_break(tuple(breaks), start, end) is not None:
-            role = next(r for r in self._table.columns if r.startswith("break") and self._table.has(row, r))
-            raise self._table.fault(
-                row, role, f"the breaks do not fit in turn from {hours.show((start, end))}"
-            )
+            role = next(role for role in table.given(row, table.columns) if role.startswith("break"))
+            raise table.fault(row, role, f"the breaks do not fit in turn from {hours.show((start, end))}")
         return {"shift": None if shift == hours.ALWAYS else (start, end), "breaks": breaks}
 
     def _costs(self, row: Row) -> dict[str, float]:
@@ -197,7 +194,7 @@ class FleetTable:
         bare = row._replace(
             cells=[_CURRENCY.sub("", c).strip() if isinstance(c, str) else c for c in row.cells]
         )
-        roles = [role for role in ("fixed_cost", "time_cost", "distance_cost") if table.has(row, role)]
+        roles = table.given(row, ("fixed_cost", "time_cost", "distance_cost"))
         if "time_cost" in roles and not (column := table.columns["time_cost"]).factor:
             hint = table.hint(column.place, "cost_per_hour")
             raise table.fault(row, "time_cost", f"is this an hour's cost or a minute's? Say so, as in {hint}")
@@ -230,22 +227,18 @@ class FleetTable:
         table = self._table
         if not table.has(row, "speed"):
             return {}
-        heading, place = table.columns["speed"].heading, table.columns["speed"].place
-        text = table.word(row, "speed").replace("km/h", "kmh")
-        spelled = row._replace(cells=[*row.cells[:place], text, *row.cells[place + 1 :]])
+        column, text = table.columns["speed"], table.word(row, "speed").replace("km/h", "kmh")
+        spelled = row._replace(cells=[*row.cells[: column.place], text, *row.cells[column.place + 1 :]])
         unit, value = split_unit(text)[1], table.number(spelled, "speed", 0, 999)
-        if not unit and "%" in heading:  # A spreadsheet stores 80% as 0.8.
+        if not unit and "%" in column.heading:  # A spreadsheet stores 80% as 0.8.
             unit, value = "%", value / (100 if value > _LARGEST_FACTOR else 1)
-        is_steady = unit != "%" if unit else self._is_in_kmh()
+        is_in_kmh = column.factor is not None and "factor" not in column.heading.lower()
+        is_steady = unit != "%" if unit else is_in_kmh
         if value < 0.01 or not (is_steady or unit or value <= _LARGEST_FACTOR):
             raise table.fault(row, "speed", "write a share of the traffic's speed, as 0.8 or 80%, or 25 km/h")
         if not is_steady:
             return {"speed_factor": value}
         return {"traffic": self._speeds.setdefault(value, SpeedProfile.constant(value / 60))}
-
-    def _is_in_kmh(self) -> bool:
-        column = self._table.columns["speed"]
-        return column.factor is not None and "factor" not in column.heading.lower()
 
 
 def _check_count_is_meant(table: PlannerTable) -> None:
