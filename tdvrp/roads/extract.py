@@ -42,11 +42,10 @@ class Extract:
         import osmium
 
         box = osmium.FileProcessor(self.path, osmium.osm.NOTHING).header.box()
-        low, high = box.bottom_left, box.top_right
-        west, south, east, north = (
-            (low.lon, low.lat, high.lon, high.lat) if box.valid() else (-180, -90, 180, 90)
-        )
-        return ((points >= (west, south)) & (points <= (east, north))).all(axis=1)
+        if not box.valid():
+            return (abs(points) <= (180, 90)).all(axis=1)
+        low, high = ((corner.lon, corner.lat) for corner in (box.bottom_left, box.top_right))
+        return ((points >= low) & (points <= high)).all(axis=1)
 
 
 class _Local(Router):

@@ -103,11 +103,8 @@ def _build(extract: Path, folder: Path, profile: str, slowed: Sequence[str]) -> 
 def _linked(draft: Path, extract: Path) -> str:
     """OSRM's tools refuse a path with a space, so they get links. Returns the name of the extract's."""
     name = "extract" + next(ending for ending in ENDINGS if extract.name.endswith(ending))
-    for link, target in (
-        (name, extract),
-        ("profiles", _package() / "share/profiles"),
-        (_SLOWED.name, _SLOWED),
-    ):
+    links = {name: extract, "profiles": _package() / "share/profiles", _SLOWED.name: _SLOWED}
+    for link, target in links.items():
         (draft / link).symlink_to(target.absolute())
     return name
 

@@ -82,9 +82,7 @@ def _one_server(address: str, profiles: dict[str, str]) -> RoadMap:
 
 def _among(known: Sequence[str], asked: Mapping[str, str]) -> dict[str, str]:
     """Each vehicle's profile: the one that it names, or else one that means the same."""
-    found = {standard(name): name for name in reversed(known)} | {
-        standard(n): n for n in known if n in PROFILES
-    }
+    found = {standard(name): name for name in reversed(known)} | {n: n for n in known if n in PROFILES}
     spelled = {name.casefold(): name for name in known}
     asked = {v: name if name in known else spelled.get(name.casefold(), name) for v, name in asked.items()}
     for vehicle, name in asked.items():

@@ -1,7 +1,6 @@
 """The user's own OSRM server. Nothing else is contacted: no proxy is used, and no redirection followed."""
 
 import json
-from functools import cache
 from typing import Any
 from urllib.parse import quote, urlsplit
 
@@ -21,6 +20,7 @@ RETRIES = urllib3.Retry(
     respect_retry_after_header=False,
     raise_on_status=False,
 )
+_CONNECTIONS = urllib3.PoolManager()
 _TOO_LONG = (413, 414, 431)
 _CAUSES = {
     "NoSegment": "found no road for a stop; is its map of this area?",
@@ -47,7 +47,7 @@ class Server(Router):
         query = "&".join(_spelled(*entry) for entry in (parameters | {"generate_hints": False}).items())
         url = f"{self.address}/{service}/v1/{quote(self.profile, safe='')}/{places}?{query}"
         with refusing(exceptions.HTTPError, lambda error: f"{self.name} {_trouble(error)}"):
-            response = _connections().request("GET", url, timeout=TIMEOUT, retries=RETRIES, redirect=False)
+            response = _CONNECTIONS.request("GET", url, timeout=TIMEOUT, retries=RETRIES, redirect=False)
         return self._reply(response.status, response.data)
 
     def _reply(self, status: int, body: bytes) -> Any:
@@ -70,11 +70,6 @@ class Server(Router):
 def is_address(given: object) -> bool:
     """Whether roads are given as a URL, and not as a path."""
     return isinstance(given, str) and "://" in given
-
-
-@cache
-def _connections() -> urllib3.PoolManager:
-    return urllib3.PoolManager()
 
 
 def _spelled(key: str, value: object) -> str:

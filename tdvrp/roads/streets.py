@@ -57,11 +57,6 @@ class _Ways(NamedTuple):
     def line(self, number: int) -> Floats:
         return self.points[self.bounds[number] : self.bounds[number + 1]] / _UNITS_PER_DEGREE
 
-    def corners(self) -> tuple[Floats, Floats]:
-        """The south-west and the north-east of each line."""
-        low, high = (side.reduceat(self.points, self.bounds[:-1]) for side in (np.minimum, np.maximum))
-        return low / _UNITS_PER_DEGREE, high / _UNITS_PER_DEGREE
-
 
 def streets_around(extract: Extract, stops: Floats) -> Streets:
     """What lies around some stops, in `MOST_POINTS` points at most. Far side streets are the first to go."""
@@ -81,7 +76,8 @@ def _ranked(ways: _Ways, stops: Floats, scale: Floats, size: float) -> Ints:
     """The lines within `size` metres of the day's middle along either axis, the most wanted first."""
     from scipy.spatial import KDTree
 
-    low, high = (corner * scale for corner in ways.corners())
+    corners = (side.reduceat(ways.points, ways.bounds[:-1]) for side in (np.minimum, np.maximum))
+    low, high = (corner / _UNITS_PER_DEGREE * scale for corner in corners)
     middle = scale * (stops.min(axis=0) + stops.max(axis=0)) / 2
     inside = np.flatnonzero(((low < middle + size) & (high > middle - size)).all(axis=1))
     centres, radii = (low + high)[inside] / 2, np.hypot(*(high - low)[inside].T) / 2
