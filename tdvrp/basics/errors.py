@@ -42,7 +42,7 @@ class Label(str):
     """What a message calls a part of the input, with the attributes that an `InputError` gets from it.
 
     A label that has a file, or is said to be complete, leaves nothing for the labels around it to add. So a
-    fault in a file keeps that file, though another one refers to it.
+    fault in a file keeps that file, though another one refers to it. The keywords set the attributes.
     """
 
     file: Path | None = None

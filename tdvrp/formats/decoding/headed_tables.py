@@ -83,11 +83,11 @@ class Table:
         self.decimals = Decimals(numbers, sheet.delimiter)
 
     @classmethod
-    def find(cls, sheets: Iterable[Sheet], roles: Mapping[str, Role], least: int = 2) -> "Table | None":
-        """The first sheet with a row near its top that names at least so many of the roles."""
+    def find(cls, sheets: Iterable[Sheet], roles: Mapping[str, Role]) -> "Table | None":
+        """The first sheet with a row near its top that names at least two of the roles."""
         for sheet in sheets:
             header, count = find_header(sheet, lambda text: [m.role for m in matches(words_of(text), roles)])
-            if count >= least:
+            if count > 1:
                 return cls(sheet, header, roles)
         return None
 

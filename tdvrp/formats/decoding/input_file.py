@@ -51,28 +51,19 @@ class Source:
     Attributes:
         path: Where it lies.
         data: Its bytes, after undoing gzip.
+        stem: Its name without its endings.
+        is_zip: It is a zip archive, as workbooks and .npz files are.
+        is_npy: It is one NumPy array.
         notes: What had to be assumed to read it.
     """
 
     def __init__(self, path: Path, encoding: str | None = None) -> None:
         self.path, self.encoding = path, encoding
         self.data = _unpacked(_stored(path))
+        self.stem = Path(path.name.removesuffix(".gz")).stem.strip() or "instance"
+        self.is_zip = self.data.startswith(b"PK\x03\x04")
+        self.is_npy = self.data.startswith(b"\x93NUMPY")
         self.notes: list[str] = []
-
-    @property
-    def stem(self) -> str:
-        """The file's name without its endings."""
-        return Path(self.path.name.removesuffix(".gz")).stem.strip() or "instance"
-
-    @property
-    def is_zip(self) -> bool:
-        """Whether the file is a zip archive, as workbooks and .npz files are."""
-        return self.data.startswith(b"PK\x03\x04")
-
-    @property
-    def is_npy(self) -> bool:
-        """Whether the file is one NumPy array."""
-        return self.data.startswith(b"\x93NUMPY")
 
     @property
     def is_json(self) -> bool:

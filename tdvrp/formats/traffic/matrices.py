@@ -1,6 +1,5 @@
 """Matrices of travel time or distance, from text, workbooks, NumPy files and Python's own values."""
 
-import io
 from collections.abc import Iterable, Sequence
 from typing import IO, Any
 
@@ -10,8 +9,8 @@ from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
 from tdvrp.basics.errors import InputError
 from tdvrp.domain.traffic import NO_ROAD
-from tdvrp.formats.decoding.cell_grids import Sheet, read_sheets
-from tdvrp.formats.decoding.input_file import Source, damaged
+from tdvrp.formats.decoding.cell_grids import Sheet
+from tdvrp.formats.decoding.input_file import damaged
 from tdvrp.formats.traffic.labels import Match, count_stops, locate, name_stops
 from tdvrp.formats.traffic.matrix_cells import Grid, read_grid
 from tdvrp.roads.places import Places, check_room, check_shape
@@ -25,12 +24,6 @@ class Matrices:
 
     def __init__(self, places: Places, notes: list[str]) -> None:
         self.places, self.notes = places, notes
-
-    def from_file(self, source: Source, factor: float) -> Floats:
-        """The matrix in text, a workbook or a NumPy file."""
-        if source.is_npy:
-            return self.from_npy(io.BytesIO(source.data), factor)
-        return self.from_sheets(read_sheets(source), factor)
 
     def from_sheets(self, sheets: Iterable[Sheet], factor: float) -> Floats:
         """The matrix in the first sheet that is not empty."""

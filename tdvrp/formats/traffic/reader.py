@@ -1,5 +1,6 @@
 """Read the options `traffic`, `free_flow` and `distances`, in each of their forms."""
 
+import io
 import os
 import re
 from collections.abc import Mapping
@@ -226,8 +227,10 @@ class _Reader:
 
     def _matrix_in(self, source: Source, kind: str = "durations") -> Floats:
         """A reply of OSRM may hold both kinds of matrix, and then gives the other one too."""
+        if source.is_npy:
+            return self.matrices.from_npy(io.BytesIO(source.data), self.factors[kind])
         if not source.is_json:
-            return self.matrices.from_file(source, self.factors[kind])
+            return self.matrices.from_sheets(read_sheets(source), self.factors[kind])
         self.replies.check(reply := source.json(), source.path.name, kind)
         matrix = self._in_reply(reply, kind)
         if kind == "distances":

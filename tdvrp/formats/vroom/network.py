@@ -44,6 +44,7 @@ class Network:
     Attributes:
         roads: What the options say. It applies to the `usual` way, which is the instance's.
         ways: The way of each profile in use.
+        origin: What `Provenance` is to say of the distances.
         notes: What was assumed.
     """
 
@@ -77,14 +78,10 @@ class Network:
         own_ways = {name: self._own_way(name, users[name]) for name in profiles}
         self.ways = own_ways or dict.fromkeys(users, self._assumed_way([*users]))
         self.usual = next(iter(self.ways.values()))
-        if all(way.origin != "estimated" for way in self.ways.values()):
-            options.refuse("detour", because="has no effect, since no distances are estimated")
-
-    @property
-    def origin(self) -> str:
-        """What `Provenance` is to say of the distances."""
         origins = {way.origin for way in self.ways.values()}
-        return "unknown" if origins & {"costs", "unknown"} else min(origins)
+        self.origin = "unknown" if origins & {"costs", "unknown"} else min(origins)
+        if "estimated" not in origins:
+            options.refuse("detour", because="has no effect, since no distances are estimated")
 
     @property
     def trips(self) -> Floats:
