@@ -163,16 +163,24 @@ def settle(frozen: object, **values: Any) -> None:
         object.__setattr__(frozen, name, value)
 
 
-def extra(default: Any = None) -> Any:
-    """A dataclass field for something beyond the paper's model. At its default it leaves no trace."""
-    return field(default=default, metadata={"extra": True})
+def extra(default: Any = None, *, since: int = 2) -> Any:
+    """A dataclass field for something beyond the paper's model. At its default it leaves no trace.
+
+    `since` is the first version of the file formats that holds it.
+    """
+    return field(default=default, metadata={"extra": since})
+
+
+def version_for(*things: Any) -> int:
+    """The first version of the file formats that holds all `extra` fields that these dataclasses use."""
+    used = (thing.__dataclass_fields__[name] for thing in things for name in extras(thing))
+    return max((f.metadata["extra"] for f in used), default=1)
 
 
 def fields_in_use(thing: Any) -> dict[str, Any]:
     """A dataclass's values, but for `extra` fields at their defaults."""
-    return {f.name: getattr(thing, f.name) for f in fields(thing) if "extra" not in f.metadata} | extras(
-        thing
-    )
+    usual = {f.name: getattr(thing, f.name) for f in fields(thing) if "extra" not in f.metadata}
+    return usual | extras(thing)
 
 
 def extras(thing: Any) -> dict[str, Any]:

@@ -108,7 +108,7 @@ class Objective:
     margin: float = checks.extra(0.0)
     leave_by: float | None = checks.extra()
     terms: tuple[Term, ...] = checks.extra(())
-    constraints: tuple[Constraint, ...] = checks.extra(())
+    constraints: tuple[Constraint, ...] = checks.extra((), since=3)
 
     def __post_init__(self) -> None:
         weights = {term: checks.number(f"objective.{term}", getattr(self, term)) for term in ALL_TERMS}

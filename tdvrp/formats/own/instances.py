@@ -1,7 +1,7 @@
 """The tdvrp-instance format: an `Instance` as JSON, with null for "no limit".
 
-Version 1 holds a plain instance, and is written whenever it can be, so that older releases read the file.
-It has no key for the provenance, so that of a real day goes under `metadata`, which they pass over.
+A file gets the lowest version that holds it, so that older releases read it. Version 1 holds a plain instance
+and has no key for the provenance, so that of a real day goes under `metadata`, which they pass over.
 """
 
 import json
@@ -21,7 +21,7 @@ from tdvrp.formats.own.fleets import FLEET_KEYS, fleet_from_json, fleet_to_json
 from tdvrp.formats.own.json_values import open_ended, open_windows, plain, unlimited
 from tdvrp.formats.own.travel_times import TRAFFIC_KEYS, traffic_from_json, traffic_to_json
 
-FORMAT, VERSION = "tdvrp-instance", 2
+FORMAT, VERSION = "tdvrp-instance", 3
 _FIELDS = tuple(
     field.name for field in fields(Instance) if field.name not in ("traffic", "fleet", "provenance")
 )
@@ -41,7 +41,8 @@ _SPELLED_OUT_NODES = 1_001
 
 def instance_to_json(instance: Instance) -> dict[str, Any]:
     """The document that `instance_from_json` reads back."""
-    version, nodes = VERSION if _beyond_version_1(instance) else 1, len(instance.demands)
+    version = max(checks.version_for(instance, *instance.fleet), 2 if _beyond_version_1(instance) else 1)
+    nodes = len(instance.demands)
     values = {"name": instance.name} | checks.fields_in_use(instance)
     document = {"format": FORMAT, "version": version}
     document |= {

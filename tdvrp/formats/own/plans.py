@@ -2,6 +2,7 @@
 
 Only the user's terms and constraints keep what was measured of them, since a file holds no code.
 Version 2 adds who drives and who is left out, and is written only for an instance on which those can matter.
+Version 3 adds the user's constraints.
 """
 
 import math
@@ -26,7 +27,7 @@ from tdvrp.formats.own.assignments import Plan, assigned, numbers_vehicles, vehi
 from tdvrp.formats.own.sol_files import read_sol
 from tdvrp.formats.vroom.steps import is_solution, read_solution
 
-SOLUTION_FORMAT, FRONT_FORMAT, VERSION = "tdvrp-solution", "tdvrp-front", 2
+SOLUTION_FORMAT, FRONT_FORMAT, VERSION = "tdvrp-solution", "tdvrp-front", 3
 _CHOOSE_DEPARTURES = ("margin", "leave_by")
 """Fields of an objective that a plan need not store, since it has its departures."""
 _NEWER_KEYS = ("vehicle_numbers", "vehicle_names", "left_out", "forfeit", "breaks", "terms", "constraints")
@@ -126,8 +127,8 @@ def _lists(plan: Solution, version: int) -> dict[str, str]:
 
 def _version(solution: Solution) -> int:
     instance, pricing = solution.instance, solution.pricing
-    newer_term = pricing.longest or "longest" in pricing.front or pricing.terms or pricing.constraints
-    return VERSION if numbers_vehicles(instance) or features.may_leave_out(instance) or newer_term else 1
+    is_newer = numbers_vehicles(instance) or features.may_leave_out(instance) or "longest" in pricing.front
+    return max(2 if is_newer else 1, checks.version_for(replace(pricing, margin=0.0, leave_by=None)))
 
 
 def stored_fields(objective: Objective) -> dict[str, Any]:

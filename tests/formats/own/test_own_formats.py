@@ -50,7 +50,7 @@ def test_no_limit_is_saved_as_null(tmp_path):
 @pytest.mark.parametrize(
     ("change", "field", "cause"),
     [
-        ({"version": 3}, "version", "version 3 .* upgrade"),
+        ({"version": 4}, "version", "version 4 .* upgrade"),
         ({"time_window": []}, "time_window", "not supported"),
         ({"demands": [0, -1] + [1] * 7}, "demands", r"\[1\] .* at least 0"),
         ({"speeds": None}, "speeds", "lacks"),
