@@ -41,7 +41,7 @@ def windows(values: Any, nodes: int, label: Label) -> Floats | tuple[tuple[Span,
     if not _is_row(values) or not any(_is_row(row) and len(row) and _is_row(row[0]) for row in values):
         return checks.floats("time_windows", values, (nodes, 2), -math.inf, endless=True)
     found = []
-    for node, row in enumerate(_per_node("time_windows", values, nodes)):
+    for node, row in enumerate(per_node("time_windows", values, nodes)):
         listed = row if _is_row(row) and len(row) and _is_row(row[0]) else [row]
         table = checks.floats(f"time_windows[{node}]", listed, (None, 2), -math.inf, endless=True)
         found.append(tuple(sorted((opens, closes) for opens, closes in table.tolist())))
@@ -59,7 +59,7 @@ def windows(values: Any, nodes: int, label: Label) -> Floats | tuple[tuple[Span,
 
 def skills(values: Any, nodes: int) -> tuple[tuple[str, ...], ...] | None:
     """For each node, the skills that its vehicle must have."""
-    rows = enumerate(_per_node("skills", values, nodes))
+    rows = enumerate(per_node("skills", values, nodes))
     found = tuple(checks.words(f"skills[{node}]", () if row is None else row) for node, row in rows)
     return found if any(found) else None
 
@@ -83,7 +83,7 @@ def allowed_vehicles(
         return named[given]
 
     found: list[tuple[int, ...] | None] = []
-    for node, row in enumerate(_per_node("allowed_vehicles", values, nodes)):
+    for node, row in enumerate(per_node("allowed_vehicles", values, nodes)):
         with within(label(node)):
             listed = row if _is_row(row) or isinstance(row, set | frozenset) else [row]
             found.append(None if row is None else tuple(sorted({n for v in listed for n in numbers(v)})))
@@ -122,7 +122,8 @@ def _is_row(value: Any) -> bool:
     return isinstance(value, list | tuple | range) or (isinstance(value, np.ndarray) and value.ndim > 0)
 
 
-def _per_node(name: str, values: Any, nodes: int) -> Sequence[Any]:
+def per_node(name: str, values: Any, nodes: int) -> Sequence[Any]:
+    """Refuse anything but a list with an entry for each node."""
     if not _is_row(values) or len(values) != nodes:
         raise fault(name, f"must be a list with an entry for each of the {nodes} nodes")
     return values
