@@ -155,7 +155,7 @@ class FittedSchedule:
     def _plan(self, chain: Chain, budget: Budget, begin: float = 0.0) -> list[Stage]:
         """Lay out the budget from `begin`, now that a first step has shown how many moves it will allow."""
         lap = max(math.ceil(budget.done) - 1, 0)
-        spent = max(budget.done - self.origin[0], 1e-9) / (1 - begin)
+        spent = (budget.done - self.origin[0]) / (1 - begin) or 1.0  # The first step may be the last.
         moves, steps = (chain.iterations - self.origin[1]) / spent, self.steps / spent
         plenty = moves / (COOLING_MOVES * chain.customers**2) * (3 if _has_long_routes(chain) else 1)
         coolings = int(min(plenty**0.6, steps / 8))  # More budget buys both more coolings and longer ones.

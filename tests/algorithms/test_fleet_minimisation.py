@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tdvrp import load_instance, solve
+from tdvrp import Instance, load_instance, solve
 from tdvrp.algorithms import ISA
 from tdvrp.algorithms.engine.absence_search import AbsenceSearch
 from tdvrp.algorithms.engine.chain import Chain
@@ -17,7 +17,7 @@ def solomon(name, **options):
     return load_instance(solomon_path(name), rounding="none", **options)
 
 
-def test_squeezing_takes_one_route_after_another_down_to_the_published_fleet():
+def test_the_absence_search_takes_one_route_after_another_down_to_the_published_fleet():
     problem = RoutingProblem(solomon("R105"), "distance")
     chain = Chain(problem, np.random.default_rng(0))
     chain.load(np.r_[1:101, [-1] * 100])
@@ -46,3 +46,11 @@ def test_cheap_vehicles_are_left_to_the_annealer():
     )
     assert search.run().solution().vehicles >= 19
     assert not search.algorithm.schedule.tight
+
+
+@pytest.mark.parametrize("generations", [1, 2, 3])
+def test_a_budget_that_ends_with_the_first_step_is_laid_out_at_once(generations):
+    day = Instance(
+        coordinates=[(0, 0), (4, 0), (5, 0)], demands=[0, 6, 6], vehicles=2, capacity=9, vehicle_cost=99
+    )
+    assert solve(day, generations=generations).vehicles == 2
