@@ -23,6 +23,7 @@ _FILES = (
     "min_stops",
     "min_load",
     "backhauls",
+    "compatibility",
 )
 RULES: tuple[Rule, ...] = tuple(import_module(f"tdvrp.constraints.{name}").RULE for name in _FILES)
 

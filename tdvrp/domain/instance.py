@@ -86,6 +86,8 @@ class Instance:
             rank before that.
         shipments: Pairs of customers: the second's demand is the first's pickup, carried on one vehicle.
         release_times: For each node, when its goods reach the depot.
+        compatibility: For each node, the class of its goods, or None. Different classes are never on board
+            together.
         provenance: What its file says beside the problem, such as the objective to use if none is named.
     """
 
@@ -126,6 +128,7 @@ class Instance:
     serve_most: bool = checks.extra(False)
     shipments: tuple[tuple[int, int], ...] | None = checks.extra()
     release_times: Floats | None = checks.extra()
+    compatibility: tuple[str | None, ...] | None = checks.extra(since=3)
     provenance: Provenance | None = None
 
     if TYPE_CHECKING:  # The fields hold arrays, but anything like an array may be passed.

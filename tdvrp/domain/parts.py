@@ -56,6 +56,7 @@ class Customer:
         prize: Makes it optional: this is what leaving it out costs.
         priority: Makes it optional too, but no saving outweighs a higher sum of priorities.
         group: Of the customers with the same group, exactly one is served.
+        compatibility: The class of its goods, which are never on board together with those of another.
     """
 
     name: str | None = None
@@ -71,6 +72,7 @@ class Customer:
     prize: float | None = None
     priority: int = 0
     group: str | int | None = None
+    compatibility: str | None = None
 
 
 @dataclass(frozen=True)
@@ -160,6 +162,7 @@ def _instance(
         "groups": [[k for k, c in enumerate(customers, 1) if c.group == group] for group in groups],
         "shipments": shipments,
         "release_times": column(lambda c: start if c.release_time is None else c.release_time, start),
+        "compatibility": column(lambda c: c.compatibility, None),
     }
     if twice := described.keys() & fields.keys() or {"vehicles", "fleet"} & fields.keys():
         raise InputError(f"{min(twice)} comes from the depots, vehicles and customers; do not give it too")

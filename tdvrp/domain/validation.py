@@ -29,6 +29,7 @@ def validate(instance: "Instance") -> None:
         _shifts,
         _choices,
         _shipments,
+        _compatibility,
         _vehicles_needed,
     ):
         step(instance)
@@ -236,6 +237,26 @@ def _shipments(instance: "Instance") -> None:
                 raise InputError("both stops must be optional, or neither")
             if instance.backhauls_last or grouped & {first, second}:
                 raise InputError("a shipment cannot be in a group, nor on a day whose backhauls come last")
+
+
+def _compatibility(instance: "Instance") -> None:
+    if instance.compatibility is None:
+        return
+    given = stop_checks.per_node("compatibility", instance.compatibility, len(instance.demands))
+    classes = [
+        None if c in (None, "") else checks.text(f"compatibility[{k}]", c) for k, c in enumerate(given)
+    ]
+    for first, second in instance.shipments or ():
+        if len({classes[first], classes[second]} - {None}) > 1:
+            message = (
+                f"{instance.label(second)} gets its goods from {instance.label(first)}, in another class"
+            )
+            raise InputError(message, place=instance.label(second), field="compatibility")
+        classes[first] = classes[second] = classes[first] or classes[second]
+    if any(classes[depot] for depot in features.depot_nodes(instance)):
+        raise fault("compatibility", "must be None at a depot")
+    checks.integer("the number of compatibility classes", len({*classes}) - 1, 0, 100)
+    checks.settle(instance, compatibility=tuple(classes) if any(classes) else None)
 
 
 def _vehicles_needed(instance: "Instance") -> None:

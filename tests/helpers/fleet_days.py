@@ -12,6 +12,7 @@ def mixed_day(seed, customers=5, vehicles=3, **changes):
     """Each feature is used with some chance, so that days differ in which they combine.
 
     Only odd seeds have shipments, releases, reloads, breaks and a vehicle's own service times.
+    Every fifth has goods that may not meet.
     """
     rng = np.random.default_rng(seed)
 
@@ -91,6 +92,8 @@ def mixed_day(seed, customers=5, vehicles=3, **changes):
             _rested(rng, maybe, fleet, customers),
         )
         fields["serve_most"] = rng.random() < 0.2
+    if seed % 5 == 2:
+        stops = [_classed(rng, stop) for stop in stops]
     return instance_from_parts(depots, fleet, stops, **fields | changes)
 
 
@@ -110,6 +113,12 @@ def _shipped(rng, maybe, stops, dimensions, backhauls):
         else:
             parts.append(replace(stop, release_time=maybe(0.3, rng.uniform(0, 110))))
     return parts
+
+
+def _classed(rng, part):
+    if isinstance(part, Shipment):
+        return replace(part, pickup=_classed(rng, part.pickup))
+    return replace(part, compatibility=rng.choice([None, "food", "food", "paint", "paint", "hay"]))
 
 
 def _rested(rng, maybe, fleet, customers):

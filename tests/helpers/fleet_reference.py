@@ -164,6 +164,19 @@ def loads_along(day, route):
     return loads
 
 
+def classes_along(day, route):
+    """The classes of the goods on board at the start and after each stop. Empty orders are deliveries."""
+    pickups, shipments = first(day.pickups, 0 * day.demands), day.shipments or ()
+    cuts = [0, *(k + 1 for k, stop in enumerate(route) if is_depot(day, stop)), len(route) + 1]
+    for start, end in pairwise(cuts):
+        for k in range(start, end):
+            aboard = [c for c in route[start:k] if np.any(pickups[c])]
+            aboard += [c for c in route[k:end] if np.any(day.demands[c]) or not np.any(pickups[c])]
+            aboard = [c for c in aboard if not np.isin(c, shipments)]
+            aboard += [p for p, d in shipments if p in route[:k] and d not in route[:k]]
+            yield {day.compatibility[c] for c in aboard} - {None}
+
+
 def misfits(day, number, route):
     van, pickups = day.fleet[number], first(day.pickups, 0 * day.demands)
     customers, reloads = ([c for c in route if is_depot(day, c) == side] for side in (False, True))
@@ -177,6 +190,7 @@ def misfits(day, number, route):
     count += len(customers) < first(van.min_stops, 0)
     count += sum(np.ravel(day.demands[c])[0] for c in customers) < first(van.min_load, 0)
     count += bool(set(reloads) - set(van.reload_depots))
+    count += bool(day.compatibility) and any(len(classes) > 1 for classes in classes_along(day, route))
     for c in customers:
         count += bool(day.skills and set(day.skills[c]) - set(van.skills))
         count += bool(day.allowed_vehicles) and number not in first(day.allowed_vehicles[c], [number])

@@ -166,6 +166,10 @@ STOPS = Vocabulary(
             "vehicles vehicle allowedvehicles allowedvehicle assignedvehicle assignedvehicles vehicletype "
             "van truck driver assigneddriver vehicule vehiculo fahrzeug chauffeur conductor fahrer"
         ),
+        "compatibility": Role(
+            "compatibility compatibilityclass compatibilitygroup segregation segregationgroup keepapart "
+            "compatibilite compatibilidad kompatibilitat zusammenladung"
+        ),
         "priority": Role("priority prio priorite prioridad prioritat", _ONE),
         "rank": Role("priorityrank", _ONE),
         "prize": Role("prize prizes skippenalty", _MONEY),

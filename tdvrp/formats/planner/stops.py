@@ -187,6 +187,9 @@ class _Day:
         return {
             "skills": self._column(lambda visit: needs.skills(visit.row), ()),
             "allowed_vehicles": self._column(lambda visit: needs.vehicles(visit.row), None),
+            "compatibility": self._column(
+                lambda visit: self.table.class_of(visit.row, "compatibility"), None
+            ),
         }
 
     def _provenance(

@@ -99,6 +99,15 @@ class PlannerTable(Table):
         with self.at(row, role):
             return checks.integer(role, value, low, high)
 
+    def class_of(self, row: Row, role: str) -> str | None:
+        """The one class that a cell names, in small letters; None for an empty one."""
+        if (word := self.word(row, role)) in cells.NO | cells.NO_LIMIT:
+            return None
+        is_tick = word in cells.YES and cells.are_flags(self.filled(self.columns[role].place))
+        if is_tick or len(cells.listed(word)) > 1:
+            raise self.fault(row, role, f"{word!r:.40} is not the name of one class, such as food")
+        return word
+
     def skills(self, row: Row) -> dict[str, str]:
         """The skills that a row lists, or ticks in columns named after them, each with its column's key."""
         found: dict[str, str] = {}
