@@ -26,20 +26,10 @@ from tdvrp.algorithms.engine.state.pricing import (
     recount,
     update_routes,
 )
-from tdvrp.algorithms.engine.state.records import (
-    Archives,
-    Plan,
-    SearchContext,
-)
-from tdvrp.algorithms.engine.state.routes import (
-    commit,
-    is_unchanged,
-    undo,
-)
+from tdvrp.algorithms.engine.state.records import Archives, Plan, SearchContext
+from tdvrp.algorithms.engine.state.routes import commit, is_unchanged, undo
 from tdvrp.jit.decorators import Row, inline, internal
-from tdvrp.kernels.model import (
-    Model,
-)
+from tdvrp.kernels.model import Model
 
 ESTIMATE_MARGIN = 8.0
 """An estimate is trusted to within this many times its usual error."""

@@ -6,13 +6,7 @@ import numpy as np
 
 from tdvrp.basics.checks import Floats, Ints
 from tdvrp.evaluation.evaluator import price_routes
-from tdvrp.kernels.model import (
-    DISTANCE,
-    DURATION,
-    FIRST_USER_TERM,
-    TRAVEL_TIME,
-    Model,
-)
+from tdvrp.kernels.model import DISTANCE, DURATION, FIRST_USER_TERM, TRAVEL_TIME, Model
 
 SAMPLES, MOST_STOPS = 200, 12
 """So many insertions are sampled, into routes of up to so many stops."""

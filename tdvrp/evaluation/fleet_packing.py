@@ -12,15 +12,7 @@ from tdvrp.domain import features
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.stop_checks import Span
 from tdvrp.jit.decorators import Row, Table
-from tdvrp.kernels.model import (
-    BREAK,
-    GAP,
-    GOODS,
-    HOLD,
-    LABEL,
-    NEVER,
-    TAKEN,
-)
+from tdvrp.kernels.model import BREAK, GAP, GOODS, HOLD, LABEL, NEVER, TAKEN
 
 
 def add_needs(instance: Instance, nodes: Table) -> list[Span]:

@@ -17,17 +17,7 @@ from tdvrp.evaluation.road_packing import Roads, Way
 from tdvrp.evaluation.rule_packing import FULL_NODE, FULL_VEHICLE_TYPE, pack_rules
 from tdvrp.jit.decorators import Row, Table, copy_row
 from tdvrp.jit.hooks import hooks_for
-from tdvrp.kernels.model import (
-    BUCKETS,
-    LINE,
-    NEVER,
-    NODE,
-    OWN_PRICES,
-    POINT,
-    PRIORITY,
-    TERM,
-    Model,
-)
+from tdvrp.kernels.model import BUCKETS, LINE, NEVER, NODE, OWN_PRICES, POINT, PRIORITY, TERM, Model
 from tdvrp.kernels.timing.break_curves import FIRST_LABEL, GROWTH
 
 

@@ -7,14 +7,7 @@ import numpy as np
 from tdvrp.domain.traffic import NO_ROAD
 from tdvrp.evaluation.evaluator import price_routes
 from tdvrp.jit.decorators import Table
-from tdvrp.kernels.model import (
-    ARC,
-    FIRST_USER_TERM,
-    FUNCTIONS,
-    MATRICES,
-    OF_TIME,
-    Model,
-)
+from tdvrp.kernels.model import ARC, FIRST_USER_TERM, FUNCTIONS, MATRICES, OF_TIME, Model
 from tdvrp.kernels.travel.batch import arcs_between
 
 

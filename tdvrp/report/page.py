@@ -26,12 +26,7 @@ from tdvrp.report.layout import Layout, lay_out
 from tdvrp.report.legs import Leg, break_spots
 from tdvrp.report.page_roads import PageRoads
 from tdvrp.report.periods import traffic_periods
-from tdvrp.report.style import (
-    axis_label,
-    colour,
-    distance_unit,
-    show_hours,
-)
+from tdvrp.report.style import axis_label, colour, distance_unit, show_hours
 from tdvrp.report.tracing import trace
 
 if TYPE_CHECKING:

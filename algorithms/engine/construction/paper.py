@@ -7,32 +7,15 @@ the next `group`, and so on.
 
 import math
 
-from tdvrp.algorithms.engine.insertion.estimates import (
-    totals_with,
-)
+from tdvrp.algorithms.engine.insertion.estimates import totals_with
 from tdvrp.algorithms.engine.rng import uniform
-from tdvrp.algorithms.engine.state.pricing import (
-    update_routes,
-)
-from tdvrp.algorithms.engine.state.records import (
-    Plan,
-    head,
-)
-from tdvrp.algorithms.engine.state.routes import (
-    insert,
-)
-from tdvrp.constraints.combined import (
-    size_penalty,
-    totals_penalty,
-)
+from tdvrp.algorithms.engine.state.pricing import update_routes
+from tdvrp.algorithms.engine.state.records import Plan, head
+from tdvrp.algorithms.engine.state.routes import insert
+from tdvrp.constraints.combined import size_penalty, totals_penalty
 from tdvrp.jit.decorators import Table, inline, internal
-from tdvrp.kernels.model import (
-    Model,
-)
-from tdvrp.kernels.totals import (
-    add_stops,
-    totals_of,
-)
+from tdvrp.kernels.model import Model
+from tdvrp.kernels.totals import add_stops, totals_of
 from tdvrp.kernels.travel.arcs import arc, arrival
 
 

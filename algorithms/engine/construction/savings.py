@@ -9,21 +9,11 @@ import numpy as np
 
 from tdvrp.algorithms.engine.neighbours import remoteness
 from tdvrp.basics.checks import Floats, Ints
-from tdvrp.constraints.combined import (
-    size_penalty,
-    totals_penalty,
-)
+from tdvrp.constraints.combined import size_penalty, totals_penalty
 from tdvrp.jit.decorators import Table, columns, inline, internal, kernel
-from tdvrp.kernels.model import (
-    NEVER,
-    Model,
-)
+from tdvrp.kernels.model import NEVER, Model
 from tdvrp.kernels.timing.route import departure_of, drive
-from tdvrp.kernels.totals import (
-    add_stops,
-    idle_totals,
-    route_cost,
-)
+from tdvrp.kernels.totals import add_stops, idle_totals, route_cost
 
 DIRECT = 1.5
 ROUND_ROUTE = 8

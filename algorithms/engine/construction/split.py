@@ -2,26 +2,12 @@
 
 import math
 
-from tdvrp.algorithms.engine.state.records import (
-    Plan,
-)
-from tdvrp.constraints.combined import (
-    measure_route,
-    penalty_of,
-)
+from tdvrp.algorithms.engine.state.records import Plan
+from tdvrp.constraints.combined import measure_route, penalty_of
 from tdvrp.jit.decorators import Table, columns, inline, kernel
-from tdvrp.kernels.model import (
-    Model,
-    count_types,
-    for_type,
-)
+from tdvrp.kernels.model import Model, count_types, for_type
 from tdvrp.kernels.timing.legs import drive_leg
-from tdvrp.kernels.totals import (
-    RouteTotals,
-    add_times,
-    idle_totals,
-    route_cost,
-)
+from tdvrp.kernels.totals import RouteTotals, add_times, idle_totals, route_cost
 from tdvrp.kernels.travel.arcs import latest_leave
 
 LABEL = columns(f8="cost", i8="first vehicle_type")

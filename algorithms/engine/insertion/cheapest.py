@@ -2,34 +2,16 @@
 
 import math
 
-from tdvrp.algorithms.engine.insertion.estimates import (
-    NOWHERE,
-    Place,
-)
+from tdvrp.algorithms.engine.insertion.estimates import NOWHERE, Place
 from tdvrp.algorithms.engine.insertion.pairs import scan_for_shipment
 from tdvrp.algorithms.engine.insertion.single import scan_route
 from tdvrp.algorithms.engine.insertion.trips import scan_for_trip, unused_reload
 from tdvrp.algorithms.engine.rng import below
-from tdvrp.algorithms.engine.state.records import (
-    Plan,
-    SearchContext,
-    for_route,
-    head,
-)
-from tdvrp.algorithms.engine.state.routes import (
-    insert,
-)
-from tdvrp.algorithms.engine.state.vehicles import (
-    next_able_type,
-    random_type,
-    random_vehicle,
-    spare_route,
-)
+from tdvrp.algorithms.engine.state.records import Plan, SearchContext, for_route, head
+from tdvrp.algorithms.engine.state.routes import insert
+from tdvrp.algorithms.engine.state.vehicles import next_able_type, random_type, random_vehicle, spare_route
 from tdvrp.jit.decorators import inline, internal
-from tdvrp.kernels.model import (
-    Model,
-    count_types,
-)
+from tdvrp.kernels.model import Model, count_types
 
 NEAR = 12
 """A customer is offered to the routes of this many neighbours, or of more if some are left out."""

@@ -11,27 +11,14 @@ import math
 import numpy as np
 
 from tdvrp.algorithms.engine.insertion.cheapest import cheapest_place, occupy
-from tdvrp.algorithms.engine.insertion.estimates import (
-    NOWHERE,
-    Place,
-)
+from tdvrp.algorithms.engine.insertion.estimates import NOWHERE, Place
 from tdvrp.algorithms.engine.rng import uniform
 from tdvrp.algorithms.engine.state.penalties import impose_penalties, restore_penalties
-from tdvrp.algorithms.engine.state.pricing import (
-    is_feasible,
-    update_routes,
-)
-from tdvrp.algorithms.engine.state.records import (
-    Plan,
-    SearchContext,
-    head,
-    is_end,
-)
+from tdvrp.algorithms.engine.state.pricing import is_feasible, update_routes
+from tdvrp.algorithms.engine.state.records import Plan, SearchContext, head, is_end
 from tdvrp.basics.checks import Ints
 from tdvrp.jit.decorators import Row, inline, internal
-from tdvrp.kernels.model import (
-    Model,
-)
+from tdvrp.kernels.model import Model
 
 GENEROUS = 0.1
 """How often a move overrates the prizes, so that stops can come back which only pay together."""

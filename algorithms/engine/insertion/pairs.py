@@ -20,25 +20,12 @@ from tdvrp.algorithms.engine.insertion.estimates import (
     totals_with,
     trial,
 )
-from tdvrp.algorithms.engine.state.records import (
-    Plan,
-    head,
-)
+from tdvrp.algorithms.engine.state.records import Plan, head
 from tdvrp.algorithms.engine.state.timing import advance
-from tdvrp.constraints.combined import (
-    lateness_penalty,
-    shipment_delta,
-    stop_penalty,
-)
+from tdvrp.constraints.combined import lateness_penalty, shipment_delta, stop_penalty
 from tdvrp.jit.decorators import Row, inline, internal
-from tdvrp.kernels.model import (
-    Model,
-)
-from tdvrp.kernels.totals import (
-    RouteTotals,
-    add_stops,
-    add_times,
-)
+from tdvrp.kernels.model import Model
+from tdvrp.kernels.totals import RouteTotals, add_stops, add_times
 from tdvrp.kernels.travel.arcs import arc, arrival
 
 

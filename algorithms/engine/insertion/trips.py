@@ -3,9 +3,7 @@
 from tdvrp.algorithms.engine.insertion.estimates import Place, improves, size_change, trial
 from tdvrp.algorithms.engine.state.records import Plan, head, is_reload
 from tdvrp.algorithms.engine.state.timing import advance
-from tdvrp.constraints.combined import (
-    stop_penalty,
-)
+from tdvrp.constraints.combined import stop_penalty
 from tdvrp.jit.decorators import Row, inline, internal
 from tdvrp.kernels.model import Model
 from tdvrp.kernels.travel.arcs import arc, fastest

@@ -13,11 +13,7 @@ from tdvrp.algorithms.engine.moves.removal import empty_route
 from tdvrp.algorithms.engine.moves.ruin_and_recreate import sort_removed
 from tdvrp.algorithms.engine.moves.string_removal import remove_strings
 from tdvrp.algorithms.engine.rng import below, uniform
-from tdvrp.algorithms.engine.state.pricing import (
-    is_feasible,
-    price_touched,
-    update_routes,
-)
+from tdvrp.algorithms.engine.state.pricing import is_feasible, price_touched, update_routes
 from tdvrp.algorithms.engine.state.records import Plan, SearchContext
 from tdvrp.algorithms.engine.state.routes import commit, undo
 from tdvrp.jit.decorators import Row, Table, inline, internal

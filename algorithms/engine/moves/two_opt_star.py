@@ -7,33 +7,13 @@ import math
 
 from tdvrp.algorithms.engine.moves.two_opt import reverse
 from tdvrp.algorithms.engine.rng import below
-from tdvrp.algorithms.engine.state.records import (
-    Plan,
-    SearchContext,
-    for_route,
-    head,
-    is_end,
-)
-from tdvrp.algorithms.engine.state.routes import (
-    swap_tails,
-)
-from tdvrp.algorithms.engine.state.vehicles import (
-    random_type,
-    spare_route,
-)
-from tdvrp.constraints.combined import (
-    lateness_penalty,
-    size_penalty,
-)
+from tdvrp.algorithms.engine.state.records import Plan, SearchContext, for_route, head, is_end
+from tdvrp.algorithms.engine.state.routes import swap_tails
+from tdvrp.algorithms.engine.state.vehicles import random_type, spare_route
+from tdvrp.constraints.combined import lateness_penalty, size_penalty
 from tdvrp.jit.decorators import Row, inline, internal
-from tdvrp.kernels.model import (
-    Model,
-)
-from tdvrp.kernels.totals import (
-    add_stops,
-    idle_totals,
-    size_cost,
-)
+from tdvrp.kernels.model import Model
+from tdvrp.kernels.totals import add_stops, idle_totals, size_cost
 from tdvrp.kernels.travel.arcs import arc, fastest
 
 TRIES, CLOSE = 10, 20

@@ -7,19 +7,12 @@ from typing import NamedTuple
 
 from tdvrp.algorithms.engine.moves.removal import remove, remove_orphans
 from tdvrp.algorithms.engine.rng import below, uniform
-from tdvrp.algorithms.engine.state.records import (
-    Plan,
-    SearchContext,
-)
-from tdvrp.algorithms.engine.state.routes import (
-    insert,
-)
+from tdvrp.algorithms.engine.state.records import Plan, SearchContext
+from tdvrp.algorithms.engine.state.routes import insert
 from tdvrp.jit.decorators import inline, internal
 from tdvrp.jit.hooks import LOST, NO_CUSTOMER, TOO_MANY, call
 from tdvrp.jit.pointers import with_methods
-from tdvrp.kernels.model import (
-    Model,
-)
+from tdvrp.kernels.model import Model
 from tdvrp.kernels.travel.arcs import arc
 
 
