@@ -91,9 +91,8 @@ class ISA(EngineAlgorithm):
             "user": checks.number("algorithm.compiled_share", compiled_share, 0, 1) * bool(compiled_moves),
             **ablation.settings,
         }
-        self.schedule: FittedSchedule | PublishedSchedule | CooledSchedule = replace(
-            FittedSchedule(start_temperature, end_temperature, recombine), **ablation.schedule
-        )
+        fitted = replace(FittedSchedule(start_temperature, end_temperature, recombine), **ablation.schedule)
+        self.schedule: FittedSchedule | PublishedSchedule | CooledSchedule = fitted
         self.constructions = checks.integer("algorithm.constructions", constructions, 1)
         self.neighbourhood = checks.integer("algorithm.neighbourhood", neighbourhood, 1)
         self.front_size = checks.integer("algorithm.front_size", front_size, 8, 10_000)
@@ -163,9 +162,8 @@ class ISA(EngineAlgorithm):
     def supports(self, problem: RoutingProblem) -> bool:
         """The kernels cannot see terms or constraints that are measured in Python."""
         is_beyond_paper = problem.n_obj > 1 or bool(beyond_plain(problem.instance))
-        return not (
-            problem.added_terms or count_added_constraints(problem) or (self.plain_only and is_beyond_paper)
-        )
+        is_hidden_from_kernels = problem.added_terms or count_added_constraints(problem)
+        return not (is_hidden_from_kernels or (self.plain_only and is_beyond_paper))
 
     def default_generations(self, problem: RoutingProblem) -> int:
         """The budget if none is given."""

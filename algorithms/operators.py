@@ -25,7 +25,7 @@ from tdvrp.basics.errors import InputError, Label, within
 from tdvrp.evaluation.solution import checked_routes
 from tdvrp.problems import RoutingProblem
 from tdvrp.problems.encoding import fingerprint
-from tdvrp.problems.routing import tally
+from tdvrp.problems.routing import price_all_terms
 
 Generator = np.random.Generator
 
@@ -152,7 +152,7 @@ class LocalSearch(RouteRepair):
         self, problem: RoutingProblem, plans: Ints, *, random_state: Generator | None = None, **_: Any
     ) -> Ints:
         chain, plans = self._chain(problem, random_state), np.array(plans)
-        terms, weights = tally(problem, plans)[0], problem.model.weights
+        terms, weights = price_all_terms(problem, plans)[0], problem.model.weights
         for k in np.flatnonzero(chain.rng.random(len(plans)) < (self.prob if self.steps else 0)):
             if problem.objective.front:
                 chain.draw_weights(terms, chain.archives.front_columns)

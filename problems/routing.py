@@ -12,17 +12,18 @@ from pymoo.core.problem import Problem
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats, Ints
 from tdvrp.basics.errors import InputError
-from tdvrp.constraints.registry import rules_under
+from tdvrp.constraints.registry import explain_constraint, rules_under
 from tdvrp.constraints.rule import Unit
 from tdvrp.domain import features
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.objective import TERMS, Objective, objective_for
 from tdvrp.domain.violation import Violation
 from tdvrp.evaluation.evaluator import price_population
+from tdvrp.evaluation.front import front_columns, front_terms
 from tdvrp.evaluation.margins import with_margin
 from tdvrp.evaluation.packing import build_model
 from tdvrp.evaluation.solution import Solution, price
-from tdvrp.kernels.model import COST_TERMS, FIRST_USER_TERM, PRIORITY
+from tdvrp.kernels.model import COST_TERMS, PRIORITY
 from tdvrp.problems.encoding import decode
 from tdvrp.problems.reference import reference_point
 
@@ -48,7 +49,7 @@ class RoutingProblem(Problem):
         self.instance = instance
         self.objective = objective_for(instance, objective)
         self.model = build_model(instance, self.objective)
-        self.terms = (*(front_terms(self) or ("objective",)), *self.added_terms)
+        self.terms = (*(front_terms(instance, self.objective) or ("objective",)), *self.added_terms)
         n, self._labels = instance.customers, instance.vehicles + features.may_leave_out(instance)
         if reloads := bool(features.reload_depots(instance)):
             self._labels = instance.vehicles + 1
@@ -83,22 +84,21 @@ class RoutingProblem(Problem):
 
     def price(self, population: Ints) -> tuple[Floats, Floats]:
         """For each encoded plan, a row of all six terms and a row of its excess of load and of time."""
-        measured, excess = tally(self, population)
+        measured, excess = price_all_terms(self, population)
         return np.ascontiguousarray(measured[:, : len(TERMS)]), excess
 
     @cached_property
     def reference_point(self) -> Floats:
         """The corner from which hypervolume is measured. It depends on the instance alone, not on a run."""
-        x, bounds = reference_point(self.instance, self.model, partial(tally, self))
+        x, bounds = reference_point(self.instance, self.model, partial(price_all_terms, self))
         bounds["objective"] = float(np.array([bounds[term] for term in COST_TERMS]) @ self.model.weights)
         added = [2 * abs(value) + 1 for value in self.measure(self.solution(x))]
-        return np.array(
-            ([bounds[COST_TERMS[k]] for k in front_columns(self)] or [bounds["objective"]]) + added
-        )
+        own = [bounds[COST_TERMS[k]] for k in front_columns(self.instance, self.objective)]
+        return np.array((own or [bounds["objective"]]) + added)
 
     def _evaluate(self, population: Ints, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        measured, out["G"] = tally(self, population)
-        costs, columns = measured * self.model.weights, front_columns(self)
+        measured, out["G"] = price_all_terms(self, population)
+        costs, columns = measured * self.model.weights, front_columns(self.instance, self.objective)
         lost, costs[:, PRIORITY] = costs[:, [PRIORITY]], 0.0
         values = measured[:, columns] if columns else costs.sum(axis=1, keepdims=True)
         if self.added_terms:
@@ -113,15 +113,11 @@ def count_added_constraints(problem: RoutingProblem) -> int:
 
 def _added_violations(problem: RoutingProblem, x: Ints) -> list[Violation]:
     """An equality is judged with pymoo's own tolerance."""
-    found, tolerance = (
-        problem.evaluate(np.asarray(x), return_as_dictionary=True),
-        default_config()["cv_eq"]["eps"],
-    )
+    found = problem.evaluate(np.asarray(x), return_as_dictionary=True)
+    tolerance = default_config()["cv_eq"]["eps"]
     excess = {f"G[{k}]": g for k, g in enumerate(found["G"]) if k >= _OWN_COLUMNS and not g <= 0}
     excess |= {f"H[{k}]": abs(h) for k, h in enumerate(found.get("H", ())) if not abs(h) <= tolerance}
-    return [
-        Violation(f"the plan breaks the constraint {k} by {by:g}", by, kind=k) for k, by in excess.items()
-    ]
+    return [Violation(f"the plan {explain_constraint(k, by)}", by, kind=k) for k, by in excess.items()]
 
 
 def keeping_margin(problem: RoutingProblem) -> RoutingProblem:
@@ -133,28 +129,15 @@ def keeping_margin(problem: RoutingProblem) -> RoutingProblem:
     return tight
 
 
-def front_terms(problem: RoutingProblem) -> tuple[str, ...]:
-    """The terms that the problem trades; none if it has one objective."""
-    instance, front = problem.instance, problem.objective.front
-    has_prizes = instance.prizes is not None and features.prizes(instance)[~features.required(instance)].any()
-    return (*front, "forfeit") if front and has_prizes else front
-
-
-def front_columns(problem: RoutingProblem) -> list[int]:
-    """Their columns of `COST_TERMS`."""
-    names = [*COST_TERMS[:FIRST_USER_TERM], *(term.name for term in problem.objective.terms)]
-    return [*map(names.index, front_terms(problem))]
-
-
-def tally(problem: RoutingProblem, population: Ints) -> tuple[Floats, Floats]:
+def price_all_terms(problem: RoutingProblem, population: Ints) -> tuple[Floats, Floats]:
     """`RoutingProblem.price`, with all the `COST_TERMS`."""
-    terms, excess = tally_by_rule(problem, population)
+    terms, excess = price_by_rule(problem, population)
     excess *= problem.model.excess_weights
     of_time = np.array([rule.unit is Unit.TIME for rule in rules_under(problem.objective)])
     return terms, np.column_stack([excess[:, ~of_time].sum(axis=1), excess[:, of_time].sum(axis=1)])
 
 
-def tally_by_rule(problem: RoutingProblem, population: Ints) -> tuple[Floats, Floats]:
+def price_by_rule(problem: RoutingProblem, population: Ints) -> tuple[Floats, Floats]:
     """The same, with the excess under each rule apart."""
     rows = checks.table("X", population, (None, 2 * problem.instance.customers))
     if rows.dtype.kind == "f" and (rows != np.floor(rows)).any():

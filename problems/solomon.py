@@ -9,14 +9,12 @@ from typing import Any
 
 import numpy as np
 
+import tdvrp
 from tdvrp.basics import checks
 from tdvrp.basics.errors import InputError
 from tdvrp.basics.limits import MAX_PERIODS
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.traffic import SpeedProfile
-from tdvrp.formats import load_instance
-from tdvrp.formats.decoding.clock import stretched
-from tdvrp.formats.decoding.documents import check_keys
 
 _FLEETS = {
     "C1": [10] * 9,
@@ -66,15 +64,14 @@ class Scenario:
         checks.positive("horizon_factor", self.horizon_factor)
         checks.positive("unit_speed", self.unit_speed)
         checks.number("highway_share", self.highway_share, 0, 1)
-        checks.settle(
-            self,
-            scenario_seed=checks.integer("scenario_seed", self.scenario_seed),
-            periods=checks.integer("periods", self.periods, 1, MAX_PERIODS),
-        )
+        checks.settle(self, scenario_seed=checks.integer("scenario_seed", self.scenario_seed))
+        checks.settle(self, periods=checks.integer("periods", self.periods, 1, MAX_PERIODS))
 
     def draw(self, name: str) -> Instance:
         """The scenario of that name. It depends on these rules and on nothing else."""
-        file = load_instance(solomon_path(name), rounding="none")
+        from tdvrp.formats.decoding.clock import stretched  # A program that reads no file loads no reader.
+
+        file = tdvrp.load_instance(solomon_path(name), rounding="none")
         end = self.horizon_factor * file.horizon[1]
         roads, speeds, costs = np.random.default_rng([self.scenario_seed, zlib.crc32(name.encode())]).spawn(3)
         highways = np.triu(roads.random((len(file.demands),) * 2) < self.highway_share, 1)
@@ -121,6 +118,8 @@ def solomon_instances(
 
     `rules` are the fields of `Scenario`.
     """
+    from tdvrp.formats.decoding.documents import check_keys
+
     check_keys(rules, (), Scenario.__annotations__, "the Solomon scenario")
     scenario = Scenario(**rules)
     return [scenario.draw(name) for name in _chosen(instances, family)]

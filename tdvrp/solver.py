@@ -24,11 +24,11 @@ from tdvrp.diagnosis import reasons
 from tdvrp.domain import features
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.objective import Objective
-from tdvrp.evaluation.front import Front
+from tdvrp.evaluation.front import Front, front_columns, front_terms
 from tdvrp.evaluation.solution import Solution, complete_routes, figure_of, suggested_start
 from tdvrp.kernels.model import PRIORITY
 from tdvrp.problems import RoutingProblem, encode
-from tdvrp.problems.routing import count_added_constraints, front_columns, front_terms, keeping_margin, tally
+from tdvrp.problems.routing import count_added_constraints, keeping_margin, price_all_terms
 
 PATIENCE = 0.3
 """The share of the budget in which a search with a margin must have served every stop that matters."""
@@ -110,7 +110,7 @@ class Search:
         began = time.perf_counter()
         while self._gives_up_margin() or self.algorithm.has_next():
             self.algorithm.next()
-            terms, excess = tally(self._searched, self._best().get("X"))
+            terms, excess = price_all_terms(self._searched, self._best().get("X"))
             feasible = ~excess.any(axis=1)
             if count_added_constraints(self.problem):
                 feasible &= self._best().get("feas")
@@ -152,7 +152,8 @@ class Search:
     def front(self) -> Front:
         """The non-dominated plans so far, in rising order of the first term."""
         if (plan := self._salvaged) is not None:
-            row = [figure_of(plan, term) for term in front_terms(self.problem) or ("objective",)]
+            names = front_terms(plan.instance, self.problem.objective) or ("objective",)
+            row = [figure_of(plan, name) for name in names]
             return Front(self.problem.terms, [plan], np.array([row + self.problem.measure(plan)]))
         best = self._best()
         values = self._values(best)
@@ -178,7 +179,7 @@ class Search:
         """Begin again with the real windows, if it is time and the margin may be what keeps a stop out."""
         if self._searched is self.problem or not self.history or self.history[-1].done < PATIENCE:
             return False
-        terms, excess = tally(self._searched, self._best().get("X"))
+        terms, excess = price_all_terms(self._searched, self._best().get("X"))
         if not (excess.any(axis=1) | (terms[:, PRIORITY] > 0)).all():
             return False
         self._searched, self.algorithm = self.problem, self._unused
@@ -198,9 +199,9 @@ class Search:
         """`F`, without the charge for priority that all plans of a front share."""
         if features.ranks(self.problem.instance) is None:
             return plans.get("F")
-        measured = tally(self._searched, plans.get("X"))[0]
+        measured = price_all_terms(self._searched, plans.get("X"))[0]
         values = plans.get("F") - measured[:, [PRIORITY]] * self.problem.model.weights[PRIORITY]
-        for place, column in enumerate(front_columns(self.problem)):
+        for place, column in enumerate(front_columns(self.problem.instance, self.problem.objective)):
             values[:, place] = measured[:, column]  # Subtracting has lost digits.
         return values
 
@@ -258,7 +259,8 @@ def solve(
 def _with_margin(problem: RoutingProblem, start: list[list[int]] | None) -> RoutingProblem:
     """The problem with the objective's margin, unless the plan to start from does not keep that."""
     tight = keeping_margin(problem)
-    return problem if start and tally(tight, encode(start, problem.instance)[None])[1].any() else tight
+    breaks_margin = start and tight.price(encode(start, problem.instance)[None])[1].any()
+    return problem if breaks_margin else tight
 
 
 def _is_redundant(values: np.ndarray, k: int) -> bool:

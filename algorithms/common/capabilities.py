@@ -18,15 +18,11 @@ def supports(algorithm: Algorithm, problem: RoutingProblem) -> bool:
 def unmet_need(algorithm: Algorithm, problem: RoutingProblem) -> str:
     """What an algorithm that does not support a problem cannot do, to follow the word "cannot"."""
     if count_added_constraints(problem) and hasattr(algorithm, "working_state"):
-        return (
-            "keep a constraint that is added as a column of G or H, unless it is given as a tdvrp.Constraint"
-        )
+        return "keep a constraint that is added as a column of G or H; give it as a tdvrp.Constraint"
     if problem.n_obj > 1:
         return f"trade {', '.join(problem.terms)}"
-    if beyond_plain(problem.instance) and getattr(algorithm, "plain_only", False):
-        return (
-            f"go beyond the paper's model, and this instance has {', '.join(beyond_plain(problem.instance))}"
-        )
+    if (features := beyond_plain(problem.instance)) and getattr(algorithm, "plain_only", False):
+        return f"go beyond the paper's model, and this instance has {', '.join(features)}"
     return "minimise a single objective"
 
 

@@ -13,7 +13,7 @@ from tdvrp.domain.features import beyond_plain
 from tdvrp.domain.instance import Instance
 from tdvrp.evaluation.solution import complete_routes
 from tdvrp.problems import RoutingProblem, decode, encode
-from tdvrp.problems.routing import tally_by_rule
+from tdvrp.problems.routing import price_by_rule
 
 Move = Callable[[list[list[int]], Instance, np.random.Generator], Sequence[Sequence[int]]]
 """Takes the routes of the vehicles in use, which it may change, and returns those of a neighbouring plan.
@@ -43,7 +43,7 @@ def try_moves(moves: Sequence[Move], chain: Chain, problem: RoutingProblem) -> i
     weights, penalties = chain.model.weights, chain.plan.penalties
 
     def cost(x: Ints) -> float:
-        terms, excess = tally_by_rule(problem, x[None])
+        terms, excess = price_by_rule(problem, x[None])
         return float(terms[0] @ weights + excess[0] @ penalties)
 
     current = chain.current

@@ -1,5 +1,7 @@
 """The Python face of `moves.absences`. Customers are absent meanwhile, so it works on a copy of a chain."""
 
+from typing import Any
+
 from tdvrp.algorithms.engine.chain import ENDLESS, HARD, Chain
 
 
@@ -13,16 +15,13 @@ class AbsenceSearch:
 
     def __init__(self, chain: Chain, fleet: int | None = None) -> None:
         self._chain = chain
-        self._copy = copy = Chain(
-            chain.data, chain.rng, 1, 0, (), **chain.usual | {"absences": True, "user": 0}
-        )
+        settings: dict[str, Any] = chain.usual | {"absences": True, "user": 0}
+        self._copy = copy = Chain(chain.data, chain.rng, **settings)
         copy.set_weights(chain.model.weights)
         copy.reset_penalties()
         copy.load(chain.current)
-        copy.state["has_choices"], copy.state["max_insertion_cost"] = (
-            True,
-            chain.state["max_insertion_cost"] + 1e4 * chain.scale,
-        )
+        copy.state["has_choices"] = True
+        copy.state["max_insertion_cost"] = chain.state["max_insertion_cost"] + 1e4 * chain.scale
         copy.reset_penalties(HARD * copy.state["max_insertion_cost"] / chain.scale)
         copy.state["fleet"] = fleet or chain.state["fleet"]
 

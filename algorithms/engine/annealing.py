@@ -159,13 +159,8 @@ def _next_seed(model: Model, plan: Plan, context: SearchContext) -> int:
 def _ceiling(model: Model, state: Row, archives: Archives, limit: float) -> float:
     """The estimate above which `_costs_less` refuses a plan; none if a half-made move tells too little."""
     weights = model.vehicle.weights
-    if (
-        state.has_choices
-        or weights.spread
-        or weights.longest
-        or len(archives.front_columns)
-        or model.has_terms
-    ):
+    needs_whole_plan = weights.spread != 0 or weights.longest != 0 or len(archives.front_columns) > 0
+    if state.has_choices or model.has_terms or needs_whole_plan:
         return math.inf
     return max(limit, state.best_cost) + ESTIMATE_MARGIN * state.error if state.best_excess == 0 else math.inf
 

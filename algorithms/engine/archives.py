@@ -62,12 +62,8 @@ def harvest(model: Model, plan: Plan, archives: Archives, r: int, score: float) 
     entry = archives.pool[slot]
     known = entry.key == key
     if route.cost < entry.cost if known else (not entry.stops or score < entry.score):
-        entry.key, entry.vehicle_type, entry.stops, entry.cost = (
-            key,
-            route.vehicle_type,
-            route.length,
-            route.cost,
-        )
+        entry.key, entry.vehicle_type = key, route.vehicle_type
+        entry.stops, entry.cost = route.length, route.cost
         entry.score = min(entry.score, score) if known else score
         for k in range(route.length):
             archives.pool_stops[slot, k] = stops[k]

@@ -37,9 +37,8 @@ def _sampled_changes(model: Model, neighbours: Ints) -> Iterator[tuple[Floats, F
     """What one more stop adds to the terms and the excess of a route through customers that lie together."""
     rng = np.random.default_rng(0)
     for seed in rng.integers(1, len(neighbours), SAMPLES):
-        route = rng.permutation(neighbours[seed, : 2 * MOST_STOPS])[
-            : rng.integers(2, MOST_STOPS + 1)
-        ].tolist()
+        shuffled = rng.permutation(neighbours[seed, : 2 * MOST_STOPS])
+        route = shuffled[: rng.integers(2, MOST_STOPS + 1)].tolist()
         longer = price_routes(model, [route])
         route.pop(rng.integers(len(route)))
         shorter = price_routes(model, [route])

@@ -12,7 +12,7 @@ from tdvrp.algorithms.engine.construction.split import LABEL, SKIPPED, cut_tour
 from tdvrp.algorithms.engine.insertion.cheapest import NEAR
 from tdvrp.algorithms.engine.insertion.optional import with_choices_settled
 from tdvrp.algorithms.engine.moves.user_moves import PlanView
-from tdvrp.algorithms.engine.preprocessing import SearchData, preprocess
+from tdvrp.algorithms.engine.preprocessing import Problem, SearchData, preprocess
 from tdvrp.algorithms.engine.state.records import (
     ABSENT,
     EDIT,
@@ -29,7 +29,6 @@ from tdvrp.basics.checks import Floats, Ints
 from tdvrp.jit.decorators import INTERPRETED, Row, Table, copy_row, kernel
 from tdvrp.jit.hooks import Hooks, hooks_for
 from tdvrp.kernels.model import COST_TERMS, NEVER, Model
-from tdvrp.problems import RoutingProblem
 
 STEP = 40_000 if INTERPRETED else 9_000_000
 """The work of one generation: 10 to 30 ms, or a few tenths of a second without the compiler."""
@@ -69,7 +68,7 @@ class Chain:
 
     def __init__(
         self,
-        problem: RoutingProblem | SearchData,
+        problem: Problem | SearchData,
         rng: np.random.Generator,
         pool: int = 1,
         archive: int = 0,
@@ -81,7 +80,7 @@ class Chain:
         self.customers = n = self.model.customers
         self.vehicles = self.model.fleet_size
         self.plan = empty_plan(self.model, self.data.slowdown, int(rng.integers(1 << 62)))
-        self.moves, self.context = moves, self._new_guide(moves)
+        self.moves, self.context = moves, self._new_context(moves)
         self.archives = Archives(
             best=np.zeros(len(self.plan.visits), np.uint32),
             pool=np.zeros(pool, POOLED),
@@ -102,12 +101,11 @@ class Chain:
         self.set_weights(self.data.model.weights)
         self.reset_penalties()
 
-    def _new_guide(self, moves: Sequence[Callable[..., None]]) -> SearchContext:
+    def _new_context(self, moves: Sequence[Callable[..., None]]) -> SearchContext:
         data, n, settings = self.data, self.customers, copy_row(np.zeros(1, SETTINGS)[0])
         lists = np.zeros(n + 1, ABSENT), np.zeros(2 * n, EDIT)
-        context = SearchContext(
-            settings, data.neighbours, data.solo, data.bulk, *lists, Hooks(np.zeros(0, MOVE))
-        )
+        no_moves = Hooks(np.zeros(0, MOVE))
+        context = SearchContext(settings, data.neighbours, data.solo, data.bulk, *lists, no_moves)
         return context.replace(moves=hooks_for(moves, "move", PlanView(self.model, self.plan, context), MOVE))
 
     @property

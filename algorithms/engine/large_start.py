@@ -46,9 +46,8 @@ def _by_districts(model: Model, rng: np.random.Generator) -> Ints:
         one = district[np.argmax(away(district[0], district))]
         ends = np.array([one, district[np.argmax(away(one, district))]])
         near, far = ends[np.argsort(away(last, ends), kind="stable")]
-        first, second = np.array_split(
-            district[np.argsort(away(near, district) - away(far, district), kind="stable")], 2
-        )
+        order = np.argsort(away(near, district) - away(far, district), kind="stable")
+        first, second = np.array_split(district[order], 2)
         first = ordered(first, last)
         return np.r_[first, ordered(second, first[-1])]
 
@@ -63,7 +62,6 @@ def _preferring_each_size(model: Model, scale: float) -> Iterator[Model]:
         other = model.fork()
         weights = other.vehicle_types["weights"]
         weights[:] = model.vehicle["weights"]
-        weights["vehicles"] = model.vehicle_types["weights"]["vehicles"].mean() + 10 * scale * np.abs(
-            sizes - size
-        )
+        usual_price = model.vehicle_types["weights"]["vehicles"].mean()
+        weights["vehicles"] = usual_price + 10 * scale * np.abs(sizes - size)
         yield other

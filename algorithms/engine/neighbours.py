@@ -33,9 +33,8 @@ def find_neighbours(model: Model) -> Ints:
 
 def remoteness(model: Model, origins: Any, destinations: Any) -> Floats:
     """The arcs' lengths or, if those cost nothing, their least times."""
-    return arcs_between(model, origins, destinations)[
-        "distance" if model.vehicle["weights"]["distance"] else "fastest"
-    ]
+    measure = "distance" if model.vehicle["weights"]["distance"] else "fastest"
+    return arcs_between(model, origins, destinations)[measure]
 
 
 def windows_clash(model: Model) -> bool:
@@ -52,9 +51,8 @@ def _candidates(model: Model) -> Ints:
 
     points, count = model.points[customers], SHORTLIST if windows_clash(model) else NEIGHBOURS
     tree, blocks = KDTree(points), np.array_split(points, 1 + len(points) // 1000)
-    found = np.vstack(
-        [tree.query(b, [*range(1, min(count, len(points)) + 1)])[1].astype(np.uint16) + 1 for b in blocks]
-    )
+    ranks = [*range(1, min(count, len(points)) + 1)]
+    found = np.vstack([tree.query(block, ranks)[1].astype(np.uint16) + 1 for block in blocks])
     crowded = (found != customers[:, None]).all(axis=1)  # More than so many are in its very place.
     found[crowded, -1] = customers[crowded]
     return found

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Protocol
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -14,7 +14,9 @@ from tdvrp.constraints.registry import RULES
 from tdvrp.constraints.rule import Scope, Unit
 from tdvrp.domain import features
 from tdvrp.domain.instance import Instance
+from tdvrp.domain.objective import Objective
 from tdvrp.domain.traffic import NO_ROAD
+from tdvrp.evaluation.front import front_columns
 from tdvrp.evaluation.submodel import submodel
 from tdvrp.kernels.model import (
     BUCKETS,
@@ -28,11 +30,17 @@ from tdvrp.kernels.model import (
     Model,
 )
 from tdvrp.kernels.travel.batch import arcs_between, arrivals_from
-from tdvrp.problems import RoutingProblem
-from tdvrp.problems.routing import front_columns
 
 TYPICAL = 10
 """A typical arc leads to one of this many nearest neighbours."""
+
+
+class Problem(Protocol):
+    """What the engine needs of a `RoutingProblem`."""
+
+    instance: Instance
+    objective: Objective
+    model: Model
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,26 +114,22 @@ class SearchData:
         return replace(self, model=model, **own, **_surroundings(model)), nodes
 
 
-_PREPROCESSED: WeakKeyDictionary[RoutingProblem, SearchData] = WeakKeyDictionary()
+_PREPROCESSED: WeakKeyDictionary[Problem, SearchData] = WeakKeyDictionary()
 
 
-def preprocess(problem: RoutingProblem) -> SearchData:
+def preprocess(problem: Problem) -> SearchData:
     """Work out the facts about a problem, once."""
     if problem not in _PREPROCESSED:
         _PREPROCESSED[problem] = _preprocess(problem)
     return _PREPROCESSED[problem]
 
 
-def _preprocess(problem: RoutingProblem) -> SearchData:
+def _preprocess(problem: Problem) -> SearchData:
     instance, model = problem.instance, problem.model.fork()
-    views, n = model.views, instance.customers
+    types, n = model.vehicle_types, instance.customers
     costs_time = any(getattr(problem.objective, term) or term in problem.objective.front for term in OF_TIME)
-    costs_time |= any(
-        min(view.vehicle["max_duration"], view.vehicle["max_travel_time"]) < NEVER for view in views
-    )
-    costs_time |= (
-        any(view.vehicle["service_cost"] for view in views) or model.has_terms or model.has_schedule_rules
-    )
+    costs_time |= bool(np.minimum(types["max_duration"], types["max_travel_time"]).min() < NEVER)
+    costs_time |= bool(types["service_cost"].any()) or model.has_terms or model.has_schedule_rules
     timed = (
         costs_time
         or bool(instance.shipments)
@@ -141,7 +145,7 @@ def _preprocess(problem: RoutingProblem) -> SearchData:
     demand = features.typical_demand(instance)
     return SearchData(
         model=model,
-        solo=np.full((len(views), n + 1), np.nan),
+        solo=np.full((len(types), n + 1), np.nan),
         slowdown=_slowdown(model),
         bulk=_bulk(instance, model, near["time"]),
         timed=bool(timed),
@@ -150,7 +154,7 @@ def _preprocess(problem: RoutingProblem) -> SearchData:
         fewest_routes=_fewest_routes(model),
         rings=_rings(instance),
         stops_moved=1 + 2 * len(instance.shipments or ()) / n,
-        front=front_columns(problem),
+        front=front_columns(instance, problem.objective),
         uses_all_vehicles=instance.use_all_vehicles,
         typical_excess=_typical_excess(model, near["neighbours"], demand, near["time"]),
         longest_route=_longest_route(model),
@@ -169,11 +173,8 @@ def _surroundings(model: Model) -> dict[str, Any]:
     """The neighbours, and the distance and the time of a typical arc."""
     neighbours = find_neighbours(model)
     near = arcs_between(model, np.arange(1, len(neighbours))[:, None], neighbours[1:, 1 : TYPICAL + 1])
-    return {
-        "neighbours": neighbours,
-        "distance": _typical(near["distance"]),
-        "time": _typical(near["fastest"]),
-    }
+    distance, time = _typical(near["distance"]), _typical(near["fastest"])
+    return {"neighbours": neighbours, "distance": distance, "time": time}
 
 
 def _fewest_routes(model: Model) -> int:
@@ -192,19 +193,14 @@ def _slowdown(model: Model) -> Floats:
     size = min(model.customers + 1, 100)
     if len(np.unique(model.vehicle_types[["first_arc", "first_road"]])) > 1:
         return np.ones(BUCKETS + 1)
-    origins, leaves = (
-        1 + np.arange(BUCKETS + 1) % (size - 1),
-        model.vehicle["start"] + np.arange(BUCKETS + 1) / (BUCKETS * model.vehicle["per_time"]),
-    )
-    arrivals, least = (
-        np.empty((len(leaves), size)),
-        arcs_between(model, origins[:, None], np.arange(size))["fastest"],
-    )
+    origins = 1 + np.arange(BUCKETS + 1) % (size - 1)
+    leaves = model.vehicle["start"] + np.arange(BUCKETS + 1) / (BUCKETS * model.vehicle["per_time"])
+    arrivals = np.empty((len(leaves), size))
+    least = arcs_between(model, origins[:, None], np.arange(size))["fastest"]
     for origin, leave, row in zip(origins.tolist(), leaves.tolist(), arrivals, strict=True):
         arrivals_from(model, origin, leave, row)
-    ratios = np.where(
-        least > 0, (arrivals - leaves[:, None]) / np.maximum(least * model.vehicle["pace"], 1e-30), np.inf
-    )
+    fastest = np.maximum(least * model.vehicle["pace"], 1e-30)
+    ratios = np.where(least > 0, (arrivals - leaves[:, None]) / fastest, np.inf)
     low = np.pad(np.sort(ratios)[:, size * 3 // 10], 1, "edge")
     return np.minimum.reduce([low[:-2], low[1:-1], low[2:]]).clip(1, 10)
 
@@ -213,21 +209,12 @@ def _has_holds(instance: Instance) -> bool:
     return instance.release_times is not None or any(v.breaks or v.reload_depots for v in instance.fleet)
 
 
-def _hour_matters(problem: RoutingProblem) -> bool:
+def _hour_matters(problem: Problem) -> bool:
     """Without traffic, a route's departure changes nothing but its duration."""
-    objective, views = problem.objective, problem.model.views
-    rules = [
-        (k.vehicle["source"] != STATIC, k.vehicle["timing"]["duration"], k.vehicle["max_duration"] < NEVER)
-        for k in views
-    ]
-    return bool(
-        np.any(rules)
-        or objective.spread
-        or objective.longest
-        or objective.front
-        or objective.terms
-        or problem.model.has_schedule_rules
-    )
+    objective, types = problem.objective, problem.model.vehicle_types
+    by_vehicle = types["source"] != STATIC, types["timing"]["duration"], types["max_duration"] < NEVER
+    by_objective = objective.spread or objective.longest or objective.front or objective.terms
+    return bool(np.any(by_vehicle) or by_objective or problem.model.has_schedule_rules)
 
 
 def _bulk(instance: Instance, model: Model, drive: float) -> Floats:
@@ -237,24 +224,18 @@ def _bulk(instance: Instance, model: Model, drive: float) -> Floats:
         return np.zeros(len(nodes))
     needs = np.zeros((len(nodes), deliveries.shape[1] + 1))
     needs[: len(pickups), :-1] = np.maximum(deliveries, pickups) * ~features.shipped(instance)[:, None]
-    needs[:, -1] = (nodes["service"] + nodes["setup"] + drive) * ~np.isin(
-        np.arange(len(nodes)), features.depot_nodes(instance)
-    )
-    days = np.array(
-        [
-            min(k.nodes["closes"][k.vehicle["destination"]] - k.vehicle["start"], k.vehicle["max_duration"])
-            for k in model.views
-        ]
-    )
+    needs[:, -1] = nodes["service"] + nodes["setup"] + drive
+    needs[features.depot_nodes(instance), -1] = 0
+    ends = [view.nodes["closes"][view.vehicle["destination"]] for view in model.views]
+    days = np.minimum(ends - model.vehicle_types["start"], model.vehicle_types["max_duration"])
     supply = np.r_[features.capacities(instance).sum(axis=0), days[model.type_of].sum()]
     shortage = np.minimum(needs.sum(axis=0) / np.maximum(supply, 1e-30), 2.0) ** 6
     return needs / np.maximum(needs.mean(axis=0), 1e-30) @ shortage / max(shortage.sum(), 1.0)
 
 
 def _rings(instance: Instance) -> Ints:
-    rings = np.where(
-        features.required(instance)[1 : instance.customers + 1], np.arange(instance.customers), -1
-    )
+    required = features.required(instance)[1 : instance.customers + 1]
+    rings = np.where(required, np.arange(instance.customers), -1)
     for group in instance.groups or ():
         rings[np.array(group) - 1] = group[0] - 1
     return rings

@@ -51,9 +51,8 @@ class _Programme:
         self.solver: Any = highspy.Highs()
         for option, value in _OPTIONS.items():
             self.solver.setOptionValue(option, value)
-        self.solver.addRows(
-            len(partition.most), partition.fewest, partition.most, 0, nothing, nothing, np.empty(0)
-        )
+        fewest, most = partition.fewest, partition.most
+        self.solver.addRows(len(most), fewest, most, 0, nothing, nothing, np.empty(0))
         self.inside, self.cuts = np.zeros(0, int), np.zeros((0, len(partition.rows)), bool)
         self._add_routes(np.arange(min(FIRST + len(partition.most), len(partition.rows))))
 
@@ -74,9 +73,8 @@ class _Programme:
                 break
             solution = solver.getSolution()
             prices, of_cuts = np.split(np.array(solution.row_dual), [len(most)])
-            reduced = (
-                costs - np.r_[prices, 0][rows].sum(axis=1) - of_cuts[of_cuts != 0] @ self.cuts[of_cuts != 0]
-            )
+            binding = of_cuts != 0
+            reduced = costs - np.r_[prices, 0][rows].sum(axis=1) - of_cuts[binding] @ self.cuts[binding]
             result, self.shares = (solver.getObjectiveValue(), reduced), np.array(solution.col_value)
             wanted = np.setdiff1d(np.flatnonzero(reduced < -1e-6), self.inside)
             if not len(wanted) or solves == SOLVES:
@@ -100,9 +98,8 @@ class _Programme:
         if triples:
             cuts = serves[kinds + np.array(triples)].sum(axis=1, dtype=np.int8) >= 2
             members = np.where(cuts[:, self.inside], np.arange(len(self.inside)), -1)
-            self.solver.addRows(
-                len(cuts), np.full(len(cuts), -highspy.kHighsInf), np.ones(len(cuts)), *_sparse(members)
-            )
+            unbounded = np.full(len(cuts), -highspy.kHighsInf)
+            self.solver.addRows(len(cuts), unbounded, np.ones(len(cuts)), *_sparse(members))
             self.cuts = np.vstack([self.cuts, cuts])
         return bool(triples)
 

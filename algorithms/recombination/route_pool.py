@@ -63,9 +63,8 @@ def _choose(partition: Partition, bound: float, reduced: Floats, target: float, 
     rows, costs, fewest, most, kinds = partition
     kept = np.argsort(reduced, kind="stable")[:FINALISTS]
     kept = kept[reduced[kept] < target - bound]
-    return kept[
-        cheapest_cover(rows[kept], costs[kept], reduced[kept], (fewest, most), kinds, (bound, target), work)
-    ]
+    limits, aims = (fewest, most), (bound, target)
+    return kept[cheapest_cover(rows[kept], costs[kept], reduced[kept], limits, kinds, aims, work)]
 
 
 def _pooled(chains: Sequence[Chain]) -> tuple[Pooled, float]:
@@ -83,9 +82,7 @@ def _pooled(chains: Sequence[Chain]) -> tuple[Pooled, float]:
 
     (chain, *_), kinds = chains, pool["vehicle_type"][order]
     model = chain.model
-    idle = np.array(
-        [kind.vehicle["weights"]["imbalance"] * kind.vehicle["fair_load"] for kind in model.views]
-    )
+    idle = model.vehicle_types["weights"]["imbalance"] * model.vehicle_types["fair_load"]
     costs, base = pool["cost"][order] - idle[kinds], idle @ np.bincount(model.type_of)
     if chain.state["has_choices"]:
         prizes = model.weights[FORFEIT] * np.r_[model.nodes["prize"], 0]
@@ -109,9 +106,8 @@ def _partition(chain: Chain, pooled: Pooled) -> Partition:
     unserved[:, 0], unserved[:, 1] = kinds - 1, kinds + own[optional]
     fewest = np.r_[fleet * chain.data.uses_all_vehicles, 0, needed | optional].astype(float)
     most = np.r_[np.minimum(fleet, chain.state["fleet"]), chain.customers, fewest[kinds:]]
-    return Partition(
-        np.vstack([unserved, rows]), np.r_[np.zeros(len(unserved)), pooled.costs], fewest, most, kinds
-    )
+    costs = np.r_[np.zeros(len(unserved)), pooled.costs]
+    return Partition(np.vstack([unserved, rows]), costs, fewest, most, kinds)
 
 
 def _encoded(chain: Chain, routes: Ints, kinds: Ints) -> Ints:

@@ -52,9 +52,8 @@ class Part:
         (order, labels), (own_order, own_labels) = x.reshape(2, -1), share.reshape(2, -1)
         depots, vehicles = np.divmod(own_labels, len(self.vehicles) + 1)
         order[self._places(order)] = self.nodes[own_order]
-        labels[self.customers] = np.r_[self.vehicles, fleet][vehicles] + self._depots(len(order))[depots] * (
-            fleet + 1
-        )
+        reloads = self._depots(len(order))[depots] * (fleet + 1)
+        labels[self.customers] = np.r_[self.vehicles, fleet][vehicles] + reloads
 
     def is_whole_in(self, x: Ints, fleet: int) -> bool:
         """Whether in this plan its vehicles serve only its customers, and no other vehicle does."""

@@ -91,11 +91,8 @@ class FittedSchedule:
         self.steps += 1
         moves = budget.moves_each(len(team.chains))
         leader = team.leader
-        if (
-            needs_absence_search(leader)
-            and leader.iterations > PATIENCE * leader.customers
-            and self.steps % 4
-        ):
+        is_stuck = needs_absence_search(leader) and leader.iterations > PATIENCE * leader.customers
+        if is_stuck and self.steps % 4:
             self._search_with_absences(team, budget, moves)
         elif not self._minimise_fleet(team, budget, moves):
             while self.stages and budget.done > self.stages[0].end:

@@ -73,9 +73,8 @@ class FleetMinimisation:
         if found := [chain for chain in team.chains if chain.used <= self.fleet]:
             _cap(team, self.fleet)
             team.adopt(found[0].current)
-            self.polish = (
-                [] if team.leader.record < self.record else [*np.geomspace(self.cold, self.heat, POLISH)]
-            )
+            has_improved = team.leader.record < self.record
+            self.polish = [] if has_improved else [*np.geomspace(self.cold, self.heat, POLISH)]
             return True
         absent = min(absence_search.fewest_absent for absence_search in team.absence_searches.values())
         is_hopeless = done > self.since + PATIENCE and absent > HOPELESS

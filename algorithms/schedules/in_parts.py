@@ -136,9 +136,8 @@ class PartsSchedule:
         heat = HEAT * effort**0.3 * length**HOTTER * 2 ** rng.uniform(-1, 1)
         hot, cold = heat * settings.start_temperature, CHILL * settings.end_temperature
         pays = settings.recombine and effort > POOLING_EFFORT and length < POOLED_LENGTH
-        return Cooling(
-            max(hot, cold), cold, effort * dozens * STEP, min(length**WIDER, 1.5), pays, moves, until
-        )
+        work, ruin = effort * dozens * STEP, min(length**WIDER, 1.5)
+        return Cooling(max(hot, cold), cold, work, ruin, pays, moves, until)
 
     def _receive(self, team: Team, x: Ints, in_order: bool) -> None:
         """Put a part back, unless something else has changed its routes meanwhile."""

@@ -37,10 +37,8 @@ def reorder_long_routes(chain: Chain, work: float, seconds: float) -> None:
 def _reordered(chain: Chain, vehicle: int, stops: Ints, work: int) -> Ints:
     """By what the arcs cost without traffic, both ways."""
     model = chain.model.variant(chain.model.type_of[vehicle])
-    path, weights = (
-        np.r_[model.vehicle["origin"], stops, model.vehicle["destination"]],
-        model.vehicle["weights"],
-    )
+    path = np.r_[model.vehicle["origin"], stops, model.vehicle["destination"]]
+    weights = model.vehicle["weights"]
     count = -(-len(path) // LONGEST)
     cuts = (np.arange(1, count) + chain.rng.uniform(-0.4, 0.4)) * len(path) / count
     for stretch in np.split(path, cuts.astype(int)):

@@ -62,9 +62,8 @@ def cool(team: Team, x: Ints, cooling: Cooling) -> None:
     steps, step = max(STEPS, math.ceil(work / STEP)), 0
     while step < steps and chain.iterations < moves:
         temperature = hot * (cold / hot) ** (step / (steps - 1))
-        chain.anneal(
-            temperature * chain.scale, int(work / steps), math.ceil(min(moves - chain.iterations, ENDLESS))
-        )
+        moves_left = math.ceil(min(moves - chain.iterations, ENDLESS))
+        chain.anneal(temperature * chain.scale, int(work / steps), moves_left)
         step = max(step + 1, int(steps * (time.perf_counter() - began) / max(until - began, 1e-9)))
     if (now := time.perf_counter()) < until and chain.iterations < moves:
         reorder_long_routes(chain, work, until - now)

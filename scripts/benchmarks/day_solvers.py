@@ -13,7 +13,7 @@ from benchmarks.checkers import judge
 from benchmarks.days import Day, Json
 from benchmarks.solvers import isa_search, solve_vroom
 from benchmarks.suites import Result, Run
-from tdvrp import load_instance, save
+from tdvrp import Solution, load_instance, save
 from tdvrp.problems import RoutingProblem
 
 DEPARTURE_STEP = 60
@@ -23,18 +23,22 @@ _ROUNDING = 1e-4
 
 
 def plan_isa(run: Run, data: Path) -> Result:
-    """The product, under the objective that it takes for such a file. Its plan is judged as it is saved."""
+    """The product, under the objective that it takes for such a file."""
     options = {"traffic": data / run.traffic} if run.traffic else {}
     problem = RoutingProblem(load_instance(data / run.instance, **options))
     search = isa_search(problem, run.seconds, run.seed).run()
-    plan = search.solution()
+    return check_day(run, data, search.solution()) | {"seconds": search.history[-1].seconds}
+
+
+def check_day(run: Run, data: Path, plan: Solution) -> Result:
+    """The referee's verdict on a plan of the product's, as it is saved."""
     with TemporaryDirectory() as folder:
         save(plan, path := Path(folder, "vroom.json"))
         result = _counted(Day.of(run, data).judge(json.loads(path.read_text())))
     claim = plan.cost
     if not result["fault"] and not math.isclose(claim, result["cost"], rel_tol=_ROUNDING):
         result["fault"] = f"claims the cost {claim!r}, but the checker finds {result['cost']!r}"
-    return result | {"seconds": search.history[-1].seconds}
+    return result
 
 
 def plan_vroom(run: Run, data: Path) -> Result:

@@ -13,7 +13,7 @@ import numpy as np
 
 from benchmarks.checkers import check, judge, read_plain
 from benchmarks.instances import build
-from benchmarks.suites import COMMANDS, Result, Run
+from benchmarks.suites import COMMANDS, FIRST_COMMANDS, Result, Run
 from tdvrp.algorithms import ISA
 from tdvrp.problems import RoutingProblem, decode
 
@@ -43,8 +43,8 @@ def time_evaluators(run: Run, data: Path) -> Result:
 def time_compilation(run: Run, data: Path) -> Result:
     """The seconds that a one-generation command takes with an empty cache of kernels, and then again."""
     with TemporaryDirectory() as folder:
-        arguments = ["generations=1", "tracking=none"]
-        cold, warm = (_tdvrp(run, folder, arguments, NUMBA_CACHE_DIR=f"{folder}/cache") for _ in range(2))
+        arguments = [*FIRST_COMMANDS[run.name], "generations=1", "tracking=none"]
+        cold, warm = (_command(folder, arguments, NUMBA_CACHE_DIR=f"{folder}/cache") for _ in range(2))
     return {"cold": cold, "warm": warm, "fault": ""}
 
 

@@ -21,7 +21,7 @@ from benchmarks.aggregates import (
 )
 from benchmarks.li_lim import VROOM_SCALE
 from benchmarks.markdown import GAP, PEAKS, Blocks, show, show_peak, table
-from benchmarks.releases import RELEASE
+from benchmarks.releases import RELEASE, SIDES
 from benchmarks.solvers import PYVRP_SCALE
 from benchmarks.suites import Result
 from tdvrp.formats.safe_writing import write_atomically
@@ -168,23 +168,31 @@ def _li_lim(results: Results) -> Blocks:
 
 
 def _release(results: Results) -> Blocks:
-    rows = []
+    rows, changes = [], []
     for name, its in grouped(where(results, task="search"), "name").items():
-        old, new = where(its, solver="release"), where(its, solver="checkout")
-        change = show(mean(new, "cost") / mean(old, "cost") - 1, GAP, its)
-        rows.append([name, show(_rate(old), ",.0f"), show(_rate(new) / _rate(old) - 1, "+.1%"), change])
-    before, now = (mean(where(results, task="compile", solver=s), "cold") for s in ("release", "checkout"))
-    yield f"This code against release {RELEASE}, side by side."
-    yield table(["instance", "the release's moves a second", "change in moves", "change in cost"], rows)
+        old, new = ({run: both[side] for run, both in its.items() if side in both} for side in SIDES)
+        changes.append(
+            (moves := _rate(new) / _rate(old) - 1, cost := mean(new, "cost") / mean(old, "cost") - 1)
+        )
+        more = mean(new, "priority") - mean(old, "priority"), mean(new, "served") - mean(old, "served")
+        served = f"{more[0]:+.1f} priority, {more[1]:+.1f} tasks" if any(abs(m) > 0 for m in more) else ""
+        rows.append([name, show(_rate(old), ",.0f"), show(moves, "+.1%"), show(cost, GAP, its), served])
+    moves, cost = (average(column) for column in zip(*changes, strict=True))
     yield (
-        f"The first command, with an empty cache of kernels, takes {show(now, '.1f')} s: "
-        f"{show(now / before, '.2f')} times the release's."
+        f"This code against release {RELEASE}. The two searches take turns on one core, a generation at a "
+        "time, until each has had its seconds."
     )
-    rows = []
-    for name, its in grouped(where(results, task="command"), "name").items():
-        before, now = (mean(where(its, solver=side), "wall") for side in ("release", "checkout"))
-        rows.append([name, show(before, ".1f"), show(now, ".1f"), show(now / before, ".2f")])
-    yield table(["a whole command with its default budget", "the release, s", "now, s", "ratio"], rows)
+    headings = ["instance", "the release's moves a second", "change in moves", "change in cost", "in service"]
+    yield table(headings, [*rows, ["mean", "", show(moves, "+.1%"), show(cost, GAP), ""]])
+    for task, figure, what in (
+        ("compile", "cold", "a first command, with an empty cache of kernels"),
+        ("command", "wall", "a whole command with its default budget"),
+    ):
+        rows = []
+        for name, its in grouped(where(results, task=task), "name").items():
+            before, now = (mean(where(its, solver=side), figure) for side in SIDES)
+            rows.append([name, show(before, ".1f"), show(now, ".1f"), show(now / before, ".2f")])
+        yield table([what, "the release, s", "now, s", "ratio"], rows)
 
 
 def _rate(results: Results) -> float:

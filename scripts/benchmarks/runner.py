@@ -52,7 +52,8 @@ TASKS: dict[tuple[str, str], Callable[[Run, Path], Result]] = {
     ("vroom", "blind"): day_solvers.plan_vroom_blind,
     ("vrp-cli", "day"): day_solvers.plan_vrp_cli,
     ("nsga2", "front"): fronts.front_stock,
-} | dict.fromkeys(product(("release", "checkout"), ("search", "compile", "command")), releases.measure)
+    ("release", "search"): releases.search_in_turns,
+} | dict.fromkeys(product(releases.SIDES, ("compile", "command")), releases.measure)
 TASKS |= dict.fromkeys(product(["isa"], ("default", *planner_days.RIVALS)), planner_days.plan)
 _PEERS = {"kayros": "kayros", "pyvrp": "pyvrp", "vroom": "pyvroom", "vrp-cli": "vrp-cli"}
 """The package that holds each."""
@@ -163,7 +164,8 @@ def _setting(run: Run) -> dict[str, list[str]]:
 
 def _last_change() -> str:
     """The last commit to the kernels or the search, so that a table shows if it mixes old runs with new."""
-    command = ["git", "log", "-1", "--format=%h", "--", "tdvrp/kernels", "algorithms", "problems"]
+    folders = [f"tdvrp/{name}" for name in ("constraints", "evaluation", "jit", "kernels")]
+    command = ["git", "log", "-1", "--format=%h", "--", *folders, "algorithms", "problems"]
     with suppress(OSError, subprocess.CalledProcessError):
         return subprocess.check_output(command, cwd=Path(__file__).parents[2], text=True).strip()
     return "unknown"

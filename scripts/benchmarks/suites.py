@@ -234,13 +234,23 @@ def _roads(plan: _Planner) -> list[Run]:
     ]
 
 
-_STOPS = Path(__file__).parents[2] / "docs/examples/stops.csv"
-_EXAMPLE = ["problem=file", f"problem.path={_STOPS}", "problem.vehicles=4", "problem.capacity=100"]
+_EXAMPLES = Path(__file__).parents[2] / "docs/examples"
+_EXAMPLE = [
+    "problem=file",
+    f"problem.path={_EXAMPLES}/stops.csv",
+    "problem.vehicles=4",
+    "problem.capacity=100",
+]
 COMMANDS = {
     "the manual's 25 stops, without tracking": [*_EXAMPLE, "tracking=none"],
     "the same with MLflow": _EXAMPLE,
     "algorithm=isa problem=solomon_r1": ["algorithm=isa", "problem=solomon_r1"],
     "a front for R104": ["problem=solomon", "problem.instances=R104", "objective=pareto"],
+}
+_TABLES = [f"problem.path={_EXAMPLES}/orders.csv", f"problem.fleet={_EXAMPLES}/vehicles.csv"]
+FIRST_COMMANDS = {
+    "R101": ["problem=solomon", "problem.instances=R101"],
+    "the manual's mixed fleet": ["problem=file", *_TABLES],
 }
 
 
@@ -252,13 +262,19 @@ def _release(plan: _Planner) -> list[Run]:
             *plan.files("dabia/n=100/RC104.vrp.json", "lera/n=200/Lera-R2_2_1-S2.vrp.json"),
             "generated/1000",
         ],
-        "distance": [*plan.files("vrplib/X-n125-*.vrp"), "solomon/R107"],
+        "distance": [
+            *plan.files("vrplib/X-n125-*.vrp", "vrplib/X-n143-*.vrp", "large/X-n1001-*.vrp"),
+            "solomon/R107",
+            *(plan.files(f"fleets/{family}/*.vrp")[0] for family in _FAMILIES),
+            *plan.files("li-lim/lr104.txt", "li-lim/LR2_2_4.txt", "vroom/*.json.gz"),
+        ],
     }
-    runs = plan.once(["scenario/R101"], *(Run(side, 0, "compile", "weighted") for side in sides))
+    firsts = [f"command/{name}" for name in FIRST_COMMANDS]
+    runs = plan.each_seed(firsts, *(Run(side, 0, "compile") for side in sides))
     commands = [f"command/{name}" for name in COMMANDS]
     runs += plan.each_seed(commands, *(Run(side, 0, "command", cores=2, alone=True) for side in sides))
     for objective, instances in objectives.items():
-        runs += plan.each_seed(instances, *(Run(side, 3, objective=objective, alone=True) for side in sides))
+        runs += plan.each_seed(instances, Run("release", 3, objective=objective))
     return runs
 
 

@@ -46,9 +46,8 @@ def _measuring(parameters: str, *scopes: Scope) -> Any:
 
 
 def _pricing(parameters: str, scope: Scope) -> Any:
-    return _joined(
-        f"penalties, {parameters}", f"total += penalties[{{k}}] * {{f}}(model, {parameters})", _excess(scope)
-    )
+    statement = f"total += penalties[{{k}}] * {{f}}(model, {parameters})"
+    return _joined(f"penalties, {parameters}", statement, _excess(scope))
 
 
 def _delta(name: str, parameters: str) -> Any:
@@ -101,13 +100,10 @@ class Caches(Struct):
 
 def new_caches(model: Model, rows: int) -> Caches:
     """Tables with so many rows, which are empty for a rule whose deltas are not in use."""
-    deltas = ((k, rule.deltas) for k, rule in enumerate(RULES) if rule.deltas)
-    return Caches(
-        **{
-            f"of_{k}": np.zeros((rows, own.width(model) * (model.with_deltas >> k & 1)), own.cache)
-            for k, own in deltas
-        }
-    )
+    tables = {}
+    for k, deltas in ((k, rule.deltas) for k, rule in enumerate(RULES) if rule.deltas):
+        tables[f"of_{k}"] = np.zeros((rows, deltas.width(model) * (model.with_deltas >> k & 1)), deltas.cache)
+    return Caches(**tables)
 
 
 @inline

@@ -31,9 +31,8 @@ def explain(plan: Offence) -> Iterator[Violation]:
     required = features.required(instance)
     for customer in range(1, instance.customers + 1):
         if (count := visits[customer]) > 1:
-            yield Violation(
-                f"{instance.label(customer)} is served {count} times", count - 1, customer, "repeated"
-            )
+            text = f"{instance.label(customer)} is served {count} times"
+            yield Violation(text, count - 1, customer, "repeated")
         elif required[customer] and not count:
             yield Violation(f"{instance.label(customer)} is not served", 1, customer, "unserved")
     for group in instance.groups or ():

@@ -10,11 +10,8 @@ from tdvrp.kernels.model import Model
 
 
 def pack(packing: Packing) -> bool:
-    return bool(
-        packing.instance.skills
-        or packing.instance.allowed_vehicles
-        or features.reload_depots(packing.instance)
-    )
+    instance = packing.instance
+    return bool(instance.skills or instance.allowed_vehicles or features.reload_depots(instance))
 
 
 @inline

@@ -1,9 +1,6 @@
 """A plan has no more routes than there are vehicles."""
 
-from collections.abc import Iterator
-
 from tdvrp.constraints.rule import FlatPlan, Offence, Rule, Scope, Unit
-from tdvrp.domain.violation import Violation
 from tdvrp.jit.decorators import inline
 from tdvrp.kernels.model import Model
 
@@ -13,9 +10,8 @@ def excess(model: Model, plan: FlatPlan) -> float:
     return max(len(plan.departures) - model.fleet_size, 0)
 
 
-def explain(plan: Offence) -> Iterator[Violation]:
-    text = f"the plan has {len(plan.routes)} routes for a fleet of {plan.instance.vehicles}"
-    yield Violation(text, plan.excess)
+def explain(plan: Offence) -> str:
+    return f"the plan has {len(plan.routes)} routes for a fleet of {plan.instance.vehicles}"
 
 
 RULE = Rule("fleet_size", Scope.PLAN, Unit.BREACHES, excess, explain, plain=True)

@@ -36,9 +36,8 @@ def refresh(model: Model, stops: Table, cache: Table, rows: Table) -> None:
         route.before = route.after = 0.0
         while first <= len(stops):
             end, load, carried = load_trip(model, stops, first, d, carried)
-            ceiling = max(
-                _peak(model, stops[first:end], d, load), model.holds[model.vehicle.number, d].capacity
-            )
+            capacity = model.holds[model.vehicle.number, d].capacity
+            ceiling = max(_peak(model, stops[first:end], d, load), capacity)
             room = NEVER
             for k in range(first, end + 1):
                 load += model.goods[stops[k - 1], d].change if k > first else 0.0

@@ -1,10 +1,7 @@
 """A vehicle reloads no more often than its limit."""
 
-from collections.abc import Iterator
-
 from tdvrp.constraints.rule import Offence, Packing, Rule, Scope, Unit
 from tdvrp.domain import features
-from tdvrp.domain.violation import Violation
 from tdvrp.jit.decorators import inline
 from tdvrp.kernels.model import Model
 from tdvrp.kernels.totals import RouteTotals
@@ -19,9 +16,9 @@ def excess(model: Model, totals: RouteTotals) -> float:
     return max(totals.reloads - model.vehicle.max_reloads, 0)
 
 
-def explain(route: Offence) -> Iterator[Violation]:
+def explain(route: Offence) -> str:
     limit = route.model.vehicle["max_reloads"]
-    yield Violation(f"has {limit + route.excess:.0f} reloads, above the limit of {limit}", route.excess)
+    return f"has {limit + route.excess:.0f} reloads, above the limit of {limit}"
 
 
 RULE = Rule("max_reloads", Scope.SIZE, Unit.BREACHES, excess, explain, pack)

@@ -12,7 +12,7 @@ from tdvrp.domain.schedule import Rest, Stop
 from tdvrp.domain.vehicles import Vehicle
 from tdvrp.domain.violation import Violation
 from tdvrp.jit.decorators import Table, columns
-from tdvrp.kernels.model import Model
+from tdvrp.kernels.model import NEVER, Model
 
 _NO_COLUMNS, _NO_CACHE = columns(), columns(b1="unused")
 
@@ -56,6 +56,12 @@ class Packing(NamedTuple):
     """The model's row for each of those."""
     nodes: Table
     """The model's row for each node of the instance."""
+
+    def copy_limit(self, name: str, unset: float) -> bool:
+        """Copy a field of the vehicles to the column of its name. Returns whether any vehicle has a limit."""
+        limits = (getattr(vehicle, name) for vehicle in self.vehicles)
+        self.types[name] = [unset if limit is None else min(limit, NEVER) for limit in limits]
+        return bool((self.types[name] != unset).any())
 
 
 class FlatPlan(NamedTuple):
@@ -121,7 +127,8 @@ class Rule:
         scope: What `excess` is given.
         unit: What it returns.
         excess: A compiled function that gives exactly by how much the rule is broken, and 0 if it is kept.
-        explain: Words an excess. About a route, each sentence is to follow the vehicle's name.
+        explain: Words an excess, as one sentence or as `Violation`s with their own stops and amounts. About
+            a route, each sentence is to follow the vehicle's name.
         pack: Fills in the rule's columns, and returns whether a plan for the instance could break it.
         node_columns: What it adds to each row of the model's `nodes`.
         vehicle_columns: What it adds to the model's `vehicle`.
@@ -133,7 +140,7 @@ class Rule:
     scope: Scope
     unit: Unit
     excess: Callable[..., float] | None
-    explain: Callable[[Offence], Iterable[Violation]]
+    explain: Callable[[Offence], str | Iterable[Violation]]
     pack: Callable[[Packing], bool] = lambda packing: True
     node_columns: np.dtype = _NO_COLUMNS
     vehicle_columns: np.dtype = _NO_COLUMNS

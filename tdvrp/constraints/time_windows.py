@@ -33,9 +33,8 @@ def _of_departure(route: Offence) -> Iterator[Violation]:
     if (early := row["start"] - departure) > slack:
         why = f"it can be ready at {instance.show_time(row['start'])}" if model.rich else "the depot opens"
         yield Violation(f"{leaves}, before {why}", early, kind="early_departure")
-    for stop in takewhile(
-        lambda stop: 0 < stop <= instance.customers, route.stops if model.has_releases else ()
-    ):
+    first_trip = takewhile(lambda stop: 0 < stop <= instance.customers, route.stops)
+    for stop in first_trip if model.has_releases else ():
         if (early := model.nodes["release"][stop] + row["loading"] - departure) > slack:
             text = f"{leaves}, before the goods for {instance.label(stop)} are loaded"
             yield Violation(text, early, stop, "release_time")
@@ -54,16 +53,13 @@ def _of_stops(route: Offence) -> Iterator[Violation]:
             yield Violation(text, 1, stop.node, "no_road")
             return
         if stop.late:
-            text = (
-                f"reaches {place} at {instance.show_time(stop.arrive)}, {instance.show_span(stop.late)} late"
-            )
-            yield Violation(text, stop.late, stop.node)
+            when = f"at {instance.show_time(stop.arrive)}, {instance.show_span(stop.late)} late"
+            yield Violation(f"reaches {place} {when}", stop.late, stop.node)
     end = max([route.schedule[-1].leave, *(rest.end for rest in route.breaks)])
     late = end - model.nodes["closes"][model.vehicle["destination"]]
     if route.vehicle.end is None and late > model.time_slack:
-        yield Violation(
-            f"finishes at {instance.show_time(end)}, {instance.show_span(late)} after its shift", late
-        )
+        when = f"at {instance.show_time(end)}, {instance.show_span(late)} after its shift"
+        yield Violation(f"finishes {when}", late)
 
 
 def _of_breaks(route: Offence) -> Iterator[Violation]:

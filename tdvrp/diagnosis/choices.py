@@ -5,10 +5,14 @@ from functools import cached_property
 import numpy as np
 
 from tdvrp.basics.checks import Floats, Ints
+from tdvrp.constraints.registry import RULES
+from tdvrp.constraints.rule import Scope, Unit
 from tdvrp.diagnosis.obstacles import ROOM
 from tdvrp.domain import features
 from tdvrp.domain.features import Mask
+from tdvrp.domain.objective import Objective
 from tdvrp.domain.schedule import loads_along
+from tdvrp.evaluation.packing import build_model
 from tdvrp.evaluation.solution import Solution
 
 
@@ -56,7 +60,7 @@ class Choices:
         full = (able & self._full(stops)).sum()
         if full == able.sum():
             return "every vehicle that may serve it is full"
-        wanted = f"was found with the {self._scarce} for it{when}"
+        wanted = f"was found with the {self._scarce} for it{when}{self._within_rules}"
         if not full:
             return f"no vehicle {wanted}"
         which = f"{full} of the {able.sum()} vehicles that may serve it"
@@ -70,6 +74,15 @@ class Choices:
     def _scarce(self) -> str:
         limits = [self._instance.max_distance, *(vehicle.max_distance for vehicle in self._instance.fleet)]
         return "time or range" if any(limit and np.isfinite(limit) for limit in limits) else "time"
+
+    @cached_property
+    def _within_rules(self) -> str:
+        """Names the rules that forbid some orders of stops, since any of them may be the obstacle instead."""
+        active = build_model(self._instance, Objective.of("distance")).route_rules
+        rules = [RULES[k] for k in active if RULES[k].scope in (Scope.SEQUENCE, Scope.SCHEDULE)]
+        names = [rule.name for rule in rules if rule.unit is not Unit.LOAD]
+        names += [constraint.name for constraint in self._solution.pricing.constraints]
+        return f" that would keep the rule on {' and '.join(names)}" if names else ""
 
     @cached_property
     def _spare(self) -> tuple[Floats, Ints]:

@@ -45,13 +45,9 @@ class Priced(NamedTuple):
 
 def price_routes(model: Model, routes: Sequence[Sequence[int]], departures: Floats | None = None) -> Priced:
     """Price the plan in which vehicle k drives route k. Without `departures`, the objective chooses them."""
-    stops, bounds = (
-        np.array([stop for route in routes for stop in route], np.int64),
-        np.cumsum([0, *map(len, routes)]),
-    )
-    plan = _flat_plan(
-        model, stops, bounds, np.full(len(routes), np.nan) if departures is None else departures
-    )
+    stops = np.array([stop for route in routes for stop in route], np.int64)
+    departures = np.full(len(routes), np.nan) if departures is None else departures
+    plan = _flat_plan(model, stops, np.cumsum([0, *map(len, routes)]), departures)
     breaks = model.vehicle_types["breaks"][model.type_of.take(range(len(routes)), mode="clip")]
     ends = np.cumsum([0, *(len(route) + 2 + own for route, own in zip(routes, breaks, strict=True) if route)])
     lines = np.zeros(ends[-1], LINE)
@@ -117,11 +113,8 @@ def _price_routes(model: Model, plan: FlatPlan, terms: Table, excess: Table, lin
     """A route beyond the fleet passes for one of the last vehicle. Schedules are written if there is room."""
     shortest, longest, first = NEVER, 0.0, 0
     for r in range(len(excess) - 1):
-        own, stops, departure = (
-            for_type(model, model.type_of[min(r, model.fleet_size - 1)]),
-            plan.stops[:0],
-            0.0,
-        )
+        own = for_type(model, model.type_of[min(r, model.fleet_size - 1)])
+        stops, departure = plan.stops[:0], 0.0
         if r < len(plan.departures):
             stops, departure = plan.stops[plan.bounds[r] : plan.bounds[r + 1]], plan.departures[r]
         departure = departure_of(own, stops) if math.isnan(departure) else departure

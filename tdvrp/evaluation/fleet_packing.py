@@ -22,15 +22,10 @@ def add_needs(instance: Instance, nodes: Table) -> list[Span]:
     if instance.setup_times is not None or any(v.setup_times is not None for v in instance.fleet):
         given["place"] = features.places(instance)
     nodes["release"] = -NEVER
-    given["loading"][features.depot_nodes(instance)] = (
-        0 if instance.loading_times is None else instance.loading_times
-    )
-    optional = {
-        "setup": instance.setup_times,
-        "release": instance.release_times,
-        "priority": features.ranks(instance),
-    }
-    for column, values in optional.items():
+    if instance.loading_times is not None:
+        given["loading"][features.depot_nodes(instance)] = instance.loading_times
+    optional = instance.setup_times, instance.release_times, features.ranks(instance)
+    for column, values in zip(("setup", "release", "priority"), optional, strict=True):
         given[column] = given[column] if values is None else values
     given["prize"] = features.prizes(instance)
     given["optional"][customers] = ~features.required(instance)[customers]
@@ -73,12 +68,8 @@ def pack_breaks(instance: Instance, types: Table, gaps: list[Span]) -> dict[str,
         long_ago = min(windows[0][0], types["start"].min()) - 1
         _add_gaps(row, [(long_ago, long_ago), *rest.windows], gaps)
     scratch = {"labels": np.zeros(most + 1, LABEL), "taken": np.zeros((most + 1, most), TAKEN)}
-    return {
-        "breaks": breaks,
-        "break_loads": loads,
-        "gaps": np.array(gaps, GAP),
-        "has_breaks": most > 0,
-    } | scratch
+    tables = {"breaks": breaks, "break_loads": loads, "gaps": np.array(gaps, GAP)}
+    return tables | scratch | {"has_breaks": most > 0}
 
 
 def pack_loads(instance: Instance, types: Table, size: int) -> dict[str, Any]:

@@ -8,9 +8,11 @@ import numpy as np
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
 from tdvrp.basics.errors import InputError
-from tdvrp.domain.features import knows_distances
-from tdvrp.domain.objective import ALL_TERMS
+from tdvrp.domain import features
+from tdvrp.domain.instance import Instance
+from tdvrp.domain.objective import ALL_TERMS, Objective
 from tdvrp.evaluation.solution import Solution, figure_of
+from tdvrp.kernels.model import COST_TERMS, FIRST_USER_TERM
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,8 +74,20 @@ class Front:
             return self.values[:, self.terms.index(term)]
         sample, figures = self.solutions[0], (*ALL_TERMS, "forfeit", "cost", "objective")
         known = [*dict.fromkeys((*self.terms, *figures, *sample.terms))]
-        if not knows_distances(sample.instance):
+        if not features.knows_distances(sample.instance):
             known.remove("distance")
         if term not in known:
             raise InputError(f"the front has no term {term!r}; it has {', '.join(known)}")
         return np.array([figure_of(solution, term) for solution in self.solutions], float)
+
+
+def front_terms(instance: Instance, objective: Objective) -> tuple[str, ...]:
+    """The terms that are traded; none if there is one objective."""
+    has_prizes = instance.prizes is not None and features.prizes(instance)[~features.required(instance)].any()
+    return (*objective.front, "forfeit") if objective.front and has_prizes else objective.front
+
+
+def front_columns(instance: Instance, objective: Objective) -> list[int]:
+    """Their columns of `COST_TERMS`."""
+    names = [*COST_TERMS[:FIRST_USER_TERM], *(term.name for term in objective.terms)]
+    return [*map(names.index, front_terms(instance, objective))]

@@ -39,11 +39,8 @@ def find_violations(
 
 def of_route(instance: Instance, violation: Violation, vehicle: int, place: int) -> Violation:
     """Begin a violation with its vehicle's name, or else with its route's place in the plan."""
-    name = (
-        instance.vehicle(features.within_fleet(instance, vehicle)).name
-        if instance.fleet
-        else f"route {place + 1}"
-    )
+    own = instance.vehicle(features.within_fleet(instance, vehicle))
+    name = own.name if instance.fleet else f"route {place + 1}"
     named = Violation(f"{name} {violation}", violation.amount, violation.stop, violation.kind)
     named.vehicle, named.predicate = vehicle, violation.predicate
     return named
@@ -51,8 +48,9 @@ def of_route(instance: Instance, violation: Violation, vehicle: int, place: int)
 
 def _explained(rule: Rule, offence: Offence) -> Iterator[Violation]:
     """A rule that finds no words is still broken."""
-    subject = "" if offence.stops else "the plan "
+    told, subject = rule.explain(offence), "" if offence.stops else "the plan "
+    found = [Violation(told, offence.excess)] if isinstance(told, str) else [*told]
     unexplained = Violation(f"{subject}breaks the rule {rule.name} by {offence.excess:g}", offence.excess)
-    for violation in [*rule.explain(offence)] or [unexplained]:
+    for violation in found or [unexplained]:
         violation.kind = violation.kind or rule.name
         yield violation

@@ -1,5 +1,6 @@
 """Pack an instance and an objective into a `Model`."""
 
+import math
 from functools import partial
 from typing import Any
 
@@ -107,8 +108,6 @@ def _curves(types: Table, corners: int) -> Table:
 
 
 def _add_vehicle(row: Row, instance: Instance, objective: Objective, vehicle: Vehicle, way: Way) -> None:
-    for limit in ("max_duration", "max_travel_time"):
-        row[limit] = min(getattr(vehicle, limit), NEVER)
     row["source"], row["pace"], row["lines"] = way.source, way.pace, way.lines
     row["max_reloads"] = vehicle.max_reloads if vehicle.reload_depots else 0
     for name in ("first_arc", "first_road", "first_flow"):
@@ -119,7 +118,7 @@ def _add_vehicle(row: Row, instance: Instance, objective: Objective, vehicle: Ve
     if travel or duration:  # A front's own terms come first.
         own = np.array([travel, duration or (objective.priced and instance.pay_waiting)], float)
     row["timing"] = tuple(own[:2])
-    row["minds_driving"] = own[0] or row["max_travel_time"] < NEVER or bool(vehicle.breaks)
+    row["minds_driving"] = own[0] or vehicle.max_travel_time != math.inf or bool(vehicle.breaks)
     row["service_cost"] = (objective.travel_time + objective.duration) * (vehicle.service_cost or 0.0)
 
 

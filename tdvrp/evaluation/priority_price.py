@@ -26,9 +26,8 @@ def price_of_priority(model: Model) -> float:
         bound += row["count"] * (weights["vehicles"] + per_time * day)
     if model.has_terms:  # Nothing bounds them, so a leg counts as a hundred of the dearest lone trips.
         lone = (price_routes(model, [[c]]).terms for c in np.linspace(1, model.customers, 50, dtype=int))
-        dearest += 100 * max(
-            float(np.abs(row[FIRST_USER_TERM:]) @ model.weights[FIRST_USER_TERM:]) for row in lone
-        )
+        weights = model.weights[FIRST_USER_TERM:]
+        dearest += 100 * max(float(np.abs(row[FIRST_USER_TERM:]) @ weights) for row in lone)
     bound += legs * dearest + 2 * model.vehicle["weights"]["imbalance"] * nodes["demand"].sum()
     return 10.0 ** math.ceil(math.log10(max(bound, 1.0)) + 0.01)
 

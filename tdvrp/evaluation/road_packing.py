@@ -103,9 +103,8 @@ class Roads:
         nodes, arcs = len(self.instance.demands), np.zeros(self.size**2 + 1, ARC)
         grid = arcs[:-1].reshape(self.size, self.size)
         for node in range(nodes):
-            grid["distance"][node, :nodes] = (
-                self.instance.distances_from(node) if distances is None else distances[node]
-            )
+            row = self.instance.distances_from(node) if distances is None else distances[node]
+            grid["distance"][node, :nodes] = row
         grid["distance"][self._unused] = 0.0
         return _append(self._arcs, arcs), arcs
 
@@ -119,9 +118,8 @@ class Roads:
 
     def _add_speeds(self, traffic: SpeedProfile, distances: Floats | None) -> Way:
         source, kinks = SPEEDS if len(traffic.period_starts) > 1 else STATIC, 2 * len(self._changes) + 2
-        way = Way(
-            source, -1, self._add_periods(traffic, 1.0), -1, 1.0, traffic.period_starts[-1], kinks, False
-        )
+        first_road = self._add_periods(traffic, 1.0)
+        way = Way(source, -1, first_road, -1, 1.0, traffic.period_starts[-1], kinks, False)
         if self._lines is not None and not needs_table(traffic, distances):
             return way._replace(lines=rule_of(self._lines, _rounded_down(1 / traffic.speeds[0].max())))
         (first_arc, arcs), nodes = self._add_arcs(distances), len(self.instance.demands)
@@ -147,10 +145,8 @@ class Roads:
         grid["key"][:nodes, :nodes] = np.arange(nodes**2, dtype=np.uint32).reshape(nodes, nodes)
         grid["fastest"][:nodes, :nodes] = _rounded_down(traffic.times.min(axis=0))
         grid["key"][self._unused] = grid["fastest"][self._unused] = 0
-        first_road, has_gaps = (
-            self._add_periods(SpeedProfile.constant(), 1.0),
-            grid["fastest"].max() >= 0.99 * NO_ROAD,
-        )
+        first_road = self._add_periods(SpeedProfile.constant(), 1.0)
+        has_gaps = grid["fastest"].max() >= 0.99 * NO_ROAD
         kinks = 3 * len(traffic.starts)
         return Way(MATRICES, first_arc, first_road, -1, 1.0, traffic.starts[-1], kinks, bool(has_gaps))
 
@@ -165,9 +161,8 @@ class Roads:
         arcs["key"] = offsets + _append(self._knots, knots)
         if sum(map(len, self._knots)) > 2 * MAX_BREAKPOINTS:
             raise InputError("the vehicles have too many different speeds for travel times of this size")
-        arcs["fastest"][:-1] = _rounded_down(
-            np.minimum.reduceat(knots["arrive"] - knots["leave"], offsets[:-1])
-        )
+        fastest = np.minimum.reduceat(knots["arrive"] - knots["leave"], offsets[:-1])
+        arcs["fastest"][:-1] = _rounded_down(fastest)
         kinks, has_gaps = int(np.diff(offsets).max()), bool(arcs["fastest"].max() >= 0.99 * NO_ROAD)
         return Way(FUNCTIONS, first_arc, 0, -1, 1.0, knots["leave"].max(), kinks, has_gaps)
 

@@ -51,6 +51,5 @@ def _has_deltas(rule: Rule, instance: Instance) -> bool:
 
 def _excess_weights(rules: tuple[Rule, ...], instance: Instance) -> Floats:
     demand = features.typical_demand(instance)
-    return np.array(
-        [{Unit.STOPS: demand, Unit.BREACHES: BREACH * demand}.get(rule.unit, 1.0) for rule in rules]
-    )
+    by_unit = {Unit.STOPS: demand, Unit.BREACHES: BREACH * demand}
+    return np.array([by_unit.get(rule.unit, 1.0) for rule in rules])

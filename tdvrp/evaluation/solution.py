@@ -82,9 +82,8 @@ class Solution:
         self.__post_init__()  # An older pickle lacks the newer fields.
         if not all(isinstance(violation, Violation) for violation in state["violations"]):  # And their data.
             pricing = replace(self.pricing, terms=(), front=(), distance=1.0)
-            again = price(
-                self.instance, pricing, build_model(self.instance, pricing), self.by_vehicle, self.departures
-            )
+            model = build_model(self.instance, pricing)
+            again = price(self.instance, pricing, model, self.by_vehicle, self.departures)
             known = {violation: violation for violation in again.violations}
             checks.settle(self, violations=[known.get(violation, violation) for violation in self.violations])
 
@@ -172,12 +171,9 @@ def _priced(
     objective_value, terms[PRIORITY] = float(terms @ model.weights), 0.0
     figures |= {"longest": float(terms[LONGEST]), "cost": float(terms @ model.weights)}
     figures |= {"vehicle_numbers": numbers, "forfeit": float(terms[FORFEIT]), "breaks": breaks}
-    figures["terms"] = dict(
-        zip((t.name for t in objective.terms), terms[FIRST_USER_TERM:].tolist(), strict=False)
-    )
-    figures["violations"] = find_violations(
-        instance, objective, model, dict(zip(numbers, days, strict=True)), excess
-    )
+    figures["terms"] = {own.name: float(terms[FIRST_USER_TERM + k]) for k, own in enumerate(objective.terms)}
+    by_vehicle = dict(zip(numbers, days, strict=True))
+    figures["violations"] = find_violations(instance, objective, model, by_vehicle, excess)
     return Solution(instance, objective, used, schedules, objective_value, **figures)
 
 
@@ -219,9 +215,8 @@ def checked_routes(instance: Instance, routes: Iterable[Iterable[int]]) -> list[
 
 
 def _checked_route(instance: Instance, route: Iterable[int], number: int) -> list[int]:
-    first, last = (
-        (0, len(instance.demands) - 1) if features.reload_depots(instance) else (1, instance.customers)
-    )
+    may_reload = bool(features.reload_depots(instance))
+    first, last = (0, len(instance.demands) - 1) if may_reload else (1, instance.customers)
     stops = [checks.integer(f"a customer of route {number}", stop, first, last) for stop in route]
     at_depot = [not 0 < stop <= instance.customers for stop in (0, *stops, 0)]
     if stops and any(map(all, pairwise(at_depot))):

@@ -51,9 +51,8 @@ def columns(*others: np.dtype, **kinds: Any) -> np.dtype:
     fields: list[tuple[str, Any]] = []
     for key, value in kinds.items():
         fields += [(name, key) for name in value.split()] if isinstance(value, str) else [(key, value)]
-    kind = np.dtype(
-        fields + [(name, other[name]) for other in others for name in other.names or ()], align=True
-    )
+    fields += [(name, other[name]) for other in others for name in other.names or ()]
+    kind = np.dtype(fields, align=True)
     return np.dtype((interpreted.Record, kind)) if INTERPRETED else kind
 
 

@@ -49,10 +49,8 @@ class _FoldConstants(_Pass):
     _name = "tdvrp_fold_constants"
 
     def run_pass(self, state: Any) -> bool:
-        kinds, definitions = (
-            dict(zip(state.func_ir.arg_names, state.args, strict=True)),
-            state.func_ir._definitions,
-        )
+        kinds = dict(zip(state.func_ir.arg_names, state.args, strict=True))
+        definitions = state.func_ir._definitions
         for line in (line for block in state.func_ir.blocks.values() for line in block.find_insts(ir.Assign)):
             if isinstance(read := line.value, ir.Expr) and read.op == "getattr":
                 constants = getattr(kinds.get(read.value.name), "constants", {})

@@ -218,9 +218,8 @@ class Model(Struct):
     def variant(self, number: int) -> "Model":
         """`for_type` for Python."""
         vehicle = self.vehicle_types[number]
-        return self.replace(
-            vehicle=vehicle, nodes=self.node_tables[vehicle["first_node"] :][: len(self.nodes)]
-        )
+        nodes = self.node_tables[vehicle["first_node"] :][: len(self.nodes)]
+        return self.replace(vehicle=vehicle, nodes=nodes)
 
     @property
     def views(self) -> list["Model"]:

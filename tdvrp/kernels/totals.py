@@ -69,9 +69,8 @@ def route_cost(model: Model, totals: RouteTotals) -> float:
 def size_cost(model: Model, totals: RouteTotals) -> float:
     """The part of `route_cost` that does not depend on the order of the stops."""
     weights = model.vehicle.weights
-    return weights.imbalance * abs(totals.load - model.vehicle.fair_load) + weights.vehicles * (
-        totals.stops > 0
-    )
+    imbalance = abs(totals.load - model.vehicle.fair_load)
+    return weights.imbalance * imbalance + weights.vehicles * (totals.stops > 0)
 
 
 @inline

@@ -8,7 +8,7 @@ from tdvrp.algorithms import ISA
 from tdvrp.algorithms.engine.absence_search import AbsenceSearch
 from tdvrp.algorithms.engine.chain import Chain
 from tdvrp.problems import RoutingProblem, decode
-from tdvrp.problems.routing import tally
+from tdvrp.problems.routing import price_all_terms
 from tdvrp.problems.solomon import solomon_path
 from tdvrp.solver import Search
 
@@ -27,7 +27,7 @@ def test_the_absence_search_takes_one_route_after_another_down_to_the_published_
         fleet = chain.used - 1
         assert AbsenceSearch(chain, fleet).run(100 * chain.step)
         assert len(decode(chain.current)) <= fleet
-        assert not tally(problem, chain.current[None])[1].any()
+        assert not price_all_terms(problem, chain.current[None])[1].any()
     chain.anneal(2 * chain.scale, chain.step)
     assert chain.used <= 14
 

@@ -132,5 +132,5 @@ def test_the_release_can_load_what_measures_it():
         code = releases._unpacked_release()
     except (OSError, subprocess.CalledProcessError):
         pytest.skip("the release is not in this folder's history")
-    load = f"import sys; sys.path.append({str(SCRIPT.parent)!r}); from benchmarks import probes, solvers"
+    load = f"import sys; sys.path.append({str(SCRIPT.parent)!r}); from benchmarks import releases"
     assert subprocess.run([sys.executable, "-c", load], cwd=code).returncode == 0

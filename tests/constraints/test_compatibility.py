@@ -8,6 +8,7 @@ from refusals import refused
 
 import tdvrp
 from tdvrp import Customer, Depot, Shipment, Vehicle, evaluate, instance_from_parts
+from tdvrp.diagnosis.left_out import omissions
 
 FOOD, PAINT = ({"compatibility": name} for name in ("food", "paint"))
 
@@ -40,6 +41,13 @@ def test_a_shipment_stays_on_board_through_a_reload():
 def test_a_shipment_has_one_class():
     with refused("another class", place="customer 2", field="compatibility"):
         day_of(Shipment(stop(**FOOD), stop(**PAINT), 1))
+
+
+def test_a_stop_that_is_left_out_for_its_class_is_told_so():
+    stops = [stop(delivery=1, **FOOD), stop(delivery=1, **PAINT)]
+    day = instance_from_parts([Depot(at=(0, 0))], [Vehicle(capacity=9)], stops, serve_most=True)
+    (omission,) = omissions(tdvrp.solve(day, generations=3))
+    assert "compatibility" in omission.reason
 
 
 def table(tmp_path, *cells):

@@ -39,9 +39,8 @@ def test_a_plan_that_breaks_one_is_not_feasible_and_says_so():
     (found,) = plan.violations
     assert not plan.feasible and found == "route 1 breaks the constraint parity by 1"
     assert (found.kind, found.vehicle, found.amount) == ("parity", 0, 1)
-    assert RoutingProblem(DAY, PARITY).price(np.array([[1, 2, 3, 0, 0, 0], [1, 2, 3, 0, 1, 0]]))[
-        1
-    ].tolist() == [[1, 0], [0, 0]]
+    _, excess = RoutingProblem(DAY, PARITY).price(np.array([[1, 2, 3, 0, 0, 0], [1, 2, 3, 0, 1, 0]]))
+    assert excess.tolist() == [[1, 0], [0, 0]]
 
 
 @pytest.mark.slow
@@ -85,6 +84,7 @@ def test_it_has_a_penalty_of_its_own():
 
 def test_a_saved_plan_keeps_the_verdict_until_it_is_edited(tmp_path):
     tdvrp.save(plan := evaluate(DAY, [[1, 2], [3]], PARITY), file := tmp_path / "plan.json")
+    assert read(file)["version"] == 3
     for again in (tdvrp.load_solution(file, DAY), pickle.loads(pickle.dumps(plan))):
         assert again.violations == plan.violations and again.violations[0].kind == "parity"
     with pytest.raises(InputError, match="parity cannot be measured"):

@@ -63,11 +63,9 @@ def _link_encoded(model: Model, plan: Plan, x: Table) -> None:
             mark_removed(model, plan, customer, plan.notes[customer].former)
         elif r != plan.nowhere:
             end = plan.visits[head(model, r) + 1]
-            reload = (
-                unused_reload(model, plan, depot_node(n, depot), customer)
-                if model.has_reloads and depot
-                else 0
-            )
+            reload = 0
+            if model.has_reloads and depot:
+                reload = unused_reload(model, plan, depot_node(n, depot), customer)
             if reload:
                 insert(model, plan, reload, end.prev)
             insert(model, plan, customer, end.prev)

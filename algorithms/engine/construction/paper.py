@@ -43,9 +43,8 @@ def _extend(model: Model, plan: Plan, removed: Table, r: int, group: int) -> boo
         waiting[k].rank = arc(model, here.node, waiting[k].customer).distance
     nearest = -1
     for k in range(len(waiting)):
-        if (nearest < 0 or waiting[k].rank < waiting[nearest].rank) and _fits(
-            model, plan, last, waiting[k].customer
-        ):
+        is_nearer = nearest < 0 or waiting[k].rank < waiting[nearest].rank
+        if is_nearer and _fits(model, plan, last, waiting[k].customer):
             nearest = k
     if nearest < 0:
         return False
@@ -54,9 +53,8 @@ def _extend(model: Model, plan: Plan, removed: Table, r: int, group: int) -> boo
         customer, distance = waiting[k].customer, waiting[k].rank
         if waiting[nearest].rank <= distance <= edge:
             time = arrival(model, here.node, customer, here.earliest) - here.earliest
-            speed = (
-                distance / max(time, model.time_epsilon) * (1 + 1e-9 * uniform(state))
-            )  # Ties fall at random.
+            tie_break = 1 + 1e-9 * uniform(state)
+            speed = distance / max(time, model.time_epsilon) * tie_break
             if speed > top_speed and _fits(model, plan, last, customer):
                 chosen, top_speed = k, speed
     insert(model, plan, waiting[chosen].customer, last)
@@ -70,9 +68,8 @@ def _extend(model: Model, plan: Plan, removed: Table, r: int, group: int) -> boo
 def _fits(model: Model, plan: Plan, u: int, customer: int) -> bool:
     here = plan.visits[u]
     route = plan.routes[here.route]
-    if size_penalty(
-        model, model.excess_weights, add_stops(totals_of(route), 1, 0, model.nodes[customer].demand, 0.0)
-    ):
+    larger = add_stops(totals_of(route), 1, 0, model.nodes[customer].demand, 0.0)
+    if size_penalty(model, model.excess_weights, larger):
         return False
     if not plan.state.timed:
         return True

@@ -65,9 +65,8 @@ def _join_all(model: Model, pairs: Table, links: Table, stops: Table) -> None:
         one, other = links[u], links[v]
         if (one.prev and one.next) or (other.prev and other.next) or one.other_end == v:
             continue
-        if size_penalty(
-            model, model.excess_weights, add_stops(idle_totals(), 1, 0, one.load + other.load, 0.0)
-        ):
+        joined_size = add_stops(idle_totals(), 1, 0, one.load + other.load, 0.0)
+        if size_penalty(model, model.excess_weights, joined_size):
             continue
         count = _list_from(links, v, stops, _list_from(links, one.other_end, stops, 0))
         cost = _cost(model, stops[:count])

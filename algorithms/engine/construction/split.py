@@ -46,9 +46,8 @@ def _label_routes(model: Model, plan: Plan, tour: Table, i: int, longest: int, l
     for j in range(i, len(tour)):
         stops = tour[i : j + 1]
         totals, leave = drive_leg(model, totals, stops, j - i, leave)
-        cost = _penalised(
-            model, plan, stops, drive_leg(model, totals, stops, len(stops), leave)[0], departure
-        )
+        back_home = drive_leg(model, totals, stops, len(stops), leave)[0]
+        cost = _penalised(model, plan, stops, back_home, departure)
         if j - i >= longest and penalty_of(model.route_rules, plan.penalties, plan.excess[plan.nowhere]):
             break
         _improve(labels, i, j + 1, int(labels.shape[1] > 1), cost - idle, model.vehicle.number)
@@ -66,9 +65,8 @@ def _improve(labels: Table, first: int, end: int, step: int, cost: float, vehicl
 def _penalised(model: Model, plan: Plan, stops: Table, totals: RouteTotals, departure: float) -> float:
     """This leaves the route's excess in the plan's scratch row."""
     measure_route(model, stops, totals, departure, plan.excess[plan.nowhere])
-    return route_cost(model, totals) + penalty_of(
-        model.route_rules, plan.penalties, plan.excess[plan.nowhere]
-    )
+    penalty = penalty_of(model.route_rules, plan.penalties, plan.excess[plan.nowhere])
+    return route_cost(model, totals) + penalty
 
 
 @inline
@@ -76,9 +74,8 @@ def _departure(model: Model, first: int) -> float:
     """A quick choice that makes no route late: if it is free, leave so as not to wait at the first stop."""
     if not model.free_departure:
         return model.vehicle.start
-    return max(
-        latest_leave(model, model.vehicle.origin, first, model.nodes[first].opens), model.vehicle.start
-    )
+    just_in_time = latest_leave(model, model.vehicle.origin, first, model.nodes[first].opens)
+    return max(just_in_time, model.vehicle.start)
 
 
 @inline

@@ -86,9 +86,7 @@ def occupy(model: Model, plan: Plan, customer: int, place: Place) -> None:
     _, u, other = place
     if model.has_linked_stops and model.nodes[customer].partner:
         insert(model, plan, model.nodes[customer].partner, other)
-    elif (
-        model.has_reloads and other != NOWHERE
-    ):  # The reload comes before the customer, unless that is first.
+    elif model.has_reloads and other != NOWHERE:  # The reload goes before the customer, unless that is first.
         reload = unused_reload(model, plan, other, u)
         insert(model, plan, reload, u)
         u = reload if u <= model.customers else u

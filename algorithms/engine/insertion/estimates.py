@@ -91,14 +91,10 @@ def detour_bound(
 @internal
 def totals_with(model: Model, state: Row, route: Row, here: Row, there: Row, customer: int) -> RouteTotals:
     """Estimate a route's totals with a customer between two visits. Without set-ups, lateness is exact."""
-    detour = (
-        arc(model, here.node, customer).distance + arc(model, customer, there.node).distance - here.distance
-    )
-    totals = add_stops(totals_of(route), 1, 0, model.nodes[customer].demand, detour)
-    start, setup = (
-        here.leave if state.costs_time else here.earliest,
-        _setup_added(model, here, there, customer),
-    )
+    by_way = arc(model, here.node, customer).distance + arc(model, customer, there.node).distance
+    totals = add_stops(totals_of(route), 1, 0, model.nodes[customer].demand, by_way - here.distance)
+    start = here.leave if state.costs_time else here.earliest
+    setup = _setup_added(model, here, there, customer)
     reach, times, onward = _by_way_of(model, here, there, customer, start)
     into, out, late = reach - start, onward - times.leave, _lateness(here, there, times, onward + setup)
     soonest, rests = times, model.has_breaks and model.vehicle.breaks > 0
@@ -122,8 +118,7 @@ def totals_with(model: Model, state: Row, route: Row, here: Row, there: Row, cus
 def added_cost(model: Model, plan: Plan, route: Row, after: RouteTotals) -> float:
     """What it adds to a route's cost to have these totals instead, with the whole penalty on them."""
     plan.state.work += 40
-    cost = route_cost(model, after) - (route.cost - route.term_residual)
-    return cost + _longest_share(model, plan, route, after) + totals_penalty(model, plan.penalties, after)
+    return _cost_change(model, plan, route, after) + totals_penalty(model, plan.penalties, after)
 
 
 @inline
@@ -149,28 +144,24 @@ def trial(model: Model, plan: Plan, r: int, first: int, u: int, second: int, v: 
     after = simulate_route(model, plan, stops, route.departure)
     departure = max(route.departure, earliest_departure(model, stops))
     measure_route(model, stops, after, departure, excess)
-    cost = (
-        route_cost(model, after)
-        - (route.cost - route.term_residual)
-        + _longest_share(model, plan, route, after)
-    )
+    cost = _cost_change(model, plan, route, after)
     state.work += 40 + (40 * count if model.has_schedule_rules else 0)
     if model.has_terms and not state.heuristic_pruning:
         measure_terms(model, stops, departure)
         cost += term_residual(model, after) - route.term_residual
         state.work += 40 * count
-    return (
-        cost + penalty_of(rules, plan.penalties, excess) - penalty_of(rules, plan.penalties, plan.excess[r])
-    )
+    cost -= penalty_of(rules, plan.penalties, plan.excess[r])
+    return cost + penalty_of(rules, plan.penalties, excess)
 
 
 @inline
-def _longest_share(model: Model, plan: Plan, route: Row, after: RouteTotals) -> float:
+def _cost_change(model: Model, plan: Plan, route: Row, after: RouteTotals) -> float:
     """The longest duration is blind to most insertions, so the sum of squares stands in for it."""
+    cost = route_cost(model, after) - (route.cost - route.term_residual)
     if not model.vehicle.weights.longest:
-        return 0.0
+        return cost
     longest = max(plan.state.longest, after.duration, model.time_epsilon)
-    return model.vehicle.weights.longest * (after.duration**2 - route.duration**2) / (2 * longest)
+    return cost + model.vehicle.weights.longest * (after.duration**2 - route.duration**2) / (2 * longest)
 
 
 @inline

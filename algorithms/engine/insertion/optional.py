@@ -30,9 +30,8 @@ STRICT = 1e4
 def sample_optional_policy(model: Model, state: Row) -> None:
     """Decide how the next move treats the stops that may be left out."""
     state.prize_multiplier = 1 / (1e-3 + uniform(state) ** 2) if uniform(state) < GENEROUS else 1.0
-    state.priority_swap = (state.totals.priority > 0 or _is_unproven(state, state.totals)) and uniform(
-        state
-    ) < 0.5
+    could_gain = state.totals.priority > 0 or _is_unproven(state, state.totals)
+    state.priority_swap = could_gain and uniform(state) < 0.5
 
 
 @inline
@@ -123,9 +122,8 @@ def with_choices_settled(x: Ints, rings: Ints, vehicles: int) -> Ints:
     members = order[rings[order - 1] >= 0] - 1
     members = members[np.lexsort((vehicle[members] == vehicles, rings[members]))]
     chosen = np.diff(rings[members], prepend=-1) > 0
-    vehicle[members] = np.where(
-        chosen, np.where(vehicle[members] == vehicles, -1, vehicle[members]), vehicles
-    )
+    own = np.where(vehicle[members] == vehicles, -1, vehicle[members])
+    vehicle[members] = np.where(chosen, own, vehicles)
     return np.concatenate([order, vehicle])
 
 
@@ -171,12 +169,10 @@ def _cheapest_member(
     while True:
         member = model.nodes[member].sibling
         node, is_last = model.nodes[member], member == customer
-        if (is_last and best[1] == NOWHERE) or (
-            uniform(state) < 0.7 and (state.priority_swap or node.priority >= first.priority)
-        ):
-            cost, u, other = cheapest_place(
-                model, plan, context, member, excluded, best[0] + weight * node.prize
-            )
+        is_eligible = state.priority_swap or node.priority >= first.priority
+        if (is_last and best[1] == NOWHERE) or (uniform(state) < 0.7 and is_eligible):
+            limit = best[0] + weight * node.prize
+            cost, u, other = cheapest_place(model, plan, context, member, excluded, limit)
             if u != NOWHERE:
                 chosen, best = member, (cost - weight * node.prize, u, other)
         if is_last:

@@ -94,10 +94,8 @@ def _deliver(
     ensure_caches(model, plan, r)
     collected, v, carrying = _collect(model, plan, pickup, u), u, 0.0
     while True:
-        carrying, w = (
-            max(carrying, shipment_delta(model, plan.penalties, plan.caches, v, pickup)),
-            visits[v].next,
-        )
+        carrying = max(carrying, shipment_delta(model, plan.penalties, plan.caches, v, pickup))
+        w = visits[v].next
         if base + carrying + (0.0 if v == u else plan.notes[v].delivery_bound) < best[0]:
             both = _joined(route, collected, totals_with(model, state, route, scratch, visits[w], delivery))
             cost = penalty + carrying + added_cost(model, plan, route, both)

@@ -60,9 +60,8 @@ def scan_route(
         here, there = visits[u], visits[v]
         if model.has_releases and node.release > model.vehicle.start - model.vehicle.loading:
             here = held_back(model, plan, u, node.release)
-        distance, driving, late = detour_bound(
-            model, here, there, customer, timed, here.slowdown if heuristic else 1.0
-        )
+        pace = here.slowdown if heuristic else 1.0
+        distance, driving, late = detour_bound(model, here, there, customer, timed, pace)
         cost, delta = floor + distance + (driving + per_late * late if timed else 0.0), sequence
         if model.has_stop_rules and model.with_deltas and cost < best[0]:
             delta = position_delta(model, plan.penalties, plan.caches, u, here.node, customer, there.node)

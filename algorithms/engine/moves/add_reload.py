@@ -14,7 +14,6 @@ def add_reload(model: Model, plan: Plan, customer: int) -> bool:
     visit, depots = plan.visits[customer], model.reloads
     if visit.route == plan.nowhere or visit.next > model.customers:
         return False
-    insert(
-        model, plan, unused_reload(model, plan, depots[below(plan.state, len(depots))], customer), customer
-    )
+    depot = depots[below(plan.state, len(depots))]
+    insert(model, plan, unused_reload(model, plan, depot, customer), customer)
     return True

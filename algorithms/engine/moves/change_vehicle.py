@@ -39,11 +39,8 @@ def refit(model: Model, plan: Plan) -> None:
             if not keeps_schedule(own, other):
                 continue
             cost = _cost_of_driving(other, totals)
-            bound = (
-                cost
-                + size_penalty(other, plan.penalties, totals)
-                + totals_penalty(other, plan.penalties, totals)
-            )
+            bound = cost + size_penalty(other, plan.penalties, totals)
+            bound += totals_penalty(other, plan.penalties, totals)
             spare = idle_vehicle(model, plan, number) if bound < least else plan.nowhere
             if spare != plan.nowhere:
                 measure_route(other, stops_of(model, plan, r), totals, route.departure, excess)

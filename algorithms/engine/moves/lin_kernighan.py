@@ -76,10 +76,8 @@ def _best_chain(costs: Table, stops: Table, log: Table, counts: Row, anchor: int
             joined, freed = _next_step(costs, stops, counts, anchor, loose, saved, choices)
             if joined < 0:
                 break
-            one, other = (
-                min(stops[anchor].place, stops[loose].place),
-                min(stops[joined].place, stops[freed].place),
-            )
+            one = min(stops[anchor].place, stops[loose].place)
+            other = min(stops[joined].place, stops[freed].place)
             saved -= _reverse(costs, stops, log, counts, min(one, other) + 1, max(one, other))
             loose, stops[joined].marked = freed, counts.chains
             if saved > most:

@@ -25,9 +25,8 @@ RECALLED = 0.6
 def ruin_and_recreate(model: Model, plan: Plan, context: SearchContext, seed: int, by_user: bool) -> bool:
     """The ruin is a string removal around `seed`, or a user's move. False if a customer finds no place."""
     if model.rich and plan.state.has_choices:
-        recall(
-            model, plan, context, seed, 1 + below(plan.state, int(2 * RECALLED * context.settings.removed))
-        )
+        most = int(2 * RECALLED * context.settings.removed)
+        recall(model, plan, context, seed, 1 + below(plan.state, most))
     if by_user:
         make_user_move(model, plan, context, seed)
     else:
@@ -51,9 +50,8 @@ def open_or_close(model: Model, plan: Plan, context: SearchContext, seed: int) -
         empty_route(model, plan, r)
     else:
         spare = spare_route(model, plan, context, seed, random_type(model, state))
-        if spare == plan.nowhere or not (
-            model.nodes[seed].optional and _begin_route(model, plan, seed, spare)
-        ):
+        may_begin = spare != plan.nowhere and model.nodes[seed].optional
+        if not (may_begin and _begin_route(model, plan, seed, spare)):
             return False
         recall(model, plan, context, seed, 1 + below(state, context.neighbours.shape[1]))
     sort_removed(model, plan, context)

@@ -23,9 +23,8 @@ TRIES, CLOSE = 10, 20
 @internal
 def two_opt_star(model: Model, plan: Plan, context: SearchContext, customer: int) -> bool:
     """Go on from the customer with another route's tail. False if there is no other, and no idle vehicle."""
-    other, turned = _best_crossing(
-        for_route(model, plan, plan.visits[customer].route), plan, context, customer
-    )
+    view = for_route(model, plan, plan.visits[customer].route)
+    other, turned = _best_crossing(view, plan, context, customer)
     if not other:
         spare = spare_route(model, plan, context, customer, random_type(model, plan.state))
         if spare == plan.nowhere:
@@ -58,9 +57,8 @@ def _best_crossing(model: Model, plan: Plan, context: SearchContext, customer: i
             left = visits[there.next if turned else there.prev]
             taken = ahead if turned else other.load - ahead + model.nodes[v].demand
             cost = _joining(model, plan, here, there) + _joining(model, plan, left, visits[here.next])
-            cost += _loading(model, plan, kept + taken) + _loading(
-                model, plan, route.load + other.load - kept - taken
-            )
+            rest = route.load + other.load - kept - taken
+            cost += _loading(model, plan, kept + taken) + _loading(model, plan, rest)
             cost -= _joining(model, plan, left, there) + _loading(model, plan, other.load)
             if cost < least:
                 least, best = cost, (v, turned == 1)
@@ -82,9 +80,8 @@ def _joining(model: Model, plan: Plan, here: Row, there: Row) -> float:
     road, weights = arc(model, here.node, there.node), model.vehicle.weights
     cost = weights.distance * road.distance + (weights.travel_time + weights.duration) * fastest(model, road)
     if plan.state.timed:
-        cost += lateness_penalty(plan.penalties) * max(
-            here.earliest + fastest(model, road) - there.latest, 0.0
-        )
+        late = max(here.earliest + fastest(model, road) - there.latest, 0.0)
+        cost += lateness_penalty(plan.penalties) * late
     return cost
 
 

@@ -58,9 +58,8 @@ class PlanView(NamedTuple):
 
     def distance(self, one: int, other: int) -> float:
         """From one customer to another. 0 stands for the first depot."""
-        return arc(
-            self.model, _checked(self, one) if one else 0, _checked(self, other) if other else 0
-        ).distance
+        origin, destination = _checked(self, one) if one else 0, _checked(self, other) if other else 0
+        return arc(self.model, origin, destination).distance
 
     def demand(self, customer: int) -> float:
         """In the first dimension."""

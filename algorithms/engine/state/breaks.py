@@ -36,10 +36,8 @@ def time_the_break(model: Model, plan: Plan, r: int) -> None:
         there, here = here, visits[here.prev]
         node, leave = model.nodes[here.node], latest_leave(model, here.node, there.node, there.unrested)
         if rest.opens + rest.length <= there.latest + model.time_epsilon:
-            leave = max(
-                leave,
-                min(latest_leave(model, here.node, there.node, there.latest) - rest.length, rest.closes),
-            )
+            last = latest_leave(model, here.node, there.node, there.latest)
+            leave = max(leave, min(last - rest.length, rest.closes))
         latest, late = step_backward(model, visits[here.prev].node, node, leave, hold_of(model, here))
         here.unrested = -NEVER if late else latest
     plan.state.work += 25 * stops
@@ -61,16 +59,11 @@ def missed_by(model: Model, here: Row, there: Row, customer: int, times: tuple[f
     """
     (leave, onward, setup), rest, node = times, break_of(model, 0), model.nodes[customer]
     reach, latest = _reach_rested(model, here, customer), there.latest - setup
-    rested = arrival(
-        model,
-        customer,
-        there.node,
-        step_forward(model, here.node, node, min(reach, node.closes), NO_HOLD).leave,
-    )
+    served = step_forward(model, here.node, node, min(reach, node.closes), NO_HOLD)
+    rested = arrival(model, customer, there.node, served.leave)
     before = max(reach - node.closes, 0.0) + max(rested - latest, 0.0)
-    between = max(leave - rest.closes, 0.0) + max(
-        _with_break(model, customer, there.node, leave) - latest, 0.0
-    )
+    between = max(leave - rest.closes, 0.0)
+    between += max(_with_break(model, customer, there.node, leave) - latest, 0.0)
     return min(before, between, max(onward + setup - there.unrested, 0.0), model.steady - model.vehicle.start)
 
 

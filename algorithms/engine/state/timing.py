@@ -49,10 +49,8 @@ def simulate_route(model: Model, plan: Plan, stops: Table, departure: float) -> 
     totals, drives = drive(model, stops, earliest), 1
     if plan.state.costs_time and departure > earliest:
         later = drive(model, stops, departure)
-        totals, drives = (
-            add_times(add_times(later, 0.0, 0.0, -later.late, 0.0), 0.0, 0.0, totals.late, 0.0),
-            2,
-        )
+        on_time = add_times(later, 0.0, 0.0, -later.late, 0.0)
+        totals, drives = add_times(on_time, 0.0, 0.0, totals.late, 0.0), 2
     plan.state.work += drives * len(stops) * (20 + 50 * model.vehicle.breaks)
     return totals
 
@@ -71,9 +69,8 @@ def update_static_schedule(model: Model, plan: Plan, r: int) -> tuple[float, flo
     for _ in range(route.length + 1):
         here, u = visits[u], visits[u].next
         there = visits[u]
-        reach = (
-            here.reach if here.leave == here.earliest else arrival(model, here.node, there.node, here.leave)
-        )
+        is_soonest = here.leave == here.earliest
+        reach = here.reach if is_soonest else arrival(model, here.node, there.node, here.leave)
         here.drive = reach - here.leave
         here.slowdown = plan.slowdown[int(share_of_day(model, here.leave) * BUCKETS)]
         times = _schedule(model, here, there, reach, there)
@@ -83,9 +80,8 @@ def update_static_schedule(model: Model, plan: Plan, r: int) -> tuple[float, flo
     for _ in range(route.length + 1):
         there, u = visits[u], visits[u].prev
         here = visits[u]
-        onward = here.drive + stay_at(
-            model, visits[here.prev].node, model.nodes[here.node], hold_of(model, here)
-        )
+        came_from, hold = visits[here.prev].node, hold_of(model, here)
+        onward = here.drive + stay_at(model, came_from, model.nodes[here.node], hold)
         here.tail_opens = max(there.tail_opens - onward, here.tail_opens)
         here.tail_closes = min(there.tail_closes - onward, here.tail_closes)
     closes = min(first.head_closes, first.tail_closes)
@@ -163,9 +159,8 @@ def _pull_latest(model: Model, visits: Table, v: int, first: int, start: int) ->
         there, v = visits[v], visits[v].prev
         here = visits[v]
         leave = latest_leave(model, here.node, there.node, there.latest)
-        latest, late = step_backward(
-            model, visits[here.prev].node, model.nodes[here.node], leave, hold_of(model, here)
-        )
+        came_from, hold = visits[here.prev].node, hold_of(model, here)
+        latest, late = step_backward(model, came_from, model.nodes[here.node], leave, hold)
         late, past = there.late_after + late, past or v == first
         if past and latest == here.latest and late == here.late_after:
             return

@@ -20,9 +20,8 @@ def update_residuals(model: Model, plan: Plan, r: int) -> None:
     if route.length:
         measure_terms(model, stops_of(model, plan, r), route.departure)
     for k in range(len(terms)):
-        route.residuals[k] = (
-            terms[k].value - surrogate_value(terms[k], totals_of(route)) if route.length else 0.0
-        )
+        residual = terms[k].value - surrogate_value(terms[k], totals_of(route))
+        route.residuals[k] = residual if route.length else 0.0
     weigh_residuals(model, route)
     plan.state.work += 40 * route.length
 
@@ -48,8 +47,5 @@ def term_residual(model: Model, totals: RouteTotals) -> float:
 def surrogate_value(term: Row, totals: RouteTotals) -> float:
     """What a term is by its surrogate."""
     slope = term.surrogate
-    return (
-        slope.travel_time * totals.travel
-        + slope.duration * totals.duration
-        + slope.distance * totals.distance
-    )
+    of_time = slope.travel_time * totals.travel + slope.duration * totals.duration
+    return of_time + slope.distance * totals.distance

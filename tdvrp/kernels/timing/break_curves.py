@@ -88,9 +88,8 @@ def _offer(model: Model, b: int, count: int) -> None:
 def _lower_envelope(model: Model, these: Table, those: Table, out: Table) -> int:
     """At each departure the earlier of two curves that begin together; of equals, the one that drove less."""
     a, b, at = these[0], those[0], these[0].departure
-    out[0] = (
-        a if (a.time < b.time if abs(a.time - b.time) > model.time_epsilon else a.travel <= b.travel) else b
-    )
+    is_better = a.time < b.time if abs(a.time - b.time) > model.time_epsilon else a.travel <= b.travel
+    out[0] = a if is_better else b
     count, i, j, extending = 1, 0, 0, -1
     while True:
         i, j = _last_at(these, i, at), _last_at(those, j, at)

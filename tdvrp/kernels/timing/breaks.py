@@ -54,12 +54,8 @@ def write_breaks(model: Model, lines: Table) -> None:
     """Write a `LINE` for each break of the route that was driven last. Its `node` is the break's leg."""
     for b in range(len(lines)):
         line, taken = lines[b], model.taken[len(lines), b]
-        line.node, line.arrive, line.wait, line.late = (
-            taken.leg,
-            taken.halt,
-            taken.start - taken.halt,
-            taken.late,
-        )
+        line.node, line.late = taken.leg, taken.late
+        line.arrive, line.wait = taken.halt, taken.start - taken.halt
         line.leave = taken.start + break_of(model, b).length
 
 
@@ -152,11 +148,9 @@ def _charge(model: Model, stops: Table, k: int, b: int) -> float:
 def _beats(model: Model, late: float, leave: float, travel: float, label: Row) -> bool:
     if abs(late - label.late) > model.time_slack:
         return late < label.late
-    return (
-        leave < label.leave
-        if abs(leave - label.leave) > model.time_epsilon
-        else travel < label.travel - model.time_epsilon
-    )
+    if abs(leave - label.leave) > model.time_epsilon:
+        return leave < label.leave
+    return travel < label.travel - model.time_epsilon
 
 
 @inline

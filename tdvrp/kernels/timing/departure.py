@@ -62,11 +62,8 @@ def _better(model: Model, best: Choice, a: Row, b: Row, share: float) -> Choice:
     excess = max(duration + model.vehicle.loading - model.vehicle.max_duration - model.time_epsilon, 0.0)
     excess += max(travel - model.vehicle.max_travel_time - model.time_epsilon, 0.0)
     cost = model.vehicle.timing.travel_time * travel + model.vehicle.timing.duration * duration
-    cost += (
-        0.5
-        * (model.vehicle.timing.travel_time + model.vehicle.timing.duration)
-        * max(departure - model.leave_by, 0.0)
-    )
+    per_time = model.vehicle.timing.travel_time + model.vehicle.timing.duration
+    cost += 0.5 * per_time * max(departure - model.leave_by, 0.0)
     tie = 0.01 * model.time_epsilon * (model.vehicle.timing.travel_time + model.vehicle.timing.duration)
     if excess != best[0]:
         wins = excess < best[0]

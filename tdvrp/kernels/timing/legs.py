@@ -17,9 +17,8 @@ LegTimes = tuple[float, float, float]
 @inline
 def ends_of_leg(model: Model, stops: Table, k: int) -> tuple[int, int]:
     """The nodes between which it is driven."""
-    return stops[k - 1] if k else model.vehicle.origin, stops[k] if k < len(
-        stops
-    ) else model.vehicle.destination
+    here = stops[k - 1] if k else model.vehicle.origin
+    return here, stops[k] if k < len(stops) else model.vehicle.destination
 
 
 @inline
@@ -37,19 +36,15 @@ def finish_leg(
     model: Model, totals: RouteTotals, stops: Table, k: int, times: LegTimes
 ) -> tuple[RouteTotals, float]:
     """`drive_leg`, given how the drive went."""
-    (here, there), (leave, arrive, driving), hold = (
-        ends_of_leg(model, stops, k),
-        times,
-        hold_at(model, stops, k),
-    )
+    here, there = ends_of_leg(model, stops, k)
+    leave, arrive, driving = times
+    hold = hold_at(model, stops, k)
     node, is_customer = model.nodes[there], not is_depot(model, there)
     stop, is_reload = step_forward(model, here, node, arrive, hold), not is_customer and k < len(stops)
-    totals = add_stops(
-        totals, int(is_customer), int(is_reload), node.demand, arc(model, here, there).distance
-    )
-    return add_times(
-        totals, driving, stop.begins - leave + stop.stay, stop.late, stop.stay - hold[1]
-    ), stop.leave
+    distance = arc(model, here, there).distance
+    totals = add_stops(totals, int(is_customer), int(is_reload), node.demand, distance)
+    duration = stop.begins - leave + stop.stay
+    return add_times(totals, driving, duration, stop.late, stop.stay - hold[1]), stop.leave
 
 
 @inline

@@ -51,10 +51,8 @@ def write_schedule(model: Model, stops: Table, departure: float, lines: Table) -
     first.wait = first.late = first.distance = 0.0
     for k in range(len(stops) + 1):
         before, line, (here, there) = lines[k], lines[k + 1], ends_of_leg(model, stops, k)
-        line.node, line.arrive = (
-            model.numbers[there],
-            arrival_with_breaks(model, k, here, there, before.leave),
-        )
+        line.node = model.numbers[there]
+        line.arrive = arrival_with_breaks(model, k, here, there, before.leave)
         times = step_forward(model, here, model.nodes[there], line.arrive, hold_at(model, stops, k))
         line.wait, line.leave, line.late = times.begins - line.arrive, times.leave, times.late
         line.distance = before.distance + arc(model, here, there).distance
@@ -64,11 +62,8 @@ def write_schedule(model: Model, stops: Table, departure: float, lines: Table) -
 @inline
 def call_on_schedule(model: Model, hook: Row, lines: Table) -> float:
     """What a function of the user's makes of a route's schedule. An open end is not shown to it."""
-    return call(
-        hook,
-        lines[int(lines[0].node < 0) : len(lines) - int(lines[len(lines) - 1].node < 0)],
-        model.vehicle.sample,
-    )
+    first, end = int(lines[0].node < 0), len(lines) - int(lines[len(lines) - 1].node < 0)
+    return call(hook, lines[first:end], model.vehicle.sample)
 
 
 @inline

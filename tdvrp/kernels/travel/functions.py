@@ -8,9 +8,8 @@ from tdvrp.kernels.travel.speeds import mark, share_of_day
 @inline
 def _guess(model: Model, knots: Table, leave: float) -> int:
     """About how many knots lie before a time. They crowd where traffic changes, alike for all arcs."""
-    return (
-        int(model.vehicle.knots_before[int(share_of_day(model, leave) * BUCKETS)]) * len(knots) + 128
-    ) >> 8
+    share = int(model.vehicle.knots_before[int(share_of_day(model, leave) * BUCKETS)])
+    return (share * len(knots) + 128) >> 8
 
 
 @inline
