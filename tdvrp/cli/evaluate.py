@@ -18,7 +18,7 @@ from tdvrp.experiment.results import Status
 from tdvrp.experiment.running.console import warn
 from tdvrp.experiment.settings import Settings
 from tdvrp.formats import load_routes, load_solution, save
-from tdvrp.formats.own.plans import stored_fields
+from tdvrp.formats.native.plans import stored_fields
 
 _DESCRIPTION = "Price a plan and name each constraint it breaks. Exits with 0 if it is feasible, or else 3."
 _EXAMPLES = """\

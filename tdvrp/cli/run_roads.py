@@ -9,7 +9,7 @@ from yaml import YAMLError
 from tdvrp.basics.errors import InputError
 from tdvrp.domain.instance import Instance
 from tdvrp.experiment.running.console import warn
-from tdvrp.roads.on_roads import was_measured, with_road_map
+from tdvrp.roads.measuring import was_measured, with_road_map
 from tdvrp.roads.server import is_address
 
 

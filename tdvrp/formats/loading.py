@@ -1,6 +1,6 @@
 """Detect a file's format, read the instance in it, and apply the user's options."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,23 +12,23 @@ from tdvrp.basics.errors import InputError, Label, fault, the_option, within
 from tdvrp.domain.features import knows_distances
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.provenance import Provenance
-from tdvrp.formats.decoding.cell_grids import Sheet, frame_sheet, read_sheets
+from tdvrp.formats.decoding.cell_grids import frame_sheet, read_sheets
 from tdvrp.formats.decoding.input_file import Source, opened
 from tdvrp.formats.dialects.cordeau import is_cordeau, read_cordeau
 from tdvrp.formats.dialects.li_lim import is_li_lim, read_li_lim
 from tdvrp.formats.dialects.mamut import is_mamut, read_mamut
 from tdvrp.formats.dialects.solomon import is_solomon, read_solomon
 from tdvrp.formats.dialects.vrplib.reader import is_vrplib, read_vrplib
-from tdvrp.formats.options import Kind, Options, needing_distances, refuse
+from tdvrp.formats.native.instances import instance_from_json
+from tdvrp.formats.options import Kind, Options
 from tdvrp.formats.overrides import unheeded_roads, with_overrides
-from tdvrp.formats.own.instances import instance_from_json
 from tdvrp.formats.planner.stops import read_stops
 from tdvrp.formats.traffic.overlay import with_roads
 from tdvrp.formats.traffic.reader import read_roads
 from tdvrp.formats.traffic.roads import Roads
 from tdvrp.formats.traffic.working_day import BENCHMARK_DAY, in_km_and_minutes, with_clock
 from tdvrp.formats.vroom.reader import is_vroom, read_vroom
-from tdvrp.roads.on_roads import was_measured, with_road_map
+from tdvrp.roads.measuring import was_measured, with_road_map
 from tdvrp.roads.places import Places
 
 
@@ -63,7 +63,7 @@ def load_instance(path: str | Path, **keywords: Any) -> Instance:
     The keywords are the options of `problem=file`, which `tdvrp.formats.options` describes.
     What had to be assumed is in the instance's `notes`.
     """
-    options = Options(keywords)
+    options = Options.of(keywords)
     with opened(path, options.encoding) as source:
         instance = _read(source, options)
     return replace(instance, notes=(*source.notes, *instance.notes)) if source.notes else instance
@@ -71,9 +71,9 @@ def load_instance(path: str | Path, **keywords: Any) -> Instance:
 
 def instance_from_frame(frame: Any, name: str = "stops", **keywords: Any) -> Instance:
     """`load_instance` for a table of stops in a data frame, or in a mapping of columns. So may `fleet` be."""
-    options = Options(keywords)
+    options = Options.of(keywords)
     with within(Label("the data frame")):
-        return _read_table([frame_sheet(frame)], name, options)
+        return read_stops([frame_sheet(frame)], name, options)
 
 
 def _read(source: Source, options: Options) -> Instance:
@@ -84,12 +84,7 @@ def _read(source: Source, options: Options) -> Instance:
             options.check_kind(Kind.BENCHMARK)
             instance = _from(dialect.source, dialect.read(source, options.rounding))
             return _adjusted(instance, options, dialect.rows(instance))
-    return _read_table(read_sheets(source), source.stem, options)
-
-
-def _read_table(sheets: Iterable[Sheet], name: str, options: Options) -> Instance:
-    options.check_kind(Kind.TABLE)
-    return read_stops(sheets, name, options.table, options.fleet, options.roads, options.clock.day)
+    return read_stops(read_sheets(source), source.stem, options)
 
 
 def _read_json(source: Source, options: Options) -> Instance:
@@ -98,7 +93,7 @@ def _read_json(source: Source, options: Options) -> Instance:
     if not is_mamut(document) and ("routes" in document or "solutions" in document):
         raise InputError("this is a plan, not an instance")
     if is_vroom(document):
-        return read_vroom(document, source.stem, options.fleet, options.roads, options.clock)
+        return read_vroom(document, source.stem, options)
     if is_mamut(document):
         instance = _from(_MAMUT, read_mamut(source, document))
     else:
@@ -114,21 +109,19 @@ def _from(source: Provenance, instance: Instance) -> Instance:
 
 def _adjusted(instance: Instance, options: Options, rows: Sequence[int]) -> Instance:
     """Apply the options to a file that describes a whole instance."""
-    instance = with_overrides(instance, options.fleet)
-    if options.roads.roads is not None:
+    instance = with_overrides(instance, options)
+    if options.roads is not None:
         return _drawn_on_roads(instance, options)
     points = instance.coordinates if instance.geographic else None
-    roads = read_roads(options.roads, Places(rows, instance.names, points, instance.depots))
+    roads = read_roads(options, Places(rows, instance.names, points, instance.depots))
     if instance.provenance and not knows_distances(instance):
         instance = _from(_without_distances(instance, instance.provenance, roads, options), instance)
     roads.notes += unheeded_roads(instance, roads)
     if in_km_and_minutes(instance):
-        options.clock.refuse(
-            "day", because="cannot change a saved day; set it when reading the table of stops"
-        )
-    if options.clock.day or (roads.changes_by_the_hour and instance.clock is None):
-        instance = with_clock(instance, options.clock.day or BENCHMARK_DAY)
-    return instance if roads.is_empty else with_roads(instance, roads)
+        options.refuse("day", because="cannot change a saved day; set it when reading the table of stops")
+    if options.day or (roads.changes_by_the_hour and instance.clock is None):
+        instance = with_clock(instance, options.day or BENCHMARK_DAY)
+    return with_roads(instance, roads)
 
 
 def _without_distances(instance: Instance, source: Provenance, roads: Roads, options: Options) -> Provenance:
@@ -139,7 +132,7 @@ def _without_distances(instance: Instance, source: Provenance, roads: Roads, opt
         return replace(source, distances="given")
     if roads.has_speeds:
         raise InputError("a speed in km/h needs distances, and this file's are not known")
-    refuse(needing_distances(options.fleet, options.roads), "needs distances, and this file's are not known")
+    options.refuse(*options.needing_distances(), because="needs distances, and this file's are not known")
     return source
 
 
@@ -148,8 +141,7 @@ def _drawn_on_roads(instance: Instance, options: Options) -> Instance:
     if not was_measured(instance):
         raise fault(the_option("roads"), "needs a table of stops, a VROOM file, or a day saved on roads")
     reason = "cannot be set for a saved day together with roads"
-    options.roads.refuse("traffic", "profile", "snap_limit", because=reason)
-    options.clock.refuse("day", because=reason)
-    options.roads.refuse("matrix_time_unit", "matrix_distance_unit", because=reason)
+    units = "matrix_time_unit", "matrix_distance_unit"
+    options.refuse("traffic", "profile", "snap_limit", "day", *units, because=reason)
     note = "The saved times and distances hold; the roads are only drawn (roads)."
-    return replace(with_road_map(instance, options.roads.roads), notes=(*instance.notes, note))
+    return replace(with_road_map(instance, options.roads), notes=(*instance.notes, note))

@@ -1,20 +1,14 @@
-"""What a user may say about a file besides its path: the keys of conf/problem/file.yaml.
+"""What a user may say about a file besides its path: the keys of conf/problem/file.yaml."""
 
-They come in groups, and a reader is given only the groups that it uses. None leaves a matter to the file, or
-to its format's default.
-"""
-
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields
 from difflib import get_close_matches
 from enum import Flag, auto
-from typing import Any, TypeVar
+from typing import Any
 
 from tdvrp.basics import checks
 from tdvrp.basics.errors import InputError, fault, refusing, the_option
 from tdvrp.domain.distances import ROUNDINGS
-
-Group = TypeVar("Group")
 
 MINUTES_PER = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0}
 KM_PER = {"m": 0.001, "km": 1.0, "miles": 1.609344}
@@ -44,20 +38,39 @@ _APPLY_TO = (
 """The options that only some kinds of file heed, those kinds, and what is said with any other kind."""
 
 
-class _Group:
-    def refuse(self, *names: str, because: str) -> None:
-        """Stop if any of these options is set, since it would have no effect."""
-        refuse([name for name in names if getattr(self, name) is not None], because)
-
-
 @dataclass(frozen=True, kw_only=True)
-class FleetOptions(_Group):
-    """What holds for all vehicles. The first ten replace the `Instance` fields of the same names.
+class Options:
+    """None leaves a matter to the file, or to its format's default.
+
+    The options up to `pay_waiting` replace the `Instance` fields of the same names.
 
     Attributes:
         capacity: For a table of stops also a mapping such as {"weight": 900, "volume": 8}.
         min_load: The least that a vehicle delivers if it is used, in the first dimension.
         min_stops: The fewest stops that it then serves.
+        fleet: A table of vehicles: its path, a data frame, a mapping of columns or a list of rows.
+            "none" passes over such a sheet in a workbook.
+        depot: The name of a row of the stops, a position as [latitude, longitude], a list of either,
+            or a mapping of names to positions.
+        loading_time: The minutes that a vehicle spends at a depot before each trip.
+        columns: Maps a heading to the role of its column, or to "ignore".
+        roads: The path of an extract of OpenStreetMap, the address of an OSRM server, or a mapping from
+            profiles to such addresses.
+        profile: How a vehicle that does not say travels on the roads: "car" or "bicycle".
+        snap_limit: The most metres from a stop to its road.
+        traffic: "rush_hour", "none", a speed in km/h, the path of speeds, factors or travel-time matrices,
+            a mapping from clock times to speeds or matrices, {"factors": such a mapping of factors},
+            a `SpeedProfile` or `ArrivalFunctions`.
+        free_flow: What factors multiply: a speed in km/h, a travel-time matrix, or the path of one.
+        distances: A distance matrix, or the path of one.
+        matrix_time_unit: The unit of travel-time matrices, a key of `MINUTES_PER`.
+        matrix_distance_unit: The unit of the distance matrix, a key of `KM_PER`.
+        day: The working day, as "07:00-17:00".
+        zero_hour: For a VROOM file with relative times, the time of day at second 0, as "08:00".
+        time_zone: For one with Unix timestamps, a name such as "Europe/Paris", or an offset: "UTC+2".
+        detour: Road distance over straight-line distance, where distances are estimated.
+        rounding: For benchmark files in plain text, a key of `ROUNDINGS`.
+        encoding: The code page of text files that are not Unicode.
     """
 
     vehicles: int | None = None
@@ -72,53 +85,10 @@ class FleetOptions(_Group):
     pay_waiting: bool | None = None
     min_load: float | None = None
     min_stops: int | None = None
-
-    def overrides(self) -> dict[str, Any]:
-        """The fields of the instance that the user has set."""
-        return {k: v for k, v in vars(self).items() if v is not None and k not in ("min_load", "min_stops")}
-
-
-@dataclass(frozen=True, kw_only=True)
-class TableOptions(_Group):
-    """What describes a table of stops, and the table of vehicles that goes with it.
-
-    Attributes:
-        fleet: A table of vehicles: its path, a data frame, a mapping of columns or a list of rows.
-            "none" passes over such a sheet in a workbook.
-        depot: The name of a row of the stops, a position as [latitude, longitude], a list of either,
-            or a mapping of names to positions.
-        loading_time: The minutes that a vehicle spends at a depot before each trip.
-        columns: Maps a heading to the role of its column, or to "ignore".
-        encoding: As in `Options`, for the files that these options name.
-    """
-
     fleet: Any = None
     depot: Any = None
     loading_time: float | None = None
     columns: Any = None
-    encoding: str | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class RoadOptions(_Group):
-    """What describes the roads and their traffic.
-
-    Attributes:
-        roads: The path of an extract of OpenStreetMap, the address of an OSRM server, or a mapping from
-            profiles to such addresses.
-        profile: How a vehicle that does not say travels on the roads: "car" or "bicycle".
-        snap_limit: The most metres from a stop to its road.
-        traffic: "rush_hour", "none", a speed in km/h, the path of speeds, factors or travel-time matrices,
-            a mapping from clock times to speeds or matrices, {"factors": such a mapping of factors},
-            a `SpeedProfile` or `ArrivalFunctions`.
-        free_flow: What factors multiply: a speed in km/h, a travel-time matrix, or the path of one.
-        distances: A distance matrix, or the path of one.
-        matrix_time_unit: The unit of travel-time matrices, a key of `MINUTES_PER`.
-        matrix_distance_unit: The unit of the distance matrix, a key of `KM_PER`.
-        detour: Road distance over straight-line distance, where distances are estimated.
-        encoding: As in `Options`, for the files that these options name.
-    """
-
     roads: Any = None
     profile: str | None = None
     snap_limit: float | None = None
@@ -127,10 +97,21 @@ class RoadOptions(_Group):
     distances: Any = None
     matrix_time_unit: str | None = None
     matrix_distance_unit: str | None = None
+    day: str | None = None
+    zero_hour: str | None = None
+    time_zone: str | None = None
     detour: float | None = None
+    rounding: str | None = None
     encoding: str | None = None
 
     def __post_init__(self) -> None:
+        for name in (*_CHOICES, "day", "zero_hour", "time_zone", "encoding", "profile"):
+            if not isinstance(value := getattr(self, name), str | None):
+                raise fault(name, f"must be text, not {value!r:.40}")
+            if value is not None and name in _CHOICES and value not in _CHOICES[name]:
+                raise fault(name, f"cannot be {value!r:.40}; choose from {', '.join(_CHOICES[name])}")
+        with refusing((LookupError, ValueError), f"unknown encoding {self.encoding!r:.40}", "encoding"):
+            b"text".decode(self.encoding or "utf-8")
         if self.detour is not None:
             checks.number("detour", self.detour, 1.0, 100.0)
         if self.roads is None:
@@ -138,75 +119,36 @@ class RoadOptions(_Group):
         else:
             self.refuse("distances", "free_flow", "detour", because="has no effect when roads are given")
 
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> "Options":
+        """The options among a caller's keywords. Refuses a name that is mistyped."""
+        for name in given:
+            if name not in NAMES:
+                likely = get_close_matches(name, NAMES, n=1) or NAMES
+                raise InputError(f"unknown option {name!r}; did you mean {', '.join(likely)}?", field=name)
+        return cls(**given)
 
-@dataclass(frozen=True, kw_only=True)
-class ClockOptions(_Group):
-    """How a file's times read on a clock.
+    def overrides(self) -> dict[str, Any]:
+        """The fields of the instance that the user has set."""
+        names = NAMES[: NAMES.index("pay_waiting") + 1]
+        return {name: value for name in names if (value := getattr(self, name)) is not None}
 
-    Attributes:
-        day: The working day, as "07:00-17:00".
-        zero_hour: For a VROOM file with relative times, the time of day at second 0, as "08:00".
-        time_zone: For one with Unix timestamps, a name such as "Europe/Paris", or an offset: "UTC+2".
-    """
+    def needing_distances(self) -> list[str]:
+        """The options that are set, and make no sense without distances."""
+        return [name for name in ("max_distance", "distance_cost", "detour") if getattr(self, name)]
 
-    day: str | None = None
-    zero_hour: str | None = None
-    time_zone: str | None = None
-
-
-_GROUPS = (FleetOptions, TableOptions, RoadOptions, ClockOptions)
-_LAST = ("detour", "rounding", "encoding")
-NAMES = (*(f.name for group in _GROUPS for f in fields(group) if f.name not in _LAST), *_LAST)
-"""Every option, in the order in which a message lists them."""
-
-
-class Options:
-    """All the options, checked and in their groups.
-
-    Attributes:
-        rounding: For benchmark files in plain text, a key of `ROUNDINGS`.
-        encoding: The code page of text files that are not Unicode.
-    """
-
-    def __init__(self, given: Mapping[str, Any]) -> None:
-        _check(given)
-        self._given = {name: value for name, value in given.items() if value is not None}
-        self.rounding, self.encoding = given.get("rounding"), given.get("encoding")
-        self.fleet, self.table = self._group(FleetOptions), self._group(TableOptions)
-        self.roads, self.clock = self._group(RoadOptions), self._group(ClockOptions)
+    def refuse(self, *names: str, because: str) -> None:
+        """Stop at the first of these options that is set, since it would have no effect."""
+        for name in names:
+            if getattr(self, name) is not None:
+                raise fault(the_option(name), because)
 
     def check_kind(self, kind: Kind) -> None:
         """Refuse the options that this kind of file does not heed."""
         for names, kinds, reason in _APPLY_TO:
-            refuse([name for name in names if name in self._given and kind not in kinds], reason)
-
-    def _group(self, group: type[Group]) -> Group:
-        return group(**{name: value for name, value in self._given.items() if name in group.__annotations__})
+            if kind not in kinds:
+                self.refuse(*names, because=reason)
 
 
-def needing_distances(fleet: FleetOptions, roads: RoadOptions) -> list[str]:
-    """The options that are set, and make no sense without distances."""
-    given = {"max_distance": fleet.max_distance, "distance_cost": fleet.distance_cost, "detour": roads.detour}
-    return [name for name, value in given.items() if value]
-
-
-def refuse(names: Sequence[str], because: str) -> None:
-    """Stop at the first of some options that are set, but would have no effect."""
-    if names:
-        raise fault(the_option(names[0]), because)
-
-
-def _check(given: Mapping[str, Any]) -> None:
-    """Refuse a name that is mistyped, and a text that is none of its option's choices."""
-    for name in given:
-        if name not in NAMES:
-            likely = get_close_matches(name, NAMES, n=1) or NAMES
-            raise InputError(f"unknown option {name!r}; did you mean {', '.join(likely)}?", field=name)
-    for name in (*_CHOICES, "day", "zero_hour", "time_zone", "encoding", "profile"):
-        if not isinstance(value := given.get(name), str | None):
-            raise fault(name, f"must be text, not {value!r:.40}")
-        if value is not None and name in _CHOICES and value not in _CHOICES[name]:
-            raise fault(name, f"cannot be {value!r:.40}; choose from {', '.join(_CHOICES[name])}")
-    encoding = given.get("encoding") or "utf-8"
-    with refusing((LookupError, ValueError), f"unknown encoding {encoding!r:.40}", "encoding"):
-        b"text".decode(encoding)
+NAMES = tuple(field.name for field in fields(Options))
+"""Every option, in the order in which a message lists them."""

@@ -69,9 +69,8 @@ def _put_in_place(draft: Path, path: Path) -> Path:
     except PermissionError:
         neighbours = (path.with_stem(f"{path.stem}-{number}") for number in count(2))
         written = draft.rename(next(other for other in neighbours if not os.path.lexists(other)))
-    logging.getLogger("tdvrp").warning(
-        "%s is open in another program or read-only, so the new one is %s.", path, written.name
-    )
+    message = "%s is open in another program or read-only, so the new one is %s."
+    logging.getLogger("tdvrp").warning(message, path, written.name)
     return written
 
 

@@ -10,7 +10,7 @@ from tdvrp.diagnosis.left_out import omissions
 from tdvrp.domain.instance import Instance
 from tdvrp.evaluation.front import Front
 from tdvrp.evaluation.solution import Solution
-from tdvrp.formats.own import instances, plans, sol_files
+from tdvrp.formats.native import instances, plans, sol_files
 from tdvrp.formats.safe_writing import write_atomically, write_csv, write_json
 from tdvrp.formats.vroom.records import is_from_vroom
 from tdvrp.formats.vroom.writer import solution_to_vroom
@@ -32,12 +32,11 @@ def write(
 ) -> None:
     """`save`, given a way to tell why a plan leaves each customer out."""
     path = as_path(path)
+    is_vroom_name = _VROOM_NAME.fullmatch(path.name)
     match thing, path.suffix.lower():
         case Instance() as instance, ".json":
             write_json(path, instances.instance_to_json(instance))
-        case Solution() as solution, ".json" if is_from_vroom(solution.instance) and _VROOM_NAME.fullmatch(
-            path.name
-        ):
+        case Solution() as solution, ".json" if is_from_vroom(solution.instance) and is_vroom_name:
             write_json(path, solution_to_vroom(solution, reasons(solution)))
         case Solution() as solution, ".json":
             why = {solution.instance.label(stop): reason for stop, reason in reasons(solution).items()}

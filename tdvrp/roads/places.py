@@ -51,10 +51,8 @@ class Places(NamedTuple):
 def check_shape(shape: tuple[int, ...], nodes: int) -> None:
     """Refuse a matrix that is not node x node."""
     if shape != (nodes, nodes):
-        found = " x ".join(map(str, shape))
-        raise InputError(
-            f"the matrix must be {nodes} x {nodes}, for the depot and each stop, not {found:.40}"
-        )
+        found = " x ".join(map(str, shape))[:40]
+        raise InputError(f"the matrix must be {nodes} x {nodes}, for the depot and each stop, not {found}")
 
 
 def check_room(matrices: int, nodes: int) -> None:

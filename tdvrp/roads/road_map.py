@@ -87,10 +87,8 @@ def _among(known: Sequence[str], asked: Mapping[str, str]) -> dict[str, str]:
     asked = {v: name if name in known else spelled.get(name.casefold(), name) for v, name in asked.items()}
     for vehicle, name in asked.items():
         if name not in known and standard(name) not in found:
-            raise fault(
-                Label(f"{vehicle:.60}", place=vehicle, field="profile"),
-                f"has the profile {name!r:.40}, but the roads have {', '.join(known)}",
-            )
+            finding = f"has the profile {name!r:.40}, but the roads have {', '.join(known)}"
+            raise fault(Label(f"{vehicle:.60}", place=vehicle, field="profile"), finding)
     return {vehicle: name if name in known else found[standard(name)] for vehicle, name in asked.items()}
 
 

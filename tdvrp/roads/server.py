@@ -62,9 +62,8 @@ class Server(Router):
             raise TooBig(f"{self.name} refuses even the smallest request as too big")
         if not code:
             raise InputError(f"{self.name} answered with HTTP status {status}, and not as OSRM does")
-        raise InputError(
-            f"{self.name} {_CAUSES.get(code, 'refused the request')} ({code:.30}: {message!r:.120})"
-        )
+        cause = _CAUSES.get(code, "refused the request")
+        raise InputError(f"{self.name} {cause} ({code:.30}: {message!r:.120})")
 
 
 def is_address(given: object) -> bool:

@@ -46,7 +46,9 @@ def check_snapping(road_map: RoadMap, tables: Mapping[str, Table], places: Place
         notes.append(f"{by} stop is reached at a road {usual}{far * bool((named & ~findings.lost).any())}.")
         if findings.lost.any():
             notes.append(f"No {name} can get to {_listed(findings, findings.lost, places)}.")
-            _close(table, findings.lost)
+            for matrix in (table.minutes, table.km):
+                matrix[findings.lost] = matrix[:, findings.lost] = np.inf
+                np.fill_diagonal(matrix, 0.0)
     return notes
 
 
@@ -78,12 +80,6 @@ def _cut_off(table: Table, places: Places, too_far: Mask) -> Mask:
     if (stops := ~depots & ~too_far).sum() > 1 and not linked[stops].any():
         return depots
     return ~linked if len(both_ways) else np.zeros_like(depots)
-
-
-def _close(table: Table, lost: Mask) -> None:
-    for matrix in (table.minutes, table.km):
-        matrix[lost] = matrix[:, lost] = np.inf
-        np.fill_diagonal(matrix, 0.0)
 
 
 def _listed(findings: _Findings, nodes: Mask, places: Places) -> str:

@@ -90,9 +90,7 @@ def _ways_of(extract: Extract) -> _Ways:
     with suppress(OSError, ValueError, EOFError, KeyError, BadZipFile), path.open("rb") as file:
         stored = np.load(file)
         return _Ways(*(stored[name] for name in _Ways._fields))
-    with refusing(
-        (OSError, RuntimeError), lambda error: f"{extract.path.name} cannot be read: {error!s:.200}"
-    ):
+    with refusing((OSError, RuntimeError), lambda e: f"{extract.path.name} cannot be read: {e!s:.200}"):
         if extract.path.stat().st_size > _SLOW_TO_READ:
             _LOG.warning("Reading the streets of %s for the maps, once.", extract.path.name)
         ways = _read(extract.path)
@@ -132,13 +130,9 @@ def _outlines(path: Path) -> Iterator[tuple[str, Any]]:
     things.with_filter(EntityFilter(osmium.osm.WAY | osmium.osm.AREA))
     for thing in things.with_filter(TagFilter(*_LINES, *_WATERS)):
         if isinstance(thing, osmium.osm.Way):
-            if kind := _kind_of(thing.tags):
+            kinds = (_LINES.get((key, thing.tags.get(key, ""))) for key in ("highway", "waterway", "natural"))
+            if kind := next(filter(None, kinds), None):
                 yield kind, thing.nodes
         elif isinstance(thing, osmium.osm.Area) and any(thing.tags.get(k) == value for k, value in _WATERS):
             for shore in thing.outer_rings():
                 yield from (("water", ring) for ring in (shore, *thing.inner_rings(shore)))
-
-
-def _kind_of(tags: Any) -> str | None:
-    found = (_LINES.get((key, tags.get(key))) for key in ("highway", "waterway", "natural"))
-    return next(filter(None, found), None)

@@ -1,4 +1,4 @@
-"""Grids of cells, from CSV text, workbooks and data frames."""
+"""Grids of cells, from CSV text, workbooks and data frames, and the numbers that people write in them."""
 
 import csv
 import datetime as dt
@@ -27,6 +27,9 @@ MAX_TITLE_ROWS = 50
 _MAX_ROWS = MAX_CUSTOMERS + 2 + MAX_TITLE_ROWS
 _ERROR = re.compile(r"#(N/[AD]|NV|[A-Z¡¿][A-Z/0_]+[!?]|##+)|Err:\d{3}")
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f-\x9f\u200b\u200e\u200f\u2060\ufeff]")
+_PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
+_AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<mark>[.,' \u2019])\d{3}((?P=mark)\d{3})*((?!(?P=mark))[.,]\d+)?")
 
 
 class Row(NamedTuple):
@@ -66,6 +69,34 @@ class Sheet:
         return self.label.reworded(text, place=f"{self.label}, {text}" if self.name else text)
 
 
+class Decimals:
+    """Reads the numbers of one table, in which 1,234 or 1.234 is settled by how the others are written."""
+
+    def __init__(self, cells: Iterable[Cell], delimiter: str | None) -> None:
+        marks = set()
+        for cell in cells:
+            if isinstance(cell, str) and _PLAIN.fullmatch(cell) and not _AMBIGUOUS.fullmatch(cell):
+                marks |= set(cell) & set(".,")
+        marks = marks or {"," if delimiter == ";" else "."}
+        self.mark = marks.pop() if len(marks) == 1 else None
+
+    def read(self, cell: Cell, small: bool = False) -> float:
+        """The number in a cell. One that is known to be `small` cannot have thousands marked."""
+        if isinstance(cell, float):
+            return cell
+        text = str(cell).replace("\u2212", "-").removeprefix("'")
+        if not small and _AMBIGUOUS.fullmatch(text) and text[-4] != self.mark:
+            whole, fraction = text[:-4], text[-3:]
+            decimal = f"{whole}{self.mark or '.'}{fraction}0"
+            raise InputError(f"{text!r} is ambiguous; write {whole}{fraction} or {decimal}")
+        if not _PLAIN.fullmatch(text):
+            if (grouped := _GROUPED.fullmatch(text)) is None:
+                refuse_fault(text)
+                raise InputError(f"{text!r:.40} is not a number" if text else "a number is missing")
+            text = text.replace(grouped["mark"], "")
+        return float(text.replace(",", "."))
+
+
 def read_sheets(source: Source) -> Iterator[Sheet]:
     """The one sheet of a text file, or each visible sheet of a workbook. Adds to the source's notes."""
     if source.is_zip:
@@ -97,10 +128,8 @@ def refuse_fault(cell: object) -> None:
     if not isinstance(cell, str):
         return
     if cell.startswith("="):
-        raise InputError(
-            f"the formula {cell!r:.40} was never computed; recalculate the sheet in a spreadsheet "
-            "program and save it, or type the value"
-        )
+        advice = "recalculate the sheet in a spreadsheet program and save it, or type the value"
+        raise InputError(f"the formula {cell!r:.40} was never computed; {advice}")
     if _ERROR.fullmatch(cell):
         raise InputError(f"the cell shows the error {cell:.40}; correct its formula, or type the value")
 

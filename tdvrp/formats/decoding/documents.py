@@ -12,18 +12,16 @@ def check_format(document: Mapping[str, Any], name: str, version: int, key: str 
     if document.get("format") != name:
         raise InputError(f"the format must be {name!r}, not {document.get('format')!r:.40}", field="format")
     if (found := checks.integer(key, document.get(key), 1)) > version:
-        raise InputError(
-            f"this is version {found} of {name}, newer than version {version}; upgrade tdvrp", field=key
-        )
+        message = f"this is version {found} of {name}, newer than version {version}; upgrade tdvrp"
+        raise InputError(message, field=key)
     return found
 
 
 def check_version_1(version: int, newer: Sequence[str]) -> None:
     """Refuse what only a later version holds, since an older release would misread or refuse the file."""
     if version == 1 and newer:
-        raise InputError(
-            f'version 1 cannot hold {newer[0]}; write "version": 2', field=as_label(newer[0]).field
-        )
+        message = f'version 1 cannot hold {newer[0]}; write "version": 2'
+        raise InputError(message, field=as_label(newer[0]).field)
 
 
 def check_keys(document: object, required: Collection[str], optional: Collection[str], what: str) -> None:
@@ -33,9 +31,8 @@ def check_keys(document: object, required: Collection[str], optional: Collection
         raise fault(what, "must be an object, {...}")
     for key in document:
         if key not in required and key not in optional:
-            raise InputError(
-                f"{what} has the key {key!r:.40}, which is not supported", place=place, field=key
-            )
+            message = f"{what} has the key {key!r:.40}, which is not supported"
+            raise InputError(message, place=place, field=key)
     for key in required:
         if document.get(key) is None:
             raise InputError(f"{what} lacks the key {key!r}", place=place, field=key)

@@ -12,8 +12,7 @@ from tdvrp.basics import checks
 from tdvrp.basics.errors import InputError, Label, fault, fault_in, within
 from tdvrp.basics.limits import MAX_MAGNITUDE
 from tdvrp.formats.decoding import clock
-from tdvrp.formats.decoding.cell_grids import MAX_TITLE_ROWS, Cell, Row, Sheet
-from tdvrp.formats.decoding.decimals import Decimals
+from tdvrp.formats.decoding.cell_grids import MAX_TITLE_ROWS, Cell, Decimals, Row, Sheet
 
 Value = TypeVar("Value")
 TIME_UNITS = {
@@ -226,9 +225,6 @@ def _even_rows(sheet: Sheet, header: int) -> list[Row]:
     for number, cells in rows:
         # In text a stray separator shifts cells; in a workbook this is just a remark in the margin.
         if sheet.delimiter and (extra := [cell for cell in cells[named:] if cell != ""]):
-            raise fault(
-                sheet.row(number),
-                f"has {extra[0]!r:.30} beyond the last heading; "
-                f"a cell that holds {sheet.delimiter!r} needs quotation marks",
-            )
+            advice = f"a cell that holds {sheet.delimiter!r} needs quotation marks"
+            raise fault(sheet.row(number), f"has {extra[0]!r:.30} beyond the last heading; {advice}")
     return [Row(number, [*cells, *[""] * (width - len(cells))]) for number, cells in rows]

@@ -92,15 +92,13 @@ class Source:
     def json(self) -> dict[str, Any]:
         """The JSON object that the file holds."""
         text = self.text
-        with refusing(
-            (RecursionError, ValueError), "the JSON is nested too deeply or holds an endless number"
-        ):
+        too_much = "the JSON is nested too deeply or holds an endless number"
+        with refusing((RecursionError, ValueError), too_much):
             try:
                 document = json.loads(text, object_pairs_hook=_without_repeats)
             except json.JSONDecodeError as error:
-                raise fault_in(
-                    f"line {error.lineno}, column {error.colno}", f"bad JSON ({error.msg})"
-                ) from None
+                place = f"line {error.lineno}, column {error.colno}"
+                raise fault_in(place, f"bad JSON ({error.msg})") from None
         if not isinstance(document, dict):
             raise InputError("the JSON must be an object, {...}")
         return document
@@ -181,9 +179,7 @@ def check_size(size: int) -> None:
 
 
 def _stored(path: Path) -> bytes:
-    with refusing(
-        (OSError, ValueError), lambda error: f"cannot be read ({getattr(error, 'strerror', error)})"
-    ):
+    with refusing((OSError, ValueError), lambda e: f"cannot be read ({getattr(e, 'strerror', e)})"):
         if path.is_file():
             check_size(path.stat().st_size)
         elif path.exists() and not path.is_fifo():

@@ -15,8 +15,7 @@ from tdvrp.basics.errors import InputError, fault, fault_in, within
 from tdvrp.basics.limits import MAX_CUSTOMERS, MAX_DEPOTS, MAX_VEHICLES
 from tdvrp.domain.instance import Instance
 from tdvrp.formats.decoding.input_file import Line, Source
-from tdvrp.formats.dialects import geometry
-from tdvrp.formats.dialects.fleet_columns import FREE_DEPARTURE_NOTE, fleet_fields
+from tdvrp.formats.dialects.fields import FREE_DEPARTURE_NOTE, fleet_fields, on_a_plane
 from tdvrp.formats.dialects.number_lines import in_order, numbers
 
 _PLAIN, _WINDOWS = 2, 6
@@ -37,16 +36,13 @@ def is_cordeau(text: str) -> bool:
     return _SIGNATURE.match(text[:4096]) is not None
 
 
-def read_cordeau(source: Source, rounding: str | None = None) -> Instance:
+def read_cordeau(source: Source, rounding: str | None) -> Instance:
     """A static instance whose vehicles are numbered depot by depot."""
     heading, *lines = (line for line in source.lines() if line.text.upper() != "EOF")
     has_windows, vehicles, customers, depots = _heading(heading)
     if len(lines) != customers + 2 * depots:
-        raise fault(
-            heading.label,
-            f"announces {customers} customers and {depots} depots, "
-            f"which take {customers + 2 * depots} more lines, not {len(lines)}",
-        )
+        needed = f"which take {customers + 2 * depots} more lines, not {len(lines)}"
+        raise fault(heading.label, f"announces {customers} customers and {depots} depots, {needed}")
     if has_windows and not source.text.rstrip(" \t").upper().endswith(("\n", "EOF")):
         source.notes.append(f"Line {lines[-1].number} has no line end; check that the file is not cut short.")
     rows = [_node(line, has_windows, depots) for line in in_order(lines[depots:], first=1)]
@@ -56,7 +52,7 @@ def read_cordeau(source: Source, rounding: str | None = None) -> Instance:
     by_depot = {"start": homes, "max_duration": durations, "capacity": capacities}
     columns = {name: np.repeat(values, vehicles).tolist() for name, values in by_depot.items()}
     windows, free = table[:, 4:], has_windows and min(durations) < math.inf
-    places = geometry.on_a_plane(table[:, :2], rounding, "none", "as in the published costs")
+    places = on_a_plane(table[:, :2], rounding, "none", "as in the published costs")
     places["notes"] += (FREE_DEPARTURE_NOTE,) * free
     return Instance(
         name=source.stem,
@@ -74,11 +70,9 @@ def _heading(line: Line) -> tuple[bool, int, int, int]:
     """Whether there are windows; the vehicles at each depot, the customers and the depots."""
     kind = int(numbers(line)[0])
     if kind not in (_PLAIN, _WINDOWS):
-        raise fault_in(
-            line.label,
-            f"Cordeau's type {kind} ({_OTHER_TYPES.get(kind, 'unknown')}) is not supported, "
-            f"only the multi-depot types {_PLAIN} and {_WINDOWS}",
-        )
+        found = f"Cordeau's type {kind} ({_OTHER_TYPES.get(kind, 'unknown')})"
+        cause = f"{found} is not supported, only the multi-depot types {_PLAIN} and {_WINDOWS}"
+        raise fault_in(line.label, cause)
     _, vehicles, customers, depots = numbers(line, 4).tolist()
     with within(line.label):
         checks.integer("the number of customers", customers, 1, MAX_CUSTOMERS)

@@ -15,7 +15,7 @@ from tdvrp.basics.errors import InputError, within
 from tdvrp.basics.limits import MAX_CUSTOMERS, MAX_VEHICLES
 from tdvrp.domain.instance import Instance
 from tdvrp.formats.decoding.input_file import Line, Source
-from tdvrp.formats.dialects import geometry
+from tdvrp.formats.dialects.fields import on_a_plane
 from tdvrp.formats.dialects.number_lines import by_node, in_order, numbers
 
 _AMOUNT, _PICKUP, _DELIVERY = 2, 6, 7
@@ -28,11 +28,10 @@ def is_li_lim(text: str) -> bool:
     return _SIGNATURE.fullmatch("\n".join(lines[:2])) is not None
 
 
-def read_li_lim(source: Source, rounding: str | None = None) -> Instance:
+def read_li_lim(source: Source, rounding: str | None) -> Instance:
     """A static instance in which every task is one end of a shipment."""
-    heading, *lines = (
-        line for line in islice(source.lines(), MAX_CUSTOMERS + 4) if line.text.upper() != "EOF"
-    )
+    first_lines = islice(source.lines(), MAX_CUSTOMERS + 4)
+    heading, *lines = (line for line in first_lines if line.text.upper() != "EOF")
     checks.integer("the number of tasks", len(lines) - 1, 2, MAX_CUSTOMERS)
     vehicles, capacity, speed = numbers(heading, 3).tolist()
     with within(heading.label):
@@ -51,7 +50,7 @@ def read_li_lim(source: Source, rounding: str | None = None) -> Instance:
         horizon=(table[0, 3], table[0, 4]),
         vehicles=vehicles,
         capacity=capacity,
-        **geometry.on_a_plane(table[:, :2], rounding, "none", "as in the published costs"),
+        **on_a_plane(table[:, :2], rounding, "none", "as in the published costs"),
     )
 
 
@@ -67,8 +66,7 @@ def _shipments(table: Floats, lines: list[Line]) -> list[tuple[int, int]]:
             if table[other, _PICKUP if delivery else _DELIVERY] != task:
                 raise InputError(f"task {task} names task {other} as its partner, which does not name it")
             if table[other, _AMOUNT] != -amount or (delivery and amount < 0):
-                raise InputError(
-                    f"of tasks {task} and {other}, the delivery must unload what the pickup loads"
-                )
+                rule = "the delivery must unload what the pickup loads"
+                raise InputError(f"of tasks {task} and {other}, {rule}")
         pairs += [(task, other)] * bool(delivery)
     return pairs

@@ -30,9 +30,8 @@ def read_mamut(source: Source, document: dict[str, Any]) -> Instance:
     """The instance in `document`, whose sidecar lies beside `source`."""
     check_keys(document, _REQUIRED, _OPTIONAL + _DESCRIPTIVE, "the MAMUT instance")
     if document.get("depot", 0) != 0:
-        raise InputError(
-            f"a depot other than node 0 is not supported (depot is {document['depot']!r:.20})", field="depot"
-        )
+        message = f"a depot other than node 0 is not supported (depot is {document['depot']!r:.20})"
+        raise InputError(message, field="depot")
     nodes = checks.integer("num_customers", document["num_customers"], 1, MAX_TABLED) + 1
     service = checks.floats("service_times", document["service_times"], (nodes,))
     windows = _windows(document, service)
@@ -72,9 +71,8 @@ def _traffic(source: Source, td: Any, nodes: int) -> SpeedProfile | ArrivalFunct
         check_keys(td, required, ("categories_sha256", "atf_sha256"), "td")
         periods = checks.floats("td.time_periods", td["time_periods"], (None, 2))
         if (periods[1:, 0] != periods[:-1, 1]).any():
-            raise as_label("td.time_periods").error(
-                "each of td.time_periods must start when the one before ends"
-            )
+            message = "each of td.time_periods must start when the one before ends"
+            raise as_label("td.time_periods").error(message)
         with opened(source.sidecar(td["categories_path"]), notes=source.notes) as sidecar:
             content = _content(sidecar, "mamut-td-igp-categories", nodes, td.get("categories_sha256"))
             road_types = _road_types(content.get("categories"), nodes)
@@ -84,19 +82,16 @@ def _traffic(source: Source, td: Any, nodes: int) -> SpeedProfile | ArrivalFunct
         with opened(source.sidecar(td["atf_path"]), notes=source.notes) as sidecar:
             content = _content(sidecar, "mamut-td-atf", nodes, td.get("atf_sha256"))
             return _functions(content.get("arcs"), nodes)
-    raise as_label("td.model").error(
-        f"the td model {model!r:.40} is not supported, only igp-profile and atf-ndcpwlf"
-    )
+    message = f"the td model {model!r:.40} is not supported, only igp-profile and atf-ndcpwlf"
+    raise as_label("td.model").error(message)
 
 
 def _content(sidecar: Source, kind: str, nodes: int, checksum: object) -> dict[str, Any]:
     content = sidecar.json()
     check_format(content, kind, 1, key="format_version")
     if content.get("num_customers") != nodes - 1:
-        raise InputError(
-            f"this is for {content.get('num_customers')!r:.20} customers, not {nodes - 1}",
-            field="num_customers",
-        )
+        message = f"this is for {content.get('num_customers')!r:.20} customers, not {nodes - 1}"
+        raise InputError(message, field="num_customers")
     if checksum not in (None, hashlib.sha256(sidecar.data).hexdigest()):
         sidecar.notes.append(f"{sidecar.path.name} does not match its checksum: it was edited or saved anew.")
     return content

@@ -7,7 +7,7 @@ from tdvrp.basics.errors import InputError
 from tdvrp.basics.limits import MAX_CUSTOMERS
 from tdvrp.domain.instance import Instance
 from tdvrp.formats.decoding.input_file import Line, Source
-from tdvrp.formats.dialects import geometry
+from tdvrp.formats.dialects.fields import on_a_plane
 from tdvrp.formats.dialects.number_lines import by_node, is_numeric, numbers
 
 _FLEET_HEADING = re.compile(r"^\s*(VEHICLES?\s+)?NUMBER\s+CAPACITY\s*$", re.IGNORECASE | re.MULTILINE)
@@ -18,7 +18,7 @@ def is_solomon(text: str) -> bool:
     return _FLEET_HEADING.search(text[:4096]) is not None
 
 
-def read_solomon(source: Source, rounding: str | None = None) -> Instance:
+def read_solomon(source: Source, rounding: str | None) -> Instance:
     """A static instance with the file's own windows and fleet."""
     title, fleet, rows = _parts(source)
     vehicles, capacity = numbers(fleet, 2).tolist()
@@ -34,7 +34,7 @@ def read_solomon(source: Source, rounding: str | None = None) -> Instance:
         horizon=(table[0, 3], table[0, 4]),
         vehicles=vehicles,
         capacity=capacity,
-        **geometry.on_a_plane(points, rounding, *usual),
+        **on_a_plane(points, rounding, *usual),
     )
 
 

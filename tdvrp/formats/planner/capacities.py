@@ -7,8 +7,7 @@ from typing import Any
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
 from tdvrp.basics.errors import InputError, as_label, fault, within
-from tdvrp.formats.decoding.cell_grids import Row
-from tdvrp.formats.decoding.decimals import Decimals
+from tdvrp.formats.decoding.cell_grids import Decimals, Row
 from tdvrp.formats.decoding.headed_tables import split_unit
 from tdvrp.formats.planner import cells
 from tdvrp.formats.planner.column_option import typed
@@ -61,9 +60,8 @@ class CapacityColumns:
         if free and place is not None:
             finding = f"fits none of the stops' loads, and their {free[0]} has no limit"
             raise table.doubt(place, finding, free[0].key)
-        notes += [
-            f"No stop has any {column.measure.name}, so that capacity limits nothing." for column in spare
-        ]
+        for column in spare:
+            notes.append(f"No stop has any {column.measure.name}, so that capacity limits nothing.")
         self._least: GoodsColumn | None = None
         for column in (column for column in columns if column.side == "least"):
             if self._least or paired([column.measure], self._dimensions[:1]) != [0]:

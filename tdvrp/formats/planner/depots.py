@@ -1,7 +1,7 @@
 """Which places are depots, when they are open, and how long loading takes there."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from itertools import chain
 from numbers import Real
 from typing import Any
@@ -11,6 +11,7 @@ from tdvrp.basics.errors import InputError, fault, the_option, within
 from tdvrp.formats.decoding import clock
 from tdvrp.formats.decoding.cell_grids import Row
 from tdvrp.formats.decoding.headed_tables import words_of
+from tdvrp.formats.options import Options
 from tdvrp.formats.planner import cells, hours
 from tdvrp.formats.planner.hours import Span
 from tdvrp.formats.planner.loads import Loads
@@ -27,22 +28,18 @@ _HOW_TO_ADD = (
 class Depots:
     """The depots that the stops' table and the options declare, and the homes that vehicles add.
 
-    `given` and `loading_time` are the options `depot` and `loading_time`.
-
     Attributes:
         declared: The depots proper. The first is where a vehicle starts unless it says otherwise.
         homes: Other places where a vehicle starts or ends.
     """
 
-    def __init__(
-        self, sites: Sites, loads: Loads, given: Any, loading_time: float | None, notes: list[str]
-    ) -> None:
-        self._sites, self._loads, self._loading_time, self._notes = sites, loads, loading_time, notes
-        self._table = sites.table
+    def __init__(self, sites: Sites, loads: Loads, options: Options, notes: list[str]) -> None:
+        self._sites, self._table, self._loads = sites, sites.table, loads
+        self._loading_time, self._notes = options.loading_time, notes
         self.homes: list[Site] = []
         marked = self._marked()
         with within(the_option("depot")):
-            named = self._given(given)
+            named = self._given(options.depot)
         if marked and any(site.row is None for site in named):
             raise fault(the_option("depot"), f"gives a position, but {marked[0]} is a depot too")
         self.declared = list(dict.fromkeys([*named, *marked]))
@@ -117,7 +114,7 @@ class Depots:
             for site, row in self._sites.rows:
                 word = cells.plain(site.called) if role == "name" else table.word(row, role)
                 if word in words and not self._has_goods(site):
-                    if site is not self._sites.of_rows[0]:
+                    if row is not table.rows[0]:
                         self._note_row(site)
                     return [site]
         return []
@@ -127,7 +124,7 @@ class Depots:
         is_served = not self._loads.dimensions and table.has(row, "service") and table.span(row, "service")
         if not self._has_goods(first) and not is_served:
             return first
-        for site in self._sites.of_rows:
+        for site, _ in self._sites.rows:
             if not self._has_goods(site) and site.called != first.called and _sounds_like_depot(site):
                 return site
         key = self._loads.first_key(row)
@@ -136,9 +133,8 @@ class Depots:
                 raise table.fault(row, key, "the depot's demand must be 0 or empty")
             return first
         has = "goods" if key else "a service time"
-        raise self._sites.label(first).error(
-            f"no row is the depot: the first, {first}, has {has}; {_HOW_TO_ADD}"
-        )
+        message = f"no row is the depot: the first, {first}, has {has}; {_HOW_TO_ADD}"
+        raise self._sites.label(first).error(message)
 
     def _note_row(self, site: Site) -> None:
         assert site.row is not None
@@ -167,25 +163,23 @@ def working_day(depots: list[Span], shifts: list[Span], asked: str | None, notes
     if asked:
         day, origin = clock.day_of(asked), "as asked"
     else:
-        day = _bound(min, 0, depots, shifts), _bound(max, 1, depots, shifts)
+        day = _bound(0, depots, shifts), _bound(1, depots, shifts)
         sources = {"the depot's hours": depots, "the shifts": shifts}
         used = [name for name, spans in sources.items() if any(span != hours.ALWAYS for span in spans)]
         origin = f"from {' and '.join(used)}" if used else "by default"
     if day[0] >= day[1]:
-        raise InputError(
-            f"the working day cannot be {hours.show(day)}; give both its start and its end", field="day"
-        )
+        message = f"the working day cannot be {hours.show(day)}; give both its start and its end"
+        raise InputError(message, field="day")
     notes.append(f"The working day is {hours.show(day)}, {origin} (day).")
     return day
 
 
-def _bound(
-    outermost: Callable[[list[float]], float], side: int, depots: list[Span], shifts: list[Span]
-) -> float:
-    """One end of the day. The default counts too if it is all that some vehicle goes by."""
+def _bound(side: int, depots: list[Span], shifts: list[Span]) -> float:
+    """The day's start (0) or end (1). The default counts too if it is all that some vehicle goes by."""
     of_depots, of_shifts = ([s[side] for s in spans if math.isfinite(s[side])] for spans in (depots, shifts))
     is_needed = not of_depots and (not shifts or len(of_shifts) < len(shifts))
-    return outermost([*of_depots, *of_shifts, *[hours.USUAL_DAY[side]] * is_needed])
+    times = [*of_depots, *of_shifts, *[hours.USUAL_DAY[side]] * is_needed]
+    return max(times) if side else min(times)
 
 
 def _is_marked(table: PlannerTable, row: Row) -> bool:

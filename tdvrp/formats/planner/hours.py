@@ -9,7 +9,7 @@ from tdvrp.basics.errors import InputError, refusing
 from tdvrp.formats.decoding import clock
 from tdvrp.formats.decoding.cell_grids import Cell, Row
 from tdvrp.formats.decoding.clock import DAY
-from tdvrp.formats.decoding.headed_tables import is_number, text_of
+from tdvrp.formats.decoding.headed_tables import is_number, text_of, words_of
 from tdvrp.formats.planner import cells
 from tdvrp.formats.planner.table import PlannerTable
 
@@ -18,6 +18,7 @@ Span = tuple[float, float]
 ALWAYS: Span = (-math.inf, math.inf)
 USUAL_DAY: Span = (7 * 60.0, 19 * 60.0)
 _AFTERNOON, _DAWN = 13 * 60.0, 6 * 60.0
+_SOLOMON = {"x": "xcoord", "y": "ycoord", "opens": "readytime", "closes": "duedate"}
 _BETWEEN_SPANS = re.compile(r" ?(?:[,;&|/+]|\b(?:and|or|et|ou|y|und)\b) ?")
 _ONE_END = re.compile(
     r"(?:(before|by|until|avant|antes de|hasta|bis|vor|<)|after|from|apres|desde|ab|>) ?(\d.*)"
@@ -110,15 +111,28 @@ def check_one_date(table: PlannerTable, day: Span) -> None:
                     raise InputError(f"{date} is another day than {first[1]}; a plan covers one day")
 
 
+def read_as_solomon(table: PlannerTable, notes: list[str]) -> bool:
+    """If this is Solomon's benchmark saved as a table, have its plain numbers read as minutes."""
+    called = {role: "".join(words_of(column.heading)) for role, column in table.columns.items()}
+    times = (table.cell(row, role) for row in table.rows for role in ("opens", "closes"))
+    # Numbers up to 48 might be hours, or a spreadsheet's fractions of a day.
+    late = (table.number(row, "closes") > 48 for row in table.rows)
+    if not (_SOLOMON.items() <= called.items() and all(map(is_number, times)) and any(late)):
+        return False
+    for role in ("opens", "closes"):
+        table.columns[role] = table.columns[role]._replace(factor=1.0)
+    notes.append("The headings are Solomon's, so times are minutes from 00:00, and a km takes one (traffic).")
+    return True
+
+
 def _written(table: PlannerTable, row: Row, roles: Roles) -> list[Span]:
     """The spans as they stand in a row, in which an end may come before its start."""
     given = [role for role in roles if table.word(row, role) not in cells.ANY_TIME]
     if given == [roles.both]:
         return table.read(row, roles.both, _spans_of)
     if roles.both in given:
-        raise table.fault(
-            row, roles.both, "the row has an opening or closing time too; keep one or the other"
-        )
+        cause = "the row has an opening or closing time too; keep one or the other"
+        raise table.fault(row, roles.both, cause)
     opens = _time(table, row, roles.opens) if roles.opens in given else -math.inf
     closes = _time(table, row, roles.closes) if roles.closes in given else math.inf
     return [(opens, closes)] if given else []
@@ -127,13 +141,12 @@ def _written(table: PlannerTable, row: Row, roles: Roles) -> list[Span]:
 def _time(table: PlannerTable, row: Row, role: str) -> float:
     cell, column = table.cell(row, role), table.columns[role]
     if is_number(cell) and not column.factor and not (isinstance(cell, float) and 0 < cell < 1):
-        raise table.fault(
-            row,
-            role,
+        cause = (
             f"{table.text(row, role)!r:.40} is not clearly a time of day; write it like 08:30, or give plain "
             f"numbers a unit in the heading, as in '{column.heading:.40} (min)', or with "
-            f"{table.hint(column.place, role + '_minutes')} (or _hours)",
+            f"{table.hint(column.place, role + '_minutes')} (or _hours)"
         )
+        raise table.fault(row, role, cause)
     return table.time(row, role)
 
 

@@ -37,49 +37,43 @@ class Goods(NamedTuple):
     side: str
 
 
-def _spelled(groups: dict[str, str]) -> dict[str, str]:
+def _spelled(**groups: str) -> dict[str, str]:
     return {word: meaning for meaning, words in groups.items() for word in (meaning, *words.split())}
 
 
 _WEIGHTS = {"kg": 1.0, "g": 0.001, "t": 1000.0, "lb": 0.45359237}
 _SIZES = _WEIGHTS | {"m3": 1.0, "l": 0.001, "ft3": 0.028316846592}
 _UNITS = _spelled(
-    {
-        "kg": "kgs kilo kilos kilograms kilogrammes kilogramos",
-        "g": "grams",
-        "t": "tonne tonnes ton tons toneladas",
-        "lb": "lbs pounds",
-        "m3": "cbm",
-        "l": "litre litres liter liters litros ltr",
-        "ft3": "cuft cft",
-    }
+    kg="kgs kilo kilos kilograms kilogrammes kilogramos",
+    g="grams",
+    t="tonne tonnes ton tons toneladas",
+    lb="lbs pounds",
+    m3="cbm",
+    l="litre litres liter liters litros ltr",
+    ft3="cuft cft",
 )
 _PIECES = _spelled(
-    {
-        "pallets": "palettes palets pales paletten plts",
-        "parcels": "packages colis paquetes bultos pakete",
-        "boxes": "cartons cajas kartons",
-        "crates": "caisses kisten",
-        "cages": "rollcages rolls",
-        **dict.fromkeys(("cases", "totes", "bags", "kegs", "drums", "bins", "ldm", "passengers"), ""),
-        QUANTITY: "units items pcs pieces unites unidades piezas stuck",
-    }
+    pallets="palettes palets pales paletten plts",
+    parcels="packages colis paquetes bultos pakete",
+    boxes="cartons cajas kartons",
+    crates="caisses kisten",
+    cages="rollcages rolls",
+    **dict.fromkeys(("cases", "totes", "bags", "kegs", "drums", "bins", "ldm", "passengers"), ""),
+    quantity="units items pcs pieces unites unidades piezas stuck",
 )
 _ONE_PIECE = {"pallet": "pallets", "palette": "pallets", "palet": "pallets", "parcel": "parcels"}
 _ONE_PIECE |= {"package": "parcels", "box": "boxes", "carton": "boxes", "crate": "crates", "case": "cases"}
 _ONE_PIECE |= dict.fromkeys(("unit", "item", "pc", "piece"), QUANTITY)
-_KINDS = _spelled({"weight": "wt mass poids peso gewicht", "volume": "vol cube volumen"})
+_KINDS = _spelled(weight="wt mass poids peso gewicht", volume="vol cube volumen")
 _AMOUNTS = {"demand", "demands", "load", "qty", "amount", "count", "spaces", "menge", "bedarf", "ladung"}
 _AMOUNTS |= {"demande", "quantite", "qte", "charge", "demanda", "cantidad", "carga", QUANTITY}
 _SIDES = _spelled(
-    {
-        "delivery": "deliveries deliver drop dropoff livraison livrer entrega lieferung",
-        "pickup": "pickups collect collection backhaul backhauls return returns collecte enlevement reprise "
-        "retour recogida abholung",
-        "capacity": "capacities cap payload max maximum limit capacite utile capacidad maxima maximo util "
-        "kapazitat nutzlast",
-        "least": "min minimum minima minimo",
-    }
+    delivery="deliveries deliver drop dropoff livraison livrer entrega lieferung",
+    pickup="pickups collect collection backhaul backhauls return returns collecte enlevement reprise "
+    "retour recogida abholung",
+    capacity="capacities cap payload max maximum limit capacite utile capacidad maxima maximo util "
+    "kapazitat nutzlast",
+    least="min minimum minima minimo",
 )
 _FILLERS = {"in", "en", "of", "de", "a", "to", "total", "gross", "brut", "bruto", "order", "ordered", "cargo"}
 _FILLERS |= {"vehicle", "shipment", "optional"}

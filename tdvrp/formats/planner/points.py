@@ -131,15 +131,12 @@ def estimated_distances(
 def _axes(table: PlannerTable, prefix: str) -> tuple[str, ...]:
     for axes in (("longitude", "latitude"), ("x", "y")):
         roles = tuple(prefix + axis for axis in axes)
-        if len(missing := [role for role in roles if role not in table]) == 1:
-            (found,) = set(roles) - {*missing}
-            place, role = next(iter(table.ignored), None), missing[0]
-            hint = (
-                table.hint(table.columns[found].place, "ignore") if place is None else table.hint(place, role)
-            )
-            raise InputError(
-                f"there is a column for {found} but none for {role}; add one, or use {hint}", field=role
-            )
+        found, missing = ([role for role in roles if (role in table) == side] for side in (True, False))
         if not missing:
             return roles
+        if found:
+            spare = [(place, missing[0]) for place in table.ignored]
+            hint = table.hint(*spare[0]) if spare else table.hint(table.columns[found[0]].place, "ignore")
+            message = f"there is a column for {found[0]} but none for {missing[0]}; add one, or use {hint}"
+            raise InputError(message, field=missing[0])
     return ()

@@ -40,9 +40,8 @@ class Sites:
 
     Attributes:
         names: The role of the column that names the rows, if any does.
-        of_rows: The site of each row of the table.
-        all: Those and the added ones.
-        rows: Each of `of_rows` with its row.
+        rows: The site of each row of the table, with that row.
+        all: Those sites and the added ones.
     """
 
     def __init__(self, table: PlannerTable, chart: Chart) -> None:
@@ -50,11 +49,9 @@ class Sites:
         self.names = next((role for role in NAMING if role in table), None)
         self._taken: set[str] = set()
         called = [self._called(row) for row in table.rows]
-        self.of_rows = [
-            Site(name, text, chart.own(row), row)
-            for name, text, row in zip(self._told_apart(called), called, table.rows, strict=True)
-        ]
-        self.all, self.rows = list(self.of_rows), list(zip(self.of_rows, table.rows, strict=True))
+        named = zip(self._told_apart(called), called, table.rows, strict=True)
+        self.all = [Site(name, text, chart.own(row), row) for name, text, row in named]
+        self.rows = list(zip(self.all, table.rows, strict=True))
         self._by_label: dict[str, list[Site]] = {}
         for site, row in self.rows:
             for label in {cells.plain(site.name), cells.plain(site.called), table.word(row, "id")} - {""}:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from statistics import mean
 from typing import Any
 
 import numpy as np
@@ -16,89 +17,90 @@ from tdvrp.domain.provenance import Provenance
 from tdvrp.domain.vehicles import Vehicle
 from tdvrp.formats.decoding.cell_grids import Sheet
 from tdvrp.formats.decoding.clock import DAY, day_of
-from tdvrp.formats.options import FleetOptions, RoadOptions, TableOptions, needing_distances
+from tdvrp.formats.options import Kind, Options
 from tdvrp.formats.overrides import check_heeded, fleet_notes, with_least
 from tdvrp.formats.planner import hours
 from tdvrp.formats.planner.capacities import CapacityColumns, capacity_option
-from tdvrp.formats.planner.default_objective import adjustments
 from tdvrp.formats.planner.depots import Depots, working_day
-from tdvrp.formats.planner.eligibility import Eligibility
 from tdvrp.formats.planner.finding import find_tables
 from tdvrp.formats.planner.hours import Span
 from tdvrp.formats.planner.loads import Loads
-from tdvrp.formats.planner.network import Network
+from tdvrp.formats.planner.network import read_network
 from tdvrp.formats.planner.other_columns import OwnColumns, check_other_columns
 from tdvrp.formats.planner.points import Chart
 from tdvrp.formats.planner.sites import Sites
-from tdvrp.formats.planner.solomon_tables import KM_A_MINUTE, count_in_minutes, has_solomon_s_headings
 from tdvrp.formats.planner.vehicles import FleetTable
-from tdvrp.formats.planner.visits import Visit, priorities, read_visits
+from tdvrp.formats.planner.visits import Eligibility, Visit, priorities, read_visits
 from tdvrp.formats.traffic.overlay import with_roads
 
 DEFAULTS = {"time_cost": 0.5, "distance_cost": 0.4, "free_departure": True, "pay_waiting": True}
+_KM_A_MINUTE = 60.0
+"""The speed at which a unit of distance takes a minute, as in Solomon's benchmark."""
+CALL_OUT = 60.0
+"""If no vehicle has a price, each that is used costs as much as this many minutes."""
+FAIRNESS = 0.1
+"""A minute between the longest and the shortest route costs about this share of a minute's work."""
+MARGIN = 5.0
+NOON = 12 * 60.0
 
 
-def read_stops(
-    sheets: Iterable[Sheet],
-    name: str,
-    table: TableOptions,
-    fleet: FleetOptions,
-    roads: RoadOptions,
-    day: str | None,
-) -> Instance:
+def read_stops(sheets: Iterable[Sheet], name: str, options: Options) -> Instance:
     """The day that the tables and the options describe, with everything assumed about it in its notes."""
-    return _Day(sheets, table, day).instance(name, fleet, roads)
+    options.check_kind(Kind.TABLE)
+    return _Day(sheets, options).instance(name, options)
 
 
 class _Day:
     """The parts of a day, read in the order in which they depend on each other."""
 
-    def __init__(self, sheets: Iterable[Sheet], options: TableOptions, asked: str | None) -> None:
+    def __init__(self, sheets: Iterable[Sheet], options: Options) -> None:
         self.notes: list[str] = []
         self.table, self.source = find_tables(sheets, options, self.notes)
-        self.is_solomon = has_solomon_s_headings(self.table)
-        if self.is_solomon:
-            count_in_minutes(self.table, self.notes)
+        self.is_solomon = hours.read_as_solomon(self.table, self.notes)
         self.loads = Loads(self.table, self.notes)
         self.sites = Sites(self.table, Chart(self.table, self.notes))
         self.notes += check_other_columns(self.table)
-        self.depots = Depots(self.sites, self.loads, options.depot, options.loading_time, self.notes)
+        self.depots = Depots(self.sites, self.loads, options, self.notes)
         self.listed = self._fleet_table()
         self.homes = self.depots.all
         for role, is_given in ("demand", self.loads.dimensions), ("service", "service" in self.table):
             if not is_given:
                 self.notes.append(f"There is no {role} column, so {role} is 0 at every stop.")
-        self.day, self.open_hours, self.shifts = self._hours(asked)
-        self.has_hours = bool(asked) or any(span != hours.ALWAYS for span in (*self.open_hours, *self.shifts))
+        self.day, self.open_hours, self.shifts = self._hours(options.day)
+        self.has_hours = bool(options.day) or not {hours.ALWAYS}.issuperset([*self.open_hours, *self.shifts])
         hours.check_one_date(self.table, self.day)
         self.visits = read_visits(self.sites, self.loads, self.homes, self.day)
         self.nodes = [self.homes[0], *(visit.site for visit in self.visits), *self.homes[1:]]
 
-    def instance(self, name: str, fleet: FleetOptions, roads: RoadOptions) -> Instance:
+    def instance(self, name: str, options: Options) -> Instance:
         """The day on its roads."""
-        if self.is_solomon and roads.traffic is None:
-            roads = replace(roads, traffic=KM_A_MINUTE)
+        if self.is_solomon and options.traffic is None:
+            options = replace(options, traffic=_KM_A_MINUTE)
         fields = self._goods() | self._times() | self._choices()
-        fields |= self._fleet(fleet, np.maximum(fields["demands"], fields["pickups"]).max(axis=0))
+        fields |= self._fleet(options, np.maximum(fields["demands"], fields["pickups"]).max(axis=0))
         fields |= self._needs(fields["fleet"], fields["vehicles"])
-        profiles = self._profiles(fields["vehicles"], on_roads=roads.roads is not None)
-        network = Network(
-            self.sites, self.nodes, len(self.homes), roads, profiles, needing_distances(fleet, roads)
-        )
-        if not network.knows_distances:
-            _check_needs_no_distances(fields["fleet"])
+        if self.listed:
+            profiles = self.listed.profiles(options.roads is not None, self.notes)
+        else:
+            profiles = dict.fromkeys(f"vehicle {k + 1}" for k in range(fields["vehicles"]))
+        of_roads: list[str] = []
+        roads, places = read_network(self.sites, self.nodes, len(self.homes), options, profiles, of_roads)
+        knows_distances = roads.distances is not None or not self.sites.chart.is_blank
+        if not knows_distances:
+            for vehicle in fields["fleet"]:
+                if vehicle.max_distance or vehicle.distance_cost or vehicle.traffic:
+                    finding = "has a limit, cost or speed in km, which needs coordinates or distances"
+                    raise fault(the_place(str(vehicle.name)), finding)
             fields["distance_cost"] = 0.0
         first, *others = (site.name for site in self.homes)
         names = (first, *(visit.name for visit in self.visits), *others) if self.sites.names else None
-        instance = Instance(
-            name=name, names=names, depots=len(self.homes), clock=Clock(), **fields, **network.fields
-        )
-        if roads.traffic is not None and not self.is_solomon:
+        instance = Instance(name=name, names=names, depots=len(self.homes), clock=Clock(), **fields, **places)
+        if options.traffic is not None and not self.is_solomon:
             check_heeded(instance.fleet, "traffic", "traffic")
-        of_fleet = [*fleet_notes(instance, fleet), *_fleet_remarks(instance, self.loads)]
-        provenance = self._provenance(instance, network.knows_distances, fleet.vehicle_cost)
-        checks.settle(instance, notes=(*self.notes, *of_fleet, *network.notes), provenance=provenance)
-        return with_roads(instance, network.roads, _costs_note(instance))
+        of_fleet = [*fleet_notes(instance, options), *_fleet_remarks(instance, self.loads)]
+        provenance = self._provenance(instance, knows_distances, options)
+        checks.settle(instance, notes=(*self.notes, *of_fleet, *of_roads), provenance=provenance)
+        return with_roads(instance, roads, _costs_note(instance))
 
     def _fleet_table(self) -> FleetTable | None:
         listed = None
@@ -148,12 +150,10 @@ class _Day:
 
     def _choices(self) -> dict[str, Any]:
         levels = dict(zip(self.visits, priorities(self.sites, self.visits, self.notes), strict=True))
-        return {
-            "priorities": self._column(levels.__getitem__, 0),
-            "prizes": self._column(lambda visit: visit.prize, math.inf),
-        }
+        prizes = self._column(lambda visit: visit.prize, math.inf)
+        return {"priorities": self._column(levels.__getitem__, 0), "prizes": prizes}
 
-    def _fleet(self, options: FleetOptions, largest: Any) -> dict[str, Any]:
+    def _fleet(self, options: Options, largest: Any) -> dict[str, Any]:
         """The fields of the instance that say what there is to drive with."""
         usual = capacity_option(options.capacity, self.loads, largest, self.notes)
         numbers = [0, *range(len(self.visits) + 1, len(self.nodes))]
@@ -163,10 +163,8 @@ class _Day:
                 nodes = dict(zip(self.homes, numbers, strict=True))
                 fleet = self.listed.vehicles(capacities, nodes, self.shifts, self.day)
                 if options.vehicles not in (None, len(fleet)):
-                    raise InputError(
-                        f"it lists {len(fleet)} vehicles, so drop the option vehicles, or set fleet=none",
-                        field="vehicles",
-                    )
+                    advice = "drop the option vehicles, or set fleet=none"
+                    raise InputError(f"it lists {len(fleet)} vehicles, so {advice}", field="vehicles")
             count = len(fleet)
         else:
             count = _count_of(options.vehicles)
@@ -176,34 +174,25 @@ class _Day:
         own = {"vehicles": count, "capacity": usual, "fleet": with_least(fleet, count, options)}
         return DEFAULTS | options.overrides() | own
 
-    def _profiles(self, count: int, on_roads: bool) -> dict[str, str | None]:
-        if not self.listed:
-            return dict.fromkeys(f"vehicle {k + 1}" for k in range(count))
-        return self.listed.profiles(on_roads, self.notes)
-
     def _needs(self, fleet: list[Vehicle], count: int) -> dict[str, Any]:
         numbered = {label: {k} for k in range(count) for label in (f"vehicle {k + 1}", str(k + 1))}
         needs = Eligibility(self.table, fleet, self.listed.labels() if self.listed else numbered)
         return {
             "skills": self._column(lambda visit: needs.skills(visit.row), ()),
             "allowed_vehicles": self._column(lambda visit: needs.vehicles(visit.row), None),
-            "compatibility": self._column(
-                lambda visit: self.table.class_of(visit.row, "compatibility"), None
-            ),
+            "compatibility": self._column(lambda v: self.table.class_of(v.row, "compatibility"), None),
         }
 
-    def _provenance(
-        self, instance: Instance, knows_distances: bool, vehicle_cost: float | None
-    ) -> Provenance:
+    def _provenance(self, instance: Instance, knows_distances: bool, options: Options) -> Provenance:
         own = OwnColumns(self.table, self.sites.names)
         first, *others = (site.row for site in self.homes)
         rows = [first, *(visit.site.row for visit in self.visits), *others]
-        priced = vehicle_cost is not None or any(vehicle.fixed_cost is not None for vehicle in instance.fleet)
+        priced = options.vehicle_cost is not None or any(v.fixed_cost is not None for v in instance.fleet)
         measures = [measure._asdict() for measure in self.loads.dimensions]
         provenance = Provenance(
             format="spreadsheet",
             objective="cost",
-            adjustments=adjustments(instance, hours_given=self.has_hours, vehicles_priced=priced),
+            adjustments=_adjustments(instance, hours_given=self.has_hours, vehicles_priced=priced),
             distances="given" if knows_distances else "unknown",
             real_day=True,
             nodes={instance.label(node): own.of(row) for node, row in enumerate(rows) if own and row},
@@ -225,15 +214,6 @@ def _count_of(given: int | None) -> int:
     return checks.integer("vehicles", given, 1, MAX_VEHICLES)
 
 
-def _check_needs_no_distances(fleet: Iterable[Vehicle]) -> None:
-    for vehicle in fleet:
-        if vehicle.max_distance or vehicle.distance_cost or vehicle.traffic:
-            raise fault(
-                the_place(str(vehicle.name)),
-                "has a limit, cost or speed in km, which needs coordinates or distances",
-            )
-
-
 def _fleet_remarks(instance: Instance, loads: Loads) -> list[str]:
     unlimited = [np.isinf(limits).all() for limits in features.capacities(instance).T]
     names = [measure.name for measure, free in zip(loads.dimensions, unlimited, strict=False) if free]
@@ -252,3 +232,13 @@ def _costs_note(instance: Instance) -> str:
         f"Costs are {instance.time_cost:g} a minute {paid} (time_cost) and {instance.distance_cost:g} a km "
         f"(distance_cost){', unless a vehicle has its own' * has_own}. Routes leave {leave} (free_departure)."
     )
+
+
+def _adjustments(instance: Instance, *, hours_given: bool, vehicles_priced: bool) -> dict[str, float]:
+    """What the day's objective has beyond the preset `cost`. None of it depends on the unit of demand."""
+    wages = [instance.time_cost if own.time_cost is None else own.time_cost for own in instance.fleet]
+    wage = mean(wages or [instance.time_cost])
+    fields = {"spread": float(f"{FAIRNESS * wage:.1g}"), "margin": MARGIN}
+    if not vehicles_priced:
+        fields["vehicles"] = CALL_OUT * wage
+    return fields if hours_given else fields | {"leave_by": NOON}

@@ -8,16 +8,16 @@ from typing import Any, NamedTuple
 from tdvrp.basics import checks
 from tdvrp.basics.errors import InputError
 from tdvrp.basics.limits import MAX_VEHICLES
-from tdvrp.domain.breaks import missed_break
+from tdvrp.domain.breaks import Break, missed_break
 from tdvrp.domain.traffic import SpeedProfile
 from tdvrp.domain.vehicles import Vehicle
+from tdvrp.formats.decoding import clock
 from tdvrp.formats.decoding.cell_grids import Row
 from tdvrp.formats.decoding.headed_tables import is_number, split_unit, words_of
 from tdvrp.formats.planner import cells, hours
-from tdvrp.formats.planner.breaks import read_breaks
 from tdvrp.formats.planner.capacities import CapacityColumns
 from tdvrp.formats.planner.depots import Depots
-from tdvrp.formats.planner.hours import Span
+from tdvrp.formats.planner.hours import Roles, Span
 from tdvrp.formats.planner.other_columns import OwnColumns
 from tdvrp.formats.planner.points import Chart
 from tdvrp.formats.planner.sites import Site
@@ -29,6 +29,8 @@ _CURRENCY = re.compile(r"[€$£]|\b(?:eur|usd|gbp|chf)\b", re.IGNORECASE)
 _NOTHING = cells.NO | {"n/a"}
 _LARGEST_FACTOR = 3.0
 _LONGEST_IN_HOURS = 24.0
+_SHORTEST_BREAK = 2.0
+"""A bare number below this is more likely hours than minutes."""
 
 
 class Entry(NamedTuple):
@@ -99,9 +101,8 @@ class FleetTable:
         for entry in self.entries:
             words = {word for role in ("name", "type") for word in words_of(table.word(entry.row, role))}
             is_bike = "motor" not in words and "bicycle" in map(standard, words)
-            found |= dict.fromkeys(
-                entry.names, table.word(entry.row, "profile") or ("bicycle" if is_bike else None)
-            )
+            profile = table.word(entry.row, "profile") or ("bicycle" if is_bike else None)
+            found |= dict.fromkeys(entry.names, profile)
         return found
 
     def records(self) -> dict[str, dict[str, str]]:
@@ -145,7 +146,7 @@ class FleetTable:
 
     def _says(self, row: Row, side: str) -> bool:
         axes = ("latitude", "longitude", "x", "y")
-        return any(self._table.has(row, role) for role in (side, *(f"{side}_{axis}" for axis in axes)))
+        return bool(self._table.given(row, (side, *(f"{side}_{axis}" for axis in axes))))
 
     def _place(self, row: Row, side: str, name: str) -> Site | None:
         table = self._table
@@ -183,7 +184,7 @@ class FleetTable:
         if start >= end:
             role = table.given(row, hours.SHIFT)[0]
             raise table.fault(row, role, f"the shift has no time in the working day, {hours.show(day)}")
-        breaks = read_breaks(table, row, (start, end))
+        breaks = [rest for number in ("", "_2") if (rest := _break(table, row, number, (start, end)))]
         if missed_break(tuple(breaks), start, end) is not None:
             role = next(role for role in table.given(row, table.columns) if role.startswith("break"))
             raise table.fault(row, role, f"the breaks do not fit in turn from {hours.show((start, end))}")
@@ -191,9 +192,7 @@ class FleetTable:
 
     def _costs(self, row: Row) -> dict[str, float]:
         table = self._table
-        bare = row._replace(
-            cells=[_CURRENCY.sub("", c).strip() if isinstance(c, str) else c for c in row.cells]
-        )
+        bare = Row(row.number, [_CURRENCY.sub("", c).strip() if isinstance(c, str) else c for c in row.cells])
         roles = table.given(row, ("fixed_cost", "time_cost", "distance_cost"))
         if "time_cost" in roles and not (column := table.columns["time_cost"]).factor:
             hint = table.hint(column.place, "cost_per_hour")
@@ -250,3 +249,39 @@ def _check_count_is_meant(table: PlannerTable) -> None:
         hints = " or ".join(table.hint(column.place, role) for role in ("count", other))
         label = table.column(column.place)
         raise label.error(f"does {label} count the vehicles? Add {hints}")
+
+
+def _break(table: PlannerTable, row: Row, number: str, shift: Span) -> Break | None:
+    """A length with the window in which it starts, or else the very hours of the break."""
+    length, end = f"break{number}", f"break_end{number}"
+    roles = Roles(*(f"break_{part}{number}" for part in ("opens", "closes", "window")))
+    if table.word(row, length) in cells.NO:
+        if not (given := table.given(row, (*roles, end))):
+            return None
+        if roles.closes in given or table.has(row, length):
+            raise table.fault(row, given[-1], "the break has no length; give it in a column called break")
+        return _fixed_break(table, row, roles._replace(closes=end), shift)
+    if clock.is_span(table.cell(row, length)):
+        return _fixed_break(table, row, roles._replace(both=length), shift)
+    minutes = table.span(row, length)
+    if 0 < minutes < _SHORTEST_BREAK:
+        raise table.fault(row, length, f"a break of {minutes:g} minutes is too short; write 30 min or 1 h")
+    if table.has(row, end):
+        spans = hours.windows(table, row, (roles._replace(closes=end),), shift)
+        starts = [(opens, closes - minutes) for opens, closes in spans]
+        if any(opens > closes for opens, closes in starts):
+            raise table.fault(row, end, f"a break of {minutes:g} minutes cannot be over by then")
+    else:
+        starts = hours.windows(table, row, (roles,), shift)
+        if table.has(row, roles.opens) and roles.closes not in table:
+            starts = [(opens, opens) for opens, _ in starts]
+    return Break(length=minutes, windows=[hours.closed(span, shift) for span in starts])
+
+
+def _fixed_break(table: PlannerTable, row: Row, roles: Roles, shift: Span) -> Break:
+    spans = hours.windows(table, row, (roles,), shift)
+    if len(spans) != 1 or math.isinf(spans[0][1] - spans[0][0]):
+        role = table.given(row, roles)[0]
+        raise table.fault(row, role, "a break needs a length, or one start and one end such as 12:00-12:30")
+    ((start, end),) = spans
+    return Break(length=end - start, windows=(start, start))

@@ -1,23 +1,27 @@
 """The stops that the rows ask for: their goods, times and needs, and which of them form shipments."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from tdvrp.basics.checks import Floats
 from tdvrp.basics.errors import InputError, fault
+from tdvrp.domain.vehicles import Vehicle
 from tdvrp.formats.decoding.cell_grids import Row
 from tdvrp.formats.decoding.headed_tables import is_number
 from tdvrp.formats.planner import cells, hours
 from tdvrp.formats.planner.hours import Span
 from tdvrp.formats.planner.loads import Loads
 from tdvrp.formats.planner.sites import Site, Sites
+from tdvrp.formats.planner.table import PlannerTable
 
 _LEVELS = ("low basse baja niedrig", "normal medium standard moyenne media mittel", "high haute alta hoch")
 _PRIORITIES = {word: level for level, words in enumerate(_LEVELS) for word in words.split()}
 _PRIORITIES |= dict.fromkeys(("urgent", "urgente", "critical", "dringend"), 3)
 _PRIORITIES |= dict.fromkeys(cells.NO, 1) | dict.fromkeys(cells.YES, 2)
+_NO_TABLE = "list the vehicles in a table (problem.fleet=vehicles.csv)"
 
 
 @dataclass(eq=False)
@@ -39,16 +43,14 @@ class Visit:
 def read_visits(sites: Sites, loads: Loads, depots: list[Site], day: Span) -> list[Visit]:
     """A visit for each row that is no depot, and before it a pickup if the row says where its goods are."""
     reader = _Reader(sites, loads, day)
-    rows = {site: row for site in sites.of_rows if site not in depots and (row := site.row)}
+    rows = {site: row for site, row in sites.rows if site not in depots}
     origins = {site: origin for site, row in rows.items() if (origin := reader.origin(site, row, depots))}
     mere_places = {origin for origin in origins.values() if origin.row and not loads.of(origin.row).any()}
     visits = []
     for site, row in rows.items():
-        if site in origins:
+        if site in origins or site not in mere_places:
             visit = reader.visit(site, row)
-            visits += [reader.collection(visit, origins[site]), visit]
-        elif site not in mere_places:
-            visits.append(reader.visit(site, row))
+            visits += [reader.collection(visit, origins[site]), visit] if site in origins else [visit]
     if not visits:
         raise InputError("a table of stops needs the depot and at least one more row")
     reader.pair_up(visits)
@@ -95,7 +97,8 @@ class _Reader:
             if goods.any(axis=1).all():
                 raise table.fault(row, "kind", "a pickup has its amount in one column, and no delivery")
             goods = np.array([np.zeros_like(goods[0]), goods.sum(axis=0)])
-        service = self._service(row)
+        service = table.span(row, "service") if "service" in table else 0.0
+        service += self._length(row, "loading")  # Time spent loading at a stop is part of its service.
         windows = hours.windows(table, row, hours.WINDOWS, self.day)
         visit = Visit(site.name, site, row, goods, service, self._length(row, "setup"), windows)
         if table.word(row, "release") not in cells.ANY_TIME:
@@ -128,16 +131,15 @@ class _Reader:
         """The pickup of a visit's delivery. What the row does not say of it comes from the origin's own."""
         table, row = self.table, visit.row
         if visit.goods[1].any() and visit.goods[0].any():
-            raise fault(
-                table.sheet.row(row.number), "takes goods from one place to another, so it has one amount"
-            )
+            finding = "takes goods from one place to another, so it has one amount"
+            raise fault(table.sheet.row(row.number), finding)
         visit.goods = np.array([visit.goods.sum(axis=0), np.zeros_like(visit.goods[0])])
         windows = hours.windows(table, row, (hours.PICKUP_WINDOW,), self.day)
         name, service, setup = origin.name, visit.service, 0.0
         if origin.row is not None:
             name = self.sites.distinct(f"{origin.called} (for {visit.name})")
             windows = windows or hours.windows(table, origin.row, hours.WINDOWS, self.day)
-            if any(table.has(origin.row, role) for role in ("service", "loading")):
+            if table.given(origin.row, ("service", "loading")):
                 service = self._length(origin.row, "service") + self._length(origin.row, "loading")
             setup = self._length(origin.row, "setup")
         if table.has(row, "pickup_service"):
@@ -170,17 +172,15 @@ class _Reader:
             elif role == "shipment":
                 lone += pickups
         if lone and any(visit.source for group in groups.values() for visit in group):
-            raise table.fault(
-                lone[0].row, role, "no delivery has this id; leave it empty for goods to the depot"
-            )
+            cause = "no delivery has this id; leave it empty for goods to the depot"
+            raise table.fault(lone[0].row, role, cause)
 
     def _join(self, pickup: Visit, delivery: Visit, role: str) -> None:
         """The amount may stand in either row, or in both."""
         amounts = [amount for amount in (pickup.goods[1], delivery.goods[0]) if amount.any()]
         if delivery.goods[1].any() or (len(amounts) == 2 and (amounts[0] != amounts[1]).any()):
-            raise self.table.fault(
-                delivery.row, role, f"the amount is not that collected in row {pickup.row.number}"
-            )
+            cause = f"the amount is not that collected in row {pickup.row.number}"
+            raise self.table.fault(delivery.row, role, cause)
         pickup.goods[1] = delivery.goods[0] = amounts[0] if amounts else 0.0
         delivery.source = pickup
         if math.isinf(pickup.prize) != math.isinf(delivery.prize):
@@ -189,10 +189,38 @@ class _Reader:
     def _is_pickup(self, row: Row) -> bool:
         return self.table.word(row, "kind") in cells.PICKUP
 
-    def _service(self, row: Row) -> float:
-        """Time spent loading at a stop is part of its service."""
-        service = self.table.span(row, "service") if "service" in self.table else 0.0
-        return service + self._length(row, "loading")
-
     def _length(self, row: Row, role: str) -> float:
         return self.table.span(row, role) if self.table.has(row, role) else 0.0
+
+
+class Eligibility:
+    """Reads a stop's needs against a fleet. `labels` has the vehicles that each name may mean."""
+
+    def __init__(self, table: PlannerTable, fleet: Sequence[Vehicle], labels: Mapping[str, set[int]]) -> None:
+        self._table, self._labels = table, labels
+        self._having = [set(vehicle.skills) for vehicle in fleet]
+        self._known = set[str]().union(*self._having)
+
+    def skills(self, row: Row) -> list[str]:
+        """What a stop's vehicle must be able to do."""
+        needed = self._table.skills(row)
+        for skill, key in needed.items():
+            if skill not in self._known:
+                known = f"they have {', '.join(sorted(self._known)):.200}" if self._known else _NO_TABLE
+                with self._table.at(row, key):
+                    raise InputError(f"no vehicle has the skill {skill!r:.40}; {known}")
+        return list(needed)
+
+    def vehicles(self, row: Row) -> list[int] | None:
+        """The only vehicles that may serve a stop; None for any."""
+        table = self._table
+        if (word := table.word(row, "vehicles")) in cells.NO_LIMIT:
+            return None
+        names = [word] if word in self._labels else cells.listed(word)
+        with table.at(row, "vehicles"):
+            for name in names:
+                if name not in self._labels:
+                    known = f"they are {', '.join(filter(None, self._labels)):.200}"
+                    known = known if self._having else _NO_TABLE
+                    raise InputError(f"there is no vehicle {name!r:.40}; {known}")
+        return sorted({number for name in names for number in self._labels[name]})

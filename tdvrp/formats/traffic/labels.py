@@ -66,13 +66,11 @@ def _columns(places: Places) -> dict[str, Sequence[str]]:
 def _matches(labels: Sequence[str], places: Places) -> list[Match]:
     """For each column, the strictest way to compare it with the labels that finds the most nodes."""
     folds: tuple[Callable[[str], str], ...] = (str, str.casefold, _as_number)
-    return [
-        max(
-            (Match(meaning, _find(labels, texts, places, fold)) for fold in folds),
-            key=lambda match: len(match.spots),
-        )
-        for meaning, texts in _columns(places).items()
-    ]
+    matches = []
+    for meaning, texts in _columns(places).items():
+        tried = [Match(meaning, _find(labels, texts, places, fold)) for fold in folds]
+        matches.append(max(tried, key=lambda match: len(match.spots)))
+    return matches
 
 
 def _as_number(label: str) -> str:
@@ -140,9 +138,7 @@ def _mismatch(matches: list[Match], labels: Sequence[str], places: Places, side:
     best = max(matches, key=lambda match: len(match.spots), default=Match(_NAMES, []))
     used = set(best.spots)
     spare = Counter(label for spot, label in enumerate(labels) if spot not in used)
-    hints = [
-        f"{label!r:.40} {'is repeated' if n > 1 else 'does not fit'}" for label, n in spare.most_common(1)
-    ]
+    hints = [f"{text!r:.40} {'is repeated' if n > 1 else 'does not fit'}" for text, n in spare.most_common(1)]
     if not used:
         rule = f"the matrix must be {nodes} x {nodes}, or the labels of its {side} must name each stop"
         return "; ".join([rule, *hints])

@@ -62,7 +62,11 @@ class Matrices:
         values, origins, destinations = grid.values, grid.origins, grid.destinations
         if not (origins and destinations):
             check_shape(values.shape, len(origins or destinations or self.places.order))
-        _check_signs(values)
+        if (values < 0).any():
+            row, column = checks.first_place(values < 0)
+            place, field = f"row {row + 1}", f"column {column + 1}"
+            message = f"{place}, {field} of the matrix is negative"
+            raise InputError(message, place=f"{place} of the matrix", field=field)
         rows = columns = list(self.places.order)
         if origins:
             rows = columns = self._noted(locate(origins, self.places, "rows"), len(origins))
@@ -71,7 +75,9 @@ class Matrices:
             rows = rows if origins else columns
         if rows != columns:
             _check_diagonal(values, rows, columns)
-            values, rows = _in_order_of_rows(values, rows, columns)
+            # Keep the square of the places that are needed, with its columns in the order of its rows.
+            pairs, spots = np.unique(np.column_stack([rows, columns]), axis=0, return_inverse=True)
+            values, rows = values[np.ix_(*pairs.T)], spots.ravel().tolist()
         size = min(values.shape)  # Beyond it may be totals, or places that are only origins.
         if _mirror(values[:size, :size]):
             self.notes.append("A matrix gives each pair of places once, so a trip is the same both ways.")
@@ -99,12 +105,6 @@ def arranged(values: Any, rows: Sequence[int], factor: float) -> Floats:
     return matrix
 
 
-def _in_order_of_rows(values: Floats, rows: list[int], columns: list[int]) -> tuple[Floats, list[int]]:
-    """The square of the places that are needed, and where each node is in it."""
-    pairs, spots = np.unique(np.column_stack([rows, columns]), axis=0, return_inverse=True)
-    return values[np.ix_(*pairs.T)], spots.ravel().tolist()
-
-
 def _mirror(values: Floats) -> bool:
     """Fill in the half of a square matrix that is empty, or all zeros. Returns whether there was one."""
     size = len(values)
@@ -124,15 +124,6 @@ def _mirror(values: Floats) -> bool:
 def _is_unused(values: Floats, half: np.ndarray) -> bool:
     """Between two places, a single zero is a free way back."""
     return not (half & ~np.isnan(values)).any() or (len(values) > 2 and not (half & (values != 0)).any())
-
-
-def _check_signs(values: Floats) -> None:
-    if (values < 0).any():
-        row, column = checks.first_place(values < 0)
-        place, field = f"row {row + 1}", f"column {column + 1}"
-        raise InputError(
-            f"{place}, {field} of the matrix is negative", place=f"{place} of the matrix", field=field
-        )
 
 
 def _check_diagonal(values: Floats, rows: list[int], columns: list[int]) -> None:

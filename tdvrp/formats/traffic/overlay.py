@@ -14,11 +14,10 @@ from tdvrp.domain.traffic import NO_ROAD, ArrivalFunctions, SpeedProfile
 from tdvrp.domain.vehicles import Vehicle, changed
 from tdvrp.formats.decoding import clock
 from tdvrp.formats.traffic.factors import goes_by_speed, slowed, slowed_fleet
-from tdvrp.formats.traffic.periods import Factors, Speeds, Timetable, over_the_day
-from tdvrp.formats.traffic.roads import Roads
+from tdvrp.formats.traffic.periods import over_the_day
+from tdvrp.formats.traffic.roads import Factors, Roads, Speeds, Timetable
 from tdvrp.formats.traffic.working_day import day_in_minutes, in_km_and_minutes, times_of
-from tdvrp.roads.measuring import Measured
-from tdvrp.roads.on_roads import free_flowing, own_ways
+from tdvrp.roads.measuring import Measured, free_flowing, own_ways
 from tdvrp.roads.places import check_room
 from tdvrp.roads.road_map import standard
 
@@ -27,6 +26,8 @@ _SECOND = 1 / 60
 
 def with_roads(instance: Instance, roads: Roads, *closing_notes: str) -> Instance:
     """The instance on those roads. It needs a clock for traffic that changes."""
+    if roads.traffic is None and roads.distances is None:
+        return instance
     overlay = _Overlay(instance, roads)
     changes: dict[str, Any] = {"traffic": instance.traffic} | overlay.traffic()
     if roads.distances is not None:
@@ -68,10 +69,8 @@ class _Overlay:
     def slow(self, traffic: SpeedProfile) -> SpeedProfile:
         """Free-flowing traffic under the day's factors. Nothing else says how it would slow down."""
         if not isinstance(table := self.roads.traffic, Factors):
-            raise InputError(
-                "on roads with several profiles for engines, traffic must be a table of factors",
-                field="traffic",
-            )
+            message = "on roads with several profiles for engines, traffic must be a table of factors"
+            raise InputError(message, field="traffic")
         return slowed(traffic, *self._periods(table))
 
     def _profile(self, speeds: Speeds) -> SpeedProfile:
@@ -84,7 +83,12 @@ class _Overlay:
         return SpeedProfile(times_of(self.instance, starts), np.array([kmh]) / unit)
 
     def _functions(self, timetable: Timetable) -> ArrivalFunctions:
-        self.notes.append(_timetable_note(timetable))
+        first, last = clock.show(timetable.starts[0]), clock.show(timetable.starts[-1])
+        note = (
+            f"Each of the {len(timetable.starts)} matrices, {first} to {last}, holds until the next; "
+            "no trip arrives later than it would by waiting for a faster one."
+        )
+        self.notes.append(note if len(timetable.starts) > 1 else "One matrix holds all day.")
         minutes, rows = self._all_day(timetable.starts, [*range(len(timetable.starts))])
         check_room(len(rows), len(timetable.matrices[0]))
         times = timetable.stacked(rows)
@@ -168,16 +172,6 @@ def _factors_note(table: Factors) -> str:
         listed = "; ".join(f"{_listed(table.starts, factors, '')} on {name}" for name, factors in roads)
         way = " Each trip keeps the way that is best on empty roads."
     return f"Free-flow times are multiplied by {listed}, {table.origin} (traffic).{way}"
-
-
-def _timetable_note(timetable: Timetable) -> str:
-    if len(timetable.starts) == 1:
-        return "One matrix holds all day."
-    first, last = clock.show(timetable.starts[0]), clock.show(timetable.starts[-1])
-    return (
-        f"Each of the {len(timetable.starts)} matrices, {first} to {last}, holds until the next; "
-        "no trip arrives later than it would by waiting for a faster one."
-    )
 
 
 def _distances(roads: Roads, traffic: SpeedProfile | ArrivalFunctions) -> dict[str, Any]:

@@ -1,14 +1,13 @@
-"""Tables by time of day, in minutes after midnight: their kinds, their rows, and how they repeat."""
+"""Tables by time of day, in minutes after midnight: their rows, and how they repeat."""
 
 import math
 from bisect import bisect_right
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from tdvrp.basics import checks
-from tdvrp.basics.checks import Floats
 from tdvrp.basics.errors import InputError
 from tdvrp.basics.limits import MAX_PERIODS
 from tdvrp.formats.decoding import clock
@@ -33,40 +32,6 @@ PERIOD_ROLES = {
 CLASSES = ("motorway", "main", "street")
 LONGEST_DAY = 31 * DAY
 """A horizon beyond this only stands for no limit."""
-
-
-class Speeds(NamedTuple):
-    """km/h from each of `starts` on."""
-
-    starts: list[float]
-    kmh: list[float]
-    origin: str
-
-
-class Factors(NamedTuple):
-    """From each of `starts` on, a trip takes so many times its free-flow time.
-
-    A period has one factor, or a list of one for each of the `CLASSES` of road.
-    """
-
-    starts: list[float]
-    factors: list[Any]
-    origin: str
-
-
-class Timetable(NamedTuple):
-    """A matrix of travel times from each of `starts` on."""
-
-    starts: list[float]
-    matrices: list[Floats]
-
-    def stacked(self, rows: list[int]) -> Floats:
-        """Some of the matrices as one array. They are given up one by one, so as never to be held twice."""
-        times = np.empty((len(rows), *self.matrices[0].shape))
-        while self.matrices:
-            matrix = self.matrices.pop()
-            times[np.equal(rows, len(self.matrices))] = matrix
-        return times
 
 
 def in_order(periods: Iterable[tuple[float, Any]]) -> tuple[list[float], list[Any]]:

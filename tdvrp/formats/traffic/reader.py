@@ -20,19 +20,11 @@ from tdvrp.formats.decoding import clock
 from tdvrp.formats.decoding.cell_grids import Row, read_sheets
 from tdvrp.formats.decoding.headed_tables import Table, text_of
 from tdvrp.formats.decoding.input_file import Source, damaged, opened, stored_archive
-from tdvrp.formats.options import KM_PER, MINUTES_PER, RoadOptions
-from tdvrp.formats.traffic.factor_tables import FACTOR_ROLES, factors_in_mapping, factors_in_table
+from tdvrp.formats.options import KM_PER, MINUTES_PER, Options
+from tdvrp.formats.traffic.factors import FACTOR_ROLES, factors_in_mapping, factors_in_table
 from tdvrp.formats.traffic.matrices import Matrices, arranged
-from tdvrp.formats.traffic.periods import (
-    PERIOD_ROLES,
-    Factors,
-    Speeds,
-    Timetable,
-    in_order,
-    overnight_end,
-    read_periods,
-)
-from tdvrp.formats.traffic.roads import NO_TRAFFIC, Roads, Traffic
+from tdvrp.formats.traffic.periods import PERIOD_ROLES, in_order, overnight_end, read_periods
+from tdvrp.formats.traffic.roads import NO_TRAFFIC, Factors, Roads, Speeds, Timetable, Traffic
 from tdvrp.roads.places import Places, check_room
 from tdvrp.roads.replies import Replies
 from tdvrp.roads.router import UNITS
@@ -49,7 +41,7 @@ _AS_MATRIX = Label("read as a matrix, for want of a header like 'from,speed_kmh'
 _BUILT_IN = "from the built-in rush-hour profile"
 
 
-def read_roads(options: RoadOptions, places: Places, default: str | None = None) -> Roads:
+def read_roads(options: Options, places: Places, default: str | None = None) -> Roads:
     """Read whatever the options name. `default` is the traffic of a file with no travel times of its own."""
     reader = _Reader(options, places)
     roads = reader.roads
@@ -61,9 +53,8 @@ def read_roads(options: RoadOptions, places: Places, default: str | None = None)
         roads.notes.append(f"Distances are those given, {unit}.")
     roads.traffic = reader.traffic(default if options.traffic is None else options.traffic)
     if options.roads is None and isinstance(roads.traffic, Factors) and np.ndim(roads.traffic.factors) > 1:
-        raise InputError(
-            "factors by class of road need an extract, as in roads=town.osm.pbf", field="traffic"
-        )
+        message = "factors by class of road need an extract, as in roads=town.osm.pbf"
+        raise InputError(message, field="traffic")
     if not isinstance(roads.traffic, Factors):
         options.refuse("free_flow", because="has no effect unless traffic is a table of factors")
     elif options.free_flow is not None:
@@ -88,39 +79,37 @@ def _unit_note(unit: str, option: str) -> str:
 class _Reader:
     """Tells the forms of `traffic` apart, and gathers in `roads` what their files hold besides."""
 
-    def __init__(self, options: RoadOptions, places: Places) -> None:
+    def __init__(self, options: Options, places: Places) -> None:
         self.places, self.encoding, self.roads = places, options.encoding, Roads()
-        self.on_roads = options.roads is not None
+        self.notes, self.on_roads = self.roads.notes, options.roads is not None
         self.factors = {
             "durations": MINUTES_PER[options.matrix_time_unit or "minutes"],
             "distances": KM_PER[options.matrix_distance_unit or "km"],
         }
-        self.replies, self.matrices = Replies(places, self.roads.notes), Matrices(places, self.roads.notes)
+        self.replies, self.matrices = Replies(places, self.notes), Matrices(places, self.notes)
         self._timed_reply: tuple[Path, dict[str, Any]] | None = None
 
     def matrix(self, given: Any, kind: str = "durations") -> Floats:
         if not isinstance(given, str | os.PathLike):
             return self.matrices.from_values(given, kind, self.factors[kind])
-        with opened(given, self.encoding, self.roads.notes) as source:
+        with opened(given, self.encoding, self.notes) as source:
             return self._matrix_in(source, kind)
 
     def free_flow(self, given: Any) -> Floats | float:
         if isinstance(given, Real):
             speed = checks.positive("free_flow", given)
-            self.roads.notes.append(f"The free-flow speed is {speed:.4g} km/h, as asked (free_flow).")
+            self.notes.append(f"The free-flow speed is {speed:.4g} km/h, as asked (free_flow).")
             return speed
-        self.roads.notes.append("Free-flow times are the matrix given (free_flow).")
+        self.notes.append("Free-flow times are the matrix given (free_flow).")
         with within(as_label("free_flow")):
             return self.matrix(given)
 
     def assumed_free_flow(self) -> Floats | float:
         if self._timed_reply is None:
-            self.roads.notes.append(
-                f"The free-flow speed is {FREE_FLOW_SPEED:g} km/h, by default (free_flow)."
-            )
+            self.notes.append(f"The free-flow speed is {FREE_FLOW_SPEED:g} km/h, by default (free_flow).")
             return FREE_FLOW_SPEED
         path, reply = self._timed_reply
-        self.roads.notes.append(f"Free-flow times come from {path.name} (free_flow).")
+        self.notes.append(f"Free-flow times come from {path.name} (free_flow).")
         with within(the_file(path)):
             return self._in_reply(reply, "durations")
 
@@ -160,15 +149,14 @@ class _Reader:
             path = as_path(given)
         with within(Label(f"traffic {str(path)!r}", file=path, field="traffic")), damaged("folder"):
             if not os.path.lexists(path):
-                raise InputError(
-                    "no such file; give rush_hour, none, a speed, or a table or matrices on disk"
-                )
+                advice = "give rush_hour, none, a speed, or a table or matrices on disk"
+                raise InputError(f"no such file; {advice}")
             if path.is_dir():
                 return self._from_folder(path)
         with within(the_file(path)), stored_archive(path) as archive:  # It may be too large to hold as well.
             if archive is not None and _is_npz(archive):
                 return self._from_npz(archive)
-        with opened(path, self.encoding, self.roads.notes) as source:
+        with opened(path, self.encoding, self.notes) as source:
             if source.is_zip and _is_npz(source.archive()):
                 return self._from_npz(source.archive())
             if source.is_npy or source.is_json:
@@ -187,7 +175,7 @@ class _Reader:
         if not timed:
             raise InputError("no file in this folder is named after a departure time, like 0730.csv")
         if others := [path.name for path in files if path not in timed]:
-            self.roads.notes.append(
+            self.notes.append(
                 f"Not read, as they are named after no departure time: {', '.join(others):.200}."
             )
         return self._timetable(*in_order((start, path) for path, start in timed.items()))
@@ -196,9 +184,8 @@ class _Reader:
         timed = _times_in(archive.namelist())
         for name in archive.namelist():
             if name not in timed:
-                raise InputError(
-                    f"the array {name[:-4]!r:.40} must be named after its time, like 07:30", field=name[:-4]
-                )
+                message = f"the array {name[:-4]!r:.40} must be named after its time, like 07:30"
+                raise InputError(message, field=name[:-4])
         starts, names = in_order((timed[name], name) for name in archive.namelist())
         check_room(len(starts), len(self.places.order))
         factor = self.factors["durations"]
@@ -213,7 +200,7 @@ class _Reader:
         starts, rows = read_periods(table)
         self.roads.overnight, origin = overnight_end(table, starts, rows[-1]), f"from {source.path.name}"
         if unused := _unused_headings(table, *kinds):
-            self.roads.notes.append(f"Columns of {source.path.name} not used: {', '.join(unused):.200}.")
+            self.notes.append(f"Columns of {source.path.name} not used: {', '.join(unused):.200}.")
         if "file" in table:
             paths = [table.read(row, "file", lambda cell: source.sidecar(text_of(cell))) for row in rows]
             return self._timetable(starts, paths)
@@ -236,7 +223,7 @@ class _Reader:
         if kind == "distances":
             self._timed_reply = None if reply.get("durations") is None else (source.path, reply)
         elif self.roads.distances is None and reply.get("distances") is not None:
-            self.roads.notes.append(f"Distances come from {source.path.name}.")
+            self.notes.append(f"Distances come from {source.path.name}.")
             self.roads.distances = self._in_reply(reply, "distances")
         return matrix
 

@@ -1,19 +1,52 @@
 """What the options say about the roads, once they are read."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tdvrp.basics.checks import Floats
 from tdvrp.domain.traffic import ArrivalFunctions, SpeedProfile
-from tdvrp.formats.options import RoadOptions
-from tdvrp.formats.traffic.periods import Factors, Speeds, Timetable
-from tdvrp.roads.measuring import Measured, measure
-from tdvrp.roads.on_roads import finite
+from tdvrp.formats.options import Options
+from tdvrp.roads.measuring import Measured, Profiles, finite, measure
 from tdvrp.roads.places import Places, check_room
 from tdvrp.roads.road_map import standard
+
+
+class Speeds(NamedTuple):
+    """km/h from each of `starts` on."""
+
+    starts: list[float]
+    kmh: list[float]
+    origin: str
+
+
+class Factors(NamedTuple):
+    """From each of `starts` on, a trip takes so many times its free-flow time.
+
+    A period has one factor, or a list of one for each class of road.
+    """
+
+    starts: list[float]
+    factors: list[Any]
+    origin: str
+
+
+class Timetable(NamedTuple):
+    """A matrix of travel times from each of `starts` on."""
+
+    starts: list[float]
+    matrices: list[Floats]
+
+    def stacked(self, rows: list[int]) -> Floats:
+        """Some of the matrices as one array. They are given up one by one, so as never to be held twice."""
+        times = np.empty((len(rows), *self.matrices[0].shape))
+        while self.matrices:
+            matrix = self.matrices.pop()
+            times[np.equal(rows, len(self.matrices))] = matrix
+        return times
+
 
 NO_TRAFFIC = Factors([0.0], [1.0], "with no traffic")
 Traffic = Speeds | Factors | Timetable | SpeedProfile | ArrivalFunctions
@@ -54,7 +87,7 @@ class Roads:
             for period, matrix in enumerate(timetable.matrices):  # In place, since they may fill the memory.
                 timetable.matrices[period] = matrix[cells]
 
-    def measure(self, options: RoadOptions, nodes: Places, profiles: Mapping[str, str | None]) -> None:
+    def measure(self, options: Options, nodes: Places, profiles: Profiles) -> None:
         """Measure on the roads that the options name, and take the distances of the usual profile."""
         measured = measure(options.roads, nodes, profiles, options.profile, options.snap_limit)
         usual = measured.road_map.usual
@@ -65,16 +98,10 @@ class Roads:
             self.traffic = NO_TRAFFIC
 
     @property
-    def is_empty(self) -> bool:
-        """Whether the options leave a file's own roads as they are."""
-        return self.traffic is None and self.distances is None
-
-    @property
     def has_matrices(self) -> bool:
         """Whether anything has a row for each place."""
-        return any(
-            isinstance(x, np.ndarray | Timetable) for x in (self.distances, self.free_flow, self.traffic)
-        )
+        tables = self.distances, self.free_flow, self.traffic
+        return any(isinstance(table, np.ndarray | Timetable) for table in tables)
 
     @property
     def has_speeds(self) -> bool:

@@ -43,9 +43,8 @@ def _working_day(instance: Instance) -> tuple[float, float]:
     windows, starts, ends = instance.windows().tolist(), [], []
     for vehicle in map(instance.vehicle, range(len(instance.fleet) or 1)):
         assert vehicle.shift is not None
-        starts.append(
-            max(vehicle.shift[0], -math.inf if vehicle.start is None else windows[vehicle.start][0])
-        )
+        opens = -math.inf if vehicle.start is None else windows[vehicle.start][0]
+        starts.append(max(vehicle.shift[0], opens))
         ends.append(min(vehicle.shift[1], math.inf if vehicle.end is None else windows[vehicle.end][1]))
     start, end = min(starts), max(ends)
     if start < end < math.inf:
@@ -61,9 +60,7 @@ def _typical_duration(instance: Instance) -> float:
         return limit
     sample = range(0, nodes := len(instance.demands), 1 + nodes // (MAX_TABLED + 2) * 20)
     hops = sum(np.partition(instance.distances_from(node), 1)[1] for node in sample) * sample.step
-    farthest = np.min(
-        [instance.distances_from(depot) for depot in features.depot_nodes(instance)], axis=0
-    ).max()
+    farthest = np.min([*map(instance.distances_from, features.depot_nodes(instance))], axis=0).max()
     return 2 * farthest + (hops + instance.service_times.sum()) / _fewest_routes(instance) or 1.0
 
 

@@ -1,4 +1,4 @@
-"""The objects in a file, each of which knows its place and reads its own values."""
+"""The objects in a file and the keys of each kind. An object knows its place and reads its own values."""
 
 import math
 import re
@@ -10,8 +10,34 @@ from typing import Any
 from tdvrp.basics import checks
 from tdvrp.basics.errors import Label, fault, item, the_place
 from tdvrp.domain.stop_checks import Span
-from tdvrp.formats.vroom.vocabulary import KEYS, LABELS, LARGEST
 
+TASK_TYPES = ("job", "pickup", "delivery")
+DEFAULT_PROFILE = "car"
+DEFAULT_PER_HOUR = 3600
+LARGEST = 2**32 - 1
+"""No time is later. As the end of a window, it stands for none."""
+
+_TASK = (
+    *("id", "description", "location", "location_index", "time_windows"),
+    *("setup", "service", "setup_per_type", "service_per_type"),
+)
+KEYS = {
+    "problem": ("jobs", "shipments", "vehicles", "matrices", "matrix"),
+    "job": (*_TASK, "amount", "delivery", "pickup", "skills", "priority"),
+    "shipment": ("pickup", "delivery", "amount", "skills", "priority"),
+    "shipment step": _TASK,
+    "vehicle": (
+        *("id", "profile", "description", "type", "start", "start_index", "end", "end_index"),
+        *("capacity", "costs", "skills", "time_window", "breaks", "speed_factor"),
+        *("max_tasks", "max_travel_time", "max_distance", "steps"),
+    ),
+    "vehicle's costs": ("fixed", "per_hour", "per_task_hour", "per_km"),
+    "break": ("id", "time_windows", "service", "description", "max_load"),
+    "vehicle step": ("type", "id", "service_at", "service_after", "service_before"),
+    "profile": ("durations", "distances", "costs"),
+}
+LABELS = ("id", "description", "type", "location", "location_index")
+"""Keys that constrain nothing, wherever they stand."""
 _CONSTRAINTS = {key for keys in KEYS.values() for key in keys}.difference(LABELS)
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f\ud800-\udfff]")
 

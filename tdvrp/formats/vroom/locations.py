@@ -1,5 +1,6 @@
 """Where tasks and vehicles are: at a row of the file's matrices or, without any, at their coordinates."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -7,17 +8,21 @@ import numpy as np
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
 from tdvrp.basics.errors import InputError, fault
-from tdvrp.formats.vroom.entries import Entry
+from tdvrp.formats.vroom.entries import KEYS, Entry
 from tdvrp.roads.places import Places
 
 Point = tuple[float, float]
 
 
 class Locations:
-    """Numbers the locations as `find` meets them. `rows` is the size of the matrices, if there are any."""
+    """Numbers the locations as `find` meets them. They must lie within the matrices of all `profiles`."""
 
-    def __init__(self, rows: int | None) -> None:
-        self._rows = rows
+    def __init__(self, profiles: Iterable[Entry]) -> None:
+        sizes = {p.at(key): len(p.items(key)) for p in profiles for key in KEYS["profile"] if key in p}
+        for place, size in sizes.items():
+            if not size:
+                raise fault(place, "is empty")
+        self._rows = min(sizes.values(), default=None)
         self._numbers: dict[Point, int] = {}
         self._points: dict[int, Point] = {}
         self._renumbered: InputError | None = None

@@ -1,14 +1,11 @@
 """The file's own matrices: durations, distances and costs for each profile."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
 from tdvrp.basics.errors import Label, as_label, fault, item
-from tdvrp.formats.vroom.entries import Entry
-from tdvrp.formats.vroom.vocabulary import DEFAULT_PROFILE, KEYS
+from tdvrp.formats.vroom.entries import DEFAULT_PROFILE, Entry
 
 
 def find_profiles(problem: Entry, vehicles: list[Entry]) -> dict[str, Entry]:
@@ -35,15 +32,6 @@ def find_profiles(problem: Entry, vehicles: list[Entry]) -> dict[str, Entry]:
 def profile_of(vehicle: Entry) -> str:
     """The name of a vehicle's profile."""
     return vehicle.text("profile", DEFAULT_PROFILE)
-
-
-def count_rows(profiles: Mapping[str, Entry]) -> int | None:
-    """How many locations all matrices cover, or None if there are no matrices."""
-    sizes = {p.at(key): len(p.items(key)) for p in profiles.values() for key in KEYS["profile"] if key in p}
-    for place, size in sizes.items():
-        if not size:
-            raise fault(place, "is empty")
-    return min(sizes.values(), default=None)
 
 
 def read_matrix(profile: Entry, key: str, locations: list[int]) -> Floats:

@@ -1,6 +1,5 @@
 """Each profile's travel times and distances between the nodes, from the file, the options or an estimate."""
 
-from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,14 +9,13 @@ from tdvrp.basics.checks import Floats
 from tdvrp.basics.errors import InputError, fault, the_option
 from tdvrp.basics.limits import MAX_BREAKPOINTS, MAX_TABLED
 from tdvrp.domain.traffic import NO_ROAD, SpeedProfile
-from tdvrp.formats.options import RoadOptions
+from tdvrp.formats.options import Options
 from tdvrp.formats.planner.points import estimated_distances
 from tdvrp.formats.traffic.reader import STEADY_SPEED, read_roads
-from tdvrp.formats.vroom.entries import Entry
+from tdvrp.formats.vroom.entries import DEFAULT_PER_HOUR, Entry
 from tdvrp.formats.vroom.locations import Locations
 from tdvrp.formats.vroom.matrices import profile_of, read_matrix
-from tdvrp.formats.vroom.vocabulary import DEFAULT_PER_HOUR
-from tdvrp.roads.on_roads import free_flowing
+from tdvrp.roads.measuring import free_flowing
 from tdvrp.roads.places import Places
 
 _SAMPLED_ROWS = 200
@@ -39,8 +37,6 @@ class Way(NamedTuple):
 class Network:
     """The roads between the nodes, each of which is at one of the file's locations, as in `nodes.order`.
 
-    `needs` has the options that make no sense without distances.
-
     Attributes:
         roads: What the options say. It applies to the `usual` way, which is the instance's.
         ways: The way of each profile in use.
@@ -50,12 +46,11 @@ class Network:
 
     def __init__(
         self,
-        profiles: Mapping[str, Entry],
+        profiles: dict[str, Entry],
         vehicles: list[Entry],
         locations: Locations,
         nodes: Places,
-        options: RoadOptions,
-        needs: list[str],
+        options: Options,
     ) -> None:
         numbers = [*nodes.order]
         if profiles:
@@ -63,7 +58,7 @@ class Network:
         if len(profiles) > (most := MAX_BREAKPOINTS // len(numbers) ** 2):
             raise InputError(f"{len(profiles)} profiles are above the limit of {most} for so many tasks")
         self._profiles, self._numbers, self._detour = profiles, numbers, options.detour
-        self._degrees, self._asked = nodes.points, [*map(the_option, needs)]
+        self._degrees, self._asked = nodes.points, [*map(the_option, options.needing_distances())]
         self.notes: list[str] = []
         self.roads = read_roads(options, locations.places(), default=None if profiles else "rush_hour")
         if self.roads.has_matrices:
@@ -136,9 +131,7 @@ class Network:
 
     def _costs(self, profile: Entry, vehicles: list[Entry], needs: list[str], is_usual: bool) -> Floats:
         needs = needs + ["a matrix of distances"] * (is_usual and self.roads.distances is not None)
-        needs += [
-            costs.at("per_hour") for costs in map(costs_of, vehicles) if own_time_cost(costs) is not None
-        ]
+        needs += [own.at("per_hour") for own in map(costs_of, vehicles) if own_time_cost(own) is not None]
         if needs:
             raise fault(needs[0], f"cannot be honoured together with {profile.at('costs')}")
         self.notes.append(f"{profile.at('costs')} prices each trip, and stands in for the distances.")

@@ -4,39 +4,24 @@ from typing import Any
 
 from tdvrp.basics import checks
 from tdvrp.basics.errors import InputError, as_label, fault, first_few
-from tdvrp.basics.limits import MAX_DEPOTS
+from tdvrp.basics.limits import MAX_DEPOTS, MAX_VEHICLES
 from tdvrp.domain.instance import Clock, Instance
 from tdvrp.domain.parts import Depot, instance_from_parts
 from tdvrp.domain.provenance import VROOM, Provenance
-from tdvrp.formats.options import ClockOptions, FleetOptions, RoadOptions, needing_distances
+from tdvrp.formats.options import Options
 from tdvrp.formats.overrides import unheeded_roads, with_overrides
 from tdvrp.formats.traffic.overlay import with_roads
-from tdvrp.formats.vroom.entries import Entry
+from tdvrp.formats.vroom.entries import DEFAULT_PER_HOUR, Entry, check_ids
 from tdvrp.formats.vroom.locations import Locations, location_name, location_record
-from tdvrp.formats.vroom.matrices import count_rows, find_profiles
+from tdvrp.formats.vroom.matrices import find_profiles, profile_of
 from tdvrp.formats.vroom.network import Network
 from tdvrp.formats.vroom.steps import read_start
 from tdvrp.formats.vroom.tasks import customers, find_tasks
 from tdvrp.formats.vroom.times import read_dial, with_an_end
-from tdvrp.formats.vroom.vehicles import (
-    breaks_of,
-    count_dimensions,
-    find_vehicles,
-    read_vehicle,
-    times_by_type,
-    vehicle_record,
-)
-from tdvrp.formats.vroom.vocabulary import DEFAULT_PER_HOUR
+from tdvrp.formats.vroom.vehicles import breaks_of, count_dimensions, read_vehicle, times_by_type
 from tdvrp.roads.places import Places
 
 _ENDS = ("start", "end")
-_RULES = {
-    "time_cost": DEFAULT_PER_HOUR / 60,
-    "distance_cost": 0.0,
-    "free_departure": True,
-    "serve_most": True,
-    "clock": Clock(),
-}
 _RULES_NOTE = (
     "As in VROOM, plans rank by the priority served, then by the tasks served, then by the objective. "
     "Outside vroom.json, times are in minutes and distances in km."
@@ -49,36 +34,36 @@ def is_vroom(document: dict[str, Any]) -> bool:
     return "format" not in document and (has_tasks or isinstance(document.get("vehicles"), list))
 
 
-def read_vroom(
-    document: dict[str, Any], name: str, fleet: FleetOptions, roads: RoadOptions, clock: ClockOptions
-) -> Instance:
+def read_vroom(document: dict[str, Any], name: str, options: Options) -> Instance:
     """The day that a problem describes, on the roads and with the fleet that the options give it."""
-    problem = _Problem(Entry(document, kind="problem"), roads, clock, needing_distances(fleet, roads))
+    problem = _Problem(Entry(document, kind="problem"), options)
     if not problem.dimensions:
-        fleet.refuse("capacity", because="has no effect, since the file has no loads")
-    instance, network = with_overrides(problem.instance(name), fleet), problem.network
+        options.refuse("capacity", because="has no effect, since the file has no loads")
+    instance, network = with_overrides(problem.instance(name), options), problem.network
     network.roads.notes += unheeded_roads(instance, network.roads)
     if network.roads.changes_by_the_hour:
         instance = with_an_end(instance, network.trips)
-    return instance if network.roads.is_empty else with_roads(instance, network.roads)
+    return with_roads(instance, network.roads)
 
 
 class _Problem:
     """A file's parts. Each location at which a vehicle starts or ends becomes a depot."""
 
-    def __init__(self, file: Entry, roads: RoadOptions, clock: ClockOptions, needs: list[str]) -> None:
+    def __init__(self, file: Entry, options: Options) -> None:
         if isinstance(flags := file.values.get("options"), dict) and flags.get("c"):
-            raise as_label("options.c").error(
-                "options.c, the plan mode, is not supported; tdvrp-evaluate checks a plan"
-            )
-        self.file, self.tasks, self.vehicles = file, find_tasks(file), find_vehicles(file)
+            message = "options.c, the plan mode, is not supported; tdvrp-evaluate checks a plan"
+            raise as_label("options.c").error(message)
+        self.file, self.tasks = file, find_tasks(file)
+        self.vehicles = file.entries("vehicles", "vehicle", MAX_VEHICLES)
+        if not self.vehicles:
+            raise InputError("there are no vehicles", field="vehicles")
+        check_ids(self.vehicles)
         self.dimensions = count_dimensions(self.vehicles)
-        if roads.roads is not None and ("matrices" in file or "matrix" in file):
-            raise InputError(
-                "the file has its own matrices; take them out to plan on roads", field="matrices"
-            )
+        if options.roads is not None and ("matrices" in file or "matrix" in file):
+            message = "the file has its own matrices; take them out to plan on roads"
+            raise InputError(message, field="matrices")
         profiles = find_profiles(file, self.vehicles)
-        self.locations = Locations(count_rows(profiles))
+        self.locations = Locations(profiles.values())
         self.depots: dict[int, dict[str, Any]] = {}
         self.ends = [self._ends_of(vehicle) for vehicle in self.vehicles]
         checks.integer("the number of places where vehicles start or end", len(self.depots), 1, MAX_DEPOTS)
@@ -88,10 +73,10 @@ class _Problem:
         self.degrees = self.locations.degrees(self.numbers)
         names = [location_name(first), *(task.name for task in self.tasks), *map(location_name, others)]
         nodes = Places(self.numbers, names, self.degrees, len(self.depots))
-        self.network = Network(profiles, self.vehicles, self.locations, nodes, roads, needs)
+        self.network = Network(profiles, self.vehicles, self.locations, nodes, options)
         breaks = [rest for vehicle in self.vehicles for rest in breaks_of(vehicle)]
         timed = [*(task.entry for task in self.tasks), *self.vehicles, *breaks]
-        self.dial = read_dial(timed, self.network.trips.max(), clock)
+        self.dial = read_dial(timed, self.network.trips.max(), options)
 
     def instance(self, name: str) -> Instance:
         """The instance as the file has it."""
@@ -113,7 +98,11 @@ class _Problem:
             traffic=self.network.usual.traffic,
             provenance=provenance,
             notes=self._notes(provenance),
-            **_RULES,
+            time_cost=DEFAULT_PER_HOUR / 60,
+            distance_cost=0.0,
+            free_departure=True,
+            serve_most=True,
+            clock=Clock(),
         )
 
     def _ends_of(self, vehicle: Entry) -> dict[str, str | None]:
@@ -139,13 +128,17 @@ class _Problem:
         if metres := self.network.displaced_metres():
             details["metres"] = metres
         depots = {location_name(number): record for number, record in self.depots.items()}
+        vehicles = {}
+        for vehicle in self.vehicles:
+            own = {"profile": profile_of(vehicle), "breaks": [rest.record() for rest in breaks_of(vehicle)]}
+            vehicles[vehicle.name("vehicle")] = vehicle.record() | own
         return Provenance(
             format=VROOM,
             objective="cost",
             start=read_start(self.vehicles, self.tasks),
             distances=self.network.origin,
             nodes=depots | {task.name: task.record() for task in self.tasks},
-            vehicles={vehicle.name("vehicle"): vehicle_record(vehicle) for vehicle in self.vehicles},
+            vehicles=vehicles,
             details=details,
         )
 

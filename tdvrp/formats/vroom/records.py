@@ -8,8 +8,7 @@ from tdvrp.basics.errors import InputError, Label, refusing, within
 from tdvrp.domain import features
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.provenance import VROOM
-from tdvrp.formats.vroom.entries import Entry
-from tdvrp.formats.vroom.vocabulary import TASK_TYPES
+from tdvrp.formats.vroom.entries import TASK_TYPES, Entry
 
 _NOISE = 1e-4
 """Keeps a time that is whole in exact arithmetic from being rounded a full second down."""

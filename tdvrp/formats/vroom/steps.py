@@ -5,47 +5,39 @@ from typing import Any
 
 from tdvrp.basics.errors import InputError, fault, fault_in
 from tdvrp.domain.instance import Instance
-from tdvrp.formats.vroom.entries import Entry
+from tdvrp.formats.vroom.entries import TASK_TYPES, Entry
 from tdvrp.formats.vroom.records import Records
 from tdvrp.formats.vroom.tasks import Task
-from tdvrp.formats.vroom.vocabulary import TASK_TYPES
 
 _OTHER_TYPES = ("start", "break", "end")
 
 
-class _Tasks:
-    """Finds the nodes that steps name, and refuses one that is named twice."""
-
-    def __init__(self, nodes: Mapping[tuple[str, int], int]) -> None:
-        self._nodes = nodes
-        self._seen: dict[int, Entry] = {}
-
-    def route(self, steps: list[Entry]) -> list[int]:
-        """The customers among the steps. The evaluator places the breaks."""
-        return [self._node(step) for step in steps if step["type"] not in _OTHER_TYPES]
-
-    def _node(self, step: Entry) -> int:
+def _route(steps: list[Entry], nodes: Mapping[tuple[str, int], int], seen: dict[int, Entry]) -> list[int]:
+    """The customers among the steps; the evaluator places the breaks. Refuses one that was `seen` before."""
+    route = []
+    for step in (step for step in steps if step["type"] not in _OTHER_TYPES):
         if (kind := step["type"]) not in TASK_TYPES:
-            raise fault(
-                step.at("type"), f"is {kind!r:.40}; choose from {', '.join(TASK_TYPES + _OTHER_TYPES)}"
-            )
+            choices = ", ".join(TASK_TYPES + _OTHER_TYPES)
+            raise fault(step.at("type"), f"is {kind!r:.40}; choose from {choices}")
         number = step.whole("job" if "job" in step and "id" not in step else "id")
-        if (node := self._nodes.get((kind, number))) is None:
+        if (node := nodes.get((kind, number))) is None:
             raise fault_in(step.place, f"the problem has no {kind} {number}", "id")
-        if (first := self._seen.setdefault(node, step)) is not step:
+        if (first := seen.setdefault(node, step)) is not step:
             raise fault_in(step.place, f"{kind} {number} is already served by {first.place}", "id")
-        return node
+        route.append(node)
+    return route
 
 
 def read_start(vehicles: list[Entry], tasks: list[Task]) -> dict[str, list[str]]:
     """The plan in the vehicles' steps, as `Provenance` holds it."""
-    finder = _Tasks({(task.type, task.entry.id): k for k, task in enumerate(tasks)})
+    nodes = {(task.type, task.entry.id): k for k, task in enumerate(tasks)}
+    seen: dict[int, Entry] = {}
     start = {}
     for vehicle in vehicles:
         steps = vehicle.entries("steps", "vehicle step")
         for step in steps:
             step.ignore("service_at", "service_after", "service_before")  # As in VROOM, when it solves.
-        if route := finder.route(steps):
+        if route := _route(steps, nodes, seen):
             _check_shipments(vehicle, route, tasks)
             start[vehicle.name("vehicle")] = [tasks[k].name for k in route]
     return start
@@ -65,7 +57,8 @@ def read_solution(document: dict[str, Any], instance: Instance | None) -> dict[s
     if "code" in solution and solution.whole("code"):
         raise InputError(f"this is an error of VROOM's, not a plan: {document.get('error')!s:.100}")
     records = Records(instance)
-    finder = _Tasks({(task["type"], task["id"]): node for node, task in records.tasks.items()})
+    nodes = {(task["type"], task["id"]): node for node, task in records.tasks.items()}
+    seen: dict[int, Entry] = {}
     numbers = {vehicle["id"]: number for number, vehicle in enumerate(records.vehicles)}
     routes, departures = {}, []
     for route in solution.entries("routes") if solution["routes"] else ():
@@ -74,7 +67,7 @@ def read_solution(document: dict[str, Any], instance: Instance | None) -> dict[s
         if numbers[vehicle] in routes:
             raise fault_in(route.place, f"vehicle {vehicle} already has a route", "vehicle")
         steps = route.entries("steps") if route["steps"] else []
-        routes[numbers[vehicle]] = finder.route(steps)
+        routes[numbers[vehicle]] = _route(steps, nodes, seen)
         if steps and steps[0]["type"] == "start" and "arrival" in steps[0]:
             departures.append(records.minutes(steps[0].number("arrival")))
     plan = {"routes": [*routes.values()], "vehicle_numbers": [*routes]}
@@ -87,6 +80,5 @@ def _check_shipments(vehicle: Entry, route: list[int], tasks: list[Task]) -> Non
     for k in (k for k in route if tasks[k].type != "job"):
         pickup = k - (tasks[k].type == "delivery")
         if places.get(pickup, len(route)) > places.get(pickup + 1, -1):
-            raise fault(
-                vehicle.at("steps"), f"must have {tasks[pickup].name}, and then {tasks[pickup + 1].name}"
-            )
+            finding = f"must have {tasks[pickup].name}, and then {tasks[pickup + 1].name}"
+            raise fault(vehicle.at("steps"), finding)

@@ -8,10 +8,9 @@ from typing import Any
 from tdvrp.basics.errors import InputError
 from tdvrp.basics.limits import MAX_CUSTOMERS
 from tdvrp.domain.parts import Customer, Shipment
-from tdvrp.formats.vroom.entries import Entry, check_ids
+from tdvrp.formats.vroom.entries import TASK_TYPES, Entry, check_ids
 from tdvrp.formats.vroom.locations import location_record
 from tdvrp.formats.vroom.times import Dial
-from tdvrp.formats.vroom.vocabulary import TASK_TYPES
 
 
 @dataclass

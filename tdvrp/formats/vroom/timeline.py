@@ -1,11 +1,21 @@
-"""A route as VROOM tells it: a start, tasks and breaks in turn, and an end, with driving in between."""
+"""A route as VROOM tells it: a start, tasks and breaks in turn, an end, and the violations at each step."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
 from itertools import accumulate, pairwise
+from operator import attrgetter
 from typing import Any, NamedTuple
 
-from tdvrp.domain.instance import Instance
-from tdvrp.domain.schedule import Rest, Stop, departure_of
+import numpy as np
+
+from tdvrp.domain.schedule import Rest, Stop, departure_of, loads_along
+from tdvrp.evaluation.solution import Solution
+
+_CAUSES = {
+    **{"time_windows": "delay", "break_window": "delay", "no_road": "delay", "early_departure": "lead_time"},
+    **{"capacity": "load", "max_stops": "max_tasks", "shipments": "precedence", "break_load": "max_load"},
+}
+"""VROOM's name for a kind of violation, where that is another."""
 
 
 class Step(NamedTuple):
@@ -35,53 +45,98 @@ class Leg(NamedTuple):
     steps: list[Step]
 
 
-def legs_of(instance: Instance, vehicle: Any, schedule: list[Stop], rests: list[Rest]) -> list[Leg]:
-    """The legs of a route. The first leads nowhere, and only holds the start."""
-    leave, first = departure_of(instance, schedule, rests), int(vehicle.start is not None)
-    legs = [Leg(None, vehicle.start, 0.0, [Step("start", schedule[0].node, 0, leave, leave, leave)])]
-    legs += _driven(instance, schedule, rests, first)
-    if vehicle.end is None:
-        legs.append(_open_end(legs[-1].steps[-1], rests, len(schedule), vehicle.shift[1]))
-    return legs
+class Timeline:
+    """One route of a plan.
 
+    Attributes:
+        legs: The first leads nowhere, and only holds the start.
+        steps: Those of all legs in turn.
+        driving: For each step, how long the vehicle has driven when it gets there.
+    """
 
-def steps_of(legs: Sequence[Leg]) -> list[Step]:
-    """The steps of all legs in turn."""
-    return [step for leg in legs for step in leg.steps]
+    def __init__(self, solution: Solution, place: int) -> None:
+        self.solution, self.instance = solution, solution.instance
+        self.number, self.stops = solution.vehicle_numbers[place], solution.routes[place]
+        self.vehicle: Any = self.instance.vehicle(self.number)
+        self.legs = [*self._legs(solution.schedules[place], solution.breaks[place])]
+        self.steps = [step for leg in self.legs for step in leg.steps]
+        self.driving = [*accumulate((b.arrive - a.leave for a, b in pairwise(self.steps)), initial=0.0)]
+        self.loads = loads_along(self.instance, self.stops)
 
+    def distances(self, length: Callable[[Leg], float] = attrgetter("distance")) -> list[float]:
+        """The distance so far at each step. At a break, that goes by its share of the leg's time."""
+        found, first, behind = [], 0, 0.0
+        for leg in self.legs:
+            own, before = self.driving[first : first + len(leg.steps)], self.driving[max(first - 1, 0)]
+            shares = [(time - before) / (own[-1] - before) if own[-1] > before else 0.0 for time in own[:-1]]
+            found += [behind + share * length(leg) for share in (*shares, 1.0)]
+            first, behind = first + len(own), found[-1]
+        return found
 
-def driving_times(legs: Sequence[Leg]) -> list[float]:
-    """For each step, how long the vehicle has driven when it gets there."""
-    return [*accumulate((b.arrive - a.leave for a, b in pairwise(steps_of(legs))), initial=0.0)]
+    def violations(self) -> list[list[dict[str, Any]]]:
+        """The violations of the route and of its plan, sorted into a list for each step."""
+        steps, ends = self.steps, {delivery: pickup for pickup, delivery in self.instance.shipments or ()}
+        found: list[dict[str, dict[str, Any]]] = [{} for _ in steps]
+        for violation in self.solution.violations:
+            is_of_plan = violation.vehicle is None and violation.kind == "shipments"
+            if violation.vehicle != self.number and not is_of_plan:
+                continue
+            cause = _CAUSES.get(violation.kind, violation.kind)
+            if (amounts := self._excess.get(cause)) is None:
+                named = {violation.stop, ends.get(violation.stop or 0) if cause == "precedence" else None}
+                places = [k for k, step in enumerate(steps) if step.kind == "task" and step.subject in named]
+            else:
+                places = np.flatnonzero(np.round(amounts, 7) > 0).tolist() or [int(np.argmax(amounts))]
+            for k in places or [0] * (violation.vehicle is not None):
+                found[k][cause] = {"cause": cause}
+                if amounts and cause in ("delay", "lead_time"):
+                    found[k][cause]["duration"] = max(round(60 * amounts[k]), 1)
+        return [sorted(own.values(), key=lambda entry: "duration" not in entry) for own in found]
 
+    @cached_property
+    def _excess(self) -> dict[str, list[float]]:
+        """For the causes that build up along a route, how far each step is beyond the limit."""
+        steps, loads, vehicle = self.steps, self.loads, self.vehicle
+        limits = [(s.kind == "break" and vehicle.breaks[s.subject].max_load) or np.inf for s in steps]
+        return {
+            "delay": [step.late for step in steps],
+            "lead_time": [vehicle.shift[0] - steps[0].leave, *[-np.inf] * (len(steps) - 1)],
+            "load": [np.max(loads[step.served] - vehicle.capacity) for step in steps],
+            "max_tasks": [(step.kind == "task") * step.served - vehicle.max_stops for step in steps],
+            "max_travel_time": [driving - vehicle.max_travel_time for driving in self.driving],
+            "max_distance": [distance - vehicle.max_distance for distance in self.distances()],
+            "max_load": [np.max(loads[s.served] - most) for s, most in zip(steps, limits, strict=True)],
+            "max_duration": [step.leave - steps[0].leave - vehicle.max_duration for step in steps],
+        }
 
-def distances_along(legs: Sequence[Leg]) -> list[float]:
-    """For each step, how far the vehicle has come. At a break, that goes by the share of the leg's time."""
-    times, found, first, behind = driving_times(legs), [], 0, 0.0
-    for leg in legs:
-        own, before = times[first : first + len(leg.steps)], times[max(first - 1, 0)]
-        shares = [(time - before) / (own[-1] - before) if own[-1] > before else 0.0 for time in own[:-1]]
-        found += [behind + share * leg.distance for share in (*shares, 1.0)]
-        first, behind = first + len(own), behind + leg.distance
-    return found
-
-
-def _driven(instance: Instance, schedule: list[Stop], rests: list[Rest], first: int) -> Iterator[Leg]:
-    for line, stop in enumerate(schedule[first:], first):
-        is_task, served = 0 < stop.node <= instance.customers, line - first
-        times = stop.arrive, stop.arrive + stop.wait, stop.leave, stop.late
-        step = Step("task" if is_task else "end", stop.node, served + is_task, *times)
-        origin, behind = (schedule[line - 1].node, schedule[line - 1].distance) if line else (None, 0.0)
-        yield Leg(origin, stop.node, stop.distance - behind, [*_breaks(rests, line, served), step])
-
-
-def _open_end(last: Step, rests: list[Rest], lines: int, shift_end: float) -> Leg:
-    breaks = _breaks(rests, lines, last.served)
-    time = [last, *breaks][-1].leave
-    end = Step("end", last.subject, last.served, time, time, time, max(time - shift_end, 0.0))
-    return Leg(last.subject, None, 0.0, [*breaks, end])
+    def _legs(self, schedule: list[Stop], rests: list[Rest]) -> Iterator[Leg]:
+        leave, first = departure_of(self.instance, schedule, rests), int(self.vehicle.start is not None)
+        step = Step("start", schedule[0].node, 0, leave, leave, leave)
+        yield Leg(None, self.vehicle.start, 0.0, [step])
+        for line, stop in enumerate(schedule[first:], first):
+            is_task, served = 0 < stop.node <= self.instance.customers, line - first
+            times = stop.arrive, stop.arrive + stop.wait, stop.leave, stop.late
+            step = Step("task" if is_task else "end", stop.node, served + is_task, *times)
+            origin, behind = (schedule[line - 1].node, schedule[line - 1].distance) if line else (None, 0.0)
+            yield Leg(origin, stop.node, stop.distance - behind, [*_breaks(rests, line, served), step])
+        if self.vehicle.end is None:
+            breaks = _breaks(rests, len(schedule), step.served)
+            time = [step, *breaks][-1].leave
+            late = max(time - self.vehicle.shift[1], 0.0)
+            end = Step("end", step.subject, step.served, time, time, time, late)
+            yield Leg(step.subject, None, 0.0, [*breaks, end])
 
 
 def _breaks(rests: list[Rest], line: int, served: int) -> list[Step]:
     own = ((number, rest) for number, rest in enumerate(rests) if rest.before == line)
     return [Step("break", number, served, rest.halt, rest.start, rest.end, rest.late) for number, rest in own]
+
+
+def merged(parts: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The violations of some steps or routes, each cause once and with its durations summed."""
+    causes: dict[str, dict[str, Any]] = {}
+    for violation in (violation for part in parts for violation in part["violations"]):
+        total = causes.setdefault(violation["cause"], {"cause": violation["cause"]})
+        if "duration" in violation:
+            total["duration"] = total.get("duration", 0) + violation["duration"]
+    return [*causes.values()]

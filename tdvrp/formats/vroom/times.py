@@ -12,7 +12,7 @@ from tdvrp.basics.errors import as_label, fault, refusing, within
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.stop_checks import Span
 from tdvrp.formats.decoding import clock
-from tdvrp.formats.options import ClockOptions
+from tdvrp.formats.options import Options
 from tdvrp.formats.traffic.periods import LONGEST_DAY
 from tdvrp.formats.vroom.entries import Entry
 
@@ -43,12 +43,17 @@ class Dial:
         return [(self.minutes(opens), self.minutes(closes)) for opens, closes in entry.windows]
 
 
-def read_dial(entries: Sequence[Entry], longest_trip: float, options: ClockOptions) -> Dial:
+def read_dial(entries: Sequence[Entry], longest_trip: float, options: Options) -> Dial:
     """The dial for the tasks, vehicles and breaks of a file in which no trip takes longer, in minutes."""
     windows = [(window, entry) for entry in entries for window in entry.windows]
     first = min((opens for (opens, _), _ in windows if opens >= _TIMESTAMPS), default=None)
     if first is None:
-        return _relative(options)
+        reason = "has no effect, since the file's times are no timestamps; see zero_hour"
+        options.refuse("time_zone", because=reason)
+        with within(as_label("zero_hour")):
+            zero = clock.minutes_of(options.zero_hour or "00:00")
+        note = f"The file's times are seconds after {clock.show(zero)} (zero_hour)."
+        return Dial(-round(60 * zero), 0, note)
     for (_, closes), entry in windows:
         if closes < _TIMESTAMPS:
             raise fault(entry.place, f"closes at {closes:.0f}, but other windows are Unix timestamps")
@@ -86,29 +91,18 @@ def _last_opening(instance: Instance) -> float:
     return max(opens for opens, _ in windows)
 
 
-def _relative(options: ClockOptions) -> Dial:
-    options.refuse(
-        "time_zone", because="has no effect, since the file's times are no timestamps; see zero_hour"
-    )
-    with within(as_label("zero_hour")):
-        zero = clock.minutes_of(options.zero_hour or "00:00")
-    return Dial(-round(60 * zero), 0, f"The file's times are seconds after {clock.show(zero)} (zero_hour).")
-
-
-def _absolute(first: float, options: ClockOptions) -> Dial:
-    options.refuse(
-        "zero_hour", because="has no effect, since the file's times are Unix timestamps; see time_zone"
-    )
+def _absolute(first: float, options: Options) -> Dial:
+    reason = "has no effect, since the file's times are Unix timestamps; see time_zone"
+    options.refuse("zero_hour", because=reason)
     zone = _zone(options.time_zone or "UTC")
     moment = dt.datetime.fromtimestamp(math.floor(first), zone)
     midnight = math.floor(first) - (3600 * moment.hour + 60 * moment.minute + moment.second)
     origin = "as asked" if options.time_zone else "by default"
-    return Dial(
-        midnight,
-        midnight,
+    note = (
         f"The file's times are Unix timestamps. Clock times and traffic are in {zone}, {origin} (time_zone), "
-        f"and count from the start of {moment.date()}.",
+        f"and count from the start of {moment.date()}."
     )
+    return Dial(midnight, midnight, note)
 
 
 def _zone(name: str) -> dt.tzinfo:

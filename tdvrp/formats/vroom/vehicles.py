@@ -9,8 +9,8 @@ import numpy as np
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
-from tdvrp.basics.errors import InputError, fault
-from tdvrp.basics.limits import MAX_BREAKS, MAX_VEHICLES
+from tdvrp.basics.errors import fault
+from tdvrp.basics.limits import MAX_BREAKS
 from tdvrp.domain.breaks import Break
 from tdvrp.domain.vehicles import Vehicle, changed
 from tdvrp.formats.vroom.entries import Entry, check_ids
@@ -21,14 +21,6 @@ from tdvrp.formats.vroom.times import Dial
 
 _NEXT_TO_NOTHING = 1e-9
 """Stands for a limit or a shift of 0, which a `Vehicle` takes for a slip."""
-
-
-def find_vehicles(problem: Entry) -> list[Entry]:
-    """The file's vehicles."""
-    if not (vehicles := problem.entries("vehicles", "vehicle", MAX_VEHICLES)):
-        raise InputError("there are no vehicles", field="vehicles")
-    check_ids(vehicles)
-    return vehicles
 
 
 def count_dimensions(vehicles: Sequence[Entry]) -> int:
@@ -46,14 +38,6 @@ def breaks_of(vehicle: Entry) -> list[Entry]:
     """A vehicle's breaks."""
     check_ids(breaks := vehicle.entries("breaks", "break", MAX_BREAKS))
     return breaks
-
-
-def vehicle_record(vehicle: Entry) -> dict[str, Any]:
-    """What a solution repeats of a vehicle, or needs to know of it."""
-    return vehicle.record() | {
-        "profile": profile_of(vehicle),
-        "breaks": [b.record() for b in breaks_of(vehicle)],
-    }
 
 
 def times_by_type(tasks: Sequence[Task], types: set[str], depots: int) -> dict[str, dict[str, Floats]]:

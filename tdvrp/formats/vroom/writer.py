@@ -1,6 +1,7 @@
 """A plan in VROOM's output format."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 from itertools import accumulate, pairwise
 from typing import Any
 
@@ -8,21 +9,22 @@ import numpy as np
 
 from tdvrp.domain import features
 from tdvrp.domain.objective import TERMS, Objective
-from tdvrp.domain.schedule import loads_along
-from tdvrp.evaluation.solution import Solution
-from tdvrp.formats.vroom.departures import robust_to_rounding
+from tdvrp.evaluation.packing import build_model
+from tdvrp.evaluation.solution import Solution, price
 from tdvrp.formats.vroom.records import Records
-from tdvrp.formats.vroom.timeline import Leg, Step, distances_along, driving_times, legs_of, steps_of
-from tdvrp.formats.vroom.violations import merged, violations_along
+from tdvrp.formats.vroom.timeline import Leg, Step, Timeline, merged
 
 _SPANS = ("setup", "service", "waiting_time")
+_EARLIER, _LATER, _JUMP = -3 / 60, 6 / 60, 1.0
+"""Minutes: how much sooner a reader may have a route leave, the remedy, and what counts as a change."""
 
 
 def solution_to_vroom(solution: Solution, reasons: Mapping[int, str]) -> dict[str, Any]:
     """The contents of vroom.json. `reasons` say why customers are left out."""
-    records, solution = Records(solution.instance), robust_to_rounding(solution)
+    records, solution = Records(solution.instance), _robust_to_rounding(solution)
     routes = [_Route(solution, place, records).to_json() for place in range(len(solution.routes))]
-    unassigned = [_unassigned(records.tasks[node], reasons.get(node)) for node in solution.left_out]
+    why = {node: {"reason": reason} for node, reason in reasons.items()}
+    unassigned = [records.tasks[node] | why.get(node, {}) for node in solution.left_out]
     summary: dict[str, Any] = {"cost": sum(route["cost"] for route in routes)}
     summary |= {"routes": len(routes), "unassigned": len(unassigned)}
     if records.has_loads:
@@ -32,15 +34,13 @@ def solution_to_vroom(solution: Solution, reasons: Mapping[int, str]) -> dict[st
     return {"code": 0, "summary": summary, "unassigned": unassigned, "routes": routes}
 
 
-class _Route:
+class _Route(Timeline):
     """One route. Every span of time is the difference of two whole seconds, so the steps add up."""
 
     def __init__(self, solution: Solution, place: int, records: Records) -> None:
-        self.solution, self.instance, self.records = solution, solution.instance, records
-        self.number, self.stops = solution.vehicle_numbers[place], solution.routes[place]
-        self.vehicle, self.record = self.instance.vehicle(self.number), records.vehicles[self.number]
-        self.legs = legs_of(self.instance, self.vehicle, solution.schedules[place], solution.breaks[place])
-        self.steps, own = steps_of(self.legs), self.vehicle.service_times
+        super().__init__(solution, place)
+        self.records, self.record = records, records.vehicles[self.number]
+        own = self.vehicle.service_times
         self.service = self.instance.service_times if own is None else own
 
     def to_json(self) -> dict[str, Any]:
@@ -65,45 +65,38 @@ class _Route:
         return {"type": step.kind} | self.records.location(step.subject)
 
     def _times(self, step: Step) -> dict[str, int]:
-        set_up = (
-            max(step.leave - self.service[step.subject], step.begin) if step.kind == "task" else step.begin
-        )
+        set_up = step.begin
+        if step.kind == "task":
+            set_up = max(step.leave - self.service[step.subject], step.begin)
         arrive, begin, ready, leave = map(self.records.seconds, (step.arrive, step.begin, set_up, step.leave))
         spans = {"waiting_time": begin - arrive, "setup": ready - begin, "service": leave - ready}
         return {"arrival": arrive} | spans
 
     def _columns(self) -> Iterator[tuple[str, list[Any]]]:
         """The keys whose values depend on the steps before."""
-        seconds, loads = self.records.seconds, loads_along(self.instance, self.stops)
+        seconds = self.records.seconds
         drives = (seconds(b.arrive) - seconds(a.leave) for a, b in pairwise(self.steps))
         yield "duration", [*accumulate(drives, initial=0)]
         if self.records.has_distances:
-            yield "distance", [*map(round, distances_along([*map(self._in_metres, self.legs)]))]
+            yield "distance", [*map(round, self.distances(self._metres))]
         if self.records.has_loads:
-            yield "load", [_amounts(loads[step.served]) for step in self.steps]
-        own = [
-            violation for violation in self.solution.violations if violation.vehicle in (self.number, None)
-        ]
-        yield "violations", violations_along(self.instance, self.vehicle, self.stops, self.legs, own)
+            yield "load", [_amounts(self.loads[step.served]) for step in self.steps]
+        yield "violations", self.violations()
 
-    def _in_metres(self, leg: Leg) -> Leg:
+    def _metres(self, leg: Leg) -> float:
         if leg.origin is None or leg.destination is None:
-            return leg
+            return leg.distance
         own = self.records.metres(self.number, leg.origin, leg.destination)
-        return leg._replace(distance=1000 * leg.distance if own is None else own)
+        return 1000 * leg.distance if own is None else own
 
     def _cost(self) -> float:
         """At the vehicle's own prices, whatever the objective was."""
         prices = dict(zip(TERMS, Objective.of("cost").weights(self.instance, self.vehicle), strict=True))
-        figures = {"travel_time": driving_times(self.legs)[-1], "distance": distances_along(self.legs)[-1]}
+        figures = {"travel_time": self.driving[-1], "distance": self.distances()[-1]}
         figures |= {"duration": self.steps[-1].leave - self.steps[0].leave, "vehicles": 1}
         work = sum(step.leave - step.begin for step in self.steps if step.kind == "task")
         cost = sum(prices[term] * value for term, value in figures.items())
         return cost + work * (self.vehicle.service_cost or 0)
-
-
-def _unassigned(task: dict[str, Any], reason: str | None) -> dict[str, Any]:
-    return task if reason is None else task | {"reason": reason}
 
 
 def _goods(solution: Solution, stops: list[int]) -> dict[str, Any]:
@@ -114,3 +107,27 @@ def _goods(solution: Solution, stops: list[int]) -> dict[str, Any]:
 
 def _amounts(values: Any) -> list[float]:
     return [int(value) if value.is_integer() else value for value in np.round(values, 9).tolist()]
+
+
+def _robust_to_rounding(solution: Solution) -> Solution:
+    """The plan with routes leaving a few seconds later, where rounding their departure would change the day.
+
+    In traffic it can pay to arrive an instant too late for one window, and so to wait for the next. Whoever
+    reads whole seconds would have the vehicle in time for the first, and drive the rest at other hours.
+    """
+    instance, pricing = solution.instance, solution.pricing
+    may_jump = isinstance(instance.time_windows, tuple) or any(solution.breaks)
+    if not (may_jump and pricing.departs_freely(instance)):
+        return solution
+    leaving = partial(price, instance, pricing, build_model(instance, pricing), solution.by_vehicle)
+    earlier = leaving([time + _EARLIER for time in solution.departures])
+    for route in [route for route in range(len(solution.routes)) if _differs(solution, earlier, route)]:
+        later = leaving([time + _LATER * (k == route) for k, time in enumerate(solution.departures)])
+        if later.feasible and not _differs(solution, later, route):
+            solution = later
+    return solution
+
+
+def _differs(plan: Solution, other: Solution, route: int) -> bool:
+    pairs = zip(plan.schedules[route], other.schedules[route], strict=True)
+    return any(abs(a.leave - b.leave) > _JUMP for a, b in pairs)

@@ -4,7 +4,7 @@ import pytest
 from format_samples import MINUTES, matrix_csv, write
 
 from tdvrp import InputError
-from tdvrp.formats.options import RoadOptions
+from tdvrp.formats.options import Options
 from tdvrp.formats.traffic.reader import read_roads
 from tdvrp.roads.places import Places
 
@@ -21,7 +21,7 @@ def places(names=NAMES, points=None, **ids):
 def read(tmp_path):
     def read(given, stops=None):
         given = write(tmp_path / "km.csv", given.replace("/", "\n")) if isinstance(given, str) else given
-        return read_roads(RoadOptions(traffic=given), stops or places()).traffic.matrices[0].tolist()
+        return read_roads(Options(traffic=given), stops or places()).traffic.matrices[0].tolist()
 
     return read
 
@@ -163,7 +163,7 @@ def test_what_does_not_fit_is_named(read, text, ids, message):
 
 def test_the_notes_say_how_a_matrix_was_understood(tmp_path):
     path = write(tmp_path / "km.csv", matrix_csv(np.tril(MINUTES), FOUR))
-    assert read_roads(RoadOptions(distances=path), places()).notes[:2] == [
+    assert read_roads(Options(distances=path), places()).notes[:2] == [
         "A matrix's labels are matched with the stops' names; 3 of its 4 places are needed.",
         "A matrix gives each pair of places once, so a trip is the same both ways.",
     ]
@@ -172,7 +172,7 @@ def test_the_notes_say_how_a_matrix_was_understood(tmp_path):
 def test_a_data_frame_s_labels_may_number_the_rows_and_others_are_noted(read):
     frame = pytest.importorskip("pandas").DataFrame
     assert read(frame(KM).loc[[2, 0, 1], [2, 0, 1]]) == KM
-    notes = read_roads(RoadOptions(traffic=frame(KM, [*"abc"], [*"abc"])), places()).notes
+    notes = read_roads(Options(traffic=frame(KM, [*"abc"], [*"abc"])), places()).notes
     assert any("labels name no stops" in note for note in notes)
 
 
@@ -189,7 +189,7 @@ def test_a_data_frame_s_labels_may_number_the_rows_and_others_are_noted(read):
 def test_seconds_dates_and_years_in_a_name_are_no_departure_time(tmp_path, names):
     for name in names:
         np.save(tmp_path / f"{name}.npy", KM)
-    assert read_roads(RoadOptions(traffic=tmp_path), places()).traffic.starts == [450, 540]
+    assert read_roads(Options(traffic=tmp_path), places()).traffic.starts == [450, 540]
 
 
 @pytest.mark.parametrize("header", ["", "from,to,km\n", "Our distances\nfrom,to,km\n"])
@@ -197,4 +197,4 @@ def test_seconds_dates_and_years_in_a_name_are_no_departure_time(tmp_path, names
 def test_a_list_of_pairs_is_refused_as_such(tmp_path, header, labels):
     pairs = "\n".join(f"{one},{other},2" for one in labels for other in labels if one != other)
     with pytest.raises(InputError, match="a row for each pair"):
-        read_roads(RoadOptions(distances=write(tmp_path / "km.csv", header + pairs)), places())
+        read_roads(Options(distances=write(tmp_path / "km.csv", header + pairs)), places())

@@ -45,17 +45,11 @@ class Workbook:
             is_set(calculation, "calcOnSave", "1") and is_set(calculation, "calcCompleted", "1")
         )
         self.tabs = list(self._tabs(main, links.get("worksheet", {})))
-        self.texts = [
-            text_in(entry)
-            for part in links.get("sharedStrings", {}).values()
-            for entry in self.elements(part, "si")
-        ]
+        shared = links.get("sharedStrings", {}).values()
+        self.texts = [text_in(entry) for part in shared for entry in self.elements(part, "si")]
         from_1904 = is_set(settings.get("workbookPr", Element("workbookPr")), "date1904")
-        self.readings = {
-            str(style): reading
-            for part in links.get("styles", {}).values()
-            for style, reading in enumerate(self._readings(part, from_1904))
-        }
+        styles = (self._readings(part, from_1904) for part in links.get("styles", {}).values())
+        self.readings = {str(style): reading for listed in styles for style, reading in enumerate(listed)}
 
     def elements(self, part: str, *tags: str) -> Iterator[Element]:
         """Each element with one of the tags, as it ends. What has been passed takes no memory."""

@@ -51,20 +51,15 @@ class Worksheet:
     def notes(self) -> Iterator[str]:
         """What was done about hidden, merged and faulty cells."""
         hidden = [c for c in sorted(self._columns) if any(c in span for span in self._hidden_columns)]
+        filtered = [f"row {number}" for number in sorted(self._filtered)]
+        hidden_rows = [f"row {number}" for number in self._hidden_rows if number not in self._filtered]
+        faulty = [f"{get_column_letter(column)}{number}" for number, column in self._faulty]
         findings = {
-            "rows hidden by a filter are left out, so clear it if they should count": [
-                f"row {number}" for number in sorted(self._filtered)
-            ],
-            "hidden rows are read like the others, so delete any that should not count": [
-                f"row {number}" for number in self._hidden_rows if number not in self._filtered
-            ],
-            "hidden columns are read like the others": [
-                f"column {get_column_letter(column)}" for column in hidden
-            ],
+            "rows hidden by a filter are left out, so clear it if they should count": filtered,
+            "hidden rows are read like the others, so delete any that should not count": hidden_rows,
+            "hidden columns are read like the others": [f"column {get_column_letter(c)}" for c in hidden],
             "the value of merged cells holds for each of them": self._merged,
-            "errors and formulas that were never computed are read as text": [
-                f"{get_column_letter(column)}{number}" for number, column in self._faulty
-            ],
+            "errors and formulas that were never computed are read as text": faulty,
         }
         for finding, places in findings.items():
             if places:

@@ -46,18 +46,13 @@ def read_goods(file: File, layout: Layout) -> dict[str, Any]:
     if "BACKHAUL" not in file:
         return {"demands": file.amounts(deliveries)[layout.order]}
     if file.stream("BACKHAUL")[-1:].tolist() == [-1]:
-        raise InputError(
-            "a BACKHAUL_SECTION that lists nodes is not supported; give each node's amount",
-            field="BACKHAUL_SECTION",
-        )
+        message = "a BACKHAUL_SECTION that lists nodes is not supported; give each node's amount"
+        raise InputError(message, field="BACKHAUL_SECTION")
     pickups = file.amounts("BACKHAUL")
     demands = file.amounts(deliveries) if deliveries in file else np.zeros_like(pickups)
     if pickups.shape != demands.shape:
-        raise InputError(
-            f"the dimensions differ: BACKHAUL_SECTION has {pickups.shape[1]}, "
-            f"and the deliveries have {demands.shape[1]}",
-            field="BACKHAUL_SECTION",
-        )
+        sizes = f"BACKHAUL_SECTION has {pickups.shape[1]}, and the deliveries have {demands.shape[1]}"
+        raise InputError(f"the dimensions differ: {sizes}", field="BACKHAUL_SECTION")
     goods = {"demands": demands[layout.order], "pickups": pickups[layout.order]}
     return goods | {"backhauls_last": file.type == "VRPB"}
 
@@ -95,9 +90,8 @@ def _depots(file: File) -> list[int]:
         if node not in range(file.nodes):
             raise fault("DEPOT_SECTION", f"names node {node + file.first_node:g}, which does not exist")
     if len(depots) > 1 and depots != [*range(len(depots))]:
-        raise fault_in(
-            as_label("DEPOT_SECTION"), f"several depots must be the first {len(depots)} nodes, each once"
-        )
+        cause = f"several depots must be the first {len(depots)} nodes, each once"
+        raise fault_in(as_label("DEPOT_SECTION"), cause)
     return [*map(int, depots)]
 
 

@@ -4,9 +4,9 @@ import re
 
 from tdvrp.domain.instance import Instance
 from tdvrp.formats.decoding.input_file import Source
-from tdvrp.formats.dialects.fleet_columns import FREE_DEPARTURE_NOTE
+from tdvrp.formats.dialects.fields import FREE_DEPARTURE_NOTE
 from tdvrp.formats.dialects.vrplib.nodes import Layout, read_choices, read_goods, read_times
-from tdvrp.formats.dialects.vrplib.sections import File, parse
+from tdvrp.formats.dialects.vrplib.sections import parse
 from tdvrp.formats.dialects.vrplib.vehicles import read_fleet
 from tdvrp.formats.dialects.vrplib.vocabulary import CLASSIC_SECTIONS, CLASSIC_TYPES
 from tdvrp.formats.dialects.vrplib.weights import read_weights
@@ -21,7 +21,7 @@ def is_vrplib(text: str) -> bool:
     return _SIGNATURE.search(text[:8192]) is not None
 
 
-def read_vrplib(source: Source, rounding: str | None = None) -> Instance:
+def read_vrplib(source: Source, rounding: str | None) -> Instance:
     """A static instance with the file's own windows, fleet and limits."""
     file = parse(source)
     layout = Layout(file)
@@ -31,16 +31,13 @@ def read_vrplib(source: Source, rounding: str | None = None) -> Instance:
     stops = read_goods(file, layout) | read_times(file, layout) | read_choices(file, layout)
     places = read_weights(file, layout.order, rounding, notes)
     fleet = read_fleet(file, layout, stops, notes)
+    # PyVRP times a route from when it chooses to leave. Classic files leave that to the option.
+    is_classic = file.type in CLASSIC_TYPES and file.sections.keys() <= CLASSIC_SECTIONS
+    free = "VEHICLES_MAX_DURATION" in file and "TIME_WINDOW" in file and not is_classic
     return Instance(
         name=file.word("NAME").strip() or source.stem,
         depots=len(layout.depots),
-        free_departure=_departs_freely(file),
-        notes=(*notes, *[FREE_DEPARTURE_NOTE] * _departs_freely(file), *layout.notes()),
+        free_departure=free,
+        notes=(*notes, *[FREE_DEPARTURE_NOTE] * free, *layout.notes()),
         **stops | places | fleet,
     )
-
-
-def _departs_freely(file: File) -> bool:
-    """PyVRP times a route from when it chooses to leave. Classic files leave that to the option."""
-    classic = file.type in CLASSIC_TYPES and file.sections.keys() <= CLASSIC_SECTIONS
-    return "VEHICLES_MAX_DURATION" in file and "TIME_WINDOW" in file and not classic

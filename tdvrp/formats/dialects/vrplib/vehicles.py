@@ -8,7 +8,7 @@ from tdvrp.basics.errors import InputError, fault, fault_in, within
 from tdvrp.basics.limits import MAX_VEHICLES
 from tdvrp.domain.vehicles import check_dimensions, checked_capacity
 from tdvrp.formats.decoding.input_file import Line
-from tdvrp.formats.dialects.fleet_columns import fleet_fields
+from tdvrp.formats.dialects.fields import fleet_fields
 from tdvrp.formats.dialects.number_lines import numbers
 from tdvrp.formats.dialects.vrplib.nodes import Layout
 from tdvrp.formats.dialects.vrplib.sections import File
@@ -30,9 +30,8 @@ def read_fleet(file: File, layout: Layout, stops: dict[str, Any], notes: list[st
         notes.append(f"DISTANCE limits each route's {what} ({name}={limit:g}).")
     columns["start"] = _starts(file, layout, count)
     if "VEHICLES_RELOAD_DEPOT" in file:
-        columns["reload_depots"] = [
-            _depots(file, layout, row) for row in _rows(file, "VEHICLES_RELOAD_DEPOT")
-        ]
+        rows = _rows(file, "VEHICLES_RELOAD_DEPOT")
+        columns["reload_depots"] = [_depots(file, layout, row) for row in rows]
     elif any(columns.pop("max_reloads", ())):
         raise fault("VEHICLES_MAX_RELOADS", "needs a VEHICLES_RELOAD_DEPOT_SECTION that says where")
     return fleet_fields(columns) | {"allowed_vehicles": _allowed(file, layout, count, stops)}
@@ -77,10 +76,8 @@ def _value(key: str, line: Line, skip: int, dimensions: int) -> float | tuple[fl
 def _starts(file: File, layout: Layout, count: int) -> list[int]:
     if "VEHICLES_DEPOT" not in file:
         if len(layout.depots) > 1:
-            raise InputError(
-                "there are several depots, but no VEHICLES_DEPOT_SECTION gives each its vehicles",
-                field="VEHICLES_DEPOT_SECTION",
-            )
+            message = "there are several depots, but no VEHICLES_DEPOT_SECTION gives each its vehicles"
+            raise InputError(message, field="VEHICLES_DEPOT_SECTION")
         return [0] * count
     starts: list[int] = []
     for line in _rows(file, "VEHICLES_DEPOT"):

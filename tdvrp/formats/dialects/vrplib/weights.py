@@ -10,7 +10,7 @@ from tdvrp.basics.checks import Floats
 from tdvrp.basics.errors import Label, as_label, fault, fault_in
 from tdvrp.basics.limits import MAX_TABLED
 from tdvrp.domain.distances import EARTH_RADIUS_KM, StraightLines, rounded
-from tdvrp.formats.dialects import geometry
+from tdvrp.formats.dialects.fields import rounding_note
 from tdvrp.formats.dialects.vrplib.sections import File
 from tdvrp.formats.dialects.vrplib.vocabulary import ROUNDING_OF_WEIGHTS, TYPES
 
@@ -46,11 +46,8 @@ def read_weights(file: File, order: list[int], asked: str | None, notes: list[st
         distances = _measured(points, kind)
     for row in distances:
         row[:] = rounded(row, rounding, scale)
-    return {
-        "coordinates": None if points is None else points[:, :2],
-        "distances": distances,
-        "geographic": kind == "GEO",
-    }
+    coordinates = None if points is None else points[:, :2]
+    return {"coordinates": coordinates, "distances": distances, "geographic": kind == "GEO"}
 
 
 def _points(file: File, kind: str, order: list[int]) -> Floats | None:
@@ -64,9 +61,8 @@ def _degrees(points: Floats, first_node: int) -> Floats:
     """(longitude, latitude), from a latitude and a longitude in which the two decimals are minutes."""
     if (outside := np.abs(points) > (90, 180)).any():
         node = checks.first_place(outside)[0] + first_node
-        raise fault_in(
-            as_label("NODE_COORD_SECTION"), f"node {node} is not at a latitude and a longitude, as GEO says"
-        )
+        cause = f"node {node} is not at a latitude and a longitude, as GEO says"
+        raise fault_in(as_label("NODE_COORD_SECTION"), cause)
     minutes, degrees = np.modf(points[:, ::-1])
     return degrees + minutes * 5 / 3
 
@@ -82,15 +78,14 @@ def _rounding(file: File, kind: str, asked: str | None, notes: list[str]) -> tup
     elif kind == "EUC_2D" and _FRACTIONAL_COST.search(file.word("COMMENT")):
         rounding, reason = "none", "because the cost in the file's COMMENT has decimals"
     step = f" With SCALE, the step is {1 / scale:g}." if scale != 1 and rounding != "none" else ""
-    notes.append(geometry.rounding_note(rounding, reason) + step)
+    notes.append(rounding_note(rounding, reason) + step)
     return rounding, scale
 
 
 def _measured(points: Floats, kind: str) -> Floats:
     if kind == "GEO":
-        distances = StraightLines(points * (_TSPLIB_PI / np.pi), True).table * (
-            _TSPLIB_RADIUS_KM / EARTH_RADIUS_KM
-        )
+        scale = _TSPLIB_RADIUS_KM / EARTH_RADIUS_KM
+        distances = StraightLines(points * (_TSPLIB_PI / np.pi), True).table * scale
         np.maximum(distances, 1e-6, out=distances)  # TSPLIB counts 1 even between two nodes in one place.
         np.fill_diagonal(distances, 0)
         return distances

@@ -10,10 +10,10 @@ from tdvrp.domain import features
 from tdvrp.domain.instance import Instance
 from tdvrp.evaluation.solution import Solution
 from tdvrp.formats.decoding.input_file import Line, Source
-from tdvrp.formats.own.assignments import numbers_vehicles
+from tdvrp.formats.native.assignments import numbers_vehicles
 
-_MISSPELLED_ROUTE = re.compile(r"\w+[\s#]+\d+\s*:\s*\d[\d\s]*")
-"""Such as `Vehicle 2: 5 3`. Were it skipped, its stops would pass for optional ones that are left out."""
+_MISSPELLED = re.compile(r"\w+[\s#]+\d+\s*:\s*\d[\d\s]*")
+"""A route like `Vehicle 2: 5 3`. If it were skipped, its stops would pass for ones left out by choice."""
 
 
 def solution_to_sol(solution: Solution) -> str:
@@ -38,9 +38,7 @@ def read_sol(source: Source, instance: Instance | None) -> list[list[int]]:
             with within(line.label):
                 routes.append(stops if instance is None else _route(stops, instance))
             labels[line] = start[1]
-        elif re.fullmatch(r"[\d\s]+", line.text) or (
-            may_leave_out and _MISSPELLED_ROUTE.fullmatch(line.text)
-        ):
+        elif re.fullmatch(r"[\d\s]+", line.text) or (may_leave_out and _MISSPELLED.fullmatch(line.text)):
             raise fault(line.label, "has numbers but does not start with 'Route #k:'")
     if not routes:
         raise InputError("this is no plan: it has no line like 'Route #1: 5 3 7', and is not JSON")
@@ -58,10 +56,8 @@ def _route(stops: list[int], instance: Instance) -> list[int]:
     nodes, first, last = _nodes(instance), instance.depots, len(instance.demands) - 1
     for stop in stops:
         if stop < first and not features.reload_depots(instance):
-            raise InputError(
-                f"{stop} is a depot, and the customers are {first} to {last}; "
-                "leave a route's ends out, and note that no vehicle of this instance reloads"
-            )
+            advice = "leave a route's ends out, and note that no vehicle of this instance reloads"
+            raise InputError(f"{stop} is a depot, and the customers are {first} to {last}; {advice}")
         if stop > last:
             raise InputError(f"there is no customer {stop}; they are {first} to {last}")
     return [nodes[stop] for stop in stops]
@@ -71,8 +67,5 @@ def _check_labels(labels: dict[Line, str]) -> None:
     """A line's place names its vehicle, so a label that skips an idle one would be misread."""
     for expected, (line, label) in enumerate(labels.items(), int(next(iter(labels.values())) != "0")):
         if label and int(label) != expected:
-            raise fault(
-                line.label,
-                f"has route #{label} where #{expected} belongs; "
-                "give each vehicle a line, in order, and an empty one if it is idle",
-            )
+            advice = "give each vehicle a line, in order, and an empty one if it is idle"
+            raise fault(line.label, f"has route #{label} where #{expected} belongs; {advice}")

@@ -15,8 +15,8 @@ from tdvrp.basics.errors import Label, fault, within
 from tdvrp.domain.breaks import Break
 from tdvrp.domain.vehicles import Vehicle, changed, likeness
 from tdvrp.formats.decoding.documents import check_keys
-from tdvrp.formats.own.json_values import open_ended, open_windows, plain, unlimited
-from tdvrp.formats.own.travel_times import TRAFFIC_KEYS, traffic_from_json, traffic_to_json
+from tdvrp.formats.native import json_values
+from tdvrp.formats.native.json_values import open_ended, open_windows, plain, unlimited
 
 _LISTS = {"traffic": "fleet_traffic", "distances": "fleet_distances"}
 FLEET_KEYS = ("fleet", *_LISTS.values())
@@ -34,7 +34,7 @@ def fleet_to_json(fleet: Sequence[Vehicle]) -> dict[str, Any]:
         entries.append(_vehicle_to_json(changed(first, count=1 + len(others))) | places)
     document = {
         "fleet": entries,
-        "fleet_traffic": [*map(traffic_to_json, shared["traffic"].values())],
+        "fleet_traffic": [*map(json_values.traffic_to_json, shared["traffic"].values())],
         "fleet_distances": [*map(plain, shared["distances"].values())],
     }
     return {key: value for key, value in document.items() if value}
@@ -42,12 +42,9 @@ def fleet_to_json(fleet: Sequence[Vehicle]) -> dict[str, Any]:
 
 def fleet_from_json(document: dict[str, Any]) -> list[Vehicle]:
     """The vehicles in an instance's document."""
-    shared = {
-        "traffic": _each(document, "fleet_traffic", _traffic),
-        "distances": _each(
-            document, "fleet_distances", lambda m: checks.floats("distances", m, (None, None))
-        ),
-    }
+    traffic = _each(document, "fleet_traffic", _traffic)
+    distances = _each(document, "fleet_distances", lambda m: checks.floats("distances", m, (None, None)))
+    shared = {"traffic": traffic, "distances": distances}
     return _each(document, "fleet", lambda entry: _vehicle_from_json(entry, shared))
 
 
@@ -60,14 +57,11 @@ def _vehicle_to_json(vehicle: Vehicle) -> dict[str, Any]:
     values = {name: getattr(vehicle, name) for name in usual if name not in _LISTS}
     entry = {name: plain(v) for name, v in values.items() if isinstance(v, np.ndarray) or v != usual[name]}
     if vehicle.breaks:
-        entry["breaks"] = [*map(_break_to_json, vehicle.breaks)]
+        breaks = map(asdict, vehicle.breaks)
+        entry["breaks"] = [{k: plain(v) for k, v in rest.items() if v not in (None, ())} for rest in breaks]
     if vehicle.capacity == 0:  # A bare 0 is refused as a slip.
         entry["capacity"] = [0.0]
     return entry
-
-
-def _break_to_json(rest: Break) -> dict[str, Any]:
-    return {name: plain(value) for name, value in asdict(rest).items() if value not in (None, ())}
 
 
 def _each(document: dict[str, Any], key: str, read: Callable[[Any], Any]) -> list[Any]:
@@ -81,8 +75,8 @@ def _each(document: dict[str, Any], key: str, read: Callable[[Any], Any]) -> lis
 
 
 def _traffic(entry: Any) -> Any:
-    check_keys(entry, (), TRAFFIC_KEYS, "the traffic")
-    return traffic_from_json(entry, "the traffic")
+    check_keys(entry, (), json_values.TRAFFIC_KEYS, "the traffic")
+    return json_values.traffic_from_json(entry, "the traffic")
 
 
 def _vehicle_from_json(entry: Any, shared: dict[str, list[Any]]) -> Vehicle:

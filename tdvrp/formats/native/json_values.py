@@ -1,7 +1,8 @@
-"""A `SpeedProfile` or `ArrivalFunctions` as keys of a JSON object."""
+"""Arrays, limits and traffic as strict JSON, in which null stands for infinity."""
 
 import math
 from base64 import b64decode, b64encode
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -9,13 +10,44 @@ import numpy as np
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
 from tdvrp.basics.errors import InputError, fault, item, within
+from tdvrp.domain.distances import StraightLines
+from tdvrp.domain.instance import Clock
 from tdvrp.domain.matrices import TravelMatrices
 from tdvrp.domain.traffic import ArrivalFunctions, SpeedProfile
 from tdvrp.formats.decoding.documents import check_keys
-from tdvrp.formats.own.json_values import plain
 
 _SPEED_KEYS = ("period_starts", "speeds", "road_types", "free_flow")
 TRAFFIC_KEYS = (*_SPEED_KEYS, "arrival_functions", "travel_matrices")
+
+
+def plain(value: Any) -> Any:
+    """A field's value as JSON holds it."""
+    if isinstance(value, Clock):
+        return {key: float(number) for key, number in asdict(value).items()}
+    if isinstance(value, StraightLines):
+        return {key: plain(entry) for key, entry in asdict(value).items()}
+    if isinstance(value, np.ndarray):
+        return (np.where(np.isinf(value), np.array(None), value) if np.isinf(value).any() else value).tolist()
+    if isinstance(value, tuple):
+        return [plain(entry) for entry in value]
+    return None if value == math.inf else value
+
+
+def unlimited(value: Any) -> Any:
+    """A limit, or a list of them, with infinity for null."""
+    if isinstance(value, list):
+        return [math.inf if entry is None else entry for entry in value]
+    return math.inf if value is None else value
+
+
+def open_ended(span: Any) -> Any:
+    """A start and an end, with infinity for an end that is null."""
+    return [span[0], math.inf] if isinstance(span, list) and span[1:] == [None] else span
+
+
+def open_windows(given: Any) -> Any:
+    """A window, or a list of them, each `open_ended`."""
+    return [*map(open_ended, open_ended(given))] if isinstance(given, list) else given
 
 
 def traffic_to_json(traffic: SpeedProfile | ArrivalFunctions) -> dict[str, Any]:
@@ -38,9 +70,8 @@ def traffic_from_json(document: dict[str, Any], what: str) -> SpeedProfile | Arr
             raise fault("travel_matrices", "go with neither speeds nor arrival_functions")
         check_keys(matrices, ("starts", "rows"), (), "travel_matrices")
         with within("travel_matrices"):
-            return _matrices(
-                checks.floats("starts", matrices["starts"], (None,), -math.inf), matrices["rows"]
-            )
+            starts = checks.floats("starts", matrices["starts"], (None,), -math.inf)
+            return _matrices(starts, matrices["rows"])
     if functions is not None:
         check_keys(functions, ("offsets", "breakpoints"), (), "arrival_functions")
         return ArrivalFunctions(**functions)

@@ -35,9 +35,8 @@ def assigned(plan: Plan, document: dict[str, Any], instance: Instance | None) ->
     used = sorted((number, place) for place, number in enumerate(numbers) if routes[place])
     if used and used[-1][0] >= max(instance.vehicles, len(used)):
         last, place = used[-1]
-        raise fault(
-            the_place(f"route {place + 1}"), f"is for vehicle {last + 1}, but there are {instance.vehicles}"
-        )
+        finding = f"is for vehicle {last + 1}, but there are {instance.vehicles}"
+        raise fault(the_place(f"route {place + 1}"), finding)
     by_vehicle: list[list[int]] = [[] for _ in range(max(instance.vehicles, len(used)))]
     for number, place in used:
         by_vehicle[number] = routes[place]

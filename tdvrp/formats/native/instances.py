@@ -17,22 +17,15 @@ from tdvrp.domain.matrices import TravelMatrices
 from tdvrp.domain.provenance import Provenance
 from tdvrp.domain.traffic import ArrivalFunctions, SpeedProfile
 from tdvrp.formats.decoding.documents import check_format, check_keys, check_version_1
-from tdvrp.formats.own.fleets import FLEET_KEYS, fleet_from_json, fleet_to_json
-from tdvrp.formats.own.json_values import open_ended, open_windows, plain, unlimited
-from tdvrp.formats.own.travel_times import TRAFFIC_KEYS, traffic_from_json, traffic_to_json
+from tdvrp.formats.native import json_values
+from tdvrp.formats.native.fleets import FLEET_KEYS, fleet_from_json, fleet_to_json
+from tdvrp.formats.native.json_values import open_ended, open_windows, plain, unlimited
 
 FORMAT, VERSION = "tdvrp-instance", 3
-_FIELDS = tuple(
-    field.name for field in fields(Instance) if field.name not in ("traffic", "fleet", "provenance")
-)
-_NEWER_KEYS = (
-    *(f.name for f in fields(Instance) if "extra" in f.metadata),
-    *FLEET_KEYS,
-    "free_flow",
-    "travel_matrices",
-    "provenance",
-)
-_OTHER_KEYS = ("format", "version", "comment", "metadata", "provenance")
+_FIELDS = tuple(f.name for f in fields(Instance) if f.name not in ("traffic", "fleet", "provenance"))
+_EXTRAS = tuple(f.name for f in fields(Instance) if "extra" in f.metadata)
+_NEWER_KEYS = (*_EXTRAS, *FLEET_KEYS, "free_flow", "travel_matrices", "provenance")
+_OTHER_KEYS = ("format", "version", "comment", "metadata", "provenance", *json_values.TRAFFIC_KEYS)
 _PROVENANCE_KEYS = tuple(field.name for field in fields(Provenance) if field.name != "roads")
 _IN_METADATA = "tdvrp_provenance"
 _SPELLED_OUT_NODES = 1_001
@@ -45,10 +38,8 @@ def instance_to_json(instance: Instance) -> dict[str, Any]:
     nodes = len(instance.demands)
     values = {"name": instance.name} | checks.fields_in_use(instance)
     document = {"format": FORMAT, "version": version}
-    document |= {
-        name: plain(value) for name, value in values.items() if name in _FIELDS and value is not None
-    }
-    document |= fleet_to_json(instance.fleet) | traffic_to_json(instance.traffic)
+    document |= {key: plain(value) for key, value in values.items() if key in _FIELDS and value is not None}
+    document |= fleet_to_json(instance.fleet) | json_values.traffic_to_json(instance.traffic)
     if version > 1 and instance.provenance is not None:
         document["provenance"] = _saved(instance.provenance)
     elif instance.provenance is not None and instance.provenance.real_day:
@@ -64,7 +55,7 @@ def instance_from_json(document: dict[str, Any], name: str) -> Instance:
     check_version_1(version, [key for key in _NEWER_KEYS if key in document])
     fleet = fleet_from_json(document)
     required = ("demands",) if fleet else ("demands", "vehicles")
-    check_keys(document, required, _FIELDS + FLEET_KEYS + TRAFFIC_KEYS + _OTHER_KEYS, "the instance")
+    check_keys(document, required, _FIELDS + FLEET_KEYS + _OTHER_KEYS, "the instance")
     if not fleet and "capacity" not in document:
         raise InputError("the instance lacks the key 'capacity'", field="capacity")
     instance = Instance(**{"name": name} | _fields(document), fleet=fleet, traffic=_traffic(document))
@@ -114,7 +105,7 @@ def _provenance(given: Any) -> Provenance:
 
 def _traffic(document: dict[str, Any]) -> SpeedProfile | ArrivalFunctions:
     """The instance's traffic, without a matrix of road types that was only spelled out."""
-    traffic = traffic_from_json(document, "the instance")
+    traffic = json_values.traffic_from_json(document, "the instance")
     if isinstance(traffic, ArrivalFunctions) or traffic.road_types is None or traffic.road_types.any():
         return traffic
     if isinstance(document["demands"], list):

@@ -23,8 +23,8 @@ from tdvrp.evaluation.packing import build_model
 from tdvrp.evaluation.solution import Solution, evaluate, figure_of, price
 from tdvrp.formats.decoding.documents import check_format, check_keys, check_version_1
 from tdvrp.formats.decoding.input_file import Source, opened
-from tdvrp.formats.own.assignments import Plan, assigned, numbers_vehicles, vehicle_names
-from tdvrp.formats.own.sol_files import read_sol
+from tdvrp.formats.native.assignments import Plan, assigned, numbers_vehicles, vehicle_names
+from tdvrp.formats.native.sol_files import read_sol
 from tdvrp.formats.vroom.steps import is_solution, read_solution
 
 SOLUTION_FORMAT, FRONT_FORMAT, VERSION = "tdvrp-solution", "tdvrp-front", 3
@@ -50,9 +50,8 @@ def load_solution(path: str | Path, instance: Instance) -> Solution:
         pricing = _pricing(document, instance)
         if not (pricing.terms or pricing.constraints):
             return evaluate(instance, routes, pricing, departures=departures)
-        return _with_stored(
-            price(instance, pricing, build_model(instance, pricing), routes, departures), document
-        )
+        plan = price(instance, pricing, build_model(instance, pricing), routes, departures)
+        return _with_stored(plan, document)
 
 
 def load_front(path: str | Path, instance: Instance) -> Front:
@@ -103,17 +102,10 @@ def front_to_table(front: Front) -> tuple[list[str], list[list[object]]]:
     compromise, version = front.compromise, _version(front.compromise)
     skipped = (*front.terms, *_blank(compromise.instance))
     others = [term for term in (*_figures(compromise, version), *compromise.terms) if term not in skipped]
-    rows = [
-        [
-            number,
-            *front.values[number].tolist(),
-            *(figure_of(plan, term) for term in others),
-            plan.feasible,
-            plan is compromise,
-            *_lists(plan, version).values(),
-        ]
-        for number, plan in enumerate(front.solutions)
-    ]
+    rows: list[list[object]] = []
+    for number, plan in enumerate(front.solutions):
+        figures = [*front.values[number].tolist(), *(figure_of(plan, term) for term in others)]
+        rows.append([number, *figures, plan.feasible, plan is compromise, *_lists(plan, version).values()])
     return ["plan", *front.terms, *others, "feasible", "compromise", *_lists(compromise, version)], rows
 
 
@@ -146,10 +138,8 @@ def _heading(kind: str, solution: Solution) -> dict[str, Any]:
 
 
 def _figures(solution: Solution, version: int) -> dict[str, float]:
-    return {
-        name: getattr(solution, name)
-        for name in ("objective", *TERMS, *["forfeit", "longest", "cost"] * (version > 1))
-    }
+    names = ("objective", *TERMS, *["forfeit", "longest", "cost"] * (version > 1))
+    return {name: getattr(solution, name) for name in names}
 
 
 def _summary(solution: Solution) -> dict[str, Any]:
@@ -158,10 +148,8 @@ def _summary(solution: Solution) -> dict[str, Any]:
     rest = {name: getattr(solution, name) for name in names}
     if solution.terms or solution.pricing.constraints:
         rest |= {"terms": solution.terms, "terms_of": _checksum(solution)}
-    if solution.pricing.constraints:
-        rest["constraints"] = {
-            own.name: _excess_by_route(solution, own.name) for own in solution.pricing.constraints
-        }
+    if constraints := solution.pricing.constraints:
+        rest["constraints"] = {own.name: _excess_by_route(solution, own.name) for own in constraints}
     if any(vehicle.name for vehicle in solution.instance.fleet):
         rest["vehicle_names"] = vehicle_names(solution)
     return {"feasible": solution.feasible} | _figures(solution, version) | _blank(solution.instance) | rest
@@ -218,11 +206,9 @@ def _pricing(document: dict[str, Any], instance: Instance) -> Objective:
     if not isinstance(weights, dict):
         raise fault("pricing.terms", "must map names to weights")
     names = checks.texts("pricing.constraints", document["pricing"].get("constraints", []))
-    own = {
-        "terms": [Term(name, None, w) for name, w in weights.items()],
-        "constraints": [Constraint(n, None) for n in names],
-    }
-    return Objective(**document["pricing"] | own)
+    terms = [Term(name, None, weight) for name, weight in weights.items()]
+    constraints = [Constraint(name, None) for name in names]
+    return Objective(**document["pricing"] | {"terms": terms, "constraints": constraints})
 
 
 def _with_stored(plan: Solution, stored: dict[str, Any]) -> Solution:
@@ -234,10 +220,8 @@ def _with_stored(plan: Solution, stored: dict[str, Any]) -> Solution:
     same = (math.isclose(checks.number(k, stored.get(k)), v, abs_tol=1e-6) for k, v in figures.items())
     if not all(same) or stored.get("terms_of") != _checksum(plan):
         measured = " and ".join([*plan.terms, *names])
-        raise InputError(
-            f"the plan or its instance has changed since its {measured} was measured; "
-            "evaluate it under an objective that has the function"
-        )
+        advice = "evaluate it under an objective that has the function"
+        raise InputError(f"the plan or its instance has changed since its {measured} was measured; {advice}")
     terms = {name: checks.number(f"terms.{name}", stored["terms"][name], -math.inf) for name in plan.terms}
     extra = sum(term.weight * terms[term.name] for term in plan.pricing.terms)
     check_keys(excess := stored.get("constraints", {}), names, names, "constraints")
@@ -247,6 +231,5 @@ def _with_stored(plan: Solution, stored: dict[str, Any]) -> Solution:
         for place in amounts.nonzero()[0].tolist():
             found = explain_constraint(name, amounts[place])
             violations.append(of_route(plan.instance, found, plan.vehicle_numbers[place], place))
-    return replace(
-        plan, terms=terms, objective=plan.objective + extra, cost=plan.cost + extra, violations=violations
-    )
+    totals: dict[str, Any] = {"objective": plan.objective + extra, "cost": plan.cost + extra}
+    return replace(plan, terms=terms, violations=violations, **totals)
