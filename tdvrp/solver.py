@@ -3,7 +3,7 @@
 import copy
 import time
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
@@ -124,11 +124,8 @@ class Search:
             )
             self.history.append(progress)
             yield progress
-            if (
-                progress.generation == 1
-                and self._lacks_a_plan()
-                and reasons(self.problem.instance, self.problem.model)
-            ):
+            stuck = progress.generation == 1 and self._lacks_a_plan()
+            if stuck and reasons(self.problem.instance, self.problem.model):
                 self.algorithm.termination.perc = 1.0  # No search can succeed, so salvage gets the budget.
                 self._salvage(int(self._budget * (STEPS_A_SECOND if isinstance(self._budget, float) else 1)))
                 return
@@ -187,9 +184,8 @@ class Search:
         return True
 
     def _lacks_a_plan(self) -> bool:
-        return (
-            self.history[-1].objective is None and self._salvaged is None and must_be_drivable(self.problem)
-        )
+        has_one = self.history[-1].objective is not None or self._salvaged is not None
+        return not has_one and must_be_drivable(self.problem)
 
     def _salvage(self, steps: int) -> None:
         x = np.asarray(self._best()[0].X, np.int64)
@@ -244,15 +240,8 @@ def solve(
             raise InputError(f"unknown algorithm {algorithm!r}; choose from {', '.join(ALGORITHMS)}")
         algorithm = ALGORITHMS[algorithm]()
     problem = RoutingProblem(instance, objective)
-    search = Search(
-        problem,
-        algorithm,
-        seed=seed,
-        time_limit=time_limit,
-        generations=generations,
-        threads=threads,
-        start=start,
-    ).run()
+    budget: dict[str, Any] = {"time_limit": time_limit, "generations": generations, "threads": threads}
+    search = Search(problem, algorithm, seed=seed, start=start, **budget).run()
     return search.front() if problem.n_obj > 1 else search.solution()
 
 

@@ -1,7 +1,6 @@
 """The `tdvrp-compare` command: tables, tests and convergence plots from the runs in MLflow."""
 
 import argparse
-from collections.abc import Iterator
 from pathlib import Path
 from statistics import fmean
 
@@ -11,7 +10,7 @@ from tdvrp.basics.errors import InputError
 from tdvrp.cli.failures import Parser, command, share
 from tdvrp.evaluation.priorities import Standing
 from tdvrp.experiment.analysis.pace import pace_table
-from tdvrp.experiment.analysis.pairing import Study, pair
+from tdvrp.experiment.analysis.pairing import Study, pair, runs_of
 from tdvrp.experiment.analysis.runs import Log, Run
 from tdvrp.experiment.results import PROGRESS, mean_curve, standing_of
 from tdvrp.experiment.settings import tracking_uri
@@ -42,9 +41,7 @@ def main() -> int:
         folder = options.output / safe_name(study.objective)
         folder.mkdir(parents=True, exist_ok=True)
         _tabulate(study, baseline, folder)
-        _test(study, baseline if options.against_baseline else None, folder)
-        _time(study, log, options.target, folder)
-        _plot(study, log, options.plot, folder)
+        _analyse(study, baseline, log, options, folder)
     if len(studies) > 1:
         notes.append("Runs under different objectives are never paired; each objective has its own tables.")
     text = "\n".join(map(printable, notes)) or "No run was left out."
@@ -60,16 +57,10 @@ def _parser() -> Parser:
     add("--experiment", default="tdvrp", metavar="NAME", help="the MLflow experiment (default: tdvrp)")
     add("--sweep", metavar="NAME", help="only the runs with this sweep tag; 'last' for the latest sweep")
     add("--algorithms", nargs="+", metavar="NAME", help="only these algorithms")
-    add(
-        "--baseline", metavar="NAME", help="what the others are measured against (default: pso, or the first)"
-    )
-    add(
-        "--plot",
-        nargs="+",
-        default=["C201"],
-        metavar="INSTANCE",
-        help="also plot these alone (default: C201)",
-    )
+    baseline = "what the others are measured against (default: pso, or the first)"
+    add("--baseline", metavar="NAME", help=baseline)
+    plot = "also plot these alone (default: C201)"
+    add("--plot", nargs="+", default=["C201"], metavar="INSTANCE", help=plot)
     add("--against-baseline", action="store_true", help="test each against the baseline, not every pair")
     add("--target", type=share, default=0.01, help="how near the best cost a run must come (default: 1%%)")
     add("--output", type=as_path, default=Path("comparison"), metavar="FOLDER", help="(default: comparison)")
@@ -105,9 +96,7 @@ def _is_called(contender: str, name: str) -> bool:
 
 
 def _tabulate(study: Study, baseline: str, folder: Path) -> None:
-    from tdvrp.experiment.analysis.comparison import (
-        Comparison,  # scipy loads slowly, and --help has no use for it.
-    )
+    from tdvrp.experiment.analysis.comparison import Comparison  # scipy loads slowly; --help needs none.
 
     comparison = Comparison(study, baseline)
     better = "higher" if study.is_front else "lower"
@@ -115,10 +104,10 @@ def _tabulate(study: Study, baseline: str, folder: Path) -> None:
     print(printable(f"Improvement and the paired Wilcoxon test's p are against {baseline}."))
     losses = ["less priority"] * comparison.has_priorities + ["fewer stops"] * comparison.serves_most
     if first := ", and then ".join(losses):
-        print(
-            f"Leaving out {first} ranks first, in the test too. Where that differs, no improvement is given."
-        )
-    if len(set((budgets := study.budgets()).values())) > 1:
+        caveat = "Where that differs, no improvement is given."
+        print(f"Leaving out {first} ranks first, in the test too. {caveat}")
+    budgets = {name: runs[0].budget for name, runs in study.runs.items()}
+    if len(set(budgets.values())) > 1:
         print(printable("The budgets differ: " + "; ".join(f"{k} had {v}" for k, v in budgets.items())))
     for name, table in (("details", comparison.details()), ("summary", comparison.summary())):
         table.save(folder, name)
@@ -126,16 +115,23 @@ def _tabulate(study: Study, baseline: str, folder: Path) -> None:
     print()
 
 
-def _test(study: Study, only: str | None, folder: Path) -> None:
+def _analyse(study: Study, baseline: str, log: Log, options: argparse.Namespace, folder: Path) -> None:
+    """Test the differences, time the contenders, and plot each class and each instance that was asked for."""
     from tdvrp.experiment.analysis.significance import pairs_table, ranks_table
 
+    only = baseline if options.against_baseline else None
     _show(ranks_table(study), folder, "ranks", "Mean ranks, and Friedman's test that all are alike:")
     _show(pairs_table(study, only), folder, "pairs", "Effects with 95% intervals, and Wilcoxon's test:")
-
-
-def _time(study: Study, log: Log, target: float, folder: Path) -> None:
-    heading = f"Runs that come within {100 * target:g}% of the best cost known or found, and how soon:"
-    _show(pace_table(study, log.progress, target), folder, "pace", heading)
+    heading = f"Runs that come within {100 * options.target:g}% of the best cost known or found"
+    _show(pace_table(study, log.progress, options.target), folder, "pace", f"{heading}, and how soon:")
+    metric = next(filter(study.logs, PROGRESS))
+    for group, samples in study.classes.items():
+        runs = {name: runs_of(samples[name]) for name in sorted(samples)}
+        _plot(group, runs, log, metric, folder)
+        for instance in options.plot:
+            alone = {name: [r for r in own if r.tags["instance"] == instance] for name, own in runs.items()}
+            if all(alone.values()):
+                _plot(instance, alone, log, metric, folder)
 
 
 def _show(table: Table, folder: Path, name: str, heading: str) -> None:
@@ -145,37 +141,14 @@ def _show(table: Table, folder: Path, name: str, heading: str) -> None:
         print(f"{heading}\n\n{Table(table.columns, rows).text()}\n")
 
 
-def _plot(study: Study, log: Log, instances: list[str], folder: Path) -> None:
+def _plot(title: str, contenders: dict[str, list[Run]], log: Log, metric: str, folder: Path) -> None:
+    """A curve looks better for what it leaves out, so its name in the legend says how much."""
     from tdvrp.report import plot_convergence
 
-    metric = next(filter(study.logs, PROGRESS))
-    for title, contenders in _subjects(study, instances):
-        means = {
-            _legend(name, own): mean_curve([*map(log.progress, own)]) for name, own in contenders.items()
-        }
-        plot_convergence(
-            {name: ([t for t, _ in curve], [v for _, v in curve]) for name, curve in means.items()},
-            folder / f"convergence-{safe_name(title)}.png",
-            xlabel="seconds of search",
-            ylabel=f"mean {metric.replace('_', ' ')}",
-            title=title,
-        )
-
-
-def _legend(contender: str, runs: list[Run]) -> str:
-    """A curve looks better for what it leaves out, so its name says how much."""
-    standings = (standing_of(run.metrics) for run in runs)
-    return contender + Standing(*map(fmean, zip(*standings, strict=True))).remark()
-
-
-def _subjects(study: Study, instances: list[str]) -> Iterator[tuple[str, dict[str, list[Run]]]]:
-    """Each class, and each of `instances` that the study has, with every contender's runs on it."""
-    for group, samples in study.classes.items():
-        runs = {name: [run for seeds in samples[name].values() for run in seeds] for name in sorted(samples)}
-        yield group, runs
-        for instance in instances:
-            alone = {
-                name: [run for run in own if run.tags["instance"] == instance] for name, own in runs.items()
-            }
-            if all(alone.values()):
-                yield instance, alone
+    curves = {}
+    for name, runs in contenders.items():
+        standing = Standing(*map(fmean, zip(*(standing_of(run.metrics) for run in runs), strict=True)))
+        seconds, values = zip(*mean_curve([log.progress(run) for run in runs]), strict=True)
+        curves[name + standing.remark()] = seconds, values
+    labels = {"xlabel": "seconds of search", "ylabel": f"mean {metric.replace('_', ' ')}", "title": title}
+    plot_convergence(curves, folder / f"convergence-{safe_name(title)}.png", **labels)

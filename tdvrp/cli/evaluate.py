@@ -1,15 +1,14 @@
 """The `tdvrp-evaluate` command: price and check anyone's plan."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import hydra
 
 import tdvrp
 from tdvrp.basics.checks import as_path
 from tdvrp.basics.errors import InputError
-from tdvrp.cli.failures import Parser, command
-from tdvrp.cli.overrides import for_hydra, plain_errors
+from tdvrp.cli.failures import Parser, command, plain_errors
+from tdvrp.cli.overrides import for_hydra
 from tdvrp.cli.run_roads import on_roads_of_run
 from tdvrp.cli.summary import of_plan
 from tdvrp.domain.objective import Objective, suggested
@@ -39,8 +38,12 @@ def main() -> int:
     (instance,) = settings.instances()
     for note in instance.notes if instance.provenance else ():
         warn(note)
-    if options.output is not None and _has_map(options.output):
-        instance = on_roads_of_run(instance, as_path(options.instance).parent, "problem.roads=")
+    suffix = options.output.suffix.lower() if options.output else None
+    if suffix == ".html":
+        from tdvrp.report.documents import is_report  # The plots load slowly.
+
+        if is_report(options.output):  # Only that has a map.
+            instance = on_roads_of_run(instance, as_path(options.instance).parent, "problem.roads=")
     routes, departures = load_routes(options.plan, instance)
     times = None if options.reschedule else departures
     if any(override.startswith("objective") for override in options.overrides):
@@ -51,8 +54,7 @@ def main() -> int:
             solution = evaluate(instance, routes, _for_new_departures(solution, settings))
     of_plan(solution)
     if options.output is not None:
-        is_page = options.output.suffix.lower() in (".html", ".xlsx")
-        (tdvrp.write_report if is_page else save)(solution, options.output)
+        (tdvrp.write_report if suffix in (".html", ".xlsx") else save)(solution, options.output)
     return Status.SOLVED if solution.feasible else Status.INFEASIBLE
 
 
@@ -63,39 +65,19 @@ def _for_new_departures(plan: Solution, settings: Settings) -> Objective:
     return replace(objective, free_departure=False) if settings.fixes_departures else objective
 
 
-def _has_map(output: Path) -> bool:
-    if output.suffix.lower() != ".html":
-        return False
-    from tdvrp.report.documents import is_report  # The plots load slowly.
-
-    return is_report(output)
-
-
 def _parser() -> Parser:
     parser = Parser("tdvrp-evaluate", _DESCRIPTION, _EXAMPLES)
     add = parser.add_argument
     add("instance", metavar="INSTANCE", help="any file that problem=file reads")
-    add(
-        "plan",
-        metavar="PLAN",
-        help='a .sol file, JSON with "routes" and perhaps "departures", or VROOM\'s output',
-    )
-    add(
-        "overrides",
-        nargs="*",
-        default=[],
-        metavar="KEY=VALUE",
-        help="objective=..., objective.KEY=... and problem.KEY=..., as for tdvrp; "
-        "the objective is by default the one saved in the plan, or else as for tdvrp",
-    )
+    plan = 'a .sol file, JSON with "routes" and perhaps "departures", or VROOM\'s output'
+    add("plan", metavar="PLAN", help=plan)
+    overrides = "objective=..., objective.KEY=... and problem.KEY=..., as for tdvrp; "
+    overrides += "the objective is by default the one saved in the plan, or else as for tdvrp"
+    add("overrides", nargs="*", default=[], metavar="KEY=VALUE", help=overrides)
     add("--reschedule", action="store_true", help="ignore the departure times in the plan")
-    add(
-        "--output",
-        type=as_path,
-        metavar="FILE",
-        help="save the priced plan as .json, .sol or vroom.json, its report as .html, "
-        "or the drivers' sheets as .xlsx or drivers.html",
-    )
+    output = "save the priced plan as .json, .sol or vroom.json, its report as .html, "
+    output += "or the drivers' sheets as .xlsx or drivers.html"
+    add("--output", type=as_path, metavar="FILE", help=output)
     return parser
 
 

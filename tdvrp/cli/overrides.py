@@ -1,23 +1,26 @@
-"""Ease the way into Hydra's command line, and put its complaints in one plain line."""
+"""Ease the way into Hydra's command line, and write each value so that Hydra reads it as it was typed.
+
+Left alone, its grammar makes a number of 2026_12_21, halves backslashes, and refuses accents and brackets.
+"""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from itertools import pairwise
+from os.path import lexists
 from pathlib import Path
+from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.errors import HydraException, MissingConfigException
-from omegaconf import DictConfig
-from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
-from yaml import YAMLError
+from hydra.core.override_parser.types import Glob, Quote, QuotedString, Sweep
+from hydra.errors import HydraException
 
-from tdvrp.basics.errors import InputError
-from tdvrp.cli.as_typed import as_typed
-from tdvrp.experiment.settings import unknown_key
-from tdvrp.experiment.tracking.passwords import without_password
+from tdvrp.cli.hidden_uris import hidden
+from tdvrp.experiment.paths import PATH_OR_DATA_KEYS, TEXT_KEYS, escaped
+from tdvrp.experiment.tracking.passwords import SCHEME, has_password, without_password
 
-_EXTRAS = {"joblib": "parallel", "ray": "ray", "submitit": "slurm", "optuna": "tune", "tpe": "tune"}
+_REFUSED = object()
+_ESCAPE = r"\\[ ,:=()\[\]{}]|\\{4}"
+_QUOTED = r"""(?:^|(?<=[,:(\[{]))\s*(['"])(?:\\.|(?!\1)[^\\])*\1"""
+_STRUCTURE = r"[\[{]|(range|choice|interval|glob|tag|int|float|sort|shuffle)\("
 _SWEEP = re.compile(r"(-m|--multirun|hydra\.mode=MULTIRUN|(launcher|experiment)=(?!null$).*)$")
 _ACTIONS = {"-m", "--multirun", "-r", "--run", "-c", "--cfg", "-i", "--info", "-sc", "--shell-completion"}
 """Hydra takes only one of these flags."""
@@ -33,26 +36,22 @@ def for_hydra(arguments: list[str]) -> list[str]:
         if argument.startswith("-"):
             flags += without_password(argument).split("=", 1)
         elif re.match(r"[^:]*=", argument) and not after_flag:
-            overrides.append(as_typed(argument, sweeping))
+            overrides.append(_as_typed(argument, sweeping))
         else:
             flags.append(without_password(argument))
     for k, flag in enumerate(flags[:-1]):
         if flag in ("--config-path", "-cp") and "://" not in flags[k + 1]:
             flags[k + 1] = str(Path(flags[k + 1]).absolute())
-    if sweeping and _ACTIONS.isdisjoint(flags) and any(map(_has_several_values, overrides)):
+    values = (_read(override.partition("=")[2]) for override in overrides)
+    if sweeping and _ACTIONS.isdisjoint(flags) and any(isinstance(value, Sweep | Glob) for value in values):
         flags.append("--multirun")  # Hydra would blame the lack of it for any fault in the configuration.
     return flags + _own_config(flags) + _implied_problem(flags, overrides) + overrides
 
 
-@contextmanager
-def plain_errors() -> Iterator[None]:
-    """Turn a complaint about the configuration into an `InputError` in the terms of this application."""
-    try:
-        yield
-    except YAMLError as error:
-        raise InputError(" ".join(str(error).split())) from error
-    except (HydraException, OmegaConfBaseException) as error:
-        raise _reworded(error) from error
+def unquoted(value: str) -> str:
+    """The text in a value that is quoted, and any other value as it is."""
+    read = _read(value)
+    return read if _is_quoted(value, read) else value
 
 
 def _own_config(flags: list[str]) -> list[str]:
@@ -74,36 +73,92 @@ def _implied_problem(flags: list[str], overrides: list[str]) -> list[str]:
     return ["problem=file"] if "problem.path" in keys and not is_chosen else []
 
 
-def _has_several_values(override: str) -> bool:
-    try:
-        return OverridesParser.create().parse_overrides([override])[0].is_sweep_override()
-    except HydraException:
+def _as_typed(override: str, sweeping: bool) -> str:
+    """An override for Hydra. `sweeping` says whether the command is known to be a sweep."""
+    name, _, value = override.partition("=")
+    key = name.lstrip("+~")
+    if key in TEXT_KEYS or key in PATH_OR_DATA_KEYS or has_password(value):
+        choices = [_element(choice, key not in TEXT_KEYS) for choice in _choices(value, sweeping)]
+        return f"{name}={','.join(choices)}"
+    is_text = _read(value) is _REFUSED and not re.match(_STRUCTURE, value)
+    return f"{name}={_quoted(value)}" if is_text else override
+
+
+def _choices(value: str, sweeping: bool) -> list[str]:
+    """The values that a sweep would take. What is on disk settles whether a comma is part of a name."""
+    if lexists(value):
+        return [value]
+    if all(map(lexists, value.split(","))):
+        return value.split(",")
+    if re.match(SCHEME, value) and has_password(value):
+        return re.split(rf"""\s*,\s*(?=['"]?{SCHEME}|null\b)""", value)
+    return _split(value) if sweeping or _read(value) is not _REFUSED else [value]
+
+
+def _element(text: str, may_be_data: bool) -> str:
+    """One value, with no sweep at its top level."""
+    read = _read(text)
+    if _is_quoted(text, read):
+        return _quoted(hidden(read))
+    if read is None or (may_be_data and _is_number(text, read)):
+        return text
+    if lexists(text):
+        return _literal(escaped(text))
+    if choice := re.fullmatch(r"choice\((.*)\)", text):
+        return f"choice({','.join(_element(item, may_be_data) for item in _split(choice[1]))})"
+    if may_be_data and (mapping := re.fullmatch(r"\{(.*:.*)\}", text)):
+        return f"{{{','.join(map(_entry, _split(mapping[1])))}}}"
+    is_call = read is not _REFUSED and re.match(r"\w+\s*\(", text)  # One of Hydra's, such as range(3).
+    if is_call or (may_be_data and isinstance(read, list | dict)):
+        return text
+    is_escaped = isinstance(read, str) and re.search(_ESCAPE, text)
+    return _literal(hidden(read if is_escaped else text.replace("\\,", ",")))
+
+
+def _entry(text: str) -> str:
+    """A mapping's key and value, such as a time and its matrix."""
+    key, *values = re.split(r"(?<!\\):\s*", text, maxsplit=1)
+    return ":".join([key, *(_element(value, may_be_data=True) for value in values)])
+
+
+def _is_quoted(text: str, read: Any) -> bool:
+    return isinstance(read, str) and text.lstrip().startswith(("'", '"'))
+
+
+def _is_number(text: str, read: Any) -> bool:
+    """30 always is. 20261221 is unless a file or folder has that name, and 2026_12_21 never is."""
+    if type(read) not in (int, float):
         return False
+    if re.fullmatch(r"\d{1,3}(\.\d*)?", text):
+        return True
+    return not lexists(text) and ("_" not in text or re.fullmatch(r"\d{1,3}(_\d{3})+", text) is not None)
 
 
-def _reworded(error: Exception) -> InputError:
-    text, cause = str(error), error.__cause__
-    if isinstance(error, MissingConfigException) and "/" in (error.missing_cfg_file or ""):
-        return _unknown_option(error)
-    if isinstance(error, MissingMandatoryValue):
-        return InputError(f"give a value for {error.full_key}")
-    if (key := re.match(r"Could not override '(.*?)'", text)) is not None:
-        beside = getattr(cause, "parent_node", None)
-        known = [str(name) for name in beside] if isinstance(beside, DictConfig) else []
-        return unknown_key(getattr(cause, "full_key", None) or key[1], known)
-    if (sweep := re.match(r"(?:Ambiguous value for argument|Sweep parameters) '(.*)'", text)) is not None:
-        return InputError(
-            f"{sweep[1]} has several values: add -m to sweep over them, or write a list as [a,b]"
-        )
-    if "expecting EQUAL" in text or "missing EQUAL" in text:
-        return InputError("each argument must have the form KEY=VALUE; see tdvrp --help")
-    lines = [str(part).strip().partition("\n")[0] for part in (error, cause) if part is not None]
-    return InputError(": ".join(filter(None, dict.fromkeys(lines))))
+def _split(text: str) -> list[str]:
+    """The parts between the commas that are not escaped, in quotes or in brackets."""
+    parts: list[str] = []
+    for piece in text.split(","):
+        parts.append(f"{parts.pop()},{piece}" if parts and _is_open(parts[-1]) else piece)
+    return [part.strip() for part in parts]
 
 
-def _unknown_option(error: MissingConfigException) -> InputError:
-    group, _, option = str(error.missing_cfg_file).rpartition("/")
-    if group.startswith("hydra/") and (extra := _EXTRAS.get(option.partition("_")[0])):
-        return InputError(f"Hydra's {option} plugin is not installed; it comes with tdvrp's [{extra}] extra")
-    choices = f"; choose from {', '.join(error.options)}" if error.options else ""
-    return InputError(f"unknown {group} {option!r}{choices}")
+def _is_open(text: str) -> bool:
+    bare = re.sub(r"\\[\\()\[\]{}]", "", re.sub(_QUOTED, "", text)).lstrip()
+    brackets = sum(map(bare.count, "([{")) - sum(map(bare.count, ")]}"))
+    return brackets > 0 or bare.endswith("\\") or re.search(r"""(^|:)\s*['"]""", bare) is not None
+
+
+def _literal(text: str) -> str:
+    return text if _read(text) == text else _quoted(text)
+
+
+def _quoted(text: str) -> str:
+    return QuotedString(text, Quote.single).with_quotes()
+
+
+def _read(value: str) -> Any:
+    """What Hydra makes of a value."""
+    try:
+        return OverridesParser.create().parse_overrides([f"key={value}"])[0].value()
+    except HydraException:
+        return _REFUSED

@@ -32,19 +32,13 @@ def main() -> int:
     front = load_front(path, on_roads_of_run(instance, path.parent, "--roads "))
     solution = _chosen(front, options)
 
-    from tdvrp.experiment.running.run_folder import (
-        Folder,  # The plots load slowly, and --help has no use for them.
-    )
+    from tdvrp.experiment.running.run_folder import Folder  # The plots load slowly; --help needs none.
 
     folder = Folder(options.output or path.parent / "picked")
     folder.protect_strangers("--output")
     print(f"Plan {front.solutions.index(solution)} (of 0 to {len(front) - 1})")
     of_plan(solution)
-    if (
-        options.weights
-        and "forfeit" in front.terms
-        and "forfeit" not in dict(options.weights + options.within)
-    ):
+    if options.weights and "forfeit" in set(front.terms) - dict(options.weights + options.within).keys():
         print("Prizes had no say in this choice. To count them, add forfeit=1 to --weights.")
     folder.save_plans(solution)
     folder.save_views(solution)

@@ -7,9 +7,9 @@ import os
 import signal
 import sys
 from datetime import datetime
+from functools import partial
 from importlib import import_module
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 import hydra
@@ -22,8 +22,8 @@ import tdvrp
 from tdvrp.basics.checks import as_path
 from tdvrp.basics.errors import InputError
 from tdvrp.cli import hidden_uris, summary
-from tdvrp.cli.failures import command, quieten
-from tdvrp.cli.overrides import for_hydra, plain_errors
+from tdvrp.cli.failures import command, plain_errors, quieten
+from tdvrp.cli.overrides import for_hydra
 from tdvrp.experiment import interrupts
 from tdvrp.experiment.results import Outcome, Status
 from tdvrp.experiment.running.console import Console, warn
@@ -68,10 +68,10 @@ def main() -> int:
     Sweeps.current = None
     os.environ["HYDRA_FULL_ERROR"] = "1"  # Hydra then raises its errors instead of printing them.
     os.environ.setdefault("RAY_USAGE_STATS_ENABLED", "0")
-    OmegaConf.register_new_resolver(
-        "tdvrp.either", lambda own, usual: str(as_path(str(own or usual))), replace=True
-    )
-    OmegaConf.register_new_resolver("tdvrp.subdir", _hydra_subdir, replace=True)
+    register = partial(OmegaConf.register_new_resolver, replace=True)
+    register("tdvrp.either", lambda own, usual: str(as_path(str(own or usual))))
+    # Hydra resolves a folder's name once more to save its own files there, so a ${ in it rules those out.
+    register("tdvrp.subdir", lambda output_dir: None if "${" in str(output_dir) else ".hydra")
     sys.argv[1:] = [*for_hydra(sys.argv[1:]), *_CALLBACKS]
     status = Status.SOLVED
     try:
@@ -100,11 +100,7 @@ def job(config: DictConfig) -> float:
 
 @command
 def _only_job(config: DictConfig) -> int:
-    settings = _settings(config)
-    output = as_path(settings.output_dir or HydraConfig.get().runtime.output_dir)
-    outcome = _jobs().Job(settings, output, Console(live=True), {}, interrupts.received).run()
-    summary.of_job(outcome, output)
-    return outcome.status
+    return _run(_settings(config), Console(live=True)).status
 
 
 def _job_of_sweep(config: DictConfig, sweep: Sweep) -> float:
@@ -119,7 +115,7 @@ def _job_of_sweep(config: DictConfig, sweep: Sweep) -> float:
         return Outcome(Status.INTERRUPTED).score
     with sweep.running(number, overrides):
         try:
-            outcome = _run_in_sweep(_settings(config), sweep, number, console)
+            outcome = _run(_settings(config), console, sweep, number)
         except (InputError, OSError) as error:
             console.warn_once(f"error: {error}")
             outcome = Outcome(Status.REFUSED)
@@ -129,16 +125,16 @@ def _job_of_sweep(config: DictConfig, sweep: Sweep) -> float:
     return outcome.score
 
 
-def _run_in_sweep(settings: Settings, sweep: Sweep, number: int, console: Console) -> Outcome:
-    if settings.output_dir is None:
-        output = Path(HydraConfig.get().runtime.output_dir)
-    else:
-        output = as_path(settings.output_dir) / str(number)
-    tags = {"sweep": sweep.name, "job": str(number)}
-    job = _jobs().Job(
-        settings, output, console, tags, lambda: interrupts.received() or sweep.stopped(), sweep
-    )
-    return job.run()
+def _run(settings: Settings, console: Console, sweep: Sweep | None = None, number: int = 0) -> Outcome:
+    from tdvrp.experiment.running.job import Job  # pymoo and the plots load slowly, and --help needs neither.
+
+    output = as_path(settings.output_dir or HydraConfig.get().runtime.output_dir)
+    if sweep is not None and settings.output_dir is not None:
+        output /= str(number)
+    outcome = Job(settings, output, console, sweep, number).run()
+    if sweep is None:
+        summary.of_job(outcome, output)
+    return outcome
 
 
 def _settings(config: DictConfig) -> Settings:
@@ -149,20 +145,10 @@ def _settings(config: DictConfig) -> Settings:
     return settings
 
 
-def _hydra_subdir(output_dir: object) -> str | None:
-    """Hydra resolves a folder's name once more to save its own files there, so a ${ in it rules those out."""
-    return None if "${" in str(output_dir) else ".hydra"
-
-
 def _collect_seldom() -> None:
     """The libraries create many objects that never die. Searching those for garbage takes seconds."""
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
-
-
-def _jobs() -> ModuleType:
-    """The run loop. It brings in pymoo and the plots, which load slowly and which --help does not need."""
-    return import_module("tdvrp.experiment.running.job")
 
 
 def _abandon(sweep: Sweep, error: BaseException) -> Status:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from omegaconf import OmegaConf
 
-from tdvrp.cli.as_typed import unquoted
+from tdvrp.cli.overrides import unquoted
 from tdvrp.domain.objective import BUILT_IN_FIGURES
 from tdvrp.evaluation.solution import Solution
 from tdvrp.experiment import shell
@@ -18,22 +18,12 @@ from tdvrp.experiment.tracking.passwords import without_password
 from tdvrp.experiment.tracking.store import how_to_open
 from tdvrp.formats.safe_writing import safe_name
 
-_FIGURES = {
-    "priority_left_out": ".6g",
-    "cost": ".2f",
-    "objective": ".2f",
-    "travel_time": ".2f",
-    "distance": ".2f",
-    "imbalance": ".2f",
-    "vehicles": ".4g",
-    "reloads": ".4g",
-    "breaks": ".4g",
-    "left_out": ".5g",
-    "forfeit": ".2f",
-    "seconds": ".1f",
-    "plans": ".4g",
-    "hypervolume": ".4f",
-}
+_FIGURES = (
+    *("priority_left_out", "cost", "objective", "travel_time", "distance", "imbalance", "vehicles"),
+    *("reloads", "breaks", "left_out", "forfeit", "seconds", "plans", "hypervolume"),
+)
+_STYLES = {"priority_left_out": ".6g", "left_out": ".5g", "seconds": ".1f", "hypervolume": ".4f"}
+_STYLES |= dict.fromkeys(("vehicles", "reloads", "breaks", "plans"), ".4g")
 
 
 def of_plan(solution: Solution) -> None:
@@ -64,9 +54,11 @@ def of_job(outcome: Outcome, output: Path) -> None:
     print(f"\n{_table(['instance'], rows).text()}\n")
     if "hypervolume" in mean_figures(results):
         print("Each row is a front's compromise plan; tdvrp-pick chooses another.")
-    print(printable(f"Files:     {_shown(output)}"))
+    _print_under("Files:", [_shown(output)])
     if len(results) == 1:
-        _point_to_pages(output / safe_name(results[0].instance))
+        folder = output / safe_name(results[0].instance)
+        for heading, names in ("Report:", ["report.html"]), ("Drivers:", ["drivers.html", "drivers.xlsx"]):
+            _print_under(heading, [_shown(folder / name) for name in names if (folder / name).is_file()])
     if outcome.store is not None:
         _point_to_ui(outcome.store, str(outcome.experiment))
 
@@ -83,7 +75,7 @@ def of_sweep(sweep: Sweep, status: Status) -> Status:
     if (tuned := sweep.folder / "optimization_results.yaml").is_file():
         best = OmegaConf.load(tuned).best_params
         print("Best:      " + " ".join(f"{key}={value}" for key, value in best.items()))
-    print(printable(f"Files:     {_shown(sweep.folder)}"))
+    _print_under("Files:", [_shown(sweep.folder)])
     logged = {(e.outcome.store, str(e.outcome.experiment)) for e in entries if e.outcome.store is not None}
     for store, experiment in sorted(logged):
         options = ["--uri", store] * (store != without_password(tracking_uri(None)))
@@ -93,12 +85,6 @@ def of_sweep(sweep: Sweep, status: Status) -> Status:
     if logged and status in (Status.INTERRUPTED, Status.CRASHED):
         print("To finish the sweep, run the same command with resume=true.")
     return status
-
-
-def _point_to_pages(folder: Path) -> None:
-    """Print where the report and the drivers' sheets are, as far as an instance's folder has them."""
-    for heading, names in ("Report:", ["report.html"]), ("Drivers:", ["drivers.html", "drivers.xlsx"]):
-        _print_under(heading, [str(_shown(folder / name)) for name in names if (folder / name).is_file()])
 
 
 def _point_to_ui(store: str, experiment: str) -> None:
@@ -116,14 +102,10 @@ def _jobs_table(entries: Sequence[Entry]) -> Table:
     shared = set.intersection(*(set(entry.overrides) for entry in entries))
     own = [dict(item.partition("=")[::2] for item in e.overrides if item not in shared) for e in entries]
     keys = list(dict.fromkeys(key for overrides in own for key in overrides))
-    rows = [
-        (
-            [str(entry.number), *(unquoted(overrides.get(key, "")) for key in keys)],
-            mean_figures(entry.outcome.results),
-            _remark(entry.outcome.status, entry.outcome.results),
-        )
-        for entry, overrides in zip(entries, own, strict=True)
-    ]
+    rows = []
+    for (number, _, outcome), overrides in zip(entries, own, strict=True):
+        labels = [str(number), *(unquoted(overrides.get(key, "")) for key in keys)]
+        rows.append((labels, mean_figures(outcome.results), _remark(outcome.status, outcome.results)))
     return _table(["job", *keys], rows)
 
 
@@ -138,15 +120,12 @@ def _table(titles: list[str], rows: list[tuple[list[str], dict[str, float], str]
     keys = [*(key for key in _FIGURES if any(key in row for row in numbers)), *own]
     unwanted = "objective" if any(map(has_charge, figures)) else "cost"  # A plugin may add such a term.
     keys = [key for key in keys if key != unwanted]
-    columns = [
-        *map(Column, titles),
-        *(Column(key.replace("_", " "), _FIGURES.get(key, ".2f")) for key in keys),
-    ]
+    columns = [Column(key.replace("_", " "), _STYLES.get(key, ".2f")) for key in keys]
     cells: list[list[Cell]] = [
         [*names, *map(row.get, keys), *[remark] * noted]
         for names, row, remark in zip(labels, numbers, remarks, strict=True)
     ]
-    return Table(columns + [Column("note")] * noted, cells)
+    return Table([*map(Column, titles), *columns, *[Column("note")] * noted], cells)
 
 
 def _remark(status: int, results: Sequence[Result]) -> str:
@@ -159,5 +138,5 @@ def _remark(status: int, results: Sequence[Result]) -> str:
     return ", ".join(remarks)
 
 
-def _shown(path: Path) -> Path:
-    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+def _shown(path: Path) -> str:
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)

@@ -25,7 +25,7 @@ def identify(settings: Settings, instance: Instance, start: list[list[int]] | No
     unsaid = [("name", settings.objective.get("name"))]
     unsaid += [(field.name, field.default) for field in fields(Objective) if "extra" in field.metadata]
     objective_id = digest(dict(item for item in settings.objective.items() if item not in unsaid))
-    budget = [settings.seed, settings.time_limit, settings.generations, settings.threads]
+    budget = list(settings.search_options.values())
     return {
         "instance_id": instance_id,
         "objective_id": objective_id,

@@ -10,13 +10,7 @@ TEXT_KEYS = (
     *("tracking.uri", "tracking.experiment", "problem.name", "algorithm.name", "objective.name"),
 )
 """Their value is a path or a name, whatever it looks like."""
-PATH_OR_DATA_KEYS = (
-    "problem.traffic",
-    "problem.free_flow",
-    "problem.distances",
-    "problem.fleet",
-    "problem.roads",
-)
+PATH_OR_DATA_KEYS = [f"problem.{key}" for key in ("traffic", "free_flow", "distances", "fleet", "roads")]
 """Their value is a path, unless it is a number, a list or a mapping."""
 
 _WORD_KEYS = ("problem.columns", "problem.depot", "problem.capacity", "problem.profile", "problem.fleet.")

@@ -39,37 +39,26 @@ class Status(IntEnum):
 
 @dataclass(frozen=True)
 class Result:
-    """One search on one instance.
-
-    Attributes:
-        instance: The instance's name.
-        status: A `Status`.
-        figures: The plan's terms, the search's seconds and so on. Empty if there is no plan.
-        curves: The course of the search, under names from `PROGRESS`.
-        resumed: The figures are those of an earlier run.
-    """
+    """One search on the instance of that name, and the `Status` with which it ended."""
 
     instance: str
     status: int
     figures: dict[str, float] = field(default_factory=dict)
+    """The plan's terms, the search's seconds and so on. Empty if there is no plan."""
     curves: dict[str, Curve] = field(default_factory=dict)
+    """The course of the search, under names from `PROGRESS`."""
     resumed: bool = False
+    """Whether the figures are those of an earlier run."""
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """One job.
-
-    Attributes:
-        status: A `Status`.
-        results: One for each instance that the job reached.
-        store: The URI of the MLflow store without its password, if all of the results are in it.
-        experiment: Their MLflow experiment.
-    """
+    """A job's `Status`, and a result for each instance that it reached."""
 
     status: int
     results: list[Result] = field(default_factory=list)
     store: str | None = None
+    """The URI of the MLflow store without its password, if all of the results are in its `experiment`."""
     experiment: str | None = None
 
     @property
@@ -96,15 +85,10 @@ def cost_of(figures: Mapping[str, float]) -> float:
     return figures["cost" if has_charge(figures) else "objective"]
 
 
-def priority_of(figures: Mapping[str, float]) -> float:
-    """The sum of the priorities left out."""
-    return figures.get("priority_left_out", 0.0)
-
-
 def standing_of(figures: Mapping[str, float]) -> Standing:
     """What a plan ranks by."""
     stops = figures["left_out"] if "stops_served" in figures else 0.0
-    return Standing(priority_of(figures), stops, cost_of(figures))
+    return Standing(figures.get("priority_left_out", 0.0), stops, cost_of(figures))
 
 
 def rank_of(figures: Mapping[str, float]) -> float:

@@ -1,7 +1,7 @@
 """A job's configuration, checked, and the objects that it describes."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import MISSING, asdict, dataclass, fields, replace
 from difflib import get_close_matches
 from functools import partial
@@ -14,7 +14,7 @@ from omegaconf import DictConfig, OmegaConf
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import as_path
-from tdvrp.basics.errors import InputError
+from tdvrp.basics.errors import InputError, refusing
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.objective import Constraint, Objective, Term, suggested
 from tdvrp.experiment.paths import escaped
@@ -22,7 +22,7 @@ from tdvrp.experiment.paths import escaped
 Options = dict[str, Any]
 Checked = TypeVar("Checked")
 
-DEFAULT_URI = "sqlite:///mlflow.db"
+GROUPS = ("algorithm", "problem", "objective")
 _ADJUSTMENTS = {
     "vehicles": "Each vehicle used costs {:g} (objective.vehicles).",
     "spread": "A minute between the longest and the shortest route costs {:g} (objective.spread).",
@@ -67,7 +67,7 @@ class Settings:
     def of(cls, config: DictConfig) -> "Settings":
         """Resolve and check a composed configuration."""
         values: Any = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
-        for group in ("algorithm", "problem", "objective", "tracking"):
+        for group in (*GROUPS, "tracking"):
             if not isinstance(values.get(group), dict):
                 raise InputError(f"choose an option for the group {group}; tdvrp --help lists them")
         return _fill(cls, values | {"tracking": _fill(Tracking, values["tracking"], "tracking.")})
@@ -86,11 +86,16 @@ class Settings:
         ):
             if getattr(self, key) is not None:
                 checks.settle(self, **{key: check(key, getattr(self, key))})
-        for group in ("algorithm", "problem", "objective"):
+        for group in GROUPS:
             options = getattr(self, group)
             options["name"] = _text(f"{group}.name", options.get("name"))
         if self.resume and self.tracking.name == "none":
             raise InputError("resume=true asks MLflow what has finished, so it needs tracking=mlflow")
+
+    @property
+    def search_options(self) -> Options:
+        """The seed and the budget, as a `Search` takes them."""
+        return {key: getattr(self, key) for key in ("seed", "time_limit", "generations", "threads")}
 
     @property
     def reads_file(self) -> bool:
@@ -128,9 +133,8 @@ class Settings:
         if given.pop("suggested", False):
             (name, first), *others = dict.fromkeys(map(suggested, instances))
             if others:
-                raise InputError(
-                    f"the instances suggest the objectives {name} and {others[0][0]}; choose with objective="
-                )
+                both = f"{name} and {others[0][0]}"
+                raise InputError(f"the instances suggest the objectives {both}; choose with objective=")
             usual = asdict(first) | {"front": [*first.front], "name": name}
             unset = [key for key, value in given.items() if value is None or (key, value) == ("name", "auto")]
             given |= {key: usual[key] for key in unset if key in usual}
@@ -145,24 +149,16 @@ class Settings:
     def pricing(self) -> Objective:
         """The objective's weights and terms, once they are `resolved`."""
         values = {key: value for key, value in self.objective.items() if key not in ("name", "problem_class")}
-        terms = [
-            Term(*own)
-            for own in _functions(
-                "terms", values, "{fuel: {function: my_plugin.fuel, weight: 1}}", weight=0.0
-            )
-        ]
-        own = _functions("constraints", values, "{short: {function: my_plugin.too_long}}")
-        return _fill(
-            Objective, values | {"terms": terms, "constraints": [Constraint(*c) for c in own]}, "objective."
-        )
+        terms = _functions("terms", values, "{fuel: {function: my_plugin.fuel, weight: 1}}", weight=0.0)
+        values["terms"] = [Term(*term) for term in terms]
+        constraints = _functions("constraints", values, "{short: {function: my_plugin.too_long}}")
+        values["constraints"] = [Constraint(*constraint) for constraint in constraints]
+        return _fill(Objective, values, "objective.")
 
     def new_problem(self, instance: Instance) -> Any:
         """The `RoutingProblem`, or the user's subclass of it, for an instance."""
         path = _text("objective.problem_class", self.objective.get("problem_class"))
-        try:
-            problem_class = get_class(path)
-        except (ImportError, ValueError) as error:
-            raise InputError(f"objective.problem_class: cannot load {path}: {_cause(error)}") from error
+        problem_class = _load(get_class, "objective.problem_class", path)
         if not hasattr(problem_class, "added_terms"):
             raise InputError(f"objective.problem_class must be a subclass of RoutingProblem, not {path}")
         return problem_class(instance, self.pricing())
@@ -183,7 +179,7 @@ def choice_note(settings: Settings, instance: Instance) -> list[str]:
 
 def tracking_uri(given: str | None) -> str:
     """The store to use: the given one, else MLflow's environment variable, else a file in this folder."""
-    return given or os.environ.get("MLFLOW_TRACKING_URI") or DEFAULT_URI
+    return given or os.environ.get("MLFLOW_TRACKING_URI") or "sqlite:///mlflow.db"
 
 
 def unknown_key(key: str, known: list[str]) -> InputError:
@@ -215,11 +211,12 @@ def _functions(key: str, values: Options, example: str, **defaults: float) -> It
         parameters = dict(keys)
         path = _text(f"objective.{key}.{name}.function", parameters.pop("function", None))
         own = [parameters.pop(option, default) for option, default in defaults.items()]
-        try:
-            function = get_method(path)
-        except (ImportError, ValueError) as error:
-            raise InputError(f"objective.{key}.{name}: cannot load {path}: {_cause(error)}") from error
-        yield name, partial(function, **parameters), *own
+        yield name, partial(_load(get_method, f"objective.{key}.{name}", path), **parameters), *own
+
+
+def _load(locate: Callable[[str], Any], key: str, path: str) -> Any:
+    with refusing((ImportError, ValueError), lambda error: f"{key}: cannot load {path}: {_cause(error)}"):
+        return locate(path)
 
 
 def _text(name: str, value: Any) -> str:

@@ -8,12 +8,16 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+_PLAIN = re.compile(r"[\w:/\\.-]+")
+
 
 def spellings(command: Sequence[str], **variables: str) -> list[str]:
     """The command with those variables set: one line, or on Windows one for each shell if they differ."""
     if platform.system() != "Windows":
         return [shlex.join([*(f"{name}={value}" for name, value in variables.items()), *command])]
-    powershell, cmd = _for_powershell(command, variables), _for_cmd(command, variables)
+    powershell = "".join(f"$env:{name}='{value}'; " for name, value in variables.items())
+    powershell += ("" if _PLAIN.fullmatch(command[0]) else "& ") + _joined(command, "'")
+    cmd = "".join(f'set "{name}={value}" && ' for name, value in variables.items()) + _joined(command, '"')
     return [cmd] if cmd == powershell else [f"in PowerShell: {powershell}", f"in cmd: {cmd}"]
 
 
@@ -23,20 +27,5 @@ def program(name: str) -> str:
     return name if beside in (None, shutil.which(name)) else str(beside)
 
 
-def _for_powershell(command: Sequence[str], variables: dict[str, str]) -> str:
-    settings = "".join(f"$env:{name}='{value}'; " for name, value in variables.items())
-    call = "" if _is_plain(command[0]) else "& "
-    return settings + call + " ".join(_quoted(word, "'") for word in command)
-
-
-def _for_cmd(command: Sequence[str], variables: dict[str, str]) -> str:
-    settings = "".join(f'set "{name}={value}" && ' for name, value in variables.items())
-    return settings + " ".join(_quoted(word, '"') for word in command)
-
-
-def _quoted(word: str, quote: str) -> str:
-    return word if _is_plain(word) else quote + word.replace(quote, 2 * quote) + quote
-
-
-def _is_plain(word: str) -> bool:
-    return re.fullmatch(r"[\w:/\\.-]+", word) is not None
+def _joined(words: Sequence[str], quote: str) -> str:
+    return " ".join(w if _PLAIN.fullmatch(w) else quote + w.replace(quote, 2 * quote) + quote for w in words)

@@ -12,16 +12,9 @@ from tdvrp.formats.safe_writing import write_atomically, write_csv
 
 Cell = str | float | None
 
-_LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "*": "{*}",
-}
+_SYMBOLS = {"\\": "backslash", "~": "asciitilde", "^": "asciicircum", "<": "less", ">": "greater", "|": "bar"}
+_LATEX = {character: rf"\text{name}{{}}" for character, name in _SYMBOLS.items()}
+_LATEX |= {character: f"\\{character}" for character in "&%$#_{}"} | {"[": "{[}", "*": "{*}"}
 
 
 class Column(NamedTuple):
@@ -30,11 +23,6 @@ class Column(NamedTuple):
     title: str
     style: str = ""
     group: str = ""
-
-    @property
-    def full_title(self) -> str:
-        """The heading for formats that have one row of them."""
-        return f"{self.group} {self.title}".strip()
 
 
 @dataclass(frozen=True)
@@ -61,7 +49,9 @@ class Table:
 
     def latex(self) -> str:
         """A tabular that needs no package."""
-        head, *body = [" & ".join(map(_in_latex, line)) + r" \\" for line in (self._titles(), *self._cells())]
+        escapes = str.maketrans(_LATEX)
+        lines = [[cell.translate(escapes) for cell in line] for line in (self._titles(), *self._cells())]
+        head, *body = [" & ".join(line) + r" \\" for line in lines]
         layout = "".join("r" if column.style else "l" for column in self.columns)
         begin, rule = rf"\begin{{tabular}}{{{layout}}}", r"\hline"
         return "\n".join([begin, rule, head, rule, *body, rule, r"\end{tabular}"])
@@ -70,11 +60,11 @@ class Table:
         """Write NAME.md, NAME.tex and NAME.csv. The CSV file has the numbers unrounded."""
         write_atomically(folder / f"{name}.md", f"{self.markdown()}\n")
         write_atomically(folder / f"{name}.tex", f"{self.latex()}\n")
-        rows = [["" if cell is None else cell for cell in row] for row in self.rows]
-        write_csv(folder / f"{name}.csv", self._titles(), rows)
+        write_csv(folder / f"{name}.csv", self._titles(), self.rows)
 
     def _titles(self) -> list[str]:
-        return [printable(column.full_title) for column in self.columns]
+        """The headings for formats that have one row of them."""
+        return [printable(f"{column.group} {column.title}".strip()) for column in self.columns]
 
     def _cells(self) -> list[list[str]]:
         return [list(map(_formatted, row, self.columns)) for row in self.rows]
@@ -98,7 +88,3 @@ def _padded(text: str, width: int, column: Column) -> str:
 
 def _in_markdown(text: str) -> str:
     return re.sub(r"[\\`*\[\]<>|&$~]|\b_|_\b", r"\\\g<0>", text)
-
-
-def _in_latex(text: str) -> str:
-    return "".join(_LATEX.get(character, character) for character in text)

@@ -9,7 +9,7 @@ from statistics import fmean, median
 
 import numpy as np
 
-from tdvrp.experiment.analysis.pairing import Study
+from tdvrp.experiment.analysis.pairing import Study, runs_of
 from tdvrp.experiment.analysis.runs import Run
 from tdvrp.experiment.results import Curve, cost_of, rank_of
 from tdvrp.experiment.text_tables import Cell, Column, Table
@@ -25,25 +25,16 @@ def pace_table(study: Study, progress: Callable[[Run], Curve], target: float) ->
             horizon = max(run.metrics["seconds"] for run in runs)
             for run in runs:
                 curve = progress(run) if rank_of(run.metrics) == rank else []
-                soon = time_to_target(curve, reference, target)
-                measured[run.id] = soon, primal_integral(curve, reference, horizon)
+                near = (t for t, value in curve if abs(value - reference) <= (target + 1e-9) * abs(reference))
+                measured[run.id] = next(near, math.inf), primal_integral(curve, reference, horizon)
     rows: list[list[Cell]] = []
     for group, samples in study.groups().items():
         for name, sample in sorted(samples.items()):
-            times, integrals = zip(
-                *(measured[run.id] for runs in sample.values() for run in runs), strict=True
-            )
+            times, integrals = zip(*(measured[run.id] for run in runs_of(sample)), strict=True)
             middle = median(times) if math.isfinite(median(times)) else None
             rows.append([group, name, fmean(map(math.isfinite, times)), middle, fmean(integrals)])
     figures = Column("reached", ".0%"), Column("median seconds", ".3f"), Column("primal integral", ".4f")
     return Table([Column("class"), Column("algorithm"), *figures], rows)
-
-
-def time_to_target(curve: Curve, reference: float, target: float) -> float:
-    """When a curve first comes that near; infinite if never."""
-    return next(
-        (t for t, value in curve if abs(value - reference) <= (target + 1e-9) * abs(reference)), math.inf
-    )
 
 
 def primal_integral(curve: Curve, reference: float, horizon: float) -> float:

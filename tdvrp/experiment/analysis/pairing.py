@@ -1,57 +1,51 @@
 """Decide which runs can fairly be set side by side, and account for the rest."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeVar
 
 from tdvrp.experiment.analysis.runs import Run
 
-Key = TypeVar("Key", bound=Hashable)
 Sample = dict[str, list[Run]]
 """One contender's runs by instance digest, a run for each seed."""
 
 _NAMES_SHOWN = 6
-_BUDGET_KEYS = ("time_limit", "generations", "threads")
 
 
 @dataclass(frozen=True)
 class Study:
-    """Runs under one objective.
-
-    Attributes:
-        objective: The objective's name, with its digest if the name is not enough.
-        classes: By class, then by contender. Within a class, all contenders have the same instances.
-    """
+    """Runs under one objective, whose name comes with its digest if the name is not enough."""
 
     objective: str
     classes: dict[str, dict[str, Sample]]
+    """By class, then by contender. Within a class, all contenders have the same instances."""
 
     @property
     def contenders(self) -> list[str]:
         """Each algorithm; one that ran with several settings counts once for each."""
         return sorted({name for samples in self.classes.values() for name in samples})
 
-    def runs(self, contender: str) -> list[Run]:
-        """All of a contender's runs."""
-        samples = (samples.get(contender, {}) for samples in self.classes.values())
-        return [run for sample in samples for runs in sample.values() for run in runs]
+    @cached_property
+    def runs(self) -> dict[str, list[Run]]:
+        """Each contender's runs."""
+        classes = self.classes.values()
+        return {name: [run for c in classes for run in runs_of(c.get(name, {}))] for name in self.contenders}
 
     @property
     def is_front(self) -> bool:
         """Whether the runs are judged by hypervolume, of which more is better."""
-        return "hypervolume" in self.runs(self.contenders[0])[0].metrics
+        return "hypervolume" in runs_of(self.runs)[0].metrics
 
     def logs(self, metric: str) -> bool:
         """Whether any run has the metric."""
-        return any(metric in run.metrics for name in self.contenders for run in self.runs(name))
+        return any(metric in run.metrics for run in runs_of(self.runs))
 
     @cached_property
     def best_known(self) -> dict[str, float]:
         """By instance digest, the best known cost, where a run has logged one."""
-        runs = (run for name in self.contenders for run in self.runs(name))
-        return {r.tags["instance_id"]: r.metrics["best_known"] for r in runs if "best_known" in r.metrics}
+        runs = (run for run in runs_of(self.runs) if "best_known" in run.metrics)
+        return {run.tags["instance_id"]: run.metrics["best_known"] for run in runs}
 
     def groups(self) -> dict[str, dict[str, Sample]]:
         """Each class, and then together those classes in which every contender took part."""
@@ -62,13 +56,10 @@ class Study:
         title = "average" if len(full) == len(classes) else "average of full rows"
         return classes | {title: {name: {k: v for c in full for k, v in c[name].items()} for name in names}}
 
-    def budgets(self) -> dict[str, str]:
-        """Each contender's budget, in the words of the command line."""
-        setups = {name: self.runs(name)[0].setup for name in self.contenders}
-        return {
-            name: " ".join(f"{key}={setup[key]}" for key in _BUDGET_KEYS if setup[key] != "None")
-            for name, setup in setups.items()
-        }
+
+def runs_of(groups: Mapping[str, list[Run]]) -> list[Run]:
+    """All runs of a sample, or of any other grouping."""
+    return [run for runs in groups.values() for run in runs]
 
 
 def pair(runs: Sequence[Run]) -> tuple[list[Study], list[str]]:
@@ -88,9 +79,8 @@ def _usable(runs: Sequence[Run], left_out: dict[str, list[Run]]) -> Iterator[Run
     seen = set()
     for run in runs:
         if run.state != "FINISHED":
-            left_out["still running, or ended abruptly" if run.state == "RUNNING" else run.state.lower()] += [
-                run
-            ]
+            reason = "still running, or ended abruptly" if run.state == "RUNNING" else run.state.lower()
+            left_out[reason] += [run]
         elif run.tags["configuration_id"] in seen:
             left_out["repeated later with the same configuration"] += [run]
         else:
@@ -129,8 +119,8 @@ def _labels(runs: list[Run]) -> dict[str, str]:
     return labels
 
 
-def _grouped(runs: Iterable[Run], key: Callable[[Run], Key]) -> dict[Key, list[Run]]:
-    groups: dict[Key, list[Run]] = {}
+def _grouped(runs: Iterable[Run], key: Callable[[Run], str]) -> dict[str, list[Run]]:
+    groups: dict[str, list[Run]] = {}
     for run in runs:
         groups.setdefault(key(run), []).append(run)
     return groups

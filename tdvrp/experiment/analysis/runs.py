@@ -10,29 +10,30 @@ from tdvrp.basics.errors import InputError
 from tdvrp.experiment.results import PROGRESS, Curve
 from tdvrp.experiment.tracking import sqlite_store, store
 
-_SEARCH_KEYS = ("time_limit", "generations", "threads", "start")
+_BUDGET_KEYS = ("time_limit", "generations", "threads")
+_SEARCH_KEYS = (*_BUDGET_KEYS, "start")
 _NAMES_SHOWN = 10
 
 
 @dataclass(frozen=True)
 class Run:
-    """One logged search on one instance.
-
-    Attributes:
-        id: MLflow's id for it.
-        state: RUNNING, FINISHED, FAILED or KILLED.
-        tags: The names and digests that the tracker gave it.
-        setup: The algorithm's parameters and the budget.
-        seed: The search's seed.
-        metrics: The last value of each metric.
-    """
+    """One logged search on one instance."""
 
     id: str
     state: str
+    """RUNNING, FINISHED, FAILED or KILLED."""
     tags: dict[str, str]
+    """The names and digests that the tracker gave it."""
     setup: dict[str, str]
+    """The algorithm's parameters and the budget."""
     seed: str
     metrics: dict[str, float]
+    """The last value of each metric."""
+
+    @property
+    def budget(self) -> str:
+        """The budget, in the words of the command line."""
+        return " ".join(f"{key}={self.setup[key]}" for key in _BUDGET_KEYS if self.setup[key] != "None")
 
     @property
     def group(self) -> str:
@@ -68,9 +69,8 @@ class Log:
     def progress(self, run: Run) -> Curve:
         """The points of the run's curve that says most."""
         if run.id not in self._curves:
-            history = self._ask(
-                self._client.get_metric_history, run.id, next(filter(run.metrics.__contains__, PROGRESS))
-            )
+            metric = next(key for key in PROGRESS if key in run.metrics)
+            history = self._ask(self._client.get_metric_history, run.id, metric)
             self._curves[run.id] = sorted((point.step / 1000, point.value) for point in history)
         return self._curves[run.id]
 

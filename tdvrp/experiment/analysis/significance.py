@@ -8,12 +8,13 @@ import numpy as np
 from scipy import stats
 
 from tdvrp.basics.checks import Floats
-from tdvrp.experiment.analysis.pairing import Sample, Study
+from tdvrp.experiment.analysis.pairing import Sample, Study, runs_of
 from tdvrp.experiment.analysis.runs import Run
 from tdvrp.experiment.results import cost_of, rank_of
 from tdvrp.experiment.text_tables import Cell, Column, Table
 
 _RESAMPLES, _CONFIDENCE = 2000, 0.95
+_RANKS = [Column("class"), Column("algorithm"), Column("mean rank", ".2f"), Column("Friedman's p", ".2g")]
 _PAIRS = [
     *map(Column, ("class", "algorithm", "against")),
     *(Column(title, "+.2%", "better") for title in ("by", "from", "to")),
@@ -30,7 +31,7 @@ def paired(samples: Sequence[Sample], is_front: bool) -> tuple[Floats, Floats]:
     """
     blocks: list[Mapping[str, list[Run]]] = [*samples]
     if len(samples[0]) == 1:
-        blocks = [{run.seed: [run] for runs in sample.values() for run in runs} for sample in samples]
+        blocks = [{run.seed: [run] for run in runs_of(sample)} for sample in samples]
     keys = sorted(set.intersection(*map(set, blocks)))
     ranks, losses = (
         np.array([[fmean(figure(run.metrics) for run in own[key]) for own in blocks] for key in keys])
@@ -70,14 +71,9 @@ def ranks_table(study: Study) -> Table:
             lost = np.array([[np.sign(gains(ranks, losses, b, a)) for b in everyone] for a in everyone])
             places = (len(samples) + 1 + lost.sum(axis=1)) / 2
             p = float(stats.friedmanchisquare(*places).pvalue) if lost.any() else 1.0
-            rows += [
-                [group, name, mean, p]
-                for mean, name in sorted(zip(places.mean(axis=1), samples, strict=True))
-            ]
-    return Table(
-        [Column("class"), Column("algorithm"), Column("mean rank", ".2f"), Column("Friedman's p", ".2g")],
-        rows,
-    )
+            ranked = sorted(zip(places.mean(axis=1), samples, strict=True))
+            rows += [[group, name, mean, p] for mean, name in ranked]
+    return Table(_RANKS, rows)
 
 
 def pairs_table(study: Study, only: str | None = None) -> Table:
@@ -106,7 +102,5 @@ def _effects(ranks: Floats, losses: Floats, one: int, other: int) -> list[Cell]:
 def _with_interval(values: Floats) -> list[float]:
     """The mean, and the ends of its percentile bootstrap interval."""
     means = np.random.default_rng(0).choice(values, (_RESAMPLES, len(values))).mean(axis=1)
-    return [
-        float(values.mean()),
-        *np.quantile(means, [(1 - _CONFIDENCE) / 2, (1 + _CONFIDENCE) / 2]).tolist(),
-    ]
+    ends = np.quantile(means, [(1 - _CONFIDENCE) / 2, (1 + _CONFIDENCE) / 2])
+    return [float(values.mean()), *ends.tolist()]

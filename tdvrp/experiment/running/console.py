@@ -27,14 +27,10 @@ class Console:
         self._live = live and sys.stderr.isatty()
         self._bar: Progress | None = None
 
-    def say(self, *lines: str) -> None:
-        """Print a finding."""
-        print("\n".join(map(printable, lines)), flush=True)
-
     def say_once(self, line: str) -> None:
         """Print a finding, unless it has been printed before."""
         if self._is_new(line):
-            self.say(line)
+            say(line)
 
     def warn_once(self, line: str) -> None:
         """Print a warning, unless it has been printed before."""
@@ -83,6 +79,11 @@ class Console:
         new = line not in self._said
         self._said.add(line)
         return new
+
+
+def say(*lines: str) -> None:
+    """Print a finding."""
+    print("\n".join(map(printable, lines)), flush=True)
 
 
 def warn(line: str) -> None:

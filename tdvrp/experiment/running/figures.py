@@ -1,15 +1,24 @@
 """The numbers by which a plan is printed and logged, and the stops that it leaves out."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
 
+from tdvrp.basics.checks import as_path
+from tdvrp.basics.errors import InputError
 from tdvrp.diagnosis.faults import breaches, verdict
 from tdvrp.diagnosis.left_out import count_left_out, losses, undone
 from tdvrp.domain.features import knows_distances
-from tdvrp.domain.objective import TERMS
+from tdvrp.domain.instance import Instance
+from tdvrp.domain.objective import TERMS, Objective
 from tdvrp.evaluation.priorities import is_charged
-from tdvrp.evaluation.solution import Solution, count_reloads_and_breaks
+from tdvrp.evaluation.solution import Solution, count_reloads_and_breaks, evaluate
+from tdvrp.experiment.settings import Settings
+from tdvrp.formats import load_routes
 
 _LINES_SHOWN = 25
+_SAME_PROBLEM = ("name", "_target_", "path", "rounding", "encoding")
+"""Any other key of the problem makes it one that the plan was not meant for."""
 
 
 def plan_figures(solution: Solution) -> dict[str, float]:
@@ -21,6 +30,25 @@ def plan_figures(solution: Solution) -> dict[str, float]:
     if not knows_distances(solution.instance):
         del figures["distance"]
     return figures | {"cost": solution.cost} if is_charged(solution.instance) else figures
+
+
+def best_known(settings: Settings, instance: Instance) -> dict[str, float]:
+    """The cost of the best known plan, which benchmark collections keep in a file beside the instance.
+
+    It is a figure only if the run has the collection's problem and objective, and the plan is feasible.
+    """
+    changed = any(value is not None and key not in _SAME_PROBLEM for key, value in settings.problem.items())
+    if not settings.reads_file or changed or (instance.provenance and instance.provenance.real_day):
+        return {}
+    path, pricing = as_path(settings.problem["path"]), settings.pricing()
+    stem = path.name.removesuffix(".gz").removesuffix(".json")
+    for suffix, objective in ((".sol", "distance"), (".bks.Duration.json", "duration")):
+        if pricing == Objective.of(objective):
+            with suppress(InputError, OSError):
+                routes, _ = load_routes(path.with_name(Path(stem).stem + suffix), instance)
+                plan = evaluate(instance, routes, pricing)
+                return {"best_known": plan.objective} if plan.feasible else {}
+    return {}
 
 
 def left_out_lines(solution: Solution) -> list[str]:
@@ -38,9 +66,9 @@ def reassurance(solution: Solution) -> str:
     return f"The rest is planned: the plan for {solution.instance.name} {verdict(solution)}."
 
 
-def first_lines(lines: Sequence[str], whole_list: str = "") -> list[str]:
+def first_lines(lines: Sequence[str], whole_list: str) -> list[str]:
     """The first few, indented, and the count of the rest. `whole_list` names a file that has them all."""
     shown = [f"  {line}" for line in lines[:_LINES_SHOWN]]
     if more := len(lines) - len(shown):
-        shown.append(f"  and {more} more" + f", listed in {whole_list}" * bool(whole_list))
+        shown.append(f"  and {more} more, listed in {whole_list}")
     return shown

@@ -1,7 +1,7 @@
 """The run loop: search each instance of a job, save its plans, then log them."""
 
 import traceback
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,16 +17,9 @@ from tdvrp.evaluation.solution import Solution, suggested_start
 from tdvrp.experiment import interrupts
 from tdvrp.experiment.identity import identify
 from tdvrp.experiment.results import Outcome, Result, Status
-from tdvrp.experiment.running.best_known import best_known
-from tdvrp.experiment.running.console import Console
-from tdvrp.experiment.running.figures import (
-    first_lines,
-    is_partial,
-    left_out_lines,
-    plan_figures,
-    reassurance,
-)
-from tdvrp.experiment.running.run_folder import Folder
+from tdvrp.experiment.running import figures
+from tdvrp.experiment.running.console import Console, say
+from tdvrp.experiment.running.run_folder import Folder, is_measured
 from tdvrp.experiment.running.search_loop import best_of, watch
 from tdvrp.experiment.running.traffic_value import traffic_worth
 from tdvrp.experiment.settings import Settings, choice_note
@@ -43,26 +36,16 @@ _CRASHES = (Exception, SystemExit)
 
 @dataclass
 class Job:
-    """One configuration, run on each of its instances.
+    """One configuration, run on each of its instances, each of which gets a folder in `output`.
 
-    Attributes:
-        settings: What to run.
-        output: Where each instance gets its folder.
-        console: Shows progress and messages.
-        tags: For each MLflow run.
-        stopping: Asked between generations; true ends the job with the best plan so far.
-        sweep: If the job is one of several. They leave compiling to the first that needs it.
+    The jobs of a `sweep` have a `number` each, and leave compiling to the first that needs it.
     """
 
     settings: Settings
     output: Path
     console: Console
-    tags: Mapping[str, str]
-    stopping: Callable[[], bool]
     sweep: Sweep | None = None
-
-    def __post_init__(self) -> None:
-        self._tracker = self._new_tracker()
+    number: int = 0
 
     def run(self) -> Outcome:
         """Run the job. Bad input raises `InputError` before MLflow is touched; a crash is only reported."""
@@ -71,6 +54,7 @@ class Job:
         except InputError:
             raise
         except _CRASHES as error:
+            self._tracker = self._new_tracker()
             self._report_crash("the set-up", error, Folder(self.output))
             self._tracker.begin_job()
             return self._end(Status.CRASHED, [])
@@ -80,7 +64,12 @@ class Job:
             return self._end(Status.worst([*(result.status for result in results), *cut_short]), results)
 
     def _new_tracker(self) -> Tracker:
-        return Tracker(self.settings, self.tags, self.console.warn_once)
+        tags = {"sweep": self.sweep.name, "job": str(self.number)} if self.sweep else {}
+        return Tracker(self.settings, tags, self.console.warn_once)
+
+    def _stopping(self) -> bool:
+        """Asked between generations; true ends the job with the best plan so far."""
+        return interrupts.received() or (self.sweep is not None and self.sweep.stopped())
 
     def _prepare(self) -> list[Instance]:
         """Build everything once, which checks it and compiles the kernels."""
@@ -96,37 +85,26 @@ class Job:
         start = self.settings.start
         self._starts = {} if start is None else {i.name: load_routes(start, i)[0] for i in instances}
         self._ready = [self._new_search(instances[0])]
-        self._protect_files(instances, is_front=self._ready[0].problem.n_obj > 1)
-        return instances
-
-    def _protect_files(self, instances: list[Instance], is_front: bool) -> None:
         for instance in instances:
             folder = self._folder(instance)
-            folder.protect_inputs(self.settings, instance, is_front)
+            folder.protect_inputs(self.settings, instance, is_front=self._ready[0].problem.n_obj > 1)
             folder.protect_strangers("output_dir")
         for file in self.sweep.folder.glob("summary.*") if self.sweep else ():
             self.settings.check_writable(file)
+        return instances
 
     def _folder(self, instance: Instance) -> Folder:
         return Folder(self.output / safe_name(instance.name))
 
     def _new_search(self, instance: Instance) -> Search:
-        settings, problem = self.settings, self.settings.new_problem(instance)
+        problem, start = self.settings.new_problem(instance), self._starts.get(instance.name)
         if self.sweep is not None:
             self.sweep.once("rich" if problem.model.rich else "plain", lambda: warm_up(problem.model.rich))
-        return Search(
-            problem,
-            self._algorithm,
-            seed=settings.seed,
-            time_limit=settings.time_limit,
-            generations=settings.generations,
-            threads=settings.threads,
-            start=self._starts.get(instance.name),
-        )
+        return Search(problem, self._algorithm, start=start, **self.settings.search_options)
 
     def _run_all(self, instances: list[Instance]) -> Iterator[Result]:
         for number, instance in enumerate(instances, 1):
-            if self.stopping():
+            if self._stopping():
                 return
             for note in (*instance.notes, *self._choice):
                 self.console.say_once(note)
@@ -163,25 +141,22 @@ class Job:
         for reason in reasons(instance, search.problem.model):
             self.console.say_once(f"{instance.name} cannot be planned in full: {reason}")
         folder.save_inputs(self.settings, instance, is_front=search.problem.n_obj > 1)
-        curves = watch(search, folder, self.console, self.stopping, self._tracker.show)
+        curves = watch(search, folder, self.console, self._stopping, self._tracker.show)
         best, complete = best_of(search), not search.algorithm.has_next()
         solution = best.compromise if isinstance(best, Front) else best
-        folder.save_measured(self.settings, instance)
+        if is_measured(instance):
+            folder.save_instance(self.settings, instance)
         folder.save_views(best)
         folder.save_convergence(instance.name, self.settings.algorithm["name"], curves)
         wanted = self.settings.report
         if wanted or (wanted is None and (self.settings.reads_file or isinstance(best, Front))):
             write_report(best, folder.new("report.html"), search.history)
         status = Status.SOLVED if solution.feasible else Status.INFEASIBLE
-        self._report_left_out(solution)
-        if is_partial(solution):
-            self.console.say(reassurance(solution))
-        elif not solution.feasible:
-            self._report_violations(solution)
-        elif self.settings.traffic_worth and complete:
+        self._report_shortfall(solution)
+        if solution.feasible and self.settings.traffic_worth and complete:
             complete = self._report_worth(solution, folder)
-        figures = _figures(search, best, solution) | best_known(self.settings, instance)
-        return Result(instance.name, status if complete else Status.INTERRUPTED, figures, curves)
+        logged = _figures(search, best, solution) | figures.best_known(self.settings, instance)
+        return Result(instance.name, status if complete else Status.INTERRUPTED, logged, curves)
 
     def _report_worth(self, solution: Solution, folder: Folder) -> bool:
         """Plan again at average speeds and say what that costs. Returns false if it was cut short."""
@@ -189,27 +164,28 @@ class Job:
         def plan(instance: Instance) -> Solution:
             search = self._new_search(instance)
             for _ in search:
-                if self.stopping():
+                if self._stopping():
                     break
             return search.solution()
 
         text = "\n".join(traffic_worth(solution, plan).lines())
-        if self.stopping():
+        if self._stopping():
             return False
         write_atomically(folder.new("traffic_worth.txt"), f"{text}\n")
-        self.console.say(f"What traffic awareness is worth on {solution.instance.name}:", *text.split("\n"))
+        say(f"What traffic awareness is worth on {solution.instance.name}:", *text.split("\n"))
         return True
 
-    def _report_violations(self, solution: Solution) -> None:
-        heading = f"No feasible plan was found for {solution.instance.name}."
-        if found := breaches(solution):
-            heading += " In the least infeasible one:"
-        self.console.say(heading, *first_lines(found, "solution.json"))
-
-    def _report_left_out(self, solution: Solution) -> None:
-        """A sweep's table has the count, and its jobs' files the reasons."""
-        if self.sweep is None and (lines := left_out_lines(solution)):
-            self.console.say(f"Left out of {solution.instance.name}:", *first_lines(lines, "schedule.csv"))
+    def _report_shortfall(self, solution: Solution) -> None:
+        """Say what a plan leaves out or breaks. A sweep's table has the count, and its files the reasons."""
+        name = solution.instance.name
+        if self.sweep is None and (lines := figures.left_out_lines(solution)):
+            say(f"Left out of {name}:", *figures.first_lines(lines, "schedule.csv"))
+        if figures.is_partial(solution):
+            say(figures.reassurance(solution))
+        elif not solution.feasible:
+            found = figures.first_lines(breaches(solution), "solution.json")
+            lead = " In the least infeasible one:" if found else ""
+            say(f"No feasible plan was found for {name}.{lead}", *found)
 
     def _report_crash(self, place: str, error: BaseException, folder: Folder) -> None:
         trace = scrubbed("".join(traceback.format_exception(error)), self._tracker.uri)
@@ -224,11 +200,11 @@ class Job:
 
 
 def _figures(search: Search, best: Solution | Front, solution: Solution) -> dict[str, float]:
-    figures = dict(zip(search.problem.added_terms, search.problem.measure(solution), strict=True))
-    figures |= plan_figures(solution) | {"feasible": solution.feasible}
-    figures |= {"seconds": search.history[-1].seconds, "iterations": search.history[-1].iterations}
-    if is_partial(solution):
-        figures["drivable"] = True
+    values = dict(zip(search.problem.added_terms, search.problem.measure(solution), strict=True))
+    values |= figures.plan_figures(solution) | {"feasible": solution.feasible}
+    values |= {"seconds": search.history[-1].seconds, "iterations": search.history[-1].iterations}
+    if figures.is_partial(solution):
+        values["drivable"] = True
     if isinstance(best, Front):
-        figures |= {"plans": len(best), "hypervolume": search.hypervolume()}
-    return {key: float(value) for key, value in figures.items()}
+        values |= {"plans": len(best), "hypervolume": search.hypervolume()}
+    return {key: float(value) for key, value in values.items()}

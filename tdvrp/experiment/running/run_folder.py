@@ -31,39 +31,24 @@ _RESULTS = (
 )
 
 
-class _Target:
-    """Where a file is about to be written. If that path is locked, a writer saves beside it, as NAME-2."""
-
-    def __init__(self, path: Path) -> None:
-        self._path = path
-        self._earlier = self._neighbours()
-
-    @property
-    def written(self) -> Path:
-        """The neighbour that has appeared since, or else the path."""
-        return max(self._neighbours() - self._earlier, default=self._path)
-
-    def _neighbours(self) -> set[Path]:
-        return set(self._path.parent.glob(f"{self._path.stem}-[0-9]*{self._path.suffix}"))
-
-
 class Folder:
     """Writes one run's files, each atomically, and remembers which they are."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._targets: dict[str, _Target] = {}
+        self._targets: dict[str, tuple[Path, set[Path]]] = {}
+        """By name, the path that a writer was given and the neighbours that it had then."""
 
     @property
     def files(self) -> list[Path]:
         """What this run has written."""
-        return sorted(filter(Path.is_file, (target.written for target in self._targets.values())))
+        return sorted(filter(Path.is_file, map(self._written, self._targets)))
 
     def protect_inputs(self, settings: Settings, instance: Instance, is_front: bool) -> None:
         """Refuse a run that would replace what it reads. An unchanged instance.json is left alone."""
         for name in _RESULTS:
             settings.check_writable(self.path / name)
-        needed, saved = is_front or _is_measured(instance), self.path / _INSTANCE
+        needed, saved = is_front or is_measured(instance), self.path / _INSTANCE
         if needed and settings.reads(saved) and digest(formats.load_instance(saved)) != digest(instance):
             settings.check_writable(saved)
 
@@ -75,8 +60,8 @@ class Folder:
 
     def new(self, name: str) -> Path:
         """The path for a file that this run is about to write. A checkpoint goes where the last one went."""
-        path = self._targets[name].written if name in self._targets else self.path / name
-        self._targets[name] = _Target(path)
+        path = self._written(name) if name in self._targets else self.path / name
+        self._targets[name] = path, _neighbours(path)
         return path
 
     def save_inputs(self, settings: Settings, instance: Instance, is_front: bool) -> None:
@@ -88,15 +73,11 @@ class Folder:
         config |= {key: with_absolute_paths(key, config[key]) for key in ("problem", "start")}
         write_atomically(self.new("config.yaml"), OmegaConf.to_yaml(escaped(config)))
         if is_front or not settings.reads_file:
-            self._save_instance(settings, instance)
+            self.save_instance(settings, instance)
 
-    def save_measured(self, settings: Settings, instance: Instance) -> None:
-        """Save a day that was measured on roads, so that it can be planned again without them."""
-        if _is_measured(instance) and _INSTANCE not in self._targets:
-            self._save_instance(settings, instance)
-
-    def _save_instance(self, settings: Settings, instance: Instance) -> None:
-        if not settings.reads(path := self.new(_INSTANCE)):
+    def save_instance(self, settings: Settings, instance: Instance) -> None:
+        """Save the instance, unless this run has done so or reads that very file."""
+        if _INSTANCE not in self._targets and not settings.reads(path := self.new(_INSTANCE)):
             save(instance, path)
 
     def save_plans(self, best: Solution | Front) -> None:
@@ -138,6 +119,16 @@ class Folder:
             with suppress(PermissionError):  # Windows keeps a file that is open in another program.
                 (self.path / name).unlink(missing_ok=True)
 
+    def _written(self, name: str) -> Path:
+        """If a path is locked, a writer saves beside it, as NAME-2. So a new neighbour is the file."""
+        path, earlier = self._targets[name]
+        return max(_neighbours(path) - earlier, default=path)
 
-def _is_measured(instance: Instance) -> bool:
+
+def _neighbours(path: Path) -> set[Path]:
+    return set(path.parent.glob(f"{path.stem}-[0-9]*{path.suffix}"))
+
+
+def is_measured(instance: Instance) -> bool:
+    """Whether a day was measured on roads. It is saved, so that it can be planned again without them."""
     return bool(instance.provenance and instance.provenance.roads)

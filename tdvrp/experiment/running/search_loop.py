@@ -46,9 +46,8 @@ def watch(
     def publish() -> None:
         nonlocal published
         latest = {"best_objective": _course(search), "hypervolume": volumes}
-        show(
-            {key: _thinned([p for p in own if p[0] > published], _LIVE_POINTS) for key, own in latest.items()}
-        )
+        fresh = {key: [point for point in curve if point[0] > published] for key, curve in latest.items()}
+        show({key: _thinned(curve, _LIVE_POINTS) for key, curve in fresh.items()})
         published = search.history[-1].seconds
 
     chores = [_Chore(save, _CHECKPOINT_SECONDS), _Chore(measure, _HYPERVOLUME_SECONDS)]

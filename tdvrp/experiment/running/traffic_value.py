@@ -21,17 +21,13 @@ Traffic = SpeedProfile | ArrivalFunctions
 
 @dataclass(frozen=True)
 class Worth:
-    """A plan made for the traffic beside one made for average speeds.
-
-    Attributes:
-        aware: The plan made for the traffic.
-        promised: The plan made for average speeds, with the figures it would have at those speeds.
-        replayed: The same routes and departures, driven in the traffic.
-    """
+    """A plan that is `aware` of the traffic, beside one made for average speeds."""
 
     aware: Solution
     promised: Solution
+    """The plan made for average speeds, with the figures it would have at those speeds."""
     replayed: Solution
+    """The same routes and departures, driven in the traffic."""
 
     @property
     def late_stops(self) -> list[Stop]:
@@ -64,21 +60,17 @@ class Worth:
             f"and {self._more(self.replayed.duration - self.promised.duration)} than promised.",
             f"They drive {self._more(self.replayed.travel_time - self.aware.travel_time)} and cost "
             f"{cost:.2f} against {aware_cost:.2f}, with no charge for lateness.",
-            *self._omissions(),
         ]
+        ours, theirs = losses(self.replayed), losses(self.aware)
+        if (key := "left_out") in ours:  # Times alone do not compare plans that serve different stops.
+            lines.append(f"They leave out {_count(int(ours[key]), 'stop')} against {theirs[key]}.")
+        if (key := "priority_left_out") in ours:
+            lines.append(f"The priority left out is {ours[key]} against {theirs[key]}.")
         if not self.promised.feasible:
             lines.append(f"Even at average speeds no feasible plan was found: {self.promised.violations[0]}.")
         elif not late and not self.replayed.feasible:
             lines.append(f"In traffic, {self.replayed.violations[0]}.")
         return lines
-
-    def _omissions(self) -> Iterator[str]:
-        """Plans that serve different stops cannot be compared by their times alone."""
-        ours, theirs = losses(self.replayed), losses(self.aware)
-        if (key := "left_out") in ours:
-            yield f"They leave out {_count(int(ours[key]), 'stop')} against {theirs[key]}."
-        if (key := "priority_left_out") in ours:
-            yield f"The priority left out is {ours[key]} against {theirs[key]}."
 
     def _more(self, span: float) -> str:
         return f"{self.aware.instance.show_span(round(abs(span), 2))} {'less' if span < -0.005 else 'more'}"
@@ -92,9 +84,8 @@ def traffic_worth(solution: Solution, solve: Callable[[Instance], Solution]) -> 
     arc's travel time.
     """
     promised = solve(_at_average_speeds(solution))
-    replayed = evaluate(
-        solution.instance, promised.by_vehicle, solution.pricing, departures=promised.departures
-    )
+    routes, departures = promised.by_vehicle, promised.departures
+    replayed = evaluate(solution.instance, routes, solution.pricing, departures=departures)
     return Worth(solution, promised, replayed)
 
 
@@ -104,9 +95,7 @@ def _at_average_speeds(solution: Solution) -> Instance:
     for vehicle in map(instance.vehicle, range(len(instance.fleet) or 1)):
         days.setdefault(vehicle.traffic or instance.traffic, []).append(_working_day(vehicle, windows))
     means = {traffic: _mean(traffic, *_span(own, solution)) for traffic, own in days.items()}
-    fleet = [
-        changed(vehicle, traffic=vehicle.traffic and means[vehicle.traffic]) for vehicle in instance.fleet
-    ]
+    fleet = [changed(v, traffic=v.traffic and means[v.traffic]) for v in instance.fleet]
     return replace(instance, traffic=means.get(instance.traffic, instance.traffic), fleet=tuple(fleet))
 
 
@@ -128,16 +117,8 @@ def _span(days: list[tuple[float, float]], solution: Solution) -> tuple[float, f
 
 def _mean(traffic: Traffic, start: float, end: float) -> Traffic:
     if isinstance(traffic, SpeedProfile):
-        return _mean_speeds(traffic, start, end)
-    return _mean_travel_times(traffic, start, end)
-
-
-def _mean_speeds(traffic: SpeedProfile, start: float, end: float) -> SpeedProfile:
-    shares = np.diff(np.r_[start, traffic.period_starts[1:].clip(start, end), end]) / (end - start)
-    return replace(traffic, period_starts=np.array([start]), speeds=(traffic.speeds @ shares)[:, None])
-
-
-def _mean_travel_times(traffic: ArrivalFunctions, start: float, end: float) -> ArrivalFunctions:
+        shares = np.diff(np.r_[start, traffic.period_starts[1:].clip(start, end), end]) / (end - start)
+        return replace(traffic, period_starts=np.array([start]), speeds=(traffic.speeds @ shares)[:, None])
     means = np.concatenate([_means_of(counts, points, start, end) for counts, points in traffic.by_origin()])
     points = np.column_stack([np.full(len(means), start), start + means.clip(0)])
     return ArrivalFunctions(np.arange(len(means) + 1), points)

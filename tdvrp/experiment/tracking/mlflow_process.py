@@ -10,8 +10,7 @@ import signal
 import subprocess
 import sys
 from dataclasses import dataclass
-from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import IO, Any
 
 from tdvrp.experiment.tracking import store
 from tdvrp.experiment.tracking.mlflow_writer import MlflowWriter
@@ -20,24 +19,12 @@ _UNUSED = ("pandas", "scipy", "sklearn")
 """MLflow loads these if it finds them, and logs without them."""
 
 
-class Order(NamedTuple):
-    """A call of a method of a job's writer, and the folder and the environment in which to make it."""
-
-    job: int
-    uri: str
-    experiment: str
-    method: str
-    arguments: tuple[Any, ...]
-    folder: Path
-    environment: dict[str, str]
-
-
 @dataclass
 class StoreError(Exception):
     """The store did not do as asked. If it `refused`, it is there and turned the request down."""
 
     description: str
-    refused: bool = False
+    refused: bool
 
 
 class MlflowProcess:
@@ -60,53 +47,54 @@ class MlflowProcess:
         assert self._process.stdin and self._process.stdout
         return self._process.stdin, self._process.stdout
 
-    def call(self, order: Order) -> tuple[Any, list[str]]:
-        """The method's answer, and any warnings."""
+    def call(self, writer: MlflowWriter, method: str, *arguments: Any) -> tuple[Any, list[str]]:
+        """Call a method of the process's copy of the writer. Returns its answer, and any warnings."""
         try:
-            orders, answers = self.start()
-            pickle.dump(order, orders)
-            orders.flush()
-            answer, warnings, failure = pickle.load(answers)
+            requests, replies = self.start()
+            pickle.dump((writer, method, arguments), requests)
+            requests.flush()
+            reply = pickle.load(replies)
         except (OSError, EOFError, pickle.UnpicklingError):
-            answer, warnings = None, []
-            failure = _described(order.uri, RuntimeError("the process that writes to it has ended"))
-        if failure:
-            raise StoreError(*failure)
-        return answer, warnings
+            reply = _failure(writer, RuntimeError("the process that writes to it has ended"))
+        if isinstance(reply, StoreError):
+            raise reply
+        return reply
 
 
 def serve() -> None:
-    """The other end: carry out orders until there are no more."""
+    """The other end: carry out requests until there are no more."""
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
-    answers = os.fdopen(os.dup(1), "wb", buffering=0)
-    os.dup2(2, 1)  # What a library prints must not be taken for an answer.
+    replies = os.fdopen(os.dup(1), "wb", buffering=0)
+    os.dup2(2, 1)  # What a library prints must not be taken for a reply.
     gc.set_threshold(100_000)
     sys.modules.update(dict.fromkeys(_UNUSED))  # type: ignore[arg-type]
     store.load_mlflow()
-    job, writer = -1, MlflowWriter("", "")
+    writer = MlflowWriter("", "")
     try:
         while True:
-            order = pickle.load(sys.stdin.buffer)
-            if order.job != job:
-                job, writer = order.job, MlflowWriter(order.uri, order.experiment)
+            sent, method, arguments = pickle.load(sys.stdin.buffer)
+            if sent.job != writer.job:
+                writer = sent
                 os.environ.clear()
-                os.environ.update(order.environment)
-            answers.write(pickle.dumps(_carry_out(order, writer)))
+                os.environ.update(writer.environment)
+            replies.write(pickle.dumps(_carry_out(writer, method, arguments)))
     finally:
         writer.end_all("FAILED")
         os._exit(0)
 
 
-def _carry_out(order: Order, writer: MlflowWriter) -> tuple[Any, list[str], tuple[str, bool] | None]:
+def _carry_out(writer: MlflowWriter, method: str, arguments: tuple[Any, ...]) -> object:
+    writer.warnings = []
     try:
-        os.chdir(order.folder)
-        return getattr(writer, order.method)(*order.arguments), writer.take_warnings(), None
+        os.chdir(writer.folder)
+        return getattr(writer, method)(*arguments), writer.warnings
     except Exception as error:  # MLflow passes on whatever its database or HTTP library raises.
         if store.is_refusal(error):
             writer.end_all("FAILED")
-        return None, [], _described(order.uri, error)
+        return _failure(writer, error)
 
 
-def _described(uri: str, error: Exception) -> tuple[str, bool]:
-    return store.describe_failure(uri, error, "; plans are still saved to disk"), store.is_refusal(error)
+def _failure(writer: MlflowWriter, error: Exception) -> StoreError:
+    description = store.describe_failure(writer.uri, error, "; plans are still saved to disk")
+    return StoreError(description, store.is_refusal(error))

@@ -1,22 +1,29 @@
 """Write a job's runs to MLflow. This runs in `mlflow_process`, and takes and gives plain data."""
 
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext, suppress
 from functools import cached_property
+from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
-from tdvrp.experiment.tracking import store
+from tdvrp.experiment.tracking import sqlite_store, store
 
 Point = tuple[str, float, int, int]
 """A metric's key and value, its time in milliseconds, and its step."""
 
 
 class MlflowWriter:
-    """An experiment of a store, and which of the runs that were begun here are still open."""
+    """A job's experiment in a store, and which of the runs that were begun here are still open.
+
+    The job makes it and sends it to the other process, which takes on the job's folder and environment.
+    """
 
     def __init__(self, uri: str, experiment: str) -> None:
         self.uri, self._name = uri, experiment
-        self._warnings: list[str] = []
+        self.job, self.folder, self.environment = uuid4(), Path.cwd(), dict(os.environ)
+        self.warnings: list[str] = []
         self._open: list[str] = []
 
     def begin(self, name: str, tags: Mapping[str, str], parameters: Mapping[str, str]) -> str:
@@ -60,15 +67,46 @@ class MlflowWriter:
         runs = self._client.search_runs([self._experiment], query, max_results=1)
         return dict(runs[0].data.metrics) if runs else None
 
-    def take_warnings(self) -> list[str]:
-        """What the user should hear and has not."""
-        warnings, self._warnings[:] = self._warnings[:], []
-        return warnings
-
     @cached_property
     def _client(self) -> Any:
         return store.connect(self.uri)
 
     @cached_property
     def _experiment(self) -> str:
-        return store.open_experiment(self._client, self._name, self._warnings.append)
+        """The id of the experiment, which is made ready to take runs."""
+        client, name = self._client, self._name
+        file = sqlite_store.file_of(client.tracking_uri)
+        with nullcontext() if file is None else sqlite_store.lock(file):
+            if client.get_experiment_by_name(name) is None:
+                with _unless_another_job_is_quicker("RESOURCE_ALREADY_EXISTS"):
+                    client.create_experiment(name, file and (file.parent / sqlite_store.ARTIFACTS).as_uri())
+            experiment = client.get_experiment_by_name(name)
+            if experiment.lifecycle_stage == "deleted":
+                self._reopen(experiment.experiment_id)
+            if file is not None:
+                sqlite_store.follow_move(file, experiment.experiment_id, experiment.artifact_location)
+        return experiment.experiment_id
+
+    def _reopen(self, experiment: str) -> None:
+        """A deleted experiment keeps its name taken, and restoring it brings back all of its runs."""
+        from mlflow.entities import ViewType
+
+        deleted = store.every(self._client.search_runs, [experiment], run_view_type=ViewType.DELETED_ONLY)
+        with _unless_another_job_is_quicker("RESOURCE_DOES_NOT_EXIST"):
+            self._client.restore_experiment(experiment)
+            for run in deleted:
+                self._client.delete_run(run.info.run_id)
+        self.warnings.append(
+            f"MLflow's experiment {self._name!r} had been deleted. It starts anew; its old runs stay deleted."
+        )
+
+
+@contextmanager
+def _unless_another_job_is_quicker(error_code: str) -> Iterator[None]:
+    from mlflow.exceptions import MlflowException
+
+    try:
+        yield
+    except MlflowException as error:
+        if error.error_code != error_code:
+            raise

@@ -8,8 +8,9 @@ from pathlib import Path
 
 from filelock import FileLock
 
+ARTIFACTS = "mlartifacts"
+"""The folder beside the store in which a new experiment keeps its artifacts."""
 _PREFIX = "sqlite:///"
-_ARTIFACTS = "mlartifacts"
 _LOCK_SECONDS = 120
 
 
@@ -50,11 +51,6 @@ def create(file: Path) -> None:
             draft.replace(file)
 
 
-def artifacts_of(file: Path) -> str:
-    """Where a new experiment of the store keeps its artifacts."""
-    return (file.parent / _ARTIFACTS).as_uri()
-
-
 def follow_move(file: Path, experiment: str, location: str) -> None:
     """Point an experiment and its runs at the artifacts beside the store, if the folder was moved or copied.
 
@@ -62,7 +58,7 @@ def follow_move(file: Path, experiment: str, location: str) -> None:
     """
     from mlflow.utils.file_utils import local_file_uri_to_path
 
-    usual = re.fullmatch(rf"((?:file:)?/.*)/({_ARTIFACTS}|mlruns/\d+)", location)
+    usual = re.fullmatch(rf"((?:file:)?/.*)/({ARTIFACTS}|mlruns/\d+)", location)
     if usual is None or (before := Path(local_file_uri_to_path(usual[1]))) == file.parent:
         return
     folder = file.parent / usual[2]

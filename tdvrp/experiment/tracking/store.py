@@ -2,8 +2,7 @@
 
 import logging
 import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING, Any
@@ -14,7 +13,6 @@ from tdvrp.experiment.tracking.passwords import for_http, scrubbed, without_pass
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
-    from mlflow.entities import Experiment
 
 _SERVERS = ("http://", "https://")
 _DATABASES = ("sqlite", "postgresql", "mysql", "mssql")
@@ -60,22 +58,6 @@ def connect(uri: str) -> "MlflowClient":
     if uri.startswith(_DATABASES):
         _check_database(uri)
     return client(for_http(uri) if uri.startswith(_SERVERS) else uri)
-
-
-def open_experiment(client: "MlflowClient", name: str, warn: Callable[[str], None]) -> str:
-    """The id of the experiment of that name, which is made ready to take runs."""
-    file = sqlite_store.file_of(client.tracking_uri)
-    with nullcontext() if file is None else sqlite_store.lock(file):
-        if client.get_experiment_by_name(name) is None:
-            with _unless_another_job_is_quicker("RESOURCE_ALREADY_EXISTS"):
-                client.create_experiment(name, None if file is None else sqlite_store.artifacts_of(file))
-        experiment: Any = client.get_experiment_by_name(name)
-        if experiment.lifecycle_stage == "deleted":
-            _reopen(client, experiment)
-            warn(f"MLflow's experiment {name!r} had been deleted. It starts anew; its old runs stay deleted.")
-        if file is not None:
-            sqlite_store.follow_move(file, experiment.experiment_id, experiment.artifact_location)
-    return experiment.experiment_id
 
 
 def every(search: Callable[..., Any], *args: Any, **options: Any) -> list[Any]:
@@ -135,25 +117,3 @@ def _schemas() -> list[str]:
     from mlflow.store import db_migrations
 
     return [script.revision for script in ScriptDirectory(db_migrations.__path__[0]).walk_revisions()]
-
-
-def _reopen(client: "MlflowClient", experiment: "Experiment") -> None:
-    """A deleted experiment keeps its name taken, and restoring it brings back all of its runs."""
-    from mlflow.entities import ViewType
-
-    deleted = every(client.search_runs, [experiment.experiment_id], run_view_type=ViewType.DELETED_ONLY)
-    with _unless_another_job_is_quicker("RESOURCE_DOES_NOT_EXIST"):
-        client.restore_experiment(experiment.experiment_id)
-        for run in deleted:
-            client.delete_run(run.info.run_id)
-
-
-@contextmanager
-def _unless_another_job_is_quicker(error_code: str) -> Iterator[None]:
-    from mlflow.exceptions import MlflowException
-
-    try:
-        yield
-    except MlflowException as error:
-        if error.error_code != error_code:
-            raise

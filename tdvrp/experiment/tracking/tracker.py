@@ -4,12 +4,11 @@ Requests wait in a queue for `mlflow_process`, so a search does not wait for the
 ever stops a job.
 """
 
-import itertools
 import math
 import os
 import re
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from functools import wraps
@@ -18,14 +17,14 @@ from typing import Any, TypeVar
 
 from tdvrp import __version__
 from tdvrp.experiment.results import Curve, Result, Status, mean_curve, mean_figures
-from tdvrp.experiment.settings import Settings
-from tdvrp.experiment.tracking.mlflow_process import MlflowProcess, Order, StoreError
-from tdvrp.experiment.tracking.mlflow_writer import Point
+from tdvrp.experiment.settings import GROUPS, Settings
+from tdvrp.experiment.tracking.mlflow_process import MlflowProcess, StoreError
+from tdvrp.experiment.tracking.mlflow_writer import MlflowWriter, Point
 
 Answer = TypeVar("Answer")
 
 MLFLOW = MlflowProcess()
-_QUEUE, _JOBS = ThreadPoolExecutor(1), itertools.count()
+_QUEUE = ThreadPoolExecutor(1)
 _RETRY_SECONDS = 300
 _STATES = {Status.SOLVED: "FINISHED", Status.INFEASIBLE: "FINISHED", Status.INTERRUPTED: "KILLED"}
 _CURVES_ONLY = ("best_objective", "best_cost")
@@ -42,15 +41,13 @@ def _queued(method: Callable[..., Answer]) -> Callable[..., Future[Answer | None
         try:
             return method(tracker, *args) if tracker.on else None
         except StoreError as error:
-            tracker.on = False
-            tracker.warn(error.description)
+            message = error.description
             if not error.refused:
                 _failures[tracker.uri] = time.monotonic()
         except Exception as error:  # Nobody may be waiting for the answer, to hear of it.
-            tracker.on = False
-            tracker.warn(
-                f"logging to MLflow failed with {type(error).__name__}; plans are still saved to disk"
-            )
+            message = f"logging to MLflow failed with {type(error).__name__}; plans are still saved to disk"
+        tracker.on = False
+        tracker.warn(message)
         return None
 
     return wraps(method)(lambda *args: _QUEUE.submit(guarded, *args))
@@ -64,7 +61,7 @@ class Tracker:
         rested = time.monotonic() - _failures.get(self.uri, -math.inf) > _RETRY_SECONDS
         self.on = settings.tracking.name == "mlflow" and rested
         self._settings, self._tags = settings, dict(tags)
-        self._job, self._place = next(_JOBS), (Path.cwd(), dict(os.environ))
+        self._writer = MlflowWriter(self.uri, settings.tracking.experiment)
         self._parent: str | None = None
         self._child: str | None = None
         self._sent: set[tuple[str, int]] = set()
@@ -92,21 +89,20 @@ class Tracker:
     @_queued
     def begin_job(self) -> None:
         """Open the parent run, unless it is open."""
-        self._parent = self._parent or self._new_run(self._settings.problem["name"], {}, {})
+        self._parent = self._parent or self._new_run(self._settings.problem["name"], {})
 
     @_queued
     def begin_run(self, instance: str, tags: Mapping[str, str]) -> None:
         """Open an instance's run, after `begin_job`."""
         family = {"mlflow.parentRunId": str(self._parent), "instance": instance}
-        self._child = self._new_run(instance, {**tags, **family}, {"instance": instance})
+        self._child = self._new_run(instance, {**tags, **family}, instance=instance)
         self._sent.clear()
 
     @_queued
     def end_run(self, result: Result, files: Sequence[Path]) -> None:
         """Close the instance's run."""
-        points = _points(
-            _keyed(result.figures), result.curves, time.time() - result.figures.get("seconds", 0)
-        )
+        began = time.time() - result.figures.get("seconds", 0)
+        points = _points(_keyed(result.figures), result.curves, began)
         self._call("log", self._child, self._unsent(points), [*map(str, files)])
         self._call("end", self._child, _STATES.get(Status(result.status), "FAILED"))
 
@@ -118,9 +114,8 @@ class Tracker:
             complete = [key for key in keys if all(result.curves.get(key) for result in results)]
             curves = {key: mean_curve([result.curves[key] for result in results]) for key in complete}
             means = mean_figures(replace(result, figures=_keyed(result.figures)) for result in results)
-            self._call(
-                "log", self._parent, _points(means, curves, time.time() - means.get("seconds", 0), "mean_")
-            )
+            began = time.time() - means.get("seconds", 0)
+            self._call("log", self._parent, _points(means, curves, began, "mean_"))
             self._call("end", self._parent, _STATES.get(status, "FAILED"))
 
     @_queued
@@ -134,21 +129,21 @@ class Tracker:
         return fresh
 
     def _call(self, method: str, *arguments: Any) -> Any:
-        experiment = self._settings.tracking.experiment
-        answer, warnings = MLFLOW.call(
-            Order(self._job, self.uri, experiment, method, arguments, *self._place)
-        )
+        answer, warnings = MLFLOW.call(self._writer, method, *arguments)
         for warning in warnings:
             self.warn(warning)
         return answer
 
-    def _new_run(self, subject: str, tags: Mapping[str, str], extra: Mapping[str, str]) -> str:
-        settings = self._settings
-        labels = {group: getattr(settings, group)["name"] for group in ("algorithm", "problem", "objective")}
-        name = f"{labels['algorithm']} {subject} seed={settings.seed}"
+    def _new_run(self, subject: str, tags: Mapping[str, str], **extra: str) -> str:
+        """The parameters are everything that a plan depends on, under the keys of the command line."""
+        groups = {group: getattr(self._settings, group) for group in GROUPS}
+        labels = {group: options["name"] for group, options in groups.items()}
+        parameters = labels | self._settings.search_options | {"start": self._settings.start}
+        for group, options in groups.items():
+            parameters |= {f"{group}.{key}": value for key, value in options.items() if key != "name"}
+        texts = {key: str(value)[:6000] for key, value in _keyed(parameters | extra).items()}
         tags = {"mlflow.source.name": "tdvrp", "version": __version__, **labels, **self._tags, **tags}
-        values = _keyed({**labels, **dict(_parameters(settings)), **extra})
-        return str(self._call("begin", name, tags, {key: str(value)[:6000] for key, value in values.items()}))
+        return self._call("begin", f"{labels['algorithm']} {subject} seed={parameters['seed']}", tags, texts)
 
 
 def _keyed(values: Mapping[str, Answer]) -> dict[str, Answer]:
@@ -174,13 +169,3 @@ def _points(
         steps = {round(seconds * 1000): value for seconds, value in curve}
         points += [(prefix + key, value, int(began * 1000) + step, step) for step, value in steps.items()]
     return points
-
-
-def _parameters(settings: Settings) -> Iterator[tuple[str, Any]]:
-    """Everything that a plan depends on, under the keys of the command line."""
-    for key in ("seed", "time_limit", "generations", "threads", "start"):
-        yield key, getattr(settings, key)
-    for group in ("algorithm", "problem", "objective"):
-        for key, value in getattr(settings, group).items():
-            if key != "name":
-                yield f"{group}.{key}", value
