@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Set
+from collections.abc import Callable, Iterable, Set
 from dataclasses import field, fields
 from numbers import Integral, Real
 from os import PathLike
@@ -17,6 +17,7 @@ from tdvrp.basics.limits import MAX_MAGNITUDE
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
+Shape = tuple[int | None, ...]
 
 
 def number(name: str, value: Any, low: float = 0.0, high: float = MAX_MAGNITUDE) -> float:
@@ -99,7 +100,7 @@ def span(name: str, value: Any) -> tuple[float, float]:
     return start, end
 
 
-def table(name: str, values: Any, shape: tuple[int | None, ...]) -> NDArray[Any]:
+def table(name: str, values: Any, shape: Shape) -> NDArray[Any]:
     """Return `values` as a numeric array of `shape`, in which None stands for any length."""
     try:
         array = np.asarray(values)
@@ -116,9 +117,7 @@ def table(name: str, values: Any, shape: tuple[int | None, ...]) -> NDArray[Any]
     return array
 
 
-def floats(
-    name: str, values: Any, shape: tuple[int | None, ...], low: float = 0.0, *, endless: bool = False
-) -> Floats:
+def floats(name: str, values: Any, shape: Shape, low: float = 0.0, *, endless: bool = False) -> Floats:
     """Return a read-only float copy with no entry below `low`; `endless` admits infinity."""
     array = np.array(table(name, values, shape), dtype=np.float64, order="C")
     valid = (array >= max(low, -MAX_MAGNITUDE)) & (array <= MAX_MAGNITUDE)
@@ -131,7 +130,7 @@ def floats(
     return array
 
 
-def indices(name: str, values: Any, shape: tuple[int | None, ...], high: int) -> Ints:
+def indices(name: str, values: Any, shape: Shape, high: int) -> Ints:
     """Return a read-only copy of whole numbers from 0 to `high`, in the smallest type that holds them."""
     array = table(name, values, shape)
     valid = (array >= 0) & (array <= high)
@@ -161,6 +160,17 @@ def settle(frozen: object, **values: Any) -> None:
     """Store checked values on a frozen dataclass from within its `__post_init__`."""
     for name, value in values.items():
         object.__setattr__(frozen, name, value)
+
+
+def settle_field(frozen: object, name: str, check: Callable[..., Any], *limits: Any) -> None:
+    """Replace a field's value with `check(name, value, *limits)`."""
+    object.__setattr__(frozen, name, check(name, getattr(frozen, name), *limits))
+
+
+def settle_optional(frozen: object, name: str, check: Callable[..., Any], *limits: Any) -> None:
+    """Like `settle_field`, for a field that may be None."""
+    if getattr(frozen, name) is not None:
+        settle_field(frozen, name, check, *limits)
 
 
 def extra(default: Any = None, *, since: int = 2) -> Any:

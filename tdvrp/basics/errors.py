@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 _KEY = re.compile(r"(?:(?P<place>\w+)\.)?(?P<field>\w+)(?P<index>\[[\d, ]+\])?")
+_Kinds = type[Exception] | tuple[type[Exception], ...]
 
 
 class InputError(ValueError):
@@ -119,11 +120,7 @@ def within(place: str | Callable[[], str]) -> Iterator[None]:
 
 
 @contextmanager
-def refusing(
-    kinds: type[Exception] | tuple[type[Exception], ...],
-    message: str | Callable[[Any], str],
-    field: str | None = None,
-) -> Iterator[None]:
+def refusing(kinds: _Kinds, message: str | Callable[[Any], str], field: str | None = None) -> Iterator[None]:
     """Raise an `InputError` in place of another of these kinds. The message may be a function of that one."""
     try:
         yield

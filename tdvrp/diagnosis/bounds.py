@@ -101,23 +101,13 @@ class Bounds:
         """The least for a route that has the node."""
         return self.ways_from(self.origin, measure) + self.ways_home(measure)
 
-    def ways_from(self, source: int, measure: Measure) -> Floats:
-        """The least from `source` to the node."""
-        return self._shortest(source, measure, backwards=False)
-
     def ways_home(self, measure: Measure) -> Floats:
         """The least from the node to the end of the route."""
-        return self._shortest(self.destination, measure, backwards=True)
+        return self.ways_from(self.destination, measure, backwards=True)
 
-    def _shortest(self, source: int, measure: Measure, backwards: bool) -> Floats:
-        key = (
-            source,
-            measure,
-            backwards,
-            self.row["first_arc"],
-            self.row["lines"]["pace"],
-            self.reloads,
-        )
+    def ways_from(self, source: int, measure: Measure, backwards: bool = False) -> Floats:
+        """The least from `source` to the node or, `backwards`, from the node to `source`."""
+        key = (source, measure, backwards, self.row["first_arc"], self.row["lines"]["pace"], self.reloads)
         nodes = np.arange(len(self.opens))
 
         def lengths(node: int) -> Floats:

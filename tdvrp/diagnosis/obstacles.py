@@ -1,6 +1,7 @@
 """What keeps one kind of vehicle from serving a stop, whatever the rest of the plan is."""
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from tdvrp.constraints.backhauls import BACKHAUL, LINEHAUL
 from tdvrp.diagnosis.bounds import Bounds
 from tdvrp.diagnosis.detours import SLACK
 from tdvrp.domain import features
+from tdvrp.domain.breaks import Break
 from tdvrp.domain.traffic import NO_ROAD
 from tdvrp.domain.units import show_load
 from tdvrp.kernels.model import NEVER
@@ -50,13 +52,11 @@ def too_heavy(bounds: Bounds, stops: Ints) -> Found:
 
 def no_turn(bounds: Bounds, stops: Ints) -> Found:
     """The vehicle may make no stop at all, or no delivery before a backhaul."""
-    nodes, most = bounds.model.nodes, bounds.row["max_stops"]
+    instance, nodes, most = bounds.instance, bounds.model.nodes, bounds.row["max_stops"]
     if not most:
         obstacle = Obstacle("is a stop too many", "the vehicle may make none")
         yield from ((stop, obstacle) for stop in stops.tolist())
-    elif bounds.instance.backhauls_last and (
-        most < 2 or nodes["forbidden"][nodes["stage"] == LINEHAUL].all()
-    ):
+    elif instance.backhauls_last and (most < 2 or nodes["forbidden"][nodes["stage"] == LINEHAUL].all()):
         obstacle = Obstacle("is a backhaul with no delivery before it", "a route must begin with a delivery")
         yield from ((stop, obstacle) for stop in stops[nodes["stage"][stops] == BACKHAUL].tolist())
 
@@ -109,6 +109,45 @@ def too_late(bounds: Bounds, stops: Ints, arrivals: Floats) -> Found:
             ending = f"its service ends at {show(finishes[stop])} at the earliest"
             evidence = f"{ending}, too late to {_finish(bounds)} by {show(bounds.closes[bounds.destination])}"
             yield stop, Obstacle("is unreachable within the day", evidence, over[stop])
+
+
+def released_too_late(bounds: Bounds, stops: Ints) -> Found:
+    """No trip that waits for the stop's goods is in time."""
+    if (releases := bounds.instance.release_times) is None:
+        return
+    for stop, (_, evidence, miss) in too_late(bounds, stops, bounds.loaded_arrivals):
+        release = f"its goods reach the depot at {bounds.instance.show_time(releases[stop])}"
+        yield stop, Obstacle("is released too late", f"{release}; {evidence}", miss)
+
+
+def no_time_to_rest(bounds: Bounds, stops: Ints) -> Found:
+    """However many of the breaks come before the stop, it or one of the others is too late."""
+    if not (breaks := bounds.vehicle.breaks):
+        return
+    fits = np.any([_fits(bounds, breaks[:k], breaks[k:]) for k in range(len(breaks) + 1)], axis=0)
+    rest = bounds.instance.show_span(bounds.resting)
+    what = f"a break of {rest} fits" if len(breaks) == 1 else f"{len(breaks)} breaks of {rest} in all fit"
+    obstacle = Obstacle("clashes with a break", f"{what} neither before nor after it", bounds.resting)
+    yield from ((stop, obstacle) for stop in stops[~fits[stops]].tolist())
+
+
+def _fits(bounds: Bounds, before: Sequence[Break], after: Sequence[Break]) -> features.Mask:
+    start, end = bounds.opens[bounds.origin], bounds.closes[bounds.destination]
+    out, home = bounds.ways_from(bounds.origin, "fastest"), bounds.ways_home("fastest")
+    arrivals = np.maximum(bounds.loaded_arrivals, _free_again(before, np.full(len(out), start), out))
+    finishes = bounds.finishes(arrivals)
+    misses = arrivals - bounds.closes, finishes - bounds.leaves(), _free_again(after, finishes, home) - end
+    return np.max(misses, axis=0) <= SLACK
+
+
+def _free_again(breaks: Sequence[Break], times: Floats, driving: Floats) -> Floats:
+    """When the breaks and the driving can be over, if they begin at `times`. Never, if a break is missed."""
+    busy = times + driving
+    for rest in breaks:
+        windows = rest.windows or [(-math.inf, math.inf)]
+        starts = [np.where(times <= closes + SLACK, times.clip(opens), np.inf) for opens, closes in windows]
+        times, busy = np.min(starts, axis=0) + rest.length, busy + rest.length
+    return np.maximum(times, busy)
 
 
 def _above(limit: float, least: Callable[[], Floats], stops: Ints) -> Iterator[tuple[int, float]]:

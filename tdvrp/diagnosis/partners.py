@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from tdvrp.basics.checks import Floats, Ints
+from tdvrp.basics.checks import Ints
 from tdvrp.diagnosis.bounds import Bounds, Measure
 from tdvrp.diagnosis.detours import SLACK
 from tdvrp.diagnosis.obstacles import Found, Obstacle, too_late
@@ -28,10 +28,8 @@ def stranded(instance: Instance, found: Mapping[int, Obstacle]) -> Found:
     """The partners of the stops that have an obstacle."""
     for stop, partner in partners_of(instance).items():
         if obstacle := found.get(partner):
-            yield (
-                stop,
-                obstacle._replace(verdict=f"goes with {instance.label(partner)}, which {obstacle.verdict}"),
-            )
+            verdict = f"goes with {instance.label(partner)}, which {obstacle.verdict}"
+            yield stop, obstacle._replace(verdict=verdict)
 
 
 def beyond_limits(bounds: Bounds, stops: Ints) -> Found:
@@ -45,18 +43,13 @@ def too_far_apart(bounds: Bounds, stops: Ints) -> Found:
     """After the earliest pickup it is too late for the delivery."""
     instance, finishes = bounds.instance, bounds.finishes(bounds.loaded_arrivals)
     for pickup, delivery in _shipments(bounds, stops):
-        bounded = _arrivals_after(bounds, pickup, finishes[pickup])
-        found = (late for arrivals in bounded for _, late in too_late(bounds, np.array([delivery]), arrivals))
-        if late := next(found, None):
+        # First at the best speeds, whose ways all kinds on these roads share; then in the traffic.
+        leave, only = finishes[pickup], np.array([delivery])
+        found = [*too_late(bounds, only, leave + bounds.ways_from(pickup, "fastest"))]
+        for _, late in found or too_late(bounds, only, bounds.arrivals_after(pickup, leave)):
             verdict = f"cannot follow {instance.label(pickup)} in time"
-            leaving = f"the pickup is over at {instance.show_time(finishes[pickup])} at best"
+            leaving = f"the pickup is over at {instance.show_time(leave)} at best"
             yield delivery, Obstacle(verdict, f"{leaving}, while {late.evidence}", late.miss)
-
-
-def _arrivals_after(bounds: Bounds, pickup: int, leave: float) -> Iterator[Floats]:
-    """First at the best speeds, whose ways all kinds on these roads share; then in the traffic."""
-    yield leave + bounds.ways_from(pickup, "fastest")
-    yield bounds.arrivals_after(pickup, leave)
 
 
 def _shipments(bounds: Bounds, stops: Ints) -> list[tuple[int, int]]:
@@ -78,7 +71,6 @@ def _excesses(bounds: Bounds, pickup: int, delivery: int) -> Iterator[Obstacle]:
         ("takes too long", row["max_duration"], lambda: standing + least("fastest"), span),
     ):
         if limit < NEVER and (excess := need() - limit) > SLACK:
-            evidence = (
-                f"at least {show(limit + excess)} on a route with both ends, and the limit is {show(limit)}"
-            )
+            needed = f"at least {show(limit + excess)} on a route with both ends"
+            evidence = f"{needed}, and the limit is {show(limit)}"
             yield Obstacle(f"is part of a shipment that {verdict}", evidence, excess)

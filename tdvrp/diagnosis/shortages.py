@@ -30,16 +30,16 @@ def of_fleet(instance: Instance, model: Model) -> Iterator[str]:
     """Too little room, too few stops or too few hours, overall or among the vehicles with a skill."""
     required = features.required(instance)
     groups = [[*group] for group in instance.groups or () if len(group) > 1]
-    deliveries, pickups = features.goods(instance)
-    goods = np.hstack([deliveries, pickups]) * ~features.shipped(instance)[:, None]
+    goods = np.hstack(features.goods(instance)) * ~features.shipped(instance)[:, None]
     trips = 1 + np.array([kind.vehicle["max_reloads"] for kind in model.views])[model.type_of]
     for pool in _pools(instance):
-        needs = np.column_stack([_least_service(instance, model, pool), goods])
+        kinds = map(model.variant, np.unique(model.type_of[pool.vehicles]))
+        quickest = reduce(np.minimum, (kind.nodes["service"] for kind in kinds))
+        needs = np.column_stack([quickest[: len(goods)], goods])
         alternatives = [needs[group].min(axis=0) for group in groups if pool.stops[group].all()]
         least = np.vstack([needs[required & pool.stops], *alternatives])
         if len(least):
-            delivered, collected = np.hsplit(least[:, 1:], 2)
-            yield from _of_loads(instance, pool, delivered, collected, trips[pool.vehicles])
+            yield from _of_loads(instance, pool, least[:, 1:], trips[pool.vehicles])
         if len(least) and model.rich:
             yield from _of_work(instance, model, pool, least[:, 0])
 
@@ -50,11 +50,9 @@ def of_routes(instance: Instance, model: Model) -> Iterator[str]:
     shift, rows = min(end - start, instance.max_duration), model.grid["fastest"] if model.tabled else ()
     work = instance.service_times.sum() + sum(np.delete(row, k).min() for k, row in enumerate(rows))
     if shift > 0 and instance.vehicles * (shift + SLACK) < work < NO_ROAD / 2:
-        yield (
-            f"too few vehicles: service and driving take at least {instance.show_span(work)}, which needs at "
-            f"least {math.ceil(work / (shift + SLACK))} routes of {instance.show_span(shift)}, "
-            f"and the fleet has {instance.vehicles}"
-        )
+        routes = f"at least {math.ceil(work / (shift + SLACK))} routes of {instance.show_span(shift)}"
+        need = f"service and driving take at least {instance.show_span(work)}, which needs {routes}"
+        yield f"too few vehicles: {need}, and the fleet has {instance.vehicles}"
 
 
 def _pools(instance: Instance) -> Iterator[Pool]:
@@ -66,35 +64,24 @@ def _pools(instance: Instance) -> Iterator[Pool]:
             yield Pool(having, needing, f" with the skill {skill!r:.40}")
 
 
-def _least_service(instance: Instance, model: Model, pool: Pool) -> Floats:
-    """For each node, how long the quickest of the pool's vehicles takes there."""
-    kinds = map(model.variant, np.unique(model.type_of[pool.vehicles]))
-    return reduce(np.minimum, (kind.nodes["service"] for kind in kinds))[: len(instance.demands)]
-
-
-def _of_loads(
-    instance: Instance, pool: Pool, deliveries: Floats, pickups: Floats, trips: Ints
-) -> Iterator[str]:
+def _of_loads(instance: Instance, pool: Pool, goods: Floats, trips: Ints) -> Iterator[str]:
     """All deliveries are on board at the start of a trip, and all pickups at its end; not so shipments."""
     capacities = features.capacities(instance)[pool.vehicles]
     reloading = ", with every reload" * bool(trips.max() > 1)
-    for noun, table in (("demand", deliveries), ("pickup", pickups)):
+    for noun, table in zip(("demand", "pickup"), np.hsplit(goods, 2), strict=True):
         for d, (amounts, sizes) in enumerate(zip(table.T, capacities.T, strict=True)):
             need = f"a total {noun} of {show_load(instance, amounts.sum(), d)}"
             largest, room, alike = sizes.max(), sizes @ trips, sizes.min() == sizes.max() > 0
             if (reloading or not alike) and amounts.sum() > room * ROOM:
                 yield f"too little capacity{pool.title}: {need} is more than the {room:g} there is{reloading}"
-            elif (
-                largest and not reloading and (least := _least_vehicles(amounts, largest * ROOM)) > len(sizes)
-            ):
-                yield (
-                    f"too few vehicles{pool.title}: {need} needs at least {least} vehicles "
-                    f"of capacity {largest:g}, and the fleet has {len(sizes)}"
-                )
+            elif largest and not reloading and (least := _least_vehicles(amounts, largest)) > len(sizes):
+                needed = f"at least {least} vehicles of capacity {largest:g}"
+                yield f"too few vehicles{pool.title}: {need} needs {needed}, and the fleet has {len(sizes)}"
 
 
 def _least_vehicles(demands: Floats, capacity: float) -> int:
     """By total load, and because no vehicle takes k + 1 stops that each exceed 1 / (k + 1) of it."""
+    capacity *= ROOM
     by_size = [math.ceil((demands > capacity / (k + 1)).sum() / k) for k in range(1, 11)]
     return max(math.ceil(demands.sum() / capacity), *by_size)
 
@@ -103,16 +90,12 @@ def _of_work(instance: Instance, model: Model, pool: Pool, services: Floats) -> 
     kinds, counts = np.unique(model.type_of[pool.vehicles], return_counts=True)
     types, show = model.vehicle_types[kinds], instance.show_span
     if len(services) > (most := counts @ types["max_stops"]):
-        yield (
-            f"too few stops allowed: {len(services)} must be served, "
-            f"and the vehicles{pool.title} may make {most}"
-        )
+        allowed = f"the vehicles{pool.title} may make {most}"
+        yield f"too few stops allowed: {len(services)} must be served, and {allowed}"
     ends = model.node_tables["closes"][types["first_node"] + types["destination"]]
     lengths = model.breaks["length"]
     resting = [lengths[kind["first_break"] :][: kind["breaks"]].sum() for kind in types]
     shifts = (np.minimum(ends - types["start"], types["max_duration"] - types["loading"]) - resting).clip(0)
     if services.sum() > counts @ (shifts + SLACK):
-        yield (
-            f"too few hours: service alone takes {show(services.sum())}, "
-            f"and the vehicles{pool.title} have {show(counts @ shifts)} between them"
-        )
+        hours = f"the vehicles{pool.title} have {show(counts @ shifts)} between them"
+        yield f"too few hours: service alone takes {show(services.sum())}, and {hours}"

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from tdvrp.basics.checks import Ints
-from tdvrp.diagnosis import delay_bounds, obstacles, partners
+from tdvrp.diagnosis import obstacles, partners
 from tdvrp.diagnosis.bounds import Bounds, bounds_by_type
 from tdvrp.diagnosis.obstacles import Check, Obstacle
 from tdvrp.domain import features
@@ -22,8 +22,8 @@ _CHECKS: tuple[Check, ...] = (
     obstacles.too_much_driving,
     obstacles.too_long,
     obstacles.out_of_hours,
-    delay_bounds.released_too_late,
-    delay_bounds.no_time_to_rest,
+    obstacles.released_too_late,
+    obstacles.no_time_to_rest,
     partners.beyond_limits,
     partners.too_far_apart,
 )
@@ -52,28 +52,22 @@ def _refused_by_all(kinds: list[Bounds], stops: Ints) -> dict[int, list[Refusal]
     refusals: dict[int, list[Refusal]] = {stop: [] for stop in stops.tolist()}
     for kind in kinds:
         allowed = stops[~partners.forbidden(kind.model)[stops]] if kind.model.rich else stops
-        found = _first_obstacles(kind, allowed)
+        found: dict[int, Obstacle] = {}
+        for check in _CHECKS:  # A stop gets the first obstacle of its own, or else its partner's.
+            if len(clear := np.setdiff1d(allowed, list(found))):
+                found |= check(kind, clear)
+        found = dict(partners.stranded(kind.instance, found)) | found
         for stop, obstacle in found.items():
             refusals[stop].append((kind, obstacle))
         stops = np.setdiff1d(stops, np.setdiff1d(allowed, list(found)))
     return {stop: refusals[stop] for stop in stops.tolist()}
 
 
-def _first_obstacles(bounds: Bounds, stops: Ints) -> dict[int, Obstacle]:
-    """An obstacle for each of the stops that has any, of its own or else its partner's."""
-    found: dict[int, Obstacle] = {}
-    for check in _CHECKS:
-        if len(stops := np.setdiff1d(stops, list(found))):
-            found |= check(bounds, stops)
-    return dict(partners.stranded(bounds.instance, found)) | found
-
-
 def _why_forbidden(instance: Instance, stop: int) -> str:
-    known = {skill for vehicle in instance.fleet for skill in vehicle.skills}
-    wanted = instance.skills[stop] if instance.skills else ()
-    if unknown := [skill for skill in wanted if skill not in known]:
-        return f"needs the skill {unknown[0]!r:.40}, which no vehicle has"
+    if (skill := features.missing_skill(instance, stop)) is not None:
+        return f"needs the skill {skill!r:.40}, which no vehicle has"
     if not (able := features.may_serve(instance))[:, stop].any():
+        wanted = instance.skills and instance.skills[stop]
         return "has no vehicle that is allowed to serve it" + " and has all of its skills" * bool(wanted)
     partner = partners.partners_of(instance)[stop]
     why = "shares no vehicle with it" if able[:, partner].any() else _why_forbidden(instance, partner)

@@ -9,7 +9,6 @@ import numpy as np
 
 from tdvrp.basics import checks
 from tdvrp.basics.errors import InputError, Label, fault, within
-from tdvrp.basics.limits import MAX_BREAKS
 
 _ROUNDING = 1e-9
 
@@ -39,21 +38,10 @@ class Break:
             checks.text("a break's name", self.name)
         with within(f"break {self.name!r:.40}" if self.name else Label("a break")):
             checks.settle(self, length=checks.number("length", self.length), windows=_windows(self.windows))
-            if self.max_load is not None:
-                given = (
-                    self.max_load if isinstance(self.max_load, list | tuple | np.ndarray) else [self.max_load]
-                )
-                checks.settle(
-                    self, max_load=tuple(checks.floats("max_load", given, (None,), endless=True).tolist())
-                )
-
-
-def checked_breaks(breaks: Any) -> tuple[Break, ...]:
-    """A vehicle's breaks, as a tuple."""
-    if not isinstance(breaks, list | tuple) or not all(isinstance(entry, Break) for entry in breaks):
-        raise fault("breaks", "must be a list of Breaks")
-    checks.integer("the number of breaks", len(breaks), 0, MAX_BREAKS)
-    return tuple(breaks)
+            if (given := self.max_load) is not None:
+                listed = given if isinstance(given, list | tuple | np.ndarray) else [given]
+                limits = checks.floats("max_load", listed, (None,), endless=True)
+                checks.settle(self, max_load=tuple(limits.tolist()))
 
 
 def missed_break(breaks: tuple[Break, ...], start: float, end: float) -> int | None:
@@ -70,9 +58,8 @@ def _windows(given: Any) -> tuple[tuple[float, float], ...]:
     if not isinstance(given, list | tuple | np.ndarray):
         raise fault("windows", f"must be (opens, closes) or a list of them, not {given!r:.40}")
     listed = given if all(isinstance(span, list | tuple | np.ndarray) for span in given) else [given]
-    spans = sorted(
-        tuple(checks.floats("a window", span, (2,), -math.inf, endless=True).tolist()) for span in listed
-    )
+    checked = (checks.floats("a window", span, (2,), -math.inf, endless=True) for span in listed)
+    spans = sorted(tuple(span.tolist()) for span in checked)
     for opens, closes in spans:
         if opens > closes or opens == math.inf:
             raise InputError(f"a window opens at {opens:g}, after it closes at {closes:g}")

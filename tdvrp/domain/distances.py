@@ -52,13 +52,10 @@ class StraightLines(NDArrayOperatorsMixin):
     def __post_init__(self) -> None:
         if not isinstance(self.rounding, str) or self.rounding not in ROUNDINGS:
             raise fault("rounding", f"must be one of {', '.join(ROUNDINGS)}")
-        checks.settle(
-            self,
-            points=checks.floats("points", self.points, (None, 2), -np.inf),
-            geographic=checks.flag("geographic", self.geographic),
-            detour=checks.number("detour", self.detour, 1.0, 100.0),
-            scale=checks.positive("scale", self.scale),
-        )
+        checks.settle_field(self, "points", checks.floats, (None, 2), -np.inf)
+        checks.settle_field(self, "geographic", checks.flag)
+        checks.settle_field(self, "detour", checks.number, 1.0, 100.0)
+        checks.settle_field(self, "scale", checks.positive)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -96,9 +93,8 @@ class StraightLines(NDArrayOperatorsMixin):
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
         if any(isinstance(out, StraightLines) for out in options.get("out", ())):
             raise ValueError("an instance's distances are read-only")
-        return getattr(ufunc, method)(
-            *(x.table if isinstance(x, StraightLines) else x for x in inputs), **options
-        )
+        arrays = (x.table if isinstance(x, StraightLines) else x for x in inputs)
+        return getattr(ufunc, method)(*arrays, **options)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or not hasattr(np.ndarray, name):

@@ -159,6 +159,12 @@ def may_serve(instance: "Instance") -> Mask:
     return table
 
 
+def missing_skill(instance: "Instance", node: int) -> str | None:
+    """The first skill that a node needs and no vehicle has."""
+    known = {skill for vehicle in instance.fleet for skill in vehicle.skills}
+    return next((s for s in instance.skills[node] if s not in known), None) if instance.skills else None
+
+
 def kinds(instance: "Instance") -> Ints:
     """A number from 0 for each vehicle, equal for those that are interchangeable."""
     own = [likeness(vehicle) for vehicle in instance.fleet] or [()] * instance.vehicles

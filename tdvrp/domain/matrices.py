@@ -70,7 +70,8 @@ class TravelMatrices(ArrivalFunctions):
 
     def of_arcs(self, first: int, end: int) -> tuple[Ints, Floats]:
         corners = _corners(self.starts, self.times.reshape(len(self.starts), -1)[:, first:end].T)
-        needed = _is_needed(corners)
+        needed = np.ones(corners.shape[:2], dtype=bool)
+        needed[:, 1:] = (corners[:, 1:] != corners[:, :-1]).any(axis=2)  # Not one that repeats the last.
         return needed.sum(axis=1), corners[needed]
 
 
@@ -90,10 +91,3 @@ def _corners(starts: Floats, times: Floats) -> Floats:
     leaves = np.column_stack([leaves.reshape(len(times), -1), np.full(len(times), starts[-1])])
     arrivals = np.column_stack([arrivals.reshape(len(times), -1), earliest[:, -1]])
     return np.stack([leaves, np.maximum.accumulate(np.maximum(arrivals, leaves), axis=1)], axis=2)
-
-
-def _is_needed(corners: Floats) -> np.ndarray:
-    """False for a corner that repeats the one before."""
-    needed = np.ones(corners.shape[:2], dtype=bool)
-    needed[:, 1:] = (corners[:, 1:] != corners[:, :-1]).any(axis=2)
-    return needed

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 
@@ -43,11 +44,9 @@ class Term:
     weight: float = 0.0
 
     def __post_init__(self) -> None:
-        is_word = isinstance(self.name, str) and self.name.isascii() and self.name.isidentifier()
-        if not is_word or self.name in BUILT_IN_FIGURES:
-            raise InputError(
-                f"a term's name must be a word that no built-in figure has, not {self.name!r:.40}"
-            )
+        name = self.name
+        if not (isinstance(name, str) and name.isascii() and name.isidentifier()) or name in BUILT_IN_FIGURES:
+            raise InputError(f"a term's name must be a word that no built-in figure has, not {name!r:.40}")
         if self.function is not None and not callable(self.function):
             raise InputError(f"the term {self.name} needs a function, not {self.function!r:.40}")
         checks.settle(self, weight=checks.number(f"objective.terms.{self.name}.weight", self.weight))
@@ -120,7 +119,9 @@ class Objective:
             checks.flag("objective.free_departure", self.free_departure)
         if not isinstance(self.front, list | tuple):
             raise InputError(f"objective.front must be a list of terms, not {self.front!r:.40}")
-        terms = _checked_terms(self.terms)
+        terms = _listed("terms", self.terms, Term)
+        if len(terms) > min(MOST_TERMS, len({term.name for term in terms})):
+            raise InputError(f"objective.terms takes up to {MOST_TERMS} terms, each named once")
         known = (*ALL_TERMS, *(term.name for term in terms))
         for term in self.front:
             if term not in known:
@@ -132,8 +133,9 @@ class Objective:
                 raise InputError(f"the objective needs a weight above 0 for one of {', '.join(known)}")
             weights = {term: float(term in self.front) for term in weights}
             terms = tuple(replace(term, weight=float(term.name in self.front)) for term in terms)
-        checks.settle(self, front=tuple(self.front), terms=terms, **weights)
-        checks.settle(self, constraints=_checked_constraints(self.constraints))
+        constraints = _listed("constraints", self.constraints, Constraint)
+        checks.distinct("the constraint's name", [own.name for own in constraints])
+        checks.settle(self, front=tuple(self.front), terms=terms, constraints=constraints, **weights)
 
     @classmethod
     def of(cls, objective: "Objective | str") -> "Objective":
@@ -168,18 +170,9 @@ class Objective:
         return instance.free_departure if self.free_departure is None else self.free_departure
 
 
-def _checked_terms(terms: object) -> tuple[Term, ...]:
-    if not isinstance(terms, list | tuple) or not all(isinstance(term, Term) for term in terms):
-        raise InputError(f"objective.terms must be a list of tdvrp.Term, not {terms!r:.40}")
-    if len(terms) > min(MOST_TERMS, len({term.name for term in terms})):
-        raise InputError(f"objective.terms takes up to {MOST_TERMS} terms, each named once")
-    return tuple(terms)
-
-
-def _checked_constraints(given: object) -> tuple[Constraint, ...]:
-    if not isinstance(given, list | tuple) or not all(isinstance(own, Constraint) for own in given):
-        raise InputError(f"objective.constraints must be a list of tdvrp.Constraint, not {given!r:.40}")
-    checks.distinct("the constraint's name", [own.name for own in given])
+def _listed(name: str, given: object, kind: type) -> tuple[Any, ...]:
+    if not isinstance(given, list | tuple) or not all(isinstance(entry, kind) for entry in given):
+        raise InputError(f"objective.{name} must be a list of tdvrp.{kind.__name__}, not {given!r:.40}")
     return tuple(given)
 
 
@@ -201,14 +194,12 @@ def objective_for(instance: Instance, named: Objective | str | None) -> Objectiv
         objective = replace(objective, free_departure=None)
     for role, own in (("term", objective.terms), ("constraint", objective.constraints)):
         for name in (entry.name for entry in own if entry.function is None):
-            raise InputError(
-                f"a file holds no code, so the {role} {name} cannot be measured; name an objective"
-            )
+            message = f"a file holds no code, so the {role} {name} cannot be measured; name an objective"
+            raise InputError(message)
     weighed = [term for term in ALL_TERMS if getattr(objective, term)]
     if weighed == ["distance"] and not objective.terms and not features.knows_distances(instance):
-        raise InputError(
-            f"the objective is distance alone, but the distances of {instance.name} are not known"
-        )
+        message = f"the objective is distance alone, but the distances of {instance.name} are not known"
+        raise InputError(message)
     return objective
 
 
@@ -217,11 +208,5 @@ _PRESETS = {
     "cost": Objective(travel_time=1.0, distance=1.0, priced=True),
     "duration": Objective(duration=1.0, free_departure=True),
     "distance": Objective(distance=1.0),
-    "pareto": Objective(
-        travel_time=0.3,
-        distance=0.5,
-        imbalance=0.2,
-        priced=True,
-        front=("travel_time", "distance", "imbalance"),
-    ),
 }
+_PRESETS["pareto"] = replace(_PRESETS["weighted"], front=("travel_time", "distance", "imbalance"))

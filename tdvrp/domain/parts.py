@@ -10,14 +10,13 @@ import numpy as np
 from tdvrp.basics import checks
 from tdvrp.basics.errors import InputError, within
 from tdvrp.domain.instance import Instance
+from tdvrp.domain.stop_checks import Span
 from tdvrp.domain.vehicles import Vehicle, likeness
 
 Amount = float | Sequence[float]
-Span = tuple[float, float]
 
-_PLAIN = {"capacity": "capacity", "fixed_cost": "vehicle_cost"} | {
-    limit: limit for limit in ("max_duration", "max_distance")
-}
+_PLAIN = {"capacity": "capacity", "fixed_cost": "vehicle_cost"}
+_PLAIN |= {"max_duration": "max_duration", "max_distance": "max_distance"}
 """What a plain instance can say of its identical vehicles, and under which name."""
 
 
@@ -105,49 +104,23 @@ def instance_from_parts(
         if not isinstance(parts, list | tuple) or not parts or not all(isinstance(p, kinds) for p in parts):
             raise InputError(f"give a list of one or more {kinds[0].__name__}s")
     stops, shipments = _unpacked(customers)
-    return _instance(depots, vehicles, stops, shipments, fields)
-
-
-def _unpacked(parts: Sequence[Customer | Shipment]) -> tuple[list[Customer], list[tuple[int, int]]]:
-    """The customers, and the numbers of those that make each shipment."""
-    stops: list[Customer] = []
-    pairs: list[tuple[int, int]] = []
-    for part in parts:
-        if isinstance(part, Customer):
-            stops.append(part)
-            continue
-        ends = (part.pickup, part.delivery)
-        if not all(
-            isinstance(end, Customer) and not np.any(end.pickup) and not np.any(end.delivery) for end in ends
-        ):
-            raise InputError(f"shipment {len(pairs) + 1} needs two Customers with no goods of their own")
-        optional = any(end.prize is not None or end.priority for end in ends)
-        first, second = (replace(end, prize=end.prize or 0.0) if optional else end for end in ends)
-        stops += [replace(first, pickup=part.amount), replace(second, delivery=part.amount)]
-        pairs.append((len(stops) - 1, len(stops)))
-    return stops, pairs
-
-
-def _instance(
-    depots: Sequence[Depot],
-    vehicles: Sequence[Vehicle],
-    customers: Sequence[Customer],
-    shipments: list[tuple[int, int]],
-    fields: dict[str, Any],
-) -> Instance:
-    nodes: list[Any] = [depots[0], *customers, *depots[1:]]
-    names = _names(depots, customers)
+    nodes: list[Any] = [depots[0], *stops, *depots[1:]]
+    first, *others = (depot.name or f"depot {k}" for k, depot in enumerate(depots, 1))
+    names = [first, *(stop.name or f"customer {k}" for k, stop in enumerate(stops, 1)), *others]
 
     def column(read: Callable[[Customer], Any], at_depots: Any = 0) -> list[Any]:
         return [read(node) if isinstance(node, Customer) else at_depots for node in nodes]
 
-    dimensions = _dimensions(customers, vehicles, names)
+    dimensions = _dimensions(stops, vehicles, names)
     nothing, start = np.zeros(dimensions), checks.span("horizon", fields.get("horizon", (0, math.inf)))[0]
     hours = [node.windows if isinstance(node, Customer) else node.window or () for node in nodes]
-    groups = {customer.group: None for customer in customers if customer.group is not None}
+    groups = {stop.group: None for stop in stops if stop.group is not None}
+    missing = [name for node, name in zip(nodes, names, strict=True) if node.at is None]
+    if 0 < len(missing) < len(nodes):
+        raise InputError(f"{missing[0]} has no coordinates (at), though others have")
     described = {
         "names": names if any(node.name for node in nodes) else None,
-        "coordinates": _coordinates(nodes, names),
+        "coordinates": None if missing else [node.at for node in nodes],
         "depots": len(depots),
         "loading_times": [depot.loading_time for depot in depots],
         "demands": column(lambda c: nothing + c.delivery, nothing),
@@ -159,7 +132,7 @@ def _instance(
         "allowed_vehicles": column(lambda c: c.vehicles, None),
         "prizes": column(lambda c: (0 if c.priority else math.inf) if c.prize is None else c.prize, math.inf),
         "priorities": column(lambda c: c.priority),
-        "groups": [[k for k, c in enumerate(customers, 1) if c.group == group] for group in groups],
+        "groups": [[k for k, c in enumerate(stops, 1) if c.group == group] for group in groups],
         "shipments": shipments,
         "release_times": column(lambda c: start if c.release_time is None else c.release_time, start),
         "compatibility": column(lambda c: c.compatibility, None),
@@ -169,16 +142,22 @@ def _instance(
     return Instance(**fields | described | _fleet(vehicles, names[0]))
 
 
-def _names(depots: Sequence[Depot], customers: Sequence[Customer]) -> list[str]:
-    first, *others = (depot.name or f"depot {k}" for k, depot in enumerate(depots, 1))
-    return [first, *(customer.name or f"customer {k}" for k, customer in enumerate(customers, 1)), *others]
-
-
-def _coordinates(nodes: Sequence[Depot | Customer], names: Sequence[str]) -> list[Any] | None:
-    missing = [name for node, name in zip(nodes, names, strict=True) if node.at is None]
-    if 0 < len(missing) < len(nodes):
-        raise InputError(f"{missing[0]} has no coordinates (at), though others have")
-    return None if missing else [node.at for node in nodes]
+def _unpacked(parts: Sequence[Customer | Shipment]) -> tuple[list[Customer], list[tuple[int, int]]]:
+    """The customers, and the numbers of those that make each shipment."""
+    stops: list[Customer] = []
+    pairs: list[tuple[int, int]] = []
+    for part in parts:
+        if isinstance(part, Customer):
+            stops.append(part)
+            continue
+        ends = (part.pickup, part.delivery)
+        if not all(isinstance(e, Customer) and not (np.any(e.pickup) or np.any(e.delivery)) for e in ends):
+            raise InputError(f"shipment {len(pairs) + 1} needs two Customers with no goods of their own")
+        optional = any(end.prize is not None or end.priority for end in ends)
+        first, second = (replace(end, prize=end.prize or 0.0) if optional else end for end in ends)
+        stops += [replace(first, pickup=part.amount), replace(second, delivery=part.amount)]
+        pairs.append((len(stops) - 1, len(stops)))
+    return stops, pairs
 
 
 def _dimensions(customers: Sequence[Customer], vehicles: Sequence[Vehicle], names: Sequence[str]) -> int:

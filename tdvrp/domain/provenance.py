@@ -14,6 +14,7 @@ Record = Mapping[str, Any]
 VROOM = "VROOM"
 """The one `format` that is also written."""
 _DISTANCES = ("given", "estimated", "unknown")
+_MAPPINGS = {"start": list, "nodes": Mapping, "vehicles": Mapping, "details": object, "adjustments": object}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,13 +55,7 @@ class Provenance:
             checks.flag("real_day", self.real_day)
             if self.distances not in _DISTANCES:
                 raise fault("distances", f"must be one of {', '.join(_DISTANCES)}")
-            for name, kind in (
-                ("start", list),
-                ("nodes", Mapping),
-                ("vehicles", Mapping),
-                ("details", object),
-                ("adjustments", object),
-            ):
+            for name, kind in _MAPPINGS.items():
                 given = getattr(self, name)
                 if not isinstance(given, Mapping) or not all(isinstance(v, kind) for v in given.values()):
                     raise fault(name, f"must map names to {'lists' if kind is list else 'objects'}")

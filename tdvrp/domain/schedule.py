@@ -40,12 +40,10 @@ class Rest(NamedTuple):
 
 def read_lines(written: np.ndarray, stops: int) -> tuple[list[Stop], list[Rest]]:
     """A route's schedule and breaks, from the evaluator's lines for its ends and stops, then its breaks."""
-    lines, rests = written[: stops + 2], written[stops + 2 :]
-    skipped = int(lines["node"][0] < 0)  # An open end has no line.
-    return [Stop(*line) for line in lines.tolist() if line[0] >= 0], [
-        Rest(leg + 1 - skipped, halt, halt + wait, end, late)
-        for leg, halt, wait, end, late, *_ in rests.tolist()
-    ]
+    lines, breaks = written[: stops + 2].tolist(), written[stops + 2 :].tolist()
+    first = int(lines[0][0] >= 0)  # An open end has no line.
+    rests = [Rest(first + leg, halt, halt + wait, end, late) for leg, halt, wait, end, late, *_ in breaks]
+    return [Stop(*line) for line in lines if line[0] >= 0], rests
 
 
 def loads_along(instance: Instance, route: Sequence[int]) -> Floats:
@@ -54,11 +52,10 @@ def loads_along(instance: Instance, route: Sequence[int]) -> Floats:
     deliveries, pickups = (table[stops] for table in features.goods(instance))
     shipped = features.shipped(instance)[stops, None]
     loads = np.cumsum(shipped * (pickups - deliveries), axis=0)
+    unshipped = ~shipped * deliveries, ~shipped * pickups
     starts = np.flatnonzero((stops == 0) | (stops > instance.customers)).tolist()
     for trip in map(slice, starts, [*starts[1:], None]):
-        delivered, collected = (
-            np.cumsum((~shipped * goods)[trip], axis=0) for goods in (deliveries, pickups)
-        )
+        delivered, collected = (np.cumsum(goods[trip], axis=0) for goods in unshipped)
         loads[trip] += delivered[-1] - delivered + collected
     return loads
 

@@ -40,20 +40,15 @@ class SpeedProfile:
         starts = checks.floats("period_starts", self.period_starts, (None,), -math.inf)
         checks.integer("the number of periods", len(starts), 1, MAX_PERIODS)
         if (stalled := np.diff(starts) <= 0).any():
-            raise InputError(
-                f"period_starts[{np.argmax(stalled) + 1}] must be later than the one before",
-                field="period_starts",
-            )
+            message = f"period_starts[{np.argmax(stalled) + 1}] must be later than the one before"
+            raise InputError(message, field="period_starts")
         speeds = checks.floats("speeds", self.speeds, (None, len(starts)))
         checks.integer("the number of road types", len(speeds), 1)
         if (standing := speeds < 1 / MAX_MAGNITUDE).any():
             raise fault(item("speeds", *checks.first_place(standing)), "must be above 0")
         checks.settle(self, period_starts=starts, speeds=speeds)
-        if self.road_types is not None:
-            types = checks.indices("road_types", self.road_types, (None, None), len(speeds) - 1)
-            checks.settle(self, road_types=types)
-        if self.free_flow is not None:
-            checks.settle(self, free_flow=checks.floats("free_flow", self.free_flow, (None, None)))
+        checks.settle_optional(self, "road_types", checks.indices, (None, None), len(speeds) - 1)
+        checks.settle_optional(self, "free_flow", checks.floats, (None, None))
 
     @classmethod
     def constant(cls, speed: float = 1.0) -> "SpeedProfile":

@@ -1,7 +1,7 @@
 """Vehicles that need not be alike."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from copy import copy
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
@@ -11,13 +11,10 @@ import numpy as np
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
 from tdvrp.basics.errors import InputError, Label, fault, within
-from tdvrp.basics.limits import MAX_VEHICLES
-from tdvrp.domain.breaks import Break, checked_breaks
+from tdvrp.basics.limits import MAX_BREAKS, MAX_VEHICLES
+from tdvrp.domain.breaks import Break
 from tdvrp.domain.traffic import ArrivalFunctions, SpeedProfile
 
-_LIMITS = ("max_duration", "max_travel_time", "max_distance")
-_COUNTS = ("min_stops", "max_stops", "max_reloads")
-_COSTS = ("fixed_cost", "time_cost", "distance_cost", "service_cost")
 _ARRAYS = {"distances": 2, "service_times": 1, "setup_times": 1}
 """Fields with an entry for each node, or for each pair."""
 _SHARED = ("traffic", *_ARRAYS)
@@ -98,40 +95,37 @@ class Vehicle:
         return f"Vehicle({', '.join(f'{name}={value!r}' for name, value, usual in given if value != usual)})"
 
     def _check_numbers(self) -> None:
-        optional: dict[str, Any] = dict.fromkeys((*_COSTS, "min_load"), checks.number)
-        optional |= dict.fromkeys(_LIMITS, lambda name, value: checks.positive(name, value, math.inf))
-        optional |= {"capacity": checked_capacity, "shift": checks.span}
-        optional |= dict.fromkeys(_COUNTS, lambda name, value: checks.integer(name, value, 0, 10**9))
-        for name, check in optional.items():
-            if getattr(self, name) is not None:
-                checks.settle(self, **{name: check(name, getattr(self, name))})
-        checks.settle(
-            self,
-            count=checks.integer("count", self.count, 1, MAX_VEHICLES),
-            speed_factor=checks.number("speed_factor", self.speed_factor, 1e-3, 1e3),
-            skills=checks.words("skills", self.skills),
-            breaks=checked_breaks(self.breaks),
-        )
+        for name in ("fixed_cost", "time_cost", "distance_cost", "service_cost", "min_load"):
+            checks.settle_optional(self, name, checks.number)
+        for name in ("max_duration", "max_travel_time", "max_distance"):
+            checks.settle_optional(self, name, checks.positive, math.inf)
+        checks.settle_optional(self, "capacity", checked_capacity)
+        checks.settle_optional(self, "shift", checks.span)
+        for name in ("min_stops", "max_stops", "max_reloads"):
+            checks.settle_optional(self, name, checks.integer, 0, 10**9)
+        checks.settle_field(self, "count", checks.integer, 1, MAX_VEHICLES)
+        checks.settle_field(self, "speed_factor", checks.number, 1e-3, 1e3)
+        checks.settle_field(self, "skills", checks.words)
+        if not isinstance(self.breaks, list | tuple) or not all(isinstance(b, Break) for b in self.breaks):
+            raise fault("breaks", "must be a list of Breaks")
+        checks.integer("the number of breaks", len(self.breaks), 0, MAX_BREAKS)
+        checks.settle(self, breaks=tuple(self.breaks))
         if self.max_stops is not None and (self.min_stops or 0) > self.max_stops:
             raise fault("min_stops", f"is {self.min_stops}, above max_stops")
 
     def _check_travel(self) -> None:
         if self.end is ...:
             checks.settle(self, end=self.start)
-        for name in ("start", "end"):
-            if not isinstance(getattr(self, name), str | None):
-                checks.settle(self, **{name: checks.integer(name, getattr(self, name))})
+        checks.settle_optional(self, "start", _name_or_node)
+        checks.settle_optional(self, "end", _name_or_node)
         if not isinstance(self.traffic, SpeedProfile | ArrivalFunctions | None):
             raise fault("traffic", "must be a SpeedProfile or ArrivalFunctions")
         if not isinstance(self.reload_depots, list | tuple):
             raise fault("reload_depots", f"must be a list, not {self.reload_depots!r:.40}")
-        depots = (
-            d if isinstance(d, str) else checks.integer("a reload depot", d) for d in self.reload_depots
-        )
-        checks.settle(self, reload_depots=tuple(depots))
+        depots = tuple(_name_or_node("a reload depot", depot) for depot in self.reload_depots)
+        checks.settle(self, reload_depots=depots)
         for name, rank in _ARRAYS.items():
-            if getattr(self, name) is not None:
-                checks.settle(self, **{name: checks.floats(name, getattr(self, name), (None,) * rank)})
+            checks.settle_optional(self, name, checks.floats, (None,) * rank)
 
 
 def checked_capacity(name: str, value: Any) -> float | tuple[float, ...]:
@@ -149,9 +143,7 @@ def check_dimensions(capacity: float | tuple[float, ...] | None, dimensions: int
         raise fault("capacity", f"has {found} dimension{'s' * (found > 1)}, but demands have {dimensions}")
 
 
-def listed(
-    fleet: Iterable[Vehicle], depots: Mapping[int, str], nodes: int, dimensions: int
-) -> tuple[Vehicle, ...]:
+def listed(fleet: object, depots: Mapping[int, str], nodes: int, dimensions: int) -> tuple[Vehicle, ...]:
     """The fleet with an entry for each single vehicle, whose start and end are nodes among the `depots`."""
     if not isinstance(fleet, Collection) or not all(isinstance(entry, Vehicle) for entry in fleet):
         raise fault("fleet", "must be a list of Vehicles")
@@ -164,9 +156,7 @@ def listed(
             if entry.traffic is not None:
                 entry.traffic.check_size(nodes)
             own: dict[str, Any] = {end: _depot(getattr(entry, end), depots) for end in ("start", "end")}
-            own["reload_depots"] = tuple(
-                sorted({_depot(depot, depots) or 0 for depot in entry.reload_depots})
-            )
+            own["reload_depots"] = tuple(sorted({_depot(d, depots) or 0 for d in entry.reload_depots}))
             for name, rank in _ARRAYS.items():
                 if getattr(entry, name) is not None:
                     own[name] = _shared(checks.table(name, getattr(entry, name), (nodes,) * rank), matrices)
@@ -195,6 +185,10 @@ def likeness(vehicle: Vehicle) -> tuple[object, ...]:
     return tuple(id(value) if name in _SHARED else value for name, value in values)
 
 
+def _name_or_node(name: str, depot: Any) -> str | int:
+    return depot if isinstance(depot, str) else checks.integer(name, depot)
+
+
 def _depot(given: int | str | None, depots: Mapping[int, str]) -> int | None:
     found = [node for node, name in depots.items() if given in (node, name)]
     if given is not None and not found:
@@ -205,7 +199,7 @@ def _depot(given: int | str | None, depots: Mapping[int, str]) -> int | None:
 
 def _shared(matrix: Floats, known: list[Floats]) -> Floats:
     """The first of equal matrices, so that vehicles on the same roads hold the same object."""
-    same: Sequence[Floats] = [other for other in known if other is matrix or np.array_equal(other, matrix)]
+    same = [other for other in known if other is matrix or np.array_equal(other, matrix)]
     if not same:
         known.append(matrix)
     return same[0] if same else matrix

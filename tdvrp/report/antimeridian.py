@@ -15,7 +15,10 @@ def wrapped(position: Position) -> Position:
 
 def cut(line: list[Position]) -> list[list[Position]]:
     """The parts of a line that takes the short way from each position to the next."""
-    line = _on_one_side([wrapped(position) for position in line])
+    line = [wrapped(position) for position in line]
+    side = next((longitude for longitude, _ in line if abs(longitude) != 180), 180)
+    for position in line:  # 180 and -180 are one meridian. A position on it takes the line's side.
+        position[0] = side = math.copysign(180, side) if abs(position[0]) == 180 else position[0]
     parts = [[line[0]]]
     for start, end in pairwise(line):
         if abs(end[0] - start[0]) > 180:
@@ -26,13 +29,3 @@ def cut(line: list[Position]) -> list[list[Position]]:
             parts.append([[-edge, latitude]])
         parts[-1].append(end)
     return parts
-
-
-def _on_one_side(line: list[Position]) -> list[Position]:
-    """180 and -180 are one meridian. A position on it takes the side that the line is on."""
-    side = next((longitude for longitude, _ in line if abs(longitude) != 180), 180)
-    settled = []
-    for longitude, latitude in line:
-        side = math.copysign(180, side) if abs(longitude) == 180 else longitude
-        settled.append([side, latitude])
-    return settled

@@ -16,10 +16,9 @@ from tdvrp.evaluation.solution import Solution
 from tdvrp.formats.safe_writing import write_atomically, write_csv
 from tdvrp.report import antimeridian, stop_details
 from tdvrp.report.canvas import FilePath
-from tdvrp.report.itineraries import Itinerary, Line, itineraries, opening_hours, release_of
-from tdvrp.report.legs import Leg, approaches, joined
+from tdvrp.report.itineraries import Itinerary, Line, itineraries, joined, opening_hours, release_of
 from tdvrp.report.stop_details import is_for_drivers
-from tdvrp.report.style import colour, distinct, legible, show_hours
+from tdvrp.report.style import distinct, legible, show_hours
 from tdvrp.report.tracing import Tracing, trace
 
 _COLUMNS = ("vehicle", "stop", "arrive", "wait", "leave", "load", "late")
@@ -47,9 +46,9 @@ def write_schedule(solution: Solution, path: FilePath) -> Path:
         return [*(facts.get(key, "") for key in columns), *(legible(texts.get(key, "")) for key in headings)]
 
     rows = [
-        row(line.stop.node, _entry(instance, vehicle, line, needs) | _capacities(instance, itinerary))
-        for vehicle, itinerary in _by_vehicle(solution)
-        for line in itinerary.lines
+        row(line.stop.node, _entry(instance, vehicle, line, needs) | _capacities(instance, route))
+        for vehicle, route in _by_vehicle(instance, itineraries(solution))
+        for line in route.lines
     ]
     rows += (row(node, facts) for node, facts in _unserved(solution, needs))
     return write_csv(as_path(path), [*columns, *distinct(map(legible, headings), columns)], rows)
@@ -64,7 +63,7 @@ def write_geojson(solution: Solution, path: FilePath) -> Path:
     Returns the file written, as `write_schedule` does.
     """
     points = solution.instance.coordinates
-    tracing = Tracing([[] for _ in solution.routes]) if points is None else trace(solution, points)
+    tracing = Tracing(itineraries(solution)) if points is None else trace(solution, points)
     collection = {
         "type": "FeatureCollection",
         "format": "tdvrp-routes",
@@ -91,26 +90,20 @@ def _columns(solution: Solution, needs: list[Facts]) -> list[str]:
     return [*_COLUMNS, "kind", *further, *needs[0], *_hours(instance, []), "reason"]
 
 
-def _by_vehicle(solution: Solution) -> Iterator[tuple[str | int, Itinerary]]:
+def _by_vehicle(instance: Instance, routes: list[Itinerary]) -> Iterator[tuple[str | int, Itinerary]]:
     """Vehicles go by name if any has one, so that a column holds either text or numbers."""
-    named = any(vehicle.name for vehicle in solution.instance.fleet)
-    return ((own.title if named else own.number, own) for own in itineraries(solution))
+    named = any(vehicle.name for vehicle in instance.fleet)
+    return ((own.title if named else own.number, own) for own in routes)
 
 
 def _features(solution: Solution, tracing: Tracing) -> Iterator[Facts]:
     instance, needs = solution.instance, _needs(solution.instance)
     for depot in features.depot_nodes(instance):
         yield _feature(_point(instance, depot), {"kind": "depot", "stop": instance.label(depot)})
-    for index, (vehicle, itinerary) in enumerate(_by_vehicle(solution)):
-        route = {"kind": "route", "vehicle": vehicle, **_totals(instance, itinerary), "stroke": colour(index)}
-        legs = tracing.legs[index]
-        if tracing.credit:
-            route |= {"straight_legs": sum(not leg.on_roads for leg in legs), "attribution": tracing.credit}
-        yield _feature(_course(instance, itinerary, legs), route)
-        for piece, approach in _approaches(instance, itinerary, legs):
-            yield _feature(piece, {"kind": "approach", "vehicle": vehicle, **approach})
+    for vehicle, route in _by_vehicle(instance, tracing.routes):
+        yield from _course(instance, vehicle, route, tracing.credit)
         served = 0
-        for line in (line for line in itinerary.lines if line.kind not in ("start", "end")):
+        for line in (line for line in route.lines if line.kind not in ("start", "end")):
             served += line.kind == "stop"
             facts = {"kind": line.kind, "order" if line.kind == "stop" else "after": served}
             point = None if line.kind == "break" else _point(instance, line.stop.node)
@@ -119,15 +112,30 @@ def _features(solution: Solution, tracing: Tracing) -> Iterator[Facts]:
         yield _feature(_point(instance, node), facts)
 
 
-def _totals(instance: Instance, itinerary: Itinerary) -> Facts:
-    (leave, arrive), last = itinerary.hours, itinerary.lines[-1]
-    return {
+def _course(instance: Instance, vehicle: str | int, route: Itinerary, credit: str) -> Iterator[Facts]:
+    """A route's line, and each piece from a road to a stop. No distance counts those."""
+    (leave, arrive), last = route.hours, route.lines[-1]
+    facts = {
+        "kind": "route",
+        "vehicle": vehicle,
         "leave": _moment(instance, leave),
         "arrive": _moment(instance, arrive),
-        **_by_dimension("load", itinerary.loaded, 3),
-        **_capacities(instance, itinerary),
+        **_by_dimension("load", route.loaded, 3),
+        **_capacities(instance, route),
         "distance": _rounded(last.stop.distance) if features.knows_distances(instance) else None,
+        "stroke": route.colour,
     }
+    if credit:
+        facts |= {"straight_legs": sum(not leg.on_roads for leg in route.legs), "attribution": credit}
+    if (points := instance.coordinates) is None:
+        yield _feature(None, facts)
+        return
+    on_roads = any(leg.on_roads for leg in route.legs)
+    yield _feature(_line(instance, joined(route.legs).round(6) if on_roads else points[route.nodes]), facts)
+    for node, piece in route.approaches(points).items():
+        if (metres := 1000 * float(km_between(*piece))) >= _LEAST_APPROACH:
+            facts = {"kind": "approach", "vehicle": vehicle, "stop": instance.label(node)}
+            yield _feature(_line(instance, piece.round(6)), facts | {"metres": round(metres)})
 
 
 def _unserved(solution: Solution, needs: list[Facts]) -> Iterator[tuple[int, Facts]]:
@@ -148,22 +156,6 @@ def _point(instance: Instance, node: int) -> Facts | None:
     return {"type": "Point", "coordinates": antimeridian.wrapped(place) if instance.geographic else place}
 
 
-def _course(instance: Instance, itinerary: Itinerary, legs: list[Leg]) -> Facts | None:
-    if instance.coordinates is None:
-        return None
-    if not any(leg.on_roads for leg in legs):
-        return _line(instance, instance.coordinates[itinerary.nodes])
-    return _line(instance, joined(legs).round(6))
-
-
-def _approaches(instance: Instance, itinerary: Itinerary, legs: list[Leg]) -> Iterator[tuple[Facts, Facts]]:
-    """The geometry and the facts of each piece from a road to a stop. No distance counts it."""
-    if instance.coordinates is not None:
-        for node, piece in approaches(itinerary, legs, instance.coordinates).items():
-            if (metres := 1000 * float(km_between(*piece))) >= _LEAST_APPROACH:
-                yield _line(instance, piece.round(6)), {"stop": instance.label(node), "metres": round(metres)}
-
-
 def _line(instance: Instance, points: Floats) -> Facts:
     places = (points if len(points) > 1 else points[[0, 0]]).tolist()  # A line needs two.
     parts = antimeridian.cut(places) if instance.geographic else [places]
@@ -179,16 +171,12 @@ def _entry(instance: Instance, vehicle: str | int, line: Line, needs: list[Facts
     wait = _rounded(stop.wait * unit, digits)
     late = max(_rounded(stop.late * unit, digits), 10.0**-digits) if stop.late else 0
     cells = (vehicle, line.name, arrive, wait, leave, _rounded(stop.load, 6), late)
-    entry = {
-        "kind": line.kind,
-        **dict(zip(_COLUMNS, cells, strict=True)),
-        **_by_dimension("load", line.loads),
-    }
+    entry = {"kind": line.kind, **dict(zip(_COLUMNS, cells, strict=True))} | _by_dimension("load", line.loads)
     return entry | (needs[stop.node] if line.kind == "stop" else {}) | _hours(instance, line.windows)
 
 
-def _capacities(instance: Instance, itinerary: Itinerary) -> Facts:
-    return _by_dimension("capacity", itinerary.capacities) if _is_detailed(instance) else {}
+def _capacities(instance: Instance, route: Itinerary) -> Facts:
+    return _by_dimension("capacity", route.capacities) if _is_detailed(instance) else {}
 
 
 def _hours(instance: Instance, windows: Sequence[Sequence[float]]) -> Facts:

@@ -2,11 +2,11 @@
 
 import html
 from collections.abc import Iterable, Iterator, Sequence
+from string import Template
 
 from tdvrp.report import stop_details
-from tdvrp.report.assets import asset, template
-from tdvrp.report.sheets import Cell, Row, Sheet, Table
-from tdvrp.report.style import legible
+from tdvrp.report.sheets import Cell, Sheet, Table
+from tdvrp.report.style import asset, legible
 
 _KINDS = {"No.": "number", "Stop": "name", "Vehicle": "name", "Note": "prose", "Why": "prose"}
 """The style of each column that holds no figure."""
@@ -16,7 +16,7 @@ def handout(name: str, sheets: Sequence[Sheet]) -> str:
     """One document, in which each sheet begins a new page."""
     links = (f'<a href="#sheet-{k}">{_text(sheet.title)}</a>' for k, sheet in enumerate(sheets))
     pages = (line for k, sheet in enumerate(sheets) for line in _sheet(k, sheet))
-    return template("handout.html").substitute(
+    return Template(asset("handout.html")).substitute(
         title=_text(name), style=asset("handout.css"), links=" ".join(links), pages="\n".join(pages)
     )
 
@@ -33,25 +33,20 @@ def _sheet(number: int, sheet: Sheet) -> Iterator[str]:
 
 def _table(table: Table, owner: str) -> Iterator[str]:
     """Its head is printed on every page, and so says whose the page is."""
-    headings = table.headings
-    own = stop_details.headings(row.own for row in table.rows)
+    headings, own = table.headings, stop_details.headings(row.own for row in table.rows)
     if table.title:
         yield f"<h2>{_text(table.title)}</h2>"
     titles = (f"Stops of {owner}" if key == "Stop" and not table.title else key for key in headings)
     yield f"<table><thead><tr>{''.join(f'<th>{_text(title)}</th>' for title in titles)}</tr></thead>"
     for row in table.rows:
-        yield from _row(row, headings, own)
+        yield f'<tbody class="{row.kind}"><tr>{"".join(_cell(key, row.cells[key]) for key in headings)}</tr>'
+        # The user's text has a line of its own, since paper has no room for more columns.
+        if details := _pairs("own", ((key, row.own[key]) for key in own if key in row.own)):
+            indent = "No." in headings
+            cell = f'<td class="details" colspan="{len(headings) - indent}">{details}</td>'
+            yield f"<tr>{'<td></td>' * indent}{cell}</tr>"
+        yield "</tbody>"
     yield "</table>"
-
-
-def _row(row: Row, headings: Sequence[str], own: Sequence[str]) -> Iterator[str]:
-    """The user's text has a line of its own, since paper has no room for more columns."""
-    yield f'<tbody class="{row.kind}"><tr>{"".join(_cell(key, row.cells[key]) for key in headings)}</tr>'
-    if details := _pairs("own", ((key, row.own[key]) for key in own if key in row.own)):
-        indent = "No." in headings
-        cell = f'<td class="details" colspan="{len(headings) - indent}">{details}</td>'
-        yield f"<tr>{'<td></td>' * indent}{cell}</tr>"
-    yield "</tbody>"
 
 
 def _cell(heading: str, cell: Cell) -> str:

@@ -29,9 +29,10 @@ def lay_out(instance: Instance) -> Layout:
         if not knows_distances(instance):
             lengths, source = _travel_times(instance), "travel times"
         assert lengths is not None
-        return Layout(
-            _sketch(lengths, _landmarks(instance)), xlabel=f"no coordinates: sketched from the {source}"
-        )
+        # Never two depots: no route drives between them, so their distance may be given as anything.
+        first, last = int(instance.depots > 1 and instance.customers > 2), instance.customers
+        landmarks = np.linspace(first, last, min(last + 1 - first, _LANDMARKS)).astype(int)
+        return Layout(_sketch(lengths, landmarks), xlabel=f"no coordinates: sketched from the {source}")
     if not instance.geographic:
         return Layout(instance.coordinates)
     longitudes, latitudes = instance.coordinates.T
@@ -45,12 +46,6 @@ def _travel_times(instance: Instance) -> Floats | None:
     if isinstance(traffic := instance.traffic, SpeedProfile):
         return instance.distances if traffic.free_flow is None else traffic.free_flow
     return np.array([np.diff(points[np.cumsum(n) - n])[:, 0] for n, points in traffic.by_origin()])
-
-
-def _landmarks(instance: Instance) -> Ints:
-    """Never two depots: no route drives between them, so their distance may be given as anything."""
-    first = int(instance.depots > 1 and instance.customers > 2)
-    return np.linspace(first, instance.customers, min(instance.customers + 1 - first, _LANDMARKS)).astype(int)
 
 
 def _sketch(distances: Floats, marks: Ints) -> Floats:

@@ -5,10 +5,12 @@ import json
 import math
 from collections import Counter
 from collections.abc import Iterable
+from string import Template
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from tdvrp.basics.checks import Floats
 from tdvrp.diagnosis.faults import breaches, verdict
 from tdvrp.diagnosis.left_out import omissions
 from tdvrp.domain import features, units
@@ -16,24 +18,27 @@ from tdvrp.domain.instance import Clock, Instance
 from tdvrp.domain.traffic import NO_ROAD
 from tdvrp.evaluation.front import Front
 from tdvrp.evaluation.packing import build_model
-from tdvrp.evaluation.priorities import Curve, cost_curve, is_charged
+from tdvrp.evaluation.priorities import cost_curve, is_charged
 from tdvrp.evaluation.solution import Solution
-from tdvrp.report import stop_details
-from tdvrp.report.assets import asset, template
-from tdvrp.report.figures import cost_label, figures, further_figures, shows_shares
-from tdvrp.report.itineraries import Itinerary, Line, itineraries, opening_hours, release_of
+from tdvrp.report import stop_details, style
+from tdvrp.report.itineraries import Itinerary, Line, opening_hours, release_of
 from tdvrp.report.layout import Layout, lay_out
-from tdvrp.report.legs import Leg, break_spots
-from tdvrp.report.page_roads import PageRoads
 from tdvrp.report.periods import traffic_periods
-from tdvrp.report.style import axis_label, colour, distance_unit, show_hours
-from tdvrp.report.tracing import trace
+from tdvrp.report.tracing import CREDIT, is_on_roads, streets_of, trace
+from tdvrp.roads.thinning import thinned
 
 if TYPE_CHECKING:
     from tdvrp.solver import Progress
 
 _SCRIPTS: tuple[str, ...] = ("text", "charts", "viewport", "drawing", "roads", "map")
 _SCRIPTS += ("timeline", "loads", "schedule", "report")
+_STEP = 1e-5
+"""Degrees: about a metre."""
+_STRAY = 1.5
+"""Metres."""
+
+Roads = dict[bytes, int]
+"""A number for each line along the roads, so that the page holds it once for all of its plans."""
 
 
 def page(result: Solution | Front, history: "Iterable[Progress]") -> str:
@@ -41,44 +46,44 @@ def page(result: Solution | Front, history: "Iterable[Progress]") -> str:
     from plotly.offline import get_plotlyjs  # Slow to import, and the other reports do without it.
 
     plans = result.solutions if isinstance(result, Front) else [result]
-    layout = lay_out(plans[0].instance)
-    roads = PageRoads(plans[0].instance, layout.points)
+    first, instance = plans[0], plans[0].instance
+    layout = lay_out(instance)
+    roads: Roads = {}
+    curve = [(step.seconds, step.objective) for step in history if step.objective is not None]
     content = {
-        **_describe_instance(plans[0].instance, layout),
+        **_describe_instance(instance, layout),
         **_describe_day(plans),
-        "colours": [colour(k) for k in range(max(plan.vehicles for plan in plans))],
+        "colours": [style.colour(k) for k in range(max(plan.vehicles for plan in plans))],
         "plans": [_describe_plan(plan, layout, roads) for plan in plans],
-        "roads": roads.describe(),
+        "roads": _describe_roads(instance, layout, roads) if is_on_roads(instance) else None,
         "vehicles": _describe_vehicles(plans),
         "front": _describe_front(result) if isinstance(result, Front) else None,
-        "history": _describe_history(plans[0], history),
-        "costLabel": cost_label(plans[0]),
-        "hasShares": _has_shares(plans[0]),
+        "history": cost_curve(curve, build_model(instance, first.pricing)) if is_charged(instance) else curve,
+        "costLabel": style.cost_label(first),
+        "hasShares": style.shows_shares(first)
+        and not (instance.shipments or features.reload_depots(instance)),
     }
-    return template("report.html").substitute(
-        title=html.escape(plans[0].instance.name),
-        style=asset("report.css"),
+    return Template(style.asset("report.html")).substitute(
+        title=html.escape(instance.name),
+        style=style.asset("report.css"),
         # With no "<" left in it, no name can close the script element that holds the data.
         data=json.dumps(content, separators=(",", ":"), allow_nan=False).replace("<", r"\u003c"),
         plotly=get_plotlyjs(),
-        script="\n".join(asset(f"{name}.js") for name in _SCRIPTS),
+        script="\n".join(style.asset(f"{name}.js") for name in _SCRIPTS),
     )
-
-
-def _has_shares(plan: Solution) -> bool:
-    return shows_shares(plan) and not (plan.instance.shipments or features.reload_depots(plan.instance))
 
 
 def _describe_instance(instance: Instance, layout: Layout) -> dict[str, Any]:
     deliveries, pickups = features.goods(instance)
     nodes = range(len(instance.demands))
+    releases = {n: _reading(instance, time) for n in nodes if (time := release_of(instance, n)) is not None}
     return {
         "names": [instance.label(node) for node in nodes],
         "hasNames": instance.names is not None,
         "particulars": [list(own.items()) for own in stop_details.of_nodes(instance)],
         "depots": features.depot_nodes(instance),
         "geographic": instance.geographic,
-        "distanceUnit": distance_unit(instance),
+        "distanceUnit": style.distance_unit(instance),
         "map": layout._asdict() | {"points": layout.points.tolist()},
         "windows": [_describe_windows(instance, node) for node in nodes],
         "dimensions": [dimension._asdict() for dimension in units.dimensions(instance)],
@@ -86,7 +91,7 @@ def _describe_instance(instance: Instance, layout: Layout) -> dict[str, Any]:
         "goods": np.stack([deliveries, pickups], axis=1).tolist(),
         "hasPickups": instance.pickups is not None,
         "shipments": instance.shipments or (),
-        "releases": _describe_releases(instance),
+        "releases": releases or None,
         "sharesDiffer": bool(np.ptp(features.fair_loads(instance))),
         "hasClock": instance.clock is not None,
         "horizon": _readings(instance, instance.horizon),
@@ -97,13 +102,8 @@ def _describe_instance(instance: Instance, layout: Layout) -> dict[str, Any]:
 def _describe_windows(instance: Instance, node: int) -> list[Any]:
     """As on the drivers' sheets, a stop that is open all day has none."""
     spans = opening_hours(instance, node)
-    is_open = 0 < node <= instance.customers and not show_hours(instance, spans)
+    is_open = 0 < node <= instance.customers and not style.show_hours(instance, spans)
     return [] if is_open else [_readings(instance, span) for span in spans]
-
-
-def _describe_releases(instance: Instance) -> dict[int, float | None] | None:
-    releases = ((node, release_of(instance, node)) for node in range(len(instance.demands)))
-    return {node: _reading(instance, time) for node, time in releases if time is not None} or None
 
 
 def _describe_vehicles(plans: list[Solution]) -> dict[int, Any]:
@@ -132,55 +132,62 @@ def _describe_day(plans: list[Solution]) -> dict[str, Any]:
     margin = 0.03 * float(np.ptp(times)) or 1.0
     start, end = float(times.min()) - margin, float(times.max()) + margin
     traffics = Counter(vehicle.traffic or instance.traffic for vehicle in instance.fleet)
+    usual = max(traffics, key=traffics.__getitem__, default=instance.traffic)
     periods = [
-        {
-            "start": _reading(instance, period.start),
-            "end": _reading(instance, period.end),
-            "speed": period.speed,
-        }
-        for period in traffic_periods(
-            max(traffics, key=traffics.__getitem__, default=instance.traffic), start, end
-        )
+        {"start": _reading(instance, begins), "end": _reading(instance, ends), "speed": speed}
+        for begins, ends, speed in traffic_periods(usual, start, end)
     ]
     return {"day": _readings(instance, (start, end)), "periods": periods, "trafficDiffers": len(traffics) > 1}
 
 
-def _describe_plan(plan: Solution, layout: Layout, roads: PageRoads) -> dict[str, Any]:
+def _describe_plan(plan: Solution, layout: Layout, roads: Roads) -> dict[str, Any]:
     tracing = trace(plan, layout.points)
-    routes = [
-        _describe_route(plan.instance, itinerary, legs, layout)
-        | ({"lineNumbers": roads.numbers(legs)} if tracing.credit else {})
-        for itinerary, legs in zip(itineraries(plan), tracing.legs, strict=True)
-    ]
     return {
-        "figures": figures(plan),
-        "furtherFigures": further_figures(plan),
+        "figures": style.figures(plan),
+        "furtherFigures": style.further_figures(plan),
         "verdict": verdict(plan),
         "feasible": plan.feasible,
         "violations": breaches(plan),
-        "routes": routes,
+        "routes": [_describe_route(plan.instance, route, layout, roads) for route in tracing.routes],
         "caveat": tracing.caveat,
         "omissions": omissions(plan),
     }
 
 
-def _describe_route(
-    instance: Instance, itinerary: Itinerary, legs: list[Leg], layout: Layout
-) -> dict[str, Any]:
-    rests = (line for line in itinerary.lines if line.kind == "break")
-    spots = break_spots(itinerary, legs, layout.points, layout.aspect)
+def _describe_route(instance: Instance, route: Itinerary, layout: Layout, roads: Roads) -> dict[str, Any]:
+    rests = (line for line in route.lines if line.kind == "break")
     breaks = [
         {"name": line.name, "windows": [_readings(instance, span) for span in line.windows], "point": point}
-        for line, point in zip(rests, spots.tolist(), strict=True)
+        for line, point in zip(rests, route.break_spots(layout.points, layout.aspect).tolist(), strict=True)
+    ]
+    numbers = [
+        roads.setdefault(leg.line.tobytes(), len(roads)) if leg.on_roads else None for leg in route.legs
     ]
     return {
-        "number": itinerary.number,
-        "name": itinerary.title,
-        "loaded": itinerary.loaded,
-        "capacities": itinerary.capacities,
-        "rows": [_row(instance, line) for line in itinerary.lines],
+        "number": route.number,
+        "name": route.title,
+        "loaded": route.loaded,
+        "capacities": route.capacities,
+        "rows": [_row(instance, line) for line in route.lines],
         "breaks": breaks,
+        **({"lineNumbers": numbers} if is_on_roads(instance) else {}),
     }
+
+
+def _describe_roads(instance: Instance, layout: Layout, roads: Roads) -> dict[str, Any]:
+    """The numbered lines and the streets, as small whole steps that begin at the first node."""
+
+    def steps(line: Floats) -> list[int]:
+        places = np.rint((line - layout.points[0]) / _STEP).astype(int)
+        return np.diff(places, axis=0, prepend=0).ravel().tolist()
+
+    lines = [*map(steps, thinned([np.frombuffer(line).reshape(-1, 2) for line in roads], _STRAY))]
+    streets = [
+        {"kind": kind, "pen": style.STREET_PENS[kind], "lines": [*map(steps, own)]}
+        for kind, own in streets_of(instance).items()
+        if own
+    ]
+    return {"step": _STEP, "lines": lines, "streets": streets, "land": style.LAND, "credit": CREDIT}
 
 
 def _row(instance: Instance, line: Line) -> tuple[object, ...]:
@@ -191,16 +198,9 @@ def _row(instance: Instance, line: Line) -> tuple[object, ...]:
     return line.kind, stop.node, arrive, round(stop.wait * unit, 4), leave, stop.late * unit, *loads
 
 
-def _describe_history(plan: Solution, history: "Iterable[Progress]") -> Curve:
-    curve = [(step.seconds, step.objective) for step in history if step.objective is not None]
-    if not is_charged(plan.instance):
-        return curve
-    return cost_curve(curve, build_model(plan.instance, plan.pricing))
-
-
 def _describe_front(front: Front) -> dict[str, Any]:
     return {
-        "terms": [axis_label(front.compromise.instance, term) for term in front.terms],
+        "terms": [style.axis_label(front.compromise.instance, term) for term in front.terms],
         "values": front.values.tolist(),
         "compromise": front.solutions.index(front.compromise),
     }

@@ -1,12 +1,13 @@
 """What the drivers' sheets say, whether they become a workbook or a page to print."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from tdvrp.basics.checks import Floats
-from tdvrp.diagnosis.faults import breaches, faults, verdict
+from tdvrp.diagnosis.faults import breaches, verdict
 from tdvrp.diagnosis.left_out import undone
 from tdvrp.diagnosis.obstacles import ROOM
 from tdvrp.diagnosis.partners import partners_of
@@ -53,9 +54,8 @@ class Sheet(NamedTuple):
 
 def sheets(solution: Solution) -> list[Sheet]:
     """An overview, then a sheet for each vehicle that drives."""
-    writer, routes, (shared, by_route) = _Writer(solution), itineraries(solution), faults(solution)
-    own = (writer.of_vehicle(route, found, shared) for route, found in zip(routes, by_route, strict=True))
-    return [writer.overview(routes, by_route), *own]
+    writer, routes = _Writer(solution), itineraries(solution)
+    return [writer.overview(routes), *map(writer.of_vehicle, routes)]
 
 
 class _Writer:
@@ -67,25 +67,23 @@ class _Writer:
         self._deliveries, self._pickups = features.goods(instance)
         self._partners, self._suffixes = partners_of(instance), units.load_suffixes(instance)
         self._shipments, self._own = dict(instance.shipments or ()), stop_details.of_nodes(instance)
+        self._faults: dict[int | None, list[str]] = defaultdict(list)  # None has those of the whole plan.
+        for violation in breaches(solution):
+            self._faults[violation.vehicle].append(violation.predicate)
         if instance.geographic and instance.coordinates is not None:
-            places = ({"Position": f"{lat:.5f}, {lon:.5f}"} for lon, lat in instance.coordinates.tolist())
             rows = instance.provenance.nodes if instance.provenance and any(self._own) else {}
-            self._own = [
-                own if instance.label(node) in rows else place
-                for node, (own, place) in enumerate(zip(self._own, places, strict=True))
-            ]
+            for node, (lon, lat) in enumerate(instance.coordinates.tolist()):
+                if instance.label(node) not in rows:
+                    self._own[node] = {"Position": f"{lat:.5f}, {lon:.5f}"}
 
-    def overview(self, routes: list[Itinerary], by_route: list[list[str]]) -> Sheet:
+    def overview(self, routes: list[Itinerary]) -> Sheet:
         """A row for each vehicle, and one for each stop that is left out."""
-        solution = self._solution
-        vehicles = [
-            Row(
-                {"Vehicle": route.title, **self._totals(route), "Note": "; ".join(found)},
-                stop_details.of_vehicle(self._instance, route.title),
-                "fault" if found else "stop",
-            )
-            for route, found in zip(routes, by_route, strict=True)
-        ]
+        solution, vehicles = self._solution, []
+        for route in routes:
+            found = self._faults[route.number - 1]
+            cells = {"Vehicle": route.title, **self._totals(route), "Note": "; ".join(found)}
+            own = stop_details.of_vehicle(self._instance, route.title)
+            vehicles.append(Row(cells, own, "fault" if found else "stop"))
         left_out = [self._left_out(node, kind, reason) for node, kind, reason in undone(solution)]
         tables = [Table("Left out", left_out), Table("Vehicles", vehicles)]
         judged = f"This plan {verdict(solution)}."
@@ -93,9 +91,9 @@ class _Writer:
         facts = [("Plan", self._instance.name)]
         return Sheet("Overview", warnings, facts, [table for table in tables if table.rows])
 
-    def of_vehicle(self, route: Itinerary, found: list[str], shared: list[str]) -> Sheet:
+    def of_vehicle(self, route: Itinerary) -> Sheet:
         """One vehicle's day, under a warning for each rule that it or the whole plan breaks."""
-        warnings = [*(f"{route.title} {fault}" for fault in found), *shared]
+        warnings = [f"{route.title} {fault}" for fault in self._faults[route.number - 1]] + self._faults[None]
         heading = ["DO NOT DRIVE AS PLANNED. Ask the planner."] * bool(warnings)
         facts = [("Plan", self._instance.name), *stop_details.of_vehicle(self._instance, route.title).items()]
         totals = self._totals(route).items()

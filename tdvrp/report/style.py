@@ -1,12 +1,17 @@
-"""The colours and wording that the pictures and the page share."""
+"""The colours, wording and headline figures that the pictures and the page share."""
 
 import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from importlib import resources
 from itertools import chain, count
 
+from tdvrp.diagnosis.left_out import count_left_out, losses
+from tdvrp.domain.features import knows_distances
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.units import load_suffixes
+from tdvrp.evaluation.priorities import is_charged
+from tdvrp.evaluation.solution import Solution, count_reloads_and_breaks
 
 INK, FAINT, GRID, ACCENT = "#1f2933", "#7b8794", "#e8ebef", "#d62839"
 LAND = "#f8f8f5"
@@ -26,7 +31,7 @@ _COLOURS = (
     *("#f569f5", "#7e93f5", "#623100", "#15e746", "#7700cb", "#075462"),
     *("#5b7000", "#2a46ee", "#b68caf", "#c438d9", "#9a0700", "#774677"),
 )
-TIMES = ("travel_time", "duration", "spread", "longest")
+_TIMES = ("travel_time", "duration", "spread", "longest")
 _ILLEGIBLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _LABELS = {
     "spread": "spread of durations",
@@ -37,27 +42,32 @@ _LABELS = {
 }
 
 
+def asset(name: str) -> str:
+    """The text of a template, a style sheet or a script that comes with the package."""
+    return resources.files("tdvrp.report").joinpath(name).read_text(encoding="utf-8")
+
+
 def colour(index: int) -> str:
     """The colour of a route or a curve, counted from 0."""
     return _COLOURS[index % len(_COLOURS)]
 
 
-def term_label(term: str) -> str:
+def _term_label(term: str) -> str:
     """What to call an objective on an axis."""
     return _LABELS.get(term, term.replace("_", " "))
 
 
-def term_unit(instance: Instance, term: str) -> str:
+def _term_unit(instance: Instance, term: str) -> str:
     """What follows a term's value: a space and its unit, or nothing if that is unknown or money."""
-    if term in TIMES:
+    if term in _TIMES:
         return " min" if instance.clock and instance.clock.minutes_per_unit == 1 else ""
     return {"distance": distance_unit(instance), "imbalance": load_suffixes(instance)[0]}.get(term, "")
 
 
 def axis_label(instance: Instance, term: str) -> str:
     """A term with its unit."""
-    unit = term_unit(instance, term).strip()
-    return term_label(term) + f" ({unit})" * bool(unit)
+    unit = _term_unit(instance, term).strip()
+    return _term_label(term) + f" ({unit})" * bool(unit)
 
 
 def distance_unit(instance: Instance) -> str:
@@ -94,3 +104,39 @@ def amount(value: float) -> str:
     if abs(value) < 1:
         return f"{round(value, 6) + 0.0:.3g}"
     return f"{value:,.{2 if abs(value) < 100 else 1}f}".rstrip("0").removesuffix(".")
+
+
+def figures(solution: Solution) -> dict[str, str]:
+    """A plan's headline figures, by name. They stay in the instance's units, as in its files and fronts."""
+    instance = solution.instance
+
+    def shown(term: str) -> str:
+        value, unit = getattr(solution, term), _term_unit(instance, term)
+        return amount(round(value) if unit and term in _TIMES else value) + unit
+
+    terms = [*["distance"] * knows_distances(instance), "travel_time", "duration"]
+    terms.append("imbalance" if shows_shares(solution) else "longest")
+    return {
+        cost_label(solution): amount(solution.cost),
+        "vehicles": f"{solution.vehicles} of {instance.vehicles}",
+        **{_term_label(term): shown(term) for term in terms},
+        **{_term_label(name): amount(value) for name, value in solution.terms.items()},
+    }
+
+
+def shows_shares(solution: Solution) -> bool:
+    """Even loads over the whole fleet, idle vehicles too, mean nothing to a planner who has not asked."""
+    source, pricing = solution.instance.provenance, solution.pricing
+    return not (source and source.real_day) or bool(pricing.imbalance) or "imbalance" in pricing.front
+
+
+def cost_label(solution: Solution) -> str:
+    """The cost is shown in place of an objective that charges for what is left out."""
+    return "cost" if is_charged(solution.instance) else "objective"
+
+
+def further_figures(solution: Solution) -> dict[str, str]:
+    """What the plan leaves out, and its reloads and breaks, as far as its instance allows for any."""
+    out_of = {"left_out": f" of {count_left_out(solution)[1]:,}"}
+    found = losses(solution) | count_reloads_and_breaks(solution)
+    return {_term_label(key): amount(value) + out_of.get(key, "") for key, value in found.items()}

@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -12,11 +12,11 @@ import numpy as np
 from tdvrp.basics.checks import Floats
 from tdvrp.basics.errors import InputError
 from tdvrp.domain.distances import km_between
+from tdvrp.domain.features import within_fleet
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.traffic import NO_ROAD
 from tdvrp.evaluation.solution import Solution
-from tdvrp.report.itineraries import Itinerary, itineraries
-from tdvrp.report.legs import Leg
+from tdvrp.report.itineraries import Itinerary, Leg, itineraries
 from tdvrp.roads.road_map import RoadMap
 from tdvrp.roads.snapping import SNAP_LIMIT
 from tdvrp.roads.streets import Streets, streets_around
@@ -34,12 +34,12 @@ class Tracing(NamedTuple):
     """How to draw a plan.
 
     Attributes:
-        legs: Those of each route.
+        routes: The itineraries, each with its legs.
         credit: Whose data it shows. Empty unless the day was measured on roads.
         caveat: What to say if such a day has legs that do not follow them.
     """
 
-    legs: list[list[Leg]]
+    routes: list[Itinerary]
     credit: str = ""
     caveat: str = ""
 
@@ -53,16 +53,15 @@ class _Trip(NamedTuple):
 
 
 def trace(plan: Solution, points: Floats) -> Tracing:
-    """The legs of a plan, given a point for each node."""
-    routes = itineraries(plan)
-    if not is_on_roads(plan.instance):
-        return Tracing([[Leg(points[[a, b]]) for a, b in pairwise(route.nodes)] for route in routes])
-    tracer = _tracer_of(plan.instance)
-    legs = [[*_legs(route, tracer.lines(_name(plan.instance, route), route), points)] for route in routes]
-    caveat = _caveat([leg for own in legs for leg in own])
-    if caveat:
+    """A plan's routes with their legs, given a point for each node."""
+    instance, routes = plan.instance, itineraries(plan)
+    if not is_on_roads(instance):
+        return Tracing([_with_legs(route, points, [None] * (len(route.path) - 1)) for route in routes])
+    tracer = _tracer_of(instance)
+    routes = [_with_legs(route, points, tracer.lines(instance, route)) for route in routes]
+    if caveat := _caveat([leg for route in routes for leg in route.legs]):
         tracer.warn(caveat)
-    return Tracing(legs, CREDIT, caveat)
+    return Tracing(routes, CREDIT, caveat)
 
 
 def streets_of(instance: Instance) -> Streets:
@@ -86,12 +85,16 @@ class _Tracer:
         self._streets: Streets | None = None
         self._cause, self._has_warned = "" if road_map else _NOT_AT_HAND, False
 
-    def lines(self, vehicle: str, route: Itinerary) -> list[Floats | None]:
+    def lines(self, instance: Instance, route: Itinerary) -> list[Floats | None]:
         """For each leg its line along the roads, if one can be had."""
-        trips = [*_trips(route)]
+        trips = []
+        for start, end in pairwise(line.stop for line in route.path):
+            is_possible = end.arrive - start.leave < NO_ROAD / 2
+            trips.append(_Trip((start.node, end.node), end.distance - start.distance, is_possible))
         if self._map is None:
             return [None] * len(trips)
-        profile = self._map.profiles.get(vehicle, self._map.usual)
+        vehicle = instance.vehicle(within_fleet(instance, route.number - 1))
+        profile = self._map.profiles.get(str(vehicle.name), self._map.usual)
         for is_new, run in groupby(trips, lambda t: t.is_possible and (profile, t.nodes) not in self._lines):
             if is_new:
                 self._ask(self._map, profile, [*run])
@@ -148,24 +151,15 @@ def _tracer_of(instance: Instance) -> _Tracer:
     return _TRACERS.setdefault(instance, _Tracer(instance.provenance.roads, instance.coordinates))
 
 
-def _name(instance: Instance, route: Itinerary) -> str:
-    """A vehicle beyond the fleet passes for the last."""
-    return str(instance.vehicle(min(route.number, instance.vehicles) - 1).name)
-
-
-def _trips(route: Itinerary) -> Iterator[_Trip]:
-    for start, end in pairwise(line.stop for line in route.path):
-        is_possible = end.arrive - start.leave < NO_ROAD / 2
-        yield _Trip((start.node, end.node), end.distance - start.distance, is_possible)
-
-
-def _legs(route: Itinerary, lines: list[Floats | None], points: Floats) -> Iterator[Leg]:
-    """A line takes the side of the date line that its start is drawn on."""
+def _with_legs(route: Itinerary, points: Floats, lines: Sequence[Floats | None]) -> Itinerary:
+    """A leg with no line is straight. A line takes the side of the date line that its start is drawn on."""
+    legs = []
     for (start, end), line in zip(pairwise(route.nodes), lines, strict=True):
         if line is None:
-            yield Leg(points[[start, end]])
+            legs.append(Leg(points[[start, end]]))
         else:
-            yield Leg(line - np.outer(np.round((line[:, 0] - points[start, 0]) / 360), [360, 0]), True)
+            legs.append(Leg(line - np.outer(np.round((line[:, 0] - points[start, 0]) / 360), [360, 0]), True))
+    return route._replace(legs=legs)
 
 
 def _caveat(legs: list[Leg]) -> str:

@@ -124,9 +124,8 @@ def _write_across(page: Worksheet, row: int, style: str, text: str, widths: Sequ
 
 
 def _lines(text: str, width: int) -> int:
-    return sum(
-        1 if len(line) < width - 1 else len(textwrap.wrap(line, width - 2)) for line in text.split("\n")
-    )
+    lines = text.split("\n")
+    return sum(1 if len(line) < width - 1 else len(textwrap.wrap(line, width - 2)) for line in lines)
 
 
 def _set_up_for_printing(page: Worksheet) -> None:

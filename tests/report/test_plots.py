@@ -23,10 +23,9 @@ from tdvrp.domain.objective import TERMS
 from tdvrp.domain.provenance import Provenance
 from tdvrp.domain.traffic import NO_ROAD
 from tdvrp.report import plot_convergence
-from tdvrp.report.figures import figures
 from tdvrp.report.layout import lay_out
 from tdvrp.report.periods import traffic_periods
-from tdvrp.report.style import colour
+from tdvrp.report.style import colour, figures
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 
