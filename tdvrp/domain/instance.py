@@ -128,8 +128,8 @@ class Instance:
     serve_most: bool = checks.extra(False)
     shipments: tuple[tuple[int, int], ...] | None = checks.extra()
     release_times: Floats | None = checks.extra()
-    compatibility: tuple[str | None, ...] | None = checks.extra(since=3)
     provenance: Provenance | None = None
+    compatibility: tuple[str | None, ...] | None = checks.extra(since=3)
 
     if TYPE_CHECKING:  # The fields hold arrays, but anything like an array may be passed.
 

@@ -1,4 +1,8 @@
-"""What a user may say about a file besides its path: the keys of conf/problem/file.yaml."""
+"""What a user may say about a file besides its path: the keys of conf/problem/file.yaml.
+
+They come in groups, and each reader asks only for the group that it uses. None leaves a matter to the file,
+or to its format's default.
+"""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields
@@ -38,39 +42,22 @@ _APPLY_TO = (
 """The options that only some kinds of file heed, those kinds, and what is said with any other kind."""
 
 
-@dataclass(frozen=True, kw_only=True)
-class Options:
-    """None leaves a matter to the file, or to its format's default.
+class _Group:
+    def refuse(self, *names: str, because: str) -> None:
+        """Stop at the first of these options that is set, since it would have no effect."""
+        for name in names:
+            if getattr(self, name) is not None:
+                raise fault(the_option(name), because)
 
-    The options up to `pay_waiting` replace the `Instance` fields of the same names.
+
+@dataclass(frozen=True, kw_only=True)
+class FleetOptions(_Group):
+    """What holds for all vehicles. All but the last two replace the `Instance` fields of the same names.
 
     Attributes:
         capacity: For a table of stops also a mapping such as {"weight": 900, "volume": 8}.
         min_load: The least that a vehicle delivers if it is used, in the first dimension.
         min_stops: The fewest stops that it then serves.
-        fleet: A table of vehicles: its path, a data frame, a mapping of columns or a list of rows.
-            "none" passes over such a sheet in a workbook.
-        depot: The name of a row of the stops, a position as [latitude, longitude], a list of either,
-            or a mapping of names to positions.
-        loading_time: The minutes that a vehicle spends at a depot before each trip.
-        columns: Maps a heading to the role of its column, or to "ignore".
-        roads: The path of an extract of OpenStreetMap, the address of an OSRM server, or a mapping from
-            profiles to such addresses.
-        profile: How a vehicle that does not say travels on the roads: "car" or "bicycle".
-        snap_limit: The most metres from a stop to its road.
-        traffic: "rush_hour", "none", a speed in km/h, the path of speeds, factors or travel-time matrices,
-            a mapping from clock times to speeds or matrices, {"factors": such a mapping of factors},
-            a `SpeedProfile` or `ArrivalFunctions`.
-        free_flow: What factors multiply: a speed in km/h, a travel-time matrix, or the path of one.
-        distances: A distance matrix, or the path of one.
-        matrix_time_unit: The unit of travel-time matrices, a key of `MINUTES_PER`.
-        matrix_distance_unit: The unit of the distance matrix, a key of `KM_PER`.
-        day: The working day, as "07:00-17:00".
-        zero_hour: For a VROOM file with relative times, the time of day at second 0, as "08:00".
-        time_zone: For one with Unix timestamps, a name such as "Europe/Paris", or an offset: "UTC+2".
-        detour: Road distance over straight-line distance, where distances are estimated.
-        rounding: For benchmark files in plain text, a key of `ROUNDINGS`.
-        encoding: The code page of text files that are not Unicode.
     """
 
     vehicles: int | None = None
@@ -85,10 +72,53 @@ class Options:
     pay_waiting: bool | None = None
     min_load: float | None = None
     min_stops: int | None = None
+
+    def overrides(self) -> dict[str, Any]:
+        """The fields of the instance that the user has set."""
+        names = [field.name for field in fields(FleetOptions)[:-2]]
+        return {name: value for name in names if (value := getattr(self, name)) is not None}
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableOptions(_Group):
+    """What describes a table of stops, and the table of vehicles that goes with it.
+
+    Attributes:
+        fleet: A table of vehicles: its path, a data frame, a mapping of columns or a list of rows.
+            "none" passes over such a sheet in a workbook.
+        depot: The name of a row of the stops, a position as [latitude, longitude], a list of either,
+            or a mapping of names to positions.
+        loading_time: The minutes that a vehicle spends at a depot before each trip.
+        columns: Maps a heading to the role of its column, or to "ignore".
+        encoding: The code page of text files that are not Unicode.
+    """
+
     fleet: Any = None
     depot: Any = None
     loading_time: float | None = None
     columns: Any = None
+    encoding: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class RoadOptions(_Group):
+    """What describes the roads and their traffic.
+
+    Attributes:
+        roads: The path of an extract of OpenStreetMap, the address of an OSRM server, or a mapping from
+            profiles to such addresses.
+        profile: How a vehicle that does not say travels on the roads: "car" or "bicycle".
+        snap_limit: The most metres from a stop to its road.
+        traffic: "rush_hour", "none", a speed in km/h, the path of speeds, factors or travel-time matrices,
+            a mapping from clock times to speeds or matrices, {"factors": such a mapping of factors},
+            a `SpeedProfile` or `ArrivalFunctions`.
+        free_flow: What factors multiply: a speed in km/h, a travel-time matrix, or the path of one.
+        distances: A distance matrix, or the path of one.
+        matrix_time_unit: The unit of travel-time matrices, a key of `MINUTES_PER`.
+        matrix_distance_unit: The unit of the distance matrix, a key of `KM_PER`.
+        detour: Road distance over straight-line distance, where distances are estimated.
+    """
+
     roads: Any = None
     profile: str | None = None
     snap_limit: float | None = None
@@ -97,12 +127,30 @@ class Options:
     distances: Any = None
     matrix_time_unit: str | None = None
     matrix_distance_unit: str | None = None
+    detour: float | None = None
+    encoding: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClockOptions(_Group):
+    """How a file's times read on a clock.
+
+    Attributes:
+        day: The working day, as "07:00-17:00".
+        zero_hour: For a VROOM file with relative times, the time of day at second 0, as "08:00".
+        time_zone: For one with Unix timestamps, a name such as "Europe/Paris", or an offset: "UTC+2".
+    """
+
     day: str | None = None
     zero_hour: str | None = None
     time_zone: str | None = None
-    detour: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options(ClockOptions, RoadOptions, TableOptions, FleetOptions):
+    """All groups, checked. `rounding` is a key of `ROUNDINGS`, for benchmark files in plain text."""
+
     rounding: str | None = None
-    encoding: str | None = None
 
     def __post_init__(self) -> None:
         for name in (*_CHOICES, "day", "zero_hour", "time_zone", "encoding", "profile"):
@@ -128,20 +176,9 @@ class Options:
                 raise InputError(f"unknown option {name!r}; did you mean {', '.join(likely)}?", field=name)
         return cls(**given)
 
-    def overrides(self) -> dict[str, Any]:
-        """The fields of the instance that the user has set."""
-        names = NAMES[: NAMES.index("pay_waiting") + 1]
-        return {name: value for name in names if (value := getattr(self, name)) is not None}
-
     def needing_distances(self) -> list[str]:
         """The options that are set, and make no sense without distances."""
         return [name for name in ("max_distance", "distance_cost", "detour") if getattr(self, name)]
-
-    def refuse(self, *names: str, because: str) -> None:
-        """Stop at the first of these options that is set, since it would have no effect."""
-        for name in names:
-            if getattr(self, name) is not None:
-                raise fault(the_option(name), because)
 
     def check_kind(self, kind: Kind) -> None:
         """Refuse the options that this kind of file does not heed."""

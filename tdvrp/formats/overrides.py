@@ -8,7 +8,7 @@ from tdvrp.basics.errors import fault, the_option
 from tdvrp.basics.limits import MAX_CUSTOMERS, MAX_VEHICLES
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.vehicles import Vehicle, changed
-from tdvrp.formats.options import Options
+from tdvrp.formats.options import FleetOptions
 from tdvrp.formats.traffic.roads import Factors, Roads
 
 _SHARED = ("capacity", "max_duration", "max_distance", "time_cost", "distance_cost")
@@ -16,7 +16,7 @@ _OWN = {"vehicle_cost": "fixed_cost"} | {name: name for name in _SHARED}
 """For each option, the field of `Vehicle` that takes precedence over it."""
 
 
-def with_overrides(instance: Instance, options: Options) -> Instance:
+def with_overrides(instance: Instance, options: FleetOptions) -> Instance:
     """The instance with the fields that the options set."""
     if (instance.fleet or instance.allowed_vehicles) and options.vehicles not in (None, instance.vehicles):
         raise fault(the_option("vehicles"), f"cannot change a fleet of {instance.vehicles} listed one by one")
@@ -28,7 +28,7 @@ def with_overrides(instance: Instance, options: Options) -> Instance:
     return replace(instance, **changes, notes=(*instance.notes, *notes)) if changes else instance
 
 
-def with_least(fleet: Sequence[Vehicle], count: int, options: Options) -> Sequence[Vehicle]:
+def with_least(fleet: Sequence[Vehicle], count: int, options: FleetOptions) -> Sequence[Vehicle]:
     """The fleet, with the options' least load and stops for each vehicle that has none of its own."""
     least: dict[str, float] = {}
     if options.min_load is not None and checks.number("min_load", options.min_load):
@@ -48,7 +48,7 @@ def with_least(fleet: Sequence[Vehicle], count: int, options: Options) -> Sequen
     return vehicles
 
 
-def fleet_notes(instance: Instance, options: Options) -> list[str]:
+def fleet_notes(instance: Instance, options: FleetOptions) -> list[str]:
     """`unheeded`, for each option that says something of the vehicles."""
     return [n for name in options.overrides() if name in _OWN for n in unheeded(instance, name, _OWN[name])]
 

@@ -11,7 +11,7 @@ from tdvrp.basics.errors import InputError, fault, the_option, within
 from tdvrp.formats.decoding import clock
 from tdvrp.formats.decoding.cell_grids import Row
 from tdvrp.formats.decoding.headed_tables import words_of
-from tdvrp.formats.options import Options
+from tdvrp.formats.options import TableOptions
 from tdvrp.formats.planner import cells, hours
 from tdvrp.formats.planner.hours import Span
 from tdvrp.formats.planner.loads import Loads
@@ -33,7 +33,7 @@ class Depots:
         homes: Other places where a vehicle starts or ends.
     """
 
-    def __init__(self, sites: Sites, loads: Loads, options: Options, notes: list[str]) -> None:
+    def __init__(self, sites: Sites, loads: Loads, options: TableOptions, notes: list[str]) -> None:
         self._sites, self._table, self._loads = sites, sites.table, loads
         self._loading_time, self._notes = options.loading_time, notes
         self.homes: list[Site] = []

@@ -9,7 +9,7 @@ from tdvrp.basics.limits import MAX_CUSTOMERS
 from tdvrp.formats.decoding.cell_grids import Sheet, frame_sheet, read_sheets
 from tdvrp.formats.decoding.headed_tables import is_number, words_of
 from tdvrp.formats.decoding.input_file import opened
-from tdvrp.formats.options import Options
+from tdvrp.formats.options import TableOptions
 from tdvrp.formats.planner import cells
 from tdvrp.formats.planner.column_option import ColumnOption
 from tdvrp.formats.planner.headings import STOPS, VEHICLES
@@ -26,7 +26,7 @@ class FleetSource(NamedTuple):
 
 
 def find_tables(
-    sheets: Iterable[Sheet], options: Options, notes: list[str]
+    sheets: Iterable[Sheet], options: TableOptions, notes: list[str]
 ) -> tuple[PlannerTable, FleetSource | None]:
     """The stops, and the vehicles if there is a table of them."""
     option = ColumnOption(options.columns)

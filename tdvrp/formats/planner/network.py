@@ -6,7 +6,7 @@ import numpy as np
 
 from tdvrp.basics.errors import InputError
 from tdvrp.domain.traffic import ArrivalFunctions, SpeedProfile
-from tdvrp.formats.options import Options
+from tdvrp.formats.options import RoadOptions
 from tdvrp.formats.planner.other_columns import unread_numbers
 from tdvrp.formats.planner.points import check_on_one_map, estimated_distances
 from tdvrp.formats.planner.sites import NAMING, Site, Sites
@@ -17,7 +17,7 @@ from tdvrp.roads.places import Places, check_room
 
 
 def read_network(
-    sites: Sites, nodes: list[Site], depots: int, options: Options, profiles: Profiles, notes: list[str]
+    sites: Sites, nodes: list[Site], depots: int, options: RoadOptions, profiles: Profiles, notes: list[str]
 ) -> tuple[Roads, dict[str, Any]]:
     """What the options give, with a row for each node, and the instance's fields that say where those lie.
 
@@ -39,7 +39,6 @@ def read_network(
         distances = estimated_distances(points, geographic, options.detour, notes)
     else:
         _check_times_suffice(roads, sites)
-        options.refuse(*options.needing_distances(), because="needs coordinates or distances")
         notes.append("There are no coordinates or distances, so only time counts.")
         check_room(1, len(nodes))
         distances = np.zeros((len(nodes), len(nodes)))

@@ -87,6 +87,7 @@ class _Day:
         roads, places = read_network(self.sites, self.nodes, len(self.homes), options, profiles, of_roads)
         knows_distances = roads.distances is not None or not self.sites.chart.is_blank
         if not knows_distances:
+            options.refuse(*options.needing_distances(), because="needs coordinates or distances")
             for vehicle in fields["fleet"]:
                 if vehicle.max_distance or vehicle.distance_cost or vehicle.traffic:
                     finding = "has a limit, cost or speed in km, which needs coordinates or distances"

@@ -20,7 +20,7 @@ from tdvrp.formats.decoding import clock
 from tdvrp.formats.decoding.cell_grids import Row, read_sheets
 from tdvrp.formats.decoding.headed_tables import Table, text_of
 from tdvrp.formats.decoding.input_file import Source, damaged, opened, stored_archive
-from tdvrp.formats.options import KM_PER, MINUTES_PER, Options
+from tdvrp.formats.options import KM_PER, MINUTES_PER, RoadOptions
 from tdvrp.formats.traffic.factors import FACTOR_ROLES, factors_in_mapping, factors_in_table
 from tdvrp.formats.traffic.matrices import Matrices, arranged
 from tdvrp.formats.traffic.periods import PERIOD_ROLES, in_order, overnight_end, read_periods
@@ -41,7 +41,7 @@ _AS_MATRIX = Label("read as a matrix, for want of a header like 'from,speed_kmh'
 _BUILT_IN = "from the built-in rush-hour profile"
 
 
-def read_roads(options: Options, places: Places, default: str | None = None) -> Roads:
+def read_roads(options: RoadOptions, places: Places, default: str | None = None) -> Roads:
     """Read whatever the options name. `default` is the traffic of a file with no travel times of its own."""
     reader = _Reader(options, places)
     roads = reader.roads
@@ -79,7 +79,7 @@ def _unit_note(unit: str, option: str) -> str:
 class _Reader:
     """Tells the forms of `traffic` apart, and gathers in `roads` what their files hold besides."""
 
-    def __init__(self, options: Options, places: Places) -> None:
+    def __init__(self, options: RoadOptions, places: Places) -> None:
         self.places, self.encoding, self.roads = places, options.encoding, Roads()
         self.notes, self.on_roads = self.roads.notes, options.roads is not None
         self.factors = {

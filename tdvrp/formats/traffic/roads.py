@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from tdvrp.basics.checks import Floats
 from tdvrp.domain.traffic import ArrivalFunctions, SpeedProfile
-from tdvrp.formats.options import Options
+from tdvrp.formats.options import RoadOptions
 from tdvrp.roads.measuring import Measured, Profiles, finite, measure
 from tdvrp.roads.places import Places, check_room
 from tdvrp.roads.road_map import standard
@@ -87,7 +87,7 @@ class Roads:
             for period, matrix in enumerate(timetable.matrices):  # In place, since they may fill the memory.
                 timetable.matrices[period] = matrix[cells]
 
-    def measure(self, options: Options, nodes: Places, profiles: Profiles) -> None:
+    def measure(self, options: RoadOptions, nodes: Places, profiles: Profiles) -> None:
         """Measure on the roads that the options name, and take the distances of the usual profile."""
         measured = measure(options.roads, nodes, profiles, options.profile, options.snap_limit)
         usual = measured.road_map.usual

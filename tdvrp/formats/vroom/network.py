@@ -9,7 +9,7 @@ from tdvrp.basics.checks import Floats
 from tdvrp.basics.errors import InputError, fault, the_option
 from tdvrp.basics.limits import MAX_BREAKPOINTS, MAX_TABLED
 from tdvrp.domain.traffic import NO_ROAD, SpeedProfile
-from tdvrp.formats.options import Options
+from tdvrp.formats.options import RoadOptions
 from tdvrp.formats.planner.points import estimated_distances
 from tdvrp.formats.traffic.reader import STEADY_SPEED, read_roads
 from tdvrp.formats.vroom.entries import DEFAULT_PER_HOUR, Entry
@@ -50,23 +50,25 @@ class Network:
         vehicles: list[Entry],
         locations: Locations,
         nodes: Places,
-        options: Options,
+        options: RoadOptions,
+        asked: list[str],
     ) -> None:
+        """`asked` names the options that make no sense without distances."""
         numbers = [*nodes.order]
         if profiles:
             checks.integer("with matrices, the number of tasks", len(numbers) - nodes.depots, 1, MAX_TABLED)
         if len(profiles) > (most := MAX_BREAKPOINTS // len(numbers) ** 2):
             raise InputError(f"{len(profiles)} profiles are above the limit of {most} for so many tasks")
         self._profiles, self._numbers, self._detour = profiles, numbers, options.detour
-        self._degrees, self._asked = nodes.points, [*map(the_option, options.needing_distances())]
+        self._degrees, self._asked = nodes.points, [*map(the_option, asked)]
         self.notes: list[str] = []
         self.roads = read_roads(options, locations.places(), default=None if profiles else "rush_hour")
         if self.roads.has_matrices:
             locations.check_rows()
         self.roads.spread(numbers)
         if options.roads is not None:
-            asked = {v.name("vehicle"): profile_of(v) if "profile" in v else None for v in vehicles}
-            self.roads.measure(options, nodes, asked)
+            modes = {v.name("vehicle"): profile_of(v) if "profile" in v else None for v in vehicles}
+            self.roads.measure(options, nodes, modes)
         users: dict[str, list[Entry]] = {}
         for vehicle in vehicles:
             users.setdefault(profile_of(vehicle), []).append(vehicle)

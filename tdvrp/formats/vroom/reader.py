@@ -73,7 +73,8 @@ class _Problem:
         self.degrees = self.locations.degrees(self.numbers)
         names = [location_name(first), *(task.name for task in self.tasks), *map(location_name, others)]
         nodes = Places(self.numbers, names, self.degrees, len(self.depots))
-        self.network = Network(profiles, self.vehicles, self.locations, nodes, options)
+        asked = options.needing_distances()
+        self.network = Network(profiles, self.vehicles, self.locations, nodes, options, asked)
         breaks = [rest for vehicle in self.vehicles for rest in breaks_of(vehicle)]
         timed = [*(task.entry for task in self.tasks), *self.vehicles, *breaks]
         self.dial = read_dial(timed, self.network.trips.max(), options)

@@ -12,7 +12,7 @@ from tdvrp.basics.errors import as_label, fault, refusing, within
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.stop_checks import Span
 from tdvrp.formats.decoding import clock
-from tdvrp.formats.options import Options
+from tdvrp.formats.options import ClockOptions
 from tdvrp.formats.traffic.periods import LONGEST_DAY
 from tdvrp.formats.vroom.entries import Entry
 
@@ -43,7 +43,7 @@ class Dial:
         return [(self.minutes(opens), self.minutes(closes)) for opens, closes in entry.windows]
 
 
-def read_dial(entries: Sequence[Entry], longest_trip: float, options: Options) -> Dial:
+def read_dial(entries: Sequence[Entry], longest_trip: float, options: ClockOptions) -> Dial:
     """The dial for the tasks, vehicles and breaks of a file in which no trip takes longer, in minutes."""
     windows = [(window, entry) for entry in entries for window in entry.windows]
     first = min((opens for (opens, _), _ in windows if opens >= _TIMESTAMPS), default=None)
@@ -91,7 +91,7 @@ def _last_opening(instance: Instance) -> float:
     return max(opens for opens, _ in windows)
 
 
-def _absolute(first: float, options: Options) -> Dial:
+def _absolute(first: float, options: ClockOptions) -> Dial:
     reason = "has no effect, since the file's times are Unix timestamps; see time_zone"
     options.refuse("zero_hour", because=reason)
     zone = _zone(options.time_zone or "UTC")
