@@ -8,14 +8,8 @@ from typing import Any
 
 from pymoo.core.algorithm import Algorithm
 
+from tdvrp.algorithms import operators
 from tdvrp.algorithms.common.user_moves import Move
-from tdvrp.algorithms.operators import (
-    LocalSearch,
-    RouteCrossover,
-    RouteDuplicates,
-    RouteMutation,
-    RouteSampling,
-)
 from tdvrp.basics import checks
 
 
@@ -72,11 +66,11 @@ def with_operators(
     algorithm = kind(
         pop_size=checks.integer("algorithm.pop_size", pop_size, 8, 10_000),
         n_offsprings=checks.integer("algorithm.offspring", offspring, 1, 10_000),
-        sampling=RouteSampling(),
-        crossover=RouteCrossover(crossover),
-        mutation=RouteMutation(mutation, moves),
-        repair=LocalSearch(local_search),
-        eliminate_duplicates=RouteDuplicates(),
+        sampling=operators.RouteSampling(),
+        crossover=operators.RouteCrossover(crossover),
+        mutation=operators.RouteMutation(mutation, moves),
+        repair=operators.LocalSearch(local_search),
+        eliminate_duplicates=operators.RouteDuplicates(),
     )
     algorithm.mating.n_max_iterations = 5  # A small instance runs out of new plans; do not look for long.
     algorithm.start = None

@@ -14,6 +14,7 @@ from tdvrp.domain.violation import Violation
 from tdvrp.jit.decorators import Table, columns, inline
 from tdvrp.kernels.model import Model
 
+COLUMNS = columns(i1="stage")
 LINEHAUL, BACKHAUL = 1, 2
 
 
@@ -53,13 +54,5 @@ def explain(route: Offence) -> Iterator[Violation]:
             yield Violation(f"delivers to {label(stop)} after a pickup", 1, stop)
 
 
-RULE = Rule(
-    "backhauls",
-    Scope.SEQUENCE,
-    Unit.BREACHES,
-    excess,
-    explain,
-    pack,
-    node_columns=columns(i1="stage"),
-    deltas=Deltas(position_delta),
-)
+DELTAS = Deltas(position_delta)
+RULE = Rule("backhauls", Scope.SEQUENCE, Unit.BREACHES, excess, explain, pack, COLUMNS, deltas=DELTAS)

@@ -13,6 +13,8 @@ from tdvrp.jit.decorators import columns, inline
 from tdvrp.kernels.model import NEVER, Model, beyond
 from tdvrp.kernels.totals import RouteTotals
 
+COLUMNS = columns(f8="capacity")
+
 
 def pack(packing: Packing) -> bool:
     capacities = features.capacities(packing.instance)[packing.types["sample"], 0]
@@ -37,13 +39,4 @@ def explain(route: Offence) -> Iterator[Violation]:
             yield Violation(text, loads[worst, d] - capacity, stop, "capacity")
 
 
-RULE = Rule(
-    "capacity",
-    Scope.SIZE,
-    Unit.LOAD,
-    excess,
-    explain,
-    pack,
-    vehicle_columns=columns(f8="capacity"),
-    plain=True,
-)
+RULE = Rule("capacity", Scope.SIZE, Unit.LOAD, excess, explain, pack, vehicle_columns=COLUMNS, plain=True)

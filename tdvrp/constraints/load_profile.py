@@ -12,6 +12,8 @@ from tdvrp.jit.decorators import Table, columns, inline
 from tdvrp.kernels.loads import load_trip
 from tdvrp.kernels.model import NEVER, Model, beyond
 
+ROOM = columns(f8="before now after")
+
 
 def pack(packing: Packing) -> bool:
     return features.has_cargo(packing.instance)
@@ -87,19 +89,5 @@ def _overflow(model: Model, d: int, surplus: float) -> float:
     return beyond(surplus * model.holds[model.vehicle.number, d].unit, 0.0, model.load_slack)
 
 
-RULE = Rule(
-    "load_profile",
-    Scope.SEQUENCE,
-    Unit.LOAD,
-    excess,
-    explain,
-    pack,
-    deltas=Deltas(
-        position_delta,
-        route_delta,
-        shipment_delta,
-        refresh,
-        cache=columns(f8="before now after"),
-        width=lambda model: model.goods.shape[1],
-    ),
-)
+DELTAS = Deltas(position_delta, route_delta, shipment_delta, refresh, ROOM, lambda model: len(model.goods[0]))
+RULE = Rule("load_profile", Scope.SEQUENCE, Unit.LOAD, excess, explain, pack, deltas=DELTAS)

@@ -5,6 +5,8 @@ from tdvrp.jit.decorators import columns, inline
 from tdvrp.kernels.model import NEVER, Model, beyond
 from tdvrp.kernels.totals import RouteTotals
 
+LIMIT = columns(f8="max_distance")
+
 
 def pack(packing: Packing) -> bool:
     return packing.copy_limit("max_distance", NEVER)
@@ -19,13 +21,4 @@ def explain(route: Offence) -> str:
     return f"is {route.schedule[-1].distance:g} long, above the limit of {route.vehicle.max_distance:g}"
 
 
-RULE = Rule(
-    "max_distance",
-    Scope.TOTALS,
-    Unit.TIME,
-    excess,
-    explain,
-    pack,
-    vehicle_columns=columns(f8="max_distance"),
-    plain=True,
-)
+RULE = Rule("max_distance", Scope.TOTALS, Unit.TIME, excess, explain, pack, vehicle_columns=LIMIT, plain=True)
