@@ -60,7 +60,9 @@ class Choices:
         full = (able & self._full(stops)).sum()
         if full == able.sum():
             return "every vehicle that may serve it is full"
-        wanted = f"was found with the {self._scarce} for it{when}{self._within_rules}"
+        wanted = f"was found with the {self._scarce} for it{when}"
+        if self._rules:
+            wanted = f"was found that could take it{when} within its {self._scarce} and {self._rules}"
         if not full:
             return f"no vehicle {wanted}"
         which = f"{full} of the {able.sum()} vehicles that may serve it"
@@ -76,13 +78,13 @@ class Choices:
         return "time or range" if any(limit and np.isfinite(limit) for limit in limits) else "time"
 
     @cached_property
-    def _within_rules(self) -> str:
+    def _rules(self) -> str:
         """Names the rules that forbid some orders of stops, since any of them may be the obstacle instead."""
         active = build_model(self._instance, Objective.of("distance")).route_rules
         rules = [RULES[k] for k in active if RULES[k].scope in (Scope.SEQUENCE, Scope.SCHEDULE)]
         names = [rule.name for rule in rules if rule.unit is not Unit.LOAD]
         names += [constraint.name for constraint in self._solution.pricing.constraints]
-        return f" that would keep the rule on {' and '.join(names)}" if names else ""
+        return f"the rule on {' and '.join(names)}" if names else ""
 
     @cached_property
     def _spare(self) -> tuple[Floats, Ints]:

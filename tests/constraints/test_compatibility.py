@@ -69,3 +69,7 @@ def test_a_column_keeps_goods_apart_and_is_saved(tmp_path):
 def test_a_cell_must_name_one_class(tmp_path, cells):
     with refused("one class", file="stops.csv", place="row 4", field="Keep apart"):
         table(tmp_path, *cells)
+
+
+def test_classes_may_be_numbered_from_zero(tmp_path):
+    assert table(tmp_path, "0", "1", "").compatibility == (None, "0", "1", None)

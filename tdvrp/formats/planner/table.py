@@ -101,9 +101,9 @@ class PlannerTable(Table):
 
     def class_of(self, row: Row, role: str) -> str | None:
         """The one class that a cell names, in small letters; None for an empty one."""
-        if (word := self.word(row, role)) in cells.NO | cells.NO_LIMIT:
+        if (word := self.word(row, role)) in (cells.NO | cells.NO_LIMIT) - {"0"}:
             return None
-        is_tick = word in cells.YES and cells.are_flags(self.filled(self.columns[role].place))
+        is_tick = word in cells.YES - {"1"} and cells.are_flags(self.filled(self.columns[role].place))
         if is_tick or len(cells.listed(word)) > 1:
             raise self.fault(row, role, f"{word!r:.40} is not the name of one class, such as food")
         return word
