@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 from tdvrp.basics.checks import as_path
 from tdvrp.basics.errors import InputError, Label, fault, fault_in, refusing, the_file, within
 from tdvrp.basics.limits import MAX_UNPACKED_BYTES
+from tdvrp.formats.decoding.code_pages import decoded
 
 _BEST_COMPRESSION = 1032
 """Deflate cannot shrink anything by more than this factor."""
@@ -28,8 +29,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "backslashreplace") for b in range(128, 256)}
-"""From what UTF-8 decoding leaves of a byte it cannot read, to that byte's letter in Windows-1252."""
 
 
 class Line(NamedTuple):
@@ -126,11 +125,13 @@ class Source:
         except UnicodeDecodeError:
             encoding = self.encoding if marked in (None, "utf-8") else marked
         if encoding is None:
+            text, guess = decoded(self.data)
+            word = next((word for word in re.split(r'[\s,;"]', text) if not word.isascii()), "")
             self.notes.append(
-                f"{self.path.name} is not UTF-8 and was read as Windows-1252; "
-                "if names look wrong, set encoding (cp1250, cp1251, ...)."
+                f"{self.path.name} is not UTF-8 and was read as {guess.replace('cp125', 'Windows-125')}, "
+                f"which gives {word!r:.40}; if names look wrong, set encoding (cp1250, cp1251, ...)."
             )
-            return self.data.decode(errors="surrogateescape").translate(_STRAY_BYTES)
+            return text
         try:
             return self.data.decode(encoding)
         except UnicodeDecodeError as error:
