@@ -1,6 +1,6 @@
 """The `tdvrp` command, for running from a checkout."""
 
-from tdvrp.cli.run import main
+from tdvrp.cli.launch import run
 
 if __name__ == "__main__":
-    main()
+    run()

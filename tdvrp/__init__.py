@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 from tdvrp.basics.errors import InputError
 from tdvrp.basics.former_names import FormerNames
-from tdvrp.domain.breaks import Break
-from tdvrp.domain.instance import Clock, Instance
-from tdvrp.domain.objective import Constraint, Objective, Term
-from tdvrp.domain.parts import Customer, Depot, Shipment, instance_from_parts
-from tdvrp.domain.traffic import ArrivalFunctions, SpeedProfile
-from tdvrp.domain.vehicles import Vehicle
 
 if TYPE_CHECKING:
+    from tdvrp.domain.breaks import Break
+    from tdvrp.domain.instance import Clock, Instance
+    from tdvrp.domain.objective import Constraint, Objective, Term
+    from tdvrp.domain.parts import Customer, Depot, Shipment, instance_from_parts
+    from tdvrp.domain.traffic import ArrivalFunctions, SpeedProfile
+    from tdvrp.domain.vehicles import Vehicle
     from tdvrp.evaluation.front import Front
     from tdvrp.evaluation.solution import Solution, evaluate
     from tdvrp.formats import instance_from_frame, load_front, load_instance, load_solution, save
@@ -55,19 +55,28 @@ _checkout = Path(__file__).parent.parent
 if not (Path(__file__).parent / "algorithms").is_dir() and (_checkout / "pyproject.toml").is_file():
     __path__.append(str(_checkout))
 
-# These names pull in numba, pymoo or a plotting library, so they load on first use.
-_LAZY = {
-    **dict.fromkeys(("instance_from_frame", "load_front", "load_instance", "load_solution"), "formats"),
-    **{"save": "formats", "plot": "report", "write_report": "report", "solve": "solver"},
-    **{"Front": "evaluation.front", "Solution": "evaluation.solution", "evaluate": "evaluation.solution"},
+# Each name loads on first use, so that a command can be interrupted before any large library is imported.
+_HOMES = {
+    "domain.breaks": "Break",
+    "domain.instance": "Clock Instance",
+    "domain.objective": "Constraint Objective Term",
+    "domain.parts": "Customer Depot Shipment instance_from_parts",
+    "domain.traffic": "ArrivalFunctions SpeedProfile",
+    "domain.vehicles": "Vehicle",
+    "evaluation.front": "Front",
+    "evaluation.solution": "Solution evaluate",
+    "formats": "instance_from_frame load_front load_instance load_solution save",
+    "report": "plot write_report",
+    "solver": "solve",
 }
+_LAZY = {name: module for module, names in _HOMES.items() for name in names.split()}
 
 sys.meta_path.append(FormerNames())
 
 
 def __getattr__(name: str) -> Any:
     if name in _LAZY:
-        return getattr(import_module(f"tdvrp.{_LAZY[name]}"), name)
+        return globals().setdefault(name, getattr(import_module(f"tdvrp.{_LAZY[name]}"), name))
     if name.isidentifier() and not name.startswith("_") and util.find_spec(f"tdvrp.{name}"):
         return import_module(f"tdvrp.{name}")
     raise AttributeError(f"module 'tdvrp' has no attribute {name!r}")

@@ -1,6 +1,6 @@
 """`python -m tdvrp` is the `tdvrp` command."""
 
-from tdvrp.cli.run import main
+from tdvrp.cli.launch import run
 
 if __name__ == "__main__":
-    main()
+    run()

@@ -18,9 +18,9 @@ use_all_vehicles: null
 free_departure: null        # each route leaves at its best time
 pay_waiting: null           # time_cost is paid for a route's whole duration
 
-depot: null                 # table of stops: a row's name, or a position as [52.1,5.06]
+depot: null                 # table of stops: a row's name, a position as [52.1,5.06], or a table's path
 loading_time: null          # table of stops: minutes at the depot before each trip
-columns: null               # table of stops: what columns are, as {arrive_by:closes,eta:ignore}
+columns: null               # table of stops: what columns are, as {arrive_by:closes,eta:ignore}, or a columns.csv
 
 roads: null                 # an extract such as town.osm.pbf, or your OSRM server as http://HOST:PORT
 profile: null               # on roads, for vehicles that do not say: car (the default) or bicycle
@@ -36,4 +36,4 @@ zero_hour: null             # VROOM: the time of day at second 0, as 08:00; midn
 time_zone: null             # VROOM with Unix timestamps: Europe/Paris, UTC+2, ...; UTC by default
 detour: null                # road over straight-line distance, where distances are estimated
 rounding: null              # none, round, floor, ceil, dimacs or thousandth, for benchmark files
-encoding: null              # cp1250, cp1251, ... for text that is not Unicode
+encoding: null              # cp1250, cp1251, ... for text that is not Unicode; guessed by default

@@ -156,6 +156,13 @@ def as_path(path: object) -> Path:
     return Path(path).expanduser() if str(path).startswith("~/") else Path(path)
 
 
+def is_table_path(given: object) -> bool:
+    """Whether an option that may be a name is the path of a table instead."""
+    return isinstance(given, PathLike) or (
+        isinstance(given, str) and given.lower().endswith((".csv", ".xlsx"))
+    )
+
+
 def settle(frozen: object, **values: Any) -> None:
     """Store checked values on a frozen dataclass from within its `__post_init__`."""
     for name, value in values.items():

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from tdvrp.basics import checks
 from tdvrp.basics.errors import fault, within
@@ -15,6 +15,16 @@ VROOM = "VROOM"
 """The one `format` that is also written."""
 _DISTANCES = ("given", "estimated", "unknown")
 _MAPPINGS = {"start": list, "nodes": Mapping, "vehicles": Mapping, "details": object, "adjustments": object}
+
+
+class ColumnReading(NamedTuple):
+    """How a column of a planner's table was read. `asked` is the role that the user gave it."""
+
+    table: str
+    heading: str
+    role: str
+    remark: str
+    asked: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +44,7 @@ class Provenance:
         vehicles: Likewise.
         details: Whatever else it takes to answer in the source's terms.
         roads: What the day was measured on. It is not saved, so a file can never have a server contacted.
+        columns: How the columns of its tables were read. This is not saved either, but the notes show it.
     """
 
     format: str
@@ -46,6 +57,7 @@ class Provenance:
     vehicles: Mapping[str, Record] = field(default_factory=dict, repr=False)
     details: Record = field(default_factory=dict, repr=False)
     roads: "RoadMap | None" = field(default=None, repr=False, compare=False)
+    columns: tuple[ColumnReading, ...] = field(default=(), repr=False, compare=False)
 
     def __post_init__(self) -> None:
         with within("provenance"):

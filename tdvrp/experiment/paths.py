@@ -5,12 +5,16 @@ import re
 from pathlib import Path
 from typing import Any
 
+from tdvrp.basics.checks import is_table_path
+
 TEXT_KEYS = (
     *("problem.path", "start", "output_dir", "hydra.run.dir", "hydra.sweep.dir"),
     *("tracking.uri", "tracking.experiment", "problem.name", "algorithm.name", "objective.name"),
 )
 """Their value is a path or a name, whatever it looks like."""
-PATH_OR_DATA_KEYS = [f"problem.{key}" for key in ("traffic", "free_flow", "distances", "fleet", "roads")]
+PATH_OR_DATA_KEYS = [
+    f"problem.{key}" for key in ("traffic", "free_flow", "distances", "fleet", "roads", "columns")
+]
 """Their value is a path, unless it is a number, a list or a mapping."""
 
 _WORD_KEYS = ("problem.columns", "problem.depot", "problem.capacity", "problem.profile", "problem.fleet.")
@@ -40,6 +44,8 @@ def _is_path(key: str, text: str) -> bool:
     """Under other keys, such as a plugin's, only a file counts: a folder R101 is no reason to think so."""
     if key in PATH_OR_DATA_KEYS:
         return os.path.lexists(text) and text.lower() not in _BUILT_IN_TRAFFIC
+    if key == "problem.depot" and is_table_path(text):
+        return True
     if key.endswith(".name") or key.startswith(_WORD_KEYS):
         return False
     return os.path.isfile(text)  # noqa: PTH113 (no error for odd text)

@@ -87,9 +87,9 @@ class TableOptions(_Group):
         fleet: A table of vehicles: its path, a data frame, a mapping of columns or a list of rows.
             "none" passes over such a sheet in a workbook.
         depot: The name of a row of the stops, a position as [latitude, longitude], a list of either,
-            or a mapping of names to positions.
+            a mapping of names to positions, or the path of a table of depots.
         loading_time: The minutes that a vehicle spends at a depot before each trip.
-        columns: Maps a heading to the role of its column, or to "ignore".
+        columns: Maps a heading to the role of its column, or to "ignore"; or the path of a saved mapping.
         encoding: The code page of text files that are not Unicode.
     """
 

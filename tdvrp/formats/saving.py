@@ -8,9 +8,11 @@ from tdvrp.basics.checks import as_path
 from tdvrp.basics.errors import InputError
 from tdvrp.diagnosis.left_out import omissions
 from tdvrp.domain.instance import Instance
+from tdvrp.domain.provenance import Provenance
 from tdvrp.evaluation.front import Front
 from tdvrp.evaluation.solution import Solution
 from tdvrp.formats.native import instances, plans, sol_files
+from tdvrp.formats.planner.mapping import save_mapping
 from tdvrp.formats.safe_writing import write_atomically, write_csv, write_json
 from tdvrp.formats.vroom.records import is_from_vroom
 from tdvrp.formats.vroom.writer import solution_to_vroom
@@ -23,6 +25,7 @@ def save(thing: Instance | Solution | Front, path: str | Path) -> None:
     """Write an instance (.json), a solution (.json or .sol) or a front (.json or .csv), atomically.
 
     A plan for a VROOM file is written in VROOM's format if the name is vroom.json, or ends in .vroom.json.
+    Of an instance that has been read from tables, a .csv file gets the mapping of their columns.
     """
     write(thing, path, lambda plan: {omission.node: omission.reason for omission in omissions(plan)})
 
@@ -36,6 +39,8 @@ def write(
     match thing, path.suffix.lower():
         case Instance() as instance, ".json":
             write_json(path, instances.instance_to_json(instance))
+        case Instance(provenance=Provenance(columns=[_, *_] as columns)), ".csv":
+            save_mapping(columns, path)
         case Solution() as solution, ".json" if is_from_vroom(solution.instance) and is_vroom_name:
             write_json(path, solution_to_vroom(solution, reasons(solution)))
         case Solution() as solution, ".json":

@@ -219,7 +219,9 @@ def mamut(folder, model="igp-profile", **changes):
 def contents(thing, but=("name", "notes")):
     """An instance as plain values that `==` can compare."""
     if hasattr(thing, "__dataclass_fields__"):
-        return {f.name: contents(getattr(thing, f.name)) for f in fields(thing) if f.name not in but}
+        return {
+            f.name: contents(getattr(thing, f.name)) for f in fields(thing) if f.compare and f.name not in but
+        }
     if isinstance(thing, tuple):
         return tuple(contents(entry, but) for entry in thing)
     return thing.tolist() if isinstance(thing, np.ndarray) else thing

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from contextlib import suppress
 from typing import NamedTuple
 
 from tdvrp.basics.errors import InputError, as_label, within
@@ -13,10 +14,10 @@ _SECOND_DAYS = ("1900-01-01", "1904-01-02")
 """The date that 24:00 and later get in either of the spreadsheets' date systems."""
 _NOON = DAY // 2
 LONGEST_NIGHT = 16 * 60
-_SMALL_HOURS = 4 * 60
+SMALL_HOURS = 4 * 60
 """A span may run past midnight if it is no longer than a night, or is over by this time."""
 _TIME = re.compile(
-    r"""(?:(?P<date>\d{4}-\d\d-\d\d)[t\s]+)?
+    r"""(?:(?P<date>\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d)(?:t|,?\s+))?
     (?P<hours>\d{1,2})
     (?:(?P<mark>[:h.])(?P<minutes>[0-5]\d)?(?::(?P<seconds>[0-5]\d(?:\.\d+)?))?)?
     \s*(?:(?P<half>[ap])\.?\s?m\.?|(?P<word>uhr|h))?""",
@@ -77,6 +78,16 @@ def date_of(value: object) -> str | None:
     return match["date"] if match else None
 
 
+def days_of(date: str) -> dict[str, int]:
+    """The number of the day that a date stands for, under each order of its parts that gives one."""
+    parts, found = [*map(int, re.split("[-/.]", date))], {}
+    for order in ("ymd",) if date[:4].isdigit() else ("dmy", "mdy"):
+        year, month, day = (parts[order.index(part)] for part in "ymd")
+        with suppress(ValueError):
+            found[order] = dt.date(year + 2000 * (year < 100), month, day).toordinal()
+    return dict.fromkeys(("dmy", "mdy"), found["ymd"]) if "ymd" in found else found
+
+
 def is_time(value: object) -> bool:
     """Whether a cell is plainly a clock time."""
     if isinstance(value, str):
@@ -89,8 +100,11 @@ def is_span(value: object) -> bool:
     return isinstance(value, str) and any(end.plain for end in _ends(value))
 
 
-def span_of(value: object) -> tuple[float, float]:
-    """The two ends of a span: 07:00-17:00, 1-3 PM, de 8h à 10h. That of 22:00-06:00 ends at 30:00."""
+def span_of(value: object, has_24_hours: bool = False) -> tuple[float, float]:
+    """The two ends of a span: 07:00-17:00, 1-3 PM, de 8h à 10h. That of 22:00-06:00 ends at 30:00.
+
+    11:00-01:00 might end at 1 PM, unless the clock is known to have 24 hours.
+    """
     ends = _ends(str(value))
     if not ends or not (all(end.plain for end in ends) or any(end.half or end.in_hours for end in ends)):
         refuse_fault(value)
@@ -105,10 +119,9 @@ def span_of(value: object) -> tuple[float, float]:
         _check_half(value, end % DAY == last.minutes or first.padded or not last.padded)
     if start <= end:
         return start, end
-    if first.fits_either_half and last.fits_either_half:
+    if first.fits_either_half and last.fits_either_half and not (has_24_hours and end <= SMALL_HOURS):
         _check_half(value, start >= end + _NOON)
-    is_night = 0 < end + DAY - start <= LONGEST_NIGHT or end <= _SMALL_HOURS < start < DAY
-    if not is_night:
+    if not (0 < end + DAY - start <= LONGEST_NIGHT or end <= SMALL_HOURS < start < DAY):
         raise InputError(f"{value!r:.40} ends before it starts; for the next day, write {show(end + DAY)}")
     return start, end + DAY
 

@@ -16,9 +16,9 @@ from tdvrp.formats.decoding.cell_grids import MAX_TITLE_ROWS, Cell, Decimals, Ro
 
 Value = TypeVar("Value")
 TIME_UNITS = {
-    **dict.fromkeys(("s", "sec", "secs", "seconds", "secondes", "segundos", "sekunden"), 1 / 60),
-    **dict.fromkeys(("m", "mn", "min", "mins", "minute", "minutes", "minutos", "minuten"), 1.0),
-    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours", "heures", "horas", "std", "stunden"), 60.0),
+    **dict.fromkeys(("seconds", "s", "sec", "secs", "secondes", "segundos", "sekunden"), 1 / 60),
+    **dict.fromkeys(("minutes", "m", "mn", "min", "mins", "minute", "minutos", "minuten"), 1.0),
+    **dict.fromkeys(("hours", "h", "hr", "hrs", "hour", "heures", "horas", "std", "stunden"), 60.0),
 }
 _PADDING = ("in", "en", "hh", "mm", "hhmm", "optional")
 _WITH_UNIT = re.compile(r"([-+\u2212]?[\d.,' \u2019]{0,30}\d) ?([^\W\d_]+[23]?|°[nsewo]?|%)\.?")
@@ -65,7 +65,6 @@ class Table:
         headings: The header's text.
         rows: The rows, all as long as the header.
         columns: The column of each role that was found.
-        ignored: The place and heading of every other column.
         decimals: Reads the table's numbers.
     """
 
@@ -75,8 +74,6 @@ class Table:
         self.rows = _even_rows(sheet, header)
         with within(sheet.row(sheet.rows[header].number)):
             self.columns = self._assign(roles)
-        used = {column.place for column in self.columns.values()}
-        self.ignored = {place: text for place, text in enumerate(self.headings) if place not in used}
         numeric = [column.place for column in self.columns.values() if column.units]
         numbers = (split_unit(row.cells[k])[0] for row in self.rows for k in numeric)
         self.decimals = Decimals(numbers, sheet.delimiter)
@@ -89,6 +86,12 @@ class Table:
             if count > 1:
                 return cls(sheet, header, roles)
         return None
+
+    @property
+    def ignored(self) -> dict[int, str]:
+        """The place and heading of each column that has no role."""
+        used = {column.place for column in self.columns.values()}
+        return {place: text for place, text in enumerate(self.headings) if place not in used}
 
     def __contains__(self, role: str) -> bool:
         return role in self.columns
@@ -183,6 +186,11 @@ def unaccented(text: str) -> str:
 def words_of(heading: str) -> list[str]:
     """The words of a heading, in small letters and without accents."""
     return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unaccented(heading[:80])).casefold())
+
+
+def spelling_of(heading: str) -> str:
+    """Those words as one, as the spellings of a `Role` are written."""
+    return "".join(words_of(heading))
 
 
 def find_header(sheet: Sheet, roles_of: Callable[[str], list[str]]) -> tuple[int, int]:

@@ -10,10 +10,10 @@ from tdvrp.basics.errors import InputError, as_label, fault, within
 from tdvrp.formats.decoding.cell_grids import Decimals, Row
 from tdvrp.formats.decoding.headed_tables import split_unit
 from tdvrp.formats.planner import cells
-from tdvrp.formats.planner.column_option import typed
+from tdvrp.formats.planner.inference import unread_numbers
 from tdvrp.formats.planner.loads import GoodsColumn, Loads, check_distinct
+from tdvrp.formats.planner.mapping import Doubt, Offer, typed
 from tdvrp.formats.planner.measures import QUANTITY, UNIT_WORDS, Measure, goods_of, measure_of_unit, paired
-from tdvrp.formats.planner.other_columns import unread_numbers
 from tdvrp.formats.planner.table import PlannerTable
 
 
@@ -23,9 +23,12 @@ def capacity_option(given: Any, loads: Loads, largest: Floats, notes: list[str])
     if given is None:
         return [math.inf] * max(len(dimensions), 1)
     if not dimensions:
-        place = unread_numbers(loads.table)
-        hint = "" if place is None else f"; if one holds the load, add {loads.table.hint(place, 'demand')}"
-        raise fault("capacity", f"is set, but no column is called demand, weight, volume or the like{hint}")
+        error = fault("capacity", "is set, but no column is called demand, weight, volume or the like")
+        table, places = loads.table, unread_numbers(loads.table)[:3]
+        offers = [
+            Offer(f"{table.column(place)} is the load", {table.key(place): "demand"}) for place in places
+        ]
+        raise Doubt.of(error, offers, {})
     if isinstance(given, Mapping):
         return _by_name([_limit(str(key), value) for key, value in given.items()], dimensions)
     if isinstance(given, str):
@@ -47,7 +50,7 @@ def capacity_option(given: Any, loads: Loads, largest: Floats, notes: list[str])
 class CapacityColumns:
     """The capacities and least loads in a table of vehicles. `usual` holds where it says nothing."""
 
-    def __init__(self, table: PlannerTable, loads: Loads, usual: list[float], notes: list[str]) -> None:
+    def __init__(self, table: PlannerTable, loads: Loads, usual: list[float]) -> None:
         self._table, self._dimensions, self._usual = table, loads.dimensions, usual
         columns = [c for key in table.goods if table.filled((c := GoodsColumn(table, key)).place)]
         limits = [column for column in columns if column.side != "least"]
@@ -56,24 +59,25 @@ class CapacityColumns:
         self._limits = {k: column for k, column in zip(found, limits, strict=True) if k is not None}
         spare = [column for k, column in zip(found, limits, strict=True) if k is None]
         free = [d for k, d in enumerate(self._dimensions) if k not in self._limits and usual[k] == math.inf]
-        place = spare[0].place if spare else None if limits else unread_numbers(table)
-        if free and place is not None:
+        places = [column.place for column in spare] or ([] if limits else unread_numbers(table))
+        if free and places:
             finding = f"fits none of the stops' loads, and their {free[0]} has no limit"
-            raise table.doubt(place, finding, free[0].key)
+            is_unnamed = not spare or spare[0].measure.name == QUANTITY
+            raise table.doubt(places[0], finding, {d.key: f"the most {d}" for d in free if is_unnamed})
         for column in spare:
-            notes.append(f"No stop has any {column.measure.name}, so that capacity limits nothing.")
+            table.remark(column.key, "no stop has any, so it limits nothing")
         self._least: GoodsColumn | None = None
         for column in (column for column in columns if column.side == "least"):
             if self._least or paired([column.measure], self._dimensions[:1]) != [0]:
                 finding = "is a least load, which counts only in the stops' first column of goods"
-                raise table.doubt(column.place, finding, "min_load")
+                raise table.doubt(column.place, finding, {})
             self._least = column
 
     def capacity(self, row: Row) -> list[float] | None:
         """What a vehicle carries in each dimension, if its row says."""
         table, limits = self._table, list(self._usual)
         for k, column in self._limits.items():
-            if table.word(row, column.key) in cells.UNLIMITED:
+            if table.word(row, column.key) in cells.WORDS["unlimited"]:
                 limits[k] = math.inf
             elif table.has(row, column.key):
                 limits[k] = column.amount(row, self._dimensions[k])

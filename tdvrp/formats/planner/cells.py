@@ -2,39 +2,21 @@
 
 import datetime as dt
 import re
+from collections.abc import Callable
 
 from tdvrp.basics.errors import InputError
 from tdvrp.formats.decoding.cell_grids import Cell
 from tdvrp.formats.decoding.headed_tables import is_number, text_of, unaccented
+from tdvrp.formats.planner.vocabulary import DATA, phrases
 
-
-def words(text: str) -> frozenset[str]:
-    """The words of a text, as a set."""
-    return frozenset(text.split())
-
-
-def _phrases(text: str) -> frozenset[str]:
-    return frozenset(text.split(","))
-
-
-BLANK = frozenset(("", "-", "\u2013", "\u2014"))
-YES = _phrases("1,x,y,yes,true,ja,oui,si,wahr,vrai,verdadero,✓,✔")
-NO = BLANK | _phrases("0,n,no,false,nein,non,falsch,faux,falso,none")
-UNLIMITED = _phrases("any,unlimited,no limit,inf,illimite,ilimitado,unbegrenzt")
-NO_LIMIT = BLANK | UNLIMITED | _phrases("all,none,n/a,tous,todos,alle")
-ANY_TIME = NO_LIMIT | _phrases(
-    "eod,cob,end of day,anytime,any time,all day,flexible,24/7,toute la journee,todo el dia,ganztags"
-)
-OPEN_END = _phrases("open,none,any,anywhere,first stop,last stop,no return,libre,ouvert,abierto,offen")
-DEPOT = _phrases("depot,deposito")
-WAREHOUSE = _phrases("warehouse,entrepot,almacen,lager")
-"""These may be the depot, or a customer."""
-PICKUP = _phrases(
-    "pickup,pick-up,pick up,backhaul,collection,collect,return,enlevement,collecte,ramasse,ramassage,retour,"
-    "recogida,recoleccion,abholung"
-)
-DELIVERY = _phrases("delivery,deliver,drop,dropoff,drop-off,drop off,stop,livraison,entrega,lieferung")
-TOTAL = _phrases("total,totals,sum,summe")
+WORDS = {name: phrases(text) for name, text in DATA["cells"].items() if isinstance(text, str)}
+BLANK = frozenset(DATA["cells"]["blank"])
+YES, NO = WORDS["yes"], BLANK | WORDS["no"]
+NO_LIMIT = BLANK | WORDS["unlimited"] | WORDS["all"]
+ANY_TIME = NO_LIMIT | WORDS["any_time"]
+DEPOT, WAREHOUSE = WORDS["depot"], WORDS["warehouse"]
+PICKUP = WORDS["pickup"] | WORDS["pickup_letters"]
+DIRECTIONS = PICKUP | WORDS["delivery"] | WORDS["other_letters"] | DEPOT
 
 _DECIMAL = r"[-+\u2212]?\d+(?:{}\d+)?"
 _POINT, _EITHER = _DECIMAL.format(r"\."), _DECIMAL.format("[.,]")
@@ -42,6 +24,11 @@ _PAIRS = (
     re.compile(rf"({_POINT}) ?, ?({_POINT})"),
     re.compile(rf"({_EITHER})(?: ?[;/] ?|,? )({_EITHER})"),
 )
+ONE_END = re.compile(
+    r"(?:(before|by|until|avant|antes de|hasta|bis|vor|<)|after|from|apres|desde|ab|>) ?(\d.*)"
+)
+"""A window with one end. The first group is set if that is its close, and the second has the time."""
+_ADDRESS = re.compile(r"\d+[a-z]?,? [^\W\d]{2,}\.? [^\W\d]", re.IGNORECASE)
 _WELL_KNOWN_TEXT = re.compile(rf"point ?\(({_POINT}) ({_POINT})\)", re.IGNORECASE)
 
 
@@ -79,9 +66,11 @@ def shown(cell: Cell) -> str:
     return cell.isoformat("minutes") if isinstance(cell, dt.time) else text_of(cell)
 
 
-def are_pairs(cells: list[Cell]) -> bool:
-    """Whether most cells are coordinates."""
-    return 2 * sum(pair(cell) is not None for cell in cells) > len(cells)
+def speaks_of_pickup(word: str) -> bool:
+    """Whether a short cell such as "pick-up order" begins with a word for a pickup."""
+    return len(word) <= 24 and any(
+        re.match(rf"{pickup}s?\b", word) for pickup in WORDS["pickup"] if pickup in word
+    )
 
 
 def are_flags(cells: list[Cell]) -> bool:
@@ -89,16 +78,39 @@ def are_flags(cells: list[Cell]) -> bool:
     return all(plain(cell) in YES or plain(cell) in NO for cell in cells)
 
 
+def are_ticks(cells: list[Cell]) -> bool:
+    """Whether they do so in a way that no amount can be taken for."""
+    return are_flags(cells) and any(plain(cell) in YES - {"1"} for cell in cells)
+
+
 def are_numbers(cells: list[Cell]) -> bool:
     """Whether at least half of the cells are numbers."""
     return 2 * sum(map(is_number, cells)) >= len(cells)
 
 
-def are_no_names(cells: list[Cell]) -> bool:
+def _are_no_names(cells: list[Cell]) -> bool:
     """Whether a column called from, to, start or end holds times, and no places."""
-    telling = [cell for cell in cells if plain(cell) not in ANY_TIME]
-    times = (not isinstance(cell, str) or (cell[0].isdigit() and not pair(cell)) for cell in telling)
-    return not telling or any(times)
+    telling = [text_of(cell) for cell in cells if plain(cell) not in ANY_TIME]
+    return not telling or any(t[0].isdigit() and not pair(t) and not _ADDRESS.match(t) for t in telling)
+
+
+def _are_kinds(cells: list[Cell]) -> bool:
+    """Whether a column called type tells depots or pickups from other rows. A lone P might be any word."""
+    found = {plain(cell) for cell in cells}
+    return bool(found & (DEPOT | WAREHOUSE)) or any(map(speaks_of_pickup, found)) or found <= DIRECTIONS
+
+
+FITS: dict[str, Callable[[list[Cell]], bool]] = {
+    "": lambda cells: True,
+    "pairs": lambda cells: 2 * sum(pair(cell) is not None for cell in cells) > len(cells),
+    "flags": are_flags,
+    "numbers": are_numbers,
+    "times": _are_no_names,
+    "kinds": _are_kinds,
+    "references": lambda cells: not cells or not {*map(plain, cells)} <= WORDS["positions"] | {"auto"},
+    "depot_marks": lambda cells: are_flags([cell for cell in cells if plain(cell) not in DEPOT]),
+}
+"""The tests that the vocabulary names under `fits`. Each is given the cells that are not empty."""
 
 
 def _number(text: str) -> float:

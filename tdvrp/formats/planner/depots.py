@@ -13,10 +13,11 @@ from tdvrp.formats.decoding.cell_grids import Row
 from tdvrp.formats.decoding.headed_tables import words_of
 from tdvrp.formats.options import TableOptions
 from tdvrp.formats.planner import cells, hours
+from tdvrp.formats.planner.finding import Listed
 from tdvrp.formats.planner.hours import Span
 from tdvrp.formats.planner.loads import Loads
 from tdvrp.formats.planner.points import Point
-from tdvrp.formats.planner.sites import Site, Sites
+from tdvrp.formats.planner.sites import NAMING, Site, Sites
 from tdvrp.formats.planner.table import PlannerTable
 
 _HOW_TO_ADD = (
@@ -33,13 +34,16 @@ class Depots:
         homes: Other places where a vehicle starts or ends.
     """
 
-    def __init__(self, sites: Sites, loads: Loads, options: TableOptions, notes: list[str]) -> None:
+    def __init__(
+        self, sites: Sites, loads: Loads, listed: Listed | None, options: TableOptions, notes: list[str]
+    ) -> None:
         self._sites, self._table, self._loads = sites, sites.table, loads
         self._loading_time, self._notes = options.loading_time, notes
         self.homes: list[Site] = []
+        self._label = listed.label if listed else the_option("depot")
         marked = self._marked()
-        with within(the_option("depot")):
-            named = self._given(options.depot)
+        with within(self._label):
+            named = self._listed(listed.table) if listed else self._given(options.depot)
         if marked and any(site.row is None for site in named):
             raise fault(the_option("depot"), f"gives a position, but {marked[0]} is a depot too")
         self.declared = list(dict.fromkeys([*named, *marked]))
@@ -48,6 +52,14 @@ class Depots:
     def all(self) -> list[Site]:
         """Depots and homes, in the order of their nodes."""
         return [*self.declared, *(home for home in self.homes if home not in self.declared)]
+
+    def labels(self) -> dict[str, set[Site]]:
+        """The depots that a cell may mean, by each of their names."""
+        found: dict[str, set[Site]] = {}
+        for site in self.declared:
+            for label in self._sites.labels(site):
+                found.setdefault(label, set()).add(site)
+        return found
 
     def usual(self) -> Site:
         """The first depot. If none is declared, that is the first row, provided that it looks like one."""
@@ -74,19 +86,22 @@ class Depots:
 
     def hours(self, site: Site) -> Span:
         """When a depot's row says that it is open."""
-        if site.row is None:
+        table, row = site.listing or (self._table, site.row)
+        if row is None:
             return hours.ALWAYS
-        if further := self._table.given(site.row, chain(*hours.WINDOWS[1:])):
-            raise self._table.fault(site.row, further[0], "a depot has one span of hours")
-        return hours.working_hours(self._table, site.row, hours.WINDOWS[0])
+        with within(self._label if site.listing else ""):
+            if further := table.given(row, chain(*hours.WINDOWS[1:])):
+                raise table.fault(row, further[0], "a depot has one span of hours")
+            return hours.working_hours(table, row, hours.WINDOWS[0])
 
     def loading_time(self, site: Site) -> float:
         """The option, which does not hold at a home; or else the loading or service time in its row."""
         if self._loading_time is not None and (site in self.declared or not self.declared):
             return checks.number("loading_time", self._loading_time)
-        if site.row is None or not (roles := self._table.given(site.row, ("loading", "service"))):
-            return 0.0
-        return self._table.span(site.row, roles[0])
+        table, row = site.listing or (self._table, site.row)
+        return (
+            table.span(row, roles[0]) if row and (roles := table.given(row, ("loading", "service"))) else 0.0
+        )
 
     def _home(self, site: Site) -> Site:
         if site not in self.homes:
@@ -139,6 +154,17 @@ class Depots:
     def _note_row(self, site: Site) -> None:
         assert site.row is not None
         self._notes.append(f"The depot is row {site.row.number}; the other rows are stops 1, 2, ...")
+
+    def _listed(self, table: PlannerTable) -> list[Site]:
+        """The rows of a table of depots."""
+        found: list[Site] = []
+        for row in table.rows:
+            point = self._sites.chart.in_row(table, row)
+            if point is None:
+                raise fault(table.sheet.row(row.number), "has no coordinates")
+            name = next((table.text(row, role) for role in table.given(row, NAMING)), "Depot")
+            found.append(self._sites.add(name, point, len(found), (table, row)))
+        return found
 
     def _given(self, given: Any) -> list[Site]:
         """A row's name, a position, a list of either, or a mapping of names to positions."""

@@ -1,15 +1,16 @@
 """Windows, shifts and the working day, in minutes after the midnight before it starts."""
 
-import datetime as dt
 import math
 import re
+from itertools import chain, product
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
-from tdvrp.basics.errors import InputError, refusing
+from tdvrp.basics.errors import InputError
 from tdvrp.formats.decoding import clock
 from tdvrp.formats.decoding.cell_grids import Cell, Row
 from tdvrp.formats.decoding.clock import DAY
-from tdvrp.formats.decoding.headed_tables import is_number, text_of, words_of
+from tdvrp.formats.decoding.headed_tables import is_number, spelling_of, text_of
 from tdvrp.formats.planner import cells
 from tdvrp.formats.planner.table import PlannerTable
 
@@ -20,9 +21,9 @@ USUAL_DAY: Span = (7 * 60.0, 19 * 60.0)
 _AFTERNOON, _DAWN = 13 * 60.0, 6 * 60.0
 _SOLOMON = {"x": "xcoord", "y": "ycoord", "opens": "readytime", "closes": "duedate"}
 _BETWEEN_SPANS = re.compile(r" ?(?:[,;&|/+]|\b(?:and|or|et|ou|y|und)\b) ?")
-_ONE_END = re.compile(
-    r"(?:(before|by|until|avant|antes de|hasta|bis|vor|<)|after|from|apres|desde|ab|>) ?(\d.*)"
-)
+_CLOCKS: WeakKeyDictionary[PlannerTable, bool] = WeakKeyDictionary()
+_NEEDS_24_HOURS = re.compile(r"(?<![\d:.])(00|1[3-9]|2\d) ?[:h]")
+_EARLY_HOUR = re.compile(r"(?<![\d:.])0[1-4][:h][\d:]*$")
 
 
 class Roles(NamedTuple):
@@ -39,25 +40,27 @@ SHIFT = Roles("shift_start", "shift_end", "shift")
 
 
 def working_hours(table: PlannerTable, row: Row, roles: Roles) -> Span:
-    """A depot's hours or a shift. 22:00 to 06:00 ends on the next day."""
-    spans = _written(table, row, roles)
+    """A depot's hours or a shift. 22:00 to 06:00 ends on the next day, and so does 10:00 to 02:00."""
+    last = next((table.cell(row, role) for role in table.given(row, roles[1:])), "")
+    has_24_hours = _has_24_hours(table) or bool(_EARLY_HOUR.search(cells.shown(last)))
+    spans = _written(table, row, roles, has_24_hours)
     if not spans:
         return ALWAYS
     with table.at(row, table.given(row, roles)[-1]):
         if len(spans) > 1:
             raise InputError("a depot or a shift has one span of hours; a gap in a shift is a break")
         start, end = spans[0]
-        if start > end and end != 0 and not _is_night(start, end):
+        if start > end and not (_is_night(start, end) or end <= clock.SMALL_HOURS * has_24_hours):
             raise _backwards(start, end)
     return start, end + DAY * (start > end)
 
 
 def windows(table: PlannerTable, row: Row, groups: tuple[Roles, ...], day: Span) -> list[Span]:
     """A row's windows as they fall in the working day, in order and apart. None given: an empty list."""
-    found = []
+    found, has_24_hours = [], _has_24_hours(table)
     for roles in groups:
-        for opens, closes in _written(table, row, roles):
-            is_late_night = closes == 0 or (opens >= _AFTERNOON and closes <= _DAWN)
+        for opens, closes in _written(table, row, roles, has_24_hours):
+            is_late_night = closes <= (_DAWN if opens >= _AFTERNOON else clock.SMALL_HOURS * has_24_hours)
             if opens > closes and not is_late_night and not (day[1] > DAY and _is_night(opens, closes)):
                 with table.at(row, table.given(row, roles)[-1]):
                     raise _backwards(opens, closes)
@@ -94,26 +97,25 @@ def show(span: Span) -> str:
 
 
 def check_one_date(table: PlannerTable, day: Span) -> None:
-    """Refuse times on several dates, but for the two that a night has."""
-    first = None
+    """Refuse times on several dates, but for the two of a night. Day and month may be in either order."""
+    first: tuple[str, set[tuple[str, int]]] | None = None
     roles = [role for group in (*WINDOWS, PICKUP_WINDOW) for role in group[:2] if role in table]
-    for row in table.rows:
-        for role in roles:
-            date = clock.date_of(cell := table.cell(row, role))
-            # Spreadsheets attach a date of their own, from 1899 to 1904, to a bare time.
-            if not date or date < "1905":
-                continue
-            with table.at(row, role):
-                is_morning = day[1] > DAY and clock.minutes_of(cell) < (day[0] + day[1] - DAY) / 2
-                with refusing(ValueError, f"{date} is no date"):
-                    begun = dt.date.fromisoformat(date).toordinal() - is_morning
-                if begun != (first := first or (begun, date))[0]:
-                    raise InputError(f"{date} is another day than {first[1]}; a plan covers one day")
+    for row, role in product(table.rows, roles):
+        date = clock.date_of(cell := table.cell(row, role))
+        if not date or re.match(r"1899|190[0-4]", date):  # Spreadsheets attach such a date to a bare time.
+            continue
+        with table.at(row, role):
+            is_morning = day[1] > DAY and clock.minutes_of(cell) < (day[0] + day[1] - DAY) / 2
+            if not (begun := {(order, number - is_morning) for order, number in clock.days_of(date).items()}):
+                raise InputError(f"{date} is no date")
+            first = (first[0], first[1] & begun) if first else (date, begun)
+            if not first[1]:
+                raise InputError(f"{date} is another day than {first[0]}; a plan covers one day")
 
 
-def read_as_solomon(table: PlannerTable, notes: list[str]) -> bool:
+def read_as_solomon(table: PlannerTable) -> bool:
     """If this is Solomon's benchmark saved as a table, have its plain numbers read as minutes."""
-    called = {role: "".join(words_of(column.heading)) for role, column in table.columns.items()}
+    called = {role: spelling_of(column.heading) for role, column in table.columns.items()}
     times = (table.cell(row, role) for row in table.rows for role in ("opens", "closes"))
     # Numbers up to 48 might be hours, or a spreadsheet's fractions of a day.
     late = (table.number(row, "closes") > 48 for row in table.rows)
@@ -121,15 +123,23 @@ def read_as_solomon(table: PlannerTable, notes: list[str]) -> bool:
         return False
     for role in ("opens", "closes"):
         table.columns[role] = table.columns[role]._replace(factor=1.0)
-    notes.append("The headings are Solomon's, so times are minutes from 00:00, and a km takes one (traffic).")
+    table.remark("opens", "the headings are Solomon's, so times count from 00:00, and a km takes a minute")
     return True
 
 
-def _written(table: PlannerTable, row: Row, roles: Roles) -> list[Span]:
+def _has_24_hours(table: PlannerTable) -> bool:
+    """Whether some window or shift in the table shows that its times need no AM or PM."""
+    if table not in _CLOCKS:
+        columns = (table.filled(table.columns[key].place) for key in table.keys(*chain(*WINDOWS, SHIFT)))
+        _CLOCKS[table] = any(_NEEDS_24_HOURS.search(cells.shown(cell)) for cell in chain(*columns))
+    return _CLOCKS[table]
+
+
+def _written(table: PlannerTable, row: Row, roles: Roles, has_24_hours: bool) -> list[Span]:
     """The spans as they stand in a row, in which an end may come before its start."""
     given = [role for role in roles if table.word(row, role) not in cells.ANY_TIME]
     if given == [roles.both]:
-        return table.read(row, roles.both, _spans_of)
+        return table.read(row, roles.both, lambda cell: _spans_of(cell, has_24_hours))
     if roles.both in given:
         cause = "the row has an opening or closing time too; keep one or the other"
         raise table.fault(row, roles.both, cause)
@@ -141,21 +151,31 @@ def _written(table: PlannerTable, row: Row, roles: Roles) -> list[Span]:
 def _time(table: PlannerTable, row: Row, role: str) -> float:
     cell, column = table.cell(row, role), table.columns[role]
     if is_number(cell) and not column.factor and not (isinstance(cell, float) and 0 < cell < 1):
-        cause = (
-            f"{table.text(row, role)!r:.40} is not clearly a time of day; write it like 08:30, or give plain "
-            f"numbers a unit in the heading, as in '{column.heading:.40} (min)', or with "
-            f"{table.hint(column.place, role + '_minutes')} (or _hours)"
-        )
-        raise table.fault(row, role, cause)
+        units = {
+            f"{role}_{unit}": f"in {unit} after midnight" for unit in _plausible_units(table, column.place)
+        }
+        cause = f"{table.text(row, role)!r:.40} is not clearly a time of day; write it like 08:30"
+        raise table.doubt(column.place, table.fault(row, role, cause), units)
     return table.time(row, role)
 
 
-def _spans_of(cell: Cell) -> list[Span]:
+def _plausible_units(table: PlannerTable, place: int) -> list[str]:
+    """The unit in which a column's plain numbers would be times of the day. 8.30 may be no decimal."""
+    texts = [text_of(cell) for cell in table.filled(place) if is_number(cell)]
+    if not all(text.isdecimal() for text in texts):
+        return []
+    latest = max(map(int, texts))
+    return ["hours" if latest <= 48 else "minutes" if latest <= 2 * DAY else "seconds"] * (
+        latest <= 120 * DAY
+    )
+
+
+def _spans_of(cell: Cell, has_24_hours: bool) -> list[Span]:
     """Such as "08:00-10:00; 14:00-16:00", or "before 10:00"."""
     spans = []
     for text in [str(cell)] if clock.is_span(cell) else _BETWEEN_SPANS.split(text_of(cell)):
-        if clock.is_span(text) or not (found := _ONE_END.fullmatch(cells.plain(text))):
-            spans.append(clock.span_of(text))
+        if clock.is_span(text) or not (found := cells.ONE_END.fullmatch(cells.plain(text))):
+            spans.append(clock.span_of(text, has_24_hours))
         else:
             time = clock.minutes_of(found[2])
             spans.append((-math.inf, time) if found[1] else (time, math.inf))

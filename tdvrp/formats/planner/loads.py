@@ -6,9 +6,9 @@ from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
 from tdvrp.basics.errors import InputError
 from tdvrp.formats.decoding.cell_grids import Row
-from tdvrp.formats.decoding.headed_tables import is_number, split_unit, words_of
+from tdvrp.formats.decoding.headed_tables import is_number, spelling_of, split_unit
 from tdvrp.formats.planner import cells
-from tdvrp.formats.planner.measures import QUANTITY, UNIT_WORDS, Measure, measure_of_unit, paired
+from tdvrp.formats.planner.measures import QUANTITY, UNIT_WORDS, WORDS, Measure, measure_of_unit, paired
 from tdvrp.formats.planner.table import PlannerTable
 
 _USUAL_UNITS = ("kg", "m3")
@@ -61,7 +61,7 @@ class Loads:
         has_units_in_cells: A unit comes from the cells, where it is easily overlooked.
     """
 
-    def __init__(self, table: PlannerTable, notes: list[str]) -> None:
+    def __init__(self, table: PlannerTable) -> None:
         self.table = table
         columns = _in_use([GoodsColumn(table, key) for key in table.goods])
         deliveries, pickups = ([c for c in columns if (c.side == "pickup") == side] for side in (False, True))
@@ -72,13 +72,13 @@ class Loads:
         self._columns = [(column, 0, k) for k, column in enumerate(deliveries)]
         for column, k in zip(pickups, paired([c.measure for c in pickups], self.dimensions), strict=True):
             if k is None and deliveries and column.measure.name == QUANTITY:
-                role = f"pickup_{self.dimensions[0].key}"
-                raise table.doubt(column.place, "does not say what it measures", role)
+                roles = {f"pickup_{measure.key}": f"the {measure}" for measure in self.dimensions}
+                raise table.doubt(column.place, "does not say what it measures", roles)
             if k is None:
                 k = len(self.dimensions)
                 self.dimensions.append(column.measure)
             elif column.measure.name not in (QUANTITY, self.dimensions[k].name):
-                notes.append(f"{column.heading} counts in the same unit as {deliveries[k].heading}.")
+                table.remark(column.key, f"in the same unit as {deliveries[k].heading}")
             self._columns.append((column, 1, k))
 
     def of(self, row: Row) -> Floats:
@@ -105,10 +105,10 @@ def check_distinct(columns: list[GoodsColumn]) -> None:
     seen: dict[str, GoodsColumn] = {}
     for column in columns:
         if (first := seen.setdefault(column.measure.name, column)) is not column:
-            raise column.table.column(column.place).error(
-                f"the columns {first.heading!r:.40} and {column.heading!r:.40} both give "
-                f"{column.measure.name}; for the second, {column.table.choices(column.place, 'pallets')}"
+            both = (
+                f"the columns {first.heading!r:.40} and {column.heading!r:.40} both give {first.measure.name}"
             )
+            raise column.table.doubt(column.place, column.table.column(column.place).error(both), {})
 
 
 def _in_use(columns: list[GoodsColumn]) -> list[GoodsColumn]:
@@ -118,15 +118,13 @@ def _in_use(columns: list[GoodsColumn]) -> list[GoodsColumn]:
     kept = [column for column in real if not column.is_void] or [c for c in real if c.side != "pickup"][:1]
     for column in columns:
         if column not in kept:
-            column.table.ignored[column.place] = column.heading
+            column.table.release(column.place)
     return kept
 
 
 def _is_label(column: GoodsColumn, columns: list[GoodsColumn]) -> bool:
     """A column called Delivery holds a document's number or a remark, unless it alone can be the goods."""
-    if words_of(column.heading) not in (["delivery"], ["drop"], ["livraison"], ["entrega"], ["lieferung"]):
-        return False
-    if column.table.was_asked(column.key):
+    if spelling_of(column.heading) not in WORDS["documents"] or column.table.was_asked(column.key):
         return False
     amounts = [is_number(split_unit(cell)[0]) for cell in column.table.filled(column.place)]
     return not any(amounts) or sum(other.side != "pickup" for other in columns) > 1

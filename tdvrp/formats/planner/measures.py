@@ -1,10 +1,11 @@
 """What a column of goods measures, in which unit, and which columns measure the same."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from tdvrp.formats.decoding.headed_tables import words_of
+from tdvrp.formats.planner.vocabulary import DATA, sizes, spelled_out
 
 QUANTITY = "quantity"
 """The name of a measure whose heading does not say what it counts."""
@@ -37,48 +38,18 @@ class Goods(NamedTuple):
     side: str
 
 
-def _spelled(**groups: str) -> dict[str, str]:
-    return {word: meaning for meaning, words in groups.items() for word in (meaning, *words.split())}
+def _spelled(lines: Iterable[str], skipped: int = 0) -> dict[str, str]:
+    """What each word means, from lines that have a meaning and then its other spellings."""
+    return {word: line.split()[skipped] for line in lines for word in line.split()[skipped:]}
 
 
-_WEIGHTS = {"kg": 1.0, "g": 0.001, "t": 1000.0, "lb": 0.45359237}
-_SIZES = _WEIGHTS | {"m3": 1.0, "l": 0.001, "ft3": 0.028316846592}
-_UNITS = _spelled(
-    kg="kgs kilo kilos kilograms kilogrammes kilogramos",
-    g="grams",
-    t="tonne tonnes ton tons toneladas",
-    lb="lbs pounds",
-    m3="cbm",
-    l="litre litres liter liters litros ltr",
-    ft3="cuft cft",
-)
-_PIECES = _spelled(
-    pallets="palettes palets pales paletten plts",
-    parcels="packages colis paquetes bultos pakete",
-    boxes="cartons cajas kartons",
-    crates="caisses kisten",
-    cages="rollcages rolls",
-    **dict.fromkeys(("cases", "totes", "bags", "kegs", "drums", "bins", "ldm", "passengers"), ""),
-    quantity="units items pcs pieces unites unidades piezas stuck",
-)
-_ONE_PIECE = {"pallet": "pallets", "palette": "pallets", "palet": "pallets", "parcel": "parcels"}
-_ONE_PIECE |= {"package": "parcels", "box": "boxes", "carton": "boxes", "crate": "crates", "case": "cases"}
-_ONE_PIECE |= dict.fromkeys(("unit", "item", "pc", "piece"), QUANTITY)
-_KINDS = _spelled(weight="wt mass poids peso gewicht", volume="vol cube volumen")
-_AMOUNTS = {"demand", "demands", "load", "qty", "amount", "count", "spaces", "menge", "bedarf", "ladung"}
-_AMOUNTS |= {"demande", "quantite", "qte", "charge", "demanda", "cantidad", "carga", QUANTITY}
-_SIDES = _spelled(
-    delivery="deliveries deliver drop dropoff livraison livrer entrega lieferung",
-    pickup="pickups collect collection backhaul backhauls return returns collecte enlevement reprise "
-    "retour recogida abholung",
-    capacity="capacities cap payload max maximum limit capacite utile capacidad maxima maximo util "
-    "kapazitat nutzlast",
-    least="min minimum minima minimo",
-)
-_FILLERS = {"in", "en", "of", "de", "a", "to", "total", "gross", "brut", "bruto", "order", "ordered", "cargo"}
-_FILLERS |= {"vehicle", "shipment", "optional"}
-_HOW_MANY = {"number", "no", "num", "nb", "nbre", "nombre", "numero", "n", "anzahl"}
-_MONEY = {"order amount", "total amount", "amount total", "delivery charge", "total charge"}
+_GOODS = DATA["goods"]
+_WEIGHTS, _SIZES = sizes(_GOODS["weights"]), sizes(_GOODS["weights"] + _GOODS["volumes"])
+_UNITS = _spelled(_GOODS["weights"] + _GOODS["volumes"], skipped=1)
+_PIECES, _KINDS, _SIDES = (_spelled(_GOODS[key]) for key in ("pieces", "kinds", "sides"))
+_ONE_PIECE = {word: meaning for word, meaning in _spelled(_GOODS["one_piece"]).items() if word != meaning}
+WORDS = {key: {*spelled_out(text)} for key, text in _GOODS.items() if isinstance(text, str)}
+_AMOUNTS = WORDS["amounts"]
 _KNOWN = {*_UNITS, *_PIECES, *_ONE_PIECE, *_KINDS, *_AMOUNTS, *_SIDES}
 
 UNIT_WORDS = dict.fromkeys((*_UNITS, *_PIECES, *_ONE_PIECE), 1.0)
@@ -100,12 +71,12 @@ def goods_of(heading: str) -> Goods | None:
     """What a heading such as "Pickup weight (kg)" says, if all of its words are about goods."""
     spaced = " ".join(words_of(heading)).replace("pick up", "pickup").replace("drop off", "dropoff")
     spaced = re.sub(r"cubic met(re|er)s|metr[eo]s cub(es|icos)", "m3", spaced).replace("cubic feet", "ft3")
-    if spaced in _MONEY:
+    if spaced.replace(" ", "") in WORDS["money"]:
         return None
-    words = [part for word in spaced.split() if word not in _FILLERS for part in _parts(word)]
-    if len(words) > 1 and words[0] in _HOW_MANY and (words[1] in _PIECES or words[1] in _ONE_PIECE):
+    words = [part for word in spaced.split() if word not in WORDS["fillers"] for part in _parts(word)]
+    if len(words) > 1 and words[0] in WORDS["how_many"] and (words[1] in _PIECES or words[1] in _ONE_PIECE):
         words[0] = "count"
-    number = words.pop() if words and words[-1] in ("1", "2", "3", "4") else "1"
+    number = words.pop() if words and re.fullmatch("[1-9]", words[-1]) else "1"
     if not words or not _KNOWN.issuperset(words) or max(map(len, words)) == 1:
         return None
     counted = any(word in _AMOUNTS or _SIDES.get(word) == "capacity" for word in words)

@@ -4,11 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from tdvrp.basics.errors import InputError
 from tdvrp.domain.traffic import ArrivalFunctions, SpeedProfile
 from tdvrp.formats.options import RoadOptions
-from tdvrp.formats.planner.other_columns import unread_numbers
-from tdvrp.formats.planner.points import check_on_one_map, estimated_distances
+from tdvrp.formats.planner.points import check_on_one_map, estimated_distances, lacking_coordinates
 from tdvrp.formats.planner.sites import NAMING, Site, Sites
 from tdvrp.formats.traffic.reader import read_roads
 from tdvrp.formats.traffic.roads import Roads, Timetable
@@ -58,10 +56,4 @@ def _check_times_suffice(roads: Roads, sites: Sites) -> None:
     traffic = roads.traffic
     times = traffic.free_flow if isinstance(traffic, SpeedProfile) else roads.free_flow
     if not isinstance(traffic, Timetable | ArrivalFunctions) and not isinstance(times, np.ndarray):
-        table = sites.table
-        place, unknown = unread_numbers(table), ", ".join(filter(None, table.ignored.values()))
-        hint = "" if place is None else f"; name each, as in {table.hint(place, 'lat')}"
-        raise InputError(
-            "the stops need columns lat and lon, or x and y, or else a matrix of distances or of travel times"
-            + (f"; the headings not known are {unknown:.200}{hint}" if unknown else "")
-        )
+        raise lacking_coordinates(sites.table)

@@ -4,17 +4,20 @@ import numpy as np
 
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
-from tdvrp.basics.errors import InputError, fault
+from tdvrp.basics.errors import InputError, fault, first_few
 from tdvrp.basics.limits import MAX_MAGNITUDE
 from tdvrp.domain.distances import StraightLines, km_between
 from tdvrp.formats.decoding.cell_grids import Cell, Row
 from tdvrp.formats.decoding.headed_tables import text_of
 from tdvrp.formats.planner import cells
+from tdvrp.formats.planner.inference import unread_numbers
+from tdvrp.formats.planner.mapping import IGNORE, Doubt, Offer
 from tdvrp.formats.planner.table import PlannerTable
 
 Point = tuple[float, float]
 """(x, y), or (longitude, latitude)."""
 DETOUR = 1.3
+_IN_ONE_CELL = ("coordinates", "lon_lat")
 _FAR_KM = 300.0
 _REGION = 3.0
 """A day's stops lie within so many degrees."""
@@ -28,21 +31,24 @@ class Chart:
         geographic: They are degrees.
     """
 
-    def __init__(self, table: PlannerTable, notes: list[str]) -> None:
+    def __init__(self, table: PlannerTable) -> None:
         self._table, self._axes = table, _axes(table, "")
-        self._cell = next((role for role in ("coordinates", "lon_lat") if role in table), None)
-        self.is_blank = not (self._axes or self._cell)
+        self.is_blank = not (self._axes or table.keys(*_IN_ONE_CELL))
         self.geographic = not self.is_blank and self._axes != ("x", "y")
         self._x_is_latitude = False
         if self._axes == ("x", "y") and not any(table.columns[axis].factor for axis in self._axes):
-            self._look_for_degrees(notes)
+            self._look_for_degrees()
 
     def own(self, row: Row) -> Point | None:
         """Where a row of the stops is, if it says."""
-        table = self._table
-        if (point := self.in_columns(table, row, "")) or not self._cell or not table.has(row, self._cell):
+        return self.in_row(self._table, row)
+
+    def in_row(self, table: PlannerTable, row: Row) -> Point | None:
+        """The same for a row of any table of places."""
+        point, roles = self.in_columns(table, row, ""), table.given(row, _IN_ONE_CELL)
+        if point or not roles:
             return point
-        return table.read(row, self._cell, lambda cell: self.in_cell(cell, self._cell == "lon_lat"))
+        return table.read(row, roles[0], lambda cell: self.in_cell(cell, roles[0] == "lon_lat"))
 
     def in_columns(self, table: PlannerTable, row: Row, prefix: str) -> Point | None:
         """The point in two columns such as start_latitude and start_longitude, unless both are empty."""
@@ -77,18 +83,36 @@ class Chart:
             raise InputError(f"a latitude cannot be {y:g}; are latitude and longitude swapped?")
         return checks.number("longitude", x, -180, 180), checks.number("latitude", y, -90, 90)
 
-    def _look_for_degrees(self, notes: list[str]) -> None:
-        """Points with many decimals that huddle far from the origin are not km."""
+    def _look_for_degrees(self) -> None:
+        """Points that huddle far from the origin are not km, if they have many decimals or lie within one."""
         points = np.array([point for row in self._table.rows if (point := self.own(row)) and any(point)])
-        if not len(points):
+        if not len(points) or (np.round(points) == points).all():
             return
-        sizes, extent = np.abs(points).max(axis=0), np.ptp(points, axis=0).max()
-        precise = (np.round(points, 2) != points).mean() >= 0.5
-        if precise and extent < _REGION < sizes.max() - extent and sizes.max() <= 180 and sizes.min() <= 90:
+        table, sizes, extent = self._table, np.abs(points).max(axis=0), np.ptp(points, axis=0).max()
+        if not (extent < _REGION < sizes.max() - extent and sizes.max() <= 180 and sizes.min() <= 90):
+            return
+        if 0 < extent < 1 or (np.round(points, 2) != points).mean() >= 0.5:
             self.geographic, self._x_is_latitude = True, bool(sizes[1] > 90)
-            read = "latitude and longitude" if self._x_is_latitude else "longitude and latitude"
-            hint = self._table.hint(self._table.columns["x"].place, "x_km")
-            notes.append(f"x and y look like degrees, and are read as {read}; if they are km, add {hint}.")
+            read, hint = (
+                "latitude" if self._x_is_latitude else "longitude",
+                table.hint(table.columns["x"].place, "x_km"),
+            )
+            table.remark("x", f"it looks like degrees, and is read as the {read}; if it is km, add {hint}")
+        else:
+            table.remark("x", "it is read as km; if x and y are degrees, call them lon and lat")
+
+
+def lacking_coordinates(table: PlannerTable) -> InputError:
+    """The error for stops of which nothing says where they are."""
+    addresses = "; addresses are not looked up" * ("address" in table)
+    numbers = first_few(
+        (table.headings[place] for place in unread_numbers(table)), len(unread_numbers(table))
+    )
+    return InputError(
+        "the stops need latitude and longitude, or x and y, or else a matrix of distances or travel times"
+        + addresses
+        + f"; if they are among {numbers}, head them lat and lon" * (len(unread_numbers(table)) > 1)
+    )
 
 
 def check_on_one_map(points: Floats, labels: list[str], notes: list[str]) -> None:
@@ -135,8 +159,10 @@ def _axes(table: PlannerTable, prefix: str) -> tuple[str, ...]:
         if not missing:
             return roles
         if found:
-            spare = [(place, missing[0]) for place in table.ignored]
-            hint = table.hint(*spare[0]) if spare else table.hint(table.columns[found[0]].place, "ignore")
-            message = f"there is a column for {found[0]} but none for {missing[0]}; add one, or use {hint}"
-            raise InputError(message, field=missing[0])
+            error = InputError(
+                f"there is a column for {found[0]} but none for {missing[0]}", field=missing[0]
+            )
+            keys = {table.column(place): table.key(place) for place in unread_numbers(table)[:3]}
+            offers = [Offer(f"{column} is that", {key: missing[0]}) for column, key in keys.items()]
+            raise Doubt.of(error, offers, {table.key(table.columns[found[0]].place): IGNORE})
     return ()

@@ -22,12 +22,14 @@ class Site:
         name: What tells it from all others; empty if the table has no names.
         called: Its name as written, which others may share.
         row: Its row among the stops, if it has one.
+        listing: Its table and its row, if it comes from a table of depots.
     """
 
     name: str
     called: str
     point: Point | None
     row: Row | None = None
+    listing: tuple[PlannerTable, Row] | None = None
 
     def __str__(self) -> str:
         if self.row is None:
@@ -52,10 +54,9 @@ class Sites:
         named = zip(self._told_apart(called), called, table.rows, strict=True)
         self.all = [Site(name, text, chart.own(row), row) for name, text, row in named]
         self.rows = list(zip(self.all, table.rows, strict=True))
-        self._by_label: dict[str, list[Site]] = {}
-        for site, row in self.rows:
-            for label in {cells.plain(site.name), cells.plain(site.called), table.word(row, "id")} - {""}:
-                self._by_label.setdefault(label, []).append(site)
+        self._by_label: dict[tuple[str, bool], list[Site]] = {}
+        for site in self.all:
+            self._index(site)
         if not chart.is_blank:
             self._share_points()
 
@@ -67,16 +68,31 @@ class Sites:
         self._taken.add(free)
         return free
 
-    def add(self, name: str, point: Point, place: int | None = None) -> Site:
+    def add(
+        self,
+        name: str,
+        point: Point,
+        place: int | None = None,
+        listing: tuple[PlannerTable, Row] | None = None,
+    ) -> Site:
         """A new site, last unless a place in the order is given."""
-        site = Site(self.distinct(name), name, point)
+        site = Site(self.distinct(name), name, point, listing=listing)
         self.all.insert(len(self.all) if place is None else place, site)
-        self._by_label.setdefault(cells.plain(name), []).append(site)
+        self._index(site)
         return site
 
+    def labels(self, site: Site) -> dict[str, bool]:
+        """What a cell may call a site, in small letters, and for each whether it is only its address."""
+        table, row = site.listing or (self.table, site.row)
+        found = {table.word(row, "address"): True, table.word(row, "id"): False} if row else {}
+        found |= {cells.plain(site.name): False, cells.plain(site.called): False}
+        return {label: is_address for label, is_address in found.items() if label}
+
     def named(self, cell: Cell) -> Site | None:
-        """The site with this name or id."""
-        found = self._by_label.get(cells.plain(cell), [])
+        """The site with this name or id or, failing that, this address."""
+        found = self._by_label.get((cells.plain(cell), False)) or self._by_label.get(
+            (cells.plain(cell), True), []
+        )
         if len({self.place_of(site) for site in found}) > 1:
             raise InputError(f"{text_of(cell)!r:.40} may be {found[0]} or {found[1]}")
         return found[0] if found else None
@@ -89,6 +105,10 @@ class Sites:
         """What is equal for the orders at one address."""
         address = self.table.word(site.row, "address") if site.row else ""
         return site.point or address or site.called or site
+
+    def _index(self, site: Site) -> None:
+        for label in self.labels(site).items():
+            self._by_label.setdefault(label, []).append(site)
 
     def _called(self, row: Row) -> str:
         if self.names is None:

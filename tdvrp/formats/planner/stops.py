@@ -19,18 +19,22 @@ from tdvrp.formats.decoding.cell_grids import Sheet
 from tdvrp.formats.decoding.clock import DAY, day_of
 from tdvrp.formats.options import Kind, Options
 from tdvrp.formats.overrides import check_heeded, fleet_notes, with_least
-from tdvrp.formats.planner import hours
+from tdvrp.formats.planner import cells, hours
 from tdvrp.formats.planner.capacities import CapacityColumns, capacity_option
 from tdvrp.formats.planner.depots import Depots, working_day
-from tdvrp.formats.planner.finding import find_tables
+from tdvrp.formats.planner.eligibility import Eligibility
+from tdvrp.formats.planner.finding import Listed, Sources
 from tdvrp.formats.planner.hours import Span
+from tdvrp.formats.planner.inference import check_other_columns, infer_roles
 from tdvrp.formats.planner.loads import Loads
+from tdvrp.formats.planner.mapping import ColumnMapping, Doubt, advised, shown
 from tdvrp.formats.planner.network import read_network
-from tdvrp.formats.planner.other_columns import OwnColumns, check_other_columns
-from tdvrp.formats.planner.points import Chart
-from tdvrp.formats.planner.sites import Sites
+from tdvrp.formats.planner.own_columns import OwnColumns
+from tdvrp.formats.planner.points import Chart, lacking_coordinates
+from tdvrp.formats.planner.sites import Site, Sites
+from tdvrp.formats.planner.table import PlannerTable, skill_in
 from tdvrp.formats.planner.vehicles import FleetTable
-from tdvrp.formats.planner.visits import Eligibility, Visit, priorities, read_visits
+from tdvrp.formats.planner.visits import Visit, priorities, read_visits
 from tdvrp.formats.traffic.overlay import with_roads
 
 DEFAULTS = {"time_cost": 0.5, "distance_cost": 0.4, "free_departure": True, "pay_waiting": True}
@@ -47,22 +51,34 @@ NOON = 12 * 60.0
 def read_stops(sheets: Iterable[Sheet], name: str, options: Options) -> Instance:
     """The day that the tables and the options describe, with everything assumed about it in its notes."""
     options.check_kind(Kind.TABLE)
-    return _Day(sheets, options).instance(name, options)
+    sources, mapping = Sources(sheets, options), ColumnMapping(options.columns, options.encoding)
+    try:
+        return _Day(sources, mapping, options).instance(name, options)
+    except Doubt as doubt:
+        offline = replace(options, roads=None, profile=None, snap_limit=None, traffic=None)
+        quick = options if options.roads is None else offline
+        raise advised(
+            doubt, mapping, lambda trial: _Day(sources, trial, quick).instance(name, quick)
+        ) from None
 
 
 class _Day:
     """The parts of a day, read in the order in which they depend on each other."""
 
-    def __init__(self, sheets: Iterable[Sheet], options: Options) -> None:
-        self.notes: list[str] = []
-        self.table, self.source = find_tables(sheets, options, self.notes)
-        self.is_solomon = hours.read_as_solomon(self.table, self.notes)
-        self.loads = Loads(self.table, self.notes)
-        self.sites = Sites(self.table, Chart(self.table, self.notes))
-        self.notes += check_other_columns(self.table)
-        self.depots = Depots(self.sites, self.loads, options, self.notes)
+    def __init__(self, sources: Sources, mapping: ColumnMapping, options: Options) -> None:
+        self.notes = [*sources.notes]
+        self.table, self.source, of_depots = sources.tables(mapping, self.notes)
+        self.tables = [self.table, *(own.table for own in (self.source, of_depots) if own)]
+        self.is_solomon = hours.read_as_solomon(self.table)
+        self.loads, self.sites = Loads(self.table), Sites(self.table, Chart(self.table))
+        if self.sites.chart.is_blank and all(
+            own is None for own in (options.traffic, options.distances, options.free_flow)
+        ):
+            raise lacking_coordinates(self.table)
+        self.depots = Depots(self.sites, self.loads, of_depots, options, self.notes)
         self.listed = self._fleet_table()
         self.homes = self.depots.all
+        self._judge_other_columns(options, of_depots)
         for role, is_given in ("demand", self.loads.dimensions), ("service", "service" in self.table):
             if not is_given:
                 self.notes.append(f"There is no {role} column, so {role} is 0 at every stop.")
@@ -80,7 +96,7 @@ class _Day:
         fields |= self._fleet(options, np.maximum(fields["demands"], fields["pickups"]).max(axis=0))
         fields |= self._needs(fields["fleet"], fields["vehicles"])
         if self.listed:
-            profiles = self.listed.profiles(options.roads is not None, self.notes)
+            profiles = self.listed.profiles(options.roads is not None)
         else:
             profiles = dict.fromkeys(f"vehicle {k + 1}" for k in range(fields["vehicles"]))
         of_roads: list[str] = []
@@ -100,18 +116,39 @@ class _Day:
             check_heeded(instance.fleet, "traffic", "traffic")
         of_fleet = [*fleet_notes(instance, options), *_fleet_remarks(instance, self.loads)]
         provenance = self._provenance(instance, knows_distances, options)
-        checks.settle(instance, notes=(*self.notes, *of_fleet, *of_roads), provenance=provenance)
+        notes = (*self.notes, *shown(provenance.columns), *of_fleet, *of_roads)
+        checks.settle(instance, notes=notes, provenance=provenance)
         return with_roads(instance, roads, _costs_note(instance))
 
     def _fleet_table(self) -> FleetTable | None:
         listed = None
         if self.source is not None:
+            table, idle = (
+                self.source.table,
+                (site for site, row in self.sites.rows if not self.loads.of(row).any()),
+            )
+            places = {label for site in self.depots.declared or idle for label in self.sites.labels(site)}
             with within(self.source.label):
-                self.notes += check_other_columns(self.source.table)
-                listed = FleetTable(self.source.table, self.sites.chart, self.depots)
+                infer_roles(table, table.rows, {"depots": places, "skills": _skills_in(self.table)})
+                check_other_columns(table, table.rows, {"depots": places, "skills": _skills_in(self.table)})
+                listed = FleetTable(table, self.sites.chart, self.depots)
         if not self.depots.all:
             self.depots.usual()
         return listed
+
+    def _judge_other_columns(self, options: Options, of_depots: Listed | None) -> None:
+        """A name that fits every vehicle, or the only depot, rules nothing out and is no sign of a rule."""
+        vehicles = self.listed.labels() if self.listed else _numbered(_count_of(options.vehicles))
+        everyone, depots = set().union(*vehicles.values()), self.depots.labels()
+        names = {"vehicles": {label for label, own in vehicles.items() if own != everyone or len(own) == 1}}
+        names["depots"] = {*depots} if len(self.depots.declared) > 1 else set()
+        names["skills"] = _skills_in(self.source.table) if self.source else set()
+        rows = [row for site, row in self.sites.rows if site not in self.homes]
+        infer_roles(self.table, rows, names)
+        check_other_columns(self.table, rows, names)
+        if of_depots:
+            with within(of_depots.label):
+                check_other_columns(of_depots.table, of_depots.table.rows, {})
 
     def _hours(self, asked: str | None) -> tuple[Span, list[Span], list[Span]]:
         """The working day, and as they fall in it the hours of each depot and each row of vehicles."""
@@ -145,14 +182,26 @@ class _Day:
             "service_times": self._column(lambda visit: visit.service, 0.0),
             "setup_times": setups,
             "places": features.numbered(map(self.sites.place_of, self.nodes)) if needs_places else None,
-            "loading_times": [self.depots.loading_time(site) for site in self.homes],
+            "loading_times": [*map(self._loading_time, self.homes)],
             "release_times": self._column(lambda visit: max(visit.release, self.day[0]), self.day[0]),
         }
 
+    def _loading_time(self, site: Site) -> float:
+        own = self.depots.loading_time(site)
+        with within(self.source.label if self.source else ""):
+            return max(own, self.listed.loading_time(site)) if self.listed else own
+
     def _choices(self) -> dict[str, Any]:
-        levels = dict(zip(self.visits, priorities(self.sites, self.visits, self.notes), strict=True))
-        prizes = self._column(lambda visit: visit.prize, math.inf)
-        return {"priorities": self._column(levels.__getitem__, 0), "prizes": prizes}
+        levels = dict(zip(self.visits, priorities(self.sites, self.visits), strict=True))
+        groups: dict[str, list[int]] = {}
+        for number, visit in enumerate(self.visits, 1):
+            if group := self.table.class_of(visit.row, "group"):
+                groups.setdefault(group, []).append(number)
+        return {
+            "priorities": self._column(levels.__getitem__, 0),
+            "prizes": self._column(lambda visit: visit.prize, math.inf),
+            "groups": [members for members in groups.values() if len(members) > 1] or None,
+        }
 
     def _fleet(self, options: Options, largest: Any) -> dict[str, Any]:
         """The fields of the instance that say what there is to drive with."""
@@ -160,7 +209,7 @@ class _Day:
         numbers = [0, *range(len(self.visits) + 1, len(self.nodes))]
         if self.listed and self.source:
             with within(self.source.label):
-                capacities = CapacityColumns(self.source.table, self.loads, usual, self.notes)
+                capacities = CapacityColumns(self.source.table, self.loads, usual)
                 nodes = dict(zip(self.homes, numbers, strict=True))
                 fleet = self.listed.vehicles(capacities, nodes, self.shifts, self.day)
                 if options.vehicles not in (None, len(fleet)):
@@ -173,11 +222,17 @@ class _Day:
             if fleet:
                 self.notes.append("The vehicles are shared out among the depots in turn (fleet).")
         own = {"vehicles": count, "capacity": usual, "fleet": with_least(fleet, count, options)}
-        return DEFAULTS | options.overrides() | own
+        fixed = {"free_departure": False} if self.listed and self.listed.fixes_departures else {}
+        return DEFAULTS | fixed | options.overrides() | own
 
     def _needs(self, fleet: list[Vehicle], count: int) -> dict[str, Any]:
-        numbered = {label: {k} for k in range(count) for label in (f"vehicle {k + 1}", str(k + 1))}
-        needs = Eligibility(self.table, fleet, self.listed.labels() if self.listed else numbered)
+        nodes, based = {site: node for node, site in enumerate(self.nodes)}, {}
+        for label, sites in self.depots.labels().items():
+            own = {nodes[site] for site in sites}
+            is_based = [own.issuperset((vehicle.start, *vehicle.reload_depots)) for vehicle in fleet]
+            based[label] = {k for k in range(count) if len(self.depots.declared) == 1 or is_based[k]}
+        named = self.listed.labels() if self.listed else _numbered(count)
+        needs = Eligibility(self.table, fleet if self.listed else (), named, based)
         return {
             "skills": self._column(lambda visit: needs.skills(visit.row), ()),
             "allowed_vehicles": self._column(lambda visit: needs.vehicles(visit.row), None),
@@ -199,8 +254,23 @@ class _Day:
             nodes={instance.label(node): own.of(row) for node, row in enumerate(rows) if own and row},
             vehicles=self.listed.records() if self.listed else {},
             details={"loads": measures or [{"name": "quantity", "unit": ""}]},
+            columns=tuple(reading for table in self.tables for reading in table.readings()),
         )
         return replace(provenance, objective="distance", adjustments={}) if self.is_solomon else provenance
+
+
+def _numbered(count: int) -> dict[str, set[int]]:
+    """What a stop may call the vehicles if they have no table."""
+    return {label: {k} for k in range(count) for label in (f"vehicle {k + 1}", str(k + 1))}
+
+
+def _skills_in(table: PlannerTable) -> set[str]:
+    """The skills that a table names, and those that its unknown columns of yes and no would be."""
+    ticks = (
+        place for place in table.ignored.keys() - table.dismissed if cells.are_flags(table.filled(place))
+    )
+    named = {skill_in(table.headings[place]) for place in ticks if table.filled(place)}
+    return named.union(*map(table.skills, table.rows))
 
 
 def _count_of(given: int | None) -> int:

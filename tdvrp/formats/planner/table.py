@@ -1,32 +1,37 @@
-"""A table of stops or of vehicles, whose columns get their roles from headings, cells and the user."""
+"""A table of stops or of vehicles, whose columns get their roles from the user, a layout or their headings.
 
-import re
+`inference` then judges the other columns by their cells.
+"""
+
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from difflib import get_close_matches
+from itertools import chain
 
 from tdvrp.basics import checks
 from tdvrp.basics.errors import InputError, fault, the_option
+from tdvrp.domain.provenance import ColumnReading
 from tdvrp.formats.decoding.cell_grids import Cell, Row, Sheet
 from tdvrp.formats.decoding.headed_tables import (
     Column,
     Match,
     Role,
     Table,
-    find_header,
-    matches,
+    is_number,
+    spelling_of,
     text_of,
     words_of,
 )
-from tdvrp.formats.planner import cells
-from tdvrp.formats.planner.column_option import IGNORE, ColumnOption
-from tdvrp.formats.planner.headings import STOPS, Vocabulary
+from tdvrp.formats.planner import cells, measures
+from tdvrp.formats.planner.headings import LOOSE, meanings
+from tdvrp.formats.planner.mapping import IGNORE, ColumnMapping, Doubt, Offer
 from tdvrp.formats.planner.measures import UNIT_WORDS, Goods, goods_of
+from tdvrp.formats.planner.vocabulary import HEADINGS, Vocabulary
 
-_ASKED, _LOOSE = -1, 1000
-"""The rank of a role that the user gave, and what is added to that of one found among other words."""
-_SEVERAL = ("skills", "skill")
-_AXES = {"latitude": "lat latitude latitud", "longitude": "lon lng longitude longitud"}
+_ASKED = -1
+"""The rank of a role that the user or a layout gave."""
+_NAMED_UNITS = ("seconds", "minutes", "hours", "metres", "miles")
 _SURE = ("name", "latitude", "longitude", "x", "y", "coordinates")
 """A bad cell in such a column is a slip, and no sign that the column means something else."""
 
@@ -35,15 +40,20 @@ class PlannerTable(Table):
     """A role that several columns may have is keyed with each one's place: "skills 4".
 
     Attributes:
+        layout: That of another product, if the headings are its.
         goods: What each column of goods says, by its key in `columns`.
-        dismissed: The places of the columns that the user has asked to ignore.
+        asked: The roles that the user has given, by place.
+        dismissed: The places of the columns that the user or the layout ignores.
+        remarks: What there is to say of how a column was read, by place.
     """
 
-    def __init__(self, sheet: Sheet, header: int, vocabulary: Vocabulary, option: ColumnOption) -> None:
-        self.vocabulary, self.option = vocabulary, option
+    def __init__(self, sheet: Sheet, header: int, vocabulary: Vocabulary, mapping: ColumnMapping) -> None:
+        self.vocabulary, self.mapping = vocabulary, mapping
         self.goods: dict[str, Goods] = {}
         self.dismissed: set[int] = set()
+        self.remarks: dict[int, list[str]] = defaultdict(list)
         super().__init__(sheet, header, vocabulary.roles)
+        self._fill_blanks()
 
     @contextmanager
     def at(self, row: Row, role: str) -> Iterator[None]:
@@ -52,25 +62,67 @@ class PlannerTable(Table):
             with super().at(row, role):
                 yield
         except InputError as error:
-            if role in _SURE or "problem.columns" in str(error):
+            if role in _SURE or isinstance(error, Doubt) or "problem.columns" in str(error):
                 raise
             hint = self.hint(self.columns[role].place, IGNORE)
             raise error.reworded(f"{error} (to plan without this column, add {hint})") from None
 
+    def key(self, place: int) -> str:
+        """What the option `columns` calls a column."""
+        return self.mapping.key(self.vocabulary.name, self.headings, place)
+
     def hint(self, place: int, role: str) -> str:
         """What to type for a column to have that role."""
-        return self.option.hint(self.vocabulary.name, self.headings, place, role)
+        return self.mapping.typed({self.key(place): role})
 
-    def doubt(self, place: int, finding: str, role: str) -> InputError:
-        """The error for a column that may be misread, with how to give it a role such as this, or none."""
-        return fault(self.column(place), f"{finding}; {self.choices(place, role)}")
+    def doubt(self, place: int, finding: str | InputError, roles: Mapping[str, str]) -> Doubt:
+        """The error for a column that may be misread, given the roles it might have and their meanings."""
+        offers = [Offer(f"it is {meaning}", {self.key(place): role}) for role, meaning in roles.items()]
+        error = fault(self.column(place), finding) if isinstance(finding, str) else finding
+        return Doubt.of(error, offers, {self.key(place): IGNORE})
 
-    def choices(self, place: int, role: str) -> str:
-        """How to give a column a role such as this one, or none."""
-        return f"say what it is, as in {self.hint(place, role)}, or add {self.hint(place, IGNORE)}"
+    def adopt(self, place: int, role: str, remark: str) -> None:
+        """Give a column a role, in place of any that it has. An empty column gives way to it."""
+        self.release(place)
+        key = f"{role} {place}" if self.vocabulary.clues[role].is_several else role
+        self.columns[key] = Column(place, self.headings[place], 0, None, self.vocabulary.roles[role].units)
+        self.remarks[place].append(remark)
+
+    def release(self, place: int) -> None:
+        """Leave a column with no role."""
+        for key in [key for key, column in self.columns.items() if column.place == place]:
+            del self.columns[key]
+            self.goods.pop(key, None)
+
+    def is_free(self, role: str) -> bool:
+        """Whether a further column can have a role."""
+        return role not in self or not self.filled(self.columns[role].place)
+
+    def keys(self, *roles: str) -> list[str]:
+        """The keys of all columns with these roles."""
+        return [key for key in self.columns if key.partition(" ")[0] in roles]
+
+    def remark(self, role: str, text: str) -> None:
+        """Say something of how a column was read."""
+        self.remarks[self.columns[role].place].append(text)
+
+    def readings(self) -> Iterator[ColumnReading]:
+        """How each column was read, but for those that are empty and have no heading."""
+        keys = {column.place: key for key, column in self.columns.items()}
+        for place, heading in enumerate(self.headings):
+            role, remarks = "ignored" if place in self.dismissed else "text", self.remarks[place]
+            if (key := keys.get(place)) in self.goods:
+                role = " ".join(filter(None, (self.goods[key].side, str(self.goods[key].measure))))
+            elif key is not None:
+                role, column = key.partition(" ")[0].replace("_", " "), self.columns[key]
+                unit = next((unit for unit, size in column.units.items() if size == column.factor), None)
+                role += f" {'per' if role.endswith('cost') else 'in'} {unit}" * (unit in _NAMED_UNITS)
+            if heading or self.filled(place):
+                name, asked = heading or f"column {place + 1}", self.asked.get(place, "")
+                yield ColumnReading(self.vocabulary.name, name, role, "; ".join(remarks), asked)
 
     def was_asked(self, role: str) -> bool:
-        """Whether the user gave a column its role."""
+        """Whether the user or a layout gave a column its role."""
         return self.columns[role].rank == _ASKED
 
     def filled(self, place: int) -> list[Cell]:
@@ -111,36 +163,78 @@ class PlannerTable(Table):
     def skills(self, row: Row) -> dict[str, str]:
         """The skills that a row lists, or ticks in columns named after them, each with its column's key."""
         found: dict[str, str] = {}
-        for key, column in self.columns.items():
-            if key.startswith("skills ") and self.word(row, key) not in cells.NO | cells.NO_LIMIT:
-                found |= dict.fromkeys(cells.listed(self.cell(row, key)), key)
-            elif key.startswith("skill ") and self.read(row, key, cells.flag):
-                found[column.heading] = key
-        return {" ".join(words_of(skill)) or skill: key for skill, key in found.items()}
+        for key in self.keys("skills", "skill_words", "skill"):
+            if key.startswith("skill "):
+                names = [skill_in(self.columns[key].heading)] * self.read(row, key, cells.flag)
+            elif self.word(row, key) not in cells.NO | cells.NO_LIMIT:
+                cell = self.cell(row, key)
+                names = cells.listed(cell) if key.startswith("skills ") else text_of(cell).split()
+            else:
+                continue
+            found |= {" ".join(words_of(name)) or name: key for name in names}
+        return found
 
     def _assign(self, roles: Mapping[str, Role]) -> dict[str, Column]:
-        columns: dict[str, Column] = {}
-        asked = self.option.take(self.vocabulary.name, self.headings)
+        self._split_amounts()
+        spellings, columns = [*map(spelling_of, self.headings)], dict[str, Column]()
+        layouts = (
+            own for own in self.vocabulary.layouts if not any(k.isdisjoint(spellings) for k in own.known_by)
+        )
+        self.layout, self.asked = next(layouts, None), self.mapping.take(self.vocabulary.name, self.headings)
         for place, heading in enumerate(self.headings):
-            if asked.get(place, "").lower() == IGNORE:
+            said = self.asked.get(place) or self._by_layout(place)
+            if said.lower() == IGNORE:
                 self.dismissed.add(place)
                 continue
-            meaning = self._asked(heading, asked[place]) if place in asked else self._guessed(place)
+            meaning = self._asked(heading, said) if said else self._guessed(place)
             if isinstance(meaning, Goods):
                 key = f"goods {place}"
                 self.goods[key] = meaning
-                columns[key] = Column(place, heading, _ASKED if place in asked else 0, None, UNIT_WORDS)
+                columns[key] = Column(place, heading, _ASKED if said else 0, None, UNIT_WORDS)
             elif meaning is not None:
                 role, rank, factor = meaning
-                key = f"{role} {place}" if role in _SEVERAL else role
+                key = f"{role} {place}" if self.vocabulary.clues[role].is_several else role
                 column = Column(place, heading, rank, factor, roles[role].units)
                 columns[key] = self._better(role, columns[key], column) if key in columns else column
         return columns
 
+    def _split_amounts(self) -> None:
+        """Make a column for each dimension of one that has them all, as in "200 3". A missing one is 0."""
+        for place, heading in reversed([*enumerate(self.headings)]):
+            if spelling_of(heading) in measures.WORDS["listed"]:
+                amounts = [text_of(row.cells[place]).split() for row in self.rows]
+                if (count := max(map(len, amounts))) > 1 and all(map(is_number, chain(*amounts))):
+                    self.headings[place : place + 1] = [f"{heading} {k + 1}" for k in range(count)]
+                    for row, own in zip(self.rows, amounts, strict=True):
+                        row.cells[place : place + 1] = (own + ["0" if own else ""] * count)[:count]
+
+    def _by_layout(self, place: int) -> str:
+        role = self.layout.columns.get(spelling_of(self.headings[place]), "") if self.layout else ""
+        if not (self.layout and role and self._fits(place, role)):
+            return ""
+        self.remarks[place].append(f"as in the layout of {self.layout.name}")
+        return role
+
+    def _fill_blanks(self) -> None:
+        for role, text in self.layout.blanks.items() if self.layout else ():
+            for place in (self.columns[key].place for key in self.keys(role)):
+                empty = [row for row in self.rows if row.cells[place] in cells.BLANK]
+                self.remarks[place] += [f"an empty cell is {text}"] * bool(empty)
+                for row in empty:
+                    row.cells[place] = text
+
+    def _fits(self, place: int, role: str) -> bool:
+        clues = self.vocabulary.clues.get(role)
+        return not (clues and clues.fits) or cells.FITS[clues.fits](self.filled(place))
+
     def _guessed(self, place: int) -> Match | Goods | None:
-        filled, fits = self.filled(place), self.vocabulary.fits
+        if remark := self.vocabulary.unused.get(spelling_of(self.headings[place])):
+            self.remarks[place].append(remark)
+            return None
         for meaning in meanings(self.headings[place], self.vocabulary):
-            if isinstance(meaning, Goods) or meaning.role not in fits or fits[meaning.role](filled):
+            if isinstance(meaning, Goods):
+                return None if cells.are_ticks(self.filled(place)) else meaning
+            if self._fits(place, meaning.role):
                 return meaning
         return None
 
@@ -164,55 +258,15 @@ class PlannerTable(Table):
 
     def _better(self, role: str, first: Column, second: Column) -> Column:
         """The one of two columns that has a role. The other is then judged as any unknown column."""
-        tiers = {(column.rank > _ASKED) + (column.rank >= _LOOSE) for column in (first, second)}
+        tiers = {(column.rank > _ASKED) + (column.rank >= LOOSE) for column in (first, second)}
         if len(tiers) > 1 or (self.vocabulary.roles[role].rivals and tiers != {0}):
             return min(first, second, key=lambda column: column.rank)
         if not all(filled := [self.filled(column.place) for column in (first, second)]):
             return first if filled[0] else second
-        raise InputError(
-            f"the columns {first.heading!r:.40} and {second.heading!r:.40} both give {role}; "
-            f"give one of them another role, or none: {self.hint(second.place, IGNORE)}",
-            field=second.heading,
-        )
+        both = f"the columns {first.heading!r:.40} and {second.heading!r:.40} both give {role}"
+        raise self.doubt(second.place, InputError(both, field=second.heading), {})
 
 
-def meanings(heading: str, vocabulary: Vocabulary) -> list[Match | Goods]:
-    """What a heading may mean, the likeliest first."""
-    words, roles = words_of(heading), vocabulary.roles
-    found: list[Match | Goods] = [*matches(words, roles)]
-    if (goods := goods_of(heading)) and _may_have(vocabulary, goods, words):
-        found.append(goods)
-    return found or [match._replace(rank=match.rank + _LOOSE) for match in _loose_matches(words, vocabulary)]
-
-
-def _may_have(vocabulary: Vocabulary, goods: Goods, words: list[str]) -> bool:
-    """A stop has no capacity, and a vehicle's gross weight is not what it carries."""
-    if vocabulary is STOPS:
-        return goods.side in ("", "delivery", "pickup")
-    return {"gross", "brut", "bruto", "total"}.isdisjoint(words) or goods.side == "least"
-
-
-def _loose_matches(words: list[str], vocabulary: Vocabulary) -> list[Match]:
-    """The roles among other words, as in "Delivery deadline", "window 2 start" or "shipto_lat"."""
-    roles, fillers = vocabulary.roles, vocabulary.fillers
-    parts = [part for word in words for part in re.findall(r"\d+|\D+", word)]
-    parts = sorted((part for part in parts if part not in fillers or len(part) > 3), key=str.isdigit)
-    readings = [parts[k:] for k in range(len(parts)) if fillers.issuperset(parts[:k])]
-    for reading in (*readings, [part for part in parts if part not in fillers]):
-        if found := matches(reading, roles):
-            return found
-    axes = [axis for axis, spellings in _AXES.items() if words and words[-1] in spellings.split()]
-    return [Match(axis, _LOOSE, None) for axis in axes if axis in roles and "depot" not in words]
-
-
-def best_header(sheet: Sheet, vocabulary: Vocabulary, option: ColumnOption) -> tuple[int, int]:
-    """The place of the row that is most like such a table's header, and how many roles it names."""
-
-    def roles_of(heading: str) -> list[str]:
-        if option.mentions(vocabulary.name, heading):
-            return [heading]
-        if not any(map(str.isalpha, heading)):
-            return []
-        return [m.role if isinstance(m, Match) else str(m) for m in meanings(heading, vocabulary)]
-
-    return find_header(sheet, roles_of)
+def skill_in(heading: str) -> str:
+    """The skill that a column of ticks is named after: "Needs tail lift" gives "tail lift"."""
+    return " ".join(word for word in words_of(heading) if word not in HEADINGS["needs"]) or heading

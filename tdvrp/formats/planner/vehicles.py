@@ -13,15 +13,16 @@ from tdvrp.domain.traffic import SpeedProfile
 from tdvrp.domain.vehicles import Vehicle
 from tdvrp.formats.decoding import clock
 from tdvrp.formats.decoding.cell_grids import Row
-from tdvrp.formats.decoding.headed_tables import is_number, split_unit, words_of
+from tdvrp.formats.decoding.headed_tables import is_number, spelling_of, split_unit, words_of
 from tdvrp.formats.planner import cells, hours
 from tdvrp.formats.planner.capacities import CapacityColumns
 from tdvrp.formats.planner.depots import Depots
 from tdvrp.formats.planner.hours import Roles, Span
-from tdvrp.formats.planner.other_columns import OwnColumns
+from tdvrp.formats.planner.own_columns import OwnColumns
 from tdvrp.formats.planner.points import Chart
 from tdvrp.formats.planner.sites import Site
 from tdvrp.formats.planner.table import PlannerTable
+from tdvrp.formats.planner.vocabulary import HEADINGS
 from tdvrp.roads.road_map import standard
 
 _NAMING = ("name", "id", "driver", "type")
@@ -49,6 +50,7 @@ class FleetTable:
 
     Attributes:
         entries: The rows whose vehicles are available.
+        fixes_departures: Some vehicle has a latest start.
     """
 
     def __init__(self, table: PlannerTable, chart: Chart, depots: Depots) -> None:
@@ -62,6 +64,11 @@ class FleetTable:
         checks.integer("the number of vehicles", sum(count for _, count in counted), 1, MAX_VEHICLES)
         named = zip(counted, self._name_each(counted), strict=True)
         self.entries = [self._entry(row, names) for (row, _), names in named]
+        self.fixes_departures = any(table.has(entry.row, "latest_start") for entry in self.entries)
+        if self.fixes_departures:
+            table.remark("latest_start", "it is kept by having every vehicle leave as early as it can")
+        if "loading" in table:
+            table.remark("loading", "the longest holds for all vehicles of a depot")
 
     def vehicles(
         self, capacities: CapacityColumns, nodes: dict[Site, int], shifts: list[Span], day: Span
@@ -84,20 +91,27 @@ class FleetTable:
         return fleet
 
     def labels(self) -> dict[str, set[int]]:
-        """The vehicles that a stop may mean by a name, an id, a driver or a type."""
+        """The vehicles that a stop may mean by a name, an id, a driver, a type, a team or a phone number."""
         found: dict[str, set[int]] = {}
-        singles = [(entry.row, name) for entry in self.entries for name in entry.names]
+        table, singles = self._table, [(entry.row, name) for entry in self.entries for name in entry.names]
+        contacts = [k for k, heading in table.ignored.items() if HEADINGS["contacts"] & {*words_of(heading)}]
         for number, (row, name) in enumerate(singles):
-            for label in (cells.plain(name), *(self._table.word(row, role) for role in _NAMING)):
+            own = [cells.plain(label) for place in contacts for label in cells.listed(row.cells[place])]
+            for label in {cells.plain(name), *(table.word(row, role) for role in _NAMING), *own} - {""}:
                 found.setdefault(label, set()).add(number)
         return found
 
-    def profiles(self, on_roads: bool, notes: list[str]) -> dict[str, str | None]:
+    def loading_time(self, site: Site) -> float:
+        """The longest that any vehicle which starts at a site says that it loads."""
+        table, rows = self._table, [entry.row for entry in self.entries if entry.start is site]
+        return max((table.span(row, "loading") for row in rows if table.has(row, "loading")), default=0.0)
+
+    def profiles(self, on_roads: bool) -> dict[str, str | None]:
         """What each vehicle says of how it travels. Without a word on that, a bike's name or type tells."""
         table = self._table
         found: dict[str, str | None] = {}
-        if not on_roads and any(table.has(entry.row, "profile") for entry in self.entries):
-            notes.append("The vehicles' profiles have no effect without roads (roads).")
+        if not on_roads and "profile" in table:
+            table.remark("profile", "it has no effect without roads")
         for entry in self.entries:
             words = {word for role in ("name", "type") for word in words_of(table.word(entry.row, role))}
             is_bike = "motor" not in words and "bicycle" in map(standard, words)
@@ -112,8 +126,6 @@ class FleetTable:
 
     def _count(self, row: Row) -> int:
         table = self._table
-        if table.has(row, "available") and not table.read(row, "available", cells.flag):
-            return 0
         return table.whole(row, "count", 0, MAX_VEHICLES) if table.has(row, "count") else 1
 
     def _name_each(self, counted: list[tuple[Row, int]]) -> list[list[str]]:
@@ -152,7 +164,7 @@ class FleetTable:
         table = self._table
         if point := self._chart.in_columns(table, row, f"{side}_"):
             return self._depots.at(point, table.text(row, side) or name)
-        if table.word(row, side) in cells.OPEN_END:
+        if table.word(row, side) in cells.WORDS["open_end"]:
             return None
         with table.at(row, side):
             if cells.pair(cell := table.cell(row, side)):
@@ -195,8 +207,10 @@ class FleetTable:
         bare = Row(row.number, [_CURRENCY.sub("", c).strip() if isinstance(c, str) else c for c in row.cells])
         roles = table.given(row, ("fixed_cost", "time_cost", "distance_cost"))
         if "time_cost" in roles and not (column := table.columns["time_cost"]).factor:
-            hint = table.hint(column.place, "cost_per_hour")
-            raise table.fault(row, "time_cost", f"is this an hour's cost or a minute's? Say so, as in {hint}")
+            error = table.fault(row, "time_cost", "is this an hour's cost or a minute's?")
+            raise table.doubt(
+                column.place, error, {"cost_per_hour": "an hour's", "cost_per_minute": "a minute's"}
+            )
         return {role: table.number(bare, role) for role in roles}
 
     def _limits(self, row: Row) -> dict[str, Any]:
@@ -217,8 +231,8 @@ class FleetTable:
             return 60.0 * int(found[1]) + int(found[2])
         minutes = table.span(row, role)
         if is_number(cell) and not table.columns[role].factor and 0 < minutes <= _LONGEST_IN_HOURS:
-            hint = table.hint(table.columns[role].place, f"{role}_hours")
-            raise table.fault(row, role, f"is {minutes:g} in hours? Write {minutes:g} h, or add {hint}")
+            error = table.fault(row, role, f"is {minutes:g} in hours? Write {minutes:g} h or {minutes:g} min")
+            raise table.doubt(table.columns[role].place, error, {f"{role}_hours": "in hours"})
         return minutes
 
     def _speed(self, row: Row) -> dict[str, Any]:
@@ -245,10 +259,9 @@ def _check_count_is_meant(table: PlannerTable) -> None:
     if (column := table.columns.get("count")) is None or table.was_asked("count"):
         return
     doubts = {"number": "id"} | dict.fromkeys(() if table.goods else ("qty", "quantity"), "capacity")
-    if other := doubts.get("".join(words_of(column.heading))):
-        hints = " or ".join(table.hint(column.place, role) for role in ("count", other))
-        label = table.column(column.place)
-        raise label.error(f"does {label} count the vehicles? Add {hints}")
+    if other := doubts.get(spelling_of(column.heading)):
+        roles = {"count": "how many vehicles a row stands for", other: f"their {other}"}
+        raise table.doubt(column.place, "may or may not count the vehicles", roles)
 
 
 def _break(table: PlannerTable, row: Row, number: str, shift: Span) -> Break | None:

@@ -1,27 +1,22 @@
 """The stops that the rows ask for: their goods, times and needs, and which of them form shipments."""
 
 import math
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from tdvrp.basics.checks import Floats
 from tdvrp.basics.errors import InputError, fault
-from tdvrp.domain.vehicles import Vehicle
 from tdvrp.formats.decoding.cell_grids import Row
 from tdvrp.formats.decoding.headed_tables import is_number
 from tdvrp.formats.planner import cells, hours
 from tdvrp.formats.planner.hours import Span
 from tdvrp.formats.planner.loads import Loads
 from tdvrp.formats.planner.sites import Site, Sites
-from tdvrp.formats.planner.table import PlannerTable
+from tdvrp.formats.planner.vocabulary import DATA, phrases
 
-_LEVELS = ("low basse baja niedrig", "normal medium standard moyenne media mittel", "high haute alta hoch")
-_PRIORITIES = {word: level for level, words in enumerate(_LEVELS) for word in words.split()}
-_PRIORITIES |= dict.fromkeys(("urgent", "urgente", "critical", "dringend"), 3)
+_PRIORITIES = {word: k for k, words in enumerate(DATA["cells"]["priorities"]) for word in phrases(words)}
 _PRIORITIES |= dict.fromkeys(cells.NO, 1) | dict.fromkeys(cells.YES, 2)
-_NO_TABLE = "list the vehicles in a table (problem.fleet=vehicles.csv)"
 
 
 @dataclass(eq=False)
@@ -61,7 +56,7 @@ def read_visits(sites: Sites, loads: Loads, depots: list[Site], day: Span) -> li
     return visits
 
 
-def priorities(sites: Sites, visits: list[Visit], notes: list[str]) -> list[int]:
+def priorities(sites: Sites, visits: list[Visit]) -> list[int]:
     """A number for each visit, higher for one that is to be left out later. All 0 if they are alike."""
     table = sites.table
     role = "rank" if "rank" in table else "priority"
@@ -83,19 +78,26 @@ def priorities(sites: Sites, visits: list[Visit], notes: list[str]) -> list[int]
         found, order, remark = [_PRIORITIES[table.word(row, role)] for row in rows], "the lowest priority", ""
     if len(set(found)) == 1:
         return [0] * len(rows)
-    notes.append(f"If not all stops can be served, those with {order} are left out first{remark}.")
+    table.remark(role, f"if not all stops can be served, those with {order} are left out first{remark}")
     return found
 
 
 class _Reader:
     def __init__(self, sites: Sites, loads: Loads, day: Span) -> None:
         self.sites, self.table, self.loads, self.day = sites, sites.table, loads, day
+        kinds = {self.table.word(row, "kind") for row in self.table.rows} - cells.BLANK
+        self._letters = cells.WORDS["pickup_letters"] if kinds <= cells.DIRECTIONS else frozenset()
 
     def visit(self, site: Site, row: Row) -> Visit:
         table, goods = self.table, self.loads.of(row)
+        if not self._is_pickup(row) and _may_be_pickup(table.word(row, "kind")):
+            raise table.fault(
+                row, "kind", f"is {table.text(row, 'kind')!r:.40} a pickup? Write pickup or delivery"
+            )
         if self._is_pickup(row):
             if goods.any(axis=1).all():
-                raise table.fault(row, "kind", "a pickup has its amount in one column, and no delivery")
+                role = table.given(row, ("is_pickup", "kind"))[0]
+                raise table.fault(row, role, "a pickup has its amount in one column, and no delivery")
             goods = np.array([np.zeros_like(goods[0]), goods.sum(axis=0)])
         service = table.span(row, "service") if "service" in table else 0.0
         service += self._length(row, "loading")  # Time spent loading at a stop is part of its service.
@@ -187,40 +189,12 @@ class _Reader:
             max(pickup, delivery, key=lambda visit: visit.prize).prize = 0.0
 
     def _is_pickup(self, row: Row) -> bool:
-        return self.table.word(row, "kind") in cells.PICKUP
+        is_marked = "is_pickup" in self.table and self.table.read(row, "is_pickup", cells.flag)
+        return is_marked or self.table.word(row, "kind") in cells.WORDS["pickup"] | self._letters
 
     def _length(self, row: Row, role: str) -> float:
         return self.table.span(row, role) if self.table.has(row, role) else 0.0
 
 
-class Eligibility:
-    """Reads a stop's needs against a fleet. `labels` has the vehicles that each name may mean."""
-
-    def __init__(self, table: PlannerTable, fleet: Sequence[Vehicle], labels: Mapping[str, set[int]]) -> None:
-        self._table, self._labels = table, labels
-        self._having = [set(vehicle.skills) for vehicle in fleet]
-        self._known = set[str]().union(*self._having)
-
-    def skills(self, row: Row) -> list[str]:
-        """What a stop's vehicle must be able to do."""
-        needed = self._table.skills(row)
-        for skill, key in needed.items():
-            if skill not in self._known:
-                known = f"they have {', '.join(sorted(self._known)):.200}" if self._known else _NO_TABLE
-                with self._table.at(row, key):
-                    raise InputError(f"no vehicle has the skill {skill!r:.40}; {known}")
-        return list(needed)
-
-    def vehicles(self, row: Row) -> list[int] | None:
-        """The only vehicles that may serve a stop; None for any."""
-        table = self._table
-        if (word := table.word(row, "vehicles")) in cells.NO_LIMIT:
-            return None
-        names = [word] if word in self._labels else cells.listed(word)
-        with table.at(row, "vehicles"):
-            for name in names:
-                if name not in self._labels:
-                    known = f"they are {', '.join(filter(None, self._labels)):.200}"
-                    known = known if self._having else _NO_TABLE
-                    raise InputError(f"there is no vehicle {name!r:.40}; {known}")
-        return sorted({number for name in names for number in self._labels[name]})
+def _may_be_pickup(kind: str) -> bool:
+    return kind in cells.PICKUP or cells.speaks_of_pickup(kind)

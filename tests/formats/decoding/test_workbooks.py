@@ -207,3 +207,16 @@ def test_a_sheet_that_is_too_large_is_refused_early(saved, column, message):
     rows = "".join(f'<row r="{k}"><c r="{column}{k}"><v>1</v></c></row>' for k in range(6, 52_000))
     with pytest.raises(InputError, match=f"sheet 'Sheet': .*{message}"):
         load(saved(sheet_of(STOPS), ("</sheetData>", f"{rows}<not read")))
+
+
+@pytest.mark.parametrize("number", [20, 32, 33])
+def test_the_built_in_times_of_east_asian_excel(tmp_path, number):
+    book, saved = openpyxl.Workbook(), io.BytesIO()
+    for row in ["name", "x", "y", "service"], ["Depot", 0, 0, 0], ["A", 1, 2, 15 / 1440]:
+        book.active.append(row)
+    book.active["D3"].number_format = "h:mm"
+    book.save(saved)
+    with zipfile.ZipFile(saved) as old, zipfile.ZipFile(path := tmp_path / "day.xlsx", "w") as new:
+        for part in old.namelist():
+            new.writestr(part, old.read(part).replace(b'numFmtId="20"', b'numFmtId="%d"' % number))
+    assert load_instance(path, vehicles=1).service_times[1] == pytest.approx(15)

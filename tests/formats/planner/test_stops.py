@@ -164,7 +164,7 @@ def test_clock_times(text, minutes):
         ("lon", "other", None, "longitude", "none for"),
         ("demand", "stuff", None, "capacity", "no column"),
         ("service_minutes", "qty", None, "qty", "'demand' and 'qty'"),
-        ("service_minutes", "max_wait", None, "max_wait", "like a constraint"),
+        ("service_minutes", "max_wait", None, "max_wait", "not supported"),
         ("".join(OTHERS), "", None, None, "at least one more row"),
         (HEADER, "", None, None, "not recognised"),
     ],

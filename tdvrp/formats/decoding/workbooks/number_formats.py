@@ -10,13 +10,16 @@ from openpyxl.styles.numbers import BUILTIN_FORMATS
 Reading = Callable[[float], object]
 _DECORATION = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]')
 _DIGIT_MASK = re.compile(r"0[0# :-]*[0#]")
+_BUILT_IN = dict.fromkeys((*range(27, 37), *range(50, 59), *range(71, 82)), "yyyy-mm-dd") | BUILTIN_FORMATS
+_BUILT_IN |= dict.fromkeys((32, 33, 75, 76, 77, 78, 80), "h:mm") | {79: "[h]:mm:ss"}
+"""Those of East Asian and Thai Excel are all dates or times. A number below 1 is a time in any of them."""
 _FIRST_DATE = 61
 """A smaller number is a time that counts on past 24:00, and no date early in 1900 or 1904."""
 
 
 def reading_of(code: str | int, from_1904: bool) -> Reading:
     """What the numbers stand for in a format, given by its code or as the number of a built-in one."""
-    code = (code if isinstance(code, str) else BUILTIN_FORMATS.get(code, "")).partition(";")[0].lower()
+    code = (code if isinstance(code, str) else _BUILT_IN.get(code, "")).partition(";")[0].lower()
     bare = _DECORATION.sub("", code)
     if "[" in bare:
         return _elapsed

@@ -1,0 +1,18 @@
+"""Start the commands. Their libraries take a moment to load, in which Ctrl-C is to end them quietly too."""
+
+import os
+import signal
+from functools import partial
+from importlib import import_module
+
+
+def _launch(command: str) -> None:
+    usual = signal.getsignal(signal.SIGINT)
+    if usual is signal.default_int_handler:
+        signal.signal(signal.SIGINT, lambda *_: os._exit(128 + signal.SIGINT))
+    main = import_module(f"tdvrp.cli.{command}").main
+    signal.signal(signal.SIGINT, usual)
+    main()
+
+
+run, compare, evaluate, pick = (partial(_launch, name) for name in ("run", "compare", "evaluate", "pick"))

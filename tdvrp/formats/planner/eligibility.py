@@ -1,0 +1,65 @@
+"""Which vehicles may serve a stop: by its skills, by the vehicles that it names, and by its depot."""
+
+from collections.abc import Mapping, Sequence
+
+from tdvrp.basics.errors import InputError
+from tdvrp.domain.vehicles import Vehicle
+from tdvrp.formats.decoding.cell_grids import Row
+from tdvrp.formats.planner import cells
+from tdvrp.formats.planner.omitted_rows import BOUND
+from tdvrp.formats.planner.table import PlannerTable
+
+Labels = Mapping[str, set[int]]
+"""The vehicles that each name stands for, by their numbers."""
+_NO_TABLE = "list the vehicles in a table (problem.fleet=vehicles.csv)"
+
+
+class Eligibility:
+    """Reads a stop's needs against a fleet.
+
+    Args:
+        table: That of the stops.
+        fleet: The vehicles of the table of vehicles; none without one.
+        named: The vehicles by what they are called.
+        based: The vehicles by what their depot is called.
+    """
+
+    def __init__(self, table: PlannerTable, fleet: Sequence[Vehicle], named: Labels, based: Labels) -> None:
+        self._table, self._is_listed, self._named, self._based = table, bool(fleet), named, based
+        self._known = {skill for vehicle in fleet for skill in vehicle.skills}
+
+    def skills(self, row: Row) -> list[str]:
+        """What a stop's vehicle must be able to do."""
+        needed = self._table.skills(row)
+        for skill, key in needed.items():
+            if skill not in self._known:
+                advice = (
+                    "give it to one in the column skills of the vehicles" if self._is_listed else _NO_TABLE
+                )
+                known = f"they have {', '.join(sorted(self._known)):.200}; " * bool(self._known)
+                with self._table.at(row, key):
+                    raise InputError(f"no vehicle has the skill {skill!r:.40}; {known}{advice}")
+        return list(needed)
+
+    def vehicles(self, row: Row) -> list[int] | None:
+        """The only vehicles that may serve a stop; None for any."""
+        table, allowed = self._table, None
+        is_bound = "assignment_rule" not in table or table.word(row, "assignment_rule") in BOUND
+        for key in table.keys("from_depot", *["vehicles"] * is_bound):
+            if (word := table.word(row, key)) not in cells.NO_LIMIT:
+                with table.at(row, key):
+                    own = self._meant(word, "depot" if key == "from_depot" else "vehicle")
+                    if not (allowed := own if allowed is None else allowed & own):
+                        raise InputError(f"no vehicle that may serve the stop belongs to {word!r:.40}")
+        return None if allowed is None else sorted(allowed)
+
+    def _meant(self, word: str, kind: str) -> set[int]:
+        labels = self._based if kind == "depot" else self._named
+        names = [word] if word in labels else cells.listed(word)
+        for name in names:
+            if name not in labels:
+                known = (
+                    f"they are {', '.join(labels):.200}" if self._is_listed or kind == "depot" else _NO_TABLE
+                )
+                raise InputError(f"there is no {kind} {name!r:.40}; {known}")
+        return {number for name in names for number in labels[name]}
