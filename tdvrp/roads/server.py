@@ -1,8 +1,9 @@
 """The user's own OSRM server. Nothing else is contacted: no proxy is used, and no redirection followed."""
 
 import json
-from typing import Any
-from urllib.parse import quote, urlsplit
+import re
+from typing import Any, Self
+from urllib.parse import urlsplit
 
 import urllib3
 from urllib3 import exceptions
@@ -11,8 +12,22 @@ from tdvrp.basics.checks import Floats
 from tdvrp.basics.errors import InputError, refusing
 from tdvrp.roads.router import Router, TooBig
 
-TIMEOUT = urllib3.Timeout(connect=5.0, read=30.0)
-RETRIES = urllib3.Retry(
+TIMEOUT = urllib3.Timeout(total=12.0, connect=5.0)
+
+
+class _Retry(urllib3.Retry):
+    """A server that is busy or breaks off is asked again. One that stays silent is not."""
+
+    def increment(self, *args: Any, **options: Any) -> Self:
+        error = options.get("error")
+        if isinstance(error, exceptions.TimeoutError) and not isinstance(
+            error, exceptions.NewConnectionError
+        ):
+            raise error
+        return super().increment(*args, **options)
+
+
+RETRIES = _Retry(
     total=3,
     read=2,
     backoff_factor=0.25,
@@ -45,7 +60,9 @@ class Server(Router):
     def _ask(self, service: str, points: Floats, **parameters: Any) -> Any:
         places = ";".join(f"{lon:.6f},{lat:.6f}" for lon, lat in points.tolist())
         query = "&".join(_spelled(*entry) for entry in (parameters | {"generate_hints": False}).items())
-        url = f"{self.address}/{service}/v1/{quote(self.profile, safe='')}/{places}?{query}"
+        # A server has one profile whatever it is asked for, but it refuses a name that it cannot parse.
+        profile = self.profile if re.fullmatch(r"[\w-]+", self.profile, re.ASCII) else "driving"
+        url = f"{self.address}/{service}/v1/{profile}/{places}?{query}"
         with refusing(exceptions.HTTPError, lambda error: f"{self.name} {_trouble(error)}"):
             response = _CONNECTIONS.request("GET", url, timeout=TIMEOUT, retries=RETRIES, redirect=False)
         return self._reply(response.status, response.data)

@@ -126,7 +126,10 @@ def _outlines(path: Path) -> Iterator[tuple[str, Any]]:
     import osmium
     from osmium.filter import EntityFilter, TagFilter
 
-    things = osmium.FileProcessor(path).with_areas(TagFilter(*_WATERS))
+    locations = osmium.index.create_map("flex_mem")  # Filled beforehand, since Overpass lists the ways first.
+    with osmium.io.Reader(path, osmium.osm.NODE) as nodes:
+        osmium.apply(nodes, osmium.NodeLocationsForWays(locations))
+    things = osmium.FileProcessor(path).with_locations(locations).with_areas(TagFilter(*_WATERS))
     things.with_filter(EntityFilter(osmium.osm.WAY | osmium.osm.AREA))
     for thing in things.with_filter(TagFilter(*_LINES, *_WATERS)):
         if isinstance(thing, osmium.osm.Way):

@@ -214,6 +214,13 @@ def test_streets_have_their_kinds_and_a_lake_its_shore(town):
     assert counts == {"water": 1, "river": 0, "path": 1, "street": 26, "main": 2, "motorway": 1}
 
 
+def test_an_extract_may_list_its_ways_before_its_nodes(town):
+    usual, lines = str(streets_of(town)), town.read_text().splitlines()
+    nodes = [line for line in lines if line.startswith("<node")]
+    town.write_text("\n".join([*(line for line in lines[:-1] if line not in nodes), *nodes, lines[-1]]))
+    assert str(streets_of(town)) == usual
+
+
 def test_side_streets_are_the_first_to_go(town, monkeypatch):
     monkeypatch.setattr(streets, "MOST_POINTS", 30)
     found = streets_of(town)

@@ -123,7 +123,7 @@ def test_a_busy_server_is_asked_again_and_a_saved_day_never_is(tmp_path, monkeyp
         (302, "", "answered with HTTP status 302", 1),
         (200, "<html>Welcome</html>", "answered with HTTP status 200, and not as OSRM does", 1),
         ("hang up", "", "broke off the connection", 3),
-        ("silence", "", "did not answer in time", 3),
+        ("silence", "", "did not answer in time", 1),
         (400, {"code": "NoSegment", "message": "No match"}, "found no road for a stop.*'No match'", 1),
         (400, {"code": "TooBig"}, "refuses even the smallest request", 2),
         (200, {"code": "Ok"}, "a reply unlike OSRM's: it lacks 'durations'", 1),
@@ -164,3 +164,17 @@ def test_a_profile_finds_its_server_in_any_case():
 def test_a_profile_that_no_vehicle_heeds_is_refused():
     with pytest.raises(InputError, match="profile has no effect"):
         day_at(some_places(2), f"http://127.0.0.1:{free_port()}", fleet=FLEET, profile="car")
+
+
+@pytest.mark.parametrize("profile", ["box van", "Kühlwagen", "7,5t"])
+def test_a_profile_may_have_any_name(town, profile):
+    with routed(town) as (address, _):
+        day, usual = (
+            day_at(some_places(3), {profile: address}, profile=profile),
+            day_at(some_places(3), address),
+        )
+    assert day.distances == pytest.approx(usual.distances)
+
+
+def test_a_silent_server_has_under_15_seconds():
+    assert server.TIMEOUT.total < 15

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from difflib import get_close_matches
 from functools import cached_property, lru_cache
 from itertools import pairwise
@@ -51,6 +52,9 @@ class Entry:
         kind: Which of `KEYS` it may have; None for any.
         unused: Gathers the keys that have no effect, with the first place of each, for the whole file.
     """
+
+    suffix = ""
+    """What tells its name from that of another entry with its id."""
 
     def __init__(
         self, value: Any, place: str = "", kind: str | None = None, unused: dict[object, str] | None = None
@@ -121,7 +125,7 @@ class Entry:
     def name(self, what: str) -> str:
         """What to call this task, vehicle or break in front of a person."""
         description = " ".join(_UNPRINTABLE.sub(" ", self.text("description")).split())
-        return f"{what} {self.id}" + f" ({description:.60})" * bool(description)
+        return f"{what} {self.id}{self.suffix}" + f" ({description:.60})" * bool(description)
 
     def record(self) -> dict[str, Any]:
         """What a solution repeats of this task, vehicle or break."""
@@ -170,6 +174,14 @@ def check_ids(entries: list[Entry]) -> None:
     for entry in entries:
         if (first := seen.setdefault(entry.id, entry)) is not entry:
             raise fault(entry.at("id"), f"is {entry.id}, and so is {first.at('id')}")
+
+
+def number_repeats(vehicles: list[Entry]) -> None:
+    """A vehicle may be listed once for each of its shifts, under one id."""
+    counts, seen = Counter(vehicle.id for vehicle in vehicles), Counter[int]()
+    for vehicle in (vehicle for vehicle in vehicles if counts[vehicle.id] > 1):
+        seen[vehicle.id] += 1
+        vehicle.suffix = f", shift {seen[vehicle.id]}"
 
 
 @lru_cache

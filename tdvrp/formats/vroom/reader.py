@@ -11,7 +11,7 @@ from tdvrp.domain.provenance import VROOM, Provenance
 from tdvrp.formats.options import Options
 from tdvrp.formats.overrides import unheeded_roads, with_overrides
 from tdvrp.formats.traffic.overlay import with_roads
-from tdvrp.formats.vroom.entries import DEFAULT_PER_HOUR, Entry, check_ids
+from tdvrp.formats.vroom.entries import DEFAULT_PER_HOUR, Entry, number_repeats
 from tdvrp.formats.vroom.locations import Locations, location_name, location_record
 from tdvrp.formats.vroom.matrices import find_profiles, profile_of
 from tdvrp.formats.vroom.network import Network
@@ -57,7 +57,7 @@ class _Problem:
         self.vehicles = file.entries("vehicles", "vehicle", MAX_VEHICLES)
         if not self.vehicles:
             raise InputError("there are no vehicles", field="vehicles")
-        check_ids(self.vehicles)
+        number_repeats(self.vehicles)
         self.dimensions = count_dimensions(self.vehicles)
         if options.roads is not None and ("matrices" in file or "matrix" in file):
             message = "the file has its own matrices; take them out to plan on roads"

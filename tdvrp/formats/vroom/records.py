@@ -55,6 +55,11 @@ class Records:
         """The reverse, rounded down: who leaves earlier never arrives later, whatever the traffic."""
         return math.floor(60 * minutes + _NOISE) + round(self._midnight)
 
+    def off_shift(self, vehicle: int, time: float) -> float:
+        """How far a moment lies outside a vehicle's shift. A shift that ends just then is next to it."""
+        start, end = self._instance.vehicle(vehicle).shift or (time, math.inf)
+        return max(start - time, time - end + _NOISE, 0.0)
+
     def location(self, node: int) -> dict[str, Any]:
         """The keys that say where a node is."""
         record = self.tasks.get(node) or self.depots[node]

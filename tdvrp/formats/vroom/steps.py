@@ -59,19 +59,26 @@ def read_solution(document: dict[str, Any], instance: Instance | None) -> dict[s
     records = Records(instance)
     nodes = {(task["type"], task["id"]): node for node, task in records.tasks.items()}
     seen: dict[int, Entry] = {}
-    numbers = {vehicle["id"]: number for number, vehicle in enumerate(records.vehicles)}
-    routes, departures = {}, []
+    routes: dict[int, list[int]] = {}
+    departures = []
     for route in solution.entries("routes") if solution["routes"] else ():
-        if (vehicle := route.whole("vehicle")) not in numbers:
-            raise fault_in(route.place, f"the problem has no vehicle {vehicle}", "vehicle")
-        if numbers[vehicle] in routes:
-            raise fault_in(route.place, f"vehicle {vehicle} already has a route", "vehicle")
         steps = route.entries("steps") if route["steps"] else []
-        routes[numbers[vehicle]] = _route(steps, nodes, seen)
-        if steps and steps[0]["type"] == "start" and "arrival" in steps[0]:
-            departures.append(records.minutes(steps[0].number("arrival")))
+        is_timed = bool(steps) and steps[0]["type"] == "start" and "arrival" in steps[0]
+        departures += [records.minutes(steps[0].number("arrival"))] if is_timed else []
+        number = _driver(route, records, [*routes], departures[-1] if is_timed else None)
+        routes[number] = _route(steps, nodes, seen)
     plan = {"routes": [*routes.values()], "vehicle_numbers": [*routes]}
     return plan | {"departures": departures} if len(departures) == len(routes) else plan
+
+
+def _driver(route: Entry, records: Records, taken: list[int], departure: float | None) -> int:
+    """The number of a route's vehicle. Of several with its id, it is the first that is free and on shift."""
+    wanted = route.whole("vehicle")
+    if not (numbers := [k for k, vehicle in enumerate(records.vehicles) if vehicle["id"] == wanted]):
+        raise fault_in(route.place, f"the problem has no vehicle {wanted}", "vehicle")
+    if not (free := [number for number in numbers if number not in taken]):
+        raise fault_in(route.place, f"vehicle {wanted} already has a route", "vehicle")
+    return min(free, key=lambda number: 0.0 if departure is None else records.off_shift(number, departure))
 
 
 def _check_shipments(vehicle: Entry, route: list[int], tasks: list[Task]) -> None:

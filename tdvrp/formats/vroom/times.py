@@ -18,6 +18,8 @@ from tdvrp.formats.vroom.entries import Entry
 
 _TIMESTAMPS = 10**8
 """A window that opens later than this, three years on, is given in Unix time."""
+_LEADING = ("shipment step", "break")
+"""A job with no window can always be done later. A pickup or a break may have to come first."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,8 @@ def read_dial(entries: Sequence[Entry], longest_trip: float, options: ClockOptio
     first = min(first, *(closes for (_, closes), _ in windows))
     shifts = [entry.windows for entry in entries if entry.kind == "vehicle"]
     if not all(shift and shift[0][0] >= _TIMESTAMPS for shift in shifts):
-        first -= min(3 * 60 * longest_trip, _TIMESTAMPS / 2)  # Such a vehicle needs time to get there.
+        # Such a vehicle may start early.
+        first -= min(3 * 60 * longest_trip + _work_before(entries), _TIMESTAMPS / 2)
     return _absolute(first, options)
 
 
@@ -81,6 +84,19 @@ def with_an_end(instance: Instance, trips: Floats) -> Instance:
     end = min(clock.DAY * math.ceil((last + 2 * work) / clock.DAY + 1), start + LONGEST_DAY)
     note = f"Traffic is laid out until {clock.show(end)}; a vehicle with a longer day must finish by then."
     return replace(instance, horizon=(start, end), notes=(*instance.notes, note))
+
+
+def _work_before(entries: Sequence[Entry]) -> float:
+    """The most seconds of set-up, service and breaks that may have to come before the first window."""
+
+    def longest(entry: Entry, key: str) -> float:
+        by_type = entry.entry(f"{key}_per_type")
+        return max([entry.number(key), *(v for v in by_type.values.values() if isinstance(v, int | float))])
+
+    early = (entry for entry in entries if not entry.windows or entry.windows[0][0] < _TIMESTAMPS)
+    return sum(
+        longest(entry, "setup") + longest(entry, "service") for entry in early if entry.kind in _LEADING
+    )
 
 
 def _last_opening(instance: Instance) -> float:

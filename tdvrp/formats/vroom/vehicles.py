@@ -35,9 +35,9 @@ def count_dimensions(vehicles: Sequence[Entry]) -> int:
 
 
 def breaks_of(vehicle: Entry) -> list[Entry]:
-    """A vehicle's breaks."""
+    """A vehicle's breaks in the order in which they are taken: as in VROOM, by their first windows."""
     check_ids(breaks := vehicle.entries("breaks", "break", MAX_BREAKS))
-    return breaks
+    return sorted(breaks, key=lambda rest: rest.windows[:1] or [(0, math.inf)])
 
 
 def times_by_type(tasks: Sequence[Task], types: set[str], depots: int) -> dict[str, dict[str, Floats]]:

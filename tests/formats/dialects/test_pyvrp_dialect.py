@@ -207,3 +207,17 @@ def test_a_section_of_service_times_beats_the_key_and_a_note_says_so(load):
         "SERVICE_TIME : 9\n" + VRPLIB.replace("DEPOT_", "SERVICE_TIME_SECTION\n1 0\n2 1\n3 2\n4 3\nDEPOT_")
     )
     assert day.service_times.tolist() == [0, 1, 2, 3] and "the section counts" in day.notes[0]
+
+
+def test_a_route_of_limited_duration_leaves_late_rather_than_wait(load):
+    sections = {
+        "NODE_COORD": ("0 0", "30 0", "30 40", "0 40"),
+        "DEMAND": (0, 4, 4, 4),
+        "TIME_WINDOW": ("0 1000", *["300 400"] * 3),
+    }
+    text = "TYPE : VRPTW\nDIMENSION : 4\nVEHICLES : 2\nCAPACITY : 10\nEDGE_WEIGHT_TYPE : EUC_2D\n"
+    text += "VEHICLES_MAX_DURATION : 150\n"
+    for name, rows in sections.items():
+        text += f"{name}_SECTION\n" + "".join(f"{k} {row}\n" for k, row in enumerate(rows, 1))
+    plan = evaluate(load(text + "DEPOT_SECTION\n1\n-1\nEOF\n"), [[1], [2, 3]], "distance")
+    assert (plan.feasible, plan.distance) == (True, 180)

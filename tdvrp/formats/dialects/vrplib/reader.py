@@ -31,9 +31,12 @@ def read_vrplib(source: Source, rounding: str | None) -> Instance:
     stops = read_goods(file, layout) | read_times(file, layout) | read_choices(file, layout)
     places = read_weights(file, layout.order, rounding, notes)
     fleet = read_fleet(file, layout, stops, notes)
-    # PyVRP times a route from when it chooses to leave. Classic files leave that to the option.
+    # PyVRP times a route from when it chooses to leave. That matters only where a route may wait.
     is_classic = file.type in CLASSIC_TYPES and file.sections.keys() <= CLASSIC_SECTIONS
-    free = "VEHICLES_MAX_DURATION" in file and "TIME_WINDOW" in file and not is_classic
+    free = "VEHICLES_MAX_DURATION" in file and "TIME_WINDOW" in file
+    free = free and (
+        not is_classic or any(opens > stops["time_windows"][0][0] for opens, _ in stops["time_windows"])
+    )
     return Instance(
         name=file.word("NAME").strip() or source.stem,
         depots=len(layout.depots),
