@@ -29,6 +29,9 @@ from tdvrp.domain.objective import Objective
 from tdvrp.problems import RoutingProblem
 from tdvrp.problems.routing import count_added_constraints
 
+CONSTRUCTING = 0.15
+"""The share of a time limit after which a large instance gets no further first plan."""
+
 
 class ISA(EngineAlgorithm):
     """Simulated annealing: a move that costs d more is accepted with probability exp(-d / T).
@@ -251,7 +254,7 @@ class ISA(EngineAlgorithm):
             if not isinstance(self.schedule, FittedSchedule):
                 self._construct_as_published(chain, group)
             elif self._works_in_parts(self.problem):
-                construct_large(chain)
+                construct_large(chain, CONSTRUCTING * read_budget(self, 1).seconds)
             else:
                 self.schedule.construct(chain, group)
         chain.load(chain.best)

@@ -1,6 +1,5 @@
 """The routing problem as pymoo sees it."""
 
-import copy
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
@@ -20,7 +19,6 @@ from tdvrp.domain.objective import TERMS, Objective, objective_for
 from tdvrp.domain.violation import Violation
 from tdvrp.evaluation.evaluator import price_population
 from tdvrp.evaluation.front import front_columns, front_terms
-from tdvrp.evaluation.margins import with_margin
 from tdvrp.evaluation.packing import build_model
 from tdvrp.evaluation.solution import Solution, price
 from tdvrp.kernels.model import COST_TERMS, PRIORITY
@@ -43,6 +41,8 @@ class RoutingProblem(Problem):
     """
 
     added_terms: tuple[str, ...] = ()
+    original: "RoutingProblem"
+    """Only a relaxation has one: the problem that it stands in for."""
     _is_evaluating = False
 
     def __init__(self, instance: Instance, objective: Objective | str | None = None) -> None:
@@ -118,15 +118,6 @@ def _added_violations(problem: RoutingProblem, x: Ints) -> list[Violation]:
     excess = {f"G[{k}]": g for k, g in enumerate(found["G"]) if k >= _OWN_COLUMNS and not g <= 0}
     excess |= {f"H[{k}]": abs(h) for k, h in enumerate(found.get("H", ())) if not abs(h) <= tolerance}
     return [Violation(f"the plan {explain_constraint(k, by)}", by, kind=k) for k, by in excess.items()]
-
-
-def keeping_margin(problem: RoutingProblem) -> RoutingProblem:
-    """The problem with its windows narrowed by the objective's margin; itself, if there is none."""
-    if not problem.objective.margin or problem.instance.time_windows is None:
-        return problem
-    tight = copy.copy(problem)
-    tight.model = with_margin(problem.model, problem.objective.margin)
-    return tight
 
 
 def price_all_terms(problem: RoutingProblem, population: Ints) -> tuple[Floats, Floats]:

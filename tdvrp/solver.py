@@ -1,22 +1,26 @@
 """Run a pymoo algorithm on a routing problem under a budget, and read off its plans."""
 
 import copy
+import math
 import time
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
+from pymoo.core.callback import Callback
 from pymoo.core.population import Population
 from pymoo.indicators.hv import HV
-from pymoo.termination.max_gen import MaximumGenerationTermination
-from pymoo.termination.max_time import TimeBasedTermination
 
 from tdvrp.algorithms import ALGORITHMS, ISA
+from tdvrp.algorithms.common.attempts import Attempt
 from tdvrp.algorithms.common.base import forget_run
 from tdvrp.algorithms.common.capabilities import default_generations, supports, unmet_need
-from tdvrp.algorithms.common.salvage import must_be_drivable, salvage
-from tdvrp.algorithms.common.warm_up import warm_up, warm_up_split
+from tdvrp.algorithms.common.clock import Clock
+from tdvrp.algorithms.common.warm_up import warm_up, warm_up_large, warm_up_split
+from tdvrp.algorithms.engine.preprocessing import preprocess
+from tdvrp.algorithms.recombination.route_pool import LARGEST
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
 from tdvrp.basics.errors import InputError
@@ -25,15 +29,19 @@ from tdvrp.domain import features
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.objective import Objective
 from tdvrp.evaluation.front import Front, front_columns, front_terms
-from tdvrp.evaluation.solution import Solution, complete_routes, figure_of, suggested_start
+from tdvrp.evaluation.solution import Solution, complete_routes, figure_of, price, suggested_start
 from tdvrp.kernels.model import PRIORITY
-from tdvrp.problems import RoutingProblem, encode
-from tdvrp.problems.routing import count_added_constraints, keeping_margin, price_all_terms
+from tdvrp.problems import RoutingProblem
+from tdvrp.problems.relaxations import must_be_drivable, serving_most
+from tdvrp.problems.routing import price_all_terms
 
-PATIENCE = 0.3
-"""The share of the budget in which a search with a margin must have served every stop that matters."""
-STEPS_A_SECOND, LONGEST_SALVAGE = 50, 400
-"""Salvaging is measured in steps, and cannot be interrupted, so it is kept to a few seconds."""
+PATIENCE = 0.04
+"""The share of the budget after which a real day with no feasible plan may be one that cannot all be done."""
+FEW, FEW_IN_A_HUNDRED = 3, 2
+"""While no more stops are left out than these two add up to, a plan that serves all is still looked for."""
+STOPS_A_SECOND = 800
+"""With more stops to a second of the time limit, there may be time for only one first plan. It is then one
+that can be driven, and the search for a full plan waits until that serves every stop."""
 
 
 class Progress(NamedTuple):
@@ -57,8 +65,9 @@ class Search:
     The search ends at `time_limit` seconds or, without one, after `generations`, whose default
     grows with the instance. `threads` and `start` become the algorithm's attributes of those names.
 
-    With a margin, the algorithm is given narrower windows, and starts again with the real ones if that
-    fails. If a real day ends with no feasible plan, stops are left out until the rest can be driven.
+    With a margin, the algorithm is given narrower windows, which are widened again where they must be.
+    If a real day has no feasible plan soon, ISA takes generations to serve as many stops as it can.
+    So a plan that can be driven is at hand whenever the search is stopped.
     """
 
     def __init__(
@@ -79,58 +88,78 @@ class Search:
         if time_limit is not None and generations is not None:
             raise InputError("give time_limit or generations, not both")
         if time_limit is not None:
-            self._budget = checks.positive("time_limit", time_limit)
+            self._clock = Clock(checks.positive("time_limit", time_limit))
         else:
             budget = default_generations(algorithm, problem) if generations is None else generations
-            self._budget = checks.integer("generations", budget, 1)
+            self._clock = Clock(checks.integer("generations", budget, 1))
 
-        self.problem, self.algorithm = problem, copy.deepcopy(algorithm)
+        self.problem, algorithm = problem, copy.deepcopy(algorithm)
         self.history: list[Progress] = []
         self._seed = checks.integer("seed", seed)
-        self._salvaged: Solution | None = None
-        forget_run(self.algorithm)
+        forget_run(algorithm)
         if checks.integer("threads", threads, 1, 256) > 1:
             if not hasattr(algorithm, "threads"):
                 raise InputError(f"{name} runs on one thread; isa can use more")
-            self.algorithm.threads = threads
+            algorithm.threads = threads
         if start is None and getattr(algorithm, "start", ()) is None:
             start = suggested_start(problem.instance)
         if start is not None:
             if not hasattr(algorithm, "start"):
                 raise InputError(f"{name} cannot start from a given plan")
-            self.algorithm.start = complete_routes(problem.instance, start, "the plan to start from")
+            algorithm.start = complete_routes(problem.instance, start, "the plan to start from")
         warm_up(problem.model.rich)
         if not isinstance(algorithm, ISA):
             warm_up_split(problem.model.rich)
-        self._searched = _with_margin(problem, getattr(self.algorithm, "start", None))
-        self._unused = self.algorithm if self._searched is problem else copy.deepcopy(self.algorithm)
-        self._begin(Progress(0, 0, 0.0, 0.0, None))
+        is_large = isinstance(algorithm, ISA) and problem.instance.customers > LARGEST
+        if is_large:
+            warm_up_large(problem.model.rich)
+            with self._clock.running():
+                preprocess(problem)
+        self._spare_algorithm, self._dropped_iterations = _for_short_day(algorithm), 0
+        self._main = Attempt(problem, algorithm, self._clock, self._seed)
+        self._short: Attempt | None = None
+        is_hurried = (time_limit or math.inf) < problem.instance.customers / STOPS_A_SECOND
+        self._is_hurried = (
+            is_hurried and is_large and start is None and problem.model.rich and problem.n_obj == 1
+        )
+
+    @property
+    def algorithm(self) -> Algorithm:
+        """The copy of the algorithm that is at work on the problem."""
+        return self._main.algorithm
+
+    @property
+    def finished(self) -> bool:
+        """Whether the budget is spent."""
+        is_over = bool(self.history) and self.history[-1].done == 1
+        return is_over or not any(attempt.algorithm.has_next() for attempt in self._attempts)
+
+    @property
+    def missing(self) -> int | None:
+        """How many required stops the best drivable plan lacks; None while there is no such plan."""
+        if self._main.loss < math.inf:
+            return 0
+        if self._short is None or self._short.loss == math.inf:
+            return None
+        return features.count_missing(self.problem.instance, self._short.routes)
 
     def __iter__(self) -> Iterator[Progress]:
-        began = time.perf_counter()
-        while self._gives_up_margin() or self.algorithm.has_next():
-            self.algorithm.next()
-            terms, excess = price_all_terms(self._searched, self._best().get("X"))
-            feasible = ~excess.any(axis=1)
-            if count_added_constraints(self.problem):
-                feasible &= self._best().get("feas")
-            costs, before = terms[feasible] @ self.problem.model.weights, self._before
-            progress = Progress(
-                generation=len(self.history) + 1,
-                iterations=before.iterations + int(self.algorithm.evaluator.n_eval),
-                seconds=time.perf_counter() - began,
-                done=min(before.done + (1 - before.done) * float(self.algorithm.termination.perc), 1.0),
-                objective=float(costs.min()) if len(costs) else None,
-            )
-            self.history.append(progress)
-            yield progress
-            stuck = progress.generation == 1 and self._lacks_a_plan()
-            if stuck and reasons(self.problem.instance, self.problem.model):
-                self.algorithm.termination.perc = 1.0  # No search can succeed, so salvage gets the budget.
-                self._salvage(int(self._budget * (STEPS_A_SECOND if isinstance(self._budget, float) else 1)))
-                return
-        if self._lacks_a_plan():
-            self._salvage(min(self.problem.instance.customers // 2, 100))
+        with self._clock.running():
+            while not self.finished:
+                for number, attempt in enumerate(self._next_attempts()):
+                    if not number or self._clock.done < 1:
+                        attempt.step()
+                self._end_short_day_if_all_are_served()
+                self._clock.generation += 1
+                progress = Progress(
+                    generation=self._clock.generation,
+                    iterations=self._dropped_iterations + sum(own.iterations for own in self._attempts),
+                    seconds=self._clock.seconds,
+                    done=1.0 if self.finished else self._clock.done,
+                    objective=float(self._main.costs.min()) if len(self._main.costs) else None,
+                )
+                self.history.append(progress)
+                yield progress
 
     def run(self) -> "Search":
         """Spend the whole budget."""
@@ -140,15 +169,15 @@ class Search:
 
     def solution(self) -> Solution:
         """The best plan so far; for a front, its compromise. Without a feasible one, the nearest to that."""
-        if self._salvaged is not None:
-            return self._salvaged
+        if plan := self._partial_plan():
+            return plan
         if self.problem.n_obj > 1:
             return self.front().compromise
         return self.problem.solution(self._best()[0].X)
 
     def front(self) -> Front:
         """The non-dominated plans so far, in rising order of the first term."""
-        if (plan := self._salvaged) is not None:
+        if plan := self._partial_plan():
             names = front_terms(plan.instance, self.problem.objective) or ("objective",)
             row = [figure_of(plan, name) for name in names]
             return Front(self.problem.terms, [plan], np.array([row + self.problem.measure(plan)]))
@@ -163,48 +192,92 @@ class Search:
         values = self._values(best)[best.get("feas")] / self.problem.reference_point
         return float(HV(ref_point=np.ones(self.problem.n_obj))(values)) if len(values) else 0.0
 
-    def _begin(self, before: Progress) -> None:
-        """Set the algorithm up for what is left of the budget."""
-        self._before, left = before, self._budget * (1 - before.done)
-        if isinstance(self._budget, float):
-            termination = TimeBasedTermination(max(left, 1e-3))
-        else:
-            termination = MaximumGenerationTermination(max(round(left), 1))
-        self.algorithm.setup(self._searched, termination=termination, seed=self._seed)
+    @property
+    def _attempts(self) -> list[Attempt]:
+        return [self._short, self._main] if self._short else [self._main]
 
-    def _gives_up_margin(self) -> bool:
-        """Begin again with the real windows, if it is time and the margin may be what keeps a stop out."""
-        if self._searched is self.problem or not self.history or self.history[-1].done < PATIENCE:
-            return False
-        terms, excess = price_all_terms(self._searched, self._best().get("X"))
-        if not (excess.any(axis=1) | (terms[:, PRIORITY] > 0)).all():
-            return False
-        self._searched, self.algorithm = self.problem, self._unused
-        self._begin(self.history[-1])
-        return True
+    @cached_property
+    def _is_impossible(self) -> bool:
+        return bool(reasons(self.problem.instance, self.problem.model))
+
+    @cached_property
+    def _serving_most(self) -> RoutingProblem:
+        """Any time that its kernels take to compile is not charged to the budget."""
+        began = time.time()
+        with self._clock.running(False):
+            warm_up(True)
+            if self.problem.instance.customers > LARGEST:
+                warm_up_large(True)
+        if self.algorithm.is_initialized:
+            self.algorithm.start_time += time.time() - began
+        return serving_most(self.problem)
 
     def _lacks_a_plan(self) -> bool:
-        has_one = self.history[-1].objective is not None or self._salvaged is not None
-        return not has_one and must_be_drivable(self.problem)
+        return (
+            (bool(self.history) or self._is_hurried)
+            and self._main.loss == math.inf
+            and must_be_drivable(self.problem)
+        )
 
-    def _salvage(self, steps: int) -> None:
-        x = np.asarray(self._best()[0].X, np.int64)
-        self._salvaged = salvage(self.problem, x, self._seed, min(steps, LONGEST_SALVAGE))
+    def _new_short_day(self) -> Attempt:
+        algorithm = copy.deepcopy(self._spare_algorithm)
+        return Attempt(self._serving_most, algorithm, self._clock, self._seed)
+
+    def _next_attempts(self) -> list[Attempt]:
+        """The search for a full plan goes on for as long as one seems within reach."""
+        is_due = self._clock.done >= PATIENCE or self._is_hurried
+        if not self._short and self._lacks_a_plan() and (is_due or self._is_impossible):
+            self._short = self._new_short_day()
+        if self._short is None:
+            return [self._main]
+        few, missing = FEW + FEW_IN_A_HUNDRED * self.problem.instance.customers / 100, self.missing
+        if self._is_hurried or self._is_impossible or not self.algorithm.has_next() or (missing or 0) > few:
+            return [self._short]
+        return self._attempts if missing is None or not self._clock.generation % 3 else [self._main]
+
+    def _end_short_day_if_all_are_served(self) -> None:
+        if self._short is None or self.missing != 0:
+            return
+        if self._main.loss == math.inf:
+            if not hasattr(self.algorithm, "start"):
+                return
+            self._main.go_on_from(self._short.routes)
+            self._main.step()
+        self._dropped_iterations, self._short = self._dropped_iterations + self._short.iterations, None
+
+    def _partial_plan(self) -> Solution | None:
+        """The fullest plan that can be driven, if the day needs one. To ask for it changes no search."""
+        self._begin()
+        if not self._lacks_a_plan():
+            return None
+        if (short := self._short) is None:
+            (short := self._new_short_day()).step()
+        problem = self.problem
+        return (
+            price(problem.instance, problem.objective, problem.model, short.routes)
+            if len(short.costs)
+            else None
+        )
 
     def _values(self, plans: Population) -> Floats:
         """`F`, without the charge for priority that all plans of a front share."""
         if features.ranks(self.problem.instance) is None:
             return plans.get("F")
-        measured = price_all_terms(self._searched, plans.get("X"))[0]
+        measured = price_all_terms(self._main.searched, plans.get("X"))[0]
         values = plans.get("F") - measured[:, [PRIORITY]] * self.problem.model.weights[PRIORITY]
         for place, column in enumerate(front_columns(self.problem.instance, self.problem.objective)):
             values[:, place] = measured[:, column]  # Subtracting has lost digits.
         return values
 
     def _best(self) -> Population:
-        if self.algorithm.opt is None:
-            next(iter(self))
+        self._begin()
+        if self.algorithm.opt is None:  # In a hurry, only the attempt at a short day has run.
+            self._main.step()
         return self.algorithm.opt
+
+    def _begin(self) -> None:
+        if not self.history:
+            next(iter(self))
 
 
 def solve(
@@ -245,11 +318,13 @@ def solve(
     return search.front() if problem.n_obj > 1 else search.solution()
 
 
-def _with_margin(problem: RoutingProblem, start: list[list[int]] | None) -> RoutingProblem:
-    """The problem with the objective's margin, unless the plan to start from does not keep that."""
-    tight = keeping_margin(problem)
-    breaks_margin = start and tight.price(encode(start, problem.instance)[None])[1].any()
-    return problem if breaks_margin else tight
+def _for_short_day(algorithm: Algorithm) -> ISA:
+    """ISA as the user has set it up, or else as it comes."""
+    if not isinstance(algorithm, ISA) or algorithm.plain_only:
+        return ISA()
+    own = copy.deepcopy(algorithm)
+    own.start, own.callback = None, Callback()
+    return own
 
 
 def _is_redundant(values: np.ndarray, k: int) -> bool:

@@ -47,6 +47,15 @@ def test_no_day_becomes_impossible_through_the_margin(windows, algorithm):
     assert (plan.violations, plan.left_out) == ([], [])
 
 
+@pytest.mark.parametrize("algorithm", ["isa", "ga"])
+def test_one_margin_that_cannot_be_kept_leaves_the_others(algorithm):
+    """The first two stops are a pair with no time to spare. The cheapest order reaches the last at 119."""
+    day = line([(10, 11), (20, 21), (95, 600), (0, 119)], service_times=[0, 0, 0, 14, 0], free_departure=True)
+    plans = [solve(day, Objective(distance=1, duration=0.1, margin=m), algorithm=algorithm) for m in (0, 5)]
+    assert [plan.feasible for plan in plans] == [True, True]
+    assert arrivals(plans[1])[4] <= 114
+
+
 def test_the_margin_costs_no_priority():
     day = line([(30, 32), (38, 41)], prizes=[0, 0, 0], priorities=[0, 1, 1])
     assert solve(day, CAREFUL, generations=8).left_out == []
@@ -115,4 +124,4 @@ def test_a_day_with_a_stop_too_heavy_keeps_the_margin_for_the_rest_and_wastes_no
     day = line([(30, 90), (0, 41), (0, 600)], demands=[0, 1, 1, 99], provenance=REAL)
     search = Search(RoutingProblem(day, CAREFUL), ISA(), generations=50).run()
     assert (search.solution().routes, search.solution().left_out) == ([[2, 1]], [3])
-    assert (len(search.history), search.algorithm.has_next()) == (1, False)
+    assert (search.finished, search.algorithm.n_gen) == (True, 2)

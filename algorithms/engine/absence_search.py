@@ -37,12 +37,6 @@ class AbsenceSearch:
             chain.reset_penalties(30.0)
         return bool(found)
 
-    def settle(self) -> bool:
-        """Have the chain go on from the fullest feasible plan that was met, if there was any."""
-        if self._copy.feasible:
-            self._chain.load_partial(self._copy.best)
-        return self._copy.feasible
-
     @property
     def fewest_absent(self) -> float:
         """The fewest customers that have had to stay out so far."""

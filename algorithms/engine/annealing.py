@@ -40,7 +40,7 @@ UPGRADES = 0.15
 ROOM = 20.0
 """What a priority swap may pay for freeing the room of a typical stop, in temperatures."""
 ADD_RELOAD = 0.02
-"""How often a move adds a reload, if any vehicle may make one."""
+"""How often a move adds a reload, if a vehicle may make one. A tiny day, with its few moves, does so more."""
 MAX_SPLIT_PAIRS = 8
 """A 2-opt or a 2-opt* that strands more stops of shipments than this is given up."""
 WHOLE_ROUTE = 0.02
@@ -103,7 +103,7 @@ def _propose(model: Model, plan: Plan, context: SearchContext) -> tuple[bool, fl
         sample_optional_policy(model, state)
         if uniform(state) < WHOLE_ROUTE:
             return open_or_close(model, plan, context, customer), settings.temperature
-    if model.has_reloads and uniform(state) < ADD_RELOAD:
+    if model.has_reloads and uniform(state) < max(ADD_RELOAD, 1 / (model.customers + 4)):
         return add_reload(model, plan, customer), settings.temperature
     by_user = settings.user > 0 and uniform(state) < settings.user
     if by_user or plan.visits[customer].route == plan.nowhere:  # Only a ruin can begin at a stop left out.

@@ -205,13 +205,6 @@ class Chain:
         self.anneal(0.3 * self.scale, work)
         self.set()
 
-    def load_partial(self, x: Ints) -> None:
-        """Begin anew from a plan that lacks some customers. They stay out, though they must be served."""
-        self.state["has_choices"] = True
-        self.forget_best()
-        self._run(x)
-        self.reset_penalties()
-
     def descend(self, x: Ints, moves: int) -> Ints:
         """The best plan met in so many moves from `x`, of which only improvements are kept."""
         self.forget_best()

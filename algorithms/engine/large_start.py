@@ -1,5 +1,7 @@
 """A first plan for a large instance, where the paper's construction would take too long."""
 
+import math
+import time
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -16,23 +18,27 @@ SMALLEST = 16
 """A district of so many customers is not divided."""
 
 
-def construct_large(chain: Chain) -> None:
+def construct_large(chain: Chain, seconds: float = math.inf) -> None:
     """Have the chain go on from the best of a few plans, and of any that it knew.
 
     One is by savings. In the others, customers are inserted district by district, so that routes fill one
     by one, breaking nothing unless they must. That opens the vehicles that are cheapest when empty, so it is
-    done again with each of a few sizes preferred.
+    done again with each of a few sizes preferred, as far as that fits in the `seconds`.
     """
+    until = time.perf_counter() + seconds
     if not chain.model.rich:
         chain.load(savings_plan(chain.model, chain.data.neighbours, chain.data.fewest_routes))
     order = _by_districts(chain.model, chain.rng)
     for model in (chain.model, *_preferring_each_size(chain.model, chain.scale)):
+        began = time.perf_counter()
         builder = Chain(replace(chain.data, model=model), chain.rng, blink=0.0)
         if model.rich:
             builder.model.vehicle_types["weights"] = model.vehicle_types["weights"]
         builder.reset_penalties(HARD)
         builder.insert(order)
         chain.load(builder.current)
+        if 2 * time.perf_counter() - began > until:
+            break
     chain.load(chain.best)
 
 

@@ -139,7 +139,11 @@ def _preprocess(problem: Problem) -> SearchData:
     )
     is_free = bool(model.free_departure and costs_time and _hour_matters(problem))
     model = model.replace(time_warp=True, free_departure=is_free)
-    near = _surroundings(model)
+    original = getattr(problem, "original", problem)
+    if original is problem:
+        near = _surroundings(model)
+    else:  # A relaxation has its places in common with the problem that it was made from.
+        near = {name: getattr(preprocess(original), name) for name in ("neighbours", "distance", "time")}
     if problem.objective.terms:
         fit_surrogates(model, near["neighbours"], np.array([near["time"], near["time"], near["distance"]]))
     demand = features.typical_demand(instance)

@@ -17,7 +17,7 @@ _WARM_UP = [
     Run("isa", 0.01, instance="generated/20"),
     Run("isa", 0.01, "front", "pareto", instance="scenario/R101"),
 ]
-_RICH = ("fleets/", "li-lim/", "vroom/", "streets/", "city/")
+_RICH = ("fleets/", "li-lim/", "vroom/", "streets/", "city/", "short/")
 
 
 def main(argv: list[str] | None = None) -> int:

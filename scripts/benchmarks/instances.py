@@ -2,6 +2,7 @@
 
 import csv
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -33,7 +34,7 @@ def locate(instance: str, data: Path) -> Path | None:
         return solomon_path(name)
     if kind == "unseen":
         return unseen_files.path_of(instance)
-    return None if kind in ("scenario", "generated", "table", "city") else data / instance
+    return None if kind in ("scenario", "generated", "table", "short", "city") else data / instance
 
 
 def build(instance: str, data: Path) -> Instance:
@@ -41,6 +42,11 @@ def build(instance: str, data: Path) -> Instance:
     kind, _, name = instance.partition("/")
     if kind == "table":
         return generate_table(int(name.partition("-")[0]), windows=name.endswith("-windows"))
+    if kind == "short":
+        day = generate_table(stops := int(name.partition("-")[0]), windows=True)
+        if name.endswith("-time"):
+            return replace(day, vehicles=max(stops // 45, 1), capacity=9000)
+        return replace(day, vehicles=stops // 15)
     if kind == "city":
         return generate_city(int(name))
     if kind == "li-lim":

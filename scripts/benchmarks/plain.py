@@ -1,8 +1,9 @@
 """The model in plain Python. It shares no code with the product's evaluator, so it can check it."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 _SLACK = 1e-6
@@ -43,10 +44,10 @@ class Plain:
         return math.floor(length + 0.5) if self.rounding == "round" else length
 
     def price(
-        self, routes: list[list[int]], departures: list[float] | None = None
+        self, routes: list[list[int]], departures: list[float] | None = None, left_out: Iterable[int] = ()
     ) -> tuple[dict[str, float], list[str]]:
         """A plan's travel time, duration, distance, imbalance and weighted cost, and what it breaks."""
-        if sorted(c for route in routes for c in route) != list(range(1, len(self.demands))):
+        if sorted(chain(*routes, left_out)) != list(range(1, len(self.demands))):
             return {}, ["customers are not each served once"]
         faults = ["more routes than vehicles"] if len(routes) > self.vehicles else []
         terms = dict.fromkeys(("travel_time", "duration", "distance"), 0.0)

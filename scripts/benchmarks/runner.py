@@ -20,7 +20,18 @@ from pathlib import Path
 from queue import SimpleQueue
 
 import tdvrp
-from benchmarks import city, day_solvers, fronts, planner_days, plugins, probes, releases, roads, solvers
+from benchmarks import (
+    city,
+    day_solvers,
+    fronts,
+    planner_days,
+    plugins,
+    probes,
+    releases,
+    roads,
+    short_days,
+    solvers,
+)
 from benchmarks.instances import find_record
 from benchmarks.suites import Result, Run
 from tdvrp import InputError
@@ -55,6 +66,7 @@ TASKS: dict[tuple[str, str], Callable[[Run, Path], Result]] = {
     ("release", "search"): releases.search_in_turns,
 } | dict.fromkeys(product(releases.SIDES, ("compile", "command")), releases.measure)
 TASKS |= dict.fromkeys(product(["isa"], ("default", *planner_days.RIVALS)), planner_days.plan)
+TASKS |= dict.fromkeys(product(["isa"], short_days.TASKS), short_days.plan)
 _PEERS = {"kayros": "kayros", "pyvrp": "pyvrp", "vroom": "pyvroom", "vrp-cli": "vrp-cli"}
 """The package that holds each."""
 GRACE = 20.0

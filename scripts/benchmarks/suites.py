@@ -225,6 +225,12 @@ def _planner(plan: _Planner) -> list[Run]:
     return plan.each_seed(days, Run("isa", 0, "default")) + plan.once(days, *rivals)
 
 
+def _short_days(plan: _Planner) -> list[Run]:
+    days = [f"short/{stops}{kind}" for stops in (60, 200, 2000) for kind in ("", "-time")]
+    kinds = (Run("isa", seconds, task) for seconds in (1, 5) for task in ("as_read", "serve_most"))
+    return plan.each_seed(days, *kinds)
+
+
 def _roads(plan: _Planner) -> list[Run]:
     plan.files("roads/harrisburg.osm.pbf")
     return [
@@ -330,6 +336,7 @@ SUITES: dict[str, Callable[[_Planner], list[Run]]] = {
     "vroom-traffic": lambda plan: _vroom(plan, _FACTORS),
     "vrp-cli": _vrp_cli,
     "planner": _planner,
+    "short-days": _short_days,
     "roads": _roads,
     "scaling": lambda plan: plan.each_seed(_SIZES, Run("isa", 10, fresh=True)),
     "threads": _threads,

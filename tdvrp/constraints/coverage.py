@@ -17,11 +17,12 @@ def excess(model: Model, plan: FlatPlan) -> float:
         node, served = model.nodes[customer], min(plan.visits[customer], 1)
         count += plan.visits[customer] - served
         if model.rich:
-            if node.optional or node.sibling > customer:  # Each ring is judged at its last member.
+            if node.sibling > customer:  # Each ring is judged at its last member.
                 continue
             member = node.sibling
             while member != customer:
                 served, member = served + min(plan.visits[member], 1), model.nodes[member].sibling
+            served = max(served, node.optional)
         count += abs(served - 1)
     return count
 

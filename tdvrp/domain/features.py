@@ -1,7 +1,7 @@
 """What follows from an instance's fields, in one form whether or not it uses each feature."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -108,6 +108,14 @@ def required(instance: "Instance") -> Mask:
 def may_leave_out(instance: "Instance") -> bool:
     """Whether a feasible plan can leave any customer out."""
     return bool(required(instance).sum() < instance.customers)
+
+
+def count_missing(instance: "Instance", routes: Iterable[Sequence[int]]) -> int:
+    """How many required customers a plan does not serve. A group of which it serves none counts as one."""
+    unserved = np.ones(len(instance.demands), bool)
+    unserved[[stop for route in routes for stop in route]] = False
+    groups = sum(len(group) > 1 and unserved[[*group]].all() for group in instance.groups or ())
+    return int((unserved & required(instance)).sum() + groups)
 
 
 def prizes(instance: "Instance") -> Floats:

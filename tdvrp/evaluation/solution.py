@@ -1,5 +1,6 @@
 """A priced plan with every stop's schedule."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -148,7 +149,12 @@ def price(
     if departures is not None or not (objective.margin and model.free_departure and any(given)):
         return priced(departures)
     safer = priced(_priced(instance, objective, with_margin(model, objective.margin), given, None).departures)
-    return safer if safer.feasible else min(safer, priced(None), key=lambda plan: len(plan.violations))
+    if not (faults := Counter(v.vehicle for v in safer.violations if v.vehicle is not None)):
+        return safer
+    usual = priced(None)  # A route that cannot keep the margin has the departure with which it breaks least.
+    faults.subtract(v.vehicle for v in usual.violations if v.vehicle is not None)
+    choices = zip(safer.vehicle_numbers, safer.departures, usual.departures, strict=True)
+    return priced([other if faults[number] > 0 else own for number, own, other in choices])
 
 
 def _priced(

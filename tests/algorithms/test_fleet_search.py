@@ -16,18 +16,9 @@ from tdvrp.problems import RoutingProblem, decode
 
 @cache
 def enumerated(seed, customers=None, every_order=False, objective="weighted"):
-    """A day and its feasible plans. Departures and breaks are the evaluator's, which other tests check."""
+    """A day and its feasible plans."""
     problem = RoutingProblem(day := mixed_day(seed, customers or 5 - seed % 2), objective)
-
-    def timing(number, route):
-        if not (day.free_departure or day.fleet[number].breaks):
-            return [reference.earliest(day, number, route)]
-        plan = price(
-            day, problem.objective, problem.model, [route * (k == number) for k in range(day.vehicles)]
-        )
-        return plan.departures[0], reference.breaks_of(plan, 0)
-
-    return day, list(reference.feasible_plans(day, timing, every_order))
+    return day, list(reference.feasible_plans(day, reference.timing_of(problem), every_order))
 
 
 def rank(figures):

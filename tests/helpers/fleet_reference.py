@@ -1,7 +1,7 @@
 """A slow, plain reading of the model beyond the paper, from an instance's fields alone, and brute force."""
 
 import math
-from functools import cache
+from functools import cache, partial
 from itertools import combinations_with_replacement, groupby, pairwise, permutations, product, takewhile
 from types import SimpleNamespace
 
@@ -9,6 +9,7 @@ import numpy as np
 import reference
 
 from tdvrp import SpeedProfile
+from tdvrp.evaluation import solution
 
 SLACK = 1e-7
 
@@ -226,10 +227,10 @@ def add_up(day, routes, trips):
         key: sum(trip[key] for trip in trips.values())
         for key in ("travel_time", "duration", "distance", "broken")
     }
-    plan["broken"] += sum(len(served & set(group)) != 1 for group in groups)
-    plan["broken"] += sum(
+    plan["missing"] = sum(served.isdisjoint(group) for group in groups) + sum(
         math.isinf(prizes[c]) and not day.serve_most and not any(c in g for g in groups) for c in left
     )
+    plan["broken"] += plan["missing"] + sum(len(served & set(group)) > 1 for group in groups)
     plan["forfeit"] = sum(prizes[c] for c in lost if math.isfinite(prizes[c]))
     plan["priority"] = 0 if day.priorities is None else sum(day.priorities[c] for c in lost)
     if day.serve_most:
@@ -259,30 +260,58 @@ def price(plan):
     return add_up(day, plan.by_vehicle, trips)
 
 
-def feasible_plans(day, timing, every_order=False):
-    """The figures of every feasible plan. `timing(vehicle, route)` gives a route's departure and breaks."""
+def timing_of(problem):
+    """Gives a route's departure and breaks. They are the evaluator's, which other tests check."""
+    day = problem.instance
 
-    def with_reloads(number, order):
+    def timing(number, route):
+        if not (day.free_departure or day.fleet[number].breaks):
+            return [earliest(day, number, route)]
+        routes = [route * (k == number) for k in range(day.vehicles)]
+        plan = solution.price(day, problem.objective, problem.model, routes)
+        return plan.departures[0], breaks_of(plan, 0)
+
+    return timing
+
+
+def drivable_trips(day, timing, number, customers):
+    """A vehicle's trips through the customers that break nothing, in every order and with any reloads.
+
+    `timing(vehicle, route)` gives a route's departure and breaks.
+    """
+    for order in permutations(customers):
         for between in product([None, *day.fleet[number].reload_depots], repeat=len(order) - 1):
-            yield [
-                stop
-                for pair in zip(order, [*between, None], strict=True)
-                for stop in pair
-                if stop is not None
-            ]
+            pairs = zip(order, [*between, None], strict=True)
+            route = [stop for pair in pairs for stop in pair if stop is not None]
+            if not misfits(day, number, route):
+                trip = drive(day, number, route, *timing(number, route))
+                yield from [trip] * (not trip["broken"])
+
+
+def assignments(day):
+    """Every way to give each customer to a vehicle or to none."""
+    for choice in product(range(day.vehicles + 1), repeat=day.customers):
+        yield [tuple(c for c, v in enumerate(choice, 1) if v == k) for k in range(day.vehicles)]
+
+
+def feasible_plans(day, timing, every_order=False):
+    """The figures of every feasible plan."""
 
     @cache
     def trips_of(number, customers):
-        routes = (route for order in permutations(customers) for route in with_reloads(number, order))
-        trips = [drive(day, number, r, *timing(number, r)) for r in routes if not misfits(day, number, r)]
-        trips = sorted(
-            (trip for trip in trips if not trip["broken"]), key=lambda trip: trip_cost(day, number, trip)
-        )
+        trips = sorted(drivable_trips(day, timing, number, customers), key=partial(trip_cost, day, number))
         return trips if every_order else trips[:1]
 
-    for choice in product(range(day.vehicles + 1), repeat=day.customers):
-        routes = [tuple(c for c, v in enumerate(choice, 1) if v == k) for k in range(day.vehicles)]
+    for routes in assignments(day):
         used = [k for k in range(day.vehicles) if routes[k]]
         for trips in product(*(trips_of(k, routes[k]) for k in used)):
             if not (plan := add_up(day, routes, dict(zip(used, trips, strict=True))))["broken"]:
                 yield plan
+
+
+def fewest_missing(day, timing):
+    """The fewest required stops that a plan which can be driven lacks."""
+    can_drive = cache(lambda number, stops: not stops or any(drivable_trips(day, timing, number, stops)))
+    plans = sorted(((add_up(day, r, {}), r) for r in assignments(day)), key=lambda pair: pair[0]["missing"])
+    whole = ((plan, routes) for plan, routes in plans if plan["broken"] == plan["missing"])
+    return next(plan["missing"] for plan, routes in whole if all(map(can_drive, range(day.vehicles), routes)))

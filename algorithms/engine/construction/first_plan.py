@@ -28,7 +28,7 @@ def begin(
     recount(model, plan)
     if not model.rich and not len(x):
         construct(model, plan, seeded, group)
-    state.priority_swap = model.rich
+    state.priority_swap, state.lenient = model.rich, False
     while not reinsert(model, plan, context, plan.nowhere):
         pass
     price_touched(model, plan)

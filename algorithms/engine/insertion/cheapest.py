@@ -15,6 +15,8 @@ from tdvrp.kernels.model import Model, count_types
 
 NEAR = 12
 """A customer is offered to the routes of this many neighbours, or of more if some are left out."""
+CHANGED = 12
+"""It is also offered to the routes that the move has changed, or to the last so many in a construction."""
 SPARES = 24
 """It is also offered to an idle vehicle of each type that may serve it, or of this many types. If there are
 more, one that drives stands in where none is idle: it may be the only one allowed."""
@@ -42,14 +44,14 @@ def cheapest_place(
     far, vehicle_type = below(state, span), random_type(model, state)
     spare, untried = spare_route(model, plan, context, customer, vehicle_type), types - 1
     poor = POOR_FIT * state.scale + model.vehicle.weights.duration * model.nodes[customer].service
-    changed = len(near) + state.touched
+    changed = len(near) + min(state.touched, CHANGED)
     local = changed + min(types, SPARES)
     best = (limit, NOWHERE, NOWHERE)
     for k in range(local + span):  # One loop over all four sources, so that `scan_route` is compiled once.
         if k < len(near):
             r = plan.visits[near[k]].route
         elif k < changed:
-            r = plan.touched[k - len(near)]
+            r = plan.touched[state.touched + k - changed]
         elif k < local:
             if model.has_types and k > changed:
                 vehicle_type, untried = next_able_type(model, plan, customer, vehicle_type, untried)

@@ -22,6 +22,8 @@ from tdvrp.kernels.model import Model
 
 GENEROUS = 0.1
 """How often a move overrates the prizes, so that stops can come back which only pay together."""
+LENIENT = 0.04
+"""The least share of priority swaps that also try stops which seem not to fit. Some only fit together."""
 STRICT = 1e4
 """In a priority swap, an excess of a typical demand or drive weighs this many times the dearest place."""
 
@@ -32,6 +34,7 @@ def sample_optional_policy(model: Model, state: Row) -> None:
     state.prize_multiplier = 1 / (1e-3 + uniform(state) ** 2) if uniform(state) < GENEROUS else 1.0
     could_gain = state.totals.priority > 0 or _is_unproven(state, state.totals)
     state.priority_swap = could_gain and uniform(state) < 0.5
+    state.lenient = state.priority_swap and uniform(state) < max(LENIENT, 1 / model.customers)
 
 
 @inline
@@ -63,19 +66,16 @@ def put_back(model: Model, plan: Plan, context: SearchContext, customer: int, ex
     False if it has to be served and has no place under the `ceiling`. A delivery goes back with its pickup.
     """
     update_routes(model, plan)
+    state = plan.state
     place: Place = (math.inf, NOWHERE, NOWHERE)
     if model.rich and not is_waiting(model, plan, customer):
         return True
-    if model.rich and model.nodes[customer].sibling != customer:
-        customer, place = _cheapest_member(model, plan, context, customer, excluded)
-    elif (
-        model.rich
-        and model.nodes[customer].optional
-        and (plan.state.priority_swap or not model.nodes[customer].priority)
-    ):
-        place = _worthwhile_place(model, plan, context, customer, excluded)
+    if model.rich and _may_stay_out(state, model.nodes[customer]):
+        customer, place = _worthwhile_place(model, plan, context, customer, excluded)
         if place[1] == NOWHERE:
             return True
+    elif model.rich and model.nodes[customer].sibling != customer:
+        customer, place = _cheapest_member(model, plan, context, customer, excluded, math.inf)
     else:
         place = cheapest_place(model, plan, context, customer, excluded, _headroom(model, plan))
     if place[1] != NOWHERE:
@@ -87,6 +87,11 @@ def put_back(model: Model, plan: Plan, context: SearchContext, customer: int, ex
 def is_waiting(model: Model, plan: Plan, customer: int) -> bool:
     """Whether a customer is in no route, and is to be inserted in its own right."""
     node = model.nodes[customer]
+    member = node.sibling if node.optional else customer
+    while member != customer:  # A group that may be left out has all its members recalled.
+        if plan.visits[member].route != plan.nowhere:
+            return False
+        member = model.nodes[member].sibling
     return plan.visits[customer].route == plan.nowhere and (node.collects or not node.partner)
 
 
@@ -137,6 +142,13 @@ def _headroom(model: Model, plan: Plan) -> float:
 
 
 @inline
+def _may_stay_out(state: Row, node: Row) -> bool:
+    if not (node.optional and node.priority):
+        return node.optional
+    return state.priority_swap and not (state.lenient and uniform(state) < 0.5)
+
+
+@inline
 def _is_unproven(state: Row, totals: Row) -> bool:
     """Whether no feasible plan is known that leaves out so little priority."""
     return state.best_excess > 0 or totals.priority < state.best_priority
@@ -145,7 +157,7 @@ def _is_unproven(state: Row, totals: Row) -> bool:
 @inline
 def _worthwhile_place(
     model: Model, plan: Plan, context: SearchContext, customer: int, excluded: int
-) -> Place:
+) -> tuple[int, Place]:
     state, node = plan.state, model.nodes[customer]
     limit = model.vehicle.weights.forfeit * node.prize
     limit *= state.prize_multiplier
@@ -153,19 +165,22 @@ def _worthwhile_place(
     if is_strict:
         limit = state.max_insertion_cost
         impose_penalties(model, plan, STRICT * limit / state.scale)
-    place = cheapest_place(model, plan, context, customer, excluded, limit)
+    if node.sibling != customer:
+        customer, place = _cheapest_member(model, plan, context, customer, excluded, limit)
+    else:
+        place = cheapest_place(model, plan, context, customer, excluded, limit)
     if is_strict:
         restore_penalties(model, plan)
-    return place
+    return customer, place
 
 
-@inline
+@internal
 def _cheapest_member(
-    model: Model, plan: Plan, context: SearchContext, customer: int, excluded: int
+    model: Model, plan: Plan, context: SearchContext, customer: int, excluded: int, most: float
 ) -> tuple[int, Place]:
     """Members are overlooked at random, since the cheapest at first sight is not always the best."""
     state, weight, first = plan.state, model.vehicle.weights.forfeit, model.nodes[customer]
-    chosen, best, member = customer, (math.inf, NOWHERE, NOWHERE), customer
+    chosen, best, member = customer, (most, NOWHERE, NOWHERE), customer
     while True:
         member = model.nodes[member].sibling
         node, is_last = model.nodes[member], member == customer

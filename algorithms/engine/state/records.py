@@ -61,7 +61,7 @@ STATE = columns(
     "iterations accepted work pricing",
     f8="scale error best_cost best_excess best_priority ceiling max_insertion_cost prize_multiplier "
     "longest shortest_elsewhere longest_elsewhere",
-    b1="timed costs_time has_choices priority_swap allow_upgrade heuristic_pruning",
+    b1="timed costs_time has_choices priority_swap lenient allow_upgrade heuristic_pruning",
 )
 """The scalars of a search.
 
@@ -80,7 +80,7 @@ error: By how much an estimate usually exceeds the evaluator's price.
 longest: The longest duration when the plan was last costed, if that has a weight.
 shortest_elsewhere, longest_elsewhere: If the plan is a part of another, those durations in the rest.
 max_insertion_cost: More than it can cost to serve any one stop, and more than any prize.
-prize_multiplier, priority_swap: How the move under way treats stops that may be left out; see `optional`.
+prize_multiplier, priority_swap, lenient: How the move under way treats optional stops; see `optional`.
 allow_upgrade: Whether it lets a route outgrow its vehicle; see `vehicles.upgrade_cost`.
 heuristic_pruning: Whether it passes over the places that look too dear in the usual traffic of their
     hour, and trusts the surrogates of the user's terms.

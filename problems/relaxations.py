@@ -1,0 +1,64 @@
+"""Versions of a problem that a search works on in its place. Plans are judged by the problem itself."""
+
+import copy
+from dataclasses import replace
+
+import numpy as np
+
+from tdvrp.basics import checks
+from tdvrp.domain import features
+from tdvrp.evaluation.margins import with_margin
+from tdvrp.evaluation.solution import price
+from tdvrp.problems.routing import RoutingProblem, count_added_constraints
+
+_LARGEST_STEP = 1e8
+"""The most by which one level of priority outweighs the next, so that sums stay exact with many levels."""
+
+
+def keeping_margin(problem: RoutingProblem, routes: list[list[int]] | None = None) -> RoutingProblem:
+    """The problem with its windows narrowed by the objective's margin; itself, if that changes nothing.
+
+    Given a plan, each stop keeps only as much of the margin as it has in that plan.
+    """
+    instance, objective = problem.instance, problem.objective
+    if not objective.margin or instance.time_windows is None:
+        return problem
+    begins = np.full(len(problem.model.nodes), -np.inf)
+    for schedule in price(instance, objective, problem.model, routes).schedules if routes else ():
+        begins[[stop.node for stop in schedule]] = [stop.arrive + stop.wait for stop in schedule]
+    tight = copy.copy(problem)
+    tight.original = problem
+    tight.model = with_margin(problem.model, objective.margin, begins)
+    return tight
+
+
+def must_be_drivable(problem: RoutingProblem) -> bool:
+    """Whether a plan that leaves stops out beats one that breaks a rule.
+
+    A plain instance that no planner wrote keeps its least infeasible plan, as a benchmark should.
+    """
+    is_real = problem.model.rich or bool(problem.instance.provenance and problem.instance.provenance.real_day)
+    return is_real and not count_added_constraints(problem)  # Leaving stops out might break those.
+
+
+def serving_most(problem: RoutingProblem) -> RoutingProblem:
+    """The problem with one objective, in which every stop may be left out, and as few are as can be.
+
+    A required stop outranks all optional ones, and all required ones of lower priority, together.
+    """
+    instance = copy.copy(problem.instance)
+    needed, ranks = features.required(instance), features.ranks(instance)
+    for group in instance.groups or ():
+        needed[[*group]] = True
+    levels = np.zeros(len(needed)) if ranks is None else np.array(ranks, float)
+    ranks = np.where(needed, 0.0, levels)
+    for level in np.unique(levels[needed]):
+        ranks[needed & (levels == level)] = min(1 + ranks.sum(), ranks.max() + _LARGEST_STEP)
+    prizes = np.where(needed, 0.0, features.prizes(instance))
+    checks.settle(instance, priorities=ranks, prizes=prizes, serve_most=False)
+    relaxed = RoutingProblem(instance, replace(problem.objective, front=()))
+    relaxed.original = problem
+    for view in (relaxed.model, *relaxed.model.views):
+        # No instance can say that a whole group may be left out.
+        view.nodes["optional"][: len(needed)] |= needed
+    return relaxed
