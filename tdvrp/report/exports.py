@@ -22,7 +22,8 @@ from tdvrp.report.style import distinct, legible, show_hours
 from tdvrp.report.tracing import Tracing, trace
 
 _COLUMNS = ("vehicle", "stop", "arrive", "wait", "leave", "load", "late")
-
+_NEWER_NEEDS = ("skills", "compatibility")
+"""Their columns come last, so that the others keep their places."""
 _LEAST_APPROACH = 1.0
 """Metres. A stop that is nearer to its road is on it."""
 
@@ -45,11 +46,12 @@ def write_schedule(solution: Solution, path: FilePath) -> Path:
         texts = {} if facts["kind"] == "break" else own[node]
         return [*(facts.get(key, "") for key in columns), *(legible(texts.get(key, "")) for key in headings)]
 
-    rows = [
-        row(line.stop.node, _entry(instance, vehicle, line, needs) | _capacities(instance, route))
-        for vehicle, route in _by_vehicle(instance, itineraries(solution))
-        for line in route.lines
-    ]
+    rows: list[list[Any]] = []
+    for vehicle, route in _by_vehicle(instance, itineraries(solution)):
+        shared = _capacities(instance, route) | {
+            "driver": legible(stop_details.driver_of(instance, route.title))
+        }
+        rows += (row(line.stop.node, _entry(instance, vehicle, line, needs) | shared) for line in route.lines)
     rows += (row(node, facts) for node, facts in _unserved(solution, needs))
     return write_csv(as_path(path), [*columns, *distinct(map(legible, headings), columns)], rows)
 
@@ -87,7 +89,10 @@ def _columns(solution: Solution, needs: list[Facts]) -> list[str]:
         return [*_COLUMNS, "kind", "reason"] if solution.left_out else [*_COLUMNS]
     amounts = features.goods(instance)[0][0]
     _, *further = *_by_dimension("load", amounts), *_by_dimension("capacity", amounts)
-    return [*_COLUMNS, "kind", *further, *needs[0], *_hours(instance, []), "reason"]
+    has_drivers = any(stop_details.driver_of(instance, str(vehicle.name)) for vehicle in instance.fleet)
+    newer = [key for key in _NEWER_NEEDS if key in needs[0]] + ["driver"] * has_drivers
+    usual = [key for key in needs[0] if key not in newer]
+    return [*_COLUMNS, "kind", *further, *usual, *_hours(instance, []), "reason", *newer]
 
 
 def _by_vehicle(instance: Instance, routes: list[Itinerary]) -> Iterator[tuple[str | int, Itinerary]]:
@@ -186,7 +191,7 @@ def _hours(instance: Instance, windows: Sequence[Sequence[float]]) -> Facts:
 
 
 def _needs(instance: Instance) -> list[Facts]:
-    """For each node, its delivery where it is wanted; its pickup, partner and release if any stop has one."""
+    """For each node, its delivery where it is wanted; whatever else it asks, if any stop asks for that."""
     needs: list[Facts] = [{} for _ in instance.demands]
     (deliveries, pickups), partners = features.goods(instance), partners_of(instance)
     for node, facts in enumerate(needs):
@@ -199,6 +204,10 @@ def _needs(instance: Instance) -> list[Facts]:
         if instance.release_times is not None:
             release = release_of(instance, node)
             facts["release"] = None if release is None else _moment(instance, release)
+        if instance.skills:
+            facts["skills"] = legible("; ".join(instance.skills[node]))
+        if instance.compatibility:
+            facts["compatibility"] = legible(instance.compatibility[node] or "")
     return needs
 
 

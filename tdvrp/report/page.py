@@ -81,6 +81,7 @@ def _describe_instance(instance: Instance, layout: Layout) -> dict[str, Any]:
         "names": [instance.label(node) for node in nodes],
         "hasNames": instance.names is not None,
         "particulars": [list(own.items()) for own in stop_details.of_nodes(instance)],
+        "needs": [stop_details.needs_of(instance, node) for node in nodes],
         "depots": features.depot_nodes(instance),
         "geographic": instance.geographic,
         "distanceUnit": style.distance_unit(instance),

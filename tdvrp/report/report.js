@@ -4,7 +4,13 @@ const map = new RouteMap();
 
 function showList(id, sentences) {
   byId(`${id}-card`).hidden = !sentences.length;
-  byId(id).replaceChildren(...sentences.map((sentence) => element("li", [sentence])));
+  byId(id).replaceChildren(...sentences.map(itemOf));
+}
+
+/** A sentence may be followed by the lines of a table. */
+function itemOf(text) {
+  const [sentence, ...lines] = text.split("\n");
+  return element("li", lines.length ? [sentence, element("pre", [lines.join("\n")])] : [sentence]);
 }
 
 function showFigures(id, figures) {

@@ -34,6 +34,7 @@ function badgeOf({ number, colour }) {
 function columnsOf(route) {
   return [
     ["Stop", titleOf],
+    route.lines.some(needsOf) && ["Needs", needsOf],
     report.releases && ["Released", ({ node }) => releaseOf(node)],
     [route.lines.some(({ windows }) => windows.length) ? "Open" : "", (line) => openingHours(line, "\n")],
     ["Arrive", ({ kind, arrive, late }) => (kind === "start" ? "" : moment(arrive) + (late ? ` (${span(late)} late)` : ""))],
@@ -43,6 +44,8 @@ function columnsOf(route) {
     hasLoads(route) && [loadHeading(route), ({ loads }) => amounts(loads)],
   ].filter(Boolean);
 }
+
+const needsOf = ({ kind, node }) => (kind === "stop" ? report.needs[node].replace(/^needs /, "") : "");
 
 function titleOf({ kind, node, name, arrive, leave }) {
   const loading = kind === "start" && leave > arrive && `loading from ${moment(arrive)}`;

@@ -171,6 +171,8 @@ class _Writer:
             yield f"wait until {instance.show_time(begins)}"
         if line.kind == "break":
             yield f"break of {self._span(stop.leave - begins)}"
+        if line.kind == "stop" and (needs := stop_details.needs_of(instance, stop.node)):
+            yield needs
         if line.kind == "stop" and (partner := self._partners.get(stop.node)):
             yield f"shipment {'for' if stop.node in self._shipments else 'from'} {instance.label(partner)}"
         if line.kind == "stop" and (release := release_of(instance, stop.node)) is not None:

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping
 
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.provenance import Record
+from tdvrp.formats.decoding.headed_tables import matches, words_of
+from tdvrp.formats.planner.vocabulary import VEHICLES
 from tdvrp.formats.vroom.records import is_from_vroom
 
 Particulars = dict[str, str]
@@ -24,6 +26,23 @@ def of_nodes(instance: Instance) -> list[Particulars]:
 def of_vehicle(instance: Instance, name: str) -> Particulars:
     """The user's columns for a vehicle."""
     return _texts(instance, instance.provenance.vehicles if instance.provenance else {}, name)
+
+
+def needs_of(instance: Instance, node: int) -> str:
+    """What a stop asks of its vehicle, and the class of its goods, as a remark."""
+    skills = instance.skills[node] if instance.skills else ()
+    kind = instance.compatibility[node] if instance.compatibility else None
+    return "; ".join(
+        [f"needs {', '.join(skills)}"] * bool(skills) + [f"{kind}, to be kept apart"] * bool(kind)
+    )
+
+
+def driver_of(instance: Instance, name: str) -> str:
+    """Who drives a vehicle, if its table has a column for that beside its name."""
+    for heading, text in of_vehicle(instance, name).items():
+        if any(match.role == "driver" for match in matches(words_of(heading), VEHICLES.roles)):
+            return text
+    return ""
 
 
 def headings(rows: Iterable[Particulars]) -> list[str]:
