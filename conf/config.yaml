@@ -23,7 +23,7 @@ output_dir: null
 hydra:
   job:
     name: tdvrp
-  output_subdir: ${tdvrp.subdir:${output_dir}}
+  output_subdir: ${tdvrp.subdir:${output_dir},${hydra.mode}}
   run:
     dir: ${tdvrp.either:${output_dir},outputs/${now:%Y-%m-%d}/${now:%H-%M-%S_%f}}
   sweep:

@@ -1,3 +1,4 @@
 name: none
 uri: null
 experiment: tdvrp
+customer_data: true

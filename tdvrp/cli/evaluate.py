@@ -11,13 +11,11 @@ from tdvrp.cli.failures import Parser, command, plain_errors
 from tdvrp.cli.overrides import for_hydra
 from tdvrp.cli.run_roads import on_roads_of_run
 from tdvrp.cli.summary import of_plan
-from tdvrp.domain.objective import Objective, suggested
-from tdvrp.evaluation.solution import Solution, evaluate
+from tdvrp.evaluation.solution import evaluate
 from tdvrp.experiment.results import Status
 from tdvrp.experiment.running.console import warn
 from tdvrp.experiment.settings import Settings
 from tdvrp.formats import load_routes, load_solution, save
-from tdvrp.formats.native.plans import stored_fields
 
 _DESCRIPTION = "Price a plan and name each constraint it breaks. Exits with 0 if it is feasible, or else 3."
 _EXAMPLES = """\
@@ -36,8 +34,8 @@ def main() -> int:
     if options.output is not None:
         settings.check_writable(options.output, "--output")
     (instance,) = settings.instances()
-    for note in instance.notes if instance.provenance else ():
-        warn(note)
+    for line in "\n".join(instance.notes).splitlines() if instance.provenance else ():
+        warn(line)
     suffix = options.output.suffix.lower() if options.output else None
     if suffix == ".html":
         from tdvrp.report.documents import is_report  # The plots load slowly.
@@ -51,18 +49,12 @@ def main() -> int:
     else:
         solution = load_solution(options.plan, instance)
         if options.reschedule or (times is None and settings.fixes_departures):
-            solution = evaluate(instance, routes, _for_new_departures(solution, settings))
+            fixed = replace(solution.pricing, free_departure=False)
+            solution = evaluate(instance, routes, fixed if settings.fixes_departures else solution.pricing)
     of_plan(solution)
     if options.output is not None:
         (tdvrp.write_report if suffix in (".html", ".xlsx") else save)(solution, options.output)
     return Status.SOLVED if solution.feasible else Status.INFEASIBLE
-
-
-def _for_new_departures(plan: Solution, settings: Settings) -> Objective:
-    """The plan's objective. If that was the day's default, it gets back what a saved plan leaves out."""
-    usual = suggested(plan.instance)[1]
-    objective = usual if Objective(**stored_fields(usual)) == plan.pricing else plan.pricing
-    return replace(objective, free_departure=False) if settings.fixes_departures else objective
 
 
 def _parser() -> Parser:

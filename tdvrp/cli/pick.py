@@ -40,9 +40,13 @@ def main() -> int:
     of_plan(solution)
     if options.weights and "forfeit" in set(front.terms) - dict(options.weights + options.within).keys():
         print("Prizes had no say in this choice. To count them, add forfeit=1 to --weights.")
-    folder.save_plans(solution)
-    folder.save_views(solution)
-    print(printable(f"Files: {folder.path}"))
+    try:
+        folder.save_plans(solution)
+        folder.save_views(solution)
+        folder.publish()
+    finally:
+        folder.discard(but=())
+    print(printable(f"Files: {folder.folder}"))
     return Status.SOLVED if solution.feasible else Status.INFEASIBLE
 
 

@@ -21,7 +21,7 @@ from omegaconf import DictConfig, OmegaConf
 import tdvrp
 from tdvrp.basics.checks import as_path
 from tdvrp.basics.errors import InputError
-from tdvrp.cli import hidden_uris, summary
+from tdvrp.cli import hidden_uris, hydra_files, summary
 from tdvrp.cli.failures import command, plain_errors, quieten
 from tdvrp.cli.overrides import for_hydra
 from tdvrp.experiment import interrupts
@@ -70,12 +70,11 @@ def main() -> int:
     os.environ.setdefault("RAY_USAGE_STATS_ENABLED", "0")
     register = partial(OmegaConf.register_new_resolver, replace=True)
     register("tdvrp.either", lambda own, usual: str(as_path(str(own or usual))))
-    # Hydra resolves a folder's name once more to save its own files there, so a ${ in it rules those out.
-    register("tdvrp.subdir", lambda output_dir: None if "${" in str(output_dir) else ".hydra")
+    register("tdvrp.subdir", hydra_files.subdirectory)
     sys.argv[1:] = [*for_hydra(sys.argv[1:]), *_CALLBACKS]
     status = Status.SOLVED
     try:
-        with plain_errors(), hidden_uris.masked_printing(sys.argv):
+        with plain_errors(), hidden_uris.masked_printing(sys.argv), hydra_files.drafted():
             hydra.main("pkg://tdvrp.conf", "config", version_base="1.3")(job)()
     except (Exception, KeyboardInterrupt, SystemExit) as error:
         if Sweeps.current is None or isinstance(error, InputError | OSError):
@@ -133,6 +132,7 @@ def _run(settings: Settings, console: Console, sweep: Sweep | None = None, numbe
         output /= str(number)
     outcome = Job(settings, output, console, sweep, number).run()
     if sweep is None:
+        hydra_files.keep_if(any(result.figures for result in outcome.results))
         summary.of_job(outcome, output)
     return outcome
 

@@ -15,6 +15,7 @@ _ECHO_SECONDS = 3.0
 class _State:
     received: float | None = None
     wait: bool = True
+    is_held: bool = False
     before_stopping: Callable[[], None] = lambda: None
 
 
@@ -49,11 +50,22 @@ def deferred() -> Iterator[None]:
         _state.wait = usual
 
 
+@contextmanager
+def held() -> Iterator[None]:
+    """Like `deferred`, but not even a second signal breaks off this block, which must be short."""
+    _state.is_held = True
+    try:
+        with deferred():
+            yield
+    finally:
+        _state.is_held = False
+
+
 def _handle(*_: object) -> None:
     if _state.received is None:
         _state.received = time.monotonic()
         if not _state.wait:
             _state.before_stopping()
             raise KeyboardInterrupt
-    elif time.monotonic() - _state.received > _ECHO_SECONDS:
+    elif time.monotonic() - _state.received > _ECHO_SECONDS and not _state.is_held:
         raise KeyboardInterrupt

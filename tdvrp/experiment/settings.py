@@ -37,10 +37,12 @@ class Tracking:
     name: str
     uri: str | None
     experiment: str
+    customer_data: bool = True
 
     def __post_init__(self) -> None:
         if self.name not in ("mlflow", "none"):
             raise InputError(f"tracking.name must be mlflow or none, not {self.name!r:.40}")
+        checks.flag("tracking.customer_data", self.customer_data)
         uri = tracking_uri(None if self.uri is None else _text("tracking.uri", self.uri))
         checks.settle(self, uri=uri, experiment=_text("tracking.experiment", self.experiment))
 

@@ -123,6 +123,11 @@ class Sweep:
         return self.folder / ".jobs"
 
 
+def is_of_a_job(file: Path, jobs: Path) -> bool:
+    """Whether a file lies in one of the numbered folders that a sweep's jobs write to, within `jobs`."""
+    return any(folder.name.isdigit() and folder.parent == jobs.resolve() for folder in file.resolve().parents)
+
+
 def _is_held(mark: Path) -> bool:
     try:
         with FileLock(mark.with_suffix(".lock"), timeout=0):

@@ -9,6 +9,7 @@ import re
 import secrets
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -24,16 +25,19 @@ def write_atomically(path: str | Path, data: str | bytes) -> Path:
     Returns where the data went, which is beside `path` if that file cannot be replaced.
     """
     path = Path(path)
-    path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{secrets.token_hex(8)}.tmp")
+    path.parent.mkdir(parents=True, exist_ok=True)
     try:
         with draft.open("xb") as file:
             file.write(data.encode(errors="backslashreplace") if isinstance(data, str) else data)
             file.flush()
             os.fsync(file.fileno())
-        return _put_in_place(draft, path)
+        return put_in_place(draft, path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from error
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()
 
 
 def write_csv(path: str | Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> Path:
@@ -62,8 +66,8 @@ def safe_name(text: str) -> str:
     return f"_{name}" if _DEVICE.match(name) else name
 
 
-def _put_in_place(draft: Path, path: Path) -> Path:
-    """Windows does not replace a file that a program such as Excel has open."""
+def put_in_place(draft: Path, path: Path) -> Path:
+    """Rename a file, and return where it went. Windows does not replace one that Excel has open."""
     try:
         return draft.replace(path)
     except PermissionError:

@@ -8,7 +8,6 @@ import ast
 import hashlib
 import os
 import sys
-import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
@@ -27,12 +26,11 @@ KEPT_DAYS = 14
 
 
 def cache_folder(kernel: Callable[..., Any]) -> Path | None:
-    """A writable folder for this code, this numba and this processor; None if there is none."""
+    """The folder for this code, numba and processor; None if it cannot be made. It may be read-only."""
     with suppress(OSError, RuntimeError):
         shared = os.environ.get("NUMBA_CACHE_DIR")
         folder = (Path(shared, "tdvrp") if shared else user_cache_path("tdvrp")) / digest(kernel)
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
         keep_fresh(folder, KEPT_DAYS)
         return folder
     return None

@@ -2,6 +2,7 @@
 
 import hashlib
 import logging
+import os
 import re
 from collections.abc import Callable
 from contextlib import suppress
@@ -230,7 +231,12 @@ class _Announcer(event.Listener):
     def on_start(self, compilation: Any) -> None:
         if not self.announced and (kernel := compilation.data["dispatcher"]) in self.kernels:
             self.announced = True
-            after = "later runs reuse them" if kernel._cache.files else "set NUMBA_CACHE_DIR to keep them"
+            is_kept = kernel._cache.files and os.access(kernel._cache.files._cache_path, os.W_OK)
+            after = (
+                "later runs reuse them"
+                if is_kept
+                else "set NUMBA_CACHE_DIR to a writable folder to keep them"
+            )
             _LOG.warning("Compiling the kernels, which takes under a minute; %s.", after)
 
     def on_end(self, compilation: Any) -> None:

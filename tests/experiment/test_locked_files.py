@@ -36,7 +36,7 @@ def lock(monkeypatch):
 def test_a_locked_stale_file_stays_and_the_others_go(tmp_path, lock):
     lock(tmp_path / "front.csv")
     (tmp_path / "front.json").touch()
-    Folder(tmp_path).remove_stale()
+    Folder(tmp_path).finish()
     assert [file.name for file in tmp_path.iterdir()] == ["front.csv"]
 
 
@@ -46,6 +46,7 @@ def test_checkpoints_share_one_neighbour(tmp_path, lock):
     folder = Folder(tmp_path)
     for route in [1, 2], [2, 1]:
         folder.save_plans(evaluate(line_day(), [route]))
+        folder.finish()
     assert [file.name for file in folder.files] == ["solution-3.json", "solution.sol"]
     assert read(tmp_path / "solution-3.json")["routes"] == [[2, 1]]
 

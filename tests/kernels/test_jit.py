@@ -33,9 +33,12 @@ def python_function(x):
     return x
 
 
-def python(*arguments, **environment):
+def python(*arguments, before=(), **environment):
     ended = subprocess.run(
-        [sys.executable, *map(str, arguments)], env=os.environ | environment, capture_output=True, text=True
+        [*before, sys.executable, *map(str, arguments)],
+        env=os.environ | environment,
+        capture_output=True,
+        text=True,
     )
     assert ended.returncode == 0, ended.stderr
     return ended
@@ -53,6 +56,15 @@ def test_a_damaged_cache_is_compiled_again_and_mended(tmp_path, ending, damage):
     (file,) = tmp_path.rglob(f"*.{ending}")
     file.write_bytes(damage(file.read_bytes()))
     assert [python(script, NUMBA_CACHE_DIR=str(tmp_path)).stdout for _ in range(2)] == ["42 0\n", "42 1\n"]
+
+
+@pytest.mark.slow
+def test_a_filled_cache_may_be_read_only(tmp_path):
+    (script := tmp_path / "twice.py").write_text(TWICE)
+    python(script, NUMBA_CACHE_DIR=str(tmp_path))
+    subprocess.run(["chmod", "-R", "a-w", tmp_path], check=True)
+    bound_by_modes = ("setpriv", "--bounding-set=-dac_override") if os.geteuid() == 0 else ()
+    assert python(script, before=bound_by_modes, NUMBA_CACHE_DIR=str(tmp_path)).stdout == "42 1\n"
 
 
 def test_only_our_own_stale_folders_are_removed(tmp_path, monkeypatch):

@@ -30,7 +30,7 @@ class Console:
     def say_once(self, line: str) -> None:
         """Print a finding, unless it has been printed before."""
         if self._is_new(line):
-            say(line)
+            say(*line.split("\n"))
 
     def warn_once(self, line: str) -> None:
         """Print a warning, unless it has been printed before."""
@@ -57,10 +57,11 @@ class Console:
         with self._bar:
             yield
 
-    def advance(self, done: float, best: Standing | None) -> None:
-        """Show the share of the budget that is spent, and where the best plan stands."""
+    def advance(self, done: float, best: Standing | None, missing: int | None) -> None:
+        """Show how much of the budget is spent, and the best plan's cost or how many stops it lacks."""
         if self._bar is not None:
             news = "no feasible plan yet" if best is None else f"best {_told(best)}"
+            news = f"{missing} left out so far" if missing else news
             self._bar.update(self._bar.task_ids[0], completed=done, best=news)
 
     def finished(self, result: Result, number: int, count: int) -> None:

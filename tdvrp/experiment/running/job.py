@@ -2,12 +2,14 @@
 
 import traceback
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from pymoo.core.algorithm import Algorithm
 
 from tdvrp.algorithms.common.warm_up import warm_up
+from tdvrp.basics.checks import as_path
 from tdvrp.basics.errors import InputError
 from tdvrp.diagnosis import reasons
 from tdvrp.diagnosis.faults import breaches
@@ -19,15 +21,15 @@ from tdvrp.experiment.identity import identify
 from tdvrp.experiment.results import Outcome, Result, Status
 from tdvrp.experiment.running import figures
 from tdvrp.experiment.running.console import Console, say
-from tdvrp.experiment.running.run_folder import Folder, is_measured
+from tdvrp.experiment.running.run_folder import PLAN, WITHOUT_CUSTOMERS, Folder, is_measured
 from tdvrp.experiment.running.search_loop import best_of, watch
 from tdvrp.experiment.running.traffic_value import traffic_worth
 from tdvrp.experiment.settings import Settings, choice_note
-from tdvrp.experiment.sweep import Sweep
+from tdvrp.experiment.sweep import Sweep, is_of_a_job
 from tdvrp.experiment.tracking.passwords import scrubbed, without_password
 from tdvrp.experiment.tracking.tracker import Tracker
 from tdvrp.formats import load_routes
-from tdvrp.formats.safe_writing import safe_name, write_atomically
+from tdvrp.formats.safe_writing import safe_name
 from tdvrp.report import write_report
 from tdvrp.solver import Search
 
@@ -83,6 +85,10 @@ class Job:
         self.settings = self.settings.resolved(instances)
         self._tracker = self._new_tracker()
         start = self.settings.start
+        if self.sweep and start is not None and is_of_a_job(as_path(start), self.output.parent):
+            raise InputError(
+                f"a job of this sweep could replace {start} before another reads it; copy it elsewhere"
+            )
         self._starts = {} if start is None else {i.name: load_routes(start, i)[0] for i in instances}
         self._ready = [self._new_search(instances[0])]
         for instance in instances:
@@ -108,6 +114,8 @@ class Job:
                 return
             for note in (*instance.notes, *self._choice):
                 self.console.say_once(note)
+            if notice := self._tracker.notice_about(instance):
+                self.console.warn_once(notice)
             start = self._starts.get(instance.name) or suggested_start(instance)
             identity = identify(self.settings, instance, start) if self._tracker.on else {}
             earlier = None
@@ -131,9 +139,18 @@ class Job:
             self.console.warn_once(f"error: {instance.name}: {error}")
             result = Result(instance.name, Status.REFUSED)
         except _CRASHES as error:
-            self._report_crash(instance.name, error, folder)
-            result = Result(instance.name, Status.CRASHED)
-        self._tracker.end_run(result, folder.files)
+            if isinstance(error, OSError) and Path(error.filename or "").is_relative_to(folder.folder):
+                result = self._report_unwritten(instance.name, error, folder)
+            else:
+                self._report_crash(instance.name, error, folder)
+                result = Result(instance.name, Status.CRASHED)
+        finally:
+            with suppress(OSError):
+                folder.abandon()
+        is_whole = self.settings.tracking.customer_data
+        self._tracker.end_run(
+            result, [file for file in folder.files if is_whole or file.name in WITHOUT_CUSTOMERS]
+        )
         return result
 
     def _solve(self, instance: Instance, folder: Folder) -> Result:
@@ -142,7 +159,7 @@ class Job:
             self.console.say_once(f"{instance.name} cannot be planned in full: {reason}")
         folder.save_inputs(self.settings, instance, is_front=search.problem.n_obj > 1)
         curves = watch(search, folder, self.console, self._stopping, self._tracker.show)
-        best, complete = best_of(search), not search.algorithm.has_next()
+        best, complete = best_of(search), search.finished
         solution = best.compromise if isinstance(best, Front) else best
         if is_measured(instance):
             folder.save_instance(self.settings, instance)
@@ -150,13 +167,27 @@ class Job:
         folder.save_convergence(instance.name, self.settings.algorithm["name"], curves)
         wanted = self.settings.report
         if wanted or (wanted is None and (self.settings.reads_file or isinstance(best, Front))):
-            write_report(best, folder.new("report.html"), search.history)
+            folder.write("report.html", lambda path: write_report(best, path, search.history))
         status = Status.SOLVED if solution.feasible else Status.INFEASIBLE
         self._report_shortfall(solution)
+        self._publish(folder, is_worthless=not (solution.feasible or complete))
         if solution.feasible and self.settings.traffic_worth and complete:
             complete = self._report_worth(solution, folder)
         logged = _figures(search, best, solution) | figures.best_known(self.settings, instance)
         return Result(instance.name, status if complete else Status.INTERRUPTED, logged, curves)
+
+    def _publish(self, folder: Folder, is_worthless: bool) -> None:
+        """A search that was stopped before it had a feasible plan replaces no other run's."""
+        if is_worthless and folder.replaces_a_run:
+            self.console.warn_once(
+                f"The earlier run's files stay. This run's plan is in {folder.paths[PLAN]}."
+            )
+            return
+        if folder.was_overtaken:
+            self.console.warn_once(
+                f"Another run has written to {folder.folder} meanwhile; its files are replaced."
+            )
+        folder.finish()
 
     def _report_worth(self, solution: Solution, folder: Folder) -> bool:
         """Plan again at average speeds and say what that costs. Returns false if it was cut short."""
@@ -171,7 +202,8 @@ class Job:
         text = "\n".join(traffic_worth(solution, plan).lines())
         if self._stopping():
             return False
-        write_atomically(folder.new("traffic_worth.txt"), f"{text}\n")
+        folder.save_text("traffic_worth.txt", f"{text}\n")
+        folder.check_point()
         say(f"What traffic awareness is worth on {solution.instance.name}:", *text.split("\n"))
         return True
 
@@ -189,9 +221,20 @@ class Job:
 
     def _report_crash(self, place: str, error: BaseException, folder: Folder) -> None:
         trace = scrubbed("".join(traceback.format_exception(error)), self._tracker.uri)
-        file = write_atomically(folder.new("error.txt"), trace)
         cause = scrubbed(f"{type(error).__name__}: {error}", self._tracker.uri).partition("\n")[0]
-        self.console.warn_once(f"error: {place} crashed with {cause}; see {file}")
+        folder.save_text("error.txt", trace)
+        folder.abandon()
+        self.console.warn_once(f"error: {place} crashed with {cause}; see {folder.paths['error.txt']}")
+
+    def _report_unwritten(self, name: str, error: OSError, folder: Folder) -> Result:
+        with suppress(OSError):
+            folder.abandon()
+        plan = f"The plan is safe in {folder.paths[PLAN]}" if PLAN in folder.paths else "No plan was saved"
+        earlier = ", and the earlier run's files are untouched" * folder.replaces_a_run
+        self.console.warn_once(
+            f"error: {error.filename} could not be written ({error.strerror}). {plan}{earlier}."
+        )
+        return Result(name, Status.REFUSED)
 
     def _end(self, status: Status, results: list[Result]) -> Outcome:
         self._tracker.end_job(status, results).result()

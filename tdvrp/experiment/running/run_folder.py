@@ -1,14 +1,15 @@
 """The files in an instance's folder."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from omegaconf import OmegaConf
 
 from tdvrp import formats, report
+from tdvrp.basics.checks import as_path
 from tdvrp.basics.errors import InputError
 from tdvrp.domain.instance import Instance
 from tdvrp.evaluation.front import Front
@@ -16,53 +17,52 @@ from tdvrp.evaluation.solution import Solution
 from tdvrp.experiment.identity import digest
 from tdvrp.experiment.paths import escaped, with_absolute_paths
 from tdvrp.experiment.results import PROGRESS, Curve
+from tdvrp.experiment.running.drafts import Drafts
 from tdvrp.experiment.settings import Settings
 from tdvrp.formats.safe_writing import write_atomically
 from tdvrp.formats.saving import save, write
 from tdvrp.formats.vroom.records import is_from_vroom
 from tdvrp.report.stop_details import is_for_drivers
 
-_INSTANCE = "instance.json"
+PLAN, _INSTANCE, _COLUMNS, _START = "solution.json", "instance.json", "columns.csv", "started-from"
 _SHEETS = ("drivers.html", "drivers.xlsx")
 _RESULTS = (
     *_SHEETS,
-    *("solution.json", "solution.sol", "schedule.csv", "routes.geojson", "routes.png", "convergence.png"),
+    *(PLAN, "solution.sol", "schedule.csv", "routes.geojson", "routes.png", "convergence.png"),
     *("front.json", "front.csv", "front.png", "report.html", "vroom.json", "traffic_worth.txt", "error.txt"),
 )
+_INPUTS = (_INSTANCE, _COLUMNS, f"{_START}.json", f"{_START}.sol")
+"""Files that a run writes and a later one may read. It leaves those that it reads alone."""
+_WORTH_KEEPING = (PLAN, "front.json", "config.yaml", "error.txt", *_INPUTS)
+WITHOUT_CUSTOMERS = ("convergence.png", "front.png", "solution.sol", "traffic_worth.txt")
+"""The files that have no name, address or position of a customer."""
 
 
-class Folder:
-    """Writes one run's files, each atomically, and remembers which they are."""
+class Folder(Drafts):
+    """Writes one run's files. The folder holds them all, or else still those of the run before."""
 
     def __init__(self, path: Path) -> None:
-        self.path = path
-        self._targets: dict[str, tuple[Path, set[Path]]] = {}
-        """By name, the path that a writer was given and the neighbours that it had then."""
+        super().__init__(path, marks=(PLAN,))
+        self._stale = [*_RESULTS]
 
     @property
     def files(self) -> list[Path]:
         """What this run has written."""
-        return sorted(filter(Path.is_file, map(self._written, self._targets)))
+        return sorted(filter(Path.is_file, self.paths.values()))
 
     def protect_inputs(self, settings: Settings, instance: Instance, is_front: bool) -> None:
         """Refuse a run that would replace what it reads. An unchanged instance.json is left alone."""
         for name in _RESULTS:
-            settings.check_writable(self.path / name)
-        needed, saved = is_front or is_measured(instance), self.path / _INSTANCE
+            settings.check_writable(self.folder / name)
+        needed, saved = is_front or is_measured(instance), self.folder / _INSTANCE
         if needed and settings.reads(saved) and digest(formats.load_instance(saved)) != digest(instance):
             settings.check_writable(saved)
 
     def protect_strangers(self, option: str) -> None:
         """Refuse a folder that has sheets or a VROOM file but no plan: those are the user's own."""
-        for file in (self.path / name for name in (*_SHEETS, "vroom.json")):
-            if file.exists() and not (self.path / "solution.json").exists():
+        for file in (self.folder / name for name in (*_SHEETS, "vroom.json")):
+            if file.exists() and not (self.folder / PLAN).exists():
                 raise InputError(f"{file} is no run's, and would be lost; move it or choose another {option}")
-
-    def new(self, name: str) -> Path:
-        """The path for a file that this run is about to write. A checkpoint goes where the last one went."""
-        path = self._written(name) if name in self._targets else self.path / name
-        self._targets[name] = path, _neighbours(path)
-        return path
 
     def save_inputs(self, settings: Settings, instance: Instance, is_front: bool) -> None:
         """Save what it takes to repeat the run, and the instance if it was drawn or `tdvrp-pick` needs it."""
@@ -71,39 +71,51 @@ class Folder:
         if "family" in config["problem"]:  # A class of scenarios narrows to this one.
             config["problem"]["instances"] = [instance.name]
         config |= {key: with_absolute_paths(key, config[key]) for key in ("problem", "start")}
-        write_atomically(self.new("config.yaml"), OmegaConf.to_yaml(escaped(config)))
+        if settings.start is not None and self._has(start := as_path(settings.start)):
+            name = _START + (".sol" if start.suffix == ".sol" else ".json")
+            self.save_text(
+                name, start.read_bytes()
+            )  # The run is about to replace the plan that it began from.
+            config["start"] = str((self.folder / name).absolute())
+        self.save_text("config.yaml", OmegaConf.to_yaml(escaped(config)))
         if is_front or not settings.reads_file:
             self.save_instance(settings, instance)
+        if instance.provenance and instance.provenance.columns and not settings.reads(self.folder / _COLUMNS):
+            self.write(_COLUMNS, partial(save, instance))
+        self._stale += [
+            name for name in _INPUTS if self.replaces_a_run and not settings.reads(self.folder / name)
+        ]
+
+    def save_text(self, name: str, text: str | bytes) -> None:
+        """Save a file whose contents are at hand."""
+        self.write(name, lambda path: write_atomically(path, text))
 
     def save_instance(self, settings: Settings, instance: Instance) -> None:
         """Save the instance, unless this run has done so or reads that very file."""
-        if _INSTANCE not in self._targets and not settings.reads(path := self.new(_INSTANCE)):
-            save(instance, path)
+        if _INSTANCE not in self.paths and not settings.reads(self.folder / _INSTANCE):
+            self.write(_INSTANCE, partial(save, instance))
 
     def save_plans(self, best: Solution | Front) -> None:
         """Save a plan, or a front and its compromise. A search waits for this, so it gives no reasons."""
         if isinstance(best, Front):
-            save(best, self.new("front.json"))
+            self.write("front.json", partial(save, best))
             best = best.compromise
-        write(best, self.new("solution.json"), reasons=lambda plan: {})
-        save(best, self.new("solution.sol"))
+        self.write(PLAN, partial(write, best, reasons=lambda plan: {}))
+        self.write("solution.sol", partial(save, best))
 
     def save_views(self, best: Solution | Front) -> None:
         """Save what else is made of a plan, or of a front and its compromise."""
         if isinstance(best, Front):
-            save(best, self.new("front.csv"))
-            report.plot(best, self.new("front.png"))
+            self.write("front.csv", partial(save, best))
+            self.write("front.png", partial(report.plot, best))
             best = best.compromise
-        if best.left_out:
-            save(best, self.new("solution.json"))  # Again, with the reasons.
-        if is_from_vroom(best.instance):
-            save(best, self.new("vroom.json"))
-        for name in _SHEETS if is_for_drivers(best.instance) else ():
-            report.write_report(best, self.new(name))
-        report.write_schedule(best, self.new("schedule.csv"))
-        report.plot(best, self.new("routes.png"))
-        if best.instance.coordinates is not None:
-            report.write_geojson(best, self.new("routes.geojson"))
+        writers: dict[str, Any] = {PLAN: save} if best.left_out else {}  # Again, with the reasons.
+        writers |= {"vroom.json": save} if is_from_vroom(best.instance) else {}
+        writers |= dict.fromkeys(_SHEETS, report.write_report) if is_for_drivers(best.instance) else {}
+        writers |= {"schedule.csv": report.write_schedule, "routes.png": report.plot}
+        writers |= {} if best.instance.coordinates is None else {"routes.geojson": report.write_geojson}
+        for name, writer in writers.items():
+            self.write(name, partial(writer, best))
 
     def save_convergence(self, title: str, algorithm: str, curves: Mapping[str, Curve]) -> None:
         """Plot the curve that says most."""
@@ -111,22 +123,25 @@ class Folder:
         if curves[key]:
             seconds, values = zip(*curves[key], strict=True)
             labels = {"xlabel": "seconds of search", "ylabel": key.replace("_", " "), "title": title}
-            report.plot_convergence({algorithm: (seconds, values)}, self.new("convergence.png"), **labels)
+            self.write(
+                "convergence.png", partial(report.plot_convergence, {algorithm: (seconds, values)}, **labels)
+            )
 
-    def remove_stale(self) -> None:
-        """Remove the results of an earlier run in this folder that the new plans have not replaced."""
-        for name in _RESULTS - self._targets.keys():
-            with suppress(PermissionError):  # Windows keeps a file that is open in another program.
-                (self.path / name).unlink(missing_ok=True)
+    def check_point(self) -> None:
+        """Put what has been saved so far in place, unless that would replace another run's files."""
+        self.publish(self._stale, replace=False)
 
-    def _written(self, name: str) -> Path:
-        """If a path is locked, a writer saves beside it, as NAME-2. So a new neighbour is the file."""
-        path, earlier = self._targets[name]
-        return max(_neighbours(path) - earlier, default=path)
+    def finish(self) -> None:
+        """Put this run's files in the place of any other's."""
+        self.publish(self._stale)
 
+    def abandon(self) -> None:
+        """Keep only what cannot be made again. It stays beside another run's files, if there are any."""
+        self.discard(but=_WORTH_KEEPING)
+        self.check_point()
 
-def _neighbours(path: Path) -> set[Path]:
-    return set(path.parent.glob(f"{path.stem}-[0-9]*{path.suffix}"))
+    def _has(self, file: Path) -> bool:
+        return file.resolve() in [(self.folder / name).resolve() for name in (*_RESULTS, *_INPUTS)]
 
 
 def is_measured(instance: Instance) -> bool:

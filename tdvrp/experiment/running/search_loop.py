@@ -12,6 +12,7 @@ from tdvrp.evaluation.solution import Solution
 from tdvrp.experiment.results import CURVE_POINTS, Curve
 from tdvrp.experiment.running.console import Console
 from tdvrp.experiment.running.run_folder import Folder
+from tdvrp.problems.relaxations import must_be_drivable
 from tdvrp.solver import Search
 
 _CHECKPOINT_SECONDS = 1.0
@@ -38,6 +39,11 @@ def watch(
 
     def save() -> None:
         folder.save_plans(best_of(search))
+        folder.check_point()
+
+    def save_early() -> None:
+        if search.missing is not None or not must_be_drivable(search.problem):
+            save()
 
     def measure() -> None:
         if is_front:
@@ -50,12 +56,12 @@ def watch(
         show({key: _thinned(curve, _LIVE_POINTS) for key, curve in fresh.items()})
         published = search.history[-1].seconds
 
-    chores = [_Chore(save, _CHECKPOINT_SECONDS), _Chore(measure, _HYPERVOLUME_SECONDS)]
+    chores = [_Chore(save_early, _CHECKPOINT_SECONDS), _Chore(measure, _HYPERVOLUME_SECONDS)]
     chores.append(_Chore(publish, _LIVE_SECONDS, time.perf_counter() + _LIVE_SECONDS))
     try:
         for progress in search:
             best = None if progress.objective is None else split(progress.objective, instance, model)
-            console.advance(progress.done, best)
+            console.advance(progress.done, best, search.missing)
             for chore in chores:
                 chore.do_if_due()
             if stopping():
@@ -63,7 +69,6 @@ def watch(
     finally:
         if search.history:
             save()
-            folder.remove_stale()
     measure()
     course = _course(search)
     curves: dict[str, Curve] = {"best_objective": _thinned(course)}

@@ -68,6 +68,11 @@ def every(search: Callable[..., Any], *args: Any, **options: Any) -> list[Any]:
     return [found for page in pages for found in page]
 
 
+def is_server(uri: str) -> bool:
+    """Whether the store is more than a file or a folder of the user's."""
+    return uri.startswith("databricks") or ("://" in uri and not uri.startswith(("sqlite", "file")))
+
+
 def is_refusal(error: BaseException) -> bool:
     """Whether the store answered, and turned a request down."""
     return isinstance(error, _OtherVersionError) or getattr(error, "error_code", None) in _REFUSALS

@@ -16,10 +16,13 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from tdvrp import __version__
+from tdvrp.domain.instance import Instance
 from tdvrp.experiment.results import Curve, Result, Status, mean_curve, mean_figures
 from tdvrp.experiment.settings import GROUPS, Settings
 from tdvrp.experiment.tracking.mlflow_process import MlflowProcess, StoreError
 from tdvrp.experiment.tracking.mlflow_writer import MlflowWriter, Point
+from tdvrp.experiment.tracking.passwords import without_password
+from tdvrp.experiment.tracking.store import is_server
 
 Answer = TypeVar("Answer")
 
@@ -28,6 +31,7 @@ _QUEUE = ThreadPoolExecutor(1)
 _RETRY_SECONDS = 300
 _STATES = {Status.SOLVED: "FINISHED", Status.INFEASIBLE: "FINISHED", Status.INTERRUPTED: "KILLED"}
 _CURVES_ONLY = ("best_objective", "best_cost")
+_PERSONAL = ("problem.fleet", "problem.depot")
 _KEY_LENGTH = 240
 _NOT_IN_KEYS = re.compile(r"[^\w./ -]" if os.name == "nt" else r"[^\w./ :-]")
 _failures: dict[str, float] = {}
@@ -66,6 +70,17 @@ class Tracker:
         self._child: str | None = None
         self._sent: set[tuple[str, int]] = set()
         self._showing: Future[None] | None = None
+
+    def notice_about(self, instance: Instance) -> str | None:
+        """What to tell a planner whose customers are about to be logged on a server."""
+        source, tracking = instance.provenance, self._settings.tracking
+        is_personal = instance.geographic or (source is not None and (source.real_day or bool(source.nodes)))
+        if not (self.on and tracking.customer_data and is_personal and is_server(self.uri)):
+            return None
+        return (
+            f"The customers' names, addresses and phone numbers go to MLflow at {without_password(self.uri)} "
+            "with this run's files; tracking.customer_data=false keeps them out."
+        )
 
     def show(self, curves: Mapping[str, Curve]) -> None:
         """Log the curves of a search that is under way, unless the store is still busy with the last."""
@@ -141,6 +156,8 @@ class Tracker:
         parameters = labels | self._settings.search_options | {"start": self._settings.start}
         for group, options in groups.items():
             parameters |= {f"{group}.{key}": value for key, value in options.items() if key != "name"}
+        if not self._settings.tracking.customer_data:  # These can hold whole rows of a table.
+            parameters = {key: value for key, value in parameters.items() if key not in _PERSONAL}
         texts = {key: str(value)[:6000] for key, value in _keyed(parameters | extra).items()}
         tags = {"mlflow.source.name": "tdvrp", "version": __version__, **labels, **self._tags, **tags}
         return self._call("begin", f"{labels['algorithm']} {subject} seed={parameters['seed']}", tags, texts)

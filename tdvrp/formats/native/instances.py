@@ -26,7 +26,7 @@ _FIELDS = tuple(f.name for f in fields(Instance) if f.name not in ("traffic", "f
 _EXTRAS = tuple(f.name for f in fields(Instance) if "extra" in f.metadata)
 _NEWER_KEYS = (*_EXTRAS, *FLEET_KEYS, "free_flow", "travel_matrices", "provenance")
 _OTHER_KEYS = ("format", "version", "comment", "metadata", "provenance", *json_values.TRAFFIC_KEYS)
-_PROVENANCE_KEYS = tuple(field.name for field in fields(Provenance) if field.name != "roads")
+_PROVENANCE_KEYS = tuple(field.name for field in fields(Provenance) if field.compare)
 _IN_METADATA = "tdvrp_provenance"
 _SPELLED_OUT_NODES = 1_001
 """Up to this size, version 1 has a single road type as a matrix too, which keeps other readers simple."""

@@ -16,7 +16,7 @@ from tdvrp.basics.errors import InputError, fault, within
 from tdvrp.constraints.registry import explain_constraint
 from tdvrp.domain import features
 from tdvrp.domain.instance import Instance
-from tdvrp.domain.objective import TERMS, Constraint, Objective, Term, objective_for
+from tdvrp.domain.objective import TERMS, Constraint, Objective, Term, objective_for, suggested
 from tdvrp.evaluation.front import Front
 from tdvrp.evaluation.judge import of_route
 from tdvrp.evaluation.packing import build_model
@@ -29,7 +29,7 @@ from tdvrp.formats.vroom.steps import is_solution, read_solution
 
 SOLUTION_FORMAT, FRONT_FORMAT, VERSION = "tdvrp-solution", "tdvrp-front", 3
 _CHOOSE_DEPARTURES = ("margin", "leave_by")
-"""Fields of an objective that a plan need not store, since it has its departures."""
+"""Fields of an objective that are stored apart from the `pricing`, where earlier releases pass over them."""
 _NEWER_KEYS = ("vehicle_numbers", "vehicle_names", "left_out", "forfeit", "breaks", "terms", "constraints")
 
 
@@ -123,18 +123,23 @@ def _version(solution: Solution) -> int:
     return max(2 if is_newer else 1, checks.version_for(replace(pricing, margin=0.0, leave_by=None)))
 
 
-def stored_fields(objective: Objective) -> dict[str, Any]:
-    """What a saved plan keeps of its objective."""
+def _stored_fields(objective: Objective) -> dict[str, Any]:
+    """What a saved plan keeps of its objective under `pricing`."""
     return {k: value for k, value in checks.fields_in_use(objective).items() if k not in _CHOOSE_DEPARTURES}
 
 
 def _heading(kind: str, solution: Solution) -> dict[str, Any]:
-    instance, pricing = solution.instance, stored_fields(solution.pricing)
+    instance, pricing = solution.instance, _stored_fields(solution.pricing)
     if solution.pricing.terms:
         pricing["terms"] = {term.name: term.weight for term in solution.pricing.terms}
     if solution.pricing.constraints:
         pricing["constraints"] = [own.name for own in solution.pricing.constraints]
-    return {"format": kind, "version": _version(solution), "instance": instance.name, "pricing": pricing}
+    heading = {"format": kind, "version": _version(solution), "instance": instance.name, "pricing": pricing}
+    rule = {key: getattr(solution.pricing, key) for key in _CHOOSE_DEPARTURES}
+    is_needed = rule != {"margin": 0, "leave_by": None} or (
+        instance.provenance and instance.provenance.real_day
+    )
+    return heading | ({"departure_rule": rule} if is_needed else {})
 
 
 def _figures(solution: Solution, version: int) -> dict[str, float]:
@@ -208,7 +213,10 @@ def _pricing(document: dict[str, Any], instance: Instance) -> Objective:
     names = checks.texts("pricing.constraints", document["pricing"].get("constraints", []))
     terms = [Term(name, None, weight) for name, weight in weights.items()]
     constraints = [Constraint(name, None) for name in names]
-    return Objective(**document["pricing"] | {"terms": terms, "constraints": constraints})
+    check_keys(rule := document.get("departure_rule", {}), (), _CHOOSE_DEPARTURES, "departure_rule")
+    pricing = Objective(**document["pricing"] | rule | {"terms": terms, "constraints": constraints})
+    _, usual = suggested(instance)  # An earlier release stored no rule. It was mostly that of the day.
+    return usual if not rule and Objective(**_stored_fields(usual)) == pricing else pricing
 
 
 def _with_stored(plan: Solution, stored: dict[str, Any]) -> Solution:
