@@ -25,8 +25,8 @@ def excess(model: Model, stops: Table) -> float:
     for d in range(len(holds)):
         first, carried = 0, 0.0
         while first <= len(stops):
-            end, load, carried = load_trip(model, stops, first, d, carried)
-            total += _overflow(model, d, _peak(model, stops[first:end], d, load) - holds[d].capacity)
+            end, _, peak, carried = load_trip(model, stops, first, d, carried)
+            total += _overflow(model, d, peak - holds[d].capacity)
             first = end + 1
     return total
 
@@ -37,10 +37,8 @@ def refresh(model: Model, stops: Table, cache: Table, rows: Table) -> None:
         first, carried, route = 0, 0.0, cache[rows[len(stops) + 1], d]
         route.before = route.after = 0.0
         while first <= len(stops):
-            end, load, carried = load_trip(model, stops, first, d, carried)
-            capacity = model.holds[model.vehicle.number, d].capacity
-            ceiling = max(_peak(model, stops[first:end], d, load), capacity)
-            room = NEVER
+            end, load, peak, carried = load_trip(model, stops, first, d, carried)
+            ceiling, room = max(peak, model.holds[model.vehicle.number, d].capacity), NEVER
             for k in range(first, end + 1):
                 load += model.goods[stops[k - 1], d].change if k > first else 0.0
                 leg, room = cache[rows[k], d], min(room, ceiling - load)
@@ -72,15 +70,6 @@ def shipment_delta(model: Model, room: Table, pickup: int) -> float:
     for d in range(len(room)):
         total += _overflow(model, d, model.goods[pickup, d].change - room[d].now)
     return total
-
-
-@inline
-def _peak(model: Model, trip: Table, d: int, load: float) -> float:
-    peak = load
-    for k in range(len(trip)):
-        load += model.goods[trip[k], d].change
-        peak = max(peak, load)
-    return peak
 
 
 @inline

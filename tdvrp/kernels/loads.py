@@ -9,16 +9,20 @@ from tdvrp.kernels.model import Model, is_depot
 
 
 @inline
-def load_trip(model: Model, stops: Table, first: int, d: int, carried: float) -> tuple[int, float, float]:
+def load_trip(
+    model: Model, stops: Table, first: int, d: int, carried: float
+) -> tuple[int, float, float, float]:
     """The trip that begins at `stops[first]`, with so much of dimension `d` `carried` over from the last.
 
-    Returns the index at which it ends, the load with which it begins, and what it carries over in turn.
+    Returns the index at which it ends, its first and its highest load, and what it carries over in turn.
     """
-    end, load = first, carried
+    end, load, change, rise = first, carried, 0.0, 0.0
     while end < len(stops) and not is_depot(model, stops[end]):
         goods = model.goods[stops[end], d]
         end, load, carried = end + 1, load + goods.loaded, carried + goods.shipped
-    return end, load, carried
+        change += goods.change
+        rise = max(rise, change)
+    return end, load, load + rise, carried
 
 
 @inline
@@ -27,7 +31,7 @@ def on_board(model: Model, stops: Table, served: int, d: int) -> float:
     first, end, load, carried = 0, -1, 0.0, 0.0
     while end < served:
         first = end + 1
-        end, load, carried = load_trip(model, stops, first, d, carried)
+        end, load, _, carried = load_trip(model, stops, first, d, carried)
     for stop in stops[first:served]:
         load += model.goods[stop, d].change
     return load

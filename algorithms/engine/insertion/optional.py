@@ -143,9 +143,8 @@ def _headroom(model: Model, plan: Plan) -> float:
 
 @inline
 def _may_stay_out(state: Row, node: Row) -> bool:
-    if not (node.optional and node.priority):
-        return node.optional
-    return state.priority_swap and not (state.lenient and uniform(state) < 0.5)
+    is_tried_anyway = node.optional and state.lenient and uniform(state) < 0.5
+    return node.optional and (state.priority_swap or not node.priority) and not is_tried_anyway
 
 
 @inline
