@@ -1,30 +1,23 @@
 """Run a pymoo algorithm on a routing problem under a budget, and read off its plans."""
 
 import copy
-import math
-import time
 from collections.abc import Iterable, Iterator
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
-from pymoo.core.callback import Callback
 from pymoo.core.population import Population
 from pymoo.indicators.hv import HV
 
 from tdvrp.algorithms import ALGORITHMS, ISA
-from tdvrp.algorithms.common.attempts import Attempt
 from tdvrp.algorithms.common.base import forget_run
 from tdvrp.algorithms.common.capabilities import default_generations, supports, unmet_need
 from tdvrp.algorithms.common.clock import Clock
-from tdvrp.algorithms.common.warm_up import warm_up, warm_up_large, warm_up_split
-from tdvrp.algorithms.engine.preprocessing import preprocess
-from tdvrp.algorithms.recombination.route_pool import LARGEST
+from tdvrp.algorithms.common.warm_up import warm_up, warm_up_split
+from tdvrp.algorithms.short_days import Attempts
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
 from tdvrp.basics.errors import InputError
-from tdvrp.diagnosis import reasons
 from tdvrp.domain import features
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.objective import Objective
@@ -32,16 +25,7 @@ from tdvrp.evaluation.front import Front, front_columns, front_terms
 from tdvrp.evaluation.solution import Solution, complete_routes, figure_of, price, suggested_start
 from tdvrp.kernels.model import PRIORITY
 from tdvrp.problems import RoutingProblem
-from tdvrp.problems.relaxations import must_be_drivable, serving_most
 from tdvrp.problems.routing import price_all_terms
-
-PATIENCE = 0.04
-"""The share of the budget after which a real day with no feasible plan may be one that cannot all be done."""
-FEW, FEW_IN_A_HUNDRED = 3, 2
-"""While no more stops are left out than these two add up to, a plan that serves all is still looked for."""
-STOPS_A_SECOND = 800
-"""With more stops to a second of the time limit, there may be time for only one first plan. It is then one
-that can be driven, and the search for a full plan waits until that serves every stop."""
 
 
 class Progress(NamedTuple):
@@ -95,7 +79,7 @@ class Search:
 
         self.problem, algorithm = problem, copy.deepcopy(algorithm)
         self.history: list[Progress] = []
-        self._seed = checks.integer("seed", seed)
+        seed = checks.integer("seed", seed)
         forget_run(algorithm)
         if checks.integer("threads", threads, 1, 256) > 1:
             if not hasattr(algorithm, "threads"):
@@ -110,53 +94,35 @@ class Search:
         warm_up(problem.model.rich)
         if not isinstance(algorithm, ISA):
             warm_up_split(problem.model.rich)
-        is_large = isinstance(algorithm, ISA) and problem.instance.customers > LARGEST
-        if is_large:
-            warm_up_large(problem.model.rich)
-            with self._clock.running():
-                preprocess(problem)
-        self._spare_algorithm, self._dropped_iterations = _for_short_day(algorithm), 0
-        self._main = Attempt(problem, algorithm, self._clock, self._seed)
-        self._short: Attempt | None = None
-        is_hurried = (time_limit or math.inf) < problem.instance.customers / STOPS_A_SECOND
-        self._is_hurried = (
-            is_hurried and is_large and start is None and problem.model.rich and problem.n_obj == 1
-        )
+        self._attempts = Attempts(problem, algorithm, self._clock, seed)
 
     @property
     def algorithm(self) -> Algorithm:
         """The copy of the algorithm that is at work on the problem."""
-        return self._main.algorithm
+        return self._attempts.main.algorithm
 
     @property
     def finished(self) -> bool:
         """Whether the budget is spent."""
-        is_over = bool(self.history) and self.history[-1].done == 1
-        return is_over or not any(attempt.algorithm.has_next() for attempt in self._attempts)
+        return self._attempts.have_ended or (bool(self.history) and self.history[-1].done == 1)
 
     @property
     def missing(self) -> int | None:
         """How many required stops the best drivable plan lacks; None while there is no such plan."""
-        if self._main.loss < math.inf:
-            return 0
-        if self._short is None or self._short.loss == math.inf:
-            return None
-        return features.count_missing(self.problem.instance, self._short.routes)
+        return self._attempts.missing
 
     def __iter__(self) -> Iterator[Progress]:
         with self._clock.running():
             while not self.finished:
-                for number, attempt in enumerate(self._next_attempts()):
-                    if not number or self._clock.done < 1:
-                        attempt.step()
-                self._end_short_day_if_all_are_served()
+                self._attempts.step()
                 self._clock.generation += 1
+                costs = self._attempts.main.costs
                 progress = Progress(
                     generation=self._clock.generation,
-                    iterations=self._dropped_iterations + sum(own.iterations for own in self._attempts),
+                    iterations=self._attempts.iterations,
                     seconds=self._clock.seconds,
                     done=1.0 if self.finished else self._clock.done,
-                    objective=float(self._main.costs.min()) if len(self._main.costs) else None,
+                    objective=float(costs.min()) if len(costs) else None,
                 )
                 self.history.append(progress)
                 yield progress
@@ -192,78 +158,16 @@ class Search:
         values = self._values(best)[best.get("feas")] / self.problem.reference_point
         return float(HV(ref_point=np.ones(self.problem.n_obj))(values)) if len(values) else 0.0
 
-    @property
-    def _attempts(self) -> list[Attempt]:
-        return [self._short, self._main] if self._short else [self._main]
-
-    @cached_property
-    def _is_impossible(self) -> bool:
-        return bool(reasons(self.problem.instance, self.problem.model))
-
-    @cached_property
-    def _serving_most(self) -> RoutingProblem:
-        """Any time that its kernels take to compile is not charged to the budget."""
-        began = time.time()
-        with self._clock.running(False):
-            warm_up(True)
-            if self.problem.instance.customers > LARGEST:
-                warm_up_large(True)
-        if self.algorithm.is_initialized:
-            self.algorithm.start_time += time.time() - began
-        return serving_most(self.problem)
-
-    def _lacks_a_plan(self) -> bool:
-        return (
-            (bool(self.history) or self._is_hurried)
-            and self._main.loss == math.inf
-            and must_be_drivable(self.problem)
-        )
-
-    def _new_short_day(self) -> Attempt:
-        algorithm = copy.deepcopy(self._spare_algorithm)
-        return Attempt(self._serving_most, algorithm, self._clock, self._seed)
-
-    def _next_attempts(self) -> list[Attempt]:
-        """The search for a full plan goes on for as long as one seems within reach."""
-        is_due = self._clock.done >= PATIENCE or self._is_hurried
-        if not self._short and self._lacks_a_plan() and (is_due or self._is_impossible):
-            self._short = self._new_short_day()
-        if self._short is None:
-            return [self._main]
-        few, missing = FEW + FEW_IN_A_HUNDRED * self.problem.instance.customers / 100, self.missing
-        if self._is_hurried or self._is_impossible or not self.algorithm.has_next() or (missing or 0) > few:
-            return [self._short]
-        return self._attempts if missing is None or not self._clock.generation % 3 else [self._main]
-
-    def _end_short_day_if_all_are_served(self) -> None:
-        if self._short is None or self.missing != 0:
-            return
-        if self._main.loss == math.inf:
-            if not hasattr(self.algorithm, "start"):
-                return
-            self._main.go_on_from(self._short.routes)
-            self._main.step()
-        self._dropped_iterations, self._short = self._dropped_iterations + self._short.iterations, None
-
     def _partial_plan(self) -> Solution | None:
-        """The fullest plan that can be driven, if the day needs one. To ask for it changes no search."""
         self._begin()
-        if not self._lacks_a_plan():
-            return None
-        if (short := self._short) is None:
-            (short := self._new_short_day()).step()
-        problem = self.problem
-        return (
-            price(problem.instance, problem.objective, problem.model, short.routes)
-            if len(short.costs)
-            else None
-        )
+        problem, routes = self.problem, self._attempts.fullest_routes()
+        return None if routes is None else price(problem.instance, problem.objective, problem.model, routes)
 
     def _values(self, plans: Population) -> Floats:
         """`F`, without the charge for priority that all plans of a front share."""
         if features.ranks(self.problem.instance) is None:
             return plans.get("F")
-        measured = price_all_terms(self._main.searched, plans.get("X"))[0]
+        measured = price_all_terms(self._attempts.main.searched, plans.get("X"))[0]
         values = plans.get("F") - measured[:, [PRIORITY]] * self.problem.model.weights[PRIORITY]
         for place, column in enumerate(front_columns(self.problem.instance, self.problem.objective)):
             values[:, place] = measured[:, column]  # Subtracting has lost digits.
@@ -272,7 +176,7 @@ class Search:
     def _best(self) -> Population:
         self._begin()
         if self.algorithm.opt is None:  # In a hurry, only the attempt at a short day has run.
-            self._main.step()
+            self._attempts.main.step()
         return self.algorithm.opt
 
     def _begin(self) -> None:
@@ -316,15 +220,6 @@ def solve(
     budget: dict[str, Any] = {"time_limit": time_limit, "generations": generations, "threads": threads}
     search = Search(problem, algorithm, seed=seed, start=start, **budget).run()
     return search.front() if problem.n_obj > 1 else search.solution()
-
-
-def _for_short_day(algorithm: Algorithm) -> ISA:
-    """ISA as the user has set it up, or else as it comes."""
-    if not isinstance(algorithm, ISA) or algorithm.plain_only:
-        return ISA()
-    own = copy.deepcopy(algorithm)
-    own.start, own.callback = None, Callback()
-    return own
 
 
 def _is_redundant(values: np.ndarray, k: int) -> bool:

@@ -24,12 +24,17 @@ def can_be_driven(plan):
     return {violation.kind for violation in plan.violations} <= {"unserved", "group"}
 
 
+def shrunk(seed):
+    """A tiny day with half the room. It has no priorities, which would rank before the number of stops."""
+    day = mixed_day(seed, 4 + seed % 3 // 2, 1 + seed % 4 // 2, serve_most=False)
+    small = [replace(van, capacity=np.multiply(van.capacity, 0.5)) for van in day.fleet]
+    return replace(day, fleet=small, priorities=None)
+
+
 def impossible_days():
     """Each with the fewest required stops that any plan lacks, by brute force."""
     for seed in count():
-        day = mixed_day(seed, 4 + seed % 3 // 2, 1 + seed % 4 // 2, serve_most=False)
-        small = [replace(van, capacity=np.multiply(van.capacity, 0.5)) for van in day.fleet]
-        day = replace(day, fleet=small, priorities=None)
+        day = shrunk(seed)
         if fewest := reference.fewest_missing(day, reference.timing_of(RoutingProblem(day, "weighted"))):
             yield seed, day, fewest
 
@@ -109,6 +114,10 @@ def test_stops_that_only_fit_together_are_served():
     stops = [Customer(at=(k, 0), delivery=4) for k in range(1, 5)]
     day = instance_from_parts([Depot(at=(0, 0))], [Vehicle(capacity=9, min_stops=2)], stops)
     assert sorted(*solve(day, "distance").routes) == [1, 2]
+
+
+def test_a_required_stop_is_served_if_only_an_optional_shipment_makes_up_the_least_load():
+    assert reference.price(solve(shrunk(59), "weighted"))["missing"] == 2
 
 
 def test_looking_at_the_plan_changes_no_search():

@@ -66,15 +66,15 @@ def put_back(model: Model, plan: Plan, context: SearchContext, customer: int, ex
     False if it has to be served and has no place under the `ceiling`. A delivery goes back with its pickup.
     """
     update_routes(model, plan)
-    state = plan.state
+    state, node = plan.state, model.nodes[customer]
     place: Place = (math.inf, NOWHERE, NOWHERE)
     if model.rich and not is_waiting(model, plan, customer):
         return True
-    if model.rich and _may_stay_out(state, model.nodes[customer]):
+    if model.rich and node.optional and (state.priority_swap or not node.priority):
         customer, place = _worthwhile_place(model, plan, context, customer, excluded)
         if place[1] == NOWHERE:
             return True
-    elif model.rich and model.nodes[customer].sibling != customer:
+    elif model.rich and node.sibling != customer:
         customer, place = _cheapest_member(model, plan, context, customer, excluded, math.inf)
     else:
         place = cheapest_place(model, plan, context, customer, excluded, _headroom(model, plan))
@@ -142,12 +142,6 @@ def _headroom(model: Model, plan: Plan) -> float:
 
 
 @inline
-def _may_stay_out(state: Row, node: Row) -> bool:
-    is_tried_anyway = node.optional and state.lenient and uniform(state) < 0.5
-    return node.optional and (state.priority_swap or not node.priority) and not is_tried_anyway
-
-
-@inline
 def _is_unproven(state: Row, totals: Row) -> bool:
     """Whether no feasible plan is known that leaves out so little priority."""
     return state.best_excess > 0 or totals.priority < state.best_priority
@@ -160,10 +154,11 @@ def _worthwhile_place(
     state, node = plan.state, model.nodes[customer]
     limit = model.vehicle.weights.forfeit * node.prize
     limit *= state.prize_multiplier
-    is_strict = node.priority or not limit < state.max_insertion_cost
+    is_forced = state.lenient and uniform(state) < 0.5
+    is_strict = is_forced or node.priority > 0 or not limit < state.max_insertion_cost
     if is_strict:
-        limit = state.max_insertion_cost
-        impose_penalties(model, plan, STRICT * limit / state.scale)
+        limit = math.inf if is_forced else state.max_insertion_cost
+        impose_penalties(model, plan, STRICT * state.max_insertion_cost / state.scale)
     if node.sibling != customer:
         customer, place = _cheapest_member(model, plan, context, customer, excluded, limit)
     else:

@@ -116,7 +116,8 @@ class PlannerTable(Table):
             elif key is not None:
                 role, column = key.partition(" ")[0].replace("_", " "), self.columns[key]
                 unit = next((unit for unit, size in column.units.items() if size == column.factor), None)
-                role += f" {'per' if role.endswith('cost') else 'in'} {unit}" * (unit in _NAMED_UNITS)
+                if unit in _NAMED_UNITS:
+                    role += f" per {unit[:-1]}" if role.endswith("cost") else f" in {unit}"
             if heading or self.filled(place):
                 name, asked = heading or f"column {place + 1}", self.asked.get(place, "")
                 yield ColumnReading(self.vocabulary.name, name, role, "; ".join(remarks), asked)

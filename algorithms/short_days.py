@@ -1,0 +1,136 @@
+"""Beside the search for a full plan, look for the fullest one that can be driven, if a real day needs it."""
+
+import copy
+import math
+import time
+from functools import cached_property
+
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.callback import Callback
+
+from tdvrp.algorithms.common.attempts import Attempt, Routes
+from tdvrp.algorithms.common.clock import Clock
+from tdvrp.algorithms.common.warm_up import warm_up, warm_up_large
+from tdvrp.algorithms.engine.preprocessing import preprocess
+from tdvrp.algorithms.isa import ISA
+from tdvrp.algorithms.recombination.route_pool import LARGEST
+from tdvrp.diagnosis import reasons
+from tdvrp.domain import features
+from tdvrp.problems import RoutingProblem
+from tdvrp.problems.relaxations import must_be_drivable, serving_most
+
+PATIENCE = 0.04
+"""The share of the budget after which a real day with no feasible plan may be one that cannot all be done."""
+FEW, FEW_IN_A_HUNDRED = 3, 2
+"""While no more stops are left out than these two add up to, a plan that serves all is still looked for."""
+STOPS_A_SECOND = 800
+"""With more stops to a second of the time limit, there may be time for only one first plan. It is then one
+that can be driven, and the search for a full plan waits until that serves every stop."""
+
+
+class Attempts:
+    """The algorithm's `main` attempt at a problem and, while that has no plan, ISA's at serving the most."""
+
+    def __init__(self, problem: RoutingProblem, algorithm: Algorithm, clock: Clock, seed: int) -> None:
+        self._problem, self._clock, self._seed, self._is_hurried = problem, clock, seed, False
+        if isinstance(algorithm, ISA) and (customers := problem.instance.customers) > LARGEST:
+            warm_up_large(problem.model.rich)
+            with clock.running():  # At this size, finding the neighbours counts against the budget.
+                preprocess(problem)
+            is_short = isinstance(clock.budget, float) and clock.budget < customers / STOPS_A_SECOND
+            self._is_hurried = (
+                is_short and algorithm.start is None and problem.model.rich and problem.n_obj == 1
+            )
+        self._spare_algorithm, self._dropped_iterations = _for_short_day(algorithm), 0
+        self.main = Attempt(problem, algorithm, clock, seed)
+        self._short: Attempt | None = None
+
+    @property
+    def have_ended(self) -> bool:
+        """Whether no algorithm would take a further generation."""
+        return not any(attempt.algorithm.has_next() for attempt in self._both)
+
+    @property
+    def iterations(self) -> int:
+        """The plans that have been tried so far."""
+        return self._dropped_iterations + sum(attempt.iterations for attempt in self._both)
+
+    @property
+    def missing(self) -> int | None:
+        """How many required stops the best drivable plan lacks; None while there is no such plan."""
+        if self.main.loss < math.inf:
+            return 0
+        if self._short is None or self._short.loss == math.inf:
+            return None
+        return features.count_missing(self._problem.instance, self._short.routes)
+
+    def step(self) -> None:
+        """Run one generation. Once every stop is served, the main attempt goes on alone."""
+        for number, attempt in enumerate(self._due()):
+            if not number or self._clock.done < 1:
+                attempt.step()
+        if self._short is None or self.missing != 0:
+            return
+        if self.main.loss == math.inf:
+            if not hasattr(self.main.algorithm, "start"):
+                return
+            self.main.go_on_from(self._short.routes)
+            self.main.step()
+        self._dropped_iterations, self._short = self._dropped_iterations + self._short.iterations, None
+
+    def fullest_routes(self) -> Routes | None:
+        """The fullest plan that can be driven, if the day needs one. To ask for it changes no search."""
+        if not self._lacks_a_plan():
+            return None
+        if (short := self._short) is None:
+            (short := self._new_short_day()).step()
+        return short.routes if len(short.costs) else None
+
+    @property
+    def _both(self) -> list[Attempt]:
+        return [self._short, self.main] if self._short else [self.main]
+
+    @cached_property
+    def _is_impossible(self) -> bool:
+        return bool(reasons(self._problem.instance, self._problem.model))
+
+    @cached_property
+    def _serving_most(self) -> RoutingProblem:
+        """Any time that its kernels take to compile is not charged to the budget."""
+        began = time.time()
+        with self._clock.running(False):
+            warm_up(True)
+            if self._problem.instance.customers > LARGEST:
+                warm_up_large(True)
+        if self.main.algorithm.is_initialized:
+            self.main.algorithm.start_time += time.time() - began
+        return serving_most(self._problem)
+
+    def _lacks_a_plan(self) -> bool:
+        has_tried = self._clock.generation > 0 or self._is_hurried
+        return has_tried and self.main.loss == math.inf and must_be_drivable(self._problem)
+
+    def _new_short_day(self) -> Attempt:
+        return Attempt(self._serving_most, copy.deepcopy(self._spare_algorithm), self._clock, self._seed)
+
+    def _due(self) -> list[Attempt]:
+        """The search for a full plan goes on for as long as one seems within reach."""
+        is_time = self._clock.done >= PATIENCE or self._is_hurried
+        if not self._short and self._lacks_a_plan() and (is_time or self._is_impossible):
+            self._short = self._new_short_day()
+        if self._short is None:
+            return [self.main]
+        few, missing = FEW + FEW_IN_A_HUNDRED * self._problem.instance.customers / 100, self.missing
+        is_out_of_reach = self._is_hurried or self._is_impossible or (missing or 0) > few
+        if is_out_of_reach or not self.main.algorithm.has_next():
+            return [self._short]
+        return self._both if missing is None or not self._clock.generation % 3 else [self.main]
+
+
+def _for_short_day(algorithm: Algorithm) -> ISA:
+    """ISA as the user has set it up, or else as it comes."""
+    if not isinstance(algorithm, ISA) or algorithm.plain_only:
+        return ISA()
+    own = copy.deepcopy(algorithm)
+    own.start, own.callback = None, Callback()
+    return own
