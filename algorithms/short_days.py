@@ -32,15 +32,14 @@ class Attempts:
     """The algorithm's `main` attempt at a problem and, while that has no plan, ISA's at serving the most."""
 
     def __init__(self, problem: RoutingProblem, algorithm: Algorithm, clock: Clock, seed: int) -> None:
-        self._problem, self._clock, self._seed, self._is_hurried = problem, clock, seed, False
-        if isinstance(algorithm, ISA) and (customers := problem.instance.customers) > LARGEST:
+        self._problem, self._clock, self._seed, self._short_goes_first = problem, clock, seed, False
+        if isinstance(algorithm, ISA) and problem.instance.customers > LARGEST:
             warm_up_large(problem.model.rich)
-            with clock.running():  # At this size, finding the neighbours counts against the budget.
+            with clock.running():  # At this size, getting to know the day counts against the budget.
                 preprocess(problem)
-            is_short = isinstance(clock.budget, float) and clock.budget < customers / STOPS_A_SECOND
-            self._is_hurried = (
-                is_short and algorithm.start is None and problem.model.rich and problem.n_obj == 1
-            )
+                self._short_goes_first = (
+                    algorithm.start is None and problem.n_obj == 1 and self._cannot_wait()
+                )
         self._spare_algorithm, self._dropped_iterations = _for_short_day(algorithm), 0
         self.main = Attempt(problem, algorithm, clock, seed)
         self._short: Attempt | None = None
@@ -106,8 +105,14 @@ class Attempts:
             self.main.algorithm.start_time += time.time() - began
         return serving_most(self._problem)
 
+    def _cannot_wait(self) -> bool:
+        """Whether a large day should spend no time on a first plan that may break a rule."""
+        problem, budget = self._problem, self._clock.budget
+        is_hurried = isinstance(budget, float) and budget < problem.instance.customers / STOPS_A_SECOND
+        return must_be_drivable(problem) and ((is_hurried and problem.model.rich) or self._is_impossible)
+
     def _lacks_a_plan(self) -> bool:
-        has_tried = self._clock.generation > 0 or self._is_hurried
+        has_tried = self._clock.generation > 0 or self._short_goes_first
         return has_tried and self.main.loss == math.inf and must_be_drivable(self._problem)
 
     def _new_short_day(self) -> Attempt:
@@ -115,13 +120,13 @@ class Attempts:
 
     def _due(self) -> list[Attempt]:
         """The search for a full plan goes on for as long as one seems within reach."""
-        is_time = self._clock.done >= PATIENCE or self._is_hurried
+        is_time = self._clock.done >= PATIENCE or self._short_goes_first
         if not self._short and self._lacks_a_plan() and (is_time or self._is_impossible):
             self._short = self._new_short_day()
         if self._short is None:
             return [self.main]
         few, missing = FEW + FEW_IN_A_HUNDRED * self._problem.instance.customers / 100, self.missing
-        is_out_of_reach = self._is_hurried or self._is_impossible or (missing or 0) > few
+        is_out_of_reach = self._short_goes_first or self._is_impossible or (missing or 0) > few
         if is_out_of_reach or not self.main.algorithm.has_next():
             return [self._short]
         return self._both if missing is None or not self._clock.generation % 3 else [self.main]

@@ -45,7 +45,7 @@ def build(instance: str, data: Path) -> Instance:
     if kind == "short":
         day = generate_table(stops := int(name.partition("-")[0]), windows=True)
         if name.endswith("-time"):
-            return replace(day, vehicles=max(stops // 45, 1), capacity=9000)
+            return replace(day, vehicles=stops // 60, capacity=9000)
         return replace(day, vehicles=stops // 15)
     if kind == "city":
         return generate_city(int(name))
