@@ -237,7 +237,7 @@ class _Announcer(event.Listener):
                 if is_kept
                 else "set NUMBA_CACHE_DIR to a writable folder to keep them"
             )
-            _LOG.warning("Compiling the kernels, which takes under a minute; %s.", after)
+            _LOG.warning("Compiling the kernels, which takes about a minute; %s.", after)
 
     def on_end(self, compilation: Any) -> None:
         """Nothing is said when it is over."""
