@@ -41,6 +41,7 @@ class Attempt:
         if start and tight is not problem and self._breaks(tight, start):
             tight = problem if self._breaks(problem, start) else keeping_margin(problem, start)
         self._has_full_margin = tight is not problem
+        self._first_generation = 0
         self._before_waiving: tuple[float, Routes] | None = None
         self._begin(tight)
 
@@ -97,7 +98,7 @@ class Attempt:
         self._begin(searched)
 
     def _begin(self, searched: RoutingProblem) -> None:
-        self.searched, self.costs, self.loss, self._first_generation = searched, np.zeros(0), np.inf, 0
+        self.searched, self.costs, self.loss = searched, np.zeros(0), np.inf
         self.algorithm.setup(searched, termination=self._clock.rest(), seed=self._seed)
 
     def _breaks(self, version: RoutingProblem, routes: Routes) -> bool:
