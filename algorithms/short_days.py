@@ -23,6 +23,8 @@ PATIENCE = 0.04
 """The share of the budget after which a real day with no feasible plan may be one that cannot all be done."""
 FEW, FEW_IN_A_HUNDRED = 3, 2
 """While no more stops are left out than these two add up to, a plan that serves all is still looked for."""
+FEWEST_STEPS = 24
+"""Under a budget of fewer generations, each has several steps of the search that serves the most."""
 STOPS_A_SECOND = 800
 """With more stops to a second of the time limit, there may be time for only one first plan. It is then one
 that can be driven, and the search for a full plan waits until that serves every stop."""
@@ -67,7 +69,7 @@ class Attempts:
         """Run one generation. Once every stop is served, the main attempt goes on alone."""
         for number, attempt in enumerate(self._due()):
             if not number or self._clock.done < 1:
-                attempt.step()
+                self._advance(attempt)
         if self._short is None or self.missing != 0:
             return
         if self.main.loss == math.inf:
@@ -82,7 +84,7 @@ class Attempts:
         if not self._lacks_a_plan():
             return None
         if (short := self._short) is None:
-            (short := self._new_short_day()).step()
+            self._advance(short := self._new_short_day())
         return short.routes if len(short.costs) else None
 
     @property
@@ -104,6 +106,11 @@ class Attempts:
         if self.main.algorithm.is_initialized:
             self.main.algorithm.start_time += time.time() - began
         return serving_most(self._problem)
+
+    def _advance(self, attempt: Attempt) -> None:
+        is_single = attempt is self.main or isinstance(self._clock.budget, float)
+        for _ in range(1 if is_single else math.ceil(FEWEST_STEPS / self._clock.budget)):
+            attempt.step()
 
     def _cannot_wait(self) -> bool:
         """Whether a large day should spend no time on a first plan that may break a rule."""

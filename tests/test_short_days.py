@@ -116,8 +116,18 @@ def test_stops_that_only_fit_together_are_served():
     assert sorted(*solve(day, "distance").routes) == [1, 2]
 
 
-def test_a_required_stop_is_served_if_only_an_optional_shipment_makes_up_the_least_load():
-    assert reference.price(solve(shrunk(59), "weighted"))["missing"] == 2
+def test_a_required_stop_is_served_if_only_an_optional_one_makes_up_the_least_load():
+    stops = [Customer(at=(1, 0), delivery=4), Customer(at=(9, 0), delivery=4, prize=0)]
+    stops.append(Customer(at=(2, 0), delivery=99))
+    day = instance_from_parts([Depot(at=(0, 0))], [Vehicle(capacity=9, min_load=6)], stops)
+    assert solve(day, "distance").left_out == [3]
+
+
+def test_two_generations_are_enough_for_the_manual_s_day():
+    examples = Path(__file__).parents[1] / "docs/examples"
+    assert solve(
+        load_instance(examples / "orders.csv", fleet=examples / "vehicles.csv"), generations=2
+    ).feasible
 
 
 def test_looking_at_the_plan_changes_no_search():

@@ -137,7 +137,7 @@ def test_a_mixed_fleet_has_its_names_loads_and_omissions_in_the_schedule(tmp_pat
         "delivery,delivery_2,pickup,pickup_2,windows,reason,skills",
         "Van,North,08:00,0,08:10,3,0,start,1,10,4,,,,,,,",
         "Van,A,08:20,10,08:35,0,0,stop,0,10,4,3,1,0,0,08:00 to 08:15, 08:30 to 09:00,,",
-        "Van,B,08:45,0,08:50,8,0,stop,2,10,4,0,0,8,2,,,",
+        "Van,B,08:45,0,08:50,8,0,stop,2,10,4,0,0,8,2,,,cold",
         "Van,South,09:10,0,09:10,8,0,end,2,10,4,,,,,,,",
         "Bike,Home,08:30,0,08:35,0,0,stop,0,5,1,1,1,0,0,,,",
     ]
