@@ -113,7 +113,7 @@ def test_a_stored_value_holds_only_for_the_plan_that_had_it(tmp_path):
 
 
 def test_in_parts_a_term_knows_customers_by_their_own_numbers(monkeypatch):
-    in_parts(monkeypatch)
+    small_parts(monkeypatch)
     day = random_instance(0, 60, 12, traffic="static")
     objective = Objective(distance=1, terms=[Term("vip", partial(lateness_of_one, customer=57), 100)])
     plan = solve(day, objective, algorithm=ISA(compiled_moves=MOVES), generations=30, threads=2)

@@ -2,6 +2,7 @@
 
 import errno
 import signal
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -133,7 +134,8 @@ def test_skills_and_drivers_are_on_every_sheet(commands):
 
 @pytest.mark.slow
 def test_ctrl_c_while_the_libraries_load_ends_quietly():
-    with started("--help", before=("env", "PYTHONPROFILEIMPORTTIME=1")) as process:
+    heeded = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # A job in the background ignores it.
+    with started("--help", before=("env", "PYTHONPROFILEIMPORTTIME=1"), preexec_fn=heeded) as process:
         next(line for line in process.stderr if line.rstrip().endswith(" numpy.version"))
         process.send_signal(signal.SIGINT)
         status, _, err = ended(process)
