@@ -15,6 +15,9 @@ time_limit: null
 generations: null
 threads: 1
 start: null
+now: null
+news: null
+locks: null
 resume: false
 traffic_worth: false
 report: null

@@ -9,6 +9,7 @@ template: |
     tdvrp problem=solomon_c1 problem.instances=[C101] time_limit=5
     tdvrp problem=file problem.path=stops.csv problem.vehicles=4 problem.capacity=120
     tdvrp problem=file problem.path=day.json problem.traffic=factors.csv    a VROOM file, in traffic
+    tdvrp problem=file problem.path=day.json start=solution.json now=10:40 news=news.csv    replan
     tdvrp problem.instances=[R101] objective=pareto        the trade-off instead of one plan
     tdvrp problem=file problem.path=day.json objective=fleet    what if one vehicle fewer?
     tdvrp -m algorithm=isa,pso seed=1,2,3                  a sweep; then run tdvrp-compare
@@ -30,6 +31,9 @@ template: |
     generations    the budget when there is no time limit; unset, it grows with the instance
     threads        cooperating searches on each instance
     start          a plan (solution.json, a table, .sol or vroom.json) to begin from
+    now            a time such as 10:40: keep what start has done by then, and plan the rest of the day
+    news           a table of what has been reported by then: stops done or failed, delays, breakdowns
+    locks          a table of what must stay as it is in start
     resume         skip what MLflow has as finished with the same configuration
     traffic_worth  also plan at average speeds, and show what that costs in traffic
     report         write report.html; unset, for problem=file and for fronts

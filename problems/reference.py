@@ -28,6 +28,7 @@ def reference_point(
     bounds["vehicles"] = instance.vehicles + 1
     bounds["spread"] = bounds["longest"] = min(closes - opens, instance.max_duration, bounds["duration"])
     bounds |= {term: 2 * abs(plain[term]) for term in COST_TERMS[SERVICE:]}
+    bounds["change"] = instance.customers
     bounds = {term: float(bound) or 1.0 for term, bound in bounds.items()}
     prizes = model.nodes["prize"].sum() if model.rich else 0.0
     extra = {"forfeit": 1.1 * prizes, "surcharge": 2 * max(plain["surcharge"], 0)}

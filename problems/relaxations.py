@@ -11,9 +11,6 @@ from tdvrp.evaluation.margins import with_margins
 from tdvrp.evaluation.solution import price
 from tdvrp.problems.routing import RoutingProblem, count_added_constraints
 
-_LARGEST_STEP = 1e8
-"""The most by which one level of priority outweighs the next, so that sums stay exact with many levels."""
-
 
 def keeping_margin(problem: RoutingProblem, routes: list[list[int]] | None = None) -> RoutingProblem:
     """The problem with its hours narrowed by the objective's margins; itself, if that changes nothing.
@@ -49,10 +46,7 @@ def serving_most(problem: RoutingProblem) -> RoutingProblem:
     needed, ranks = features.required(instance), features.ranks(instance)
     for group in instance.groups or ():
         needed[[*group]] = True
-    levels = np.zeros(len(needed)) if ranks is None else np.array(ranks, float)
-    ranks = np.where(needed, 0.0, levels)
-    for level in np.unique(levels[needed]):
-        ranks[needed & (levels == level)] = min(1 + ranks.sum(), ranks.max() + _LARGEST_STEP)
+    ranks = features.ranks_to_serve_most(np.zeros(len(needed)) if ranks is None else ranks, needed)
     prizes = np.where(needed, 0.0, features.prizes(instance))
     groups = tuple(group for group in instance.groups or () if len(group) > 1)  # One alone would be required.
     checks.settle(instance, groups=groups or None, priorities=ranks, prizes=prizes, serve_most=False)

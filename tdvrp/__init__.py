@@ -9,6 +9,7 @@ from tdvrp.basics.errors import InputError
 from tdvrp.basics.former_names import FormerNames
 
 if TYPE_CHECKING:
+    from tdvrp.dispatch import best_fit, edit
     from tdvrp.domain.breaks import Break
     from tdvrp.domain.instance import Clock, Instance
     from tdvrp.domain.objective import Constraint, Objective, Term
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from tdvrp.evaluation.front import Front
     from tdvrp.evaluation.solution import Solution, evaluate
     from tdvrp.formats import instance_from_frame, load_front, load_instance, load_solution, save
+    from tdvrp.formats.dicts import from_dict, to_dict
     from tdvrp.report import plot, write_report
     from tdvrp.solver import solve
 
@@ -38,7 +40,10 @@ __all__ = [
     "SpeedProfile",
     "Term",
     "Vehicle",
+    "best_fit",
+    "edit",
     "evaluate",
+    "from_dict",
     "instance_from_frame",
     "instance_from_parts",
     "load_front",
@@ -47,6 +52,7 @@ __all__ = [
     "plot",
     "save",
     "solve",
+    "to_dict",
     "write_report",
 ]
 
@@ -67,6 +73,8 @@ _HOMES = {
     "evaluation.solution": "Solution evaluate",
     "formats": "instance_from_frame load_front load_instance load_solution save",
     "report": "plot write_report",
+    "formats.dicts": "from_dict to_dict",
+    "dispatch": "best_fit edit",
     "solver": "solve",
 }
 _LAZY = {name: module for module, names in _HOMES.items() for name in names.split()}

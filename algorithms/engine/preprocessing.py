@@ -39,7 +39,7 @@ TYPICAL = 10
 """A typical arc leads to one of this many nearest neighbours."""
 WORTH = 0.03
 """If a front trades the stops left out, its first search values each at this share of the `longest_route`."""
-_COMPACTNESS = COST_TERMS.index("compactness")
+_COMPACTNESS, _CHANGE, _TIME_CHANGE = map(COST_TERMS.index, ("compactness", "change", "time_change"))
 
 
 class Problem(Protocol):
@@ -110,7 +110,8 @@ class SearchData:
         ]
         extra = weights[[SURCHARGE, MONEY, LONGEST]] @ (*(own @ np.array(step[:3])), self.time)
         if not weights[:3].any() and not weights[MONEY]:  # Beside those, these terms are mostly 0 or slight.
-            extra += weights[[LATENESS, OVERTIME]].sum() * self.time + weights[_COMPACTNESS] * self.distance
+            extra += weights[[LATENESS, OVERTIME, _TIME_CHANGE]].sum() * self.time
+            extra += weights[_COMPACTNESS] * self.distance + weights[_CHANGE]
         extra += weights[FIRST_USER_TERM:][: len(self.model.terms.table)] @ self.model.terms.table["unit"]
         return self.stops_moved * _unit(float(weights[: len(step)] @ step + extra))
 
@@ -303,7 +304,11 @@ def _longest_route(model: Model) -> Floats:
     if model.has_soft_windows:  # One stop can make a whole route late.
         late = np.minimum(nodes["closes"] - nodes["due"], duration).clip(0)
         bounds |= {"lateness": late.sum(), "late_charge": late @ nodes["late_cost"]}
-    bounds["extra_visits"] = 2 * nodes["door"].any()
+    bounds |= {
+        "extra_visits": 2 * nodes["door"].any(),
+        "change": 2,
+        "time_change": model.customers * duration,
+    }
     bounds |= dict(zip(COST_TERMS[FIRST_USER_TERM:], 1e4 * model.terms.table["unit"], strict=False))
     return np.array([bounds.get(term, 0.0) for term in COST_TERMS])
 

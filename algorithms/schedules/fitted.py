@@ -23,6 +23,8 @@ EFFORT, RECOMBINING = 0.08, 0.1
 """The shares of the work so far, and of a time limit, that each recombination may take."""
 COOLING_MOVES = 1.2
 """A cooling is worth having once it can try this many moves per pair of customers."""
+MOST_COOLINGS = 5_000
+"""To lay out more would hold up a search that has a huge budget, and is meant to be stopped."""
 REHEAT, WIDER = 0.65, 1.4
 """Later coolings start so much milder than the first, and every other one has so much larger ruins."""
 FULL_RUINS = 64
@@ -155,7 +157,7 @@ class FittedSchedule:
         spent = (budget.done - self.origin[0]) / (1 - begin) or 1.0  # The first step may be the last.
         moves, steps = (chain.iterations - self.origin[1]) / spent, self.steps / spent
         plenty = moves / (COOLING_MOVES * chain.customers**2) * (3 if _has_long_routes(chain) else 1)
-        coolings = int(min(plenty**0.6, steps / 8))  # More budget buys both more coolings and longer ones.
+        coolings = int(min(plenty**0.6, steps / 8, MOST_COOLINGS))  # More budget buys more and longer ones.
         stages = [Stage(0.0, REFINED, self._first_heat(), meet=True)]
         if coolings > 1 and self.restarts:
             heats = [self._first_heat()] + [REHEAT * self.start_temperature] * (coolings - 1)

@@ -11,6 +11,8 @@ spread: null
 longest: null
 lateness: null
 compactness: null
+change: null
+time_change: null
 priced: null
 free_departure: null
 leave_by: null

@@ -10,6 +10,8 @@ spread: 0.0
 longest: 0.0
 lateness: 0.0
 compactness: 0.0
+change: 0.0
+time_change: 0.0
 priced: true
 free_departure: null
 leave_by: null

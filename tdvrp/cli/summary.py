@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from omegaconf import OmegaConf
 
 from tdvrp.cli.overrides import unquoted
 from tdvrp.diagnosis.money import CHARGE, CHARGES, money_note
+from tdvrp.domain.instance import Instance
 from tdvrp.domain.objective import BUILT_IN_FIGURES
 from tdvrp.evaluation.solution import Solution
 from tdvrp.experiment import shell
@@ -14,6 +16,7 @@ from tdvrp.experiment.paths import shown
 from tdvrp.experiment.results import Outcome, Result, Status, cost_of, has_charge, levelled, mean_figures
 from tdvrp.experiment.running.figures import (
     allowance_lines,
+    change_lines,
     is_partial,
     left_out_lines,
     plan_figures,
@@ -25,6 +28,9 @@ from tdvrp.experiment.text_tables import Cell, Column, Table, figure_column, pri
 from tdvrp.experiment.tracking.passwords import without_password
 from tdvrp.experiment.tracking.store import how_to_open
 from tdvrp.formats.safe_writing import safe_name
+
+if TYPE_CHECKING:
+    from tdvrp.replanning.best_fit import Fit
 
 _OF_SEARCH = ("seconds", "plans", "hypervolume")
 _FIGURES = (
@@ -52,10 +58,35 @@ def of_plan(solution: Solution) -> None:
     for heading, lines in lists.items():
         if lines:
             print(heading, *(printable(f"  {line}") for line in lines), sep="\n")
+    for line in change_lines(solution, "the report"):
+        print(printable(line))
     if is_partial(solution):
         print(printable(reassurance(solution)))
     if cost_of(figures) != solution.objective:
         print("The objective is the cost plus a charge for what is left out, which only ranks plans.")
+
+
+def of_fits(day: Instance, order: str, fits: "Sequence[Fit]") -> None:
+    """Print the places that were found for an order."""
+    if not fits:
+        print(
+            printable(f"{order} fits nowhere without breaking a rule. A replan may still make room for it.")
+        )
+        return
+    titles = [*["slot"] * (fits[0].slot is not None), "vehicle", "after", "at"]
+    rows: list[list[Cell]] = [
+        [
+            *[str(fit.slot)] * (fit.slot is not None),
+            fit.vehicle,
+            fit.after or "its start",
+            day.show_time(fit.time),
+            fit.money,
+            fit.cost,
+        ]
+        for fit in fits
+    ]
+    print(Table([*map(Column, titles), *map(figure_column, ("money", "cost"))], rows).text())
+    print("Money and cost are what the order adds. The cost has the charges that steer the search too.")
 
 
 def of_job(outcome: Outcome, output: Path) -> None:

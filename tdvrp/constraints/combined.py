@@ -15,7 +15,7 @@ from tdvrp.constraints.rule import Rule, Scope
 from tdvrp.jit.decorators import Table, inline, internal
 from tdvrp.jit.structs import Struct
 from tdvrp.kernels.model import Model
-from tdvrp.kernels.timing.route import call_on_schedule, write_day
+from tdvrp.kernels.timing.schedule import call_on_schedule, write_day
 from tdvrp.kernels.totals import RouteTotals
 
 FIRST_USER_RULE, _LATENESS = len(RULES), RULES.index(time_windows.RULE)

@@ -1,7 +1,8 @@
 """Goods of different `compatibility` classes are never on board together. Those of no class go with any.
 
 A delivery is on board from the start of its trip, a pickup until the end of its trip, and a shipment between
-its two stops. The excess is the number of pairs of such consignments that differ in class and meet.
+its two stops. A delivery that `is_carried` is on board from the start of the route. The excess is the number
+of pairs of such consignments that differ in class and meet.
 
 For the deltas, each leg knows for each class how many consignments of the others are on board `now`, how many
 have been since the trip began (`before`), and how many will be until it ends (`after`).
@@ -27,10 +28,13 @@ def pack(packing: Packing) -> bool:
     packing.types["goods_classes"] = nodes["goods_class"].max()
     delivers, collects = np.max(features.goods(instance), axis=2) > 0
     preloaded = delivers | ~collects
-    boards = collects.astype(int) - preloaded
+    boards, carries = collects.astype(int) - preloaded, -features.on_board(instance).astype(int)
     for pickup, delivery in instance.shipments or ():
-        preloaded[[pickup, delivery]], boards[[pickup, delivery]] = False, (1, -1)
-    nodes["preloaded"], nodes["boards"] = np.array([preloaded, boards]) * (nodes["goods_class"] > 0)
+        carries[[pickup, delivery]] = 1, -1
+    boards = np.where(carries, carries + (carries < 0) * collects, boards)
+    values = preloaded & (carries == 0), boards, carries, features.on_board(instance)
+    for name, column in zip(("preloaded", "boards", "carries", "is_carried"), values, strict=True):
+        nodes[name] = column * (nodes["goods_class"] > 0)
     return nodes["goods_class"].max() > 1
 
 
@@ -73,7 +77,7 @@ def refresh(model: Model, stops: Table, cache: Table, rows: Table) -> None:
 @inline
 def route_delta(model: Model, others: Table, customer: int) -> float:
     node = model.nodes[customer]
-    if not node.goods_class:
+    if not node.goods_class or node.is_carried:
         return 0
     met = others[node.goods_class - 1]
     if node.boards:
@@ -95,11 +99,13 @@ def shipment_delta(model: Model, others: Table, pickup: int) -> float:
 @inline
 def _begin_trip(model: Model, stops: Table, first: int, own: int, carried: int) -> tuple[int, int, int]:
     """As `loads.load_trip`, but it counts the consignments that are not of the class `own`."""
+    for stop in stops[: len(stops) if model.has_goods_on_board and not first else 0]:
+        carried += model.nodes[stop].is_carried * (model.nodes[stop].goods_class != own)
     end, others = first, carried
     while end < len(stops) and not is_depot(model, stops[end]):
         node, end = model.nodes[stops[end]], end + 1
         others += node.preloaded * (node.goods_class != own)
-        carried += _others_boarding(node, own) if node.partner else 0
+        carried += node.carries * (node.goods_class != own)
     return end, others, carried
 
 
@@ -122,11 +128,15 @@ def _legs_on_board(route: Offence) -> Iterator[tuple[int, set[int]]]:
     stops, nodes = route.stops, route.model.nodes[route.stops]
     reloads = [k for k, stop in enumerate(stops) if not 0 < stop <= route.instance.customers]
     for k, node in enumerate(nodes):
-        if node["preloaded"] or node["boards"] > 0:
-            ends = np.flatnonzero(np.equal(stops, node["partner"])) if node["partner"] else reloads
+        if node["preloaded"] or node["is_carried"] or node["boards"] > 0:
             first = max([-1, *(r for r in reloads if r < k)]) if node["preloaded"] else k
-            last = k if node["boards"] < 0 else min([len(stops), *(end for end in ends if end > k)])
-            yield stops[k], {*range(first + 1, last + 1)}
+            last = min(
+                [len(stops), *(r for r in np.flatnonzero(np.equal(stops, node["partner"])).tolist() if r > k)]
+            )
+            last = last if node["partner"] else k  # That is where the delivery ends, unless it collects too.
+            if last < len(stops) and nodes[last]["boards"] >= 0:
+                last = min([len(stops), *(r for r in reloads if r > last)])
+            yield stops[k], {*range(0 if node["is_carried"] else first + 1, last + 1)}
 
 
 RULE = Rule(
@@ -136,7 +146,7 @@ RULE = Rule(
     excess,
     explain,
     pack,
-    node_columns=columns(i1="goods_class preloaded boards"),
+    node_columns=columns(i1="goods_class preloaded boards carries is_carried"),
     vehicle_columns=columns(i8="goods_classes"),
     deltas=Deltas(
         position_delta,

@@ -30,6 +30,9 @@ _FILES = (
     "preference",
     "extra_visits",
     "compactness",
+    "sequence",
+    "change",
+    "time_change",
 )
 RULES: tuple[Rule, ...] = tuple(import_module(f"tdvrp.constraints.{name}").RULE for name in _FILES)
 

@@ -1,6 +1,6 @@
 """Why a plan does not serve a stop."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -30,7 +30,9 @@ class Omission(NamedTuple):
 def omissions(solution: Solution) -> list[Omission]:
     """The stops that the plan does not serve, each with its reason; the missing first, alternatives last."""
     order = ("missing", "left out", "alternative")
-    found = _omissions(solution) if solution.left_out else ()
+    found: Iterable[Omission] = _omissions(solution) if solution.left_out else ()
+    if solution.left_out and solution.origin and solution.origin.rest:
+        found = _of_the_rest(solution, found)
     return sorted(found, key=lambda omission: order.index(omission.kind))
 
 
@@ -89,3 +91,17 @@ def _omissions(solution: Solution) -> Iterator[Omission]:
             yield Omission(stop, "missing", proof or "one of its group must be served")
         else:
             yield Omission(stop, "left out", proof or choices.reason(ends))
+
+
+def _of_the_rest(solution: Solution, found: Iterable[Omission]) -> Iterator[Omission]:
+    """Once a part of the day is fixed, the reasons are those in the instance that remained."""
+    assert solution.origin is not None
+    _, state, rest, nodes, _ = solution.origin
+    assert rest is not None and nodes is not None
+    own = {nodes[omission.node]: omission for omission in _omissions(rest)}
+    for stop, kind, reason in found:
+        if state and stop in state.cancelled:
+            kind, reason = "left out", "cancelled"
+        elif stop in own and kind != "alternative":
+            _, kind, reason = own[stop]
+        yield Omission(stop, kind, reason)

@@ -17,6 +17,8 @@ _CAUSES = {
     "spread": "uneven working days",
     "longest": "the longest route",
     "compactness": "scattered routes",
+    "change": "stops that change vehicle",
+    "time_change": "promised times that move",
 }
 
 

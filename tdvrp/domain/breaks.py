@@ -26,6 +26,8 @@ class Break:
         after_work: In place of windows: it is taken, again and again, before the driver has worked this long
             since the start or the last break.
         after_driving: Likewise for driving alone. With both, whichever comes first counts.
+        since: For a driver who is at work already: when the last break ended, or else the day began.
+        driven: How long that driver has driven since.
     """
 
     length: float
@@ -35,6 +37,8 @@ class Break:
     required: bool = checks.extra(True, since=3)
     after_work: float | None = checks.extra(since=3)
     after_driving: float | None = checks.extra(since=3)
+    since: float | None = checks.extra(since=3)
+    driven: float = checks.extra(0.0, since=3)
 
     if TYPE_CHECKING:  # The fields hold tuples, but one window or one number may be passed.
 
@@ -52,6 +56,10 @@ class Break:
             checks.settle_field(self, "required", checks.flag)
             for name in ("after_work", "after_driving"):
                 checks.settle_optional(self, name, checks.positive)
+            checks.settle_optional(self, "since", checks.number, -math.inf)
+            checks.settle_field(self, "driven", checks.number)
+            if not self.recurs and (self.since is not None or self.driven):
+                raise InputError("since and driven go with after_work or after_driving")
             if self.recurs and (self.windows or self.max_load):
                 raise InputError("after_work and after_driving go with neither windows nor max_load")
 

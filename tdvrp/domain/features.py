@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
     from tdvrp.domain.instance import Instance
 
 Mask = NDArray[np.bool_]
+_LARGEST_STEP = 1e8
+"""The most by which one level of priority outweighs the next, so that sums stay exact with many levels."""
 
 
 def beyond_plain(instance: "Instance") -> list[str]:
@@ -59,6 +62,13 @@ def loading_time(instance: "Instance", depot: int | None) -> float:
     return float(instance.loading_times[max(depot - instance.customers, 0)])
 
 
+def closing_time(instance: "Instance", depot: int) -> float:
+    """When a depot closes by its own hours. Overtime may outlast the horizon, but not those."""
+    if instance.time_windows is None or depot >= len(instance.demands):
+        return np.inf
+    return float(np.ravel(instance.time_windows[depot])[-1])
+
+
 def late_price(time_cost: float) -> float:
     """What lateness costs if it has no price. That is dear enough to make it a last resort."""
     return 5 * (time_cost or 1.0)
@@ -92,7 +102,8 @@ def typical_demand(instance: "Instance") -> float:
 def has_cargo(instance: "Instance") -> bool:
     """Whether a route's highest load can be other than the sum of its demands in the first dimension."""
     several = instance.demands.ndim > 1
-    return bool(instance.pickups is not None or several or instance.shipments or reload_depots(instance))
+    is_carried = instance.shipments or instance.on_board
+    return bool(instance.pickups is not None or several or is_carried or reload_depots(instance))
 
 
 def capacities(instance: "Instance") -> Floats:
@@ -154,11 +165,32 @@ def ranks(instance: "Instance") -> Floats | None:
     return ranks if instance.priorities is None else ranks + (instance.customers + 1) * instance.priorities
 
 
+def ranks_to_serve_most(levels: Floats, needed: Mask) -> Floats:
+    """Priorities by which a needed stop outranks all others and all needed ones of lower levels together."""
+    found = np.where(needed, 0.0, levels)
+    for level in np.unique(levels[needed]):
+        found[needed & (levels == level)] = min(1 + found.sum(), found.max() + _LARGEST_STEP)
+    return found
+
+
 def shipped(instance: "Instance") -> Mask:
     """For each node, whether it is one end of a shipment."""
     mask = np.zeros(len(instance.demands), bool)
     mask[[end for pair in instance.shipments or () for end in pair]] = True
     return mask
+
+
+def on_board(instance: "Instance") -> Mask:
+    """For each node, whether its delivery is on board from the start, whichever trip serves it."""
+    return np.isin(np.arange(len(instance.demands)), instance.on_board or ())
+
+
+def carried_goods(instance: "Instance") -> tuple[Floats, Floats]:
+    """The pickups and the deliveries that stay on board at a reload, each as node x dimension."""
+    (deliveries, pickups), ends = goods(instance), np.array(instance.shipments or (), int).reshape(-1, 2)
+    is_collected, is_delivered = np.zeros(len(pickups), bool), on_board(instance)
+    is_collected[ends[:, 0]] = is_delivered[ends[:, 1]] = True
+    return pickups * is_collected[:, None], deliveries * is_delivered[:, None]
 
 
 def reload_depots(instance: "Instance") -> list[int]:
@@ -185,7 +217,12 @@ def restricts_vehicles(instance: "Instance") -> bool:
 def tells_vehicles_apart(instance: "Instance") -> bool:
     """Whether it can matter which vehicle drives a route."""
     lists = instance.allowed_vehicles, instance.excluded_vehicles, instance.preferred_vehicles
-    return bool(instance.fleet or any(lists))
+    return bool(instance.fleet or any(lists) or instance.former_vehicles)
+
+
+def any_in_rows(table: Floats | Mask) -> Mask:
+    """For each row, whether any of its entries is set."""
+    return np.count_nonzero(table, axis=1) > 0
 
 
 def may_serve(instance: "Instance") -> Mask:
@@ -217,6 +254,9 @@ def kinds(instance: "Instance") -> Ints:
     for node, preferred in enumerate(instance.preferred_vehicles or ()):
         for number in preferred or ():
             reserved[number].append(-node)
+    for former in {*(instance.former_vehicles or ())}:
+        if former is not None:
+            own[former] = (former,)
     return numbered(zip(own, map(tuple, reserved), strict=True))
 
 
@@ -226,14 +266,20 @@ def _able_vehicles(instance: "Instance", nodes: Iterable[int]) -> Iterator[tuple
     for number, vehicle in enumerate(instance.fleet):
         for skill in vehicle.skills:
             owners[skill][number] = True
-    for node in nodes:
-        allowed = instance.allowed_vehicles[node] if instance.allowed_vehicles else None
+
+    @lru_cache(maxsize=1_000)
+    def able_for(
+        allowed: Sequence[int] | None, excluded: Sequence[int] | None, skills: Sequence[str] | None
+    ) -> Mask:
         able = np.full(instance.vehicles, allowed is None)
-        able[[*(allowed or ())]] = True
-        able[[*((instance.excluded_vehicles and instance.excluded_vehicles[node]) or ())]] = False
-        for skill in instance.skills[node] if instance.skills else ():
+        able[[*(allowed or ())]], able[[*(excluded or ())]] = True, False
+        for skill in skills or ():
             able &= owners[skill]
-        yield node, able
+        return able
+
+    lists = instance.allowed_vehicles, instance.excluded_vehicles, instance.skills
+    for node in nodes:
+        yield node, able_for(*(rows and rows[node] for rows in lists))
 
 
 def numbered(keys: Iterable[Hashable]) -> Ints:

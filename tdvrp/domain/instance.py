@@ -103,6 +103,10 @@ class Instance:
         max_ride_times: For each node, the longest time from leaving a shipment's pickup to the start of its
             delivery. It may stand at either end, and is infinite elsewhere.
         max_vehicles: The most vehicles of the fleet that a plan may use.
+        on_board: Customers whose deliveries are loaded at the start, even if a later trip serves them.
+        sequence_numbers: For each node a whole number, or 0. On a route, those above 0 come in rising order.
+        former_vehicles: For each node, its vehicle in a former plan, or None. See the objective's `change`.
+        promised_times: For each node, when that plan had its service begin; infinite if it did not.
         provenance: What its file says beside the problem, such as the objective to use if none is named.
     """
 
@@ -157,6 +161,10 @@ class Instance:
     preference_cost: Floats | None = checks.extra(since=3)
     max_ride_times: Floats | None = checks.extra(since=3)
     max_vehicles: int | None = checks.extra(since=3)
+    on_board: tuple[int, ...] | None = checks.extra(since=3)
+    sequence_numbers: Ints | None = checks.extra(since=3)
+    former_vehicles: tuple[int | None, ...] | None = checks.extra(since=3)
+    promised_times: Floats | None = checks.extra(since=3)
 
     if TYPE_CHECKING:  # The fields hold arrays, but anything like an array may be passed.
 
@@ -208,6 +216,10 @@ class Instance:
         usual |= {"max_reloads": self.customers if own.reload_depots else 0}
         filled = {name: value for name, value in usual.items() if getattr(own, name) is None}
         return changed(own, shift=(max(start, self.horizon[0]), min(end, self.horizon[1])), **filled)
+
+    def vehicle_name(self, number: int) -> str:
+        """What to call a vehicle, counted from 0."""
+        return (number < len(self.fleet) and self.fleet[number].name) or f"vehicle {number + 1}"
 
     def label(self, node: int) -> str:
         """What to call a node in front of a person."""

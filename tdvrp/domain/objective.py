@@ -17,7 +17,7 @@ from tdvrp.domain.vehicles import Vehicle
 TERMS = ("travel_time", "duration", "distance", "imbalance", "vehicles", "spread")
 """The terms that every plan reports, in the order of the evaluator's first columns."""
 ALL_TERMS = (*TERMS, "longest")
-NEWER_WEIGHTS = ("lateness", "compactness")
+NEWER_WEIGHTS = ("lateness", "compactness", "change", "time_change")
 NEWER_TERMS = (*NEWER_WEIGHTS, "money", "overtime", "left_out")
 """A term of the user's may have most of these names too, and then stands in for the built-in one.
 The last three have no weight, but a front can trade them."""
@@ -99,6 +99,8 @@ class Objective:
         lateness: Weight of the time by which stops are late, on top of the instance's `late_cost`.
         compactness: Weight of how far stops lie from the centres of their routes, as a distance.
         shift_margin: As `margin`, before the end of each shift.
+        change: The price of each stop that is on another vehicle than in the plan to start from.
+        time_change: The price of each time unit by which a stop is served sooner or later than in that plan.
     """
 
     travel_time: float = 0.0
@@ -118,6 +120,8 @@ class Objective:
     lateness: float = checks.extra(0.0, since=3)
     compactness: float = checks.extra(0.0, since=3)
     shift_margin: float = checks.extra(0.0, since=3)
+    change: float = checks.extra(0.0, since=3)
+    time_change: float = checks.extra(0.0, since=3)
 
     def __post_init__(self) -> None:
         weighed = (*ALL_TERMS, *NEWER_WEIGHTS)
@@ -184,6 +188,10 @@ class Objective:
     def trades(self, term: str) -> bool:
         """Whether the front has that built-in term."""
         return term in self.front and all(own.name != term for own in self.terms)
+
+    def has(self, term: str) -> bool:
+        """Whether a built-in term has a weight, or is traded."""
+        return bool(getattr(self, term)) or self.trades(term)
 
     def departs_freely(self, instance: Instance) -> bool:
         """Whether routes on this instance choose their departure time."""

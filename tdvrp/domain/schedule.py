@@ -1,6 +1,6 @@
 """The lines of a route's schedule."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -51,9 +51,9 @@ def loads_along(instance: Instance, route: Sequence[int]) -> Floats:
     """What is on board at the start and after each stop, in each dimension."""
     stops = np.array([0, *route])  # The depot, which has no goods, stands for the start.
     deliveries, pickups = (table[stops] for table in features.goods(instance))
-    shipped = features.shipped(instance)[stops, None]
-    loads = np.cumsum(shipped * (pickups - deliveries), axis=0)
-    unshipped = ~shipped * deliveries, ~shipped * pickups
+    taken, given = (table[stops] for table in features.carried_goods(instance))
+    loads = deliveries[features.on_board(instance)[stops]].sum(axis=0) + np.cumsum(taken - given, axis=0)
+    unshipped = deliveries - given, pickups - taken
     starts = np.flatnonzero((stops == 0) | (stops > instance.customers)).tolist()
     for trip in map(slice, starts, [*starts[1:], None]):
         delivered, collected = (np.cumsum(goods[trip], axis=0) for goods in unshipped)
@@ -69,3 +69,15 @@ def departure_of(instance: Instance, schedule: Sequence[Stop], rests: Sequence[R
     if rests and not rests[0].before:
         return rests[0].halt
     return first.arrive if 0 < first.node <= instance.customers else first.leave
+
+
+def tidied(instance: Instance, stops: Iterable[int]) -> list[int]:
+    """A route without the depots at its ends, or any that another depot follows."""
+    route, depot = list[int](), None
+    for stop in stops:
+        if 0 < stop <= instance.customers:
+            route += [depot, stop] if route and depot is not None else [stop]
+            depot = None
+        else:
+            depot = stop
+    return route

@@ -144,9 +144,8 @@ def shipments(instance: "Instance") -> None:
     grouped = {member for group in instance.groups or () for member in group}
     for first, second in instance.shipments or ():
         with within(f"the shipment from {instance.label(first)} to {instance.label(second)}"):
-            has_other_goods = deliveries[first].any() or pickups[second].any()
-            if has_other_goods or (pickups[first] != deliveries[second]).any():
-                raise InputError("the first's pickup must be the second's demand, and all that they have")
+            if deliveries[first].any() or (pickups[first] != deliveries[second]).any():
+                raise InputError("the first's pickup must be the second's demand, and all that the first has")
             if required[first] != required[second]:
                 raise InputError("both stops must be optional, or neither")
             if instance.backhauls_last or grouped & {first, second}:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -35,6 +35,12 @@ class SpeedProfile:
     speeds: Floats
     road_types: Ints | None = None
     free_flow: Floats | None = checks.extra()
+
+    if TYPE_CHECKING:  # The fields hold arrays, but anything like an array may be passed.
+
+        def __init__(
+            self, period_starts: Any, speeds: Any, road_types: Any = None, free_flow: Any = None
+        ) -> None: ...
 
     def __post_init__(self) -> None:
         starts = checks.floats("period_starts", self.period_starts, (None,), -math.inf)
@@ -84,6 +90,10 @@ class ArrivalFunctions:
 
     offsets: Ints
     breakpoints: Floats
+
+    if TYPE_CHECKING:
+
+        def __init__(self, offsets: Any, breakpoints: Any) -> None: ...
 
     def __post_init__(self) -> None:
         count = len(checks.table("breakpoints", self.breakpoints, (None, 2)))

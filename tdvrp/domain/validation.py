@@ -26,7 +26,7 @@ def validate(instance: "Instance") -> None:
         step(instance)
     for step in (stop_checks.groups, stop_checks.shipments, stop_checks.compatibility):
         step(instance)
-    for step in (stop_checks.soft_windows, relations.check, _preferences, _vehicles_needed):
+    for step in (stop_checks.soft_windows, relations.check, _preferences, _former_plan, _vehicles_needed):
         step(instance)
 
 
@@ -130,24 +130,26 @@ def _times(instance: "Instance") -> None:
 
 
 def _shifts(instance: "Instance") -> None:
-    windows = instance.windows().tolist()
+    windows = instance.windows()
     for number in range(len(instance.fleet) or 1):
-        vehicle = instance.vehicle(number)
-        assert vehicle.shift is not None
-        start, ends = vehicle.shift[0], [vehicle.shift[1]]
-        for depot in (d for d in (vehicle.start, vehicle.load_at) if d is not None):
-            start = max(start, windows[depot][0])
-        start += features.loading_time(instance, vehicle.ends[0])
-        ends += [
-            windows[depot][1] for depot in (vehicle.start, vehicle.end, *vehicle.ends) if depot is not None
-        ]
-        if start > min(ends):
-            cause = f"its shift, the horizon or its depot ends its day at {instance.show_time(min(ends))}"
-            message = f"{vehicle.name} cannot leave before {instance.show_time(start)}, but {cause}"
-            raise InputError(message, place=vehicle.name)
-        if (missed := missed_break(vehicle.breaks, start, vehicle.shift[1])) is not None:
-            message = f"{vehicle.name} cannot take its break {missed + 1} in turn and within its shift"
-            raise InputError(message, place=vehicle.name, field="breaks")
+        check_shift(instance, instance.vehicle(number), windows)
+
+
+def check_shift(instance: "Instance", vehicle: vehicles.Vehicle, windows: Floats) -> None:
+    """Refuse a vehicle that has no time to leave, or to take its breaks, given the instance's `windows`."""
+    assert vehicle.shift is not None
+    start, ends = vehicle.shift[0], [vehicle.shift[1]]
+    for depot in (d for d in (vehicle.start, vehicle.load_at) if d is not None):
+        start = max(start, windows[depot, 0])
+    start += features.loading_time(instance, vehicle.ends[0])
+    ends += [windows[depot, 1] for depot in (vehicle.start, vehicle.end, *vehicle.ends) if depot is not None]
+    if start > min(ends):
+        cause = f"its shift, the horizon or its depot ends its day at {instance.show_time(min(ends))}"
+        message = f"{vehicle.name} cannot leave before {instance.show_time(start)}, but {cause}"
+        raise InputError(message, place=vehicle.name)
+    if (missed := missed_break(vehicle.breaks, start, vehicle.shift[1])) is not None:
+        message = f"{vehicle.name} cannot take its break {missed + 1} in turn and within its shift"
+        raise InputError(message, place=vehicle.name, field="breaks")
 
 
 def _choices(instance: "Instance") -> None:
@@ -168,6 +170,30 @@ def _preferences(instance: "Instance") -> None:
         checks.settle(instance, preference_cost=None)
     elif instance.preference_cost is None:
         raise fault("preferred_vehicles", "needs preference_cost, the price of being served by another")
+
+
+def _former_plan(instance: "Instance") -> None:
+    """Settle what an earlier plan has left: goods on board, an order to keep, its vehicles and its times."""
+    nodes = len(instance.demands)
+    if instance.on_board is not None:
+        listed = checks.indices("on_board", instance.on_board, (None,), instance.customers)
+        if features.shipped(instance)[listed].any() or not listed.all():
+            raise fault("on_board", "can list neither a depot nor an end of a shipment")
+        checks.settle(instance, on_board=tuple(np.unique(listed).tolist()) or None)
+    if instance.sequence_numbers is not None:
+        numbers = checks.indices("sequence_numbers", instance.sequence_numbers, (nodes,), 10**9)
+        _none_at_depots(instance, "sequence number", "sequence_numbers", numbers)
+        checks.settle(instance, sequence_numbers=numbers if numbers.any() else None)
+    if instance.former_vehicles is not None:
+        given = enumerate(stop_checks.per_node("former_vehicles", instance.former_vehicles, instance))
+        former = tuple(
+            None if v is None else checks.integer(f"former_vehicles[{node}]", v, 0, instance.vehicles - 1)
+            for node, v in given
+        )
+        checks.settle(instance, former_vehicles=former if {*former} != {None} else None)
+    if instance.promised_times is not None:
+        times = checks.floats("promised_times", instance.promised_times, (nodes,), -math.inf, endless=True)
+        checks.settle(instance, promised_times=_unless_all(math.inf, times))
 
 
 def _vehicles_needed(instance: "Instance") -> None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +26,8 @@ from tdvrp.kernels.model import (
     for_type,
 )
 from tdvrp.kernels.timing.drive import drive
-from tdvrp.kernels.timing.route import call_on_schedule, departure_of, write_day
+from tdvrp.kernels.timing.route import departure_of
+from tdvrp.kernels.timing.schedule import call_on_schedule, write_day
 from tdvrp.kernels.totals import add_to_terms
 
 _NO_POPULATION = np.zeros((0, 0), np.int64)
@@ -55,6 +56,18 @@ def price_routes(model: Model, routes: Sequence[Sequence[int]], departures: Floa
     return Priced(terms[0], excess, [lines[first:end] for first, end in pairwise(ends)])
 
 
+def price_apart(model: Model, routes: Sequence[Sequence[int]], vehicles: Ints) -> tuple[Floats, Floats]:
+    """For each of many routes, of which several may be one vehicle's: its `COST_TERMS`, and all its excess.
+
+    No rule or term on a whole plan counts.
+    """
+    stops, bounds = np.fromiter(chain.from_iterable(routes), np.int64), np.cumsum([0, *map(len, routes)])
+    each = model.fork().replace(type_of=model.type_of[vehicles], fleet_size=len(routes))
+    plan = _flat_plan(model, stops, bounds, np.full(len(routes), np.nan))
+    terms, _, excess = _run(each, _NO_POPULATION, plan, np.zeros(0, LINE), apart=len(routes))
+    return terms[1:], excess[:-1].sum(axis=1)
+
+
 def price_population(model: Model, population: Ints, labels: int) -> tuple[Floats, Floats]:
     """For each encoded plan, a row of the `COST_TERMS` and a row of its excess under each rule.
 
@@ -70,9 +83,11 @@ def _flat_plan(model: Model, stops: Ints, bounds: Ints, departures: Floats) -> F
     return FlatPlan(stops, bounds, departures, *np.empty((2, len(model.nodes)), np.int64))
 
 
-def _run(model: Model, population: Ints, plan: FlatPlan, lines: Table) -> tuple[Floats, Floats, Floats]:
+def _run(
+    model: Model, population: Ints, plan: FlatPlan, lines: Table, apart: int = 0
+) -> tuple[Floats, Floats, Floats]:
     count, rules = 1 if population is _NO_POPULATION else len(population), len(model.excess_weights)
-    terms, excess = np.zeros((count, len(COST_TERMS))), np.zeros((count, rules))
+    terms, excess = np.zeros((count + apart, len(COST_TERMS))), np.zeros((count, rules))
     by_route = np.zeros((max(len(plan.departures), model.fleet_size) + 1, rules))
     invalid = _evaluate(model, population, plan, terms, excess, by_route, lines)
     model.check_hooks()
@@ -92,14 +107,17 @@ def _evaluate(
     by_route: Table,
     lines: Table,
 ) -> int:
-    """Price each row of the population, or else `plan` as it is. Returns the first invalid row, or -1."""
-    for row in range(len(terms)):
+    """Price each row of the population, or else `plan` as it is. Returns the first invalid row, or -1.
+
+    If `terms` has more rows than there are plans, each route gets one of its own after the plan's.
+    """
+    for row in range(len(excess)):
         if len(population) and not _decode(model, population[row], plan):
             return row
         if model.rich or not len(population):  # In a plain model, a valid row keeps every rule on the plan.
             _count_visits(model, plan, terms[row])
             measure_plan(model, plan, by_route[len(by_route) - 1])
-        _price_routes(model, plan, terms[row], by_route, lines)
+        _price_routes(model, plan, terms[row:], len(terms) > len(excess), by_route, lines)
         for rule in range(excess.shape[1]):
             excess[row, rule] = by_route[len(by_route) - 1, rule]
         for rule in model.hard_rules:
@@ -109,11 +127,13 @@ def _evaluate(
 
 
 @inline
-def _price_routes(model: Model, plan: FlatPlan, terms: Table, excess: Table, lines: Table) -> None:
+def _price_routes(
+    model: Model, plan: FlatPlan, rows: Table, apart: bool, excess: Table, lines: Table
+) -> None:
     """A route beyond the fleet passes for one of the last vehicle. Schedules are written if there is room."""
     shortest, longest, first = NEVER, 0.0, 0
     for r in range(len(excess) - 1):
-        own = for_type(model, model.type_of[min(r, model.fleet_size - 1)])
+        own, terms = for_type(model, model.type_of[min(r, model.fleet_size - 1)]), rows[r + 1 if apart else 0]
         stops, departure = plan.stops[:0], 0.0
         if r < len(plan.departures):
             stops, departure = plan.stops[plan.bounds[r] : plan.bounds[r + 1]], plan.departures[r]
@@ -136,7 +156,7 @@ def _price_routes(model: Model, plan: FlatPlan, terms: Table, excess: Table, lin
             end = first + len(stops) + 4 + own.vehicle.breaks
             write_day(own, stops, departure, lines[first:end])
             first = end
-    terms[SPREAD], terms[LONGEST] = max(longest - shortest, 0.0), longest
+    rows[0, SPREAD], rows[0, LONGEST] = max(longest - shortest, 0.0), longest
 
 
 @internal

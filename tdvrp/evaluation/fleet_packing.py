@@ -103,6 +103,7 @@ def _listed_breaks(row: Row, vehicle: Vehicle) -> tuple[Break, ...]:
         breaks[0].after_work or NEVER,
         breaks[0].after_driving or NEVER,
     )
+    row["rested"], row["driven"] = NEVER if breaks[0].since is None else breaks[0].since, breaks[0].driven
     day = min(vehicle.shift[1] - vehicle.shift[0], vehicle.max_duration) + (vehicle.max_overtime or 0.0)
     count = int(min(3 + 3 * day / min(limits), MAX_BREAKS))
     return (Break(length=breaks[0].length, windows=(row["start"],) * 2),) * count
@@ -112,9 +113,12 @@ def pack_loads(instance: Instance, types: Table, size: int) -> dict[str, Any]:
     """The model's fields about loads. Excess in any dimension is counted in the unit of the first in use."""
     deliveries, pickups = features.goods(instance)
     goods = np.zeros((size, deliveries.shape[1]), GOODS)
-    given, shipped = goods[: len(pickups)], features.shipped(instance)[:, None]
-    given["loaded"], given["change"] = deliveries * ~shipped, pickups - deliveries
-    given["shipped"] = given["change"] * shipped
+    given, (collected, handed_over) = goods[: len(pickups)], features.carried_goods(instance)
+    given["loaded"], given["change"] = deliveries - handed_over, pickups - deliveries
+    given["shipped"], given["on_board"] = (
+        collected - handed_over,
+        deliveries * features.on_board(instance)[:, None],
+    )
     holds, totals = np.zeros((len(types), goods.shape[1]), HOLD), np.maximum(deliveries, pickups).sum(axis=0)
     holds["capacity"] = np.minimum(features.capacities(instance)[types["sample"]], NEVER)
     total = totals[np.argmax(totals > 0)]

@@ -1,7 +1,5 @@
 """Pack where and when each type of vehicle begins and ends its route."""
 
-import math
-
 import numpy as np
 
 from tdvrp.domain import features
@@ -42,14 +40,14 @@ def seen_by(view: Model, instance: Instance, vehicle: Vehicle, has_gaps: bool) -
         arrivals_from(view, home, max(vehicle.shift[0], nodes["opens"][home]), times)
         row["start"] = max(row["start"], times[origin] + row["loading"])
     if (final := row["final"]) >= 0:
-        end = _last_arrival(view, min(end, _closing(instance, final)))
+        end = _last_arrival(view, min(end, features.closing_time(instance, final)))
     for rest in view.breaks[row["first_break"] :][: row["breaks"]]:
         rest["due"] = _last_arrival(view, rest["closes"])
     unloads_from = nodes["opens"][destination] if final >= 0 else -NEVER
     nodes["opens"][destination] = max(row["start"], unloads_from)
     nodes["opens"][origin] = row["start"]
     for depot in (origin, destination):
-        nodes["closes"][depot] = min(_closing(instance, depot), end)
+        nodes["closes"][depot] = min(features.closing_time(instance, depot), end)
     return nodes
 
 
@@ -60,10 +58,3 @@ def _last_arrival(view: Model, end: float) -> float:
         return end
     latest_leaves_for(view, row["final"], end, times)
     return times[row["destination"]] - row["unloading"]
-
-
-def _closing(instance: Instance, depot: int) -> float:
-    """When a depot closes by its own hours. Overtime may outlast the horizon, but not those."""
-    if instance.time_windows is None or depot >= len(instance.demands):
-        return math.inf
-    return float(np.ravel(instance.time_windows[depot])[-1])

@@ -98,6 +98,8 @@ def _switches(instance: Instance, objective: Objective, vehicles: list[Vehicle])
         "has_reloads": has_reloads,
         "has_ties": has_ties,
         "has_linked_stops": bool(instance.shipments) or has_reloads or has_ties,
+        "has_goods_on_board": bool(instance.on_board),
+        "has_promises": instance.promised_times is not None,
         "has_releases": instance.release_times is not None,
         "has_rides": instance.max_ride_times is not None,
         "has_commutes": any(vehicle.commutes for vehicle in vehicles),

@@ -6,7 +6,7 @@ import numpy as np
 
 from tdvrp.basics.checks import Floats
 from tdvrp.domain.instance import Instance
-from tdvrp.domain.objective import TERMS, Objective
+from tdvrp.domain.objective import NEWER_WEIGHTS, TERMS, Objective
 from tdvrp.domain.vehicles import Vehicle
 from tdvrp.jit.decorators import Row
 from tdvrp.kernels.model import COST_TERMS, FIRST_USER_TERM, NEVER, OWN_PRICES
@@ -20,7 +20,7 @@ PUNCTUALITY = 100.0
 def weights_of(instance: Instance, objective: Objective) -> Floats:
     """The price of each of the `COST_TERMS`, but for that of priority."""
     named = dict(zip(TERMS, objective.weights(instance), strict=True))
-    named |= {term: getattr(objective, term) for term in ("longest", "lateness", "compactness")}
+    named |= {term: getattr(objective, term) for term in ("longest", *NEWER_WEIGHTS)}
     named |= {"forfeit": not objective.trades("left_out"), "extra_visits": instance.extra_visit_cost}
     named |= dict.fromkeys(("surcharge", "late_charge", "preference"), 1.0)
     named |= dict(zip(COST_TERMS[FIRST_USER_TERM:], (term.weight for term in objective.terms), strict=False))
@@ -43,7 +43,7 @@ def add_prices(row: Row, instance: Instance, objective: Objective, vehicle: Vehi
         travel = "travel_time" in objective.front
         duration = "duration" in objective.front or (objective.priced and instance.pay_waiting)
     lateness = objective.lateness + PUNCTUALITY * (travel + duration or 1.0) * objective.trades("lateness")
-    row["timing"] = (travel, duration, own["overtime"], own["unworked"], lateness)
+    row["timing"] = (travel, duration, own["overtime"], own["unworked"], lateness, objective.time_change)
     has_soft_windows = instance.max_late is not None or instance.late_cost is not None
     row["minds_driving"] = (
         travel or vehicle.max_travel_time != math.inf or bool(vehicle.breaks) or has_soft_windows

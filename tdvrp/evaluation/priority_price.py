@@ -7,7 +7,7 @@ import numpy as np
 from tdvrp.domain.traffic import NO_ROAD
 from tdvrp.evaluation.evaluator import price_routes
 from tdvrp.jit.decorators import Table
-from tdvrp.kernels.model import ARC, FIRST_USER_TERM, FUNCTIONS, MATRICES, OF_TIME, Model
+from tdvrp.kernels.model import ARC, FIRST_USER_TERM, FUNCTIONS, MATRICES, NEVER, OF_TIME, Model
 from tdvrp.kernels.travel.batch import arcs_between
 
 
@@ -32,8 +32,11 @@ def price_of_priority(model: Model) -> float:
         dearest = max(
             dearest, weights["distance"] * roads["distance"].max() + per_time * leg + _charges(view)
         )
+        end = model.steady + model.breaks["length"].sum() + legs * leg
+        if model.has_promises:
+            promised = nodes["promised"][nodes["promised"] < NEVER]
+            bound += weights["time_change"] * np.maximum(end - promised, promised - row["start"]).sum()
         if model.has_soft_windows:
-            end = model.steady + model.breaks["length"].sum() + legs * leg
             most = (np.minimum(nodes["closes"], end) - nodes["due"]).clip(0)
             lateness = max(lateness, float(most @ (nodes["late_cost"] + weights["lateness"])))
     if model.has_terms:  # Nothing bounds them, so a leg counts as a hundred of the dearest lone trips.
@@ -48,9 +51,8 @@ def _charges(model: Model) -> float:
     """More than the soft rules charge for any one stop."""
     nodes, weights = model.nodes, model.vehicle["weights"]
     across = math.hypot(np.ptp(nodes["x"]), np.ptp(nodes["y"]))
-    return (
-        nodes["fee"].max() + weights["extra_visits"] * nodes["door"].any() + weights["compactness"] * across
-    )
+    fees = nodes["fee"].max() + weights["change"] + weights["extra_visits"] * nodes["door"].any()
+    return fees + weights["compactness"] * across
 
 
 def _longest_line(model: Model) -> Table:

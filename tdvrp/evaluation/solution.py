@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,15 +13,19 @@ from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
 from tdvrp.basics.errors import InputError, within
 from tdvrp.domain import features
+from tdvrp.domain.changes import Changes, compare, visits_of
 from tdvrp.domain.instance import Instance
-from tdvrp.domain.objective import TERMS, Objective, objective_for
+from tdvrp.domain.objective import NEWER_WEIGHTS, TERMS, Objective, objective_for
 from tdvrp.domain.schedule import Rest, Stop, departure_of, loads_along, read_lines
 from tdvrp.domain.violation import Violation
 from tdvrp.evaluation.evaluator import price_routes
-from tdvrp.evaluation.judge import find_violations
+from tdvrp.evaluation.judge import Days, find_violations
 from tdvrp.evaluation.margins import with_margins
 from tdvrp.evaluation.packing import build_model
 from tdvrp.kernels.model import COST_TERMS, FIRST_USER_TERM, LONGEST, PRIORITY, Model
+
+if TYPE_CHECKING:
+    from tdvrp.replanning.state import Origin
 
 _CHARGES = (
     "vehicles",
@@ -33,6 +37,8 @@ _CHARGES = (
     "spread",
     "longest",
     "compactness",
+    "change",
+    "time_change",
 )
 
 
@@ -59,7 +65,10 @@ class Solution:
         lateness: The sum of the times by which stops with soft windows are late.
         overtime: The sum over the vehicles.
         compactness: How far stops lie from the centres of their routes; 0 unless the objective has that term.
+        change: How many stops are on another vehicle than in the plan that it started from. Like
+            `time_change`, the sum of the shifts of their times, it is 0 unless the objective has that term.
         charges: The parts of the `cost` that only steer the search and that nobody pays, by name.
+        origin: For tdvrp's own use: the plan that it was made from, and how far the day had come.
     """
 
     instance: Instance
@@ -85,6 +94,9 @@ class Solution:
     overtime: float = field(default=0.0, repr=False)
     compactness: float = field(default=0.0, repr=False)
     charges: dict[str, float] = field(default=None, repr=False)  # type: ignore[arg-type]
+    change: float = field(default=0.0, repr=False)
+    time_change: float = field(default=0.0, repr=False)
+    origin: "Origin | None" = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         wrapped = [v if isinstance(v, Violation) else Violation(v, kind="other") for v in self.violations]
@@ -126,7 +138,7 @@ class Solution:
     @property
     def loads(self) -> list[float]:
         """What each route carries from the depot, in the first dimension."""
-        return [float(loads_along(self.instance, route)[0, 0]) for route in self.routes]
+        return [float(loads_on(self, place)[0, 0]) for place in range(len(self.routes))]
 
     @property
     def left_out(self) -> list[int]:
@@ -138,6 +150,35 @@ class Solution:
         """A route for each vehicle, empty if it is idle: what `evaluate` and `start` take for any fleet."""
         routes = dict(zip(self.vehicle_numbers, self.routes, strict=True))
         return [[*routes.get(number, ())] for number in range(max(self.instance.vehicles, len(routes)))]
+
+    @property
+    def named_routes(self) -> dict[str, list[str]]:
+        """The `routes` as the names of their stops and reloads, under the names of their vehicles."""
+        days = zip(self.vehicle_numbers, self.routes, strict=True)
+        return {
+            self.instance.vehicle_name(number): [*map(self.instance.label, route)] for number, route in days
+        }
+
+    @property
+    def now(self) -> float | None:
+        """When the plan was made, if its day had begun. What lies before is only a record."""
+        return self.origin.state.now if self.origin and self.origin.state else None
+
+    @property
+    def changes(self) -> Changes | None:
+        """What differs from the plan that it was made from; None if there was none."""
+        if self.origin is None or self.origin.former is None:
+            return None
+        visits = visits_of(self.instance, dict(zip(self.vehicle_numbers, self.schedules, strict=True)))
+        handovers = self.origin.state.handovers if self.origin.state else ()
+        return compare(self.instance, self.origin.former, visits, self.now, but=handovers)
+
+
+def loads_on(solution: Solution, place: int) -> Floats:
+    """`loads_along` one of a plan's routes. Once a day has begun, the route alone does not tell them."""
+    if solution.origin and solution.origin.state:
+        return solution.origin.state.journeys[solution.vehicle_numbers[place]].loads
+    return loads_along(solution.instance, solution.routes[place])
 
 
 def figure_of(solution: Solution, name: str) -> float:
@@ -215,18 +256,31 @@ def _priced(
     if departures is not None:
         times[numbers] = _departures_of_used(departures, given)
     terms, excess, lines = price_routes(model, plan, times)
-    used = [plan[number] for number in numbers]
-    days = [(route, *read_lines(own, len(route))) for route, own in zip(used, lines, strict=True)]
-    schedules, breaks = [day[1] for day in days], [day[2] for day in days]
+    days = {k: (plan[k], *read_lines(own, len(plan[k]))) for k, own in zip(numbers, lines, strict=True)}
+    violations = find_violations(instance, objective, model, days, excess)
+    return solution_of(instance, objective, model.weights, days, terms, violations)
+
+
+def solution_of(
+    instance: Instance,
+    objective: Objective,
+    weights: Floats,
+    days: Days,
+    terms: Floats,
+    violations: list[Violation],
+) -> Solution:
+    """The plan with those routes, given the value and the weight of each of the `COST_TERMS`."""
+    used, schedules = [day[0] for day in days.values()], [day[1] for day in days.values()]
     figures: dict[str, Any] = dict(zip(TERMS, terms.tolist(), strict=False)) | {"vehicles": len(used)}
-    objective_value, terms[PRIORITY] = float(terms @ model.weights), 0.0
-    figures |= {"longest": float(terms[LONGEST]), "cost": float(terms @ model.weights)}
-    figures |= {"vehicle_numbers": numbers, "breaks": breaks}
+    objective_value, terms[PRIORITY] = float(terms @ weights), 0.0
+    figures |= {"longest": float(terms[LONGEST]), "cost": float(terms @ weights)}
     figures |= {
-        name: float(terms[COST_TERMS.index(name)])
-        for name in ("money", "lateness", "overtime", "compactness")
+        "vehicle_numbers": [*days],
+        "violations": violations,
+        "breaks": [day[2] for day in days.values()],
     }
-    costs = dict(zip(COST_TERMS, (terms * model.weights).tolist(), strict=True))
+    figures |= {name: float(terms[COST_TERMS.index(name)]) for name in ("money", "overtime", *NEWER_WEIGHTS)}
+    costs = dict(zip(COST_TERMS, (terms * weights).tolist(), strict=True))
     costs["lateness"] += costs["late_charge"]
     costs["vehicles"] = objective.vehicles * len(used)  # Their fixed costs are money.
     figures |= {
@@ -234,8 +288,6 @@ def _priced(
         "charges": {name: costs[name] for name in _CHARGES if costs[name]},
     }
     figures["terms"] = {own.name: float(terms[FIRST_USER_TERM + k]) for k, own in enumerate(objective.terms)}
-    by_vehicle = dict(zip(numbers, days, strict=True))
-    figures["violations"] = find_violations(instance, objective, model, by_vehicle, excess)
     return Solution(instance, objective, used, schedules, objective_value, **figures)
 
 

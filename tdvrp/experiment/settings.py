@@ -67,6 +67,9 @@ class Settings:
     traffic_worth: bool
     report: bool | None
     output_dir: str | None
+    now: str | float | None = None
+    news: str | list[Options] | None = None
+    locks: str | list[Options] | None = None
 
     @classmethod
     def of(cls, config: DictConfig) -> "Settings":
@@ -103,6 +106,11 @@ class Settings:
         return {key: getattr(self, key) for key in ("seed", "time_limit", "generations", "threads")}
 
     @property
+    def instructions(self) -> Options:
+        """What is said of the plan to start from, as `solve` takes it. `now` is read as it was typed."""
+        return {"now": None if self.now is None else str(self.now), "news": self.news, "locks": self.locks}
+
+    @property
     def reads_file(self) -> bool:
         """Whether the problem is the user's own file, as opposed to a scenario."""
         return "path" in self.problem
@@ -114,8 +122,10 @@ class Settings:
 
     def reads(self, file: Path) -> bool:
         """Whether the problem comes from this file, in whole or in part."""
-        texts = (value for value in self.problem.values() if value and isinstance(value, str))
-        return self.reads_file and any(as_path(text).resolve() == file.resolve() for text in texts)
+        values = [*(self.problem.values() if self.reads_file else ()), self.news, self.locks]
+        return any(
+            as_path(text).resolve() == file.resolve() for text in values if text and isinstance(text, str)
+        )
 
     def check_writable(self, file: Path, option: str = "output_dir") -> None:
         """Refuse to write over the problem. A planner's table of vehicles may well be called drivers.xlsx."""

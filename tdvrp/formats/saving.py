@@ -11,7 +11,7 @@ from tdvrp.domain.instance import Instance
 from tdvrp.domain.provenance import Provenance
 from tdvrp.evaluation.front import Front
 from tdvrp.evaluation.solution import Solution
-from tdvrp.formats.native import instances, plans, sol_files
+from tdvrp.formats.native import instances, plan_documents, sol_files
 from tdvrp.formats.planner.mapping import save_mapping
 from tdvrp.formats.safe_writing import write_atomically, write_csv, write_json
 from tdvrp.formats.vroom.records import is_from_vroom
@@ -45,13 +45,13 @@ def write(
             write_json(path, solution_to_vroom(solution, reasons(solution)))
         case Solution() as solution, ".json":
             why = {solution.instance.label(stop): reason for stop, reason in reasons(solution).items()}
-            write_json(path, plans.solution_to_json(solution) | ({"reasons": why} if why else {}))
+            write_json(path, plan_documents.solution_to_json(solution) | ({"reasons": why} if why else {}))
         case Solution() as solution, ".sol":
             write_atomically(path, sol_files.solution_to_sol(solution))
         case Front() as front, ".json":
-            write_json(path, plans.front_to_json(front))
+            write_json(path, plan_documents.front_to_json(front))
         case Front() as front, ".csv":
-            write_csv(path, *plans.front_to_table(front))
+            write_csv(path, *plan_documents.front_to_table(front))
         case _:
             raise InputError(
                 f"{path}: cannot save this {type(thing).__name__} there; an instance is saved as .json, "

@@ -2,6 +2,7 @@
 
 A node's goods are `loaded` at the start of its trip, and `change` the load when it is served. At a
 reload the pickups are unloaded, but not what is `shipped`: the part of the change that is a shipment's.
+A delivery that is `on_board` already counts as a shipment that was picked up before the start.
 """
 
 from tdvrp.jit.decorators import Table, inline
@@ -16,6 +17,9 @@ def load_trip(
 
     Returns the index at which it ends, its first and its highest load, and what it carries over in turn.
     """
+    if model.has_goods_on_board and not first:
+        for stop in stops:
+            carried += model.goods[stop, d].on_board
     end, load, change, rise = first, carried, 0.0, 0.0
     while end < len(stops) and not is_depot(model, stops[end]):
         goods = model.goods[stops[end], d]

@@ -30,7 +30,7 @@ COST_TERMS = (
     "surcharge",
     "longest",
     *("service", "overtime", "unworked", "lateness", "late_charge", "money"),
-    *("preference", "extra_visits", "compactness"),
+    *("preference", "extra_visits", "compactness", "change", "time_change"),
     *(f"user_{k}" for k in range(MOST_TERMS)),
 )
 """What is measured of a plan. Its cost is the weighted sum.
@@ -40,7 +40,7 @@ surcharge: What the vehicles' own prices add to the cost of the `OWN_PRICES`.
 unworked: The time that is guaranteed to be paid, but is not worked.
 lateness, late_charge: By how much stops are late that may be, and that at each stop's price.
 money: The `OWN_PRICES` at what they really cost.
-preference, extra_visits, compactness: Each is the excess under the soft rule of that name.
+preference to time_change: Each is the excess under the soft rule of that name.
 user_0 and on: The terms of the user's.
 """
 TRAVEL_TIME, DURATION, DISTANCE, IMBALANCE, VEHICLES, SPREAD, FORFEIT, PRIORITY, SURCHARGE = range(9)
@@ -52,7 +52,7 @@ OWN_PRICES = ("travel_time", "duration", "distance", "vehicles", "service", "ove
 
 NODE = columns(f8="demand service opens closes")
 RICH_NODE = columns(
-    columns(f8="release due late_cost prize priority loading max_ride"),
+    columns(f8="release due late_cost prize priority loading max_ride promised"),
     f8="setup demand service opens closes",
     i4="place first_gap last_gap partner sibling tie door",
     b1="forbidden optional collects by_trial",
@@ -69,6 +69,7 @@ optional, prize, priority: Whether it may be left out, and what that forfeits.
 sibling: The members of a group form a ring, of which exactly one is served. Any other stop is a ring of one.
 partner, collects: The other end of its shipment, or 0; and whether it is the pickup.
 max_ride: At a pickup, the longest ride of its shipment.
+promised: When a former plan had its service begin, or `NEVER`.
 tie: Stops that must share a vehicle form a ring, as siblings do.
 door: A number from 1 that the stops share which should be served in one visit.
 by_trial: Only a trial can tell what its insertion does under the model's `trial_rules`.
@@ -82,7 +83,7 @@ LINES = columns(f8="radius detour steps offset pace")
 PERIOD = columns(f8="start end speed pace")
 KNOT = columns(f8="leave arrive")
 GAP = columns(f8="start end")
-GOODS = columns(f8="loaded change shipped")
+GOODS = columns(f8="loaded change shipped on_board")
 HOLD = columns(f8="capacity unit")
 POINT = columns(f8="departure time travel")
 TOTALS = columns(
@@ -102,9 +103,9 @@ TERM = columns(f8="weight value unit", surrogate=columns(f8="travel_time duratio
 """`value` is that of the route measured last. `unit` and `surrogate` are for a search; see `user_terms`."""
 VEHICLE_TYPE = columns(
     weights=columns(f8=" ".join(COST_TERMS)),
-    timing=columns(f8="travel_time duration overtime unworked lateness"),
+    timing=columns(f8="travel_time duration overtime unworked lateness time_change"),
     f8="fair_load max_duration max_travel_time loading start per_time pace "
-    "shift_end regular_time paid_time unloading after_work after_driving",
+    "shift_end regular_time paid_time unloading after_work after_driving rested driven",
     i8="source origin destination home final number sample count schedule max_reloads breaks required_breaks "
     "first_vehicle first_node first_arc first_road first_flow first_break",
     b1="minds_driving pays_waiting clock_breaks recurs",
@@ -126,6 +127,7 @@ origin, destination: The nodes at which a route begins and ends.
 home, final, unloading: Where the vehicle comes from and goes on to, or -1; see `timing.commute`.
 breaks, required_breaks: The most that it takes, and how many of those even a short route has.
 clock_breaks, recurs: Whether they have windows, or fall due `after_work` and `after_driving`.
+rested, driven: From when work counts towards the first of those, and the driving that counts already.
 number, sample, count: The type's own number, the instance's first vehicle of the type, and how many it has.
 schedule: Types with the same number here would drive a route at the same times.
 first_...: Where the type's rows begin in the model's tables. `first_arc` is -1 if arcs follow from `lines`.
@@ -230,6 +232,9 @@ class Model(Struct):
     has_linked_stops: bool
     """There are shipments, ties or reloads, so that moving one stop can strand another."""
     has_ties: bool
+    has_goods_on_board: bool
+    """Some deliveries are carried from the start, whichever trip serves them."""
+    has_promises: bool
     has_releases: bool
     has_rides: bool
     """Some shipment has a longest ride."""

@@ -12,6 +12,7 @@ from tdvrp.diagnosis.faults import breaches
 from tdvrp.diagnosis.left_out import omissions
 from tdvrp.diagnosis.partners import partners_of
 from tdvrp.domain import features
+from tdvrp.domain.changes import Change
 from tdvrp.domain.distances import km_between
 from tdvrp.domain.instance import Instance
 from tdvrp.evaluation.solution import Solution
@@ -61,6 +62,18 @@ def write_schedule(solution: Solution, path: FilePath) -> Path:
     return write_csv(as_path(path), [*columns, *distinct(map(legible, headings), columns)], rows)
 
 
+def write_changes(solution: Solution, path: FilePath) -> Path:
+    """Write a CSV row for each stop that a plan changes, and for each vehicle that needs a new sheet."""
+    instance, changes, rows = solution.instance, solution.changes, list[list[object]]()
+    assert changes is not None
+    for kind, stop, was, vehicle, then, time in changes.stops:
+        times = ["" if moment is None else _moment(instance, moment) for moment in (then, time)]
+        shift = "" if then is None or time is None else _span(instance, time - then)
+        rows.append([kind, *(legible(name or "") for name in (stop, was, vehicle)), *times, shift])
+    rows += (["new sheet", "", "", legible(name), "", "", ""] for name in changes.new_sheets)
+    return write_csv(as_path(path), ["change", *Change._fields[1:], "shift"], rows)
+
+
 def write_geojson(solution: Solution, path: FilePath) -> Path:
     """Write a point for each depot, a line for each route, and a point with its schedule for each stop.
 
@@ -97,6 +110,7 @@ def _columns(solution: Solution, needs: list[Facts]) -> list[str]:
     has_drivers = any(stop_details.driver_of(instance, str(vehicle.name)) for vehicle in instance.fleet)
     newer = [key for key in _NEWER_NEEDS if key in needs[0]] + ["driver"] * has_drivers
     newer += [*StopRules(instance, []).columns(0), *["overtime"] * ("overtime" in allowed_terms(instance))]
+    newer += ["progress"] * (solution.now is not None)
     usual = [key for key in needs[0] if key not in newer]
     return [*_COLUMNS, "kind", *further, *usual, *_hours(instance, []), "reason", *newer]
 
@@ -182,6 +196,7 @@ def _entry(instance: Instance, vehicle: str | int, line: Line, needs: list[Facts
     wait, late = _span(instance, stop.wait), _span(instance, stop.late, shows_any=True)
     cells = (vehicle, line.name, arrive, wait, leave, _rounded(stop.load, 6), late)
     entry = {"kind": line.kind, **dict(zip(_COLUMNS, cells, strict=True))} | _by_dimension("load", line.loads)
+    entry |= {"progress": line.progress} if line.progress else {}
     return entry | (needs[stop.node] if line.kind == "stop" else {}) | _hours(instance, line.windows)
 
 

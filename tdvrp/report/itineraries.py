@@ -12,8 +12,8 @@ from tdvrp.diagnosis.allowances import delays
 from tdvrp.domain import features
 from tdvrp.domain.breaks import Break, in_turn
 from tdvrp.domain.instance import Instance
-from tdvrp.domain.schedule import Stop, loads_along
-from tdvrp.evaluation.solution import Solution, overtimes
+from tdvrp.domain.schedule import Stop
+from tdvrp.evaluation.solution import Solution, loads_on, overtimes
 from tdvrp.report.style import colour
 
 Kind = Literal["start", "load", "stop", "reload", "break", "unload", "end"]
@@ -36,6 +36,8 @@ class Line(NamedTuple):
     """Whether it is late by no more than it may be."""
     rest: Break | None = None
     """What a break is."""
+    progress: str = ""
+    """Once the day has begun: done, failed, cancelled, under way, on board, or nothing."""
 
 
 class Leg(NamedTuple):
@@ -166,7 +168,7 @@ def release_of(instance: Instance, node: int) -> float | None:
 def _itinerary(solution: Solution, index: int, overtime: float, excused: Collection[Stop]) -> Itinerary:
     instance, number, route = solution.instance, solution.vehicle_numbers[index], solution.routes[index]
     vehicle = instance.vehicle(features.within_fleet(instance, number))
-    loads = loads_along(instance, route).tolist()
+    loads = loads_on(solution, index).tolist()
     full, last, empty = loads[0], loads[-1], [0.0] * len(loads[0])
     head: list[tuple[Kind, list[float]]] = [("start", full)] * (vehicle.start is not None)
     tail: list[tuple[Kind, list[float]]] = [("end", last)] * (vehicle.end is not None)
@@ -174,20 +176,20 @@ def _itinerary(solution: Solution, index: int, overtime: float, excused: Collect
     tail = tail if vehicle.unload_at is None else [("unload", empty), ("end", empty)]
     kinds: list[Kind] = ["stop" if 0 < node <= instance.customers else "reload" for node in route]
     calls = [*head, *zip(kinds, loads[1:], strict=True), *tail]
-    path = []
-    for stop, (kind, load) in zip(solution.schedules[index], calls, strict=True):
-        windows = opening_hours(instance, stop.node)
-        path.append(
-            Line(kind, instance.label(stop.node), stop, [stop.load, *load[1:]], windows, stop in excused)
-        )
+    path, state = [], solution.origin and solution.origin.state
+    for k, (stop, (kind, load)) in enumerate(zip(solution.schedules[index], calls, strict=True)):
+        name, windows = instance.label(stop.node), opening_hours(instance, stop.node)
+        line = Line(kind, name, stop, [stop.load, *load[1:]], windows, stop in excused)
+        path.append(line._replace(progress=state.status(number, k)) if state else line)
     lines, rests = [*path], solution.breaks[index]
     for k, (wanted, rest) in enumerate(zip(in_turn(vehicle.breaks, len(rests)), rests, strict=True)):
         left, load = path[max(rest.before - 1, 0)].stop, loads[rest.before - len(head)]
         halt = Stop(left.node, rest.halt, rest.start - rest.halt, rest.end, rest.late, load[0], left.distance)
+        line = Line("break", wanted.name or "Break", halt, load, wanted.windows, rest=wanted)
         lines.insert(
-            rest.before + k, Line("break", wanted.name or "Break", halt, load, wanted.windows, rest=wanted)
+            rest.before + k, line._replace(progress="done") if state and rest.end <= state.now else line
         )
-    name = instance.fleet[number].name if number < len(instance.fleet) else None
+    own_name = instance.fleet[number].name if number < len(instance.fleet) else None
     sizes = np.full(len(full), vehicle.capacity, float)
     capacities = [size if math.isfinite(size) else None for size in sizes.tolist()]
-    return Itinerary(number + 1, name, lines, full, capacities, colour(index), overtime)
+    return Itinerary(number + 1, own_name, lines, full, capacities, colour(index), overtime)

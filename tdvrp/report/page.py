@@ -12,6 +12,7 @@ import numpy as np
 
 from tdvrp.basics.checks import Floats
 from tdvrp.diagnosis.allowances import rounded_delay, rounded_span
+from tdvrp.diagnosis.changes import summary, who_needs_sheets
 from tdvrp.diagnosis.faults import breaches, verdict
 from tdvrp.diagnosis.fleet_sizes import fleet_sizes
 from tdvrp.diagnosis.left_out import omissions
@@ -161,6 +162,22 @@ def _describe_plan(plan: Solution, layout: Layout, roads: Roads) -> dict[str, An
         "routes": [_describe_route(plan.instance, route, rules, layout, roads) for route in tracing.routes],
         "caveat": tracing.caveat,
         "omissions": omissions(plan),
+        "now": None if plan.now is None else _reading(plan.instance, plan.now),
+        "changes": _describe_changes(plan),
+    }
+
+
+def _describe_changes(plan: Solution) -> dict[str, Any] | None:
+    if (changes := plan.changes) is None:
+        return None
+    rows = []
+    for kind, stop, was, vehicle, *times in changes.stops:
+        then, time = ("" if time is None else plan.instance.show_time(time) for time in times)
+        rows.append([stop, kind, was or "", then, vehicle or "", time])
+    return {
+        "summary": summary(changes).removeprefix("What changed: "),
+        "sheets": who_needs_sheets(changes),
+        "rows": rows,
     }
 
 
@@ -183,7 +200,11 @@ def _describe_route(
         "rows": [_row(instance, line) for line in route.lines],
         "breaks": breaks,
         "excused": [k for k, line in enumerate(route.lines) if line.is_excused],
-        "remarks": {k: found for k, line in enumerate(route.lines) if (found := rules.remarks(route, line))},
+        "remarks": {
+            k: found
+            for k, line in enumerate(route.lines)
+            if (found := [*filter(None, [line.progress]), *rules.remarks(route, line)])
+        },
         "overtime": route.overtime * (instance.clock or Clock()).minutes_per_unit,
         "guarantee": _guarantee(instance, route),
         **({"lineNumbers": numbers} if is_on_roads(instance) else {}),

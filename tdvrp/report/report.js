@@ -1,5 +1,6 @@
 // Fills the page and answers clicks.
 
+const MOST_OPEN_CHANGES = 15;
 const map = new RouteMap();
 
 function showList(id, sentences) {
@@ -23,7 +24,7 @@ function showPlan(index) {
   const plan = report.plans[index];
   const routes = routesOf(plan);
   const which = report.front ? `Plan ${index} (of 0 to ${report.plans.length - 1})` : "This plan";
-  byId("verdict").textContent = `${which} ${plan.verdict}.`;
+  byId("verdict").textContent = `${which} ${plan.verdict}.${plan.now === null ? "" : ` It was made at ${moment(plan.now)}.`}`;
   byId("verdict").classList.toggle("broken", plan.violations.length > 0);
   byId("verdict").classList.toggle("short", !plan.feasible);
   showFigures("figures", plan.figures);
@@ -34,6 +35,7 @@ function showPlan(index) {
   showList("violations", plan.violations);
   byId("schedule").replaceChildren(...routes.map(scheduleOf));
   showOmissions(plan.omissions);
+  showChanges(plan.changes);
   byId("timeline-hint").textContent = timelineHint(routes);
   Object.assign(byId("map-caveat"), { hidden: !plan.caveat, textContent: plan.caveat });
   map.show(routes, plan.omissions);
@@ -50,6 +52,15 @@ function showOmissions(omissions) {
   ]);
   byId("omissions-card").hidden = !omissions.length;
   byId("omissions").replaceChildren(...(others.length ? [omissionTable(others)] : []), ...(alternatives.length ? [folded] : []));
+}
+
+function showChanges(changes) {
+  byId("changes-card").hidden = !changes;
+  if (!changes) return;
+  const headings = row("th", ["Stop", "Change", "Was on", "at", "Is on", "at"]);
+  const table = element("table", [headings, ...changes.rows.map((cells) => row("td", cells))]);
+  const list = element("details", [element("summary", [changes.summary]), table], { open: changes.rows.length <= MOST_OPEN_CHANGES });
+  byId("changes").replaceChildren(changes.rows.length ? list : element("p", [changes.summary]), element("p", [changes.sheets]));
 }
 
 function showLoads(routes) {

@@ -75,6 +75,9 @@ class _Writer:
         self._deliveries, self._pickups = features.goods(instance)
         self._partners, self._suffixes = partners_of(instance), units.load_suffixes(instance)
         self._shipments, self._own = dict(instance.shipments or ()), stop_details.of_nodes(instance)
+        self._heading = [("Plan", instance.name)]
+        self._heading += [] if solution.now is None else [("Replanned at", instance.show_time(solution.now))]
+        self._new_sheets = changes.new_sheets if (changes := solution.changes) else []
         self._faults: dict[int | None, list[str]] = defaultdict(list)  # None has those of the whole plan.
         for violation in breaches(solution):
             self._faults[violation.vehicle].append(rounded_delay(violation.predicate))
@@ -89,7 +92,8 @@ class _Writer:
         solution, vehicles = self._solution, []
         for route in self._routes:
             found = self._faults[route.number - 1]
-            cells = {"Vehicle": route.title, **self._totals(route), "Note": "; ".join(found)}
+            is_new = ["new sheet"] * (self._instance.vehicle_name(route.number - 1) in self._new_sheets)
+            cells = {"Vehicle": route.title, **self._totals(route), "Note": "; ".join(found + is_new)}
             own = stop_details.of_vehicle(self._instance, route.title)
             vehicles.append(Row(cells, own, "fault" if found else "stop"))
         left_out = [self._left_out(node, kind, reason) for node, kind, reason in undone(solution)]
@@ -101,16 +105,14 @@ class _Writer:
             if warnings or (solution.feasible and not (left_out and solution.pricing.trades("left_out")))
             else judged
         )
-        facts = [("Plan", self._instance.name)] + [("Money", f"{solution.money:,.2f}")] * shows_money(
-            solution
-        )
+        facts = [*self._heading] + [("Money", f"{solution.money:,.2f}")] * shows_money(solution)
         return Sheet("Overview", warnings, facts, [table for table in tables if table.rows], notice)
 
     def of_vehicle(self, route: Itinerary) -> Sheet:
         """One vehicle's day, under a warning for each rule that it or the whole plan breaks."""
         warnings = [f"{route.title} {fault}" for fault in self._faults[route.number - 1]] + self._faults[None]
         heading = ["DO NOT DRIVE AS PLANNED. Ask the planner."] * bool(warnings)
-        facts = [("Plan", self._instance.name), *stop_details.of_vehicle(self._instance, route.title).items()]
+        facts = [*self._heading, *stop_details.of_vehicle(self._instance, route.title).items()]
         totals = self._totals(route).items()
         facts += [(name, str(cell).replace("\n", ", ")) for name, cell in totals if cell != ""]
         return Sheet(route.title, heading + warnings, facts, [Table("", list(self._rows(route)))])
@@ -172,6 +174,9 @@ class _Writer:
             node = line.stop.node
             if line.kind == "break":
                 yield nothing, nothing
+            elif line.progress in ("failed", "cancelled"):
+                collected = collected + self._deliveries[node]
+                yield nothing, nothing
             elif line.kind == "stop":
                 collected = collected + self._pickups[node] * (node not in self._partners)
                 yield self._deliveries[node], self._pickups[node]
@@ -186,6 +191,8 @@ class _Writer:
     def _remarks(self, route: Itinerary, line: Line) -> Iterator[str]:
         instance, stop = self._instance, line.stop
         begins = stop.arrive + stop.wait
+        if line.progress not in ("", "on board"):
+            yield line.progress
         if line.is_excused:
             yield f"{self._span(stop.late)} late"
         if line.kind not in ("stop", "break"):

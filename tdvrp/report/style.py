@@ -7,6 +7,7 @@ from importlib import resources
 from itertools import chain, count
 
 from tdvrp.diagnosis.allowances import allowances
+from tdvrp.diagnosis.changes import change_figures
 from tdvrp.diagnosis.left_out import count_left_out, losses
 from tdvrp.diagnosis.money import shows_money
 from tdvrp.domain.features import knows_distances
@@ -33,7 +34,7 @@ _COLOURS = (
     *("#f569f5", "#7e93f5", "#623100", "#15e746", "#7700cb", "#075462"),
     *("#5b7000", "#2a46ee", "#b68caf", "#c438d9", "#9a0700", "#774677"),
 )
-_TIMES = ("travel_time", "duration", "spread", "longest", "lateness", "overtime")
+_TIMES = ("travel_time", "duration", "spread", "longest", "lateness", "overtime", "time_change")
 _ILLEGIBLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _LABELS = {
     "spread": "spread of durations",
@@ -41,6 +42,8 @@ _LABELS = {
     "imbalance": "load imbalance",
     "left_out": "stops left out",
     "forfeit": "prizes forfeited",
+    "change": "stops that change vehicle",
+    "time_change": "shift of promised times",
 }
 
 
@@ -150,7 +153,12 @@ def cost_label(solution: Solution) -> str:
 def further_figures(solution: Solution) -> dict[str, str]:
     """What the plan leaves out, its lateness, overtime, reloads and breaks, as far as it can have any."""
     out_of = {"left_out": f" of {count_left_out(solution)[1]:,}"}
-    found = losses(solution) | allowances(solution) | count_reloads_and_breaks(solution)
+    found = (
+        losses(solution)
+        | allowances(solution)
+        | change_figures(solution)
+        | count_reloads_and_breaks(solution)
+    )
     return {
         term_label(key): show_figure(solution, key, value) + out_of.get(key, "")
         for key, value in found.items()

@@ -129,7 +129,12 @@ def _dispatched(rng, maybe, day):
         "max_ride_times": maybe(0.7, rides),
         "max_vehicles": maybe(0.25, max(day.vehicles - int(rng.integers(1, 3)), 1)),
     }
-    return replace(day, fleet=[_employed(rng, maybe, van, day) for van in day.fleet], **fields)
+    fleet, unshipped = [_employed(rng, maybe, van, day) for van in day.fleet], {*customers} - {*shipped}
+    fields |= {  # What an earlier plan may have left.
+        "on_board": maybe(0.3, [c for c in unshipped if rng.random() < 0.5]),
+        "sequence_numbers": maybe(0.25, each(lambda: rng.integers(4), 0)),
+    }
+    return replace(day, fleet=fleet, **fields)
 
 
 def _employed(rng, maybe, van, day):

@@ -251,9 +251,16 @@ def loads_along(day, route):
     loads, cuts = [], [0, *(k + 1 for k, stop in enumerate(route) if is_depot(day, stop)), len(route) + 1]
     for start, end in pairwise(cuts):
         for k in range(start, end):
-            own = [(place, c) for place, c in enumerate(route[start:end], start) if not np.isin(c, shipments)]
-            load = sum((pickups[c] if place < k else day.demands[c] for place, c in own), 0 * pickups[0])
-            loads.append(load + sum(pickups[p] * ((p in route[:k]) - (d in route[:k])) for p, d in shipments))
+            load = 0 * pickups[0]
+            for place, c in enumerate(route):
+                is_in_trip, is_ahead = start <= place < end, place >= k
+                if c in dict(shipments):
+                    load = load + pickups[c] * ((c in route[:k]) - (dict(shipments)[c] in route[:k]))
+                    continue
+                is_carried = c in (day.on_board or ()) or (is_in_trip and not np.isin(c, shipments))
+                load = load + day.demands[c] * (is_ahead and is_carried)
+                load = load + pickups[c] * (is_in_trip and not is_ahead)
+            loads.append(load - sum(pickups[p] * (d in route[:k]) for p, d in shipments if p not in route))
     return loads
 
 
@@ -266,6 +273,7 @@ def classes_along(day, route):
             aboard = [c for c in route[start:k] if np.any(pickups[c])]
             aboard += [c for c in route[k:end] if np.any(day.demands[c]) or not np.any(pickups[c])]
             aboard = [c for c in aboard if not np.isin(c, shipments)]
+            aboard += [c for c in route[k:] if c in (day.on_board or ())]
             aboard += [p for p, d in shipments if p in route[:k] and d not in route[:k]]
             yield {day.compatibility[c] for c in aboard} - {None}
 
@@ -286,6 +294,8 @@ def misfits(day, number, route):
     count += bool(day.compatibility) and any(len(classes) > 1 for classes in classes_along(day, route))
     positions = [["first", None, "last"].index(day.positions[c]) for c in customers if day.positions]
     count += positions != sorted(positions)
+    numbers = [n for n in first(day.sequence_numbers, 0 * day.service_times)[customers] if n]
+    count += numbers != sorted(numbers)
     count += any(b in route and a not in route[: route.index(b)] for a, b in day.precedences or ())
     for c in customers:
         count += bool(day.excluded_vehicles) and number in first(day.excluded_vehicles[c], [])

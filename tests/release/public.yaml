@@ -73,6 +73,10 @@ signatures:
   tdvrp:Vehicle: [name, count, capacity, start, end, shift, fixed_cost, time_cost, distance_cost, service_cost,
     speed_factor, traffic, distances, service_times, setup_times, skills, max_duration, max_travel_time,
     max_distance, max_stops, min_stops, min_load, breaks, reload_depots, max_reloads]
+  tdvrp:best_fit: [plan, order, instance, slots, now, news, locks]
+  tdvrp:edit: [plan, routes, instance, now, news]
+  tdvrp:from_dict: [document, instance]
+  tdvrp:to_dict: [thing]
   tdvrp:instance_from_parts: [depots, vehicles, customers]
 names: ['tdvrp:Front.compromise', 'tdvrp:InputError', 'tdvrp:Instance.customers', 'tdvrp:Solution.feasible', 'tdvrp:Solution.departures',
   'tdvrp:Solution.loads', 'tdvrp.problems:RoutingProblem.reference_point', 'tdvrp.algorithms:ALGORITHMS', 'tdvrp.algorithms:RouteDuplicates',

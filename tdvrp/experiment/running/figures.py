@@ -7,6 +7,7 @@ from pathlib import Path
 from tdvrp.basics.checks import as_path
 from tdvrp.basics.errors import InputError
 from tdvrp.diagnosis.allowances import allowances, delays, rounded_span
+from tdvrp.diagnosis.changes import change_figures, describe, summary, who_needs_sheets
 from tdvrp.diagnosis.faults import breaches, verdict
 from tdvrp.diagnosis.left_out import count_left_out, losses, undone
 from tdvrp.diagnosis.money import money_figures
@@ -33,6 +34,7 @@ def plan_figures(solution: Solution, taken: Collection[str] = ()) -> dict[str, f
     figures |= {key: getattr(solution, key) for key in TERMS}
     figures |= {key: value for key, value in allowances(solution).items() if key not in taken}
     figures |= solution.terms | losses(solution) | count_reloads_and_breaks(solution)
+    figures |= {key: value for key, value in change_figures(solution).items() if key not in taken}
     if solution.instance.serve_most:
         figures["stops_served"] = count_left_out(solution)[1] - figures["left_out"]
     if not knows_distances(solution.instance):
@@ -70,6 +72,18 @@ def allowance_lines(solution: Solution) -> list[str]:
     lines = [f"{name}: {rounded_span(instance, over)} overtime" for name, over in hours if over]
     late = (delay.stop for delay in delays(solution) if delay.is_allowed)
     return lines + [f"{instance.label(stop.node)}: {rounded_span(instance, stop.late)} late" for stop in late]
+
+
+def change_lines(solution: Solution, whole_list: str = "changes.csv") -> list[str]:
+    """What differs from the plan that it was made from, if there was one."""
+    if (changes := solution.changes) is None:
+        return []
+    lines = [describe(solution.instance, change) for change in changes.stops]
+    return [
+        summary(changes),
+        *first_lines(lines, whole_list),
+        *[who_needs_sheets(changes)] * bool(changes.new_sheets),
+    ]
 
 
 def is_partial(solution: Solution) -> bool:

@@ -4,7 +4,9 @@ import traceback
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from pymoo.core.algorithm import Algorithm
 
@@ -13,6 +15,7 @@ from tdvrp.basics.checks import as_path
 from tdvrp.basics.errors import InputError
 from tdvrp.diagnosis import reasons
 from tdvrp.diagnosis.faults import breaches
+from tdvrp.domain.features import tells_vehicles_apart
 from tdvrp.domain.instance import Instance
 from tdvrp.evaluation.front import Front
 from tdvrp.evaluation.solution import Solution, suggested_start
@@ -30,9 +33,13 @@ from tdvrp.experiment.sweep import Sweep, is_of_a_job
 from tdvrp.experiment.tracking.passwords import scrubbed, without_password
 from tdvrp.experiment.tracking.tracker import Tracker
 from tdvrp.formats import load_routes
+from tdvrp.formats.native.stop_keys import has_keys
 from tdvrp.formats.safe_writing import safe_name
 from tdvrp.report import write_report
-from tdvrp.solver import Search
+from tdvrp.solver import Search, replan_for
+
+if TYPE_CHECKING:
+    from tdvrp.replanning.replan import Replan
 
 _CRASHES = (Exception, SystemExit)
 
@@ -90,8 +97,9 @@ class Job:
             raise InputError(
                 f"a job of this sweep could replace {start} before another reads it; copy it elsewhere"
             )
-        self._starts = {} if start is None else {i.name: load_routes(start, i)[0] for i in instances}
-        self._ready = [self._new_search(instances[0])]
+        self._replans = {instance.name: self._replan_for(instance) for instance in instances}
+        self._starts = {instance.name: self._start_for(instance) for instance in instances}
+        self._ready = [self._new_search(self._searched(instances[0]))]
         for instance in instances:
             folder = self._folder(instance)
             folder.protect_inputs(self.settings, instance, is_front=self._ready[0].problem.n_obj > 1)
@@ -99,6 +107,32 @@ class Job:
         for file in self.sweep.folder.glob("summary.*") if self.sweep else ():
             self.settings.check_writable(file)
         return instances
+
+    def _replan_for(self, instance: Instance) -> "Replan | None":
+        """A day whose stops have names is always compared with the plan that it starts from."""
+        settings, pricing = self.settings, self.settings.pricing()
+        replan = replan_for(
+            instance, pricing, settings.start, **settings.instructions, wants_changes=has_keys(instance)
+        )
+        if replan and replan.instance is not instance and settings.traffic_worth:
+            raise InputError(
+                "traffic_worth plans a whole day anew, so it goes with no now, lock or price on change"
+            )
+        return replan
+
+    def _start_for(self, instance: Instance) -> list[list[int]] | None:
+        if replan := self._replans[instance.name]:
+            return [route for route in replan.start if route or tells_vehicles_apart(replan.instance)]
+        return None if self.settings.start is None else load_routes(self.settings.start, instance)[0]
+
+    def _searched(self, instance: Instance) -> Instance:
+        """The day, or what remains of it."""
+        replan = self._replans[instance.name]
+        return replan.instance if replan else instance
+
+    def _best(self, search: Search, instance: Instance) -> Solution | Front:
+        replan, best = self._replans[instance.name], best_of(search, self._searched(instance))
+        return replan.whole(best) if replan else best
 
     def _folder(self, instance: Instance) -> Folder:
         return Folder(self.output / safe_name(instance.name))
@@ -113,15 +147,17 @@ class Job:
         for number, instance in enumerate(instances, 1):
             if self._stopping():
                 return
-            for note in (*instance.notes, *self._choice):
+            replan = self._replans[instance.name]
+            for note in (*instance.notes, *self._choice, *(replan.notes if replan else ())):
                 self.console.say_once(note)
             if notice := self._tracker.notice_about(instance):
                 self.console.warn_once(notice)
             start = self._starts.get(instance.name) or suggested_start(instance)
-            identity = identify(self.settings, instance, start) if self._tracker.on else {}
+            searched = self._searched(instance)
+            identity = identify(self.settings, searched, start) if self._tracker.on else {}
             earlier = None
             if self.settings.resume:
-                ids = identity.get("configuration_id"), former_id(self.settings, instance, start)
+                ids = identity.get("configuration_id"), former_id(self.settings, searched, start)
                 earlier = self._tracker.finished(instance.name, *ids).result()
             with self.console.searching(instance.name, number, len(instances)):
                 result = earlier or self._run_one(instance, identity)
@@ -156,12 +192,13 @@ class Job:
         return result
 
     def _solve(self, instance: Instance, folder: Folder) -> Result:
-        search = self._ready.pop() if self._ready else self._new_search(instance)
-        for reason in reasons(instance, search.problem.model):
+        search = self._ready.pop() if self._ready else self._new_search(self._searched(instance))
+        for reason in reasons(self._searched(instance), search.problem.model):
             self.console.say_once(f"{instance.name} cannot be planned in full: {reason}")
         folder.save_inputs(self.settings, instance, is_front=search.problem.n_obj > 1)
-        curves = watch(search, folder, self.console, self._stopping, self._tracker.show, instance)
-        best, complete = best_of(search, instance), search.finished
+        best_so_far = partial(self._best, search, instance)
+        curves = watch(search, folder, self.console, self._stopping, self._tracker.show, best_so_far)
+        best, complete = best_so_far(), search.finished
         solution = best.compromise if isinstance(best, Front) else best
         if is_measured(instance):
             folder.save_instance(self.settings, instance)
@@ -169,7 +206,8 @@ class Job:
         folder.save_convergence(instance.name, self.settings.algorithm["name"], curves)
         wanted = self.settings.report
         if wanted or (wanted is None and (self.settings.reads_file or isinstance(best, Front))):
-            folder.write("report.html", lambda path: write_report(best, path, search.history))
+            is_whole = not (solution.origin and solution.origin.rest)  # Or else its costs are of a part.
+            folder.write("report.html", lambda path: write_report(best, path, search.history * is_whole))
         status = Status.SOLVED if solution.feasible else Status.INFEASIBLE
         self._report_shortfall(solution)
         self._publish(folder, is_worthless=not (solution.feasible or complete))
@@ -214,6 +252,8 @@ class Job:
     def _report_shortfall(self, solution: Solution) -> None:
         """Say what a plan bends, leaves out or breaks. A sweep leaves that to its table and its files."""
         name = solution.instance.name
+        if self.sweep is None and (lines := figures.change_lines(solution)):
+            say(*lines)
         if self.sweep is None and (lines := figures.allowance_lines(solution)):
             say(f"Late or in overtime on {name}, as allowed:", *figures.first_lines(lines, "schedule.csv"))
         if self.sweep is None and (lines := figures.left_out_lines(solution)):

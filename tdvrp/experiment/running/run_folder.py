@@ -22,6 +22,7 @@ from tdvrp.experiment.settings import Settings
 from tdvrp.formats.safe_writing import write_atomically
 from tdvrp.formats.saving import save, write
 from tdvrp.formats.vroom.records import is_from_vroom
+from tdvrp.report.exports import write_changes
 from tdvrp.report.stop_details import is_for_drivers
 
 PLAN, _INSTANCE, _COLUMNS, _START = "solution.json", "instance.json", "columns.csv", "started-from"
@@ -30,6 +31,7 @@ _RESULTS = (
     *_SHEETS,
     *(PLAN, "solution.sol", "schedule.csv", "routes.geojson", "routes.png", "convergence.png"),
     *("front.json", "front.csv", "front.png", "report.html", "vroom.json", "traffic_worth.txt", "error.txt"),
+    "changes.csv",
 )
 _PLAN_SUFFIXES = (".json", ".sol", ".csv", ".xlsx")
 _INPUTS = (_INSTANCE, _COLUMNS, *(_START + suffix for suffix in _PLAN_SUFFIXES))
@@ -71,7 +73,9 @@ class Folder(Drafts):
         config["tracking"]["uri"] = None  # It may hold a password.
         if "family" in config["problem"]:  # A class of scenarios narrows to this one.
             config["problem"]["instances"] = [instance.name]
-        config |= {key: with_absolute_paths(key, config[key]) for key in ("problem", "start")}
+        config |= {
+            key: with_absolute_paths(key, config[key]) for key in ("problem", "start", "news", "locks")
+        }
         if settings.start is not None and self._has(start := as_path(settings.start)):
             name = _START + (start.suffix if start.suffix in _PLAN_SUFFIXES else ".json")
             self.save_text(name, start.read_bytes())  # The run is about to replace that plan.
@@ -112,6 +116,7 @@ class Folder(Drafts):
         writers |= {"vroom.json": save} if is_from_vroom(best.instance) else {}
         writers |= dict.fromkeys(_SHEETS, report.write_report) if is_for_drivers(best.instance) else {}
         writers |= {"schedule.csv": report.write_schedule, "routes.png": report.plot}
+        writers |= {} if best.changes is None else {"changes.csv": write_changes}
         writers |= {} if best.instance.coordinates is None else {"routes.geojson": report.write_geojson}
         for name, writer in writers.items():
             self.write(name, partial(writer, best))

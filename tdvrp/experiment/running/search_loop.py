@@ -29,19 +29,19 @@ def watch(
     console: Console,
     stopping: Callable[[], bool],
     show: Callable[[dict[str, Curve]], None],
-    day: Instance | None = None,
+    best_so_far: Callable[[], Solution | Front],
 ) -> dict[str, Curve]:
     """Run a search until its budget is spent or `stopping` is true, and return its curves.
 
-    Every few seconds, `show` gets their latest stretch. However the search ends, by a crash too, the best
-    plan so far is saved, as `best_of` gives it for the `day`.
+    Every few seconds, `show` gets their latest stretch. However the search ends, by a crash too, what
+    `best_so_far` gives is saved.
     """
     is_front, instance, model = search.problem.n_obj > 1, search.problem.instance, search.problem.model
     volumes: list[tuple[float, float]] = []
     published = 0.0
 
     def save() -> None:
-        folder.save_plans(best_of(search, day))
+        folder.save_plans(best_so_far())
         folder.check_point()
 
     def save_early() -> None:
@@ -80,7 +80,7 @@ def watch(
     return curves | {"hypervolume": _thinned(volumes)} if is_front else curves
 
 
-def best_of(search: Search, day: Instance | None = None) -> Solution | Front:
+def best_of(search: Search, day: Instance) -> Solution | Front:
     """A search's front if it has several objectives, and otherwise its plan.
 
     A front that trades the stops left out was searched with all of them optional. Its plans are judged on the
@@ -89,7 +89,7 @@ def best_of(search: Search, day: Instance | None = None) -> Solution | Front:
     if search.problem.n_obj == 1:
         return search.solution()
     front, objective = search.front(), search.problem.objective
-    if day is None or not objective.trades("left_out"):
+    if not objective.trades("left_out"):
         return front
     model, plans = build_model(day, objective), []
     for plan in front.solutions:

@@ -1,12 +1,15 @@
 """Times of day as people and spreadsheets write them, in minutes after midnight."""
 
 import datetime as dt
+import math
 import re
 from contextlib import suppress
+from numbers import Real
 from typing import NamedTuple
 
+from tdvrp.basics import checks
 from tdvrp.basics.errors import InputError, as_label, within
-from tdvrp.domain.instance import Clock
+from tdvrp.domain.instance import Clock, Instance
 from tdvrp.formats.decoding.cell_grids import refuse_fault
 
 DAY = 1440
@@ -69,6 +72,32 @@ def minutes_of(value: object) -> float:
         refuse_fault(value)
         raise InputError(f"{value!r:.40} is not clearly a time of day; write it like 08:30 or 1:30 PM")
     return written.minutes + DAY * (date_of(value) == _SECOND_DAYS[1])  # Python dates a bare time 1900-01-01.
+
+
+def time_in(instance: Instance, value: object) -> float:
+    """A moment in an instance's units, given as such a number or as a time of day.
+
+    A planner's 1040 or 10.40 is no number of minutes, so there text must be a time of day. On a day that runs
+    past midnight, a time long before its start is on the next date.
+    """
+    clock, source = instance.clock, instance.provenance
+    if isinstance(value, str) and not (clock and source and source.in_km):
+        with suppress(ValueError):
+            value = float(value)
+    if isinstance(value, Real) and not (clock and 0 < float(value) < 1):
+        return checks.number("the time", value, -math.inf)
+    if clock is None:
+        raise InputError(f"{instance.name} has no times of day, so give a number in place of {value!r:.40}")
+    first, last = map(clock.reading, instance.horizon)
+    later = re.fullmatch(r"(.+) \+(\d)d", value) if isinstance(value, str) else None
+    minutes = first // DAY * DAY + minutes_of(later[1] if later else value)
+    is_next_day = minutes < first - SMALL_HOURS and minutes + DAY <= last + SMALL_HOURS < math.inf
+    return (minutes + DAY * (int(later[2]) if later else is_next_day) - clock.origin) / clock.minutes_per_unit
+
+
+def span_in(instance: Instance, minutes: float) -> float:
+    """A length of time in an instance's units. Without a clock, it is given in those."""
+    return minutes / (instance.clock or Clock()).minutes_per_unit
 
 
 def date_of(value: object) -> str | None:

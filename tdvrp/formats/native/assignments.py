@@ -1,5 +1,6 @@
 """Which vehicle drives each route of a plan in a file."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from tdvrp.basics import checks
@@ -15,12 +16,10 @@ Plan = tuple[list[list[int]], list[float] | None]
 
 def vehicle_names(solution: Solution) -> list[str]:
     """What each route's vehicle is called."""
-    instance = solution.instance
-    own = {number: vehicle.name for number, vehicle in enumerate(instance.fleet)}
-    return [own.get(number) or f"vehicle {number + 1}" for number in solution.vehicle_numbers]
+    return [*map(solution.instance.vehicle_name, solution.vehicle_numbers)]
 
 
-def assigned(plan: Plan, document: dict[str, Any], instance: Instance | None) -> Plan:
+def assigned(plan: Plan, document: Mapping[str, Any], instance: Instance | None) -> Plan:
     """The plan with route k for vehicle k, if it matters; then idle vehicles have no departure."""
     routes, departures = plan
     if instance is None or not features.tells_vehicles_apart(instance):
@@ -37,7 +36,7 @@ def assigned(plan: Plan, document: dict[str, Any], instance: Instance | None) ->
     return by_vehicle, departures and [departures[place] for _, place in used]
 
 
-def _numbers(document: dict[str, Any], routes: int, instance: Instance) -> list[int]:
+def _numbers(document: Mapping[str, Any], routes: int, instance: Instance) -> list[int]:
     is_unclear = document.get("vehicle_numbers") is None and routes != instance.vehicles
     if is_unclear and features.kinds(instance).any():
         raise InputError(
@@ -48,7 +47,7 @@ def _numbers(document: dict[str, Any], routes: int, instance: Instance) -> list[
     return _given_numbers(document, routes)
 
 
-def _given_numbers(document: dict[str, Any], routes: int) -> list[int]:
+def _given_numbers(document: Mapping[str, Any], routes: int) -> list[int]:
     if document.get("vehicle_numbers") is None:
         return [*range(routes)]
     numbers = checks.indices("vehicle_numbers", document["vehicle_numbers"], (routes,), MAX_VEHICLES).tolist()
@@ -56,7 +55,7 @@ def _given_numbers(document: dict[str, Any], routes: int) -> list[int]:
     return numbers
 
 
-def drivers_in(document: dict[str, Any], routes: int) -> list[tuple[int, str]]:
+def drivers_in(document: Mapping[str, Any], routes: int) -> list[tuple[int, str]]:
     """The number and the name that a saved plan has for the vehicle of each route."""
     numbers = _given_numbers(document, routes)
     if document.get("vehicle_names") is None:

@@ -76,7 +76,8 @@ def _saved(provenance: Provenance) -> dict[str, Any]:
 def _fields(document: dict[str, Any]) -> dict[str, Any]:
     given = {key: document[key] for key in _FIELDS if document.get(key) is not None}
     given["capacity"] = unlimited(document.get("capacity"))
-    given |= {key: unlimited(given[key]) for key in ("prizes", "max_late", "max_ride_times") if key in given}
+    endless = ("prizes", "max_late", "max_ride_times", "promised_times")
+    given |= {key: unlimited(given[key]) for key in endless if key in given}
     if "horizon" in given:
         given["horizon"] = open_ended(given["horizon"])
     if isinstance(given.get("time_windows"), list):

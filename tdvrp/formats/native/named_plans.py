@@ -1,13 +1,14 @@
 """Lay a plan that knows its stops and vehicles by name on today's instance, and say what no longer fits."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from tdvrp.basics.errors import InputError, fault, first_few
 from tdvrp.domain import features
 from tdvrp.domain.instance import Instance
+from tdvrp.domain.schedule import tidied
 from tdvrp.formats.native.assignments import Plan, assigned, drivers_in
-from tdvrp.formats.native.stop_keys import StopKey, comparable, heading_for, keys_of, match_stops
+from tdvrp.formats.native.stop_keys import StopKey, comparable, heading_for
 from tdvrp.formats.planner.vocabulary import VEHICLES
 
 
@@ -16,33 +17,45 @@ class NamedRoute(NamedTuple):
 
     vehicle: str
     stops: list[int | str]
+    times: Mapping[int | str, float] = {}
+    """When service begins at each stop, if a table says so."""
+    departure: float | None = None
+    has_begun: bool = False
+    """Whether the table marks stops as done."""
 
 
 def follow_names(
-    plan: Plan, document: dict[str, Any], keys: Sequence[StopKey], instance: Instance, notes: list[str]
+    plan: Plan,
+    document: Mapping[str, Any],
+    keys: Sequence[StopKey],
+    matches: Mapping[int, list[int]] | None,
+    instance: Instance,
+    notes: list[str],
 ) -> Plan:
-    """A saved plan on today's instance. `keys` say what its numbers stood for; without any, they still do.
+    """A saved plan on today's instance.
 
-    It keeps its departures if no route has lost a stop or its vehicle.
+    `keys` say what its numbers stood for, and `matches` which nodes those are today. Without any, the numbers
+    still hold. It keeps its departures if no route has lost a stop or its vehicle.
     """
     routes, departures = plan
-    today = keys_of(instance) if keys else []
+    keys = [] if matches is None else keys
     drivers = (
         drivers_in(document, len(routes))
         if features.tells_vehicles_apart(instance)
         else [(0, "")] * len(routes)
     )
-    found = match_stops(keys, today) if keys else {stop: stop for route in routes for stop in route}
-    same_stops = all(found.get(node) == node for node in range(len(keys)))
+    found = {stop: [stop] for route in routes for stop in route} if matches is None else matches
+    same_stops = all(found.get(node) == [node] for node in range(len(keys)))
     if _fleet_has_changed(document, drivers, instance, bool(keys)):
         notes.append('The plan\'s "vehicle_numbers" do not fit this fleet, so its "vehicle_names" count.')
     elif same_stops:
         return assigned(plan, document, instance)
     if beyond := [stop for route in routes for stop in route if stop not in found and stop >= len(keys)]:
         raise fault("routes", f'has the stop {beyond[0]}, which is not among the plan\'s "nodes"')
-    meant = {node: str(key) for node, key in enumerate(keys) if not key.is_depot} | found
+    meant: dict[int, Any] = {node: [str(key)] for node, key in enumerate(keys) if not key.is_depot}
+    meant |= found
     named = [
-        NamedRoute(name, [meant[stop] for stop in route if stop in meant])
+        NamedRoute(name, [own for stop in route for own in meant.get(stop, ())])
         for (_, name), route in zip(drivers, routes, strict=True)
     ]
     by_number = lay_out(named, instance, notes)
@@ -56,12 +69,10 @@ def lay_out(plan: Sequence[NamedRoute], instance: Instance, notes: list[str]) ->
     gone = [stop for route in plan for stop in route.stops if isinstance(stop, str)]
     routes = [_driven(instance, (s for s in route.stops if isinstance(s, int))) for route in plan]
     if gone:
-        listed = first_few(gone, len(gone))
-        if not any(routes):
-            raise InputError(f"none of its stops is among those of {instance.name}: {listed}")
-        notes.append(f"These stops of the plan are not in {instance.name}, and are dropped: {listed}.")
+        notes.append(dropped_note(gone, instance, any(routes)))
     by_number: dict[int, list[int]] = {}
-    for (name, _), route, number in zip(plan, routes, _numbers(plan, instance), strict=True):
+    numbers = vehicle_numbers([route.vehicle for route in plan], instance)
+    for (name, *_), route, number in zip(plan, routes, numbers, strict=True):
         if not route:
             continue
         if number is None:
@@ -73,8 +84,16 @@ def lay_out(plan: Sequence[NamedRoute], instance: Instance, notes: list[str]) ->
     return by_number
 
 
+def dropped_note(gone: Sequence[str], instance: Instance, is_any_left: bool) -> str:
+    """What to say of a plan's stops that the instance lacks. If that is all of them, the plan is refused."""
+    listed = first_few(gone, len(gone))
+    if not is_any_left:
+        raise InputError(f"none of its stops is among those of {instance.name}: {listed}")
+    return f"These stops of the plan are not in {instance.name}, and are dropped: {listed}."
+
+
 def _fleet_has_changed(
-    document: dict[str, Any], drivers: Sequence[tuple[int, str]], instance: Instance, has_keys: bool
+    document: Mapping[str, Any], drivers: Sequence[tuple[int, str]], instance: Instance, has_keys: bool
 ) -> bool:
     """Whether a vehicle's number no longer goes with its name. An older plan's fleet may be renamed whole."""
     known = {vehicle.name: number for number, vehicle in enumerate(instance.fleet) if vehicle.name}
@@ -84,22 +103,17 @@ def _fleet_has_changed(
 
 
 def _driven(instance: Instance, stops: Iterable[int]) -> list[int]:
-    """The route without the depots at its ends, or any that follows another or at which nobody can reload."""
-    route, depot, reloads = list[int](), None, features.reload_depots(instance)
-    for stop in stops:
-        if 0 < stop <= instance.customers:
-            route, depot = [*route, depot, stop] if route and depot is not None else [*route, stop], None
-        elif reloads:
-            depot = stop
-    return route
+    """The `tidied` route, which has no depot at all if nobody can reload."""
+    reloads = features.reload_depots(instance)
+    return tidied(instance, (stop for stop in stops if reloads or 0 < stop <= instance.customers))
 
 
-def _numbers(plan: Sequence[NamedRoute], instance: Instance) -> list[int | None]:
-    """Each route's vehicle, by its name, its driver or its number. Where all are alike, any name will do."""
-    if not features.tells_vehicles_apart(instance):
-        return [*range(len(plan))]
+def vehicle_numbers(given: Sequence[str], instance: Instance, may_renumber: bool = True) -> list[int | None]:
+    """Each vehicle, by its name, its driver or its number. Where all are alike, they may just be counted."""
+    if may_renumber and not features.tells_vehicles_apart(instance):
+        return [*range(len(given))]
     records = instance.provenance.vehicles if instance.provenance else {}
-    names = [str(instance.vehicle(number).name) for number in range(instance.vehicles)]
+    names = [*map(instance.vehicle_name, range(instance.vehicles))]
     known: dict[str, set[int]] = {}
     for heading in filter(None, (heading_for(role, records, VEHICLES.roles) for role in ("driver", "id"))):
         for number, name in enumerate(names):
@@ -107,5 +121,5 @@ def _numbers(plan: Sequence[NamedRoute], instance: Instance) -> list[int | None]
     if not any(vehicle.name for vehicle in instance.fleet):
         known |= {str(number + 1): {number} for number in range(len(names))}
     known |= {comparable(name): {number} for number, name in enumerate(names)}
-    found = (known.get(comparable(route.vehicle), set()) for route in plan)
+    found = (known.get(comparable(name), set()) for name in given)
     return [min(numbers) if len(numbers) == 1 else None for numbers in found]

@@ -1,15 +1,21 @@
 """Read a plan from a table: the schedule, the drivers' workbook, or any list of vehicles and their stops."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from itertools import takewhile
+from typing import Any, NamedTuple
 
+from tdvrp.basics import checks
 from tdvrp.basics.errors import InputError, within
+from tdvrp.domain import features
 from tdvrp.domain.instance import Instance
 from tdvrp.formats.decoding.cell_grids import Row, Sheet, refuse_fault
+from tdvrp.formats.decoding.clock import span_in, time_in
 from tdvrp.formats.decoding.headed_tables import Column, Role, Table, find_header, matches, text_of, words_of
 from tdvrp.formats.native.named_plans import NamedRoute
-from tdvrp.formats.native.stop_keys import StopKey, comparable, keys_of
+from tdvrp.formats.native.stop_finder import StopFinder
+from tdvrp.formats.native.stop_keys import comparable
 from tdvrp.formats.planner.vocabulary import STOPS
 
 _ROLES = {
@@ -19,6 +25,7 @@ _ROLES = {
     "sequence": Role("sequence seq sequencenumber stopnumber stopno visitorder"),
     "kind": Role("kind"),
     "note": Role("note"),
+    **{name: Role(name) for name in ("arrive", "wait", "leave", "progress")},
     "order": STOPS.roles["order"],
     "id": STOPS.roles["id"],
     "name": Role("stop " + STOPS.roles["name"].spellings),
@@ -55,7 +62,9 @@ class _Line(NamedTuple):
     vehicle: str
 
 
-def read_plan_table(sheets: Sequence[Sheet], instance: Instance) -> list[NamedRoute] | None:
+def read_plan_table(
+    sheets: Sequence[Sheet], instance: Instance, by_customer: bool = False
+) -> list[NamedRoute] | None:
     """The routes in the first sheet with a column of vehicles, or else in a sheet for each; None if none."""
     tables = [table for sheet in sheets if (table := _find(sheet))]
     if listing := next((table for table in tables if "vehicle" in table), None):
@@ -67,11 +76,46 @@ def read_plan_table(sheets: Sequence[Sheet], instance: Instance) -> list[NamedRo
         lines = [_Line(table, row, _title(table)) for table in own for row in table.rows]
     if not lines:
         return None
-    routes, finder = defaultdict[str, list[_Line]](list), _Finder(instance)
+    routes, finder = defaultdict[str, list[_Line]](list), StopFinder(instance, by_customer)
     for line in lines:
-        if comparable(line.vehicle) not in _NO_VEHICLE and _is_a_call(line):
+        if comparable(line.vehicle) not in _NO_VEHICLE:
             routes[comparable(line.vehicle)].append(line)
-    return [NamedRoute(own[0].vehicle, [*finder.stops(_in_order(own))]) for own in routes.values()]
+    return [_route(own, finder, instance) for own in routes.values() if any(map(_is_a_call, own))]
+
+
+def routes_by_name(given: Mapping[Any, Any], instance: Instance) -> list[NamedRoute]:
+    """The routes in a mapping from each vehicle's name to those of its stops."""
+    finder, routes = StopFinder(instance), []
+    for vehicle, names in given.items():
+        with within(f"the route of {vehicle!r:.40}"):
+            stops = [finder.next_stop({"name": name}) for name in checks.texts("the stops", names)]
+        routes.append(NamedRoute(str(vehicle), stops))
+    return routes
+
+
+def _route(lines: list[_Line], finder: StopFinder, instance: Instance) -> NamedRoute:
+    """One vehicle's rows. Times are taken where they can be read, and are otherwise worked out anew."""
+    stops, times = list[int | str](), dict[int | str, float]()
+    for line in _in_order([*filter(_is_a_call, lines)]):
+        table, row, _ = line
+        if any((texts := {role: table.text(row, role) for role in _NAMING}).values()):
+            with within(table.sheet.row(row.number)):
+                stops.append(finder.next_stop(texts))
+            with suppress(InputError):
+                wait = table.span(row, "wait") if table.text(row, "wait") else 0.0
+                times[stops[-1]] = time_in(instance, table.cell(row, "arrive")) + span_in(instance, wait)
+    departure, depots = None, features.depot_nodes(instance)
+    for table, row, _ in takewhile(
+        lambda line: (
+            finder.find({"name": line.table.text(line.row, "name")}, strict=False)[:1]
+            in ([d] for d in depots)
+        ),
+        lines[:2],
+    ):
+        with suppress(InputError):
+            departure = time_in(instance, table.cell(row, "leave"))
+    has_begun = any(table.text(row, "progress") in ("done", "under way", "failed") for table, row, _ in lines)
+    return NamedRoute(lines[0].vehicle, stops, times, departure, has_begun)
 
 
 def _find(sheet: Sheet) -> _PlanTable | None:
@@ -100,55 +144,3 @@ def _in_order(lines: list[_Line]) -> list[_Line]:
     if "sequence" not in lines[0].table:
         return lines
     return sorted(lines, key=lambda line: line.table.number(line.row, "sequence"))
-
-
-class _Finder:
-    """Finds the node that a row means. An order that several stops share means each of them in turn."""
-
-    def __init__(self, instance: Instance) -> None:
-        self._keys, self._used = keys_of(instance), set[int]()
-        self._nodes: dict[tuple[str, str], list[int]] = defaultdict(list)
-        self._has_orders = any(key.order for key in self._keys)
-        for node, key in enumerate(self._keys):
-            name = key.name or instance.label(node)
-            labels = {"name": name, "called": key.called or str(node), "order": key.order, "id": key.id}
-            for role, label in labels.items():
-                if label:
-                    self._nodes[role, comparable(label)].append(node)
-
-    def stops(self, lines: list[_Line]) -> Iterator[int | str]:
-        """A node for each row that names one, or else what the row calls the stop that is not there."""
-        for table, row, _ in lines:
-            texts = {role: table.text(row, role) for role in _NAMING}
-            if any(texts.values()):
-                with within(table.sheet.row(row.number)):
-                    nodes = self._meant(texts)
-                if nodes:
-                    self._used.add(node := next((node for node in nodes if node not in self._used), nodes[0]))
-                    yield node
-                else:
-                    yield str(StopKey(texts["name"] or texts["id"] or texts["order"], texts["order"]))
-
-    def _meant(self, texts: dict[str, str]) -> list[int]:
-        order, name, own_id = (self._labelled(role, texts[role]) for role in _NAMING)
-        if texts["order"] and self._has_orders:
-            both = [node for node in order if node in name]
-            if order and name and not both:
-                other = self._keys[order[0]].name
-                raise InputError(
-                    f"the order {texts['order']!r:.40} is for {other}, and not for {texts['name']!r:.40}"
-                )
-            return both or order
-        # Where an order number or an id is all that the day has, it is the stop's name.
-        nodes = [node for node in name if node in own_id] or name or own_id
-        nodes = nodes or self._labelled("name", texts["order"] or texts["id"])
-        if not nodes and self._has_orders:
-            nodes = self._labelled("order", texts["name"] or texts["id"])
-        if len({self._keys[node].at for node in nodes}) > 1:
-            first, second = (self._keys[node] for node in nodes[:2])
-            raise InputError(f"this may be {first} or {second}; write one of those names, or an order number")
-        return nodes
-
-    def _labelled(self, role: str, text: str) -> list[int]:
-        label = comparable(text)
-        return self._nodes.get((role, label)) or self._nodes.get(("called", label), []) * (role == "name")

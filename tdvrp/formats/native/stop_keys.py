@@ -3,7 +3,9 @@
 import re
 from collections import defaultdict, deque
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 from tdvrp.basics import checks
 from tdvrp.basics.errors import fault, within
@@ -29,7 +31,7 @@ class StopKey(NamedTuple):
     @property
     def called(self) -> str:
         """The name without what was added in brackets to tell it from another."""
-        return re.sub(r"( \([^()]*\))+$", "", self.name)
+        return re.sub(r"( \([^()]*\))+$", "", self.name) if self.name.endswith(")") else self.name
 
     def __str__(self) -> str:
         name = self.name or f"the stop at {', '.join(map('{:g}'.format, self.at))}"
@@ -42,19 +44,29 @@ _BY_PLACE = (("at", "load"), ("at",))
 """What must agree for two keys to mean one stop, the surest first."""
 
 
+_KEYS: WeakKeyDictionary[Instance, list[StopKey]] = WeakKeyDictionary()
+
+
 def keys_of(instance: Instance) -> list[StopKey]:
-    """A key for each node."""
-    records, loads = (
-        instance.provenance.nodes if instance.provenance else {},
-        features.goods(instance)[0][:, 0],
-    )
-    order, own_id = (heading_for(role, records, STOPS.roles) for role in ("order", "id"))
-    keys = []
-    for node, name in enumerate(instance.names or [""] * len(loads)):
-        number, label = (str(records.get(name, {}).get(heading, "")) for heading in (order, own_id))
-        at = () if instance.coordinates is None else tuple(instance.coordinates[node].round(6).tolist())
-        keys.append(StopKey(name, number, label, at, float(loads[node]), not 0 < node <= instance.customers))
-    return keys
+    """A key for each node. They are kept, since a service asks again with each question."""
+    if instance not in _KEYS:
+        records, nodes = instance.provenance.nodes if instance.provenance else {}, len(instance.demands)
+        headings = [heading_for(role, records, STOPS.roles) for role in ("order", "id")]
+        names = instance.names or [""] * nodes
+        order, own_id = (
+            [str(records.get(name, {}).get(heading, "")) for name in names] for heading in headings
+        )
+        places = (
+            [()] * nodes
+            if instance.coordinates is None
+            else map(tuple, instance.coordinates.round(6).tolist())
+        )
+        loads, depots = (
+            features.goods(instance)[0][:, 0].tolist(),
+            [not 0 < k <= instance.customers for k in range(nodes)],
+        )
+        _KEYS[instance] = [*map(StopKey, names, order, own_id, places, loads, depots)]
+    return _KEYS[instance]
 
 
 def heading_for(role: str, records: Mapping[str, Record], roles: Mapping[str, Role]) -> str:
@@ -99,10 +111,14 @@ def match_stops(old: Sequence[StopKey], new: Sequence[StopKey]) -> dict[int, int
     """
     if old == new:
         return {node: node for node in range(len(old))}
-    found: dict[int, int] = {}
+    unchanged = {key: node for node, key in enumerate(new)}
+    is_distinct = len(unchanged) == len(new) and len({*old}) == len(old)
+    found = {node: unchanged[key] for node, key in enumerate(old) if is_distinct and key in unchanged}
     has_orders = all(any(key.order for key in keys) for keys in (old, new))
     has_names = all(any(key.name for key in keys) for keys in (old, new))
     for fields in (*_BY_ORDER, *((*_BY_NAME, _BY_PLACE[0]) if has_names else _BY_PLACE)):
+        if len(found) == min(len(old), len(new)):
+            break
         waiting, taken = defaultdict[object, deque[int]](deque), set(found.values())
         for node, key in enumerate(new):
             if node not in taken and (mark := _mark(key, fields, has_orders)):
@@ -114,6 +130,37 @@ def match_stops(old: Sequence[StopKey], new: Sequence[StopKey]) -> dict[int, int
     return {node: node for node in range(len(old))} if is_renamed else found
 
 
+def match_customers(
+    old: Sequence[StopKey], new: Sequence[StopKey], found: Mapping[int, int]
+) -> dict[int, list[int]]:
+    """For each of the old nodes, the new ones that are for its customer, given what `match_stops` has found.
+
+    Order numbers may begin anew each day, so such a match counts only if the place or the name agrees too.
+    """
+    matched, customers = {node: former for former, node in found.items()}, dict[object, int]()
+    for number, key in reversed([*enumerate(old)]):
+        customers |= dict.fromkeys(_customer_marks(key), number)
+    nodes: dict[int, list[int]] = {}
+    for node, key in enumerate(new):
+        own = old[matched[node]] if node in matched else None
+        is_same = own and (
+            own.at == key.at or key.is_depot or (own.called == key.called and key.at not in customers)
+        )
+        others = (customers[mark] for mark in _customer_marks(key) if mark in customers)
+        if (former := matched[node] if is_same else next(others, None)) is not None:
+            nodes.setdefault(former, []).append(node)
+    return nodes
+
+
+def _customer_marks(key: StopKey) -> list[object]:
+    """What tells a customer, the surest first."""
+    name = comparable(key.called)
+    return (
+        [] if key.is_depot else [mark for mark in (name and key.at and (name, key.at), key.at, name) if mark]
+    )
+
+
+@lru_cache(maxsize=1 << 17)
 def comparable(text: str) -> str:
     """A name or a number as it is compared. A spreadsheet may have changed its case or its zeros."""
     plain = " ".join(cells.plain(text).removeprefix("'").split())

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tdvrp.domain.schedule import Rest, Stop, departure_of, loads_along
+from tdvrp.domain.schedule import Rest, Stop, departure_of
 from tdvrp.domain.violation import Violation
 from tdvrp.evaluation.judge import of_route
-from tdvrp.evaluation.solution import Solution
+from tdvrp.evaluation.solution import Solution, loads_on
 
 _CAUSES = {
     **{"time_windows": "delay", "break_window": "delay", "no_road": "delay", "early_departure": "lead_time"},
@@ -63,7 +63,7 @@ class Timeline:
         self.legs = [*self._legs(solution.schedules[place], solution.breaks[place])]
         self.steps = [step for leg in self.legs for step in leg.steps]
         self.driving = [*accumulate((b.arrive - a.leave for a, b in pairwise(self.steps)), initial=0.0)]
-        self.loads = loads_along(self.instance, self.stops)
+        self.loads = loads_on(solution, place)
 
     def distances(self, length: Callable[[Leg], float] = attrgetter("distance")) -> list[float]:
         """The distance so far at each step. At a break, that goes by its share of the leg's time."""

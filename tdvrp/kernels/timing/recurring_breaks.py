@@ -25,7 +25,8 @@ def drive_with_recurring_breaks(
 ) -> RouteTotals:
     """As `drive_with_breaks`. Work for which even the vehicle's last break is not enough counts as late."""
     vehicle, (since, arrive, _), count = model.vehicle, way_in(model, departure), 0
-    stretch, totals = (since, arrive - since), drive_with_breaks(model, stops, start, departure, 0)
+    stretch = (vehicle.rested if vehicle.rested < NEVER else since, vehicle.driven + arrive - since)
+    totals = drive_with_breaks(model, stops, start, departure, 0)
     while True:
         opens, closes, end = _next_window(model, stops, departure, stretch, totals.finish, 0.5)
         if closes == NEVER:
