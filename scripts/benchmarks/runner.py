@@ -25,6 +25,7 @@ from benchmarks import (
     day_solvers,
     fronts,
     lateness,
+    live_days,
     planner_days,
     plugins,
     probes,
@@ -69,6 +70,7 @@ TASKS: dict[tuple[str, str], Callable[[Run, Path], Result]] = {
 TASKS |= dict.fromkeys(product(["isa"], ("default", "scattered", *planner_days.RIVALS)), planner_days.plan)
 TASKS |= dict.fromkeys(product(["isa"], short_days.TASKS), short_days.plan)
 TASKS |= dict.fromkeys(product(["isa"], ("hard", *LATE_PRICES)), lateness.plan_isa)
+TASKS |= {("isa", name): task for name, task in live_days.TASKS.items()}
 TASKS |= dict.fromkeys(product(["ortools"], LATE_PRICES), lateness.plan_or_tools)
 _PEERS = {
     "ortools": "ortools",

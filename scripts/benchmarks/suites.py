@@ -248,6 +248,11 @@ def _short_days(plan: _Planner) -> list[Run]:
     return plan.each_seed(days, *kinds)
 
 
+def _live_day(plan: _Planner) -> list[Run]:
+    kinds = Run("isa", 1, "replan"), Run("isa", 0, "insert"), Run("isa", 5, "regulars")
+    return plan.each_seed(["live/200", "live/200-windows"], *kinds)
+
+
 def _roads(plan: _Planner) -> list[Run]:
     plan.files("roads/harrisburg.osm.pbf")
     return [
@@ -354,6 +359,7 @@ SUITES: dict[str, Callable[[_Planner], list[Run]]] = {
     "vrp-cli": _vrp_cli,
     "planner": _planner,
     "short-days": _short_days,
+    "live-day": _live_day,
     "lateness": _lateness,
     "roads": _roads,
     "scaling": lambda plan: plan.each_seed(_SIZES, Run("isa", 10, fresh=True)),
