@@ -36,10 +36,10 @@ function showPlan(index) {
   byId("schedule").replaceChildren(...routes.map(scheduleOf));
   showOmissions(plan.omissions);
   showChanges(plan.changes);
-  byId("timeline-hint").textContent = timelineHint(routes);
+  byId("timeline-hint").textContent = timelineHint(routes, plan.now);
   Object.assign(byId("map-caveat"), { hidden: !plan.caveat, textContent: plan.caveat });
   map.show(routes, plan.omissions);
-  draw("timeline", timelineChart(routes));
+  draw("timeline", timelineChart(routes, plan.now));
   showLoads(routes);
 }
 

@@ -2,7 +2,7 @@
 
 const CLOCK_STEPS = [1, 5, 10, 15, 30, 60, 120, 180, 360];
 
-function timelineChart(routes) {
+function timelineChart(routes, now) {
   const legs = routes.flatMap((route) =>
     route.lines.map((stop, k) => ({ route, stop, left: k ? route.lines[k - 1].leave : stop.arrive })),
   );
@@ -43,6 +43,10 @@ function timelineChart(routes) {
     yaxis: axis("", { ...vehicleTicks(routes), autorange: "reversed", showgrid: false }),
     ...trafficBands(),
   };
+  if (isInDay(now)) {
+    const line = { type: "line", x0: now, x1: now, yref: "paper", y0: 0, y1: 1, line: { color: INK, width: 1.5, dash: "dot" } };
+    layout.shapes = [...(layout.shapes ?? []), line];
+  }
   return { traces, layout };
 }
 
@@ -120,7 +124,7 @@ function shiftMarks(routes) {
   };
 }
 
-function timelineHint(routes) {
+function timelineHint(routes, now) {
   const lines = routes.flatMap((route) => route.lines);
   const loads = ({ kind, arrive, wait, leave }) => ["start", "load", "reload", "unload"].includes(kind) && leave > arrive + wait + 1e-3;
   const sentences = [
@@ -130,6 +134,7 @@ function timelineHint(routes) {
     lines.some(({ isExcused }) => isExcused) && "A diamond is a late stop, and the line above it runs from when it closed.",
     routes.some((route) => route.overtime) && "Hatched is overtime.",
     routes.some((route) => route.shift?.some(isInDay)) && "Arrows bound a shift.",
+    isInDay(now) && "What lies left of the dotted line was over when the plan was made.",
     report.periods.length > 1 && `The darker the band, the slower the traffic${report.trafficDiffers ? " that most vehicles meet" : ""}.`,
   ];
   return sentences.filter(Boolean).join(" ");
