@@ -5,6 +5,7 @@ from typing import Any
 
 from tdvrp.basics import checks
 from tdvrp.basics.errors import InputError, as_label, within
+from tdvrp.domain import features
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.objective import Objective, objective_for
 from tdvrp.domain.stop_checks import Span
@@ -36,6 +37,8 @@ def edit(
         news: What has been reported since.
     """
     replan = _replan(plan, instance, now, news, None)
+    if not isinstance(routes, Mapping):
+        raise InputError(f"routes must map vehicles' names to orders, not be {routes!r:.40}", field="routes")
     day, finder, edited = replan.day, StopFinder(replan.day), dict[int, list[int]]()
     for (name, orders), number in zip(
         routes.items(), vehicle_numbers([*routes], day, may_renumber=False), strict=True
@@ -46,6 +49,9 @@ def edit(
             edited[number] = [
                 finder.unused(find_order(finder, day, order)) for order in checks.texts("the stops", orders)
             ]
+            depots = [stop for stop in edited[number] if not 0 < stop <= day.customers]
+            if depots and not features.reload_depots(day):
+                raise InputError(f"{day.label(depots[0])} is a depot, and no vehicle may reload")
     return with_routes(replan, edited)
 
 
@@ -110,8 +116,9 @@ def _replan(
 ) -> Replan:
     if not isinstance(plan, Solution):
         raise InputError(f"the plan must be a Solution, not {plan!r:.40}", field="plan")
-    instance = instance or plan.instance
+    if not isinstance(instance := instance or plan.instance, Instance):
+        raise InputError(f"the instance must be an Instance, not {instance!r:.40}", field="instance")
     objective: Objective = objective_for(instance, plan.pricing)
     return open_replan(
-        instance, objective, plan, plan.now if now is None else now, news, locks, by_customer=False
+        instance, objective, plan, plan.now if now is None else now, news, locks, is_for_search=False
     )

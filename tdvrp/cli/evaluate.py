@@ -97,7 +97,7 @@ def _changed(
 
     given: dict[str, Any] = settings.instructions | ({"now": now} if settings.now is None else {})
     replan = open_replan(
-        day, objective_for(day, pricing), settings.start or options.plan, **given, by_customer=False
+        day, objective_for(day, pricing), settings.start or options.plan, **given, is_for_search=False
     )
     for note in replan.notes:
         warn(note)

@@ -1,5 +1,6 @@
 """A priced plan with every stop's schedule."""
 
+import copy
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -170,8 +171,9 @@ class Solution:
         if self.origin is None or self.origin.former is None:
             return None
         visits = visits_of(self.instance, dict(zip(self.vehicle_numbers, self.schedules, strict=True)))
-        handovers = self.origin.state.handovers if self.origin.state else ()
-        return compare(self.instance, self.origin.former, visits, self.now, but=handovers)
+        if state := self.origin.state:  # A vehicle may still be on its way to a stop that is cancelled.
+            visits = {name: [v for v in own if v[0] not in state.cancelled] for name, own in visits.items()}
+        return compare(self.instance, self.origin.former, visits, self.now, state.handovers if state else ())
 
 
 def loads_on(solution: Solution, place: int) -> Floats:
@@ -241,6 +243,17 @@ def price(
     faults.subtract(v.vehicle for v in usual.violations if v.vehicle is not None)
     choices = zip(safer.vehicle_numbers, safer.departures, usual.departures, strict=True)
     return priced([other if faults[number] > 0 else own for number, own, other in choices])
+
+
+def driven_by(plan: Solution, numbers: Sequence[int]) -> Solution:
+    """The plan with a vehicle's number for each route. Where all are alike, `price` takes the first ones."""
+    if [*numbers] == plan.vehicle_numbers:
+        return plan
+    violations = [*map(copy.copy, plan.violations)]
+    for violation in violations:
+        if violation.vehicle is not None:
+            violation.vehicle = numbers[plan.vehicle_numbers.index(violation.vehicle)]
+    return replace(plan, vehicle_numbers=[*numbers], violations=violations)
 
 
 def _priced(

@@ -36,6 +36,8 @@ def from_dict(document: Mapping[str, Any], instance: Instance | None = None) -> 
     if not isinstance(document, Mapping):
         raise InputError(f"a dict is needed, not {document!r:.40}")
     if instance is not None:
+        if not isinstance(instance, Instance):
+            raise InputError(f"the instance must be an Instance, not {instance!r:.40}", field="instance")
         with opened_plan(document, instance) as stored:
             return priced(stored)
     if "routes" in document:

@@ -1,5 +1,6 @@
 """Read what goes with a plan to start from: the time, a table of news and a table of locks."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -71,6 +72,7 @@ class _Line(NamedTuple):
     vehicle: int | None
     stops: list[int]
     label: Label
+    unknown: str
 
     def need(self, role: str, is_there: object) -> None:
         """Refuse a row that lacks something."""
@@ -90,29 +92,43 @@ def open_replan(
     now: object = None,
     news: Rows | None = None,
     locks: Rows | None = None,
-    by_customer: bool = True,
+    is_for_search: bool = True,
 ) -> Replan:
-    """The arguments are those of `solve`, but for `by_customer`, which is that of a `StoredPlan`."""
+    """The arguments are those of `solve` and one of a `Replan`. Only a search matches stops by customer."""
     if news is not None and now is None:
         raise InputError("news needs now, the time of day from which to plan", field="now")
     if isinstance(start, Solution) and instance is start.instance and start.origin and start.origin.given:
         instance = start.origin.given
     with within(as_label("now")):
-        time = None if now is None else time_in(instance, now)
+        time = None if now is None else _now(instance, now)
     if isinstance(start, str | Path | Solution | Mapping):
-        with opened_plan(start, instance, by_customer and time is None) as stored:
+        with opened_plan(start, instance, is_for_search and time is None) as stored:
             laid = start_from(stored, instance, objective, time)
     else:
         laid = start_from_routes(instance, objective, start, {})
-    return Replan(laid, objective, time, read_news(news, laid.day), read_locks(locks, laid.day))
+    events = read_news(news, laid.day, notes := [*laid.notes])
+    return Replan(
+        laid._replace(notes=notes), objective, time, events, read_locks(locks, laid.day), is_for_search
+    )
 
 
-def read_news(given: Rows | None, day: Instance) -> list[Event]:
-    """An event for each row."""
+def _now(day: Instance, given: object) -> float:
+    time = time_in(day, given)
+    afternoon = time + span_in(day, 12 * 60)
+    if re.fullmatch(r"[1-9]:\d\d", str(given)) and time < day.horizon[0] <= afternoon <= day.horizon[1]:
+        raise InputError(f"{given} is before the day; write {day.show_time(afternoon)} or 0{given}")
+    return time
+
+
+def read_news(given: Rows | None, day: Instance, notes: list[str]) -> list[Event]:
+    """An event for each row. One that cancels an order which the day does not have gets a note instead."""
     events = []
     with _lines("news", given, day, _NEWS, _EVENTS) as lines:
         for line in lines:
-            table, row, kind, vehicle, stops, label = line
+            table, row, kind, vehicle, stops, label, unknown = line
+            if unknown:
+                notes.append(f"{_in_file(label, 'news')} is passed over: {unknown}")
+                continue
             has_time, has_length = (table.cell(row, role) != "" for role in ("time", "minutes"))
             if kind in ("delay", "out of service"):
                 line.need("a vehicle", vehicle is not None)
@@ -199,19 +215,30 @@ def _read(sheet: Sheet, day: Instance, own: Mapping[str, Role], kinds: Mapping[s
         (vehicle,) = vehicle_numbers([name], day, may_renumber=False) if name else (None,)
         if name and vehicle is None:
             raise table.fault(row, "vehicle", f"there is no vehicle {name!r:.40}")
-        with within(sheet.row(row.number)):
-            stops = find_order(finder, day, order, stop) if order or stop else []
-        yield _Line(table, row, kind, vehicle, stops, sheet.row(row.number))
+        with within(label := sheet.row(row.number)):
+            stops = _stops_of(finder, order, stop) if order or stop else []
+            unknown = _no_order(day, order or stop) if (order or stop) and not stops else ""
+            if unknown and kind != "cancelled":
+                raise InputError(unknown)
+        yield _Line(table, row, kind, vehicle, stops, label, unknown)
 
 
-def find_order(finder: StopFinder, day: Instance, order: str, name: str = "") -> list[int]:
+def find_order(finder: StopFinder, day: Instance, order: str) -> list[int]:
     """The stops of an order, which may be given by its number or by a stop's name."""
-    if stops := finder.find({"order": order, "name": name}) or ([] if name else finder.find({"name": order})):
+    if stops := _stops_of(finder, order, ""):
         return stops
-    close = get_close_matches(order or name, day.names or (), n=1)
-    raise InputError(
-        f"there is no order {order or name!r:.40} in {day.name}"
-        + f"; did you mean {''.join(close)!r}?" * bool(close)
+    raise InputError(_no_order(day, order))
+
+
+def _stops_of(finder: StopFinder, order: str, name: str) -> list[int]:
+    stops = finder.find({"order": order, "name": name})
+    return stops or ([] if name else finder.find({"name": order}) or finder.find({"id": order}))
+
+
+def _no_order(day: Instance, order: str) -> str:
+    close = get_close_matches(order, day.names or (), n=1)
+    return f"there is no order {order!r:.40} in {day.name}" + (
+        f"; did you mean {close[0]!r}?" if close else ""
     )
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -10,15 +10,19 @@ import numpy as np
 from tdvrp.basics.checks import Floats
 from tdvrp.basics.errors import InputError
 from tdvrp.domain import features
+from tdvrp.domain.instance import Instance
 from tdvrp.domain.relations import companies
 from tdvrp.domain.schedule import departure_of, read_lines, tidied
 from tdvrp.domain.stop_checks import Span
 from tdvrp.evaluation.evaluator import price_apart, price_routes
 from tdvrp.evaluation.solution import Solution
 from tdvrp.kernels.model import DURATION, LONGEST, MONEY, NEVER, SPREAD, Model
+from tdvrp.replanning.draft import Draft
 from tdvrp.replanning.replan import Replan
 
 _ROUNDING = 1e-9
+Slot = tuple[object, Span]
+"""As it was given, and in the instance's units."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +48,7 @@ class Fit:
 
     @cached_property
     def plan(self) -> Solution:
-        """The plan with the order in that place."""
+        """The plan with the order in that place. With a slot, its instance has that as the order's window."""
         return self._evaluate()
 
 
@@ -67,7 +71,7 @@ class Question:
             tidied(instance, (stop for stop in route if stop not in self._stops)) for route in given
         ]
         self._places = [(number, route) for number in self._vehicles() for route in self._insertions(number)]
-        self._before, self._excess = price_apart(part.model, self._routes, np.arange(len(self._routes)))
+        self._before = price_apart(part.model, self._routes, np.arange(len(self._routes)))[0]
 
     def by_vehicle(self) -> list[Fit]:
         """The best place on each vehicle that has one, the cheapest first."""
@@ -79,7 +83,7 @@ class Question:
             self._part.model, [(*self._places[k], costs[k], money[k]) for k in firsts.values()], None
         )
 
-    def by_slot(self, slots: Sequence[tuple[object, Span]]) -> list[Fit]:
+    def by_slot(self, slots: Sequence[Slot]) -> list[Fit]:
         """The best place within each slot that has one."""
         costs, _ = self._price(self._part.model, self._places)
         places, found = [place for place, cost in zip(self._places, costs, strict=True) if cost < np.inf], []
@@ -87,16 +91,16 @@ class Question:
             model = self._within(opens, closes)
             costs, money = self._price(model, places) if model else (np.full(1, np.inf),) * 2
             if model and costs[best := int(costs.argmin())] < np.inf:
-                found += self._fits(model, [(*places[best], costs[best], money[best])], slot)
+                found += self._fits(
+                    model, [(*places[best], costs[best], money[best])], (slot, (opens, closes))
+                )
         return found
 
     def _vehicles(self) -> list[int]:
         """Those that may take the order. Of idle ones that are interchangeable, the first stands for all."""
         instance, routes, stop = self._part.instance, self._routes, self._stops[0]
-        able, types = (
-            ~features.any_in_rows(~features.may_serve(instance)[:, self._stops]),
-            self._part.model.type_of,
-        )
+        able = ~features.any_in_rows(~features.may_serve(instance)[:, self._stops])
+        types = self._part.model.type_of
         served = {other: number for number, route in enumerate(routes) for other in route}
         if any(stop in group and served.keys() & {*group} for group in instance.groups or ()):
             return []
@@ -112,10 +116,8 @@ class Question:
     def _insertions(self, number: int) -> Iterator[list[int]]:
         """The vehicle's route with the order in each place, with and without a reload for it."""
         instance, route, stops = self._part.instance, self._routes[number], self._stops
-        first, depots = (
-            sum(self._part.nodes[stop] < 0 for stop in route),
-            instance.vehicle(number).reload_depots,
-        )
+        first = sum(self._part.nodes[stop] < 0 for stop in route)
+        depots = instance.vehicle(number).reload_depots
         if stops in map(list, instance.shipments or ()):
             for a, b in combinations_with_replacement(range(first, len(route) + 1), 2):
                 yield [*route[:a], stops[0], *route[a:b], stops[1], *route[b:]]
@@ -131,17 +133,13 @@ class Question:
             return np.zeros(0), np.zeros(0)
         vehicles = np.array([number for number, _ in places])
         terms, excess = price_apart(model, [route for _, route in places], vehicles)
-        added, durations = (
-            terms - self._before[vehicles],
-            np.where([*map(bool, self._routes)], self._before[:, DURATION], np.nan),
-        )
+        added = terms - self._before[vehicles]
+        durations = np.where([*map(bool, self._routes)], self._before[:, DURATION], np.nan)
         with_place = np.where(np.arange(len(durations)) == vehicles[:, None], terms[:, [DURATION]], durations)
         used = durations[~np.isnan(durations)] if any(self._routes) else np.zeros(1)
         added[:, LONGEST] = np.nanmax(with_place, axis=1) - used.max()
         added[:, SPREAD] = added[:, LONGEST] - np.nanmin(with_place, axis=1) + used.min()
-        return np.where(excess <= self._excess[vehicles] + _ROUNDING, added @ model.weights, np.inf), added[
-            :, MONEY
-        ]
+        return np.where(excess <= _ROUNDING, added @ model.weights, np.inf), added[:, MONEY]
 
     def _within(self, opens: float, closes: float) -> Model | None:
         """The model in which the order's last stop must begin within a slot; None if it is closed then."""
@@ -150,10 +148,8 @@ class Question:
             nodes=model.nodes.copy(), node_tables=model.node_tables.copy(), gaps=model.gaps.copy()
         )
         node = model.nodes[stop]
-        opens, closes = (
-            max(opens, node["opens"]),
-            min(closes, node["closes"], node["due"] if model.rich else NEVER),
-        )
+        opens = max(opens, node["opens"])
+        closes = min(closes, node["closes"], node["due"] if model.rich else NEVER)
         for gap in model.gaps[node["first_gap"] : node["last_gap"]] if model.rich else ():
             opens = gap["end"] if gap["start"] < opens < gap["end"] else opens
             closes = gap["start"] if gap["start"] < closes < gap["end"] else closes
@@ -163,7 +159,7 @@ class Question:
         return model.replace(steady=max(model.steady, opens + 1)) if opens <= closes else None
 
     def _fits(
-        self, model: Model, places: Sequence[tuple[int, list[int], float, float]], slot: object
+        self, model: Model, places: Sequence[tuple[int, list[int], float, float]], slot: Slot | None
     ) -> list[Fit]:
         """The places, each of which is on another vehicle, with their times."""
         routes = {number: route for number, route, _, _ in places}
@@ -174,7 +170,14 @@ class Question:
         return [self._fit(*place, *days[place[0]], slot) for place in places]
 
     def _fit(
-        self, number: int, route: list[int], cost: float, money: float, lines: list, rests: list, slot: object
+        self,
+        number: int,
+        route: list[int],
+        cost: float,
+        money: float,
+        lines: list,
+        rests: list,
+        slot: Slot | None,
     ) -> Fit:
         part, replan, driver = self._part, self._replan, self._part.vehicles[number]
         routes = part.day_routes([route if k == number else own for k, own in enumerate(self._routes)])
@@ -184,8 +187,20 @@ class Question:
         departure = {} if part.nodes[route[0]] < 0 else {driver: departure_of(part.instance, lines, rests)}
 
         def evaluate() -> Solution:
-            return replan.evaluate(routes, replan.departures(routes) | departure)
+            stop = part.nodes[self._stops[-1]]
+            own = replan.amended(partial(_promised, stop, slot[1])) if slot else replan
+            return own.evaluate(routes, own.departures(routes) | departure)
 
-        return Fit(
-            replan.day.vehicle_name(driver), after, time, float(cost), float(money), slot, _evaluate=evaluate
-        )
+        name = replan.day.vehicle_name(driver)
+        return Fit(name, after, time, float(cost), float(money), slot and slot[0], _evaluate=evaluate)
+
+
+def _promised(stop: int, slot: Span, day: Instance) -> Instance:
+    """The day in which a stop is open only within a slot."""
+    if stop > day.customers:
+        return day
+    draft = Draft(day, range(1, day.customers + 1))
+    windows = np.reshape(draft["time_windows"][stop], (-1, 2))
+    windows = windows[(windows[:, 0] <= slot[1]) & (windows[:, 1] >= slot[0])].clip(*slot)
+    draft["time_windows"][stop] = windows if len(windows) > 1 else windows[0]
+    return draft.build()

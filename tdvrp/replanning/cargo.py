@@ -35,6 +35,33 @@ def trip_ahead(day: Instance, journey: Journey) -> list[int]:
     ]
 
 
+def known_goods(day: Instance, before: DayState, number: int, journey: Journey) -> list[int]:
+    """The stops whose goods a vehicle had taken on `before`, given how far its `journey` has really come.
+
+    News may put it back behind stops that counted as served. If it is put back behind a reload, that has not
+    been made after all.
+    """
+    former, is_from_depot = before.journeys[number], from_depot(day)
+    known = [stop for stop, carrier in before.on_board.items() if carrier == number]
+    known += [stop for stop in former.behind if is_from_depot[stop]]
+    reloads = (
+        line for line in former.lines[journey.fixed : former.tail] if not 0 < line.node <= day.customers
+    )
+    if any(line.arrive + line.wait < before.now - INSTANT for line in reloads):
+        known = [stop for stop in trip_ahead(day, journey) if stop in known]
+    has_loaded = journey.fixed and journey.last_loading(day, journey.lines[journey.fixed - 1].leave) > -np.inf
+    return known + [stop for stop in day.on_board or () if stop in journey.route] if has_loaded else []
+
+
+def misplaced_stops(day: Instance, state: DayState) -> set[int]:
+    """Those that are off the route which has their goods, or on a trip that has left without them."""
+    routes = state.routes(day.vehicles)
+    found = {stop for stop, number in state.on_board.items() if stop not in routes[number]}
+    for journey in (own for own in state.journeys.values() if is_loaded(day, own, state.now)):
+        found |= {*trip_ahead(day, journey)} - {*state.on_board}
+    return found
+
+
 def goods_on_board(
     day: Instance, state: DayState, journey: Journey, known: Iterable[int], since: float
 ) -> list[int]:

@@ -58,6 +58,8 @@ class Locks:
         bound = state.on_board | {stop: k for k, own in state.journeys.items() for stop in own.behind}
         able = features.may_serve(day)
         for kind, vehicle, stops, label in sorted(given, key=lambda lock: lock.kind == "vehicle"):
+            if stops and not (stops := [s for s in stops if s in planned or s not in state.cancelled]):
+                continue
             for stop in stops:
                 if not 0 < stop <= day.customers:
                     raise fault_in(label, f"{day.label(stop)} is a depot, and no stop")

@@ -1,6 +1,5 @@
 """Bring a plan up to a time of day. With no news of a vehicle, it is where the plan says."""
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,7 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from tdvrp.basics.errors import InputError, Label, fault_in
+from tdvrp.basics.errors import InputError, Label, fault_in, first_few
 from tdvrp.domain import features
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.objective import Objective
@@ -17,7 +16,7 @@ from tdvrp.evaluation.packing import build_model
 from tdvrp.kernels.model import Model
 from tdvrp.kernels.travel.batch import arrivals_from
 from tdvrp.replanning.additions import Addition, with_stops
-from tdvrp.replanning.cargo import goods_on_board, is_loaded, other_loads
+from tdvrp.replanning.cargo import goods_on_board, known_goods, other_loads
 from tdvrp.replanning.retiming import arriving_at, held_up, left_at
 from tdvrp.replanning.state import INSTANT, DayState, Handover, Journey
 
@@ -54,12 +53,27 @@ def advance(
             f"now is {day.show_time(now)}, but the plan to start from was made at {then}", field="now"
         )
     update = _Update(day, state, now)
+    if now < day.horizon[0]:
+        update.notes.append(
+            f"Now is {day.show_time(now)}, before the day begins, so nothing has happened yet."
+        )
     update.apply(news)
+    if (stops := sorted(state.misplaced - state.cancelled)) and has_moved_on(state, update.state):
+        listed = first_few(map(day.label, stops), len(stops))
+        raise InputError(
+            f"the plan to start from cannot have been driven, since an edit has parted these stops from "
+            f"their goods: {listed}; undo that, or replan at {day.show_time(state.now)} first"
+        )
     day, new, added = with_stops(day, [Addition.of(*pair) for pair in update.handovers])
     state = update.state.renumbered(new)
     for node, (_, handover) in zip(added, update.handovers, strict=True):
         state.handovers[node] = handover._replace(place=new[handover.place])
     return day, state, update.notes
+
+
+def has_moved_on(before: DayState, state: DayState) -> bool:
+    """Whether time has passed, or news has come."""
+    return state.now > before.now + INSTANT or state.news != before.news
 
 
 class _Update:
@@ -78,10 +92,14 @@ class _Update:
         state, by_vehicle = self.state, dict[int, list[Event]]()
         for event in self._fresh(news):
             if event.kind == "cancelled":
+                if not 0 < event.stops[0] <= self._day.customers:
+                    raise fault_in(event.label, f"{self._day.label(event.stops[0])} is a depot, and no order")
                 self._cancel(event.stops)
             else:
                 by_vehicle.setdefault(self._vehicle_in(event), []).append(event)
-        state.on_board = {}
+        state.on_board = {  # An edit may have left a vehicle with goods and no route.
+            stop: k for stop, k in state.on_board.items() if k not in state.journeys
+        }
         for number in sorted({*state.journeys, *by_vehicle, *state.out_of_service}):
             events = by_vehicle.get(number, [])
             if number in state.journeys:
@@ -103,6 +121,8 @@ class _Update:
             if seen[text] < 0:
                 fresh.append(event)
                 self.state.news.append(text)
+                if event.kind == "delay" and any(f"delay|{name}|" in old for old in self._before.news):
+                    self.notes.append(f"The delay of {name} in {event.label} is added to its earlier one.")
             elif event.kind == "delay":
                 self.notes.append(
                     f"The delay of {name} in {event.label} is known. To count it again, give it another time."
@@ -137,45 +157,59 @@ class _Update:
 
     def _follow(self, number: int, events: Sequence[Event]) -> None:
         """Find where a vehicle with a route is now, or where it has broken down, and what it has on board."""
-        day, state, before, journey = self._day, self.state, self._before, self._before.journeys[number]
-        if number in state.out_of_service and journey.fixed == len(journey.lines):
+        day, state, before = self._day, self.state, self._before
+        planned = before.journeys[number]
+        if number in state.out_of_service and planned.fixed == len(planned.lines):
             return
         breakdown = next((event for event in events if event.kind == "out of service"), None)
         time = self._now if breakdown is None or breakdown.time is None else max(breakdown.time, before.now)
+        journey, time, last_done = self._located(number, events, time)
+        journey = self._turned_away(self._without_cancelled(journey))
+        if not journey.fixed:
+            self._hold_back(number, min(planned.begins, day.horizon[1]), events)
+        elif events and journey.is_back and journey.fixed < len(journey.lines):
+            # No search times the way home from the depot at which it unloads.
+            arrive = self._arrival(number, journey, journey.fixed)
+            journey = journey.with_line(journey.fixed, arrive=arrive, wait=0.0, leave=arrive)
+        if breakdown or number in state.out_of_service:
+            begun = sum(line.arrive + line.wait < time for line in journey.lines[: journey.fixed])
+            fixed = max(begun, min(journey.fixed, 1)) if last_done is None else last_done + 1
+            self._strand(number, replace(journey, fixed=fixed), time, breakdown.stops if breakdown else ())
+        else:
+            state.journeys[number] = journey
+            state.on_board |= dict.fromkeys(self._goods(number, journey), number)
+
+    def _located(
+        self, number: int, events: Sequence[Event], time: float
+    ) -> tuple[Journey, float, int | None]:
+        """A journey as fixed at a time, that time on its plan, and the line of the last stop reported done.
+
+        A vehicle with a delay is where it was to be that long ago, but it has not unloaded again.
+        """
+        journey = self._before.journeys[number]
         reports = [event for event in events if event.kind in ("done", "failed")]
         journey = replace(journey, fixed=max(journey.committed(time), journey.fixed))
         journey = self._without_cancelled(journey, but=[stop for event in reports for stop in event.stops])
         journey, last_done = self._with_reports(number, journey, reports, time)
         if delay := sum(event.length for event in events):
-            if last_done is None:  # It is where it was to be that long ago, but it has not unloaded again.
-                loaded = (
-                    journey.loading_time(day) + 2 * INSTANT if is_loaded(day, journey, time) else -math.inf
-                )
-                time = max(time - delay, before.now, loaded)
+            if last_done is None:
+                loaded = journey.last_loading(self._day, time) + 2 * INSTANT
+                time = max(time - delay, self._before.now, loaded)
                 journey = replace(journey, fixed=journey.committed(time))
-            journey = held_up(day, journey, time, delay, self._now)
-        journey = self._turned_away(self._without_cancelled(journey))
-        if not journey.fixed:
-            self._hold_back(number, min(before.journeys[number].begins, self._day.horizon[1]), events)
-        elif (
-            events and journey.is_back and journey.fixed < len(journey.lines)
-        ):  # No search times its way home.
-            arrive = self._arrival(number, journey, journey.fixed)
-            journey = journey.with_line(journey.fixed, arrive=arrive, wait=0.0, leave=arrive)
-        known = [stop for stop, carrier in before.on_board.items() if carrier == number]
-        if journey.loading_line(day) < (
-            reload := before.journeys[number].loading_line(day)
-        ):  # It was not made yet.
-            known = [stop for stop in known if stop in [line.node for line in journey.lines[:reload]]]
-        if breakdown or number in state.out_of_service:
-            begun = sum(line.arrive + line.wait < time for line in journey.lines[: journey.fixed])
-            journey = replace(
-                journey, fixed=max(begun, min(journey.fixed, 1)) if last_done is None else last_done + 1
+            journey = held_up(self._day, journey, time, delay, self._now)
+        return journey, time, last_done
+
+    def _goods(self, number: int, journey: Journey) -> list[int]:
+        """The stops whose goods are on board."""
+        day, known = self._day, known_goods(self._day, self._before, number, journey)
+        goods = goods_on_board(day, self.state, journey, known, self._before.now)
+        needed = features.goods(day)[0][goods].sum(axis=0)
+        if (needed > journey.loads[len(journey.behind)] * (1 + INSTANT) + INSTANT).any():
+            self.notes.append(
+                f"{day.vehicle_name(number)} has less on board than its stops now ask for. The plan does not "
+                "fetch the rest, so enter that as an order of its own."
             )
-            self._strand(number, journey, known, time, breakdown.stops if breakdown else ())
-        else:
-            state.journeys[number] = journey
-            state.on_board |= dict.fromkeys(goods_on_board(day, state, journey, known, before.now), number)
+        return goods
 
     def _without_cancelled(self, journey: Journey, but: Sequence[int] = ()) -> Journey:
         for stop in journey.ahead:
@@ -212,7 +246,10 @@ class _Update:
         ]
         for k, event in sorted(zip(places, reports, strict=True), key=lambda report: report[0]):
             is_over = journey.lines[k].leave <= now and last is None
-            if event.kind == "done" or not is_over:
+            is_superseded = any(line.node in self.state.reported for line in journey.lines[k + 1 :])
+            if (event.kind == "done" or not is_over) and not is_superseded:
+                self._check_ahead(number, journey, k, event)
+                self.state.reported.add(journey.lines[k].node)
                 as_planned = is_over and journey.fixed <= k + 2
                 time = (journey.lines[k].leave if as_planned else now) if event.time is None else event.time
                 since = shift[0] if last is None else journey.lines[last].leave
@@ -238,6 +275,17 @@ class _Update:
             journey = arriving_at(day, replace(journey, fixed=last + 2), arrive, self._now)
         return journey, last
 
+    def _check_ahead(self, number: int, journey: Journey, k: int, event: Event) -> None:
+        """A report of a stop that is far ahead may be a slip, and makes all stops before it count as done."""
+        day, line = self._day, journey.lines[k]
+        if skipped := sum(0 < own.node <= day.customers for own in journey.lines[journey.fixed : k]):
+            due = f"{day.vehicle_name(number)} is not due at {day.label(line.node)} before "
+            due += day.show_time(line.arrive + line.wait)
+            if event.kind == "failed":
+                advice = "if it has been there, report the stop before as done; if not, write 'cancelled'"
+                raise fault_in(event.label, f"{due}; {advice}")
+            self.notes.append(f"{due}. By {event.label} that is done, and so are {skipped + 1} before it.")
+
     def _arrival(self, number: int, journey: Journey, k: int) -> float:
         """When a vehicle reaches line `k` in today's traffic, from the line before."""
         arrivals, before = np.empty(len(self._model.nodes)), journey.lines[k - 1]
@@ -251,9 +299,7 @@ class _Update:
         self.state.cancelled.discard(stop)
         return journey.unserved(journey.index(stop), self._day.customers)
 
-    def _strand(
-        self, number: int, journey: Journey, known: list[int], time: float, stands: Sequence[int]
-    ) -> None:
+    def _strand(self, number: int, journey: Journey, time: float, stands: Sequence[int]) -> None:
         """End a journey with its fixed lines, and have its goods collected from where the vehicle stands.
 
         Unless that is said, it is the end of its leg that is nearer in time.
@@ -264,14 +310,15 @@ class _Update:
             return
         left, ahead = journey.lines[fixed - 1], journey.lines[fixed]
         place = stands[0] if stands else ahead.node if time > (left.leave + ahead.arrive) / 2 else left.node
-        goods = goods_on_board(day, state, journey, known, self._before.now)
+        goods = self._goods(number, journey)
         name, returns = day.vehicle_name(number), other_loads(day, state, journey, goods)[-1]
         if not 0 < place <= day.customers:  # What came from a depot, or was to go to one, is there.
             goods, returns = [stop for stop in goods if features.shipped(day)[stop]], 0 * returns
         loads = [
             (f"Goods for {day.label(stop)} from {name}", stop, features.goods(day)[0][stop]) for stop in goods
         ]
-        loads += [(f"Returns from {name}", 0, returns)] * bool(returns.any())
+        if returns.any():
+            loads.append((f"Returns from {name}", 0, returns))
         setup = features.loading_time(day, day.vehicle(number).ends[0])
         self.handovers += [
             (text, Handover(place, stop, amount.tolist(), setup)) for text, stop, amount in loads
@@ -282,10 +329,8 @@ class _Update:
             )
         del state.journeys[number]
         if any(0 < stop <= day.customers for stop in journey.behind):
-            rests, loads_so_far = (
-                [rest for rest in journey.rests if rest.before < fixed],
-                journey.loads[: len(journey.behind) + 1],
-            )
+            rests = [rest for rest in journey.rests if rest.before < fixed]
+            loads_so_far = journey.loads[: len(journey.behind) + 1]
             state.journeys[number] = replace(
                 journey, lines=journey.lines[:fixed], rests=rests, loads=loads_so_far
             )

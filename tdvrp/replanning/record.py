@@ -7,6 +7,7 @@ import numpy as np
 from tdvrp.basics import checks
 from tdvrp.basics.checks import Floats
 from tdvrp.domain import features
+from tdvrp.domain.breaks import Break, in_turn
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.objective import Objective
 from tdvrp.domain.vehicles import Vehicle, changed
@@ -52,14 +53,17 @@ def _as_it_went(day: Instance, state: DayState, violations: list[Violation]) -> 
             vehicle = changed(vehicle, max_overtime=overtime)
         if number in state.stranded:
             vehicle = changed(vehicle, end=None, unload_at=None)
-        fleet[number] = changed(vehicle, breaks=breaks_from(day, vehicle, journey.begins))
+        breaks = in_turn(wanted := breaks_from(day, vehicle, journey.begins), len(journey.rests))
+        unlisted = (Break(length=rest.end - rest.start) for rest in journey.rests[len(breaks) :])
+        fleet[number] = changed(vehicle, breaks=(*wanted, *unlisted))
     day = copy.copy(day)
     checks.settle(
         day, fleet=tuple(fleet), **{"max_late": limits, "late_cost": prices} if limits.any() else {}
     )
     if state.cancelled:
         prizes = np.full(len(limits), np.inf) if day.prizes is None else day.prizes.copy()
-        prizes[[*state.cancelled]] = 0.0
+        pairs = (pair for pair in day.shipments or () if state.cancelled & {*pair})
+        prizes[[*state.cancelled, *(end for pair in pairs for end in pair)]] = 0.0
         checks.settle(day, prizes=prizes)
     return day
 

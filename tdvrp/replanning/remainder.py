@@ -17,7 +17,7 @@ from tdvrp.domain.schedule import Stop, loads_along, tidied
 from tdvrp.domain.violation import Violation
 from tdvrp.evaluation.evaluator import price_apart
 from tdvrp.evaluation.packing import build_model
-from tdvrp.evaluation.solution import Solution, price
+from tdvrp.evaluation.solution import Solution, driven_by, price
 from tdvrp.kernels.model import Model
 from tdvrp.replanning.cargo import bound_stops, is_loaded
 from tdvrp.replanning.locks import Locks
@@ -69,11 +69,8 @@ class Remainder:
         """
         if self.is_whole:
             return self.day
-        instance, ranks, handovers = (
-            copy.copy(self.instance),
-            features.ranks(self.instance),
-            self.state.handovers,
-        )
+        instance, handovers = copy.copy(self.instance), self.state.handovers
+        ranks = features.ranks(instance)
         levels = np.zeros(len(self.nodes)) if ranks is None else np.array(ranks)
         is_wanted, prizes = features.required(instance), features.prizes(instance)
         pressing = [
@@ -124,14 +121,14 @@ class Remainder:
             **(departures or {}),
             **{number: own.resumption.leaves for number, own in self.under_way.items()},
         }
-        numbers = [k if self.is_whole else self.vehicles[k] for k, route in enumerate(own) if route]
-        times = [given.get(number, math.nan) for number in numbers]
+        used = [k for k, route in enumerate(own) if route]
+        times = [given.get(k if self.is_whole else self.vehicles[k], math.nan) for k in used]
         if any(map(math.isnan, times)):
             plan = price(instance, self._objective, self.model, own)
             times = np.where(np.isnan(times), plan.departures, times).tolist()
             if times == plan.departures:
-                return plan
-        return price(instance, self._objective, self.model, own, times)
+                return driven_by(plan, used)
+        return driven_by(price(instance, self._objective, self.model, own, times), used)
 
     def at_fault(self, routes: Routes) -> set[int]:
         """The day's vehicles that break a rule on those routes."""
@@ -144,8 +141,13 @@ class Remainder:
         found = []
         for own in plan.violations:
             stop = None if own.stop is None or self.nodes[own.stop] < 0 else self.nodes[own.stop]
-            found.append(violation := Violation(own, own.amount, stop, own.kind))
-            violation.predicate = own.predicate
+            text, predicate = str(own), own.predicate
+            if own.kind == "allowed_vehicles" and stop in self.state.on_board:
+                carrier = self.day.vehicle_name(self.state.on_board[stop])
+                predicate = f"lacks the goods for {self.day.label(stop)}, which are on board {carrier}"
+                text = text.replace(own.predicate, predicate)
+            found.append(violation := Violation(text, own.amount, stop, own.kind))
+            violation.predicate = predicate
             if own.vehicle is not None:
                 violation.vehicle = own.vehicle if self.is_whole else self.vehicles[own.vehicle]
         return found
@@ -156,20 +158,15 @@ class Remainder:
         for k, route, lines, rests in zip(
             plan.vehicle_numbers, plan.routes, plan.schedules, plan.breaks, strict=True
         ):
-            number, journey = (
-                self.vehicles[k],
-                Journey.of(route, lines, rests, loads_along(self.instance, route)),
-            )
+            number = self.vehicles[k]
+            journey = Journey.of(route, lines, rests, loads_along(self.instance, route))
             journey = replace(journey, lines=[Stop(self.nodes[line.node], *line[1:]) for line in lines])
             found[number] = self._joined(self.under_way[number], journey) if number in found else journey
         return dict(sorted(found.items()))
 
     def _joined(self, own: UnderWay, rest: Journey) -> Journey:
-        past, (_, loads_from, leaves, has_finished), skipped = (
-            own.journey,
-            own.resumption,
-            1 + len(own.markers),
-        )
+        past, skipped = own.journey, 1 + len(own.markers)
+        _, loads_from, leaves, has_finished = own.resumption
         if has_finished and len(rest.route) == len(own.markers):
             return past
         fixed, loads = past.fixed, past.loads[: len(past.behind) + 1]

@@ -108,9 +108,8 @@ class _Builder:
         stops = [places[number] for number in owners] if customers or owners else [0]
         depots = [*places.values(), *(getattr(self._fleet[number], end) for number, end in ends)]
         self._draft = draft = Draft(day, customers, stops, depots, self._fleet)
-        if not (
-            customers or owners
-        ):  # An instance must have a customer, so it gets one that nobody may serve.
+        if not (customers or owners):
+            # An instance must have a customer, so it gets one that nobody may serve.
             draft.name(1, "nothing")
             draft["prizes"][1], draft["allowed_vehicles"][1] = 0.0, []
         for number, marker in zip(owners, draft.stops, strict=False):
@@ -176,9 +175,8 @@ class _Builder:
                 [stop for stop in trip if from_depot(day)[stop]],
             )
         if len(own.markers) > 1 and day.backhauls_last and number in self._state.on_board.values():
-            room = np.maximum(
-                vehicle.capacity - own.loads[-1], ROUNDING
-            ).tolist()  # No delivery may follow a pickup.
+            # No delivery may follow a pickup, so the returns take their room from the vehicle instead.
+            room = np.maximum(vehicle.capacity - own.loads[-1], ROUNDING).tolist()
             self._change(number, capacity=tuple(room) if len(room) > 1 else room[0])
         elif len(own.markers) > 1:
             collects = features.any_in_rows(features.goods(day)[1] - features.carried_goods(day)[0])

@@ -1,8 +1,9 @@
 """From a plan and its news to the problem that is left, and from the answer back to the whole day."""
 
+import copy
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -20,9 +21,9 @@ from tdvrp.domain.objective import Objective
 from tdvrp.domain.schedule import departure_of
 from tdvrp.evaluation.front import Front
 from tdvrp.evaluation.solution import Solution, figure_of
-from tdvrp.replanning.cargo import goods_on_board
+from tdvrp.replanning.cargo import goods_on_board, misplaced_stops
 from tdvrp.replanning.locks import Lock, Locks
-from tdvrp.replanning.news import Event, advance
+from tdvrp.replanning.news import Event, advance, has_moved_on
 from tdvrp.replanning.record import recorded
 from tdvrp.replanning.remainder import Remainder, Routes
 from tdvrp.replanning.resumption import regular_end
@@ -45,6 +46,7 @@ class Start(NamedTuple):
         former: The plan as it was given out, to which changes are measured.
         state: What it knows of its day, if that is to go on from a time.
         notes: What had to be assumed to lay it on.
+        departures: Those that it has for its routes.
     """
 
     day: Instance
@@ -52,10 +54,14 @@ class Start(NamedTuple):
     former: Visits | None
     state: DayState | None = None
     notes: Sequence[str] = ()
+    departures: Mapping[tuple[int, ...], float] = {}
 
 
 class Replan:
     """Solve the `instance` under the `objective`, from the routes in `start`, and give the result to `whole`.
+
+    If it is not for a search, it only times and judges routes. Then a vehicle is granted no more time than it
+    has been, unless the day has moved on.
 
     Attributes:
         day: The whole day, with any stops that had to be added.
@@ -70,22 +76,31 @@ class Replan:
         now: float | None = None,
         news: Sequence[Event] = (),
         locks: Sequence[Lock] = (),
+        is_for_search: bool = True,
     ) -> None:
-        day, self.routes, self._former, state, notes = start
-        self.objective, self.notes, self._given = objective, [*notes], day
-        if now is None:
-            state = DayState({})
-        else:
-            assert state is not None
-            day, state, notes = advance(day, state, now, news)
+        day, state = start.day, DayState({})
+        self.objective, self.routes, self.notes = objective, start.routes, [*start.notes]
+        self._start, self._former, self._given = start, start.former, day
+        may_grant = is_for_search and (now is not None or bool(locks))
+        if now is not None:
+            assert start.state is not None
+            day, state, notes = advance(day, start.state, now, news)
             self.notes += notes
             self.routes = _with_goods_on_board(state.routes(day.vehicles), state)
+            may_grant = may_grant or has_moved_on(start.state, state)
         if (now is not None or locks) and objective.trades("left_out"):
             raise InputError("a front that trades left_out goes with neither now nor locks")
         self.day = day if self._former is None else with_former_plan(day, objective, self._former, state)
         self._locks = Locks.of(locks, self.day, self.routes, state)
         self._rest = Remainder(self.day, objective, state, Locks())
-        self._drivable = self.routes if now is None and not locks else self._made_drivable()
+        self._drivable = self._made_drivable() if may_grant else self.routes
+
+    def amended(self, change: Callable[[Instance], Instance]) -> "Replan":
+        """One that evaluates routes on a day with a small change, such as a narrower window."""
+        other = copy.copy(self)
+        other.day, other._given = change(self.day), change(self._given)
+        other._rest = Remainder(other.day, self.objective, self._rest.state, Locks())
+        return other
 
     @cached_property
     def part(self) -> Remainder:
@@ -93,12 +108,8 @@ class Replan:
         locks, state = self._locks, self._rest.state
         if not locks:
             return self._rest
-        plan, journeys, on_board = (
-            self._rest.price(self._drivable),
-            dict(state.journeys),
-            dict(state.on_board),
-        )
-        timed = self._rest.journeys(plan)
+        journeys, on_board = dict(state.journeys), dict(state.on_board)
+        timed = self._rest.journeys(self._rest.price(self._drivable, self._departures_of_locked))
         for number in {*locks.routes, *locks.beginnings} & {*timed}:
             journey = timed[number]
             fixed = len(journey.lines) if number in locks.routes else journey.head + locks.beginnings[number]
@@ -131,11 +142,10 @@ class Replan:
             return replace(plan, origin=Origin(self._former))
         served = {stop for route in routes for stop in route}
         is_sound = not breaches(found) and served >= {*part.needed}
-        plan = self.evaluate(part.day_routes(routes) if is_sound else self._drivable)
+        routes = part.day_routes(routes) if is_sound else self._drivable
+        plan = self.evaluate(routes, self._departures_of_locked)
         planned = {stop: number for number, route in enumerate(self.routes) for stop in route}
-        if not self.objective.front and all(
-            planned.get(stop, k) == k for stop, k in self._locks.vehicles.items()
-        ):
+        if not self.objective.front and planned.items() >= self._locks.vehicles.items():
             # The search sees only a part of the spread and the like, so it may have found no real gain.
             plan = min(
                 self._unchanged,
@@ -151,6 +161,11 @@ class Replan:
     @cached_property
     def _unchanged(self) -> Solution:
         return self.evaluate(self.routes, self.departures(self.routes))
+
+    @cached_property
+    def _departures_of_locked(self) -> dict[int, float]:
+        kept = self.departures(self.routes) if self._locks.routes else {}
+        return {number: time for number, time in kept.items() if number in self._locks.routes}
 
     def _whole_front(self, front: Front) -> Front:
         plans, values = [*map(self._whole_plan, front.solutions)], front.values.copy()
@@ -173,9 +188,9 @@ class Replan:
         journeys = rest.journeys(plan).items()
         used = {k: own for k, own in journeys if any(0 < stop <= self.day.customers for stop in own.route)}
         state = replace(rest.state, journeys=used)
-        over = {
-            k for k, own in rest.under_way.items() if used.get(k) is own.journey
-        }  # Their markers stay behind.
+        state.misplaced = misplaced_stops(self.day, state) if plan.violations else set()
+        # The markers of a vehicle whose day is over stand for nothing.
+        over = {k for k, own in rest.under_way.items() if used.get(k) is own.journey}
         violations = [violation for violation in rest.violations(plan) if violation.vehicle not in over]
         whole = recorded(self.day, self.objective, state, violations)
         checks.settle(whole.instance, notes=(*self.notes, *whole.instance.notes))
@@ -183,14 +198,18 @@ class Replan:
 
     def departures(self, routes: Routes) -> dict[int, float]:
         """Those of the plan to start from, for each vehicle that keeps its route and can still leave then."""
-        state = self._rest.state
-        return {
-            number: departure_of(self.day, own.lines, own.rests)
-            for number, own in state.journeys.items()
-            if own.route
-            and own.route == routes[number]
-            and own.begins >= max(state.now, state.ready.get(number, -math.inf))
-        }
+        state, planned = self._rest.state, self._start.departures
+        if state.now > -math.inf:
+            return {
+                number: departure_of(self.day, own.lines, own.rests)
+                for number, own in state.journeys.items()
+                if own.route
+                and own.route == routes[number]
+                and own.begins >= max(state.now, state.ready.get(number, -math.inf))
+            }
+        kept = {k: planned[(*route,)] for k, route in enumerate(routes) if (*route,) in planned}
+        at_fault = {own.vehicle for own in self._rest.price(routes, kept).violations} if kept else ()
+        return {number: time for number, time in kept.items() if number not in at_fault}
 
     def _made_drivable(self) -> Routes:
         """The routes, cut down to what must stay wherever they break a rule.
@@ -219,10 +238,8 @@ class Replan:
         """What is over or locked, the goods on board, and any reload that makes room for their pickups."""
         if number in self._locks.routes:
             return route
-        journey, collects = (
-            self._rest.state.journeys.get(number),
-            features.any_in_rows(features.goods(self.day)[1]),
-        )
+        journey = self._rest.state.journeys.get(number)
+        collects = features.any_in_rows(features.goods(self.day)[1])
         kept = max(len(journey.behind) if journey else 0, self._locks.beginnings.get(number, 0))
         begun = {second for first, second in self.day.shipments or () if first in route[:kept]}
         needed = [stop for stop in route[kept:] if stop in self._rest.bound or stop in begun]
@@ -235,10 +252,8 @@ class Replan:
     def _leeway(self, number: int, journey: Journey, plan: Solution) -> Leeway:
         """What a vehicle needs to drive a journey. It keeps what it has been granted before."""
         day, rest, vehicle = self.day, self._rest, self.day.vehicle(number)
-        before, own = (
-            rest.state.leeway.get(number, Leeway()),
-            (v for v in rest.violations(plan) if v.vehicle == number),
-        )
+        before = rest.state.leeway.get(number, Leeway())
+        own = (violation for violation in rest.violations(plan) if violation.vehicle == number)
         late = max((v.amount for v in own if v.kind == "time_windows" and v.stop in rest.bound), default=0.0)
         overtime = max(
             [
@@ -312,5 +327,6 @@ def _with_goods_on_board(routes: Routes, state: DayState) -> Routes:
     """An edited plan may have given a stop to a vehicle that does not have its goods."""
     kept = [[stop for stop in route if state.on_board.get(stop, k) == k] for k, route in enumerate(routes)]
     for stop, number in state.on_board.items():
-        kept[number] += [stop] * (stop not in kept[number])
+        if stop not in kept[number]:
+            kept[number].append(stop)
     return kept

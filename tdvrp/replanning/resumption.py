@@ -76,11 +76,8 @@ def _under_way(
     if has_finished and journey.ends > last.leave:  # Its open route ends with a break.
         return None
     loads_from = journey.begins if is_loaded(day, journey, state.now) else journey.loading_time(day)
-    leaves, wage = (
-        max(last.leave, state.now),
-        day.time_cost if vehicle.time_cost is None else vehicle.time_cost,
-    )
-    waiting = 0.0
+    leaves, waiting = max(last.leave, state.now), 0.0
+    wage = day.time_cost if vehicle.time_cost is None else vehicle.time_cost
     if journey.is_back:
         is_going_home = journey.fixed > journey.tail + 1
         if is_going_home or last.node not in vehicle.reload_depots or reloads == vehicle.max_reloads:
@@ -132,10 +129,8 @@ def _breaks_left(
     if vehicle.breaks and (rest := vehicle.breaks[0]).recurs:
         since = taken[-1].end if taken else journey.begins if rest.since is None else rest.since
         driven = journey.driving(since, journey.fixed) + rest.driven * (not taken)
-        since, driven = (
-            max(since, leaves - (rest.after_work or math.inf)),
-            min(driven, rest.after_driving or math.inf),
-        )
+        since = max(since, leaves - (rest.after_work or math.inf))
+        driven = min(driven, rest.after_driving or math.inf)
         return (replace(rest, since=since, driven=driven),), leaves
     breaks, time, free = [], leaves, leaves
     for rest in breaks_from(day, vehicle, journey.begins)[len(taken) :]:

@@ -48,8 +48,10 @@ def left_at(day: Instance, journey: Journey, k: int, time: float, since: float) 
 
 def held_up(day: Instance, journey: Journey, time: float, delay: float, now: float) -> Journey:
     """The journey that loses a `delay` at a time, at its last fixed line or on the way there."""
-    if not journey.fixed or (line := journey.lines[k := journey.fixed - 1]).leave < time - INSTANT:
+    if not journey.fixed:
         return journey
+    if (line := journey.lines[k := journey.fixed - 1]).leave < time - INSTANT:
+        return arriving_at(day, journey, line.arrive + delay, -np.inf) if journey.is_back else journey
     if line.arrive + line.wait < time or not k:
         return journey.with_line(k, leave=line.leave + delay)
     rests = [

@@ -16,11 +16,10 @@ from tdvrp.evaluation.solution import Solution, loads_on
 
 INSTANT = 1e-6
 """Times this close are the same."""
-SETS, TABLES = (
-    ("failed", "cancelled", "out_of_service", "stranded"),
-    ("on_board", "ready", "leeway", "handovers"),
-)
-"""The fields of a `DayState` that are saved as a list of numbers, and as a list of rows."""
+STOP_SETS = ("reported", "failed", "cancelled", "misplaced")
+VEHICLE_SETS = ("out_of_service", "stranded")
+TABLES = ("on_board", "ready", "leeway", "handovers")
+"""The fields of a `DayState` that are saved as lists of stops, of vehicles and of rows."""
 
 
 @dataclass(frozen=True)
@@ -104,14 +103,21 @@ class Journey:
         return total
 
     def loading_line(self, day: Instance) -> int:
-        """The index of the line at which the trip of the last fixed line is loaded; -1 for an open start."""
+        """The index of the last fixed line that is at a depot, where a trip begins; -1 for an open start."""
         depots = (k for k in range(self.fixed) if not 0 < self.lines[k].node <= day.customers)
         return max(depots, default=-1)
 
     def loading_time(self, day: Instance) -> float:
-        """When that loading begins."""
+        """When the loading of that trip begins."""
         line = self.lines[k] if (k := self.loading_line(day)) >= 0 else None
         return line.arrive + line.wait if line else self.begins
+
+    def last_loading(self, day: Instance, time: float) -> float:
+        """When the last loading before a time began; minus infinity if there was none."""
+        calls = self.lines[max(self.head - 1, 0) : self.tail]
+        times = [line.arrive + line.wait for line in calls if not 0 < line.node <= day.customers]
+        times += [] if self.head else [self.begins]
+        return max((then for then in times if then < time - INSTANT), default=-math.inf)
 
     def with_line(self, k: int, **times: float) -> "Journey":
         """The journey with other values in one line."""
@@ -164,8 +170,10 @@ class DayState:
     Attributes:
         journeys: Those of the vehicles that drive.
         on_board: For each stop whose goods are loaded and not yet delivered, its vehicle.
+        reported: The stops that a driver has said are done. Of the others, that is only assumed.
         failed: The stops that were visited in vain.
         cancelled: The stops that are no longer to be served.
+        misplaced: The stops that an edit has parted from their goods.
         out_of_service: The vehicles that do no more.
         stranded: Those of them that have not reached their end.
         ready: For a vehicle that is held up before it starts, when it can.
@@ -177,8 +185,10 @@ class DayState:
     journeys: dict[int, Journey]
     now: float = -math.inf
     on_board: dict[int, int] = field(default_factory=dict)
+    reported: set[int] = field(default_factory=set)
     failed: set[int] = field(default_factory=set)
     cancelled: set[int] = field(default_factory=set)
+    misplaced: set[int] = field(default_factory=set)
     out_of_service: set[int] = field(default_factory=set)
     stranded: set[int] = field(default_factory=set)
     ready: dict[int, float] = field(default_factory=dict)
@@ -206,11 +216,11 @@ class DayState:
             return "on board" * (line.node in self.on_board)
         if line.node in self.failed | self.cancelled:
             return "failed" if line.node in self.failed else "cancelled"
-        return "done" if line.leave <= self.now + INSTANT else "under way"
+        return "done" if line.leave <= self.now + INSTANT or number in self.stranded else "under way"
 
     def to_json(self, instance: Instance) -> dict[str, Any]:
         """All that a plan's routes, schedules and loads do not say."""
-        sets = {name: sorted(getattr(self, name)) for name in SETS}
+        sets = {name: sorted(getattr(self, name)) for name in (*STOP_SETS, *VEHICLE_SETS)}
         tables = {
             name: [
                 [k, *own] if isinstance(own, tuple) else [k, own] for k, own in getattr(self, name).items()
@@ -241,20 +251,18 @@ class DayState:
                 for stop, k in self.on_board.items()
                 if stop in nodes and k in carriers
             },
-            {nodes[stop] for stop in self.failed if stop in nodes},
-            {nodes[stop] for stop in self.cancelled if stop in nodes},
-            {*of_vehicles(dict.fromkeys(self.out_of_service))},
-            {*of_vehicles(dict.fromkeys(self.stranded))},
-            of_vehicles(self.ready),
-            of_vehicles(self.leeway),
-            {
+            **{name: {nodes[stop] for stop in getattr(self, name) if stop in nodes} for name in STOP_SETS},
+            **{name: {*of_vehicles(dict.fromkeys(getattr(self, name)))} for name in VEHICLE_SETS},
+            ready=of_vehicles(self.ready),
+            leeway=of_vehicles(self.leeway),
+            handovers={
                 nodes[stop]: own._replace(
                     place=nodes.get(own.place, nodes[stop]), delivery=nodes.get(own.delivery, 0)
                 )
                 for stop, own in self.handovers.items()
                 if stop in nodes
             },
-            [*self.news],
+            news=[*self.news],
         )
 
 

@@ -42,7 +42,7 @@ _LABELS = {
     "imbalance": "load imbalance",
     "left_out": "stops left out",
     "forfeit": "prizes forfeited",
-    "change": "stops that change vehicle",
+    "change": "changes of vehicle by choice",
     "time_change": "shift of promised times",
 }
 

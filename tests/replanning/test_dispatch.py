@@ -94,8 +94,8 @@ def test_an_edit_cannot_change_the_past_or_move_goods_on_board():
     assert tdvrp.edit(plan, {"Ann": ["C", "B"]}).named_routes["Ann"] == ["A", "C", "B"]
     assert begins(tdvrp.edit(plan, {"Ben": [*"XYZA"]})) == begins(plan)
     jumped = tdvrp.edit(plan, {"Ben": [*"XYZC"]})
-    assert jumped.violations == ["Ben is not allowed to serve C"]
-    assert replan(jumped, "08:26").named_routes == ROUTES
+    assert jumped.violations == ["Ben lacks the goods for C, which are on board Ann"]
+    assert replan(jumped, "08:25").named_routes == ROUTES
 
 
 def test_a_search_shows_its_progress_and_can_be_stopped():
@@ -137,3 +137,70 @@ def test_a_job_that_changes_no_plan_loads_none_of_this():
     modules = "sys, tdvrp.cli.run, tdvrp.cli.evaluate, tdvrp.experiment.running.job"
     code = f"import {modules}; sys.exit('tdvrp.replanning' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT).returncode == 0
+
+
+def test_an_edit_that_breaks_a_rule_still_does_when_it_is_read_again():
+    day = town(changed={"B": {"windows": (480, 525)}})
+    edited = tdvrp.edit(planned(day), {"Ann": ["A", "C", "B"]}, now="08:15")
+    again = tdvrp.from_dict(tdvrp.to_dict(edited), day)
+    assert edited.violations and again.violations == edited.violations == tdvrp.edit(edited, {}).violations
+
+
+@pytest.mark.parametrize(
+    "routes", [{"Ben": [*"XCYZ"]}, {"Ann": [*"AB"]}, {"Ann": []}, {"Ann": [*"ANBC"]}], ids=str
+)
+def test_a_day_cannot_go_on_from_an_edit_that_parts_a_stop_from_its_goods(routes):
+    day = town(stop("N", 15))
+    edited = tdvrp.from_dict(tdvrp.to_dict(tdvrp.edit(planned(day), routes, now="08:05")), day)
+    with refused("parted these stops from their goods"):
+        replan(edited, "09:10", day=day)
+    mended = replan(replan(edited, "08:05", day=day), "09:10", day=day)
+    assert mended.feasible and {*"ABC"} <= {*mended.named_routes["Ann"]}
+
+
+@pytest.mark.parametrize("now", [None, "08:15"])
+def test_the_plan_of_a_slot_is_the_one_that_was_quoted(now):
+    plan, day = planned(town()), town(stop("N", 15, delivery=0, pickup=5))
+    (fit,) = tdvrp.best_fit(plan, "N", instance=day, now=now, slots=["11:00-12:00"])
+    assert begins(fit.plan)["N"] == day.show_time(fit.time) == "11:00"
+    assert fit.plan.money == pytest.approx(plan.money + fit.money)
+
+
+def test_a_vehicle_that_breaks_a_rule_is_no_fit():
+    plan = planned(town(stop("N", 15, delivery=0, pickup=1), van={"capacity": 25}))
+    assert [fit.vehicle for fit in tdvrp.best_fit(plan, "N")] == ["Cas"]
+
+
+def test_a_route_that_is_not_touched_keeps_its_departure_while_it_can():
+    plan = tdvrp.evaluate(town(), planned(town()).by_vehicle, "cost", departures=[600, 600])
+    assert tdvrp.edit(plan, {}).departures == [600, 600]
+    assert tdvrp.best_fit(plan, "N", instance=town(stop("N", 15)))[0].plan.departures[1] == 600
+    locks = [{"lock": "route", "vehicle": "Ann"}]
+    assert tdvrp.solve(town(stop("N", -15)), start=plan, locks=locks, generations=3).departures[0] == 600
+    assert tdvrp.edit(plan, {}, instance=town(changed={"A": {"windows": (480, 510)}})).departures == [
+        490,
+        600,
+    ]
+
+
+def test_vehicles_that_are_all_alike_keep_their_numbers():
+    places = [(0, 0), (9, 0), (19, 0), (0, 9), (0, 19)]
+    day = tdvrp.Instance(demands=[0, 1, 1, 1, 1], coordinates=places, vehicles=5, capacity=2)
+    plan = tdvrp.evaluate(day, [[1], [2], [3, 4]])
+    edited = tdvrp.edit(plan, {"vehicle 5": ["customer 1"]})
+    assert edited.vehicle_numbers == tdvrp.from_dict(tdvrp.to_dict(edited), day).vehicle_numbers == [1, 2, 4]
+    for locks in (None, [{"lock": "route", "vehicle": "vehicle 3"}]):
+        solved = tdvrp.solve(day, "distance", start=plan, locks=locks, generations=4)
+        assert sorted(solved.by_vehicle[2]) == [3, 4] and solved.vehicles == 2
+
+
+def test_wrong_arguments_are_named():
+    plan = planned(town())
+    with refused("must map", field="routes"):
+        tdvrp.edit(plan, [["A"]])
+    with refused("must be an Instance", field="instance"):
+        tdvrp.edit(plan, {}, instance="orders.csv")
+    with refused("must be an Instance", field="instance"):
+        tdvrp.from_dict({"routes": {}}, "orders.csv")
+    with refused("no vehicle may reload"):
+        tdvrp.edit(plan, {"Ann": ["A", "hub", "B"]})

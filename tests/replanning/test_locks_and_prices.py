@@ -202,3 +202,13 @@ def test_a_front_of_a_day_that_has_begun_opens_again(tmp_path):
     again = tdvrp.load_front(tmp_path / "front.json", day)
     assert [*front.values[:, 0]] == [0, 1, 2] and again.values == pytest.approx(front.values)
     assert [own.money for own in again.solutions] == pytest.approx(front.values[:, 1])
+
+
+def test_a_lock_on_an_optional_stop_outweighs_its_cost():
+    day, locks = town(stop("N", 100, prize=1)), [{"lock": "vehicle", "vehicle": "Ann", "order": "N"}]
+    assert "N" in tdvrp.solve(day, "cost", start=planned(day), locks=locks, generations=5).named_routes["Ann"]
+
+
+def test_a_lock_on_a_cancelled_stop_is_passed_over():
+    news, locks = {"event": "cancelled", "order": "C"}, [{"lock": "vehicle", "order": "C"}]
+    assert replan(planned(town()), "08:15", news, locks=locks).named_routes["Ann"] == ["A", "B"]

@@ -211,6 +211,7 @@ def test_a_day_without_names_or_a_fleet_is_replanned_by_numbers(tmp_path):
         ({"event": "delay", "order": "A", "minutes": 3}, "needs a vehicle"),
         ({"event": "done", "order": "Q"}, "no order 'Q'"),
         ({"event": "done", "order": "hub"}, "no stop of any route"),
+        ({"event": "cancelled", "order": "hub"}, "is a depot"),
         ({"event": "done", "order": "A", "vehicle": "Ben"}, "on the route of Ann"),
         ({"event": "done", "order": "A", "time": "09:30"}, "later than now"),
         ({"event": "done", "order": "A", "time": "07:30"}, "before its shift"),

@@ -62,10 +62,11 @@ def some_news(rng, plan, now):
     k = int(rng.integers(len(plan.routes)))
     number, day = plan.vehicle_numbers[k], plan.instance
     stops = [line.node for line in plan.schedules[k] if not reference.is_depot(day, line.node)]
-    order, kind = (
-        day.label(int(rng.choice(stops))),
-        str(rng.choice(["delay", "out of service", "cancelled", "failed", "done"])),
-    )
+    order = day.label(int(rng.choice(stops)))
+    kind = str(rng.choice(["delay", "out of service", "cancelled", "failed", "done"]))
+    if kind == "failed":
+        reached = [line.node for line in plan.schedules[k] if line.arrive <= now and line.node in stops]
+        order = day.label(int(rng.choice(reached or stops[:1])))
     if (
         kind in ("failed", "done")
         and plan.schedules[k][0].arrive < now

@@ -70,6 +70,7 @@ def _version(solution: Solution) -> int:
         features.tells_vehicles_apart(instance)
         or features.may_leave_out(instance)
         or "longest" in pricing.front
+        or solution.vehicle_numbers != [*range(solution.vehicles)]
     )
     has_new_terms = (
         any(map(pricing.trades, NEWER_TERMS)) or features.version_of(instance) > 2 or solution.now is not None

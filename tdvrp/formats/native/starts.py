@@ -14,10 +14,13 @@ from tdvrp.domain.instance import Instance
 from tdvrp.domain.objective import Objective
 from tdvrp.domain.schedule import loads_along, tidied
 from tdvrp.evaluation.packing import build_model
-from tdvrp.evaluation.solution import Solution, complete_routes, price
+from tdvrp.evaluation.solution import Solution, complete_routes, driven_by, price
+from tdvrp.formats.native.assignments import drivers_in
 from tdvrp.formats.native.named_plans import NamedRoute, dropped_note, vehicle_numbers
+from tdvrp.formats.native.stop_keys import heading_for
 from tdvrp.formats.native.stored_plan import StoredPlan
 from tdvrp.formats.native.timetables import read_former, read_state
+from tdvrp.formats.planner.vocabulary import STOPS
 from tdvrp.replanning.additions import Names, carried_over
 from tdvrp.replanning.remainder import Routes
 from tdvrp.replanning.replan import Replan, Start, with_former_plan
@@ -36,7 +39,7 @@ class _Timetable(NamedTuple):
 
     def visits(self, matches: Matches) -> Visits:
         """The plan as it was given out, in today's numbers."""
-        stops = range(1, self.names.customers + 1)
+        stops = {*range(1, self.names.customers + 1)} - self.state.cancelled
         own: Visits = {
             self.names.vehicles[number]: [
                 (line.node, line.arrive + line.wait) for line in journey.lines if line.node in stops
@@ -50,7 +53,7 @@ def start_from(stored: StoredPlan, day: Instance, objective: Objective, now: flo
     """Anyone's plan. One that has no timetable of its own is timed anew."""
     timetable = _timetable_of(stored, day)
     if timetable and now is not None:
-        day, state, found, notes = carried_over(day, *timetable, now)
+        day, state, found, notes = _carried_over(stored, day, timetable, now)
         former = timetable.visits(_listed(found))
         stops = [stop for visits in former.values() for stop, _ in visits]
         if gone := [stop for stop in stops if isinstance(stop, str)]:
@@ -59,6 +62,7 @@ def start_from(stored: StoredPlan, day: Instance, objective: Objective, now: flo
     routes, departures = stored.routes()
     if timetable is None:
         return _from_table(stored.document.get("named", []), day, objective, (routes, departures), now)
+    planned = dict(zip((tuple(route) for route in routes if route), departures or (), strict=False))
     (state, names), routes = timetable, _for_each_vehicle(day, routes)
     matches = stored.matches or _listed(names.found_nodes)
     if not features.tells_vehicles_apart(day) and names.found_vehicles.keys() >= state.journeys.keys():
@@ -66,8 +70,10 @@ def start_from(stored: StoredPlan, day: Instance, objective: Objective, now: flo
         for number, journey in state.journeys.items():
             stops_today = (own for stop in journey.route for own in matches.get(stop, ()))
             routes[names.found_vehicles[number]] = tidied(day, stops_today)
-    note = "The plan to start from has a past, but without now the whole day is planned anew."
-    return Start(day, routes, timetable.visits(matches), notes=[note] * (state.now > -math.inf))
+    if state.now > -math.inf:
+        note = "The plan to start from has a past, but without now the whole day is planned anew."
+        return Start(day, routes, timetable.visits(matches), notes=[note])
+    return Start(day, routes, timetable.visits(matches), departures=planned)
 
 
 def start_from_routes(
@@ -75,15 +81,14 @@ def start_from_routes(
 ) -> Start:
     """Routes with their times. A vehicle that is given no departure has the objective's."""
     routes, model = _for_each_vehicle(day, given), build_model(day, objective)
-    plan, used = (
-        price(day, objective, model, routes),
-        [number for number, route in enumerate(routes) if route],
-    )
+    plan = price(day, objective, model, routes)
+    used = [number for number, route in enumerate(routes) if route]
     if departures:
         times = [departures.get(number, own) for number, own in zip(used, plan.departures, strict=True)]
         plan = price(day, objective, model, routes, times)
     former = visits_of(day, dict(zip(used, plan.schedules, strict=True)))
-    return Start(day, routes, former, DayState.of(replace(plan, vehicle_numbers=used)))
+    planned = {tuple(routes[number]): time for number, time in departures.items()}
+    return Start(day, routes, former, DayState.of(driven_by(plan, used)), departures=planned)
 
 
 def changed_solution(stored: StoredPlan, objective: Objective, keeps_departures: bool) -> Solution:
@@ -93,12 +98,11 @@ def changed_solution(stored: StoredPlan, objective: Objective, keeps_departures:
     names = timetable.names if timetable else _names(stored, day, {})
     former = read_former(document["former"], len(names.nodes)) if "former" in document else {}
     if timetable:
-        day, state, found, _ = carried_over(day, *timetable, timetable.state.now)
-        replan = Replan(
-            Start(day, [], _renumbered(former, names, _listed(found)), state), objective, state.now
-        )
-        stored.notes += replan.notes
+        day, state, found, _ = _carried_over(stored, day, timetable, timetable.state.now)
         routes = state.routes(day.vehicles)
+        start = Start(day, routes, _renumbered(former, names, _listed(found)), state)
+        replan = Replan(start, objective, state.now, is_for_search=False)
+        stored.notes += replan.notes
         return replan.evaluate(routes, replan.departures(routes) if keeps_departures else None)
     former = _renumbered(former, names, _listed(names.found_nodes))
     day = with_former_plan(day, objective, former)
@@ -106,7 +110,24 @@ def changed_solution(stored: StoredPlan, objective: Objective, keeps_departures:
     plan = price(
         day, objective, build_model(day, objective), routes, departures if keeps_departures else None
     )
+    numbers = [number for number, _ in drivers_in(document, len(document["routes"]))]
+    if not features.tells_vehicles_apart(day) and len(numbers) == len(plan.routes):
+        plan = driven_by(plan, numbers) if max(numbers, default=0) < day.vehicles else plan
     return replace(plan, origin=Origin(former))
+
+
+def _carried_over(
+    stored: StoredPlan, day: Instance, timetable: _Timetable, now: float
+) -> tuple[Instance, DayState, dict[int, int], list[str]]:
+    """`carried_over`. A stop that the orders have lost keeps its order number, so that news can name it."""
+    day, state, found, notes = carried_over(day, *timetable, now)
+    added = found.keys() - timetable.names.found_nodes.keys() if stored.keys else ()
+    orders = {day.label(found[old]): stored.keys[old].order for old in added if stored.keys[old].order}
+    if orders and (source := day.provenance):
+        heading = heading_for("order", source.nodes, STOPS.roles) or "order"
+        records = {name: {heading: order} for name, order in orders.items()}
+        day = replace(day, provenance=replace(source, nodes={**source.nodes, **records}))
+    return day, state, found, notes
 
 
 def _timetable_of(stored: StoredPlan, day: Instance) -> _Timetable | None:
@@ -191,8 +212,14 @@ def _from_table(
             )
         departures |= {} if number is None or own.departure is None else {number: own.departure}
     start = start_from_routes(day, objective, routes, departures)
-    assert start.former is not None
+    assert start.former is not None and start.state is not None
     for own, number in zip(named, numbers, strict=True):
+        gone = [stop for stop in own.stops if isinstance(stop, str)]
+        if gone and now is not None and (number is None or start.state.journeys[number].committed(now)):
+            raise InputError(
+                f"{own.vehicle} has started, and its past cannot be worked out without {gone[0]}, which is "
+                f"no longer among the orders; put that back or {_ONLY_JSON}"
+            )
         name = own.vehicle if number is None else day.vehicle_name(number)
         times = dict(start.former.get(name, ())) | dict(own.times)
         visits = (stop for stop in own.stops if isinstance(stop, str) or stop in stops)

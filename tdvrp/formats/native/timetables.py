@@ -13,7 +13,7 @@ from tdvrp.domain.changes import Visits
 from tdvrp.domain.schedule import Rest, Stop
 from tdvrp.formats.decoding.documents import check_keys
 from tdvrp.formats.native.assignments import drivers_in
-from tdvrp.replanning.state import SETS, TABLES, DayState, Handover, Journey, Leeway
+from tdvrp.replanning.state import STOP_SETS, TABLES, VEHICLE_SETS, DayState, Handover, Journey, Leeway
 
 
 def read_state(
@@ -107,7 +107,7 @@ def _table(entries: Any, fields: tuple[str, ...]) -> list[list[float]]:
 def _under_way(
     given: Any, journeys: dict[int, Journey], nodes: int, dimensions: int
 ) -> tuple[DayState, dict[int, str]]:
-    check_keys(given, ("now", "vehicles", "fixed", *SETS, *TABLES, "news"), (), "the day")
+    check_keys(given, ("now", "vehicles", "fixed", *STOP_SETS, *VEHICLE_SETS, *TABLES, "news"), (), "the day")
     names = checks.texts("vehicles", given["vehicles"])
     last_node, last_vehicle = nodes - 1, len(names) - 1
     for (number, journey), fixed in zip(
@@ -118,7 +118,8 @@ def _under_way(
     state = DayState(
         journeys, checks.number("now", given["now"], -math.inf), news=[*checks.texts("news", given["news"])]
     )
-    for name, last in zip(SETS, (last_node, last_node, last_vehicle, last_vehicle), strict=True):
+    for name in (*STOP_SETS, *VEHICLE_SETS):
+        last = last_node if name in STOP_SETS else last_vehicle
         setattr(state, name, set(checks.indices(name, given[name], (None,), last).tolist()))
 
     def rows(name: str, width: int, last: int) -> dict[int, list[Any]]:
