@@ -219,17 +219,14 @@ def _by_insertion(plan: Solution, moment: Moment, seconds: list[float]) -> Solut
     while faults := [violation for violation in plan.violations if violation.vehicle is not None]:
         number, label, state = faults[0].vehicle, plan.instance.label, plan.origin and plan.origin.state
         assert number is not None and state is not None
-        free = [stop for stop in state.journeys[number].ahead if stop and stop not in state.on_board]
-        if not free:
+        journey = state.journeys[number]
+        free = [stop for stop in journey.ahead if stop and stop not in state.on_board]
+        if not free and 0 not in journey.ahead:
             break
-        name, stop = (
-            plan.instance.vehicle_name(number),
-            next((s for s in free if s == faults[0].stop), free[-1]),
-        )
-        gone = {
-            label(own) for pair in [(stop,), *(plan.instance.shipments or ())] if stop in pair for own in pair
-        }
-        plan = tdvrp.edit(plan, {name: [own for own in plan.named_routes[name] if own not in gone]})
+        stop = faults[0].stop if faults[0].stop in free else free[-1] if free else 0
+        gone = {own for pair in [(stop,), *(plan.instance.shipments or ())] if stop in pair for own in pair}
+        kept = [*journey.behind, *(own for own in journey.ahead if own not in gone)]
+        plan = tdvrp.edit(plan, {plan.instance.vehicle_name(number): [*map(label, kept)]})
     for name in [
         plan.instance.label(violation.stop)
         for violation in plan.violations
