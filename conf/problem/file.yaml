@@ -31,6 +31,7 @@ preference_cost: null       # for a stop that does not get its preferred driver;
 depot: null                 # table of stops: a row's name, a position as [52.1,5.06], or a table's path
 loading_time: null          # table of stops: minutes at the depot before each trip
 columns: null               # table of stops: what columns are, as {arrive_by:closes,eta:ignore}, or a columns.csv
+places: null                # table of stops: an address book with Address,Lat,Lon, such as a run's places.csv
 dispatch_defaults: true     # table of stops: false turns off all the defaults that docs/tables.md lists
 require_breaks: null        # table of stops: true has even a route that ends before a break is due take it
 start_loaded: null          # table of stops: true lets a van leave home loaded, without a call at the depot

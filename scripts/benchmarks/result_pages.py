@@ -6,7 +6,18 @@ from pathlib import Path
 
 from scipy.stats import sem
 
-from benchmarks import city, day_pages, large, lateness, live_days, planner_days, plugins, roads, short_days
+from benchmarks import (
+    addresses,
+    city,
+    day_pages,
+    large,
+    lateness,
+    live_days,
+    planner_days,
+    plugins,
+    roads,
+    short_days,
+)
 from benchmarks.aggregates import (
     FRONT_MAKERS,
     Results,
@@ -353,6 +364,7 @@ _PAGES: dict[str, tuple[str, Callable[[Results], Blocks]]] = {
     "vrp-cli": ("Fleets and shipments with rush hours, beside vrp-cli", day_pages.beside_vrp_cli),
     "planner": ("The default plan for a table of stops", planner_days.page),
     "lateness": ("Priced lateness", lateness.page),
+    "addresses": ("Addresses as people type them", addresses.page),
     "live-day": ("Days that change as they are driven", live_days.page),
     "short-days": ("Days that cannot all be done", short_days.page),
     "roads": ("Real roads, and many matrices", roads.page),

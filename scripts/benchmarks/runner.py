@@ -21,6 +21,7 @@ from queue import SimpleQueue
 
 import tdvrp
 from benchmarks import (
+    addresses,
     city,
     day_solvers,
     fronts,
@@ -53,6 +54,7 @@ TASKS: dict[tuple[str, str], Callable[[Run, Path], Result]] = {
     ("isa", "fuel"): plugins.fuel_front,
     ("nsga2", "fuel"): plugins.fuel_front,
     ("nsga2", "guided"): plugins.fuel_front,
+    ("isa", "addresses"): addresses.look_up,
     ("isa", "city"): city.plan_city,
     ("isa", "roads"): roads.compare,
     ("isa", "start"): roads.time_start,

@@ -362,6 +362,9 @@ SUITES: dict[str, Callable[[_Planner], list[Run]]] = {
     "live-day": _live_day,
     "lateness": _lateness,
     "roads": _roads,
+    "addresses": lambda plan: plan.each_seed(
+        plan.files("roads/liechtenstein.osm.pbf"), Run("isa", 0, "addresses")
+    ),
     "scaling": lambda plan: plan.each_seed(_SIZES, Run("isa", 10, fresh=True)),
     "threads": _threads,
     "kernels": _kernels,

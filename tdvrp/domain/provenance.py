@@ -27,6 +27,22 @@ class ColumnReading(NamedTuple):
     asked: str
 
 
+class Placement(NamedTuple):
+    """Where an address is, as (longitude, latitude); None if it was not found.
+
+    Attributes:
+        source: Where it was found.
+        remark: What it was matched with, or why it was not.
+        extra: The further columns of its row in an address book.
+    """
+
+    address: str
+    point: tuple[float, float] | None
+    source: str
+    remark: str = ""
+    extra: Mapping[str, str] = {}
+
+
 @dataclass(frozen=True, kw_only=True)
 class Provenance:
     """An instance's source. No plan's price or feasibility depends on it.
@@ -45,6 +61,7 @@ class Provenance:
         details: Whatever else it takes to answer in the source's terms.
         roads: What the day was measured on. It is not saved, so a file can never have a server contacted.
         columns: How the columns of its tables were read. This is not saved either, but the notes show it.
+        places: The addresses that were looked up, and the rest of the address book. Nor is this saved.
     """
 
     format: str
@@ -58,6 +75,7 @@ class Provenance:
     details: Record = field(default_factory=dict, repr=False)
     roads: "RoadMap | None" = field(default=None, repr=False, compare=False)
     columns: tuple[ColumnReading, ...] = field(default=(), repr=False, compare=False)
+    places: tuple[Placement, ...] = field(default=(), repr=False, compare=False)
 
     def __post_init__(self) -> None:
         with within("provenance"):

@@ -13,7 +13,7 @@ TEXT_KEYS = (
 )
 """Their value is a path or a name, whatever it looks like."""
 PATH_OR_DATA_KEYS = [
-    f"problem.{key}" for key in ("traffic", "free_flow", "distances", "fleet", "roads", "columns")
+    f"problem.{key}" for key in ("traffic", "free_flow", "distances", "fleet", "roads", "columns", "places")
 ] + ["news", "locks"]
 """Their value is a path, unless it is a number, a list or a mapping."""
 

@@ -45,7 +45,11 @@ class Kind(Flag):
 _APPLY_TO = (
     (["rounding"], Kind.BENCHMARK, "applies only to benchmark files in plain text"),
     (["fleet", "depot", "loading_time", "columns"], Kind.TABLE, "applies only to a table of stops"),
-    (["require_breaks", "start_loaded", "extra_visit_cost"], Kind.TABLE, "applies only to a table of stops"),
+    (
+        ["places", "require_breaks", "start_loaded", "extra_visit_cost"],
+        Kind.TABLE,
+        "applies only to a table of stops",
+    ),
     (["detour"], Kind.TABLE | Kind.VROOM, "applies only to a table of stops or a VROOM file"),
     (["zero_hour", "time_zone"], Kind.VROOM, "applies only to VROOM files"),
     (["day"], ~Kind.VROOM, "does not apply to a VROOM file; zero_hour or time_zone sets its clock"),
@@ -123,6 +127,7 @@ class TableOptions(_Group):
             a mapping of names to positions, or the path of a table of depots.
         loading_time: The minutes that a vehicle spends at a depot before each trip.
         columns: Maps a heading to the role of its column, or to "ignore"; or the path of a saved mapping.
+        places: An address book with the columns Address, Lat and Lon: its path, a data frame or a mapping.
         encoding: The code page of text files that are not Unicode.
         require_breaks: Even a route that ends before a break is due takes it.
         start_loaded: A vehicle that starts at home has its goods on board.
@@ -133,6 +138,7 @@ class TableOptions(_Group):
     depot: Any = None
     loading_time: float | None = None
     columns: Any = None
+    places: Any = None
     encoding: str | None = None
     require_breaks: bool | None = None
     start_loaded: bool | None = None

@@ -12,6 +12,7 @@ from tdvrp.domain.provenance import Provenance
 from tdvrp.evaluation.front import Front
 from tdvrp.evaluation.solution import Solution
 from tdvrp.formats.native import instances, plan_documents, sol_files
+from tdvrp.formats.planner.addresses import PLACES, save_places
 from tdvrp.formats.planner.mapping import save_mapping
 from tdvrp.formats.safe_writing import write_atomically, write_csv, write_json
 from tdvrp.formats.vroom.records import is_from_vroom
@@ -39,6 +40,8 @@ def write(
     match thing, path.suffix.lower():
         case Instance() as instance, ".json":
             write_json(path, instances.instance_to_json(instance))
+        case Instance(provenance=Provenance(places=[_, *_] as places)), ".csv" if path.name.endswith(PLACES):
+            save_places(places, path)
         case Instance(provenance=Provenance(columns=[_, *_] as columns)), ".csv":
             save_mapping(columns, path)
         case Solution() as solution, ".json" if is_from_vroom(solution.instance) and is_vroom_name:

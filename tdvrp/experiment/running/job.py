@@ -34,6 +34,7 @@ from tdvrp.experiment.tracking.passwords import scrubbed, without_password
 from tdvrp.experiment.tracking.tracker import Tracker
 from tdvrp.formats import load_routes
 from tdvrp.formats.native.stop_keys import has_keys
+from tdvrp.formats.planner.addresses import PLACES, Unplaced, save_places
 from tdvrp.formats.safe_writing import safe_name
 from tdvrp.report import write_report
 from tdvrp.solver import Search, replan_for
@@ -86,7 +87,7 @@ class Job:
         self._algorithm = self.settings.new_algorithm()
         if not isinstance(self._algorithm, Algorithm):
             raise InputError("algorithm._target_ must give a pymoo Algorithm")
-        instances = self.settings.instances()
+        instances = self._instances()
         if len({safe_name(instance.name).casefold() for instance in instances}) < len(instances):
             raise InputError("two instances of the problem would share a folder; give each its own name")
         self._choice = choice_note(self.settings, instances[0])
@@ -106,6 +107,22 @@ class Job:
             folder.protect_strangers("output_dir")
         for file in self.sweep.folder.glob("summary.*") if self.sweep else ():
             self.settings.check_writable(file)
+        return instances
+
+    def _instances(self) -> list[Instance]:
+        """Addresses that were looked up are saved at once, even if the day cannot be read to its end."""
+        try:
+            instances = self.settings.instances()
+        except Unplaced as error:
+            path = save_places(error.placements, self.output / safe_name(error.name) / PLACES)
+            if all(own.point for own in error.placements):
+                raise
+            raise error.reworded(
+                f"{error}. {path} lists them all: fill in Lat and Lon, and add problem.places={path}"
+            ) from None
+        for instance in instances:
+            if instance.provenance and instance.provenance.places:
+                save_places(instance.provenance.places, self._folder(instance).folder / PLACES)
         return instances
 
     def _replan_for(self, instance: Instance) -> "Replan | None":

@@ -73,7 +73,7 @@ class Depots:
         site = self._sites.named(name)
         if site is None and cells.plain(name) in cells.DEPOT | cells.WAREHOUSE:
             return self.usual()
-        if site is None:
+        if (site := site or self._sites.at_address(name, name)) is None:
             known = ", ".join(depot.name for depot in self.declared)
             depots = f"; the depots are {known:.200}" if known else ""
             raise InputError(f"no row of the stops is called {name!r:.40}, and it is no coordinates{depots}")
@@ -162,7 +162,7 @@ class Depots:
         """The rows of a table of depots."""
         found: list[Site] = []
         for row in table.rows:
-            point = self._sites.chart.in_row(table, row)
+            point = self._sites.chart.in_row(table, row) or self._sites.chart.by_address(table, row)
             if point is None:
                 raise fault(table.sheet.row(row.number), "has no coordinates")
             name = next((table.text(row, role) for role in table.given(row, NAMING)), "Depot")
@@ -178,11 +178,11 @@ class Depots:
         found: list[Site] = []
         for key, entry in entries:
             text = f"{entry[0]:.12f}, {entry[1]:.12f}" if _is_position(entry) else str(entry)
-            if (site := self._sites.named(text)) is None:
-                if cells.pair(text) is None:
-                    raise InputError(f"{text!r:.40} is neither a row's name nor a position like [52.1,5.06]")
-                name = key if isinstance(key, str) else f"Depot {key}" if is_list else "Depot"
+            name = key if isinstance(key, str) else f"Depot {key}" if is_list else "Depot"
+            if (site := self._sites.named(text)) is None and cells.pair(text) is not None:
                 site = self._sites.add(name, self._sites.chart.in_cell(text), place=len(found))
+            if (site := site or self._sites.at_address(text, name, len(found))) is None:
+                raise InputError(f"{text!r:.40} is neither a row's name nor a position like [52.1,5.06]")
             found.append(self._without_goods(site))
         return found
 

@@ -12,6 +12,7 @@ from tdvrp.domain.distances import StraightLines, km_between
 from tdvrp.formats.decoding.cell_grids import Cell, Row
 from tdvrp.formats.decoding.headed_tables import text_of
 from tdvrp.formats.planner import cells
+from tdvrp.formats.planner.addresses import Addresses, address_columns
 from tdvrp.formats.planner.inference import unread_numbers
 from tdvrp.formats.planner.mapping import IGNORE, Doubt, Offer
 from tdvrp.formats.planner.table import PlannerTable
@@ -31,11 +32,12 @@ class Chart:
     Attributes:
         is_blank: There are no coordinates.
         geographic: They are degrees.
+        addresses: Looks up what has no coordinates.
     """
 
-    def __init__(self, table: PlannerTable) -> None:
-        axes = _axes(table, "")
-        self.is_blank = not (axes or table.keys(*_IN_ONE_CELL))
+    def __init__(self, table: PlannerTable, addresses: Addresses) -> None:
+        axes, self.addresses = _axes(table, ""), addresses
+        self.is_blank = not (axes or table.keys(*_IN_ONE_CELL) or addresses.serve(table))
         self.geographic = not self.is_blank and axes != ("x", "y")
         self._x_is_latitude = False
         if axes == ("x", "y") and not any(table.columns[axis].factor for axis in axes):
@@ -47,6 +49,10 @@ class Chart:
         if point or not roles:
             return point
         return table.read(row, roles[0], lambda cell: self.in_cell(cell, roles[0] == "lon_lat"))
+
+    def by_address(self, table: PlannerTable, row: Row) -> Point | None:
+        """Where a row's address is, if it can be looked up."""
+        return self.addresses.of_row(table, row) if self.geographic else None
 
     def in_columns(self, table: PlannerTable, row: Row, prefix: str) -> Point | None:
         """The point in two columns such as start_latitude and start_longitude, unless both are empty."""
@@ -100,7 +106,9 @@ class Chart:
 
 def lacking_coordinates(table: PlannerTable) -> InputError:
     """The error for stops of which nothing says where they are."""
-    addresses = "; addresses are not looked up" * ("address" in table)
+    addresses = "; to look up their addresses, give an address book (places) or an extract (roads)" * bool(
+        address_columns(table)
+    )
     numbers = [table.headings[place] for place in unread_numbers(table)]
     return InputError(
         "the stops need latitude and longitude, or x and y, or else a matrix of distances or travel times"

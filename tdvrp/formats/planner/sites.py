@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from tdvrp.basics.errors import InputError, Label
+from tdvrp.basics.errors import InputError, Label, fault
 from tdvrp.formats.decoding.cell_grids import Cell, Row
 from tdvrp.formats.decoding.headed_tables import text_of
 from tdvrp.formats.planner import cells
@@ -96,6 +96,11 @@ class Sites:
             raise InputError(f"{text_of(cell)!r:.40} may be {found[0]} or {found[1]}")
         return found[0] if found else None
 
+    def at_address(self, text: str, name: str, place: int | None = None) -> Site | None:
+        """A new site at an address, if the text is one that can be looked up."""
+        point = self.chart.addresses.of_text(text) if self.chart.geographic else None
+        return point and self.add(name, point, place)
+
     def label(self, site: Site) -> Label:
         """What a message calls a site."""
         return self.table.sheet.row(site.row.number).reworded(str(site)) if site.row else Label(str(site))
@@ -136,7 +141,7 @@ class Sites:
         return names
 
     def _share_points(self) -> None:
-        """A further order at an address need not repeat its coordinates."""
+        """A further order at an address need not repeat its coordinates. Any other is looked up."""
         by = "address" if "address" in self.table else "name"
         known: dict[str, set[Point]] = {}
         for site, row in self.rows:
@@ -144,7 +149,10 @@ class Sites:
                 known.setdefault(self.table.word(row, by), set()).add(site.point)
         for site, row in self.rows:
             if site.point is None:
-                if len(points := known.get(self.table.word(row, by), set())) != 1:
-                    role = next(r for r in ("latitude", "x", "coordinates", "lon_lat") if r in self.table)
+                points = known.get(self.table.word(row, by), set())
+                site.point = min(points) if len(points) == 1 else self.chart.by_address(self.table, row)
+            if site.point is None:
+                roles = ("latitude", "x", "coordinates", "lon_lat")
+                if role := next((role for role in roles if role in self.table), None):
                     raise self.table.fault(row, role, "the coordinates are missing")
-                (site.point,) = points
+                raise fault(self.table.sheet.row(row.number), "has no address")

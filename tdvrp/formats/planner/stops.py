@@ -19,6 +19,7 @@ from tdvrp.formats.decoding.clock import DAY, day_of
 from tdvrp.formats.options import Kind, Options
 from tdvrp.formats.overrides import check_heeded, fleet_notes, with_usual
 from tdvrp.formats.planner import cells, hours
+from tdvrp.formats.planner.addresses import Addresses
 from tdvrp.formats.planner.capacities import CapacityColumns, capacity_option
 from tdvrp.formats.planner.defaults import DEFAULTS, Defaults, mean_cost
 from tdvrp.formats.planner.depots import Depots, working_day
@@ -48,31 +49,38 @@ def read_stops(sheets: Iterable[Sheet], name: str, options: Options) -> Instance
     """The day that the tables and the options describe, with everything assumed about it in its notes."""
     options.check_kind(Kind.TABLE)
     sources, mapping = Sources(sheets, options), ColumnMapping(options.columns, options.encoding)
-    try:
-        return _Day(sources, mapping, options).instance(name, options)
-    except Doubt as doubt:
-        offline = replace(options, roads=None, profile=None, snap_limit=None, traffic=None)
-        quick = options if options.roads is None else offline
-        raise advised(
-            doubt, mapping, lambda trial: _Day(sources, trial, quick).instance(name, quick)
-        ) from None
+    addresses = Addresses(options)
+    with addresses.kept_on_error(name):
+        try:
+            return _Day(sources, mapping, addresses, options).instance(name, options)
+        except Doubt as doubt:
+            offline = replace(options, roads=None, profile=None, snap_limit=None, traffic=None)
+            quick = options if options.roads is None else offline
+            raise advised(
+                doubt, mapping, lambda trial: _Day(sources, trial, addresses, quick).instance(name, quick)
+            ) from None
 
 
 class _Day:
     """The parts of a day, read in the order in which they depend on each other."""
 
-    def __init__(self, sources: Sources, mapping: ColumnMapping, options: Options) -> None:
+    def __init__(
+        self, sources: Sources, mapping: ColumnMapping, addresses: Addresses, options: Options
+    ) -> None:
         self.notes = [*sources.notes]
         self.table, self.source, of_depots = sources.tables(mapping, self.notes)
         self.tables = [self.table, *(own.table for own in (self.source, of_depots) if own)]
         self.is_solomon = hours.read_as_solomon(self.table)
-        self.loads, self.sites = Loads(self.table), Sites(self.table, Chart(self.table))
+        self.loads, self.sites = Loads(self.table), Sites(self.table, Chart(self.table, addresses))
+        addresses.check()
         if self.sites.chart.is_blank and all(
             own is None for own in (options.traffic, options.distances, options.free_flow)
         ):
             raise lacking_coordinates(self.table)
         self.depots = Depots(self.sites, self.loads, of_depots, options, self.notes)
+        addresses.check()
         self.listed = self._fleet_table()
+        self.notes += addresses.notes()
         self.homes = self.depots.all
         self.named = self.listed.labels() if self.listed else _numbered(_count_of(options.vehicles))
         self.shared = self.listed.shared_with(self.table) if self.listed else {}
@@ -304,6 +312,7 @@ class _Day:
             vehicles=self.listed.records() if self.listed else {},
             details={"loads": measures or [{"name": "quantity", "unit": ""}]} | self.defaults.details(),
             columns=tuple(reading for table in self.tables for reading in table.readings()),
+            places=self.sites.chart.addresses.placements,
         )
         return replace(provenance, objective="distance", adjustments={}) if self.is_solomon else provenance
 

@@ -165,6 +165,14 @@ headings:  # Words that say something of any column.
 # layouts: Those of other products. A table has one if it has a heading of each entry of known_by. The layout
 #   then says what some columns are, and what an empty cell means in some roles.
 
+# The headings of the columns that an address is put together from. A column with the role address is the street.
+address_parts:
+  street: address adresse direccion anschrift street addressline1 address1 streetaddress streetname deliveryaddress
+    shiptoaddress shippingaddress strasse lieferadresse rue calle straat adres
+  number: housenumber houseno housenr streetnumber streetno hausnummer hausnr huisnummer
+  postcode: postcode postalcode zip zipcode plz postleitzahl cp codepostal codigopostal
+  town: city town village municipality ort stadt gemeinde ville commune ciudad localidad plaats
+
 stops:
   roles:
     coordinates: {called: $pair location position point geometry wkt ubicacion to destination, fits: pairs}

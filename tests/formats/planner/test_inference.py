@@ -79,7 +79,7 @@ def test_the_day_loads_with_whatever_is_offered(read, heading):
 
 @pytest.mark.parametrize("options", [{}, {"depot": [40.2787, -76.8005]}])
 def test_addresses_alone_get_one_answer(read, options):
-    with refused("need latitude and longitude.*addresses are not looked up", file="stops.csv"):
+    with refused("need latitude and longitude.*to look up their addresses", file="stops.csv"):
         read(
             "Customer,Address,Weight (kg)\nAmber Cafe,1 Elm Street,10\nBirch Deli,2 Oak Street,10\n",
             **options,
