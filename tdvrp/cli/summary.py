@@ -106,7 +106,10 @@ def of_job(outcome: Outcome, output: Path) -> None:
     _print_under("Files:", [shown(output)])
     if len(results) == 1:
         folder = output / safe_name(results[0].instance)
-        for heading, names in ("Report:", ["report.html"]), ("Drivers:", ["drivers.html", "drivers.xlsx"]):
+        for heading, names in (
+            ("Report:", ["report.html"]),
+            ("Drivers:", ["drivers.html", "drivers.xlsx", "drivers.zip"]),
+        ):
             _print_under(heading, [shown(folder / name) for name in names if (folder / name).is_file()])
     if outcome.store is not None:
         _point_to_ui(outcome.store, str(outcome.experiment))

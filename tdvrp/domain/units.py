@@ -1,5 +1,6 @@
 """What an instance's loads are called and measured in, as far as its source says."""
 
+import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -29,8 +30,13 @@ def load_suffixes(instance: "Instance") -> list[str]:
     return [f" {unit or name * (len(found) > 1)}".rstrip() for name, unit in found]
 
 
+def singular(suffix: str) -> str:
+    """What follows an amount of 1, such as " box" for " boxes". A symbol such as " lbs" loses its s too."""
+    return re.sub(r"(?<=[^\W\d])(x|ch|sh|ss)es$|(?<=[^\W\d][^\Ws])s$", r"\1", suffix)
+
+
 def show_load(instance: "Instance", amount: float, dimension: int, *, again: bool = False) -> str:
     """An amount in a sentence. A nameless dimension goes by its number, unless it is mentioned `again`."""
     suffixes = load_suffixes(instance)
     number = f" in dimension {dimension + 1}" * (len(suffixes) > 1 and not again)
-    return f"{amount:g}{suffixes[dimension] or number}"
+    return f"{amount:g}{(singular(suffixes[dimension]) if amount == 1 else suffixes[dimension]) or number}"

@@ -1,11 +1,6 @@
 // Each chart is a function from data to plotly's traces and layout.
 
-const [INK, FAINT, GRID, ACCENT] = ["ink", "faint", "grid", "accent"].map((name) =>
-  getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim(),
-);
 const BLUE = "#2a6fbb";
-const IS_TOUCHED = matchMedia("(pointer: coarse)").matches;
-const IS_NARROW = matchMedia("(max-width: 600px)").matches;
 
 function draw(id, { traces, layout }) {
   const style = {

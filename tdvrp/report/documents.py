@@ -10,14 +10,14 @@ from tdvrp.evaluation.front import Front
 from tdvrp.evaluation.solution import Solution
 from tdvrp.formats.safe_writing import write_atomically
 from tdvrp.report.canvas import FilePath
-from tdvrp.report.handout import handout
+from tdvrp.report.handout import handout, handouts
 from tdvrp.report.page import page
 from tdvrp.report.sheets import sheets
 
 if TYPE_CHECKING:
     from tdvrp.solver import Progress
 
-_HANDOUT_NAME = re.compile(r"(.*\.)?drivers(-\d+)?\.html", re.IGNORECASE)
+_HANDOUT_NAME = re.compile(r"(.*\.)?drivers(-\d+)?\.(html|zip)", re.IGNORECASE)
 """With a number, it is what a locked file's replacement is called."""
 
 
@@ -27,7 +27,8 @@ def write_report(result: Solution | Front, path: FilePath, history: "Iterable[Pr
     `history` is a `Search.history`, drawn as the convergence curve.
 
     A name that ends in .xlsx gets the drivers' sheets instead, as a workbook. The name drivers.html, or one
-    that ends in .drivers.html, gets them as pages to print. Those of a front are its compromise's.
+    that ends in .drivers.html, gets them as pages to print, and drivers.zip gets such a page for each driver.
+    Those of a front are its compromise's.
     """
     path, plan = as_path(path), result.compromise if isinstance(result, Front) else result
     if is_report(path):
@@ -36,6 +37,8 @@ def write_report(result: Solution | Front, path: FilePath, history: "Iterable[Pr
         from tdvrp.report.workbook import workbook  # Slow to import, and most runs do without it.
 
         write_atomically(path, workbook(sheets(plan)))
+    elif path.suffix.lower() == ".zip":
+        write_atomically(path, handouts(plan.instance.name, sheets(plan)[1:]))
     else:
         write_atomically(path, handout(plan.instance.name, sheets(plan)))
 

@@ -5,31 +5,47 @@ const MOST_NUMBERS = 40;
 const LANES = 3;
 const ARROW_SPACING = 160;
 const REACH = 22;
+const MOST_IN_TIP = 3;
 const UNSERVED = {
   missing: { title: "Not served", symbol: "cross", stroke: ACCENT, "stroke-width": 3 },
   "left out": { title: "Left out", symbol: "cross", stroke: FAINT, "stroke-width": 1.5 },
+  unplanned: { title: "Not planned", symbol: "dot", stroke: "#2a6fbb", "stroke-width": 2 },
   alternative: { title: "Alternatives", symbol: "dot", stroke: FAINT, "stroke-width": 1.2 },
 };
 
 class RouteMap {
-  constructor() {
-    this.svg = byId("map-picture");
+  /** It fills the element `map`. `onRoute` gets the route that is shown alone, or null. `onTap` gets the mark that is clicked, if any, and the point. */
+  constructor({ onRoute = () => {}, onTap = () => {} }) {
+    const button = (id, text, ariaLabel, onclick) => element("button", [text], { id, ariaLabel, onclick });
+    const buttons = [
+      button("zoom-in", "+", "Zoom in", () => this.view.move(2)),
+      button("zoom-out", "−", "Zoom out", () => this.view.move(0.5)),
+      button("zoom-reset", "All", "Show all", () => this.single(null)),
+    ];
+    this.svg = shape("svg", { id: "map-picture", role: "img", "aria-label": "Map of the routes" });
+    byId("map").replaceChildren(
+      this.svg,
+      element("div", buttons, { id: "map-buttons" }),
+      element("div", [], { id: "map-credit", hidden: true }),
+      element("div", [], { id: "map-tip", className: "tip", hidden: true }),
+    );
     this.streets = new Streets(this.svg);
     this.plan = this.svg.appendChild(shape("g", {}));
-    this.hidden = new Set(["Alternatives", "Shipments"]);
-    const listeners = { onMove: () => this.draw(), onPoint: (pixel) => this.point(pixel) };
-    this.view = new Viewport(this.svg, report.map.points, report.map.aspect, listeners);
-    byId("zoom-in").onclick = () => this.view.move(2);
-    byId("zoom-out").onclick = () => this.view.move(0.5);
-    byId("zoom-reset").onclick = () => this.single(null);
+    Object.assign(this, { onRoute, hidden: new Set(["Alternatives", "Shipments"]), alone: null, marked: null, inView: [] });
+    this.view = new Viewport(this.svg, report.map.points, report.map.aspect, {
+      onMove: () => this.draw(),
+      onPoint: (pixel) => this.point(pixel),
+      onTap: (pixel) => onTap(this.point(pixel), this.view.pointAt(pixel)),
+    });
   }
 
+  /** A vehicle that is shown alone stays so, if it still drives. */
   show(routes, omissions) {
     const isFirst = !this.routes;
     this.routes = routes;
     this.unserved = omissions.map(([node, kind, reason]) => ({ ...placeOf(node), kind, reason }));
-    byId("map-hint").textContent = mapHint(routes);
-    if (this.alone || (report.roads && isFirst)) this.single(null);
+    this.alone = routes.find(({ number }) => number === this.alone?.number) ?? null;
+    if (report.roads && isFirst) this.single(null);
     else this.refresh();
   }
 
@@ -38,6 +54,19 @@ class RouteMap {
     this.alone = route;
     this.view.fit(route ? extentOf([route]) : [...report.map.points, ...extentOf(this.routes)]);
     this.refresh();
+    this.onRoute(route);
+  }
+
+  /** Ring a node, and bring it into view; null for none. */
+  mark(node) {
+    this.marked = node;
+    if (node !== null) {
+      const isHidden = this.alone && !this.alone.path.some((line) => line.node === node);
+      if (isHidden) this.single(null);
+      const pixel = this.view.projection()(report.map.points[node]);
+      if (!new Room(this.view.size).holds(pixel, [40, 40])) this.view.move(1, pixel, this.view.size.map((length) => length / 2));
+    }
+    this.view.moved();
   }
 
   toggle(layer) {
@@ -46,7 +75,7 @@ class RouteMap {
   }
 
   refresh() {
-    byId("map-key").replaceChildren(...this.key());
+    if (byId("map-key")) refill(byId("map-key"), this.key());
     this.point(null);
     this.draw();
   }
@@ -61,7 +90,7 @@ class RouteMap {
         button([badgeOf(route), shortened(route.name)], this.alone === route, () => this.single(this.alone === route ? null : route)),
       ),
       ...titles.map((title) => button([title], !this.hidden.has(title), () => this.toggle(title))),
-    ];
+    ].map((each, k) => keyed(k, each));
   }
 
   /** What is in view and can be pointed at, in the order in which names get room. */
@@ -75,6 +104,7 @@ class RouteMap {
   }
 
   draw() {
+    if (!this.svg.isConnected || !this.routes) return;
     const [room, pixelOf] = [new Room(this.view.size), this.view.projection()];
     const marks = (this.inView = this.marks(room, pixelOf));
     const radius = Math.max(2, Math.min(5.5, 0.075 * Math.sqrt((room.size[0] * room.size[1]) / (marks.length + 1))));
@@ -96,22 +126,29 @@ class RouteMap {
         outlines(pixelsOf(kind).map((pixel) => SYMBOLS[symbol](pixel, kind === "missing" ? 5 : radius - 0.5)), { class: kind, fill: "none", ...pen }),
       ),
       outlines(pixelsOf("depot").map((pixel) => SYMBOLS.square(pixel, 7)), { class: "depots", fill: INK, stroke: "white" }),
+      outlines(this.marked === null ? [] : [SYMBOLS.dot(pixelOf(report.map.points[this.marked]), 12)], { class: "marked", fill: "none", stroke: INK, "stroke-width": 2.5 }),
       scaleBar(this.view, room),
+      ...marks.filter(({ node }) => node === this.marked).slice(0, 1).flatMap((mark) => nameOf(mark, new Room(room.size), 12, this.alone, room)),
       ...shown.flatMap((route) => numberOn(route, legs.get(route), pixelOf, rooms)),
-      ...(marks.length > MOST_NAMES_IN_VIEW ? marks.filter(({ kind }) => kind === "depot") : marks).flatMap((mark) => nameOf(mark, room, radius, this.alone)),
+      ...(marks.length > MOST_NAMES_IN_VIEW ? marks.filter(({ kind }) => kind === "depot") : marks).flatMap((mark) => (mark.label ? [] : nameOf(mark, room, radius, this.alone))),
     );
   }
 
-  /** Tell of the nearest mark, and of any others at its place. */
+  /** Tell of the mark whose name is at a pixel or else of the nearest, and of any others at its place. Returns that mark. */
   point(pixel) {
-    const near = pixel ? this.inView.filter((mark) => apart(mark.pixel, pixel) < REACH) : [];
-    const [nearest] = near.sort((a, b) => apart(a.pixel, pixel) - apart(b.pixel, pixel));
+    const isNamed = ({ label }) => label && [0, 1].every((axis) => Math.abs(pixel[axis] - label.centre[axis]) <= label.extent[axis] / 2 + 1);
+    const near = pixel ? this.inView.filter((mark) => apart(mark.pixel, pixel) < REACH).sort((a, b) => apart(a.pixel, pixel) - apart(b.pixel, pixel)) : [];
+    const nearest = pixel && ((near[0] && apart(near[0].pixel, pixel) < 6 ? near[0] : this.inView.find(isNamed)) ?? near[0]);
     const tip = Object.assign(byId("map-tip"), { hidden: !nearest });
-    if (!nearest) return;
-    tip.replaceChildren(...near.filter((mark) => apart(mark.pixel, nearest.pixel) < 1).slice(0, 3).map(tipOf));
+    if (!nearest) return undefined;
+    const here = [nearest, ...this.inView.filter((mark) => mark !== nearest && apart(mark.pixel, nearest.pixel) < 1)];
+    const others = here.slice(MOST_IN_TIP).map(({ name }) => shortened(name));
+    const more = others.length > 0 && element("em", [`and ${others.length} more here: ${others.slice(0, 5).join(", ")}${others.length > 5 ? ", …" : ""}`]);
+    refill(tip, [...here.slice(0, MOST_IN_TIP).map(tipOf), more]);
     const [[x, y], [width, height]] = [nearest.pixel, this.view.size];
     tip.style.left = `${Math.max(0, Math.min(x - tip.offsetWidth / 2, width - tip.offsetWidth))}px`;
     tip.style.top = `${y < height / 2 ? y + 14 : y - 14 - tip.offsetHeight}px`;
+    return nearest;
   }
 }
 
@@ -176,8 +213,9 @@ function numberOn(route, legs, pixelOf, rooms) {
   return shape("g", { class: "number" }, [shape("circle", { cx: x, cy: y, r: 8.5, stroke: route.colour }), shape("text", { x, y }, [route.number])]);
 }
 
-/** A mark's name, on the first side that has room. The stops of a vehicle shown alone are counted. */
-function nameOf({ kind, name, order, pixel: [x, y] }, room, radius, isCounted) {
+/** A mark's name, on the first side that has room. The stops of a vehicle shown alone are counted. The mark notes where its `label` is. */
+function nameOf(mark, room, radius, isCounted, alsoIn = room) {
+  const { kind, name, order, pixel: [x, y] } = mark;
   const isNamed = report.hasNames || (kind === "depot" && report.depots.length > 1);
   const words = [isCounted && order && `${order}.`, isNamed && kind !== "break" && shortened(name)].filter(Boolean);
   if (!words.length) return [];
@@ -186,7 +224,10 @@ function nameOf({ kind, name, order, pixel: [x, y] }, room, radius, isCounted) {
   const [aside, above] = [width / 2 + gap + 2, gap + 5];
   const sides = [[0, -above], [0, above], [aside, 0], [-aside, 0], [width / 2, -above], [-width / 2, -above], [width / 2, above], [-width / 2, above]];
   const spot = room.claim(sides.map(([dx, dy]) => [x + dx, y + dy]), [width + 3, 10]);
-  return spot ? shape("text", { class: `name ${kind}`, x: spot[0], y: spot[1] }, [text]) : [];
+  if (!spot) return [];
+  mark.label = { centre: spot, extent: [width + 3, 10] };
+  alsoIn.take(spot, mark.label.extent);
+  return shape("text", { class: `name ${kind}`, x: spot[0], y: spot[1] }, [text]);
 }
 
 /** A round length; for a sketch, which has no true scale, the words that say so. */

@@ -1,7 +1,44 @@
 // Fills the page and answers clicks.
 
 const MOST_OPEN_CHANGES = 15;
-const map = new RouteMap();
+useReport(JSON.parse(byId("data").textContent));
+const map = new RouteMap({ onRoute: showTimeline });
+const timeline = new Timeline(byId("timeline"), { headOf: laneButton, onStop: showStop });
+let shownPlan = null;
+
+/** It shows that vehicle alone. */
+function laneButton(route) {
+  const label = element("span", [shortened(route.name, IS_NARROW ? 12 : 22)], { className: "label" });
+  const onclick = () => map.single(map.alone === route ? null : route);
+  return [keyed(route.number, element("button", [badgeOf(route), label], { title: route.name, ariaPressed: map.alone === route, onclick }))];
+}
+
+function showTimeline(alone) {
+  const routes = alone ? [alone] : map.routes;
+  byId("timeline-hint").textContent = timelineHint(routes, shownPlan.now, Boolean(alone));
+  timeline.show(routes, shownPlan.now, Boolean(alone));
+}
+
+function showStop(node) {
+  byId("map").scrollIntoView({ block: "nearest" });
+  map.mark(node);
+  timeline.mark(node);
+  requestAnimationFrame(() => map.point(map.view.projection()(report.map.points[node])));
+}
+
+/** Who serves a node, and when. */
+function visitOf(node) {
+  const route = map.routes.find((own) => linesOf(own, "stop").some((line) => line.node === node));
+  const line = route?.lines.find((own) => own.node === node);
+  return line ? `${route.name}, ${moment(line.arrive + line.wait)}` : report.depots.includes(node) ? "depot" : "not served";
+}
+
+/** What is folded is printed too. */
+function unfoldForPrinting() {
+  const folded = [...document.querySelectorAll("details:not([open])")];
+  for (const details of folded) details.open = true;
+  addEventListener("afterprint", () => folded.forEach((details) => (details.open = false)), { once: true });
+}
 
 function showList(id, sentences) {
   byId(`${id}-card`).hidden = !sentences.length;
@@ -21,7 +58,7 @@ function showFigures(id, figures) {
 }
 
 function showPlan(index) {
-  const plan = report.plans[index];
+  const plan = (shownPlan = report.plans[index]);
   const routes = routesOf(plan);
   const which = report.front ? `Plan ${index} (of 0 to ${report.plans.length - 1})` : "This plan";
   byId("verdict").textContent = `${which} ${plan.verdict}.${plan.now === null ? "" : ` It was made at ${moment(plan.now)}.`}`;
@@ -33,13 +70,13 @@ function showPlan(index) {
   for (const card of document.querySelectorAll(".of-routes")) card.hidden = !routes.length && plan.omissions.length > 0;
   byId("loads-card").hidden ||= !routes.some(hasLoads);
   showList("violations", plan.violations);
-  byId("schedule").replaceChildren(...routes.map(scheduleOf));
+  byId("schedule").replaceChildren(...routes.map((route) => scheduleOf(route, showStop)));
   showOmissions(plan.omissions);
   showChanges(plan.changes);
-  byId("timeline-hint").textContent = timelineHint(routes, plan.now);
+  byId("map-hint").textContent = mapHint(routes);
   Object.assign(byId("map-caveat"), { hidden: !plan.caveat, textContent: plan.caveat });
   map.show(routes, plan.omissions);
-  draw("timeline", timelineChart(routes, plan.now));
+  showTimeline(map.alone);
   showLoads(routes);
 }
 
@@ -72,7 +109,10 @@ function showLoads(routes) {
   menu.onchange();
 }
 
+showList("warnings", report.warnings);
 showList("notes", report.notes);
+byId("map").before(stopSearch(visitOf, showStop));
+addEventListener("beforeprint", unfoldForPrinting);
 byId("dimension").append(...report.dimensions.map((_, d) => new Option(dimensionLabel(d) || d + 1)));
 byId("dimensions").hidden = report.dimensions.length < 2;
 byId("schedule").classList.toggle("broad", report.dimensions.length > 1 || report.hasPickups);

@@ -1,7 +1,6 @@
 // The roads on the map: the line of each leg, the streets beneath, and OpenStreetMap's credit.
 
 const KM_PER_DEGREE = 111.2;
-const ROAD_LINES = (report.roads?.lines ?? []).map(pointsOf);
 
 /** A line comes as whole steps east and north, from the first node. */
 function pointsOf(steps) {
@@ -23,7 +22,7 @@ function legsOf({ path, lineNumbers }) {
 
 /** All that the routes pass through. */
 function extentOf(routes) {
-  return routes.flatMap((route) => [route.path[0].point, ...legsOf(route).flatMap(({ ends, line }) => [...ends, ...line])]);
+  return routes.flatMap((route) => [...route.path.slice(0, 1).map(({ point }) => point), ...legsOf(route).flatMap(({ ends, line }) => [...ends, ...line])]);
 }
 
 /** The streets are too many to draw afresh, so they are drawn once and moved as a whole. */

@@ -1,33 +1,18 @@
-// The tables. Text reaches the page as text nodes only, never as markup.
+// The tables.
 
 const MOST_OPEN_STOPS = 60;
 
-const byId = (id) => document.getElementById(id);
-
-function element(tag, children, properties = {}) {
-  const node = Object.assign(document.createElement(tag), properties);
-  node.append(...children);
-  return node;
-}
-
-function row(tag, cells, className = "") {
-  return element("tr", cells.map((cell) => element(tag, [cell])), { className });
-}
-
-function scheduleOf(route) {
+/** `onStop` gets the node of a row that is chosen. */
+function scheduleOf(route, onStop) {
   const columns = columnsOf(route);
   const lines = route.lines.map((line) => row("td", columns.map(([, cell]) => cell(line)), line.isExcused ? "excused" : line.late ? "late" : line.kind));
+  route.lines.forEach(({ kind, node }, k) => {
+    if (kind !== "stop") return;
+    Object.assign(lines[k], { tabIndex: 0, onclick: () => onStop(node), onkeydown: ({ key }) => key === "Enter" && onStop(node) });
+  });
   const summary = element("summary", [badgeOf(route), headingOf(route)]);
   const table = element("table", [row("th", columns.map(([heading]) => heading)), ...lines]);
   return element("details", [summary, table], { open: report.names.length <= MOST_OPEN_STOPS });
-}
-
-/** A vehicle's number in its colour, as on the map. */
-function badgeOf({ number, colour }) {
-  const badge = element("span", [], { className: "badge" });
-  badge.dataset.number = number;
-  badge.style.borderColor = colour;
-  return badge;
 }
 
 /** The heading of each column that the day has a use for, and how a line fills it. */

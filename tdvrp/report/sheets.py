@@ -15,6 +15,7 @@ from tdvrp.diagnosis.obstacles import ROOM
 from tdvrp.diagnosis.partners import partners_of
 from tdvrp.domain import features, units
 from tdvrp.evaluation.solution import Solution
+from tdvrp.formats.native.stop_keys import keys_of
 from tdvrp.report import stop_details
 from tdvrp.report.itineraries import Itinerary, Line, itineraries, opening_hours, release_of
 from tdvrp.report.stop_details import Particulars
@@ -32,6 +33,8 @@ class Row(NamedTuple):
     own: Particulars
     kind: str = "stop"
     """That of a schedule's line, "fault" where the plan breaks a rule, or "late" where it may be late."""
+    point: Sequence[float] = ()
+    """Its longitude and latitude, if a driver is to go there."""
 
 
 class Table(NamedTuple):
@@ -55,6 +58,8 @@ class Sheet(NamedTuple):
     tables: list[Table]
     notice: str = ""
     """What is worth knowing, and is no cause for alarm."""
+    loading: Sequence[Table] = ()
+    """For each trip, its deliveries in the order in which to load them."""
 
 
 def sheets(solution: Solution) -> list[Sheet]:
@@ -75,17 +80,19 @@ class _Writer:
         self._deliveries, self._pickups = features.goods(instance)
         self._partners, self._suffixes = partners_of(instance), units.load_suffixes(instance)
         self._shipments, self._own = dict(instance.shipments or ()), stop_details.of_nodes(instance)
+        self._keys = keys_of(instance)
         self._heading = [("Plan", instance.name)]
         self._heading += [] if solution.now is None else [("Replanned at", instance.show_time(solution.now))]
         self._new_sheets = changes.new_sheets if (changes := solution.changes) else []
         self._faults: dict[int | None, list[str]] = defaultdict(list)  # None has those of the whole plan.
         for violation in breaches(solution):
             self._faults[violation.vehicle].append(rounded_delay(violation.predicate))
-        if instance.geographic and instance.coordinates is not None:
-            rows = instance.provenance.nodes if instance.provenance and any(self._own) else {}
-            for node, (lon, lat) in enumerate(instance.coordinates.tolist()):
-                if instance.label(node) not in rows:
-                    self._own[node] = {"Position": f"{lat:.5f}, {lon:.5f}"}
+        self._points = (
+            instance.coordinates.tolist() if instance.geographic and instance.coordinates is not None else []
+        )
+        for node, (lon, lat) in enumerate(self._points):
+            if not stop_details.has_address(self._own[node]):
+                self._own[node]["Position"] = f"{lat:.5f}, {lon:.5f}"
 
     def overview(self) -> Sheet:
         """A row for each vehicle, and one for each stop that is left out."""
@@ -112,10 +119,35 @@ class _Writer:
         """One vehicle's day, under a warning for each rule that it or the whole plan breaks."""
         warnings = [f"{route.title} {fault}" for fault in self._faults[route.number - 1]] + self._faults[None]
         heading = ["DO NOT DRIVE AS PLANNED. Ask the planner."] * bool(warnings)
+        state = self._solution.origin and self._solution.origin.state
+        notice = "Out of service." if state and route.number - 1 in state.out_of_service else ""
         facts = [*self._heading, *stop_details.of_vehicle(self._instance, route.title).items()]
         totals = self._totals(route).items()
         facts += [(name, str(cell).replace("\n", ", ")) for name, cell in totals if cell != ""]
-        return Sheet(route.title, heading + warnings, facts, [Table("", list(self._rows(route)))])
+        stops = Table("", list(self._rows(route)))
+        return Sheet(route.title, heading + warnings, facts, [stops], notice, [*self._loading(route)])
+
+    def _loading(self, route: Itinerary) -> Iterator[Table]:
+        """What is delivered last goes in first. A trip that has left has no list."""
+        trips: list[tuple[Line, list[Row]]] = []
+        numbers = {line.stop.node: k for k, line in enumerate(route.stops, 1)}
+        for line in route.path:
+            node = line.stop.node
+            if line.kind in ("start", "load", "reload"):
+                trips.append((line, []))
+            elif trips and line.kind == "stop" and node not in self._partners and not line.progress:
+                cells: dict[str, Cell] = {"For stop": numbers[node], "Goods for": line.name}
+                cells |= {
+                    "Reference": self._keys[node].order,
+                    "Amount": self._quantity(self._deliveries[node]),
+                }
+                cells["Note"] = stop_details.needs_of(self._instance, node)
+                if cells["Amount"] != "":
+                    trips[-1][1].insert(0, Row(cells, {}))
+        for line, rows in trips:
+            if rows:
+                time = self._instance.show_time(line.stop.arrive + line.stop.wait)
+                yield Table(f"Load {route.title} at {line.name} from {time}, in this order", rows)
 
     def _totals(self, route: Itinerary) -> dict[str, Cell]:
         instance, late = self._instance, [line.stop.late for line in route.lines if line.is_excused]
@@ -165,7 +197,8 @@ class _Writer:
                 "Note": "; ".join([*alarms, *self._remarks(route, line)]),
             }
             own = {} if line.kind == "break" else self._own[stop.node]
-            yield Row(cells, own, "fault" if alarms else "late" if line.is_excused else line.kind)
+            point = self._points[stop.node] if self._points and line.kind not in ("break", "start") else ()
+            yield Row(cells, own, "fault" if alarms else "late" if line.is_excused else line.kind, point)
 
     def _transfers(self, lines: list[Line]) -> Iterator[tuple[Floats, Floats]]:
         """What comes off and what goes on at each line. A depot takes back all but the shipments."""
@@ -225,5 +258,8 @@ class _Writer:
             return int(rounded[0]) if rounded[0].is_integer() else rounded[0]
         pairs = zip(rounded, self._suffixes, strict=True)
         shown = [(amount + 0, unit) for amount, unit in pairs if 0 != amount < np.inf or not unit]
-        texts = ("any" if amount == np.inf else f"{amount:.12g}{unit}" for amount, unit in shown)
+        texts = (
+            "any" if amount == np.inf else f"{amount:.12g}{units.singular(unit) if amount == 1 else unit}"
+            for amount, unit in shown
+        )
         return ("\n" if all(self._suffixes) else " / ").join(texts)

@@ -4,12 +4,13 @@ from collections.abc import Iterable, Mapping
 
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.provenance import Record
-from tdvrp.formats.decoding.headed_tables import matches, words_of
-from tdvrp.formats.planner.vocabulary import VEHICLES
+from tdvrp.formats.decoding.headed_tables import matches, spelling_of, words_of
+from tdvrp.formats.planner.vocabulary import DATA, VEHICLES, words
 from tdvrp.formats.vroom.records import is_from_vroom
 
 Particulars = dict[str, str]
 """The user's own text by its heading."""
+_STREET = words(DATA["address_parts"]["street"])
 
 
 def is_for_drivers(instance: Instance) -> bool:
@@ -43,6 +44,11 @@ def driver_of(instance: Instance, name: str) -> str:
         if any(match.role == "driver" for match in matches(words_of(heading), VEHICLES.roles)):
             return text
     return ""
+
+
+def has_address(own: Particulars) -> bool:
+    """Whether a row's own columns say where it is."""
+    return any(spelling_of(heading) in _STREET for heading in own)
 
 
 def headings(rows: Iterable[Particulars]) -> list[str]:

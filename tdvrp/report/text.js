@@ -1,10 +1,18 @@
 "use strict";
 // The report's data, and how its figures and names are put into words.
 
-const report = JSON.parse(document.getElementById("data").textContent);
 const DAY = 24 * 60;
-const DELIVERIES = new Map(report.shipments);
-const PICKUPS = new Map(report.shipments.map(([pickup, delivery]) => [delivery, pickup]));
+/** @type {any} */
+let report;
+let DELIVERIES, PICKUPS, ROAD_LINES;
+
+/** The board calls this again whenever its day or its plan changes. */
+function useReport(data) {
+  report = data;
+  DELIVERIES = new Map(report.shipments);
+  PICKUPS = new Map(report.shipments.map(([pickup, delivery]) => [delivery, pickup]));
+  ROAD_LINES = (report.roads?.lines ?? []).map(pointsOf);
+}
 
 /** A plan's routes, each with its vehicle's particulars, its colour, its lines, and as `path` those that are no breaks. */
 function routesOf(plan) {
@@ -15,7 +23,7 @@ function routesOf(plan) {
       ...(kind === "break" ? rests.next().value : placeOf(node)),
     }));
     const path = lines.filter((line) => line.kind !== "break");
-    return { ...route, ...report.vehicles[route.number], key: `Vehicle ${route.number}`, colour: report.colours[k], lines, path };
+    return { colour: report.colours[k], ...route, ...report.vehicles[route.number], key: `Vehicle ${route.number}`, lines, path };
   });
 }
 
@@ -56,7 +64,7 @@ function amount(value) {
 }
 
 function showLoad(value, d) {
-  return amount(value) + report.loadSuffixes[d];
+  return amount(value) + (amount(value) === "1" ? report.singularSuffixes : report.loadSuffixes)[d];
 }
 
 function amounts(values) {
@@ -67,9 +75,10 @@ function counted(count, noun) {
   return `${amount(count)} ${noun}${count === 1 ? "" : "s"}`;
 }
 
+/** The middle goes, since long names often differ only at their ends. */
 function shortened(text, length = 24) {
-  const letters = [...text];
-  return letters.length > length ? `${letters.slice(0, length - 1).join("")}…` : text;
+  const [letters, tail] = [[...text], Math.floor(length / 3)];
+  return letters.length > length ? `${letters.slice(0, length - 1 - tail).join("")}…${letters.slice(-tail).join("")}` : text;
 }
 
 /** As `Instance.show_time` has it. */
@@ -104,8 +113,10 @@ function literal(text) {
   return text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 }
 
-function lineLabel(route, line) {
-  return [`<b>${literal(line.name)}</b>`, ...factsOf(route, line).map(literal)].join("<br>");
+/** How much later a stop could begin and still be in its window; null if it has none that closes, or is late. */
+function slackOf({ kind, windows, arrive, wait, late }) {
+  const [, closes = null] = windows.find(([, end]) => end === null || end >= arrive + wait - 1e-3) ?? [];
+  return kind === "stop" && !late && closes !== null ? Math.max(closes - arrive - wait, 0) : null;
 }
 
 function factsOf(route, line) {
@@ -115,6 +126,7 @@ function factsOf(route, line) {
   const sentences = [
     `${route.name}: ${coming} ${moment(line.arrive)}, leaves ${moment(line.leave)}`,
     open && `${line.kind === "break" ? "to begin" : "open"} ${open}`,
+    slackOf(line) >= 1 && `${span(slackOf(line))} to spare`,
     release && `goods released ${release}`,
     line.wait && `waits ${span(line.wait)}`,
     line.late && `${span(line.late)} late${line.isExcused ? ", as allowed" : ""}`,

@@ -1,176 +1,157 @@
-// What each vehicle does when.
+// @ts-check
+// What each vehicle does when. Every bar is an element, placed in percent, so it fits any screen and any paper.
 
 const CLOCK_STEPS = [1, 5, 10, 15, 30, 60, 120, 180, 360];
+const DOINGS = { start: "loading", load: "loading", reload: "loading", unload: "unloading", break: "resting", stop: "serving" };
 
-function timelineChart(routes, now) {
-  const legs = routes.flatMap((route) =>
-    route.lines.map((stop, k) => ({ route, stop, left: k ? route.lines[k - 1].leave : stop.arrive })),
-  );
-  const during = (...kinds) => ({ stop }) => (kinds.includes(stop.kind) ? [stop.arrive + stop.wait, stop.leave] : [0, 0]);
-  const bars = (name, width, colourOf, interval, line = { width: 0 }) => {
-    const shown = legs.filter((leg) => interval(leg)[1] > interval(leg)[0] + 1e-3);
-    return {
-      type: "bar",
-      orientation: "h",
-      name,
-      width,
-      y: shown.map((leg) => leg.route.key),
-      base: shown.map((leg) => interval(leg)[0]),
-      x: shown.map((leg) => interval(leg)[1] - interval(leg)[0]),
-      marker: { color: shown.map(colourOf), line },
-      hovertext: shown.map((leg) => `${name} ${lineLabel(leg.route, leg.stop)}`),
-      hoverinfo: "text",
-    };
-  };
-  const inOvertime = routes.filter((route) => route.overtime);
-  const traces = [
-    ...(inOvertime.length ? [overtimeBands(inOvertime)] : []),
-    bars("Driving to", 0.14, (leg) => leg.route.colour, ({ left, stop }) => [left, stop.arrive]),
-    bars("Waiting at", 0.4, () => "#bcc5ce", ({ stop }) => [stop.arrive, stop.arrive + stop.wait]),
-    bars("Serving", 0.62, (leg) => leg.route.colour, during("stop")),
-    bars("Loading at", 0.62, (leg) => `${leg.route.colour}66`, during("start", "load", "reload")),
-    bars("Taking", 0.62, () => "white", during("break"), { color: INK, width: 1 }),
-    arrivalMarks(legs.filter(({ stop }) => stop.late || ["stop", "end"].includes(stop.kind))),
-    reloadMarks(legs.filter(({ stop }) => stop.kind === "reload")),
-    shiftMarks(routes),
-    bars("Unloading at", 0.62, (leg) => `${leg.route.colour}66`, during("unload")),
-    { ...bars("Late for", 0.08, () => INK, overdue), offset: -0.46 },
-  ];
-  const layout = {
-    height: 90 + routes.length * (routes.length > 30 ? 16 : routes.length > 12 ? 24 : 38),
-    barmode: "overlay",
-    xaxis: axis(report.hasClock ? "" : "time", { range: [...report.day], ...clockTicks() }),
-    yaxis: axis("", { ...vehicleTicks(routes), autorange: "reversed", showgrid: false }),
-    ...trafficBands(),
-  };
-  if (isInDay(now)) {
-    const line = { type: "line", x0: now, x1: now, yref: "paper", y0: 0, y1: 1, line: { color: INK, width: 1.5, dash: "dot" } };
-    layout.shapes = [...(layout.shapes ?? []), line];
+class Timeline {
+  /**
+   * `headOf` gives what stands before a route's lane. `onStop` gets the node of a stop that is clicked.
+   * @param {HTMLElement} container
+   * @param {{headOf: (route: any) => any[], onStop: (node: number) => void}} hooks
+   */
+  constructor(container, { headOf, onStop }) {
+    this.container = container;
+    this.headOf = headOf;
+    this.zoom = 1;
+    /** @type {WeakMap<Element, {route: any, line: any}>} */
+    this.subjects = new WeakMap();
+    this.tip = document.body.appendChild(element("div", [], { className: "tip", id: "timeline-tip", hidden: true }));
+    container.classList.add("timeline");
+    container.addEventListener("pointerover", (event) => this.point(event.buttons ? null : event.target));
+    container.addEventListener("pointerleave", () => this.point(null));
+    container.addEventListener("click", ({ target }) => {
+      const { line } = this.subjects.get(/** @type {Element} */ (target)) ?? {};
+      if (line?.kind === "stop") onStop(line.node);
+    });
   }
-  return { traces, layout };
+
+  /** With `inDetail`, each stop also has a lane of its own, with its windows. */
+  show(routes, now, inDetail = false) {
+    this.windows = element("div");
+    const backdrop = element("div", [...trafficBands(), ...clockTicks().map((time) => bar("grid", time, time)), this.windows], { className: "backdrop" });
+    if (isInDay(now)) backdrop.append(bar("past", report.day[0], now));
+    const lanes = routes.flatMap((route) => [this.lane(route), ...(inDetail ? linesOf(route, "stop").map((line) => this.stopLane(route, line)) : [])]);
+    const sheet = element("div", [backdrop, timeAxis(), ...lanes], { className: "sheet" });
+    sheet.style.width = `${100 * this.zoom}%`;
+    this.container.classList.toggle("dense", routes.length > 12);
+    this.point(null);
+    refill(this.container, [sheet]);
+  }
+
+  /** Single out a stop, and shade the times at which it is open. */
+  mark(node) {
+    for (const old of this.container.querySelectorAll(".marked")) old.classList.remove("marked");
+    this.container.querySelector(`[data-node="${node}"]`)?.classList.add("marked");
+    this.windows.replaceChildren(...(report.windows[node] ?? []).map(windowBar));
+  }
+
+  point(target) {
+    const subject = target && this.subjects.get(target);
+    this.tip.hidden = !subject;
+    if (!subject) return;
+    this.tip.replaceChildren(tipOf({ ...subject.line, route: subject.route }));
+    const box = target.getBoundingClientRect();
+    const [width, height] = [this.tip.offsetWidth, this.tip.offsetHeight];
+    this.tip.style.left = `${Math.max(4, Math.min(box.left + (box.width - width) / 2, innerWidth - width - 4))}px`;
+    this.tip.style.top = `${box.top > height + 14 ? box.top - height - 10 : box.bottom + 10}px`;
+  }
+
+  lane(route) {
+    const overtime = route.overtime ? [bar("overtime", finishOf(route) - route.overtime, finishOf(route))] : [];
+    const shift = (route.shift ?? []).map((time, k) => isInDay(time) && bar(k ? "shift-end" : "shift-start", time, time));
+    const bars = route.lines.flatMap((line, k) => this.barsOf(route, line, k ? route.lines[k - 1].leave : line.arrive));
+    const lane = laneWith(this.headOf(route), [...overtime, ...shift, ...bars]);
+    lane.dataset.number = route.number;
+    lane.style.setProperty("--colour", route.colour);
+    return lane;
+  }
+
+  stopLane(route, line) {
+    const slack = slackOf(line);
+    const spare = slack !== null && element("small", [`${amount(report.hasClock ? Math.round(slack) : slack)}${report.hasClock ? " min" : ""} to spare`]);
+    const lane = laneWith([element("span", [shortened(line.name)], { className: "label" }), spare], [...line.windows.map(windowBar), ...this.barsOf(route, line, line.arrive)]);
+    lane.classList.add("of-stop");
+    lane.style.setProperty("--colour", route.colour);
+    return lane;
+  }
+
+  /** The drive to a line of the schedule, the wait, and what is done there. A stop shows even if it takes no time. */
+  barsOf(route, line, left) {
+    const begins = line.arrive + line.wait;
+    const lasting = (kind, from, to) => to > from + 1e-3 && bar(kind, from, to);
+    const main = line.kind === "stop" || line.kind === "reload" || line.late ? bar(DOINGS[line.kind] ?? "serving", begins, line.leave) : lasting(DOINGS[line.kind], begins, line.leave);
+    if (main) main.classList.add(line.isExcused ? "excused" : line.late ? "late" : `at-${line.kind}`);
+    if (main && line.kind === "stop") main.dataset.node = line.node;
+    const bars = [lasting("driving", left, line.arrive), lasting("waiting", line.arrive, begins), line.isExcused && bar("overdue", begins - line.late, begins), main].filter(Boolean);
+    for (const each of bars) this.subjects.set(each, { route, line });
+    return bars;
+  }
 }
 
-/** From a stop's closing time until its service begins, if that lateness is allowed. */
-function overdue({ stop: { isExcused, arrive, wait, late } }) {
-  return isExcused ? [arrive + wait - late, arrive + wait] : [0, 0];
+function laneWith(head, bars) {
+  return element("div", [element("div", head, { className: "head" }), element("div", bars, { className: "track" })], { className: "lane" });
 }
 
-/** Behind the last part of a route. */
-function overtimeBands(routes) {
-  return {
-    type: "bar",
-    orientation: "h",
-    name: "Overtime",
-    width: 0.92,
-    y: routes.map((route) => route.key),
-    base: routes.map((route) => finishOf(route) - route.overtime),
-    x: routes.map((route) => route.overtime),
-    marker: { color: "white", pattern: { shape: "/", fgcolor: FAINT, size: 6, solidity: 0.2 } },
-    hovertext: routes.map((route) => `${literal(route.name)}: ${span(route.overtime)} overtime`),
-    hoverinfo: "text",
-  };
+/** What lies outside the day is cut off. */
+function bar(kind, from, to, children = []) {
+  const [start, end] = report.day;
+  const [left, right] = [from, to].map((time) => (100 * (Math.min(Math.max(time, start), end) - start)) / (end - start));
+  const node = element("div", children, { className: kind });
+  node.style.cssText = `left:${left.toFixed(3)}%;width:${(right - left).toFixed(3)}%`;
+  Object.assign(node.dataset, { from, to });
+  return node;
 }
 
-/** A tick at each arrival, so that a stop with no service time still shows; a diamond or a cross if it is late. */
-function arrivalMarks(legs) {
-  return {
-    type: "scatter",
-    mode: "markers",
-    x: legs.map(({ stop }) => stop.arrive),
-    y: legs.map(({ route }) => route.key),
-    marker: {
-      symbol: legs.map(({ stop }) => (stop.isExcused ? "diamond" : stop.late ? "x-thin" : "line-ns")),
-      size: 9,
-      color: INK,
-      line: {
-        color: legs.map(({ route, stop }) => (stop.isExcused ? "white" : stop.late ? ACCENT : route.colour)),
-        width: legs.map(({ stop }) => (stop.late && !stop.isExcused ? 3 : 1)),
-      },
-    },
-    hovertext: legs.map(({ route, stop }) => lineLabel(route, stop)),
-    hoverinfo: "text",
-  };
+function windowBar([opens, closes]) {
+  return bar("window", opens ?? -Infinity, closes ?? Infinity);
 }
 
-/** A depot's square as each further trip begins, so that a reload that takes no time still shows. */
-function reloadMarks(legs) {
-  return {
-    type: "scatter",
-    mode: "markers",
-    x: legs.map(({ stop }) => stop.arrive + stop.wait),
-    y: legs.map(({ route }) => route.key),
-    marker: { symbol: "square", color: INK, size: 8 },
-    hovertext: legs.map(({ route, stop }) => `Reloading at ${lineLabel(route, stop)}`),
-    hoverinfo: "text",
-  };
+function timeAxis() {
+  const isRoomy = ({ start, end }) => end - start > (report.day[1] - report.day[0]) / (IS_NARROW ? 3 : 14);
+  const speeds = report.periods.length > 1 ? report.periods.filter(isRoomy) : [];
+  const axis = laneWith([], [
+    ...speeds.map(({ start, end, speed }) => bar("speed", start, end, [`${Math.round(100 * speed)}% speed`])),
+    ...clockTicks().map((time) => bar("tick", time, time, [element("span", [moment(time)])])),
+  ]);
+  axis.classList.add("axis");
+  return axis;
 }
 
 function isInDay(time) {
   return time !== null && report.day[0] <= time && time <= report.day[1];
 }
 
-function shiftMarks(routes) {
-  const marks = routes.flatMap((route) =>
-    (route.shift ?? []).map((time, k) => ({ route, time, symbol: k ? "triangle-left" : "triangle-right" })),
-  ).filter(({ time }) => isInDay(time));
-  return {
-    type: "scatter",
-    mode: "markers",
-    x: marks.map(({ time }) => time),
-    y: marks.map(({ route }) => route.key),
-    marker: { symbol: marks.map(({ symbol }) => symbol), color: INK, size: 8 },
-    hovertext: marks.map(({ route }) => `${literal(route.name)}: shift ${hours(route.shift)}`),
-    hoverinfo: "text",
-  };
+/** Round times that lie within the day. */
+function clockTicks() {
+  const [start, end] = report.day;
+  const least = (end - start) / (IS_NARROW ? 4 : 12);
+  const decade = 10 ** Math.floor(Math.log10(least));
+  const steps = report.hasClock ? CLOCK_STEPS : [1, 2, 5, 10].map((step) => step * decade);
+  const step = steps.find((size) => size >= least) ?? 720 * Math.ceil(least / 720);
+  return Array.from({ length: 14 }, (_, k) => (Math.ceil(start / step) + k) * step).filter((time) => time < end - least / 4);
 }
 
-function timelineHint(routes, now) {
+function trafficBands() {
+  return (report.periods.length > 1 ? report.periods : []).map(({ start, end, speed }) => {
+    const band = bar("traffic", start, end);
+    band.style.opacity = (0.4 * (1 - speed)).toFixed(3);
+    return band;
+  });
+}
+
+function timelineHint(routes, now, inDetail) {
   const lines = routes.flatMap((route) => route.lines);
   const loads = ({ kind, arrive, wait, leave }) => ["start", "load", "reload", "unload"].includes(kind) && leave > arrive + wait + 1e-3;
   const sentences = [
     `Thin is driving, thick is serving, ${lines.some(loads) ? "pale is loading, " : ""}grey is waiting.`,
     lines.some(({ kind }) => kind === "break") && "Hollow is a break.",
-    lines.some(({ kind }) => kind === "reload") && "A square is a reload.",
-    lines.some(({ isExcused }) => isExcused) && "A diamond is a late stop, and the line above it runs from when it closed.",
+    lines.some(({ isExcused }) => isExcused) && "A dark rim is a late stop, and the line above it runs from when it closed.",
     routes.some((route) => route.overtime) && "Hatched is overtime.",
-    routes.some((route) => route.shift?.some(isInDay)) && "Arrows bound a shift.",
+    routes.some((route) => route.shift?.some(isInDay)) && "Brackets bound a shift.",
     isInDay(now) && "What lies left of the dotted line was over when the plan was made.",
     report.periods.length > 1 && `The darker the band, the slower the traffic${report.trafficDiffers ? " that most vehicles meet" : ""}.`,
+    lines.some((line) => slackOf(line) !== null) && (inDetail ? "Green is when a stop is open." : "Choose a vehicle for the windows of its stops."),
   ];
   return sentences.filter(Boolean).join(" ");
-}
-
-function clockTicks() {
-  if (!report.hasClock) return {};
-  const [start, end] = report.day;
-  const least = (end - start) / (IS_NARROW ? 5 : 12);
-  const step = CLOCK_STEPS.find((minutes) => minutes >= least) ?? 720 * Math.ceil(least / 720);
-  const tickvals = Array.from({ length: 14 }, (_, k) => (Math.floor(start / step) + k) * step);
-  return { tickvals, ticktext: tickvals.map(moment) };
-}
-
-function trafficBands() {
-  if (report.periods.length < 2) return {};
-  const shapes = report.periods.map(({ start, end, speed }) => ({
-    type: "rect",
-    layer: "below",
-    x0: start,
-    x1: end,
-    yref: "paper",
-    y0: 0,
-    y1: 1,
-    fillcolor: `rgba(222, 135, 40, ${(0.5 * (1 - speed)).toFixed(3)})`,
-    line: { width: 0 },
-  }));
-  const roomy = report.periods.filter(({ start, end }) => end - start > (report.day[1] - report.day[0]) / (IS_NARROW ? 3.5 : 15));
-  const annotations = roomy.map(({ start, end, speed }) => ({
-    text: `${Math.round(100 * speed)}% speed`,
-    x: (start + end) / 2,
-    yref: "paper",
-    y: 1,
-    yanchor: "bottom",
-    showarrow: false,
-    font: { size: 11 },
-  }));
-  return { shapes, annotations };
 }

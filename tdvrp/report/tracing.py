@@ -85,6 +85,10 @@ class _Tracer:
         self._streets: Streets | None = None
         self._cause, self._has_warned = "" if road_map else _NOT_AT_HAND, False
 
+    def is_for(self, road_map: RoadMap, points: Floats) -> bool:
+        """Whether its answers hold for those places on those roads."""
+        return self._map is road_map and np.array_equal(self._points, points)
+
     def lines(self, instance: Instance, route: Itinerary) -> list[Floats | None]:
         """For each leg its line along the roads, if one can be had."""
         trips = []
@@ -147,8 +151,13 @@ _TRACERS: WeakKeyDictionary[Instance, _Tracer] = WeakKeyDictionary()
 
 
 def _tracer_of(instance: Instance) -> _Tracer:
+    """Each edit of a plan may make a new instance of the same places. Those share their lines."""
     assert instance.provenance is not None and instance.coordinates is not None
-    return _TRACERS.setdefault(instance, _Tracer(instance.provenance.roads, instance.coordinates))
+    if instance not in _TRACERS:
+        road_map, points = instance.provenance.roads, instance.coordinates
+        alike = (own for own in [*_TRACERS.values()] if road_map and own.is_for(road_map, points))
+        _TRACERS[instance] = next(alike, None) or _Tracer(road_map, points)
+    return _TRACERS[instance]
 
 
 def _with_legs(route: Itinerary, points: Floats, lines: Sequence[Floats | None]) -> Itinerary:

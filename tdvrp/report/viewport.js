@@ -4,9 +4,9 @@ const TAP_SLIP = 8;
 const DEEPEST_ZOOM = 5000;
 
 class Viewport {
-  /** `onMove` is called at most once a frame. `onPoint` gets the pixel under a mouse or a tap, or else null. */
-  constructor(surface, points, aspect, { onMove, onPoint }) {
-    Object.assign(this, { surface, aspect, onMove, onPoint, fingers: new Map() });
+  /** `onMove` is called at most once a frame. `onPoint` gets the pixel under a mouse or a tap, or else null. `onTap` gets that of a click too. */
+  constructor(surface, points, aspect, { onMove, onPoint, onTap }) {
+    Object.assign(this, { surface, aspect, onMove, onPoint, onTap, fingers: new Map() });
     this.fit(points);
     this.listen();
     new ResizeObserver(() => this.moved()).observe(surface);
@@ -30,6 +30,11 @@ class Viewport {
   projection() {
     const { size, scale, centre } = this;
     return (point) => this.flattened(point).map((value, axis) => size[axis] / 2 + (value - centre[axis]) * scale);
+  }
+
+  pointAt(pixel) {
+    const [x, y] = pixel.map((value, axis) => this.centre[axis] + (value - this.size[axis] / 2) / this.scale);
+    return [x, -y / this.aspect];
   }
 
   fit(points) {
@@ -62,12 +67,12 @@ class Viewport {
       this.fingers.set(pointerId, pixel);
     });
     on("pointermove", ({ pointerId }, pixel) => (this.fingers.has(pointerId) ? this.drag(pointerId, pixel) : this.onPoint(pixel)));
-    on("pointerup", ({ pointerId }, pixel) => this.fingers.delete(pointerId) && this.slip < TAP_SLIP && this.onPoint(pixel));
+    on("pointerup", ({ pointerId }, pixel) => this.fingers.delete(pointerId) && this.slip < TAP_SLIP && this.onTap(pixel));
     on("pointercancel", ({ pointerId }) => this.fingers.delete(pointerId));
     on("pointerleave", ({ pointerType }) => pointerType === "mouse" && this.onPoint(null));
     on("dblclick", (_, pixel) => this.move(2, pixel));
     on("wheel", (event, pixel) => {
-      if (!event.ctrlKey && !event.metaKey) return; // The wheel alone scrolls the page.
+      if (!event.ctrlKey && !event.metaKey && document.documentElement.scrollHeight > innerHeight) return; // The wheel alone scrolls the page.
       event.preventDefault();
       this.move(Math.exp(-Math.max(-40, Math.min(event.deltaY, 40)) / 100), pixel);
     });

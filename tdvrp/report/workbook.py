@@ -12,7 +12,9 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.page import PageMargins
 from openpyxl.worksheet.worksheet import Worksheet
 
+from tdvrp.formats.native.plan_tables import LOADING_SHEET
 from tdvrp.report import stop_details
+from tdvrp.report.links import navigation_link, with_phone_links
 from tdvrp.report.sheets import Cell, Sheet, Table
 from tdvrp.report.style import ACCENT, distinct, legible
 
@@ -33,9 +35,12 @@ def workbook(sheets: Sequence[Sheet]) -> bytes:
     book.remove(book.worksheets[0])
     for style in _styles():
         book.add_named_style(style)
-    names = distinct((_tab_name(sheet.title) for sheet in sheets), ["History"])  # Excel keeps that one.
+    titles = (_tab_name(sheet.title) for sheet in sheets)
+    names = distinct(titles, [LOADING_SHEET, "History"])  # Excel keeps the second for itself.
     for name, sheet in zip(names, sheets, strict=True):
         _fill(book.create_sheet(name), sheet)
+    if loading := [table for sheet in sheets for table in sheet.loading]:
+        _fill(book.create_sheet(LOADING_SHEET), Sheet("Loading lists", [], sheets[0].facts[:1], loading))
     book.save(file)
     return file.getvalue()
 
@@ -83,7 +88,20 @@ def _fill(page: Worksheet, sheet: Sheet) -> None:
             _write(page, row, style, cells, widths)
             if style == "columns" and len(grids) == 1:
                 page.print_title_rows = f"{row}:{row}"
+        _link(page, table, row - len(table.rows) + 1)
     _set_up_for_printing(page)
+
+
+def _link(page: Worksheet, table: Table, first: int) -> None:
+    """A stop's name leads to its place, and a phone number calls it. The table begins in row `first`."""
+    headings, own = table.headings, stop_details.headings(row.own for row in table.rows)
+    for number, row in enumerate(table.rows, first):
+        links = {headings.index("Stop"): navigation_link(row.point)} if row.point else {}
+        for column, key in enumerate(own, len(headings)):
+            for _, link in reversed(with_phone_links(key, row.own.get(key, ""))):
+                links |= {column: link} if link else {}
+        for column, link in links.items():
+            page.cell(number, column + 1).hyperlink = link
 
 
 def _grid(table: Table) -> Iterator[Line]:

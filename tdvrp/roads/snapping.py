@@ -15,6 +15,8 @@ from tdvrp.roads.router import Router, Table
 SNAP_LIMIT = 1000.0
 """Metres. A stop farther than this from a road is taken for a slip, unless the option says otherwise."""
 _NOTABLE = 100.0
+_SUSPECT, _MOST_SUSPECTS = 400.0, 10
+"""So many stops that are so far from their road get a warning each."""
 _SAME_ROAD = 20.0
 """A stop is cut off if the road that OSRM took is so many metres farther than the nearest."""
 
@@ -44,6 +46,10 @@ def check_snapping(road_map: RoadMap, tables: Mapping[str, Table], places: Place
         usual = f"within {show_km(np.ceil(table.moved[~named].max(initial=1)) / 1000)}"
         far = f", but for {_listed(findings, named & ~findings.lost, places)}"
         notes.append(f"{by} stop is reached at a road {usual}{far * bool((named & ~findings.lost).any())}.")
+        for node in np.flatnonzero((table.moved > _SUSPECT) & ~findings.lost)[:_MOST_SUSPECTS].tolist():
+            road = f"its road{f' by {name}' * (len(tables) > 1)}"
+            way = show_km(table.moved[node] / 1000)
+            notes.append(f"Check the position of {places.label(node)}: it is {way} from {road}.")
         if findings.lost.any():
             notes.append(f"No {name} can get to {_listed(findings, findings.lost, places)}.")
             for matrix in (table.minutes, table.km):
@@ -58,7 +64,7 @@ def _survey(router: Router, table: Table, places: Places, inside: Mask, limit: f
     for node in np.flatnonzero((table.moved > min(_SAME_ROAD, limit)) | ~inside).tolist():
         moved = table.moved[node]
         way = f"{show_km(moved / 1000)} from"
-        if not inside[node]:
+        if not inside[node] and moved > min(_NOTABLE, limit):
             remarks[node] = f"outside the extract, {way} its nearest road"
         elif router.nearest(places.points[node]) < moved - _SAME_ROAD:
             remarks[node] = f"its own road is cut off, {way} one that is not"

@@ -57,6 +57,13 @@ def pixel_of(page, node):
     return box["x"] + x, box["y"] + y
 
 
+def bars(page, *kinds):
+    """For each kind on the timeline, when its bars begin and how long they last."""
+    script = "bars => bars.map(bar => [+bar.dataset.from, bar.dataset.to - bar.dataset.from])"
+    found = (page.eval_on_selector_all(f"#timeline .track .{kind}", script) for kind in kinds)
+    return [[*map(list, zip(*own, strict=True))] for own in found]
+
+
 def on_map(page, kind):
     return page.evaluate("kind => map.inView.filter(m => m.kind === kind).map(m => m.node ?? m.point)", kind)
 
@@ -68,10 +75,13 @@ def test_the_page_shows_the_day_worked_out_by_hand(show):
     assert page.inner_text("#notes") == "Roads are straight."
     row = page.locator("#schedule tr").nth(3).locator("td").all_inner_texts()
     assert row == ["B", "09:00 to 11:20", "08:30", "30 min", "09:05", "0"]
-    bars = page.eval_on_selector("#timeline", "chart => chart.data.slice(0, 3).map(t => [t.base, t.x])")
-    assert bars == [[[480, 495, 545], [10, 15, 40]], [[510], [30]], [[490, 540], [5, 5]]]
-    assert page.locator("#timeline .annotation").all_text_contents() == ["100% speed", "50% speed"]
-    assert "09:00" in page.locator("#timeline .xtick").all_text_contents()
+    assert bars(page, "driving", "waiting", "serving") == [
+        [[480, 495, 545], [10, 15, 40]],
+        [[510], [30]],
+        [[490, 540], [5, 5]],
+    ]
+    assert page.locator("#timeline .speed").all_text_contents() == ["100% speed", "50% speed"]
+    assert "09:00" in page.locator("#timeline .tick").all_text_contents()
     assert page.eval_on_selector("#loads", "chart => chart.data[0].y") == [7]
     assert page.eval_on_selector("#convergence", "chart => chart.data[0].y") == [9, 7]
     assert page.is_hidden("#front-card")
@@ -89,10 +99,9 @@ def test_names_stay_text_everywhere(show):
     for node, name in enumerate(plan.instance.names):
         page.mouse.move(*pixel_of(page, node))
         assert page.text_content("#map-tip strong") == name
-    bars = page.locator("#timeline .barlayer .trace:last-child .point").all()
-    for bar, name in zip(bars, AWKWARD, strict=True):
-        point_at(page, bar)
-        assert page.text_content(".hovertext").startswith(f"Serving {name}")
+    for bar, name in zip(page.locator("#timeline .serving").all(), AWKWARD, strict=True):
+        bar.hover()
+        assert page.text_content("#timeline-tip strong") == name
     assert page.evaluate("window.hacked") is None
     assert page.locator("img, body b, body i").count() == 0
 
@@ -178,7 +187,7 @@ def test_a_missing_road_does_not_stretch_the_timeline(show):
     points = np.column_stack([np.zeros(9), [0, 5, 5, 5, 0, NO_ROAD, 5, 5, 0]])
     page = show(evaluate(line_day(traffic=ArrivalFunctions(np.arange(10), points)), [[1, 2]]))
     assert "no road" in page.inner_text("#violations")
-    assert page.eval_on_selector("#timeline", "chart => chart.layout.xaxis.range[1]") < 500
+    assert page.evaluate("report.day[1]") < 500
 
 
 def test_the_page_shows_a_mixed_fleet(show):
@@ -196,8 +205,7 @@ def test_the_page_shows_a_mixed_fleet(show):
     cells = page.locator("#schedule td").all_inner_texts()
     assert {"North (loading from 08:00)", "08:00 to 08:15\n08:30 to 09:00", "8 / 2"} <= set(cells)
     assert page.locator("#schedule th:last-child").all_inner_texts() == ["Load\nof 10 / 4", "Load\nof 5 / 1"]
-    bars = page.eval_on_selector("#timeline", "chart => chart.data.slice(2, 4).map(t => [t.base, t.x])")
-    assert bars == [[[510, 525, 510], [5, 5, 5]], [[480], [10]]]
+    assert bars(page, "serving", "loading") == [[[510, 525, 510], [5, 5, 5]], [[480], [10]]]
     assert page.locator("#omissions td:first-child:visible").all_inner_texts() == ["Piano", "Farm", "Clinic"]
 
     def loads():
@@ -222,9 +230,7 @@ def test_the_page_shows_breaks_reloads_releases_and_shipments(show):
         ["Late", "09:30", "09:50", "", "09:55", "3 / 2"],
         ["Bakery (from Mill)", "", "10:05", "", "10:05", "0 / 0"],
     ]
-    driving, _, _, loading, resting = page.eval_on_selector(
-        "#timeline", "chart => chart.data.slice(0, 5).map(t => [t.base, t.x])"
-    )
+    driving, loading, resting = bars(page, "driving", "loading", "resting")
     assert driving == [[490, 505, 530, 540, 580, 595, 605], [10, 5, 10, 25, 10, 10, 20]]
     assert (loading, resting) == ([[480, 570], [10, 10]], [[510, 480, 520], [20, 5, 5]])
     assert page.eval_on_selector("#loads", "chart => chart.data[0].y") == [6, 10, 2]
@@ -237,9 +243,9 @@ def test_vehicles_and_skills_stay_text(show):
     fleet = [replace(vehicle, name=name) for vehicle, name in zip(day.fleet, AWKWARD, strict=False)]
     skills = [[AWKWARD[0]] * (node == 6) for node in range(9)]
     page = show(evaluate(replace(day, fleet=fleet, skills=skills), [[1], [2], [3]]))
-    for labels in "#map-key button", "#timeline .ytick", "#loads .xtick":
+    for labels in "#map-key button", "#timeline .label", "#loads .xtick":
         shown = page.locator(labels).all_text_contents()[:3]
-        assert [text[:12] for text in shown] == [name[:12] for name in AWKWARD[:3]]
+        assert [text[:10] for text in shown] == [name[:10] for name in AWKWARD[:3]]
     page.mouse.move(*pixel_of(page, 3))
     assert "<b>: arrives" in page.text_content("#map-tip")
     assert AWKWARD[0] in page.inner_text("#omissions")
@@ -269,11 +275,9 @@ def test_the_page_shows_a_dispatchers_rules_calmly(show):
     assert taxi.endswith("4 h guaranteed, of which 2 h 15 min not worked")
     assert page.locator("#schedule tr.late").count() == 0
     assert "must be first08:00 to 08:2208:30 (8 min late)" in page.text_content("#schedule tr.excused")
-    bars = page.eval_on_selector(
-        "#timeline", "chart => Object.fromEntries(chart.data.map(t => [t.name, [t.base, t.x]]))"
-    )
-    assert bars["Overtime"] == [[570], [15]] and bars["Unloading at"] == [[565], [10]]
-    assert np.ravel(bars["Late for"]) == pytest.approx([502.4, 7.6])
+    overtime, unloading, overdue = bars(page, "overtime", "unloading", "overdue")
+    assert overtime == [[570], [15]] and unloading == [[565], [10]]
+    assert np.ravel(overdue) == pytest.approx([502.4, 7.6])
 
 
 @pytest.mark.parametrize("on_phone", [False, True])
@@ -301,3 +305,67 @@ def test_a_click_on_the_star_is_not_taken_for_its_neighbour(show):
     page.select_option("#plan", index=0)
     page.mouse.click(*point_at(page, page.locator("#front .scatterlayer .point").nth(1)), delay=20)
     page.wait_for_selector("text=Plan 1 (of 0 to 3)")
+
+
+def town_plan(names):
+    places = [(0, 0), (9, 1), (9, 4), *[(3, 9)] * (len(names) - 2)]
+    windows = [(480, 900), (480, 900), (540, 600), *[(480, 900)] * (len(names) - 2)]
+    day = Instance(
+        demands=[0] + [1] * len(names),
+        coordinates=places,
+        names=["Depot", *names],
+        vehicles=2,
+        capacity=99,
+        clock=Clock(),
+        horizon=(480, 900),
+        time_windows=windows,
+        notes=("Check the position of the mill.", "Roads are straight."),
+    )
+    return evaluate(day, [[1, 2], range(3, len(names) + 1)])
+
+
+LONG = [f"Community Health Centre, Branch {side}" for side in ("East", "West")]
+FLATS = [f"Flat {k}" for k in range(1, 6)]
+
+
+def test_a_stop_is_found_by_its_name_or_its_row(show):
+    page = show(town_plan([*LONG, *FLATS]))
+    page.fill("#search", "WEST heal")
+    assert page.locator("#search-hits small").all_inner_texts() == ["Vehicle 1, 09:00"]
+    page.keyboard.press("Enter")
+    page.wait_for_selector(f"#map-tip strong:text-is('{LONG[1]}')")
+    page.click(f"#schedule td:has-text('{LONG[0]}')")
+    page.wait_for_selector(f"#map-tip strong:text-is('{LONG[0]}')")
+    assert page.get_attribute("#timeline .marked", "data-node") == "1"
+    assert page.inner_text("#warnings") == "Check the position of the mill."
+
+
+def test_names_and_tips_tell_stops_apart(show):
+    page = show(town_plan([*LONG, *FLATS]))
+    page.mouse.move(*pixel_of(page, 3))
+    assert "and 2 more here: Flat 4, Flat 5" in page.inner_text("#map-tip")
+    for name in LONG:
+        box = page.locator("#map .name", has_text=name[-4:]).bounding_box()
+        for x in (box["x"] + 3, box["x"] + box["width"] - 3):
+            page.mouse.move(x, box["y"] + box["height"] / 2)
+            assert page.text_content("#map-tip strong") == name
+
+
+def test_a_chosen_vehicle_keeps_the_focus_and_shows_its_windows(show):
+    page = show(town_plan([*LONG, *FLATS]))
+    page.locator("#map-key button").first.focus()
+    page.keyboard.press("Enter")
+    assert page.evaluate("document.activeElement.ariaPressed") == "true"
+    assert page.locator("#timeline [data-number].lane").count() == 1
+    assert bars(page, "window") == [[[540], [60]]]
+    assert page.locator("#timeline small").all_inner_texts() == ["60 min to spare"]
+
+
+def test_in_print_the_schedules_are_open_and_the_timeline_is_whole(show):
+    page = show(town_plan([f"Shop {k}" for k in range(70)]))
+    assert page.locator("#schedule details[open]").count() == 0
+    page.set_viewport_size({"width": 700, "height": 900})
+    page.emulate_media(media="print")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert page.locator("#schedule details[open]").count() == 2
+    assert page.eval_on_selector("#timeline", "chart => chart.scrollWidth <= chart.clientWidth")

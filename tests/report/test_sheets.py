@@ -38,7 +38,7 @@ def hostile_plan():
 
 def test_a_vehicle_has_the_sheet_worked_out_by_hand(tmp_path):
     book = book_of(evaluate(order_day(), [[1, 2]]), tmp_path)
-    assert book.sheetnames == ["Overview", "Vehicle 1"]
+    assert book.sheetnames == ["Overview", "Vehicle 1", "Loading lists"]
     assert lines_of(book["Overview"])[-1] == ["Vehicle 1", 2, "08:00", "09:45", "40.0 km", "7 kg", "10 kg"]
     assert ["|".join(map(str, line)) for line in lines_of(book["Vehicle 1"])[2:]] == [
         "No.|Stop|Window|Arrive|Leave|Load|Unload|On board|Note|Order|Phone|Notes",
@@ -55,12 +55,12 @@ def test_a_reload_takes_back_what_was_collected_and_leaves_a_shipment_on_board()
     day = handed_out(busy_plan().instance, loads=[("weight", "kg"), ("pallets", "")])
     _, van, _ = sheets(evaluate(day, busy_plan().by_vehicle))
     assert columns(van, "Stop", "Load", "Unload", "Collect", "Note") == [
-        ["Yard", "6 kg\n1 pallets", "", "", "start; load from 08:00"],
-        ["Early", "", "6 kg\n1 pallets", "1 kg\n1 pallets", ""],
+        ["Yard", "6 kg\n1 pallet", "", "", "start; load from 08:00"],
+        ["Early", "", "6 kg\n1 pallet", "1 kg\n1 pallet", ""],
         ["Lunch", "", "", "", "break of 20 min"],
         ["Mill", "", "", "3 kg\n2 pallets", "shipment for Bakery"],
-        ["Yard", "7 kg\n1 pallets", "1 kg\n1 pallets", "", "reload; wait until 09:30"],
-        ["Late", "", "7 kg\n1 pallets", "", "goods at the depot from 09:30"],
+        ["Yard", "7 kg\n1 pallet", "1 kg\n1 pallet", "", "reload; wait until 09:30"],
+        ["Late", "", "7 kg\n1 pallet", "", "goods at the depot from 09:30"],
         ["Bakery", "", "3 kg\n2 pallets", "", "shipment from Mill"],
         ["Yard", "", "", "", "end"],
     ]

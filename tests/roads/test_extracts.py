@@ -105,6 +105,12 @@ def test_a_stop_within_the_limit_is_moved_and_named(town):
     notes = " ".join(day_at([(1, 1.5), (5, 11), PARK, (-1.5, 2)], town, snap_limit=2000).notes)
     assert "'Shop 1' (398 m from the nearest road), 'Shop 2' (1.5 km from the nearest road)" in notes
     assert "'Shop 3' (outside the extract, 301 m from its nearest road)" in notes
+    assert notes.count("Check the") == 1 and "Check the position of 'Shop 2': it is 1.5 km from" in notes
+
+
+def test_a_stop_just_outside_the_extract_is_not_worth_a_note(town):
+    town.write_text(town.read_text().replace(f'minlon="{at(-1, -1)[0]}"', f'minlon="{at(0, 0)[0]}"'))
+    assert "outside" not in " ".join(day_at([(1, 1.5), (-0.1, 2)], town).notes)
 
 
 def test_a_stop_on_a_cycleway_goes_to_the_bicycle(town):

@@ -26,7 +26,7 @@ from tdvrp.report.exports import write_changes
 from tdvrp.report.stop_details import is_for_drivers
 
 PLAN, _INSTANCE, _COLUMNS, _START = "solution.json", "instance.json", "columns.csv", "started-from"
-_SHEETS = ("drivers.html", "drivers.xlsx")
+_SHEETS = ("drivers.html", "drivers.xlsx", "drivers.zip")
 _RESULTS = (
     *_SHEETS,
     *(PLAN, "solution.sol", "schedule.csv", "routes.geojson", "routes.png", "convergence.png"),

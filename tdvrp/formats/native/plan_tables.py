@@ -30,6 +30,8 @@ _ROLES = {
     "id": STOPS.roles["id"],
     "name": Role("stop " + STOPS.roles["name"].spellings),
 }
+LOADING_SHEET = "Loading lists"
+"""The sheet of the drivers' workbook that has no route."""
 _NAMING = ("order", "name", "id")
 _NO_VEHICLE = {"", "-", "none", "unassigned"}
 
@@ -72,7 +74,7 @@ def read_plan_table(
     else:  # The drivers' workbook has the vehicle above each table.
         titles = {sheet.name for sheet in sheets}
         known = {vehicle.name for vehicle in instance.fleet} | (titles if "Overview" in titles else set())
-        own = [table for table in tables if table.sheet.name in known - {None, "", "Overview"}]
+        own = [table for table in tables if table.sheet.name in known - {None, "", "Overview", LOADING_SHEET}]
         lines = [_Line(table, row, _title(table)) for table in own for row in table.rows]
     if not lines:
         return None
