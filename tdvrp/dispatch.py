@@ -64,6 +64,50 @@ def with_routes(replan: Replan, edited: Mapping[int, list[int]]) -> Solution:
     return replan.evaluate(routes, replan.departures(routes))
 
 
+def move(
+    plan: Solution, day: Instance, stop: str, vehicle: str | None, before: str | None, to_best: bool
+) -> Solution:
+    """The plan with one stop elsewhere, whatever rules that breaks. A shipment's other end goes with it.
+
+    Args:
+        plan: The one to change.
+        day: The instance that it is for.
+        stop: The stop's name.
+        vehicle: That of the vehicle which is to serve it; None for none.
+        before: That of the stop which is to follow it; None for the end of the route.
+        to_best: It goes to that vehicle's best place instead.
+    """
+    replan = _replan(plan, day, None, None, None)
+    day, part = replan.day, replan.part
+    nodes = {day.label(node): node for node in range(1, day.customers + 1)}
+    numbers = {day.vehicle_name(number): number for number in range(day.vehicles)}
+    for name, known in ((stop, nodes), (before, nodes), (vehicle, numbers)):
+        if name is not None and name not in known:
+            raise InputError(f"there is no {'stop' if known is nodes else 'vehicle'} {name!r:.40}")
+    for name in (name for name in (stop, before) if name is not None and nodes[name] not in part.new):
+        raise InputError(f"{name} is done, under way or cancelled, so nothing can change up to there")
+    node, number = nodes[stop], None if vehicle is None else numbers[vehicle]
+    if number is not None and number not in part.vehicles:
+        raise InputError(f"{vehicle} can take no more stops today")
+    if number is not None and to_best:
+        routes = Question(replan, [node], number).least_bad()
+        return replan.evaluate(routes, replan.departures(routes))
+    ends = next((pair for pair in day.shipments or () if node in pair), (node,))
+    moved = [
+        end
+        for end in ends
+        if end == node or (end in part.new and (number is None or end not in replan.routes[number]))
+    ]
+    routes = [[own for own in route if own not in moved] for route in replan.routes]
+    if number is not None:
+        route = routes[number]
+        if before is not None and nodes[before] not in route:
+            raise InputError(f"{before} is no other stop of {vehicle}")
+        place = len(route) if before is None else route.index(nodes[before])
+        route[place:place] = moved
+    return replan.evaluate(routes, replan.departures(routes))
+
+
 def best_fit(
     plan: Solution,
     order: str,

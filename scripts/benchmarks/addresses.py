@@ -12,8 +12,8 @@ import numpy as np
 from matplotlib.path import Path as Outline
 
 import tdvrp
-from benchmarks.aggregates import Results, grouped
-from benchmarks.markdown import Blocks, table
+from benchmarks.aggregates import Results, grouped, mean
+from benchmarks.markdown import Blocks, show, table
 from benchmarks.suites import Result, Run
 from tdvrp.formats.planner.addresses import Unplaced
 
@@ -149,12 +149,13 @@ def page(results: Results) -> Blocks:
     )
     rows = [
         [
-            f"{own.name}, seed {seed}",
-            f"{result['found']:.1%}",
-            *(str(len(result[key])) for key in ("misplaced", "invented")),
-            f"{result['seconds']:.1f}",
+            f"{name}, seed {seed}",
+            show(mean(own, "found"), ".1%", own),
+            show(mean(own, lambda result: len(result["misplaced"])), ".0f", own),
+            show(mean(own, lambda result: len(result["invented"])), ".0f", own),
+            show(mean(own, "seconds"), ".1f", own),
         ]
-        for seed, its in grouped(results, "seed").items()
-        for own, result in its.items()
+        for name, its in grouped(results, "name").items()
+        for seed, own in grouped(its, "seed").items()
     ]
     yield table(["extract", "found", "misplaced", "found that do not exist", "seconds"], rows)

@@ -16,6 +16,7 @@ from benchmarks import (
     planner_days,
     plugins,
     roads,
+    serving,
     short_days,
 )
 from benchmarks.aggregates import (
@@ -365,6 +366,7 @@ _PAGES: dict[str, tuple[str, Callable[[Results], Blocks]]] = {
     "planner": ("The default plan for a table of stops", planner_days.page),
     "lateness": ("Priced lateness", lateness.page),
     "addresses": ("Addresses as people type them", addresses.page),
+    "server": ("The board and the server", serving.page),
     "live-day": ("Days that change as they are driven", live_days.page),
     "short-days": ("Days that cannot all be done", short_days.page),
     "roads": ("Real roads, and many matrices", roads.page),

@@ -27,7 +27,7 @@ EXTRACT = "roads/harrisburg.osm.pbf"
 PERIODS = 24
 
 
-class _Town:
+class Town:
     """OSRM, called directly, and a day's stops beside its residential streets."""
 
     def __init__(self, run: Run, data: Path) -> None:
@@ -64,7 +64,7 @@ class _Town:
 
 def compare(run: Run, data: Path) -> Result:
     """One day planned on its roads and on straight lines, both without traffic."""
-    town = _Town(run, data)
+    town = Town(run, data)
     days = (
         instance_from_frame(town.stops, roads=r, traffic="none", **town.options) for r in (town.path, None)
     )
@@ -84,7 +84,7 @@ def compare(run: Run, data: Path) -> Result:
 
 def time_start(run: Run, data: Path) -> Result:
     """The seconds of OSRM's table call, and those from a table of stops to a search's first plan."""
-    town = _Town(run, data)
+    town = Town(run, data)
     warm_up(rich=True)
     began = perf_counter()
     town.table(town.points, [])

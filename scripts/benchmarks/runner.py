@@ -32,6 +32,7 @@ from benchmarks import (
     probes,
     releases,
     roads,
+    serving,
     short_days,
     solvers,
 )
@@ -72,7 +73,7 @@ TASKS: dict[tuple[str, str], Callable[[Run, Path], Result]] = {
 TASKS |= dict.fromkeys(product(["isa"], ("default", "scattered", *planner_days.RIVALS)), planner_days.plan)
 TASKS |= dict.fromkeys(product(["isa"], short_days.TASKS), short_days.plan)
 TASKS |= dict.fromkeys(product(["isa"], ("hard", *LATE_PRICES)), lateness.plan_isa)
-TASKS |= {("isa", name): task for name, task in live_days.TASKS.items()}
+TASKS |= {("isa", name): task for name, task in (live_days.TASKS | serving.TASKS).items()}
 TASKS |= dict.fromkeys(product(["ortools"], LATE_PRICES), lateness.plan_or_tools)
 _PEERS = {
     "ortools": "ortools",

@@ -253,6 +253,16 @@ def _live_day(plan: _Planner) -> list[Run]:
     return plan.each_seed(["live/200", "live/200-windows"], *kinds)
 
 
+def _server(plan: _Planner) -> list[Run]:
+    plan.files("roads/harrisburg.osm.pbf")
+    limits = (Run("isa", seconds, "limit", alone=True, cores=2) for seconds in (0.1, 0.5))
+    return [
+        *plan.once(["lines/300", "streets/300", "lines/1000"], Run("isa", 5, "drag", alone=True, cores=2)),
+        *plan.once(["jobs/10", "jobs/50"], *limits),
+        *plan.once(["requests/500"], Run("isa", 0, "clients", alone=True, cores=2), Run("isa", 0, "kill")),
+    ]
+
+
 def _roads(plan: _Planner) -> list[Run]:
     plan.files("roads/harrisburg.osm.pbf")
     return [
@@ -362,6 +372,7 @@ SUITES: dict[str, Callable[[_Planner], list[Run]]] = {
     "live-day": _live_day,
     "lateness": _lateness,
     "roads": _roads,
+    "server": _server,
     "addresses": lambda plan: plan.each_seed(
         plan.files("roads/liechtenstein.osm.pbf"), Run("isa", 0, "addresses")
     ),

@@ -37,7 +37,7 @@ class Geocoder:
         if address not in self.asked:
             source, match = self._look_up(address)
             self.asked[address] = Placement(
-                address, match.point, source if match.point else NOT_FOUND, match.remark
+                address, match.point, source if match.point else NOT_FOUND, match.remark, is_asked=True
             )
         return self.asked[address].point
 

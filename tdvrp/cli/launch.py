@@ -15,4 +15,6 @@ def _launch(command: str) -> None:
     main()
 
 
-run, compare, evaluate, pick = (partial(_launch, name) for name in ("run", "compare", "evaluate", "pick"))
+run, compare, evaluate, pick, serve = (
+    partial(_launch, name) for name in ("run", "compare", "evaluate", "pick", "serve")
+)

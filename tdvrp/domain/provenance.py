@@ -34,6 +34,7 @@ class Placement(NamedTuple):
         source: Where it was found.
         remark: What it was matched with, or why it was not.
         extra: The further columns of its row in an address book.
+        is_asked: It was looked up for this day, and is not only an entry of the address book.
     """
 
     address: str
@@ -41,6 +42,7 @@ class Placement(NamedTuple):
     source: str
     remark: str = ""
     extra: Mapping[str, str] = {}
+    is_asked: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

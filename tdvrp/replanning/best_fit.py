@@ -53,9 +53,12 @@ class Fit:
 
 
 class Question:
-    """The places for an order's stops, or for those of its shipment. They give up any that they have."""
+    """The places for an order's stops, or for those of its shipment. They give up any that they have.
 
-    def __init__(self, replan: Replan, stops: Sequence[int]) -> None:
+    With a `vehicle`, only its places count, even if it may not take the order.
+    """
+
+    def __init__(self, replan: Replan, stops: Sequence[int], vehicle: int | None = None) -> None:
         self._replan, self._part = replan, replan.part
         part, instance = self._part, self._part.instance
         for stop in stops:
@@ -70,7 +73,8 @@ class Question:
         self._routes = [
             tidied(instance, (stop for stop in route if stop not in self._stops)) for route in given
         ]
-        self._places = [(number, route) for number in self._vehicles() for route in self._insertions(number)]
+        numbers = self._vehicles() if vehicle is None else [part.vehicles.index(vehicle)]
+        self._places = [(number, route) for number in numbers for route in self._insertions(number)]
         self._before = price_apart(part.model, self._routes, np.arange(len(self._routes)))[0]
 
     def by_vehicle(self) -> list[Fit]:
@@ -81,6 +85,15 @@ class Question:
             firsts.setdefault(self._places[k][0], k)
         return self._fits(
             self._part.model, [(*self._places[k], costs[k], money[k]) for k in firsts.values()], None
+        )
+
+    def least_bad(self) -> list[list[int]]:
+        """The day's routes with the order in the cheapest of the places that break least."""
+        vehicles, routes = zip(*self._places, strict=True)
+        terms, excess = price_apart(self._part.model, routes, np.array(vehicles))
+        best = np.lexsort((terms @ self._part.model.weights, excess.round(6)))[0]
+        return self._part.day_routes(
+            [routes[best] if k == vehicles[best] else own for k, own in enumerate(self._routes)]
         )
 
     def by_slot(self, slots: Sequence[Slot]) -> list[Fit]:

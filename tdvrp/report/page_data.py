@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -109,8 +109,10 @@ def describe_day(plans: list[Solution]) -> dict[str, Any]:
     return {"day": _readings(instance, (start, end)), "periods": periods, "trafficDiffers": len(traffics) > 1}
 
 
-def describe_plan(plan: Solution, layout: Layout, roads: Roads) -> dict[str, Any]:
-    """Its lines along the roads are added to `roads`."""
+def describe_plan(
+    plan: Solution, layout: Layout, roads: Roads, left_out: Sequence[object] | None = None
+) -> dict[str, Any]:
+    """Its lines along the roads are added to `roads`. `left_out` takes the place of its `omissions`."""
     tracing, money = trace(plan, layout.points), money_figures(plan)
     rules = StopRules(plan.instance, tracing.routes)
     return {
@@ -122,13 +124,14 @@ def describe_plan(plan: Solution, layout: Layout, roads: Roads) -> dict[str, Any
         "violations": [*map(rounded_delay, breaches(plan))],
         "routes": [_describe_route(plan.instance, route, rules, layout, roads) for route in tracing.routes],
         "caveat": tracing.caveat,
-        "omissions": omissions(plan),
+        "omissions": omissions(plan) if left_out is None else left_out,
         "now": None if plan.now is None else _reading(plan.instance, plan.now),
-        "changes": _describe_changes(plan),
+        "changes": describe_changes(plan),
     }
 
 
-def _describe_changes(plan: Solution) -> dict[str, Any] | None:
+def describe_changes(plan: Solution) -> dict[str, Any] | None:
+    """What it changes in the plan that it was made from."""
     if (changes := plan.changes) is None:
         return None
     rows = []

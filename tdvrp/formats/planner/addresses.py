@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -49,7 +49,7 @@ class Addresses:
 
     def serve(self, table: Table) -> bool:
         """Whether the rows of a table can be looked up. In an address book, a name will do."""
-        has_names = self._book is not None and "name" in table
+        has_names = bool(self._book) and "name" in table
         return has_names or (bool(address_columns(table)) and (self._book, self._extract) != (None, None))
 
     def of_row(self, table: Table, row: Row) -> tuple[float, float] | None:
@@ -131,20 +131,41 @@ class Addresses:
 
 def address_columns(table: Table) -> dict[str, int]:
     """The place of each part of an address that a table has. Without a street there is none."""
-    spellings = [*map(spelling_of, table.headings)]
-    found = {
-        part: k
-        for part, known in _PARTS.items()
-        for k, own in reversed([*enumerate(spellings)])
-        if own in known
+    street = table.columns["address"].heading if "address" in table else None
+    return {
+        part: table.headings.index(heading)
+        for part, heading in _parts_in(tuple(table.headings), street).items()
     }
-    found |= {"street": table.columns["address"].place} if "address" in table else {}
+
+
+@lru_cache
+def _parts_in(headings: tuple[str, ...], street: str | None) -> dict[str, str]:
+    found = {
+        part: own for part, known in _PARTS.items() for own in headings[::-1] if spelling_of(own) in known
+    }
+    found |= {} if street is None else {"street": street}
     return found if "street" in found else {}
 
 
 def address_in(table: Table, row: Row) -> str:
-    """A row's address as one text. A part that the first column has already is not repeated."""
-    texts = {part: " ".join(text_of(row.cells[k]).split()) for part, k in address_columns(table).items()}
+    """A row's address as one text."""
+    return _joined({part: text_of(row.cells[k]) for part, k in address_columns(table).items()})
+
+
+def address_of(cells: Mapping[str, str], street: str | None) -> str:
+    """Likewise for a row by its headings, given the heading that has the role address."""
+    return _joined(
+        {
+            part: cells[heading]
+            for part, heading in _parts_in(tuple(cells), street).items()
+            if heading in cells
+        }
+    )
+
+
+def _joined(parts: Mapping[str, str]) -> str:
+    """A part that the street's column has already is not repeated."""
+    texts = {part: " ".join(text.split()) for part, text in parts.items()}
     if (street := texts.pop("street", "")) in cells.BLANK:
         return ""
     texts = {part: text for part, text in texts.items() if f" {text.casefold()} " not in _spaced(street)}
@@ -153,7 +174,9 @@ def address_in(table: Table, row: Row) -> str:
 
 
 def read_book(given: Any, encoding: str | None = None) -> list[Placement]:
-    """The entries of an address book: the path of a table, a data frame, or a mapping of columns."""
+    """The entries of an address book: the path of a table, a data frame, a mapping of columns, or those."""
+    if isinstance(given, list) and all(isinstance(entry, Placement) for entry in given):
+        return given
     if isinstance(given, str | os.PathLike):
         with opened(given, encoding) as source:
             return _entries(read_sheets(source))

@@ -49,7 +49,7 @@ class Sources:
     ) -> tuple[PlannerTable, Listed | None, Listed | None]:
         """The stops, and the vehicles and the depots if they have tables."""
         sheets, fleet, depots = self._own, self._fleet, self._depots
-        of_vehicles = [sheet for sheet in sheets if len(sheets) > 1 and _lists_vehicles(sheet, mapping)]
+        of_vehicles = [sheet for sheet in sheets if len(sheets) > 1 and lists_vehicles(sheet, mapping)]
         of_depots = [
             sheet for sheet in sheets if HEADINGS["depot_sheets"] >= {*words_of(sheet.name or "stops")}
         ]
@@ -93,7 +93,8 @@ def _readable(sheets: Iterable[Sheet], notes: list[str]) -> list[Sheet]:
     return found
 
 
-def _lists_vehicles(sheet: Sheet, mapping: ColumnMapping) -> bool:
+def lists_vehicles(sheet: Sheet, mapping: ColumnMapping) -> bool:
+    """Whether a sheet is more like a table of vehicles than one of stops."""
     as_vehicles, as_stops = (best_header(sheet, vocabulary, mapping)[1] for vocabulary in (VEHICLES, STOPS))
     is_so_called = not HEADINGS["fleet_sheets"].isdisjoint(words_of(sheet.name))
     return as_vehicles > max(as_stops, 1) or (is_so_called and as_vehicles >= max(as_stops, 1))
@@ -130,7 +131,7 @@ def _listed(book: Book | None, vocabulary: Vocabulary, mapping: ColumnMapping) -
         return None
     with within(book[1]):
         for sheet in sorted(
-            book[0], key=lambda sheet: _lists_vehicles(sheet, mapping) == vocabulary.of_places
+            book[0], key=lambda sheet: lists_vehicles(sheet, mapping) == vocabulary.of_places
         ):
             header, count = best_header(sheet, vocabulary, mapping)
             if count > 1 or (count and not any(map(is_number, sheet.rows[header].cells))):

@@ -51,7 +51,7 @@ class _Problem:
 
     def __init__(self, file: Entry, options: Options) -> None:
         if isinstance(flags := file.values.get("options"), dict) and flags.get("c"):
-            message = "options.c, the plan mode, is not supported; tdvrp-evaluate checks a plan"
+            message = "options.c, the plan mode, is only for tdvrp-serve; tdvrp-evaluate checks a plan"
             raise as_label("options.c").error(message)
         self.file, self.tasks = file, find_tasks(file)
         self.vehicles = file.entries("vehicles", "vehicle", MAX_VEHICLES)

@@ -27,10 +27,10 @@ class Records:
         depots: For each depot, its location.
         vehicles: For each vehicle, its id, description, profile and breaks.
         has_loads: Whether the vehicles have capacities.
-        has_distances: Whether all distances are real.
+        has_distances: Whether all distances are real or, `with_estimates`, at least estimated.
     """
 
-    def __init__(self, instance: Instance | None) -> None:
+    def __init__(self, instance: Instance | None, with_estimates: bool = False) -> None:
         if instance is None or instance.provenance is None or not is_from_vroom(instance):
             raise InputError("a plan in VROOM's format goes only with an instance that was read from VROOM's")
         source, self._instance = instance.provenance, instance
@@ -49,7 +49,9 @@ class Records:
             self._midnight = checks.number("midnight", details["midnight"], -math.inf)
             self._metres = details.entry("metres").values
         self.has_loads = bool(details.values.get("has_loads"))
-        self.has_distances = source.distances == "given" or bool(self._metres)
+        self.has_distances = source.distances in ("given", *["estimated"] * with_estimates) or bool(
+            self._metres
+        )
 
     def minutes(self, seconds: float) -> float:
         """A moment of the file as one of the instance."""

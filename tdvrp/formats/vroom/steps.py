@@ -12,7 +12,7 @@ from tdvrp.formats.vroom.tasks import Task
 _OTHER_TYPES = ("start", "break", "end")
 
 
-def _route(steps: list[Entry], nodes: Mapping[tuple[str, int], int], seen: dict[int, Entry]) -> list[int]:
+def route_of(steps: list[Entry], nodes: Mapping[tuple[str, int], int], seen: dict[int, Entry]) -> list[int]:
     """The customers among the steps; the evaluator places the breaks. Refuses one that was `seen` before."""
     route = []
     for step in (step for step in steps if step["type"] not in _OTHER_TYPES):
@@ -37,7 +37,7 @@ def read_start(vehicles: list[Entry], tasks: list[Task]) -> dict[str, list[str]]
         steps = vehicle.entries("steps", "vehicle step")
         for step in steps:
             step.ignore("service_at", "service_after", "service_before")  # As in VROOM, when it solves.
-        if route := _route(steps, nodes, seen):
+        if route := route_of(steps, nodes, seen):
             _check_shipments(vehicle, route, tasks)
             start[vehicle.name("vehicle")] = [tasks[k].name for k in route]
     return start
@@ -66,7 +66,7 @@ def read_solution(document: dict[str, Any], instance: Instance | None) -> dict[s
         is_timed = bool(steps) and steps[0]["type"] == "start" and "arrival" in steps[0]
         departures += [records.minutes(steps[0].number("arrival"))] if is_timed else []
         number = _driver(route, records, [*routes], departures[-1] if is_timed else None)
-        routes[number] = _route(steps, nodes, seen)
+        routes[number] = route_of(steps, nodes, seen)
     plan = {"routes": [*routes.values()], "vehicle_numbers": [*routes]}
     return plan | {"departures": departures} if len(departures) == len(routes) else plan
 

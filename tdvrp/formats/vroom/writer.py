@@ -19,9 +19,14 @@ _EARLIER, _LATER, _JUMP = -3 / 60, 6 / 60, 1.0
 """Minutes: how much sooner a reader may have a route leave, the remedy, and what counts as a change."""
 
 
-def solution_to_vroom(solution: Solution, reasons: Mapping[int, str]) -> dict[str, Any]:
-    """The contents of vroom.json. `reasons` say why customers are left out."""
-    records, solution = Records(solution.instance), _robust_to_rounding(solution)
+def solution_to_vroom(
+    solution: Solution, reasons: Mapping[int, str], with_estimates: bool = False
+) -> dict[str, Any]:
+    """The contents of vroom.json.
+
+    `reasons` say why customers are left out. Distances that are only estimated need `with_estimates`.
+    """
+    records, solution = Records(solution.instance, with_estimates), _robust_to_rounding(solution)
     routes = [_Route(solution, place, records).to_json() for place in range(len(solution.routes))]
     why = {node: {"reason": reason} for node, reason in reasons.items()}
     unassigned = [records.tasks[node] | why.get(node, {}) for node in solution.left_out]

@@ -1,0 +1,272 @@
+"""What the dispatcher can do. Each action must be asked for on the present view, and makes a step."""
+
+import logging
+import re
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from importlib import resources
+from typing import Any, NamedTuple
+
+from tdvrp import dispatch
+from tdvrp.basics.errors import InputError
+from tdvrp.domain.instance import Instance
+from tdvrp.domain.objective import objective_for
+from tdvrp.evaluation.solution import Solution, evaluate
+from tdvrp.formats.dicts import from_dict, to_dict
+from tdvrp.formats.instructions import open_replan
+from tdvrp.server.board.searching import WatchedSearch
+from tdvrp.server.board.state import OWN_ROADS, Choices, File, FileKind, Proposal, Setup, Step
+from tdvrp.server.board.store import Head, Store, stale
+from tdvrp.server.board.tables import Reading, Tables, kind_of
+from tdvrp.server.guards import INTERNAL, Refusal
+from tdvrp.server.settings import ServerSettings
+from tdvrp.server.workers import Workers
+
+CHANGE_MINUTES = 10
+"""In a replan, a stop goes to another driver only if that saves the wage for so many minutes."""
+_KEPT_PLANS = 6
+_PATIENCE = 20.0
+"""Seconds for which a request waits for the one before it."""
+
+
+class Shown(NamedTuple):
+    """A day as it was read, and its plan. Before the first search, that has no routes."""
+
+    setup: Setup
+    reading: Reading
+    plan: Solution | None
+
+
+class Desk:
+    """The board of one folder. Its methods are for the thread that holds its `turn`.
+
+    Attributes:
+        search: The one that is running.
+        failure: Why the last one gave no plan, until the next action.
+    """
+
+    def __init__(self, settings: ServerSettings, workers: Workers) -> None:
+        self.settings, self._workers, self._lock = settings, workers, threading.Lock()
+        self.store = Store(settings.folder)
+        self.tables = Tables(self.store, settings)
+        self.search: WatchedSearch | None = None
+        self.failure = ""
+        self._plans: dict[str, Solution] = {}
+
+    @contextmanager
+    def turn(self) -> Iterator[None]:
+        """One request at a time."""
+        if not self._lock.acquire(timeout=_PATIENCE):
+            raise Refusal(503, "the board is still busy with an earlier change", INTERNAL)
+        try:
+            yield
+        finally:
+            self._lock.release()
+
+    def shown(self, step: Step, proposed: bool = False) -> Shown:
+        """A step's day and plan, or those of its proposal."""
+        source = step.proposal if proposed and step.proposal else step
+        reading, key = self.tables.read(source.setup), step.key + "+" * (source is not step)
+        if reading.day is None:
+            return Shown(source.setup, reading, None)
+        try:
+            plan = self._plans.get(key) or _plan_on(reading.day, source.plan)
+        except InputError as error:
+            return Shown(source.setup, replace(reading, day=None, fault=error), None)
+        return Shown(source.setup, reading, self._keep(key, plan))
+
+    def upload(self, revision: int, kind: FileKind | None, name: str, data: bytes) -> None:
+        """Without a `kind`, the file's contents tell it."""
+        step, file = self._editable(revision).step, self.store.add_file(name, data)
+        kind = kind or kind_of(self.store.path_of(file))
+        changes: dict[str, Any] = {"files": step.setup.files | {kind: file}}
+        if kind == "roads":
+            changes["choices"] = step.setup.choices.model_copy(update={"roads": OWN_ROADS})
+        if kind == "orders":  # A newer export has the orders that came in meanwhile.
+            changes["new_orders"] = []
+        setup = self._with_usual_choices(step.setup.model_copy(update=changes))
+        self._set_up(revision, step, f"Open {file.name}", setup)
+
+    def remove(self, revision: int, kind: FileKind) -> None:
+        """Do without a file."""
+        step = self._editable(revision).step
+        files = {own: file for own, file in step.setup.files.items() if own != kind}
+        self._set_up(revision, step, "Remove a file", step.setup.model_copy(update={"files": files}))
+
+    def choose(self, revision: int, choices: Choices) -> None:
+        """Replace all the choices."""
+        step = self._editable(revision).step
+        if choices.roads not in ("", OWN_ROADS, *self.settings.road_names()):
+            raise InputError("the server has no such roads", field="roads")
+        self._set_up(revision, step, "Change the set-up", step.setup.model_copy(update={"choices": choices}))
+
+    def begin(self, revision: int, with_example: bool) -> None:
+        """A new day keeps all of the set-up but the orders. Undo brings back the old one."""
+        step = self._editable(revision).step
+        files: dict[FileKind, File] = {k: file for k, file in step.setup.files.items() if k != "orders"}
+        setup = Setup(files=files, choices=step.setup.choices)
+        if with_example:
+            example = resources.files(__package__).joinpath
+            kinds: Sequence[FileKind] = ("orders", "vehicles")
+            files = {
+                kind: self.store.add_file(name := f"example-{kind}.csv", example(name).read_bytes())
+                for kind in kinds
+            }
+            setup = Setup(files=files)
+        self._push(
+            revision, Step(label="Open the example" if with_example else "Begin a new day", setup=setup)
+        )
+
+    def travel(self, revision: int, steps: int) -> None:
+        """Undo with -1, or redo with 1."""
+        head = self._editable(revision, with_proposal=True)
+        if (head.undo if steps < 0 else head.redo) is None:
+            raise Refusal(409, f"there is nothing to {'undo' if steps < 0 else 'redo'}")
+        self.store.move(revision, steps)
+
+    def move(
+        self, revision: int, stop: str, vehicle: str | None, before: str | None, to_best: bool, is_trial: bool
+    ) -> tuple[Solution, Solution]:
+        """The plans before and after `dispatch.move`. The second is saved, unless it is a trial."""
+        step = self._editable(revision).step
+        day, plan = self._planned(step)
+        driver = next((name for name, route in plan.named_routes.items() if stop in route), None)
+        for name in {driver, vehicle} & {*step.locks}:
+            raise InputError(f"the route of {name} is locked")
+        moved = dispatch.move(plan, day, stop, vehicle, before, to_best)
+        if not is_trial:
+            label = f"Move {stop} to {vehicle}" if vehicle else f"Take {stop} off its route"
+            self._push(revision, step.then(label, plan=to_dict(moved)), moved)
+        return plan, moved
+
+    def lock(self, revision: int, vehicle: str, is_locked: bool) -> None:
+        """Lock or unlock a route."""
+        step = self._editable(revision).step
+        day, plan = self._planned(step)
+        if vehicle not in map(day.vehicle_name, range(day.vehicles)):
+            raise InputError(f"there is no vehicle {vehicle!r:.40}", field="vehicle")
+        locks = [name for name in step.locks if name != vehicle] + [vehicle] * is_locked
+        self._push(revision, step.then(f"{'Lock' if is_locked else 'Unlock'} {vehicle}", locks=locks), plan)
+
+    def improve(self, revision: int, seconds: float) -> None:
+        """Search for a first plan or, from the present one, for a better."""
+        step = self._editable(revision).step
+        day, plan = self._planned(step)
+        objective, locks = objective_for(day, None), self._locks(step, day)
+        replan = open_replan(day, objective, plan, plan.now, None, locks) if plan.routes or locks else None
+        self._start(
+            revision, step, WatchedSearch(step.setup, day, objective, replan, seconds), is_proposal=False
+        )
+
+    def replan(
+        self, revision: int, seconds: float, now: str, news: list[dict[str, Any]], setup: Setup | None
+    ) -> None:
+        """Search for a plan for the rest of the day, to be proposed. The `setup` has any new orders."""
+        step = self._editable(revision).step
+        plan, setup = self._planned(step)[1], setup or step.setup
+        reading = self.tables.read(setup)
+        if (day := reading.day) is None:  # It could be read without the new orders.
+            raise InputError(
+                re.sub(
+                    r"^[^:]*: (sheet [^:]*: )?row \d+",
+                    "the new order",
+                    self.tables.in_words(reading.fault or ""),
+                )
+            )
+        objective = replace(objective_for(day, None), change=CHANGE_MINUTES * day.time_cost)
+        replan = open_replan(day, objective, plan, now, news, self._locks(step, day))
+        self._start(revision, step, WatchedSearch(setup, day, objective, replan, seconds), is_proposal=True)
+
+    def decide(self, revision: int, accepts: bool) -> None:
+        """Accept or discard the proposal."""
+        step = self._editable(revision, with_proposal=True).step
+        if step.proposal is None:
+            raise Refusal(409, "no replan is waiting to be accepted")
+        source = step.proposal if accepts else step
+        label = "Accept the replan" if accepts else "Discard the replan"
+        after = step.then(label, setup=source.setup, plan=source.plan, proposal=None)
+        self._push(revision, after, self.shown(step, accepts).plan)
+
+    def _editable(self, revision: int, with_proposal: bool = False) -> Head:
+        if (head := self.store.head()).revision != revision:
+            raise stale()
+        if self.search:
+            raise Refusal(409, "a search is running; stop it first")
+        if head.step.proposal and not with_proposal:
+            raise Refusal(409, "accept or discard the replan first")
+        self.failure = ""
+        return head
+
+    def _planned(self, step: Step) -> tuple[Instance, Solution]:
+        _, reading, plan = self.shown(step)
+        if reading.day is None or plan is None:
+            raise reading.fault or InputError("there are no orders yet")
+        return reading.day, plan
+
+    def _with_usual_choices(self, setup: Setup) -> Setup:
+        """A board's first file brings the server's own roads and traffic."""
+        if len(setup.files) > 1 or setup.choices != Choices():
+            return setup
+        roads, traffic = next(iter(self.settings.road_names()), ""), self.settings.traffic
+        choices = Choices(
+            roads=roads, traffic="server" if traffic not in (None, "rush_hour") else "rush_hour"
+        )
+        return setup.model_copy(update={"choices": choices})
+
+    def _set_up(self, revision: int, step: Step, label: str, setup: Setup) -> None:
+        """The plan stays, and is laid on the new day by its names. Orders that have none of them end it."""
+        after = step.then(label, setup=setup)
+        if self.tables.read(setup).day and self.shown(after).plan is None:
+            after = step.then(label, setup=setup, plan=None, locks=[])
+        self._push(revision, after)
+
+    def _push(self, revision: int, step: Step, plan: Solution | None = None) -> None:
+        self.store.push(revision, step)
+        if plan:
+            self._keep(step.key, plan)
+
+    def _keep(self, key: str, plan: Solution) -> Solution:
+        others = [entry for entry in self._plans.items() if entry[0] != key]
+        self._plans = dict([*others[1 - _KEPT_PLANS :], (key, plan)])
+        return plan
+
+    def _locks(self, step: Step, day: Instance) -> list[dict[str, str]] | None:
+        names = map(day.vehicle_name, range(day.vehicles))
+        return [{"lock": "route", "vehicle": name} for name in names if name in step.locks] or None
+
+    def _start(self, revision: int, step: Step, search: WatchedSearch, is_proposal: bool) -> None:
+        def run(_: threading.Event) -> None:
+            try:
+                plan = search.run()
+                with self._lock:
+                    self._finish(revision, step, search, plan, is_proposal)
+                    self.search = None
+            except Exception as error:
+                if not (is_known := isinstance(error, InputError | Refusal)):
+                    logging.getLogger("tdvrp").exception("A search of the board has failed.")
+                self.failure = str(error) if is_known else "the search has failed; the server's log says why"
+                self.search = None
+
+        search.seconds, self.search = min(search.seconds, self.settings.max_seconds), search
+        try:
+            self._workers.submit(run, search.stop)
+        except Refusal:
+            self.search = None
+            raise
+
+    def _finish(
+        self, revision: int, step: Step, search: WatchedSearch, plan: Solution, is_proposal: bool
+    ) -> None:
+        if not is_proposal:
+            self._push(revision, step.then("Improve" if search.replan else "Plan", plan=to_dict(plan)), plan)
+            return
+        notes = search.replan.notes if search.replan else []
+        after = step.then("Replan", proposal=Proposal(setup=search.setup, plan=to_dict(plan), notes=notes))
+        self._push(revision, after, self.shown(step).plan)
+        self._keep(f"{after.key}+", plan)
+
+
+def _plan_on(day: Instance, document: dict[str, Any] | None) -> Solution:
+    return from_dict(document, day) if document else evaluate(day, [[]] * day.vehicles)
