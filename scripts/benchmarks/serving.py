@@ -247,8 +247,8 @@ def page(results: Results) -> Blocks:
     yield (
         "Generated days with windows, rush hours and a lunch break, on straight lines or on Harrisburg's "
         f"streets. Each run moves {DRAGS} stops by requests alone, each timed until the saved plan has come "
-        f"back, and drags {DRAGS} more in Chromium with no GPU, each timed from the drop until the next "
-        "frame after the answer. Times are in ms."
+        f"back, and drags {DRAGS} more in Chromium with no GPU, each timed from the drop until the "
+        "new plan is drawn. The pointer rests for a quarter of a second before a drop. Times are in ms."
     )
     keys = ("answer", "slow_answer", "painted", "slow_painted", "opens")
     rows = [

@@ -80,7 +80,8 @@ class Room {
 
   constructor(size) {
     this.size = size;
-    this.taken = new Set();
+    [this.columns, this.rows] = size.map((length) => Math.floor(length / Room.SQUARE) + 1);
+    this.taken = new Uint8Array(this.columns * this.rows);
   }
 
   holds([x, y], [width, height] = [0, 0]) {
@@ -88,19 +89,24 @@ class Room {
   }
 
   take(centre, extent) {
-    for (const square of this.squares(centre, extent)) this.taken.add(square);
+    this.someRow(centre, extent, (squares) => void squares.fill(1));
   }
 
   /** Take the first of the centres at which a box is free, and return it. */
   claim(centres, extent) {
-    const isFree = (centre) => this.holds(centre, extent) && ![...this.squares(centre, extent)].some((square) => this.taken.has(square));
+    const isFree = (centre) => this.holds(centre, extent) && !this.someRow(centre, extent, (squares) => squares.includes(1));
     const found = centres.find(isFree);
     if (found) this.take(found, extent);
     return found;
   }
 
-  *squares(centre, extent) {
-    const [left, top, right, bottom] = [-1, 1].flatMap((side) => [0, 1].map((axis) => Math.floor((centre[axis] + (side * extent[axis]) / 2) / Room.SQUARE)));
-    for (let x = left; x <= right; x++) for (let y = top; y <= bottom; y++) yield x * 10000 + y;
+  /** Whether a test holds for any row of the squares that a box covers. */
+  someRow([x, y], [width, height], test) {
+    const square = (length, count) => Math.min(Math.max(Math.floor(length / Room.SQUARE), 0), count - 1);
+    const [left, right] = [square(x - width / 2, this.columns), square(x + width / 2, this.columns)];
+    for (let k = square(y - height / 2, this.rows); k <= square(y + height / 2, this.rows); k++) {
+      if (test(this.taken.subarray(k * this.columns + left, k * this.columns + right + 1))) return true;
+    }
+    return false;
   }
 }

@@ -77,7 +77,8 @@ class RouteMap {
   refresh() {
     if (byId("map-key")) refill(byId("map-key"), this.key());
     this.point(null);
-    this.draw();
+    this.inView = this.marks(new Room(this.view.size), this.view.projection());
+    this.view.moved();
   }
 
   /** A button that shows each vehicle alone, and one that hides or shows each other layer. */

@@ -54,6 +54,7 @@ class Desk:
         self.search: WatchedSearch | None = None
         self.failure = ""
         self._plans: dict[str, Solution] = {}
+        self._tried: dict[object, Solution] = {}
 
     @contextmanager
     def turn(self) -> Iterator[None]:
@@ -135,7 +136,9 @@ class Desk:
         driver = next((name for name, route in plan.named_routes.items() if stop in route), None)
         for name in {driver, vehicle} & {*step.locks}:
             raise InputError(f"the route of {name} is locked")
-        moved = dispatch.move(plan, day, stop, vehicle, before, to_best)
+        asked = step.key, stop, vehicle, before, to_best
+        moved = self._tried.get(asked) or dispatch.move(plan, day, stop, vehicle, before, to_best)
+        self._tried = {asked: moved}  # A stop is mostly dropped where it was last tried.
         if not is_trial:
             label = f"Move {stop} to {vehicle}" if vehicle else f"Take {stop} off its route"
             self._push(revision, step.then(label, plan=to_dict(moved)), moved)

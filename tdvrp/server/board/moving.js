@@ -18,11 +18,15 @@ function outcomeLines({ vehicle }, { time, money, lateness, breaks }) {
 
 /** `move` may be a function that gives it when its turn comes. */
 async function moveStop(move) {
-  const view = await ask("POST", "board/moves", () => (move = typeof move === "function" ? move() : move));
-  if (!view) return;
-  chooseStop(report.names.indexOf(move.stop));
+  const view = await ask("POST", "board/moves", () => {
+    move = typeof move === "function" ? move() : move;
+    board.stop = move.stop;
+    return move;
+  });
+  if (!view) return showChoice();
+  byId("timeline").querySelector(".marked")?.scrollIntoView({ block: "nearest", inline: "nearest" });
   const undo = button("Undo", () => travel("undo"), { className: "plain", ariaLabel: "Undo this move" });
-  tell([element("strong", [move.stop]), ...outcomeLines(move, view.outcome)], view.outcome.breaks.length > 0, undo);
+  return tell([element("strong", [move.stop]), ...outcomeLines(move, view.outcome)], view.outcome.breaks.length > 0, undo);
 }
 
 /** Where a stop would go if it were dropped at a pixel, and how to show that. */

@@ -116,7 +116,7 @@ function routeSection(lane, node) {
 function proposalSection({ figures, notes, changes }) {
   const side = (text, showsOld) => button(text, () => {
     board.showsOld = showsOld;
-    look().then(showPanel);
+    look();
   }, { ariaPressed: String(board.showsOld === showsOld) });
   const rows = figures.filter(([, , text]) => text).map(([name, before, after]) => row("td", [name, before, element(before === after ? "span" : "strong", [after])]));
   const told = (changes?.rows ?? []).map(([stop, kind, was, then, vehicle, time]) => {

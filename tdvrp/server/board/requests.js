@@ -71,7 +71,8 @@ function receive(view) {
   const before = board.view;
   const isNewDay = Boolean(view.day);
   Object.assign(board, { view, day: view.day ?? board.day, dayKey: view.dayKey });
-  const isSame = before && !isNewDay && JSON.stringify({ ...view, outcome: null }) === JSON.stringify({ ...before, day: null, outcome: null });
+  const markOf = ({ revision, search, failure, isOld }) => JSON.stringify([revision, search, failure, isOld]);
+  const isSame = before && !isNewDay && markOf(view) === markOf(before);
   if (!isSame) showBoard(isNewDay);
   if (view.search) lookAgain(WHILE_SEARCHING_MS);
   if (view.failure && view.failure !== before?.failure) tell([sentence(view.failure)], true);

@@ -86,6 +86,7 @@ class Viewer:
             "locks": head.step.locks,
         }
         view |= {"failure": desk.tables.in_words(desk.failure), "proposal": self._proposal(head)}
+        view["isOld"] = old and head.step.proposal is not None
         view["search"] = search and {"done": search.done, "seconds": search.seconds, "curve": [*search.curve]}
         key = hashlib.sha256(
             f"{shown.setup!r}{instance and instance.names}".encode(errors="replace")
