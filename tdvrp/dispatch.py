@@ -84,8 +84,10 @@ def move(
     for name, known in ((stop, nodes), (before, nodes), (vehicle, numbers)):
         if name is not None and name not in known:
             raise InputError(f"there is no {'stop' if known is nodes else 'vehicle'} {name!r:.40}")
-    for name in (name for name in (stop, before) if name is not None and nodes[name] not in part.new):
-        raise InputError(f"{name} is done, under way or cancelled, so nothing can change up to there")
+    if nodes[stop] not in part.new:
+        raise InputError(f"{stop} is done, under way or cancelled, so it cannot be moved")
+    if before is not None and nodes[before] not in part.new:
+        raise InputError(f"{before} is done or under way, so no stop can come before it")
     node, number = nodes[stop], None if vehicle is None else numbers[vehicle]
     if number is not None and number not in part.vehicles:
         raise InputError(f"{vehicle} can take no more stops today")

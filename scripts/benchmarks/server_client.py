@@ -10,7 +10,7 @@ from contextlib import closing, contextmanager
 from http.client import HTTPConnection
 from pathlib import Path
 from typing import Any, NamedTuple
-from urllib.parse import quote
+from urllib.parse import urlencode
 
 
 class Reply(NamedTuple):
@@ -63,10 +63,10 @@ class Served:
             self.view, self.day = reply.body, reply.body["day"] or self.day
         return reply
 
-    def upload(self, name: str, text: str | bytes, kind: str = "") -> Reply:
+    def upload(self, name: str, text: str | bytes, **query: object) -> Reply:
         """A file for the board."""
         data = text.encode() if isinstance(text, str) else text
-        return self.board("PUT", f"/files?name={quote(name)}" + f"&kind={kind}" * bool(kind), data)
+        return self.board("PUT", f"/files?{urlencode({'name': name} | query)}", data)
 
     def settled(self) -> dict[str, Any]:
         """The view, once no search is running."""

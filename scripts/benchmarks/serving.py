@@ -133,7 +133,7 @@ def drag(run: Run, data: Path) -> Result:
         sync_playwright() as playwright,
     ):
         for name, columns in _tables(run, data, rng).items():
-            server.upload(f"{name}.csv", _as_csv(columns), name)
+            server.upload(f"{name}.csv", _as_csv(columns), kind=name)
         server.board("POST", "/search", {"seconds": run.seconds})
         server.settled()
         answers = [

@@ -4,6 +4,7 @@ An address is not parsed by a grammar, since each country has another. Every num
 house number, with the words on either side as the street. What is left must then fit the house's town.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
@@ -13,25 +14,37 @@ import numpy as np
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
-from tdvrp.addresses.spelling import Part, exact_key, is_number, loose_key, numbers_in, parts_of, words_in
+from tdvrp.addresses.spelling import (
+    Part,
+    exact_key,
+    is_number,
+    loose_key,
+    numbers_in,
+    outdoors,
+    parts_of,
+    words_in,
+)
 from tdvrp.domain.distances import km_between
 
 Point = tuple[float, float]
 """(longitude, latitude)."""
 ONE_PLACE_KM = 0.15
 """Buildings with one address that lie this close are one place."""
-_INDOORS = {"apt", "apartment", "flat", "floor", "suite", "ste", "unit", "room", "top", "stock", "og", "eg"}
+_OF_COUNTRIES = {"fl", "li", "ch", "d", "de", "a", "at", "nl", "uk", "us", "usa", "fürstentum", "republic"}
+"""Words that go with a country's name or before a postcode, and tell no town from another."""
+_LEAST_POSTCODE = 4
 _SHORTEST_WITH_TYPO = 7
 
 
 class House(NamedTuple):
-    """A house number, with the town and the postcode that its source gives it, if any."""
+    """A house number, with the town, the postcode and the state that its source gives it, if any."""
 
     street: str
     number: str
     point: Point
     town: str = ""
     postcode: str = ""
+    state: str = ""
 
 
 class Locality(NamedTuple):
@@ -52,14 +65,14 @@ class Match(NamedTuple):
     """Where an address is, and what it was matched with; or else None, and why.
 
     Attributes:
-        knows_street: The directory has a street of just that name.
         is_ambiguous: It may be several places.
+        has_typo: The street is not spelled as it was typed.
     """
 
     point: Point | None
     remark: str
-    knows_street: bool = False
     is_ambiguous: bool = False
+    has_typo: bool = False
 
 
 class _Reading(NamedTuple):
@@ -96,19 +109,22 @@ class Directory:
             self._exact[exact_key(words_in(name))].append(name)
             self._loose[loose_key(words_in(name))].append(name)
         self._keys = [*{*self._exact, *self._loose}]
-        named = {*towns, *(house.town for own in self._houses.values() for house in own)}
+        own_towns = {house.town: house for own in self._houses.values() for house in own}.values()
+        named = {*towns, *(town for house in own_towns for town in _own_locality(house).towns)}
         self._towns = _keys_of(named) - {""}
         self._locality = cache(locality or _own_locality)
 
-    def find(self, address: str, allows_typos: bool = True) -> Match:
-        """The one place that an address can mean."""
-        readings = sorted(_readings(parts_of(address)), key=lambda reading: -len(reading.street))
+    def find(self, address: str) -> Match:
+        """The one place that an address can mean. A typo counts only if no street has just that name."""
+        readings = sorted(_readings(outdoors(parts_of(address))), key=lambda reading: -len(reading.street))
         readings = [own for own in readings if not own.beside or self._is_no_street(own.beside)]
         if not readings:
             return Match(None, "it has no street with a house number")
-        for is_typo in (False, True)[: 1 + allows_typos]:
+        for is_typo in (False, True):
             named = [(own, streets) for own in readings if (streets := self._streets(own.street, is_typo))]
-            matches = [self._match(own, streets, is_typo) for own, streets in named]
+            matches = [
+                self._match(own, streets, is_typo)._replace(has_typo=is_typo) for own, streets in named
+            ]
             if matches:
                 return next((match for match in matches if match.point), matches[0])
         return Match(None, "no street has that name")
@@ -116,7 +132,7 @@ class Directory:
     def _is_no_street(self, words: Part) -> bool:
         """Whether words beside a street's name are surely no part of it, as "Upper" would be."""
         spans = [words[:k] for k in range(1, 4)] + [words[-k:] for k in range(1, 4)]
-        return words[0] in _INDOORS or any(self._town_in(span) for span in spans)
+        return any(self._town_in(span) for span in spans)
 
     def _streets(self, words: Part, is_typo: bool) -> list[str]:
         """Without an umlaut a name may also be that of a street which has one, so then both are meant."""
@@ -145,48 +161,54 @@ class Directory:
             is_there = any(exact_key(words_in(own.street)) == exact_key(reading.street) for own in houses)
             houses = houses if is_there else []
         if not houses:
-            return Match(None, f"{streets[0]} has no number {reading.number}", not is_typo)
+            return Match(None, f"{streets[0]} has no number {reading.number}")
         rest = [reading.beside, *reading.others]
         if not (fitting := [house for house in houses if self._fits(house, rest)]):
-            return Match(None, f"there is only {self._listed(houses)}", not is_typo)
+            return Match(None, f"there is only {self._listed(houses)}")
         points = np.array([house.point for house in fitting])
         if any(km_between(points, point).max() > ONE_PLACE_KM for point in points):
-            return Match(None, f"it may be {self._listed(fitting)}", not is_typo, is_ambiguous=True)
+            return Match(None, f"it may be {self._listed(fitting)}", is_ambiguous=True)
         house = fitting[int(km_between(points, points.mean(axis=0)).argmin())]
-        return Match(house.point, self._name(house) + ", spelled otherwise" * is_typo, not is_typo)
+        return Match(house.point, self._name(house))
 
     def _numbered(self, streets: list[str], number: str) -> list[House]:
         """A number may also lie within a building's range, or have that of a door behind a slash."""
-        houses = [
-            (house, numbers_in(house.number)) for name in streets for house in self._houses.get(name, ())
-        ]
-        for wanted, kind in ((number, 0), (number, 1), (number.partition("/")[0], 0)):
-            if found := [house for house, numbers in houses if wanted in numbers[kind]]:
-                return found
-        return []
+        houses = [house for name in streets for house in self._houses.get(name, ())]
+        return (
+            [house for house in houses if number in numbers_in(house.number).listed]
+            or [house for house in houses if number in numbers_in(house.number).in_range]
+            or [house for house in houses if number.partition("/")[0] in numbers_in(house.number).listed]
+        )
 
     def _fits(self, house: House, rest: list[Part]) -> bool:
         """Whether what else is written agrees with where a house lies.
 
-        Its town or its postcode must be among that, unless nothing is. No other town may be.
+        Nothing may contradict that. Any word that is not known needs the town or the postcode beside it.
         """
         locality = self._locality(house)
         towns, regions = _keys_of(locality.towns), _keys_of(locality.regions)
         codes = {"".join(words_in(code)) for code in locality.postcodes}
-        is_confirmed = is_unknown = False
-        for part in (part for part in rest if not _INDOORS & {*part}):
-            covered: set[int] = set()
-            for low, high in _spans(len(part)):
-                if covered.isdisjoint(range(low, high)):
-                    span, town = part[low:high], self._town_in(part[low:high])
-                    is_own = town in towns or "".join(span) in codes
-                    if town and not is_own and town not in regions:
-                        return False
-                    if is_own or exact_key(span) in regions:
-                        covered.update(range(low, high))
-                    is_confirmed |= is_own
-            is_unknown |= any(len(word) > 2 for k, word in enumerate(part) if k not in covered)
-        return is_confirmed or not is_unknown
+        is_confirmed = has_unknown = False
+        for part in rest:
+            own, known = set[int](), {k for k, word in enumerate(part) if word in _OF_COUNTRIES}
+            for span in _spans(len(part)):
+                words = part[span.start : span.stop]
+                if not known.isdisjoint(span):
+                    continue
+                town = self._town_in(words)
+                if town in towns or "".join(words) in codes:
+                    own |= {*span} if town in towns else set()
+                    is_confirmed = True
+                elif town and town not in regions:
+                    return False
+                elif exact_key(words) not in regions:
+                    continue
+                known.update(span)
+            unknown = {k: word for k, word in enumerate(part) if k not in known}
+            if any(_contradicts(word, house, k + 1 in own) for k, word in unknown.items()):
+                return False
+            has_unknown |= bool(unknown)
+        return is_confirmed or not has_unknown
 
     def _town_in(self, words: Part) -> str | None:
         """The key of the town that some words name, even with a typo."""
@@ -206,17 +228,28 @@ class Directory:
 
 
 def house_in(address: str, point: Point) -> House | None:
-    """An address taken apart, as far as that can be done without knowing its street."""
-    for reading in _readings(parts_of(address)):
-        if not reading.beside:
-            words = [word for part in reading.others for word in part]
-            codes = [word for word in words if any(map(str.isdigit, word))]
-            towns = (
-                [word for word in part if len(word) > 2 and word not in codes] for part in reading.others
-            )
-            town = " ".join(next(filter(None, towns), ())).title()
-            return House(" ".join(reading.street).title(), reading.number, point, town, "".join(codes[:1]))
+    """An address taken apart without knowing its street; None if that cannot be done safely."""
+    for reading in _readings(outdoors(parts_of(address))):
+        words = [word for part in reading.others for word in part]
+        codes = [word for word in words if any(map(str.isdigit, word))]
+        if reading.beside or any(len(code) < _LEAST_POSTCODE for code in codes):
+            continue
+        last = [word for word in words if word not in (*codes, *_OF_COUNTRIES)][-1:]
+        states = [word for word in last if len(word) == 2]
+        names = (
+            [word for word in part if word not in (*codes, *states, *_OF_COUNTRIES)]
+            for part in reading.others
+        )
+        town, street = " ".join(next(filter(None, names), ())).title(), " ".join(reading.street).title()
+        return House(street, reading.number, point, town, "".join(codes[:1]), "".join(states[:1]))
     return None
+
+
+def _contradicts(word: str, house: House, is_before_town: bool) -> bool:
+    """Whether a word that says nothing known of a house rules it out, as "Neu" does before "Ulm"."""
+    if any(map(str.isdigit, word)):
+        return len(word) < _LEAST_POSTCODE or bool(house.postcode)
+    return is_before_town or (len(word) == len(house.state) == 2)
 
 
 def _readings(parts: list[Part]) -> Iterator[_Reading]:
@@ -243,9 +276,9 @@ def _in_part(part: Part, others: list[Part]) -> Iterator[_Reading]:
             yield _Reading(part[k + 1 : last], part[k], part[last:high], [part[high:], part[:k], *others])
 
 
-def _spans(length: int) -> list[tuple[int, int]]:
+def _spans(length: int) -> list[range]:
     """The runs of up to four among so many words, the longest first."""
-    return [(low, low + size) for size in range(4, 0, -1) for low in range(length - size + 1)]
+    return [range(low, low + size) for size in range(4, 0, -1) for low in range(length - size + 1)]
 
 
 def _keys_of(names: Iterable[str]) -> set[str]:
@@ -253,4 +286,8 @@ def _keys_of(names: Iterable[str]) -> set[str]:
 
 
 def _own_locality(house: House) -> Locality:
-    return Locality([house.town] if house.town else [], (), [house.postcode] if house.postcode else [])
+    """A town such as Frankfurt am Main may be written without what follows its name."""
+    short = re.sub(r"(?i) (am|an|im|in|ob|on|upon|sur) .*", "", house.town)
+    return Locality(
+        *([*filter(None, texts)] for texts in ((house.town, short), [house.state], [house.postcode]))
+    )

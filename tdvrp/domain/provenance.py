@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 Record = Mapping[str, Any]
 VROOM = "VROOM"
 """The one `format` that is also written."""
+BOOK, EXTRACT, NOT_FOUND = "address book", "extract", "not found"
+"""The sources of a `Placement`."""
 _DISTANCES = ("given", "estimated", "unknown")
 _MAPPINGS = {"start": list, "nodes": Mapping, "vehicles": Mapping, "details": object, "adjustments": object}
 

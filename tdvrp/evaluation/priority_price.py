@@ -1,6 +1,7 @@
 """The weight of priority: so high that one sum ranks plans by the priority left out before any cost."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -18,11 +19,16 @@ def price_of_priority(model: Model) -> float:
         model.customers * (1 + model.has_linked_stops) + model.fleet_size * (1 + 2 * model.has_commutes),
         0.0,
     )
-    lateness = 0.0
+    lateness, longest = 0.0, dict[int, Any]()
     for view in model.views:
         row, weights = view.vehicle, view.vehicle["weights"]
         per_time = sum(weights[term] for term in (*OF_TIME, "service", "overtime"))
-        roads = view.grid[view.grid["fastest"] < NO_ROAD / 2] if view.tabled else _longest_line(view)
+        if not view.tabled:
+            roads = _longest_line(view)
+        elif (
+            roads := longest.get(view.grid.ctypes.data)
+        ) is None:  # Most kinds of vehicle share their table.
+            roads = longest[view.grid.ctypes.data] = _longest_arc(view.grid)
         stays = view.nodes["service"] + view.nodes["setup"] + view.nodes["loading"]
         leg = _longest_trip(view, roads) + stays.max()
         day = model.steady - row["start"] + row["loading"] + model.breaks["length"].sum()
@@ -53,6 +59,12 @@ def _charges(model: Model) -> float:
     across = math.hypot(np.ptp(nodes["x"]), np.ptp(nodes["y"]))
     fees = nodes["fee"].max() + weights["change"] + weights["extra_visits"] * nodes["door"].any()
     return fees + weights["compactness"] * across
+
+
+def _longest_arc(grid: Table) -> Table:
+    """An arc that is as long and as slow as any road in a table."""
+    is_road = grid["fastest"] < NO_ROAD / 2
+    return np.array([(grid["distance"][is_road].max(), grid["fastest"][is_road].max(), 0)], ARC)
 
 
 def _longest_line(model: Model) -> Table:

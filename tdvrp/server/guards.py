@@ -1,6 +1,7 @@
 """Who may ask the server, and how much."""
 
 import asyncio
+import re
 import secrets
 from collections.abc import AsyncIterator
 from typing import Any
@@ -83,7 +84,7 @@ class Guard:
             return None
         linked = request.query_params.get("token", "") if is_page else ""
         given = (
-            headers.get("authorization", "").removeprefix("Bearer "),
+            re.sub(r"(?i)^bearer ", "", headers.get("authorization", "")),
             request.query_params.get("api_key", ""),
         )
         offers = (*given, linked, request.cookies.get(_COOKIE, ""))

@@ -1,6 +1,7 @@
 """What is done for one request in VROOM's format."""
 
 import json
+import re
 import threading
 import time
 from collections.abc import Mapping
@@ -40,8 +41,11 @@ def answer(body: bytes, settings: ServerSettings, in_plan_mode: bool, stop: thre
         (ValueError, RecursionError), lambda error: f"the request is not valid JSON: {error!s:.100}"
     ):
         request = Entry(json.loads(body), "the request").values
-    flags = Entry(request.pop("options", {}), "options")
+    flags = _flags_in(request.pop("options", {}))
     _check_size(request, settings)
+    if "matrix" in request and not request.get("matrices"):  # That old key is for whatever profile they have.
+        for vehicle in filter(lambda own: isinstance(own, dict), request.get("vehicles", ())):
+            vehicle.pop("profile", None)
     given = GivenRoutes(request) if in_plan_mode or _flag(flags, "c") else None
     limit = min(flags.number("l") or settings.max_seconds, settings.max_seconds)
     effort = flags.whole("x", _MOST_EFFORT) if "x" in flags else _MOST_EFFORT
@@ -67,6 +71,15 @@ def answer(body: bytes, settings: ServerSettings, in_plan_mode: bool, stop: thre
     return json.dumps(solution, allow_nan=False)
 
 
+def _flags_in(given: Any) -> Entry:
+    """Some clients send a number as text."""
+    flags = Entry(given, "options")
+    for key in ("l", "x"):
+        if isinstance(text := flags.values.get(key), str) and re.fullmatch(r"[0-9]{1,9}(\.[0-9]+)?", text):
+            flags.values[key] = float(text)
+    return flags
+
+
 def _flag(flags: Entry, key: str) -> bool:
     """Some clients send text or a number."""
     if (value := flags.values.get(key, False)) not in (True, False, "true", "false"):
@@ -89,11 +102,15 @@ def _check_size(request: dict[str, Any], settings: ServerSettings) -> None:
 
 
 def _day(request: dict[str, Any], flags: Entry, settings: ServerSettings) -> Instance:
-    has_matrices = "matrices" in request or "matrix" in request
+    has_matrices = bool(request.get("matrices")) or "matrix" in request
+    if not request.get("matrices"):
+        request.pop("matrices", None)
+    traffic = _traffic(flags, settings, has_matrices)
+    clock = ("zero_hour", "time_zone") if traffic not in (None, "none") else ()
     options = Options(
         roads=None if has_matrices else next(iter(settings.roads), None),
-        traffic=_traffic(flags, settings, has_matrices),
-        **{key: flags.text(key) for key in ("zero_hour", "time_zone") if key in flags},  # type: ignore[arg-type]
+        traffic=traffic,
+        **{key: flags.text(key) for key in clock if key in flags},  # type: ignore[arg-type]
     )
     try:
         return read_vroom(request, "the request", options)

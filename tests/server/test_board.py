@@ -86,12 +86,47 @@ def test_a_newer_table_keeps_the_plan_and_another_days_ends_it(blank):
     choose(blank, vehicles=2)
     move(blank, "Birch", "vehicle 2")
     move(blank, "Ash", "vehicle 2")
-    blank.upload("orders.csv", ORDERS.replace("Ash,52.01", "Cedar,52.03"))
-    assert blank.routes() == {"vehicle 2": ["Birch"]}
-    blank.upload("orders.csv", "Name,Lat,Lon,Weight\nDepot,52,5,0\nElm,52.05,5.04,1\n")
+    newer = ORDERS.replace("Ash,52.01", "Cedar,52.03")
+    assert blank.upload("orders.csv", newer).body["asksDay"] and blank.routes() == {
+        "vehicle 2": ["Birch", "Ash"]
+    }
+    told = blank.upload("orders.csv", newer, is_same_day=True).body
+    assert (told["added"], told["gone"], blank.routes()) == (["Cedar"], ["Ash"], {"vehicle 2": ["Birch"]})
+    blank.upload("orders.csv", newer, is_same_day=False)
     assert blank.routes() == {} and blank.day["setup"]["fault"] is None
     blank.board("POST", "/history/undo")
     assert blank.routes() == {"vehicle 2": ["Birch"]}
+
+
+def replanned(server, now, **more):
+    assert server.board("POST", "/replan", {"now": now, "seconds": 0.2} | more).status == 200
+    server.settled()
+    server.board("POST", "/proposal/accept")
+
+
+def test_an_order_that_came_in_on_the_board_stays_until_a_table_has_it(blank):
+    blank.upload("orders.csv", ORDERS)
+    choose(blank, vehicles=2)
+    move(blank, "Ash", "vehicle 1")
+    replanned(blank, "07:30", orders=[{"cells": {"Name": "Elm", "Weight": "1"}, "point": [5.02, 52.02]}])
+    for text, kept in (ORDERS, 1), (ORDERS + "Elm,52.02,5.02,1\n", 0):
+        blank.upload("orders.csv", text, is_same_day=True)
+        assert (blank.day["setup"]["newOrders"], blank.day["setup"]["counts"][0]) == (kept, 3)
+        assert any("Elm" in stops for stops in blank.routes().values())
+
+
+def test_goods_on_board_stay_and_new_sheets_add_up_from_the_replan(example):
+    late, other = [*example.routes()][:2]
+    replanned(example, "10:15", news=[{"event": "delay", "vehicle": late, "minutes": "30"}])
+    names = example.day["report"]["names"]
+    route = next(own for own in example.view["plan"]["routes"] if own["name"] == other)
+    stop = next(
+        names[route["rows"][int(k)][1]] for k, said in route["remarks"].items() if said[0] == "on board"
+    )
+    for vehicle in (None, late):
+        assert f"are on board {other}" in move(example, stop, vehicle).body["error"]
+    move(example, stop, other, to_best=True)
+    assert late in example.view["plan"]["changes"]["sheets"]
 
 
 def test_no_request_names_a_file_of_the_server(blank, tmp_path):
@@ -122,7 +157,7 @@ def test_no_request_names_a_file_of_the_server(blank, tmp_path):
     ],
 )
 def test_a_bad_table_is_named_without_the_servers_paths(blank, data, words):
-    blank.upload("my orders.csv", data, "orders")
+    blank.upload("my orders.csv", data, kind="orders")
     text = choose(blank, vehicles=1).body["day"]["setup"]["fault"]["text"]
     assert text.startswith("my_orders.csv") and words in text and "problem." not in text
 

@@ -116,6 +116,14 @@ def test_an_address_that_is_not_found_is_placed_by_hand(example, open_board):
     assert "Far Lane 9,52.03,5.01" in download.value.path().read_text("utf-8")
 
 
+def test_further_orders_are_asked_about(example, open_board):
+    page = open_board(example)
+    page.evaluate(DROP, [["tuesday.csv", "Name,Lat,Lon,Weight kg\nDepot,52,5,\nAsh,52.01,5.01,5\n"]])
+    page.click("dialog >> text=Another day >> nth=-1")
+    page.wait_for_selector("text=1 stop and 5 vehicles are ready")
+    assert routes(page) == {}
+
+
 def test_a_search_is_watched_and_stopped(example, open_board):
     example.board("POST", "/days/example")
     page = open_board(example)

@@ -16,7 +16,7 @@ def test_clients_and_the_board_get_its_roads(town, tmp_path):
     def problem(*places):
         jobs = [{"id": k, "location": at(*place)} for k, place in enumerate(places)]
         van = {"id": 1, "profile": "driving-car", "start": at(6, 7.5)}
-        return {"vehicles": [van], "jobs": jobs, "options": {"g": True, "l": 0.05}}
+        return {"vehicles": [van], "jobs": jobs, "matrices": {}, "options": {"g": True, "l": 0.05}}
 
     with served(tmp_path / "board", "--roads", str(town)) as server:
         (route,) = server.ask("POST", "/", problem((7, 7.5))).body["routes"]

@@ -119,7 +119,7 @@ def test_plan_mode_knows_missing_breaks_unassigned_jobs_and_precedence(server):
         (line(g=True), 400, 2, "needs coordinates"),
         (line(traffic="factors.csv"), 400, 2, "options.traffic"),
         (line(traffic={"07:00": "times.csv"}), 400, 2, "options.traffic.07:00"),
-        (line(time_zone="../zone"), 400, 2, "zone"),
+        (line(time_zone="../zone", traffic="rush_hour"), 400, 2, "zone"),
         (line([job(9)], c=True), 400, 2, "no job 9"),
         (line([{"type": "break", "id": 3}], c=True), 400, 2, "break 3"),
         (line() | {"jobs": [{}] * 1001}, 413, 4, "1001 locations"),
@@ -155,6 +155,13 @@ def test_no_damage_to_a_request_is_a_failure_of_the_server(server, in_plan_mode)
 def test_clients_at_once_each_get_their_own_answer(server):
     with ThreadPoolExecutor(8) as clients:
         assert not any(clients.map(lambda seed: mixed_request(server, seed), range(80)))
+
+
+def test_what_clients_send_besides_is_taken(server):
+    problem = line(vehicle={"profile": "driving-car"}, l="0.05", x="1", time_zone="Europe/Paris") | {
+        "matrices": {}
+    }
+    assert server.ask("POST", "/", problem).body["summary"]["duration"] == 2400
 
 
 def test_the_server_describes_itself(server):

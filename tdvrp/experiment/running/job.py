@@ -115,7 +115,7 @@ class Job:
             instances = self.settings.instances()
         except Unplaced as error:
             path = save_places(error.placements, self.output / safe_name(error.name) / PLACES)
-            if all(own.point for own in error.placements):
+            if all(own.point for own in error.placements if own.is_asked):
                 raise
             raise error.reworded(
                 f"{error}. {path} lists them all: fill in Lat and Lon, and add problem.places={path}"

@@ -8,7 +8,7 @@ from tdvrp.basics.errors import InputError, Label, fault, the_place
 from tdvrp.basics.limits import MAX_VEHICLES
 from tdvrp.domain import features
 from tdvrp.domain.instance import Instance
-from tdvrp.evaluation.solution import Solution
+from tdvrp.evaluation.solution import Solution, driven_by
 
 Plan = tuple[list[list[int]], list[float] | None]
 """Routes, and their departures if the file has any."""
@@ -34,6 +34,17 @@ def assigned(plan: Plan, document: Mapping[str, Any], instance: Instance | None)
     for number, place in used:
         by_vehicle[number] = routes[place]
     return by_vehicle, departures and [departures[place] for _, place in used]
+
+
+def with_stored_numbers(plan: Solution, document: Mapping[str, Any]) -> Solution:
+    """Even where all vehicles are alike, each route keeps the one that a saved plan has for it."""
+    numbers = document.get("vehicle_numbers")
+    is_whole = isinstance(numbers, list) and len(numbers) == len(plan.routes) == len(document["routes"])
+    if not is_whole or plan.now is not None or features.tells_vehicles_apart(plan.instance):
+        return plan
+    numbers = _given_numbers(document, len(plan.routes))
+    is_possible = numbers == sorted(numbers) and max(numbers, default=0) < plan.instance.vehicles
+    return driven_by(plan, numbers) if is_possible else plan
 
 
 def _numbers(document: Mapping[str, Any], routes: int, instance: Instance) -> list[int]:

@@ -21,7 +21,7 @@ from tdvrp.evaluation.packing import build_model
 from tdvrp.evaluation.solution import Solution, price
 from tdvrp.formats.decoding.documents import check_format, check_keys, check_version_1
 from tdvrp.formats.decoding.input_file import opened
-from tdvrp.formats.native.assignments import Plan
+from tdvrp.formats.native.assignments import Plan, with_stored_numbers
 from tdvrp.formats.native.plan_documents import (
     FRONT_FORMAT,
     VERSION,
@@ -94,6 +94,7 @@ def priced(
         routes, departures = stored.routes(instance)
         model = model or build_model(instance, objective)
         plan = price(instance, objective, model, routes, departures if keeps_departures else None)
+    plan = with_stored_numbers(plan, stored.document)
     return plan if pricing else _with_stored(plan, stored.document)
 
 

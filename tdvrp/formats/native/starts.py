@@ -15,7 +15,6 @@ from tdvrp.domain.objective import Objective
 from tdvrp.domain.schedule import loads_along, tidied
 from tdvrp.evaluation.packing import build_model
 from tdvrp.evaluation.solution import Solution, complete_routes, driven_by, price
-from tdvrp.formats.native.assignments import drivers_in
 from tdvrp.formats.native.named_plans import NamedRoute, dropped_note, vehicle_numbers
 from tdvrp.formats.native.stop_keys import heading_for
 from tdvrp.formats.native.stored_plan import StoredPlan
@@ -110,9 +109,6 @@ def changed_solution(stored: StoredPlan, objective: Objective, keeps_departures:
     plan = price(
         day, objective, build_model(day, objective), routes, departures if keeps_departures else None
     )
-    numbers = [number for number, _ in drivers_in(document, len(document["routes"]))]
-    if not features.tells_vehicles_apart(day) and len(numbers) == len(plan.routes):
-        plan = driven_by(plan, numbers) if max(numbers, default=0) < day.vehicles else plan
     return replace(plan, origin=Origin(former))
 
 

@@ -5,13 +5,14 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import cache, cached_property, lru_cache
+from functools import cache, lru_cache, partial
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tdvrp.basics.checks import as_path
 from tdvrp.basics.errors import InputError, Label, first_few, within
-from tdvrp.domain.provenance import Placement
+from tdvrp.domain.provenance import BOOK, EXTRACT, NOT_FOUND, Placement
 from tdvrp.formats.decoding.cell_grids import Row, Sheet, frame_sheet, read_sheets
 from tdvrp.formats.decoding.headed_tables import Role, Table, matches, spelling_of, text_of, words_of
 from tdvrp.formats.decoding.input_file import opened
@@ -23,11 +24,13 @@ from tdvrp.roads.extract import Extract
 from tdvrp.roads.server import is_address
 
 if TYPE_CHECKING:
+    from tdvrp.addresses.directory import Directory
     from tdvrp.addresses.geocoder import Geocoder
 
 PLACES = "places.csv"
 _HEADINGS = ("Address", "Lat", "Lon", "Source", "Match")
 _PARTS = {part: words(spellings) for part, spellings in DATA["address_parts"].items()}
+_NUMBER = words(DATA["headings"]["number"])
 _IN_BOOK: dict[str, Role] = {role: STOPS.roles[role] for role in ("latitude", "longitude")}
 
 
@@ -46,6 +49,7 @@ class Addresses:
         self._extract = roads if isinstance(roads, str | os.PathLike) and not is_address(roads) else None
         self._book = None if options.places is None else read_book(options.places, options.encoding)
         self._labels: dict[str, str] = {}
+        self._geocoder: Geocoder | None = None
 
     def serve(self, table: Table) -> bool:
         """Whether the rows of a table can be looked up. In an address book, a name will do."""
@@ -58,14 +62,14 @@ class Addresses:
         if not text or not self.serve(table):
             return None
         self._labels.setdefault(text, table.sheet.row(row.number))
-        return self._geocoder.find(text) or (0.0, 0.0)
+        return self._opened().find(text) or (0.0, 0.0)
 
     def of_text(self, text: str) -> tuple[float, float] | None:
         """Where a cell or an option means, if it may be an address. One that is not found is refused."""
         if (self._book, self._extract) == (None, None):
             return None
-        if (point := self._geocoder.find(text)) is None and not any(map(str.isdigit, text)):
-            del self._geocoder.asked[text]
+        if (point := self._opened().find(text)) is None and not any(map(str.isdigit, text)):
+            del self._opened().asked[text]
             return None
         self.check()
         return point
@@ -83,16 +87,16 @@ class Addresses:
     @property
     def placements(self) -> tuple[Placement, ...]:
         """What to save as places.csv; nothing if nothing was looked up."""
-        return tuple(self._geocoder.placements) if self._asked else ()
+        return tuple(self._opened().placements) if self._asked else ()
 
     def notes(self) -> list[str]:
         """How many addresses came from each source, and those that were not written as they are there."""
         counts = Counter(own.source for own in self._asked)
         told = " and ".join(f"{count} in the {source}" for source, count in counts.items())
         notes = [f"Addresses were looked up: {told} (places)."] if counts else []
-        for own in self._asked:
-            if own.remark.endswith("spelled otherwise"):
-                notes.append(f"{own.address!r:.80} is taken to be {own.remark}.")
+        for address in self._geocoder.typos if self._geocoder else ():
+            remark = self._opened().asked[address].remark
+            notes.append(f"Check the address {address!r:.80}: it is taken to be {remark}.")
         return notes
 
     @contextmanager
@@ -112,21 +116,23 @@ class Addresses:
 
     @property
     def _asked(self) -> list[Placement]:
-        return [*self._geocoder.asked.values()] if "_geocoder" in vars(self) else []
+        return [*self._geocoder.asked.values()] if self._geocoder else []
 
-    @cached_property
-    def _geocoder(self) -> "Geocoder":
+    def _opened(self) -> "Geocoder":
         from tdvrp.addresses.geocoder import Geocoder  # A table with coordinates needs none of this.
-        from tdvrp.addresses.house_numbers import directory_of
 
-        @cache
-        def directory() -> Any:
-            with within(Label(f"roads {str(given)!r}", file=as_path(given), field="roads")):
-                extract = Extract(as_path(given))
-                return directory_of(extract.path, extract.home)
+        if self._geocoder is None:
+            extract = None if self._extract is None else cache(partial(_directory_of, as_path(self._extract)))
+            self._geocoder = Geocoder(self._book or (), extract)
+        return self._geocoder
 
-        given: Any = self._extract
-        return Geocoder(self._book or (), None if given is None else directory)
+
+def _directory_of(path: Path) -> "Directory":
+    from tdvrp.addresses.house_numbers import directory_of
+
+    with within(Label(f"roads {str(path)!r}", file=path, field="roads")):
+        extract = Extract(path)
+        return directory_of(extract.path, extract.home)
 
 
 def address_columns(table: Table) -> dict[str, int]:
@@ -144,7 +150,13 @@ def _parts_in(headings: tuple[str, ...], street: str | None) -> dict[str, str]:
         part: own for part, known in _PARTS.items() for own in headings[::-1] if spelling_of(own) in known
     }
     found |= {} if street is None else {"street": street}
-    return found if "street" in found else {}
+    if "street" not in found:
+        return {}
+    # A heading such as No. is the house number only right after the street.
+    for street_heading, after in pairwise(headings):
+        if street_heading == found["street"] and spelling_of(after) in _NUMBER:
+            found.setdefault("number", after)
+    return found
 
 
 def address_in(table: Table, row: Row) -> str:
@@ -168,8 +180,23 @@ def _joined(parts: Mapping[str, str]) -> str:
     texts = {part: " ".join(text.split()) for part, text in parts.items()}
     if (street := texts.pop("street", "")) in cells.BLANK:
         return ""
-    texts = {part: text for part, text in texts.items() if f" {text.casefold()} " not in _spaced(street)}
-    lines = ([street, texts.get("number")], [texts.get("postcode"), texts.get("town")])
+    # A town's name within the street's, as in York Road, is no mention of the town.
+    first, _, others = street.casefold().partition(",")
+    said = f" {others.replace(',', ' ')} "
+
+    def is_new(part: str, text: str) -> bool:
+        own = f" {text.casefold()} "
+        return own not in said and (
+            own not in f" {first} " if part in ("number", "postcode") else not f" {first} ".endswith(own)
+        )
+
+    texts = {part: text for part, text in texts.items() if is_new(part, text)}
+    lines = (
+        [street, texts.get("number")],
+        [texts.get("more")],
+        [texts.get("postcode"), texts.get("town")],
+        [texts.get("state")],
+    )
     return ", ".join(filter(None, (" ".join(filter(None, line)) for line in lines)))
 
 
@@ -185,13 +212,19 @@ def read_book(given: Any, encoding: str | None = None) -> list[Placement]:
 
 
 def save_places(placements: Sequence[Placement], path: Path) -> Path:
-    """Write an address book. What that file has coordinates for stays, unless the book in use has others."""
+    """Write an address book. What that file has stays, unless the book in use has that address too."""
     try:
-        former = {own.address: own for own in read_book(path) if own.point} if path.exists() else {}
+        former = read_book(path) if path.exists() else []
     except InputError:
-        former, path = {}, path.with_stem(f"{path.stem}-new")
-    rows = [own if own.source == "address book" else former.get(own.address, own) for own in placements]
-    rows += [former[address] for address in former.keys() - {own.address for own in placements}]
+        former, path = [], path.with_stem(f"{path.stem}-new")
+    kept = [own for own in former if own.point or any(own.extra.values())]
+    counts = Counter(own.address for own in placements)
+    placed = {own.address: own for own in kept if own.point and counts[own.address] == 1}
+    rows = [
+        placed.get(own.address, own) if own.is_asked and own.source in (EXTRACT, NOT_FOUND) else own
+        for own in placements
+    ]
+    rows += [own for own in kept if own.address not in counts]
     extra = [*dict.fromkeys(heading for own in rows for heading in own.extra)]
     return write_csv(path, [*_HEADINGS, *extra], (_cells(own, extra) for own in rows))
 
@@ -217,11 +250,10 @@ def _entries(sheets: Iterable[Sheet]) -> list[Placement]:
         address = re.sub(r"^'(?=[-=+@])", "", address)  # That kept it from being a formula.
         told: Mapping[str, str] = dict(zip(table.headings, map(text_of, row.cells), strict=False))
         extra = {text: told[text] for text in others}
-        source, remark = told.get("Source") or "address book", told.get("Match", "")
-        point = _point(table, row)
-        entries.append(
-            Placement(address, point, "by hand" if source == "not found" else source, remark, extra)
-        )
+        source, remark, point = told.get("Source") or BOOK, told.get("Match", ""), _point(table, row)
+        if point and source == NOT_FOUND:  # It has been filled in since.
+            source, remark = BOOK, ""
+        entries.append(Placement(address, point, source, remark, extra))
     return [entry for entry in entries if entry.address]
 
 
@@ -230,7 +262,3 @@ def _point(table: Table, row: Row) -> tuple[float, float] | None:
         return None
     point = table.number(row, "longitude", -180, 180), table.number(row, "latitude", -90, 90)
     return point if any(point) else None
-
-
-def _spaced(text: str) -> str:
-    return f" {text.casefold().replace(',', ' ')} "

@@ -170,6 +170,8 @@ address_parts:
   street: address adresse direccion anschrift street addressline1 address1 streetaddress streetname deliveryaddress
     shiptoaddress shippingaddress strasse lieferadresse rue calle straat adres
   number: housenumber houseno housenr streetnumber streetno hausnummer hausnr huisnummer
+  more: address2 addressline2 street2 adresszusatz
+  state: state province
   postcode: postcode postalcode zip zipcode plz postleitzahl cp codepostal codigopostal
   town: city town village municipality ort stadt gemeinde ville commune ciudad localidad plaats
 

@@ -78,19 +78,21 @@ class GivenRoutes:
             own.id: given for own, given in zip(entry.entries("breaks"), entry.items("breaks"), strict=True)
         }
         taken = {step.id: step for step in steps if step["type"] == "break"}
-        for unknown in taken.keys() - breaks.keys():
-            raise fault(taken[unknown].place, f"is break {unknown}, which its vehicle does not have")
+        if unknown := sorted(taken.keys() - breaks.keys()):
+            raise fault(taken[unknown[0]].place, f"is break {unknown[0]}, which its vehicle does not have")
         vehicle["breaks"] = [given for key, given in breaks.items() if key in taken]
         if steps and len(taken) < len(breaks):
             self._lacks_break.add(number)
-        shift = [*(entry.windows or [(0, math.inf)])[0]]
+        ((opens, closes),) = entry.windows or [(0, math.inf)]
         for step in steps:
             if (held := _held_to(step)) is None:
                 continue
             if (kind := step.text("type")) in ("start", "end"):
                 self._held[number, kind, 0] = held, entry.windows
-                shift[kind == "end"] = min(shift[kind == "end"], held[1])
-                vehicle["time_window"] = [min(time, LARGEST) for time in (shift[0], max(shift))]
+                opens, closes = (
+                    (min(opens, held[1]), closes) if kind == "start" else (opens, min(closes, held[1]))
+                )
+                vehicle["time_window"] = [opens, min(max(opens, closes), LARGEST)]
             elif task := breaks[step.id] if kind == "break" else self._tasks.get((kind, step.id)):
                 windows = Entry(task, step.place).windows
                 self._held[number if kind == "break" else None, kind, step.id] = held, windows
@@ -114,11 +116,12 @@ def _judge(step: dict[str, Any], held: Span, windows: list[Span], vehicle: int) 
     begins = step["arrival"] + step["waiting_time"]
     if begins > held[1] + 1:
         raise InputError(
-            f"vehicle {vehicle} cannot be at its {step['type']} step by {held[1]:.0f}", field="steps"
+            f"vehicle {vehicle} cannot be at its {step['type']} {step.get('id', 'step')} by {held[1]:.0f}",
+            field="steps",
         )
     if step["type"] == "end" and begins < held[0]:
         step["waiting_time"], begins = round(held[0]) - step["arrival"], held[0]
     gaps = [min(begins - opens, 0) or max(begins - closes, 0) for opens, closes in windows]
     gap = round(min(gaps, key=abs, default=0))
-    timed = [{"cause": _TIMED[gap < 0], "duration": abs(gap)}] if gap else []
+    timed = [{"cause": "lead_time" if gap < 0 else "delay", "duration": abs(gap)}] if gap else []
     step["violations"] = timed + [own for own in step["violations"] if own["cause"] not in _TIMED]

@@ -69,7 +69,7 @@ class Desk:
     def shown(self, step: Step, proposed: bool = False) -> Shown:
         """A step's day and plan, or those of its proposal."""
         source = step.proposal if proposed and step.proposal else step
-        reading, key = self.tables.read(source.setup), step.key + "+" * (source is not step)
+        reading, key = self.tables.read(source.setup), step.key if source is step else f"{step.key}+"
         if reading.day is None:
             return Shown(source.setup, reading, None)
         try:
@@ -78,17 +78,31 @@ class Desk:
             return Shown(source.setup, replace(reading, day=None, fault=error), None)
         return Shown(source.setup, reading, self._keep(key, plan))
 
-    def upload(self, revision: int, kind: FileKind | None, name: str, data: bytes) -> None:
-        """Without a `kind`, the file's contents tell it."""
+    def upload(
+        self, revision: int, kind: FileKind | None, name: str, data: bytes, is_same_day: bool | None = None
+    ) -> dict[str, Any]:
+        """Without a `kind`, the file's contents tell it. Returns what the page is to ask, or to tell.
+
+        Orders for a board that has a plan are taken only once it is said whether they are of the same day.
+        """
         step, file = self._editable(revision).step, self.store.add_file(name, data)
         kind = kind or kind_of(self.store.path_of(file))
         changes: dict[str, Any] = {"files": step.setup.files | {kind: file}}
         if kind == "roads":
             changes["choices"] = step.setup.choices.model_copy(update={"roads": OWN_ROADS})
-        if kind == "orders":  # A newer export has the orders that came in meanwhile.
-            changes["new_orders"] = []
+        before = self.tables.read(step.setup).day
+        if kind == "orders" and step.plan and is_same_day is None:
+            return {"asksDay": True}
+        if kind == "orders" and is_same_day:
+            changes["new_orders"] = self.tables.not_yet_in(step.setup, file)
+        elif kind == "orders":
+            step, changes["new_orders"] = step.then("", plan=None, locks=[]), []
         setup = self._with_usual_choices(step.setup.model_copy(update=changes))
         self._set_up(revision, step, f"Open {file.name}", setup)
+        if not (is_same_day and before and (after := self.tables.read(setup).day)):
+            return {}
+        old, new = ({*map(day.label, range(1, day.customers + 1))} for day in (before, after))
+        return {"added": sorted(new - old), "gone": sorted(old - new)}
 
     def remove(self, revision: int, kind: FileKind) -> None:
         """Do without a file."""
@@ -134,10 +148,14 @@ class Desk:
         step = self._editable(revision).step
         day, plan = self._planned(step)
         driver = next((name for name, route in plan.named_routes.items() if stop in route), None)
-        for name in {driver, vehicle} & {*step.locks}:
-            raise InputError(f"the route of {name} is locked")
+        if locked := [name for name in step.locks if name in (driver, vehicle)]:
+            raise InputError(f"the route of {locked[0]} is locked")
         asked = step.key, stop, vehicle, before, to_best
-        moved = self._tried.get(asked) or dispatch.move(plan, day, stop, vehicle, before, to_best)
+        moved = self._tried.get(asked) or _since_replan(
+            plan, dispatch.move(plan, day, stop, vehicle, before, to_best)
+        )
+        if moved.origin and moved.origin.state and moved.origin.state.misplaced:
+            _refuse_parting(moved, stop, vehicle)
         self._tried = {asked: moved}  # A stop is mostly dropped where it was last tried.
         if not is_trial:
             label = f"Move {stop} to {vehicle}" if vehicle else f"Take {stop} off its route"
@@ -170,13 +188,13 @@ class Desk:
         step = self._editable(revision).step
         plan, setup = self._planned(step)[1], setup or step.setup
         reading = self.tables.read(setup)
+        if missing := [own for own in reading.places if own.is_asked and not own.point]:
+            raise InputError(
+                f"{missing[0].address!r:.80} was not found; change that order, and pick it on the map"
+            )
         if (day := reading.day) is None:  # It could be read without the new orders.
             raise InputError(
-                re.sub(
-                    r"^[^:]*: (sheet [^:]*: )?row \d+",
-                    "the new order",
-                    self.tables.in_words(reading.fault or ""),
-                )
+                re.sub(r"^.*?: row \d+", "the new order", self.tables.in_words(reading.fault or ""))
             )
         objective = replace(objective_for(day, None), change=CHANGE_MINUTES * day.time_cost)
         replan = open_replan(day, objective, plan, now, news, self._locks(step, day))
@@ -263,6 +281,7 @@ class Desk:
         self, revision: int, step: Step, search: WatchedSearch, plan: Solution, is_proposal: bool
     ) -> None:
         if not is_proposal:
+            plan = _since_replan(self._planned(step)[1], plan)
             self._push(revision, step.then("Improve" if search.replan else "Plan", plan=to_dict(plan)), plan)
             return
         notes = search.replan.notes if search.replan else []
@@ -273,3 +292,21 @@ class Desk:
 
 def _plan_on(day: Instance, document: dict[str, Any] | None) -> Solution:
     return from_dict(document, day) if document else evaluate(day, [[]] * day.vehicles)
+
+
+def _since_replan(before: Solution, after: Solution) -> Solution:
+    """Changes add up from the last replan, so that the sheets say which drivers need a new one."""
+    former = before.origin.former if before.origin and before.now is not None else None
+    return replace(after, origin=after.origin._replace(former=former)) if after.origin else after
+
+
+def _refuse_parting(plan: Solution, stop: str, vehicle: str | None) -> None:
+    """No day can go on from a plan that has a stop without its goods, so the board makes none."""
+    assert plan.origin and plan.origin.state
+    carriers = {plan.instance.label(node): number for node, number in plan.origin.state.on_board.items()}
+    if stop not in carriers:
+        raise InputError(f"{vehicle} has left without the goods for {stop}, so that needs a reload first")
+    raise InputError(
+        f"the goods for {stop} are on board {plan.instance.vehicle_name(carriers[stop])}; "
+        "if it is not to be served, report it as cancelled"
+    )

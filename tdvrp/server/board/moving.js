@@ -166,7 +166,7 @@ function listenForKeys() {
   addEventListener("keydown", (event) => {
     const { key, shiftKey, altKey } = event;
     if (key === "Escape" && board.picker) return pickOnMap(null);
-    if (/** @type {Element} */ (event.target).closest("input, select") || altKey) return undefined;
+    if (/** @type {Element} */ (event.target).closest("input, select, dialog") || altKey) return undefined;
     const [along, across] = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[key] ?? [];
     const way = (event.ctrlKey || event.metaKey) && { z: shiftKey ? "redo" : "undo", y: "redo" }[key.toLowerCase()];
     const canMove = isEditable() && chosenNode() !== null;

@@ -2,6 +2,7 @@
 // The side panel: what needs attention, the stop and the route that are chosen, or a replan beside the old plan.
 
 const MOST_LISTED = 100;
+const LATE_START = 30;
 const KEYS = [
   ["/", "find a stop"],
   ["← → ↑ ↓", "choose another stop"],
@@ -59,6 +60,10 @@ function helpSection() {
   ]);
 }
 
+function isOver({ remarks }) {
+  return ["done", "under way", "failed", "cancelled"].includes(remarks[0]);
+}
+
 function titleBar(children, onClose) {
   return element("div", [element("h2", children), button("Close", onClose, { className: "plain", ariaLabel: `Close ${children.at(-1)}` })], { className: "title" });
 }
@@ -71,7 +76,7 @@ function stopSection(node) {
   const facts = line ? factsOf(lane, line) : [reason, open && `open ${open}`, goodsOf(node).delivery && `delivers ${amounts(goodsOf(node).delivery)}`];
   const own = report.particulars[node].map(([heading, text]) => `${heading}: ${text}`);
   const said = [...facts.filter(Boolean).map((text) => element("div", [sentence(text).slice(0, -1)])), ...own.map((text) => element("div", [text], { className: "faint" }))];
-  const canMove = isEditable() && !report.depots.includes(node);
+  const canMove = isEditable() && !report.depots.includes(node) && !(line && isOver(line));
   return element("section", [titleBar([report.names[node]], () => chooseStop(null)), ...said, canMove && moveForm(node, lane)], { id: "stop" });
 }
 
@@ -79,7 +84,7 @@ function stopSection(node) {
 function moveForm(node, lane) {
   const places = element("select");
   const offer = (name) => {
-    const others = name ? linesOf(laneNamed(name), "stop").filter((line) => line.node !== node) : [];
+    const others = name ? linesOf(laneNamed(name), "stop").filter((line) => line.node !== node && !isOver(line)) : [];
     const options = name ? [["best", "The best"], ...others.map((line) => [String(line.node), `Before ${line.name}`]), ["end", "At the end"]] : [];
     places.replaceChildren(...options.map(([value, text]) => new Option(text, value)));
     places.disabled = !name;
@@ -104,11 +109,13 @@ function routeSection(lane, node) {
   });
   const day = lane.lines.length ? `${counted(linesOf(lane, "stop").length, "stop")}, ${hours([lane.lines[0].arrive, finishOf(lane)])}` : "It has no stops.";
   const load = lane.lines.length && lane.loaded.some(Boolean) ? `. Leaves with ${amounts(lane.loaded)}.` : "";
+  const isDelayed = board.view.plan.now === null && lane.lines[0]?.arrive > (lane.shift ?? report.horizon)[0] + LATE_START;
+  const why = isDelayed ? " It starts after its shift begins, which saves waiting or slow traffic." : "";
   const close = () => {
     board.stop = "";
     chooseVehicle("");
   };
-  const section = element("section", [titleBar([badgeOf(lane), lane.name], close), element("p", [day + load], { className: "faint" }), element("ol", items, { className: "stops" })], { id: "route" });
+  const section = element("section", [titleBar([badgeOf(lane), lane.name], close), element("p", [day + load + why], { className: "faint" }), element("ol", items, { className: "stops" })], { id: "route" });
   section.dataset.number = lane.number;
   return section;
 }
@@ -129,6 +136,7 @@ function proposalSection({ figures, notes, changes }) {
   const decide = (decision) => ask("POST", `board/proposal/${decision}`).then((view) => view && settleNews(decision === "accept"));
   return element("section", [
     element("h2", ["Compare before you accept"]),
+    element("p", [news.rows.map((entry) => `${NEWS_KINDS[entry.event].words(entry)}.`).join(" ")], { className: "faint" }),
     element("div", [side("Show the old plan", true), side("Show the new plan", false)], { className: "buttons" }),
     element("table", [row("th", ["", "Old", "New"]), ...rows]),
     listOf([...broken, ...missing, ...notes.map((note) => [element("span", [note], { className: "caution" })])]),

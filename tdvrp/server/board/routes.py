@@ -143,11 +143,17 @@ def board_routes(settings: ServerSettings, workers: Workers) -> APIRouter:
         return answer(lambda: None, x_day, old)
 
     @router.put("/board/files")
-    async def upload(request: Request, asker: Asker, name: Text, kind: FileKind | None = None) -> Response:
+    async def upload(
+        request: Request,
+        asker: Asker,
+        name: Text,
+        kind: FileKind | None = None,
+        is_same_day: bool | None = None,
+    ) -> Response:
         """The body is a table or an extract. Its `name` is only a label."""
         data = await body_of(request, _MOST_OF_EXTRACT if name.lower().endswith(ENDINGS) else _MOST_OF_TABLE)
         return await run_in_threadpool(
-            answer, lambda: desk.upload(asker.revision, kind, name, data), asker.day
+            answer, lambda: desk.upload(asker.revision, kind, name, data, is_same_day), asker.day
         )
 
     @router.delete("/board/files/{kind}")

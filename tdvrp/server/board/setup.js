@@ -10,11 +10,32 @@ const FILES = [
 ];
 const TABLE_TITLES = { stops: "orders", vehicles: "vehicles", depots: "depots" };
 
-function upload(files, kind = "") {
+async function upload(files, kind = "") {
   for (const file of files) {
-    board.page = "setup";
-    ask("PUT", `board/files?${new URLSearchParams({ name: file.name, ...(kind ? { kind } : {}) })}`, file);
+    const send = (more) => ask("PUT", `board/files?${new URLSearchParams({ name: file.name, ...(kind ? { kind } : {}), ...more })}`, file);
+    let view = await send({});
+    if (view?.asksDay) {
+      const answer = await askWhichDay(file.name);
+      view = answer && (await send(answer));
+    }
+    if (view) turnTo("setup");
+    const told = (names, what) => names.length > 0 && `${what}: ${names.slice(0, 8).join(", ")}${names.length > 8 ? ` and ${names.length - 8} more` : ""}.`;
+    if (view?.added) tell(["The plan is kept.", told(view.added, "New, and not yet planned"), told(view.gone, "No longer listed")]);
   }
+}
+
+/** Resolves to what the upload must say, or to null. */
+function askWhichDay(name) {
+  return new Promise((resolve) => {
+    const answer = (text, value, className = "") => button(text, () => (resolve(value), dialog.close()), { className });
+    const dialog = element("dialog", [
+      element("h2", [`What is ${name}?`]),
+      element("p", ["The board has a plan. A newer table of today's orders keeps it, with all that has happened. Another day begins afresh."], { className: "faint" }),
+      element("div", [answer("A newer table for today", { is_same_day: true }, "primary"), answer("Another day", { is_same_day: false }), answer("An address book", { kind: "places" }), answer("Cancel", null)], { className: "buttons" }),
+    ]);
+    dialog.onclose = () => (resolve(null), dialog.remove());
+    document.body.appendChild(dialog).showModal();
+  });
 }
 
 /** `change` gives the choices to replace, from those that hold when its turn comes. */
@@ -57,16 +78,16 @@ function fileCard({ kind, title, hint, accept }) {
   return card;
 }
 
-function verdictCard({ fault, places, newOrders }) {
+function verdictCard({ fault, places, newOrders, counts: sizes, choices }) {
   const fresh = button("Begin a new day", () => ask("POST", "board/days/new"));
   if (fault) {
     const missing = places.filter(([, point]) => !point).length;
-    const text = missing ? `${missing === 1 ? "1 address was" : `${missing} addresses were`} not found. Place them below, or add an address book or a road map.` : sentence(fault.text);
+    const text = missing ? `${missing === 1 ? "1 address was" : `${missing} addresses were`} not found. Place ${missing === 1 ? "it" : "them"} below, or add an address book${choices.roads ? "" : " or a road map"}.` : sentence(fault.text);
     return element("div", [element("h2", ["One thing stands in the way"]), element("p", [text]), fresh], { className: "card wrong", role: "alert" });
   }
   const { plan } = board.view;
-  const counts = `${counted(report.names.length - report.depots.length, "stop")} and ${counted(plan.fleet.length, "vehicle")}`;
-  const added = newOrders > 0 && ` ${counted(newOrders, "order")} came in on the board, and a newer table of orders must have ${newOrders > 1 ? "them" : "it"}.`;
+  const counts = `${counted(sizes[0], "stop")} and ${counted(sizes[1], "vehicle")}`;
+  const added = newOrders > 0 && ` ${counted(newOrders, "order")} came in on the board.`;
   const next = plan.routes.length ? button("Back to the plan", () => turnTo("plan"), { className: "primary" }) : button("Plan now", improve, { className: "primary" });
   const words = element("div", [element("h2", [`${counts} are ready`]), element("span", ["Check below that each column was read as you meant it.", added], { className: "faint" })]);
   return element("div", [words, element("div", [fresh, next], { className: "buttons" })], { className: "card ready" });

@@ -14,6 +14,7 @@ from tdvrp.domain.provenance import ColumnReading, Placement
 from tdvrp.formats.decoding.cell_grids import Row, Sheet, read_sheets
 from tdvrp.formats.decoding.headed_tables import spelling_of, text_of
 from tdvrp.formats.decoding.input_file import opened
+from tdvrp.formats.native.stop_keys import comparable
 from tdvrp.formats.options import Options
 from tdvrp.formats.planner.addresses import Unplaced, read_book
 from tdvrp.formats.planner.finding import Sources, lists_vehicles
@@ -23,7 +24,7 @@ from tdvrp.formats.planner.stops import read_stops
 from tdvrp.formats.planner.table import PlannerTable
 from tdvrp.formats.planner.vocabulary import STOPS, VEHICLES, Vocabulary
 from tdvrp.roads.preparation import ENDINGS
-from tdvrp.server.board.state import OWN_ROADS, FileKind, Setup
+from tdvrp.server.board.state import OWN_ROADS, File, FileKind, Setup
 from tdvrp.server.board.store import Store
 from tdvrp.server.settings import ServerSettings
 
@@ -34,6 +35,8 @@ _FOR_THE_COMMAND_LINE = re.compile(
 _IN_OTHER_WORDS = {
     "a table of stops needs the fleet": "add a table of vehicles, or say how many there are",
     "no row is the depot": "no row is the depot; enter its name, its address or its coordinates",
+    "the option depot gives a position": "the orders have a depot, so leave the field Depot empty",
+    ", or allow more than": "",
     "the format is not recognised": "its columns are not recognised; say below what each of them is",
 }
 
@@ -66,6 +69,24 @@ class Tables:
     def read(self, setup: Setup) -> Reading:
         """The day that a setup describes."""
         return self._cached(setup.model_dump_json())
+
+    def not_yet_in(self, setup: Setup, export: File) -> list[dict[str, str]]:
+        """The orders that came in on the board, and whose number, or else whose name, a newer table lacks."""
+        with opened(self._store.path_of(export)) as source:
+            cells = {
+                comparable(text_of(cell))
+                for sheet in read_sheets(source)
+                for row in sheet.rows
+                for cell in row.cells
+            }
+        headings = {own.role: own.heading for own, _ in self.read(setup).columns if own.table == "stops"}
+        naming = [headings[role] for role in ("order", "name", "address") if role in headings]
+        labels = (next(filter(None, map(order.get, naming)), "") for order in setup.new_orders)
+        return [
+            order
+            for order, label in zip(setup.new_orders, labels, strict=True)
+            if not label or comparable(label) not in cells
+        ]
 
     def in_words(self, error: InputError | str) -> str:
         """A message without the server's paths, and without advice for the command line."""
@@ -161,7 +182,11 @@ def kind_of(path: Path) -> FileKind:
         sheets = [*read_sheets(source)]
     if sheets and all(lists_vehicles(sheet, ColumnMapping()) for sheet in sheets):
         return "vehicles"
-    return "places" if re.search("places|address.?book", path.name, re.IGNORECASE) else "orders"
+    headings = {
+        spelling_of(text_of(cell)) for sheet in sheets[:1] for row in sheet.rows[:1] for cell in row.cells
+    }
+    is_book = headings - {"source", "match"} == {"address", "lat", "lon"}
+    return "places" if is_book or re.search("places|address.?book", path.name, re.IGNORECASE) else "orders"
 
 
 def _header_in(sheets: list[Sheet], vocabulary: Vocabulary) -> tuple[Sheet, int]:

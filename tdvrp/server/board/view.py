@@ -107,6 +107,7 @@ class Viewer:
         return {
             "files": {kind: file.name for kind, file in setup.files.items()},
             "choices": setup.choices.model_dump(),
+            "counts": reading.day and [reading.day.customers, reading.day.vehicles],
             "newOrders": len(setup.new_orders),
             "fault": fault and {"text": in_words(fault), "field": fault.field},
             "columns": [

@@ -98,3 +98,35 @@ def test_a_run_that_stops_leaves_a_book_to_fill_in(commands, book):
     assert commands.run(*run.split(), f"problem.places={book}").status == 2
     assert commands.run(*run.split(), f"problem.places={path}").status == 0
     assert rows_of(path)["Quarry Lane 2"]["Lat"] == "52.04"
+
+
+@pytest.mark.parametrize(
+    ("headings", "listed", "other"),
+    [
+        ("Straße,Nr.,Ort", "Hauptstr.,1,Berlin", "Hauptstr.,99,Berlin"),
+        ("Address,Address 2", "Unit 5,20 Mill Lane", "Unit 5,77 Park Road"),
+        ("Address,City", "12 York Road,Leeds", "12 York Road,York"),
+        ("Address,City,State", "1 Oak St,Kansas City,KS", "1 Oak St,Kansas City,MO"),
+    ],
+)
+def test_each_column_of_an_address_counts(read, tmp_path, headings, listed, other):
+    book = write(tmp_path / "book.csv", f"{headings},Lat,Lon\n{listed},52,5\n")
+    with refused("1 address was not found: .* in row 3"):
+        read(f"Name,{headings},Weight\nDepot,{listed},0\nAsh,{other},1\n", places=book)
+
+
+def test_no_row_of_a_book_is_lost(read, tmp_path):
+    rows = [
+        "Dock Road 1,52,5,GPS,front",
+        "Dock Road 1,52.0001,5,,back",
+        "Elm Street 7,52.1,5,,",
+        "Far Lane 2,,,,call first",
+    ]
+    book = write(tmp_path / "places.csv", "\n".join(["Address,Lat,Lon,Source,Note", *rows, ""]))
+    for _ in range(2):
+        tdvrp.save(read("Name,Address,Weight\nDepot,Dock Road 1,0\nAsh,Elm Street 7,1\n", places=book), book)
+    saved = [
+        (row["Lat"], row["Source"], row["Note"]) for row in csv.DictReader(book.read_text().splitlines())
+    ]
+    assert len(saved) == 4 and saved[0] == ("52.0", "GPS", "front")
+    assert [(lat, note) for lat, _, note in saved[2:]] == [("52.0001", "back"), ("", "call first")]
