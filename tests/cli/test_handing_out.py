@@ -120,7 +120,7 @@ def test_a_day_from_no_table_has_no_sheets_and_keeps_none_of_an_earlier_run(comm
     for day in order_day(), line_day():
         save(day, "day.json")
         assert commands.run(*RUN, "problem.path=day.json", "report=false").status == 0
-        assert len([*Path("out/instance").glob("drivers.*")]) == 2 * bool(day.provenance)
+        assert len([*Path("out/instance").glob("drivers.*")]) == 3 * bool(day.provenance)
 
 
 def test_no_result_replaces_an_input(commands):
