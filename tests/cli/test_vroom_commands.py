@@ -102,10 +102,12 @@ def test_a_given_start_outranks_the_file_s():
     problem = RoutingProblem(load_instance(write(Path("day.json"), edited(STEPS))))
     searches = (
         Search(problem, ISA()),
-        Search(problem, ISA(), start=[[1]]),
+        Search(problem, ISA(), start=[[2]]),
+        Search(problem, ISA(), start=[[2, 1, 3, 4]]),
         Search(problem, ISA(start=[[3, 4]])),
     )
-    assert [search.algorithm.start for search in searches] == [[[2]], [[1]], [[3, 4]]]
+    suggested, same, *given = (search.algorithm.start for search in searches)
+    assert suggested == same and given == [[[2, 1, 3, 4]], [[3, 4]]]
 
 
 def test_a_plan_picked_from_a_front_is_answered_too(commands):

@@ -76,7 +76,7 @@ def test_no_place_is_ruled_out_as_late_or_long_that_is_not():
             weight = chain.model.variant(chain.model.type_of[r]).weights[DISTANCE]
             for leg, (distance, bound, estimate) in enumerate(found):
                 terms, excess = priced(chain, r, [*route[:leg], customer, *route[leg:]])
-                if route or not day.fleet[r].commutes:  # The bound for a new route leaves those out.
+                if route:  # The bound for a new route leaves out the way between its ends.
                     assert distance == pytest.approx(weight * (terms - before)[DISTANCE])
                 assert excess[LATE] > 0 or bound < 1e-7, (seed, r, customer, leg)
                 if not (by_trial or day.setup_times is not None or day.fleet[r].setup_times is not None):
