@@ -92,6 +92,9 @@ def test_a_newer_table_keeps_the_plan_and_another_days_ends_it(blank):
     }
     told = blank.upload("orders.csv", newer, is_same_day=True).body
     assert (told["added"], told["gone"], blank.routes()) == (["Cedar"], ["Ash"], {"vehicle 2": ["Birch"]})
+    blank.upload("orders.csv", "Name,Lat,Lon,Weight\nDepot,52,5,0\nElm,52.05,5.04,1\n", is_same_day=True)
+    assert "none of its stops" in blank.day["setup"]["fault"]["text"]
+    blank.board("POST", "/history/undo")
     blank.upload("orders.csv", newer, is_same_day=False)
     assert blank.routes() == {} and blank.day["setup"]["fault"] is None
     blank.board("POST", "/history/undo")

@@ -67,7 +67,7 @@ class Desk:
             self._lock.release()
 
     def shown(self, step: Step, proposed: bool = False) -> Shown:
-        """A step's day and plan, or those of its proposal."""
+        """A step's day and plan, or those of its proposal. A plan is laid on its day by its names."""
         source = step.proposal if proposed and step.proposal else step
         reading, key = self.tables.read(source.setup), step.key if source is step else f"{step.key}+"
         if reading.day is None:
@@ -98,7 +98,7 @@ class Desk:
         elif kind == "orders":
             step, changes["new_orders"] = step.then("", plan=None, locks=[]), []
         setup = self._with_usual_choices(step.setup.model_copy(update=changes))
-        self._set_up(revision, step, f"Open {file.name}", setup)
+        self._push(revision, step.then(f"Open {file.name}", setup=setup))
         if not (is_same_day and before and (after := self.tables.read(setup).day)):
             return {}
         old, new = ({*map(day.label, range(1, day.customers + 1))} for day in (before, after))
@@ -108,14 +108,15 @@ class Desk:
         """Do without a file."""
         step = self._editable(revision).step
         files = {own: file for own, file in step.setup.files.items() if own != kind}
-        self._set_up(revision, step, "Remove a file", step.setup.model_copy(update={"files": files}))
+        self._push(revision, step.then("Remove a file", setup=step.setup.model_copy(update={"files": files})))
 
     def choose(self, revision: int, choices: Choices) -> None:
         """Replace all the choices."""
         step = self._editable(revision).step
         if choices.roads not in ("", OWN_ROADS, *self.settings.road_names()):
             raise InputError("the server has no such roads", field="roads")
-        self._set_up(revision, step, "Change the set-up", step.setup.model_copy(update={"choices": choices}))
+        setup = step.setup.model_copy(update={"choices": choices})
+        self._push(revision, step.then("Change the set-up", setup=setup))
 
     def begin(self, revision: int, with_example: bool) -> None:
         """A new day keeps all of the set-up but the orders. Undo brings back the old one."""
@@ -235,13 +236,6 @@ class Desk:
             roads=roads, traffic="server" if traffic not in (None, "rush_hour") else "rush_hour"
         )
         return setup.model_copy(update={"choices": choices})
-
-    def _set_up(self, revision: int, step: Step, label: str, setup: Setup) -> None:
-        """The plan stays, and is laid on the new day by its names. Orders that have none of them end it."""
-        after = step.then(label, setup=setup)
-        if self.tables.read(setup).day and self.shown(after).plan is None:
-            after = step.then(label, setup=setup, plan=None, locks=[])
-        self._push(revision, after)
 
     def _push(self, revision: int, step: Step, plan: Solution | None = None) -> None:
         self.store.push(revision, step)
