@@ -14,8 +14,11 @@ const UNSERVED = {
 };
 
 class RouteMap {
-  /** It fills the element `map`. `onRoute` gets the route that is shown alone, or null. `onTap` gets the mark that is clicked, if any, and the point. */
-  constructor({ onRoute = () => {}, onTap = () => {} }) {
+  /**
+   * It fills the element `map`. `onRoute` gets the route that is shown alone, or null. `onTap` gets the mark that is clicked, if any,
+   * and the point. With `drawsNextFrame`, several changes in a row are drawn once.
+   */
+  constructor({ onRoute = () => {}, onTap = () => {}, drawsNextFrame = false }) {
     const button = (id, text, ariaLabel, onclick) => element("button", [text], { id, ariaLabel, onclick });
     const buttons = [
       button("zoom-in", "+", "Zoom in", () => this.view.move(2)),
@@ -31,7 +34,7 @@ class RouteMap {
     );
     this.streets = new Streets(this.svg);
     this.plan = this.svg.appendChild(shape("g", {}));
-    Object.assign(this, { onRoute, hidden: new Set(["Alternatives", "Shipments"]), alone: null, marked: null, inView: [] });
+    Object.assign(this, { onRoute, drawsNextFrame, hidden: new Set(["Alternatives", "Shipments"]), alone: null, marked: null, inView: [] });
     this.view = new Viewport(this.svg, report.map.points, report.map.aspect, {
       onMove: () => this.draw(),
       onPoint: (pixel) => this.point(pixel),
@@ -77,8 +80,8 @@ class RouteMap {
   refresh() {
     if (byId("map-key")) refill(byId("map-key"), this.key());
     this.point(null);
-    this.inView = this.marks(new Room(this.view.size), this.view.projection());
-    this.view.moved();
+    if (this.drawsNextFrame) this.view.moved();
+    else this.draw();
   }
 
   /** A button that shows each vehicle alone, and one that hides or shows each other layer. */

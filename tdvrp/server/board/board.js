@@ -87,7 +87,7 @@ function showBoard(isNewDay) {
 function showMap(isNewDay) {
   if (isNewDay || !routeMap) {
     const former = routeMap?.view;
-    routeMap = new RouteMap({ onRoute: chosenOnMap, onTap: tappedOnMap });
+    routeMap = new RouteMap({ onRoute: chosenOnMap, onTap: tappedOnMap, drawsNextFrame: true });
     routeMap.show([], []);
     const isNear = former && [0, 1].every((axis) => former.centre[axis] >= routeMap.view.bounds[axis][0] && former.centre[axis] <= routeMap.view.bounds[axis][1]);
     if (isNear && former.zoom > 1) Object.assign(routeMap.view, { bounds: former.bounds, zoom: former.zoom, centre: former.centre });
