@@ -20,6 +20,7 @@ from tdvrp.basics.checks import Floats
 from tdvrp.basics.errors import refusing
 from tdvrp.domain.distances import km_between
 from tdvrp.domain.features import Mask
+from tdvrp.roads.extract import objects_in
 
 _CACHED = "addresses-1.json"
 _TOWNS = ("city", "town", "village")
@@ -122,14 +123,9 @@ def _stored(extract: Path, path: Path) -> dict[str, Any]:
 
 
 def _read(path: Path) -> dict[str, Any]:
-    import osmium
     from osmium.filter import KeyFilter
 
-    locations = osmium.index.create_map("flex_mem")  # Filled beforehand, since Overpass lists the ways first.
-    with osmium.io.Reader(path, osmium.osm.NODE) as nodes:
-        osmium.apply(nodes, osmium.NodeLocationsForWays(locations))
-    things = osmium.FileProcessor(path).with_locations(locations)
-    things.with_areas(KeyFilter("addr:housenumber", "admin_level"))
+    things = objects_in(path).with_areas(KeyFilter("addr:housenumber", "admin_level"))
     found: dict[str, Any] = {"houses": [], "streets": {}, "settlements": [], "areas": []}
     for thing in things.with_filter(KeyFilter("addr:housenumber", "admin_level", "highway", "place")):
         tags, name = thing.tags, thing.tags.get("name")

@@ -23,12 +23,9 @@ def price_of_priority(model: Model) -> float:
     for view in model.views:
         row, weights = view.vehicle, view.vehicle["weights"]
         per_time = sum(weights[term] for term in (*OF_TIME, "service", "overtime"))
-        if not view.tabled:
-            roads = _longest_line(view)
-        elif (
-            roads := longest.get(view.grid.ctypes.data)
-        ) is None:  # Most kinds of vehicle share their table.
-            roads = longest[view.grid.ctypes.data] = _longest_arc(view.grid)
+        if view.tabled and view.grid.ctypes.data not in longest:  # Most kinds of vehicle share their table.
+            longest[view.grid.ctypes.data] = _longest_arc(view.grid)
+        roads = longest[view.grid.ctypes.data] if view.tabled else _longest_line(view)
         stays = view.nodes["service"] + view.nodes["setup"] + view.nodes["loading"]
         leg = _longest_trip(view, roads) + stays.max()
         day = model.steady - row["start"] + row["loading"] + model.breaks["length"].sum()

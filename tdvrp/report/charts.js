@@ -25,13 +25,6 @@ function axis(title, settings = {}) {
   return { title: { text: literal(title) }, gridcolor: GRID, zeroline: false, automargin: true, ...settings };
 }
 
-/** The ticks of an axis whose categories are the routes' keys. Names need not be distinct, or short. */
-function vehicleTicks(routes) {
-  const keys = routes.map((route) => route.key);
-  const ticktext = routes.map((route) => literal(shortened(route.name, IS_NARROW ? 12 : 24)));
-  return { type: "category", categoryarray: keys, tickvals: keys, ticktext };
-}
-
 function convergenceChart() {
   const curve = {
     type: "scatter",

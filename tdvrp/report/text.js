@@ -23,7 +23,7 @@ function routesOf(plan) {
       ...(kind === "break" ? rests.next().value : placeOf(node)),
     }));
     const path = lines.filter((line) => line.kind !== "break");
-    return { colour: report.colours[k], ...route, ...report.vehicles[route.number], key: `Vehicle ${route.number}`, lines, path };
+    return { colour: report.colours[k], ...route, ...report.vehicles[route.number], lines, path };
   });
 }
 

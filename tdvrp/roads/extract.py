@@ -48,6 +48,16 @@ class Extract:
         return ((points >= low) & (points <= high)).all(axis=1)
 
 
+def objects_in(path: Path) -> Any:
+    """osmium's reader of an extract. The nodes are read beforehand, since Overpass lists the ways first."""
+    import osmium
+
+    locations = osmium.index.create_map("flex_mem")
+    with osmium.io.Reader(path, osmium.osm.NODE) as nodes:
+        osmium.apply(nodes, osmium.NodeLocationsForWays(locations))
+    return osmium.FileProcessor(path).with_locations(locations)
+
+
 class _Local(Router):
     block = 1_500
     """A larger table would take long to interrupt, and much memory as a reply."""

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from tdvrp.basics.checks import Floats, Ints
 from tdvrp.basics.errors import refusing
-from tdvrp.roads.extract import ROAD_CLASSES, Extract
+from tdvrp.roads.extract import ROAD_CLASSES, Extract, objects_in
 from tdvrp.roads.thinning import metres_per_degree, thinned
 
 Streets = dict[str, list[Floats]]
@@ -126,10 +126,7 @@ def _outlines(path: Path) -> Iterator[tuple[str, Any]]:
     import osmium
     from osmium.filter import EntityFilter, TagFilter
 
-    locations = osmium.index.create_map("flex_mem")  # Filled beforehand, since Overpass lists the ways first.
-    with osmium.io.Reader(path, osmium.osm.NODE) as nodes:
-        osmium.apply(nodes, osmium.NodeLocationsForWays(locations))
-    things = osmium.FileProcessor(path).with_locations(locations).with_areas(TagFilter(*_WATERS))
+    things = objects_in(path).with_areas(TagFilter(*_WATERS))
     things.with_filter(EntityFilter(osmium.osm.WAY | osmium.osm.AREA))
     for thing in things.with_filter(TagFilter(*_LINES, *_WATERS)):
         if isinstance(thing, osmium.osm.Way):

@@ -90,7 +90,6 @@ class Desk:
         changes: dict[str, Any] = {"files": step.setup.files | {kind: file}}
         if kind == "roads":
             changes["choices"] = step.setup.choices.model_copy(update={"roads": OWN_ROADS})
-        before = self.tables.read(step.setup).day
         if kind == "orders" and step.plan and is_same_day is None:
             return {"asksDay": True}
         if kind == "orders" and is_same_day:
@@ -99,7 +98,10 @@ class Desk:
             step, changes["new_orders"] = step.then("", plan=None, locks=[]), []
         setup = self._with_usual_choices(step.setup.model_copy(update=changes))
         self._push(revision, step.then(f"Open {file.name}", setup=setup))
-        if not (is_same_day and before and (after := self.tables.read(setup).day)):
+        if not is_same_day:
+            return {}
+        before, after = (self.tables.read(own).day for own in (step.setup, setup))
+        if before is None or after is None:
             return {}
         old, new = ({*map(day.label, range(1, day.customers + 1))} for day in (before, after))
         return {"added": sorted(new - old), "gone": sorted(old - new)}
@@ -183,11 +185,11 @@ class Desk:
         )
 
     def replan(
-        self, revision: int, seconds: float, now: str, news: list[dict[str, Any]], setup: Setup | None
+        self, revision: int, seconds: float, now: str, news: list[dict[str, Any]], setup: Setup
     ) -> None:
         """Search for a plan for the rest of the day, to be proposed. The `setup` has any new orders."""
         step = self._editable(revision).step
-        plan, setup = self._planned(step)[1], setup or step.setup
+        _, plan = self._planned(step)
         reading = self.tables.read(setup)
         if missing := [own for own in reading.places if own.is_asked and not own.point]:
             raise InputError(

@@ -241,8 +241,7 @@ def board_routes(settings: ServerSettings, workers: Workers) -> APIRouter:
 def _with_orders(desk: Desk, orders: list[NewOrder]) -> Setup:
     """A point goes into the columns of coordinates or, if there are none, is pinned to the address."""
     setup = desk.store.head().step.setup
-    columns = (column.reading for column in desk.tables.read(setup).columns)
-    headings = {own.role: own.heading for own in columns if own.table == "stops"}
+    headings = desk.tables.read(setup).headings
     rows, pins = [*setup.new_orders], dict(setup.choices.pins)
     for order in orders:
         rows.append(row := dict(order.cells))

@@ -58,6 +58,11 @@ class Reading:
     places: Sequence[Placement] = ()
     roads: str | None = None
 
+    @property
+    def headings(self) -> dict[str, str]:
+        """That of each role in the table of orders."""
+        return {own.role: own.heading for own, _ in self.columns if own.table == "stops"}
+
 
 class Tables:
     """Keeps the last few readings, since measuring a day on roads takes seconds."""
@@ -79,7 +84,7 @@ class Tables:
                 for row in sheet.rows
                 for cell in row.cells
             }
-        headings = {own.role: own.heading for own, _ in self.read(setup).columns if own.table == "stops"}
+        headings = self.read(setup).headings
         naming = [headings[role] for role in ("order", "name", "address") if role in headings]
         labels = (next(filter(None, map(order.get, naming)), "") for order in setup.new_orders)
         return [
@@ -100,6 +105,7 @@ class Tables:
             return Reading()
         paths = {kind: self._store.path_of(file) for kind, file in setup.files.items()}
         found: dict[str, tuple[Sheet, int]] = {}
+        of_fleet: list[Sheet] = []
         readings: Sequence[ColumnReading] = ()
         reading = Reading(roads=self._roads(setup, paths))
         try:
@@ -108,8 +114,9 @@ class Tables:
                 found = {"stops": _header_in(sheets, STOPS)}
             if "vehicles" in paths:
                 with opened(paths["vehicles"]) as other:
-                    found["vehicles"] = _header_in([*read_sheets(other)], VEHICLES)
-            options = self._options(setup, paths, sheets, reading.roads)
+                    of_fleet = [*read_sheets(other)]
+                    found["vehicles"] = _header_in(of_fleet, VEHICLES)
+            options = self._options(setup, paths, [*sheets, *of_fleet], reading.roads)
             with suppress(InputError):
                 stops, *others = Sources(sheets, options).tables(ColumnMapping(options.columns), [])
                 tables = [stops, *(own.table for own in others if own)]
@@ -139,11 +146,8 @@ class Tables:
     def _options(
         self, setup: Setup, paths: dict[FileKind, Path], sheets: list[Sheet], roads: str | None
     ) -> Options:
-        """The dispatcher's text goes only where no path is expected."""
+        """The `sheets` are those of both files. The dispatcher's text goes only where no path is expected."""
         choices, fleet = setup.choices, paths.get("vehicles")
-        if fleet:
-            with opened(fleet) as source:
-                sheets = [*sheets, *read_sheets(source)]
         present = {
             spelling_of(text_of(cell)) for sheet in sheets for row in sheet.rows[:50] for cell in row.cells
         }
