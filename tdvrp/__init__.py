@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from tdvrp.domain.objective import Constraint, Objective, Term
     from tdvrp.domain.parts import Customer, Depot, Shipment, instance_from_parts
     from tdvrp.domain.traffic import ArrivalFunctions, SpeedProfile
+    from tdvrp.domain.variation import Variation
     from tdvrp.domain.vehicles import Vehicle
     from tdvrp.evaluation.front import Front
     from tdvrp.evaluation.solution import Solution, evaluate
@@ -39,6 +40,7 @@ __all__ = [
     "Solution",
     "SpeedProfile",
     "Term",
+    "Variation",
     "Vehicle",
     "best_fit",
     "edit",
@@ -68,6 +70,7 @@ _HOMES = {
     "domain.objective": "Constraint Objective Term",
     "domain.parts": "Customer Depot Shipment instance_from_parts",
     "domain.traffic": "ArrivalFunctions SpeedProfile",
+    "domain.variation": "Variation",
     "domain.vehicles": "Vehicle",
     "evaluation.front": "Front",
     "evaluation.solution": "Solution evaluate",
