@@ -61,6 +61,7 @@ class Scenario:
     free_departure: bool = False
     pay_waiting: bool = False
     use_all_vehicles: bool = False
+    variation: Any = None
 
     def __post_init__(self) -> None:
         checks.flag("time_windows", self.time_windows)
@@ -78,6 +79,7 @@ class Scenario:
     def draw(self, name: str) -> Instance:
         """The scenario of that name. It depends on these rules and on nothing else."""
         from tdvrp.formats.decoding.clock import stretched  # A program that reads no file loads no reader.
+        from tdvrp.formats.variation import with_variation
 
         file = tdvrp.load_instance(solomon_path(name), rounding="none")
         end = self.horizon_factor * file.horizon[1]
@@ -85,7 +87,7 @@ class Scenario:
         highways = np.triu(roads.random((len(file.demands),) * 2) < self.highway_share, 1)
         kmh = [self._uniform(speeds, key, self.periods) for key in ("city_speed", "highway_speed")]
         fleet = file.vehicles if self.time_windows else FEWEST_VEHICLES[name]
-        return Instance(
+        instance = Instance(
             name=name,
             coordinates=file.coordinates,
             demands=file.demands,
@@ -103,6 +105,7 @@ class Scenario:
             distance_cost=self._uniform(costs, "distance_cost"),
             **{"vehicles": fleet, "capacity": file.capacity} | self._overrides(),
         )
+        return with_variation(instance, self.variation)
 
     def _uniform(self, rng: np.random.Generator, key: str, size: int | None = None) -> Any:
         value = getattr(self, key)

@@ -42,6 +42,7 @@ profile: null               # on roads, for vehicles that do not say: car (the d
 snap_limit: null            # on roads, the most metres from a stop to its road; 1000 by default
 
 traffic: null               # rush_hour, none, a speed in km/h, or the path of speeds, factors or matrices
+variation: null             # how much times vary: typical, {day:0.1,leg:0.2,service:0.3}, or a variation.csv
 free_flow: null             # what factors multiply: a speed in km/h, or the path of a travel-time matrix
 distances: null             # the path of a distance matrix
 matrix_time_unit: null      # seconds, minutes (the default) or hours

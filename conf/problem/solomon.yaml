@@ -28,3 +28,4 @@ max_distance: null
 free_departure: false      # true: each route leaves at its best time
 pay_waiting: false         # true: time_cost is paid for a route's whole duration
 use_all_vehicles: false
+variation: null            # how much times vary: typical, {day:0.1,leg:0.2,service:0.3}, or a variation.csv

@@ -24,7 +24,8 @@ _LARGEST_STEP = 1e8
 
 def beyond_plain(instance: "Instance") -> list[str]:
     """The features in use that one depot, identical vehicles and one delivery per stop do not have."""
-    found = [*checks.extras(instance), *checks.extras(instance.traffic)]
+    found = [name for name in checks.extras(instance) if name != "variation"]
+    found += checks.extras(instance.traffic)
     found += ["several dimensions of load"] * (instance.demands.ndim > 1)
     return found + ["several windows"] * isinstance(instance.time_windows, tuple)
 

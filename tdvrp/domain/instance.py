@@ -15,6 +15,7 @@ from tdvrp.domain.provenance import Provenance
 from tdvrp.domain.stop_checks import Span
 from tdvrp.domain.traffic import ArrivalFunctions, SpeedProfile
 from tdvrp.domain.validation import validate
+from tdvrp.domain.variation import Variation
 from tdvrp.domain.vehicles import Vehicle, changed
 
 _USUAL = Vehicle()
@@ -107,6 +108,7 @@ class Instance:
         sequence_numbers: For each node a whole number, or 0. On a route, those above 0 come in rising order.
         former_vehicles: For each node, its vehicle in a former plan, or None. See the objective's `change`.
         promised_times: For each node, when that plan had its service begin; infinite if it did not.
+        variation: How far a real day strays from these times. It changes no plan's schedule.
         provenance: What its file says beside the problem, such as the objective to use if none is named.
     """
 
@@ -165,6 +167,7 @@ class Instance:
     sequence_numbers: Ints | None = checks.extra(since=3)
     former_vehicles: tuple[int | None, ...] | None = checks.extra(since=3)
     promised_times: Floats | None = checks.extra(since=3)
+    variation: Variation | None = checks.extra(since=3)
 
     if TYPE_CHECKING:  # The fields hold arrays, but anything like an array may be passed.
 
@@ -175,6 +178,8 @@ class Instance:
             raise fault("clock", "must be a Clock")
         if not isinstance(self.provenance, Provenance | None):
             raise fault("provenance", "must be a Provenance")
+        if not isinstance(self.variation, Variation | None):
+            raise fault("variation", "must be a Variation")
         validate(self)
 
     def __repr__(self) -> str:

@@ -14,12 +14,12 @@ TEXT_KEYS = (
 """Their value is a path or a name, whatever it looks like."""
 PATH_OR_DATA_KEYS = [
     f"problem.{key}" for key in ("traffic", "free_flow", "distances", "fleet", "roads", "columns", "places")
-] + ["news", "locks"]
+] + ["problem.variation", "news", "locks"]
 """Their value is a path, unless it is a number, a list or a mapping."""
 
 _WORD_KEYS = ("problem.columns", "problem.depot", "problem.capacity", "problem.profile", "problem.fleet.")
 """Nothing at or under these is a path, though a file may have the same name."""
-_BUILT_IN_TRAFFIC = ("none", "rush_hour", "rush-hour")
+_BUILT_IN = ("none", "rush_hour", "rush-hour", "typical")
 
 
 def with_absolute_paths(key: str, value: Any) -> Any:
@@ -43,7 +43,7 @@ def escaped(value: Any) -> Any:
 def _is_path(key: str, text: str) -> bool:
     """Under other keys, such as a plugin's, only a file counts: a folder R101 is no reason to think so."""
     if key in PATH_OR_DATA_KEYS:
-        return os.path.lexists(text) and text.lower() not in _BUILT_IN_TRAFFIC
+        return os.path.lexists(text) and text.lower() not in _BUILT_IN
     if key == "problem.depot" and is_table_path(text):
         return True
     if key.endswith(".name") or key.startswith(_WORD_KEYS):

@@ -28,6 +28,7 @@ from tdvrp.formats.traffic.overlay import with_roads
 from tdvrp.formats.traffic.reader import read_roads
 from tdvrp.formats.traffic.roads import Roads
 from tdvrp.formats.traffic.working_day import BENCHMARK_DAY, in_km_and_minutes, with_clock
+from tdvrp.formats.variation import with_variation
 from tdvrp.formats.vroom.reader import is_vroom, read_vroom
 from tdvrp.roads.measuring import was_measured, with_road_map
 from tdvrp.roads.places import Places
@@ -68,6 +69,7 @@ def load_instance(path: str | Path, **keywords: Any) -> Instance:
     options = Options.of(keywords)
     with opened(path, options.encoding) as source:
         instance = _read(source, options)
+    instance = with_variation(instance, options.variation, options.encoding)
     return replace(instance, notes=(*source.notes, *instance.notes)) if source.notes else instance
 
 
@@ -75,7 +77,8 @@ def instance_from_frame(frame: Any, name: str = "stops", **keywords: Any) -> Ins
     """`load_instance` for a table of stops in a data frame, or in a mapping of columns. So may `fleet` be."""
     options = Options.of(keywords)
     with within(Label("the data frame")):
-        return read_stops([frame_sheet(frame)], name, options)
+        instance = read_stops([frame_sheet(frame)], name, options)
+    return with_variation(instance, options.variation, options.encoding)
 
 
 def _read(source: Source, options: Options) -> Instance:

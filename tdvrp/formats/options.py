@@ -197,11 +197,14 @@ class Options(ClockOptions, RoadOptions, TableOptions, RuleOptions):
 
     Attributes:
         rounding: A key of `ROUNDINGS`, for benchmark files in plain text.
+        variation: How much days, legs and services vary: "typical", "none", a `Variation`, a mapping of its
+            fields, or the path of a table of them.
         dispatch_defaults: Whether a table gets the defaults that came after release 1.1. The commands set it.
             Without it, a program or a stored configuration gets the same day as it did then.
     """
 
     rounding: str | None = None
+    variation: Any = None
     dispatch_defaults: bool | None = None
 
     def __post_init__(self) -> None:

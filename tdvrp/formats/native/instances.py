@@ -16,6 +16,7 @@ from tdvrp.domain.instance import Clock, Instance
 from tdvrp.domain.matrices import TravelMatrices
 from tdvrp.domain.provenance import Provenance
 from tdvrp.domain.traffic import ArrivalFunctions, SpeedProfile
+from tdvrp.domain.variation import Variation
 from tdvrp.formats.decoding.documents import check_format, check_keys, check_version_1
 from tdvrp.formats.native import json_values
 from tdvrp.formats.native.fleets import FLEET_KEYS, fleet_from_json, fleet_to_json
@@ -89,6 +90,9 @@ def _fields(document: dict[str, Any]) -> dict[str, Any]:
     if "clock" in given:
         check_keys(given["clock"], (), ("origin", "minutes_per_unit"), "clock")
         given["clock"] = Clock(**given["clock"])
+    if "variation" in given:
+        check_keys(given["variation"], [field.name for field in fields(Variation)], (), "variation")
+        given["variation"] = Variation(**given["variation"])
     if document.get("provenance") is not None:
         given["provenance"] = _provenance(document["provenance"])
     elif isinstance(metadata := document.get("metadata"), dict) and _IN_METADATA in metadata:

@@ -14,6 +14,7 @@ from tdvrp.domain.distances import StraightLines
 from tdvrp.domain.instance import Clock
 from tdvrp.domain.matrices import TravelMatrices
 from tdvrp.domain.traffic import ArrivalFunctions, SpeedProfile
+from tdvrp.domain.variation import Variation
 from tdvrp.formats.decoding.documents import check_keys
 
 _SPEED_KEYS = ("period_starts", "speeds", "road_types", "free_flow")
@@ -22,7 +23,7 @@ TRAFFIC_KEYS = (*_SPEED_KEYS, "arrival_functions", "travel_matrices")
 
 def plain(value: Any) -> Any:
     """A field's value as JSON holds it."""
-    if isinstance(value, Clock):
+    if isinstance(value, Clock | Variation):
         return {key: float(number) for key, number in asdict(value).items()}
     if isinstance(value, StraightLines):
         return {key: plain(entry) for key, entry in asdict(value).items()}
