@@ -32,6 +32,7 @@ depot: null                 # table of stops: a row's name, a position as [52.1,
 loading_time: null          # table of stops: minutes at the depot before each trip
 columns: null               # table of stops: what columns are, as {arrive_by:closes,eta:ignore}, or a columns.csv
 places: null                # table of stops: an address book with Address,Lat,Lon, such as a run's places.csv
+service_times: null         # table of stops: minutes by customer for rows that have none, as tdvrp-learn writes
 dispatch_defaults: true     # table of stops: false turns off all the defaults that docs/tables.md lists
 require_breaks: null        # table of stops: true has even a route that ends before a break is due take it
 start_loaded: null          # table of stops: true lets a van leave home loaded, without a call at the depot

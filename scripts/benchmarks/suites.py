@@ -376,6 +376,10 @@ SUITES: dict[str, Callable[[_Planner], list[Run]]] = {
     "addresses": lambda plan: plan.each_seed(
         plan.files("roads/liechtenstein.osm.pbf"), Run("isa", 0, "addresses")
     ),
+    "logs": lambda plan: [
+        *plan.once(plan.files("logs/month.csv"), Run("isa", 0, "month")),
+        *plan.each_seed(plan.files("roads/harrisburg.osm.pbf"), Run("isa", 0, "logs")),
+    ],
     "scaling": lambda plan: plan.each_seed(_SIZES, Run("isa", 10, fresh=True)),
     "threads": _threads,
     "kernels": _kernels,

@@ -14,7 +14,7 @@ TEXT_KEYS = (
 """Their value is a path or a name, whatever it looks like."""
 PATH_OR_DATA_KEYS = [
     f"problem.{key}" for key in ("traffic", "free_flow", "distances", "fleet", "roads", "columns", "places")
-] + ["problem.variation", "news", "locks"]
+] + ["problem.service_times", "problem.variation", "news", "locks"]
 """Their value is a path, unless it is a number, a list or a mapping."""
 
 _WORD_KEYS = ("problem.columns", "problem.depot", "problem.capacity", "problem.profile", "problem.fleet.")

@@ -44,7 +44,11 @@ class Kind(Flag):
 
 _APPLY_TO = (
     (["rounding"], Kind.BENCHMARK, "applies only to benchmark files in plain text"),
-    (["fleet", "depot", "loading_time", "columns"], Kind.TABLE, "applies only to a table of stops"),
+    (
+        ["fleet", "depot", "loading_time", "columns", "service_times"],
+        Kind.TABLE,
+        "applies only to a table of stops",
+    ),
     (
         ["places", "require_breaks", "start_loaded", "extra_visit_cost"],
         Kind.TABLE,
@@ -128,6 +132,7 @@ class TableOptions(_Group):
         loading_time: The minutes that a vehicle spends at a depot before each trip.
         columns: Maps a heading to the role of its column, or to "ignore"; or the path of a saved mapping.
         places: An address book with the columns Address, Lat and Lon: its path, a data frame or a mapping.
+        service_times: The minutes at each customer whose row has none: the path of a table, or a mapping.
         encoding: The code page of text files that are not Unicode.
         require_breaks: Even a route that ends before a break is due takes it.
         start_loaded: A vehicle that starts at home has its goods on board.
@@ -139,6 +144,7 @@ class TableOptions(_Group):
     loading_time: float | None = None
     columns: Any = None
     places: Any = None
+    service_times: Any = None
     encoding: str | None = None
     require_breaks: bool | None = None
     start_loaded: bool | None = None

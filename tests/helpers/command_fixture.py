@@ -10,17 +10,17 @@ from app_support import Ended
 from support import random_instance
 
 import tdvrp
-from tdvrp.cli import compare, evaluate, pick, run
+from tdvrp.cli import compare, evaluate, learn, pick, run
 from tdvrp.experiment import interrupts
 from tdvrp.formats import save
 
 
 class Commands:
-    """The four commands, run in this process, in a new folder that holds small.json."""
+    """The commands, run in this process, in a new folder that holds small.json."""
 
     def __init__(self, capture, monkeypatch):
         self.capture, self.monkeypatch = capture, monkeypatch
-        for module in (run, compare, evaluate, pick):
+        for module in (run, compare, evaluate, learn, pick):
             setattr(self, module.__name__.rpartition(".")[2], partial(self._call, module.main))
 
     def _call(self, main, *arguments):

@@ -15,7 +15,7 @@ from tdvrp.formats.decoding.clock import span_in, time_in
 from tdvrp.formats.decoding.headed_tables import Column, Role, Table, find_header, matches, text_of, words_of
 from tdvrp.formats.native.named_plans import NamedRoute
 from tdvrp.formats.native.stop_finder import StopFinder
-from tdvrp.formats.native.stop_keys import comparable
+from tdvrp.formats.planner.cells import comparable
 from tdvrp.formats.planner.vocabulary import STOPS
 
 _ROLES = {

@@ -14,7 +14,7 @@ from tdvrp.domain.instance import Instance
 from tdvrp.domain.provenance import Record
 from tdvrp.formats.decoding.documents import check_keys
 from tdvrp.formats.decoding.headed_tables import Role, matches, words_of
-from tdvrp.formats.planner import cells
+from tdvrp.formats.planner.cells import comparable
 from tdvrp.formats.planner.vocabulary import STOPS
 
 
@@ -161,12 +161,6 @@ def _customer_marks(key: StopKey) -> list[object]:
 
 
 @lru_cache(maxsize=1 << 17)
-def comparable(text: str) -> str:
-    """A name or a number as it is compared. A spreadsheet may have changed its case or its zeros."""
-    plain = " ".join(cells.plain(text).removeprefix("'").split())
-    return re.sub(r"^0*(\d+)(\.0)?$", r"\1", plain) if len(plain) < 40 else plain
-
-
 def _mark(key: StopKey, fields: Sequence[str], has_orders: bool) -> tuple[object, ...]:
     """What is equal for keys that agree in some fields; empty if those cannot tell."""
     values = [getattr(key, field) for field in fields]

@@ -41,6 +41,12 @@ def plain(cell: Cell) -> str:
     return unaccented(text_of(cell)).casefold()
 
 
+def comparable(text: str) -> str:
+    """A name or a number as it is compared. A spreadsheet may have changed its case or its zeros."""
+    word = " ".join(plain(text).removeprefix("'").split())
+    return re.sub(r"^0*(\d+)(\.0)?$", r"\1", word) if len(word) < 40 else word
+
+
 def flag(cell: Cell) -> bool:
     """Yes or no; an empty cell is no."""
     if plain(cell) not in YES | NO:

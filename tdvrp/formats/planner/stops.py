@@ -33,6 +33,7 @@ from tdvrp.formats.planner.mapping import ColumnMapping, Doubt, advised, shown
 from tdvrp.formats.planner.network import read_network
 from tdvrp.formats.planner.own_columns import OwnColumns
 from tdvrp.formats.planner.points import Chart, lacking_coordinates
+from tdvrp.formats.planner.service_times import add_service_times, read_service_times
 from tdvrp.formats.planner.sites import Site, Sites
 from tdvrp.formats.planner.stop_rules import StopRules
 from tdvrp.formats.planner.table import PlannerTable, skill_in
@@ -85,13 +86,20 @@ class _Day:
         self.named = self.listed.labels() if self.listed else _numbered(_count_of(options.vehicles))
         self.shared = self.listed.shared_with(self.table) if self.listed else {}
         self._judge_other_columns(of_depots)
-        for role, is_given in ("demand", self.loads.dimensions), ("service", "service" in self.table):
+        is_learned = options.service_times is not None
+        for role, is_given in (
+            ("demand", self.loads.dimensions),
+            ("service", is_learned or "service" in self.table),
+        ):
             if not is_given:
                 self.notes.append(f"There is no {role} column, so {role} is 0 at every stop.")
         self.day, self.open_hours, self.shifts = self._hours(options.day)
         self.has_hours = bool(options.day) or not {hours.ALWAYS}.issuperset([*self.open_hours, *self.shifts])
         hours.check_one_date(self.table, self.day)
-        self.visits = read_visits(self.sites, self.loads, self.homes, self.day)
+        self.visits = read_visits(self.sites, self.loads, self.homes, self.day, needs_service=not is_learned)
+        if is_learned:
+            times = read_service_times(options.service_times, options.encoding)
+            self.notes.append(add_service_times(self.sites, self.visits, times))
         self.nodes = [self.homes[0], *(visit.site for visit in self.visits), *self.homes[1:]]
         self.defaults = Defaults(options)
         if not self._send_to_depots():

@@ -35,9 +35,14 @@ class Visit:
     source: "Visit | None" = None
 
 
-def read_visits(sites: Sites, loads: Loads, depots: list[Site], day: Span) -> list[Visit]:
-    """A visit for each row that is no depot, and before it a pickup if the row says where its goods are."""
-    reader = _Reader(sites, loads, day)
+def read_visits(
+    sites: Sites, loads: Loads, depots: list[Site], day: Span, needs_service: bool
+) -> list[Visit]:
+    """A visit for each row that is no depot, and before it a pickup if the row says where its goods are.
+
+    With `needs_service`, a column of service times must be filled in.
+    """
+    reader = _Reader(sites, loads, day, needs_service)
     rows = {site: row for site, row in sites.rows if site not in depots}
     origins = {site: origin for site, row in rows.items() if (origin := reader.origin(site, row, depots))}
     mere_places = {origin for origin in origins.values() if origin.row and not loads.of(origin.row).any()}
@@ -77,8 +82,9 @@ def priorities(sites: Sites, visits: list[Visit]) -> list[int]:
 
 
 class _Reader:
-    def __init__(self, sites: Sites, loads: Loads, day: Span) -> None:
+    def __init__(self, sites: Sites, loads: Loads, day: Span, needs_service: bool) -> None:
         self.sites, self.table, self.loads, self.day = sites, sites.table, loads, day
+        self._needs_service = needs_service and "service" in self.table
         kinds = self.table.written("kind")
         self._doubtful = cells.doubtful_letters(kinds)
         meant = self._doubtful if self._doubtful and self.table.was_asked("kind") else frozenset()
@@ -95,7 +101,7 @@ class _Reader:
                 role = table.given(row, ("is_pickup", "kind"))[0]
                 raise table.fault(row, role, "a pickup has its amount in one column, and no delivery")
             goods = np.array([np.zeros_like(goods[0]), goods.sum(axis=0)])
-        service = table.span(row, "service") if "service" in table else 0.0
+        service = table.span(row, "service") if self._needs_service else table.length(row, "service")
         service += table.length(row, "loading")  # Time spent loading at a stop is part of its service.
         windows = hours.windows(table, row, hours.WINDOWS, self.day)
         visit = Visit(site.name, site, row, goods, service, table.length(row, "setup"), windows)

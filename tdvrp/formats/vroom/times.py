@@ -110,7 +110,7 @@ def _last_opening(instance: Instance) -> float:
 def _absolute(first: float, options: ClockOptions) -> Dial:
     reason = "has no effect, since the file's times are Unix timestamps; see time_zone"
     options.refuse("zero_hour", because=reason)
-    zone = _zone(options.time_zone or "UTC")
+    zone = zone_of(options.time_zone or "UTC")
     moment = dt.datetime.fromtimestamp(math.floor(first), zone)
     midnight = math.floor(first) - (3600 * moment.hour + 60 * moment.minute + moment.second)
     origin = "as asked" if options.time_zone else "by default"
@@ -121,7 +121,8 @@ def _absolute(first: float, options: ClockOptions) -> Dial:
     return Dial(midnight, midnight, note)
 
 
-def _zone(name: str) -> dt.tzinfo:
+def zone_of(name: str) -> dt.tzinfo:
+    """The time zone that a name or an offset stands for."""
     if offset := re.fullmatch(r"(?:UTC)?(?:([+-])([01]?\d)(?::([0-5]\d))?)?", name, re.IGNORECASE):
         shift = dt.timedelta(hours=int(offset[2] or 0), minutes=int(offset[3] or 0))
         return dt.timezone(-shift if offset[1] == "-" else shift)
