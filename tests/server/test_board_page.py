@@ -73,7 +73,7 @@ def test_tables_are_dropped_in_and_a_column_is_corrected(example, open_board):
     page.evaluate(DROP, [["vans.csv", "Vehicle,Capacity\nBlue,10\nRed,10\n"], ["today.csv", orders]])
     page.get_by_label("What the column Slot code of the orders is").select_option("service")
     page.get_by_label("What the column Wt of the orders is").select_option("demand")
-    page.get_by_label("Traffic").select_option("none")
+    page.get_by_role("combobox", name="Traffic").select_option("none")
     page.wait_for_selector("#working", state="hidden")
     page.wait_for_selector("text=2 stops and 2 vehicles are ready")
     page.select_option("#seconds", "3")
@@ -249,3 +249,34 @@ def test_the_sheets_are_downloaded_and_the_day_outlasts_a_reload_and_a_restart(o
     with served(tmp_path, "--port", str(server.port)):
         page.wait_for_selector("#offline", state="hidden")
         assert routes(page) == {"Van 1": [stop]} and press(page, "Control+z") == {}
+
+
+def test_learned_files_are_dropped_in_chosen_and_removed(example, open_board):
+    def notes():
+        page.wait_for_selector("#working", state="hidden")
+        return " ".join(page.evaluate("board.day.setup.notes"))
+
+    page = open_board(example)
+    page.click("#to-setup")
+    page.get_by_label("How days vary").select_option("typical")
+    assert "by 8% from day to day" in notes()
+    files = {
+        "set-aside.csv": "file,row,reason,detail\nlog.csv,2,it cannot be read,\n",
+        "vans.csv": "Vehicle,Shift\nBlue,08:00-17:00\n",
+        "today.csv": "Name,Lat,Lon\nDepot,52.11,5.06\nAsh,52.1,5.05\n",
+        "traffic.csv": "from,speed_kmh\n00:00,17\n",
+        "service-times.csv": "customer,service_min,visits\nAsh,12.5,3\n",
+        "variation.csv": "day,leg,service\n0.11,0.2,0.3\n",
+    }
+    page.click("text=Begin a new day")
+    page.wait_for_selector("text=Open the example")
+    page.evaluate(DROP, [*files.items()])
+    page.wait_for_selector("#learned >> text=by 11% from day to day")
+    assert "17 km/h all day, from traffic.csv" in notes() and "1 matched" in notes()
+    page.reload()
+    page.click("#to-setup")
+    assert page.get_by_label("How days vary").input_value() == "own"
+    for title in ("Your traffic", "Service times", "Variation"):
+        page.get_by_label(f"Remove the file: {title}").click()
+        notes()
+    assert "built-in rush-hour" in notes() and "(variation)" not in notes() and "matched" not in notes()

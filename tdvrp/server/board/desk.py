@@ -17,7 +17,7 @@ from tdvrp.evaluation.solution import Solution, evaluate
 from tdvrp.formats.dicts import from_dict, to_dict
 from tdvrp.formats.instructions import open_replan
 from tdvrp.server.board.searching import WatchedSearch
-from tdvrp.server.board.state import OWN_ROADS, Choices, File, FileKind, Proposal, Setup, Step
+from tdvrp.server.board.state import OWN, Choices, File, FileKind, Proposal, Setup, Step
 from tdvrp.server.board.store import Head, Store, stale
 from tdvrp.server.board.tables import Reading, Tables, kind_of
 from tdvrp.server.guards import INTERNAL, Refusal
@@ -26,6 +26,8 @@ from tdvrp.server.workers import Workers
 
 CHANGE_MINUTES = 10
 """In a replan, a stop goes to another driver only if that saves the wage for so many minutes."""
+_CHOSEN = ("roads", "traffic", "variation")
+"""A file of such a kind becomes the choice of that name."""
 _KEPT_PLANS = 6
 _PATIENCE = 20.0
 """Seconds for which a request waits for the one before it."""
@@ -88,8 +90,6 @@ class Desk:
         step, file = self._editable(revision).step, self.store.add_file(name, data)
         kind = kind or kind_of(self.store.path_of(file))
         changes: dict[str, Any] = {"files": step.setup.files | {kind: file}}
-        if kind == "roads":
-            changes["choices"] = step.setup.choices.model_copy(update={"roads": OWN_ROADS})
         if kind == "orders" and step.plan and is_same_day is None:
             return {"asksDay": True}
         if kind == "orders" and is_same_day:
@@ -97,6 +97,7 @@ class Desk:
         elif kind == "orders":
             step, changes["new_orders"] = step.then("", plan=None, locks=[]), []
         setup = self._with_usual_choices(step.setup.model_copy(update=changes))
+        setup = _choosing(setup, kind, OWN) if kind in _CHOSEN else setup
         self._push(revision, step.then(f"Open {file.name}", setup=setup))
         if not is_same_day:
             return {}
@@ -110,13 +111,19 @@ class Desk:
         """Do without a file."""
         step = self._editable(revision).step
         files = {own: file for own, file in step.setup.files.items() if own != kind}
-        self._push(revision, step.then("Remove a file", setup=step.setup.model_copy(update={"files": files})))
+        setup = step.setup.model_copy(update={"files": files})
+        if kind in _CHOSEN and getattr(setup.choices, kind) == OWN:
+            setup = _choosing(setup, kind, getattr(Choices(), kind))
+        self._push(revision, step.then("Remove a file", setup=setup))
 
     def choose(self, revision: int, choices: Choices) -> None:
         """Replace all the choices."""
         step = self._editable(revision).step
-        if choices.roads not in ("", OWN_ROADS, *self.settings.road_names()):
+        if choices.roads not in ("", OWN, *self.settings.road_names()):
             raise InputError("the server has no such roads", field="roads")
+        for kind in ("traffic", "variation"):
+            if getattr(choices, kind) == OWN and kind not in step.setup.files:
+                raise InputError(f"no file of {kind} has been added", field=kind)
         setup = step.setup.model_copy(update={"choices": choices})
         self._push(revision, step.then("Change the set-up", setup=setup))
 
@@ -284,6 +291,10 @@ class Desk:
         after = step.then("Replan", proposal=Proposal(setup=search.setup, plan=to_dict(plan), notes=notes))
         self._push(revision, after, self.shown(step).plan)
         self._keep(f"{after.key}+", plan)
+
+
+def _choosing(setup: Setup, key: str, value: str) -> Setup:
+    return setup.model_copy(update={"choices": setup.choices.model_copy(update={key: value})})
 
 
 def _plan_on(day: Instance, document: dict[str, Any] | None) -> Solution:

@@ -8,6 +8,11 @@ const FILES = [
   { kind: "places", title: "Address book", hint: "Optional. A table with the columns Address, Lat and Lon.", accept: TABLE_ENDINGS },
   { kind: "roads", title: "Road map", hint: "Optional. An extract of OpenStreetMap, such as town.osm.pbf.", accept: ".pbf,.osm,.gz,.bz2" },
 ];
+const LEARNED_FILES = [
+  { kind: "traffic", title: "Your traffic", hint: "traffic.csv has speeds or factors by time of day.", accept: TABLE_ENDINGS },
+  { kind: "service_times", title: "Service times", hint: "service-times.csv is for the orders that have no time of their own.", accept: TABLE_ENDINGS },
+  { kind: "variation", title: "Variation", hint: "variation.csv says how much days, legs and services vary.", accept: TABLE_ENDINGS },
+];
 const TABLE_TITLES = { stops: "orders", vehicles: "vehicles", depots: "depots" };
 
 async function upload(files, kind = "") {
@@ -48,7 +53,7 @@ function showSetup() {
   const hasOrders = Boolean(setup.files.orders);
   const tables = [...new Set(setup.columns.map(({ table }) => table))];
   const files = element("div", FILES.filter(({ kind }) => kind !== "roads" || setup.takesExtracts).map(fileCard), { className: "files" });
-  const parts = hasOrders ? [verdictCard(setup), files, placesCard(setup), choicesCard(setup), ...tables.map(columnsCard), notesCard(setup)] : [welcome(), files];
+  const parts = hasOrders ? [verdictCard(setup), files, placesCard(setup), choicesCard(setup), learnedCard(setup), ...tables.map(columnsCard), notesCard(setup)] : [welcome(), files, learnedCard(setup)];
   const scrolled = byId("setup").scrollTop;
   refill(byId("setup"), parts);
   byId("setup").scrollTop = scrolled;
@@ -78,6 +83,17 @@ function fileCard({ kind, title, hint, accept }) {
   return card;
 }
 
+/** It shows what became of the files, from the notes of the options that they set. */
+function learnedCard({ files, notes }) {
+  const used = notes.filter((note) => LEARNED_FILES.some(({ kind }) => files[kind] && note.includes(`(${kind})`)));
+  return element("div", [
+    element("h2", ["Learned from your logs"]),
+    element("p", ["Optional. The command tdvrp-learn makes these files from your drivers' logs."], { className: "faint" }),
+    element("div", LEARNED_FILES.map(fileCard), { className: "files" }),
+    ...used.map((note) => element("p", [note.replace(/ \((traffic|service_times|variation)\)/, "")], { className: "faint" })),
+  ], { className: "card", id: "learned" });
+}
+
 function verdictCard({ fault, places, newOrders, counts: sizes, choices }) {
   const fresh = button("Begin a new day", () => ask("POST", "board/days/new"));
   if (fault) {
@@ -99,12 +115,15 @@ function choicesCard({ choices, files, columns, roads, serverTraffic }) {
     box.onchange = () => choose(() => ({ [key]: type === "text" ? box.value : box.value ? Number(box.value) : null }));
     return box;
   };
-  const ways = [["", "Straight lines"], ...roads.map((name) => [name, name]), ...(files.roads ? [["own", files.roads]] : [])];
-  const traffics = [["rush_hour", "With rush hours"], ["none", "The same all day"], ...(serverTraffic ? [["server", serverTraffic]] : [])];
+  const own = (kind) => (files[kind] ? [["own", files[kind]]] : []);
+  const ways = [["", "Straight lines"], ...roads.map((name) => [name, name]), ...own("roads")];
+  const traffics = [["rush_hour", "With rush hours"], ["none", "The same all day"], ...(serverTraffic ? [["server", serverTraffic]] : []), ...own("traffic")];
+  const variations = [["none", "Not at all"], ["typical", "As is typical"], ...own("variation")];
   const hasFleet = columns.some(({ table }) => table === "vehicles");
   const fields = [
     field("Roads", menu(ways, choices.roads, (roads) => choose(() => ({ roads })))),
     field("Traffic", menu(traffics, choices.traffic, (traffic) => choose(() => ({ traffic })))),
+    field("How days vary", menu(variations, choices.variation, (variation) => choose(() => ({ variation })))),
     field("Depot", input("depot", "As the tables say")),
     field("Working day", input("hours", "Such as 07:00-17:00")),
     !hasFleet && field("Number of vehicles", input("vehicles", "", "number")),

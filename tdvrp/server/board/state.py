@@ -5,12 +5,12 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-FileKind = Literal["orders", "vehicles", "places", "roads"]
+FileKind = Literal["orders", "vehicles", "places", "roads", "traffic", "service_times", "variation"]
 Text = Annotated[str, Field(max_length=1000)]
 Point = tuple[Annotated[float, Field(ge=-180, le=180)], Annotated[float, Field(ge=-90, le=90)]]
 """(longitude, latitude)."""
-OWN_ROADS = "own"
-"""The choice of the extract that the dispatcher has uploaded."""
+OWN = "own"
+"""The choice of the roads, the traffic or the variation that the dispatcher has uploaded."""
 
 
 class Strict(BaseModel):
@@ -34,7 +34,7 @@ class Choices(Strict):
         vehicles: How many there are, if they have no table, like their `capacity`.
         depot: A row's name, an address or coordinates.
         hours: The working day.
-        roads: Empty for straight lines, or else `OWN_ROADS` or the name of one of the server's.
+        roads: Empty for straight lines, or else `OWN` or the name of one of the server's.
         pins: The addresses that were placed by hand.
     """
 
@@ -44,7 +44,8 @@ class Choices(Strict):
     depot: Text = ""
     hours: Text = ""
     roads: Text = ""
-    traffic: Literal["rush_hour", "none", "server"] = "rush_hour"
+    traffic: Literal["rush_hour", "none", "server", "own"] = "rush_hour"
+    variation: Literal["none", "typical", "own"] = "none"
     pins: dict[Text, Point] = {}
 
 

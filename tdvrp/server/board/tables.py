@@ -14,21 +14,28 @@ from tdvrp.domain.provenance import ColumnReading, Placement
 from tdvrp.formats.decoding.cell_grids import Row, Sheet, read_sheets
 from tdvrp.formats.decoding.headed_tables import spelling_of, text_of
 from tdvrp.formats.decoding.input_file import opened
-from tdvrp.formats.native.stop_keys import comparable
 from tdvrp.formats.options import Options
 from tdvrp.formats.planner.addresses import Unplaced, read_book
+from tdvrp.formats.planner.cells import comparable
 from tdvrp.formats.planner.finding import Sources, lists_vehicles
 from tdvrp.formats.planner.headings import best_header
 from tdvrp.formats.planner.mapping import ColumnMapping
 from tdvrp.formats.planner.stops import read_stops
 from tdvrp.formats.planner.table import PlannerTable
 from tdvrp.formats.planner.vocabulary import STOPS, VEHICLES, Vocabulary
+from tdvrp.formats.variation import with_variation
 from tdvrp.roads.preparation import ENDINGS
-from tdvrp.server.board.state import OWN_ROADS, File, FileKind, Setup
+from tdvrp.server.board.state import OWN, File, FileKind, Setup
 from tdvrp.server.board.store import Store
 from tdvrp.server.settings import ServerSettings
 
 _SAMPLES = 3
+_LEARNED: dict[FileKind, set[str]] = {
+    "traffic": {"from", "to", "speed", "speedkmh", "factor", "motorway", "main", "street"},
+    "service_times": {"customer", "servicemin", "visits"},
+    "variation": {"day", "leg", "service"},
+}
+"""The headings of each table that `tdvrp-learn` writes."""
 _FOR_THE_COMMAND_LINE = re.compile(
     r'; (if [^;]*|to plan without [^;]*), add "problem\.[^"]*"| \(to plan without[^)]*\)'
 )
@@ -37,6 +44,7 @@ _IN_OTHER_WORDS = {
     "no row is the depot": "no row is the depot; enter its name, its address or its coordinates",
     "the option depot gives a position": "the orders have a depot, so leave the field Depot empty",
     ", or allow more than": "",
+    "need an extract, as in": "need a road map; add one, or remove the file of traffic",
     "the format is not recognised": "its columns are not recognised; say below what each of them is",
 }
 
@@ -124,6 +132,7 @@ class Tables:
                 readings = [own for table in tables for own in table.readings()]
             with opened(paths["orders"]):
                 day = read_stops(sheets, Path(setup.files["orders"].name).stem or "orders", options)
+            day = with_variation(day, options.variation)
             assert day.provenance is not None
             reading, readings = (
                 replace(reading, day=day, places=day.provenance.places),
@@ -139,7 +148,7 @@ class Tables:
         chosen = setup.choices.roads
         return (
             str(paths["roads"])
-            if chosen == OWN_ROADS and "roads" in paths
+            if chosen == OWN and "roads" in paths
             else self._settings.road_names().get(chosen)
         )
 
@@ -152,6 +161,7 @@ class Tables:
             spelling_of(text_of(cell)) for sheet in sheets for row in sheet.rows[:50] for cell in row.cells
         }
         has_fleet = fleet or any(lists_vehicles(sheet, ColumnMapping()) for sheet in sheets[1:])
+        traffics = {"server": self._settings.traffic or "none", OWN: paths.get("traffic")}
         return Options(
             dispatch_defaults=True,
             fleet=fleet,
@@ -167,7 +177,9 @@ class Tables:
             },
             places=self._book(setup, paths.get("places") or self._settings.places),
             roads=roads,
-            traffic=(self._settings.traffic or "none") if choices.traffic == "server" else choices.traffic,
+            traffic=traffics.get(choices.traffic, choices.traffic),
+            service_times=paths.get("service_times"),
+            variation=paths["variation"] if choices.variation == OWN else choices.variation,
         )
 
     def _book(self, setup: Setup, path: Path | str | None) -> list[Placement]:
@@ -182,13 +194,19 @@ def kind_of(path: Path) -> FileKind:
     """What a file is that was dropped anywhere on the page."""
     if path.name.endswith(ENDINGS):
         return "roads"
+    if path.suffix == ".html":
+        raise InputError(f"{path.name} is a page, and no table")
     with opened(path) as source:
         sheets = [*read_sheets(source)]
-    if sheets and all(lists_vehicles(sheet, ColumnMapping()) for sheet in sheets):
-        return "vehicles"
     headings = {
         spelling_of(text_of(cell)) for sheet in sheets[:1] for row in sheet.rows[:1] for cell in row.cells
     }
+    if name := next((kind for kind, own in _LEARNED.items() if len(headings) > 1 and headings <= own), None):
+        return name
+    if headings == {"file", "row", "reason", "detail"}:
+        raise InputError(f"{path.name} is for you to read, and has nothing for the board")
+    if sheets and all(lists_vehicles(sheet, ColumnMapping()) for sheet in sheets):
+        return "vehicles"
     is_book = headings - {"source", "match"} == {"address", "lat", "lon"}
     return "places" if is_book or re.search("places|address.?book", path.name, re.IGNORECASE) else "orders"
 
