@@ -82,14 +82,16 @@ def estimate(visits: Visits, notes: list[str]) -> Estimate:
 def _fit(visits: Visits, legs: Legs, stays: Stays, prior: Floats) -> Fit:
     count, rounding, has_service = len(visits.customers), visits.resolution**2 / 6, legs.customer >= 0
     services = fit_services(count, stays.customer, stays.minutes, np.full(len(stays), rounding))
+    within = _within(services, legs)
     for _ in range(2 if has_service.mean() > _MANY else 1):
-        traffic, weekdays = _by_weekday(legs, _within(services, legs), rounding, prior)
+        traffic, weekdays = _by_weekday(legs, within, rounding, prior)
         services = fit_services(
             count,
             np.r_[stays.customer, legs.customer[has_service]],
             np.r_[stays.minutes, (legs.minutes - traffic.driving)[has_service]],
             np.r_[np.full(len(stays), rounding), traffic.variances[has_service]],
         )
+        within[has_service] = services.from_others[len(stays) :]  # A leg must not explain its own time.
     return Fit(traffic, weekdays, services)
 
 

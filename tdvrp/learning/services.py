@@ -23,6 +23,7 @@ class Services:
         usual: The mean for a customer that the log does not have.
         variation: The coefficient of variation from visit to visit.
         weights: For each visit, its chance of being ordinary.
+        from_others: For each visit, its customer's mean as the other visits give it.
     """
 
     minutes: Floats
@@ -30,6 +31,7 @@ class Services:
     usual: float
     variation: float
     weights: Floats
+    from_others: Floats
 
 
 def fit_services(count: int, customers: Ints, minutes: Floats, noise: Floats) -> Services:
@@ -37,7 +39,7 @@ def fit_services(count: int, customers: Ints, minutes: Floats, noise: Floats) ->
     typical = Variation().service
     if not len(minutes):
         return Services(
-            np.full(count, _USUAL_MINUTES), np.zeros(count, int), _USUAL_MINUTES, typical, minutes
+            np.full(count, _USUAL_MINUTES), np.zeros(count, int), _USUAL_MINUTES, typical, minutes, minutes
         )
     usual = max(float(np.median(minutes)), 0.5)
     order, visits = np.lexsort((minutes, customers)), np.bincount(customers, minlength=count)
@@ -67,7 +69,9 @@ def fit_services(count: int, customers: Ints, minutes: Floats, noise: Floats) ->
     means *= max(float(weights @ minutes), 0.1) / (
         weights @ means[customers]
     )  # Together they take as long as logged.
-    return Services(means, visits, float(means[seen].mean()), float(np.sqrt(within)), weights)
+    leverage = doubt[customers] * trust
+    from_others = means[customers] * np.exp(-errors * leverage / (1 - leverage))
+    return Services(means, visits, float(means[seen].mean()), float(np.sqrt(within)), weights, from_others)
 
 
 def _mean(values: Floats, weights: Floats, usual: float) -> float:
