@@ -16,6 +16,7 @@ _EXAMPLES = """\
   tdvrp-learn march.csv --output learned
   tdvrp-learn week-1.xlsx week-2.xlsx --roads town.osm.pbf
   tdvrp-learn log.csv --columns "Rig:vehicle,On site:arrived" --dates dmy"""
+_ROLES = "date, vehicle, name, address, latitude, longitude, arrived, left, time, service, planned or ignore"
 _OPTIONS = {"traffic.csv": "traffic", "service-times.csv": "service_times", "variation.csv": "variation"}
 
 
@@ -62,6 +63,7 @@ def _as_typed(text: str) -> str:
     text = re.sub(r'"problem\.columns=\{(.*?)\}"', r'--columns "\1"', text).replace(
         "to plan without", "to do without"
     )
+    text = re.sub("no role in a table of stops.*", f"no role; choose from {_ROLES}", text)
     text = re.sub(r"\b(dates|time_zone|encoding)=", r"--\1 ", text)
     return re.sub(r"\((dates|places|encoding)\)", r"(--\1)", text).replace("--time_zone", "--time-zone")
 
@@ -76,10 +78,7 @@ def _parser() -> Parser:
         "--detour", type=float, help="without roads, road distance over straight-line distance (default: 1.3)"
     )
     add("--places", metavar="PATH", help="an address book, for a log with no coordinates")
-    roles = (
-        "date, vehicle, name, address, latitude, longitude, arrived, left, time, service, planned or ignore"
-    )
-    add("--columns", metavar="HEADING:ROLE", action="append", default=[], help=f"what a column is: {roles}")
+    add("--columns", metavar="HEADING:ROLE", action="append", default=[], help=f"what a column is: {_ROLES}")
     add("--dates", choices=("dmy", "mdy"), help="how to read a date such as 01/02/2026")
     add("--time-zone", metavar="ZONE", help="the local one, such as Europe/Paris, for times in UTC")
     add("--encoding", help="cp1250, cp1251, ... for text that is not Unicode; guessed by default")

@@ -210,7 +210,7 @@ class Visits:
             for k, (a, b) in zip(some, pairs.reshape(-1, 2), strict=True):
                 if table.minutes[a, b] == np.inf or table.moved[[a, b]].max() > SNAP_LIMIT:
                     self._log.set_aside.append(
-                        self.entries[k].aside("no road leads to it from the stop before")
+                        self.entries[k].aside("it or the stop before is off the roads")
                     )
                 elif table.minutes[a, b]:
                     ways[k] = table.minutes[a, b] * shares[mixes[a, b]]
