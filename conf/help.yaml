@@ -12,6 +12,7 @@ template: |
     tdvrp problem=file problem.path=day.json start=solution.json now=10:40 news=news.csv    replan
     tdvrp problem.instances=[R101] objective=pareto        the trade-off instead of one plan
     tdvrp problem=file problem.path=day.json objective=fleet    what if one vehicle fewer?
+    tdvrp problem=file problem.path=day.json objective.on_time=95%    on time when days vary
     tdvrp -m algorithm=isa,pso seed=1,2,3                  a sweep; then run tdvrp-compare
     tdvrp --config-dir my_folder algorithm=mine            your own plugin
     tdvrp --config-path FOLDER_OF_AN_INSTANCE              repeat an earlier run
@@ -40,7 +41,8 @@ template: |
     output_dir     where each instance gets its folder; unset, a new one under outputs/ or multirun/
 
   Exit status: 0 solved, 1 crashed, 2 bad input, 3 no feasible plan, 130 interrupted.
-  Other commands: tdvrp-compare, tdvrp-evaluate, tdvrp-pick. Hydra's own flags: --hydra-help.
+  Other commands: tdvrp-compare, tdvrp-evaluate, tdvrp-learn, tdvrp-pick, tdvrp-serve, tdvrp-wave.
+  Hydra's own flags: --hydra-help.
 
   The configuration, with your overrides:
 

@@ -21,8 +21,11 @@ if TYPE_CHECKING:
     from tdvrp.evaluation.solution import Solution, evaluate
     from tdvrp.formats import instance_from_frame, load_front, load_instance, load_solution, save
     from tdvrp.formats.dicts import from_dict, to_dict
+    from tdvrp.learning import learn
     from tdvrp.report import plot, write_report
+    from tdvrp.simulation import simulate
     from tdvrp.solver import solve
+    from tdvrp.waves import load_scenarios, send_now
 
 __version__ = "1.1.0"
 __all__ = [
@@ -48,11 +51,15 @@ __all__ = [
     "from_dict",
     "instance_from_frame",
     "instance_from_parts",
+    "learn",
     "load_front",
     "load_instance",
+    "load_scenarios",
     "load_solution",
     "plot",
     "save",
+    "send_now",
+    "simulate",
     "solve",
     "to_dict",
     "write_report",
@@ -75,10 +82,13 @@ _HOMES = {
     "evaluation.front": "Front",
     "evaluation.solution": "Solution evaluate",
     "formats": "instance_from_frame load_front load_instance load_solution save",
+    "learning": "learn",
     "report": "plot write_report",
     "formats.dicts": "from_dict to_dict",
     "dispatch": "best_fit edit",
+    "simulation": "simulate",
     "solver": "solve",
+    "waves": "load_scenarios send_now",
 }
 _LAZY = {name: module for module, names in _HOMES.items() for name in names.split()}
 

@@ -18,4 +18,5 @@ free_departure: null
 leave_by: null
 margin: null
 shift_margin: null
+on_time: null
 front: null

@@ -17,4 +17,5 @@ free_departure: null
 leave_by: null
 margin: 0.0
 shift_margin: 0.0
+on_time: null
 front: []

@@ -34,7 +34,7 @@ def locate(instance: str, data: Path) -> Path | None:
         return solomon_path(name)
     if kind == "unseen":
         return unseen_files.path_of(instance)
-    return None if kind in ("scenario", "generated", "table", "short", "city") else data / instance
+    return None if kind in ("scenario", "generated", "table", "slots", "short", "city") else data / instance
 
 
 def build(instance: str, data: Path) -> Instance:
@@ -42,6 +42,8 @@ def build(instance: str, data: Path) -> Instance:
     kind, _, name = instance.partition("/")
     if kind == "table":
         return generate_table(int(name.partition("-")[0]), windows=name.endswith("-windows"))
+    if kind == "slots":
+        return generate_table(int(name), windows=True, hours=1, share=1.0)
     if kind == "short":
         day = generate_table(stops := int(name.partition("-")[0]), windows=True)
         if name.endswith("-time"):
@@ -95,14 +97,18 @@ def generate(customers: int) -> Instance:
     )
 
 
-def generate_table(stops: int, windows: bool) -> Instance:
-    """A planner's day in a town 20 km across, with loads in kilograms and more vans than it needs."""
+def generate_table(stops: int, windows: bool, hours: int = 2, share: float = 0.7) -> Instance:
+    """A planner's day in a town 20 km across, with loads in kilograms and more vans than it needs.
+
+    With `windows`, a `share` of its stops have one of so many `hours`.
+    """
     rng = np.random.default_rng([stops, windows])
     x, y = np.vstack([(0, 0), rng.normal(0, 5, (stops, 2))]).T
     columns = {"x": x, "y": y, "demand": np.r_[0, rng.integers(10, 200, stops)], "service": [0] + [8] * stops}
     if windows:
         slots = (
-            f"{hour}:00-{hour + 2}:00" if rng.random() < 0.7 else "" for hour in rng.integers(8, 16, stops)
+            f"{hour}:00-{hour + hours}:00" if rng.random() < share else ""
+            for hour in rng.integers(8, 16, stops)
         )
         columns["window"] = ["07:00-18:00", *slots]
     return instance_from_frame(columns, vehicles=stops // 3, capacity=1200, dispatch_defaults=True)

@@ -16,9 +16,11 @@ from benchmarks import (
     logs,
     planner_days,
     plugins,
+    punctuality,
     roads,
     serving,
     short_days,
+    waves,
 )
 from benchmarks.aggregates import (
     FRONT_MAKERS,
@@ -370,6 +372,9 @@ _PAGES: dict[str, tuple[str, Callable[[Results], Blocks]]] = {
     "logs": ("Traffic learned from logs", logs.page),
     "server": ("The board and the server", serving.page),
     "live-day": ("Days that change as they are driven", live_days.page),
+    "punctuality": ("Days on which times vary", punctuality.page),
+    "waves": ("Waves of orders", waves.page),
+    "waves-long": ("Waves of orders, with the competition's time", waves.page),
     "short-days": ("Days that cannot all be done", short_days.page),
     "roads": ("Real roads, and many matrices", roads.page),
     "scaling": ("Speed and memory by size", _scaling),

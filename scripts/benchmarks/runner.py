@@ -31,11 +31,13 @@ from benchmarks import (
     planner_days,
     plugins,
     probes,
+    punctuality,
     releases,
     roads,
     serving,
     short_days,
     solvers,
+    waves,
 )
 from benchmarks.instances import find_record
 from benchmarks.suites import LATE_PRICES, Result, Run
@@ -59,6 +61,10 @@ TASKS: dict[tuple[str, str], Callable[[Run, Path], Result]] = {
     ("isa", "addresses"): addresses.look_up,
     ("isa", "month"): logs.learn_month,
     ("isa", "logs"): logs.learn_on_roads,
+    ("isa", "waves"): waves.dispatch,
+    ("isa", "simulate"): punctuality.check_simulator,
+    ("isa", "on_time"): punctuality.plan_all,
+    ("isa", "even"): punctuality.plan_all,
     ("isa", "city"): city.plan_city,
     ("isa", "roads"): roads.compare,
     ("isa", "start"): roads.time_start,

@@ -316,6 +316,12 @@ def _release(plan: _Planner) -> list[Run]:
     return runs
 
 
+def _punctuality(plan: _Planner) -> list[Run]:
+    days = [f"solomon/{name}" for name in ("R101", "R102", "R105", "RC101", "RC106")]
+    days += ["table/160-windows", "slots/90", "slots/200"]
+    return plan.once(days, Run("isa", 0, "simulate"), Run("isa", 5, "on_time"), Run("isa", 5, "even"))
+
+
 FILO2 = {
     "X-n502-k39": 0.05,
     "X-n1001-k43": 0.79,
@@ -370,6 +376,9 @@ SUITES: dict[str, Callable[[_Planner], list[Run]]] = {
     "planner": _planner,
     "short-days": _short_days,
     "live-day": _live_day,
+    "punctuality": _punctuality,
+    "waves": lambda plan: plan.once(plan.files("waves/*.json.gz"), Run("isa", 12, "waves")),
+    "waves-long": lambda plan: plan.once(plan.files("waves/*.json.gz"), Run("isa", 120, "waves")),
     "lateness": _lateness,
     "roads": _roads,
     "server": _server,

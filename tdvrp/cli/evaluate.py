@@ -5,13 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import hydra
-
 import tdvrp
 from tdvrp.basics.checks import as_path
 from tdvrp.basics.errors import InputError
-from tdvrp.cli.failures import Parser, command, plain_errors
-from tdvrp.cli.overrides import for_hydra
+from tdvrp.cli.failures import Parser, command
+from tdvrp.cli.file_settings import file_settings
 from tdvrp.cli.run_roads import on_roads_of_run
 from tdvrp.cli.summary import of_fits, of_plan
 from tdvrp.domain.instance import Instance
@@ -38,7 +36,7 @@ _EXAMPLES = """\
 def main() -> int:
     """Run the command line, and return its exit status."""
     options = _parser().parse_intermixed_args()
-    settings = _settings(options.overrides)
+    settings = file_settings(options.overrides, "a plan", "start", "now", "news", "locks")
     if options.slots and not options.fit:
         raise InputError("--slots goes with --fit")
     if settings.start and options.fit:
@@ -135,14 +133,3 @@ def _parser() -> Parser:
     output += "or the drivers' sheets as .xlsx or drivers.html"
     add("--output", type=as_path, metavar="FILE", help=output)
     return parser
-
-
-def _settings(overrides: list[str]) -> Settings:
-    for override in overrides:
-        if not override.startswith(
-            ("objective=", "objective.", "problem.", "start=", "now=", "news=", "locks=")
-        ):
-            keys = "objective=..., objective.KEY and problem.KEY"
-            raise InputError(f"{override}: only {keys} apply to a plan, with start, now, news and locks")
-    with plain_errors(), hydra.initialize_config_module("tdvrp.conf", version_base="1.3"):
-        return Settings.of(hydra.compose("config", ["problem=file", *for_hydra(overrides)]))

@@ -15,6 +15,6 @@ def _launch(command: str) -> None:
     main()
 
 
-run, compare, evaluate, learn, pick, serve = (
-    partial(_launch, name) for name in ("run", "compare", "evaluate", "learn", "pick", "serve")
+run, compare, evaluate, learn, pick, serve, wave = (
+    partial(_launch, name) for name in ("run", "compare", "evaluate", "learn", "pick", "serve", "wave")
 )

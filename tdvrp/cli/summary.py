@@ -8,6 +8,7 @@ from omegaconf import OmegaConf
 
 from tdvrp.cli.overrides import unquoted
 from tdvrp.diagnosis.money import CHARGE, CHARGES, money_note
+from tdvrp.diagnosis.risks import risk_lines
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.objective import BUILT_IN_FIGURES
 from tdvrp.evaluation.solution import Solution
@@ -53,6 +54,7 @@ def of_plan(solution: Solution) -> None:
         print(printable(f"  {violation}"))
     lists = {
         "Late or in overtime, as allowed:": allowance_lines(solution),
+        "At risk when times vary:": risk_lines(solution),
         "Left out:": left_out_lines(solution),
     }
     for heading, lines in lists.items():

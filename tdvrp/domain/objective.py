@@ -1,6 +1,7 @@
 """What a plan is judged by: the weights of the one cost, and the terms that a front keeps apart."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from typing import Any
@@ -21,6 +22,8 @@ NEWER_WEIGHTS = ("lateness", "compactness", "change", "time_change")
 NEWER_TERMS = (*NEWER_WEIGHTS, "money", "overtime", "left_out")
 """A term of the user's may have most of these names too, and then stands in for the built-in one.
 The last three have no weight, but a front can trade them."""
+EXPECTED_LATE = "expected_late"
+"""How many stops are late on an average day when times vary. A front can trade it against money."""
 MOST_TERMS = 3
 """How many terms of the user's an objective may have."""
 _UNIT_COSTS = ("time_cost", "distance_cost")
@@ -101,6 +104,8 @@ class Objective:
         shift_margin: As `margin`, before the end of each shift.
         change: The price of each stop that is on another vehicle than in the plan to start from.
         time_change: The price of each time unit by which a stop is served sooner or later than in that plan.
+        on_time: The share of the stops, such as 0.95, that are to be on time when times vary as the
+            instance's `variation` says. It takes the place of the `margin`.
     """
 
     travel_time: float = 0.0
@@ -122,6 +127,7 @@ class Objective:
     shift_margin: float = checks.extra(0.0, since=3)
     change: float = checks.extra(0.0, since=3)
     time_change: float = checks.extra(0.0, since=3)
+    on_time: float | None = checks.extra(since=3)
 
     def __post_init__(self) -> None:
         weighed = (*ALL_TERMS, *NEWER_WEIGHTS)
@@ -138,7 +144,7 @@ class Objective:
         terms = _listed("terms", self.terms, Term)
         if len(terms) > min(MOST_TERMS, len({term.name for term in terms})):
             raise InputError(f"objective.terms takes up to {MOST_TERMS} terms, each named once")
-        known = [*dict.fromkeys((*ALL_TERMS, *NEWER_TERMS, *(term.name for term in terms)))]
+        known = [*dict.fromkeys((*ALL_TERMS, *NEWER_TERMS, EXPECTED_LATE, *(term.name for term in terms)))]
         for term in self.front:
             if term not in known:
                 raise InputError(f"objective.front has {term!r:.40}; the terms are {', '.join(known)}")
@@ -156,6 +162,9 @@ class Objective:
         constraints = _listed("constraints", self.constraints, Constraint)
         checks.distinct("the constraint's name", [own.name for own in constraints])
         checks.settle(self, front=tuple(self.front), terms=terms, constraints=constraints, **weights)
+        checks.settle_optional(self, "on_time", _share)
+        if self.samples_days and self.front and (self.on_time or {*self.front} != {"money", EXPECTED_LATE}):
+            raise InputError("the only front on punctuality is [money, expected_late], without on_time")
 
     @classmethod
     def of(cls, objective: "Objective | str") -> "Objective":
@@ -189,6 +198,11 @@ class Objective:
         """Whether the front has that built-in term."""
         return term in self.front and all(own.name != term for own in self.terms)
 
+    @property
+    def samples_days(self) -> bool:
+        """Whether a plan is also judged by how punctual it is when times vary."""
+        return self.on_time is not None or self.trades(EXPECTED_LATE)
+
     def has(self, term: str) -> bool:
         """Whether a built-in term has a weight, or is traded."""
         return bool(getattr(self, term)) or self.trades(term)
@@ -196,6 +210,14 @@ class Objective:
     def departs_freely(self, instance: Instance) -> bool:
         """Whether routes on this instance choose their departure time."""
         return instance.free_departure if self.free_departure is None else self.free_departure
+
+
+def _share(name: str, given: Any) -> float:
+    found = re.fullmatch(r"(\d+\.?\d*) ?%", given) if isinstance(given, str) else None
+    share = float(found[1]) / 100 if found else checks.number(f"objective.{name}", given)
+    if not 0 < share < 1:
+        raise InputError(f"objective.{name} must lie between 0 and 1, as 0.95 or 95% does, not {given!r:.40}")
+    return share
 
 
 def _listed(name: str, given: object, kind: type) -> tuple[Any, ...]:

@@ -56,14 +56,18 @@ def price_routes(model: Model, routes: Sequence[Sequence[int]], departures: Floa
     return Priced(terms[0], excess, [lines[first:end] for first, end in pairwise(ends)])
 
 
-def price_apart(model: Model, routes: Sequence[Sequence[int]], vehicles: Ints) -> tuple[Floats, Floats]:
+def price_apart(
+    model: Model, routes: Sequence[Sequence[int]], vehicles: Ints, departures: Floats | None = None
+) -> tuple[Floats, Floats]:
     """For each of many routes, of which several may be one vehicle's: its `COST_TERMS`, and all its excess.
 
     No rule or term on a whole plan counts.
     """
     stops, bounds = np.fromiter(chain.from_iterable(routes), np.int64), np.cumsum([0, *map(len, routes)])
     each = model.fork().replace(type_of=model.type_of[vehicles], fleet_size=len(routes))
-    plan = _flat_plan(model, stops, bounds, np.full(len(routes), np.nan))
+    plan = _flat_plan(
+        model, stops, bounds, np.full(len(routes), np.nan) if departures is None else departures
+    )
     terms, _, excess = _run(each, _NO_POPULATION, plan, np.zeros(0, LINE), apart=len(routes))
     return terms[1:], excess[:-1].sum(axis=1)
 

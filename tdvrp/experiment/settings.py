@@ -187,6 +187,7 @@ def choice_note(settings: Settings, instance: Instance) -> list[str]:
     if not (settings.objective.get("suggested") and source and source.objective):
         return []
     used = settings.resolved([instance]).pricing()
+    used = replace(used, margin=0.0) if used.samples_days else used
     told = [sentence.format(value) for key, sentence in _ADJUSTMENTS.items() if (value := getattr(used, key))]
     if used.leave_by is not None and used.departs_freely(instance):
         by = instance.show_time(used.leave_by)

@@ -15,7 +15,13 @@ Cell = str | float | None
 _SYMBOLS = {"\\": "backslash", "~": "asciitilde", "^": "asciicircum", "<": "less", ">": "greater", "|": "bar"}
 _LATEX = {character: rf"\text{name}{{}}" for character, name in _SYMBOLS.items()}
 _LATEX |= {character: f"\\{character}" for character in "&%$#_{}"} | {"[": "{[}", "*": "{*}"}
-_STYLES = {"priority_left_out": ".6g", "left_out": ".5g", "seconds": ".1f", "hypervolume": ".4f"}
+_STYLES = {
+    "priority_left_out": ".6g",
+    "left_out": ".5g",
+    "seconds": ".1f",
+    "hypervolume": ".4f",
+    "on_time": ".1%",
+}
 _STYLES |= dict.fromkeys(("vehicles", "reloads", "breaks", "late_stops", "plan", "plans"), ".4g")
 
 

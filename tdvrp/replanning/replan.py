@@ -137,15 +137,16 @@ class Replan:
 
     def _whole_plan(self, found: Solution) -> Solution:
         part, routes = self.part, self._with_former_vehicles(found)
+        slack = self._sampled_departures(found, routes)
         if part.is_whole:
-            plan = found if routes == found.by_vehicle else part.price(routes)
+            plan = found if routes == found.by_vehicle else part.price(routes, slack)
             return replace(plan, origin=Origin(self._former))
         served = {stop for route in routes for stop in route}
         is_sound = not breaches(found) and served >= {*part.needed}
         routes = part.day_routes(routes) if is_sound else self._drivable
-        plan = self.evaluate(routes, self._departures_of_locked)
+        plan = self.evaluate(routes, (slack if is_sound else {}) | self._departures_of_locked)
         planned = {stop: number for number, route in enumerate(self.routes) for stop in route}
-        if not self.objective.front and planned.items() >= self._locks.vehicles.items():
+        if not (self.objective.front or slack) and planned.items() >= self._locks.vehicles.items():
             # The search sees only a part of the spread and the like, so it may have found no real gain.
             plan = min(
                 self._unchanged,
@@ -157,6 +158,14 @@ class Replan:
                 plan, origin=plan.origin._replace(rest=part.price(plan.by_vehicle), nodes=part.nodes)
             )
         return plan
+
+    def _sampled_departures(self, found: Solution, routes: Routes) -> dict[int, float]:
+        """Those chosen for punctuality, by the day's vehicles. Pricing would not find them again."""
+        if not self.objective.samples_days:
+            return {}
+        times = {(*route,): time for route, time in zip(found.routes, found.departures, strict=True)}
+        numbers = range(len(routes)) if self.part.is_whole else self.part.vehicles
+        return {number: times[(*route,)] for number, route in zip(numbers, routes, strict=False) if route}
 
     @cached_property
     def _unchanged(self) -> Solution:

@@ -11,6 +11,7 @@ from tdvrp.diagnosis.allowances import allowed_terms
 from tdvrp.diagnosis.faults import breaches
 from tdvrp.diagnosis.left_out import omissions
 from tdvrp.diagnosis.partners import partners_of
+from tdvrp.diagnosis.risks import arrival_range, sampled
 from tdvrp.domain import features
 from tdvrp.domain.changes import Change
 from tdvrp.domain.distances import km_between
@@ -28,6 +29,7 @@ from tdvrp.report.tracing import Tracing, trace
 _COLUMNS = ("vehicle", "stop", "arrive", "wait", "leave", "load", "late")
 _NEWER_NEEDS = ("skills", "compatibility")
 """Their columns come last, so that the others keep their places."""
+_RISKS = ("on_time_chance", "eta_from", "eta_until", "overtime_chance")
 _LEAST_APPROACH = 1.0
 """Metres. A stop that is nearer to its road is on it."""
 
@@ -44,20 +46,27 @@ def write_schedule(solution: Solution, path: FilePath) -> Path:
     """
     instance, routes, own = solution.instance, itineraries(solution), stop_details.of_nodes(solution.instance)
     needs, headings = _needs(instance, routes), stop_details.headings(own)
-    columns = _columns(solution, needs)
+    found = sampled(solution)
+    columns = _columns(solution, needs) + [*_RISKS] * bool(found)
 
     def row(node: int, facts: Facts) -> list[object]:
         texts = {} if facts["kind"] == "break" else own[node]
         return [*(facts.get(key, "") for key in columns), *(legible(texts.get(key, "")) for key in headings)]
 
     rows: list[list[Any]] = []
-    for vehicle, route in _by_vehicle(instance, routes):
+    for place, (vehicle, route) in enumerate(_by_vehicle(instance, routes)):
         shared = _capacities(instance, route) | {
             "driver": legible(stop_details.driver_of(instance, route.title))
         }
         for line in route.lines:
             ending = _overtime(instance, route) if line is route.lines[-1] else {}
-            rows.append(row(line.stop.node, _entry(instance, vehicle, line, needs) | shared | ending))
+            facts = _entry(instance, vehicle, line, needs) | shared | ending
+            if found and line.kind == "stop" and (node := line.stop.node) in found.on_time:
+                times = (_moment(instance, time) for time in arrival_range(instance, found, node))
+                facts |= zip(_RISKS, (_rounded(found.on_time[node]), *times), strict=False)
+            if found and line is route.lines[-1]:
+                facts["overtime_chance"] = _rounded(found.overtime[place])
+            rows.append(row(line.stop.node, facts))
     rows += (row(node, facts) for node, facts in _unserved(solution, needs))
     return write_csv(as_path(path), [*columns, *distinct(map(legible, headings), columns)], rows)
 

@@ -13,6 +13,7 @@ from tdvrp.diagnosis.changes import summary, who_needs_sheets
 from tdvrp.diagnosis.faults import breaches, verdict
 from tdvrp.diagnosis.left_out import omissions
 from tdvrp.diagnosis.money import money_figures, money_note
+from tdvrp.diagnosis.risks import AT_RISK, arrival_range, percent, risk_summary, sampled
 from tdvrp.domain import features, units
 from tdvrp.domain.instance import Clock, Instance
 from tdvrp.domain.traffic import NO_ROAD
@@ -127,6 +128,23 @@ def describe_plan(
         "omissions": omissions(plan) if left_out is None else left_out,
         "now": None if plan.now is None else _reading(plan.instance, plan.now),
         "changes": describe_changes(plan),
+        "risks": _describe_risks(plan),
+    }
+
+
+def _describe_risks(plan: Solution) -> dict[str, Any] | None:
+    """For each stop ahead and each vehicle: its chance as a number and in words, and whether that is poor."""
+    if not (found := sampled(plan)):
+        return None
+    day, hours = plan.instance, zip(plan.vehicle_numbers, found.overtime, strict=True)
+    return {
+        "summary": " ".join(risk_summary(plan)),
+        "stops": {
+            stop: {"chance": chance, "text": percent(chance), "isAtRisk": chance < 1 - AT_RISK}
+            | {"range": _readings(day, arrival_range(day, found, stop))}
+            for stop, chance in found.on_time.items()
+        },
+        "overtime": {k + 1: {"text": percent(own), "isAtRisk": own > AT_RISK} for k, own in hours if own},
     }
 
 

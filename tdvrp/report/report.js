@@ -67,6 +67,7 @@ function showPlan(index) {
   showFigures("figures", plan.figures);
   showFigures("further-figures", plan.furtherFigures);
   Object.assign(byId("money-note"), { hidden: !plan.moneyNote, textContent: plan.moneyNote });
+  Object.assign(byId("risk-note"), { hidden: !plan.risks?.summary, textContent: plan.risks?.summary });
   for (const card of document.querySelectorAll(".of-routes")) card.hidden = !routes.length && plan.omissions.length > 0;
   byId("loads-card").hidden ||= !routes.some(hasLoads);
   showList("violations", plan.violations);

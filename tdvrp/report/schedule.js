@@ -5,7 +5,7 @@ const MOST_OPEN_STOPS = 60;
 /** `onStop` gets the node of a row that is chosen. */
 function scheduleOf(route, onStop) {
   const columns = columnsOf(route);
-  const lines = route.lines.map((line) => row("td", columns.map(([, cell]) => cell(line)), line.isExcused ? "excused" : line.late ? "late" : line.kind));
+  const lines = route.lines.map((line) => row("td", columns.map(([, cell]) => cell(line)), line.isExcused ? "excused" : line.late ? "late" : line.risk?.isAtRisk ? "at-risk" : line.kind));
   route.lines.forEach(({ kind, node }, k) => {
     if (kind !== "stop") return;
     Object.assign(lines[k], { tabIndex: 0, onclick: () => onStop(node), onkeydown: ({ key }) => key === "Enter" && onStop(node) });
@@ -23,6 +23,8 @@ function columnsOf(route) {
     report.releases && ["Released", ({ node }) => releaseOf(node)],
     [route.lines.some(({ windows }) => windows.length) ? "Open" : "", (line) => openingHours(line, "\n")],
     ["Arrive", ({ kind, arrive, late }) => (kind === "start" ? "" : moment(arrive) + (late ? ` (${span(late)} late)` : ""))],
+    route.lines.some(({ risk }) => risk) && ["Expect", ({ risk }) => (risk ? hours(risk.range) : "")],
+    route.lines.some(({ risk, windows }) => risk && windows.length) && ["On time", ({ risk, windows }) => (risk && windows.length ? risk.text : "")],
     ["Wait", ({ wait }) => (wait ? span(wait) : "")],
     ["Leave", ({ kind, leave }) => (kind === "end" ? "" : moment(leave))],
     report.hasPickups && ["Pickup", ({ node }) => amounts(goodsOf(node).pickup)],
@@ -46,7 +48,7 @@ function loadHeading({ capacities }) {
 
 function headingOf(route) {
   const day = hours([route.lines[0].arrive, finishOf(route)]);
-  const pay = [route.overtime && `${span(route.overtime)} overtime`, route.guarantee].filter(Boolean).map((text) => `; ${text}`);
+  const pay = [route.overtime && `${span(route.overtime)} overtime`, route.overtimeRisk && `overtime on ${route.overtimeRisk.text} of days`, route.guarantee].filter(Boolean).map((text) => `; ${text}`);
   const counts = ["stop", "reload", "break"].map((kind) => [linesOf(route, kind).length, kind]);
   const what = counts.filter(([count]) => count).map(([count, kind]) => counted(count, kind));
   return `${route.name}: ${what.join(", ")}, ${day}${route.shift ? ` (shift ${hours(route.shift)})` : ""}${pay.join("")}`;

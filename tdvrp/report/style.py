@@ -10,6 +10,7 @@ from tdvrp.diagnosis.allowances import allowances
 from tdvrp.diagnosis.changes import change_figures
 from tdvrp.diagnosis.left_out import count_left_out, losses
 from tdvrp.diagnosis.money import shows_money
+from tdvrp.diagnosis.risks import percent, risk_figures
 from tdvrp.domain.features import knows_distances
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.units import load_suffixes
@@ -41,6 +42,8 @@ _LABELS = {
     "longest": "longest route",
     "imbalance": "load imbalance",
     "left_out": "stops left out",
+    "on_time": "stops on time",
+    "expected_late": "late stops on an average day",
     "forfeit": "prizes forfeited",
     "change": "changes of vehicle by choice",
     "time_change": "shift of promised times",
@@ -116,6 +119,8 @@ def show_figure(plan: Solution, term: str, value: float) -> str:
     """A term's value with its unit. Minutes are whole, and a little lateness or overtime is not none."""
     if term == "money" and shows_money(plan):
         return f"{value:,.2f}"
+    if term == "on_time" and term not in plan.terms:
+        return percent(value, 1)
     unit, least = _term_unit(plan, term), int(value > 0 and term in ("lateness", "overtime"))
     return amount(max(round(value), least) if unit and term in _TIMES else value) + unit
 
@@ -156,6 +161,7 @@ def further_figures(solution: Solution) -> dict[str, str]:
     found = (
         losses(solution)
         | allowances(solution)
+        | risk_figures(solution)
         | change_figures(solution)
         | count_reloads_and_breaks(solution)
     )

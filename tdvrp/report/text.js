@@ -20,10 +20,11 @@ function routesOf(plan) {
     const rests = breaks.values();
     const lines = rows.map(([kind, node, arrive, wait, leave, late, ...loads], place) => ({
       ...{ kind, arrive, wait, leave, late, loads, isExcused: excused.includes(place), remarks: remarks[place] ?? [] },
+      risk: kind === "stop" ? plan.risks?.stops[node] : undefined,
       ...(kind === "break" ? rests.next().value : placeOf(node)),
     }));
     const path = lines.filter((line) => line.kind !== "break");
-    return { colour: report.colours[k], ...route, ...report.vehicles[route.number], lines, path };
+    return { colour: report.colours[k], ...route, ...report.vehicles[route.number], overtimeRisk: plan.risks?.overtime[route.number], lines, path };
   });
 }
 
@@ -127,6 +128,8 @@ function factsOf(route, line) {
     `${route.name}: ${coming} ${moment(line.arrive)}, leaves ${moment(line.leave)}`,
     open && `${line.kind === "break" ? "to begin" : "open"} ${open}`,
     slackOf(line) >= 1 && `${span(slackOf(line))} to spare`,
+    line.risk && open && `on time on ${line.risk.text} of days`,
+    line.risk && `to be expected from ${hours(line.risk.range)}`,
     release && `goods released ${release}`,
     line.wait && `waits ${span(line.wait)}`,
     line.late && `${span(line.late)} late${line.isExcused ? ", as allowed" : ""}`,

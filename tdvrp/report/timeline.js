@@ -70,7 +70,7 @@ class Timeline {
   stopLane(route, line) {
     const slack = slackOf(line);
     const spare = slack !== null && element("small", [`${amount(report.hasClock ? Math.round(slack) : slack)}${report.hasClock ? " min" : ""} to spare`]);
-    const lane = laneWith([element("span", [shortened(line.name)], { className: "label" }), spare], [...line.windows.map(windowBar), ...this.barsOf(route, line, line.arrive)]);
+    const lane = laneWith([element("span", [shortened(line.name)], { className: "label" }), spare], [...line.windows.map(windowBar), line.risk && bar("expected", line.risk.range[0], line.risk.range[1]), ...this.barsOf(route, line, line.arrive)]);
     lane.classList.add("of-stop");
     lane.style.setProperty("--colour", route.colour);
     return lane;
@@ -82,6 +82,7 @@ class Timeline {
     const lasting = (kind, from, to) => to > from + 1e-3 && bar(kind, from, to);
     const main = line.kind === "stop" || line.kind === "reload" || line.late ? bar(DOINGS[line.kind] ?? "serving", begins, line.leave) : lasting(DOINGS[line.kind], begins, line.leave);
     if (main) main.classList.add(line.isExcused ? "excused" : line.late ? "late" : `at-${line.kind}`);
+    if (main && line.risk?.isAtRisk && !line.late) main.classList.add("at-risk");
     if (main && line.kind === "stop") main.dataset.node = line.node;
     const bars = [lasting("driving", left, line.arrive), lasting("waiting", line.arrive, begins), line.isExcused && bar("overdue", begins - line.late, begins), main].filter(Boolean);
     for (const each of bars) this.subjects.set(each, { route, line });
@@ -147,6 +148,8 @@ function timelineHint(routes, now, inDetail) {
     `Thin is driving, thick is serving, ${lines.some(loads) ? "pale is loading, " : ""}grey is waiting.`,
     lines.some(({ kind }) => kind === "break") && "Hollow is a break.",
     lines.some(({ isExcused }) => isExcused) && "A dark rim is a late stop, and the line above it runs from when it closed.",
+    lines.some(({ risk, late }) => risk?.isAtRisk && !late) && "An amber flag marks a stop that is late on more than one day in ten.",
+    inDetail && lines.some(({ risk }) => risk) && "The line under a stop spans the times at which it begins on nine days of ten.",
     routes.some((route) => route.overtime) && "Hatched is overtime.",
     routes.some((route) => route.shift?.some(isInDay)) && "Brackets bound a shift.",
     isInDay(now) && "What lies left of the dotted line was over when the plan was made.",

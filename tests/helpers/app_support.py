@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import socket
 import subprocess
@@ -98,3 +99,8 @@ def mlflow_server(folder):
     ) as server:
         wait_for(answers, server)
         yield address, server
+
+
+def manual_blocks(page, language):
+    """The examples in a page of the manual."""
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.DOTALL)

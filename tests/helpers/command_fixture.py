@@ -10,7 +10,7 @@ from app_support import Ended
 from support import random_instance
 
 import tdvrp
-from tdvrp.cli import compare, evaluate, learn, pick, run
+from tdvrp.cli import compare, evaluate, learn, pick, run, wave
 from tdvrp.experiment import interrupts
 from tdvrp.formats import save
 
@@ -20,7 +20,7 @@ class Commands:
 
     def __init__(self, capture, monkeypatch):
         self.capture, self.monkeypatch = capture, monkeypatch
-        for module in (run, compare, evaluate, learn, pick):
+        for module in (run, compare, evaluate, learn, pick, wave):
             setattr(self, module.__name__.rpartition(".")[2], partial(self._call, module.main))
 
     def _call(self, main, *arguments):

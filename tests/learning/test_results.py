@@ -4,10 +4,11 @@ import csv
 import re
 import shlex
 import shutil
+from functools import partial
 from pathlib import Path
 
 import pytest
-from app_support import ROOT
+from app_support import ROOT, manual_blocks
 from refusals import refused
 
 import tdvrp
@@ -18,8 +19,7 @@ HOSTILE = "=<img src=x onerror=window.hacked=1>"
 STOPS = {"name": ["Depot", "ash", "Birch", "Cedar", "Cedar", "Elm"], "x": [0, 1, 2, 3, 3, 4], "y": [0] * 6}
 
 
-def blocks(language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs/learning.md").read_text("utf-8"), re.DOTALL)
+blocks = partial(manual_blocks, "learning.md")
 
 
 @pytest.fixture(scope="module")

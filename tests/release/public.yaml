@@ -77,6 +77,11 @@ signatures:
   tdvrp:edit: [plan, routes, instance, now, news]
   tdvrp:from_dict: [document, instance]
   tdvrp:to_dict: [thing]
+  tdvrp:Variation: [day, leg, service]
+  tdvrp:simulate: [plan, variation, days, seed]
+  tdvrp:learn: [log, roads, detour, places, columns, dates, time_zone, encoding]
+  tdvrp:load_scenarios: [orders, past, waves]
+  tdvrp:send_now: [orders, scenarios, waves, objective, seed, time_limit, generations, n_jobs]
   tdvrp:instance_from_parts: [depots, vehicles, customers]
 names: ['tdvrp:Front.compromise', 'tdvrp:InputError', 'tdvrp:Instance.customers', 'tdvrp:Solution.feasible', 'tdvrp:Solution.departures',
   'tdvrp:Solution.loads', 'tdvrp.problems:RoutingProblem.reference_point', 'tdvrp.algorithms:ALGORITHMS', 'tdvrp.algorithms:RouteDuplicates',

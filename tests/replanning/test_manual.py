@@ -1,15 +1,13 @@
 """The manual's page on changing a plan, lived through."""
 
-import re
 import shlex
 import shutil
+from functools import partial
 
 import pytest
-from app_support import ROOT, read
+from app_support import ROOT, manual_blocks, read
 
-
-def blocks(language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs/live-day.md").read_text("utf-8"), re.DOTALL)
+blocks = partial(manual_blocks, "live-day.md")
 
 
 @pytest.fixture(autouse=True)

@@ -280,3 +280,34 @@ def test_learned_files_are_dropped_in_chosen_and_removed(example, open_board):
         page.get_by_label(f"Remove the file: {title}").click()
         notes()
     assert "built-in rush-hour" in notes() and "(variation)" not in notes() and "matched" not in notes()
+
+
+def test_stops_at_risk_are_flagged_and_a_share_on_time_can_be_asked_for(example, open_board):
+    def share_on_time():
+        page.wait_for_selector("#stop-search")
+        page.wait_for_selector("#stop-search", state="hidden", timeout=120_000)
+        return float(page.evaluate("board.view.plan.figures['On time']").removesuffix("%"))
+
+    example.board("POST", "/days/new")
+    page = open_board(example)
+    orders = "Name,X,Y,Window\nDepot,0,0,10:00-15:00\nAsh,10,0,10:00-10:38\nBirch,10,6,10:00-10:38\n"
+    vans = "Vehicle,Shift\nBlue,10:00-15:00\nRed,10:00-15:00\n"
+    page.evaluate(DROP, [["vans.csv", vans], ["today.csv", orders]])
+    page.wait_for_selector("text=2 stops and 2 vehicles are ready")
+    page.get_by_label("How days vary").select_option("typical")
+    page.wait_for_selector("text=Stops to have on time")
+    page.select_option("#seconds", "3")
+    page.click("text=Plan now")
+    assert share_on_time() < 95 and page.locator("#timeline .at-risk").count() == 1
+    page.click("#attention button:text-is('Birch')")
+    assert "On time on" in page.inner_text("#stop") and "To be expected from" in page.inner_text("#stop")
+
+    page.click("#to-setup")
+    page.get_by_label("Stops to have on time").select_option("0.95")
+    page.wait_for_selector("#working", state="hidden")
+    page.click("#to-plan")
+    page.click("#improve")
+    assert share_on_time() >= 95 and sorted(routes(page).values()) == [["Ash"], ["Birch"]]
+    page.click("#to-setup")
+    page.get_by_label("How days vary").select_option("none")
+    page.wait_for_selector("text=Stops to have on time", state="detached")

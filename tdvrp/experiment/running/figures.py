@@ -11,6 +11,7 @@ from tdvrp.diagnosis.changes import change_figures, describe, summary, who_needs
 from tdvrp.diagnosis.faults import breaches, verdict
 from tdvrp.diagnosis.left_out import count_left_out, losses, undone
 from tdvrp.diagnosis.money import money_figures
+from tdvrp.diagnosis.risks import risk_figures
 from tdvrp.domain.features import knows_distances
 from tdvrp.domain.instance import Instance
 from tdvrp.domain.objective import TERMS, Objective
@@ -34,7 +35,11 @@ def plan_figures(solution: Solution, taken: Collection[str] = ()) -> dict[str, f
     figures |= {key: getattr(solution, key) for key in TERMS}
     figures |= {key: value for key, value in allowances(solution).items() if key not in taken}
     figures |= solution.terms | losses(solution) | count_reloads_and_breaks(solution)
-    figures |= {key: value for key, value in change_figures(solution).items() if key not in taken}
+    figures |= {
+        key: value
+        for key, value in (change_figures(solution) | risk_figures(solution)).items()
+        if key not in taken
+    }
     if solution.instance.serve_most:
         figures["stops_served"] = count_left_out(solution)[1] - figures["left_out"]
     if not knows_distances(solution.instance):

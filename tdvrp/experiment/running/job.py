@@ -15,6 +15,7 @@ from tdvrp.basics.checks import as_path
 from tdvrp.basics.errors import InputError
 from tdvrp.diagnosis import reasons
 from tdvrp.diagnosis.faults import breaches
+from tdvrp.diagnosis.risks import risk_lines, risk_summary
 from tdvrp.domain.features import tells_vehicles_apart
 from tdvrp.domain.instance import Instance
 from tdvrp.evaluation.front import Front
@@ -37,7 +38,7 @@ from tdvrp.formats.native.stop_keys import has_keys
 from tdvrp.formats.planner.addresses import PLACES, Unplaced, save_places
 from tdvrp.formats.safe_writing import safe_name
 from tdvrp.report import write_report
-from tdvrp.solver import Search, replan_for
+from tdvrp.solver import Search, replan_for, search_for
 
 if TYPE_CHECKING:
     from tdvrp.replanning.replan import Replan
@@ -158,7 +159,7 @@ class Job:
         problem, start = self.settings.new_problem(instance), self._starts.get(instance.name)
         if self.sweep is not None:
             self.sweep.once("rich" if problem.model.rich else "plain", lambda: warm_up(problem.model.rich))
-        return Search(problem, self._algorithm, start=start, **self.settings.search_options)
+        return search_for(problem, self._algorithm, start=start, **self.settings.search_options)
 
     def _run_all(self, instances: list[Instance]) -> Iterator[Result]:
         for number, instance in enumerate(instances, 1):
@@ -273,6 +274,8 @@ class Job:
             say(*lines)
         if self.sweep is None and (lines := figures.allowance_lines(solution)):
             say(f"Late or in overtime on {name}, as allowed:", *figures.first_lines(lines, "schedule.csv"))
+        if self.sweep is None and (lines := risk_summary(solution)):
+            say(f"{name}: {' '.join(lines)}", *figures.first_lines(risk_lines(solution), "schedule.csv"))
         if self.sweep is None and (lines := figures.left_out_lines(solution)):
             say(f"Left out of {name}:", *figures.first_lines(lines, "schedule.csv"))
         if figures.is_partial(solution):

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from tdvrp import dispatch
 from tdvrp.basics.errors import InputError
 from tdvrp.domain.instance import Instance
-from tdvrp.domain.objective import objective_for
+from tdvrp.domain.objective import Objective, objective_for
 from tdvrp.evaluation.solution import Solution, evaluate
 from tdvrp.formats.dicts import from_dict, to_dict
 from tdvrp.formats.instructions import open_replan
@@ -185,7 +185,7 @@ class Desk:
         """Search for a first plan or, from the present one, for a better."""
         step = self._editable(revision).step
         day, plan = self._planned(step)
-        objective, locks = objective_for(day, None), self._locks(step, day)
+        objective, locks = _objective(step.setup, day), self._locks(step, day)
         replan = open_replan(day, objective, plan, plan.now, None, locks) if plan.routes or locks else None
         self._start(
             revision, step, WatchedSearch(step.setup, day, objective, replan, seconds), is_proposal=False
@@ -206,7 +206,7 @@ class Desk:
             raise InputError(
                 re.sub(r"^.*?: row \d+", "the new order", self.tables.in_words(reading.fault or ""))
             )
-        objective = replace(objective_for(day, None), change=CHANGE_MINUTES * day.time_cost)
+        objective = replace(_objective(setup, day), change=CHANGE_MINUTES * day.time_cost)
         replan = open_replan(day, objective, plan, now, news, self._locks(step, day))
         self._start(revision, step, WatchedSearch(setup, day, objective, replan, seconds), is_proposal=True)
 
@@ -291,6 +291,11 @@ class Desk:
         after = step.then("Replan", proposal=Proposal(setup=search.setup, plan=to_dict(plan), notes=notes))
         self._push(revision, after, self.shown(step).plan)
         self._keep(f"{after.key}+", plan)
+
+
+def _objective(setup: Setup, day: Instance) -> Objective:
+    """A share on time counts only while the days vary, since the page offers it only then."""
+    return replace(objective_for(day, None), on_time=setup.choices.on_time if day.variation else None)
 
 
 def _choosing(setup: Setup, key: str, value: str) -> Setup:

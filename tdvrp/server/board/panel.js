@@ -43,8 +43,18 @@ function attentionSection() {
   const isGeneral = chosenNode() === null && !board.vehicle;
   const missing = routes.length && isGeneral ? unplannedStops().map(([node, , reason]) => [stopLink(node), element("small", [reason])]) : [];
   const warnings = isGeneral ? report.warnings.map((text) => [element("span", [text], { className: "caution" })]) : [];
-  const parts = [["Broken rules", broken], ["Not planned", missing], ["Worth checking", warnings]].filter(([, items]) => items.length);
+  const parts = [["Broken rules", broken], ["Not planned", missing], ["At risk when times vary", isGeneral ? riskItems() : []], ["Worth checking", warnings]].filter(([, items]) => items.length);
   return parts.length > 0 && element("section", parts.flatMap(([title, items]) => [element("h2", [title]), listOf(items)]), { id: "attention" });
+}
+
+/** The drivers who may well work overtime, and then the stops that may well be late, the least sure first. */
+function riskItems() {
+  const drivers = board.routes.filter((route) => route.overtimeRisk?.isAtRisk);
+  const stops = board.routes.flatMap((route) => route.lines).filter((line) => line.risk?.isAtRisk);
+  return [
+    ...drivers.map(({ name, overtimeRisk }) => [button(name, () => chooseVehicle(name), { className: "plain" }), element("small", [`overtime on ${overtimeRisk.text} of days`])]),
+    ...stops.sort((a, b) => a.risk.chance - b.risk.chance).map(({ node, risk }) => [stopLink(node), element("small", [`on time on ${risk.text} of days`])]),
+  ];
 }
 
 function helpSection() {
@@ -56,6 +66,7 @@ function helpSection() {
     element("h2", ["Change the plan"]),
     element("p", ["Drag a stop along the timeline to a new place, or onto a vehicle's name for the best place on its route. Lock the routes that you like, and improve the rest."], { className: "faint" }),
     element("details", [element("summary", ["With the keyboard"]), keys]),
+    board.view.plan.risks?.summary && element("details", [element("summary", ["How the chances are worked out"]), element("p", [board.view.plan.risks.summary], { className: "faint" })]),
     board.view.plan.moneyNote && element("details", [element("summary", ["Why a better plan may cost more"]), element("p", [board.view.plan.moneyNote], { className: "faint" })]),
   ]);
 }
@@ -100,9 +111,9 @@ function moveForm(node, lane) {
 function routeSection(lane, node) {
   const items = lane.lines.map((line) => {
     const isStop = line.kind === "stop";
-    const remarks = [line.late && `${span(line.late)} late`, isStop && openingHours(line) && `open ${openingHours(line)}`, ...line.remarks].filter(Boolean);
+    const remarks = [line.late && `${span(line.late)} late`, isStop && openingHours(line) && `open ${openingHours(line)}`, line.risk && openingHours(line) && `${line.risk.text} on time`, ...line.remarks].filter(Boolean);
     const name = isStop || line.kind === "break" ? line.name : `${line.name} (${line.kind})`;
-    const tone = line.isExcused ? "caution" : line.late ? "bad" : "";
+    const tone = line.late && !line.isExcused ? "bad" : line.isExcused || line.risk?.isAtRisk ? "caution" : "";
     const item = element("li", [element("time", [moment(line.arrive + line.wait)]), element("span", [name, element("small", [remarks.join(" · ")], { className: tone })])]);
     if (isStop) Object.assign(item, { className: line.node === node ? "marked" : "", onclick: () => chooseStop(line.node) }).dataset.node = line.node;
     return item;
@@ -111,11 +122,12 @@ function routeSection(lane, node) {
   const load = lane.lines.length && lane.loaded.some(Boolean) ? `. Leaves with ${amounts(lane.loaded)}.` : "";
   const isDelayed = board.view.plan.now === null && lane.lines[0]?.arrive > (lane.shift ?? report.horizon)[0] + LATE_START;
   const why = isDelayed ? " It starts after its shift begins, which saves waiting or slow traffic." : "";
+  const overtime = lane.overtimeRisk ? ` It runs into overtime on ${lane.overtimeRisk.text} of days.` : "";
   const close = () => {
     board.stop = "";
     chooseVehicle("");
   };
-  const section = element("section", [titleBar([badgeOf(lane), lane.name], close), element("p", [day + load + why], { className: "faint" }), element("ol", items, { className: "stops" })], { id: "route" });
+  const section = element("section", [titleBar([badgeOf(lane), lane.name], close), element("p", [day + load + why + overtime], { className: "faint" }), element("ol", items, { className: "stops" })], { id: "route" });
   section.dataset.number = lane.number;
   return section;
 }

@@ -11,7 +11,7 @@ from tdvrp.evaluation.solution import Solution
 from tdvrp.problems import RoutingProblem
 from tdvrp.replanning.replan import Replan
 from tdvrp.server.board.state import Setup
-from tdvrp.solver import Search
+from tdvrp.solver import Search, search_for
 
 _SHOWN_EVERY = 0.4
 """Seconds."""
@@ -43,7 +43,7 @@ class WatchedSearch:
         """The best plan, once the time is spent or the search is stopped."""
         replan, self.done = self.replan, 0.0
         problem = RoutingProblem(replan.instance if replan else self.day, self.objective)
-        search = Search(problem, ISA(), time_limit=self.seconds, start=replan.start if replan else None)
+        search = search_for(problem, ISA(), time_limit=self.seconds, start=replan.start if replan else None)
         due, shown = time.monotonic(), None
         for step in search:
             self.done = step.done

@@ -13,6 +13,7 @@ const LEARNED_FILES = [
   { kind: "service_times", title: "Service times", hint: "service-times.csv is for the orders that have no time of their own.", accept: TABLE_ENDINGS },
   { kind: "variation", title: "Variation", hint: "variation.csv says how much days, legs and services vary.", accept: TABLE_ENDINGS },
 ];
+const SHARES_ON_TIME = [["", "No target"], ...[90, 95, 98, 99].map((share) => [String(share / 100), `At least ${share}%`])];
 const TABLE_TITLES = { stops: "orders", vehicles: "vehicles", depots: "depots" };
 
 async function upload(files, kind = "") {
@@ -124,6 +125,7 @@ function choicesCard({ choices, files, columns, roads, serverTraffic }) {
     field("Roads", menu(ways, choices.roads, (roads) => choose(() => ({ roads })))),
     field("Traffic", menu(traffics, choices.traffic, (traffic) => choose(() => ({ traffic })))),
     field("How days vary", menu(variations, choices.variation, (variation) => choose(() => ({ variation })))),
+    choices.variation !== "none" && field("Stops to have on time", menu(SHARES_ON_TIME, String(choices.on_time ?? ""), (share) => choose(() => ({ on_time: Number(share) || null })))),
     field("Depot", input("depot", "As the tables say")),
     field("Working day", input("hours", "Such as 07:00-17:00")),
     !hasFleet && field("Number of vehicles", input("vehicles", "", "number")),

@@ -35,6 +35,7 @@ class Choices(Strict):
         depot: A row's name, an address or coordinates.
         hours: The working day.
         roads: Empty for straight lines, or else `OWN` or the name of one of the server's.
+        on_time: The share of the stops that a search is to have on time when days vary.
         pins: The addresses that were placed by hand.
     """
 
@@ -46,6 +47,7 @@ class Choices(Strict):
     roads: Text = ""
     traffic: Literal["rush_hour", "none", "server", "own"] = "rush_hour"
     variation: Literal["none", "typical", "own"] = "none"
+    on_time: Annotated[float, Field(gt=0, lt=1)] | None = None
     pins: dict[Text, Point] = {}
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from tdvrp.basics.errors import InputError
 from tdvrp.diagnosis.allowances import delays, rounded_delay
 from tdvrp.diagnosis.faults import breaches
+from tdvrp.diagnosis.risks import percent, sampled
 from tdvrp.domain import features
 from tdvrp.domain.instance import Instance
 from tdvrp.evaluation.solution import Solution
@@ -184,13 +185,14 @@ class Viewer:
 def figures(plan: Solution) -> dict[str, str]:
     """The few that a dispatcher goes by."""
     day, cancelled = plan.instance, plan.origin.state.cancelled if plan.origin and plan.origin.state else ()
-    minutes = round(plan.duration)
+    minutes, found = round(plan.duration), sampled(plan)
     return {
         "Money": f"{plan.money:,.2f}",
         "Vehicles": f"{plan.vehicles} of {day.vehicles}",
         "Distance": f"{plan.distance:,.0f} km" if features.knows_distances(day) else "",
         "Working time": f"{minutes // 60} h {minutes % 60:02} min",
         "Late stops": str(sum(0 < own.stop.node <= day.customers for own in delays(plan))),
+        "On time": percent(found.share_on_time, 1) if found and found.on_time else "",
         "Not planned": str(len({*plan.left_out} - {*cancelled})),
     }
 
