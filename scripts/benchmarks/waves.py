@@ -131,9 +131,10 @@ def page(results: Results) -> Blocks:
         rows.append(row("**days not tuned on**", unseen))
     yield (
         "Days of the dynamic final of EURO Meets NeurIPS 2022, with ORTEC's orders. The cost is seconds of "
-        f"driving. tdvrp has one thread and {next(iter(results)).seconds:g} s a wave, which includes building "
-        "the scenarios from twenty past days. The published entries had 120 s a wave, on other machines. "
-        f"The method was tuned on {', '.join(TUNED_ON)}. A day's cost varies by about 1% from run to run."
+        f"driving. tdvrp has one thread and {next(iter(results)).seconds:g} s a wave, which includes "
+        "building the scenarios from twenty past days. The published entries had 120 s a wave, on other "
+        f"machines. The method was tuned on {', '.join(TUNED_ON)}. A day's cost varies by about 1% from run "
+        "to run."
     )
     header = ["day", "cost", *(f"against {rival}" for rival in _RIVALS.values()), "longest wave, s"]
     yield table(header, [*rows, row("**all**", results)])

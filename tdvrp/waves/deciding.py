@@ -92,7 +92,9 @@ class Decision:
         draft, meter = Draft(self.orders, chosen.tolist(), vehicles=self.vehicles), self.meter
         effort = Effort(0.8 * (meter.time_limit - meter.seconds), LAST_ROUTING * meter.generations * STEP)
         # An order whose only vehicles are not at hand is left out, with that reason.
-        has_vehicle = features.may_serve(self.orders)[[*self.vehicles]].any(axis=0)[chosen]
+        has_vehicle = features.any_in_rows(
+            features.may_serve(self.orders).T[np.ix_(chosen, [*self.vehicles])]
+        )
         draft["prizes"][1 + np.flatnonzero(~has_vehicle)] = 0.0
         routes = start and [[draft.new[stop] for stop in route] for route in start]
         if start is None:  # Nothing had to be decided, so there is time to spare.
@@ -130,7 +132,7 @@ class Decision:
 
 
 def _cost_of_rest(scenario: Instance, count: int, rest: Choice, objective: Objective, work: float) -> float:
-    """What the next wave costs in a scenario, by one quick cooling. Without a feasible plan it counts double."""
+    """What the next wave costs in a scenario, by one quick cooling. If infeasible, it counts double."""
     if (stage := second_stage(scenario, count, rest)) is None:
         return 0.0
     search = Chain(keeping_margin(RoutingProblem(stage, objective)), np.random.default_rng(0))

@@ -31,8 +31,8 @@ WAITING = 0.1
 """The price of each order that waits. A scenario sends everything at the next wave, so an order finds more
 company there than it really would."""
 MOVES, NEIGHBOURS = {"swap": 0.01, "exchange": 0.5}, 3
-"""The shares of two of the moves; and how many times the usual neighbours an order is offered to, since many of
-them belong to the other wave."""
+"""The shares of two of the moves; and how many times the usual neighbours an order is offered to, since many
+of them belong to the other wave."""
 _ELIGIBILITY = [rule.name for rule in RULES].index("eligibility")
 
 

@@ -99,7 +99,7 @@ def two_stage(scenario: Instance, count: int, choice: Choice) -> TwoStage:
 
 
 def second_stage(scenario: Instance, count: int, choice: Choice) -> Instance | None:
-    """The next wave of such a scenario, if all the choice's orders wait for it. None if it has nothing to do."""
+    """The next wave of such a scenario, if all the choice's orders wait for it. None if it has no stop."""
     draft = _with_next_wave(scenario, count, choice, {})
     return (
         draft.build(use_all_vehicles=False, max_vehicles=None) if len(draft.nodes) > scenario.depots else None

@@ -290,7 +290,8 @@ def test_stops_at_risk_are_flagged_and_a_share_on_time_can_be_asked_for(example,
 
     example.board("POST", "/days/new")
     page = open_board(example)
-    orders = "Name,X,Y,Window\nDepot,0,0,10:00-15:00\nAsh,10,0,10:00-10:38\nBirch,10,6,10:00-10:38\n"
+    orders = "Name,X,Y,Window,Service\nDepot,0,0,10:00-15:00,\n"
+    orders += "Ash,10,0,10:00-10:40,20\nBirch,10,6,10:00-10:56,20\n"
     vans = "Vehicle,Shift\nBlue,10:00-15:00\nRed,10:00-15:00\n"
     page.evaluate(DROP, [["vans.csv", vans], ["today.csv", orders]])
     page.wait_for_selector("text=2 stops and 2 vehicles are ready")

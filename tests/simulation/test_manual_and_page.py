@@ -58,7 +58,8 @@ def test_the_page_on_waves(follow, commands):
 def test_a_job_that_samples_nothing_loads_none_of_it(tmp_path):
     code = """import sys, tdvrp
 tdvrp.write_report(tdvrp.solve(tdvrp.problems.solomon_instances("R101")[0], generations=1), "report.html")
-sys.exit([name for name in ("simulation", "punctuality", "waves", "learning") if "tdvrp." + name in sys.modules] or 0)"""
+unused = ("simulation", "punctuality", "waves", "learning")
+sys.exit([name for name in unused if "tdvrp." + name in sys.modules] or 0)"""
     assert subprocess.run([sys.executable, "-c", code], cwd=tmp_path).returncode == 0
 
 

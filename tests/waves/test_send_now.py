@@ -16,7 +16,7 @@ from tdvrp.diagnosis.faults import breaches
 from tdvrp.replanning.draft import Draft
 
 URGENT, ASIDE = ((50, 0), 70, 0), ((50, 20), 900, 0)
-"""Orders as (place, closing time, when it is known). The second is a detour of 24 from the way to the first."""
+"""Orders as (place, closing time, when it is known). The second is a detour of 24 from the first."""
 
 
 def day_of(*orders, **fields):
