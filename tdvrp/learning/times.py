@@ -1,7 +1,6 @@
 """A log's dates and times, as minutes since the year 1 on the local clock."""
 
 import datetime as dt
-import re
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
@@ -12,16 +11,12 @@ from tdvrp.basics.errors import InputError
 from tdvrp.formats.decoding import clock
 from tdvrp.formats.decoding.cell_grids import Cell, Row
 from tdvrp.formats.decoding.clock import DAY
-from tdvrp.formats.planner import cells
+from tdvrp.formats.planner.dates import days_in, in_usual_form
 from tdvrp.formats.planner.table import PlannerTable
 
 ORDERS = {"dmy": "day first", "mdy": "month first"}
 REST = 4 * 60
 """A pause of so many minutes ends a shift."""
-_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ", re.IGNORECASE)
-_DATE_FORMS = ("%Y%m%d", "%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%d-%b-%y", "%b %d, %Y", "%B %d, %Y")
-_SERIAL_DAYS, _DAY_ZERO = (30_000, 80_000), dt.datetime(1899, 12, 30)
-"""A spreadsheet shows a date that has lost its format as such a number of days."""
 
 
 class Calendar:
@@ -55,25 +50,11 @@ class Calendar:
         )
 
     def _days(self, row: Row, role: str) -> dict[str, int]:
-        """The day that a cell has, under each order that gives one. A bare time may be dated 1900."""
-        cell = self._tidied(self._table.cell(row, role))
-        date = clock.date_of(cell) or (cells.is_date(cell) and cells.shown(cell))
-        return clock.days_of(date) if date and date[:3] not in ("189", "190") else {}
+        return days_in(self._tidied(self._table.cell(row, role)))
 
     def _tidied(self, cell: Cell) -> Cell:
-        """A cell in a form that the readers of orders know."""
-        if isinstance(cell, str) and len(cell) > 4 and not clock.is_time(cell := _WEEKDAY.sub("", cell)):
-            if re.fullmatch(r"\d{5}([.,]\d+)?", cell):
-                cell = float(cell.replace(",", "."))
-            elif re.search(r":\d\d(\.\d+)? ?(Z|UTC|[-+]\d\d(:?\d\d)?)$", cell):
-                with suppress(ValueError):
-                    cell = dt.datetime.fromisoformat(re.sub(" ?UTC", "Z", cell))
-            elif not cells.is_date(cell):
-                for form in _DATE_FORMS:
-                    with suppress(ValueError):
-                        return dt.datetime.strptime(cell, form).date().isoformat()
-        if isinstance(cell, float) and _SERIAL_DAYS[0] < cell < _SERIAL_DAYS[1]:
-            return _DAY_ZERO + dt.timedelta(cell)
+        """A cell in its usual form, and on the local clock."""
+        cell = in_usual_form(cell)
         if isinstance(cell, dt.datetime) and cell.tzinfo and self._zone:
             return cell.astimezone(self._zone)
         if isinstance(cell, dt.datetime) and cell.utcoffset() == dt.timedelta(0):

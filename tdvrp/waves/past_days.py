@@ -1,5 +1,6 @@
 """Make a scenario of each day in a table of past orders, by reading its rows below the open orders."""
 
+import datetime as dt
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
@@ -15,6 +16,7 @@ from tdvrp.formats.decoding.input_file import Source, opened
 from tdvrp.formats.options import Options
 from tdvrp.formats.planner import cells
 from tdvrp.formats.planner.contents import is_cancelled
+from tdvrp.formats.planner.dates import days_in, in_usual_form
 from tdvrp.formats.planner.finding import Sources
 from tdvrp.formats.planner.headings import best_header
 from tdvrp.formats.planner.mapping import ColumnMapping
@@ -54,7 +56,7 @@ def load_scenarios(
     with opened(past, options.encoding) as source:
         history = _history_in(source)
         days = [*_by_day(history, day).values()][-MOST_DAYS:]
-        coming = [[row for time, row in own if now < time <= following] for own in days] * (
+        coming = [[(time, row) for time, row in own if now < time <= following] for own in days] * (
             following < math.inf
         )
         joint = (_joint(table, header, history, rows) for rows in coming)
@@ -96,33 +98,36 @@ def _history_in(source: Source) -> Table:
 def _by_day(history: Table, day: Instance) -> dict[Hashable, list[tuple[float, Row]]]:
     """Each day's rows, with the times at which they came in. Any that was known before its day is left out.
 
-    A day is told by how its date is written, so it does not matter whether the month comes first.
+    A day is told by all that its date may mean, so it does not matter whether the month comes first.
     """
     found: dict[Hashable, list[tuple[float, Row]]] = {}
     for row in history.rows:
-        known, dated = history.cell(row, "known"), history.cell(row, "date")
+        known, dated = (in_usual_form(history.cell(row, role)) for role in ("known", "date"))
         if known == dated == "":  # Such as a depot.
             continue
-        ordered, due = _date_in(known), _date_in(dated)
-        if not (dated or ordered):
-            raise history.fault(row, "known", 'there is no date, neither here nor in a column "Date"')
-        rows = found.setdefault(due or dated or ordered, [])
-        is_timed = known != "" and not cells.is_date(known) and (not (ordered and due) or ordered & due)
-        if is_timed and not is_cancelled(cells.plain(history.cell(row, "status")), STOPS):
-            with history.at(row, "known"):
-                rows.append((clock.time_in(day, clock.show(history.time(row, "known"))), row))
+        ordered, due = (frozenset(days_in(cell).values()) for cell in (known, dated))
+        with history.at(row, "known"):
+            if isinstance(known, dt.datetime) and known.utcoffset() == dt.timedelta(0):
+                raise InputError("the time is in UTC; give it on the local clock")
+            minutes = None if known == "" or cells.is_date(known) else clock.minutes_of(known)
+            if not (dated or ordered):
+                raise InputError('there is no date, neither here nor in a column "Date"')
+        rows, is_same_day = (
+            found.setdefault(due or dated or ordered, []),
+            not (ordered and due) or ordered & due,
+        )
+        if (
+            minutes is not None
+            and is_same_day
+            and not is_cancelled(cells.plain(history.cell(row, "status")), STOPS)
+        ):
+            rows.append((clock.time_in(day, clock.show(minutes)), row))
     if not found:
         raise InputError("no order has a date")
     return found
 
 
-def _date_in(cell: Cell) -> frozenset[int]:
-    """The numbers of the days that a cell may name."""
-    date = clock.date_of(cell) or (cells.is_date(cell) and cells.shown(cell))
-    return frozenset(clock.days_of(date).values() if date and date[:3] not in ("189", "190") else ())
-
-
-def _joint(table: PlannerTable, header: int, history: Table, past: list[Row]) -> Sheet:
+def _joint(table: PlannerTable, header: int, history: Table, past: list[tuple[float, Row]]) -> Sheet:
     """The open orders, and below them some past ones, which are released when they came in."""
     headings, rows = [*table.sheet.rows[header].cells], table.sheet.rows[header + 1 :]
     release = table.columns["release"].place if "release" in table else len(headings)
@@ -134,12 +139,12 @@ def _joint(table: PlannerTable, header: int, history: Table, past: list[Row]) ->
         Row(_APART, headings),
         *(Row(_APART + row.number, row.cells[: len(table.headings)]) for row in rows),
     ]
-    for row in past:
+    for time, row in past:
         copied: list[Cell] = [""] * len(headings)
         for column in columns:
             if (place := sources.get(spelling_of(column.heading))) is not None:
                 copied[column.place] = _undated(row.cells[place])
-        copied[release] = clock.show(history.time(row, "known"))
+        copied[release] = clock.show(time)
         joint.append(Row(row.number, copied))
     return replace(history.sheet, rows=joint, delimiter=table.sheet.delimiter, unfinished=False)
 

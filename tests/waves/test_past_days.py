@@ -47,6 +47,14 @@ def test_an_order_of_the_evening_before_was_known_from_the_start(read):
     assert day.release_times is None and [order[0] for order in further(scenario)] == [3]
 
 
+@pytest.mark.parametrize(
+    "stamp", ["46328.4375", "Mon 2026-11-02 10:30", "2026-11-02T10:30:00+01:00", "11/2/26 10:30 AM"]
+)
+def test_the_time_may_be_written_as_exports_do(read, stamp):
+    _, (scenario,) = read(f"Ordered at,Name,Lat,Lon,Parcels\n{stamp},B,52.2,5.2,2\n")
+    assert further(scenario)[0][-1] == 630
+
+
 def test_a_column_that_the_past_orders_lack_is_named(read):
     day, _ = read("Ordered at,Name,Lat,Lon,Parcels\n2026-11-02 10:20,B,52.2,5.2,1\n")
     assert day.notes[-1] == "The past orders lack these columns, which count as empty: Window."
@@ -63,6 +71,10 @@ def test_a_column_that_the_past_orders_lack_is_named(read):
         (
             "Date,Ordered at,Name,Lat,Lon\n2026-11-02,soon,B,52.2,5.2\n",
             "past.csv: row 2, column 'Ordered at'",
+        ),
+        (
+            "Ordered at,Name,Lat,Lon\n2026-11-02T10:20Z,B,52.2,5.2\n",
+            "row 2, column 'Ordered at': the time is in UTC",
         ),
         ("Ordered at,Name,Lat,Lon\n2026-11-02 10:20,B,north,5.2\n", "past.csv: row 2, column 'Lat'"),
     ],
