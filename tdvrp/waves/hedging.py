@@ -7,6 +7,7 @@ much outweighs several that would gain little.
 """
 
 import math
+import pickle
 import time
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -64,6 +65,13 @@ class Scenario:
         self._own_fees = fees[:, 1 : self.orders + 1].copy()
         tables = chain.model.vehicle_types["first_node"][chain.model.type_of] // len(chain.model.nodes)
         self._is_now = np.isin(np.arange(len(fees)), tables[: stages.leaving])[:, None]
+
+    def __getstate__(self) -> bytes:
+        """As bytes, since Ray and joblib would otherwise share its arrays with a worker, for reading only."""
+        return pickle.dumps(vars(self))
+
+    def __setstate__(self, state: bytes) -> None:
+        vars(self).update(pickle.loads(state))
 
     @property
     def leaves_now(self) -> np.ndarray:

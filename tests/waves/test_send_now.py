@@ -119,7 +119,7 @@ def test_the_answer_does_not_depend_on_where_the_scenarios_run(backend, monkeypa
         waves.instance_of(day, durations, np.vstack([known, own])) for own in (known[:0], *past)
     )
     alone = tdvrp.send_now(today, scenarios, [0, 60], "distance", generations=10)
-    with joblib.parallel_config(backend=backend):
+    with joblib.parallel_config(backend=backend, max_nbytes=1):  # A process then gets arrays read-only.
         together = tdvrp.send_now(today, scenarios, [0, 60], "distance", generations=10, n_jobs=2)
     assert alone.routes and together.routes == alone.routes
 
