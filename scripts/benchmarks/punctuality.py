@@ -60,12 +60,14 @@ def _day(run: Run, data: Path) -> Instance:
 
 
 def check_simulator(run: Run, data: Path) -> Result:
-    """The time of a call with its defaults, and how far its chances lie from the plain simulator's."""
+    """The time for 1,000 days, and how far the default call's chances lie from the plain simulator's."""
     plan = solve(_day(run, data), _MONEY, seed=run.seed, generations=40)
     seconds, expected = [], late_chances(plan, Variation(), FRESH_DAYS)
     for _ in range(8):
-        began, found = time.perf_counter(), simulate(plan, seed=run.seed)
+        began = time.perf_counter()
+        simulate(plan, days=1000)
         seconds.append(time.perf_counter() - began)
+    found = simulate(plan, seed=run.seed)
     errors = [abs(1 - found.on_time[stop] - chance) for stop, chance in expected.items()]
     shares = found.share_on_time, 1 - sum(expected.values()) / len(expected)
     return {
@@ -130,8 +132,10 @@ def page(results: Results) -> Blocks:
         f"{FRESH_DAYS:,} days that no search has seen. The `table` days are a planner's, with rush hours, "
         "paid waiting and two-hour windows. The `slots` days have one-hour windows at every stop."
     )
-    yield "The first table has `simulate` with its 1,000 days, on the cheapest plan."
-    yield table(["day", "stops", "seconds", "on time, ours / plain", "worst stop's error, points"], rows)
+    yield "The first table has `simulate` on the cheapest plan. Its chances are from 2,000 days."
+    yield table(
+        ["day", "stops", "1,000 days, s", "on time, ours / plain", "worst stop's error, points"], rows
+    )
 
     rows, ratios = [], []
     for name, its in grouped(where(results, task="on_time"), "instance").items():

@@ -64,7 +64,9 @@ def risk_summary(plan: Solution) -> list[str]:
         + (", which is assumed (variation)." if plan.instance.variation is None else "."),
     ]
     if asked is not None and found.share_on_time < asked:
-        sentences.append(f"That is below the {100 * asked:g}% that was asked for.")
+        sentences.append(
+            f"That is below the {100 * asked:g}% that was asked for; more time or vehicles may help."
+        )
     return sentences
 
 

@@ -14,7 +14,7 @@ from tdvrp.kernels.model import Model
 from tdvrp.simulation.driving import draw_luck, drive_days, factors
 from tdvrp.simulation.timetable import INSTANT, timetable_of
 
-DAYS = 1000
+DAYS = 2000
 RANGE = (0.05, 0.95)
 """The quantiles at which the range of an arrival begins and ends."""
 

@@ -5,6 +5,8 @@ The driver keeps to the order of the stops, waits for each window, and serves a 
 """
 
 import math
+from functools import lru_cache
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -35,16 +37,26 @@ class Outcomes(NamedTuple):
     ends: Floats
 
 
-def factors(rng: np.random.Generator, variation: float, *shape: int) -> Floats:
-    """Log-normal numbers with a mean of 1, and that coefficient of variation."""
+def factors(rng: np.random.Generator, variation: float, days: int, count: int = 1) -> Floats:
+    """Day x `count` log-normal numbers with a mean of 1, and that coefficient of variation.
+
+    They are a Latin hypercube: each column has evenly spread quantiles in random order. So no sample has too
+    many slow days, and the chances are surer than from independent draws.
+    """
     sigma = math.sqrt(math.log1p(variation**2))
-    return np.exp(sigma * rng.standard_normal(shape) - sigma**2 / 2)
+    quantiles = np.exp(sigma * _normal_quantiles(days) - sigma**2 / 2)
+    return rng.permuted(np.tile(quantiles, (count, 1)), axis=1).T
+
+
+@lru_cache(maxsize=8)
+def _normal_quantiles(count: int) -> Floats:
+    return np.array([*map(NormalDist().inv_cdf, (np.arange(count) + 0.5) / count)])
 
 
 def draw_luck(rng: np.random.Generator, variation: Variation, day_factors: Floats, calls: int) -> Table:
     """Day x call, the `LUCK` of one route."""
     luck = np.empty((len(day_factors), calls), LUCK)
-    luck["drive"] = day_factors[:, None] * factors(rng, variation.leg, *luck.shape)
+    luck["drive"] = day_factors * factors(rng, variation.leg, *luck.shape)
     luck["service"] = factors(rng, variation.service, *luck.shape)
     return luck
 

@@ -41,7 +41,7 @@ def test_evaluate_heeds_traffic_and_refuses_another_fleet(commands):
 def test_a_run_starts_with_each_route_on_its_vehicle(commands, monkeypatch, start):
     commands.evaluate("mixed.vrp", "mixed.sol", "--output", "mixed.json")
     searches = []
-    monkeypatch.setattr(job, "Search", lambda *a, **k: searches.append(k["start"]) or Search(*a, **k))
+    monkeypatch.setattr(job, "search_for", lambda *a, **k: searches.append(k["start"]) or Search(*a, **k))
     assert commands.run(*RUN, "objective=distance", "generations=1", f"start={start}").status == 0
     assert searches == [[[], [1], [3]]]
 

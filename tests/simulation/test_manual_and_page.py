@@ -34,7 +34,7 @@ def follow(commands):
 
 def test_the_page_on_simulating(follow):
     (said,), names = follow("simulation.md")
-    assert "On 1,000 sampled days" in said and "expected late" in said
+    assert "On 2,000 sampled days" in said and "expected late" in said
     assert len(names["found"].on_time) == names["day"].customers
 
 

@@ -124,7 +124,7 @@ def test_a_share_that_cannot_be_reached_is_owned_up_to():
         coordinates=[[0, 0], [10, 0]], demands=[0, 1], time_windows=[(0, 99), (0, 10)], vehicles=1, capacity=1
     )
     plan = tdvrp.solve(day, replace(MONEY, on_time="95%"), generations=2)
-    assert plan.feasible and risk_summary(plan)[-1] == "That is below the 95% that was asked for."
+    assert plan.feasible and risk_summary(plan)[-1].startswith("That is below the 95% that was asked for")
 
 
 def test_a_day_without_windows_is_searched_as_usual():

@@ -92,10 +92,10 @@ def test_a_driver_who_is_behind_takes_the_break_before_its_window_closes():
 
 
 def test_a_seed_gives_the_same_days_and_the_instance_gives_the_variation():
-    plan = one_road(1, [(0, 999), (0, 11)], variation=tdvrp.Variation(day=0, leg=0.5, service=0))
-    first, again, other = (tdvrp.simulate(plan, seed=seed).on_time[1] for seed in (1, 1, 2))
-    assert first == again != other
-    assert first == pytest.approx(factor(0.5).cdf(1.1), abs=0.05)
+    plan = one_road(2, [(0, 999), (0, 11), (0, 99)], variation=tdvrp.Variation(day=0, leg=0.5, service=0))
+    first, again, other = (tdvrp.simulate(plan, seed=seed) for seed in (1, 1, 2))
+    assert first.arrivals == again.arrivals != other.arrivals
+    assert first.on_time[1] == pytest.approx(factor(0.5).cdf(1.1), abs=0.05)
 
 
 @pytest.mark.parametrize(("options", "message"), [({"days": 0}, "days"), ({"variation": 0.2}, "Variation")])
