@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections import defaultdict
 from dataclasses import replace
 from itertools import pairwise, product
 from pathlib import Path
@@ -136,34 +137,31 @@ def page(results: Results) -> Blocks:
     yield table(
         ["day", "stops", "1,000 days, s", "on time, ours / plain", "worst stop's error, points"], rows
     )
+    if where(results, task="on_time"):
+        yield from _promises(results)
 
-    rows, ratios = [], []
+
+def _promises(results: Results) -> Blocks:
+    rows, ratios = [], defaultdict(list)
     for name, its in grouped(where(results, task="on_time"), "instance").items():
-        for own, other in product(its.values(), counted(where(results, task="even", instance=name))):
+        kind = name.partition("/")[0]
+        for own, other in product(counted(its), counted(where(results, task="even", instance=name))):
             rivals = [(money, late) for money, late in other["plans"]]
-            for share, (money, late) in zip(
-                SHARES[name.partition("/")[0]], own.get("plans", ()), strict=False
-            ):
+            for share, (money, late) in zip(SHARES[kind], own["plans"], strict=True):
                 theirs = [_late_at(money, rivals, may_mix) for may_mix in (False, True)]
-                ratios.append([max(late, 1e-3) / max(rival, 1e-3) for rival in theirs])
-                figures = show(1 - late / own["stops"], ".2%"), show(money / min(rivals)[0] - 1, "+.1%")
-                rows.append(
-                    [name, f"{100 * share:g}%", *figures, *(show(count, ".2f") for count in (late, *theirs))]
-                )
-    if ratios:
-        rows.append(
-            [
-                "**geometric mean of ours / theirs**",
-                *[""] * 4,
-                *(f"{geometric_mean(own):.2f}" for own in zip(*ratios, strict=True)),
-            ]
-        )
-        yield (
-            f"The second has the plans for `objective.on_time`. The rivals are {len(MARGINS)} plans with "
-            f"even margins and {len(PADDINGS)} with padded speeds. Every search has "
-            f"{max(run.seconds for run in results):g} s. Money is set against the cheapest rival. The last "
-            "two columns have the fewest late stops of any rival that costs no more than ours, and of any "
-            "point on a line between two rivals, which no single plan need reach."
-        )
-        header = ["day", "asked", "on time", "money", "late stops", "best rival", "between rivals"]
-        yield table(header, rows)
+                for group in ("Solomon's days" if kind == "solomon" else "planners' days", "all days"):
+                    ratios[group].append([max(late, 1e-3) / max(rival, 1e-3) for rival in theirs])
+                figures = [show(1 - late / own["stops"], ".2%"), show(money / min(rivals)[0] - 1, "+.1%")]
+                figures += [show(count, ".2f") for count in (late, *theirs)]
+                rows.append([name, f"{100 * share:g}%", *figures])
+    for group in sorted(ratios, key=lambda group: group == "all days"):
+        means = (f"{geometric_mean(own):.2f}" for own in zip(*ratios[group], strict=True))
+        rows.append([f"**ours / theirs, {group}**", *[""] * 4, *means])
+    yield (
+        f"The second has the plans for `objective.on_time`. The rivals are {len(MARGINS)} plans with even "
+        f"margins and {len(PADDINGS)} with padded speeds. Every search has "
+        f"{max(run.seconds for run in results):g} s. Money is set against the cheapest rival. The last two "
+        "columns have the fewest late stops of any rival that costs no more than ours, and of any point on a "
+        "line between two rivals, which no single plan need reach. The ratios are geometric means."
+    )
+    yield table(["day", "asked", "on time", "money", "late stops", "best rival", "between rivals"], rows)

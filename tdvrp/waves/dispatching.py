@@ -77,10 +77,8 @@ def send_now(
     warm_up(True)
 
     with meter.running():
-        decision, everyone = (
-            Decision(orders, vehicles, objective, meter, seed),
-            np.arange(1, orders.customers + 1),
-        )
+        decision = Decision(orders, vehicles, objective, meter, seed)
+        everyone = np.arange(1, orders.customers + 1)
         in_reach = everyone[releases(orders)[everyone] <= following] if later else everyone
         chosen, start = _with_partners(orders, unservable(orders, in_reach, later)), None
         ready = np.union1d(chosen, everyone[releases(orders)[everyone] <= now])

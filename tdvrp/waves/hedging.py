@@ -56,9 +56,8 @@ class Scenario:
         problem = keeping_margin(RoutingProblem(stages.instance, objective))
         self.chain = chain = Chain(problem, rng, **MOVES)  # type: ignore[arg-type]
         chain.state["near"] *= NEIGHBOURS
-        chain.plan.steering["scale"][_ELIGIBILITY] *= (
-            HARD  # No order may ever pass for one of the other wave.
-        )
+        # A penalty that adapts would now and then let an order leave before it is known.
+        chain.plan.steering["scale"][_ELIGIBILITY] *= HARD
         chain.reset_penalties()
         fees = self._fees
         fees[:, : len(stages.has_preference)] *= stages.has_preference
