@@ -92,9 +92,7 @@ class Decision:
         draft, meter = Draft(self.orders, chosen.tolist(), vehicles=self.vehicles), self.meter
         effort = Effort(0.8 * (meter.time_limit - meter.seconds), LAST_ROUTING * meter.generations * STEP)
         # An order whose only vehicles are not at hand is left out, with that reason.
-        has_vehicle = features.any_in_rows(
-            features.may_serve(self.orders).T[np.ix_(chosen, [*self.vehicles])]
-        )
+        has_vehicle = features.any_in_rows(features.may_serve(self.orders)[list(self.vehicles)].T)[chosen]
         draft["prizes"][1 + np.flatnonzero(~has_vehicle)] = 0.0
         routes = start and [[draft.new[stop] for stop in route] for route in start]
         if start is None:  # Nothing had to be decided, so there is time to spare.

@@ -23,6 +23,7 @@ from tdvrp.formats.planner.mapping import ColumnMapping
 from tdvrp.formats.planner.stops import read_stops
 from tdvrp.formats.planner.table import PlannerTable
 from tdvrp.formats.planner.vocabulary import STOPS, spelled_out
+from tdvrp.formats.variation import with_variation
 from tdvrp.waves.dispatching import next_waves
 
 _HEADINGS = {
@@ -51,6 +52,7 @@ def load_scenarios(
         sheets = [*map(_without_known, read_sheets(source))]
         day, notes = read_stops(sheets, source.stem, options), [*source.notes]
         table = Sources(sheets, options).tables(mapping, [])[0]
+    day = with_variation(day, options.variation, options.encoding)
     now, following = next_waves(day, waves)
     header, others = best_header(table.sheet, STOPS, mapping)[0], [s for s in sheets if s is not table.sheet]
     with opened(past, options.encoding) as source:

@@ -9,11 +9,11 @@ OPEN = "Name,Lat,Lon,Parcels,Window,Status\nDepot,52.1,5.1,,,\nA,52.11,5.12,1,10
 
 @pytest.fixture
 def read(tmp_path):
-    def scenarios_of(past, orders=OPEN):
+    def scenarios_of(past, orders=OPEN, **options):
         (tmp_path / "open.csv").write_text(orders)
         (tmp_path / "past.csv").write_text(past)
         files = tmp_path / "open.csv", tmp_path / "past.csv"
-        return tdvrp.load_scenarios(*files, ["10:00", "11:00"], vehicles=2, capacity=50)
+        return tdvrp.load_scenarios(*files, ["10:00", "11:00"], vehicles=2, capacity=50, **options)
 
     return scenarios_of
 
@@ -53,6 +53,14 @@ def test_an_order_of_the_evening_before_was_known_from_the_start(read):
 def test_the_time_may_be_written_as_exports_do(read, stamp):
     _, (scenario,) = read(f"Ordered at,Name,Lat,Lon,Parcels\n{stamp},B,52.2,5.2,2\n")
     assert further(scenario)[0][-1] == 630
+
+
+def test_the_routes_that_leave_know_the_variation(read):
+    day, scenarios = read(
+        "Ordered at,Name,Lat,Lon,Parcels\n2026-11-02 10:20,B,52.2,5.2,1\n", variation="typical"
+    )
+    wave = tdvrp.send_now(day, scenarios, ["10:00", "11:00"], generations=1)
+    assert wave.plan.instance.variation == tdvrp.Variation()
 
 
 def test_a_column_that_the_past_orders_lack_is_named(read):
