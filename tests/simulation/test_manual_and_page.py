@@ -79,7 +79,7 @@ def test_the_report_shows_chances_ranges_and_overtime(browser, tmp_path):
     page.goto((tmp_path / "report.html").as_uri())
     assert f"{found.share_on_time:.1%}" in page.inner_text("#further-figures")
     assert page.locator("#timeline .at-risk").get_attribute("data-node") == "2"
-    row = page.inner_text("tr.at-risk")
-    assert "Tight" in row and f"{found.on_time[2]:.0%}" in row and "08:40 to 09:20" in row
+    row = page.inner_text("tr.at-risk")  # The drive takes 45.4 to 77.2 minutes on nine days of ten.
+    assert "Tight" in row and f"{found.on_time[2]:.0%}" in row and "08:45 to 09:20" in row
     assert page.get_by_text(f"overtime on {found.overtime[0]:.0%} of days").count() == 1
     page.close()
