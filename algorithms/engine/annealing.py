@@ -33,8 +33,6 @@ from tdvrp.kernels.model import Model
 
 ESTIMATE_MARGIN = 8.0
 """An estimate is trusted to within this many times its usual error."""
-HEURISTIC_PRUNING = 0.9
-"""How often a move passes over the places that look too dear in the traffic of their hour."""
 UPGRADES = 0.15
 """How often a move lets routes outgrow their vehicles. More would favour large vehicles unduly."""
 ROOM = 20.0
@@ -62,17 +60,19 @@ def anneal(
     while settings.absences:
         if state.work >= work or state.iterations >= moves or (is_settled(state) and not state.absent):
             return
+        _choose_precision(state, settings)
         move_with_absences(model, plan, context, archives.best)
         state.iterations += 1
-        state.work += 200
+        state.work += 100
     _remember(model, plan, archives)
     while state.work < work and state.iterations < moves and state.accepted < accepted:
         if (settings.until_feasible and is_feasible(state)) or _archive_is_full(state, archives):
             break
         current, accept_noise = penalised_cost(model, plan), -math.log(1.0 - uniform(state))
+        _choose_precision(state, settings)
         state.ceiling = _ceiling(model, state, archives, current + settings.temperature * accept_noise)
         moved, temperature = _propose(model, plan, context)
-        if moved and not is_unchanged(model, plan) and not _closes_too_many(state):
+        if moved and not is_unchanged(plan) and not _closes_too_many(state):
             update_routes(model, plan)
             limit = current + temperature * accept_noise
             if model.rich and state.priority_swap and state.totals.priority:
@@ -87,17 +87,22 @@ def anneal(
                 state.accepted += 1
         undo(model, plan)
         state.iterations += 1
-        state.work += 200
+        state.work += 100
         if settings.feasible_share:
             adapt_penalties(model, plan, settings.feasible_share)
     state.ceiling = math.inf
 
 
 @inline
+def _choose_precision(state: Row, settings: Row) -> None:
+    state.shortcuts = uniform(state) < settings.shortcuts
+    state.frozen = state.may_freeze and (state.shortcuts or not state.has_traffic)
+
+
+@inline
 def _propose(model: Model, plan: Plan, context: SearchContext) -> tuple[bool, float]:
     """Make a random move. Returns whether it could be made, and the temperature at which to judge it."""
     state, settings, customer = plan.state, context.settings, _next_seed(model, plan, context)
-    state.heuristic_pruning = state.costs_time and uniform(state) < HEURISTIC_PRUNING
     state.allow_upgrade = model.has_types and uniform(state) < UPGRADES
     if model.rich and state.has_choices:
         sample_optional_policy(model, state)
@@ -109,7 +114,7 @@ def _propose(model: Model, plan: Plan, context: SearchContext) -> tuple[bool, fl
             return False, settings.temperature
         return add_reload(model, plan, customer), settings.temperature
     by_user = settings.user > 0 and uniform(state) < settings.user
-    if by_user or plan.visits[customer].route == plan.nowhere:  # Only a ruin can begin at a stop left out.
+    if by_user or plan.customers[customer].route == plan.nowhere:  # Only a ruin can begin at a stop left out.
         return ruin_and_recreate(model, plan, context, customer, by_user), settings.temperature
     return _propose_at(model, plan, context, customer)
 
@@ -152,7 +157,7 @@ def _next_seed(model: Model, plan: Plan, context: SearchContext) -> int:
         return state.seed
     for _ in range(customers // 8 if large and not is_feasible(state) and uniform(state) < 0.5 else 1):
         state.seed = 1 + below(state, customers)
-        route = plan.routes[plan.visits[state.seed].route]
+        route = plan.routes[plan.customers[state.seed].route]
         if route.excess:
             break
     return state.seed
@@ -161,11 +166,14 @@ def _next_seed(model: Model, plan: Plan, context: SearchContext) -> int:
 @inline
 def _ceiling(model: Model, state: Row, archives: Archives, limit: float) -> float:
     """The estimate above which `_costs_less` refuses a plan; none if a half-made move tells too little."""
-    weights = model.vehicle.weights
-    needs_whole_plan = weights.spread != 0 or weights.longest != 0 or len(archives.front_columns) > 0
-    if state.has_choices or model.has_terms or needs_whole_plan or (model.rich and len(model.soft_rules)):
+    may_fall = model.has_terms or (model.rich and len(model.soft_rules) > 0)
+    if state.has_choices or len(archives.front_columns) or (may_fall and not state.shortcuts):
         return math.inf
-    return max(limit, state.best_cost) + ESTIMATE_MARGIN * state.error if state.best_excess == 0 else math.inf
+    return (
+        max(limit, state.best_cost) + ESTIMATE_MARGIN / 2 * state.error
+        if state.best_excess == 0
+        else math.inf
+    )
 
 
 @inline
@@ -182,9 +190,10 @@ def _costs_less(model: Model, plan: Plan, limit: float) -> bool:
         return wins_trade(state)
     if estimate - ESTIMATE_MARGIN * state.error >= _raised(state, limit) and not _doubts_anyway(model, state):
         return False
-    estimated = state.totals.cost
+    estimated = state.totals.cost + state.totals.penalty
     price_touched(model, plan)
-    state.error += 0.01 * (max(estimated - state.totals.cost, 0.0) - state.error)
+    excess = estimated - (state.totals.cost + state.totals.penalty)
+    state.error += 0.01 * (min(max(excess, 0.0), state.scale) - state.error)
     return penalised_cost(model, plan) < _raised(state, limit)
 
 

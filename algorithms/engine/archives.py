@@ -1,9 +1,11 @@
 """Remember the best plan, good routes for recombination, and the non-dominated plans."""
 
 from tdvrp.algorithms.engine.rng import scramble
+from tdvrp.algorithms.engine.state.links import write_links
 from tdvrp.algorithms.engine.state.pricing import durations, is_feasible, penalised_cost
-from tdvrp.algorithms.engine.state.records import Archives, Plan, for_route, head, stops_of
+from tdvrp.algorithms.engine.state.records import Archives, Plan, for_route
 from tdvrp.algorithms.engine.state.user_terms import surrogate_value
+from tdvrp.algorithms.engine.state.visits import stops_of
 from tdvrp.jit.decorators import Table, inline, internal
 from tdvrp.kernels.model import FIRST_USER_TERM, FORFEIT, LONGEST, NEVER, PRIORITY, SPREAD, Model, is_depot
 from tdvrp.kernels.totals import add_to_terms, totals_of
@@ -29,19 +31,16 @@ def keep_if_best(model: Model, plan: Plan, best: Table) -> None:
         state.best_excess, state.best_priority, state.best_cost = record
         for r in range(model.fleet_size):
             if plan.routes[r].unsaved:
-                plan.routes[r].unsaved, u = False, head(model, r)
-                for _ in range(plan.routes[r].length + 1):
-                    best[u] = plan.visits[u].next
-                    u = best[u]
+                plan.routes[r].unsaved = False
+                write_links(model, plan, r, best)
 
 
 @inline
 def _begins_lower(model: Model, plan: Plan, best: Table) -> bool:
     """Decides among equal plans, so that a route that costs the same both ways begins at its lower stop."""
-    difference, last = 0, model.customers
-    for r in range(plan.state.span):
-        start = head(model, r)
-        difference += min(plan.visits[start].next, last + 1) - min(best[start], last + 1)
+    difference, size = 0, model.customers + 1
+    for start in range(size, size + plan.state.span):
+        difference += (plan.links[start] + size - 1) % size - (best[start] + size - 1) % size
     return difference < 0
 
 
@@ -55,7 +54,7 @@ def harvest(model: Model, plan: Plan, archives: Archives, r: int, score: float) 
     route = plan.routes[r]
     if route.excess or not 0 < route.length <= archives.pool_stops.shape[1]:
         return
-    stops, key = stops_of(model, plan, r), route.vehicle_type
+    stops, key = stops_of(plan, r), route.vehicle_type
     for k in range(route.length):
         key ^= 0 if model.has_reloads and is_depot(model, stops[k]) else scramble(stops[k])
     slot = key & (len(archives.pool) - 1)
@@ -86,7 +85,7 @@ def extends_front(model: Model, plan: Plan, archives: Archives) -> bool:
             for k in range(len(model.terms.table)):
                 guess = surrogate_value(model.terms.table[k], totals_of(plan.routes[r]))
                 terms[FIRST_USER_TERM + k] += guess + plan.routes[r].residuals[k]
-    terms[SPREAD], terms[LONGEST] = durations(plan.state, plan.routes)
+    terms[SPREAD], terms[LONGEST] = durations(plan.state, plan.routes, True)
     terms[FORFEIT], terms[PRIORITY] = max(plan.state.totals.forfeit, 0.0), plan.state.totals.priority
     plan.state.work += 4 * model.fleet_size + count
     for k in range(count - 1, -1, -1):
@@ -99,8 +98,8 @@ def extends_front(model: Model, plan: Plan, archives: Archives) -> bool:
 def archive(model: Model, plan: Plan, archives: Archives) -> None:
     """Add the plan that `extends_front` has just approved, and drop the plans that it beats."""
     terms, plans, new = archives.front_terms, archives.front_plans, plan.state.archived
-    for u in range(len(plan.visits)):
-        plans[new, u] = plan.visits[u].next
+    for r in range(model.fleet_size):
+        write_links(model, plan, r, plans[new])
     for k in range(new - 1, -1, -1):
         if _as_good(archives.front_columns, terms[new], terms[k]):
             _move_row(archives, new - 1, k)

@@ -7,12 +7,13 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from tdvrp.algorithms.engine.annealing import anneal
-from tdvrp.algorithms.engine.construction.first_plan import begin, encode_links
+from tdvrp.algorithms.engine.construction.first_plan import begin
 from tdvrp.algorithms.engine.construction.split import LABEL, SKIPPED, cut_tour
 from tdvrp.algorithms.engine.insertion.cheapest import NEAR
 from tdvrp.algorithms.engine.insertion.optional import with_choices_settled
 from tdvrp.algorithms.engine.moves.user_moves import PlanView
 from tdvrp.algorithms.engine.preprocessing import Problem, SearchData, preprocess
+from tdvrp.algorithms.engine.state.links import encode_links
 from tdvrp.algorithms.engine.state.records import (
     ABSENT,
     EDIT,
@@ -30,8 +31,8 @@ from tdvrp.jit.decorators import INTERPRETED, Row, Table, copy_row, kernel
 from tdvrp.jit.hooks import Hooks, hooks_for
 from tdvrp.kernels.model import COST_TERMS, FORFEIT, NEVER, Model
 
-STEP = 40_000 if INTERPRETED else 9_000_000
-"""The work of one generation: 10 to 30 ms, or a few tenths of a second without the compiler."""
+STEP = 40_000 if INTERPRETED else 6_000_000
+"""The work of one generation: 5 to 20 ms, or a few tenths of a second without the compiler."""
 ENDLESS = 1 << 60
 _NO_PLAN = np.zeros(0, np.int64)
 HARD = 1e6
@@ -46,11 +47,12 @@ DEFAULTS = {
     "reverse": 0.05,
     "exchange": 0.35,
     "swap": 0.25,
-    "ruin": 0.4,
+    "ruin": 0.35,
     "removed": REMOVED_PER_RUIN,
     "string_length": STRING_LENGTH,
     "blink": BLINK,
     "feasible_share": 0.5,
+    "shortcuts": 0.9,
 }
 
 
@@ -79,19 +81,19 @@ class Chain:
         self.model, self.rng = self.data.model.fork(), rng.spawn(1)[0]
         self.customers = n = self.model.customers
         self.vehicles = self.model.fleet_size
-        self.plan = empty_plan(self.model, self.data.slowdown, int(rng.integers(1 << 62)))
+        self.plan = empty_plan(self.model, self.data.slowdown, self.data.timed, int(rng.integers(1 << 62)))
         self.moves, self.context = moves, self._new_context(moves)
         self.archives = Archives(
-            best=np.zeros(len(self.plan.visits), np.uint32),
+            best=self.plan.links.copy(),
             pool=np.zeros(pool, POOLED),
             pool_stops=np.zeros((pool, min(2 * n, 100) if pool > 1 else 0), np.uint16),
             front_columns=np.array(self.data.front if archive else [], np.int64),
             front_terms=np.zeros((archive + 2, len(COST_TERMS))),
-            front_plans=np.zeros((archive + 2, len(self.plan.visits)), np.uint32),
+            front_plans=np.zeros((archive + 2, len(self.plan.links)), np.uint32),
         )
         self.step = min(STEP, STEP * n // 40)
         self.compiled_seconds = 0.0
-        for fact in ("timed", "costs_time", "has_choices"):
+        for fact in ("timed", "costs_time", "has_choices", "has_traffic", "may_freeze", "longest_setup"):
             self.state[fact] = getattr(self.data, fact)
         self.state["fewest"] = 1 if self.model.has_cargo else self.data.fewest_routes
         rings = self.data.rings
@@ -105,7 +107,12 @@ class Chain:
         data, n, settings = self.data, self.customers, copy_row(np.zeros(1, SETTINGS)[0])
         lists = np.zeros(n + 1, ABSENT), np.zeros(2 * n, EDIT)
         no_moves = Hooks(np.zeros(0, MOVE))
-        context = SearchContext(settings, data.neighbours, data.solo, data.bulk, *lists, no_moves)
+        closeness = (
+            data.closeness.copy() if len(data.closeness) == 1 else data.closeness
+        )  # One is scratch space.
+        context = SearchContext(
+            settings, data.neighbours, closeness, data.first_rows, data.solo, data.bulk, *lists, no_moves
+        )
         return context.replace(moves=hooks_for(moves, "move", PlanView(self.model, self.plan, context), MOVE))
 
     @property
@@ -130,6 +137,7 @@ class Chain:
         self.state["max_insertion_cost"] = weights @ self.data.longest_route + self.scale
         self.plan.steering["scale"] = self.scale / self.data.typical_excess
         self._price_soft_rules()
+        self.plan.customers["usual_cost"] = 0.0
         self.forget_best()
 
     def draw_weights(self, terms: Floats, columns: Sequence[int], evenness: float = 0.6) -> Floats:
@@ -246,16 +254,16 @@ class Chain:
         self.load(x)
         return self.current
 
-    def encode(self, following: Ints) -> Ints:
-        """The encoding of a plan that is given as the visit after each visit."""
+    def encode(self, links: Ints) -> Ints:
+        """The encoding of a plan that is given by its `links`."""
         x = np.empty(2 * self.customers, np.int64)
-        encode_links(self.model, self.plan.visits, np.ascontiguousarray(following), x)
+        encode_links(links, x)
         return x
 
     @property
     def current(self) -> Ints:
         """The plan under search, encoded."""
-        return self.encode(self.plan.visits["next"])
+        return self.encode(self.plan.links)
 
     @property
     def best(self) -> Ints:

@@ -12,6 +12,9 @@ from tdvrp.kernels.travel.batch import arcs_between
 NEIGHBOURS = 64
 SHORTLIST = 192
 """Without a table of arcs, neighbours with windows are chosen among this many that lie closest."""
+MOST_PAIRS = 1_300_000
+ROUND_DOWN = 1 - 2.0**-22
+"""Times this, a number is no larger as a 32-bit float."""
 _CELLS = 100_000
 """So many pairs are looked at in one go."""
 
@@ -29,6 +32,25 @@ def find_neighbours(model: Model) -> Ints:
         order = np.argsort(np.take_along_axis(apart, nearest, axis=1), axis=1, kind="stable")
         neighbours[rows] = np.take_along_axis(others, np.take_along_axis(nearest, order, axis=1), axis=1)
     return neighbours
+
+
+def find_closeness(model: Model) -> dict[str, Any]:
+    """The `closeness` of two nodes is their distance and their least time, each in the better direction.
+
+    Each kind of road has a row for each customer, after one of the `first_rows`, which are by type of vehicle.
+    If that would be too large, there is a single row, which the search fills in as it goes.
+    """
+    types, size = model.vehicle_types, len(model.nodes)
+    roads = np.column_stack([types["first_arc"], types["lines"]["pace"]])
+    _, samples, kinds = np.unique(roads, axis=0, return_index=True, return_inverse=True)
+    if len(samples) * size**2 > MOST_PAIRS:
+        return {"closeness": np.zeros((1, size, 2), np.float32), "first_rows": 0 * kinds}
+    closeness, nodes = np.empty((len(samples), size, size, 2), np.float32), np.arange(size)
+    for table, view in zip(closeness, map(model.variant, samples.tolist()), strict=True):
+        arcs = view.grid if view.tabled else arcs_between(view, nodes[:, None], nodes)
+        table[..., 0] = ROUND_DOWN * np.minimum(arcs["distance"], arcs["distance"].T)
+        table[..., 1] = np.minimum(arcs["fastest"], arcs["fastest"].T)
+    return {"closeness": closeness.reshape(-1, size, 2), "first_rows": size * kinds}
 
 
 def remoteness(model: Model, origins: Any, destinations: Any) -> Floats:

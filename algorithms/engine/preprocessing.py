@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from tdvrp.algorithms.engine.calibration import fit_surrogates, typical_excess
-from tdvrp.algorithms.engine.neighbours import find_neighbours
+from tdvrp.algorithms.engine.neighbours import find_closeness, find_neighbours
 from tdvrp.basics.checks import Floats, Ints
 from tdvrp.constraints.registry import RULES
 from tdvrp.constraints.rule import Scope, Unit
@@ -18,6 +18,7 @@ from tdvrp.domain.objective import Objective
 from tdvrp.domain.traffic import NO_ROAD
 from tdvrp.evaluation.front import front_columns, sizes_fleet
 from tdvrp.evaluation.submodel import submodel
+from tdvrp.jit.decorators import Table
 from tdvrp.kernels.model import (
     BUCKETS,
     COST_TERMS,
@@ -57,11 +58,15 @@ class SearchData:
     Attributes:
         model: The problem's model, set up for search.
         neighbours: For each customer: itself, then the nearest others.
+        closeness, first_rows: See `find_closeness`.
         solo: Type x customer, the best departure of a route that serves no one else; NaN until needed.
         bulk: For each node, how much it takes of what the fleet is short of; 1 is typical.
         slowdown: For each slice of the day, how many times their `fastest` most arcs take at least.
         timed: Whether time can matter at all.
         costs_time: Whether it matters to the cost, and not only to feasibility.
+        has_traffic: Whether any travel time depends on the time of day.
+        may_freeze: Whether every stop has one hard window, so that frozen legs tell all about lateness.
+        longest_setup: The most that an insertion can spare the next stop.
         distance: The length of a typical arc.
         time: The time that a typical arc takes.
         demand: The mean demand.
@@ -77,11 +82,16 @@ class SearchData:
 
     model: Model
     neighbours: Ints
+    closeness: Floats
+    first_rows: Ints
     solo: Floats
     bulk: Floats
     slowdown: Floats
     timed: bool
     costs_time: bool
+    has_traffic: bool
+    may_freeze: bool
+    longest_setup: float
     distance: float
     time: float
     demand: float
@@ -125,7 +135,7 @@ class SearchData:
             "rings": np.where(rings < 0, -1, np.searchsorted(customers, rings + 1)),
             "fewest_routes": _fewest_routes(model),
         }
-        return replace(self, model=model, **own, **_surroundings(model)), nodes
+        return replace(self, model=model, **own, **_surroundings(model), **find_closeness(model)), nodes
 
 
 _PREPROCESSED: WeakKeyDictionary[Problem, SearchData] = WeakKeyDictionary()
@@ -174,6 +184,9 @@ def _preprocess(problem: Problem) -> SearchData:
         bulk=_bulk(instance, model, near["time"]),
         timed=bool(timed),
         costs_time=bool(costs_time),
+        has_traffic=bool((types["source"] != STATIC).any()),
+        may_freeze=not (model.has_soft_windows or (model.rich and _has_gaps(model.nodes))),
+        longest_setup=float(model.node_tables["setup"].max()) if model.rich else 0.0,
         demand=demand,
         fewest_routes=_fewest_routes(model),
         rings=_rings(instance),
@@ -183,8 +196,12 @@ def _preprocess(problem: Problem) -> SearchData:
         uses_all_vehicles=instance.use_all_vehicles,
         typical_excess=_typical_excess(model, near["neighbours"], demand, near["time"]),
         longest_route=_longest_route(model),
-        **near,
+        **near | find_closeness(model),
     )
+
+
+def _has_gaps(nodes: Table) -> bool:
+    return bool((nodes["first_gap"] < nodes["last_gap"]).any())
 
 
 def _tightened(model: Model) -> Model:

@@ -79,16 +79,17 @@ totals_penalty = _pricing("totals", Scope.TOTALS)
 
 position_delta = _delta("position", "here, customer, there")
 route_delta = _delta("route", "customer")
+anywhere_delta = _delta("anywhere", "customer")
 shipment_delta = _delta("shipment", "pickup")
 unbounded_penalty = _joined(
     "penalties, excess",
     "total += penalties[{k}] * excess[{k}]",
-    lambda rule: rule.deltas and not rule.deltas.route and rule.excess,
+    lambda rule: rule.deltas and rule.deltas.position and not rule.deltas.route and rule.excess,
     "with_deltas",
 )
 """The penalty under the rules that have deltas, but none for a whole route."""
 refresh_caches = _joined(
-    "caches, stops, rows", "{f}(model, stops, caches.of_{k}, rows)", _deltas("refresh"), "with_deltas"
+    "caches, stops, first", "{f}(model, stops, caches.of_{k}[first:])", _deltas("refresh"), "with_deltas"
 )
 
 

@@ -16,7 +16,7 @@ from tdvrp.kernels.model import Model, is_depot
 
 Moments = tuple[float, float, float, float]
 """How many customers there are, their centre, and the sum of their squared distances from it."""
-CACHE = columns(f8="count x y squares")
+CACHE = columns(f8="count x y squares measure")
 
 
 def pack(packing: Packing) -> bool:
@@ -37,30 +37,27 @@ def excess(model: Model, stops: Table) -> float:
 
 
 @inline
-def refresh(model: Model, stops: Table, cache: Table, rows: Table) -> None:
-    moments = _moments(model, stops)
-    for k in range(len(stops) + 2):
-        entry = cache[rows[k], 0]
-        entry.count, entry.x, entry.y, entry.squares = moments
+def refresh(model: Model, stops: Table, cache: Table) -> None:
+    entry, moments = cache[len(stops) + 1, 0], _moments(model, stops)
+    entry.count, entry.x, entry.y, entry.squares = moments
+    entry.measure = _measure(moments)
 
 
 @inline
-def route_delta(model: Model, cached: Table, customer: int) -> float:
-    before = cached[0].count, cached[0].x, cached[0].y, cached[0].squares
-    after, node = _with(before, model.nodes[customer]), model.nodes[customer]
-    return _measure(_with(after, model.nodes[node.partner]) if node.collects else after) - _measure(before)
-
-
-@inline
-def position_delta(model: Model, cached: Table, here: int, customer: int, there: int) -> float:
-    return route_delta(model, cached, customer)
+def delta(model: Model, cached: Table, customer: int) -> float:
+    entry, node = cached[0], model.nodes[customer]
+    moments = entry.count, entry.x, entry.y, entry.squares
+    if model.has_linked_stops and node.collects:
+        moments = _with(moments, model.nodes[node.partner])
+    count, x, y, squares = moments
+    return math.sqrt((count + 1) * squares + count * ((node.x - x) ** 2 + (node.y - y) ** 2)) - entry.measure
 
 
 @inline
 def _moments(model: Model, stops: Table) -> Moments:
     count = x = y = squares = 0.0
     for stop in stops:
-        if not is_depot(model, stop):
+        if not (model.has_reloads and is_depot(model, stop)):
             east, north = (
                 model.nodes[stop].x - model.nodes[stops[0]].x,
                 model.nodes[stop].y - model.nodes[stops[0]].y,
@@ -90,5 +87,5 @@ def _measure(moments: Moments) -> float:
     return math.sqrt(moments[0] * moments[3])
 
 
-DELTAS = Deltas(position_delta, route_delta, route_delta, refresh, CACHE)
+DELTAS = Deltas(anywhere=delta, refresh=refresh, cache=CACHE)
 RULE = Rule("compactness", Scope.SEQUENCE, Unit.TIME, excess, None, pack, columns(f8="x y"), deltas=DELTAS)

@@ -56,19 +56,19 @@ def excess(model: Model, stops: Table) -> float:
 
 
 @inline
-def refresh(model: Model, stops: Table, cache: Table, rows: Table) -> None:
+def refresh(model: Model, stops: Table, cache: Table) -> None:
     for own in range(1, cache.shape[1] + 1):
-        first, carried, route = 0, 0, cache[rows[len(stops) + 1], own - 1]
+        first, carried, route = 0, 0, cache[len(stops) + 1, own - 1]
         route.before = route.after = route.now = len(stops)
         while first <= len(stops):
             end, others, carried = _begin_trip(model, stops, first, own, carried)
             met = others
             for k in range(first, end + 1):
                 change = _others_boarding(model.nodes[stops[k - 1]], own) if k > first else 0
-                leg, others, met = cache[rows[k], own - 1], others + change, met + max(change, 0)
+                leg, others, met = cache[k, own - 1], others + change, met + max(change, 0)
                 leg.now, leg.before = max(others, 0), max(met, 0)
             for k in range(first, end + 1):
-                leg = cache[rows[k], own - 1]
+                leg = cache[k, own - 1]
                 leg.after = leg.now + max(met, 0) - leg.before
                 route.before, route.after = min(route.before, leg.before), min(route.after, leg.after)
             first = end + 1

@@ -32,22 +32,22 @@ def excess(model: Model, stops: Table) -> float:
 
 
 @inline
-def refresh(model: Model, stops: Table, cache: Table, rows: Table) -> None:
+def refresh(model: Model, stops: Table, cache: Table) -> None:
     for d in range(cache.shape[1]):
-        first, carried, route = 0, 0.0, cache[rows[len(stops) + 1], d]
+        first, carried, route = 0, 0.0, cache[len(stops) + 1, d]
         route.before = route.after = 0.0
         while first <= len(stops):
             end, load, peak, carried = load_trip(model, stops, first, d, carried)
             ceiling, room = max(peak, model.holds[model.vehicle.number, d].capacity), NEVER
             for k in range(first, end + 1):
                 load += model.goods[stops[k - 1], d].change if k > first else 0.0
-                leg, room = cache[rows[k], d], min(room, ceiling - load)
+                leg, room = cache[k, d], min(room, ceiling - load)
                 leg.now, leg.before = ceiling - load, room
             room = NEVER
             for k in range(end, first - 1, -1):
-                cache[rows[k], d].after = room = min(room, cache[rows[k], d].now)
-            route.before = max(route.before, cache[rows[first], d].now)
-            route.after, first = max(route.after, cache[rows[end], d].now), end + 1
+                cache[k, d].after = room = min(room, cache[k, d].now)
+            route.before = max(route.before, cache[first, d].now)
+            route.after, first = max(route.after, cache[end, d].now), end + 1
 
 
 @inline

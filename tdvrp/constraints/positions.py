@@ -37,17 +37,17 @@ def excess(model: Model, stops: Table) -> float:
 
 
 @inline
-def refresh(model: Model, stops: Table, cache: Table, rows: Table) -> None:
+def refresh(model: Model, stops: Table, cache: Table) -> None:
     for own in range(len(POSITIONS)):
         pairs = 0
         for stop in stops:
             pairs += DEPOT < model.nodes[stop].position < own
-        least = cache[rows[0], own].pairs = pairs
+        least = cache[0, own].pairs = pairs
         for k in range(len(stops)):
             position = model.nodes[stops[k]].position
             pairs += int(position > own) - int(DEPOT < position < own)
-            cache[rows[k + 1], own].pairs, least = pairs, min(least, pairs)
-        cache[rows[len(stops) + 1], own].pairs = least
+            cache[k + 1, own].pairs, least = pairs, min(least, pairs)
+        cache[len(stops) + 1, own].pairs = least
 
 
 @inline

@@ -106,18 +106,21 @@ class Deltas:
             whole route. Without it, the search assumes that the route's excess may vanish.
         shipment: `(model, cached, pickup)`, for a shipment that is on board on that leg. It is 0 or more.
             Without it, shipments are judged by trials.
-        refresh: `(model, stops, cache, rows)` writes `cache[rows[k]]` for the leg after k stops, and for the
-            whole route the row that `rows` has after those.
+        refresh: `(model, stops, cache)` writes `cache[k]` for the leg after k stops, and the row after those
+            for the whole route.
         cache: The columns of an entry.
         width: How many entries a row has in a model.
+        anywhere: Like `route`, but in place of all three, if the order of the stops is no matter. For a
+            pickup it counts the delivery too.
     """
 
-    position: Callable[..., float]
+    position: Callable[..., float] | None = None
     route: Callable[..., float] | None = None
     shipment: Callable[..., float] | None = None
     refresh: Callable[..., None] | None = None
     cache: np.dtype = _NO_CACHE
     width: Callable[[Model], int] = lambda model: 1
+    anywhere: Callable[..., float] | None = None
 
 
 @dataclass(frozen=True)

@@ -31,10 +31,10 @@ def excess(model: Model, stops: Table) -> float:
 
 
 @inline
-def refresh(model: Model, stops: Table, cache: Table, rows: Table) -> None:
+def refresh(model: Model, stops: Table, cache: Table) -> None:
     before, after, count = 0, ABOVE_ALL, len(stops)
     for k in range(count + 1):
-        cache[rows[k], 0].before, cache[rows[count - k], 0].after = before, after
+        cache[k, 0].before, cache[count - k, 0].after = before, after
         if k < count:
             before = model.nodes[stops[k]].sequence or before
             after = model.nodes[stops[count - k - 1]].sequence or after

@@ -32,7 +32,7 @@ def pack_rules(packing: Packing) -> dict[str, Any]:
     if not all(active[k].marks_trials for k in by_trial):
         packing.nodes["by_trial"] = True
     for k in with_deltas if packing.instance.shipments else ():
-        if not getattr(active[k].deltas, "shipment", None):
+        if not any(getattr(active[k].deltas, name) for name in ("shipment", "anywhere")):
             packing.nodes["by_trial"] |= features.shipped(packing.instance)
             by_trial.append(k)
     of_routes, soft = np.setdiff1d([*active], of_scope(Scope.PLAN)), [k for k in active if rules[k].is_soft]

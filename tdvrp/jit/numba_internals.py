@@ -28,6 +28,7 @@ if tuple(map(int, re.findall(r"\d+", numba.__version__)[:2])) > NEWEST:
 
 from numba.core import caching, codegen, compiler, compiler_machinery, event, ir, types  # noqa: E402
 from numba.core.cgutils import alloca_once_value as alloca_once_value  # noqa: E402
+from numba.core.cgutils import do_boundscheck  # noqa: E402
 from numba.core.errors import NumbaError as NumbaError  # noqa: E402
 from numba.core.runtime import nrt  # noqa: E402
 from numba.core.typed_passes import PreLowerStripPhis  # noqa: E402
@@ -92,6 +93,12 @@ def array_at(context: Any, builder: Any, kind: Any, address: Any, shape: list[An
     data = builder.inttoptr(address, array.data.type)
     context.populate_array(array, data=data, shape=shape, strides=strides, itemsize=strides[-1], meminfo=None)
     return array._getvalue()
+
+
+def check_bounds(context: Any, builder: Any, index: Any, length: Any) -> None:
+    """With NUMBA_BOUNDSCHECK=1, emit the code that raises `IndexError` as an array would."""
+    if numba.config.BOUNDSCHECK:
+        do_boundscheck(context, builder, index, length)
 
 
 class _Part(codegen.JITCodeLibrary):

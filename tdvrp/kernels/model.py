@@ -234,6 +234,7 @@ class Model(Struct):
     has_ties: bool
     has_goods_on_board: bool
     """Some deliveries are carried from the start, whichever trip serves them."""
+    has_setups: bool
     has_promises: bool
     has_releases: bool
     has_rides: bool

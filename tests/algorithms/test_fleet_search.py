@@ -6,6 +6,7 @@ import fleet_reference as reference
 import numpy as np
 import pytest
 from fleet_days import DISPATCHED, mixed_day
+from search_state import visit_column
 
 from tdvrp import InputError, Instance, Objective, solve
 from tdvrp.algorithms.engine.chain import Chain
@@ -69,16 +70,6 @@ def test_a_front_is_exact_among_the_plans_that_serve_most_priority(algorithm, ge
         assert np.array(sorted(map(tuple, front.values.round(6)))) == pytest.approx(np.array(exact), abs=1e-5)
 
 
-def in_order(chain):
-    """The visits of every route, from its start to its end."""
-    visits = []
-    for r, stops in enumerate(chain.plan.routes["length"][:-1]):
-        visits.append(chain.customers + 1 + 2 * r)
-        for _ in range(stops + 1):
-            visits.append(chain.plan.visits["next"][visits[-1]])
-    return visits
-
-
 ONLY = {"relocate": 0, "reverse": 0, "exchange": 0, "swap": 0, "ruin": 0}
 
 
@@ -99,11 +90,11 @@ def test_cached_figures_equal_a_fresh_evaluation_after_every_move(move, seed):
         assert chain.feasible == expected.feasible
         fresh.load(chain.current)
         assert np.array_equal(chain.current, fresh.current)
-        ours, theirs = in_order(chain), in_order(fresh)
-        for column in ("route", "node", "earliest", "latest", "late_before", "late_after", "distance"):
-            assert chain.plan.visits[column][ours] == pytest.approx(
-                fresh.plan.visits[column][theirs], abs=1e-6
-            )
+        for column in ("node", "distance", "earliest", "latest", "late_before", "late_after"):
+            if chain.data.timed or column in ("node", "distance"):
+                assert visit_column(chain, column) == pytest.approx(visit_column(fresh, column), abs=1e-6)
+        customers = slice(1, day.customers + 1)
+        assert (chain.plan.customers["route"][customers] == fresh.plan.customers["route"][customers]).all()
         assert chain.plan.excess[:-1] == pytest.approx(fresh.plan.excess[:-1], abs=1e-6)
         hard = chain.model.hard_rules
         assert list(chain.plan.steering["routes"][hard]) == list(

@@ -98,9 +98,9 @@ def test_an_evaluation_budget_counts_moves():
     assert 5000 <= result.algorithm.evaluator.n_eval <= 5010
 
 
-def test_a_generation_tries_about_as_many_moves_as_in_the_first_release():
+def test_a_generation_tries_somewhat_more_moves_than_in_the_first_release():
     result = minimize(RoutingProblem(*solomon_instances("R104")), ISA(), ("n_gen", 30), seed=1)
-    assert result.algorithm.evaluator.n_eval == pytest.approx(52_283, rel=0.15)
+    assert 1.1 < result.algorithm.evaluator.n_eval / 52_283 < 1.6
 
 
 def test_runs_without_a_budget_and_keeps_history():

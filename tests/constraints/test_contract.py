@@ -88,15 +88,17 @@ def test_a_rule_on_stops_or_size_ignores_their_order(k):
 
 
 @kernel
-def deltas(model, caches, penalties, stops, rows, customer, found):
+def deltas(model, caches, penalties, stops, customer, found):
     """For each leg: the delta for the whole route, for that position, and for a shipment on board."""
-    combined.refresh_caches(model, caches, stops, rows)
+    combined.refresh_caches(model, caches, stops, 0)
     for leg in range(len(stops) + 1):
         here = stops[leg - 1] if leg else model.vehicle.origin
         there = stops[leg] if leg < len(stops) else model.vehicle.destination
         found[leg, 0] = combined.route_delta(model, penalties, caches, len(stops) + 1, customer)
         found[leg, 1] = combined.position_delta(model, penalties, caches, leg, here, customer, there)
         found[leg, 2] = combined.shipment_delta(model, penalties, caches, leg, customer)
+        anywhere = combined.anywhere_delta(model, penalties, caches, len(stops) + 1, customer)
+        found[leg, 1], found[leg, 2] = found[leg, 1] + anywhere, found[leg, 2] + anywhere
 
 
 def insertions(k):
@@ -111,15 +113,15 @@ def insertions(k):
             if any((a < 0) != (b < 0) or a > b for a, b in places):
                 continue
             for customer in set(range(1, day.customers + 1)) - {*route, *pairs.values()}:
-                found, rows = np.zeros((len(route) + 1, 3)), np.arange(len(route) + 2)
-                caches, view = combined.new_caches(model, len(rows)), model.variant(model.type_of[vehicle])
-                deltas(view, caches, np.eye(len(RULES))[k], np.array(route, np.int64), rows, customer, found)
+                found = np.zeros((len(route) + 1, 3))
+                caches, view = combined.new_caches(model, len(route) + 2), model.variant(model.type_of[vehicle])
+                deltas(view, caches, np.eye(len(RULES))[k], np.array(route, np.int64), customer, found)
                 yield model, vehicle, route, customer, pairs.get(customer), found
 
 
 @pytest.mark.parametrize("k", [k for k, rule in enumerate(RULES) if rule.deltas], ids=lambda k: RULES[k].name)
 def test_no_delta_exceeds_the_exact_change_and_some_tell_it(k):
-    told = Counter()
+    told, knows_shipments = Counter(), RULES[k].deltas.shipment or RULES[k].deltas.anywhere
     for model, vehicle, route, customer, delivery, found in insertions(k):
         before = excess_of(model, vehicle, route, k)
         for leg, (anywhere, there, _) in enumerate(found if delivery is None else ()):
@@ -127,13 +129,13 @@ def test_no_delta_exceeds_the_exact_change_and_some_tell_it(k):
             assert there <= change + 1e-9 and (anywhere if RULES[k].deltas.route else -before) <= there + 1e-9
             told["position"] += change > 0 and there == pytest.approx(change)
         for first, last in zip(
-            *np.triu_indices(len(found) if delivery and RULES[k].deltas.shipment else 0), strict=True
+            *np.triu_indices(len(found) if delivery and knows_shipments else 0), strict=True
         ):
             longer = [*route[:first], customer, *route[first:last], delivery, *route[last:]]
             change, carried = excess_of(model, vehicle, longer, k) - before, found[first : last + 1, 2].max()
             assert 0 <= carried <= change + 1e-9
             told["shipment"] += change > 0 and carried == pytest.approx(change)
-    assert told["position"] and (told["shipment"] or not RULES[k].deltas.shipment)
+    assert told["position"] and (told["shipment"] or not knows_shipments)
 
 
 def test_a_rule_that_finds_no_words_is_still_broken(monkeypatch):

@@ -10,8 +10,9 @@ import math
 from tdvrp.algorithms.engine.insertion.estimates import totals_with
 from tdvrp.algorithms.engine.rng import uniform
 from tdvrp.algorithms.engine.state.pricing import update_routes
-from tdvrp.algorithms.engine.state.records import Plan, head
+from tdvrp.algorithms.engine.state.records import Plan
 from tdvrp.algorithms.engine.state.routes import insert
+from tdvrp.algorithms.engine.state.visits import visits_of
 from tdvrp.constraints.combined import size_penalty, totals_penalty
 from tdvrp.jit.decorators import Table, inline, internal
 from tdvrp.kernels.model import Model
@@ -37,14 +38,14 @@ def construct(model: Model, plan: Plan, seeded: int, group: int) -> None:
 def _extend(model: Model, plan: Plan, removed: Table, r: int, group: int) -> bool:
     """Add one waiting customer to the end of route `r`. False if none fits."""
     state, waiting = plan.state, removed[: plan.state.removed]
-    last = plan.visits[head(model, r) + 1].prev
-    here = plan.visits[last]
+    here = visits_of(plan, r)[plan.routes[r].length]
+    leave = here.earliest if state.timed else model.vehicle.start
     for k in range(len(waiting)):
         waiting[k].rank = arc(model, here.node, waiting[k].customer).distance
     nearest = -1
     for k in range(len(waiting)):
         is_nearer = nearest < 0 or waiting[k].rank < waiting[nearest].rank
-        if is_nearer and _fits(model, plan, last, waiting[k].customer):
+        if is_nearer and _fits(model, plan, r, waiting[k].customer):
             nearest = k
     if nearest < 0:
         return False
@@ -52,12 +53,12 @@ def _extend(model: Model, plan: Plan, removed: Table, r: int, group: int) -> boo
     for k in range(len(waiting)):
         customer, distance = waiting[k].customer, waiting[k].rank
         if waiting[nearest].rank <= distance <= edge:
-            time = arrival(model, here.node, customer, here.earliest) - here.earliest
+            time = arrival(model, here.node, customer, leave) - leave
             tie_break = 1 + 1e-9 * uniform(state)
             speed = distance / max(time, model.time_epsilon) * tie_break
-            if speed > top_speed and _fits(model, plan, last, customer):
+            if speed > top_speed and _fits(model, plan, r, customer):
                 chosen, top_speed = k, speed
-    insert(model, plan, waiting[chosen].customer, last)
+    insert(model, plan, r, plan.routes[r].length, waiting[chosen].customer)
     update_routes(model, plan)
     state.removed -= 1
     waiting[chosen] = waiting[state.removed]
@@ -65,15 +66,14 @@ def _extend(model: Model, plan: Plan, removed: Table, r: int, group: int) -> boo
 
 
 @internal
-def _fits(model: Model, plan: Plan, u: int, customer: int) -> bool:
-    here = plan.visits[u]
-    route = plan.routes[here.route]
+def _fits(model: Model, plan: Plan, r: int, customer: int) -> bool:
+    route = plan.routes[r]
     larger = add_stops(totals_of(route), 1, 0, model.nodes[customer].demand, 0.0)
     if size_penalty(model, model.excess_weights, larger):
         return False
     if not plan.state.timed:
         return True
-    after = totals_with(model, plan, route, here, plan.visits[here.next], customer)
+    after = totals_with(model, plan, r, visits_of(plan, r)[route.length], route.length, customer)[0]
     return not totals_penalty(model, model.excess_weights, after)
 
 

@@ -1,20 +1,23 @@
-"""What an insertion would add to a route's cost: a bound, an estimate in O(1), and a trial in O(n)."""
+"""What an insertion would add to a route's cost: an estimate in O(1), and a trial in O(n)."""
 
 import math
+from typing import NamedTuple
 
 from tdvrp.algorithms.engine.rng import uniform
 from tdvrp.algorithms.engine.state.breaks import has_awkward_breaks, missed_by
-from tdvrp.algorithms.engine.state.records import Plan, head, stops_of
+from tdvrp.algorithms.engine.state.records import Plan
 from tdvrp.algorithms.engine.state.tardiness import closes_in_time, follows_delay, prices_delay, with_delay
-from tdvrp.algorithms.engine.state.timing import simulate_route
+from tdvrp.algorithms.engine.state.timing import UNTIMED, simulate_route
 from tdvrp.algorithms.engine.state.user_terms import term_residual
+from tdvrp.algorithms.engine.state.visits import stops_of, visits_of
 from tdvrp.constraints.combined import measure_route, penalty_of, refresh_caches, size_penalty, totals_penalty
 from tdvrp.evaluation.evaluator import measure_terms
+from tdvrp.jit.cursors import Cursor
 from tdvrp.jit.decorators import Row, inline, internal
 from tdvrp.kernels.model import Model, beyond
 from tdvrp.kernels.timing.commute import with_commute
 from tdvrp.kernels.timing.legs import earliest_departure
-from tdvrp.kernels.timing.stop import NO_HOLD, StopTimes, stay_at, step_forward, tardiness_at
+from tdvrp.kernels.timing.stop import NO_HOLD, StopTimes, stay_at, step_forward
 from tdvrp.kernels.totals import (
     RouteTotals,
     add_stops,
@@ -28,17 +31,33 @@ from tdvrp.kernels.totals import (
 from tdvrp.kernels.travel.arcs import arc, arrival, fastest
 
 NOWHERE = -1
-Place = tuple[float, int, int]
-"""What an insertion adds to the penalised cost, the visit that the customer would follow, and what else.
+Drives = tuple[float, float, float]
+"""When the drive to a customer begins, how long it takes, and how long that from there does."""
+UNKNOWN = (UNTIMED, UNTIMED, UNTIMED)
 
-That is `NOWHERE`; or the visit that a shipment's delivery would follow; or the depot of a new reload.
-"""
+
+class Place(NamedTuple):
+    """Where a customer would go, and what that adds to the penalised cost."""
+
+    cost: float
+    route: int
+    leg: int
+    other: int
+    """`NOWHERE`; or the leg for a shipment's delivery; or the depot of a new reload."""
+    drives: Drives
+    """As they were estimated for a single customer, or else `UNKNOWN`."""
+
+
+@inline
+def no_place(limit: float) -> Place:
+    """What a place must beat if it is to cost less than a limit."""
+    return Place(limit, NOWHERE, NOWHERE, NOWHERE, UNKNOWN)
 
 
 @inline
 def improves(state: Row, blink: float, cost: float, best: Place) -> bool:
     """Whether a place is cheaper than the best, and is not overlooked."""
-    return cost < best[0] and (best[0] == math.inf or uniform(state) >= blink)
+    return cost < best.cost and (best.cost == math.inf or uniform(state) >= blink)
 
 
 @inline
@@ -81,33 +100,9 @@ def ensure_caches(model: Model, plan: Plan, r: int) -> None:
 
 @internal
 def _refresh(model: Model, plan: Plan, r: int) -> None:
-    refresh_caches(model, plan.caches, stops_of(model, plan, r), plan.listed)
+    refresh_caches(model, plan.caches, stops_of(plan, r), plan.routes[r].first)
     plan.routes[r].cached = True
     plan.state.work += 8 * plan.routes[r].length
-
-
-@inline
-def detour_bound(
-    model: Model, here: Row, there: Row, customer: int, timed: bool, pace: float
-) -> tuple[float, float, float]:
-    """Bounds for a customer between two visits: on the cost of distance, on that of time, and on lateness.
-
-    They hold at a `pace` of 1. A higher one is a guess at the traffic.
-    """
-    into, out = arc(model, here.node, customer), arc(model, customer, there.node)
-    weights, node = model.vehicle.weights, model.nodes[customer]
-    distance = weights.distance * (into.distance + out.distance - here.distance)
-    if not timed:
-        return distance, 0.0, 0.0
-    times = step_forward(model, here.node, node, here.earliest + fastest(model, into), NO_HOLD)
-    driving = pace * (fastest(model, into) + fastest(model, out)) - here.drive
-    setup = _setup_added(model, here, there, customer)
-    cost = (weights.travel_time + weights.duration) * driving
-    if model.rich:  # The change in set-ups can be a saving.
-        cost += (weights.duration + weights.service) * (times.stay - node.service + setup)
-    if model.has_soft_windows:
-        cost += late_price(model, node) * tardiness_at(model, node, times.begins)
-    return distance, cost, _lateness(here, there, times, times.leave + fastest(model, out) + setup)
 
 
 @inline
@@ -116,45 +111,62 @@ def late_price(model: Model, node: Row) -> float:
     return model.vehicle.weights.lateness + model.vehicle.weights.late_charge * node.late_cost
 
 
+@inline
+def leave_for(model: Model, state: Row, here: Cursor, there: Cursor, customer: int) -> float:
+    """When a vehicle would probably leave `here`, if it went `there` by way of the customer."""
+    if not (state.frozen and state.has_traffic):
+        return here.leave if state.costs_time and not state.frozen else here.earliest
+    node = model.nodes[customer]
+    into = here.slowdown * fastest(model, arc(model, here.node, customer))
+    out = here.slowdown * fastest(model, arc(model, customer, there.node))
+    leave = max(here.leave, min(node.opens - into, here.head_closes)) if model.free_departure else here.leave
+    return max(min(leave, min(node.closes, there.latest - out - node.service) - into), here.earliest)
+
+
 @internal
-def totals_with(model: Model, plan: Plan, route: Row, here: Row, there: Row, customer: int) -> RouteTotals:
-    """Estimate a route's totals with a customer between two visits. Without set-ups, lateness is exact."""
-    state, node = plan.state, model.nodes[customer]
+def totals_with(
+    model: Model, plan: Plan, r: int, here: Cursor, leg: int, customer: int
+) -> tuple[RouteTotals, Drives]:
+    """Estimate the totals of route `r` with a customer on a leg. `here` is its first visit, or stands for it.
+
+    Unless the move is frozen, or there are set-ups, the lateness is exact.
+    """
+    state, route, node, there = plan.state, plan.routes[r], model.nodes[customer], visits_of(plan, r)[leg + 1]
     by_way = arc(model, here.node, customer).distance + arc(model, customer, there.node).distance
     totals = add_stops(totals_of(route), 1, 0, node.demand, by_way - here.distance)
-    start = here.leave if state.costs_time else here.earliest
-    setup = _setup_added(model, here, there, customer)
+    start, setup = leave_for(model, state, here, there, customer), _setup_added(model, here, there, customer)
     reach, times, onward = _by_way_of(model, here, there, customer, start)
-    into, out, late = reach - start, onward - times.leave, _lateness(here, there, times, onward + setup)
-    drives, soonest, rests = (into, out), times, model.has_breaks and model.vehicle.clock_breaks
-    if start != here.earliest and (
-        rests or follows_delay(model) or late > here.late_before + there.late_after
+    into, out, soonest = reach - start, onward - times.leave, times
+    drives, rests = (into, out), model.has_breaks and model.vehicle.clock_breaks
+    if state.frozen:
+        soonest = step_forward(model, here.node, node, here.earliest + into, NO_HOLD)
+        onward = soonest.leave + out
+    elif start != here.earliest and (
+        rests or follows_delay(model) or times.late or onward + setup > there.latest
     ):
         reach, soonest, onward = _by_way_of(model, here, there, customer, here.earliest)  # Sooner may do.
         drives = (reach - here.earliest, onward - soonest.leave)
-        late = _lateness(here, there, soonest, onward + setup)
+    late = here.late_before + soonest.late + max(onward + setup - there.latest, 0.0) + there.late_after
     if model.has_breaks and rests and not route.late:
         late = max(late, missed_by(model, here, there, customer, (soonest.leave, onward, setup)))
     if model.rich and follows_delay(model):
-        totals, missed = with_delay(model, plan, totals, here, there, customer, drives)
+        totals, missed = with_delay(model, plan, totals, r, here, leg, customer, drives)
         late = max(late, route.late + missed) if model.vehicle.recurs else late
-    late = beyond(late, 0.0, model.time_slack)
+    late = beyond(late, 0.0, model.time_slack) - route.late
     if model.has_commutes and not route.length:
         totals = with_commute(model, finishing(totals, onward), start)
     if not state.costs_time:
-        return add_times(totals, 0.0, 0.0, late - route.late, 0.0)
+        return add_times(totals, 0.0, 0.0, late, 0.0), (start, into, out)
     stay, driving, begins = (
         times.stay + setup,
         into + out - here.drive,
-        max(here.head_opens + into, times.opens),
+        max(here.head_closes + into, times.opens),
     )
-    opens, closes = max(begins, there.tail_opens - out - stay), there.tail_closes - out - stay
-    if model.has_soft_windows:  # Lateness that cannot be helped is no reason to leave sooner.
-        closes = max(closes, begins - late)
-    closes = min(here.head_closes + into, closes_in_time(model, node, times, begins), closes)
-    waiting = max(opens - closes - late, 0.0) - route.wait
+    leaves = min(begins, closes_in_time(model, node, times, here.earliest + into)) + stay
+    waiting = here.wait_before + (begins - (here.head_closes + into)) - route.wait
+    waiting += max(there.tail_opens - out - leaves, 0.0) + there.wait_after
     loading = model.vehicle.loading if model.rich and not route.length else 0.0
-    return add_times(totals, driving, driving + stay + waiting + loading, late - route.late, stay)
+    return add_times(totals, driving, driving + stay + waiting + loading, late, stay), (start, into, out)
 
 
 @inline
@@ -167,7 +179,7 @@ def added_cost(model: Model, plan: Plan, route: Row, after: RouteTotals) -> floa
 @inline
 def needs_trial(model: Model, state: Row, route: Row, node: Row) -> bool:
     """Whether only driving the route can tell what an insertion costs."""
-    measures_terms = model.has_terms and not state.heuristic_pruning
+    measures_terms = model.has_terms and not state.shortcuts
     is_intricate = (
         model.has_rides or (prices_delay(model) and node.collects) or has_awkward_breaks(model, route)
     )
@@ -175,24 +187,25 @@ def needs_trial(model: Model, state: Row, route: Row, node: Row) -> bool:
 
 
 @internal
-def trial(model: Model, plan: Plan, r: int, first: int, u: int, second: int, v: int) -> float:
-    """What the nodes `first` after visit `u`, and `second` after `v`, add to route `r`, by driving it."""
-    state, route, w, count = plan.state, plan.routes[r], head(model, r), 0
-    for k in range(route.length + 1):
-        if k:
-            plan.stops[count], count = plan.visits[w].node, count + 1
-        if w == u:
-            plan.stops[count], count = first, count + 1
-        if w == v:
-            plan.stops[count], count = second, count + 1
-        w = plan.visits[w].next
-    stops, excess, rules = plan.stops[:count], plan.excess[plan.nowhere], model.route_rules
+def trial(
+    model: Model, plan: Plan, r: int, first: int, first_leg: int, second: int, second_leg: int
+) -> float:
+    """What one or two nodes on those legs add to route `r`, by driving it."""
+    state, route, visits, count = plan.state, plan.routes[r], visits_of(plan, r), 0
+    for leg in range(route.length + 1):
+        if leg:
+            plan.listed[count], count = visits[leg].node, count + 1
+        if leg == first_leg:
+            plan.listed[count], count = first, count + 1
+        if leg == second_leg:
+            plan.listed[count], count = second, count + 1
+    stops, excess, rules = plan.listed[:count], plan.excess[plan.nowhere], model.route_rules
     after = simulate_route(model, plan, stops, route.departure)
     departure = max(route.departure, earliest_departure(model, stops))
     measure_route(model, stops, after, departure, excess)
     cost = _cost_change(model, plan, route, after)
     state.work += 40 + (40 * count if model.has_schedule_rules else 0)
-    if model.has_terms and not state.heuristic_pruning:
+    if model.has_terms and not state.shortcuts:
         measure_terms(model, stops, departure)
         cost += term_residual(model, after) - route.term_residual
         state.work += 40 * count
@@ -212,7 +225,7 @@ def _cost_change(model: Model, plan: Plan, route: Row, after: RouteTotals) -> fl
 
 @inline
 def _by_way_of(
-    model: Model, here: Row, there: Row, customer: int, start: float
+    model: Model, here: Cursor, there: Cursor, customer: int, start: float
 ) -> tuple[float, StopTimes, float]:
     """The arrival at the customer after leaving `here` at `start`, its times, and the arrival `there`."""
     reach = arrival(model, here.node, customer, start)
@@ -221,14 +234,9 @@ def _by_way_of(
 
 
 @inline
-def _setup_added(model: Model, here: Row, there: Row, customer: int) -> float:
+def _setup_added(model: Model, here: Cursor, there: Cursor, customer: int) -> float:
     """How much longer the stop `there` takes once the customer comes before it."""
-    if model.rich:
+    if model.has_setups:
         node = model.nodes[there.node]
         return stay_at(model, customer, node, NO_HOLD) - stay_at(model, here.node, node, NO_HOLD)
     return 0.0
-
-
-@inline
-def _lateness(here: Row, there: Row, times: StopTimes, onward: float) -> float:
-    return here.late_before + times.late + max(onward - there.latest, 0.0) + there.late_after

@@ -11,11 +11,12 @@ import math
 import numpy as np
 
 from tdvrp.algorithms.engine.insertion.cheapest import cheapest_place, occupy
-from tdvrp.algorithms.engine.insertion.estimates import NOWHERE, Place
+from tdvrp.algorithms.engine.insertion.estimates import NOWHERE, Place, no_place
 from tdvrp.algorithms.engine.rng import uniform
 from tdvrp.algorithms.engine.state.penalties import impose_penalties, restore_penalties
-from tdvrp.algorithms.engine.state.pricing import is_feasible, update_routes
-from tdvrp.algorithms.engine.state.records import Plan, SearchContext, head, is_end
+from tdvrp.algorithms.engine.state.pricing import durations, is_feasible, update_routes
+from tdvrp.algorithms.engine.state.records import Plan, SearchContext
+from tdvrp.algorithms.engine.state.visits import saved_stops_of, stops_of
 from tdvrp.basics.checks import Ints
 from tdvrp.jit.decorators import Row, inline, internal
 from tdvrp.kernels.model import Model
@@ -26,6 +27,8 @@ LENIENT = 0.04
 """The least share of priority swaps that also try stops which seem not to fit. Some only fit together."""
 STRICT = 1e4
 """In a priority swap, an excess of a typical demand or drive weighs this many times the dearest place."""
+QUANTILE = 0.2
+"""A move that takes shortcuts reckons that each customer will cost this quantile of what it usually does."""
 
 
 @inline
@@ -52,10 +55,17 @@ def recall(model: Model, plan: Plan, context: SearchContext, seed: int, wanted: 
 @internal
 def reinsert(model: Model, plan: Plan, context: SearchContext, excluded: int) -> bool:
     """Put the removed back, the last first, in any route but `excluded`. False if one has nowhere to go."""
-    while plan.state.removed:
-        plan.state.removed -= 1
-        customer = plan.removed[plan.state.removed].customer
-        if not put_back(model, plan, context, customer, excluded):
+    state, weights, reserve = plan.state, model.vehicle.weights, 0.0
+    if weights.spread or weights.longest:
+        spread, longest = durations(state, plan.routes, False)
+        reserve += (weights.spread * spread + weights.longest * longest) * state.shortcuts
+    for k in range(state.removed):
+        reserve += _cost_to_come(model, plan, plan.removed[k].customer)
+    while state.removed:
+        state.removed -= 1
+        customer = plan.removed[state.removed].customer
+        reserve -= _cost_to_come(model, plan, customer)
+        if not put_back(model, plan, context, customer, excluded, reserve):
             return False
         if model.has_ties:
             company_next(model, plan, customer)
@@ -67,7 +77,7 @@ def company_next(model: Model, plan: Plan, customer: int) -> None:
     """Have a removed stop that is tied to the customer go back next, before others take its room."""
     other, removed = model.nodes[customer].tie, plan.removed[: plan.state.removed]
     while other != customer:
-        for k in range(len(removed) if plan.visits[other].route == plan.nowhere else 0):
+        for k in range(len(removed) if plan.customers[other].route == plan.nowhere else 0):
             if removed[k].customer == other:
                 removed[k].customer, removed[len(removed) - 1].customer = (
                     removed[len(removed) - 1].customer,
@@ -78,27 +88,32 @@ def company_next(model: Model, plan: Plan, customer: int) -> None:
 
 
 @internal
-def put_back(model: Model, plan: Plan, context: SearchContext, customer: int, excluded: int) -> bool:
+def put_back(
+    model: Model, plan: Plan, context: SearchContext, customer: int, excluded: int, reserve: float
+) -> bool:
     """Insert a removed customer, or one of its group, in any route but `excluded`; or leave it out.
 
-    False if it has to be served and has no place under the `ceiling`. A delivery goes back with its pickup.
+    False if it has to be served and has no place that leaves a `reserve` under the `ceiling`. A delivery goes back
+    with its pickup.
     """
     update_routes(model, plan)
     state, node = plan.state, model.nodes[customer]
-    place: Place = (math.inf, NOWHERE, NOWHERE)
     if model.rich and not is_waiting(model, plan, customer):
         return True
     if model.rich and node.optional and (state.priority_swap or not node.priority):
         customer, place = _worthwhile_place(model, plan, context, customer, excluded)
-        if place[1] == NOWHERE:
+        if place.route == NOWHERE:
             return True
     elif model.rich and node.sibling != customer:
         customer, place = _cheapest_member(model, plan, context, customer, excluded, math.inf)
     else:
-        place = cheapest_place(model, plan, context, customer, excluded, _headroom(model, plan))
-    if place[1] != NOWHERE:
+        headroom = state.ceiling - reserve - (state.totals.cost + state.totals.penalty)
+        place = cheapest_place(model, plan, context, customer, excluded, headroom)
+        if place.route != NOWHERE:
+            _learn_cost(state, plan.customers[customer], place.cost)
+    if place.route != NOWHERE:
         occupy(model, plan, customer, place)
-    return place[1] != NOWHERE
+    return place.route != NOWHERE
 
 
 @inline
@@ -107,10 +122,10 @@ def is_waiting(model: Model, plan: Plan, customer: int) -> bool:
     node = model.nodes[customer]
     member = node.sibling if node.optional else customer
     while member != customer:  # A group that may be left out has all its members recalled.
-        if plan.visits[member].route != plan.nowhere:
+        if plan.customers[member].route != plan.nowhere:
             return False
         member = model.nodes[member].sibling
-    return plan.visits[customer].route == plan.nowhere and (node.collects or not node.partner)
+    return plan.customers[customer].route == plan.nowhere and (node.collects or not node.partner)
 
 
 @inline
@@ -128,10 +143,10 @@ def room_gained(model: Model, plan: Plan, context: SearchContext) -> float:
     """By how much the move has lessened the `bulk` of the stops that are served."""
     gain = 0.0
     for r in plan.touched[: plan.state.touched]:
-        for visits, sign in ((plan.saved_visits, 1.0), (plan.visits, -1.0)):
-            u = visits[head(model, r)].next
-            while not is_end(model, u):
-                gain, u = gain + sign * context.bulk[visits[u].node], visits[u].next
+        for stop in saved_stops_of(plan, r):
+            gain += context.bulk[stop]
+        for stop in stops_of(plan, r):
+            gain -= context.bulk[stop]
     return gain
 
 
@@ -151,12 +166,18 @@ def with_choices_settled(x: Ints, rings: Ints, vehicles: int) -> Ints:
 
 
 @inline
-def _headroom(model: Model, plan: Plan) -> float:
-    """What the next insertion may cost. Those after it can lower the cost only by evening out the loads."""
-    state, weight, waiting = plan.state, model.vehicle.weights.imbalance, 0.0
-    for k in range(state.removed if weight else 0):
-        waiting += model.nodes[plan.removed[k].customer].demand
-    return state.ceiling - (state.totals.cost + state.totals.penalty) + weight * waiting
+def _cost_to_come(model: Model, plan: Plan, customer: int) -> float:
+    """What a customer that is still to be inserted is taken to add. At best, it evens out the loads."""
+    if plan.state.shortcuts:
+        return plan.customers[customer].usual_cost
+    return -model.vehicle.weights.imbalance * model.nodes[customer].demand
+
+
+@inline
+def _learn_cost(state: Row, own: Row, cost: float) -> None:
+    """Track a quantile by stochastic approximation (Robbins and Monro, 1951)."""
+    step = 0.03 * (abs(own.usual_cost) + state.scale)
+    own.usual_cost += step * (QUANTILE - (cost < own.usual_cost))
 
 
 @inline
@@ -192,15 +213,15 @@ def _cheapest_member(
 ) -> tuple[int, Place]:
     """Members are overlooked at random, since the cheapest at first sight is not always the best."""
     state, weight, first = plan.state, model.vehicle.weights.forfeit, model.nodes[customer]
-    chosen, best, member = customer, (most, NOWHERE, NOWHERE), customer
+    chosen, best, member = customer, no_place(most), customer
     while True:
         member = model.nodes[member].sibling
         node, is_last = model.nodes[member], member == customer
         is_eligible = state.priority_swap or node.priority >= first.priority
-        if (is_last and best[1] == NOWHERE) or (uniform(state) < 0.7 and is_eligible):
-            limit = best[0] + weight * node.prize
-            cost, u, other = cheapest_place(model, plan, context, member, excluded, limit)
-            if u != NOWHERE:
-                chosen, best = member, (cost - weight * node.prize, u, other)
+        if (is_last and best.route == NOWHERE) or (uniform(state) < 0.7 and is_eligible):
+            limit = best.cost + weight * node.prize
+            cost, r, leg, other, drives = cheapest_place(model, plan, context, member, excluded, limit)
+            if r != NOWHERE:
+                chosen, best = member, Place(cost - weight * node.prize, r, leg, other, drives)
         if is_last:
             return chosen, best

@@ -1,18 +1,19 @@
 """Find the cheapest places in a route for a shipment's pickup and its delivery.
 
-Each visit first gets a bound on what the pickup alone would cost after it, one for the delivery alone,
-and the least of the latter from there `onward`. A pickup only delays what follows, so these rule out most
-pairs of places, once the most promising is tried. A scratch visit then drives on with the pickup.
+Each leg first gets a bound on what the pickup alone would cost there, one for the delivery alone, and the
+least of the latter from there `onward`. A pickup only delays what follows, so these rule out most pairs of
+legs, once the most promising is tried. A scratch visit then drives on with the pickup.
 """
 
 import math
 
 from tdvrp.algorithms.engine.insertion.estimates import (
+    UNKNOWN,
     Place,
     added_cost,
-    detour_bound,
     ensure_caches,
     improves,
+    leave_for,
     needs_trial,
     paid_already,
     penalty_on_totals,
@@ -21,108 +22,118 @@ from tdvrp.algorithms.engine.insertion.estimates import (
     totals_with,
     trial,
 )
-from tdvrp.algorithms.engine.state.records import Plan, head
-from tdvrp.algorithms.engine.state.timing import advance
-from tdvrp.constraints.combined import lateness_penalty, shipment_delta, stop_penalty
+from tdvrp.algorithms.engine.insertion.first_pass import RULED_OUT, bound_in, bound_legs, next_bound
+from tdvrp.algorithms.engine.state.records import Plan, SearchContext
+from tdvrp.algorithms.engine.state.timing import advance, copy_head
+from tdvrp.algorithms.engine.state.visits import scratch_visits, visits_of
+from tdvrp.constraints.combined import anywhere_delta, lateness_penalty, shipment_delta, stop_penalty
+from tdvrp.jit.cursors import Cursor, lanes_at
 from tdvrp.jit.decorators import Row, inline, internal
-from tdvrp.kernels.model import Model
+from tdvrp.jit.lanes import LANES, tag_of, tagged
+from tdvrp.kernels.model import NEVER, Model
 from tdvrp.kernels.totals import RouteTotals, add_stops, add_times
 from tdvrp.kernels.travel.arcs import arc, arrival
 
 
 @internal
-def scan_for_shipment(model: Model, plan: Plan, blink: float, pickup: int, r: int, best: Place) -> Place:
+def scan_for_shipment(
+    model: Model, plan: Plan, context: SearchContext, pickup: int, r: int, best: Place
+) -> Place:
     """Improve on `best` within route `r`."""
-    route, first, notes = plan.routes[r], model.nodes[pickup], plan.notes
+    route, first, legs = plan.routes[r], model.nodes[pickup], plan.routes[r].length + 1
     second = model.nodes[first.partner]
     cost, penalty = size_change(model, plan, route, 2, second.demand)
     penalty += stop_penalty(model, plan.penalties, first) + stop_penalty(model, plan.penalties, second)
     penalty -= penalty_on_trial(model, plan, r, first)
-    if cost + penalty > 0 and cost + penalty >= best[0]:
+    ensure_caches(model, plan, r)
+    penalty += anywhere_delta(model, plan.penalties, plan.caches, route.first + legs, pickup)
+    if cost + penalty > 0 and cost + penalty >= best.cost:
         return best
     penalty -= penalty_on_totals(model, plan, route)
     floor = cost + penalty + model.vehicle.weights.duration * (first.service + second.service)
     floor -= paid_already(model, route)
-    if not floor + _bound_pickups(model, plan, pickup, r) < best[0]:
-        return best
-    u, v = _bound_deliveries(model, plan, first.partner, r), head(model, r)
-    for _ in range(route.length + 2):
-        if floor + notes[u].pickup_bound < best[0]:
-            best = _deliver(model, plan, blink, pickup, u, (floor + notes[u].detour, penalty), best)
-        notes[u].pickup_bound, u, v = math.inf, v, plan.visits[v].next
+    pickups, deliveries = bound_in(plan.bounds, 0), bound_in(plan.bounds, legs + LANES)
+    for end, bounds in ((pickup, pickups), (first.partner + 0, deliveries)):
+        if (
+            not floor + bound_legs(model, plan, context, end, visits_of(plan, r), legs, bounds, False)
+            < best.cost
+        ):
+            return best
+    _tighten(pickups, deliveries, legs)
+    bound = next_bound(pickups, legs, legs)
+    while floor + bound < best.cost and bound < RULED_OUT / 2:
+        leg = tag_of(bound)
+        costs = floor + pickups[leg].detour, penalty
+        best = _deliver(model, plan, context.settings.blink, pickup, r, leg, deliveries, costs, best)
+        bound = next_bound(pickups, legs, leg)
     return best
 
 
 @inline
-def _bound_pickups(model: Model, plan: Plan, pickup: int, r: int) -> float:
-    """Returns the least bound."""
-    u, least, length = head(model, r), math.inf, plan.routes[r].length
-    for _ in range(length + 1):
-        note, here, u = plan.notes[u], plan.visits[u], plan.visits[u].next
-        distance, driving, late = detour_bound(model, here, plan.visits[u], pickup, True, 1.0)
-        note.detour = distance + driving
-        note.pickup_bound = note.detour + lateness_penalty(plan.penalties) * late
-        least = min(least, note.pickup_bound)
-    plan.state.work += 8 * length
-    return least
-
-
-@inline
-def _bound_deliveries(model: Model, plan: Plan, delivery: int, r: int) -> int:
-    """This tightens the bounds of the pickups. Returns the visit that has the least."""
-    u, least, chosen = head(model, r) + 1, math.inf, head(model, r)
-    onward = plan.notes[u].onward = math.inf
-    for _ in range(plan.routes[r].length + 1):
-        there, u = plan.visits[u], plan.visits[u].prev
-        distance, driving, late = detour_bound(model, plan.visits[u], there, delivery, True, 1.0)
-        note = plan.notes[u]
-        note.delivery_bound = distance + driving + lateness_penalty(plan.penalties) * late
-        note.pickup_bound = max(note.pickup_bound, min(note.delivery_bound, note.detour + onward))
-        if note.pickup_bound < least:
-            least, chosen = note.pickup_bound, u
-        onward = note.onward = min(note.delivery_bound, onward)
-    plan.state.work += 10 * plan.routes[r].length
-    return chosen
+def _tighten(pickups: Cursor, deliveries: Cursor, legs: int) -> None:
+    """Raise the bound of each pickup by what its delivery must add."""
+    onward = deliveries[legs].onward = math.inf
+    for leg in range(legs - 1, -1, -1):
+        pickup, delivery = pickups[leg], deliveries[leg]
+        pickup.bound = max(pickup.bound, min(delivery.bound, pickup.detour + onward))
+        onward = delivery.onward = min(delivery.bound, onward)
+    for leg in range(0, legs, LANES):
+        own = lanes_at(pickups[leg])
+        own.bound = tagged(own.bound, leg)
 
 
 @inline
 def _deliver(
-    model: Model, plan: Plan, blink: float, pickup: int, u: int, costs: tuple[float, float], best: Place
+    model: Model,
+    plan: Plan,
+    blink: float,
+    pickup: int,
+    r: int,
+    first: int,
+    deliveries: Cursor,
+    costs: tuple[float, float],
+    best: Place,
 ) -> Place:
-    """Try the places for the delivery, with the pickup after visit `u`."""
-    state, visits, scratch, (base, penalty) = plan.state, plan.visits, plan.visits[0], costs
-    r, delivery = visits[u].route, model.nodes[pickup].partner
-    route, closes = plan.routes[r], model.nodes[delivery].closes
-    ensure_caches(model, plan, r)
-    collected, v, carrying = _collect(model, plan, pickup, u), u, 0.0
+    """Try the legs for the delivery, with the pickup on the leg `first`."""
+    state, route, scratch, (base, penalty) = plan.state, plan.routes[r], scratch_visits(plan), costs
+    delivery = model.nodes[pickup].partner
+    collected, leg, carrying = _collect(model, plan, pickup, r, first), first, 0.0
     while True:
-        carrying = max(carrying, shipment_delta(model, plan.penalties, plan.caches, v, pickup))
-        w = visits[v].next
-        if base + carrying + (0.0 if v == u else plan.notes[v].delivery_bound) < best[0]:
-            both = _joined(route, collected, totals_with(model, plan, route, scratch, visits[w], delivery))
+        on_board = shipment_delta(model, plan.penalties, plan.caches, route.first + leg, pickup)
+        carrying = max(carrying, on_board)
+        if base + carrying + (0.0 if leg == first else deliveries[leg].bound) < best.cost:
+            both = _joined(route, collected, totals_with(model, plan, r, scratch, leg, delivery)[0])
             cost = penalty + carrying + added_cost(model, plan, route, both)
-            if cost < best[0] and needs_trial(model, state, route, model.nodes[pickup]):
-                cost = trial(model, plan, r, pickup, u, delivery, v)
+            if cost < best.cost and needs_trial(model, state, route, model.nodes[pickup]):
+                cost = trial(model, plan, r, pickup, first, delivery, leg)
             if improves(state, blink, cost, best):
-                best = (cost, u, v)
-        late = scratch.late_before + max(scratch.earliest - closes, 0.0)
-        if not base + carrying + max(plan.notes[w].onward, lateness_penalty(plan.penalties) * late) < best[0]:
+                best = Place(cost, r, first, leg, UNKNOWN)
+        leg, late = leg + 1, scratch.late_before + max(scratch.earliest - model.nodes[delivery].closes, 0.0)
+        if (
+            not base + carrying + max(deliveries[leg].onward, lateness_penalty(plan.penalties) * late)
+            < best.cost
+        ):
             return best
-        v = w
-        advance(model, state, scratch, visits[w])
+        advance(model, state, scratch, visits_of(plan, r)[leg])
 
 
 @inline
-def _collect(model: Model, plan: Plan, pickup: int, u: int) -> RouteTotals:
-    """The route's totals with only the pickup after visit `u`. The scratch visit moves on to the pickup."""
-    here, scratch = plan.visits[u], plan.visits[0]
-    there = plan.visits[here.next]
-    plan.visits[0] = here
-    advance(model, plan.state, scratch, plan.visits[pickup])
-    scratch.distance = arc(model, pickup, there.node).distance
-    if plan.state.costs_time:
-        scratch.drive = arrival(model, pickup, there.node, scratch.leave) - scratch.leave
-    return totals_with(model, plan, plan.routes[here.route], here, there, pickup)
+def _collect(model: Model, plan: Plan, pickup: int, r: int, leg: int) -> RouteTotals:
+    """The route's totals with only the pickup on a leg. The scratch visit moves on to the pickup."""
+    here, scratch, stop = visits_of(plan, r)[leg], scratch_visits(plan), scratch_visits(plan)[1]
+    there = here[1].node
+    copy_head(model, here, scratch)
+    stop.node, stop.distance, stop.release, stop.loading = (
+        pickup,
+        arc(model, pickup, there).distance,
+        -NEVER,
+        0.0,
+    )
+    scratch.leave = leave_for(model, plan.state, here, here[1], pickup)
+    scratch.drive = arrival(model, here.node, pickup, scratch.leave) - scratch.leave
+    advance(model, plan.state, scratch, stop)
+    scratch.drive = arrival(model, pickup, there, scratch.leave) - scratch.leave
+    return totals_with(model, plan, r, here, leg, pickup)[0]
 
 
 @inline

@@ -2,12 +2,12 @@
 
 from tdvrp.algorithms.engine.insertion.estimates import (
     NOWHERE,
+    UNKNOWN,
+    Drives,
     Place,
     added_cost,
-    detour_bound,
     ensure_caches,
     improves,
-    late_price,
     needs_trial,
     paid_already,
     penalty_on_totals,
@@ -16,84 +16,96 @@ from tdvrp.algorithms.engine.insertion.estimates import (
     totals_with,
     trial,
 )
+from tdvrp.algorithms.engine.insertion.first_pass import RULED_OUT, bound_in, bound_legs, next_bound
 from tdvrp.algorithms.engine.insertion.trips import held_back
-from tdvrp.algorithms.engine.state.records import Plan, head
+from tdvrp.algorithms.engine.state.records import Plan, SearchContext
 from tdvrp.algorithms.engine.state.vehicles import upgrade_cost
+from tdvrp.algorithms.engine.state.visits import visits_of
 from tdvrp.constraints.combined import (
-    lateness_penalty,
+    anywhere_delta,
     position_delta,
     route_delta,
     stop_penalty,
+    totals_penalty,
     unbounded_penalty,
 )
+from tdvrp.jit.cursors import Cursor
 from tdvrp.jit.decorators import Row, inline
+from tdvrp.jit.lanes import tag_of
 from tdvrp.kernels.model import Model
-from tdvrp.kernels.totals import add_stops, totals_of
+from tdvrp.kernels.totals import add_stops, add_times, totals_of
+from tdvrp.kernels.travel.arcs import arc
 
 
 @inline
-def scan_route(
-    model: Model, plan: Plan, blink: float, customer: int, v: int, places: int, best: Place
-) -> Place:
-    """Improve on `best` at some places from visit `v` on. Each stage runs only if the last could win.
+def scan_route(model: Model, plan: Plan, context: SearchContext, customer: int, r: int, best: Place) -> Place:
+    """Improve on `best` within route `r`. Legs are tried in the order of their bounds, while any could win.
 
-    The first stage assumes that no further stop makes a route shorter.
+    The bounds assume that no further stop makes a route shorter.
     """
-    state, visits, r, node = plan.state, plan.visits, plan.visits[v].route, model.nodes[customer]
-    route, timed = plan.routes[r], plan.state.timed
-    cost, penalty = size_change(model, plan, route, 1, node.demand)
+    state, route, node = plan.state, plan.routes[r], model.nodes[customer]
+    size, penalty = size_change(model, plan, route, 1, node.demand)
     if model.has_types and penalty > 0 and route.length and state.allow_upgrade:
         larger = add_stops(totals_of(route), 1, 0, node.demand, 0.0)
         penalty = upgrade_cost(model, plan, larger) - upgrade_cost(model, plan, totals_of(route))
-    sequence = 0.0
     if model.has_stop_rules:
         penalty += stop_penalty(model, plan.penalties, node) - penalty_on_trial(model, plan, r, node)
-        sequence = sequence_bound(model, plan, r, customer)
-    floor = cost + penalty + sequence
-    if floor > 0 and floor >= best[0]:
+    state.work += 8
+    anywhere, sequence = _sequence_costs(model, plan, r, customer) if model.has_stop_rules else (0.0, 0.0)
+    if size + penalty + sequence > 0 and size + penalty + sequence >= best.cost:
         return best
 
     penalty -= penalty_on_totals(model, plan, route)
-    floor = (
-        cost + penalty + sequence + model.vehicle.weights.duration * node.service - paid_already(model, route)
-    )
-    per_late, heuristic = lateness_penalty(plan.penalties), state.heuristic_pruning
-    state.work += 10 + 5 * places
-    for _ in range(places):
-        u, v = v, visits[v].next
-        here, there = visits[u], visits[v]
-        if model.has_releases and node.release > model.vehicle.start - model.vehicle.loading:
-            here = held_back(model, plan, u, node.release)
-        pace = here.slowdown if heuristic else 1.0
-        distance, driving, late = detour_bound(model, here, there, customer, timed, pace)
-        cost, delta = floor + distance + (driving + per_late * late if timed else 0.0), sequence
-        if model.has_stop_rules and model.with_deltas and cost < best[0]:
-            delta = position_delta(model, plan.penalties, plan.caches, u, here.node, customer, there.node)
-            cost += delta - sequence
-        if timed and cost < best[0]:
-            after = totals_with(model, plan, route, here, there, customer)
-            cost = penalty + delta + added_cost(model, plan, route, after)
-        elif timed and _least_late_cost(model, node, here.earliest, per_late) > max(best[0] - floor, 0.0):
-            break
-        if model.rich and cost < best[0] and needs_trial(model, state, route, node):
-            cost = trial(model, plan, r, customer, u, NOWHERE, NOWHERE)
-        if improves(state, blink, cost, best):
-            best = (cost, u, NOWHERE)
+    floor, heads = size + penalty + sequence, visits_of(plan, r)
+    if state.costs_time:
+        floor += _least_time_cost(model, plan, route, node)
+    if model.has_releases and node.release > model.vehicle.start - model.vehicle.loading:
+        heads = held_back(model, plan, r, node.release)
+    bounds, legs = bound_in(plan.bounds, 0), route.length + 1
+    bound = bound_legs(model, plan, context, customer, heads, legs, bounds, True)
+    while floor + bound < best.cost and bound < RULED_OUT / 2:
+        leg, delta = tag_of(bound), sequence
+        if model.has_stop_rules and model.with_deltas:
+            row, here, there = route.first + leg, heads[leg].node, heads[leg + 1].node
+            delta = anywhere + position_delta(model, plan.penalties, plan.caches, row, here, customer, there)
+        if floor + bound + (delta - sequence) < best.cost:
+            cost, drives = _estimate(model, plan, r, heads[leg], leg, customer, size)
+            cost += penalty + delta
+            if model.rich and cost < best.cost and needs_trial(model, state, route, node):
+                cost = trial(model, plan, r, customer, leg, NOWHERE, NOWHERE)
+            if improves(state, context.settings.blink, cost, best):
+                best = Place(cost, r, leg, NOWHERE, drives)
+        bound = next_bound(bounds, legs, leg)
     return best
 
 
 @inline
-def sequence_bound(model: Model, plan: Plan, r: int, customer: int) -> float:
-    """The least that a customer adds to the penalty of route `r` under the rules with deltas."""
+def _sequence_costs(model: Model, plan: Plan, r: int, customer: int) -> tuple[float, float]:
+    """What a customer adds under the rules with deltas: under those that ask no position, and at least."""
     if not model.with_deltas:
-        return 0.0
+        return 0.0, 0.0
     ensure_caches(model, plan, r)
-    bound = route_delta(model, plan.penalties, plan.caches, head(model, r) + 1, customer)
-    return bound - unbounded_penalty(model, plan.penalties, plan.excess[r])
+    whole = plan.routes[r].first + plan.routes[r].length + 1
+    anywhere = anywhere_delta(model, plan.penalties, plan.caches, whole, customer)
+    bound = route_delta(model, plan.penalties, plan.caches, whole, customer)
+    return anywhere, anywhere + bound - unbounded_penalty(model, plan.penalties, plan.excess[r])
 
 
 @inline
-def _least_late_cost(model: Model, node: Row, time: float, per_late: float) -> float:
-    """What the node's own lateness costs at least, if it is not reached before that time."""
-    cost = per_late * (time - node.closes)
-    return max(cost, late_price(model, node) * (time - node.due)) if model.has_soft_windows else cost
+def _least_time_cost(model: Model, plan: Plan, route: Row, node: Row) -> float:
+    """What the node's service adds if it uses up all waiting, with the penalty on any limit of duration."""
+    shortest = add_times(totals_of(route), 0.0, node.service - route.wait, -route.late, 0.0)
+    cost = model.vehicle.weights.duration * node.service - paid_already(model, route)
+    return cost + totals_penalty(model, plan.penalties, shortest)
+
+
+@inline
+def _estimate(
+    model: Model, plan: Plan, r: int, here: Cursor, leg: int, customer: int, size: float
+) -> tuple[float, Drives]:
+    if plan.state.timed:
+        totals, drives = totals_with(model, plan, r, here, leg, customer)
+        return added_cost(model, plan, plan.routes[r], totals), drives
+    by_way = arc(model, here.node, customer).distance + arc(model, customer, here[1].node).distance
+    plan.state.work += 15
+    return size + model.vehicle.weights.distance * (by_way - here.distance), UNKNOWN

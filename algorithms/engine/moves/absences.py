@@ -87,7 +87,7 @@ def _fit(model: Model, plan: Plan, context: SearchContext, most: int, weight: in
             continue
         update_routes(model, plan)
         place = cheapest_place(model, plan, context, customer, plan.nowhere, state.max_insertion_cost)
-        if place[1] != NOWHERE:
+        if place.route != NOWHERE:
             occupy(model, plan, customer, place)
             continue
         context.absent[count].candidate = customer

@@ -2,9 +2,10 @@
 
 from tdvrp.algorithms.engine.rng import below, uniform
 from tdvrp.algorithms.engine.state.pricing import update_routes
-from tdvrp.algorithms.engine.state.records import Plan, SearchContext, for_route, head, stops_of
+from tdvrp.algorithms.engine.state.records import Plan, SearchContext, for_route
 from tdvrp.algorithms.engine.state.routes import swap_tails
 from tdvrp.algorithms.engine.state.vehicles import idle_vehicle, keeps_schedule, random_vehicle, spare_route
+from tdvrp.algorithms.engine.state.visits import stops_of
 from tdvrp.constraints.combined import measure_route, penalty_of, size_penalty, totals_penalty
 from tdvrp.jit.decorators import inline, internal
 from tdvrp.kernels.model import Model, count_types, for_type
@@ -14,15 +15,15 @@ from tdvrp.kernels.totals import RouteTotals, idle_totals, route_cost, totals_of
 @internal
 def change_vehicle(model: Model, plan: Plan, context: SearchContext, customer: int) -> bool:
     """A customer's route changes places with a neighbour's, or with any of another type, idle if possible."""
-    state, r, types = plan.state, plan.visits[customer].route, count_types(model)
-    s = plan.visits[context.neighbours[customer, below(state, context.neighbours.shape[1])]].route
+    state, r, types = plan.state, plan.customers[customer].route, count_types(model)
+    s = plan.customers[context.neighbours[customer, below(state, context.neighbours.shape[1])]].route
     own = plan.routes[r].vehicle_type
     if s == plan.nowhere or plan.routes[s].vehicle_type == own or uniform(state) < 0.5:
         other = (own + 1 + below(state, types - 1)) % types
         s = spare_route(model, plan, context, customer, other)
         if s == plan.nowhere or uniform(state) < 0.1:
             s = random_vehicle(model, state, other)
-    swap_tails(model, plan, head(model, r), head(model, s))
+    swap_tails(model, plan, r, 0, s, 0)
     return True
 
 
@@ -43,13 +44,13 @@ def refit(model: Model, plan: Plan) -> None:
             bound += totals_penalty(other, plan.penalties, totals)
             spare = idle_vehicle(model, plan, number) if bound < least else plan.nowhere
             if spare != plan.nowhere:
-                measure_route(other, stops_of(model, plan, r), totals, route.departure, excess)
+                measure_route(other, stops_of(plan, r), totals, route.departure, excess)
                 cost += penalty_of(model.route_rules, plan.penalties, excess)
                 if cost < least:
                     least, chosen = cost, spare
         plan.state.work += 10 * count_types(model)
         if chosen != r:
-            swap_tails(model, plan, head(model, r), head(model, chosen))
+            swap_tails(model, plan, r, 0, chosen, 0)
 
 
 @inline

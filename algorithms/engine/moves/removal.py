@@ -1,32 +1,39 @@
-"""Take visits out of their routes: one, a whole route's, or those that a change has left stranded."""
+"""Take stops out of their routes: one, a whole route's, or those that a change has left stranded."""
 
-from tdvrp.algorithms.engine.state.records import Plan, head, is_reload, route_of_company, visit_at
+from tdvrp.algorithms.engine.state.records import Plan, route_of_company
 from tdvrp.algorithms.engine.state.routes import splice
+from tdvrp.algorithms.engine.state.visits import index_of, stops_of, visits_of
 from tdvrp.jit.decorators import inline, internal
-from tdvrp.kernels.model import Model
+from tdvrp.kernels.model import Model, is_depot
 
 
 @inline
-def mark_removed(model: Model, plan: Plan, u: int, former: int) -> None:
+def mark_removed(model: Model, plan: Plan, stop: int) -> None:
     """Have a customer that is being spliced out wait for insertion. A reload is just dropped."""
-    if not is_reload(model, u):
-        plan.removed[plan.state.removed].customer, plan.notes[u].former = u, former
+    if not (model.has_reloads and is_depot(model, stop)):
+        plan.removed[plan.state.removed].customer = stop
         plan.state.removed += 1
 
 
 @internal
-def remove(model: Model, plan: Plan, u: int) -> None:
-    """Take out one visit."""
-    visit = plan.visits[u]
-    mark_removed(model, plan, u, visit.prev)
-    splice(model, plan, visit.prev, visit.next, plan.listed[:0])
+def remove_stops(model: Model, plan: Plan, r: int, first: int, end: int) -> None:
+    """Take the stops from one index up to another out of route `r`."""
+    for stop in stops_of(plan, r)[first:end]:
+        mark_removed(model, plan, stop)
+    splice(model, plan, r, first, end, plan.listed[:0])
+
+
+@internal
+def remove(model: Model, plan: Plan, customer: int) -> None:
+    """Take out one customer."""
+    index = index_of(plan, customer)
+    remove_stops(model, plan, plan.customers[customer].route, index, index + 1)
 
 
 @inline
 def empty_route(model: Model, plan: Plan, r: int) -> None:
     """Take out all that route `r` has."""
-    while plan.routes[r].length:
-        remove(model, plan, visit_at(model, plan, r, 0))
+    remove_stops(model, plan, r, 0, plan.routes[r].length)
 
 
 @internal
@@ -36,7 +43,7 @@ def remove_companies(model: Model, plan: Plan) -> None:
         customer = plan.removed[k].customer
         other = model.nodes[customer].tie
         while other != customer:
-            if plan.visits[other].route != plan.nowhere:
+            if plan.customers[other].route != plan.nowhere:
                 remove(model, plan, other)
             other = model.nodes[other].tie
 
@@ -67,20 +74,21 @@ def remove_orphans(model: Model, plan: Plan) -> None:
 
 @internal
 def _remove_orphans_of(model: Model, plan: Plan, r: int) -> None:
-    visits, notes, v, end = plan.visits, plan.notes, visit_at(model, plan, r, 0), head(model, r) + 1
-    plan.state.work += 3 * plan.routes[r].length
-    while v != end:
-        u, v = v, visits[v].next
-        node = model.nodes[visits[u].node]
-        if is_reload(model, u):
-            stays = visits[u].prev <= model.customers
-        elif model.has_ties and route_of_company(model, plan, u, r) != plan.nowhere:
+    route, customers, index = plan.routes[r], plan.customers, 0
+    plan.state.work += 3 * route.length
+    while index < route.length:
+        visit = visits_of(plan, r)[index + 1]
+        stop, node = visit.node, model.nodes[visit.node]
+        if is_depot(model, stop):
+            stays = not is_depot(model, visit[-1].node)
+        elif model.has_ties and route_of_company(model, plan, stop, r) != plan.nowhere:
             stays = False
         elif node.collects:
-            stays = notes[node.partner].due = visits[node.partner].route == r
+            stays = customers[node.partner].due = customers[node.partner].route == r
         else:
-            stays, notes[u].due = notes[u].due or not node.partner, False
+            stays, customers[stop].due = customers[stop].due or not node.partner, False
         if not stays:
-            remove(model, plan, u)
-    if is_reload(model, visits[end].prev):
-        remove(model, plan, visits[end].prev)
+            remove_stops(model, plan, r, index, index + 1)
+        index += stays
+    if index and is_depot(model, visits_of(plan, r)[index].node):
+        remove_stops(model, plan, r, index - 1, index)

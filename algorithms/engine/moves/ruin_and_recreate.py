@@ -6,10 +6,11 @@ from tdvrp.algorithms.engine.moves.removal import empty_route
 from tdvrp.algorithms.engine.moves.string_removal import remove_strings
 from tdvrp.algorithms.engine.moves.user_moves import make_user_move
 from tdvrp.algorithms.engine.rng import below, uniform
-from tdvrp.algorithms.engine.state.records import Plan, SearchContext, head, route_of_company
+from tdvrp.algorithms.engine.state.records import Plan, SearchContext, route_of_company
 from tdvrp.algorithms.engine.state.routes import insert
 from tdvrp.algorithms.engine.state.vehicles import random_type, spare_route
 from tdvrp.jit.decorators import inline, internal
+from tdvrp.jit.lanes import tag_of, with_tag
 from tdvrp.kernels.model import Model
 from tdvrp.kernels.travel.arcs import arc
 
@@ -45,7 +46,7 @@ def open_or_close(model: Model, plan: Plan, context: SearchContext, seed: int) -
 
     Optional stops that lie together may be worth a journey that no few of them are worth, or the reverse.
     """
-    state, r = plan.state, plan.visits[seed].route
+    state, r = plan.state, plan.customers[seed].route
     if r != plan.nowhere:
         empty_route(model, plan, r)
     else:
@@ -72,14 +73,13 @@ def _open_routes(model: Model, plan: Plan, context: SearchContext) -> None:
 
 @inline
 def _begin_route(model: Model, plan: Plan, customer: int, r: int) -> bool:
-    start = head(model, r)
     if model.rich and not is_waiting(model, plan, customer):
         return False
     if model.has_ties and route_of_company(model, plan, customer, plan.nowhere) != plan.nowhere:
         return False
     if model.rich and model.nodes[customer].partner:
-        insert(model, plan, model.nodes[customer].partner, start)
-    insert(model, plan, customer, start)
+        insert(model, plan, r, 0, model.nodes[customer].partner)
+    insert(model, plan, r, 0, customer)
     return True
 
 
@@ -90,7 +90,7 @@ def sort_removed(model: Model, plan: Plan, context: SearchContext) -> None:
     order, removed = below(state, 15 if state.timed else 11), plan.removed[: state.removed]
     for k in range(len(removed)):
         customer = removed[k].customer
-        node, away = model.nodes[customer], arc(model, 0, customer).distance
+        node = model.nodes[customer]
         if model.rich and state.priority_swap and order % 2:
             rank = node.priority + (uniform(state) if order < 6 else 1 / (1 + context.bulk[customer]))
         elif order < 4:
@@ -98,12 +98,15 @@ def sort_removed(model: Model, plan: Plan, context: SearchContext) -> None:
         elif order < 8:
             rank = model.nodes[node.partner].demand if model.rich and node.partner else node.demand
         elif order < 11:
-            rank = away if order < 10 else -away
+            rank = arc(model, 0, customer).distance * (1 if order < 10 else -1)
         else:
             closes = min(node.closes, node.due) if model.rich else node.closes
             rank = node.opens - closes if order < 13 else (-node.opens if order == 13 else closes)
-        place = k
-        while place and removed[place - 1].rank > rank:
-            removed[place] = removed[place - 1]
-            place -= 1
-        removed[place].customer, removed[place].rank = customer, rank
+        plan.listed[k], rank = customer, with_tag(rank + 1.0, k)
+        for place in range(k):  # An insertion sort without a branch, which the processor would guess wrongly.
+            other = removed[place].rank
+            removed[place].rank, rank = min(other, rank), max(other, rank)
+        removed[k].rank = rank
+    for k in range(len(removed)):
+        removed[k].customer = plan.listed[tag_of(removed[k].rank)]
+    state.work += 10 * len(removed)

@@ -1,11 +1,14 @@
 """String removal, after Christiaens and Vanden Berghe (2020), "Slack induction by string removals"."""
 
+import math
+
 from tdvrp.algorithms.engine.moves.removal import mark_removed, remove_companies, remove_orphans
 from tdvrp.algorithms.engine.rng import below, uniform
-from tdvrp.algorithms.engine.state.records import Plan, SearchContext, is_end, is_reload
+from tdvrp.algorithms.engine.state.records import Plan, SearchContext
 from tdvrp.algorithms.engine.state.routes import splice
+from tdvrp.algorithms.engine.state.visits import index_of, stops_of
 from tdvrp.jit.decorators import inline, internal
-from tdvrp.kernels.model import Model
+from tdvrp.kernels.model import Model, is_depot
 
 MERGE = 0.1
 """How often a reload goes with the string that it is in."""
@@ -22,12 +25,14 @@ def remove_strings(model: Model, plan: Plan, context: SearchContext, seed: int) 
     longest = min(settings.string_length, model.customers / state.totals.used)
     strings = int(1 + uniform(state) * max(4 * settings.removed / (1 + longest) - 1, 1.0))
     state.scan += 1
-    plan.routes[plan.nowhere].seen = state.scan
+    plan.seen[plan.nowhere] = state.scan
     for customer in context.neighbours[seed]:
-        route = plan.routes[plan.visits[customer].route]
-        if route.seen != state.scan:
-            _remove_string(model, plan, customer, int(1 + uniform(state) * min(route.length, longest)))
-            route.seen = state.scan
+        r = plan.customers[customer].route
+        if plan.seen[r] != state.scan:
+            _remove_string(
+                model, plan, customer, int(1 + uniform(state) * min(plan.routes[r].length, longest))
+            )
+            plan.seen[r] = state.scan
             strings -= 1
             if not strings:
                 break
@@ -39,25 +44,18 @@ def remove_strings(model: Model, plan: Plan, context: SearchContext, seed: int) 
 @inline
 def _remove_string(model: Model, plan: Plan, customer: int, length: int) -> None:
     """Remove `length` customers in a row near `customer`; half the time some in the middle stay."""
-    state, visits, r = plan.state, plan.visits, plan.visits[customer].route
-    stops, kept = plan.routes[r].length, 0
-    if 1 < length < stops and uniform(state) < 0.5:
-        kept = 1
-        while length + kept < stops and uniform(state) > GAP_ENDS:
-            kept += 1
-    first = last = customer
-    for _ in range(length + kept - 1):
-        earlier, later = visits[first].prev, visits[last].next
-        if is_end(model, later) or (not is_end(model, earlier) and uniform(state) < 0.5):
-            first = earlier
+    state, r = plan.state, plan.customers[customer].route
+    stops, index, kept = stops_of(plan, r), index_of(plan, customer), 0
+    if 1 < length < len(stops) and uniform(state) < 0.5:
+        kept = min(1 + int(math.log(1.0 - uniform(state)) / math.log(1.0 - GAP_ENDS)), len(stops) - length)
+    size = length + kept
+    lowest, highest = max(index - size + 1, 0), min(index, len(stops) - size)
+    first, gap, staying = lowest + below(state, highest - lowest + 1), 1 + below(state, length - 1), 0
+    for k in range(size):
+        stop = stops[first + k]
+        if gap <= k < gap + kept or (model.has_reloads and is_depot(model, stop) and uniform(state) > MERGE):
+            plan.listed[staying], staying = stop, staying + 1
         else:
-            last = later
-    before, after = visits[first].prev, visits[last].next
-    gap, staying, former = 1 + below(state, length - 1), 0, before
-    for k in range(length + kept):
-        if gap <= k < gap + kept or (is_reload(model, first) and uniform(state) > MERGE):
-            plan.listed[staying], staying, former = first, staying + 1, first
-        else:
-            mark_removed(model, plan, first, former)
-        first = visits[first].next
-    splice(model, plan, before, after, plan.listed[:staying])
+            mark_removed(model, plan, stop)
+    splice(model, plan, r, first, first + size, plan.listed[:staying])
+    state.work += 20 + 8 * size

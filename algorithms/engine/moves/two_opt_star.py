@@ -8,34 +8,36 @@ import math
 from tdvrp.algorithms.engine.insertion.estimates import late_price
 from tdvrp.algorithms.engine.moves.two_opt import reverse
 from tdvrp.algorithms.engine.rng import below
-from tdvrp.algorithms.engine.state.records import Plan, SearchContext, for_route, head, is_end
+from tdvrp.algorithms.engine.state.records import Plan, SearchContext, for_route
 from tdvrp.algorithms.engine.state.routes import swap_tails
 from tdvrp.algorithms.engine.state.vehicles import random_type, spare_route
+from tdvrp.algorithms.engine.state.visits import visits_of
 from tdvrp.constraints.combined import lateness_penalty, size_penalty
-from tdvrp.jit.decorators import Row, inline, internal
+from tdvrp.jit.cursors import Cursor
+from tdvrp.jit.decorators import inline, internal
 from tdvrp.kernels.model import Model
 from tdvrp.kernels.timing.stop import tardiness_at
 from tdvrp.kernels.totals import add_stops, idle_totals, size_cost
 from tdvrp.kernels.travel.arcs import arc, fastest
 
-TRIES, CLOSE = 10, 20
+TRIES, CLOSE = 14, 20
 """So many draws are made among so many of the nearest neighbours."""
 
 
 @internal
 def two_opt_star(model: Model, plan: Plan, context: SearchContext, customer: int) -> bool:
     """Go on from the customer with another route's tail. False if there is no other, and no idle vehicle."""
-    view = for_route(model, plan, plan.visits[customer].route)
-    other, turned = _best_crossing(view, plan, context, customer)
+    own = plan.customers[customer]
+    other, turned = _best_crossing(for_route(model, plan, own.route), plan, context, customer)
+    s, cut = plan.customers[other].route + 0, plan.customers[other].index + 0
     if not other:
-        spare = spare_route(model, plan, context, customer, random_type(model, plan.state))
-        if spare == plan.nowhere:
+        s, cut = spare_route(model, plan, context, customer, random_type(model, plan.state)), 0
+        if s == plan.nowhere:
             return False
-        other = head(model, spare) + 1
     elif turned:
-        start = head(model, plan.visits[other].route)
-        reverse(model, plan, start, start + 1)
-    swap_tails(model, plan, customer, plan.visits[other].prev)
+        cut = plan.routes[s].length - 1 - cut
+        reverse(model, plan, s, 0, plan.routes[s].length)
+    swap_tails(model, plan, own.route, own.index + 1, s, cut)
     return True
 
 
@@ -45,39 +47,31 @@ def _best_crossing(model: Model, plan: Plan, context: SearchContext, customer: i
 
     The second value says whether that route is to be turned round first, as it may be if time is no matter.
     """
-    state, visits, here = plan.state, plan.visits, plan.visits[customer]
-    route, kept = plan.routes[here.route], _load_up_to(model, plan, customer)
+    state, own = plan.state, plan.customers[customer]
+    route, here = plan.routes[own.route], visits_of(plan, own.route)[own.index + 1]
     least, best = math.inf, (0, False)
     others = min(CLOSE, context.neighbours.shape[1] - 1)
     for _ in range(TRIES if others else 0):
-        v = context.neighbours[customer, 1 + below(state, others)]
-        there = visits[v]
-        if there.route == here.route or there.route == plan.nowhere:
+        neighbour = context.neighbours[customer, 1 + below(state, others)]
+        its = plan.customers[neighbour]
+        if its.route == own.route or its.route == plan.nowhere:
             continue
-        other, ahead = plan.routes[there.route], _load_up_to(model, plan, v)
+        other, there = plan.routes[its.route], visits_of(plan, its.route)[its.index + 1]
         for turned in range(1 if state.timed else 2):
-            left = visits[there.next if turned else there.prev]
-            taken = ahead if turned else other.load - ahead + model.nodes[v].demand
-            cost = _joining(model, plan, here, there) + _joining(model, plan, left, visits[here.next])
-            rest = route.load + other.load - kept - taken
-            cost += _loading(model, plan, kept + taken) + _loading(model, plan, rest)
+            left = there[2 * turned - 1]
+            taken = its.load if turned else other.load - its.load + model.nodes[neighbour].demand
+            cost = _joining(model, plan, here, there) + _joining(model, plan, left, here[1])
+            rest = route.load + other.load - own.load - taken
+            cost += _loading(model, plan, own.load + taken) + _loading(model, plan, rest)
             cost -= _joining(model, plan, left, there) + _loading(model, plan, other.load)
             if cost < least:
-                least, best = cost, (v, turned == 1)
+                least, best = cost, (neighbour, turned == 1)
+    state.work += 15 * TRIES
     return best
 
 
 @inline
-def _load_up_to(model: Model, plan: Plan, u: int) -> float:
-    load = 0.0
-    while not is_end(model, u):
-        load, u = load + model.nodes[plan.visits[u].node].demand, plan.visits[u].prev
-        plan.state.work += 2
-    return load
-
-
-@inline
-def _joining(model: Model, plan: Plan, here: Row, there: Row) -> float:
+def _joining(model: Model, plan: Plan, here: Cursor, there: Cursor) -> float:
     """Roughly what it costs to drive from one visit to the other."""
     road, weights = arc(model, here.node, there.node), model.vehicle.weights
     cost = weights.distance * road.distance + (weights.travel_time + weights.duration) * fastest(model, road)

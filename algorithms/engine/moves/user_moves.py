@@ -9,10 +9,11 @@ from tdvrp.algorithms.engine.moves.removal import remove, remove_orphans
 from tdvrp.algorithms.engine.rng import below, uniform
 from tdvrp.algorithms.engine.state.records import Plan, SearchContext
 from tdvrp.algorithms.engine.state.routes import insert
+from tdvrp.algorithms.engine.state.visits import index_of, visits_of
 from tdvrp.jit.decorators import inline, internal
 from tdvrp.jit.hooks import LOST, NO_CUSTOMER, TOO_MANY, call
 from tdvrp.jit.pointers import with_methods
-from tdvrp.kernels.model import Model
+from tdvrp.kernels.model import Model, is_depot
 from tdvrp.kernels.travel.arcs import arc
 
 
@@ -34,22 +35,20 @@ class PlanView(NamedTuple):
 
     def route(self, customer: int) -> int:
         """The number of its route; -1 if it is left out."""
-        r = self.plan.visits[_checked(self, customer)].route
+        r = self.plan.customers[_checked(self, customer)].route
         return r if r < self.model.fleet_size else -1
 
     def length(self, customer: int) -> int:
         """How many stops its route has."""
-        return self.plan.routes[self.plan.visits[_checked(self, customer)].route].length
+        return self.plan.routes[self.plan.customers[_checked(self, customer)].route].length
 
     def before(self, customer: int) -> int:
         """The customer before it; 0 for a depot."""
-        visit = self.plan.visits[_checked(self, customer)]
-        return _as_customer(self, visit.route, visit.prev)
+        return _beside(self, customer, -1)
 
     def after(self, customer: int) -> int:
         """The customer after it; 0 for a depot."""
-        visit = self.plan.visits[_checked(self, customer)]
-        return _as_customer(self, visit.route, visit.next)
+        return _beside(self, customer, 1)
 
     def neighbour(self, customer: int, k: int) -> int:
         """Its k-th nearest, counting itself as the 0th; 0 from the 64th on."""
@@ -100,8 +99,13 @@ def _checked(view: PlanView, customer: int) -> int:
 
 
 @inline
-def _as_customer(view: PlanView, r: int, u: int) -> int:
-    return u if u <= view.model.customers and r < view.model.fleet_size else 0
+def _beside(view: PlanView, customer: int, step: int) -> int:
+    customer = _checked(view, customer)
+    r = view.plan.customers[customer].route
+    if r == view.plan.nowhere:
+        return 0
+    node = visits_of(view.plan, r)[index_of(view.plan, customer) + 1 + step].node
+    return 0 if is_depot(view.model, node) else node
 
 
 @inline
@@ -132,15 +136,15 @@ def make_user_move(model: Model, plan: Plan, context: SearchContext, seed: int) 
 @inline
 def _carry_out(model: Model, plan: Plan, customer: int, beside: int, before: bool) -> None:
     """A customer that the plan leaves out stays out."""
-    state, visits, removed, nowhere = plan.state, plan.visits, plan.removed, plan.nowhere
-    if visits[customer].route != nowhere:
+    state, customers, removed, nowhere = plan.state, plan.customers, plan.removed, plan.nowhere
+    if customers[customer].route != nowhere:
         remove(model, plan, customer)
-    if beside and visits[beside].route == nowhere:
+    if beside and customers[beside].route == nowhere:
         state.fault, state.culprit = LOST, model.numbers[customer]
         return
     for k in range(state.removed - 1 if beside else -1, -1, -1):
         if removed[k].customer == customer:
             state.removed -= 1
             removed[k].customer = removed[state.removed].customer
-            insert(model, plan, customer, visits[beside].prev if before else beside)
+            insert(model, plan, customers[beside].route, index_of(plan, beside) + (not before), customer)
             return

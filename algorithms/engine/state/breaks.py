@@ -5,7 +5,9 @@ can be reached with the break still to come (`unrested`). A drive that the break
 begin that much later, and all of the break's windows to be one.
 """
 
-from tdvrp.algorithms.engine.state.records import Plan, head, hold_of
+from tdvrp.algorithms.engine.state.records import Plan
+from tdvrp.algorithms.engine.state.visits import hold_of, visits_of
+from tdvrp.jit.cursors import Cursor
 from tdvrp.jit.decorators import Row, inline, internal
 from tdvrp.kernels.model import NEVER, Model
 from tdvrp.kernels.timing.breaks import break_of
@@ -26,26 +28,24 @@ def has_awkward_breaks(model: Model, route: Row) -> bool:
 @internal
 def time_the_break(model: Model, plan: Plan, r: int) -> None:
     """Bring the two columns up to date along route `r`."""
-    visits, stops, rest = plan.visits, plan.routes[r].length, break_of(model, 0)
-    here = visits[head(model, r)]
-    here.rested = NEVER
-    for _ in range(stops + 1):
-        there = visits[here.next]
-        there.rested, here = rested_at(model, here, there), there
-    here.unrested = -NEVER if model.vehicle.required_breaks else min(here.latest, rest.due)
-    for _ in range(stops):
-        there, here = here, visits[here.prev]
+    start, stops, rest = visits_of(plan, r), plan.routes[r].length, break_of(model, 0)
+    start.rested, end = NEVER, start[stops + 1]
+    for k in range(stops + 1):
+        start[k + 1].rested = rested_at(model, start[k], start[k + 1])
+    end.unrested = -NEVER if model.vehicle.required_breaks else min(end.latest, rest.due)
+    for k in range(stops, 0, -1):
+        here, there = start[k], start[k + 1]
         node, leave = model.nodes[here.node], latest_leave(model, here.node, there.node, there.unrested)
         if rest.opens + rest.length <= there.latest + model.time_epsilon:
             last = latest_leave(model, here.node, there.node, there.latest)
             leave = max(leave, min(last - rest.length, rest.closes))
-        latest, late = step_backward(model, visits[here.prev].node, node, leave, hold_of(model, here))
+        latest, late = step_backward(model, here[-1].node, node, leave, hold_of(model, here))
         here.unrested = -NEVER if late else latest
     plan.state.work += 25 * stops
 
 
 @internal
-def rested_at(model: Model, here: Row, there: Row) -> float:
+def rested_at(model: Model, here: Cursor, there: Cursor) -> float:
     """The `rested` of a visit, from that of the one before."""
     reach = _reach_rested(model, here, there.node)
     times = step_forward(model, here.node, model.nodes[there.node], reach, hold_of(model, there))
@@ -53,7 +53,9 @@ def rested_at(model: Model, here: Row, there: Row) -> float:
 
 
 @internal
-def missed_by(model: Model, here: Row, there: Row, customer: int, times: tuple[float, float, float]) -> float:
+def missed_by(
+    model: Model, here: Cursor, there: Cursor, customer: int, times: tuple[float, float, float]
+) -> float:
     """How much time is lacking with a customer between two visits, wherever the break is taken.
 
     Without the break, `times` are when the customer is left, when `there` is reached, and its added set-up.
@@ -69,7 +71,7 @@ def missed_by(model: Model, here: Row, there: Row, customer: int, times: tuple[f
 
 
 @inline
-def _reach_rested(model: Model, here: Row, node: int) -> float:
+def _reach_rested(model: Model, here: Cursor, node: int) -> float:
     reach = arrival(model, here.node, node, here.rested) if here.rested < NEVER else NEVER
     if here.earliest <= break_of(model, 0).closes + model.time_epsilon:
         return min(reach, _with_break(model, here.node, node, here.earliest))

@@ -1,9 +1,10 @@
 """Keep the cost and the penalty of each route, and of the plan: by estimates first, and exactly on demand."""
 
 from tdvrp.algorithms.engine.rng import scramble
-from tdvrp.algorithms.engine.state.records import Plan, for_route, stops_of
+from tdvrp.algorithms.engine.state.records import Plan, for_route
 from tdvrp.algorithms.engine.state.timing import effort_of, update_times
 from tdvrp.algorithms.engine.state.user_terms import update_residuals, weigh_residuals
+from tdvrp.algorithms.engine.state.visits import stops_of
 from tdvrp.constraints.combined import measure_route, penalty_of
 from tdvrp.jit.decorators import Row, Table, inline, internal
 from tdvrp.kernels.model import Model
@@ -24,17 +25,17 @@ def penalised_cost(model: Model, plan: Plan) -> float:
     state, totals, weights = plan.state, plan.state.totals, model.vehicle.weights
     cost = totals.cost + totals.penalty + (weights.forfeit * totals.forfeit if model.rich else 0.0)
     if weights.spread or weights.longest:
-        spread, state.longest = durations(state, plan.routes)
+        spread, state.longest = durations(state, plan.routes, True)
         return cost + weights.spread * spread + weights.longest * state.longest
     return cost
 
 
 @internal
-def durations(state: Row, routes: Table) -> tuple[float, float]:
+def durations(state: Row, routes: Table, with_touched: bool) -> tuple[float, float]:
     """The spread of the durations of the vehicles used, and the longest."""
     shortest, longest = state.shortest_elsewhere, state.longest_elsewhere
     for r in range(state.span):
-        if routes[r].length:
+        if routes[r].length and (with_touched or not routes[r].touched):
             shortest, longest = min(shortest, routes[r].duration), max(longest, routes[r].duration)
     return max(longest - shortest, 0.0), longest
 
@@ -49,10 +50,10 @@ def update_routes(model: Model, plan: Plan) -> None:
         route, own = plan.routes[r], for_route(model, plan, r)
         route.stale = False
         if state.timed:
-            update_times(own, plan, r, route.changed_from, route.changed_to)
-        if model.has_terms and not (state.heuristic_pruning and route.length):
+            update_times(own, plan, r)
+        if model.has_terms and not (state.shortcuts and route.length):
             update_residuals(own, plan, r)
-        _judge(own, plan, r, stops_of(model, plan, r) if model.has_stop_rules else plan.stops[:0])
+        _judge(own, plan, r, stops_of(plan, r))
 
 
 @internal
@@ -63,7 +64,7 @@ def price_touched(model: Model, plan: Plan) -> None:
         route, own = plan.routes[r], for_route(model, plan, r)
         if route.priced:
             continue
-        stops = stops_of(model, plan, r)
+        stops = stops_of(plan, r)
         route.priced = _hash(own, stops)
         if model.free_departure:
             memo = plan.memo[route.priced & (len(plan.memo) - 1)]
@@ -97,7 +98,7 @@ def recount(model: Model, plan: Plan) -> None:
             plan.steering[rule].routes += plan.excess[r, rule] > 0
     if model.rich:
         for customer in range(1, model.customers + 1):
-            if plan.visits[customer].route == plan.nowhere:
+            if plan.customers[customer].route == plan.nowhere:
                 totals.forfeit += model.nodes[customer].prize
                 totals.priority += model.nodes[customer].priority
     plan.state.saved_totals = totals

@@ -1,60 +1,66 @@
-"""The arrays that a search works on.
-
-A plan is one linked list of visits per vehicle. Visits 1..n are the customers; after them come two
-for each vehicle, which stand for the start and the end of its route. Last come n for each depot
-at which vehicles may reload.
-"""
+"""The arrays that a search works on."""
 
 import numpy as np
 
 from tdvrp.basics.checks import Floats
 from tdvrp.constraints.combined import Caches, new_caches
 from tdvrp.domain.objective import MOST_TERMS
-from tdvrp.jit.decorators import Row, Table, columns, copy_row, inline, internal, ir_inline
+from tdvrp.jit.decorators import Row, Table, columns, copy_row, inline
 from tdvrp.jit.hooks import HOOK, Hooks
+from tdvrp.jit.lanes import LANES
 from tdvrp.jit.structs import Struct
 from tdvrp.kernels.model import NEVER, TOTALS, Model, for_type
-from tdvrp.kernels.timing.stop import NO_HOLD, Hold
 
-_LINKS = "prev next route node"
-_TIMES = " ".join(
-    [
-        "distance",  # to the next visit
-        "earliest reach late_before",  # At the soonest: leave here, reach the next, and time warp so far.
-        "latest late_after",  # The last arrival that adds no time warp, and what is to come regardless.
-        "leave drive slowdown",  # On the present schedule: leave here, time to the next, the traffic then.
-        "head_opens head_closes",  # With drives frozen, the window that earlier stops put on leaving,
-        "tail_opens tail_closes",  # and the one that this and later stops put on arriving.
-    ]
-)
-VISIT = columns(i4=_LINKS, f8=_TIMES)
-RICH_VISIT = columns(i4=_LINKS, f8=f"release loading {_TIMES} rested unrested lag")
-"""release, loading: The hold at a reload. At a route's start, `release` is its earliest departure.
+_UNTIMED = "node distance"  # The distance, like the drive, is that to the next visit.
+_TIMED = [
+    "leave drive slowdown",  # On the frozen schedule: when it is left, the time to the next, the traffic then,
+    "opens closes stay",  # the window that it is served in, and for how long.
+    "earliest reach late_before",  # At the soonest: leave here, reach the next, and time warp so far.
+    "latest late_after",  # The last arrival that adds no time warp, and what is to come regardless.
+    "head_closes wait_before",  # The least waiting so far, and the last time of leaving with no more than that.
+    "tail_opens wait_after",  # The least waiting from here on, and the first arrival with no more than that.
+]
+_RICH = "release loading rested unrested lag"
+VISIT = tuple(" ".join([_UNTIMED, *_TIMED, _RICH]).split())
+"""The columns of a visit.
+
+release, loading: The hold at a reload.
 rested, unrested: See `breaks`.
 lag: See `tardiness`.
 """
-NOTE = columns(f8="detour pickup_bound delivery_bound onward", i4="former", b1="due")
-"""What moves note down about a visit, and never undo. `former` is the visit that it last followed."""
+COPY = columns(i4="route count")
+"""At the first visit of a copy of a route: which route it is, and how many visits it has."""
+BOUND = ("unused", "detour", "bound", "onward")
+"""The columns that `insertion` notes down about a leg."""
+CUSTOMER = columns(i4="route saved_route index", b1="moved due", f8="load usual_cost")
+"""Where a customer is.
+
+saved_route, moved: Its route in the plan that was last committed, and whether it is listed as `moved`.
+index, load: How many stops come before it in that plan, and the sum of the demands up to its own.
+due: Its pickup has been met, on a walk along its route.
+usual_cost: What it has lately cost to insert, at a low quantile.
+"""
 ROUTE = columns(
     TOTALS,
     columns(
-        i8="priced changed_from changed_to",
-        f8="wait departure term_residual charges way_home",
+        i8="priced kept_head kept_tail",
+        f8="wait departure term_residual charges way_home reloading",
         residuals=("f8", MOST_TERMS),
     ),
-    i8="seen length vehicle_type",
+    i8="first length vehicle_type",
     f8="cost penalty excess",
     b1="touched stale cached unsaved",
 )
-"""length: How many visits lie between its ends.
+"""first, length: The row of its first visit, and how many lie between its ends.
 cost, penalty, excess: Its share of the plan's `PLAN_TOTALS`.
 touched, stale: The move under way has changed it; and its times and prices do not show that yet.
-changed_from, changed_to: The visits between which a stale route has changed.
+kept_head, kept_tail: How many stops at each end of a stale route are as they were.
 cached: The rules' caches are up to date for it.
 priced: The hash of the stops that the figures are exact for, or 0 while they are estimates.
 residuals, term_residual: See `user_terms`.
 charges: The part of its cost that is for the soft rules.
 way_home: How long the drive after its unloading takes, if it has one.
+reloading: How long its reloads take.
 """
 PLAN_TOTALS = columns(f8="cost penalty excess forfeit priority", i8="infeasible used")
 """`penalty` is the price of all excess, and `excess` its weighted sum. The last two count routes."""
@@ -62,18 +68,20 @@ STATE = columns(
     totals=PLAN_TOTALS,
     saved_totals=PLAN_TOTALS,
     u8="random",
-    i8="touched stale removed absent archived edits fault culprit near scan seed span fleet fewest "
-    "iterations accepted work pricing",
+    i8="touched stale removed moved absent archived edits fault culprit top saved_top near far scan seed span "
+    "fleet fewest iterations accepted work pricing",
     f8="scale error best_cost best_excess best_priority ceiling max_insertion_cost prize_multiplier "
-    "longest shortest_elsewhere longest_elsewhere",
-    b1="timed costs_time has_choices priority_swap lenient allow_upgrade heuristic_pruning",
+    "longest shortest_elsewhere longest_elsewhere longest_setup",
+    b1="timed costs_time has_choices has_traffic may_freeze priority_swap lenient allow_upgrade shortcuts frozen",
 )
 """The scalars of a search.
 
-touched, stale, removed, absent, archived, edits: How many rows of those arrays are in use.
+touched, stale, removed, moved, absent, archived, edits: How many rows of those arrays are in use.
 fault, culprit: What a move of the user's has done wrong, as in `HOOK`.
+top, saved_top: How many rows of `visits` are, and were when the plan was last committed.
+far: The route that a customer was last offered to for want of a near one.
 near: How many of a customer's neighbours have their routes offered to it.
-scan: Counts the passes over routes; a route's `seen` says whether the present pass has met it.
+scan: Counts the passes over routes.
 seed: The customer around which the last move was made.
 span: No vehicle from this one on has been used. Draws stay below it, so spares change nothing.
 fleet: No route is opened while this many are in use.
@@ -87,9 +95,10 @@ shortest_elsewhere, longest_elsewhere: If the plan is a part of another, those d
 max_insertion_cost: More than it can cost to serve any one stop, and more than any prize.
 prize_multiplier, priority_swap, lenient: How the move under way treats optional stops; see `optional`.
 allow_upgrade: Whether it lets a route outgrow its vehicle; see `vehicles.upgrade_cost`.
-heuristic_pruning: Whether it passes over the places that look too dear in the usual traffic of their
-    hour, and trusts the surrogates of the user's terms.
-timed, costs_time, has_choices: As in `SearchData`.
+shortcuts: Whether it passes over the places that look too dear in the usual traffic of their hour, is given
+    up once it is unlikely to be kept, and trusts the surrogates of the user's terms.
+frozen: Whether it takes the legs that it does not change to last as long as they did; see `timing`.
+timed, costs_time, has_choices, has_traffic, may_freeze, longest_setup: As in `SearchData`.
 """
 STEERING = columns(f8="scale usual", i8="routes moves")
 """What steers one rule's penalty; see `penalties`.
@@ -99,7 +108,7 @@ usual: The penalty, while another is in force for one insertion.
 routes, moves: How many routes break the rule, and after how many moves since the last review any did.
 """
 SETTINGS = columns(
-    f8="temperature user relocate reverse exchange swap ruin removed string_length blink feasible_share",
+    f8="temperature user relocate reverse exchange swap ruin removed string_length blink feasible_share shortcuts",
     b1="harvest until_feasible absences",
 )
 """What Python sets between temperature steps.
@@ -110,6 +119,7 @@ swap: The chance that a route changes its vehicle instead, if there are several 
 ruin: The chance that a 2-opt, a 2-opt* or a swap is followed by a ruin-and-recreate at the same place.
 removed, string_length, blink: As in `ISA`.
 feasible_share: How much of the time the plan should keep each rule; 0 fixes the penalties.
+shortcuts: The share of moves that take them. The others can find what those overlook.
 harvest: Pool the routes of the plans that are priced.
 absences: Make the moves of `moves.absences` instead, until nobody is absent.
 """
@@ -126,7 +136,16 @@ class Plan(Struct):
 
     state: Row
     visits: Table
-    """Row 0 is no visit, but scratch space to work out what one would become."""
+    """Column x row; see `visits`."""
+    visit_columns: int
+    """How many columns this search uses."""
+    scratch_rows: int
+    """How many rows at the beginning belong to no route."""
+    copies: Table
+    customers: Table
+    """By node. What a depot's row holds means nothing."""
+    links: Table
+    """Those of the plan that was last committed."""
     routes: Table
     """One for each vehicle, and then the route `nowhere`."""
     nowhere: int
@@ -137,8 +156,7 @@ class Plan(Struct):
     """For each rule, the price of a unit of its excess. That of a soft rule is its weight, and stays put."""
     steering: Table
     caches: Caches
-    """What the rules have noted for their deltas, by the visit at which a leg begins."""
-    saved_visits: Table
+    """What the rules have noted for their deltas, by the row of the visit at which a leg begins."""
     saved_routes: Table
     saved_excess: Table
     touched: Table
@@ -146,10 +164,15 @@ class Plan(Struct):
     stale: Table
     removed: Table
     """The customers that wait to be inserted."""
-    notes: Table
-    stops: Table
-    """Room for one route's nodes, as `listed` is for visits."""
+    moved: Table
+    """The nodes that the move under way has taken out or put in."""
+    offered: Table
+    """The routes in which a customer is to be tried."""
+    seen: Table
+    """For each route, the last `scan` that has met it."""
+    bounds: Table
     listed: Table
+    """Scratch space for the stops of a route or two."""
     memo: Table
     """Best departures of routes met before, by hash."""
     spares: Table
@@ -163,7 +186,9 @@ class SearchContext(Struct):
 
     settings: Row
     neighbours: Table
-    """As in `SearchData`, like the next two."""
+    """As in `SearchData`, like the next four."""
+    closeness: Table
+    first_rows: Table
     solo: Table
     bulk: Table
     absent: Table
@@ -176,7 +201,7 @@ class Archives(Struct):
     """What a search keeps of the plans it has seen."""
 
     best: Table
-    """The `next` column of the best plan."""
+    """The `links` of the best plan."""
     pool: Table
     pool_stops: Table
     front_columns: Table
@@ -185,54 +210,42 @@ class Archives(Struct):
     front_plans: Table
 
 
-def empty_plan(model: Model, slowdown: Floats, seed: int) -> Plan:
+def empty_plan(model: Model, slowdown: Floats, timed: bool, seed: int) -> Plan:
     """The arrays for a plan, which `routes.clear` must then put in order."""
-    size, vehicles, rules = model.customers + 1, model.fleet_size, len(model.excess_weights)
-    reloads = np.repeat(model.reloads, size - 1)
-    visits = np.zeros(size + 2 * vehicles + len(reloads), RICH_VISIT if model.rich else VISIT)
-    visits["node"], routes = np.r_[:size, [0] * 2 * vehicles, reloads], np.zeros(vehicles + 1, ROUTE)
-    if model.rich:
-        visits["release"], visits["loading"][size + 2 * vehicles :] = -NEVER, model.nodes["loading"][reloads]
+    vehicles, rules, nodes = model.fleet_size, len(model.excess_weights), len(model.nodes)
+    longest = model.customers * (1 + model.has_reloads) + 2 * LANES
+    scratch_rows = longest if model.has_releases else LANES
+    # There is room for the plan and the saved one, for a tail that is in two routes, and for a new copy.
+    rows = scratch_rows + 4 * (longest + vehicles) + min(16 * longest, 4096)
+    rows += (LANES - rows) % (2 * LANES)  # Columns then begin in different sets of the processor's cache.
+    routes, state = np.zeros(vehicles + 1, ROUTE), copy_row(np.zeros(1, STATE)[0])
     routes["vehicle_type"][:-1] = model.type_of
-    state = copy_row(np.zeros(1, STATE)[0])
     state["random"], state["seed"], state["pricing"] = seed, 1, 100 + 10 * model.corners
     state["shortest_elsewhere"], state["fleet"], state["ceiling"] = NEVER, model.max_vehicles, np.inf
-    undone = {"visits": visits, "routes": routes, "excess": np.zeros((vehicles + 1, rules))}
+    undone = {"routes": routes, "excess": np.zeros((vehicles + 1, rules))}
+    used = len(VISIT) if model.rich else VISIT.index(_RICH.split()[0])
     return Plan(
         **undone | {f"saved_{name}": table.copy() for name, table in undone.items()},
-        **{
-            name: np.zeros(max(vehicles, 2 * size + 2), np.int64)
-            for name in ("touched", "stale", "stops", "listed")
-        },
+        **{name: np.zeros(vehicles + 2, np.int64) for name in ("touched", "stale", "offered", "seen")},
         state=state,
+        visits=np.zeros((used, rows)),
+        visit_columns=used if timed else len(_UNTIMED.split()),
+        scratch_rows=scratch_rows,
+        copies=np.zeros(rows, COPY),
+        customers=np.zeros(nodes, CUSTOMER),
+        links=np.zeros(model.customers + 1 + vehicles, np.uint32),
         nowhere=vehicles,
         penalties=np.zeros(rules),
         steering=np.zeros(rules, STEERING),
-        caches=new_caches(model, len(visits)),
-        removed=np.zeros(2 * size, REMOVED),
-        notes=np.zeros(len(visits), NOTE),
+        caches=new_caches(model, rows),
+        removed=np.zeros(2 * model.customers + 2, REMOVED),
+        moved=np.zeros(nodes + 1, np.int64),
+        bounds=np.zeros((len(BOUND), 2 * longest + LANES)),
+        listed=np.zeros(2 * longest, np.int64),
         memo=np.zeros(1 << 16 if model.free_departure else 1, MEMO),
         spares=model.by_type[model.vehicle_types["first_vehicle"]],
         slowdown=slowdown,
     )
-
-
-@inline
-def head(model: Model, route: int) -> int:
-    """The visit at which a route starts; the one at which it ends is the next number."""
-    return model.customers + 1 + 2 * route
-
-
-@inline
-def is_reload(model: Model, u: int) -> bool:
-    """Whether a visit is a reload."""
-    return model.has_reloads and u >= head(model, model.fleet_size)
-
-
-@inline
-def is_end(model: Model, u: int) -> bool:
-    """Whether a visit is the start or the end of a route."""
-    return u > model.customers and not is_reload(model, u)
 
 
 @inline
@@ -242,42 +255,11 @@ def for_route(model: Model, plan: Plan, r: int) -> Model:
 
 
 @inline
-def hold_of(model: Model, visit: Row) -> Hold:
-    """What keeps a vehicle at a visit beside its service."""
-    return (visit.release, visit.loading) if model.rich else NO_HOLD
-
-
-@inline
 def route_of_company(model: Model, plan: Plan, customer: int, besides: int) -> int:
     """A route, `besides` one, that has another stop which is tied to the customer; or else `nowhere`."""
     other = model.nodes[customer].tie
     while other != customer:
-        if plan.visits[other].route != besides and plan.visits[other].route != plan.nowhere:
-            return plan.visits[other].route
+        if plan.customers[other].route != besides and plan.customers[other].route != plan.nowhere:
+            return plan.customers[other].route
         other = model.nodes[other].tie
     return plan.nowhere
-
-
-@inline
-def visit_at(model: Model, plan: Plan, r: int, place: int) -> int:
-    """The visit at a place of route `r`, counted from 0."""
-    u = head(model, r)
-    for _ in range(place + 1):
-        u = plan.visits[u].next
-    return u
-
-
-@ir_inline
-def stops_of(model: Model, plan: Plan, r: int) -> Table:
-    """The nodes of route `r`, in scratch space. `plan.listed` gets its visits, with both ends."""
-    return plan.stops[: _list_route(model, plan, r)]
-
-
-@internal
-def _list_route(model: Model, plan: Plan, r: int) -> int:
-    u, length = head(model, r), plan.routes[r].length
-    plan.listed[0], plan.listed[length + 1] = u, u + 1
-    for k in range(length):
-        plan.listed[k + 1] = u = plan.visits[u].next
-        plan.stops[k] = plan.visits[u].node
-    return length

@@ -1,186 +1,204 @@
 """The one gate for changes to a route, `splice`, and the means to commit or undo them.
 
-`splice` only changes links and counts, and marks the route as stale. Its times and prices are brought up to
-date by `pricing.update_routes` when they are next needed, so several changes share one update.
+`splice` only changes stops, distances and counts, and marks the route as stale. Its times and prices are
+brought up to date by `pricing.update_routes` when they are next needed, so several changes share one update.
 """
 
-from tdvrp.algorithms.engine.state.records import Plan, for_route, head, is_reload
-from tdvrp.algorithms.engine.state.timing import update_static_schedule
+from tdvrp.algorithms.engine.state.links import write_links
+from tdvrp.algorithms.engine.state.records import Plan, for_route
+from tdvrp.algorithms.engine.state.timing import UNTIMED, retime
+from tdvrp.algorithms.engine.state.visits import (
+    allocate,
+    copy_visits,
+    saved_stops_of,
+    stops_of,
+    visit_in,
+    visits_of,
+)
+from tdvrp.jit.cursors import Cursor, integers_from
 from tdvrp.jit.decorators import Table, inline, internal
-from tdvrp.kernels.model import Model
+from tdvrp.kernels.model import Model, is_depot
 from tdvrp.kernels.timing.commute import commute_distance
 from tdvrp.kernels.travel.arcs import arc
 
 
 @internal
-def splice(model: Model, plan: Plan, before: int, after: int, new: Table) -> None:
-    """Replace whatever lies between two visits of one route by the `new` visits, in that order.
+def splice(model: Model, plan: Plan, r: int, first: int, end: int, new: Table) -> None:
+    """Do `stops[first:end] = new` to route `r`. Nothing else changes a route's stops.
 
-    Each of those must be among the replaced, or in no route. Nothing else changes a route's links.
+    A new stop may still be in another route, which must then lose it before that is priced.
     """
-    visits, r = plan.visits, plan.visits[before].route
-    route, own, length = plan.routes[r], for_route(model, plan, r), plan.routes[r].length
-    _touch(model, plan, r, before, after)
-    u, route.distance = visits[before].next, route.distance - visits[before].distance
-    while u != after:
-        visits[u].route, route.distance = plan.nowhere, route.distance - visits[u].distance
-        _count(model, plan, r, u, -1)
-        u = visits[u].next
-    u = before
-    for k in range(len(new)):
-        visits[new[k]].route = r
-        _count(model, plan, r, new[k], 1)
-        route.distance, u = route.distance + _link(own, visits, u, new[k]), new[k]
-    route.distance += _link(own, visits, u, after)
-    opened = int(route.length > 0) - int(length > 0)
-    plan.state.totals.used += opened
-    if model.has_commutes:
-        route.distance += opened * commute_distance(own)
-    plan.state.span = max(plan.state.span, r + 1)
-
-
-@inline
-def insert(model: Model, plan: Plan, u: int, before: int) -> None:
-    """Put a visit that is in no route right after the visit `before`."""
-    plan.listed[0] = u
-    splice(model, plan, before, plan.visits[before].next, plan.listed[:1])
+    _splice(model, plan, r, first, end, new)
 
 
 @internal
-def swap_tails(model: Model, plan: Plan, u: int, v: int) -> None:
-    """The visits after `u` and those after `v`, which are in different routes, change places."""
-    r, s = plan.visits[u].route, plan.visits[v].route
-    end_r, end_s = head(model, r) + 1, head(model, s) + 1
-    middle = list_between(plan, u, end_r, 0)
-    count = list_between(plan, v, end_s, middle)
-    splice(model, plan, v, end_s, plan.listed[:0])
-    splice(model, plan, u, end_r, plan.listed[middle:count])
-    splice(model, plan, v, end_s, plan.listed[:middle])
-    if model.rich and model.free_departure and u == end_r - 1:  # A whole route keeps its departure.
-        one, other = plan.routes[r], plan.routes[s]
+def insert(model: Model, plan: Plan, r: int, leg: int, stop: int) -> None:
+    """`splice` one stop into a leg. It is compiled on its own, and so without any loop over new stops."""
+    plan.listed[0] = stop
+    _splice(model, plan, r, leg, leg, plan.listed[:1])
+
+
+@inline
+def _splice(model: Model, plan: Plan, r: int, first: int, end: int, new: Table) -> None:
+    state, route, own = plan.state, plan.routes[r], for_route(model, plan, r)
+    length, added = route.length, len(new)
+    _touch(model, plan, r, first, length - end)
+    row = allocate(plan, r, length + added - (end - first) + 2)
+    old, visits, route.first = visits_of(plan, r), visit_in(plan.visits, row), row
+    copy_visits(state, old, visits, first + 1)
+    copy_visits(state, old[end + 1], visits[first + added + 1], length - end + 1)
+    distance, here = route.distance, visits[first]
+    for k in range(first, end + 1):
+        distance -= old[k].distance
+    _count(model, plan, r, integers_from(old[first + 1], end - first), -1)
+    _count(model, plan, r, new, 1)
+    for stop in new:
+        here[1].node = stop
+        distance, here = distance + _join(own, here), here[1]
+    route.distance = distance + _join(own, here)
+    opened = int(route.length > 0) - int(length > 0)
+    state.totals.used += opened
+    if model.has_commutes:
+        route.distance += opened * commute_distance(own)
+    state.span = max(state.span, r + 1)
+    state.work += 20 + length // 4
+
+
+@internal
+def swap_tails(model: Model, plan: Plan, r: int, cut: int, s: int, other_cut: int) -> None:
+    """Two routes exchange their stops from an index of each on."""
+    one, other = plan.routes[r], plan.routes[s]
+    middle = _list_tail(plan, r, cut, 0)
+    count = _list_tail(plan, s, other_cut, middle)
+    splice(model, plan, r, cut, one.length, plan.listed[middle:count])
+    splice(model, plan, s, other_cut, other.length, plan.listed[:middle])
+    if model.rich and model.free_departure and not cut:  # A whole route keeps its departure.
         one.departure, other.departure = other.departure, one.departure
 
 
 @inline
-def list_between(plan: Plan, before: int, after: int, count: int) -> int:
-    """Add the visits between two to the first `count` in `plan.listed`. Returns how many that then has."""
-    u = plan.visits[before].next
-    while u != after:
-        plan.listed[count], count, u = u, count + 1, plan.visits[u].next
+def _list_tail(plan: Plan, r: int, cut: int, count: int) -> int:
+    for stop in stops_of(plan, r)[cut:]:
+        plan.listed[count], count = stop, count + 1
     return count
 
 
 @inline
-def is_unchanged(model: Model, plan: Plan) -> bool:
+def is_unchanged(plan: Plan) -> bool:
     """Whether the move put every customer back where it was."""
     for r in plan.touched[: plan.state.touched]:
-        u = head(model, r)
-        for _ in range(plan.routes[r].length + 1):
-            if plan.visits[u].next != plan.saved_visits[u].next:
-                return False
-            u = plan.visits[u].next
+        stops, saved, changes = stops_of(plan, r), saved_stops_of(plan, r), 0
+        if len(stops) != len(saved):
+            return False
+        for k in range(len(stops)):
+            changes |= stops[k] ^ saved[k]
+        if changes:
+            return False
     return True
 
 
 @internal
 def undo(model: Model, plan: Plan) -> None:
     """Go back to the plan as it was last committed."""
-    state, touched = plan.state, plan.touched[: plan.state.touched]
-    if state.has_choices or model.has_linked_stops:  # A visit may have been in no route, and so is not saved.
-        for r in touched:
-            for k in range(list_between(plan, head(model, r), head(model, r) + 1, 0)):
-                plan.visits[plan.listed[k]].route = plan.nowhere
-    for r in touched:
+    state = plan.state
+    for customer in plan.moved[: state.moved]:
+        own = plan.customers[customer]
+        own.route, own.moved = own.saved_route, False
+    for r in plan.touched[: state.touched]:
         plan.routes[r] = plan.saved_routes[r]
-        plan.routes[r].cached = False
-        _copy_route(model, plan, r, (plan.saved_visits, plan.saved_excess), (plan.visits, plan.excess))
-    state.touched = state.stale = state.removed = 0
-    state.totals = state.saved_totals
+        for rule in model.route_rules:
+            plan.excess[r, rule] = plan.saved_excess[r, rule]
+    state.touched = state.stale = state.removed = state.moved = 0
+    state.totals, state.top = state.saved_totals, state.saved_top
 
 
 @internal
 def commit(model: Model, plan: Plan) -> None:
     """Keep the changes, whose routes must have been priced."""
-    for r in plan.touched[: plan.state.touched]:
-        route = plan.routes[r]
+    state = plan.state
+    for customer in plan.moved[: state.moved]:
+        own = plan.customers[customer]
+        own.saved_route, own.moved = own.route, False
+    for r in plan.touched[: state.touched]:
+        route, stops, load = plan.routes[r], stops_of(plan, r), 0.0
         route.touched, route.unsaved = False, True
         for rule in model.hard_rules:
             plan.steering[rule].routes += int(plan.excess[r, rule] > 0) - int(plan.saved_excess[r, rule] > 0)
-        if plan.state.costs_time and model.free_departure:
-            departure = route.departure
-            update_static_schedule(for_route(model, plan, r), plan, r)
-            route.departure = departure
-    plan.state.touched = 0
-    plan.state.saved_totals = plan.state.totals
+        for k in range(len(stops)):
+            load += model.nodes[stops[k]].demand
+            plan.customers[stops[k]].index, plan.customers[stops[k]].load = k, load
+        write_links(model, plan, r, plan.links)
+        if state.timed:
+            retime(for_route(model, plan, r), plan, r)
+        state.work += 20 + 3 * len(stops)
+    state.touched = state.moved = 0
+    state.saved_totals, state.saved_top = state.totals, state.top
 
 
 @internal
 def clear(model: Model, plan: Plan) -> None:
     """Begin a plan in which every route is empty and stale. Its totals need `pricing.recount`."""
-    visits, state = plan.visits, plan.state
-    state.touched = state.stale = state.removed = state.totals.used = 0
-    for u in range(len(visits)):
-        visits[u].route = plan.nowhere
+    state = plan.state
+    state.touched = state.stale = state.removed = state.moved = state.totals.used = 0
+    state.top = plan.scratch_rows
+    for node in range(len(plan.customers)):
+        own = plan.customers[node]
+        own.route, own.saved_route, own.moved = plan.nowhere, plan.nowhere, False
     for r in range(model.fleet_size):
-        start, route, own = head(model, r), plan.routes[r], for_route(model, plan, r)
-        visits[start].route = visits[start + 1].route = r
-        visits[start].node, visits[start + 1].node = own.vehicle.origin, own.vehicle.destination
-        visits[start].earliest = route.departure = own.vehicle.start
-        visits[start + 1].latest = own.nodes[own.vehicle.destination].closes
-        route.load, route.distance = 0.0, _link(own, visits, start, start + 1)
-        route.way_home = 0.0
+        route, view = plan.routes[r], for_route(model, plan, r)
+        route.first = allocate(plan, r, 2)
+        start = visits_of(plan, r)
+        start.node, start[1].node = view.vehicle.origin, view.vehicle.destination
+        route.distance = _join(view, start)
+        route.departure, route.load, route.way_home = view.vehicle.start, 0.0, 0.0
         route.length = route.stops = route.reloads = 0
         route.touched = route.stale = False
-        _touch(model, plan, r, start, start + 1)
+        _touch(model, plan, r, 0, 0)
 
 
-@internal
-def _touch(model: Model, plan: Plan, r: int, before: int, after: int) -> None:
-    """Save a route for `undo` if this is its first change, and note where it is stale."""
+@inline
+def _touch(model: Model, plan: Plan, r: int, head: int, tail: int) -> None:
+    """Save a route for `undo` if this is its first change, and note how many stops stay at either end."""
     state, route = plan.state, plan.routes[r]
     if not route.touched:
         plan.saved_routes[r] = route
-        _copy_route(model, plan, r, (plan.visits, plan.excess), (plan.saved_visits, plan.saved_excess))
+        for rule in model.route_rules:
+            plan.saved_excess[r, rule] = plan.excess[r, rule]
         plan.touched[state.touched], route.touched = r, True
         state.touched += 1
-        state.work += 6 * route.length
-    if not route.stale:
+    if route.stale:
+        head, tail = min(head, route.kept_head), min(tail, route.kept_tail)
+    else:
         plan.stale[state.stale], route.stale = r, True
         state.stale += 1
-    elif route.changed_from != before or route.changed_to != after:
-        before, after = head(model, r), head(model, r) + 1
-    route.changed_from, route.changed_to, route.cached, route.priced = before, after, False, 0
+    route.kept_head, route.kept_tail, route.cached, route.priced = head, tail, False, 0
 
 
 @inline
-def _link(model: Model, visits: Table, u: int, v: int) -> float:
-    """Make `v` follow `u`, and return the distance between them."""
-    here, there = visits[u], visits[v]
-    here.next, there.prev, here.distance = v, u, arc(model, here.node, there.node).distance
-    return here.distance
+def _join(model: Model, here: Cursor) -> float:
+    """Begin a new leg at a visit, and return its distance."""
+    distance = arc(model, here.node, here[1].node).distance
+    here.distance, here.drive = distance, UNTIMED
+    return distance
 
 
 @inline
-def _count(model: Model, plan: Plan, r: int, u: int, sign: int) -> None:
-    """Count a visit into route `r`, or out of it."""
-    route, node, reloads = plan.routes[r], model.nodes[plan.visits[u].node], int(is_reload(model, u))
-    route.length += sign
-    route.stops += sign * (1 - reloads)
-    route.reloads += sign * reloads
-    route.load += sign * node.demand
-    if model.rich:
-        plan.state.totals.forfeit -= sign * node.prize
-        plan.state.totals.priority -= sign * node.priority
-
-
-@inline
-def _copy_route(
-    model: Model, plan: Plan, r: int, source: tuple[Table, Table], target: tuple[Table, Table]
-) -> None:
-    """Copy a route's visits and its excess."""
-    u = head(model, r)
-    for _ in range(plan.routes[r].length + 2):
-        target[0][u] = source[0][u]
-        u = source[0][u].next
-    for rule in model.route_rules:
-        target[1][r, rule] = source[1][r, rule]
+def _count(model: Model, plan: Plan, r: int, stops: Table, sign: int) -> None:
+    """Count some stops into route `r`, or out of it."""
+    state, route, nowhere, moved = plan.state, plan.routes[r], plan.nowhere, plan.state.moved
+    reloads, load, prize, priority = 0, 0.0, 0.0, 0.0
+    for stop in stops:
+        node, own = model.nodes[stop], plan.customers[stop]
+        plan.moved[moved], moved, own.moved = stop, moved + 1 - own.moved, True
+        own.route = r if sign > 0 else nowhere if own.route == r else own.route
+        reloads, load = reloads + (model.has_reloads and is_depot(model, stop)), load + node.demand
+        if model.rich:
+            prize, priority = prize + node.prize, priority + node.priority
+    state.moved = moved
+    if len(stops):
+        route.length += sign * len(stops)
+        route.stops += sign * (len(stops) - reloads)
+        route.reloads += sign * reloads
+        route.load += sign * load
+        state.totals.forfeit -= sign * prize
+        state.totals.priority -= sign * priority

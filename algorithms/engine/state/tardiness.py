@@ -5,7 +5,9 @@ A delay is passed on from stop to stop with the drives as they are, until waitin
 on their legs: each visit's `lag` says by how much they put off its `earliest`.
 """
 
-from tdvrp.algorithms.engine.state.records import Plan, head, hold_of, is_end
+from tdvrp.algorithms.engine.state.records import Plan
+from tdvrp.algorithms.engine.state.visits import hold_of, visits_of
+from tdvrp.jit.cursors import Cursor
 from tdvrp.jit.decorators import Row, inline, internal
 from tdvrp.kernels.model import Model
 from tdvrp.kernels.timing.breaks import arrival_with_breaks
@@ -28,10 +30,10 @@ def follows_delay(model: Model) -> bool:
 @internal
 def update_tardiness(model: Model, plan: Plan, r: int) -> None:
     """Sum it up along route `r`, whose earliest times are up to date."""
-    route, here = plan.routes[r], plan.visits[head(model, r)]
+    route, here = plan.routes[r], visits_of(plan, r)
     route.tardiness = route.late_charge = 0.0
     for _ in range(route.length):
-        there = plan.visits[here.next]
+        there = here[1]
         node = model.nodes[there.node]
         tardiness, here = tardiness_at(model, node, here.reach), there
         route.tardiness += tardiness
@@ -42,9 +44,9 @@ def update_tardiness(model: Model, plan: Plan, r: int) -> None:
 @internal
 def update_lags(model: Model, plan: Plan, r: int) -> None:
     """Work them out for route `r`, which must have been driven last, and from its earliest departure."""
-    here = plan.visits[head(model, r)]
+    here = visits_of(plan, r)
     for k in range(plan.routes[r].length + 1):
-        there, leave = plan.visits[here.next], here.earliest + here.lag
+        there, leave = here[1], here.earliest + here.lag
         reach = arrival_with_breaks(model, k, here.node, there.node, leave)
         times = step_forward(model, here.node, model.nodes[there.node], reach, hold_of(model, there))
         there.lag, here = times.leave - there.earliest, there
@@ -56,15 +58,17 @@ def with_delay(
     model: Model,
     plan: Plan,
     totals: RouteTotals,
-    here: Row,
-    there: Row,
+    r: int,
+    here: Cursor,
+    leg: int,
     customer: int,
     drives: tuple[float, float],
 ) -> tuple[RouteTotals, float]:
-    """The totals with a customer between two visits, given its two `drives`; and the time that is missed."""
-    node, lag = model.nodes[customer], _lag(model, here)
+    """The totals with a customer on a leg that begins `here`, given its two `drives`; and the time that is missed."""
+    route, node, lag = plan.routes[r], model.nodes[customer], _lag(model, here)
+    previous, there = visits_of(plan, r)[leg], visits_of(plan, r)[leg + 1]
     times = step_forward(model, here.node, node, here.earliest + lag + drives[0], NO_HOLD)
-    added, before, previous = tardiness_at(model, node, times.begins), customer, plan.visits[there.prev]
+    added, before = tardiness_at(model, node, times.begins), customer
     charge, delay = added * node.late_cost, times.leave + drives[1] - previous.reach - lag
     missed = times.late
     while True:
@@ -76,18 +80,18 @@ def with_delay(
         plan.state.work += 4
         if delay <= 0:
             return add_tardiness(totals, added, charge, totals.finish), missed
-        if is_end(model, previous.next):
-            finish = times.leave + model.vehicle.unloading + plan.routes[there.route].way_home
+        if leg == route.length:
+            finish = times.leave + model.vehicle.unloading + route.way_home
             return add_tardiness(totals, added, charge, max(finish, totals.finish)), missed
-        before, previous, there = there.node, there, plan.visits[there.next]
+        before, previous, there, leg = there.node, there, there[1], leg + 1
 
 
 @inline
-def _lag(model: Model, visit: Row) -> float:
+def _lag(model: Model, visit: Cursor) -> float:
     return visit.lag if model.has_breaks and model.vehicle.breaks else 0.0
 
 
 @inline
 def closes_in_time(model: Model, node: Row, times: StopTimes, soonest: float) -> float:
-    """The last moment to begin a stop that adds no lateness, if it cannot begin before the `soonest`."""
-    return min(times.closes, max(node.due, soonest)) if model.has_soft_windows else times.closes
+    """The last moment to begin a stop that adds no lateness, if it cannot be reached before the `soonest`."""
+    return min(times.closes, max(node.due, soonest, times.opens)) if model.has_soft_windows else times.closes

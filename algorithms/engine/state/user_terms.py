@@ -2,11 +2,12 @@
 
 Each has a surrogate that grows in step with driving, duration and distance, and those get that much more
 weight. So every estimate knows roughly what a change is worth. What the terms come to beyond their surrogates
-are a route's `residuals`, whose cost is its `term_residual`. A move with `heuristic_pruning` leaves that as
+are a route's `residuals`, whose cost is its `term_residual`. A move that takes `shortcuts` leaves that as
 it was until the route is priced. Any other measures it after each change, and at each promising place.
 """
 
-from tdvrp.algorithms.engine.state.records import Plan, stops_of
+from tdvrp.algorithms.engine.state.records import Plan
+from tdvrp.algorithms.engine.state.visits import stops_of
 from tdvrp.evaluation.evaluator import measure_terms
 from tdvrp.jit.decorators import Row, inline, internal
 from tdvrp.kernels.model import Model
@@ -18,7 +19,7 @@ def update_residuals(model: Model, plan: Plan, r: int) -> None:
     """Bring the `residuals` of route `r` up to date."""
     route, terms = plan.routes[r], model.terms.table
     if route.length:
-        measure_terms(model, stops_of(model, plan, r), route.departure)
+        measure_terms(model, stops_of(plan, r), route.departure)
     for k in range(len(terms)):
         residual = terms[k].value - surrogate_value(terms[k], totals_of(route))
         route.residuals[k] = residual if route.length else 0.0

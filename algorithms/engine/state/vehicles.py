@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from tdvrp.algorithms.engine.rng import below
-from tdvrp.algorithms.engine.state.records import Plan, SearchContext, head
+from tdvrp.algorithms.engine.state.records import Plan, SearchContext
+from tdvrp.algorithms.engine.state.visits import visits_of
 from tdvrp.basics.checks import Ints
 from tdvrp.constraints.combined import size_penalty, stop_penalty
 from tdvrp.jit.decorators import Row, inline, internal
@@ -41,9 +42,11 @@ def spare_route(model: Model, plan: Plan, context: SearchContext, customer: int,
     r = idle_vehicle(model, plan, vehicle_type) if plan.state.totals.used < plan.state.fleet else plan.nowhere
     if r != plan.nowhere and model.free_departure:
         if math.isnan(context.solo[vehicle_type, customer]):
-            plan.stops[0] = customer
-            context.solo[vehicle_type, customer] = departure_of(for_type(model, vehicle_type), plan.stops[:1])
-        plan.routes[r].departure = plan.visits[head(model, r)].leave = context.solo[vehicle_type, customer]
+            plan.listed[0] = customer
+            context.solo[vehicle_type, customer] = departure_of(
+                for_type(model, vehicle_type), plan.listed[:1]
+            )
+        plan.routes[r].departure = visits_of(plan, r).leave = context.solo[vehicle_type, customer]
     return r
 
 

@@ -57,10 +57,10 @@ def step_backward(model: Model, before: int, node: Row, leave: float, hold: Hold
 @inline
 def stay_at(model: Model, before: int, node: Row, hold: Hold) -> float:
     """How long a node takes. Its set-up, such as parking, is spared if the node before is at its place."""
-    if model.rich:
-        sets_up = node.setup and node.place != model.nodes[before].place
-        return node.service + (node.setup if sets_up else 0.0) + hold[1]
-    return node.service
+    stay = node.service + hold[1] if model.rich else node.service
+    if model.has_setups and node.place != model.nodes[before].place:
+        return stay + node.setup
+    return stay
 
 
 @inline

@@ -14,7 +14,10 @@ def _guess(model: Model, knots: Table, leave: float) -> int:
 
 @inline
 def _first_knot_from(model: Model, knots: Table, time: float) -> int:
-    k = _guess(model, knots, time)
+    k = first = max(_guess(model, knots, time) - 2, 0)
+    for near in range(4):  # This mostly finds it, and takes no branch that the processor could guess wrongly.
+        k += knots[min(first + near, len(knots) - 1)].leave < time
+    k = min(k, len(knots))
     while k > 0 and knots[k - 1].leave >= time:
         k -= 1
     while k < len(knots) and knots[k].leave < time:

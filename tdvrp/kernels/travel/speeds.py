@@ -3,6 +3,9 @@
 from tdvrp.jit.decorators import Row, Table, inline
 from tdvrp.kernels.model import BUCKETS, Model
 
+FEW = 5
+"""Among more periods than this, the one in force is looked up."""
+
 
 @inline
 def mark(point: Row, leave: float, arrive: float) -> None:
@@ -20,7 +23,11 @@ def share_of_day(model: Model, time: float) -> float:
 def period_at(model: Model, periods: Table, time: float) -> int:
     """The period in force at a time."""
     p = 0
-    if len(periods) > 8 and time >= model.vehicle.start:  # Through a few periods, stepping beats looking up.
+    if len(periods) <= FEW:
+        for k in range(FEW - 1):  # To count them takes no branch, which the processor would guess wrongly.
+            p += time >= periods[min(k, len(periods) - 1)].end
+        return p
+    if time >= model.vehicle.start:
         p = model.vehicle.first_period[int(share_of_day(model, time) * BUCKETS)]
     while time >= periods[p].end:
         p += 1

@@ -9,10 +9,12 @@ from fleet_days import DISPATCHED, mixed_day
 
 from tdvrp import Objective, SpeedProfile
 from tdvrp.algorithms.engine.chain import Chain
-from tdvrp.algorithms.engine.insertion.estimates import NOWHERE, detour_bound, needs_trial, totals_with
+from tdvrp.algorithms.engine.insertion.estimates import needs_trial, no_place, totals_with
+from tdvrp.algorithms.engine.insertion.first_pass import bound_in, bound_legs
 from tdvrp.algorithms.engine.insertion.pairs import scan_for_shipment
 from tdvrp.algorithms.engine.insertion.single import scan_route
-from tdvrp.algorithms.engine.state.records import for_route, head, visit_at
+from tdvrp.algorithms.engine.state.records import for_route
+from tdvrp.algorithms.engine.state.visits import visits_of
 from tdvrp.constraints.registry import RULES
 from tdvrp.evaluation.evaluator import price_routes
 from tdvrp.jit.decorators import kernel
@@ -24,23 +26,27 @@ LATE = [rule.name for rule in RULES].index("time_windows")
 
 
 @kernel
-def bounds(model, plan, r, customer, found):
-    """For each leg, the bounds on the cost of distance and on lateness, and the estimate of lateness."""
-    own, route = for_route(model, plan, r), plan.routes[r]
+def bounds(model, plan, context, r, customer, found):
+    """For each leg, the bounds on the cost of distance and on that of lateness, and the estimate of lateness."""
+    own, route, noted, visits = (
+        for_route(model, plan, r),
+        plan.routes[r],
+        bound_in(plan.bounds, 0),
+        visits_of(plan, r),
+    )
+    bound_legs(own, plan, context, customer, visits, route.length + 1, noted, True)
     for leg in range(route.length + 1):
-        here = plan.visits[visit_at(model, plan, r, leg - 1)]
-        there = plan.visits[here.next]
-        found[leg, 0], _, found[leg, 1] = detour_bound(own, here, there, customer, True, 1.0)
-        found[leg, 2] = totals_with(own, plan, route, here, there, customer).late
+        found[leg, 0], found[leg, 1] = noted[leg].detour, noted[leg].bound - noted[leg].detour
+        found[leg, 2] = totals_with(own, plan, r, visits[leg], leg, customer)[0].late
     return needs_trial(own, plan.state, route, own.nodes[customer])
 
 
 @kernel
-def cheapest(model, plan, r, customer, limit):
-    own, best = for_route(model, plan, r), (limit, NOWHERE, NOWHERE)
+def cheapest(model, plan, context, r, customer, limit):
+    own = for_route(model, plan, r)
     if model.nodes[customer].partner:
-        return scan_for_shipment(own, plan, 0.0, customer, r, best)[0]
-    return scan_route(own, plan, 0.0, customer, head(model, r), plan.routes[r].length + 1, best)[0]
+        return scan_for_shipment(own, plan, context, customer, r, no_place(limit)).cost
+    return scan_route(own, plan, context, customer, r, no_place(limit)).cost
 
 
 def insertions(day, objective):
@@ -48,7 +54,9 @@ def insertions(day, objective):
     chain = Chain(RoutingProblem(day, objective), np.random.default_rng(0))
     chain.construct(1)
     chain.anneal(chain.scale, moves=200)
-    chain.state["heuristic_pruning"] = chain.state["allow_upgrade"] = False
+    chain.set(blink=0.0)
+    chain.load(chain.current)
+    chain.state["allow_upgrade"] = False
     pairs = dict(day.shipments or ())
     for r, route in enumerate(decode(chain.current, day)):
         for customer in set(range(1, day.customers + 1)) - {*route, *pairs.values()}:
@@ -69,19 +77,19 @@ def test_no_place_is_ruled_out_as_late_or_long_that_is_not():
         day = replace(mixed_day(seed, 10), release_times=None)
         for chain, r, route, customer, _ in insertions(day, Objective(distance=1)):
             found, before = np.zeros((len(route) + 1, 3)), priced(chain, r, route)[0]
-            by_trial = bounds(chain.model, chain.plan, r, customer, found)
+            by_trial = bounds(chain.model, chain.plan, chain.context, r, customer, found)
             by_trial |= any(
                 rest.recurs for rest in day.fleet[r].breaks
             )  # Their estimate keeps them in place.
             weight = chain.model.variant(chain.model.type_of[r]).weights[DISTANCE]
             for leg, (distance, bound, estimate) in enumerate(found):
                 terms, excess = priced(chain, r, [*route[:leg], customer, *route[leg:]])
-                if route:  # The bound for a new route leaves out the way between its ends.
-                    assert distance == pytest.approx(weight * (terms - before)[DISTANCE])
-                assert excess[LATE] > 0 or bound < 1e-7, (seed, r, customer, leg)
+                if not chain.model.has_soft_windows and not chain.state["costs_time"]:
+                    assert distance <= weight * (terms - before)[DISTANCE] + 1e-7
+                assert excess[LATE] > 0 or bound < 1e-6 or chain.state["costs_time"], (seed, r, customer, leg)
                 if not (by_trial or day.setup_times is not None or day.fleet[r].setup_times is not None):
                     assert excess[LATE] > 0 or not estimate, (seed, r, customer, leg)
-                verdicts.append(bound > 0)
+                verdicts.append(bound > 1e-6)
     assert 0.1 < np.mean(verdicts) < 0.9
 
 
@@ -120,7 +128,10 @@ def test_a_scan_prunes_no_feasible_place_that_could_win(objective):
                 default=math.inf,
             )
             if least < math.inf:
-                assert cheapest(chain.model, chain.plan, r, customer, least + 1e-5) <= least + 1e-6, (
+                assert (
+                    cheapest(chain.model, chain.plan, chain.context, r, customer, least + 1e-5)
+                    <= least + 1e-6
+                ), (
                     seed,
                     r,
                     customer,

@@ -5,12 +5,14 @@ import numpy as np
 import pytest
 import reference
 from numba import njit
+from search_state import visit_column
 from support import random_instance
 
 from tdvrp import Instance, Objective, evaluate
 from tdvrp.algorithms import split
 from tdvrp.algorithms.engine.chain import Chain
 from tdvrp.algorithms.engine.insertion.estimates import totals_with
+from tdvrp.algorithms.engine.state.visits import visits_of
 from tdvrp.constraints.registry import RULES
 from tdvrp.constraints.rule import Unit
 from tdvrp.problems import RoutingProblem, decode, encode
@@ -64,15 +66,15 @@ def test_cached_figures_equal_a_fresh_evaluation_after_every_move(move, case):
         assert chain.feasible == solution.feasible
         assert not solution.feasible or solution.objective == pytest.approx(cost)
         fresh.load(chain.current)
-        for column in ("earliest", "latest", "late_before", "late_after", "route", "prev"):
-            assert chain.plan.visits[column] == pytest.approx(fresh.plan.visits[column], abs=1e-6)
+        for column in ("earliest", "latest", "late_before", "late_after", "node", "distance"):
+            assert visit_column(chain, column) == pytest.approx(visit_column(fresh, column), abs=1e-6)
+        assert (chain.plan.customers["route"][1:] == vehicles).all()
     assert chain.state["accepted"] > 0
 
 
 @njit
-def lateness_with(model, plan, u, customer):
-    here = plan.visits[u]
-    return totals_with(model, plan, plan.routes[here.route], here, plan.visits[here.next], customer).late
+def lateness_with(model, plan, leg, customer):
+    return totals_with(model, plan, 0, visits_of(plan, 0)[leg], leg, customer)[0].late
 
 
 @pytest.mark.parametrize("traffic", ["speeds", "functions"])
@@ -84,10 +86,10 @@ def test_the_constant_time_check_of_an_insertion_is_exact(traffic):
         route, others = by_opening[::2], by_opening[1::2]
         chain = chain_on(instance, "duration")
         chain.load(encode([route, others]))
-        for k, u in enumerate(route, 1):
+        for k in range(len(route) + 1):
             for customer in others:
                 late = reference.drive(instance, [*route[:k], customer, *route[k:]])["late"] > 0
-                assert (lateness_with(chain.model, chain.plan, u, customer) > 0) == late
+                assert (lateness_with(chain.model, chain.plan, k, customer) > 0) == late
                 verdicts.append(late)
     assert 0.1 < np.mean(verdicts) < 0.9
 
