@@ -12,7 +12,7 @@ import numpy as np
 from tdvrp.constraints import time_windows
 from tdvrp.constraints.registry import RULES
 from tdvrp.constraints.rule import Rule, Scope
-from tdvrp.jit.decorators import Table, inline, internal
+from tdvrp.jit.decorators import Table, inline, separate
 from tdvrp.jit.structs import Struct
 from tdvrp.kernels.model import Model
 from tdvrp.kernels.timing.schedule import call_on_schedule, write_day
@@ -115,7 +115,7 @@ def measure_route(model: Model, stops: Table, totals: RouteTotals, departure: fl
         _measure_stops(model, stops, departure, excess)
 
 
-@internal
+@separate
 def _measure_stops(model: Model, stops: Table, departure: float, excess: Table) -> None:
     _measure_each_stop(model, stops, excess)
     _measure_sequence(model, stops, excess)

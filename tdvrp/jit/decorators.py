@@ -33,6 +33,11 @@ def internal(function: Function) -> Function:
     return interpreted.like_compiled(function) if INTERPRETED else numba_internals.callee(function, False)
 
 
+def separate(function: Function) -> Function:
+    """Like `internal`, but compiled and cached on its own, on another core if there is one: for large ones."""
+    return interpreted.like_compiled(function) if INTERPRETED else numba_internals.separate_callee(function)
+
+
 def inline(function: Function) -> Function:
     """Like `internal`, but copied into each caller: for small functions on the hot path."""
     return interpreted.like_compiled(function) if INTERPRETED else numba_internals.callee(function, True)

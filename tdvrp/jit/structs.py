@@ -16,6 +16,7 @@ from llvmlite import ir
 from numba import extending, types
 
 from tdvrp.jit import numba_internals
+from tdvrp.jit.cache import fingerprint
 from tdvrp.jit.decorators import INTERPRETED, Table, copy_row
 
 _WORD = ir.IntType(64)
@@ -82,7 +83,16 @@ class StructType(types.Type):
         self.fields, self.constants, self._key = dict(fields), dict(constants), (name, fields, constants)
         starts = np.cumsum([1, *(1 + getattr(kind, "ndim", 0) for kind in self.fields.values())]).tolist()
         self.offsets, self.width = dict(zip(self.fields, starts, strict=False)), starts[-1]
+        self.fingerprint = f"{name}_{fingerprint(self.fields.values(), *self.fields, constants)}"
         super().__init__(name)
+
+    @property
+    def mangling_args(self) -> Any:
+        """Code for unlike structs of one name must not get the same symbol, even from different processes."""
+        return self.fingerprint, ()
+
+    def __hash__(self) -> int:
+        return hash(self.fingerprint)
 
     @property
     def key(self) -> Any:

@@ -12,7 +12,7 @@ from tdvrp.algorithms.engine.state.routes import insert
 from tdvrp.algorithms.engine.state.timing import UNTIMED
 from tdvrp.algorithms.engine.state.vehicles import next_able_type, random_type, random_vehicle, spare_route
 from tdvrp.algorithms.engine.state.visits import visits_of
-from tdvrp.jit.decorators import inline, internal
+from tdvrp.jit.decorators import inline, separate
 from tdvrp.kernels.model import Model, count_types
 
 NEAR = 12
@@ -28,7 +28,7 @@ POOR_FIT = 4.0
 """A place that costs more than this many typical arcs does not count as a fit."""
 
 
-@internal
+@separate
 def cheapest_place(
     model: Model, plan: Plan, context: SearchContext, customer: int, excluded: int, limit: float
 ) -> Place:

@@ -1,6 +1,6 @@
 """Drive a whole route from a given departure."""
 
-from tdvrp.jit.decorators import Table, inline, internal
+from tdvrp.jit.decorators import Table, inline, separate
 from tdvrp.kernels.model import Model, beyond
 from tdvrp.kernels.timing.breaks import drive_with_breaks
 from tdvrp.kernels.timing.commute import with_commute
@@ -13,7 +13,7 @@ SPARE_ROUNDS = 8
 """Without traffic, pickups are settled after a round for each stop. Under it they get so many more."""
 
 
-@internal
+@separate
 def drive(model: Model, stops: Table, departure: float) -> RouteTotals:
     """The route's totals. To leave too soon or too late counts as `late`, and so does too long a ride."""
     if not len(stops):

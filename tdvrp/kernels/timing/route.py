@@ -1,6 +1,6 @@
 """Choose a route's departure, by the method that its rules call for."""
 
-from tdvrp.jit.decorators import Table, inline, internal
+from tdvrp.jit.decorators import Table, inline, separate
 from tdvrp.kernels.model import NEVER, Model
 from tdvrp.kernels.timing.break_curves import best_departure_with_breaks
 from tdvrp.kernels.timing.departure import beats, best_departure, driven
@@ -10,7 +10,7 @@ from tdvrp.kernels.timing.legs import earliest_departure
 from tdvrp.kernels.timing.promises import keep_promises
 
 
-@internal
+@separate
 def departure_of(model: Model, stops: Table) -> float:
     """When the objective has this route leave."""
     if not (model.free_departure and len(stops)):

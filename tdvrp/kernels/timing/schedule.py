@@ -1,6 +1,6 @@
 """Write down a route's schedule."""
 
-from tdvrp.jit.decorators import Row, Table, inline, internal
+from tdvrp.jit.decorators import Row, Table, inline, separate
 from tdvrp.jit.hooks import call
 from tdvrp.kernels.loads import on_board
 from tdvrp.kernels.model import Model
@@ -21,7 +21,7 @@ def write_day(model: Model, stops: Table, departure: float, lines: Table) -> Non
     write_breaks(model, lines[end:])
 
 
-@internal
+@separate
 def write_schedule(model: Model, stops: Table, departure: float, lines: Table) -> None:
     """Write a `LINE` for each end and each stop, with the nodes numbered as in the instance."""
     if model.has_rides or (model.has_breaks and model.vehicle.breaks):

@@ -4,11 +4,11 @@ from support import random_instance
 
 from tdvrp import solve
 from tdvrp.algorithms.common.warm_up import warm_up
-from tdvrp.jit.numba_internals import _ANNOUNCER
+from tdvrp.jit.numba_internals import CACHED
 
 
 def loaded():
-    return {kernel.__name__: len(kernel.signatures) for kernel in _ANNOUNCER.kernels if kernel.signatures}
+    return {kernel.__name__: len(kernel.signatures) for kernel in CACHED if kernel.signatures}
 
 
 @pytest.mark.parametrize("rich", [True, False])
