@@ -41,7 +41,8 @@ template: |
     output_dir     where each instance gets its folder; unset, a new one under outputs/ or multirun/
 
   Exit status: 0 solved, 1 crashed, 2 bad input, 3 no feasible plan, 130 interrupted.
-  Other commands: tdvrp-compare, tdvrp-evaluate, tdvrp-learn, tdvrp-pick, tdvrp-serve, tdvrp-wave.
+  Other commands: tdvrp-compare, tdvrp-compile, tdvrp-evaluate, tdvrp-learn, tdvrp-pick, tdvrp-serve,
+  tdvrp-wave.
   Hydra's own flags: --hydra-help.
 
   The configuration, with your overrides:

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from tdvrp.formats import instance_from_frame, load_front, load_instance, load_solution, save
     from tdvrp.formats.dicts import from_dict, to_dict
     from tdvrp.learning import learn
+    from tdvrp.precompiling import compile_kernels
     from tdvrp.report import plot, write_report
     from tdvrp.simulation import simulate
     from tdvrp.solver import solve
@@ -46,6 +47,7 @@ __all__ = [
     "Variation",
     "Vehicle",
     "best_fit",
+    "compile_kernels",
     "edit",
     "evaluate",
     "from_dict",
@@ -83,6 +85,7 @@ _HOMES = {
     "evaluation.solution": "Solution evaluate",
     "formats": "instance_from_frame load_front load_instance load_solution save",
     "learning": "learn",
+    "precompiling": "compile_kernels",
     "report": "plot write_report",
     "formats.dicts": "from_dict to_dict",
     "dispatch": "best_fit edit",

@@ -4,6 +4,9 @@ from typing import Any
 
 from tdvrp.algorithms.engine.chain import ENDLESS, HARD, Chain
 
+RUIN = {"removed": 6.0, "string_length": 6.0}
+"""Small ruins are best, since each customer that is removed may find no place again."""
+
 
 def needs_absence_search(chain: Chain) -> bool:
     """No feasible plan is known, and vehicles may stay idle, as this search leaves them at will."""
@@ -15,7 +18,7 @@ class AbsenceSearch:
 
     def __init__(self, chain: Chain, fleet: int | None = None) -> None:
         self._chain = chain
-        settings: dict[str, Any] = chain.usual | {"absences": True, "user": 0}
+        settings: dict[str, Any] = chain.usual | {"absences": True, "user": 0} | RUIN
         self._copy = copy = Chain(chain.data, chain.rng, **settings)
         copy.set_weights(chain.model.weights)
         copy.reset_penalties()

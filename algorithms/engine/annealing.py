@@ -12,6 +12,7 @@ from tdvrp.algorithms.engine.insertion.optional import (
 from tdvrp.algorithms.engine.moves.absences import is_settled, move_with_absences
 from tdvrp.algorithms.engine.moves.add_reload import add_reload
 from tdvrp.algorithms.engine.moves.change_vehicle import change_vehicle
+from tdvrp.algorithms.engine.moves.cross_exchange import cross_exchange
 from tdvrp.algorithms.engine.moves.relocate import relocate
 from tdvrp.algorithms.engine.moves.removal import remove_orphans
 from tdvrp.algorithms.engine.moves.ruin_and_recreate import open_or_close, ruin_and_recreate
@@ -89,7 +90,7 @@ def anneal(
         state.iterations += 1
         state.work += 100
         if settings.feasible_share:
-            adapt_penalties(model, plan, settings.feasible_share)
+            adapt_penalties(model, plan, settings.feasible_share, settings.tolerated)
     state.ceiling = math.inf
 
 
@@ -130,7 +131,10 @@ def _propose_at(model: Model, plan: Plan, context: SearchContext, customer: int)
     if draw < settings.reverse:
         moved, temperature = two_opt(model, plan, context, customer), temperature * ruins
     elif draw < settings.reverse + settings.exchange:
-        moved = two_opt_star(model, plan, context, customer)
+        if uniform(state) < settings.cross:
+            moved = cross_exchange(model, plan, context, customer)
+        else:
+            moved = two_opt_star(model, plan, context, customer)
     elif model.has_types and draw < settings.reverse + settings.exchange + settings.swap:
         moved = change_vehicle(model, plan, context, customer)
     else:

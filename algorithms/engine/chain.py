@@ -53,6 +53,8 @@ DEFAULTS = {
     "blink": BLINK,
     "feasible_share": 0.5,
     "shortcuts": 0.9,
+    "cross": 0.15,
+    "tolerated": 0.0,
 }
 
 

@@ -14,7 +14,7 @@ from tdvrp.algorithms.engine.team import Team
 from tdvrp.algorithms.recombination.route_pool import recombine
 from tdvrp.algorithms.schedules.budget import Budget
 from tdvrp.algorithms.schedules.fleet_minimisation import BEGIN, FleetMinimisation, is_dear
-from tdvrp.algorithms.schedules.long_routes import reorder_long_routes
+from tdvrp.algorithms.schedules.long_routes import has_long_routes, reorder_long_routes
 from tdvrp.basics import checks
 
 EXPLORED, REFINED = 0.65, 0.9
@@ -29,9 +29,6 @@ REHEAT, WIDER = 0.65, 1.4
 """Later coolings start so much milder than the first, and every other one has so much larger ruins."""
 FULL_RUINS = 64
 """With fewer customers than this, ruins are smaller."""
-LONG = 25
-"""From this many customers a route, heat alone does not undo a poor division of them among the vehicles.
-Each cooling then starts from a new construction, and there are more and shorter ones."""
 PATIENCE = 30
 """Moves per customer after which an instance that has had no feasible plan counts as tight."""
 TIGHT_HEAT = 2.5
@@ -156,7 +153,7 @@ class FittedSchedule:
         lap = max(math.ceil(budget.done) - 1, 0)
         spent = (budget.done - self.origin[0]) / (1 - begin) or 1.0  # The first step may be the last.
         moves, steps = (chain.iterations - self.origin[1]) / spent, self.steps / spent
-        plenty = moves / (COOLING_MOVES * chain.customers**2) * (3 if _has_long_routes(chain) else 1)
+        plenty = moves / (COOLING_MOVES * chain.customers**2) * (3 if has_long_routes(chain) else 1)
         coolings = int(min(plenty**0.6, steps / 8, MOST_COOLINGS))  # More budget buys more and longer ones.
         stages = [Stage(0.0, REFINED, self._first_heat(), meet=True)]
         if coolings > 1 and self.restarts:
@@ -172,7 +169,7 @@ class FittedSchedule:
 
     def _finish(self, stage: Stage, team: Team, budget: Budget) -> None:
         if not stage.meet:
-            for chain in filter(_has_long_routes, team.chains):
+            for chain in filter(has_long_routes, team.chains):
                 self.construct(chain, int(chain.rng.integers(1, 7)))
             return
         seconds = budget.seconds
@@ -182,10 +179,6 @@ class FittedSchedule:
         if self.recombine:
             recombine(team, EFFORT, seconds)
         team.adopt(team.leader.best)  # Not the recombined plan, if it loses on a term such as the spread.
-
-
-def _has_long_routes(chain: Chain) -> bool:
-    return bool(chain.customers >= LONG * chain.used)
 
 
 def _anneal_until(chain: Chain, temperature: float, until: float) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 
 from tdvrp.algorithms.engine.chain import Chain
 from tdvrp.algorithms.engine.team import Team
+from tdvrp.algorithms.schedules.long_routes import has_long_routes
 from tdvrp.basics.checks import Floats
 from tdvrp.kernels.model import NEVER
 
@@ -17,6 +18,8 @@ BEGIN, END = 0.05, 0.35
 """The shares of the budget between which it is tried."""
 PATIENCE, HOPELESS = 0.1, 3
 """It ends if more than so many customers are still absent after that share of the budget."""
+RESTART = 0.06
+"""On long routes an attempt that has come close seldom gets closer, so it begins anew after that share."""
 DEAR = 0.5
 """A vehicle is dear if it costs this share of what driving it does."""
 POLISH = 8
@@ -24,11 +27,22 @@ POLISH = 8
 
 
 def is_dear(chain: Chain) -> bool:
-    """Whether much of the plan's cost is that of its vehicles, which are alike and need not all drive."""
-    routes = chain.plan.routes[chain.plan.routes["length"] > 0]
-    prices = chain.model.vehicle_types["weights"]["vehicles"][routes["vehicle_type"]]
-    alike = not chain.data.uses_all_vehicles and not np.ptp(_capacities(chain))
-    return alike and not chain.data.has_choices and prices.sum() * (1 + DEAR) > DEAR * routes["cost"].sum()
+    """Whether much of the plan's cost is that of its vehicles, which are alike and need not all drive.
+
+    One that cannot leave later also costs the time until the last of its stops opens, however few they are.
+    """
+    if chain.data.uses_all_vehicles or chain.data.has_choices or np.ptp(_capacities(chain)):
+        return False
+    routes, model = chain.plan.routes[:-1], chain.model
+    types, opens = model.vehicle_types[routes["vehicle_type"]], np.zeros(chain.vehicles)
+    prices = types["weights"]["vehicles"] * (routes["length"] > 0)
+    if not model.free_departure:
+        drivers, customers = chain.plan.customers["route"], slice(1, chain.customers + 1)
+        np.maximum.at(
+            opens, drivers[customers], model.nodes["opens"][customers] - types["start"][drivers[customers]]
+        )
+    prices += types["weights"]["duration"] * opens
+    return bool(prices.sum() * (1 + DEAR) > DEAR * routes["cost"][routes["length"] > 0].sum())
 
 
 def has_spare_room(chain: Chain) -> bool:
@@ -77,6 +91,9 @@ class FleetMinimisation:
             self.polish = [] if has_improved else [*np.geomspace(self.cold, self.heat, POLISH)]
             return True
         absent = min(absence_search.fewest_absent for absence_search in team.absence_searches.values())
+        if done > self.since + RESTART and absent <= HOPELESS and has_long_routes(team.leader):
+            self.since = done
+            team.absence_searches.clear()
         is_hopeless = done > self.since + PATIENCE and absent > HOPELESS
         return (done < END and not is_hopeless) or self._end(team)
 

@@ -27,7 +27,7 @@ FIRST_SIZE, FULL_SIZE = 140, 200
 """The customers in a part, give or take a quarter."""
 FIRST_EFFORT, POOLING_EFFORT, FULL_EFFORT = 0.27, 0.8, 2.7
 """A cooling's work for each 12 stops, in `STEP`s. From the second on, it ends by recombining."""
-HEAT, CHILL = 0.34, 0.4
+HEAT, CHILL = 0.26, 0.4
 """The factors on the two temperatures, at an effort of 1 on routes of 12 stops."""
 HOTTER, WIDER = 0.45, 0.2
 """Heat and ruins grow with these powers of the routes' length."""

@@ -9,6 +9,14 @@ from tdvrp.kernels.travel.batch import arcs_between
 
 SHORTEST, FULL, LONGEST = 60, 600, 1200
 """Routes of so many stops are reordered; given as much work as their annealing; and taken in stretches."""
+LONG = 25
+"""From this many customers a route, heat alone does not undo a poor division of them among the vehicles.
+Each cooling then starts from a new construction, and there are more and shorter ones."""
+
+
+def has_long_routes(chain: Chain) -> bool:
+    """Whether the plan under search has `LONG` ones, on average."""
+    return bool(chain.customers >= LONG * chain.used)
 
 
 def may_have_long_routes(chain: Chain) -> bool:

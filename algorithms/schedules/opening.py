@@ -1,50 +1,77 @@
-"""Where windows clash, anneal a large plan as a whole before its parts take over.
+"""Anneal a large plan as a whole before its parts take over.
 
-A part holds routes that run side by side. But a customer's best place may then be a gap in the day of a route
-far away, and no part would have both.
+Parts keep the way in which the first plan divides the area among its routes, and heat in one part alone does
+not change that. And where windows clash, a customer's best place may be a gap in the day of a route far away,
+so that no part would have both.
 """
 
 import math
 from typing import NamedTuple
+
+import numpy as np
 
 from tdvrp.algorithms.engine.chain import Chain
 from tdvrp.algorithms.engine.neighbours import windows_clash
 from tdvrp.algorithms.schedules.budget import Budget
 from tdvrp.kernels.model import Model
 
-SHARE, MOVES = 0.5, 150
-"""It ends at that share of the budget or, unless waiting is paid for, after so many moves a customer."""
+FEWEST, PLENTY = 700, 20_000
+SHARES = 0.3, 0.55
+"""It takes these shares of budgets that allow so many moves for each customer, and none of a smaller one."""
+TRIAL = 0.03
+"""By this share of the budget, the pace of the search is known."""
+CLASH_SHARE, CLASH_MOVES = 0.5, 150
+"""Where windows clash it ends at that share or, unless waiting is paid for, after so many moves a customer."""
 UNFINISHED = 3.0
 """It ends so many times hotter than the search, and leaves the rest to the parts."""
+TOLERATED = 0.12
+"""Unless windows clash, this share of the routes may break a rule until near the end. To have all of so many
+routes keep it would take forbidding penalties."""
 TIMED_STEPS, STEPS = 4, 11
 """A generation's work: little while a clock runs, and otherwise as much as each part that it displaces."""
 
 
 class Opening(NamedTuple):
-    """One cooling of at most `moves`, towards the `cold` at which the search ends."""
+    """One cooling from `hot` towards the `cold` at which the search ends."""
 
     hot: float
     cold: float
-    moves: float
+    clash_moves: float | None
+    """If windows clash, the most moves that it makes."""
 
     def step(self, whole: Chain, budget: Budget, parts: int) -> bool:
         """Run a generation in place of so many parts. Returns false instead if it is over.
 
         An infeasible plan ends it at once, since parts go straight to the routes at fault.
         """
-        phase = max(budget.done / SHARE, whole.iterations / self.moves)
+        if self.clash_moves:
+            phase, tolerated = max(budget.done / CLASH_SHARE, whole.iterations / self.clash_moves), 0.0
+        else:
+            phase = _phase(whole, budget)
+            tolerated = TOLERATED * np.clip(5 * (0.95 - phase), 0, 1)
         if phase >= 1 or whole.record[0]:
+            whole.set()
             whole.load(whole.best)
             return False
         temperature = self.hot * min(UNFINISHED * self.cold / self.hot, 1.0) ** phase
+        whole.set(tolerated=tolerated * whole.used)
         steps = STEPS * parts if budget.seconds == math.inf else TIMED_STEPS
         whole.anneal(temperature * whole.scale, steps * whole.step, budget.moves_each(1))
         return True
 
 
-def opening_for(model: Model, hot: float, cold: float) -> Opening | None:
-    """None where it would not help."""
-    if not windows_clash(model):
-        return None
+def opening_for(model: Model, hot: float, cold: float) -> Opening:
+    """The one for a search between these temperatures."""
     is_paid = any(kind.vehicle["timing"]["duration"] for kind in model.views)
-    return Opening(hot, cold, math.inf if is_paid else MOVES * model.customers)
+    moves = math.inf if is_paid else CLASH_MOVES * model.customers
+    return Opening(hot, cold, moves if windows_clash(model) else None)
+
+
+def _phase(whole: Chain, budget: Budget) -> float:
+    """How far it has come, if the budget goes on buying moves as it has so far."""
+    if not (budget.done and whole.iterations):
+        return 0.0
+    moves = whole.iterations / budget.done / whole.customers
+    if moves < FEWEST and budget.done > TRIAL:
+        return 1.0
+    return budget.done / float(np.interp(np.log(moves), np.log([FEWEST, PLENTY]), SHARES))

@@ -18,8 +18,10 @@ from tdvrp.kernels.model import NEVER
 
 STEPS = 12
 """The temperatures of a cooling, at least."""
-RUIN = {"removed": 1.2, "string_length": 0.7}
+RUIN = {"removed": 1.2, "string_length": 0.6}
 """Factors on those settings: a part gains from more and shorter strings."""
+FEASIBLE = 0.6
+"""The factor on the share of the time that it keeps each rule. Only its best plan counts."""
 MINIMISING, RECOMBINING = 0.4, 0.1
 """The further work, as shares, to do without a dear vehicle and to recombine."""
 
@@ -42,7 +44,7 @@ class Cooling(NamedTuple):
 def team_for(part: Part, whole: Chain, cooling: Cooling) -> Team:
     """A chain for the part, which minimises what the whole's does."""
     pooling = cooling.recombine and pool_size(part.data.model) > 1
-    settings = whole.usual | {"harvest": pooling}
+    settings = whole.usual | {"harvest": pooling, "feasible_share": FEASIBLE * whole.usual["feasible_share"]}
     settings |= {name: max(cooling.ruin * factor * settings[name], 1.0) for name, factor in RUIN.items()}
     chain = Chain(part.data, whole.rng, 1 << 13 if pooling else 1, 0, whole.moves, **settings)
     chain.set_weights(whole.model.weights)

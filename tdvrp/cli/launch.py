@@ -15,6 +15,5 @@ def _launch(command: str) -> None:
     main()
 
 
-run, compare, evaluate, learn, pick, serve, wave = (
-    partial(_launch, name) for name in ("run", "compare", "evaluate", "learn", "pick", "serve", "wave")
-)
+_COMMANDS = ("run", "compare", "compile", "evaluate", "learn", "pick", "serve", "wave")
+run, compare, compile_, evaluate, learn, pick, serve, wave = (partial(_launch, name) for name in _COMMANDS)

@@ -26,7 +26,8 @@ from tdvrp.basics.caching import DIGITS, keep_fresh
 from tdvrp.jit import processors
 
 KEPT_DAYS = 14
-"""A folder that no process has used for this long is removed."""
+"""A folder that has not been used for this long is removed, but only when something new is stored. So an
+image whose cache is complete keeps it at any age."""
 SHIPPED = Path(__file__).with_name("compiled")
 Function, Types = Callable[..., Any], tuple[Any, ...]
 
@@ -58,7 +59,8 @@ def stored(function: Function, arguments: Types) -> Iterator[bytes]:
     roots = [SHIPPED]
     with suppress(RuntimeError):  # The user has no home.
         roots.insert(0, cache_root())
-        keep_fresh(cache_root() / digest(function), KEPT_DAYS)
+        with suppress(OSError):
+            os.utime(roots[0] / digest(function))
     for processor in processors.usable():
         name = file_name(function, arguments, processor)
         for root in roots:
@@ -79,6 +81,7 @@ def store(function: Function, arguments: Types, data: bytes) -> None:
     with suppress(OSError, RuntimeError):
         (path := cache_root() / name).parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(data + _checksum(name, data))
+        keep_fresh(path.parent, KEPT_DAYS)
 
 
 def fingerprint(kinds: Iterable[Any], *more: Any) -> str:

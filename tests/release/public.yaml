@@ -82,6 +82,7 @@ signatures:
   tdvrp:learn: [log, roads, detour, places, columns, dates, time_zone, encoding]
   tdvrp:load_scenarios: [orders, past, waves]
   tdvrp:send_now: [orders, scenarios, waves, objective, seed, time_limit, generations, n_jobs]
+  tdvrp:compile_kernels: [portable]
   tdvrp:instance_from_parts: [depots, vehicles, customers]
 names: ['tdvrp:Front.compromise', 'tdvrp:InputError', 'tdvrp:Instance.customers', 'tdvrp:Solution.feasible', 'tdvrp:Solution.departures',
   'tdvrp:Solution.loads', 'tdvrp.problems:RoutingProblem.reference_point', 'tdvrp.algorithms:ALGORITHMS', 'tdvrp.algorithms:RouteDuplicates',

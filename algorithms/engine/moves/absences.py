@@ -19,6 +19,11 @@ from tdvrp.algorithms.engine.state.routes import commit, undo
 from tdvrp.jit.decorators import Row, Table, inline, internal
 from tdvrp.kernels.model import NEVER, Model
 
+AT_ABSENT = 0.7
+"""How often the ruin is around a customer that is absent."""
+HARDEST_FIRST = 0.8
+"""How often the customers go back in the order of their absences."""
+
 
 @internal
 def move_with_absences(model: Model, plan: Plan, context: SearchContext, best: Table) -> None:
@@ -39,12 +44,15 @@ def move_with_absences(model: Model, plan: Plan, context: SearchContext, best: T
         weight += absent[absent[k].customer].count
         plan.removed[state.removed].customer = absent[k].customer
         state.removed += 1
-    if state.absent and uniform(state) < 0.5:
+    if state.absent and uniform(state) < AT_ABSENT:
         seed = absent[below(state, state.absent)].customer
     else:
         seed = 1 + below(state, model.customers)
     remove_strings(model, plan, context, seed)
-    sort_removed(model, plan, context)
+    if uniform(state) < HARDEST_FIRST:
+        _sort_by_absences(plan, absent)
+    else:
+        sort_removed(model, plan, context)
     count = _fit(model, plan, context, model.customers if fresh else state.absent - 1, weight)
     if count >= 0:
         price_touched(model, plan)
@@ -74,6 +82,18 @@ def _short_route(plan: Plan) -> int:
         if 0 < stops < fewest:
             chosen, fewest = r, stops
     return chosen
+
+
+@inline
+def _sort_by_absences(plan: Plan, absent: Table) -> None:
+    """Those who have been absent most often, give or take, come last and so go back first."""
+    removed = plan.removed[: plan.state.removed]
+    for k in range(len(removed)):
+        customer = removed[k].customer
+        rank, place = (1 + absent[customer].count) * (0.5 + uniform(plan.state)), k
+        while place and removed[place - 1].rank > rank:
+            removed[place], place = removed[place - 1], place - 1
+        removed[place].customer, removed[place].rank = customer, rank
 
 
 @inline

@@ -60,10 +60,10 @@ def _best_crossing(model: Model, plan: Plan, context: SearchContext, customer: i
         for turned in range(1 if state.timed else 2):
             left = there[2 * turned - 1]
             taken = its.load if turned else other.load - its.load + model.nodes[neighbour].demand
-            cost = _joining(model, plan, here, there) + _joining(model, plan, left, here[1])
+            cost = joining_cost(model, plan, here, there) + joining_cost(model, plan, left, here[1])
             rest = route.load + other.load - own.load - taken
-            cost += _loading(model, plan, own.load + taken) + _loading(model, plan, rest)
-            cost -= _joining(model, plan, left, there) + _loading(model, plan, other.load)
+            cost += loading_cost(model, plan, own.load + taken) + loading_cost(model, plan, rest)
+            cost -= joining_cost(model, plan, left, there) + loading_cost(model, plan, other.load)
             if cost < least:
                 least, best = cost, (neighbour, turned == 1)
     state.work += 15 * TRIES
@@ -71,7 +71,7 @@ def _best_crossing(model: Model, plan: Plan, context: SearchContext, customer: i
 
 
 @inline
-def _joining(model: Model, plan: Plan, here: Cursor, there: Cursor) -> float:
+def joining_cost(model: Model, plan: Plan, here: Cursor, there: Cursor) -> float:
     """Roughly what it costs to drive from one visit to the other."""
     road, weights = arc(model, here.node, there.node), model.vehicle.weights
     cost = weights.distance * road.distance + (weights.travel_time + weights.duration) * fastest(model, road)
@@ -85,6 +85,6 @@ def _joining(model: Model, plan: Plan, here: Cursor, there: Cursor) -> float:
 
 
 @inline
-def _loading(model: Model, plan: Plan, load: float) -> float:
+def loading_cost(model: Model, plan: Plan, load: float) -> float:
     totals = add_stops(idle_totals(), 1, 0, load, 0.0)
     return size_penalty(model, plan.penalties, totals) + size_cost(model, totals)

@@ -16,11 +16,11 @@ LOWEST, HIGHEST = 0.01, 1e6
 
 
 @inline
-def adapt_penalties(model: Model, plan: Plan, feasible_share: float) -> None:
+def adapt_penalties(model: Model, plan: Plan, feasible_share: float, tolerated: float) -> None:
     """Call this after each move, once it is committed or undone."""
     if not is_feasible(plan.state):
         for rule in model.hard_rules:
-            plan.steering[rule].moves += plan.steering[rule].routes > 0
+            plan.steering[rule].moves += plan.steering[rule].routes > tolerated
     if plan.state.iterations % REVIEW == 0:
         _review(model, plan, feasible_share)
 

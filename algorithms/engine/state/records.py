@@ -108,7 +108,7 @@ usual: The penalty, while another is in force for one insertion.
 routes, moves: How many routes break the rule, and after how many moves since the last review any did.
 """
 SETTINGS = columns(
-    f8="temperature user relocate reverse exchange swap ruin removed string_length blink feasible_share shortcuts",
+    f8="temperature user relocate reverse exchange swap ruin removed string_length blink feasible_share shortcuts cross tolerated",
     b1="harvest until_feasible absences",
 )
 """What Python sets between temperature steps.
@@ -119,6 +119,8 @@ swap: The chance that a route changes its vehicle instead, if there are several 
 ruin: The chance that a 2-opt, a 2-opt* or a swap is followed by a ruin-and-recreate at the same place.
 removed, string_length, blink: As in `ISA`.
 feasible_share: How much of the time the plan should keep each rule; 0 fixes the penalties.
+tolerated: So many routes may break a rule while the plan still counts as keeping it.
+cross: The share of the 2-opt* moves that are CROSS exchanges instead.
 shortcuts: The share of moves that take them. The others can find what those overlook.
 harvest: Pool the routes of the plans that are priced.
 absences: Make the moves of `moves.absences` instead, until nobody is absent.
