@@ -173,7 +173,8 @@ class ISA(EngineAlgorithm):
         if isinstance(self.schedule, PublishedSchedule):
             return self.schedule.temperatures + 1
         customers = problem.instance.customers
-        steps = min(customers // 8, 300) if self._works_in_parts(problem) else max(customers, 60)
+        in_parts = min(customers // 8, 300, 1_500_000 // customers)  # A generation grows with the instance.
+        steps = in_parts if self._works_in_parts(problem) else max(customers, 60)
         return steps * (2 if problem.n_obj > 1 else 1)
 
     @property

@@ -1,8 +1,9 @@
 """Remember the best plan, good routes for recombination, and the non-dominated plans."""
 
 from tdvrp.algorithms.engine.rng import scramble
+from tdvrp.algorithms.engine.state.durations import durations
 from tdvrp.algorithms.engine.state.links import write_links
-from tdvrp.algorithms.engine.state.pricing import durations, is_feasible, penalised_cost
+from tdvrp.algorithms.engine.state.pricing import is_feasible, penalised_cost
 from tdvrp.algorithms.engine.state.records import Archives, Plan, for_route
 from tdvrp.algorithms.engine.state.user_terms import surrogate_value
 from tdvrp.algorithms.engine.state.visits import stops_of
@@ -85,7 +86,7 @@ def extends_front(model: Model, plan: Plan, archives: Archives) -> bool:
             for k in range(len(model.terms.table)):
                 guess = surrogate_value(model.terms.table[k], totals_of(plan.routes[r]))
                 terms[FIRST_USER_TERM + k] += guess + plan.routes[r].residuals[k]
-    terms[SPREAD], terms[LONGEST] = durations(plan.state, plan.routes, True)
+    terms[SPREAD], terms[LONGEST] = durations(plan, True)
     terms[FORFEIT], terms[PRIORITY] = max(plan.state.totals.forfeit, 0.0), plan.state.totals.priority
     plan.state.work += 4 * model.fleet_size + count
     for k in range(count - 1, -1, -1):

@@ -1,8 +1,6 @@
 """The `tdvrp` command: a Hydra application that runs one job or a sweep of them."""
 
-import atexit
 import contextlib
-import gc
 import os
 import signal
 import sys
@@ -23,6 +21,7 @@ from tdvrp.basics.checks import as_path
 from tdvrp.basics.errors import InputError
 from tdvrp.cli import hidden_uris, hydra_files, summary
 from tdvrp.cli.failures import command, plain_errors, quieten
+from tdvrp.cli.launch import collect_seldom
 from tdvrp.cli.overrides import for_hydra
 from tdvrp.experiment import interrupts
 from tdvrp.experiment.results import Outcome, Status
@@ -63,7 +62,6 @@ def main() -> int:
     if "--version" in sys.argv[1:]:
         print(f"tdvrp {tdvrp.__version__}")
         return Status.SOLVED
-    _collect_seldom()
     interrupts.listen(wait=False)
     Sweeps.current = None
     os.environ["HYDRA_FULL_ERROR"] = "1"  # Hydra then raises its errors instead of printing them.
@@ -106,7 +104,7 @@ def _job_of_sweep(config: DictConfig, sweep: Sweep) -> float:
     """Run a job without letting its failure end the sweep."""
     if not Sweeps.started_here:
         quieten()
-        _collect_seldom()
+        collect_seldom()
         interrupts.listen(wait=True)  # A worker is to save its plan first.
     number, overrides = HydraConfig.get().job.num, list(HydraConfig.get().overrides.task)
     console = Console(Sweeps.started_here, f"job {number}: ", sweep.is_new)
@@ -143,12 +141,6 @@ def _settings(config: DictConfig) -> Settings:
     if settings.tracking.name == "mlflow":
         MLFLOW.start()
     return settings
-
-
-def _collect_seldom() -> None:
-    """The libraries create many objects that never die. Searching those for garbage takes seconds."""
-    gc.set_threshold(100_000)
-    atexit.register(gc.freeze)
 
 
 def _abandon(sweep: Sweep, error: BaseException) -> Status:

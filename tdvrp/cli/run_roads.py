@@ -10,7 +10,7 @@ from tdvrp.basics.errors import InputError
 from tdvrp.domain.instance import Instance
 from tdvrp.experiment.running.console import warn
 from tdvrp.roads.measuring import was_measured, with_road_map
-from tdvrp.roads.server import is_address
+from tdvrp.roads.router import is_address
 
 
 def on_roads_of_run(instance: Instance, folder: Path, option: str) -> Instance:

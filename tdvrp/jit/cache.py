@@ -6,7 +6,6 @@ the compiler. In there is a file for each processor and each set of argument typ
 folders in `SHIPPED`, and since they are found by the same names, they are used only where they fit.
 """
 
-import ast
 import hashlib
 import os
 import sys
@@ -144,9 +143,5 @@ def _describe_code(code: CodeType, function: FunctionType, seen: dict[Any, int])
 
 @cache
 def _this_package() -> str:
-    """Its modules decide what the compiler makes of any kernel. They count without their docstrings."""
-    trees = [ast.parse(path.read_bytes()) for path in sorted(Path(__file__).parent.rglob("*.py"))]
-    for node in (node for tree in trees for node in ast.walk(tree)):
-        if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
-            node.value.value = None
-    return _hash([*map(ast.dump, trees)])
+    """Its modules decide what the compiler makes of any kernel, so they count as they are written."""
+    return _hash([path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py"))])

@@ -8,8 +8,7 @@ from typing import Any
 from tdvrp.basics.checks import Floats, as_path
 from tdvrp.basics.errors import InputError, Label, as_label, fault, within
 from tdvrp.roads.extract import PROFILES, Extract
-from tdvrp.roads.router import Router
-from tdvrp.roads.server import Server, is_address
+from tdvrp.roads.router import Router, is_address
 
 _OTHER_NAMES = {
     "car": "auto driving driving-car driving-hgv hgv lorry truck van",
@@ -51,7 +50,7 @@ def open_roads(given: Any, asked: Mapping[str, str]) -> RoadMap:
             raise fault("roads", "must map each profile to its server, as in {car:http://localhost:5000}")
         profiles = _among([*given], asked)
         with within(as_label("roads")):
-            return RoadMap({p: Server(given[p], p) for p in _in_order(profiles)}, profiles, None)
+            return RoadMap({p: _server(given[p], p) for p in _in_order(profiles)}, profiles, None)
     if is_address(given):
         return _one_server(given, {vehicle: standard(name) for vehicle, name in asked.items()})
     if not isinstance(given, str | os.PathLike) or not str(given):
@@ -77,7 +76,7 @@ def _one_server(address: str, profiles: dict[str, str]) -> RoadMap:
             field="roads",
         )
     with within(as_label("roads")):
-        return RoadMap({first: Server(address, first)}, profiles, None)
+        return RoadMap({first: _server(address, first)}, profiles, None)
 
 
 def _among(known: Sequence[str], asked: Mapping[str, str]) -> dict[str, str]:
@@ -95,3 +94,9 @@ def _among(known: Sequence[str], asked: Mapping[str, str]) -> dict[str, str]:
 def _in_order(profiles: Mapping[str, str]) -> list[str]:
     used = [*profiles.values()]
     return sorted(dict.fromkeys(used), key=lambda name: (standard(name) == "bicycle", -used.count(name)))
+
+
+def _server(address: str, profile: str) -> Router:
+    from tdvrp.roads.server import Server  # Its library loads slowly.
+
+    return Server(address, profile)

@@ -127,3 +127,8 @@ class Router(ABC):
     def _unlike_osrm(self, error: Exception) -> str:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
         return f"{self.name} gave a reply unlike OSRM's: {cause!s:.100}"
+
+
+def is_address(given: object) -> bool:
+    """Whether roads are given as a URL, and not as a path."""
+    return isinstance(given, str) and "://" in given

@@ -83,11 +83,6 @@ class Server(Router):
         raise InputError(f"{self.name} {cause} ({code:.30}: {message!r:.120})")
 
 
-def is_address(given: object) -> bool:
-    """Whether roads are given as a URL, and not as a path."""
-    return isinstance(given, str) and "://" in given
-
-
 def _spelled(key: str, value: object) -> str:
     """A parameter as it stands in a URL. Commas separate annotations, and semicolons the other lists."""
     values = value if isinstance(value, list) else [value]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from tdvrp.basics.errors import InputError
-from tdvrp.roads.server import is_address
+from tdvrp.roads.router import is_address
 
 MEGABYTE = 1 << 20
 

@@ -30,6 +30,8 @@ def begin(
     recount(model, plan)
     if not model.rich and not len(x):
         construct(model, plan, seeded, group)
+    price_touched(model, plan)
+    commit(model, plan)  # From here on, the routes that are touched last are those that were begun last.
     state.priority_swap, state.lenient = model.rich, False
     while not reinsert(model, plan, context, plan.nowhere):
         pass

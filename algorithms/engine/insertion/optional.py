@@ -13,8 +13,9 @@ import numpy as np
 from tdvrp.algorithms.engine.insertion.cheapest import cheapest_place, occupy
 from tdvrp.algorithms.engine.insertion.estimates import NOWHERE, Place, no_place
 from tdvrp.algorithms.engine.rng import uniform
+from tdvrp.algorithms.engine.state.durations import durations
 from tdvrp.algorithms.engine.state.penalties import impose_penalties, restore_penalties
-from tdvrp.algorithms.engine.state.pricing import durations, is_feasible, update_routes
+from tdvrp.algorithms.engine.state.pricing import is_feasible, update_routes
 from tdvrp.algorithms.engine.state.records import Plan, SearchContext
 from tdvrp.algorithms.engine.state.visits import saved_stops_of, stops_of
 from tdvrp.basics.checks import Ints
@@ -57,7 +58,7 @@ def reinsert(model: Model, plan: Plan, context: SearchContext, excluded: int) ->
     """Put the removed back, the last first, in any route but `excluded`. False if one has nowhere to go."""
     state, weights, reserve = plan.state, model.vehicle.weights, 0.0
     if weights.spread or weights.longest:
-        spread, longest = durations(state, plan.routes, False)
+        spread, longest = durations(plan, False)
         reserve += (weights.spread * spread + weights.longest * longest) * state.shortcuts
     for k in range(state.removed):
         reserve += _cost_to_come(model, plan, plan.removed[k].customer)

@@ -1,6 +1,7 @@
 """Keep the cost and the penalty of each route, and of the plan: by estimates first, and exactly on demand."""
 
 from tdvrp.algorithms.engine.rng import scramble
+from tdvrp.algorithms.engine.state.durations import durations
 from tdvrp.algorithms.engine.state.records import Plan, for_route
 from tdvrp.algorithms.engine.state.timing import effort_of, update_times
 from tdvrp.algorithms.engine.state.user_terms import update_residuals, weigh_residuals
@@ -25,19 +26,9 @@ def penalised_cost(model: Model, plan: Plan) -> float:
     state, totals, weights = plan.state, plan.state.totals, model.vehicle.weights
     cost = totals.cost + totals.penalty + (weights.forfeit * totals.forfeit if model.rich else 0.0)
     if weights.spread or weights.longest:
-        spread, state.longest = durations(state, plan.routes, True)
+        spread, state.longest = durations(plan, True)
         return cost + weights.spread * spread + weights.longest * state.longest
     return cost
-
-
-@internal
-def durations(state: Row, routes: Table, with_touched: bool) -> tuple[float, float]:
-    """The spread of the durations of the vehicles used, and the longest."""
-    shortest, longest = state.shortest_elsewhere, state.longest_elsewhere
-    for r in range(state.span):
-        if routes[r].length and (with_touched or not routes[r].touched):
-            shortest, longest = min(shortest, routes[r].duration), max(longest, routes[r].duration)
-    return max(longest - shortest, 0.0), longest
 
 
 @internal

@@ -71,7 +71,7 @@ STATE = columns(
     i8="touched stale removed moved absent archived edits fault culprit top saved_top near far scan seed span "
     "fleet fewest iterations accepted work pricing",
     f8="scale error best_cost best_excess best_priority ceiling max_insertion_cost prize_multiplier "
-    "longest shortest_elsewhere longest_elsewhere longest_setup",
+    "longest saved_shortest saved_longest shortest_elsewhere longest_elsewhere longest_setup",
     b1="timed costs_time has_choices has_traffic may_freeze priority_swap lenient allow_upgrade shortcuts frozen",
 )
 """The scalars of a search.
@@ -91,6 +91,7 @@ scale: The cost of a typical arc.
 ceiling: The move under way is given up once it is bound to cost more.
 error: By how much an estimate usually exceeds the evaluator's price.
 longest: The longest duration when the plan was last costed, if that has a weight.
+saved_shortest, saved_longest: The extreme durations in the plan that was last committed.
 shortest_elsewhere, longest_elsewhere: If the plan is a part of another, those durations in the rest.
 max_insertion_cost: More than it can cost to serve any one stop, and more than any prize.
 prize_multiplier, priority_swap, lenient: How the move under way treats optional stops; see `optional`.

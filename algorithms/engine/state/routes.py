@@ -4,6 +4,7 @@
 brought up to date by `pricing.update_routes` when they are next needed, so several changes share one update.
 """
 
+from tdvrp.algorithms.engine.state.durations import extremes
 from tdvrp.algorithms.engine.state.links import write_links
 from tdvrp.algorithms.engine.state.records import Plan, for_route
 from tdvrp.algorithms.engine.state.timing import UNTIMED, retime
@@ -17,7 +18,7 @@ from tdvrp.algorithms.engine.state.visits import (
 )
 from tdvrp.jit.cursors import Cursor, integers_from
 from tdvrp.jit.decorators import Table, inline, internal
-from tdvrp.kernels.model import Model, is_depot
+from tdvrp.kernels.model import NEVER, Model, is_depot
 from tdvrp.kernels.timing.commute import commute_distance
 from tdvrp.kernels.travel.arcs import arc
 
@@ -116,6 +117,8 @@ def undo(model: Model, plan: Plan) -> None:
 def commit(model: Model, plan: Plan) -> None:
     """Keep the changes, whose routes must have been priced."""
     state = plan.state
+    if state.costs_time:
+        state.saved_shortest, state.saved_longest = extremes(plan, True)
     for customer in plan.moved[: state.moved]:
         own = plan.customers[customer]
         own.saved_route, own.moved = own.route, False
@@ -140,7 +143,7 @@ def clear(model: Model, plan: Plan) -> None:
     """Begin a plan in which every route is empty and stale. Its totals need `pricing.recount`."""
     state = plan.state
     state.touched = state.stale = state.removed = state.moved = state.totals.used = 0
-    state.top = plan.scratch_rows
+    state.top, state.saved_shortest, state.saved_longest = plan.scratch_rows, NEVER, 0.0
     for node in range(len(plan.customers)):
         own = plan.customers[node]
         own.route, own.saved_route, own.moved = plan.nowhere, plan.nowhere, False

@@ -21,7 +21,7 @@ from tdvrp.formats.planner import cells
 from tdvrp.formats.planner.vocabulary import DATA, STOPS, words
 from tdvrp.formats.safe_writing import write_csv
 from tdvrp.roads.extract import Extract
-from tdvrp.roads.server import is_address
+from tdvrp.roads.router import is_address
 
 if TYPE_CHECKING:
     from tdvrp.addresses.directory import Directory

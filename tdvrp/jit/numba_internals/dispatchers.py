@@ -9,7 +9,6 @@ import numba
 from llvmlite.ir import GlobalVariable
 from numba import extending
 from numba.core import caching, compiler, serialize, types
-from numba.core.runtime import nrt
 from numba.core.typing import templates
 
 from tdvrp.jit import linking
@@ -99,7 +98,6 @@ class _Cache(caching.NullCache):
             except Exception:  # Other versions of libraries may have written it.
                 continue
             linking.link(units)
-            nrt.rtsys.initialize(context)
             return compiler.CompileResult._rebuild(context, *parts)
         return None
 

@@ -58,6 +58,16 @@ class Whole(codegen.JITCodeLibrary):
         builder = binding.PassBuilder(self._codegen._tm, options)
         builder.getModulePassManager().run(self._final_module, builder)
 
+    def serialize_using_object_code(self) -> tuple[Any, ...]:
+        """numba would add all of LLVM's code, which is slow to load. Only the names in it are needed."""
+        names = (
+            f.name
+            for f in self._final_module.functions
+            if f.linkage.name == "external" and not f.is_declaration
+        )
+        stubs = binding.parse_assembly("".join(f'define void @"{name}"() {{ ret void }}' for name in names))
+        return self.name, "object", (self._get_compiled_object(), stubs.as_bitcode())
+
     @property
     def units(self) -> list[linking.Unit]:
         """The separate functions that it calls, in the order in which they were met."""

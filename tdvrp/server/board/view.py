@@ -34,7 +34,7 @@ from tdvrp.report.page_data import (
 from tdvrp.report.periods import traffic_periods
 from tdvrp.report.tracing import is_on_roads, streets_of
 from tdvrp.roads.extract import Extract
-from tdvrp.roads.server import is_address
+from tdvrp.roads.router import is_address
 from tdvrp.roads.streets import streets_around
 from tdvrp.server.board.desk import Desk, Shown
 from tdvrp.server.board.store import Head
