@@ -1,4 +1,4 @@
-"""Build a wheel that carries compiled kernels: `python scripts/build_wheel.py [FOLDER]`, by default into dist.
+"""Build a wheel that carries compiled kernels, in FOLDER or dist: `python scripts/build_wheel.py [FOLDER]`.
 
 They fit the Python, numba and llvmlite that run this script, on its operating system and architecture.
 Anywhere else the wheel works as a plain one does, and compiles on first use.
@@ -32,13 +32,17 @@ def build(output: Path) -> None:
         (copy := Path(scratch, "source")).mkdir()
         for name in SOURCES:
             if (ROOT / name).is_dir():
-                shutil.copytree(ROOT / name, copy / name, ignore=shutil.ignore_patterns("__pycache__", "compiled"))
+                shutil.copytree(
+                    ROOT / name, copy / name, ignore=shutil.ignore_patterns("__pycache__", "compiled")
+                )
             else:
                 shutil.copy(ROOT / name, copy)
         environment = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
         environment |= {"NUMBA_CACHE_DIR": str(Path(scratch, "cache")), "PYTHONPATH": str(copy)}
         subprocess.run([sys.executable, "-B", "-c", COMPILE], cwd=copy, env=environment, check=True)
-        subprocess.run([sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", "-w", output, copy], check=True)
+        subprocess.run(
+            [sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", "-w", output, copy], check=True
+        )
 
 
 if __name__ == "__main__":
@@ -46,4 +50,5 @@ if __name__ == "__main__":
         sys.exit(__doc__)
     build(folder := Path(sys.argv[1] if sys.argv[1:] else "dist").resolve())
     pins = " ".join(f"{name}=={metadata.version(name)}" for name in ("numba", "llvmlite"))
-    print(f"The wheel is in {folder}. Its kernels fit Python {sys.version_info[0]}.{sys.version_info[1]} with {pins}.")
+    print(f"The wheel is in {folder}.")
+    print(f"Its kernels fit Python {sys.version_info.major}.{sys.version_info.minor} with {pins}.")

@@ -37,7 +37,7 @@ def find_neighbours(model: Model) -> Ints:
 def find_closeness(model: Model) -> dict[str, Any]:
     """The `closeness` of two nodes is their distance and their least time, each in the better direction.
 
-    Each kind of road has a row for each customer, after one of the `first_rows`, which are by type of vehicle.
+    Each kind of road has a row for each customer, from the `first_rows` of the types that use it.
     If that would be too large, there is a single row, which the search fills in as it goes.
     """
     types, size = model.vehicle_types, len(model.nodes)

@@ -21,12 +21,12 @@ SHARES = 0.3, 0.55
 TRIAL = 0.03
 """By this share of the budget, the pace of the search is known."""
 CLASH_SHARE, CLASH_MOVES = 0.5, 150
-"""Where windows clash it ends at that share or, unless waiting is paid for, after so many moves a customer."""
+"""Where windows clash it ends at that share or, unless waiting is paid, after so many moves a customer."""
 UNFINISHED = 3.0
 """It ends so many times hotter than the search, and leaves the rest to the parts."""
 TOLERATED = 0.12
-"""Unless windows clash, this share of the routes may break a rule until near the end. To have all of so many
-routes keep it would take forbidding penalties."""
+"""Unless windows clash, this share of the routes may break a rule until near the end. It would take
+forbidding penalties to have so many routes all keep it."""
 TIMED_STEPS, STEPS = 4, 11
 """A generation's work: little while a clock runs, and otherwise as much as each part that it displaces."""
 

@@ -4,6 +4,7 @@ import atexit
 import gc
 import os
 import signal
+import sys
 from functools import partial
 from importlib import import_module
 
@@ -20,6 +21,9 @@ def _launch(command: str) -> None:
     usual = signal.getsignal(signal.SIGINT)
     if usual is signal.default_int_handler:
         signal.signal(signal.SIGINT, lambda *_: os._exit(128 + signal.SIGINT))
+    if command == "run" and not any(word.startswith(("-", "tracking=")) for word in sys.argv[1:]):
+        # Most likely this job is tracked, and MLflow takes longer to load than all else.
+        import_module("tdvrp.experiment.tracking.mlflow_process").MLFLOW.start()
     main = import_module(f"tdvrp.cli.{command}").main
     signal.signal(signal.SIGINT, usual)
     main()

@@ -28,7 +28,8 @@ from tdvrp.experiment.results import Outcome, Status
 from tdvrp.experiment.running.console import Console, warn
 from tdvrp.experiment.settings import Settings
 from tdvrp.experiment.sweep import Entry, Sweep
-from tdvrp.experiment.tracking.tracker import MLFLOW, Tracker
+from tdvrp.experiment.tracking.mlflow_process import MLFLOW
+from tdvrp.experiment.tracking.tracker import Tracker
 
 _CALLBACKS = (
     f"++hydra.callbacks.sweeps._target_={__name__}.Sweeps",

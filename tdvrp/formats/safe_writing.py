@@ -18,6 +18,8 @@ _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 _LONGEST_NAME = 60
 """Characters. At four bytes each they still fit the usual limit of 255 bytes."""
 
+FilePath = str | os.PathLike[str]
+
 
 def write_atomically(path: str | Path, data: str | bytes) -> Path:
     """Replace the file at `path` in one step, making its folder if need be. Text is saved as UTF-8.

@@ -34,7 +34,7 @@ def internal(function: Function) -> Function:
 
 
 def separate(function: Function) -> Function:
-    """Like `internal`, but compiled and cached on its own, on another core if there is one: for large ones."""
+    """Like `internal`, but compiled and cached on its own, on another core if there is one."""
     return interpreted.like_compiled(function) if INTERPRETED else numba_internals.separate_callee(function)
 
 

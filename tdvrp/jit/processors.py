@@ -43,7 +43,7 @@ def target() -> Processor:
 
 
 def usable() -> list[Processor]:
-    """Those whose code may be loaded, the best first. If numba is told what to compile for, it is only that."""
+    """Those whose code may be loaded, the best first. If numba has been told one, it is only that."""
     config, has = numba.config, _features()
     if config.CPU_NAME or config.CPU_FEATURES is not None or (has.get("avx") and not config.ENABLE_AVX):
         return [target()]

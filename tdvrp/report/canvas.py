@@ -1,7 +1,6 @@
 """Blank matplotlib figures in the house style, and saving them. Nothing here touches pyplot's state."""
 
 import io
-import os
 import warnings
 from pathlib import Path
 
@@ -12,10 +11,8 @@ from matplotlib.ticker import MaxNLocator
 
 from tdvrp.basics.checks import as_path
 from tdvrp.basics.errors import InputError
-from tdvrp.formats.safe_writing import write_atomically
+from tdvrp.formats.safe_writing import FilePath, write_atomically
 from tdvrp.report.style import FAINT, GRID, INK
-
-FilePath = str | os.PathLike[str]
 
 
 def literal(text: str, width: int = 70) -> str:

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING
 from tdvrp.basics.checks import as_path
 from tdvrp.evaluation.front import Front
 from tdvrp.evaluation.solution import Solution
-from tdvrp.formats.safe_writing import write_atomically
-from tdvrp.report.canvas import FilePath
+from tdvrp.formats.safe_writing import FilePath, write_atomically
 from tdvrp.report.handout import handout, handouts
 from tdvrp.report.page import page
 from tdvrp.report.sheets import sheets

@@ -17,9 +17,8 @@ from tdvrp.domain.changes import Change
 from tdvrp.domain.distances import km_between
 from tdvrp.domain.instance import Instance
 from tdvrp.evaluation.solution import Solution
-from tdvrp.formats.safe_writing import write_atomically, write_csv
+from tdvrp.formats.safe_writing import FilePath, write_atomically, write_csv
 from tdvrp.report import antimeridian, stop_details
-from tdvrp.report.canvas import FilePath
 from tdvrp.report.itineraries import Itinerary, Line, itineraries, joined, opening_hours, release_of
 from tdvrp.report.stop_details import is_for_drivers
 from tdvrp.report.stop_rules import StopRules

@@ -14,7 +14,8 @@ from tdvrp.diagnosis.faults import breaches
 from tdvrp.diagnosis.money import shows_money
 from tdvrp.evaluation.front import Front
 from tdvrp.evaluation.solution import Solution
-from tdvrp.report.canvas import FilePath, dress, literal, new_figure, save
+from tdvrp.formats.safe_writing import FilePath
+from tdvrp.report.canvas import dress, literal, new_figure, save
 from tdvrp.report.route_map import route_map
 from tdvrp.report.style import ACCENT, INK, amount, axis_label, colour
 

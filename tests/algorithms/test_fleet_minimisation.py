@@ -3,13 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tdvrp import Instance, load_instance, solve
+from tdvrp import Instance, Objective, load_instance, solve
 from tdvrp.algorithms import ISA
 from tdvrp.algorithms.engine.absence_search import AbsenceSearch
 from tdvrp.algorithms.engine.chain import Chain
 from tdvrp.problems import RoutingProblem, decode
 from tdvrp.problems.routing import price_all_terms
-from tdvrp.problems.solomon import solomon_path
+from tdvrp.problems.solomon import solomon_instances, solomon_path
 from tdvrp.solver import Search
 
 
@@ -38,6 +38,13 @@ def test_dear_vehicles_come_down_to_the_published_fleet(threads):
     plan = solve(solomon("RC105", vehicle_cost=10_000), "distance", generations=150, threads=threads)
     assert (plan.feasible, plan.vehicles) == (True, 13)
     assert plan.distance < 1.03 * 1629.44
+
+
+@pytest.mark.slow
+def test_a_vehicle_that_is_paid_to_wait_from_a_fixed_departure_is_dear():
+    (day,) = solomon_instances("R202", time_windows=True)
+    objective = Objective(duration=1, free_departure=False)
+    assert sum(solve(day, objective, seed=seed).vehicles > 2 for seed in range(6)) <= 1
 
 
 def test_cheap_vehicles_are_left_to_the_annealer():

@@ -25,7 +25,7 @@ def small_parts(monkeypatch):
     monkeypatch.setattr(isa, "LARGEST", 20)
     monkeypatch.setattr(decomposition, "FEWEST_ROUTES", 2)
     monkeypatch.setattr(in_parts, "FIRST_SIZE", 12)
-    monkeypatch.setattr(opening, "SHARE", 0.1)
+    monkeypatch.setattr(opening, "CLASH_SHARE", 0.1)
 
 
 def plain_day(seed=0, **changes):
@@ -83,13 +83,13 @@ def test_parts_come_close_to_a_search_of_the_whole(traffic, objective, monkeypat
 
 @pytest.mark.parametrize(
     ("windows", "objective", "first_part"),
-    [(True, "duration", 6), (True, "distance", 3), (False, "duration", 0)],
+    [(True, "duration", 6), (True, "distance", 3)],
 )
 def test_the_whole_is_cooled_first_where_windows_clash_and_longer_if_waiting_is_paid(
     windows, objective, first_part, monkeypatch
 ):
-    monkeypatch.setattr(opening, "SHARE", 0.45)
-    monkeypatch.setattr(opening, "MOVES", 1)
+    monkeypatch.setattr(opening, "CLASH_SHARE", 0.45)
+    monkeypatch.setattr(opening, "CLASH_MOVES", 1)
     day = random_instance(0, customers=70, vehicles=30, windows=windows)
     algorithm = ISA().setup(RoutingProblem(day, objective), termination=("n_gen", 10), seed=1)
     generations = 0
@@ -97,6 +97,18 @@ def test_the_whole_is_cooled_first_where_windows_clash_and_longer_if_waiting_is_
         algorithm.next()
         generations += 1
     assert generations == first_part
+
+
+@pytest.mark.parametrize(("moves_each", "share"), [(100, 0.03), (700, 0.3), (10**6, 0.55)])
+def test_elsewhere_the_whole_gets_a_share_that_grows_with_the_budget(moves_each, share):
+    whole = Chain(RoutingProblem(plain_day(), "duration"), np.random.default_rng(0))
+    whole.construct(3)
+    whole.repair(10 * whole.step)
+    for done, goes_on in ((0.95 * share, True), (1.05 * share, False)):
+        whole.state["iterations"] = 1.01 * done * moves_each * whole.customers
+        assert opening.Opening(2.0, 0.1, None).step(whole, Budget(done, 60), 1) == goes_on
+    assert whole.feasible
+    assert not whole.settings["tolerated"]
 
 
 def test_without_a_clock_the_opening_does_the_work_of_the_parts_that_it_displaces():

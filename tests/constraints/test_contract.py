@@ -114,7 +114,10 @@ def insertions(k):
                 continue
             for customer in set(range(1, day.customers + 1)) - {*route, *pairs.values()}:
                 found = np.zeros((len(route) + 1, 3))
-                caches, view = combined.new_caches(model, len(route) + 2), model.variant(model.type_of[vehicle])
+                caches, view = (
+                    combined.new_caches(model, len(route) + 2),
+                    model.variant(model.type_of[vehicle]),
+                )
                 deltas(view, caches, np.eye(len(RULES))[k], np.array(route, np.int64), customer, found)
                 yield model, vehicle, route, customer, pairs.get(customer), found
 

@@ -30,7 +30,7 @@ def bound_legs(
     bounds: Cursor,
     alone: bool,
 ) -> float:
-    """Write the `bounds` of so many legs from the first of the `visits`. Returns the least, which is `tagged`.
+    """Write the `bounds` of so many legs from the first of the `visits`. Returns the least, `tagged`.
 
     Each is on the price of the detour, and of all the lateness in the route. If the customer is inserted
     `alone`, that of all the waiting counts too. A move that takes `shortcuts` guesses at the traffic instead.

@@ -94,8 +94,8 @@ def put_back(
 ) -> bool:
     """Insert a removed customer, or one of its group, in any route but `excluded`; or leave it out.
 
-    False if it has to be served and has no place that leaves a `reserve` under the `ceiling`. A delivery goes back
-    with its pickup.
+    False if it has to be served and has no place that leaves a `reserve` under the `ceiling`. A delivery goes
+    back with its pickup.
     """
     update_routes(model, plan)
     state, node = plan.state, model.nodes[customer]

@@ -90,6 +90,7 @@ def _best_ends(model: Model, plan: Plan, one: Stretch, other: Stretch) -> tuple[
 @inline
 def _list(plan: Plan, stretch: Stretch, count: int, order: int, start: int) -> None:
     """Write so many stops of a stretch to `listed`, in its own order (1) or the reverse (-1)."""
-    (r, index, way), stops = stretch, stops_of(plan, stretch[0])
+    r, index, way = stretch
+    stops = stops_of(plan, r)
     for k in range(count):
         plan.listed[start + (k if order > 0 else count - 1 - k)] = stops[index + k * way]

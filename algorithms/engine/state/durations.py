@@ -7,7 +7,7 @@ from tdvrp.kernels.model import NEVER
 
 @inline
 def durations(plan: Plan, with_touched: bool) -> tuple[float, float]:
-    """The spread of the durations of the vehicles used, and the longest. It covers the whole around a part."""
+    """The spread of the durations of the vehicles used, and the longest. For a part, in the whole plan."""
     shortest, longest = extremes(plan, with_touched)
     shortest, longest = (
         min(shortest, plan.state.shortest_elsewhere),
@@ -18,7 +18,7 @@ def durations(plan: Plan, with_touched: bool) -> tuple[float, float]:
 
 @internal
 def extremes(plan: Plan, with_touched: bool) -> tuple[float, float]:
-    """The least and the greatest duration. The untouched routes are searched only if the move has changed one."""
+    """The least and the greatest duration. All routes are searched only if the move changes one of those."""
     state, is_changed = plan.state, False
     shortest, longest = state.saved_shortest, state.saved_longest
     for r in plan.touched[: state.touched]:

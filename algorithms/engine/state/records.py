@@ -13,12 +13,12 @@ from tdvrp.kernels.model import NEVER, TOTALS, Model, for_type
 
 _UNTIMED = "node distance"  # The distance, like the drive, is that to the next visit.
 _TIMED = [
-    "leave drive slowdown",  # On the frozen schedule: when it is left, the time to the next, the traffic then,
+    "leave drive slowdown",  # On the frozen schedule: when it is left, the time to the next, the traffic,
     "opens closes stay",  # the window that it is served in, and for how long.
     "earliest reach late_before",  # At the soonest: leave here, reach the next, and time warp so far.
     "latest late_after",  # The last arrival that adds no time warp, and what is to come regardless.
-    "head_closes wait_before",  # The least waiting so far, and the last time of leaving with no more than that.
-    "tail_opens wait_after",  # The least waiting from here on, and the first arrival with no more than that.
+    "head_closes wait_before",  # The least waiting so far, and the last time of leaving with no more.
+    "tail_opens wait_after",  # The least waiting from here on, and the first arrival with no more.
 ]
 _RICH = "release loading rested unrested lag"
 VISIT = tuple(" ".join([_UNTIMED, *_TIMED, _RICH]).split())
@@ -68,11 +68,13 @@ STATE = columns(
     totals=PLAN_TOTALS,
     saved_totals=PLAN_TOTALS,
     u8="random",
-    i8="touched stale removed moved absent archived edits fault culprit top saved_top near far scan seed span "
-    "fleet fewest iterations accepted work pricing",
+    i8="touched stale removed moved absent archived edits fault culprit top saved_top near far scan seed "
+    "span fleet fewest iterations accepted work pricing",
     f8="scale error best_cost best_excess best_priority ceiling max_insertion_cost prize_multiplier "
-    "longest saved_shortest saved_longest shortest_elsewhere longest_elsewhere longest_setup",
-    b1="timed costs_time has_choices has_traffic may_freeze priority_swap lenient allow_upgrade shortcuts frozen",
+    "longest saved_shortest saved_longest shortest_elsewhere longest_elsewhere "
+    "longest_setup",
+    b1="timed costs_time has_choices has_traffic may_freeze priority_swap lenient allow_upgrade shortcuts "
+    "frozen",
 )
 """The scalars of a search.
 
@@ -109,7 +111,8 @@ usual: The penalty, while another is in force for one insertion.
 routes, moves: How many routes break the rule, and after how many moves since the last review any did.
 """
 SETTINGS = columns(
-    f8="temperature user relocate reverse exchange swap ruin removed string_length blink feasible_share shortcuts cross tolerated",
+    f8="temperature user relocate reverse exchange swap ruin removed string_length blink feasible_share "
+    "tolerated cross shortcuts",
     b1="harvest until_feasible absences",
 )
 """What Python sets between temperature steps.

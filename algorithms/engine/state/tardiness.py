@@ -64,7 +64,7 @@ def with_delay(
     customer: int,
     drives: tuple[float, float],
 ) -> tuple[RouteTotals, float]:
-    """The totals with a customer on a leg that begins `here`, given its two `drives`; and the time that is missed."""
+    """The totals with a customer on the leg from `here`, given its two `drives`; and the time missed."""
     route, node, lag = plan.routes[r], model.nodes[customer], _lag(model, here)
     previous, there = visits_of(plan, r)[leg], visits_of(plan, r)[leg + 1]
     times = step_forward(model, here.node, node, here.earliest + lag + drives[0], NO_HOLD)

@@ -214,6 +214,8 @@ class Job:
         for reason in reasons(self._searched(instance), search.problem.model):
             self.console.say_once(f"{instance.name} cannot be planned in full: {reason}")
         folder.save_inputs(self.settings, instance, is_front=search.problem.n_obj > 1)
+        if not (self.settings.time_limit or self.sweep):  # Or else the search's seconds count.
+            folder.prepare_views(instance)
         best_so_far = partial(self._best, search, instance)
         curves = watch(search, folder, self.console, self._stopping, self._tracker.show, best_so_far)
         best, complete = best_so_far(), search.finished

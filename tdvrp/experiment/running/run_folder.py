@@ -1,8 +1,10 @@
 """The files in an instance's folder."""
 
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +41,7 @@ _INPUTS = (_INSTANCE, _COLUMNS, *(_START + suffix for suffix in _PLAN_SUFFIXES))
 _WORTH_KEEPING = (PLAN, "front.json", "config.yaml", "error.txt", *_INPUTS)
 WITHOUT_CUSTOMERS = ("convergence.png", "front.png", "solution.sol", "traffic_worth.txt")
 """The files that have no name, address or position of a customer."""
+_LOADER = ThreadPoolExecutor(1)
 
 
 class Folder(Drafts):
@@ -105,6 +108,12 @@ class Folder(Drafts):
             best = best.compromise
         self.write(PLAN, partial(write, best, reasons=lambda plan: {}))
         self.write("solution.sol", partial(save, best))
+
+    @staticmethod
+    def prepare_views(instance: Instance) -> None:
+        """Load the libraries that `save_views` will need in a thread, which can run while the kernels do."""
+        for name in ("plots", *["workbook"] * is_for_drivers(instance)):
+            _LOADER.submit(import_module, f"tdvrp.report.{name}")
 
     def save_views(self, best: Solution | Front) -> None:
         """Save what else is made of a plan, or of a front and its compromise."""

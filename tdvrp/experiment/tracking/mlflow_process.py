@@ -61,6 +61,9 @@ class MlflowProcess:
         return reply
 
 
+MLFLOW = MlflowProcess()
+
+
 def serve() -> None:
     """The other end: carry out requests until there are no more."""
     for number in (signal.SIGINT, signal.SIGTERM):

@@ -20,14 +20,13 @@ from tdvrp.domain.instance import Instance
 from tdvrp.experiment.identity import READING_TAG
 from tdvrp.experiment.results import Curve, Result, Status, mean_curve, mean_figures
 from tdvrp.experiment.settings import GROUPS, Settings
-from tdvrp.experiment.tracking.mlflow_process import MlflowProcess, StoreError
+from tdvrp.experiment.tracking.mlflow_process import MLFLOW, StoreError
 from tdvrp.experiment.tracking.mlflow_writer import MlflowWriter, Point
 from tdvrp.experiment.tracking.passwords import without_password
 from tdvrp.experiment.tracking.store import is_server
 
 Answer = TypeVar("Answer")
 
-MLFLOW = MlflowProcess()
 _QUEUE = ThreadPoolExecutor(1)
 _RETRY_SECONDS = 300
 _STATES = {Status.SOLVED: "FINISHED", Status.INFEASIBLE: "FINISHED", Status.INTERRUPTED: "KILLED"}

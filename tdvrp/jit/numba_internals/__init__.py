@@ -4,6 +4,8 @@
 `libraries` turn that into machine code.
 """
 
+# ruff: noqa: E402
+
 import logging
 import re
 

@@ -5,7 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import reference
 from fleet_days import DISPATCHED, mixed_day
+from support import random_instance
 
 from tdvrp import Objective, SpeedProfile
 from tdvrp.algorithms.engine.chain import Chain
@@ -19,7 +21,7 @@ from tdvrp.constraints.registry import RULES
 from tdvrp.evaluation.evaluator import price_routes
 from tdvrp.jit.decorators import kernel
 from tdvrp.kernels.model import DISTANCE, FORFEIT, PRIORITY
-from tdvrp.problems import RoutingProblem, decode
+from tdvrp.problems import RoutingProblem, decode, encode
 
 pytestmark = pytest.mark.slow
 LATE = [rule.name for rule in RULES].index("time_windows")
@@ -27,18 +29,14 @@ LATE = [rule.name for rule in RULES].index("time_windows")
 
 @kernel
 def bounds(model, plan, context, r, customer, found):
-    """For each leg, the bounds on the cost of distance and on that of lateness, and the estimate of lateness."""
-    own, route, noted, visits = (
-        for_route(model, plan, r),
-        plan.routes[r],
-        bound_in(plan.bounds, 0),
-        visits_of(plan, r),
-    )
+    """For each leg, the bounds on the costs of distance and of lateness, and the estimate of lateness."""
+    own, route = for_route(model, plan, r), plan.routes[r]
+    noted, visits = bound_in(plan.bounds, 0), visits_of(plan, r)
     bound_legs(own, plan, context, customer, visits, route.length + 1, noted, True)
     for leg in range(route.length + 1):
         found[leg, 0], found[leg, 1] = noted[leg].detour, noted[leg].bound - noted[leg].detour
         found[leg, 2] = totals_with(own, plan, r, visits[leg], leg, customer)[0].late
-    return needs_trial(own, plan.state, route, own.nodes[customer])
+    return model.rich and needs_trial(own, plan.state, route, own.nodes[customer])
 
 
 @kernel
@@ -91,6 +89,27 @@ def test_no_place_is_ruled_out_as_late_or_long_that_is_not():
                     assert excess[LATE] > 0 or not estimate, (seed, r, customer, leg)
                 verdicts.append(bound > 1e-6)
     assert 0.1 < np.mean(verdicts) < 0.9
+
+
+def test_the_first_pass_bounds_the_detour_and_the_lateness_on_routes_of_several_lanes():
+    tight = 0
+    for seed in range(10):
+        day = random_instance(seed, 40, 2, "static", windows=True, asymmetric=True, capacity=10**6)
+        chain = Chain(RoutingProblem(day, "distance"), np.random.default_rng(0))
+        order = (np.argsort(day.windows()[1:, 0]) + 1).tolist()
+        others, route = order[seed % 4 :: 4], [c for k, c in enumerate(order) if k % 4 != seed % 4][seed:]
+        chain.load(encode([route, [c for c in order if c not in route]]))
+        before = reference.drive(day, route)["distance"]
+        for customer in others:
+            found = np.zeros((len(route) + 1, 3))
+            bounds(chain.model, chain.plan, chain.context, 0, customer, found)
+            for leg, (detour, penalty, _) in enumerate(found):
+                trip = reference.drive(day, [*route[:leg], customer, *route[leg:]], rewind=True)
+                late = chain.plan.penalties[LATE] * trip["late"]
+                assert detour <= trip["distance"] - before + 1e-7
+                assert penalty <= late * (1 + 1e-6) + 1e-6, (seed, customer, leg)
+                tight += penalty > 0.5 * late > 0
+    assert tight > 500
 
 
 @pytest.mark.parametrize("objective", ["weighted", "duration"])

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import chain as chained
 from itertools import combinations, pairwise
 
 import numpy as np
@@ -22,7 +23,8 @@ ONLY = {"relocate": 0, "reverse": 0, "exchange": 0, "ruin": 0}
 MOVES = {
     "relocate": ONLY | {"relocate": 1},
     "reverse": ONLY | {"reverse": 1},
-    "exchange": ONLY | {"exchange": 1},
+    "exchange": ONLY | {"exchange": 1, "cross": 0},
+    "cross": ONLY | {"exchange": 1, "cross": 1},
     "ruin": ONLY,
     "combined": ONLY | {"reverse": 0.5, "exchange": 0.5, "ruin": 1},
 }
@@ -70,6 +72,35 @@ def test_cached_figures_equal_a_fresh_evaluation_after_every_move(move, case):
             assert visit_column(chain, column) == pytest.approx(visit_column(fresh, column), abs=1e-6)
         assert (chain.plan.customers["route"][1:] == vehicles).all()
     assert chain.state["accepted"] > 0
+
+
+def test_routes_survive_many_compactions_and_the_extreme_durations_stay_true():
+    instance = random_instance(2, 40, 12, windows=True)
+    chain, slides = chain_on(instance, Objective(travel_time=1, spread=0.5)), 0
+    chain.construct(3)
+    for _ in range(300):
+        top = int(chain.state["top"])
+        chain.anneal(3 * chain.scale, moves=20)
+        slides += chain.state["top"] < top
+        routes = decode(chain.current)
+        assert [node for node in visit_column(chain, "node") if node] == [*chained(*routes)]
+        durations = chain.plan.routes["duration"][chain.plan.routes["length"] > 0]
+        assert (chain.state["saved_shortest"], chain.state["saved_longest"]) == (
+            min(durations),
+            max(durations),
+        )
+    assert slides > 3
+
+
+def test_a_construction_fills_the_routes_that_it_began_last():
+    """They come cluster by cluster, so the first of each has no neighbour in any route."""
+    rng = np.random.default_rng(0)
+    places = np.repeat(100 + 10 * rng.random((20, 2)), 20, axis=0) + rng.random((400, 2)) / 100
+    day = Instance(coordinates=np.r_[[[0, 0]], places], demands=[0] + [1] * 400, vehicles=200, capacity=100)
+    chain = chain_on(day, "distance", blink=0.0, feasible_share=0)
+    chain.insert(np.arange(1, 401))
+    assert chain.feasible
+    assert chain.used == 4
 
 
 @njit
