@@ -155,13 +155,14 @@ def _preprocess(problem: Problem) -> SearchData:
     costs_time |= bool(np.minimum(types["max_duration"], types["max_travel_time"]).min() < NEVER)
     costs_time |= bool(types["surcharge"]["service"].any()) or model.has_terms or model.has_schedule_rules
     costs_time |= model.has_pay_rules or problem.objective.trades("money")
+    active = [RULES[k] for k in model.route_rules if k < len(RULES)]
     timed = (
         costs_time
         or bool(instance.shipments)
         or _has_holds(instance)
         or model.has_soft_windows
         or model.node_tables["closes"].min() < NEVER
-        or sum(RULES[k].scope is Scope.TOTALS for k in model.route_rules if k < len(RULES)) > 1
+        or sum(rule.scope is Scope.TOTALS and not rule.timeless for rule in active) > 1
     )
     is_free = bool(model.free_departure and costs_time and _hour_matters(problem))
     model = _tightened(model).replace(time_warp=True, free_departure=is_free)

@@ -54,6 +54,12 @@ def gap(result: Result) -> float | None:
     return result["cost"] / result["record"]["cost"] - 1 if result["record"] and "cost" in result else None
 
 
+def rate_of(results: Results) -> float:
+    """Iterations a second, which a run has whether or not its plan counts."""
+    timed = [result for result in results.values() if "iterations" in result]
+    return sum(r["iterations"] for r in timed) / sum(r["seconds"] for r in timed) if timed else math.nan
+
+
 def points(results: Results) -> Floats:
     """All checked points of the fronts among the results."""
     return np.array([point for result in results.values() for point in result.get("points", ())]).reshape(

@@ -8,14 +8,21 @@ from benchmarks.instances import build
 from benchmarks.markdown import GAP, Blocks, show, show_peak, table
 from benchmarks.solvers import isa_search, peak_megabytes
 from benchmarks.suites import Result, Run
+from tdvrp import Solution
 from tdvrp.problems import RoutingProblem
 
 
 def plan_city(run: Run, data: Path) -> Result:
+    """One search for the run's seconds."""
+    search = isa_search(RoutingProblem(build(run.instance, data), run.objective), run.seconds, run.seed).run()
+    plan, megabytes = search.solution(), peak_megabytes()
+    first = next((step.seconds for step in search.history if step.objective is not None), None)
+    return check_city(run, data, plan) | {"first": first, "megabytes": megabytes}
+
+
+def check_city(run: Run, data: Path, plan: Solution) -> Result:
     """The plain checker drives each route, and prices it at its vehicle's rates."""
-    day = build(run.instance, data)
-    search = isa_search(RoutingProblem(day, run.objective), run.seconds, run.seed).run()
-    plan, megabytes, plain = search.solution(), peak_megabytes(), read_plain(run.instance, data)
+    day, plain = plan.instance, read_plain(run.instance, data)
     served = sorted(stop for route in plan.routes for stop in route)
     cost, faults = 0.0, [] if served == [*range(1, day.customers + 1)] else ["stops are not each served once"]
     for number, route, departure in zip(plan.vehicle_numbers, plan.routes, plan.departures, strict=True):
@@ -25,9 +32,7 @@ def plan_city(run: Run, data: Path) -> Result:
         cost += (
             van["fixed_cost"] + van["distance_cost"] * terms["distance"] + day.time_cost * terms["duration"]
         )
-    first = next((step.seconds for step in search.history if step.objective is not None), None)
-    fault = judge({"cost": cost}, faults, {"cost": plan.objective})
-    return {"cost": cost, "first": first, "megabytes": megabytes, "fault": fault}
+    return {"cost": cost, "fault": judge({"cost": cost}, faults, {"cost": plan.objective})}
 
 
 def page(results: Results) -> Blocks:

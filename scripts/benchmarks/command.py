@@ -10,16 +10,8 @@ from benchmarks.days import REFEREE, load_referee
 from benchmarks.runner import TASKS, append_result, available_cores, execute, read_results
 from benchmarks.suites import SUITES, Result, Run, plan_runs
 from benchmarks.waves import save_plans
-from tdvrp import InputError
-from tdvrp.algorithms.common.warm_up import warm_up
+from tdvrp import InputError, compile_kernels
 from tdvrp.basics import checks
-
-_WARM_UP = [
-    Run("isa", 0.01, instance="generated/20"),
-    Run("isa", 0.01, "front", "pareto", instance="scenario/R101"),
-]
-_RICH = ("fleets/", "li-lim/", "vroom/", "streets/", "city/", "short/", "table/")
-_RICH_SUITES = ("lateness", "punctuality", "waves", "waves-long")
 
 
 def main(argv: list[str] | None = None) -> int:
@@ -99,8 +91,7 @@ def _find_referee(runs: list[Run], script: Path | None) -> None:
 
 
 def _carry_out(runs: list[Run], data: Path, workers: int, store: Path) -> None:
-    list(execute(_WARM_UP, data, 1))  # Any compiling happens here, and in no run's loading time.
-    warm_up(rich=any(run.instance.startswith(_RICH) or run.suite in _RICH_SUITES for run in runs))
+    compile_kernels()  # So no run's loading time has any compiling in it.
     for count, (run, result) in enumerate(execute(runs, data, workers), 1):
         append_result(store, run, result)
         outcome = result["fault"] or (f"{result['cost']:.2f}" if result.get("cost") else "done")

@@ -142,7 +142,7 @@ def find_record(instance: str, data: Path) -> Record | None:
         facts = best["metadata"]
         proven = facts.get("published_as_optimal") or facts.get("optimality", {}).get("proven")
         return Record(best["cost"], bool(proven), facts.get("date", "")[:10] or facts.get("source", ""))
-    if kind in ("vrplib", "large"):
+    if kind in ("vrplib", "middle", "large"):
         cost = (data / instance).with_suffix(".sol").read_text().rpartition("Cost")[2].strip(": ").split()[0]
         return Record(
             float(cost), origin="CVRPLIB" if kind == "vrplib" else "PyVRP's collection of instances"

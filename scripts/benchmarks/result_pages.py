@@ -10,6 +10,7 @@ from benchmarks import (
     addresses,
     city,
     day_pages,
+    idle_rules,
     large,
     lateness,
     live_days,
@@ -17,6 +18,7 @@ from benchmarks import (
     planner_days,
     plugins,
     punctuality,
+    release_page,
     roads,
     serving,
     short_days,
@@ -31,12 +33,12 @@ from benchmarks.aggregates import (
     grouped,
     hypervolume,
     mean,
+    rate_of,
     tight_box,
     where,
 )
 from benchmarks.li_lim import VROOM_SCALE
 from benchmarks.markdown import GAP, PEAKS, Blocks, show, show_peak, table
-from benchmarks.releases import RELEASE, SIDES
 from benchmarks.solvers import PYVRP_SCALE
 from benchmarks.suites import Result
 from tdvrp.formats.safe_writing import write_atomically
@@ -182,44 +184,10 @@ def _li_lim(results: Results) -> Blocks:
     yield from _gaps(results)
 
 
-def _release(results: Results) -> Blocks:
-    rows, changes = [], []
-    for name, its in grouped(where(results, task="search"), "name").items():
-        old, new = ({run: both[side] for run, both in its.items() if side in both} for side in SIDES)
-        changes.append(
-            (moves := _rate(new) / _rate(old) - 1, cost := mean(new, "cost") / mean(old, "cost") - 1)
-        )
-        more = mean(new, "priority") - mean(old, "priority"), mean(new, "served") - mean(old, "served")
-        served = f"{more[0]:+.1f} priority, {more[1]:+.1f} tasks" if any(abs(m) > 0 for m in more) else ""
-        rows.append([name, show(_rate(old), ",.0f"), show(moves, "+.1%"), show(cost, GAP, its), served])
-    moves, cost = (average(column) for column in zip(*changes, strict=True))
-    yield (
-        f"This code against release {RELEASE}. The two searches take turns on one core, a generation at a "
-        "time, until each has had its seconds."
-    )
-    headings = ["instance", "the release's moves a second", "change in moves", "change in cost", "in service"]
-    yield table(headings, [*rows, ["mean", "", show(moves, "+.1%"), show(cost, GAP), ""]])
-    for task, figure, what in (
-        ("compile", "cold", "a first command, with an empty cache of kernels"),
-        ("command", "wall", "a whole command with its default budget"),
-    ):
-        rows = []
-        for name, its in grouped(where(results, task=task), "name").items():
-            before, now = (mean(where(its, solver=side), figure) for side in SIDES)
-            rows.append([name, show(before, ".1f"), show(now, ".1f"), show(now / before, ".2f")])
-        yield table([what, "the release, s", "now, s", "ratio"], rows)
-
-
-def _rate(results: Results) -> float:
-    """Iterations a second, which a run has whether or not its plan counts."""
-    timed = [result for result in results.values() if "iterations" in result]
-    return sum(r["iterations"] for r in timed) / sum(r["seconds"] for r in timed) if timed else math.nan
-
-
 def _scaling(results: Results) -> Blocks:
     rows, before = [], None
     for name, its in grouped(results, "name").items():
-        size, rate = int(name), _rate(its)
+        size, rate = int(name), rate_of(its)
         fall = (before[1] / rate) ** (1 / math.log10(size / before[0])) if before else math.nan
         rows.append(
             [
@@ -241,7 +209,7 @@ def _threads(results: Results) -> Blocks:
         sides = where(its, cores=1), where(its, cores=2)
         seconds = " / ".join(f"{run.seconds:g}" for side in sides for run in [*side][:1])
         gaps = (show(mean(side, gap), GAP, side) for side in sides)
-        rows.append([name, seconds, show(_rate(sides[1]) / _rate(sides[0]), ".2f"), *gaps])
+        rows.append([name, seconds, show(rate_of(sides[1]) / rate_of(sides[0]), ".2f"), *gaps])
     yield "One thread and two. On the large instances, two get half the time."
     yield table(["instance", "seconds, 1 / 2", "moves a second, 2 over 1", "gap, 1", "gap, 2"], rows)
 
@@ -302,14 +270,14 @@ def _fronts(results: Results) -> Blocks:
 def _sweep(results: Results) -> Blocks:
     one, two = (where(results, task="sweep", cores=cores) for cores in (1, 2))
     bare, tracked = where(results, task="untracked"), where(results, task="tracked")
-    changes = [_rate(where(tracked, seed=k)) / _rate(its) - 1 for k, its in grouped(bare, "seed").items()]
+    changes = [rate_of(where(tracked, seed=k)) / rate_of(its) - 1 for k, its in grouped(bare, "seed").items()]
     jobs = f"{mean(one, 'jobs'):g} jobs of {next(iter(results)).seconds:g} s"
     rows = [
         [f"{jobs} on one joblib worker, s", show(mean(one, "wall"), ".1f", one)],
         ["on two workers, s", show(mean(two, "wall"), ".1f", two)],
         ["speed-up", show(mean(one, "wall") / mean(two, "wall"), ".2f")],
-        ["iterations a second without tracking", show(_rate(bare), ",.0f", bare)],
-        ["with MLflow", show(_rate(tracked), ",.0f", tracked)],
+        ["iterations a second without tracking", show(rate_of(bare), ",.0f", bare)],
+        ["with MLflow", show(rate_of(tracked), ",.0f", tracked)],
         ["change, as a mean over the seeds", show(average(changes), "+.1%")],
         ["its standard error", show(sem(changes), ".1%")],
         ["search time in compiled code, without tracking", show(mean(bare, _in_kernels), ".1%")],
@@ -352,6 +320,8 @@ _PAGES: dict[str, tuple[str, Callable[[Results], Blocks]]] = {
     "ari": ("Arigliano and others, 40 customers and 73 periods", _gaps),
     "sprint": ("How soon isa has KAYROS's plan of a minute", large.sprint_page),
     "lera-1000": ("Lera, 1,000 customers", _lera_1000),
+    "middle": ("Static, with 450 to 1,000 customers, beside AILS-II", _gaps),
+    "idle-rules": ("Rules that are present but idle", idle_rules.page),
     "large": ("Static, with 500 to 20,000 customers", large.page),
     "city": ("A city's day", city.page),
     "fewest": ("Solomon, with the smallest fleet on record; PyVRP runs once", _vrptw),
@@ -383,5 +353,5 @@ _PAGES: dict[str, tuple[str, Callable[[Results], Blocks]]] = {
     "fronts": ("Fronts", _fronts),
     "plugins": ("Compiled plugins", plugins.page),
     "sweep": ("Sweeps and tracking", _sweep),
-    "release": ("Speed and compilation since the last release", _release),
+    "release": ("Speed and compilation since the last release", release_page.page),
 }

@@ -1,7 +1,7 @@
 """The rules' compiled functions, joined into the few that the evaluator and the search call.
 
-Each is generated at import as straight-line code, with a test and a direct call for each rule. So a rule
-that is idle costs one test, and the callers name none. `excess` and `penalties` have an entry for each rule.
+Each is generated at import as straight-line code, with a test and a direct call for each rule. Rules that
+are idle share one test, and the callers name none. `excess` and `penalties` have an entry for each rule.
 """
 
 from collections.abc import Callable
@@ -28,11 +28,16 @@ def _joined(parameters: str, statement: str, hook: Callable[[Rule], Any], switch
     """
     names: dict[str, Any] = {"__name__": __name__}
     lines = [f"def joined(model, {parameters}):", "    total = 0.0"]
-    for k, rule in enumerate(RULES):
-        if function := hook(rule):
-            names[f"hook_{k}"] = function
-            lines.append(f"    if {'' if rule.plain else 'model.rich and '}model.{switch} & {1 << k}:")
-            lines.append("        " + statement.format(f=f"hook_{k}", k=k))
+    for plain in (True, False):
+        hooks = {k: hook(rule) for k, rule in enumerate(RULES) if rule.plain == plain and hook(rule)}
+        names |= {f"hook_{k}": function for k, function in hooks.items()}
+        if hooks:
+            lines.append(
+                f"    if {'' if plain else 'model.rich and '}model.{switch} & {sum(1 << k for k in hooks)}:"
+            )
+        for k in hooks:
+            lines.append(f"        if model.{switch} & {1 << k}:")
+            lines += ["            " + line for line in statement.format(f=f"hook_{k}", k=k).splitlines()]
     exec(compile("\n".join([*lines, "    return total"]), f"<{statement}>", "exec"), names)
     return inline(names["joined"])
 
@@ -69,7 +74,7 @@ _measure_schedule = _joined(
 )
 _measure_each_stop = _joined(
     "stops, excess",
-    "excess[{k}] = 0.0\n        for stop in stops: excess[{k}] += {f}(model, model.nodes[stop])",
+    "excess[{k}] = 0.0\nfor stop in stops: excess[{k}] += {f}(model, model.nodes[stop])",
     _excess(Scope.STOP),
 )
 

@@ -21,4 +21,14 @@ def explain(route: Offence) -> str:
     return f"is {route.schedule[-1].distance:g} long, above the limit of {route.vehicle.max_distance:g}"
 
 
-RULE = Rule("max_distance", Scope.TOTALS, Unit.TIME, excess, explain, pack, vehicle_columns=LIMIT, plain=True)
+RULE = Rule(
+    "max_distance",
+    Scope.TOTALS,
+    Unit.TIME,
+    excess,
+    explain,
+    pack,
+    vehicle_columns=LIMIT,
+    plain=True,
+    timeless=True,
+)

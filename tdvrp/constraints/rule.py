@@ -142,6 +142,7 @@ class Rule:
         plain: It is compiled for the paper's model too. Any other rule makes a model rich when it is active.
         pack_own: Fills in those columns of the nodes that differ by vehicle, given the number of one.
         marks_trials: Its `pack` sets `by_trial` for the nodes that it is about, and no other needs a trial.
+        timeless: It is given the totals but reads no time, so the search need not keep times for it.
     """
 
     name: str
@@ -156,6 +157,7 @@ class Rule:
     plain: bool = False
     pack_own: Callable[[Instance, int, Table], None] | None = None
     marks_trials: bool = False
+    timeless: bool = False
 
     @property
     def is_soft(self) -> bool:

@@ -99,7 +99,7 @@ def _switches(instance: Instance, objective: Objective, vehicles: list[Vehicle])
         "has_ties": has_ties,
         "has_linked_stops": bool(instance.shipments) or has_reloads or has_ties,
         "has_goods_on_board": bool(instance.on_board),
-        "has_setups": any(own.setup_times is not None for own in (instance, *vehicles)),
+        "has_setups": instance.setup_times is not None or any(v.setup_times is not None for v in vehicles),
         "has_promises": instance.promised_times is not None,
         "has_releases": instance.release_times is not None,
         "has_rides": instance.max_ride_times is not None,

@@ -28,7 +28,8 @@ KEPT_DAYS = 14
 """A folder that has not been used for this long is removed, but only when something new is stored. So an
 image whose cache is complete keeps it at any age."""
 SHIPPED = Path(__file__).with_name("compiled")
-Function, Types = Callable[..., Any], tuple[Any, ...]
+Function = Callable[..., Any]
+Types = tuple[Any, ...]
 
 
 def cache_root() -> Path:

@@ -95,7 +95,7 @@ def integers_from(cursor: Cursor, count: int) -> Table:
 
 def gather_pairs(pairs: Table, cursor: Cursor) -> tuple[Lanes, Lanes]:
     """Both columns of a table of two 32-bit floats, at the rows that the next `LANES` integers name."""
-    return tuple(pairs[integers_from(cursor, LANES)].T.astype(float))  # type: ignore[return-value]
+    return tuple(pairs[integers_from(cursor, LANES)].T.astype(float))
 
 
 @extending.type_callable(lanes_at)

@@ -99,13 +99,14 @@ def put_back(
     """
     update_routes(model, plan)
     state, node = plan.state, model.nodes[customer]
-    if model.rich and not is_waiting(model, plan, customer):
+    may_choose = model.rich and state.has_choices
+    if (may_choose or model.has_linked_stops) and not is_waiting(model, plan, customer):
         return True
-    if model.rich and node.optional and (state.priority_swap or not node.priority):
+    if may_choose and node.optional and (state.priority_swap or not node.priority):
         customer, place = _worthwhile_place(model, plan, context, customer, excluded)
         if place.route == NOWHERE:
             return True
-    elif model.rich and node.sibling != customer:
+    elif may_choose and node.sibling != customer:
         customer, place = _cheapest_member(model, plan, context, customer, excluded, math.inf)
     else:
         headroom = state.ceiling - reserve - (state.totals.cost + state.totals.penalty)

@@ -108,4 +108,6 @@ def _estimate(
         return added_cost(model, plan, plan.routes[r], totals), drives
     by_way = arc(model, here.node, customer).distance + arc(model, customer, here[1].node).distance
     plan.state.work += 15
-    return size + model.vehicle.weights.distance * (by_way - here.distance), UNKNOWN
+    longer = add_stops(totals_of(plan.routes[r]), 1, 0, model.nodes[customer].demand, by_way - here.distance)
+    cost = size + model.vehicle.weights.distance * (by_way - here.distance)
+    return cost + totals_penalty(model, plan.penalties, longer), UNKNOWN

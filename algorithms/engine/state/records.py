@@ -257,7 +257,7 @@ def empty_plan(model: Model, slowdown: Floats, timed: bool, seed: int) -> Plan:
 @inline
 def for_route(model: Model, plan: Plan, r: int) -> Model:
     """The model as the vehicle of route `r` sees it."""
-    return for_type(model, plan.routes[r].vehicle_type)
+    return for_type(model, plan.routes[r].vehicle_type if model.has_types else 0)
 
 
 @inline

@@ -195,7 +195,7 @@ def _count(model: Model, plan: Plan, r: int, stops: Table, sign: int) -> None:
         plan.moved[moved], moved, own.moved = stop, moved + 1 - own.moved, True
         own.route = r if sign > 0 else nowhere if own.route == r else own.route
         reloads, load = reloads + (model.has_reloads and is_depot(model, stop)), load + node.demand
-        if model.rich:
+        if model.rich and state.has_choices:
             prize, priority = prize + node.prize, priority + node.priority
     state.moved = moved
     if len(stops):

@@ -58,7 +58,7 @@ def separate_callee(function: Callable[..., Any]) -> Any:
         assert own.signature.return_type == result, f"{function.__name__} does not return what it says"
         return own.library.get_pointer_to_function(own.fndesc.llvm_func_name)
 
-    extending.lower_builtin(function, types.VarArg(types.Any))(partial(_call_unit, function))
+    extending.lower_builtin(function, types.misc.VarArg(types.Any))(partial(_call_unit, function))
     function.__dict__.update(
         _numba_type_=types.Function(Call), compiled=compiled, result=result, address_for=address_for
     )
@@ -80,7 +80,9 @@ def _widened(arguments: tuple[Any, ...]) -> tuple[Any, ...]:
 
 def _type_of(annotation: Any) -> Any:
     if hasattr(annotation, "_fields"):
-        return types.BaseTuple.from_types([*map(_type_of, annotation.__annotations__.values())], annotation)
+        return types.containers.BaseTuple.from_types(
+            [*map(_type_of, annotation.__annotations__.values())], annotation
+        )
     return extending.as_numba_type(annotation or type(None))
 
 

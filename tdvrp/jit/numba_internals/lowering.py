@@ -78,7 +78,9 @@ class LeanLower(lowering.Lower):
         builder, kind, value = self.builder, self.typeof(array.name), self.loadvar(array.name)
         model, count = self.context.data_model_manager[kind], getattr(self.typeof(index.name), "count", 0)
         if count:
-            indices = cgutils.unpack_tuple(builder, self._cast_var(index, types.UniTuple(types.intp, count)))
+            indices = cgutils.unpack_tuple(
+                builder, self._cast_var(index, types.containers.UniTuple(types.intp, count))
+            )
         else:
             indices = [self._cast_var(index, types.intp)]
         shape, offset = cgutils.unpack_tuple(builder, model.get(builder, value, "shape")), None
@@ -91,7 +93,7 @@ class LeanLower(lowering.Lower):
 
 
 def _is_plain_indexing(array: Any, index: Any) -> bool:
-    indices = index if isinstance(index, types.BaseTuple) else [index]
+    indices = index if isinstance(index, types.containers.BaseTuple) else [index]
     is_contiguous = isinstance(array, types.Array) and array.layout == "C"
     return is_contiguous and all(isinstance(each, types.Integer) for each in indices)
 
