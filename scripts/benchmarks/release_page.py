@@ -49,8 +49,8 @@ def _half_time(results: Results) -> Blocks:
             [f"{name}, {len(days)}", seconds, speed, show(average(changes), GAP, its), *map(str, counts)]
         )
     yield (
-        "Here this code gets half the release's time. The planners' days are generated, with about 200 stops, "
-        "three kinds of vehicle, windows and rush hours."
+        "Here this code gets half the release's time. The planners' days are generated, with about 200 "
+        "stops, three kinds of vehicle, windows and rush hours."
     )
     yield table(["set", "seconds", "moves a second, ratio", "change in cost", "cheaper", "dearer"], rows)
 
