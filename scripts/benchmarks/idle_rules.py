@@ -21,16 +21,16 @@ MOVES, STEPS = 2_000, 20
 
 
 def _with_vehicles(day: Instance, **fields: Any) -> Instance:
-    return replace(day, fleet=[replace(Vehicle(capacity=day.capacity), **fields)] * day.vehicles)
+    return replace(day, fleet=(Vehicle(capacity=day.capacity, **fields),) * day.vehicles)
 
 
 RULES: dict[str, Callable[[Instance], Instance]] = {
     "none": lambda day: day,
-    "a loading time": lambda day: replace(day, loading_times=[1e-9]),
+    "a loading time": lambda day: replace(day, loading_times=np.array([1e-9])),
     "a limit on stops": lambda day: _with_vehicles(day, max_stops=day.customers - 1),
     "a limit on distance": lambda day: replace(day, max_distance=1e9),
     "a skill": lambda day: replace(
-        _with_vehicles(day, skills=["any"]), skills=[[], *[["any"]] * day.customers]
+        _with_vehicles(day, skills=("any",)), skills=((), *[("any",)] * day.customers)
     ),
 }
 
