@@ -107,6 +107,7 @@ def _propose(model: Model, plan: Plan, context: SearchContext) -> tuple[bool, fl
     state.allow_upgrade = model.has_types and uniform(state) < UPGRADES
     if model.rich and state.has_choices:
         sample_optional_policy(model, state)
+        state.ceiling = math.inf if state.priority_swap else state.ceiling  # Priority has no price.
         if uniform(state) < WHOLE_ROUTE:
             return open_or_close(model, plan, context, customer), settings.temperature
     if model.has_reloads and uniform(state) < max(ADD_RELOAD, 1 / (model.customers + 4)):
@@ -171,13 +172,9 @@ def _next_seed(model: Model, plan: Plan, context: SearchContext) -> int:
 def _ceiling(model: Model, state: Row, archives: Archives, limit: float) -> float:
     """The estimate above which `_costs_less` refuses a plan; none if a half-made move tells too little."""
     may_fall = model.has_terms or (model.rich and len(model.soft_rules) > 0)
-    if state.has_choices or len(archives.front_columns) or (may_fall and not state.shortcuts):
+    if len(archives.front_columns) or (may_fall and not state.shortcuts) or state.best_excess:
         return math.inf
-    return (
-        max(limit, state.best_cost) + ESTIMATE_MARGIN / 2 * state.error
-        if state.best_excess == 0
-        else math.inf
-    )
+    return max(limit, state.best_cost) + ESTIMATE_MARGIN / 2 * state.error
 
 
 @inline
