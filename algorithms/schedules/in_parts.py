@@ -77,10 +77,11 @@ class PartsSchedule:
         self.steps += 1
         self.visits = self.visits if len(self.visits) else np.zeros(whole.customers)
         each = max(whole.customers // STOPS_A_PART, 1)
-        if self.opening and self.opening.step(whole, budget, each):
-            self.visits[:] = OPENED
-            return
-        self.opening = None
+        if self.opening and self.opening.is_due(whole, budget):
+            if self.opening.step(whole, budget, each):
+                self.visits[:] = OPENED
+                return
+            self.opening = None
         if needs_absence_search(whole) and self.visits.mean() > 2 and self.steps % 2:
             team.search_with_absences(7 * whole.step, budget.moves_each(1))
             return

@@ -1,4 +1,4 @@
-"""Anneal a large plan as a whole before its parts take over.
+"""Anneal a large plan once as a whole, early in its search.
 
 Parts keep the way in which the first plan divides the area among its routes, and heat in one part alone does
 not change that. And where windows clash, a customer's best place may be a gap in the day of a route far away,
@@ -6,7 +6,7 @@ so that no part would have both.
 """
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,11 +15,11 @@ from tdvrp.algorithms.engine.neighbours import windows_clash
 from tdvrp.algorithms.schedules.budget import Budget
 from tdvrp.kernels.model import Model
 
-FEWEST, PLENTY = 700, 20_000
+FEWEST, PLENTY = 800, 20_000
 SHARES = 0.3, 0.55
 """It takes these shares of budgets that allow so many moves for each customer, and none of a smaller one."""
-TRIAL = 0.03
-"""By this share of the budget, the pace of the search is known."""
+PRELUDE = 0.04
+"""The parts get this share first. That shows the pace, and gives a search that is stopped a good plan."""
 CLASH_SHARE, CLASH_MOVES = 0.5, 150
 """Where windows clash it ends at that share or, unless waiting is paid, after so many moves a customer."""
 UNFINISHED = 3.0
@@ -31,13 +31,20 @@ TIMED_STEPS, STEPS = 4, 11
 """A generation's work: little while a clock runs, and otherwise as much as each part that it displaces."""
 
 
-class Opening(NamedTuple):
+@dataclass
+class Opening:
     """One cooling from `hot` towards the `cold` at which the search ends."""
 
     hot: float
     cold: float
     clash_moves: float | None
     """If windows clash, the most moves that it makes."""
+    span: tuple[float, float] | None = None
+    """Otherwise, the share of the budget at which it has begun, and the share that it takes."""
+
+    def is_due(self, whole: Chain, budget: Budget) -> bool:
+        """Whether the prelude is over."""
+        return bool(self.clash_moves) or (budget.done > PRELUDE and whole.iterations > 0)
 
     def step(self, whole: Chain, budget: Budget, parts: int) -> bool:
         """Run a generation in place of so many parts. Returns false instead if it is over.
@@ -47,17 +54,25 @@ class Opening(NamedTuple):
         if self.clash_moves:
             phase, tolerated = max(budget.done / CLASH_SHARE, whole.iterations / self.clash_moves), 0.0
         else:
-            phase = _phase(whole, budget)
+            begun, share = self.span = self.span or (budget.done, _share(whole, budget))
+            phase = (budget.done - begun) / share if share else 1.0
             tolerated = TOLERATED * np.clip(5 * (0.95 - phase), 0, 1)
         if phase >= 1 or whole.record[0]:
-            whole.set()
-            whole.load(whole.best)
+            self._end(whole)
             return False
         temperature = self.hot * min(UNFINISHED * self.cold / self.hot, 1.0) ** phase
         whole.set(tolerated=tolerated * whole.used)
         steps = STEPS * parts if budget.seconds == math.inf else TIMED_STEPS
         whole.anneal(temperature * whole.scale, steps * whole.step, budget.moves_each(1))
         return True
+
+    def _end(self, whole: Chain) -> None:
+        """After a prelude the best plan may be its own, which is more polished but has the poorer routes."""
+        if self.span and not whole.record[0]:
+            whole.repair(STEPS * whole.step)
+        whole.set()
+        if not (self.span and whole.feasible):
+            whole.load(whole.best)
 
 
 def opening_for(model: Model, hot: float, cold: float) -> Opening:
@@ -67,11 +82,8 @@ def opening_for(model: Model, hot: float, cold: float) -> Opening:
     return Opening(hot, cold, moves if windows_clash(model) else None)
 
 
-def _phase(whole: Chain, budget: Budget) -> float:
-    """How far it has come, if the budget goes on buying moves as it has so far."""
-    if not (budget.done and whole.iterations):
-        return 0.0
+def _share(whole: Chain, budget: Budget) -> float:
+    """How much of the budget to take, if that goes on buying moves as it has so far."""
     moves = whole.iterations / budget.done / whole.customers
-    if moves < FEWEST and budget.done > TRIAL:
-        return 1.0
-    return budget.done / float(np.interp(np.log(moves), np.log([FEWEST, PLENTY]), SHARES))
+    share = np.interp(np.log(moves), np.log([FEWEST, PLENTY]), SHARES, left=0.0)
+    return float(share) * (1 - budget.done % 1)

@@ -113,7 +113,7 @@ def _describe(value: Any, seen: dict[Any, int]) -> Iterator[Any]:
     """A function by its bytecode and all that it refers to, a named tuple by its fields, or a constant."""
     value = getattr(value, "py_func", value)
     if seen and hasattr(value, "address_for"):  # A separate function has a digest of its own.
-        yield value.__module__, value.__name__, value.result.name
+        yield value.__module__, value.__name__, value.result.name, getattr(value.result, "fields", None)
     elif isinstance(value, FunctionType) and value not in seen:
         seen[value] = len(seen)
         cells = [cell.cell_contents for cell in value.__closure__ or ()]

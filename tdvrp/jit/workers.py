@@ -26,7 +26,8 @@ def cores() -> int:
     """How many processes can compile at once."""
     from joblib import cpu_count  # It knows of containers' limits, and loads slowly.
 
-    return min(cpu_count(), MOST)
+    can_start_python = sys.executable and not getattr(sys, "frozen", False)
+    return min(cpu_count(), MOST) if can_start_python else 1
 
 
 class Workers:

@@ -99,14 +99,15 @@ def test_the_whole_is_cooled_first_where_windows_clash_and_longer_if_waiting_is_
     assert generations == first_part
 
 
-@pytest.mark.parametrize(("moves_each", "share"), [(100, 0.03), (700, 0.3), (10**6, 0.55)])
+@pytest.mark.parametrize(("moves_each", "share"), [(700, 0), (810, 0.3), (10**6, 0.55)])
 def test_elsewhere_the_whole_gets_a_share_that_grows_with_the_budget(moves_each, share):
     whole = Chain(RoutingProblem(plain_day(), "duration"), np.random.default_rng(0))
     whole.construct(3)
     whole.repair(10 * whole.step)
-    for done, goes_on in ((0.95 * share, True), (1.05 * share, False)):
-        whole.state["iterations"] = 1.01 * done * moves_each * whole.customers
-        assert opening.Opening(2.0, 0.1, None).step(whole, Budget(done, 60), 1) == goes_on
+    whole.state["iterations"], own = 0.05 * moves_each * whole.customers, opening.Opening(2.0, 0.1, None)
+    assert not own.is_due(whole, Budget(0.01, 60))
+    steps = [own.step(whole, Budget(0.05 + part * share, 60), 1) for part in (0, 0.9, 1)]
+    assert steps == [share > 0, share > 0, False]
     assert whole.feasible
     assert not whole.settings["tolerated"]
 
