@@ -86,5 +86,6 @@ def joining_cost(model: Model, plan: Plan, here: Cursor, there: Cursor) -> float
 
 @inline
 def loading_cost(model: Model, plan: Plan, load: float) -> float:
+    """What a route costs for having such a load, with its penalty."""
     totals = add_stops(idle_totals(), 1, 0, load, 0.0)
     return size_penalty(model, plan.penalties, totals) + size_cost(model, totals)
